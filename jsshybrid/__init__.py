@@ -1,0 +1,46 @@
+"""Job-shop, open-shop and partial-shop scheduling: fast heuristics with exact components."""
+
+import importlib
+import logging
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from jsshybrid.checker import Violation as Violation
+    from jsshybrid.errors import InputError as InputError
+    from jsshybrid.errors import NoScheduleError as NoScheduleError
+    from jsshybrid.errors import UnsupportedError as UnsupportedError
+    from jsshybrid.instance import Instance as Instance
+    from jsshybrid.result import Result as Result
+    from jsshybrid.schedule import Schedule as Schedule
+    from jsshybrid.solving import solve as solve
+    from jsshybrid.supervisor import Progress as Progress
+    from jsshybrid.timescale import TimeScale as TimeScale
+
+__version__ = "1.0.0"
+
+# Each public name is imported on first use, so that the command line starts at once.
+_HOMES = {
+    "InputError": "errors",
+    "Instance": "instance",
+    "NoScheduleError": "errors",
+    "Progress": "supervisor",
+    "Result": "result",
+    "Schedule": "schedule",
+    "TimeScale": "timescale",
+    "UnsupportedError": "errors",
+    "Violation": "checker",
+    "solve": "solving",
+}
+__all__ = list(_HOMES)
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,38 @@
+"""The errors that mean "your input cannot be used", as opposed to a bug."""
+
+from os import PathLike
+
+
+class InputError(ValueError):
+    """Bad input or usage. The message names the file, the line and the cause where it can."""
+
+    def __init__(
+        self, cause: str, source: str | PathLike[str] | None = None, line: int | None = None
+    ) -> None:
+        super().__init__(cause, source, line)
+        self.cause = cause
+        self.source = source
+        self.line = line
+
+    def __str__(self) -> str:
+        place = [] if self.source is None else [str(self.source)]
+        if self.line is not None:
+            place.append(f"line {self.line}")
+        return f"{', '.join(place)}: {self.cause}" if place else self.cause
+
+
+class OperationError(InputError):
+    """A fault of one operation. Readers turn its index into a line of their file."""
+
+    def __init__(self, cause: str, operation: int) -> None:
+        super().__init__(cause)
+        self.args = (cause, operation)
+        self.operation = operation
+
+
+class UnsupportedError(InputError):
+    """The chosen method cannot take this kind or size of shop."""
+
+
+class NoScheduleError(RuntimeError):
+    """A model with the user's own constraints is infeasible, or ran out of time unsolved."""

@@ -1,0 +1,94 @@
+"""What a solve returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from jsshybrid.instance import Instance
+from jsshybrid.schedule import Schedule
+
+FORMAT_VERSION = 1
+
+
+class Milestone(NamedTuple):
+    """The state of a search just after its schedule or its bound improved."""
+
+    seconds: float
+    makespan: int | float
+    lower_bound: int | float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """A checked schedule, a proved lower bound, and how they came about.
+
+    Times are in the input's unit. `statistics` holds whatever else the method measured.
+    """
+
+    schedule: Schedule
+    lower_bound: int | float
+    method: str
+    seconds: float
+    iterations: int
+    seed: int
+    workers: int = 1
+    interrupted: bool = False
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    statistics: Mapping[str, Any] = field(default_factory=dict)
+    history: tuple[Milestone, ...] = ()
+
+    @property
+    def instance(self) -> Instance:
+        return self.schedule.instance
+
+    @property
+    def makespan(self) -> int | float:
+        return self.schedule.makespan
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        return "optimal" if self.lower_bound == self.makespan else "feasible"
+
+    @property
+    def gap(self) -> float:
+        """The most by which the makespan can exceed the optimum, in percent."""
+        if self.status == "optimal":
+            return 0.0
+        if self.lower_bound == 0:
+            return float("inf")
+        return 100 * (self.makespan - self.lower_bound) / self.lower_bound
+
+    @property
+    def seconds_to_best(self) -> float:
+        found = (step.seconds for step in self.history if step.makespan == self.makespan)
+        return next(found, self.seconds)
+
+    def to_dict(self, *, operations: bool = True) -> dict[str, Any]:
+        """The stored form of a result, as JSON types."""
+        document: dict[str, Any] = {
+            "format_version": FORMAT_VERSION,
+            "instance": self.instance.name,
+            "method": self.method,
+            "status": self.status,
+            "makespan": self.makespan,
+            "lower_bound": self.lower_bound,
+            "seconds": self.seconds,
+            "iterations": self.iterations,
+            "seed": self.seed,
+            "workers": self.workers,
+            "interrupted": self.interrupted,
+            "parameters": dict(self.parameters),
+            "statistics": dict(self.statistics),
+            "history": [step._asdict() for step in self.history],
+        }
+        if operations:
+            columns = self.schedule.to_columns()
+            rows = zip(*columns.values(), strict=True)
+            document["operations"] = [dict(zip(columns, row, strict=True)) for row in rows]
+        return document
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result of {self.method} on {self.instance.name!r}: {self.status}, "
+            f"makespan {self.makespan}, lower bound {self.lower_bound}>"
+        )
