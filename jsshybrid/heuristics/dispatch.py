@@ -1,0 +1,78 @@
+"""Priority rules, improved by forward-backward passes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+
+from jsshybrid import parameters as base
+from jsshybrid.instance import Instance
+from jsshybrid.kernels.dispatch import dispatch, mirrored, new_floor
+from jsshybrid.kernels.shop import Shop, new_shop
+from jsshybrid.kernels.types import Times
+from jsshybrid.parameters import option
+from jsshybrid.search import Search
+
+Rule = Literal["mwkr", "mor", "spt", "lpt", "random"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters(base.Parameters):
+    rule: Rule | None = option(None, "The priority rule; auto tries them all.")
+    passes: int = option(20, "Forward-backward passes after each rule.", low=0)
+
+
+def run(search: Search, parameters: Parameters) -> None:
+    shop = new_shop(search.instance)
+    rules = get_args(Rule) if parameters.rule is None else (parameters.rule,)
+
+    def work(worker: int) -> None:
+        for index in range(worker, len(rules), search.budget.workers):
+            priorities = rule_priorities(search.instance, rules[index], search.rng(index))
+            schedules = forward_backward(shop, priorities)
+            for _ in range(1 + parameters.passes):
+                if not search.claim():
+                    return
+                search.offer(next(schedules))
+                search.count()
+
+    search.run_workers(work)
+
+
+def first_schedule(instance: Instance, shop: Shop) -> Times:
+    """One pass of most work remaining: what every method starts from."""
+    return next(forward_backward(shop, -_remaining(instance, instance.durations)))
+
+
+def rule_priorities(instance: Instance, rule: Rule, rng: np.random.Generator) -> Times:
+    """Each operation's priority under a rule; the lowest is served first."""
+    match rule:
+        case "mwkr":
+            return -_remaining(instance, instance.durations)
+        case "mor":
+            return -_remaining(instance, np.ones_like(instance.durations))
+        case "spt":
+            return instance.durations.copy()
+        case "lpt":
+            return -instance.durations
+        case "random":
+            return rng.permutation(instance.operation_count)
+
+
+def _remaining(instance: Instance, amounts: Times) -> Times:
+    """The sum of the amounts from each operation to the end of its job."""
+    through = np.cumsum(amounts)
+    remaining: Times = through[instance.job_offsets[1:] - 1][instance.jobs] - through + amounts
+    return remaining
+
+
+def forward_backward(shop: Shop, priorities: Times) -> Iterator[Times]:
+    """Endless schedules. Each pass runs against the last, and serves what ended late first."""
+    floor, mirror = new_floor(shop), mirrored(shop)
+    while True:
+        starts, backward = np.empty_like(priorities), np.empty_like(priorities)
+        dispatch(shop, floor, priorities, starts)
+        yield starts
+        dispatch(mirror, floor, -(starts + shop.durations), backward)
+        priorities = -(backward + shop.durations)

@@ -1,0 +1,1 @@
+"""The compiled inner loops. They release the GIL and allocate nothing."""

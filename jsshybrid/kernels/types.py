@@ -1,0 +1,13 @@
+"""The array types of the kernels."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+#: Indices are unsigned, so that numba leaves out its fix-up for negative ones.
+Indices = NDArray[np.uint32]
+Times = NDArray[np.int64]
+Counts = NDArray[np.int64]
+Flags = NDArray[np.uint8]
+RandomState = NDArray[np.uint64]
+
+NEVER = 2**62

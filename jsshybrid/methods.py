@@ -1,0 +1,75 @@
+"""The table of methods. Help, `--set`, `--config` and the docs all come from it."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from jsshybrid.errors import InputError, UnsupportedError
+
+if TYPE_CHECKING:
+    from jsshybrid.instance import Instance
+    from jsshybrid.parameters import Parameters
+    from jsshybrid.search import Search
+
+DEFAULT_METHOD = "dispatch"
+
+
+@dataclass(frozen=True)
+class Method:
+    """A method's entry. Its module, which is slow to import, has `run` and `Parameters`."""
+
+    name: str
+    module: str
+    summary: str
+    #: What `--iterations` counts.
+    step: str
+    kinds: tuple[str, ...] = ("job", "open", "partial")
+    max_operations: int | None = None
+    #: The most pairs of operations that share a machine or an unordered job.
+    max_pairs: int | None = None
+
+    @property
+    def run(self) -> "Callable[[Search, Any], None]":
+        function: Callable[[Search, Any], None] = importlib.import_module(self.module).run
+        return function
+
+    @property
+    def parameters(self) -> "type[Parameters]":
+        declared: type[Parameters] = importlib.import_module(self.module).Parameters
+        return declared
+
+    def objection(self, instance: "Instance") -> str | None:
+        """Why this method cannot take the shop, if it cannot."""
+        if instance.kind not in self.kinds:
+            return f"cannot schedule {instance.kind} shops"
+        for size, limit, what in (
+            (instance.operation_count, self.max_operations, "operations"),
+            (instance.disjunction_count, self.max_pairs, "pairs of competing operations"),
+        ):
+            if limit is not None and size > limit:
+                return f"takes at most {limit:,} {what}, and this shop has {size:,}"
+        return None
+
+    def require_fit(self, instance: "Instance") -> None:
+        if objection := self.objection(instance):
+            able = [name for name, other in METHODS.items() if not other.objection(instance)]
+            raise UnsupportedError(f"{self.name} {objection}; use one of {', '.join(able)}")
+
+
+_TABLE = (
+    Method(
+        "dispatch",
+        "jsshybrid.heuristics.dispatch",
+        "Priority rules and forward-backward passes: a schedule at once, at any size.",
+        step="passes",
+    ),
+)
+
+METHODS = {method.name: method for method in _TABLE}
+
+
+def find_method(name: str) -> Method:
+    if name not in METHODS:
+        raise InputError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
+    return METHODS[name]

@@ -1,0 +1,101 @@
+"""Methods' parameters: frozen dataclasses that check themselves, and their TOML files."""
+
+import dataclasses
+import math
+import tomllib
+import types
+import typing
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal, Self, TypeVar
+
+from jsshybrid.errors import InputError
+
+FORMAT_VERSION = 1
+
+_Value = TypeVar("_Value")
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_TYPE_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+
+def option(default: _Value, summary: str, *, low: float = -math.inf, high: float = 2**62) -> _Value:
+    """A dataclass field with its line of help and its range. `None` means "from the instance"."""
+    metadata = {"summary": summary, "low": low, "high": high}
+    return dataclasses.field(default=default, metadata=metadata)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """The base of every method's parameters. Text, as `--set` gives it, is converted."""
+
+    def __post_init__(self) -> None:
+        hints = typing.get_type_hints(type(self))
+        for field in dataclasses.fields(self):
+            value = _converted(field.name, getattr(self, field.name), hints[field.name])
+            low, high = field.metadata["low"], field.metadata["high"]
+            if type(value) in (int, float) and not low <= value <= high:
+                limit = f"at most {high}" if value > high else f"at least {low}"
+                raise InputError(f"{field.name} must be {limit}, not {value}")
+            object.__setattr__(self, field.name, value)
+
+    @classmethod
+    def from_mapping(cls, values: Mapping[str, Any]) -> Self:
+        known = [field.name for field in dataclasses.fields(cls)]
+        given = {str(key).replace("-", "_"): value for key, value in values.items()}
+        for key in given:
+            if key not in known:
+                raise InputError(f"unknown parameter {key!r}; this method has {', '.join(known)}")
+        return cls(**given)
+
+
+def _converted(name: str, value: Any, hint: Any) -> Any:
+    if typing.get_origin(hint) in (types.UnionType, typing.Union):
+        if value is None or value == "auto":
+            return None
+        hint = typing.get_args(hint)[0]
+    if typing.get_origin(hint) is Literal:
+        if value not in typing.get_args(hint):
+            choices = ", ".join(typing.get_args(hint))
+            raise InputError(f"{name} must be one of {choices}, not {value!r}")
+        return value
+    try:
+        if isinstance(value, str):
+            return _TRUTH[value.lower()] if hint is bool else hint(value)
+        if hint is not str and isinstance(value, bool) == (hint is bool) and hint(value) == value:
+            return hint(value)
+    except (KeyError, TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{name} must be {_TYPE_NAMES[hint]}, not {value!r}")
+
+
+@dataclass(frozen=True)
+class Config:
+    """The content of a parameter file."""
+
+    method: str | None
+    parameters: Mapping[str, Any]
+
+
+def read_config(path: str | PathLike[str]) -> Config:
+    """Read a TOML file with `format_version`, `method` and a `[parameters]` table."""
+    try:
+        data = Path(path).read_bytes()
+        encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        document = tomllib.loads(data.decode(encoding))
+    except OSError as error:
+        raise InputError(error.strerror or "cannot be read", path) from None
+    except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
+        raise InputError(f"not a TOML file in UTF-8: {error}", path) from None
+
+    version = document.pop("format_version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise InputError(f"format_version {version!r} needs a newer jsshybrid", path)
+    method, parameters = document.pop("method", None), document.pop("parameters", {})
+    if not isinstance(method, str | None) or not isinstance(parameters, dict):
+        raise InputError("method must be a name and parameters a table", path)
+    if document:
+        cause = f"unknown key {next(iter(document))!r}; parameters go under [parameters]"
+        raise InputError(cause, path)
+    return Config(method, parameters)

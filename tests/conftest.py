@@ -1,0 +1,21 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# Seeded, and without deadlines: an example may have to wait for a kernel to compile.
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+DATA = Path(os.environ.get("JSSHYBRID_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public instances and samples, which is not part of the project."""
+    if not DATA.is_dir():
+        pytest.skip("needs the benchmark data; set JSSHYBRID_TEST_DATA")
+    return DATA
