@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from jsshybrid.solving import solve as solve
     from jsshybrid.supervisor import Progress as Progress
     from jsshybrid.timescale import TimeScale as TimeScale
+    from jsshybrid.verification import Proof as Proof
+    from jsshybrid.verification import Verification as Verification
+    from jsshybrid.verification import verify as verify
 
 __version__ = "1.0.0"
 
@@ -24,12 +27,15 @@ _HOMES = {
     "Instance": "instance",
     "NoScheduleError": "errors",
     "Progress": "supervisor",
+    "Proof": "verification",
     "Result": "result",
     "Schedule": "schedule",
     "TimeScale": "timescale",
     "UnsupportedError": "errors",
+    "Verification": "verification",
     "Violation": "checker",
     "solve": "solving",
+    "verify": "verification",
 }
 __all__ = list(_HOMES)
 

@@ -64,6 +64,13 @@ _TABLE = (
         "Priority rules and forward-backward passes: a schedule at once, at any size.",
         step="passes",
     ),
+    Method(
+        "cpsat",
+        "jsshybrid.models.cpsat",
+        "OR-Tools' CP-SAT on the whole shop: proofs for small shops.",
+        step="thousandths of CP-SAT's deterministic time",
+        max_operations=100_000,
+    ),
 )
 
 METHODS = {method.name: method for method in _TABLE}

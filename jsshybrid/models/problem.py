@@ -1,0 +1,124 @@
+"""The disjunctive problem that CP-SAT and the MIP are both given: a whole shop, or a part."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.instance import Instance
+
+NO_RESOURCE = -1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """Minimise the latest start + duration + tail, which must lie from `lower` to `upper`."""
+
+    durations: IntArray
+    heads: IntArray
+    tails: IntArray
+    #: (before, after) pairs. The arcs into an operation stand before the arcs out of it.
+    arcs: IntArray
+    #: [side, operation]: the machine and the job that it competes for, or `NO_RESOURCE`.
+    resources: IntArray
+    lower: int
+    upper: int
+
+    @classmethod
+    def of(cls, instance: Instance, *, lower: int = 0, upper: int) -> Self:
+        """A whole shop, with the heads and tails that its releases and precedences imply."""
+        place = np.argsort(instance.topological_order)
+        arcs = instance.precedences[np.argsort(place[instance.precedences[:, 0]], kind="stable")]
+        durations = instance.durations
+        heads = _longest_paths(instance.releases, arcs, durations)
+        tails = _longest_paths(np.zeros_like(durations), arcs[::-1, ::-1], durations)
+        jobs = instance.jobs + instance.machine_count
+        free_jobs = np.where(instance.is_chain[instance.jobs], NO_RESOURCE, jobs)
+        loads = int(instance.machine_loads.max()), int(instance.job_loads.max())
+        return cls(
+            durations=durations,
+            heads=heads,
+            tails=tails,
+            arcs=arcs,
+            resources=np.where(durations > 0, [instance.machines, free_jobs], NO_RESOURCE),
+            lower=max(lower, *loads, int((heads + durations + tails).max())),
+            upper=upper,
+        )
+
+    def __len__(self) -> int:
+        return len(self.durations)
+
+    def between(self, lower: int, upper: int) -> Self:
+        """The same problem, with a narrower range for the makespan."""
+        return replace(self, lower=max(lower, self.lower), upper=min(upper, self.upper))
+
+    @property
+    def latest_starts(self) -> IntArray:
+        return self.upper - self.tails - self.durations
+
+    @cached_property
+    def groups(self) -> list[IntArray]:
+        """For each resource that is contested, its operations in ascending order."""
+        sides, operations = np.nonzero(self.resources != NO_RESOURCE)
+        held = self.resources[sides, operations]
+        by_resource = np.argsort(held, kind="stable")
+        cuts = np.flatnonzero(np.diff(held[by_resource])) + 1
+        return [group for group in np.split(operations[by_resource], cuts) if len(group) > 1]
+
+    @property
+    def pair_count(self) -> int:
+        return sum(len(group) * (len(group) - 1) // 2 for group in self.groups)
+
+    @property
+    def finals(self) -> IntArray:
+        """The operations whose tail no successor accounts for: they alone bound the makespan."""
+        before, after = self.arcs.T
+        covered = before[self.tails[before] <= self.durations[after] + self.tails[after]]
+        return np.setdiff1d(np.arange(len(self)), covered)
+
+    def makespan(self, starts: IntArray) -> int:
+        return max(self.lower, int((starts + self.durations + self.tails).max()))
+
+    def left_shifted(self, times: ArrayLike) -> IntArray:
+        """The earliest schedule that runs the operations in the order of `times`.
+
+        It is feasible whatever the times are, as long as all arcs lead to a higher index.
+        """
+        keys = np.asarray(times).tolist()
+        successors = defaultdict(list)
+        for before, after in self.arcs.tolist():
+            keys[after] = max(keys[after], keys[before])
+            successors[before].append(after)
+        starts, durations = self.heads.tolist(), self.durations.tolist()
+        machines, jobs = self.resources.tolist()
+        free: dict[int, int] = defaultdict(int)
+        for operation in sorted(range(len(self)), key=keys.__getitem__):
+            machine, job = machines[operation], jobs[operation]
+            starts[operation] = max(starts[operation], free[machine], free[job])
+            end = free[machine] = free[job] = starts[operation] + durations[operation]
+            free[NO_RESOURCE] = 0
+            for after in successors[operation]:
+                starts[after] = max(starts[after], end)
+        return np.array(starts, np.int64)
+
+
+class Outcome(NamedTuple):
+    """What a solver made of a problem."""
+
+    #: The best schedule that it found.
+    starts: IntArray | None
+    #: No schedule is shorter. Above the problem's `upper`, it says that there is none.
+    bound: int
+    #: The work done, as `--iterations` counts it.
+    steps: int = 0
+
+
+def _longest_paths(initial: IntArray, arcs: IntArray, durations: IntArray) -> IntArray:
+    lengths, work = initial.tolist(), durations.tolist()
+    for source, target in zip(*arcs.T.tolist(), strict=True):
+        lengths[target] = max(lengths[target], lengths[source] + work[source])
+    return np.array(lengths, np.int64)

@@ -1,0 +1,181 @@
+"""A problem as CP-SAT's model, and one run of that solver.
+
+This works on OR-Tools' protocol buffers, one layer below `cp_model`: that module imports pandas,
+which takes longer than most small shops take to solve.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from ortools.sat.python import cp_model_helper as native
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.errors import InputError, UnsupportedError
+from jsshybrid.models.problem import Outcome, Problem
+from jsshybrid.search import Search
+
+#: No linear relaxation, and pairwise reasoning on every machine: the quickest way to a proof.
+PROOF_SETTINGS = "linearization_level: 0 use_strong_propagation_in_disjunctive: true"
+#: A step is a thousandth of CP-SAT's unit of deterministic time.
+STEPS_PER_UNIT = 1000
+
+# A gap would be measured in floats, and the supervisor deals with Ctrl-C.
+_ALWAYS = "absolute_gap_limit: 0 catch_sigint_signal: false"
+# Pairwise reasoning costs more than it finds from this many operations on a resource.
+_CROWDED = 30
+# CP-SAT makes a variable of each pair on a resource that is not too crowded.
+_MAX_PAIR_VARIABLES = 500_000
+# CP-SAT adds up the ranges of all variables in 64 bits.
+_MAX_TOTAL_RANGE = 2**62
+_LINES_BETWEEN_POLLS = 5000
+
+
+def settings_by_size(problem: Problem) -> str:
+    """The parameters that suit a problem, in CP-SAT's text format."""
+    if problem.pair_count > _MAX_PAIR_VARIABLES:
+        return "max_size_to_create_precedence_literals_in_disjunctive: 0"
+    return PROOF_SETTINGS if max(map(len, problem.groups), default=0) < _CROWDED else ""
+
+
+def check_options(text: str) -> None:
+    """Refuse a user's parameters unless CP-SAT can read them. Its own parser would print."""
+    if not text:
+        return
+    from google.protobuf import text_format
+    from ortools.sat.sat_parameters_pb2 import SatParameters
+
+    try:
+        text_format.Merge(text, SatParameters())
+    except text_format.ParseError as error:
+        cause = f"options must be CP-SAT's parameters, as 'name: value name: value' ({error})"
+        raise InputError(cause) from None
+
+
+def fits(operation_count: int, upper: int) -> bool:
+    """Whether CP-SAT's arithmetic can hold a problem."""
+    return (operation_count + 4) * upper < _MAX_TOTAL_RANGE
+
+
+def require_fit(operation_count: int, upper: int) -> None:
+    if not fits(operation_count, upper):
+        raise UnsupportedError(
+            f"CP-SAT cannot take times up to {upper:,} on {operation_count:,} operations, since "
+            "their product must stay below 2^62; use a larger unit of time, or the method hybrid"
+        )
+
+
+def model_lines(problem: Problem) -> Iterator[str]:
+    """The model in text format. Start i is variable i and interval i; the makespan comes last."""
+    makespan = len(problem)
+    durations, tails = problem.durations.tolist(), problem.tails.tolist()
+
+    def apart(first: int, second: int, gap: int) -> str:
+        terms = f"vars:[{first},{second}] coeffs:[-1,1]"
+        return f"constraints{{linear{{{terms} domain:[{gap},{problem.upper}]}}}}"
+
+    for earliest, latest in zip(
+        problem.heads.tolist(), problem.latest_starts.tolist(), strict=True
+    ):
+        yield f"variables{{domain:[{earliest},{latest}]}}"
+    yield f"variables{{domain:[{problem.lower},{problem.upper}]}}"
+    for operation, duration in enumerate(durations):
+        start, size = f"vars:{operation} coeffs:1", f"offset:{duration}"
+        yield f"constraints{{interval{{start{{{start}}} size{{{size}}} end{{{start} {size}}}}}}}"
+    for group in problem.groups:
+        yield f"constraints{{no_overlap{{intervals:{group.tolist()}}}}}"
+    for before, after in problem.arcs.tolist():
+        yield apart(before, after, durations[before])
+    for final in problem.finals.tolist():
+        yield apart(final, makespan, durations[final] + tails[final])
+    yield f"objective{{vars:{makespan} coeffs:1}}"
+
+
+class Solver:
+    """One run of CP-SAT, within a search's deadline. `stop` ends it from any thread."""
+
+    def __init__(
+        self,
+        search: Search,
+        settings: str,
+        *,
+        seconds: float = math.inf,
+        steps: int | None = None,
+        workers: int = 1,
+        on_schedule: Callable[[IntArray], object] | None = None,
+        on_bound: Callable[[int], object] | None = None,
+    ) -> None:
+        self._search = search
+        self._deadline = min(search.elapsed + seconds, search.budget.seconds)
+        seed = (search.budget.seed + 1) % 2**31  # CP-SAT's own default is 1.
+        self._parameters = native.SatParameters()
+        self._parameters.merge_text_format(f"{_ALWAYS} num_workers: {workers} random_seed: {seed}")
+        self._parameters.merge_text_format(settings)
+        if steps is not None:
+            self._parameters.max_deterministic_time = steps / STEPS_PER_UNIT
+        self._on_schedule = on_schedule
+        self._on_bound = on_bound
+        self._native = native.SolveWrapper()
+        self.stop = self._native.stop_search
+
+    def solve(self, problem: Problem, hint: IntArray | None = None) -> Outcome:
+        if problem.lower > problem.upper:
+            return Outcome(None, problem.lower)
+        require_fit(len(problem), problem.upper)
+        model, lines = native.CpModelProto(), model_lines(problem)
+        while text := "".join(itertools.islice(lines, _LINES_BETWEEN_POLLS)):
+            if self._search.stopped:
+                return Outcome(None, problem.lower)
+            model.merge_text_format(text)
+        if hint is not None:
+            model.solution_hint.vars.extend(range(len(problem) + 1))
+            model.solution_hint.values.extend([*hint.tolist(), problem.makespan(hint)])
+        return self.solve_model(model, problem)
+
+    def solve_model(self, model: native.CpModelProto, problem: Problem) -> Outcome:
+        """Solve a problem's model, which may have gained variables and constraints."""
+        response = self._run(model, len(problem))
+        if response.status == native.CpSolverStatus.MODEL_INVALID:
+            raise InputError(f"CP-SAT refuses the model or its options: {response.solution_info}")
+        steps = math.ceil(response.deterministic_time * STEPS_PER_UNIT)
+        if response.status == native.CpSolverStatus.INFEASIBLE:
+            return Outcome(None, problem.upper + 1, steps)
+        starts = _starts(response, len(problem)) if len(response.solution) else None
+        bound = max(problem.lower, response.inner_objective_lower_bound)
+        return Outcome(starts, min(bound, problem.upper), steps)
+
+    def _run(self, model: native.CpModelProto, count: int) -> native.CpSolverResponse:
+        parameters, search = self._parameters, self._search
+        seconds = 0.0 if search.stopped else max(self._deadline - search.elapsed, 0.0)
+        parameters.max_time_in_seconds = min(parameters.max_time_in_seconds, seconds)
+        self._native.set_parameters(parameters)
+        if on_bound := self._on_bound:
+            self._native.add_best_bound_callback(lambda bound: on_bound(_whole_below(bound)))
+        if self._on_schedule:
+            listener = _Listener(count, self._on_schedule)
+            self._native.add_solution_callback(listener)
+        with search.on_stop(self.stop):
+            return self._native.solve(model)
+
+
+class _Listener(native.SolutionCallback):
+    def __init__(self, count: int, on_schedule: Callable[[IntArray], object]) -> None:
+        super().__init__()
+        self._count = count
+        self._on_schedule = on_schedule
+
+    def OnSolutionCallback(self) -> None:  # noqa: N802
+        self._on_schedule(_starts(self.Response(), self._count))
+
+
+def _starts(response: native.CpSolverResponse, count: int) -> IntArray:
+    solution = response.solution
+    return np.array([solution[operation] for operation in range(count)], np.int64)
+
+
+def _whole_below(bound: float) -> int:
+    """A live bound arrives as a float, which beyond 2^53 may have been rounded upward."""
+    if not math.isfinite(bound):
+        return 0
+    return int(bound if bound < 2**53 else math.nextafter(bound, 0))

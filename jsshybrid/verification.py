@@ -1,0 +1,157 @@
+"""`verify`: whether a schedule is feasible and, on request, whether it is optimal."""
+
+import itertools
+from dataclasses import dataclass, replace
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Literal
+
+from jsshybrid.checker import Violation, find_violations
+from jsshybrid.errors import InputError
+from jsshybrid.instance import Instance
+from jsshybrid.methods import find_method
+from jsshybrid.models.problem import Problem
+from jsshybrid.reduction import Reduction
+from jsshybrid.result import Result
+from jsshybrid.schedule import Schedule
+from jsshybrid.search import Budget, Search
+from jsshybrid.supervisor import checked_result, supervise
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT_VERSION = 1
+MAX_VIOLATIONS = 100_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Proof:
+    """CP-SAT's answer to "is there a shorter schedule?". With `improvable` comes that schedule."""
+
+    verdict: Literal["optimal", "improvable", "unknown"]
+    lower_bound: int | float
+    schedule: Schedule | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        document: dict[str, Any] = {"verdict": self.verdict, "lower_bound": self.lower_bound}
+        if self.schedule is not None:
+            columns = self.schedule.to_columns()
+            rows = zip(*columns.values(), strict=True)
+            document["makespan"] = self.schedule.makespan
+            document["operations"] = [dict(zip(columns, row, strict=True)) for row in rows]
+        return document
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    """What `verify` found. It is true when the schedule is valid."""
+
+    violations: tuple[Violation, ...]
+    #: When the last of the listed operations ends; `None` if none is listed.
+    makespan: int | float | None
+    #: Whether there are more violations than the `MAX_VIOLATIONS` that are listed.
+    truncated: bool = False
+    #: CP-SAT's own judgement; `None` if it was not asked, or had no answer in time.
+    cp_confirmed: bool | None = None
+    #: `None` unless it was asked for and the schedule is valid.
+    proof: Proof | None = None
+    interrupted: bool = False
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def to_dict(self) -> dict[str, Any]:
+        """The stored form, as JSON types."""
+        return {
+            "format_version": FORMAT_VERSION,
+            "valid": self.valid,
+            "makespan": self.makespan,
+            "violations": [
+                {"kind": found.kind, "message": found.message, "operations": list(found.operations)}
+                for found in self.violations
+            ],
+            "truncated": self.truncated,
+            "cp_confirmed": self.cp_confirmed,
+            "proof": self.proof and self.proof.to_dict(),
+            "interrupted": self.interrupted,
+        }
+
+
+def verify(
+    instance: Instance,
+    schedule: "Schedule | Result | str | PathLike[str] | pd.DataFrame",
+    *,
+    cp: bool = False,
+    prove: bool = False,
+    time_limit: float | None = None,
+    workers: int | None = None,
+) -> Verification:
+    """Check a schedule against every rule, and list those that it breaks.
+
+    With `cp`, CP-SAT judges it too. With `prove`, CP-SAT looks for a shorter one. The two share
+    `time_limit` seconds (30 by default); Ctrl-C ends them, and sets `interrupted`.
+    """
+    from jsshybrid.instances import match_schedule
+
+    if not isinstance(instance, Instance):
+        raise InputError(f"verify needs an Instance, as jsshybrid.read returns; got {instance!r}")
+    clock = Search(instance, Budget.of(time_limit, None, workers, 0))
+    matched, present, faults = match_schedule(schedule, instance)
+    found = itertools.chain(faults, find_violations(matched, present))
+    violations = tuple(itertools.islice(found, MAX_VIOLATIONS))
+    ends = matched.ends[present]
+    report = Verification(
+        violations=violations,
+        makespan=instance.time_scale.to_units(ends.max()) if len(ends) else None,
+        truncated=next(found, None) is not None,
+    )
+    if cp:
+        # A table with missing or contradictory rows is no schedule that CP-SAT could be shown.
+        report = replace(report, cp_confirmed=False) if faults else _confirm(report, matched, clock)
+    if prove and report.valid and not report.interrupted:
+        report = _prove(report, matched, replace(clock.budget, seconds=clock.remaining))
+    return report
+
+
+def _confirm(report: Verification, schedule: Schedule, search: Search) -> Verification:
+    from jsshybrid.models.proof import confirm
+
+    find_method("cpsat").require_fit(schedule.instance)
+    answers: list[bool | None] = [None]
+    interrupted = supervise(search, lambda: answers.append(confirm(search, schedule.starts)))
+    if answers[-1] not in (None, report.valid):
+        raise RuntimeError("bug: CP-SAT and the checker disagree on this schedule")
+    return replace(report, cp_confirmed=answers[-1], interrupted=interrupted)
+
+
+def _prove(report: Verification, schedule: Schedule, budget: Budget) -> Verification:
+    from jsshybrid.models import sat
+    from jsshybrid.models.proof import improve_or_prove
+
+    reduction, makespan = Reduction(schedule.instance), int(schedule.ends.max())
+    search = Search(reduction.core or schedule.instance, budget, target=makespan - 1)
+    search.raise_bound(reduction.floor)
+    starts, interrupted = reduction.restrict(schedule), False
+    if reduction.core is not None:
+        find_method("cpsat").require_fit(reduction.core)
+        # Idle time that a left shift removes needs no solver.
+        problem = Problem.of(reduction.core, upper=makespan)
+        search.offer(problem.left_shifted(starts))
+        search.raise_bound(problem.lower)
+        if not search.stopped:
+            sat.require_fit(reduction.core.operation_count, makespan)
+        interrupted = supervise(
+            search, lambda: improve_or_prove(search, seconds=budget.seconds, workers=budget.workers)
+        )
+        starts = search.incumbent
+
+    best = checked_result(search, reduction.expand(starts), method="cpsat", parameters={})
+    if best.schedule.ends.max() < makespan:
+        proof = Proof(verdict="improvable", lower_bound=best.lower_bound, schedule=best.schedule)
+    else:
+        is_optimal = best.status == "optimal"
+        proof = Proof(verdict="optimal" if is_optimal else "unknown", lower_bound=best.lower_bound)
+    return replace(report, proof=proof, interrupted=interrupted)
