@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from jsshybrid.errors import NoScheduleError as NoScheduleError
     from jsshybrid.errors import UnsupportedError as UnsupportedError
     from jsshybrid.instance import Instance as Instance
+    from jsshybrid.instances import generate as generate
+    from jsshybrid.instances import read as read
     from jsshybrid.result import Result as Result
     from jsshybrid.schedule import Schedule as Schedule
     from jsshybrid.solving import solve as solve
@@ -34,6 +36,8 @@ _HOMES = {
     "UnsupportedError": "errors",
     "Verification": "verification",
     "Violation": "checker",
+    "generate": "instances",
+    "read": "instances",
     "solve": "solving",
     "verify": "verification",
 }

@@ -1,0 +1,83 @@
+"""Times as people write them: 1.5, 1,5, 1 250,5 or 1:30. Read exactly, or not at all."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from jsshybrid.errors import InputError
+from jsshybrid.timescale import exact
+
+_MAX_LENGTH = 60
+_CLOCK = re.compile(r"([+-]?)(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
+_PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_DECIMAL_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_LOOKALIKES = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '")
+
+
+@dataclass(frozen=True)
+class Times:
+    """The value of each distinct text. With `clock`, some were h:mm, and all are hours."""
+
+    values: dict[str, Fraction]
+    clock: bool
+
+
+def parse_times(
+    texts: Sequence[str], fault: Callable[[int, str], InputError], *, point_is_decimal: bool = True
+) -> Times:
+    """Read the times of one file together, since one of them may settle how another is meant.
+
+    `fault` makes the error for an index and a cause. `point_is_decimal` is false for a file that
+    comes from where 1.234 may be a thousand and more.
+    """
+    spelling = {text: text.translate(_LOOKALIKES) for text in dict.fromkeys(texts)}
+    marks = _mark_meanings(list(spelling.values()), point_is_decimal)
+    values = {}
+    for text, plain in spelling.items():
+        try:
+            values[text] = _parse(plain, marks)
+        except InputError as error:
+            raise fault(texts.index(text), error.cause) from None
+    return Times(values, any(":" in text for text in values))
+
+
+def _mark_meanings(texts: list[str], point_is_decimal: bool) -> dict[str, str]:
+    """What to put for the mark in 1,234 or 1.234, as far as the other numbers show it."""
+    decimal, grouping = set(), set()
+    for text in texts:
+        if text.isdecimal() or _DECIMAL_OR_THOUSANDS.fullmatch(text):
+            continue
+        if grouped := _GROUPED.fullmatch(text):
+            grouping.add(grouped[1])
+            text = text.replace(grouped[1], "")
+        decimal.update(mark for mark in ".," if mark in text)
+    if point_is_decimal and "," not in decimal and "." not in grouping:
+        decimal.add(".")
+    return dict.fromkeys(decimal - grouping, ".") | dict.fromkeys(grouping - decimal, "")
+
+
+def _parse(text: str, marks: dict[str, str]) -> Fraction:
+    if len(text) > _MAX_LENGTH:
+        raise InputError(f"{text[:20]!r}... is too long for a number")
+    if text.isdecimal():
+        return Fraction(int(text))
+    if clock := _CLOCK.fullmatch(text):
+        sign, hours, minutes, seconds = clock.groups("0")
+        total = 3600 * int(hours) + 60 * int(minutes) + Fraction(seconds.replace(",", "."))
+        return total / (-3600 if sign == "-" else 3600)
+    if unclear := _DECIMAL_OR_THOUSANDS.fullmatch(text):
+        mark = unclear[1]
+        if mark not in marks:
+            raise InputError(
+                f"{text!r} is ambiguous: write {text.replace(mark, '')} if it has a thousands "
+                f"separator, or {text}0 if it has decimals"
+            )
+        text = text.replace(mark, marks[mark])
+    elif grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "")
+    if not _PLAIN.fullmatch(text):
+        raise InputError(f"{text!r} is not a number or an h:mm time" if text else "is empty")
+    return exact(Decimal(text.replace(",", ".")))
