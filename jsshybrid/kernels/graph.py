@@ -122,22 +122,32 @@ def unlink(graph: Graph, side: int, operation: int) -> None:
 @inline
 def update_times(graph: Graph, first: int, last: int) -> None:
     """Recompute the heads from position `first` on and the tails from `last` back."""
+    # Most shops have no releases, and their loop is a quarter shorter.
+    if graph.shop.has_releases:
+        _sweep(graph, first, last, True)
+    else:
+        _sweep(graph, first, last, False)
+
+
+@inline
+def _sweep(graph: Graph, first: int, last: int, releases: bool) -> None:
     # The two sweeps do not depend on each other, so running them abreast hides their latency.
     count = len(graph.order)
     abreast = min(count - first, last + 1)
     for step in range(abreast):
-        _update_end(graph, graph.order[unsigned(first + step)])
+        _update_end(graph, graph.order[unsigned(first + step)], releases)
         _update_tail(graph, graph.order[unsigned(last - step)])
     for position in range(first + abreast, count):
-        _update_end(graph, graph.order[unsigned(position)])
+        _update_end(graph, graph.order[unsigned(position)], releases)
     for position in range(last - abreast, -1, -1):
         _update_tail(graph, graph.order[unsigned(position)])
 
 
 @inline
-def _update_end(graph: Graph, operation: int) -> None:
-    by_job = max(graph.ends[graph.prev[JOB, operation]], graph.shop.releases[operation])
-    head = max(by_job, graph.ends[graph.prev[MACHINE, operation]])
+def _update_end(graph: Graph, operation: int, releases: bool) -> None:
+    head = max(graph.ends[graph.prev[JOB, operation]], graph.ends[graph.prev[MACHINE, operation]])
+    if releases:
+        head = max(head, graph.shop.releases[operation])
     graph.ends[operation] = head + graph.shop.durations[operation]
 
 

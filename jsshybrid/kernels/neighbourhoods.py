@@ -2,19 +2,19 @@
 
 The estimate is Balas and Vazacopoulos's (1998): the longest path through the reordered
 operations, with all other heads and tails as they are. They take O(k) for a move over k
-operations. Here a stretch of operations is summed up in four numbers that compose in O(1),
-so all moves of a block cost O(k) together.
+operations. Here each estimate extends the one before, so a whole block costs O(k).
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from jsshybrid.kernels.critical import Path, new_path, trace_critical_path
+from jsshybrid.kernels.critical import Path, new_path, trace_blocks
 from jsshybrid.kernels.graph import Graph, sentinel_of
 from jsshybrid.kernels.jit import inline
 from jsshybrid.kernels.moves import can_move_backward, can_move_forward
-from jsshybrid.kernels.shop import MACHINE
+from jsshybrid.kernels.rng import random_below
+from jsshybrid.kernels.shop import JOB, MACHINE
 from jsshybrid.kernels.types import Indices, RandomState, Times, signed, unsigned
 
 #: Swap any two neighbours in a block (van Laarhoven, Aarts and Lenstra 1992).
@@ -51,19 +51,51 @@ def move_at(moves: Moves, index: int) -> tuple[int, int, int]:
 
 
 @inline
+def is_feasible(graph: Graph, moves: Moves, index: int) -> bool:
+    side, mover, target = move_at(moves, index)
+    if moves.movers[index] < moves.targets[index]:
+        return can_move_forward(graph, side, mover, target)
+    return can_move_backward(graph, side, mover, target)
+
+
+@inline
 def list_moves(graph: Graph, makespan: int, kind: int, moves: Moves, rng: RandomState) -> int:
     """List the feasible moves on a random critical path, and return how many there are."""
-    path, end = moves.path, len(graph.order) - 1
-    first = trace_critical_path(graph, makespan, path, rng)
+    return _keep_feasible(graph, moves, list_candidates(graph, makespan, kind, moves, rng))
+
+
+@inline
+def random_feasible(graph: Graph, moves: Moves, count: int, rng: RandomState) -> int:
+    """The index of a random feasible move among the candidates, or -1."""
+    feasible = _keep_feasible(graph, moves, count)
+    return random_below(rng, feasible) if feasible else -1
+
+
+@inline
+def _keep_feasible(graph: Graph, moves: Moves, count: int) -> int:
+    kept = 0
+    for index in range(count):
+        _write(moves, kept, moves.movers[index], moves.targets[index], moves.estimates[index])
+        kept += is_feasible(graph, moves, kept)
+    return kept
+
+
+@inline
+def list_candidates(graph: Graph, makespan: int, kind: int, moves: Moves, rng: RandomState) -> int:
+    """Like `list_moves`, but the caller asks `is_feasible`, and only of the moves it wants."""
+    path = moves.path
+    corners = trace_blocks(graph, makespan, path, rng)
     count = 0
-    while first < end:
-        side = signed(path.sides[unsigned(first)])
-        last = first + 1
-        while last < end and path.sides[unsigned(last)] == side:
-            last += 1
-        if side == MACHINE or graph.shop.in_free_job[path.operations[unsigned(first)]]:
-            count = _list_block(graph, kind, moves, count, side, first, last)
-        first = last
+    for corner in range(corners - 1, 0, -1):
+        first, last = (
+            signed(path.corners[unsigned(corner)]),
+            signed(path.corners[unsigned(corner - 1)]),
+        )
+        # A constant side lets the compiler make the common case its own.
+        if path.sides[unsigned(first)] == MACHINE:
+            count = _list_block(graph, kind, moves, count, MACHINE, first, last)
+        elif graph.shop.in_free_job[path.operations[unsigned(first)]]:
+            count = _list_block(graph, kind, moves, count, JOB, first, last)
     return count
 
 
@@ -102,78 +134,50 @@ def _list_edge(
     Each of the next `pulls` operations is pulled out past the edge, and the edge is pushed in
     past each of the next `pushes`.
     """
-    operations = moves.path.operations
-    outer = operations[unsigned(edge)]
-    alone = with_edge = _stretch(graph, side, outer)
-    without_edge = Stretch(0, 0, 0, 0)
+    # At the back the same sums hold with time reversed, so "ends" and "before" may mean tails.
+    ends, tails = (graph.ends, graph.tails) if step > 0 else (graph.tails, graph.ends)
+    outward, inward = (graph.prev, graph.next) if step > 0 else (graph.next, graph.prev)
+    durations = graph.shop.durations
+
+    outer = moves.path.operations[unsigned(edge)]
+    before = ends[outward[side, outer]]
+    outer_head, outer_tail = _sideways(graph, side, outer, step)
+    block_start = ends[outer] - durations[outer]
+    # The longest path that leaves sideways from the operations passed so far, as they stand,
+    leaving = ends[outer] + outer_tail
+    # and the same, with the end of the last of them, once the edge is taken away.
+    leaving_without, end_without = 0, before
     for depth in range(1, pulls + 1):
         index = edge + step * depth
-        inner = operations[unsigned(index)]
-        earlier, later = (outer, inner) if step > 0 else (inner, outer)
-        before, after = graph.ends[graph.prev[side, earlier]], graph.tails[graph.next[side, later]]
-        reached = _stretch(graph, side, inner)
-        without_edge = _join(without_edge, reached, step)
+        inner = moves.path.operations[unsigned(index)]
+        head, tail = _sideways(graph, side, inner, step)
+        after = tails[inward[side, inner]]
 
-        estimate = _longest_path(_join(reached, with_edge, step), before, after)
-        _write(moves, count, index, edge, estimate)
-        count += _can_move(graph, side, inner, outer, -step)
-        if 1 < depth <= pushes:
-            estimate = _longest_path(_join(without_edge, alone, step), before, after)
-            _write(moves, count, edge, index, estimate)
-            count += _can_move(graph, side, outer, inner, step)
-        with_edge = _join(with_edge, reached, step)
+        # A critical block has no gaps, so all that are passed are delayed alike.
+        pulled_end = max(head, before) + durations[inner]
+        delay = max(pulled_end, outer_head) - block_start
+        passed = max(leaving, ends[inner] - durations[inner] + after)
+        _write(moves, count, index, edge, max(pulled_end + tail, delay + passed))
+        count += 1
+        leaving = max(leaving, ends[inner] + tail)
+
+        end_without = max(end_without, head) + durations[inner]
+        leaving_without = max(leaving_without, end_without + tail)
+        pushed = max(end_without, outer_head) + durations[outer] + max(outer_tail, after)
+        _write(moves, count, edge, index, max(leaving_without, pushed))
+        count += (depth > 1) & (depth <= pushes)
     return count
 
 
 @inline
-def _can_move(graph: Graph, side: int, mover: int, target: int, direction: int) -> bool:
-    if direction > 0:
-        return can_move_forward(graph, side, mover, target)
-    return can_move_backward(graph, side, mover, target)
+def _sideways(graph: Graph, side: int, operation: int, step: int) -> tuple[int, int]:
+    """The head and tail that an operation has from its other resource; swapped if `step` is -1."""
+    head = max(graph.ends[graph.prev[1 - side, operation]], graph.shop.releases[operation])
+    tail = graph.tails[graph.next[1 - side, operation]]
+    return (head, tail) if step > 0 else (tail, head)
 
 
 @inline
 def _write(moves: Moves, index: int, mover: int, target: int, estimate: int) -> None:
     slot = unsigned(index)
     moves.movers[slot], moves.targets[slot], moves.estimates[slot] = mover, target, estimate
-
-
-class Stretch(NamedTuple):
-    """Operations in a row on one resource, by their longest paths.
-
-    A path enters at the front or sideways, from another resource, and leaves likewise.
-    """
-
-    front_to_back: int
-    side_to_back: int
-    front_to_side: int
-    side_to_side: int
-
-
-@inline
-def _stretch(graph: Graph, side: int, operation: int) -> Stretch:
-    duration = graph.shop.durations[operation]
-    head = max(graph.ends[graph.prev[1 - side, operation]], graph.shop.releases[operation])
-    tail = graph.tails[graph.next[1 - side, operation]]
-    return Stretch(duration, head + duration, duration + tail, head + duration + tail)
-
-
-@inline
-def _join(one: Stretch, other: Stretch, step: int) -> Stretch:
-    """`one` followed by `other`, or the reverse if `step` is negative."""
-    front, back = (one, other) if step > 0 else (other, one)
-    return Stretch(
-        front.front_to_back + back.front_to_back,
-        max(back.side_to_back, front.side_to_back + back.front_to_back),
-        max(front.front_to_side, front.front_to_back + back.front_to_side),
-        max(front.side_to_side, back.side_to_side, front.side_to_back + back.front_to_side),
-    )
-
-
-@inline
-def _longest_path(stretch: Stretch, before: int, after: int) -> int:
-    return max(
-        stretch.side_to_side,
-        stretch.side_to_back + after,
-        before + max(stretch.front_to_side, stretch.front_to_back + after),
-    )

@@ -33,6 +33,7 @@ class Shop(NamedTuple):
     successors: Arcs
     machine_count: int
     resource_count: int
+    has_releases: bool
 
 
 def new_shop(instance: Instance) -> Shop:
@@ -47,6 +48,7 @@ def new_shop(instance: Instance) -> Shop:
         successors=_group_arcs(before, after, instance.operation_count),
         machine_count=machine_count,
         resource_count=machine_count + instance.job_count,
+        has_releases=bool(instance.releases.any()),
     )
 
 

@@ -7,7 +7,15 @@ import numpy as np
 from jsshybrid.kernels.graph import Graph, copy_order, makespan_of
 from jsshybrid.kernels.jit import inline, kernel
 from jsshybrid.kernels.moves import make_move
-from jsshybrid.kernels.neighbourhoods import N7, Moves, list_moves, move_at, new_moves
+from jsshybrid.kernels.neighbourhoods import (
+    N7,
+    Moves,
+    is_feasible,
+    list_candidates,
+    move_at,
+    new_moves,
+    random_feasible,
+)
 from jsshybrid.kernels.rng import new_random_state, random_below
 from jsshybrid.kernels.types import NEVER, Flags, Indices, RandomState, Times, signed, unsigned
 
@@ -56,11 +64,11 @@ def tabu_search(graph: Graph, tabu: Tabu, limits: Limits) -> tuple[int, int]:
     while made < min(limits.moves, improved_at + limits.patience):
         if best <= limits.goal or tabu.stop_flag[0]:
             break
-        count = list_moves(graph, makespan, N7, tabu.moves, tabu.rng)
-        if count == 0:
+        count = list_candidates(graph, makespan, N7, tabu.moves, tabu.rng)
+        chosen = _choose(graph, tabu, count, best, made + 1)
+        if chosen < 0:
             break
         made += 1
-        chosen = _choose(tabu, count, best, made)
         tenure = limits.least_tenure + random_below(tabu.rng, limits.tenure_spread)
         _forbid_undoing(tabu, chosen, made + tenure)
         side, mover, target = move_at(tabu.moves, chosen)
@@ -72,19 +80,21 @@ def tabu_search(graph: Graph, tabu: Tabu, limits: Limits) -> tuple[int, int]:
 
 
 @inline
-def _choose(tabu: Tabu, count: int, best: int, now: int) -> int:
-    """The best move that is not tabu or promises a record; failing that, a random one."""
+def _choose(graph: Graph, tabu: Tabu, count: int, best: int, now: int) -> int:
+    """The best move that is not tabu or promises a record; failing that, a random one, or -1."""
     estimates: Times = tabu.moves.estimates
     chosen, lowest, ties = -1, NEVER, 0
     for index in range(count):
         estimate = estimates[unsigned(index)]
         if estimate > lowest or (estimate >= best and _is_tabu(tabu, index, now)):
             continue
+        if not is_feasible(graph, tabu.moves, index):
+            continue
         ties = ties + 1 if estimate == lowest else 1
         lowest = estimate
         if ties == 1 or random_below(tabu.rng, ties) == 0:
             chosen = index
-    return chosen if chosen >= 0 else random_below(tabu.rng, count)
+    return chosen if chosen >= 0 else random_feasible(graph, tabu.moves, count, tabu.rng)
 
 
 @inline

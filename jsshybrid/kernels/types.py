@@ -17,4 +17,4 @@ NEVER = 2**62
 
 #: Casts for use in kernels. To the type checker, both give plain integers.
 signed = cast(Callable[[int], int], np.int64)
-unsigned = cast(Callable[[int], int], np.uint32)
+unsigned = cast(Callable[[int], int], np.uint64)
