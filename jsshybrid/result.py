@@ -10,6 +10,13 @@ from jsshybrid.schedule import Schedule
 FORMAT_VERSION = 1
 
 
+def gap_percent(makespan: float, lower_bound: float) -> float:
+    """How far a makespan lies above a lower bound."""
+    if makespan == lower_bound:
+        return 0.0
+    return 100 * (makespan - lower_bound) / lower_bound if lower_bound else float("inf")
+
+
 class Milestone(NamedTuple):
     """The state of a search just after its schedule or its bound improved."""
 
@@ -52,11 +59,7 @@ class Result:
     @property
     def gap(self) -> float:
         """The most by which the makespan can exceed the optimum, in percent."""
-        if self.status == "optimal":
-            return 0.0
-        if self.lower_bound == 0:
-            return float("inf")
-        return 100 * (self.makespan - self.lower_bound) / self.lower_bound
+        return gap_percent(self.makespan, self.lower_bound)
 
     @property
     def seconds_to_best(self) -> float:

@@ -1,0 +1,6 @@
+"""`python -m jsshybrid`."""
+
+from jsshybrid.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,37 @@
+"""The command line. Commands import what they need as they run, so that it starts at once."""
+
+import io
+import os
+import signal
+import sys
+from contextlib import suppress
+from typing import NoReturn
+
+INVALID, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+def main() -> NoReturn:
+    """Run the command in `sys.argv`, as the owner of the process."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        from jsshybrid.cli.app import run
+
+        code = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        code = INTERRUPTED
+    _leave(code)
+
+
+def _leave(code: int) -> NoReturn:
+    # Only a command that searched has loaded the supervisor.
+    supervisor = sys.modules.get("jsshybrid.supervisor")
+    if supervisor is None or not supervisor.has_stragglers():
+        sys.exit(code)
+    # A solver that is still running would delay the interpreter's shutdown, or crash in it.
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError):
+            stream.flush()
+    os._exit(code)

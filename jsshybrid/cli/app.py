@@ -1,0 +1,55 @@
+"""The table of commands, and the one place where errors become exit codes."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from jsshybrid import __version__
+from jsshybrid.cli import BAD_INPUT, terminal
+from jsshybrid.cli.solve import solve
+from jsshybrid.errors import InputError
+
+# Plain help: Rich's would double the time to start.
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (solve,):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        terminal.show(f"jsshybrid {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Short, checked schedules for job shops, open shops and partially ordered shops.
+
+    Try: jsshybrid solve ta01 --time-limit 5 --output report.html
+    """
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command and return its exit code."""
+    try:
+        with terminal.notices_on_stderr():
+            app(list(arguments), prog_name="jsshybrid")
+    except SystemExit as ending:
+        return int(ending.code or 0)
+    except InputError as error:
+        terminal.complain(error)
+    except OSError as error:
+        terminal.complain(InputError(error.strerror or str(error), error.filename))
+    return BAD_INPUT

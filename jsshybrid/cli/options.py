@@ -1,0 +1,66 @@
+"""The arguments and options that commands share."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from jsshybrid.errors import InputError
+
+if TYPE_CHECKING:
+    from jsshybrid.instance import Instance
+
+Source = Annotated[
+    str,
+    typer.Argument(
+        metavar="INSTANCE", help="A file, - for standard input, or a catalogue name such as ta41."
+    ),
+]
+ScheduleFile = Annotated[
+    str, typer.Argument(metavar="SCHEDULE", help="A JSON, CSV or xlsx file as --output writes.")
+]
+Format = Annotated[
+    str | None,
+    typer.Option("--format", metavar="NAME", help="The instance's format, where it is ambiguous."),
+]
+Member = Annotated[
+    str | None,
+    typer.Option("--member", metavar="NAME", help="Which instance of a collection to read."),
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="ROLE=HEADER",
+        help="The header of a table's job, machine, duration, operation, after or release column.",
+    ),
+]
+Workers = Annotated[
+    int | None,
+    typer.Option("--workers", "-w", metavar="N", help="Threads.  [default: the usable cores]"),
+]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", help="The seed of all random choices.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on stdout.")]
+ChartRows = Annotated[
+    str, typer.Option("--by", metavar="machine|job", help="What the rows of a chart are.")
+]
+
+
+def assignments(flag: str, given: Iterable[str] | None) -> dict[str, str]:
+    """The values of a repeatable KEY=VALUE option. The last one for a key wins."""
+    pairs = {}
+    for text in given or ():
+        key, equals, value = text.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"{flag} takes KEY=VALUE, not {text!r}")
+        pairs[key.strip()] = value.strip()
+    return pairs
+
+
+def read_instance(
+    source: str, format: str | None, member: str | None, columns: Iterable[str] | None
+) -> "Instance":
+    from jsshybrid.instances import read
+
+    headers = assignments("--column", columns) or None
+    return read(source, format=format, member=member, columns=headers)

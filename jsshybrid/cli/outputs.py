@@ -1,0 +1,83 @@
+"""The files of `--output`: checked early, refreshed during a search, written one by one."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from jsshybrid.cli import terminal
+from jsshybrid.errors import InputError
+from jsshybrid.instances.files import check_writable
+from jsshybrid.reports.saving import check_rows, kind_of, save
+from jsshybrid.result import Result
+from jsshybrid.supervisor import Progress
+
+_FIRST_REFRESH_SECONDS = 1.0
+_LEAST_PAUSE_SECONDS = 1.0
+# Refreshing takes at most a twentieth of the time.
+_PAUSE_PER_WRITE = 19
+
+_logger = logging.getLogger(__name__)
+
+
+def check_target(path: str, inputs: Iterable[str | None]) -> None:
+    """Refuse a path that cannot be written, or that is one of the command's inputs."""
+    check_writable(path)
+    for source in filter(None, inputs):
+        if Path(path).exists() and Path(source).exists() and Path(path).samefile(source):
+            raise InputError("this is an input and would be overwritten; choose another name", path)
+
+
+class Outputs:
+    """Where a result is to be saved. Making one checks the paths."""
+
+    def __init__(self, paths: Sequence[str], *, by: str, inputs: Sequence[str | None]) -> None:
+        self._by = check_rows(by)
+        # JSON first: it is quick, and every other output can be made from it.
+        self._paths = sorted(dict.fromkeys(paths), key=lambda path: kind_of(path) != "json")
+        for path in self._paths:
+            check_target(path, inputs)
+        self._refreshed = [path for path in self._paths if kind_of(path) == "json"]
+        self._writer: threading.Thread | None = None
+        self._stored: tuple[float, float] | None = None
+        self._due = time.perf_counter() + _FIRST_REFRESH_SECONDS
+
+    def refresh(self, progress: Progress) -> None:
+        """Store an improvement in the JSON files, off the thread that keeps the deadline."""
+        state = (progress.makespan, progress.lower_bound)
+        busy = self._writer is not None and self._writer.is_alive()
+        if (
+            self._refreshed
+            and state != self._stored
+            and time.perf_counter() >= self._due
+            and not busy
+        ):
+            self._stored = state
+            self._writer = threading.Thread(target=self._store, args=(progress,))
+            self._writer.start()
+
+    def write(self, result: Result) -> bool:
+        """Write every file that can be written. Returns whether all could."""
+        if self._writer is not None:
+            self._writer.join()
+        complete = True
+        for path in self._paths:
+            try:
+                save(result, path, by=self._by)
+            except InputError as error:
+                terminal.complain(error)
+                complete = False
+        return complete
+
+    def _store(self, progress: Progress) -> None:
+        began = time.perf_counter()
+        result = progress.result()
+        for path in list(self._refreshed):
+            try:
+                save(result, path)
+            except InputError as error:
+                _logger.warning("%s; it will be tried again when the search ends.", error)
+                self._refreshed.remove(path)
+        now = time.perf_counter()
+        self._due = now + max(_LEAST_PAUSE_SECONDS, _PAUSE_PER_WRITE * (now - began))

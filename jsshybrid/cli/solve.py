@@ -1,0 +1,186 @@
+"""The `solve` command."""
+
+import re
+from contextlib import ExitStack
+from fractions import Fraction
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from jsshybrid.cli import BAD_INPUT, INTERRUPTED, options, terminal
+from jsshybrid.cli.interrupts import Interruption, catching_signals
+from jsshybrid.errors import InputError
+from jsshybrid.methods import DEFAULT_METHOD, METHODS, find_method
+
+if TYPE_CHECKING:
+    from jsshybrid.instance import Instance
+    from jsshybrid.result import Result
+    from jsshybrid.supervisor import Progress
+
+_CLUSTER_METHOD = "hybrid"
+
+
+def solve(
+    source: options.Source,
+    method: Annotated[
+        str | None,
+        typer.Option(
+            "--method",
+            "-m",
+            metavar="NAME",
+            help=f"{', '.join(METHODS)}.  [default: {DEFAULT_METHOD}]",
+        ),
+    ] = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(
+            "--time-limit",
+            "-t",
+            metavar="SECONDS",
+            help="Wall time.  [default: 30, or none with --iterations]",
+        ),
+    ] = None,
+    iterations: Annotated[
+        int | None, typer.Option(metavar="N", help="Stop after N of the method's own steps.")
+    ] = None,
+    target: Annotated[
+        str | None, typer.Option(metavar="MAKESPAN", help="Stop at a schedule this short.")
+    ] = None,
+    workers: options.Workers = None,
+    seed: options.Seed = 0,
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="SCHEDULE", help="Improve on this JSON, CSV or xlsx schedule."),
+    ] = None,
+    config: Annotated[
+        str | None, typer.Option(metavar="FILE.toml", help="A method and its parameters.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="KEY=VALUE", help="A parameter; see `methods NAME`. Repeatable."
+        ),
+    ] = None,
+    format: options.Format = None,
+    member: options.Member = None,
+    columns: options.Columns = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Search on this Dask cluster.")
+    ] = None,
+    output: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Save as .json, .csv, .xlsx, .png, .svg, .pdf or .html. Repeatable.",
+        ),
+    ] = None,
+    by: options.ChartRows = "machine",
+    as_json: options.Json = False,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+) -> None:
+    """Find a short schedule.
+
+    Ctrl-C ends the search early, and still prints and saves the best schedule.
+    """
+    from jsshybrid.cli.outputs import Outputs
+    from jsshybrid.cli.progress import progress_display
+    from jsshybrid.instances import read_schedule
+    from jsshybrid.search import Budget
+
+    method, parameters = _method_and_parameters(method, config, settings)
+    if cluster is not None and method != _CLUSTER_METHOD:
+        raise InputError(f"--cluster runs {_CLUSTER_METHOD} only, not {method}")
+    budget = Budget.of(time_limit, iterations, workers, seed)
+    goal = None if target is None else _parse_target(target)
+    outputs = Outputs(output or [], by=by, inputs=[source, config])
+    instance = options.read_instance(source, format, member, columns)
+    arguments = {
+        "time_limit": time_limit,
+        "iterations": iterations,
+        "target": goal,
+        "workers": workers,
+        "seed": seed,
+        "start": None if start is None else read_schedule(start, instance),
+        "parameters": parameters,
+    }
+    watchers = [outputs.refresh]
+
+    def on_progress(progress: "Progress") -> None:
+        for watcher in watchers:
+            watcher(progress)
+
+    with catching_signals() as interruption:
+        with ExitStack() as stack:
+            if quiet:
+                stack.enter_context(terminal.compilation_unannounced())
+            else:
+                display = progress_display(instance.time_scale, budget.seconds, iterations)
+                watchers.append(stack.enter_context(display))
+            result = _search(
+                instance, method, cluster, interruption, on_progress=on_progress, **arguments
+            )
+        try:
+            _print(result, as_json)
+        finally:
+            complete = outputs.write(result)
+    if result.interrupted or interruption.stop.is_set():
+        raise typer.Exit(INTERRUPTED)
+    if not complete:
+        raise typer.Exit(BAD_INPUT)
+
+
+def _method_and_parameters(
+    method: str | None, path: str | None, settings: list[str] | None
+) -> tuple[str, dict[str, Any]]:
+    """What `--method`, `--config` and `--set` ask for together."""
+    from jsshybrid.parameters import Config, read_config
+
+    config = Config(None, {}) if path is None else read_config(path)
+    if method is not None:
+        find_method(method)
+        if config.method not in (None, method):
+            raise InputError(f"this file is for {config.method}, but --method is {method}", path)
+    method = method or config.method or DEFAULT_METHOD
+    if path is not None:
+        try:
+            find_method(method).parameters.from_mapping(config.parameters)
+        except InputError as error:
+            raise InputError(error.cause, path) from None
+    return method, {**config.parameters, **options.assignments("--set", settings)}
+
+
+def _parse_target(text: str) -> Fraction:
+    """A decimal number, or hours as h:mm or h:mm:ss."""
+    if not re.fullmatch(r"\d{1,30}(\.\d{0,30}|(:[0-5]\d){1,2})?", text):
+        raise InputError(f"--target takes a time such as 930, 6.25 or 6:15, not {text!r}")
+    parts = enumerate(text.split(":"))
+    return sum((Fraction(part) / 60**place for place, part in parts), Fraction())
+
+
+def _search(
+    instance: "Instance", method: str, cluster: str | None, interruption: Interruption, **given: Any
+) -> "Result":
+    if cluster is None:
+        from jsshybrid import solving
+
+        return solving.solve(instance, method, stop=interruption.stop, **given)
+
+    from jsshybrid.cluster import solve_on_cluster
+
+    interruption.raising = True
+    try:
+        return solve_on_cluster(instance, cluster, **given)
+    finally:
+        interruption.raising = False
+
+
+def _print(result: "Result", as_json: bool) -> None:
+    from jsshybrid.reports.document import json_chunks
+    from jsshybrid.reports.summary import summary_lines
+
+    if as_json:
+        terminal.emit(json_chunks(result))
+    else:
+        terminal.show(*summary_lines(result))

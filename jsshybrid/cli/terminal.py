@@ -1,0 +1,77 @@
+"""Writing to stdout and stderr, whatever is at their other end."""
+
+import logging
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TextIO
+
+from jsshybrid.errors import InputError
+from jsshybrid.reports.text import printable
+
+
+def show(*lines: str) -> None:
+    """Print lines of the result."""
+    emit(f"{printable(line)}\n" for line in lines)
+
+
+def emit(chunks: Iterable[str]) -> None:
+    """Write to stdout as it is. A reader that has left, such as `head`, is no error."""
+    try:
+        _write(sys.stdout, chunks)
+    except BrokenPipeError:
+        pass
+    except OSError as error:
+        raise InputError(error.strerror or "cannot be written", "standard output") from None
+
+
+def tell(line: str) -> None:
+    """Print progress or a notice. Failing to must not end a search."""
+    with suppress(OSError):
+        _write(sys.stderr, [f"{printable(line)}\n"])
+
+
+def complain(error: InputError) -> None:
+    tell(f"Error: {error}")
+
+
+def _write(stream: TextIO | None, chunks: Iterable[str]) -> None:
+    if stream is None:
+        return
+    try:
+        for chunk in chunks:
+            stream.write(chunk)
+        stream.flush()
+    except OSError:
+        # What is left in the buffer would fail again, noisily, as the interpreter exits.
+        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), stream.fileno())
+        raise
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(f"Note: {record.getMessage()}")
+
+
+@contextmanager
+def notices_on_stderr() -> Iterator[None]:
+    """Show what the library logs."""
+    logger, handler = logging.getLogger("jsshybrid"), _Notices(logging.WARNING)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+@contextmanager
+def compilation_unannounced() -> Iterator[None]:
+    """For `--quiet`: compiling is progress, whereas notices about the input still matter."""
+    logger = logging.getLogger("jsshybrid.kernels")
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(logging.NOTSET)

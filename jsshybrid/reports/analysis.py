@@ -1,0 +1,44 @@
+"""What a schedule says about its shop: the critical path and the machines' use."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.schedule import Schedule
+
+_NONE = -1
+
+
+def critical_path(schedule: Schedule) -> IntArray:
+    """A chain of operations up to the makespan, each starting just as the one before it ends.
+
+    It begins at time zero or at a release, unless the schedule has needless idle time.
+    """
+    instance = schedule.instance
+    # On a tie the machine's arc wins, which keeps the path in long blocks.
+    held_by = np.full(instance.operation_count, _NONE)
+    for before, after in (
+        _neighbours(schedule, instance.jobs),
+        instance.precedences.T,
+        _neighbours(schedule, instance.machines),
+    ):
+        tight = schedule.ends[before] == schedule.starts[after]
+        held_by[after[tight]] = before[tight]
+
+    path = [int(schedule.ends.argmax())]
+    while held_by[path[-1]] != _NONE:
+        path.append(int(held_by[path[-1]]))
+    return np.array(path[::-1], np.int64)
+
+
+def _neighbours(schedule: Schedule, resources: IntArray) -> tuple[IntArray, IntArray]:
+    """The pairs of operations that follow each other directly on a machine or in a job."""
+    busy = np.flatnonzero(schedule.instance.durations)
+    queue = busy[np.lexsort((schedule.starts[busy], resources[busy]))]
+    shared = resources[queue[:-1]] == resources[queue[1:]]
+    return queue[:-1][shared], queue[1:][shared]
+
+
+def utilisation(schedule: Schedule) -> NDArray[np.float64]:
+    """The share of the makespan for which each machine works."""
+    return schedule.instance.machine_loads / max(int(schedule.ends.max()), 1)

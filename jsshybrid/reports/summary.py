@@ -1,0 +1,87 @@
+"""A result in words: what a planner asks first."""
+
+import numpy as np
+
+from jsshybrid.instance import Instance
+from jsshybrid.reports.analysis import critical_path, utilisation
+from jsshybrid.reports.text import counted, percent, printable, table_lines, time_text
+from jsshybrid.result import Result
+from jsshybrid.schedule import Schedule
+
+MAX_LISTED_OPERATIONS = 60
+
+
+def describe_shop(instance: Instance) -> str:
+    sizes = (
+        counted(instance.job_count, "job"),
+        counted(instance.machine_count, "machine"),
+        counted(instance.operation_count, "operation"),
+    )
+    return f"{instance.kind} shop, {', '.join(sizes)}"
+
+
+def verdict(result: Result) -> str:
+    """How good the makespan is known to be."""
+    if result.status == "optimal":
+        return "optimal"
+    if result.lower_bound == 0:
+        return "feasible"
+    return f"at most {percent(result.gap)} above optimal"
+
+
+def facts(result: Result) -> dict[str, str]:
+    """The summary's headings and their text."""
+    instance, scale = result.instance, result.instance.time_scale
+    name = f"{printable(instance.name)}: " if instance.name else ""
+    return {
+        "Instance": name + describe_shop(instance),
+        "Makespan": f"{time_text(result.makespan, scale)} ({verdict(result)})",
+        "Lower bound": time_text(result.lower_bound, scale),
+        "Bottleneck": _bottleneck(result.schedule),
+        "Search": _effort(result),
+    }
+
+
+def summary_lines(result: Result) -> list[str]:
+    """The summary for a terminal. It comes last, so that a long schedule cannot push it away."""
+    summary = table_lines(list(facts(result).items()), "<<")
+    if result.instance.operation_count > MAX_LISTED_OPERATIONS:
+        return summary
+    return [*table_lines(_timetable(result.schedule), "<<<>><"), "", *summary]
+
+
+def _bottleneck(schedule: Schedule) -> str:
+    instance = schedule.instance
+    machine = int(instance.machine_loads.argmax())
+    return (
+        f"machine {printable(instance.machine_labels[machine])}, "
+        f"busy for {instance.time_scale.format(instance.machine_loads[machine])} "
+        f"({utilisation(schedule)[machine]:.0%} of the makespan)"
+    )
+
+
+def _effort(result: Result) -> str:
+    effort = (
+        f"{printable(result.method)}, {result.seconds:.2f} s, "
+        f"{counted(result.iterations, 'iteration')}, seed {result.seed}"
+    )
+    return f"{effort}, interrupted" if result.interrupted else effort
+
+
+def _timetable(schedule: Schedule) -> list[tuple[object, ...]]:
+    """Each machine's operations in order of start."""
+    instance, time = schedule.instance, schedule.instance.time_scale.format
+    critical = set(critical_path(schedule).tolist())
+    rows: list[tuple[object, ...]] = [("Machine", "Job", "Operation", "Start", "End", "")]
+    rows.extend(
+        (
+            instance.machine_labels[instance.machines[operation]],
+            instance.job_labels[instance.jobs[operation]],
+            instance.operation_label(operation),
+            time(schedule.starts[operation]),
+            time(schedule.ends[operation]),
+            "critical" if operation in critical else "",
+        )
+        for operation in np.lexsort((schedule.ends, schedule.starts, instance.machines)).tolist()
+    )
+    return rows
