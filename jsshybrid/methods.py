@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from jsshybrid.parameters import Parameters
     from jsshybrid.search import Search
 
-DEFAULT_METHOD = "dispatch"
+DEFAULT_METHOD = "tssa"
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,13 @@ class Method:
 
 
 _TABLE = (
+    Method(
+        "tssa",
+        "jsshybrid.heuristics.tssa",
+        "Tabu search with an elite stack fed by simulated annealing (Zhang et al. 2008).",
+        step="tabu moves",
+        max_operations=200_000,
+    ),
     Method(
         "dispatch",
         "jsshybrid.heuristics.dispatch",

@@ -73,6 +73,8 @@ class Search:
         self.target = target
         self.starts: IntArray | None = None
         self.makespan = NO_MAKESPAN
+        #: Whether the user gave a schedule to start from.
+        self.has_start = False
         self.lower_bound = 0
         self.iterations = 0
         self.history: list[tuple[float, int, int]] = []

@@ -86,6 +86,7 @@ def solve(
     if reduction.core is None:
         return snapshot()
     if start is not None:
+        search.has_start = True
         search.offer(reduction.restrict(start))
 
     from jsshybrid.kernels.jit import compilation_off_the_clock

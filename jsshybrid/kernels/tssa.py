@@ -1,0 +1,236 @@
+"""The inner loop of TS/SA (Zhang, Li, Rao and Guan 2008): steps 2 to 5 of its Fig. 1."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from jsshybrid.kernels.graph import Graph, copy_order, makespan_of
+from jsshybrid.kernels.jit import inline, kernel, subroutine
+from jsshybrid.kernels.moves import make_move
+from jsshybrid.kernels.neighbourhoods import (
+    N1,
+    Moves,
+    is_feasible,
+    list_candidates,
+    move_at,
+    new_moves,
+    random_feasible,
+)
+from jsshybrid.kernels.rng import new_random_state, random_below, random_fraction
+from jsshybrid.kernels.types import NEVER, Counts, Flags, Indices, RandomState, Times, signed
+
+# The makespans of this many moves are searched for a period, as in Nowicki and Smutnicki's TSAB.
+_HISTORY = 128
+_SEEN_SLOTS = 1024
+
+
+class Settings(NamedTuple):
+    neighbourhood: int
+    shortest_list: int
+    longest_list: int
+    improve_iter: int
+    temp: float
+    cycle_gap: int
+
+
+class TabuList(NamedTuple):
+    """A ring of the stretches that the last moves broke up, with the places that they held."""
+
+    #: [entry, k]: the operations, in their old order.
+    operations: Indices
+    lengths: Counts
+    sides: Counts
+    first_ranks: Counts
+    #: [side, operation]: its place on the machine or in the job now.
+    ranks: Counts
+
+
+class Elite(NamedTuple):
+    """A stack of orders that forgets its oldest entry when it is full."""
+
+    orders: Indices
+    #: The next slot to write, and the number of entries.
+    cursor: Counts
+
+
+class Annealer(NamedTuple):
+    """One worker's work space."""
+
+    moves: Moves
+    tabu: TabuList
+    elite: Elite
+    recent_makespans: Times
+    #: When a makespan, hashed, was last seen.
+    seen_at: Counts
+    best_order: Indices
+    rng: RandomState
+    stop_flag: Flags
+
+
+def new_annealer(
+    graph: Graph, settings: Settings, max_elite: int, rng: np.random.Generator, stop_flag: Flags
+) -> Annealer:
+    entries = settings.longest_list
+    longest_block = int(np.bincount(graph.shop.resources.ravel()).max())
+    lengths, sides, first_ranks = np.zeros((3, entries), np.int64)
+    operations = np.zeros((entries, longest_block), np.uint32)
+    ranks = np.zeros(graph.shop.resources.shape, np.int64)
+    return Annealer(
+        moves=new_moves(graph),
+        tabu=TabuList(operations, lengths, sides, first_ranks, ranks),
+        elite=Elite(np.zeros((max_elite, len(graph.order)), np.uint32), np.zeros(2, np.int64)),
+        recent_makespans=np.zeros(_HISTORY, np.int64),
+        seen_at=np.zeros(_SEEN_SLOTS, np.int64),
+        best_order=np.zeros_like(graph.order),
+        rng=new_random_state(rng),
+        stop_flag=stop_flag,
+    )
+
+
+@inline
+def push_elite(elite: Elite, order: Indices) -> None:
+    copy_order(order, elite.orders[elite.cursor[0]])
+    elite.cursor[0] = (elite.cursor[0] + 1) % len(elite.orders)
+    elite.cursor[1] = min(elite.cursor[1] + 1, len(elite.orders))
+
+
+def pop_elite(elite: Elite) -> Indices | None:
+    if elite.cursor[1] == 0:
+        return None
+    elite.cursor[0] = (elite.cursor[0] - 1) % len(elite.orders)
+    elite.cursor[1] -= 1
+    order: Indices = elite.orders[elite.cursor[0]].copy()
+    return order
+
+
+@kernel
+def intensify(
+    graph: Graph, annealer: Annealer, settings: Settings, best: int, goal: int, most_moves: int
+) -> tuple[int, int]:
+    """Search from the loaded graph until `improve_iter` moves in a row fail to beat `best`.
+
+    Returns the new best makespan, which is that of `best_order` if it fell, and the moves made.
+    """
+    moves, rng = annealer.moves, annealer.rng
+    _reset(graph, annealer)
+    makespan = makespan_of(graph)
+    made = improved_at = period = repeats = 0
+    while made < min(most_moves, improved_at + settings.improve_iter):
+        if best <= goal or annealer.stop_flag[0]:
+            break
+        cycling = repeats >= settings.cycle_gap
+        kind = N1 if cycling else settings.neighbourhood
+        count = list_candidates(graph, makespan, kind, moves, rng)
+        chosen = -1 if cycling else _choose(graph, annealer, settings, count, best, made)
+        if chosen < 0:
+            chosen = random_feasible(graph, moves, count, rng)
+        if chosen < 0:
+            break
+        _remember(annealer.tabu, moves, chosen, made % settings.longest_list)
+        side, mover, target = move_at(moves, chosen)
+        makespan = make_move(graph, side, mover, target)
+        made += 1
+        period, repeats = _watch_for_cycle(
+            annealer, makespan, made, period, repeats * (not cycling)
+        )
+
+        if makespan < best:
+            best, improved_at = makespan, made
+            copy_order(graph.order, annealer.best_order)
+        if math.exp((best - makespan) * settings.temp / best) > random_fraction(rng):
+            push_elite(annealer.elite, graph.order)
+    return best, made
+
+
+@subroutine
+def _reset(graph: Graph, annealer: Annealer) -> None:
+    count = len(graph.order)
+    annealer.tabu.lengths.fill(0)
+    annealer.seen_at.fill(-_HISTORY)
+    ranks = annealer.tabu.ranks
+    for operation in graph.order:
+        for side in range(2):
+            before = graph.prev[side, operation]
+            ranks[side, operation] = ranks[side, before] + 1 if before < count else 0
+
+
+@inline
+def _choose(
+    graph: Graph, annealer: Annealer, settings: Settings, count: int, best: int, made: int
+) -> int:
+    """The best move that is not tabu or promises a record, or -1."""
+    moves = annealer.moves
+    spread = settings.longest_list - settings.shortest_list + 1
+    list_length = min(settings.shortest_list + random_below(annealer.rng, spread), made)
+    newest = (made - 1) % settings.longest_list
+    chosen, lowest, ties = -1, NEVER, 0
+    for index in range(count):
+        estimate = moves.estimates[index]
+        if estimate > lowest or not is_feasible(graph, moves, index):
+            continue
+        if estimate >= best and _is_tabu(annealer.tabu, moves, index, newest, list_length):
+            continue
+        ties = ties + 1 if estimate == lowest else 1
+        lowest = estimate
+        if ties == 1 or random_below(annealer.rng, ties) == 0:
+            chosen = index
+    return chosen
+
+
+@inline
+def _is_tabu(tabu: TabuList, moves: Moves, index: int, newest: int, list_length: int) -> bool:
+    """Whether the move puts the operations of a recent entry back in their old places."""
+    side, mover, target = move_at(moves, index)
+    origin, destination = tabu.ranks[side, mover], tabu.ranks[side, target]
+    low, high = min(origin, destination), max(origin, destination)
+    shift = -1 if origin < destination else 1
+    passed = moves.path.operations[min(moves.movers[index], moves.targets[index]) :]
+    for age in range(list_length):
+        entry = newest - age  # a negative index wraps round the ring
+        first, length = tabu.first_ranks[entry], tabu.lengths[entry]
+        if (tabu.sides[entry] != side) | (first > high) | (first + length <= low):
+            continue
+        for rank in range(first, first + length):
+            operation = tabu.operations[entry, rank - first]
+            if rank == destination:
+                restored = operation == mover
+            elif low <= rank <= high:
+                restored = operation == passed[rank - shift - low]
+            else:
+                restored = tabu.ranks[side, operation] == rank
+            if not restored:
+                break
+        else:
+            return True
+    return False
+
+
+@inline
+def _remember(tabu: TabuList, moves: Moves, index: int, entry: int) -> None:
+    """Enter the stretch that a move is about to break up, and give its operations new ranks."""
+    side, mover, target = move_at(moves, index)
+    origin, destination = signed(moves.movers[index]), signed(moves.targets[index])
+    stretch = moves.path.operations[min(origin, destination) : max(origin, destination) + 1]
+    tabu.sides[entry], tabu.lengths[entry] = side, len(stretch)
+    tabu.first_ranks[entry] = tabu.ranks[side, stretch[0]]
+    new_rank = tabu.ranks[side, target]
+    for place in range(len(stretch)):
+        tabu.operations[entry, place] = stretch[place]
+        tabu.ranks[side, stretch[place]] += -1 if origin < destination else 1
+    tabu.ranks[side, mover] = new_rank
+
+
+@inline
+def _watch_for_cycle(
+    annealer: Annealer, makespan: int, now: int, period: int, repeats: int
+) -> tuple[int, int]:
+    """The period with which the makespans seem to repeat, and for how many moves they have."""
+    if period and annealer.recent_makespans[(now - period) % _HISTORY] == makespan:
+        repeats += 1
+    else:
+        since = now - annealer.seen_at[makespan % _SEEN_SLOTS]
+        period, repeats = (since if since < _HISTORY else 0), 0
+    annealer.recent_makespans[now % _HISTORY] = makespan
+    annealer.seen_at[makespan % _SEEN_SLOTS] = now
+    return period, repeats
