@@ -9,7 +9,8 @@ from pathlib import Path
 from jsshybrid.cli import terminal
 from jsshybrid.errors import InputError
 from jsshybrid.instances.files import check_writable
-from jsshybrid.reports.saving import check_rows, kind_of, save
+from jsshybrid.reports.saving import kind_of, save
+from jsshybrid.reports.style import check_rows
 from jsshybrid.result import Result
 from jsshybrid.supervisor import Progress
 

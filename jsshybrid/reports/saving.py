@@ -3,37 +3,49 @@
 import io
 from os import PathLike
 from pathlib import Path
-from typing import Literal, cast, get_args
 
 from jsshybrid.errors import InputError
-from jsshybrid.instances import write_schedule_table
 from jsshybrid.instances.files import replace_atomically
 from jsshybrid.reports.document import json_chunks
+from jsshybrid.reports.style import Rows, check_rows
 from jsshybrid.result import Result
 
-Rows = Literal["machine", "job"]
-
-KINDS = ("json", "csv", "xlsx")
+_KINDS = ("json", "csv", "xlsx", "png", "svg", "pdf", "html")
 
 
 def kind_of(path: str | PathLike[str]) -> str:
     kind = Path(path).suffix[1:].lower()
-    if kind not in KINDS:
-        raise InputError(f"an output's name must end in one of .{', .'.join(KINDS)}", path)
+    if kind not in _KINDS:
+        raise InputError(f"an output's name must end in one of .{', .'.join(_KINDS)}", path)
     return kind
 
 
-def check_rows(by: str) -> Rows:
-    if by not in get_args(Rows):
-        raise InputError(f"a chart is by machine or by job, not by {by!r}")
-    return cast(Rows, by)
-
-
 def save(result: Result, path: str | PathLike[str], *, by: Rows = "machine") -> None:
-    """Write a result. The file is replaced atomically."""
-    if kind_of(path) == "json":
+    """Write a result as .json, a table (.csv, .xlsx), a chart (.png, .svg, .pdf) or .html report.
+
+    `by` chooses the rows of a chart. The file is replaced atomically.
+    """
+    if not isinstance(result, Result):
+        raise InputError(f"save needs a Result, as jsshybrid.solve returns; got {result!r}")
+    kind, by = kind_of(path), check_rows(by)
+    if kind in ("csv", "xlsx"):
+        from jsshybrid.instances import write_schedule_table
+
+        write_schedule_table(result.schedule, path)
+    else:
+        replace_atomically(path, _rendered(result, kind, by))
+
+
+def _rendered(result: Result, kind: str, by: Rows) -> bytes:
+    if kind == "json":
         data = io.BytesIO()
         data.writelines(chunk.encode() for chunk in json_chunks(result))
-        replace_atomically(path, data.getvalue())
-    else:
-        write_schedule_table(result.schedule, path)
+        return data.getvalue()
+    if kind == "html":
+        from jsshybrid.reports.page import report_html
+
+        return report_html(result, by).encode()
+
+    from jsshybrid.reports.charts import gantt, image_bytes
+
+    return image_bytes(gantt(result, by=by), kind)

@@ -1,0 +1,92 @@
+"""The HTML report, one file that needs no network, and a result's look in a notebook."""
+
+import base64
+import html
+import json
+from importlib import resources
+from string import Template
+from typing import Any
+
+from jsshybrid import __version__
+from jsshybrid.reports import style
+from jsshybrid.reports.analysis import critical_path, utilisation
+from jsshybrid.reports.summary import describe_shop, facts
+from jsshybrid.reports.text import printable
+from jsshybrid.result import Result
+
+
+def report_html(result: Result, by: style.Rows) -> str:
+    """The page. Its script, `assets/report.js`, draws the charts from the embedded data."""
+    from plotly.offline import get_plotlyjs
+
+    # Without a literal "<", no label can close the script element that holds it.
+    data = json.dumps(_page_data(result, by), separators=(",", ":")).replace("<", "\\u003c")
+    return Template(_asset("report.html")).substitute(
+        title=html.escape(printable(result.instance.name) or "Schedule"),
+        shop=html.escape(describe_shop(result.instance)),
+        facts="".join(
+            f"<div><dt>{heading}</dt><dd>{html.escape(text)}</dd></div>"
+            for heading, text in facts(result).items()
+            if heading != "Instance"
+        ),
+        version=__version__,
+        css=_asset("report.css"),
+        data=data,
+        plotly=get_plotlyjs(),
+        script=_asset("report.js"),
+    )
+
+
+def notebook_html(result: Result) -> str:
+    """The summary and a still chart, which also show where a notebook may run no script."""
+    from jsshybrid.reports.charts import gantt, image_bytes
+
+    rows = "".join(
+        f'<tr><th style="text-align:left">{heading}</th>'
+        # The class keeps MathJax from reading a label's dollar signs.
+        f'<td class="tex2jax_ignore mathjax_ignore" style="text-align:left">{html.escape(text)}</td>'
+        "</tr>"
+        for heading, text in facts(result).items()
+    )
+    picture = base64.b64encode(image_bytes(gantt(result), "png")).decode()
+    return (
+        f"<table>{rows}</table>"
+        f'<img alt="Gantt chart" style="width:100%;max-width:960px" '
+        f'src="data:image/png;base64,{picture}">'
+    )
+
+
+def _asset(name: str) -> str:
+    return resources.files("jsshybrid.reports").joinpath("assets", name).read_text("utf-8")
+
+
+def _page_data(result: Result, by: style.Rows) -> dict[str, Any]:
+    schedule, instance = result.schedule, result.instance
+    steps = instance.operation_labels
+    return {
+        "by": by,
+        "labels": {
+            "job": [printable(label) for label in instance.job_labels],
+            "machine": [printable(label) for label in instance.machine_labels],
+            "operation": None if steps is None else [printable(label) for label in steps],
+        },
+        "job": instance.jobs.tolist(),
+        "machine": instance.machines.tolist(),
+        "start": schedule.starts.tolist(),
+        "duration": instance.durations.tolist(),
+        "ticksPerUnit": instance.time_scale.ticks_per_unit,
+        "clock": instance.time_scale.clock,
+        "makespan": result.makespan,
+        "critical": critical_path(schedule).tolist(),
+        "utilisation": utilisation(schedule).round(4).tolist(),
+        "history": [*result.history, (result.seconds, result.makespan, result.lower_bound)],
+        "maxBars": style.MAX_BARS,
+        "palette": style.PALETTE,
+        "colours": {
+            "ink": style.INK,
+            "muted": style.MUTED,
+            "grid": style.GRID,
+            "accent": style.ACCENT,
+            "critical": style.CRITICAL,
+        },
+    }
