@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from jsshybrid.instance import Instance as Instance
     from jsshybrid.instances import generate as generate
     from jsshybrid.instances import read as read
+    from jsshybrid.reports.charts import gantt as gantt
+    from jsshybrid.reports.saving import save as save
     from jsshybrid.result import Result as Result
     from jsshybrid.schedule import Schedule as Schedule
     from jsshybrid.solving import solve as solve
@@ -36,8 +38,10 @@ _HOMES = {
     "UnsupportedError": "errors",
     "Verification": "verification",
     "Violation": "checker",
+    "gantt": "reports.charts",
     "generate": "instances",
     "read": "instances",
+    "save": "reports.saving",
     "solve": "solving",
     "verify": "verification",
 }

@@ -1,5 +1,6 @@
 """What a solve returns."""
 
+import importlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
@@ -89,6 +90,11 @@ class Result:
             rows = zip(*columns.values(), strict=True)
             document["operations"] = [dict(zip(columns, row, strict=True)) for row in rows]
         return document
+
+    def _repr_html_(self) -> str:
+        """How a notebook shows a result. Looked up by name, as the reports build on this module."""
+        page: str = importlib.import_module("jsshybrid.reports.page").notebook_html(self)
+        return page
 
     def __repr__(self) -> str:
         return (

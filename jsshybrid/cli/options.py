@@ -6,9 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from jsshybrid.errors import InputError
+from jsshybrid.instances.formats import FORMATS
 
 if TYPE_CHECKING:
     from jsshybrid.instance import Instance
+
+_FORMATS = ", ".join(FORMATS)
 
 Source = Annotated[
     str,
@@ -21,7 +24,7 @@ ScheduleFile = Annotated[
 ]
 Format = Annotated[
     str | None,
-    typer.Option("--format", metavar="NAME", help="The instance's format, where it is ambiguous."),
+    typer.Option("--format", metavar="NAME", help=f"Where the content leaves it open: {_FORMATS}."),
 ]
 Member = Annotated[
     str | None,
@@ -41,6 +44,10 @@ Workers = Annotated[
 ]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="The seed of all random choices.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on stdout.")]
+SolverTimeLimit = Annotated[
+    float | None,
+    typer.Option("--time-limit", "-t", metavar="SECONDS", help="Wall time for CP-SAT."),
+]
 ChartRows = Annotated[
     str, typer.Option("--by", metavar="machine|job", help="What the rows of a chart are.")
 ]

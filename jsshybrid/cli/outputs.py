@@ -8,7 +8,7 @@ from pathlib import Path
 
 from jsshybrid.cli import terminal
 from jsshybrid.errors import InputError
-from jsshybrid.instances.files import check_writable
+from jsshybrid.instances.files import check_writable, exists
 from jsshybrid.reports.saving import kind_of, save
 from jsshybrid.reports.style import check_rows
 from jsshybrid.result import Result
@@ -26,8 +26,12 @@ def check_target(path: str, inputs: Iterable[str | None]) -> None:
     """Refuse a path that cannot be written, or that is one of the command's inputs."""
     check_writable(path)
     for source in filter(None, inputs):
-        if Path(path).exists() and Path(source).exists() and Path(path).samefile(source):
-            raise InputError("this is an input and would be overwritten; choose another name", path)
+        # Besides a plain path, a source can be redirected standard input, or FILE:MEMBER.
+        for file in ("/dev/stdin",) if source == "-" else (source, source.rpartition(":")[0]):
+            if exists(file) and Path(path).is_file() and Path(path).samefile(file):
+                raise InputError(
+                    "this is an input and would be overwritten; choose another name", path
+                )
 
 
 class Outputs:

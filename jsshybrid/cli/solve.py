@@ -84,9 +84,9 @@ def solve(
 
     Ctrl-C ends the search early, and still prints and saves the best schedule.
     """
+    from jsshybrid import instances
     from jsshybrid.cli.outputs import Outputs
     from jsshybrid.cli.progress import progress_display
-    from jsshybrid.instances import read_schedule
     from jsshybrid.search import Budget
 
     method, parameters = _method_and_parameters(method, config, settings)
@@ -102,7 +102,7 @@ def solve(
         "target": goal,
         "workers": workers,
         "seed": seed,
-        "start": None if start is None else read_schedule(start, instance),
+        "start": None if start is None else instances.read_schedule(start, instance),
         "parameters": parameters,
     }
     watchers = [outputs.refresh]

@@ -112,7 +112,11 @@ class _Chart:
             "parse_math": False,
             "usetex": False,
             "color": style.INK,
-            "fontfamily": ["DejaVu Sans", *filter(installed.__contains__, _FALLBACK_FONTS), "sans-serif"],
+            "fontfamily": [
+                "DejaVu Sans",
+                *filter(installed.__contains__, _FALLBACK_FONTS),
+                "sans-serif",
+            ],
         }
 
     def draw(self, quality: str | None) -> None:
@@ -215,7 +219,11 @@ class _Chart:
             extent=(0, self.span, row_count - 0.5, -0.5),
         )
         self.figure.colorbar(
-            image, label="Share of time busy", format=ticker.PercentFormatter(1), pad=0.015, aspect=40
+            image,
+            label="Share of time busy",
+            format=ticker.PercentFormatter(1),
+            pad=0.015,
+            aspect=40,
         )
         # One picture, where a vector file would hold a shape for each critical operation.
         self.axes.hlines(
