@@ -1,5 +1,6 @@
 """Writing to stdout and stderr, whatever is at their other end."""
 
+import json
 import logging
 import os
 import sys
@@ -14,6 +15,10 @@ from jsshybrid.reports.text import printable
 def show(*lines: str) -> None:
     """Print lines of the result."""
     emit(f"{printable(line)}\n" for line in lines)
+
+
+def show_json(document: object) -> None:
+    emit([json.dumps(document, indent=2), "\n"])
 
 
 def emit(chunks: Iterable[str]) -> None:

@@ -1,0 +1,117 @@
+"""The commands that judge: `verify` and `bound`."""
+
+import time
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import jsshybrid
+from jsshybrid.cli import BAD_INPUT, INTERRUPTED, INVALID, options, terminal
+from jsshybrid.errors import InputError
+from jsshybrid.reports.text import counted, table_lines, time_text
+
+if TYPE_CHECKING:
+    from jsshybrid.timescale import TimeScale
+    from jsshybrid.verification import Proof, Verification
+
+_CP_ANSWERS = {
+    True: "CP-SAT confirms the schedule.",
+    False: "CP-SAT does not confirm the schedule.",
+    None: "CP-SAT gave no answer in time.",
+}
+
+
+def verify(
+    source: options.Source,
+    schedule: options.ScheduleFile,
+    cp: Annotated[bool, typer.Option("--cp", help="Have CP-SAT judge the schedule too.")] = False,
+    prove: Annotated[
+        bool, typer.Option("--prove", help="Ask CP-SAT whether a shorter schedule exists.")
+    ] = False,
+    time_limit: options.SolverTimeLimit = None,
+    workers: options.Workers = None,
+    format: options.Format = None,
+    member: options.Member = None,
+    columns: options.Columns = None,
+    output: Annotated[
+        list[str] | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Save a shorter schedule that --prove finds."),
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Check a schedule and list every rule that it breaks.
+
+    Exits with 1 if the schedule is invalid. --cp and --prove share 30 s unless told otherwise.
+    """
+    from jsshybrid.cli.outputs import Outputs
+
+    if output and not prove:
+        raise InputError("--output saves what --prove finds; add --prove, or use the plot command")
+    outputs = Outputs(output or [], by="machine", inputs=[source, schedule])
+    instance = options.read_instance(source, format, member, columns)
+    began = time.perf_counter()
+    report = jsshybrid.verify(
+        instance, schedule, cp=cp, prove=prove, time_limit=time_limit, workers=workers
+    )
+    if as_json:
+        terminal.show_json(report.to_dict())
+    else:
+        terminal.show(*_verdict_lines(report, instance.time_scale, cp))
+    if report.proof is not None and report.proof.schedule is not None:
+        shorter = jsshybrid.Result(
+            schedule=report.proof.schedule,
+            lower_bound=report.proof.lower_bound,
+            method="cpsat",
+            seconds=round(time.perf_counter() - began, 4),
+            iterations=0,
+            seed=0,
+        )
+        if not outputs.write(shorter):
+            raise typer.Exit(BAD_INPUT)
+    if report.interrupted or not report.valid:
+        raise typer.Exit(INTERRUPTED if report.interrupted else INVALID)
+
+
+def _verdict_lines(report: "Verification", scale: "TimeScale", cp: bool) -> Iterator[str]:
+    yield from map(str, report.violations)
+    if report.valid:
+        yield f"Valid: makespan {time_text(report.makespan or 0, scale)}."
+    else:
+        more = "more than " if report.truncated else ""
+        yield f"Invalid: {more}{counted(len(report.violations), 'violation')}."
+    if cp:
+        yield _CP_ANSWERS[report.cp_confirmed]
+    if report.proof is not None:
+        yield _proof_line(report.proof, scale)
+
+
+def _proof_line(proof: "Proof", scale: "TimeScale") -> str:
+    if proof.schedule is not None:
+        shorter = time_text(proof.schedule.makespan, scale)
+        return f"Proof: improvable. A schedule with makespan {shorter} exists."
+    if proof.verdict == "optimal":
+        return "Proof: optimal. No shorter schedule exists."
+    return f"Proof: unknown. No schedule is shorter than {time_text(proof.lower_bound, scale)}."
+
+
+def bound(
+    source: options.Source,
+    time_limit: options.SolverTimeLimit = None,
+    workers: options.Workers = None,
+    format: options.Format = None,
+    member: options.Member = None,
+    columns: options.Columns = None,
+    as_json: options.Json = False,
+) -> None:
+    """Prove lower bounds on the makespan."""
+    instance = options.read_instance(source, format, member, columns)
+    bounds = jsshybrid.bound(instance, time_limit=time_limit, workers=workers)
+    if as_json:
+        terminal.show_json(bounds.to_dict())
+    else:
+        values = [*bounds.by_name.items(), ("Lower bound", bounds.best)]
+        rows = [(name, time_text(value, instance.time_scale)) for name, value in values]
+        terminal.show(*table_lines(rows, "<>"))
+    if bounds.interrupted:
+        raise typer.Exit(INTERRUPTED)

@@ -1,0 +1,120 @@
+"""The commands that list what there is: `instances` and `methods`."""
+
+import dataclasses
+import shutil
+import textwrap
+import typing
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+import typer
+
+from jsshybrid.cli import options, terminal
+from jsshybrid.errors import InputError
+from jsshybrid.methods import DEFAULT_METHOD, METHODS, Method, find_method
+from jsshybrid.reports.text import table_lines
+
+FORMAT_VERSION = 1
+
+_ENTRY_FIELDS = ("name", "family", "jobs", "machines", "lower_bound", "upper_bound")
+_METHOD_FIELDS = ("name", "summary", "step", "kinds", "max_operations", "max_pairs")
+
+
+def instances(
+    patterns: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[NAME]...", help="Names, families (ta), ranges (ta41-50) or patterns ('la0*')."),
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """List the public instances and their best known bounds."""
+    from jsshybrid.instances import catalogue
+
+    known = catalogue.entries()
+    names: list[str] = []
+    for pattern in patterns or ["*"]:
+        family = [name for name, entry in known.items() if entry.family == pattern]
+        found = family or [name for name in catalogue.expand(pattern) if name in known]
+        if not found:
+            raise InputError("the catalogue has no such instance", pattern)
+        names += found
+    rows = [[getattr(known[name], key) for key in _ENTRY_FIELDS] for name in dict.fromkeys(names)]
+    source = f"{catalogue.BOUNDS_SOURCE} ({catalogue.BOUNDS_DATE})"
+    if as_json:
+        listed = [dict(zip(_ENTRY_FIELDS, row, strict=True)) for row in rows]
+        terminal.show_json({"format_version": FORMAT_VERSION, "source": source, "instances": listed})
+    else:
+        header = ["Name", "Family", "Jobs", "Machines", "Lower bound", "Best known"]
+        terminal.show(*table_lines([header, *rows], "<<>>>>"), "", f"Bounds from {source}.")
+
+
+def methods(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="Show this method's parameters.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """List the methods, or one method's parameters."""
+    chosen = list(METHODS.values()) if name is None else [find_method(name)]
+    if as_json:
+        listed = [
+            {key: getattr(method, key) for key in _METHOD_FIELDS} | {"parameters": _parameters(method)}
+            for method in chosen
+        ]
+        terminal.show_json(
+            {"format_version": FORMAT_VERSION, "default": DEFAULT_METHOD, "methods": listed}
+        )
+    elif name is None:
+        terminal.show(*_definitions({_title(method): method.summary for method in chosen}))
+        terminal.show("", "`jsshybrid methods NAME` shows a method's parameters.")
+    else:
+        terminal.show(*_details(chosen[0]))
+
+
+def _title(method: Method) -> str:
+    return f"{method.name} (default)" if method.name == DEFAULT_METHOD else method.name
+
+
+def _parameters(method: Method) -> list[dict[str, Any]]:
+    hints = typing.get_type_hints(method.parameters)
+    return [
+        {
+            "name": field.name,
+            "default": field.default,
+            "choices": _choices(hints[field.name]),
+            "summary": field.metadata["summary"],
+        }
+        for field in dataclasses.fields(method.parameters)
+    ]
+
+
+def _choices(hint: Any) -> list[str]:
+    if typing.get_origin(hint) is Literal:
+        return list(typing.get_args(hint))
+    return [choice for member in typing.get_args(hint) for choice in _choices(member)]
+
+
+def _details(method: Method) -> Iterator[str]:
+    about = {_title(method): method.summary, "Shops": ", ".join(method.kinds), "--iterations": method.step}
+    limits = {"operations": method.max_operations, "competing pairs": method.max_pairs}
+    if sizes := [f"{limit:,} {what}" for what, limit in limits.items() if limit is not None]:
+        about["At most"] = ", ".join(sizes)
+    yield from _definitions(about)
+    settings = {}
+    for parameter in _parameters(method):
+        default = "auto" if parameter["default"] is None else str(parameter["default"]).lower()
+        choices = f" One of {', '.join(parameter['choices'])}." if parameter["choices"] else ""
+        settings[f"  {parameter['name']}={default}"] = parameter["summary"] + choices
+    if settings:
+        yield from ("", "Parameters for --set and --config, with their defaults:")
+        yield from _definitions(settings)
+
+
+def _definitions(terms: dict[str, str]) -> Iterator[str]:
+    """Terms in a column, with their text wrapped beside them."""
+    indent = max(map(len, terms)) + 2
+    width = max(shutil.get_terminal_size((100, 0)).columns, indent + 30)
+    for term, text in terms.items():
+        yield from textwrap.wrap(
+            text, width, initial_indent=term.ljust(indent), subsequent_indent=" " * indent
+        )
