@@ -36,7 +36,9 @@ def verify(
     columns: options.Columns = None,
     output: Annotated[
         list[str] | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Save a shorter schedule that --prove finds."),
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Save a shorter schedule that --prove finds."
+        ),
     ] = None,
     as_json: options.Json = False,
 ) -> None:

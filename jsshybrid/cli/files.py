@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 TargetFormat = Annotated[
     str | None,
-    typer.Option("--to", metavar="NAME", help=f"Where the extension leaves it open: {', '.join(FORMATS)}."),
+    typer.Option(
+        "--to", metavar="NAME", help=f"Where the extension leaves it open: {', '.join(FORMATS)}."
+    ),
 ]
 
 
@@ -24,7 +26,10 @@ def plot(
     output: Annotated[
         list[str],
         typer.Option(
-            "--output", "-o", metavar="FILE", help="A .png, .svg, .pdf or .html file, or any other output of solve. Repeatable."
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="A .png, .svg, .pdf or .html file, or any other output of solve. Repeatable.",
         ),
     ],
     by: options.ChartRows = "machine",
@@ -65,11 +70,18 @@ def generate(
     machines: Annotated[int | None, typer.Option(metavar="N", help="How many machines.")] = None,
     source: Annotated[
         str | None,
-        typer.Option("--from", metavar="INSTANCE", help="Make a partial shop from this instance's operations."),
+        typer.Option(
+            "--from",
+            metavar="INSTANCE",
+            help="Make a partial shop from this instance's operations.",
+        ),
     ] = None,
     seed: options.Seed = 0,
     output: Annotated[
-        str, typer.Option("--output", "-o", metavar="FILE", help="The file to write, or - for standard output.")
+        str,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="The file to write, or - for standard output."
+        ),
     ] = "-",
     to: TargetFormat = None,
 ) -> None:

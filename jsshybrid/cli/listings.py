@@ -23,7 +23,9 @@ _METHOD_FIELDS = ("name", "summary", "step", "kinds", "max_operations", "max_pai
 def instances(
     patterns: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[NAME]...", help="Names, families (ta), ranges (ta41-50) or patterns ('la0*')."),
+        typer.Argument(
+            metavar="[NAME]...", help="Names, families (ta), ranges (ta41-50) or patterns ('la0*')."
+        ),
     ] = None,
     as_json: options.Json = False,
 ) -> None:
@@ -42,7 +44,9 @@ def instances(
     source = f"{catalogue.BOUNDS_SOURCE} ({catalogue.BOUNDS_DATE})"
     if as_json:
         listed = [dict(zip(_ENTRY_FIELDS, row, strict=True)) for row in rows]
-        terminal.show_json({"format_version": FORMAT_VERSION, "source": source, "instances": listed})
+        terminal.show_json(
+            {"format_version": FORMAT_VERSION, "source": source, "instances": listed}
+        )
     else:
         header = ["Name", "Family", "Jobs", "Machines", "Lower bound", "Best known"]
         terminal.show(*table_lines([header, *rows], "<<>>>>"), "", f"Bounds from {source}.")
@@ -58,7 +62,8 @@ def methods(
     chosen = list(METHODS.values()) if name is None else [find_method(name)]
     if as_json:
         listed = [
-            {key: getattr(method, key) for key in _METHOD_FIELDS} | {"parameters": _parameters(method)}
+            {key: getattr(method, key) for key in _METHOD_FIELDS}
+            | {"parameters": _parameters(method)}
             for method in chosen
         ]
         terminal.show_json(
@@ -95,7 +100,11 @@ def _choices(hint: Any) -> list[str]:
 
 
 def _details(method: Method) -> Iterator[str]:
-    about = {_title(method): method.summary, "Shops": ", ".join(method.kinds), "--iterations": method.step}
+    about = {
+        _title(method): method.summary,
+        "Shops": ", ".join(method.kinds),
+        "--iterations": method.step,
+    }
     limits = {"operations": method.max_operations, "competing pairs": method.max_pairs}
     if sizes := [f"{limit:,} {what}" for what, limit in limits.items() if limit is not None]:
         about["At most"] = ", ".join(sizes)

@@ -14,6 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 from rich.cells import cell_len
@@ -79,10 +80,11 @@ def gantt(result: Result | Schedule, *, by: style.Rows = "machine") -> Figure:
 def image_bytes(figure: Figure, kind: str) -> bytes:
     """A figure as PNG, SVG or PDF. In the last two, text can be searched."""
     data = io.BytesIO()
-    with mpl.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}):
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            figure.savefig(data, format=kind, dpi=_DOTS_PER_INCH)
+    with (
+        mpl.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}),
+        warnings.catch_warnings(record=True, action="always") as caught,
+    ):
+        figure.savefig(data, format=kind, dpi=_DOTS_PER_INCH)
     if kind != "svg" and any("missing from" in str(warning.message) for warning in caught):
         _logger.warning("No installed font has all the labels' characters; SVG and HTML show them.")
     return data.getvalue()
@@ -104,7 +106,9 @@ class _Chart:
         self.width = float(np.clip(7 + longest_row / 4, 9, 16))
         self.height = float(np.clip(0.36 * row_count, 0.8, 7 + min(row_count, 100) / 25))
         self.row_points = 72 * self.height / row_count
-        self.figure = Figure(figsize=(self.width, self.height + 1.6), layout="constrained")
+        self.figure = Figure(
+            figsize=(self.width, self.height), layout=ConstrainedLayoutEngine(w_pad=0.14, h_pad=0.1)
+        )
         self.axes: Axes = self.figure.add_subplot()
         installed = set(font_manager.get_font_names())
         #: For whatever shows a user's text, in which a dollar sign is no formula.
@@ -245,6 +249,7 @@ class _Chart:
         axes.set_yticks(rows, [self.rows.name(row) for row in rows], fontsize=size, **self.text)
         axes.set(xlim=(0, self.span * 1.004), ylim=(len(self.rows.labels) - 0.4, -0.6))
         axes.set_ylabel(self.rows.noun, color=style.MUTED, fontsize=9)
+        axes.set_xlabel("Time", color=style.MUTED, fontsize=9)
         axes.tick_params(length=0)
         axes.tick_params("x", labelsize=9, labelcolor=style.MUTED)
         axes.grid(axis="x", color=style.GRID)
@@ -279,7 +284,7 @@ class _Chart:
         if count <= len(style.PALETTE) and len(self.starts) <= style.MAX_BARS:
             handles += [Patch(facecolor=colour) for colour in style.PALETTE[:count]]
             names += [f"{self.colours.noun} {self.colours.name(index)}" for index in range(count)]
-        fitting = int(72 * self.width / (32 + 5.2 * max(map(cell_len, names))))
+        fitting = int(72 * (self.width - 1) / (26 + 5.2 * max(map(cell_len, names[1:] or names))))
         lines = math.ceil(len(names) / max(fitting, 1))
         legend = self.figure.legend(
             handles,
@@ -294,7 +299,7 @@ class _Chart:
         )
         for text in legend.get_texts():
             text.set(**self.text)
-        self.figure.set_figheight(self.height + 1.0 + 0.18 * lines)
+        self.figure.set_figheight(self.height + 1.45 + 0.18 * lines)
 
 
 def _load(rows: IntArray, starts: FloatArray, ends: FloatArray) -> FloatArray:

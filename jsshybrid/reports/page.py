@@ -41,16 +41,15 @@ def notebook_html(result: Result) -> str:
     """The summary and a still chart, which also show where a notebook may run no script."""
     from jsshybrid.reports.charts import gantt, image_bytes
 
+    left = 'style="text-align:left"'
     rows = "".join(
-        f'<tr><th style="text-align:left">{heading}</th>'
-        # The class keeps MathJax from reading a label's dollar signs.
-        f'<td class="tex2jax_ignore mathjax_ignore" style="text-align:left">{html.escape(text)}</td>'
-        "</tr>"
+        f"<tr><th {left}>{heading}</th><td {left}>{html.escape(text)}</td></tr>"
         for heading, text in facts(result).items()
     )
     picture = base64.b64encode(image_bytes(gantt(result), "png")).decode()
     return (
-        f"<table>{rows}</table>"
+        # The classes keep MathJax from reading a label's dollar signs.
+        f'<table class="tex2jax_ignore mathjax_ignore">{rows}</table>'
         f'<img alt="Gantt chart" style="width:100%;max-width:960px" '
         f'src="data:image/png;base64,{picture}">'
     )
