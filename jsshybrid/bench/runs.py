@@ -1,0 +1,106 @@
+"""What a campaign knows of each of its runs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from jsshybrid.result import Milestone
+
+FORMAT_VERSION = 1
+
+#: A run as it is stored: a result's JSON form, with the campaign's additions under "bench".
+Document = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Why a trial gave no run: one line, and the traceback if it was a bug."""
+
+    cause: str
+    details: str = ""
+
+
+Outcome = Document | Fault
+
+
+@dataclass(frozen=True, kw_only=True)
+class Slot:
+    """A run's place in a campaign. Slots with one `key` ask for the same computation."""
+
+    instance: str
+    label: str
+    seed: int
+    best_known: int | float | None
+    key: str
+
+    def __str__(self) -> str:
+        return f"{self.instance}, {self.label}, seed {self.seed}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Failure(Slot):
+    """A run that ended without a schedule. It is tried again when the campaign resumes."""
+
+    cause: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run(Slot):
+    """A finished run. Its schedule stays in the campaign's folder."""
+
+    method: str
+    makespan: int | float
+    lower_bound: int | float
+    seconds: float
+    #: None where other work in the process, or compilation, would have been counted in.
+    cpu_seconds: float | None
+    iterations: int
+    #: Whether CP-SAT confirmed the schedule. It is asked only below the best known makespan.
+    cp_confirmed: bool | None
+    parameters: Mapping[str, Any] = field(repr=False)
+    statistics: Mapping[str, Any] = field(repr=False)
+    history: tuple[Milestone, ...] = field(repr=False)
+    versions: Mapping[str, str] = field(repr=False)
+    hardware: Mapping[str, Any] = field(repr=False)
+
+    @classmethod
+    def _from_document(cls, slot: Slot, document: Document) -> Self:
+        """Raises KeyError, TypeError or ValueError if the document is not this slot's run."""
+        additions = document["bench"]
+        if additions["key"] != slot.key:
+            raise ValueError("it holds another run")
+        return cls(
+            **vars(slot),
+            method=document["method"],
+            makespan=_number(document["makespan"]),
+            lower_bound=_number(document["lower_bound"]),
+            seconds=_number(document["seconds"]),
+            cpu_seconds=additions["cpu_seconds"],
+            iterations=int(document["iterations"]),
+            cp_confirmed=additions["cp_confirmed"],
+            parameters=document["parameters"],
+            statistics=document["statistics"],
+            history=tuple(Milestone(**step) for step in document["history"]),
+            versions=dict(additions["versions"]),
+            hardware=dict(additions["hardware"]),
+        )
+
+    @property
+    def optimal(self) -> bool:
+        """Whether this run proved its makespan optimal."""
+        return self.makespan == self.lower_bound
+
+    @property
+    def beats_best_known(self) -> bool:
+        return self.best_known is not None and self.makespan < self.best_known
+
+    @property
+    def seconds_to_best(self) -> float:
+        found = (step.seconds for step in self.history if step.makespan == self.makespan)
+        return next(found, self.seconds)
+
+
+def _number(value: object) -> int | float:
+    if not isinstance(value, int | float):
+        raise TypeError(f"{value!r} is not a number")
+    return value

@@ -1,0 +1,85 @@
+"""`solve_on_cluster`: like `solve`, with an island of the default method on every worker."""
+
+import dataclasses
+import logging
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from jsshybrid.cluster.archipelago import Archipelago
+from jsshybrid.cluster.connection import connect
+from jsshybrid.cluster.island import Assignment
+from jsshybrid.errors import InputError
+from jsshybrid.instance import Instance
+from jsshybrid.methods import DEFAULT_METHOD, find_method
+from jsshybrid.reduction import Reduction
+from jsshybrid.result import Result
+from jsshybrid.schedule import Schedule
+from jsshybrid.search import Budget, Search
+from jsshybrid.solving import _feasible, _stopgap_schedule
+from jsshybrid.supervisor import Progress, checked_result, supervise
+from jsshybrid.timescale import Time
+
+_logger = logging.getLogger(__name__)
+
+
+def solve_on_cluster(
+    instance: Instance,
+    address: str,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    target: Time | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    start: Schedule | Result | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Search on all workers of the Dask scheduler at `address`, which swap their best schedules.
+
+    The arguments are those of `solve`. `workers` is the number of threads of each island, by
+    default that of its Dask worker; the islands share `iterations`. After Ctrl-C, or the loss of
+    the cluster, the best schedule so far is returned.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"solve needs an Instance, as jsshybrid.read returns; got {instance!r}")
+    goal = 0 if target is None else math.floor(instance.time_scale.to_ticks(target))
+    search = Search(instance, Budget.of(time_limit, iterations, workers, seed), goal)
+    settings = find_method(DEFAULT_METHOD).parameters.from_mapping(parameters or {})
+    search.raise_bound(max(instance.machine_loads.max(), instance.job_loads.max()))
+    if start is not None:
+        search.offer(_feasible(start, instance).starts)
+    model = Assignment(instance=instance, target=target, parameters=dataclasses.asdict(settings))
+
+    def snapshot(interrupted: bool = False) -> Result:
+        result = checked_result(
+            search,
+            Schedule(instance, search.incumbent),
+            method=DEFAULT_METHOD,
+            parameters=model.parameters,
+            interrupted=interrupted,
+        )
+        return dataclasses.replace(result, workers=islands.threads, statistics=islands.statistics())
+
+    def tick() -> None:
+        if on_progress is not None and search.starts is not None:
+            units = instance.time_scale.to_units
+            best, bound = units(search.makespan), units(search.lower_bound)
+            on_progress(Progress(search.elapsed, best, bound, search.iterations, snapshot))
+
+    with connect(address) as connection:
+        islands = Archipelago(connection, search, model, workers)
+        interrupted = supervise(search, islands.run, tick)
+    if search.starts is None:
+        _logger.warning("No island reported a schedule in time; this one is only a stopgap.")
+        search.offer(_stopgap(instance).starts)
+    return snapshot(interrupted)
+
+
+def _stopgap(instance: Instance) -> Schedule:
+    reduction = Reduction(instance)
+    core = reduction.core
+    return reduction.expand(np.empty(0, np.int64) if core is None else _stopgap_schedule(core))
