@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from jsshybrid.instance import Instance as Instance
     from jsshybrid.instances import generate as generate
     from jsshybrid.instances import read as read
+    from jsshybrid.instances import read_result as read_result
+    from jsshybrid.instances import read_schedule as read_schedule
+    from jsshybrid.instances import write as write
     from jsshybrid.reports.charts import gantt as gantt
     from jsshybrid.reports.saving import save as save
     from jsshybrid.result import Result as Result
@@ -42,8 +45,11 @@ _HOMES = {
     "generate": "instances",
     "read": "instances",
     "save": "reports.saving",
+    "read_result": "instances",
+    "read_schedule": "instances",
     "solve": "solving",
     "verify": "verification",
+    "write": "instances",
 }
 __all__ = list(_HOMES)
 

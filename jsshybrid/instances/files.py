@@ -61,6 +61,14 @@ def exists(path: StrPath) -> bool:
         return False
 
 
+def split_member(source: str) -> tuple[str, str | None]:
+    """A colon names a member only if the whole is no file, and the part before it is one."""
+    path, _, member = source.rpartition(":")
+    if path and member and not exists(source) and exists(path):
+        return path, member
+    return source, None
+
+
 def load(path: StrPath) -> bytes:
     """The content of a file, or of standard input for `-`."""
     too_large = InputError(f"the file exceeds the limit of {MAX_BYTES >> 20} MB")
@@ -172,6 +180,13 @@ def choose_member(names: Sequence[str], member: str | None) -> int:
         cause = f"holds {len(names)} instances ({listing}); choose one, as in FILE:{names[0]}"
         raise InputError(cause)
     raise InputError(f"has no member {member!r}; it holds {listing}")
+
+
+def check_version(found: object, known: int) -> None:
+    if type(found) is not int or found < 1:
+        raise InputError(f"format_version must be a whole number from 1, not {found!r:.40}")
+    if found > known:
+        raise InputError(f"format_version {found} is newer than {known}; upgrade jsshybrid")
 
 
 def check_writable(path: StrPath) -> None:

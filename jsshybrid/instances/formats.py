@@ -1,4 +1,6 @@
-"""The names that users choose from. Imports nothing, so that `--help` stays quick."""
+"""The names that users choose from. Free of numpy, so that `--help` stays quick."""
+
+from jsshybrid.errors import InputError
 
 TEXT_FORMATS = ("jobshop", "openshop", "taillard")
 JSON_FORMATS = ("json", "scheduleopt", "job-shop-lib")
@@ -7,3 +9,11 @@ FORMATS = (*TEXT_FORMATS, *JSON_FORMATS, *TABLE_FORMATS)
 
 #: The kinds of shop that `generate` makes.
 KINDS = ("job", "flow", "open", "two-stage", "partial")
+
+#: What the columns of a routing table can mean.
+ROLES = ("job", "machine", "duration", "operation", "after", "release")
+
+
+def check_format(format: str) -> None:
+    if format not in FORMATS:
+        raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")

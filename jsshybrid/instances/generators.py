@@ -124,7 +124,7 @@ def _random_arcs(stream: _Stream, length: int) -> IntArray:
     while len(pairs) < count:
         drawn = np.sort(stream.below(np.full((count - len(pairs), 2), length)))
         pairs.update((early, late) for early, late in drawn.tolist() if early != late)
-    return order[np.array(sorted(pairs))]
+    return np.take(order, sorted(pairs))
 
 
 def _full_shop(

@@ -1,15 +1,28 @@
 """From bytes to an instance: telling the formats apart by their content."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
+from typing import Any
 from zipfile import ZipFile
 
 from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
-from jsshybrid.instances import files
+from jsshybrid.instances import delimited, files, foreign_json, native_json, workbook
 from jsshybrid.instances.benchmark_text import read_section
-from jsshybrid.instances.sections import find_section
+from jsshybrid.instances.documents import checked, is_json, load_json
+from jsshybrid.instances.formats import JSON_FORMATS, TEXT_FORMATS
+from jsshybrid.instances.routing import build_instance, routing_layout
+from jsshybrid.instances.sections import find_section, has_size_line
+
+_COMMENT_LINE = re.compile(r"^[ \t]*(?:#[^,;\t]|//).*", re.M)
+# Each JSON format's reader, and a field that only it has.
+_JSON_READERS = {
+    "json": (native_json.load, "format_version"),
+    "scheduleopt": (foreign_json.load_scheduleopt, "data"),
+    "job-shop-lib": (foreign_json.load_job_shop_lib, "duration_matrix"),
+}
 
 
 @dataclass(frozen=True)
@@ -23,10 +36,50 @@ class Options:
 
 def parse(data: bytes, name: str, source: str, options: Options) -> Instance:
     """`name` is for an instance that brings none, and `source` is for notices."""
+    layout = routing_layout(options.columns)
+    if files.is_zip(data) and not workbook.is_workbook(archive := files.open_zip(data)):
+        data, name, options = _unpack_member(archive, options)
     if files.is_zip(data):
-        data, name, options = _unpack_member(files.open_zip(data), options)
+        if not workbook.is_workbook(files.open_zip(data)):
+            raise InputError("the zip file holds another zip file; unpack it first")
+        if options.format not in (None, "xlsx"):
+            raise InputError(f"this is an xlsx workbook, not {options.format}")
+        return build_instance(workbook.read_table(data, layout, source, options.member), name)
+    if options.format == "xlsx":
+        raise InputError("this is not an xlsx workbook")
+
     text = files.decode(data, source)
-    return read_section(find_section(text, name, options.member, source), options.format, source)
+    if options.format in JSON_FORMATS or (options.format is None and is_json(text)):
+        return _parse_json(load_json(text), name, source, options)
+    if options.format in TEXT_FORMATS or (options.format is None and not _is_table(text, options)):
+        section = find_section(text, name, options.member, source)
+        return read_section(section, options.format, source)
+    files.choose_member([name], options.member)
+    return build_instance(delimited.read_table(text, layout, source), name)
+
+
+def _is_table(text: str, options: Options) -> bool:
+    if options.columns or not has_size_line(text):
+        return True
+    # A comment may describe a text file's numbers in the words of a header.
+    return delimited.header_score(_COMMENT_LINE.sub("", text[:50_000]), routing_layout()) >= 2
+
+
+def _parse_json(document: Any, name: str, source: str, options: Options) -> Instance:
+    members = checked(document, dict, "an instance in JSON")
+    if members and all(isinstance(member, dict) for member in members.values()):
+        name = list(members)[files.choose_member(list(members), options.member)]
+        document = members[name]
+    else:
+        files.choose_member([name], options.member)
+    for format, (load, mark) in _JSON_READERS.items():
+        # `json` also stands for JSON of any kind.
+        if format == options.format != "json" or (
+            options.format in (None, "json") and mark in document
+        ):
+            return load(document, name, source)
+    marks = ", ".join(f"{mark} ({format})" for format, (_, mark) in _JSON_READERS.items())
+    raise InputError(f"this JSON is no instance: it has none of the fields {marks}")
 
 
 def _unpack_member(archive: ZipFile, options: Options) -> tuple[bytes, str, Options]:

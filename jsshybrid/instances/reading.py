@@ -4,10 +4,9 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
 from jsshybrid.instances import catalogue, files
-from jsshybrid.instances.formats import FORMATS
+from jsshybrid.instances.formats import check_format
 from jsshybrid.instances.parsing import Options, parse
 
 
@@ -24,22 +23,14 @@ def read(
     `path:member`, picks from a collection, a zip file or a workbook, by name or position from 1.
     `columns` maps a table's roles to its headers, as in `{"machine": "Cell"}`.
     """
-    if format is not None and format not in FORMATS:
-        raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
+    if format is not None:
+        check_format(format)
     path = os.fspath(source)
     if member is None:
-        path, member = _split_member(path)
+        path, member = files.split_member(path)
     options = Options(format, None if member is None else str(member), columns or {})
     if not files.exists(path):
         return catalogue.load(path, options)
     name = "stdin" if path == "-" else Path(path).stem
     with files.blaming(files.display_name(path)):
         return parse(files.load(path), name, files.display_name(path), options)
-
-
-def _split_member(source: str) -> tuple[str, str | None]:
-    """A colon names a member only if the whole is no file, and the part before it is one."""
-    path, _, member = source.rpartition(":")
-    if path and member and not files.exists(source) and files.exists(path):
-        return path, member
-    return source, None

@@ -27,7 +27,7 @@ class Rows:
     scale: TimeScale
 
     @classmethod
-    def parse(cls, texts: list[str], lines: list[int]) -> "Rows":
+    def parse(cls, texts: list[str], lines: list[int], source: str) -> "Rows":
         counts = [len(text.split(maxsplit=2 * MAX_OPERATIONS)) for text in texts]
         if sum(counts) > 2 * (MAX_OPERATIONS + len(texts)):
             raise InputError(f"the shop exceeds the limit of {MAX_OPERATIONS:,} operations")
@@ -40,14 +40,7 @@ class Rows:
             return InputError(cause, line=int(np.repeat(lines, lengths)[index]))
 
         words = joined.split()
-        times = parse_times(words, fault)
-        scale = TimeScale.fitting(times.values.values(), clock=times.clock)
-        ticks_of = {}
-        for word, value in times.values.items():
-            try:
-                (ticks_of[word],) = scale.to_tick_list([value])
-            except InputError as error:
-                raise fault(words.index(word), error.cause) from None
+        scale, ticks_of = parse_times(words, fault).to_ticks(source)
         ticks = np.array([ticks_of[word] for word in words], np.int64)
         return cls(ticks, lengths, np.array(lines, np.int64), scale)
 

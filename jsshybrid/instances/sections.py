@@ -90,7 +90,8 @@ def _parse(text: str, first_line: int, name: str, source: str) -> Section:
     extras = size[4].replace(separator, " ").split()
     jobs, machines = _checked_size(size[1], size[3], extras, size_line)
 
-    texts, numbers, headings = [], [], {}
+    texts: list[str] = []
+    numbers, headings = [], {}
     for number, content in lines:
         if heading := _HEADING.fullmatch(content):
             headings[heading[1].lower()] = len(texts)
@@ -108,7 +109,7 @@ def _parse(text: str, first_line: int, name: str, source: str) -> Section:
         jobs=jobs,
         machines=machines,
         extras=extras,
-        rows=Rows.parse(texts, numbers),
+        rows=Rows.parse(texts, numbers, source),
         headings=headings,
         declared_format=declaration[1] if declaration else None,
         ends_abruptly=numbers[-1] == first_line + text.count("\n"),

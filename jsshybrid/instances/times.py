@@ -1,5 +1,6 @@
 """Times as people write them: 1.5, 1,5, 1 250,5 or 1:30. Read exactly, or not at all."""
 
+import logging
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,9 +8,12 @@ from decimal import Decimal
 from fractions import Fraction
 
 from jsshybrid.errors import InputError
-from jsshybrid.timescale import exact
+from jsshybrid.timescale import TimeScale, exact
+
+logger = logging.getLogger(__name__)
 
 _MAX_LENGTH = 60
+_MAX_TIME = TimeScale().max_ticks
 _CLOCK = re.compile(r"([+-]?)(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
@@ -22,7 +26,29 @@ class Times:
     """The value of each distinct text. With `clock`, some were h:mm, and all are hours."""
 
     values: dict[str, Fraction]
-    clock: bool
+    clock: bool = False
+
+    def to_ticks(self, source: str) -> tuple[TimeScale, dict[str, int]]:
+        """The coarsest scale that fits all values, and each text's ticks on it."""
+        meant = {text: without_float_noise(value) for text, value in self.values.items()}
+        if changed := [text for text, value in self.values.items() if meant[text] != value]:
+            more = f", and {len(changed) - 1} more times likewise" if changed[1:] else ""
+            logger.warning("%s: took %s for %s%s", source, changed[0], meant[changed[0]], more)
+        scale = TimeScale.fitting(meant.values(), clock=self.clock)
+        return scale, dict(zip(meant, scale.to_tick_list(meant.values()), strict=True))
+
+
+def is_float_noise(value: Fraction, meant: Fraction) -> bool:
+    """Whether the two differ only beyond the 15 digits that spreadsheets keep."""
+    return abs(value - meant) <= min(abs(meant) * 6 / 10**15, Fraction(1, 10**10))
+
+
+def without_float_noise(value: Fraction) -> Fraction:
+    """The simple fraction that a computed 0.30000000000000004 or 0.333333333333333 stands for."""
+    if value.denominator < 10**8:
+        return value
+    simple = value.limit_denominator(10_000)
+    return simple if is_float_noise(value, simple) else value
 
 
 def parse_times(
@@ -39,6 +65,8 @@ def parse_times(
     for text, plain in spelling.items():
         try:
             values[text] = _parse(plain, marks)
+            if abs(values[text].numerator) > _MAX_TIME * values[text].denominator:
+                raise InputError(f"{text} is beyond the limit of 2^60; use a larger unit")
         except InputError as error:
             raise fault(texts.index(text), error.cause) from None
     return Times(values, any(":" in text for text in values))
@@ -46,7 +74,7 @@ def parse_times(
 
 def _mark_meanings(texts: list[str], point_is_decimal: bool) -> dict[str, str]:
     """What to put for the mark in 1,234 or 1.234, as far as the other numbers show it."""
-    decimal, grouping = set(), set()
+    decimal, grouping = set[str](), set[str]()
     for text in texts:
         if text.isdecimal() or _DECIMAL_OR_THOUSANDS.fullmatch(text):
             continue

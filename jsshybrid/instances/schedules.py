@@ -1,0 +1,114 @@
+"""Schedules and results from files, as people have re-saved and edited them."""
+
+import logging
+import os
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from jsshybrid.errors import InputError
+from jsshybrid.instance import Instance
+from jsshybrid.instances import delimited, files, workbook
+from jsshybrid.instances.documents import field, is_json, list_of, load_json
+from jsshybrid.instances.headers import Layout
+from jsshybrid.instances.matching import ScheduleMatch, match_rows
+from jsshybrid.instances.table import Table
+from jsshybrid.result import FORMAT_VERSION, Milestone, Result
+from jsshybrid.schedule import Schedule
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+logger = logging.getLogger(__name__)
+
+ScheduleSource: TypeAlias = "files.StrPath | pd.DataFrame"
+
+_LAYOUT = Layout(("job", "start"), ("operation", "machine", "end"), {})
+
+
+def match_schedule(source: ScheduleSource, instance: Instance) -> ScheduleMatch:
+    """A schedule to be judged: rows that do not fit the instance are violations, not errors."""
+    with files.blaming(_name_of(source)):
+        rows = match_rows(_load_table(source), instance)
+        return ScheduleMatch(rows.exact(), rows.present, rows.violations)
+
+
+def read_schedule(source: ScheduleSource, instance: Instance) -> Schedule:
+    """Read a result's JSON, or a CSV, xlsx or DataFrame table, as a schedule of this instance.
+
+    Every operation needs its one row. Whether the schedule is feasible is for `verify` to say.
+    """
+    with files.blaming(_name_of(source)):
+        return _complete_schedule(_load_table(source), instance)
+
+
+def read_result(path: files.StrPath, instance: Instance) -> Result:
+    """Read a result's JSON back. Its lower bound is taken on trust."""
+    source = files.display_name(path)
+    with files.blaming(source):
+        document = load_json(files.decode(files.load(path), source))
+        schedule = _complete_schedule(_table_of_json(document, source), instance)
+        history = [
+            Milestone(*(field(step, key, float, f"history[{index}]") for key in Milestone._fields))
+            for index, step in enumerate(field(document, "history", list, default=[]))
+        ]
+        return Result(
+            schedule=schedule,
+            lower_bound=field(document, "lower_bound", float),
+            method=field(document, "method", str),
+            seconds=field(document, "seconds", float),
+            iterations=field(document, "iterations", int),
+            seed=field(document, "seed", int),
+            workers=field(document, "workers", int, default=1),
+            interrupted=field(document, "interrupted", bool, default=False),
+            parameters=field(document, "parameters", dict, default={}),
+            statistics=field(document, "statistics", dict, default={}),
+            history=tuple(history),
+        )
+
+
+def _complete_schedule(table: Table, instance: Instance) -> Schedule:
+    rows = match_rows(table, instance)
+    if rows.violations:
+        first, *others = rows.violations
+        more = f", and {len(others)} more such faults" if others else ""
+        raise InputError(f"the schedule does not fit the instance: {first.message}{more}")
+    if rows.refinement > 1:
+        logger.warning("%s: starts were rounded down to the instance's precision", table.source)
+    return rows.floored()
+
+
+def _name_of(source: ScheduleSource) -> str:
+    return files.display_name(source) if isinstance(source, str | os.PathLike) else "DataFrame"
+
+
+def _load_table(source: ScheduleSource) -> Table:
+    if not isinstance(source, str | os.PathLike):
+        return Table.from_dataframe(source, _LAYOUT)
+    name = files.display_name(source)
+    path, sheet = files.split_member(os.fspath(source))
+    data = files.load(path)
+    if files.is_zip(data):
+        if not workbook.is_workbook(files.open_zip(data)):
+            raise InputError("a schedule must be JSON, CSV or xlsx, not a zip file")
+        return workbook.read_table(data, _LAYOUT, name, sheet)
+    files.choose_member([name], sheet)
+    text = files.decode(data, name)
+    if is_json(text):
+        return _table_of_json(load_json(text), name)
+    return delimited.read_table(text, _LAYOUT, name)
+
+
+def _table_of_json(document: Any, source: str) -> Table:
+    if isinstance(document, dict):
+        files.check_version(document.get("format_version", FORMAT_VERSION), FORMAT_VERSION)
+        document = field(document, "operations", list)
+    entries = list_of(document, dict, "operations")
+    roles = [*_LAYOUT.required, *(r for r in _LAYOUT.optional if any(r in e for e in entries))]
+    table = Table(
+        source=source,
+        headers={role: role for role in roles},
+        columns={r: ["" if (cell := e.get(r)) is None else cell for e in entries] for r in roles},
+        numbers=list(range(1, len(entries) + 1)),
+        place="entry",
+    )
+    table.labels("job")  # unlike a table's row, an entry cannot take its job from the one above
+    return table
