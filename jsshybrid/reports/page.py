@@ -10,25 +10,25 @@ from typing import Any
 from jsshybrid import __version__
 from jsshybrid.reports import style
 from jsshybrid.reports.analysis import critical_path, utilisation
-from jsshybrid.reports.summary import describe_shop, facts
+from jsshybrid.reports.summary import facts
 from jsshybrid.reports.text import printable
 from jsshybrid.result import Result
+
+_TILE = "<div><dt>{}</dt><dd><strong>{}</strong>{}</dd></div>"
+_ROW = '<tr><th style="text-align:left">{}</th><td style="text-align:left">{}</td></tr>'
 
 
 def report_html(result: Result, by: style.Rows) -> str:
     """The page. Its script, `assets/report.js`, draws the charts from the embedded data."""
     from plotly.offline import get_plotlyjs
 
+    shop, *tiles = facts(result)
     # Without a literal "<", no label can close the script element that holds it.
     data = json.dumps(_page_data(result, by), separators=(",", ":")).replace("<", "\\u003c")
     return Template(_asset("report.html")).substitute(
-        title=html.escape(printable(result.instance.name) or "Schedule"),
-        shop=html.escape(describe_shop(result.instance)),
-        facts="".join(
-            f"<div><dt>{heading}</dt><dd>{html.escape(text)}</dd></div>"
-            for heading, text in facts(result).items()
-            if heading != "Instance"
-        ),
+        title=html.escape(shop.value),
+        shop=html.escape(shop.detail),
+        facts="".join(_TILE.format(*map(html.escape, fact)) for fact in tiles),
         version=__version__,
         css=_asset("report.css"),
         data=data,
@@ -41,11 +41,7 @@ def notebook_html(result: Result) -> str:
     """The summary and a still chart, which also show where a notebook may run no script."""
     from jsshybrid.reports.charts import gantt, image_bytes
 
-    left = 'style="text-align:left"'
-    rows = "".join(
-        f"<tr><th {left}>{heading}</th><td {left}>{html.escape(text)}</td></tr>"
-        for heading, text in facts(result).items()
-    )
+    rows = "".join(_ROW.format(fact.heading, html.escape(fact.text)) for fact in facts(result))
     picture = base64.b64encode(image_bytes(gantt(result), "png")).decode()
     return (
         # The classes keep MathJax from reading a label's dollar signs.

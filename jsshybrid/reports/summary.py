@@ -1,5 +1,7 @@
 """A result in words: what a planner asks first."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from jsshybrid.instance import Instance
@@ -8,7 +10,17 @@ from jsshybrid.reports.text import counted, percent, printable, table_lines, tim
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 
-MAX_LISTED_OPERATIONS = 60
+_MAX_LISTED_OPERATIONS = 60
+
+
+class Fact(NamedTuple):
+    heading: str
+    value: str
+    detail: str
+
+    @property
+    def text(self) -> str:
+        return f"{self.value} ({self.detail})"
 
 
 def describe_shop(instance: Instance) -> str:
@@ -29,43 +41,40 @@ def verdict(result: Result) -> str:
     return f"at most {percent(result.gap)} above optimal"
 
 
-def facts(result: Result) -> dict[str, str]:
-    """The summary's headings and their text."""
+def facts(result: Result) -> list[Fact]:
     instance, scale = result.instance, result.instance.time_scale
-    name = f"{printable(instance.name)}: " if instance.name else ""
-    return {
-        "Instance": name + describe_shop(instance),
-        "Makespan": f"{time_text(result.makespan, scale)} ({verdict(result)})",
-        "Lower bound": time_text(result.lower_bound, scale),
-        "Bottleneck": _bottleneck(result.schedule),
-        "Search": _effort(result),
-    }
+    name = printable(instance.name) or "unnamed"
+    return [
+        Fact("Instance", name, describe_shop(instance)),
+        Fact("Makespan", time_text(result.makespan, scale), verdict(result)),
+        Fact("Lower bound", time_text(result.lower_bound, scale), "no schedule can be shorter"),
+        _bottleneck(result.schedule),
+        _effort(result),
+    ]
 
 
 def summary_lines(result: Result) -> list[str]:
     """The summary for a terminal. It comes last, so that a long schedule cannot push it away."""
-    summary = table_lines(list(facts(result).items()), "<<")
-    if result.instance.operation_count > MAX_LISTED_OPERATIONS:
+    summary = table_lines([(fact.heading, fact.text) for fact in facts(result)], "<<")
+    if result.instance.operation_count > _MAX_LISTED_OPERATIONS:
         return summary
     return [*table_lines(_timetable(result.schedule), "<<<>><"), "", *summary]
 
 
-def _bottleneck(schedule: Schedule) -> str:
+def _bottleneck(schedule: Schedule) -> Fact:
     instance = schedule.instance
     machine = int(instance.machine_loads.argmax())
-    return (
-        f"machine {printable(instance.machine_labels[machine])}, "
-        f"busy for {instance.time_scale.format(instance.machine_loads[machine])} "
-        f"({utilisation(schedule)[machine]:.0%} of the makespan)"
+    load = instance.time_scale.format(instance.machine_loads[machine])
+    return Fact(
+        "Bottleneck",
+        f"machine {printable(instance.machine_labels[machine])}",
+        f"busy for {load}, {utilisation(schedule)[machine]:.0%} of the makespan",
     )
 
 
-def _effort(result: Result) -> str:
-    effort = (
-        f"{printable(result.method)}, {result.seconds:.2f} s, "
-        f"{counted(result.iterations, 'iteration')}, seed {result.seed}"
-    )
-    return f"{effort}, interrupted" if result.interrupted else effort
+def _effort(result: Result) -> Fact:
+    effort = f"{result.seconds:.2f} s, {counted(result.iterations, 'iteration')}, seed {result.seed}"
+    return Fact("Method", printable(result.method), effort + ", interrupted" * result.interrupted)
 
 
 def _timetable(schedule: Schedule) -> list[tuple[object, ...]]:

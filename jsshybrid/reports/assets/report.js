@@ -45,6 +45,8 @@ function axis(title, settings) {
     automargin: true,
     gridcolor: colours.grid,
     zeroline: false,
+    ticks: "",
+    ticklabelstandoff: 4,
     exponentformat: "none",
     separatethousands: true,
     ...settings,
@@ -99,6 +101,11 @@ function barTrace(operations, view) {
   const faded = (operation) => highlighted !== NO_JOB && data.job[operation] !== highlighted;
   const marked = (operation) => element("critical").checked && critical.has(operation);
   const edge = (operation) => Math.min(Math.min(pixels(operation), rowPixels) / 12, 1);
+  const outline = (operation) => {
+    if (marked(operation)) return [colours.critical, Math.max(2 * edge(operation), 1)];
+    // An operation that takes no time has nothing but its outline.
+    return duration(operation) ? ["white", edge(operation)] : [colours.muted, 2];
+  };
   const text = (operation) => {
     const label = labels[colourKind()][groups[operation]];
     const fits = rowPixels >= 16 && pixels(operation) > 7 * label.length + 6;
@@ -106,6 +113,7 @@ function barTrace(operations, view) {
   };
   // Critical bars come last, so that no neighbour covers their outline.
   const bars = [...operations.filter((one) => !marked(one)), ...operations.filter(marked)];
+  const outlines = bars.map(outline);
   return {
     type: "bar",
     orientation: "h",
@@ -123,10 +131,7 @@ function barTrace(operations, view) {
     marker: {
       color: bars.map((one) => data.palette[groups[one] % data.palette.length]),
       opacity: bars.map((one) => (faded(one) ? 0.15 : 1)),
-      line: {
-        color: bars.map((one) => (marked(one) ? colours.critical : "white")),
-        width: bars.map((one) => (marked(one) ? Math.max(2 * edge(one), 1) : edge(one))),
-      },
+      line: { color: outlines.map(([color]) => color), width: outlines.map(([, width]) => width) },
     },
   };
 }
@@ -267,7 +272,12 @@ function drawUtilisation() {
     marker: { color: machines.map((_, rank) => (rank ? data.palette[0] : colours.accent)) },
     hovertemplate: "Machine %{customdata}: %{y:.1%}<extra></extra>",
   };
-  const ticks = { tickvals: [...names.keys()], ticktext: names, showticklabels: names.length <= 40 };
+  const ticks = {
+    tickvals: [...names.keys()],
+    ticktext: names,
+    showticklabels: names.length <= 40,
+    showgrid: false,
+  };
   const some = machines.length < labels.machine.length;
   return plot(element("utilisation"), [trace], {
     height: 300,
