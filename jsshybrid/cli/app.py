@@ -7,6 +7,7 @@ import typer
 
 from jsshybrid import __version__
 from jsshybrid.cli import BAD_INPUT, terminal
+from jsshybrid.cli.bench import bench
 from jsshybrid.cli.checks import bound, verify
 from jsshybrid.cli.files import convert, export, generate, plot
 from jsshybrid.cli.listings import instances, methods
@@ -21,7 +22,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (solve, verify, bound, plot, convert, generate, export, instances, methods):
+for command in (solve, verify, bound, bench, plot, convert, generate, export, instances, methods):
     app.command()(command)
 
 

@@ -1,6 +1,5 @@
 """The commands that judge: `verify` and `bound`."""
 
-import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated
 
@@ -52,7 +51,6 @@ def verify(
         raise InputError("--output saves what --prove finds; add --prove, or use the plot command")
     outputs = Outputs(output or [], by="machine", inputs=[source, schedule])
     instance = options.read_instance(source, format, member, columns)
-    began = time.perf_counter()
     report = jsshybrid.verify(
         instance, schedule, cp=cp, prove=prove, time_limit=time_limit, workers=workers
     )
@@ -60,17 +58,9 @@ def verify(
         terminal.show_json(report.to_dict())
     else:
         terminal.show(*_verdict_lines(report, instance.time_scale, cp))
-    if report.proof is not None and report.proof.schedule is not None:
-        shorter = jsshybrid.Result(
-            schedule=report.proof.schedule,
-            lower_bound=report.proof.lower_bound,
-            method="cpsat",
-            seconds=round(time.perf_counter() - began, 4),
-            iterations=0,
-            seed=0,
-        )
-        if not outputs.write(shorter):
-            raise typer.Exit(BAD_INPUT)
+    shorter = report.proof and report.proof.schedule
+    if shorter is not None and not outputs.write(shorter):
+        raise typer.Exit(BAD_INPUT)
     if report.interrupted or not report.valid:
         raise typer.Exit(INTERRUPTED if report.interrupted else INVALID)
 

@@ -1,5 +1,6 @@
 """The commands that make files: `plot`, `convert`, `generate` and `export`."""
 
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -11,11 +12,15 @@ from jsshybrid.instances.formats import FORMATS, KINDS
 
 if TYPE_CHECKING:
     from jsshybrid.instance import Instance
+    from jsshybrid.result import Result
+    from jsshybrid.schedule import Schedule
 
 TargetFormat = Annotated[
     str | None,
     typer.Option(
-        "--to", metavar="NAME", help=f"Where the extension leaves it open: {', '.join(FORMATS)}."
+        "--to",
+        metavar="NAME",
+        help=f"{', '.join(FORMATS)}.  [default: by the extension; json on standard output]",
     ),
 ]
 
@@ -42,8 +47,23 @@ def plot(
 
     outputs = Outputs(output, by=by, inputs=[source, schedule])
     instance = options.read_instance(source, format, member, columns)
-    if not outputs.write(instances.read_result(schedule, instance)):
+    if not outputs.write(_read_for_plot(schedule, instance)):
         raise typer.Exit(BAD_INPUT)
+
+
+def _read_for_plot(path: str, instance: "Instance") -> "Result | Schedule":
+    """A whole result where the file holds a sound one, else its bare schedule."""
+    from jsshybrid.checker import find_violations
+
+    result = None
+    if path.lower().endswith(".json"):
+        with suppress(InputError):
+            result = instances.read_result(path, instance)
+    schedule = instances.read_schedule(path, instance) if result is None else result.schedule
+    for violation in find_violations(schedule):
+        terminal.tell(f"Note: the schedule is not feasible ({violation}); verify lists all faults.")
+        return schedule
+    return result if result is not None and result.lower_bound <= result.makespan else schedule
 
 
 def convert(
@@ -76,6 +96,8 @@ def generate(
             help="Make a partial shop from this instance's operations.",
         ),
     ] = None,
+    min_duration: Annotated[int, typer.Option(metavar="N", help="The shortest duration.")] = 1,
+    max_duration: Annotated[int, typer.Option(metavar="N", help="The longest duration.")] = 99,
     seed: options.Seed = 0,
     output: Annotated[
         str,
@@ -91,7 +113,9 @@ def generate(
     if output != "-":
         check_target(output, [source])
     if source is None and jobs is not None and machines is not None:
-        instance = instances.generate(kind, jobs, machines, seed=seed)
+        instance = instances.generate(
+            kind, jobs, machines, seed=seed, min_duration=min_duration, max_duration=max_duration
+        )
     elif source is not None and (kind, jobs, machines) == ("partial", None, None):
         instance = instances.loosen(instances.read(source), seed=seed)
     else:
@@ -103,7 +127,7 @@ def _write(instance: "Instance", target: str, format: str | None) -> None:
     if target != "-":
         instances.write(instance, target, format=format)
     else:
-        terminal.emit_bytes(instances.dumps(instance, format))
+        terminal.emit(instances.dumps(instance, format or "json"))
 
 
 def export(

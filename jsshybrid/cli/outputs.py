@@ -12,6 +12,7 @@ from jsshybrid.instances.files import check_writable, exists
 from jsshybrid.reports.saving import kind_of, save
 from jsshybrid.reports.style import check_rows
 from jsshybrid.result import Result
+from jsshybrid.schedule import Schedule
 from jsshybrid.supervisor import Progress
 
 _FIRST_REFRESH_SECONDS = 1.0
@@ -62,7 +63,7 @@ class Outputs:
             self._writer = threading.Thread(target=self._store, args=(progress,))
             self._writer.start()
 
-    def write(self, result: Result) -> bool:
+    def write(self, result: Result | Schedule) -> bool:
         """Write every file that can be written. Returns whether all could."""
         if self._writer is not None:
             self._writer.join()

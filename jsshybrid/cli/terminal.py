@@ -21,7 +21,7 @@ def show_json(document: object) -> None:
     emit([json.dumps(document, indent=2), "\n"])
 
 
-def emit(chunks: Iterable[str]) -> None:
+def emit(chunks: Iterable[str] | bytes) -> None:
     """Write to stdout as it is. A reader that has left, such as `head`, is no error."""
     try:
         _write(sys.stdout, chunks)
@@ -41,12 +41,14 @@ def complain(error: InputError) -> None:
     tell(f"Error: {error}")
 
 
-def _write(stream: TextIO | None, chunks: Iterable[str]) -> None:
+def _write(stream: TextIO | None, chunks: Iterable[str] | bytes) -> None:
     if stream is None:
         return
     try:
-        for chunk in chunks:
-            stream.write(chunk)
+        if isinstance(chunks, bytes):
+            stream.buffer.write(chunks)
+        else:
+            stream.writelines(chunks)
         stream.flush()
     except OSError:
         # What is left in the buffer would fail again, noisily, as the interpreter exits.

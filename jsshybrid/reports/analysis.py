@@ -4,9 +4,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jsshybrid.arrays import IntArray
+from jsshybrid.errors import InputError
+from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 
 _NONE = -1
+
+
+def schedule_of(subject: Result | Schedule) -> Schedule:
+    """Reports are made of a result, or of a bare schedule such as an edited table holds."""
+    if not isinstance(subject, Result | Schedule):
+        raise InputError(f"expected a Result or a Schedule, not {subject!r}")
+    return subject.schedule if isinstance(subject, Result) else subject
 
 
 def critical_path(schedule: Schedule) -> IntArray:

@@ -20,10 +20,9 @@ from numpy.typing import NDArray
 from rich.cells import cell_len
 
 from jsshybrid.arrays import IntArray
-from jsshybrid.errors import InputError
 from jsshybrid.instance import Label
 from jsshybrid.reports import style
-from jsshybrid.reports.analysis import critical_path
+from jsshybrid.reports.analysis import critical_path, schedule_of
 from jsshybrid.reports.summary import describe_shop, verdict
 from jsshybrid.reports.text import printable
 from jsshybrid.result import Result
@@ -70,10 +69,8 @@ def gantt(result: Result | Schedule, *, by: style.Rows = "machine") -> Figure:
 
     Beyond 20,000 operations it shades how busy each row is, in place of single bars.
     """
-    if not isinstance(result, Result | Schedule):
-        raise InputError(f"gantt needs a Result or a Schedule, not {result!r}")
-    chart = _Chart(result.schedule if isinstance(result, Result) else result, style.check_rows(by))
-    chart.draw(verdict(result) if isinstance(result, Result) else None)
+    chart = _Chart(schedule_of(result), style.check_rows(by))
+    chart.draw(verdict(result))
     return chart.figure
 
 
@@ -123,7 +120,7 @@ class _Chart:
             ],
         }
 
-    def draw(self, quality: str | None) -> None:
+    def draw(self, quality: str) -> None:
         path = critical_path(self.schedule)
         if len(self.starts) <= style.MAX_BARS:
             self._draw_bars(path)
@@ -261,14 +258,14 @@ class _Chart:
         else:
             axes.xaxis.set_major_formatter("{x:,.12g}")
 
-    def _draw_titles(self, quality: str | None) -> None:
+    def _draw_titles(self, quality: str) -> None:
         instance = self.schedule.instance
         title = f"makespan {instance.time_scale.format(self.schedule.ends.max())}"
         if instance.name:
             title = f"{_shortened(instance.name, _MAX_TITLE_LENGTH)}: {title}"
         self.axes.set_title(title, loc="left", pad=20, fontsize=12, fontweight="bold", **self.text)
         self.axes.annotate(
-            "  ·  ".join(filter(None, (quality, describe_shop(instance)))),
+            f"{quality}  ·  {describe_shop(instance)}",
             (0, 1),
             (0, 6),
             xycoords="axes fraction",

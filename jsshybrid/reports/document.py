@@ -4,28 +4,41 @@ import functools
 import itertools
 import json
 from collections.abc import Iterator
+from typing import Any
 
-from jsshybrid.result import Result
+from jsshybrid.reports.analysis import schedule_of
+from jsshybrid.result import FORMAT_VERSION, Result
+from jsshybrid.schedule import Schedule
 
 _LINES_A_CHUNK = 10_000
 
 
-def json_chunks(result: Result) -> Iterator[str]:
+def json_chunks(subject: Result | Schedule) -> Iterator[str]:
     """`Result.to_dict` as ASCII, piece by piece: a million dictionaries would be slow and large."""
     yield "{\n"
-    for key, value in result.to_dict(operations=False).items():
+    for key, value in _head(subject).items():
         yield f"  {json.dumps(key)}: {json.dumps(value)},\n"
     yield '  "operations": [\n'
-    lines, separator = _operation_lines(result), ""
+    lines, separator = _operation_lines(schedule_of(subject)), ""
     while chunk := ",\n".join(itertools.islice(lines, _LINES_A_CHUNK)):
         yield separator + chunk
         separator = ",\n"
     yield "\n  ]\n}\n"
 
 
-def _operation_lines(result: Result) -> Iterator[str]:
+def _head(subject: Result | Schedule) -> dict[str, Any]:
+    if isinstance(subject, Result):
+        return subject.to_dict(operations=False)
+    return {
+        "format_version": FORMAT_VERSION,
+        "instance": subject.instance.name,
+        "makespan": subject.makespan,
+    }
+
+
+def _operation_lines(schedule: Schedule) -> Iterator[str]:
     quoted = functools.cache(json.dumps)
-    columns = result.schedule.to_columns()
+    columns = schedule.to_columns()
     for job, operation, machine, start, end in zip(*columns.values(), strict=True):
         yield (
             f'    {{"job": {quoted(job)}, "operation": {quoted(operation)}, '

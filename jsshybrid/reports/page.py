@@ -9,22 +9,23 @@ from typing import Any
 
 from jsshybrid import __version__
 from jsshybrid.reports import style
-from jsshybrid.reports.analysis import critical_path, utilisation
+from jsshybrid.reports.analysis import critical_path, schedule_of, utilisation
 from jsshybrid.reports.summary import facts
 from jsshybrid.reports.text import printable
-from jsshybrid.result import Result
+from jsshybrid.result import Milestone, Result
+from jsshybrid.schedule import Schedule
 
 _TILE = "<div><dt>{}</dt><dd><strong>{}</strong>{}</dd></div>"
 _ROW = '<tr><th style="text-align:left">{}</th><td style="text-align:left">{}</td></tr>'
 
 
-def report_html(result: Result, by: style.Rows) -> str:
+def report_html(subject: Result | Schedule, by: style.Rows) -> str:
     """The page. Its script, `assets/report.js`, draws the charts from the embedded data."""
     from plotly.offline import get_plotlyjs
 
-    shop, *tiles = facts(result)
+    shop, *tiles = facts(subject)
     # Without a literal "<", no label can close the script element that holds it.
-    data = json.dumps(_page_data(result, by), separators=(",", ":")).replace("<", "\\u003c")
+    data = json.dumps(_page_data(subject, by), separators=(",", ":")).replace("<", "\\u003c")
     return Template(_asset("report.html")).substitute(
         title=html.escape(shop.value),
         shop=html.escape(shop.detail),
@@ -55,8 +56,14 @@ def _asset(name: str) -> str:
     return resources.files("jsshybrid.reports").joinpath("assets", name).read_text("utf-8")
 
 
-def _page_data(result: Result, by: style.Rows) -> dict[str, Any]:
-    schedule, instance = result.schedule, result.instance
+def _history(subject: Result | Schedule) -> list[Milestone]:
+    if isinstance(subject, Schedule):
+        return []
+    return [*subject.history, Milestone(subject.seconds, subject.makespan, subject.lower_bound)]
+
+
+def _page_data(subject: Result | Schedule, by: style.Rows) -> dict[str, Any]:
+    schedule, instance = schedule_of(subject), subject.instance
     steps = instance.operation_labels
     return {
         "by": by,
@@ -71,10 +78,10 @@ def _page_data(result: Result, by: style.Rows) -> dict[str, Any]:
         "duration": instance.durations.tolist(),
         "ticksPerUnit": instance.time_scale.ticks_per_unit,
         "clock": instance.time_scale.clock,
-        "makespan": result.makespan,
+        "makespan": schedule.makespan,
         "critical": critical_path(schedule).tolist(),
         "utilisation": utilisation(schedule).round(4).tolist(),
-        "history": [*result.history, (result.seconds, result.makespan, result.lower_bound)],
+        "history": _history(subject),
         "maxBars": style.MAX_BARS,
         "palette": style.PALETTE,
         "colours": {

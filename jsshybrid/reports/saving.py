@@ -6,9 +6,11 @@ from pathlib import Path
 
 from jsshybrid.errors import InputError
 from jsshybrid.instances.files import replace_atomically
+from jsshybrid.reports.analysis import schedule_of
 from jsshybrid.reports.document import json_chunks
 from jsshybrid.reports.style import Rows, check_rows
 from jsshybrid.result import Result
+from jsshybrid.schedule import Schedule
 
 _KINDS = ("json", "csv", "xlsx", "png", "svg", "pdf", "html")
 
@@ -20,23 +22,21 @@ def kind_of(path: str | PathLike[str]) -> str:
     return kind
 
 
-def save(result: Result, path: str | PathLike[str], *, by: Rows = "machine") -> None:
+def save(result: Result | Schedule, path: str | PathLike[str], *, by: Rows = "machine") -> None:
     """Write a result as .json, a table (.csv, .xlsx), a chart (.png, .svg, .pdf) or .html report.
 
     `by` chooses the rows of a chart. The file is replaced atomically.
     """
-    if not isinstance(result, Result):
-        raise InputError(f"save needs a Result, as jsshybrid.solve returns; got {result!r}")
-    kind, by = kind_of(path), check_rows(by)
+    schedule, kind, by = schedule_of(result), kind_of(path), check_rows(by)
     if kind in ("csv", "xlsx"):
         from jsshybrid.instances import write_schedule_table
 
-        write_schedule_table(result.schedule, path)
+        write_schedule_table(schedule, path)
     else:
         replace_atomically(path, _rendered(result, kind, by))
 
 
-def _rendered(result: Result, kind: str, by: Rows) -> bytes:
+def _rendered(result: Result | Schedule, kind: str, by: Rows) -> bytes:
     if kind == "json":
         data = io.BytesIO()
         data.writelines(chunk.encode() for chunk in json_chunks(result))

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jsshybrid.checker import find_violations
 from jsshybrid.instance import Instance
 from jsshybrid.reports.analysis import critical_path, utilisation
 from jsshybrid.reports.text import counted, percent, printable, table_lines, time_text
@@ -32,25 +33,23 @@ def describe_shop(instance: Instance) -> str:
     return f"{instance.kind} shop, {', '.join(sizes)}"
 
 
-def verdict(result: Result) -> str:
+def verdict(subject: Result | Schedule) -> str:
     """How good the makespan is known to be."""
-    if result.status == "optimal":
-        return "optimal"
-    if result.lower_bound == 0:
-        return "feasible"
-    return f"at most {percent(result.gap)} above optimal"
+    if isinstance(subject, Schedule):
+        return "not feasible" if any(find_violations(subject)) else "feasible"
+    if subject.status == "optimal" or subject.lower_bound == 0:
+        return subject.status
+    return f"at most {percent(subject.gap)} above optimal"
 
 
-def facts(result: Result) -> list[Fact]:
-    instance, scale = result.instance, result.instance.time_scale
-    name = printable(instance.name) or "unnamed"
-    return [
-        Fact("Instance", name, describe_shop(instance)),
-        Fact("Makespan", time_text(result.makespan, scale), verdict(result)),
-        Fact("Lower bound", time_text(result.lower_bound, scale), "no schedule can be shorter"),
-        _bottleneck(result.schedule),
-        _effort(result),
-    ]
+def facts(subject: Result | Schedule) -> list[Fact]:
+    instance, scale = subject.instance, subject.instance.time_scale
+    shop = Fact("Instance", printable(instance.name) or "unnamed", describe_shop(instance))
+    makespan = Fact("Makespan", time_text(subject.makespan, scale), verdict(subject))
+    if isinstance(subject, Schedule):
+        return [shop, makespan, _bottleneck(subject)]
+    bound = Fact("Lower bound", time_text(subject.lower_bound, scale), "no schedule can be shorter")
+    return [shop, makespan, bound, _bottleneck(subject.schedule), _effort(subject)]
 
 
 def summary_lines(result: Result) -> list[str]:
@@ -73,7 +72,9 @@ def _bottleneck(schedule: Schedule) -> Fact:
 
 
 def _effort(result: Result) -> Fact:
-    effort = f"{result.seconds:.2f} s, {counted(result.iterations, 'iteration')}, seed {result.seed}"
+    effort = (
+        f"{result.seconds:.2f} s, {counted(result.iterations, 'iteration')}, seed {result.seed}"
+    )
     return Fact("Method", printable(result.method), effort + ", interrupted" * result.interrupted)
 
 

@@ -287,6 +287,7 @@ function drawUtilisation() {
 }
 
 function drawHistory() {
+  if (!data.history.length) return element("history").parentElement.remove();
   const curve = (name, column, color) => ({
     name,
     mode: "lines+markers",
