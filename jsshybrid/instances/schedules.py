@@ -4,6 +4,8 @@ import logging
 import os
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+import numpy as np
+
 from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
 from jsshybrid.instances import delimited, files, workbook
@@ -19,13 +21,16 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
-ScheduleSource: TypeAlias = "files.StrPath | pd.DataFrame"
+ScheduleSource: TypeAlias = "files.StrPath | pd.DataFrame | Schedule | Result"
 
 _LAYOUT = Layout(("job", "start"), ("operation", "machine", "end"), {})
 
 
 def match_schedule(source: ScheduleSource, instance: Instance) -> ScheduleMatch:
     """A schedule to be judged: rows that do not fit the instance are violations, not errors."""
+    given = source.schedule if isinstance(source, Result) else source
+    if isinstance(given, Schedule) and given.instance is instance:
+        return ScheduleMatch(given, np.ones(instance.operation_count, np.bool_), [])
     with files.blaming(_name_of(source)):
         rows = match_rows(_load_table(source), instance)
         return ScheduleMatch(rows.exact(), rows.present, rows.violations)
@@ -77,10 +82,16 @@ def _complete_schedule(table: Table, instance: Instance) -> Schedule:
 
 
 def _name_of(source: ScheduleSource) -> str:
-    return files.display_name(source) if isinstance(source, str | os.PathLike) else "DataFrame"
+    if isinstance(source, str | os.PathLike):
+        return files.display_name(source)
+    return type(source).__name__
 
 
 def _load_table(source: ScheduleSource) -> Table:
+    if isinstance(source, Result):
+        source = source.schedule
+    if isinstance(source, Schedule):
+        return _table_of_columns(source.to_columns(), "Schedule")
     if not isinstance(source, str | os.PathLike):
         return Table.from_dataframe(source, _LAYOUT)
     name = files.display_name(source)
@@ -103,11 +114,16 @@ def _table_of_json(document: Any, source: str) -> Table:
         document = field(document, "operations", list)
     entries = list_of(document, dict, "operations")
     roles = [*_LAYOUT.required, *(r for r in _LAYOUT.optional if any(r in e for e in entries))]
+    columns = {r: ["" if (cell := e.get(r)) is None else cell for e in entries] for r in roles}
+    return _table_of_columns(columns, source)
+
+
+def _table_of_columns(columns: dict[str, list[Any]], source: str) -> Table:
     table = Table(
         source=source,
-        headers={role: role for role in roles},
-        columns={r: ["" if (cell := e.get(r)) is None else cell for e in entries] for r in roles},
-        numbers=list(range(1, len(entries) + 1)),
+        headers={role: role for role in columns},
+        columns=columns,
+        numbers=list(range(1, len(columns["job"]) + 1)),
         place="entry",
     )
     table.labels("job")  # unlike a table's row, an entry cannot take its job from the one above
