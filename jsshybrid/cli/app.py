@@ -56,4 +56,6 @@ def run(arguments: Sequence[str]) -> int:
         terminal.complain(error)
     except OSError as error:
         terminal.complain(InputError(error.strerror or str(error), error.filename))
+    except MemoryError:
+        terminal.complain(InputError("out of memory"))
     return BAD_INPUT

@@ -69,7 +69,7 @@ def _read_for_plot(path: str, instance: "Instance") -> "Result | Schedule":
 def convert(
     source: options.Source,
     target: Annotated[
-        str, typer.Argument(metavar="[FILE]", help="The file to write, or - for standard output.")
+        str, typer.Argument(metavar="FILE", help="The file to write, or - for standard output.")
     ] = "-",
     to: TargetFormat = None,
     format: options.Format = None,

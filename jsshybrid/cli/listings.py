@@ -24,7 +24,7 @@ def instances(
     patterns: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[NAME]...", help="Names, families (ta), ranges (ta41-50) or patterns ('la0*')."
+            metavar="NAME...", help="Names, families (ta), ranges (ta41-50) or patterns ('la0*')."
         ),
     ] = None,
     as_json: options.Json = False,
@@ -54,7 +54,7 @@ def instances(
 
 def methods(
     name: Annotated[
-        str | None, typer.Argument(metavar="[NAME]", help="Show this method's parameters.")
+        str | None, typer.Argument(metavar="NAME", help="Show this method's parameters.")
     ] = None,
     as_json: options.Json = False,
 ) -> None:
@@ -111,12 +111,19 @@ def _details(method: Method) -> Iterator[str]:
     yield from _definitions(about)
     settings = {}
     for parameter in _parameters(method):
-        default = "auto" if parameter["default"] is None else str(parameter["default"]).lower()
         choices = f" One of {', '.join(parameter['choices'])}." if parameter["choices"] else ""
-        settings[f"  {parameter['name']}={default}"] = parameter["summary"] + choices
+        settings[f"  {parameter['name']}={_as_typed(parameter['default'])}"] = (
+            parameter["summary"] + choices
+        )
     if settings:
         yield from ("", "Parameters for --set and --config, with their defaults:")
         yield from _definitions(settings)
+
+
+def _as_typed(value: object) -> str:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    return "auto" if value is None else str(value)
 
 
 def _definitions(terms: dict[str, str]) -> Iterator[str]:

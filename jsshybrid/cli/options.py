@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from jsshybrid.errors import InputError
-from jsshybrid.instances.formats import FORMATS
+from jsshybrid.instances.formats import FORMATS, ROLES
 
 if TYPE_CHECKING:
     from jsshybrid.instance import Instance
@@ -35,7 +35,7 @@ Columns = Annotated[
     typer.Option(
         "--column",
         metavar="ROLE=HEADER",
-        help="The header of a table's job, machine, duration, operation, after or release column.",
+        help=f"A table's header for one of {', '.join(ROLES)}. Repeatable.",
     ),
 ]
 Workers = Annotated[

@@ -1,6 +1,7 @@
 """The files of `--output`: checked early, refreshed during a search, written one by one."""
 
 import logging
+import tempfile
 import threading
 import time
 from collections.abc import Iterable, Sequence
@@ -9,7 +10,7 @@ from pathlib import Path
 from jsshybrid.cli import terminal
 from jsshybrid.errors import InputError
 from jsshybrid.instances.files import check_writable, exists
-from jsshybrid.reports.saving import kind_of, save
+from jsshybrid.reports.saving import DATA_KINDS, kind_of, save
 from jsshybrid.reports.style import check_rows
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
@@ -63,18 +64,29 @@ class Outputs:
             self._writer = threading.Thread(target=self._store, args=(progress,))
             self._writer.start()
 
-    def write(self, result: Result | Schedule) -> bool:
-        """Write every file that can be written. Returns whether all could."""
+    def write(self, result: Result | Schedule, *, rescue: bool = False) -> bool:
+        """Write every file that can be written. Returns whether all could.
+
+        With `rescue`, a schedule that failures would leave in no file goes to a temporary one.
+        """
         if self._writer is not None:
             self._writer.join()
-        complete = True
-        for path in self._paths:
-            try:
-                save(result, path, by=self._by)
-            except InputError as error:
-                terminal.complain(error)
-                complete = False
+        saved = [path for path in self._paths if self._try_saving(result, path)]
+        complete = saved == self._paths
+        if rescue and not complete and not any(kind_of(path) in DATA_KINDS for path in saved):
+            spare = str(Path(tempfile.mkdtemp(prefix="jsshybrid-"), "result.json"))
+            if self._try_saving(result, spare):
+                _logger.warning("The result was saved as %s instead.", spare)
         return complete
+
+    def _try_saving(self, result: Result | Schedule, path: str) -> bool:
+        try:
+            save(result, path, by=self._by)
+        except Exception as error:  # whatever befalls one file, the others are still wanted
+            unforeseen = InputError(f"cannot be made: {error!r}", path)
+            terminal.complain(error if isinstance(error, InputError) else unforeseen)
+            return False
+        return True
 
     def _store(self, progress: Progress) -> None:
         began = time.perf_counter()

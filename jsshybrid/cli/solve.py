@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     from jsshybrid.result import Result
     from jsshybrid.supervisor import Progress
 
-_CLUSTER_METHOD = "hybrid"
-
 
 def solve(
     source: options.Source,
@@ -90,8 +88,8 @@ def solve(
     from jsshybrid.search import Budget
 
     method, parameters = _method_and_parameters(method, config, settings)
-    if cluster is not None and method != _CLUSTER_METHOD:
-        raise InputError(f"--cluster runs {_CLUSTER_METHOD} only, not {method}")
+    if cluster is not None and method != DEFAULT_METHOD:
+        raise InputError(f"--cluster runs {DEFAULT_METHOD} only, not {method}")
     budget = Budget.of(time_limit, iterations, workers, seed)
     goal = None if target is None else _parse_target(target)
     outputs = Outputs(output or [], by=by, inputs=[source, config])
@@ -124,7 +122,7 @@ def solve(
         try:
             _print(result, as_json)
         finally:
-            complete = outputs.write(result)
+            complete = outputs.write(result, rescue=True)
     if result.interrupted or interruption.stop.is_set():
         raise typer.Exit(INTERRUPTED)
     if not complete:

@@ -12,7 +12,9 @@ from jsshybrid.reports.style import Rows, check_rows
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 
-_KINDS = ("json", "csv", "xlsx", "png", "svg", "pdf", "html")
+#: The kinds of file from which a schedule can be read back.
+DATA_KINDS = ("json", "csv", "xlsx")
+_KINDS = (*DATA_KINDS, "png", "svg", "pdf", "html")
 
 
 def kind_of(path: str | PathLike[str]) -> str:
