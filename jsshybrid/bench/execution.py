@@ -7,18 +7,19 @@ import threading
 import time
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
 
 from jsshybrid.bench import provenance
-from jsshybrid.bench.contenders import Contender
 from jsshybrid.bench.plan import Trial
 from jsshybrid.bench.runs import Document, Fault, Outcome
-from jsshybrid.errors import InputError
+from jsshybrid.errors import InputError, UnsupportedError
 from jsshybrid.instance import Instance
 from jsshybrid.result import Result
+from jsshybrid.search import Budget
 from jsshybrid.solving import solve
 from jsshybrid.supervisor import has_stragglers
 
@@ -36,7 +37,7 @@ def attempt(trial: Trial, *, stop: threading.Event | None = None, alone: bool = 
     A run that Ctrl-C or `stop` cut short is no run, and raises KeyboardInterrupt.
     """
     try:
-        _warm_up(trial.contender, trial.budget.workers, alone)
+        warm_up(trial, alone=alone)
         return _measure(trial, stop, alone and _await_quiet())
     except InputError as error:
         return Fault(str(error))
@@ -44,23 +45,28 @@ def attempt(trial: Trial, *, stop: threading.Event | None = None, alone: bool = 
         return Fault(f"{type(error).__name__}: {error}", traceback.format_exc())
 
 
-def _measure(trial: Trial, stop: threading.Event | None, alone: bool) -> Document:
-    budget = trial.budget
-    with _noting("numba:compile") as compilations:
-        began = _cpu_seconds()
-        result = solve(
-            trial.instance,
-            trial.contender.method,
-            time_limit=budget.seconds,
-            iterations=budget.iterations,
-            workers=budget.workers,
-            seed=budget.seed,
-            parameters=trial.contender.parameters,
-            stop=stop,
-        )
-        cpu_seconds = round(_cpu_seconds() - began, 4)
+def _solve(trial: Trial, stop: threading.Event | None) -> Result:
+    result = solve(
+        trial.instance,
+        trial.contender.method,
+        time_limit=trial.budget.seconds,
+        iterations=trial.budget.iterations,
+        workers=trial.budget.workers,
+        seed=trial.budget.seed,
+        parameters=trial.contender.parameters,
+        stop=stop,
+    )
     if result.interrupted:
         raise KeyboardInterrupt
+    return result
+
+
+def _measure(trial: Trial, stop: threading.Event | None, alone: bool) -> Document:
+    with _noting("numba:compile") as compilations:
+        began = _cpu_seconds()
+        result = _solve(trial, stop)
+        cpu_seconds = round(_cpu_seconds() - began, 4)
+    budget = trial.budget
     additions = {
         "key": trial.slot.key,
         "time_limit": None if math.isinf(budget.seconds) else budget.seconds,
@@ -80,7 +86,13 @@ def _confirm_record(result: Result, best_known: float | None) -> bool | None:
         return None
     from jsshybrid.verification import verify
 
-    return bool(verify(result.instance, result.schedule, cp=True).cp_confirmed)
+    try:
+        report = verify(result.instance, result.schedule, cp=True, workers=result.workers)
+    except UnsupportedError:
+        return False  # Too large for CP-SAT, which is no reason to lose a record.
+    if report.interrupted:
+        raise KeyboardInterrupt
+    return bool(report.cp_confirmed)
 
 
 def _cpu_seconds() -> float:
@@ -89,27 +101,26 @@ def _cpu_seconds() -> float:
     return time.process_time() + times.children_user + times.children_system
 
 
-def _warm_up(contender: Contender, workers: int, alone: bool) -> None:
+def warm_up(trial: Trial, *, alone: bool = True) -> None:
     """Solve a small shop until a whole round imports no module and loads no kernel."""
-    recipe = repr((contender.method, contender.parameters, workers))
-    with _warm_up_lock:
-        for _ in range(0 if recipe in _warmed_up else _WARM_UP_ROUNDS):
-            modules = len(sys.modules)
-            with _noting("numba:compiler_lock") as loads:
-                result = solve(
-                    _practice_shop(),
-                    contender.method,
-                    time_limit=_WARM_UP_SECONDS,
-                    workers=workers,
-                    parameters=contender.parameters,
-                )
-                if result.interrupted:
-                    raise KeyboardInterrupt
-                if alone:
-                    _await_quiet()
-            if not loads and len(sys.modules) == modules:
-                break
-        _warmed_up.add(recipe)
+    recipe = repr((trial.contender, trial.budget.workers))
+    # A method that fails here may still manage the real shop; if not, that run tells why.
+    with _warm_up_lock, suppress(Exception):
+        if recipe not in _warmed_up:
+            for _ in range(_WARM_UP_ROUNDS):
+                if not _practice_loads_code(trial, alone):
+                    break
+            _warmed_up.add(recipe)
+
+
+def _practice_loads_code(trial: Trial, alone: bool) -> bool:
+    modules = len(sys.modules)
+    budget = Budget(seconds=_WARM_UP_SECONDS, workers=trial.budget.workers)
+    with _noting("numba:compiler_lock") as loads:
+        _solve(replace(trial, instance=_practice_shop(), budget=budget), None)
+        if alone:
+            _await_quiet()
+    return bool(loads) or len(sys.modules) > modules
 
 
 def _practice_shop() -> Instance:

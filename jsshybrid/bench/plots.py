@@ -10,14 +10,17 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, StrMethodFormatter
+from matplotlib.ticker import FixedLocator, NullFormatter, StrMethodFormatter
 from numpy.typing import NDArray
 
 from jsshybrid.bench.runs import Run
-from jsshybrid.bench.tables import gap, grouped, references
+from jsshybrid.bench.tables import grouped, references
+from jsshybrid.result import gap_percent
 
 _MAX_BOXES = 120
 _CURVE_POINTS = 400
+_WIDE_RANGE = 5
+_GAP_TICKS = (0, 0.25, 0.5, 0.75, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
 _SHORTEST_SECONDS = 1e-3
 # The user's names are text, never formulas.
 _STYLE: Any = {"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False}
@@ -38,7 +41,7 @@ def box_plots(runs: Sequence[Run]) -> bytes:
             index = labels.index(label)
             handles[label] = _draw_box(
                 axes,
-                [gap(run.makespan, reference[run.instance]) for run in own],
+                [gap_percent(run.makespan, reference[run.instance]) for run in own],
                 position=row + (index + 1) / (len(labels) + 1) - 0.5,
                 width=0.8 / (len(labels) + 1),
                 colour=f"C{index}",
@@ -96,14 +99,25 @@ def gap_curves(runs: Sequence[Run]) -> bytes:
     axes.set(xscale="log", xlabel="seconds", ylabel=f"mean {_gap_caption(runs)}")
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.set_ylim(bottom=min(axes.get_ylim()[0], 0))
+    _scale_gaps(axes)
     axes.grid(color="0.85")
     return _png(axes, handles)
 
 
+def _scale_gaps(axes: Axes) -> None:
+    """Logarithmic above 1% where the first schedules would otherwise flatten the last ones."""
+    lowest, highest = axes.dataLim.intervaly
+    if highest > _WIDE_RANGE * max(lowest, 1):
+        axes.set_yscale("symlog", linthresh=1, linscale=0.6)
+        axes.yaxis.set_major_locator(FixedLocator(_GAP_TICKS))
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    if lowest >= 0:
+        axes.set_ylim(bottom=0)
+
+
 def _gaps_at(times: NDArray[np.float64], run: Run, reference: float) -> NDArray[np.float64]:
     steps = [(step.seconds, step.makespan) for step in run.history] or [(0.0, run.makespan)]
-    gaps = np.array([gap(makespan, reference) for _, makespan in steps])
+    gaps = np.array([gap_percent(makespan, reference) for _, makespan in steps])
     return gaps[np.searchsorted([seconds for seconds, _ in steps[1:]], times, side="right")]
 
 

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Generator, Sequence
 from multiprocessing.connection import Connection, wait
 
-from jsshybrid.bench.execution import attempt
+from jsshybrid.bench.execution import attempt, warm_up
 from jsshybrid.bench.plan import Trial
 from jsshybrid.bench.runs import Fault, Outcome
 
@@ -17,6 +17,8 @@ def in_processes(
     trials: Sequence[Trial], count: int
 ) -> Generator[tuple[Trial, Outcome], None, None]:
     """Each trial with its outcome, as it ends. Closing the generator ends the processes."""
+    for trial in trials:
+        warm_up(trial)  # So that kernels are compiled once, and where the notice is heard.
     waiting = list(reversed(trials))
     lanes = [_Lane() for _ in range(min(count, len(trials)))]
     try:

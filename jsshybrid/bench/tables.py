@@ -12,6 +12,7 @@ from statistics import fmean, quantiles
 from typing import TypeVar
 
 from jsshybrid.bench.runs import Run
+from jsshybrid.result import gap_percent
 
 BOUND_NOTE = "* No best known makespan: the gap is to the highest lower bound that a run proved."
 
@@ -73,12 +74,6 @@ def references(runs: Iterable[Run]) -> dict[str, int | float]:
     }
 
 
-def gap(makespan: float, reference: float) -> float:
-    if reference == 0:
-        return math.inf if makespan else 0.0
-    return 100 * (makespan - reference) / reference
-
-
 def summarise(runs: Sequence[Run]) -> list[Row]:
     reference = references(runs)
     cells = grouped(runs, lambda run: (run.instance, run.label))
@@ -102,8 +97,8 @@ def _instance_row(runs: Sequence[Run], reference: int | float) -> Row:
         median=median,
         q3=q3,
         worst=max(makespans),
-        best_gap=gap(min(makespans), reference),
-        mean_gap=fmean(gap(makespan, reference) for makespan in makespans),
+        best_gap=gap_percent(min(makespans), reference),
+        mean_gap=fmean(gap_percent(makespan, reference) for makespan in makespans),
         optimal=sum(run.optimal for run in runs),
         beats_best_known=any(run.beats_best_known for run in runs),
         seconds_to_best=fmean(run.seconds_to_best for run in runs),

@@ -1,5 +1,6 @@
 """A worker's side of a solve: one search, which the client visits to swap schedules."""
 
+import logging
 import queue
 import threading
 from collections.abc import Mapping
@@ -45,6 +46,7 @@ def inhabit(assignment: Assignment, *, stop: threading.Event) -> Report:
     """Search until the budget is spent, or the client says so or leaves."""
     from numba.core import event
 
+    logging.getLogger("distributed.worker").addFilter(_is_no_visit)
     budget, instance = assignment.budget, assignment.instance
     _islands[assignment.token] = island = _Island(instance, stop)
     try:
@@ -72,6 +74,11 @@ def visit(token: str, migrant: IntArray | None, stop: bool) -> Report | None:
     """Bring a schedule and take the news. None before the island begins and after it ends."""
     island = _islands.get(token)
     return None if island is None else island.receive(migrant, stop)
+
+
+def _is_no_visit(record: logging.LogRecord) -> bool:
+    """Dask would log every one, ten a second."""
+    return record.args != (visit.__name__,)
 
 
 def _report(result: Result) -> Report:
