@@ -29,7 +29,9 @@ def test_a_saved_campaign_is_tabulated_without_its_instances(tmp_path, capsys):
         assert capsys.readouterr().out == (folder / name).read_text()
 
 
-@pytest.mark.parametrize(("trouble", "code"), [(RuntimeError("broken"), 1), (KeyboardInterrupt, 130)])
+@pytest.mark.parametrize(
+    ("trouble", "code"), [(RuntimeError("broken"), 1), (KeyboardInterrupt, 130)]
+)
 def test_a_campaign_without_one_finished_run_still_reports(
     tmp_path, capsys, monkeypatch, trouble, code
 ):
