@@ -5,6 +5,8 @@ import logging
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from jsshybrid.bounding import Bounds as Bounds
+    from jsshybrid.bounding import bound as bound
     from jsshybrid.checker import Violation as Violation
     from jsshybrid.errors import InputError as InputError
     from jsshybrid.errors import NoScheduleError as NoScheduleError
@@ -30,6 +32,7 @@ __version__ = "1.0.0"
 
 # Each public name is imported on first use, so that the command line starts at once.
 _HOMES = {
+    "Bounds": "bounding",
     "InputError": "errors",
     "Instance": "instance",
     "NoScheduleError": "errors",
@@ -41,6 +44,7 @@ _HOMES = {
     "UnsupportedError": "errors",
     "Verification": "verification",
     "Violation": "checker",
+    "bound": "bounding",
     "gantt": "reports.charts",
     "generate": "instances",
     "read": "instances",

@@ -78,6 +78,20 @@ _TABLE = (
         step="thousandths of CP-SAT's deterministic time",
         max_operations=100_000,
     ),
+    Method(
+        "mip",
+        "jsshybrid.models.mip",
+        "The disjunctive MIP in Pyomo, solved by HiGHS or another solver.",
+        step="branch-and-bound nodes",
+        max_operations=5_000,
+        max_pairs=50_000,
+    ),
+    Method(
+        "lns",
+        "jsshybrid.heuristics.lns",
+        "Frees a time window, some machines or some jobs, and re-solves them exactly.",
+        step="subproblems",
+    ),
 )
 
 METHODS = {method.name: method for method in _TABLE}

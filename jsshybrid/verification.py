@@ -98,21 +98,23 @@ def verify(
 
     if not isinstance(instance, Instance):
         raise InputError(f"verify needs an Instance, as jsshybrid.read returns; got {instance!r}")
-    clock = Search(instance, Budget.of(time_limit, None, workers, 0))
+    budget = Budget.of(time_limit, None, workers, 0)
     matched, present, faults = match_schedule(schedule, instance)
+    # Starts between two ticks come with a finer copy of the instance.
+    clock = Search(matched.instance, budget)
     found = itertools.chain(faults, find_violations(matched, present))
     violations = tuple(itertools.islice(found, MAX_VIOLATIONS))
     ends = matched.ends[present]
     report = Verification(
         violations=violations,
-        makespan=instance.time_scale.to_units(ends.max()) if len(ends) else None,
+        makespan=matched.instance.time_scale.to_units(ends.max()) if len(ends) else None,
         truncated=next(found, None) is not None,
     )
     if cp:
         # A table with missing or contradictory rows is no schedule that CP-SAT could be shown.
         report = replace(report, cp_confirmed=False) if faults else _confirm(report, matched, clock)
     if prove and report.valid and not report.interrupted:
-        report = _prove(report, matched, replace(clock.budget, seconds=clock.remaining))
+        report = _prove(report, matched, replace(budget, seconds=clock.remaining))
     return report
 
 

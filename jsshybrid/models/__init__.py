@@ -4,11 +4,15 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from jsshybrid.models.cpsat_model import CpSatModel as CpSatModel
+    from jsshybrid.models.mip_model import MipModel as MipModel
     from jsshybrid.models.one_machine import OneMachineResult as OneMachineResult
     from jsshybrid.models.one_machine import solve_one_machine as solve_one_machine
 
 # Each public name is imported on first use, since every solver is slow to load.
 _HOMES = {
+    "CpSatModel": "cpsat_model",
+    "MipModel": "mip_model",
     "OneMachineResult": "one_machine",
     "solve_one_machine": "one_machine",
 }

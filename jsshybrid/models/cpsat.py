@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from jsshybrid import parameters as base
-from jsshybrid.arrays import IntArray
 from jsshybrid.models import sat
 from jsshybrid.models.problem import Problem
+from jsshybrid.models.solver import problem_below_incumbent
 from jsshybrid.parameters import option
 from jsshybrid.search import Search
 
@@ -26,25 +26,10 @@ class Parameters(base.Parameters):
 
 def run(search: Search, parameters: Parameters) -> None:
     if parameters.warm_start:
-        hint = search.incumbent
-        upper = int((hint + search.instance.durations).max())
-        problem = Problem.of(search.instance, lower=search.lower_bound, upper=upper)
+        problem, hint = problem_below_incumbent(search)
     else:
-        hint, problem = None, Problem.of(search.instance, upper=search.instance.horizon)
+        problem, hint = Problem.of(search.instance, upper=search.instance.horizon), None
 
     presets = {"proof": sat.PROOF_SETTINGS, "default": "", None: sat.settings_by_size(problem)}
-
-    def offer(starts: IntArray) -> None:
-        search.offer(problem.left_shifted(starts))
-
-    solver = sat.Solver(
-        search,
-        f"{presets[parameters.settings]} {parameters.options}",
-        steps=search.budget.iterations,
-        workers=search.budget.workers,
-        on_schedule=offer,
-        on_bound=search.raise_bound,
-    )
-    outcome = solver.solve(problem, hint)
-    search.count(min(outcome.steps, search.budget.iterations or outcome.steps))
-    search.raise_bound(outcome.bound)
+    solver = sat.Solver(search, f"{presets[parameters.settings]} {parameters.options}")
+    solver.take_over(problem, hint)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,21 +33,24 @@ class Problem:
         """A whole shop, with the heads and tails that its releases and precedences imply."""
         place = np.argsort(instance.topological_order)
         arcs = instance.precedences[np.argsort(place[instance.precedences[:, 0]], kind="stable")]
-        durations = instance.durations
-        heads = _longest_paths(instance.releases, arcs, durations)
-        tails = _longest_paths(np.zeros_like(durations), arcs[::-1, ::-1], durations)
         jobs = instance.jobs + instance.machine_count
         free_jobs = np.where(instance.is_chain[instance.jobs], NO_RESOURCE, jobs)
-        loads = int(instance.machine_loads.max()), int(instance.job_loads.max())
         return cls(
-            durations=durations,
-            heads=heads,
-            tails=tails,
+            durations=instance.durations,
+            heads=instance.releases,
+            tails=np.zeros_like(instance.durations),
             arcs=arcs,
-            resources=np.where(durations > 0, [instance.machines, free_jobs], NO_RESOURCE),
-            lower=max(lower, *loads, int((heads + durations + tails).max())),
+            resources=np.where(instance.durations > 0, [instance.machines, free_jobs], NO_RESOURCE),
+            lower=int(max(lower, instance.machine_loads.max(), instance.job_loads.max())),
             upper=upper,
-        )
+        ).propagated()
+
+    def propagated(self) -> Self:
+        """The same problem, with heads and tails passed along its arcs."""
+        heads = _longest_paths(self.heads, self.arcs, self.durations)
+        tails = _longest_paths(self.tails, self.arcs[::-1, ::-1], self.durations)
+        lower = max(self.lower, int((heads + self.durations + tails).max()))
+        return replace(self, heads=heads, tails=tails, lower=lower)
 
     def __len__(self) -> int:
         return len(self.durations)
@@ -59,6 +62,11 @@ class Problem:
     @property
     def latest_starts(self) -> IntArray:
         return self.upper - self.tails - self.durations
+
+    @cached_property
+    def grain(self) -> int:
+        """The greatest common divisor of all times."""
+        return int(np.gcd.reduce([self.durations, self.heads, self.tails], axis=None)) or 1
 
     @cached_property
     def groups(self) -> list[IntArray]:
@@ -104,17 +112,6 @@ class Problem:
             for after in successors[operation]:
                 starts[after] = max(starts[after], end)
         return np.array(starts, np.int64)
-
-
-class Outcome(NamedTuple):
-    """What a solver made of a problem."""
-
-    #: The best schedule that it found.
-    starts: IntArray | None
-    #: No schedule is shorter. Above the problem's `upper`, it says that there is none.
-    bound: int
-    #: The work done, as `--iterations` counts it.
-    steps: int = 0
 
 
 def _longest_paths(initial: IntArray, arcs: IntArray, durations: IntArray) -> IntArray:

@@ -8,8 +8,8 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.models import sat
-from jsshybrid.models.problem import Outcome, Problem
-from jsshybrid.search import Search
+from jsshybrid.models.problem import Problem
+from jsshybrid.search import NO_MAKESPAN, Search
 
 _POLL_SECONDS = 0.02
 
@@ -41,16 +41,36 @@ def improve_or_prove(
     whole = Problem.of(search.instance, upper=search.makespan)
     while sat.fits(len(whole), whole.upper) and not (search.stopped or cancel()):
         problem = whole.between(search.lower_bound, search.makespan - 1)
-        outcome = _attempt(search, problem, deadline - search.elapsed, workers, cancel)
-        search.raise_bound(outcome.bound)
+        _attempt(search, problem, deadline - search.elapsed, workers, cancel)
         if search.makespan > problem.upper or search.elapsed >= deadline:
             break
     return search.lower_bound >= search.makespan
 
 
+def refute_from_below(search: Search, *, seconds: float) -> None:
+    """Raise the bound by showing that no schedule is as short as a trial makespan, on one core.
+
+    A tight limit propagates well, so this proves far more than minimising does in the same time.
+    """
+    deadline = search.elapsed + seconds
+    whole, stride = Problem.of(search.instance, upper=search.makespan), NO_MAKESPAN
+    while not search.stopped and (left := deadline - search.elapsed) > 0:
+        # Refutations grow steeply dearer toward the optimum, so the trials stay well below it.
+        stride = max(min(stride, (search.makespan - search.lower_bound) // 8), 1)
+        problem = whole.between(search.lower_bound, search.lower_bound + stride - 1)
+        _attempt(search, problem, left if stride == 1 else left / 3)
+        if search.lower_bound <= problem.upper:
+            stride //= 4
+
+
 def _attempt(
-    search: Search, problem: Problem, seconds: float, workers: int, cancel: Callable[[], bool]
-) -> Outcome:
+    search: Search,
+    problem: Problem,
+    seconds: float,
+    workers: int = 1,
+    cancel: Callable[[], bool] = lambda: False,
+) -> None:
+    """Solve until the problem is refuted, or anyone has found a schedule within its range."""
     solver = sat.Solver(
         search,
         sat.settings_by_size(problem),
@@ -60,7 +80,7 @@ def _attempt(
         on_bound=lambda bound: search.raise_bound(min(bound, problem.upper + 1)),
     )
     with _stopping(solver, when=lambda: search.makespan <= problem.upper or cancel()):
-        return solver.solve(problem)
+        search.raise_bound(solver.solve(problem).bound)
 
 
 @contextmanager

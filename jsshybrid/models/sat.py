@@ -7,22 +7,25 @@ which takes longer than most small shops take to solve.
 import itertools
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model_helper as native
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError, UnsupportedError
-from jsshybrid.models.problem import Outcome, Problem
-from jsshybrid.search import Search
+from jsshybrid.models.problem import Problem
+from jsshybrid.models.solver import ExactSolver, Outcome
 
-#: No linear relaxation, and pairwise reasoning on every machine: the quickest way to a proof.
-PROOF_SETTINGS = "linearization_level: 0 use_strong_propagation_in_disjunctive: true"
-#: A step is a thousandth of CP-SAT's unit of deterministic time.
-STEPS_PER_UNIT = 1000
+#: The quickest way to a proof: pairwise reasoning on each machine, and nothing to interrupt it.
+PROOF_SETTINGS = (
+    "use_strong_propagation_in_disjunctive: true linearization_level: 0 "
+    "cp_model_probing_level: 0 use_sat_inprocessing: false new_linear_propagation: false"
+)
 
-# A gap would be measured in floats, and the supervisor deals with Ctrl-C.
-_ALWAYS = "absolute_gap_limit: 0 catch_sigint_signal: false"
+# A step is a thousandth of CP-SAT's unit of deterministic time.
+_STEPS_PER_UNIT = 1000
 # Pairwise reasoning costs more than it finds from this many operations on a resource.
 _CROWDED = 30
 # CP-SAT makes a variable of each pair on a resource that is not too crowded.
@@ -92,32 +95,19 @@ def model_lines(problem: Problem) -> Iterator[str]:
     yield f"objective{{vars:{makespan} coeffs:1}}"
 
 
-class Solver:
-    """One run of CP-SAT, within a search's deadline. `stop` ends it from any thread."""
+@dataclass
+class Solver(ExactSolver):
+    """CP-SAT, with `settings` in its text format. Of two values for one name, the later holds."""
 
-    def __init__(
-        self,
-        search: Search,
-        settings: str,
-        *,
-        seconds: float = math.inf,
-        steps: int | None = None,
-        workers: int = 1,
-        on_schedule: Callable[[IntArray], object] | None = None,
-        on_bound: Callable[[int], object] | None = None,
-    ) -> None:
-        self._search = search
-        self._deadline = min(search.elapsed + seconds, search.budget.seconds)
-        seed = (search.budget.seed + 1) % 2**31  # CP-SAT's own default is 1.
-        self._parameters = native.SatParameters()
-        self._parameters.merge_text_format(f"{_ALWAYS} num_workers: {workers} random_seed: {seed}")
-        self._parameters.merge_text_format(settings)
-        if steps is not None:
-            self._parameters.max_deterministic_time = steps / STEPS_PER_UNIT
-        self._on_schedule = on_schedule
-        self._on_bound = on_bound
-        self._native = native.SolveWrapper()
-        self.stop = self._native.stop_search
+    settings: str
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._native: Any = native.SolveWrapper()
+
+    def stop(self) -> None:
+        """End the run, from any thread."""
+        self._native.stop_search()
 
     def solve(self, problem: Problem, hint: IntArray | None = None) -> Outcome:
         if problem.lower > problem.upper:
@@ -125,7 +115,7 @@ class Solver:
         require_fit(len(problem), problem.upper)
         model, lines = native.CpModelProto(), model_lines(problem)
         while text := "".join(itertools.islice(lines, _LINES_BETWEEN_POLLS)):
-            if self._search.stopped:
+            if self.seconds_left == 0:
                 return Outcome(None, problem.lower)
             model.merge_text_format(text)
         if hint is not None:
@@ -138,25 +128,34 @@ class Solver:
         response = self._run(model, len(problem))
         if response.status == native.CpSolverStatus.MODEL_INVALID:
             raise InputError(f"CP-SAT refuses the model or its options: {response.solution_info}")
-        steps = math.ceil(response.deterministic_time * STEPS_PER_UNIT)
+        steps = math.ceil(response.deterministic_time * _STEPS_PER_UNIT)
         if response.status == native.CpSolverStatus.INFEASIBLE:
             return Outcome(None, problem.upper + 1, steps)
         starts = _starts(response, len(problem)) if len(response.solution) else None
         bound = max(problem.lower, response.inner_objective_lower_bound)
         return Outcome(starts, min(bound, problem.upper), steps)
 
-    def _run(self, model: native.CpModelProto, count: int) -> native.CpSolverResponse:
-        parameters, search = self._parameters, self._search
-        seconds = 0.0 if search.stopped else max(self._deadline - search.elapsed, 0.0)
-        parameters.max_time_in_seconds = min(parameters.max_time_in_seconds, seconds)
-        self._native.set_parameters(parameters)
-        if on_bound := self._on_bound:
+    def _run(self, model: native.CpModelProto, count: int) -> Any:
+        self._native.set_parameters(self._parameters())
+        if on_bound := self.on_bound:
             self._native.add_best_bound_callback(lambda bound: on_bound(_whole_below(bound)))
-        if self._on_schedule:
-            listener = _Listener(count, self._on_schedule)
+        if self.on_schedule:
+            listener = _Listener(count, self.on_schedule)
             self._native.add_solution_callback(listener)
-        with search.on_stop(self.stop):
+        with self.search.on_stop(self.stop):
             return self._native.solve(model)
+
+    def _parameters(self) -> native.SatParameters:
+        parameters = native.SatParameters()
+        parameters.absolute_gap_limit = 0  # It would be measured in floats.
+        parameters.catch_sigint_signal = False
+        parameters.num_workers = self.workers
+        parameters.random_seed = (self.search.budget.seed + 1) % 2**31  # Its own default is 1.
+        parameters.merge_text_format(self.settings)
+        parameters.max_time_in_seconds = min(parameters.max_time_in_seconds, self.seconds_left)
+        if self.steps is not None:
+            parameters.max_deterministic_time = self.steps / _STEPS_PER_UNIT
+        return parameters
 
 
 class _Listener(native.SolutionCallback):
@@ -166,7 +165,7 @@ class _Listener(native.SolutionCallback):
         self._on_schedule = on_schedule
 
     def OnSolutionCallback(self) -> None:  # noqa: N802
-        self._on_schedule(_starts(self.Response(), self._count))
+        self._on_schedule(_starts(self.Response(), self._count))  # type: ignore[no-untyped-call]
 
 
 def _starts(response: native.CpSolverResponse, count: int) -> IntArray:

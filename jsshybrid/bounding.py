@@ -1,0 +1,102 @@
+"""`bound`: lower bounds on the makespan, each by its name."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from jsshybrid.errors import InputError
+from jsshybrid.heuristics.dispatch import first_schedule
+from jsshybrid.instance import Instance
+from jsshybrid.kernels.jit import compilation_off_the_clock
+from jsshybrid.kernels.shop import JOB, MACHINE, new_shop
+from jsshybrid.methods import find_method
+from jsshybrid.models.bounds import load_bound, one_machine_bound, preemptive_bound
+from jsshybrid.reduction import Reduction
+from jsshybrid.search import Budget, Search
+from jsshybrid.supervisor import supervise
+
+FORMAT_VERSION = 1
+DEFAULT_SECONDS = 5.0
+
+_QUICK_BOUNDS = {
+    "job": lambda shop: load_bound(shop, JOB),
+    "machine": lambda shop: load_bound(shop, MACHINE),
+    "preemptive": preemptive_bound,
+    "one-machine": one_machine_bound,
+}
+
+_logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bounds:
+    """Makespans that no schedule can beat, in the input's unit."""
+
+    by_name: Mapping[str, int | float]
+    interrupted: bool = False
+
+    @property
+    def best(self) -> int | float:
+        return max(self.by_name.values())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The stored form, as JSON types."""
+        return {
+            "format_version": FORMAT_VERSION,
+            "lower_bound": self.best,
+            "bounds": dict(self.by_name),
+            "interrupted": self.interrupted,
+        }
+
+
+def bound(
+    instance: Instance, *, time_limit: float | None = None, workers: int | None = None
+) -> Bounds:
+    """The bounds `job`, `machine`, `preemptive`, `one-machine` and `cpsat`.
+
+    The first four are always computed. CP-SAT raises the best of them in what is left of
+    `time_limit` seconds (5 by default, and 0 leaves it out); Ctrl-C keeps what it has proved.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"bound needs an Instance, as jsshybrid.read returns; got {instance!r}")
+    budget = Budget.of(DEFAULT_SECONDS if time_limit is None else time_limit, None, workers, 0)
+    search, reduction = Search(instance, budget), Reduction(instance)
+    ticks, interrupted = dict.fromkeys(_QUICK_BOUNDS, 0), False
+    if reduction.core is not None:
+        search.instance = reduction.core
+        shop = new_shop(reduction.core)
+        with compilation_off_the_clock(search):
+            ticks = {name: compute(shop) for name, compute in _QUICK_BOUNDS.items()}
+            if search.remaining and _suits_cpsat(reduction.core):
+                search.offer(first_schedule(reduction.core, shop))
+                search.raise_bound(max(reduction.floor, *ticks.values()))
+                interrupted = supervise(search, lambda: _raise_by_cpsat(search))
+                ticks["cpsat"] = search.lower_bound
+    ticks["job"] = max(ticks["job"], reduction.floor)
+    by_name = {name: instance.time_scale.to_units(value) for name, value in ticks.items()}
+    return Bounds(by_name=by_name, interrupted=interrupted)
+
+
+def _suits_cpsat(core: Instance) -> bool:
+    from jsshybrid.models import sat
+
+    objection = find_method("cpsat").objection(core)
+    if not sat.fits(core.operation_count, core.horizon):
+        objection = "cannot take times as large as these"
+    if objection:
+        _logger.warning("There is no bound by CP-SAT, which %s.", objection)
+    return not objection
+
+
+def _raise_by_cpsat(search: Search) -> None:
+    """One worker refutes short makespans. The others come from above, for the last step."""
+    from jsshybrid.models.proof import improve_or_prove, refute_from_below
+
+    def work(worker: int) -> None:
+        if worker == 0:
+            refute_from_below(search, seconds=search.remaining)
+        else:
+            improve_or_prove(search, seconds=search.remaining, workers=search.budget.workers - 1)
+
+    search.run_workers(work, min(search.budget.workers, 2))

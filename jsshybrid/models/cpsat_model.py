@@ -1,0 +1,63 @@
+"""A shop's CP-SAT model, for users to add constraints to."""
+
+from ortools.sat.python import cp_model
+
+from jsshybrid.instance import Instance
+from jsshybrid.models import sat
+from jsshybrid.models.custom import CustomModel
+from jsshybrid.result import Result
+from jsshybrid.search import Budget, Search
+from jsshybrid.timescale import Time
+
+# Users' constraints may delay a shop far beyond its total work, and a wide domain costs little.
+_SLACK_TICKS = 10**9
+
+
+class CpSatModel(CustomModel[cp_model.IntVar]):
+    """`model` is OR-Tools' `CpModel`, with `starts`, `intervals` and `makespan` in ticks.
+
+    No schedule ends after `horizon`, which is given in the input's unit.
+    """
+
+    _method = "cpsat"
+
+    def __init__(self, instance: Instance, *, horizon: Time | None = None) -> None:
+        super().__init__(instance, horizon, _SLACK_TICKS)
+        problem, count = self._problem, len(self._problem)
+        sat.require_fit(count, problem.upper)
+        self.model = model = cp_model.CpModel()
+        model.proto.merge_text_format("".join(sat.model_lines(problem)))
+        self.starts = [model.get_int_var_from_proto_index(index) for index in range(count)]
+        self.intervals = [model.get_interval_var_from_proto_index(index) for index in range(count)]
+        self.makespan = model.get_int_var_from_proto_index(count)
+        ends = [self.intervals[final].end_expr() for final in problem.finals.tolist()]
+        model.add_max_equality(self.makespan, ends)
+
+    def solve(
+        self,
+        *,
+        time_limit: float | None = None,
+        workers: int | None = None,
+        seed: int = 0,
+        options: str = "",
+    ) -> Result:
+        """The shortest schedule found in `time_limit` seconds (30), or `NoScheduleError`.
+
+        `options` are CP-SAT's own parameters, as 'name: value name: value'.
+        """
+        sat.check_options(options)
+        search = Search(self.instance, Budget.of(time_limit, None, workers, seed))
+        solver = sat.Solver(search, f"{sat.settings_by_size(self._problem)} {options}")
+        return self._solve(
+            solver, lambda: solver.solve_model(self.model.proto, self._problem), options=options
+        )
+
+    def _minimises_makespan(self) -> bool:
+        if not self.model.proto.has_objective():
+            return False
+        objective = self.model.proto.objective
+        return (list(objective.vars), list(objective.coeffs), objective.offset) == (
+            [self.makespan.index],
+            [1],
+            0,
+        )

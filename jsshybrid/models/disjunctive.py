@@ -1,0 +1,185 @@
+"""A problem as the disjunctive MIP (Manne 1960) in Pyomo, and one run of a solver on it."""
+
+import itertools
+import math
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.errors import InputError
+from jsshybrid.models import highs
+from jsshybrid.models.linear import Answer, Program, flatten
+from jsshybrid.models.named_solver import solve_by_name
+from jsshybrid.models.problem import Problem
+from jsshybrid.models.solver import ExactSolver, Outcome
+
+#: The longest horizon at which a solver's tolerances, times big-M, stay well below one tick.
+MAX_TICKS = 10**6
+
+_TOLERANCE = 1e-7
+_MAX_INT32 = 2**31 - 1
+_OPTION = re.compile(r"\s*([^\s:]+)\s*:\s*([^\s:]+)\s*")
+
+
+def formulate(problem: Problem, stopped: Callable[[], bool] = bool) -> Any:
+    """The model, with variables `start[i]`, `makespan` and `before[i, j]`. None if stopped."""
+    durations, tails = problem.durations.tolist(), problem.tails.tolist()
+    earliest, latest = problem.heads.tolist(), problem.latest_starts.tolist()
+    pairs = sorted(set(_open_pairs(problem)))
+
+    model = pyo.ConcreteModel(name="shop")
+    model.start = start = pyo.Var(range(len(problem)))
+    for operation, variable in start.items():
+        variable.bounds = earliest[operation], latest[operation]
+    model.makespan = pyo.Var(domain=pyo.Integers, bounds=(problem.lower, problem.upper))
+    model.before = pyo.Var(pairs, domain=pyo.Binary)
+    model.objective = pyo.Objective(expr=model.makespan)
+
+    model.precedence, model.finish = pyo.ConstraintList(), pyo.ConstraintList()
+    for before, after in problem.arcs.tolist():
+        model.precedence.add(start[after] - start[before] >= durations[before])
+    for final in problem.finals.tolist():
+        model.finish.add(model.makespan - start[final] >= durations[final] + tails[final])
+
+    model.disjunction = pyo.ConstraintList()
+    for (one, other), in_order in model.before.items():
+        if stopped():
+            return None
+        for first, second, waived in ((one, other, 1 - in_order), (other, one, in_order)):
+            # The most by which the first can end after the second starts.
+            big_m = latest[first] + durations[first] - earliest[second]
+            model.disjunction.add(start[second] - start[first] + big_m * waived >= durations[first])
+    return model
+
+
+def _open_pairs(problem: Problem) -> Iterator[tuple[int, int]]:
+    """The pairs on one resource that no path of arcs puts in order."""
+    reachable = [0] * len(problem)
+    for before, after in problem.arcs[::-1].tolist():
+        reachable[before] |= reachable[after] | 1 << after
+    for group in problem.groups:
+        for one, other in itertools.combinations(group.tolist(), 2):
+            if not (reachable[one] >> other & 1 or reachable[other] >> one & 1):
+                yield one, other
+
+
+def _warm_start(model: Any, problem: Problem, starts: IntArray) -> None:
+    begins, ends = starts.tolist(), (starts + problem.durations).tolist()
+    model.start.set_values(dict(enumerate(begins)))
+    model.makespan.value = problem.makespan(starts)
+    for (one, other), in_order in model.before.items():
+        in_order.value = int(ends[one] <= begins[other])
+
+
+def unit_of(problem: Problem) -> int:
+    """The ticks in one unit of the model: a multiple of the grain that fits `MAX_TICKS`."""
+    return problem.grain * max(-(-(problem.upper // problem.grain) // MAX_TICKS), 1)
+
+
+def _coarsened(problem: Problem, unit: int) -> Problem:
+    """All times rounded down to whole units. No path grows, so every bound holds in ticks too."""
+    return replace(
+        problem,
+        durations=problem.durations // unit,
+        heads=problem.heads // unit,
+        tails=problem.tails // unit,
+        lower=problem.lower // unit,
+        upper=problem.upper // unit,
+    )
+
+
+def parse_options(text: str, solver: str) -> dict[str, str]:
+    """A user's 'name: value name: value', checked as far as the solver allows."""
+    if _OPTION.sub("", text).strip():
+        raise InputError(f"options must read 'name: value name: value', not {text!r}")
+    options = dict(_OPTION.findall(text))
+    if solver == "highs":
+        highs.check_options(options)
+    return options
+
+
+@dataclass
+class Solver(ExactSolver):
+    """HiGHS, or the solver that Pyomo knows by `name`. A step is a branch-and-bound node."""
+
+    name: str = "highs"
+    options: str = ""
+
+    def solve(self, problem: Problem, hint: IntArray | None = None) -> Outcome:
+        """The problem's arcs must lead to higher indices."""
+        if problem.lower > problem.upper:
+            return Outcome(None, problem.lower)
+        unit = unit_of(problem)
+        coarse = _coarsened(problem, unit)
+        model = formulate(coarse, self._is_over)
+        if model is None:
+            return Outcome(None, problem.lower)
+        if hint is not None:
+            _warm_start(model, coarse, coarse.left_shifted(hint))
+
+        def in_order_of(starts: list[float]) -> IntArray:
+            # Only the order is taken over: the times are a solver's floats, and may be coarse.
+            return problem.left_shifted(coarse.durations / 2 + starts)
+
+        return self.solve_model(model, problem, in_order_of, unit)
+
+    def solve_model(
+        self, model: Any, problem: Problem, read: Callable[[list[float]], IntArray], unit: int = 1
+    ) -> Outcome:
+        """Solve a model that may have gained constraints. `read` makes ticks of its starts."""
+        program = flatten(model, [model.makespan, *model.start.values()], self._is_over)
+        if program is None:
+            return Outcome(None, problem.lower)
+
+        def schedule_of(values: list[float]) -> IntArray:
+            starts = read(values[1 : len(problem) + 1])
+            if self.on_schedule:
+                self.on_schedule(starts)
+            return starts
+
+        def report(bound: float) -> None:
+            if self.on_bound and math.isfinite(bound):
+                self.on_bound(_bound_in_ticks(bound, problem, unit))
+
+        answer = self._run(program, schedule_of, report)
+        starts = None if answer.values is None else schedule_of(answer.values)
+        return Outcome(starts, _bound_in_ticks(answer.bound, problem, unit), answer.nodes)
+
+    def _run(
+        self,
+        program: Program,
+        on_values: Callable[[list[float]], object],
+        on_bound: Callable[[float], object],
+    ) -> Answer:
+        options, seconds = parse_options(self.options, self.name), self.seconds_left
+        if self.name != "highs":
+            return solve_by_name(
+                program, self.name, options, seconds=seconds, stopped=self._is_over
+            )
+        ours = {
+            "mip_rel_gap": 0,
+            "mip_feasibility_tolerance": _TOLERANCE,
+            "mip_max_nodes": _MAX_INT32 if self.steps is None else min(self.steps, _MAX_INT32),
+            "random_seed": self.search.budget.seed % _MAX_INT32,
+            "threads": self.workers,
+            "time_limit": seconds,
+        }
+        return highs.solve_with_highs(
+            program, ours | options, on_values=on_values, on_bound=on_bound, stopped=self._is_over
+        )
+
+    def _is_over(self) -> bool:
+        return self.seconds_left == 0
+
+
+def _bound_in_ticks(bound: float, problem: Problem, unit: int) -> int:
+    """A solver's bound is rounded up only after its tolerance has been taken off."""
+    if math.isinf(bound):
+        return problem.upper + 1 if bound > 0 else problem.lower
+    whole = math.ceil(bound - _TOLERANCE * abs(bound) - 1e-4)
+    return int(np.clip(whole * unit, problem.lower, problem.upper))

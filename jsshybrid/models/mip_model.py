@@ -1,0 +1,90 @@
+"""A shop's disjunctive MIP, for users to add constraints to or to export."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.errors import InputError, UnsupportedError
+from jsshybrid.instance import Instance
+from jsshybrid.models import disjunctive
+from jsshybrid.models.custom import CustomModel
+from jsshybrid.result import Result
+from jsshybrid.search import Budget, Search
+from jsshybrid.timescale import Time
+
+_MAX_EXACT_FLOAT = 2**53
+
+
+class MipModel(CustomModel[Any]):
+    """`model` is Pyomo's `ConcreteModel`, with `starts` and `makespan` as integers in ticks.
+
+    No schedule ends after `horizon`, which is given in the input's unit and sets every big-M.
+    By default it is the last release plus all work.
+    """
+
+    _method = "mip"
+
+    def __init__(self, instance: Instance, *, horizon: Time | None = None) -> None:
+        super().__init__(instance, horizon, slack=0)
+        self._require_horizon_within(_MAX_EXACT_FLOAT)
+        self.model = disjunctive.formulate(self._problem)
+        self.model.start.domain = pyo.Integers
+        self.model.added = pyo.ConstraintList()
+        self.starts = list(self.model.start.values())
+        self.makespan = self.model.makespan
+
+    def add(self, constraint: Any) -> None:
+        """Add a linear constraint, such as `model.start(0, 0) >= 5`."""
+        self.model.added.add(constraint)
+
+    def export(self, path: str | PathLike[str]) -> None:
+        """Write the model as an LP or an MPS file, by the path's extension."""
+        kind = Path(path).suffix.lower().removeprefix(".")
+        if kind not in ("lp", "mps"):
+            raise InputError("a model is exported as .lp or .mps", path)
+        try:
+            self.model.write(str(path), format=kind, io_options={"symbolic_solver_labels": True})
+        except OSError as error:
+            raise InputError(error.strerror or "cannot be written", path) from None
+
+    def solve(
+        self,
+        *,
+        time_limit: float | None = None,
+        workers: int | None = None,
+        seed: int = 0,
+        solver: str = "highs",
+        options: str = "",
+    ) -> Result:
+        """The shortest schedule found in `time_limit` seconds (30), or `NoScheduleError`.
+
+        `solver` is a name that Pyomo knows. `options` are its own, as 'name: value name: value'.
+        """
+        self._require_horizon_within(disjunctive.MAX_TICKS)
+        search = Search(self.instance, Budget.of(time_limit, None, workers, seed))
+        run = disjunctive.Solver(search, solver, options)
+        return self._solve(
+            run,
+            lambda: run.solve_model(self.model, self._problem, _rounded),
+            solver=solver,
+            options=options,
+        )
+
+    def _require_horizon_within(self, ticks: int) -> None:
+        if self._problem.upper > ticks:
+            raise UnsupportedError(
+                f"a horizon of {self._problem.upper:,} ticks is beyond a MIP solver's precision "
+                f"({ticks:,}); give a shorter horizon, round the durations, or use CpSatModel"
+            )
+
+    def _minimises_makespan(self) -> bool:
+        active = list(self.model.component_data_objects(pyo.Objective, active=True))
+        return len(active) == 1 and active[0].expr is self.makespan and active[0].is_minimizing()
+
+
+def _rounded(starts: list[float]) -> IntArray:
+    return np.rint(starts).astype(np.int64)
