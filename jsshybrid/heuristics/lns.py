@@ -170,4 +170,4 @@ def _chains(resources: IntArray, kept: Mask) -> IntArray:
     members = np.flatnonzero(kept & (resources != NO_RESOURCE))
     members = members[np.argsort(resources[members], kind="stable")]
     links = np.column_stack((members[:-1], members[1:]))
-    return links[resources[links[:, 0]] == resources[links[:, 1]]]
+    return links.compress(np.diff(resources[members]) == 0, axis=0)

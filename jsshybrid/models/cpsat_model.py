@@ -33,6 +33,10 @@ class CpSatModel(CustomModel[cp_model.IntVar]):
         ends = [self.intervals[final].end_expr() for final in problem.finals.tolist()]
         model.add_max_equality(self.makespan, ends)
 
+    def add(self, constraint: cp_model.BoundedLinearExpression) -> cp_model.Constraint:
+        """Add a linear constraint, such as `model.start(0, 0) >= 5`."""
+        return self.model.add(constraint)
+
     def solve(
         self,
         *,

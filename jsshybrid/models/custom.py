@@ -76,7 +76,9 @@ class CustomModel(ABC, Generic[_Variable]):
     def _minimises_makespan(self) -> bool:
         """Whether the objective is still ours: a result's bound is one on the makespan."""
 
-    def _solve(self, solver: ExactSolver, run: Callable[[], Outcome], **parameters: str) -> Result:
+    def _solve(
+        self, solver: ExactSolver, run: Callable[[], Outcome], /, **parameters: str
+    ) -> Result:
         if not self._minimises_makespan():
             raise InputError("solve minimises the makespan; for another objective use a solver")
         problem, search = self._problem, solver.search

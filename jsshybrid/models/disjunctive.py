@@ -3,6 +3,7 @@
 import itertools
 import math
 import re
+import shutil
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -100,6 +101,8 @@ def parse_options(text: str, solver: str) -> dict[str, str]:
     options = dict(_OPTION.findall(text))
     if solver == "highs":
         highs.check_options(options)
+    elif solver not in pyo.SolverFactory and not shutil.which(solver):
+        raise InputError(f"the solver {solver!r} is unknown to Pyomo, and not installed")
     return options
 
 

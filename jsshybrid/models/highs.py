@@ -49,7 +49,7 @@ def check_options(options: Mapping[str, Any]) -> None:
 
 
 def _configured(options: Mapping[str, Any]) -> Any:
-    highs: Any = highspy.Highs()
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     for name, value in {"output_flag": False, **options}.items():
         if highs.setOptionValue(name, str(value)) != highspy.HighsStatus.kOk:
             raise InputError(f"HiGHS has no option {name} that takes the value {value}")

@@ -79,7 +79,7 @@ def _end(child: "subprocess.Popen[bytes]") -> None:
 def _solve(program: Program, name: str, options: Mapping[str, Any], deadline: float) -> Answer:
     solver, model = pyo.SolverFactory(name), _pyomo_model(program)
     if not solver.available(exception_flag=False):
-        raise InputError("Pyomo does not know it, or it is not installed")
+        raise InputError("it is not installed")
     for family, (time_limit, gap) in _OPTION_NAMES.items():
         if family in name:
             solver.options[gap] = 0

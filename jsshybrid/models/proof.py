@@ -39,7 +39,7 @@ def improve_or_prove(
     """
     deadline = search.elapsed + seconds
     whole = Problem.of(search.instance, upper=search.makespan)
-    while sat.fits(len(whole), whole.upper) and not (search.stopped or cancel()):
+    while _can_go_on(search, whole) and not cancel():
         problem = whole.between(search.lower_bound, search.makespan - 1)
         _attempt(search, problem, deadline - search.elapsed, workers, cancel)
         if search.makespan > problem.upper or search.elapsed >= deadline:
@@ -52,15 +52,19 @@ def refute_from_below(search: Search, *, seconds: float) -> None:
 
     A tight limit propagates well, so this proves far more than minimising does in the same time.
     """
-    deadline = search.elapsed + seconds
+    deadline = min(search.elapsed + seconds, search.budget.seconds)
     whole, stride = Problem.of(search.instance, upper=search.makespan), NO_MAKESPAN
-    while not search.stopped and (left := deadline - search.elapsed) > 0:
+    while _can_go_on(search, whole) and (left := deadline - search.elapsed) > 0:
         # Refutations grow steeply dearer toward the optimum, so the trials stay well below it.
         stride = max(min(stride, (search.makespan - search.lower_bound) // 8), 1)
         problem = whole.between(search.lower_bound, search.lower_bound + stride - 1)
         _attempt(search, problem, left if stride == 1 else left / 3)
         if search.lower_bound <= problem.upper:
             stride //= 4
+
+
+def _can_go_on(search: Search, whole: Problem) -> bool:
+    return not search.stopped and sat.fits(len(whole), whole.upper)
 
 
 def _attempt(

@@ -1,0 +1,62 @@
+import csv
+import json
+
+import pytest
+from hypothesis import given, settings
+
+import jsshybrid as jss
+from tests.shops import brute_force, shops
+
+
+@settings(max_examples=80)
+@given(instance=shops())
+def test_the_bounds_rise_to_the_optimum(instance):
+    bounds = jss.bound(instance, time_limit=300, workers=1)
+    by_name = bounds.by_name
+    assert by_name["machine"] <= by_name["preemptive"] <= by_name["one-machine"]
+    assert bounds.best == brute_force(instance)
+
+
+def test_each_bound_sees_more_than_the_last():
+    # The long operation on the press is under way when the urgent one arrives.
+    jobs = [[("press", 4), ("a", 1.5)], [("b", 1), ("press", 1), ("c", 4)], [("press", 1)]]
+    bounds = jss.bound(jss.Instance.from_jobs(jobs), workers=2)
+    expected = {"job": 6, "machine": 6, "preemptive": 6.5, "one-machine": 7.5, "cpsat": 7.5}
+    stored = json.loads(json.dumps(bounds.to_dict()))
+    assert (stored["format_version"], stored["lower_bound"], stored["bounds"]) == (1, 7.5, expected)
+
+
+def test_a_job_of_a_partial_shop_counts_as_a_machine():
+    shop = jss.Instance(
+        job_lengths=[2], machines=[0, 1], durations=[4, 3], releases=[0, 2], precedences=[]
+    )
+    assert jss.bound(shop, time_limit=0).by_name == {
+        "job": 7,
+        "machine": 5,
+        "preemptive": 7,
+        "one-machine": 7,
+    }
+
+
+def test_times_too_large_for_cpsat_get_the_other_bounds(caplog):
+    bounds = jss.bound(jss.Instance.from_jobs([[(0, 2**59)], [(0, 2**59 - 1)]]))
+    assert (bounds.best, "cpsat" in bounds.by_name) == (2**60 - 1, False)
+    assert "no bound by CP-SAT" in caplog.text
+
+
+def test_the_instance_must_be_one():
+    with pytest.raises(jss.InputError, match="needs an Instance"):
+        jss.bound("ft06")
+
+
+def test_no_bound_exceeds_a_best_known_makespan(data):
+    with (data / "bounds.csv").open() as table:
+        best_known = {row["name"]: row["upper_bound"] for row in csv.DictReader(table)}
+    checked = 0
+    for path in sorted((data / "jobshop").iterdir()):
+        known = best_known.get(path.name.split(".")[0])
+        if known and path.stat().st_size < 200_000:
+            instance = jss.read(path)
+            assert jss.bound(instance, time_limit=0).best <= int(known), path.name
+            checked += 1
+    assert checked >= 242

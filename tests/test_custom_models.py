@@ -1,0 +1,112 @@
+"""The models that users add constraints to."""
+
+import highspy
+import pyomo.environ as pyo
+import pytest
+from hypothesis import given, settings
+
+import jsshybrid as jss
+from jsshybrid.models import CpSatModel, MipModel
+from tests.shops import brute_force, shops
+
+BOTH = pytest.mark.parametrize("kind", [CpSatModel, MipModel])
+SHOP = jss.Instance.from_jobs([[("saw", 1.5), ("drill", 2)], [("saw", 2), ("drill", 0.5)]])
+
+
+@BOTH
+@settings(max_examples=40)
+@given(instance=shops())
+def test_an_untouched_model_equals_brute_force(kind, instance):
+    result = kind(instance).solve(workers=1)
+    assert result.lower_bound == result.makespan == brute_force(instance)
+
+
+@BOTH
+def test_constraints_hold_and_nothing_is_shifted_back(kind):
+    model = kind(SHOP)
+    assert model.solve(workers=1).makespan == 4
+    model.add(model.start(0, 1) >= model.ticks(4))
+    model.add(model.start(0, 1) == model.end(0, 0))
+    result = model.solve(workers=1)
+    assert (result.makespan, result.status) == (6, "optimal")
+    assert result.schedule.to_columns()["start"][:2] == [2.5, 4]
+
+
+@pytest.mark.parametrize(("kind", "horizon"), [(CpSatModel, None), (MipModel, 2000)])
+def test_constraints_may_delay_the_shop_beyond_its_total_work(kind, horizon):
+    model = kind(SHOP, horizon=horizon)
+    model.add(model.start(1, 0) >= model.ticks(1000))
+    assert model.solve(workers=1).makespan == 1002.5
+
+
+def test_intervals_take_part_in_global_constraints():
+    model = CpSatModel(SHOP)
+    model.model.add_cumulative(model.intervals, [1] * 4, 1)
+    assert model.solve(workers=1).makespan == 6
+
+
+def test_users_may_add_variables_to_the_mip():
+    model = MipModel(SHOP)
+    model.model.late = pyo.Var(domain=pyo.Binary)
+    model.add(model.start(0, 0) >= model.ticks(2) * model.model.late)
+    model.add(model.start(1, 0) >= model.ticks(3) * (1 - model.model.late))
+    assert model.solve(workers=1).makespan == 5.5
+
+
+@BOTH
+def test_an_infeasible_model_has_no_schedule(kind):
+    model = kind(SHOP)
+    model.add(model.start(0, 0) == model.start(1, 0))
+    with pytest.raises(jss.NoScheduleError, match="infeasible"):
+        model.solve(workers=1)
+
+
+@BOTH
+def test_running_out_of_time_is_not_called_infeasible(kind):
+    with pytest.raises(jss.NoScheduleError, match="there may be one"):
+        kind(SHOP).solve(time_limit=0)
+
+
+def test_another_objective_is_refused():
+    by_cpsat, by_mip = CpSatModel(SHOP), MipModel(SHOP)
+    by_cpsat.model.maximize(by_cpsat.makespan)
+    by_mip.model.objective.expr = by_mip.start(0, 0)
+    for model in (by_cpsat, by_mip):
+        with pytest.raises(jss.InputError, match="objective"):
+            model.solve()
+
+
+def test_a_nonlinear_constraint_is_refused():
+    model = MipModel(SHOP)
+    model.add(model.start(0, 0) * model.start(1, 0) >= 1)
+    with pytest.raises(jss.InputError, match="not linear"):
+        model.solve()
+
+
+@pytest.mark.parametrize(
+    ("misuse", "message"),
+    [
+        (lambda: CpSatModel("ft06"), "needs an Instance"),
+        (lambda: CpSatModel(SHOP, horizon=3), "too short"),
+        (lambda: CpSatModel(SHOP).ticks(0.3), "no multiple"),
+        (lambda: CpSatModel(SHOP).start(2, 0), "no job 2"),
+        (lambda: CpSatModel(SHOP).end(0, 2), "no operation 2"),
+        (lambda: MipModel(SHOP, horizon=10**9).solve(), "precision"),
+        (lambda: MipModel(SHOP).export("shop.txt"), r"\.lp or \.mps"),
+        (lambda: MipModel(SHOP).export("no/such/folder/shop.lp"), "shop.lp"),
+    ],
+)
+def test_misuse_is_an_input_error(misuse, message):
+    with pytest.raises(jss.InputError, match=message):
+        misuse()
+
+
+@pytest.mark.parametrize("name", ["shop.lp", "shop.MPS"])
+def test_an_exported_model_solves_to_the_optimum(tmp_path, name, capfd):
+    model = MipModel(SHOP)
+    model.export(tmp_path / name)
+    assert capfd.readouterr() == ("", "")
+    highs = highspy.Highs()
+    highs.readModel(str((tmp_path / name).rename(tmp_path / name.lower())))
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(model.ticks(4))
