@@ -1,5 +1,6 @@
 """The command line. Commands import what they need as they run, so that it starts at once."""
 
+import gc
 import io
 import os
 import signal
@@ -12,6 +13,9 @@ INVALID, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 def main() -> NoReturn:
     """Run the command in `sys.argv`, as the owner of the process."""
+    # Importing numba makes much that lasts and little garbage, and nothing here needs BLAS.
+    gc.set_threshold(100_000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -29,6 +33,7 @@ def _leave(code: int) -> NoReturn:
     # Only a command that searched has loaded the supervisor.
     supervisor = sys.modules.get("jsshybrid.supervisor")
     if supervisor is None or not supervisor.has_stragglers():
+        gc.freeze()  # spares the shutdown several walks over every object
         sys.exit(code)
     # A solver that is still running would delay the interpreter's shutdown, or crash in it.
     for stream in filter(None, (sys.stdout, sys.stderr)):

@@ -58,7 +58,7 @@ def verify(
         terminal.show_json(report.to_dict())
     else:
         terminal.show(*_verdict_lines(report, instance.time_scale, cp))
-    shorter = report.proof and report.proof.schedule
+    shorter = report.proof.schedule if report.proof else None
     if shorter is not None and not outputs.write(shorter):
         raise typer.Exit(BAD_INPUT)
     if report.interrupted or not report.valid:
@@ -96,7 +96,10 @@ def bound(
     columns: options.Columns = None,
     as_json: options.Json = False,
 ) -> None:
-    """Prove lower bounds on the makespan."""
+    """Prove lower bounds on the makespan.
+
+    CP-SAT gets 5 s unless told otherwise; --time-limit 0 leaves it out.
+    """
     instance = options.read_instance(source, format, member, columns)
     bounds = jsshybrid.bound(instance, time_limit=time_limit, workers=workers)
     if as_json:

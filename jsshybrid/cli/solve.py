@@ -84,7 +84,7 @@ def solve(
     """
     from jsshybrid import instances
     from jsshybrid.cli.outputs import Outputs
-    from jsshybrid.cli.progress import progress_display
+    from jsshybrid.cli.progress import Watcher, progress_display
     from jsshybrid.search import Budget
 
     method, parameters = _method_and_parameters(method, config, settings)
@@ -103,7 +103,7 @@ def solve(
         "start": None if start is None else instances.read_schedule(start, instance),
         "parameters": parameters,
     }
-    watchers = [outputs.refresh]
+    watchers: list[Watcher] = [outputs.refresh]
 
     def on_progress(progress: "Progress") -> None:
         for watcher in watchers:

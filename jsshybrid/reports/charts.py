@@ -34,7 +34,7 @@ FloatArray = NDArray[np.float64]
 _BAR_HEIGHT = 0.72
 _MAX_ROW_LABELS = 100
 _MAX_LABELLED_BARS = 1000
-_MAX_LINKS = 120
+_MAX_LINKS = 60
 _MAX_LABEL_LENGTH, _MAX_TITLE_LENGTH = 28, 50
 _LOAD_BANDS, _LOAD_PERIODS = 250, 600
 _DOTS_PER_INCH = 150
@@ -310,7 +310,8 @@ def _load(rows: IntArray, starts: FloatArray, ends: FloatArray) -> FloatArray:
         part, period = np.modf(times.clip(0))
         np.add.at(steps, (band_of_row[rows], period.astype(int)), sign * (1 - part))
         np.add.at(steps, (band_of_row[rows], period.astype(int) + 1), sign * part)
-    return steps.cumsum(axis=1)[:, :_LOAD_PERIODS] / np.bincount(band_of_row)[:, None]
+    steps /= np.bincount(band_of_row)[:, None]
+    return steps.cumsum(axis=1)[:, :_LOAD_PERIODS]
 
 
 def _shortened(label: object, length: int) -> str:
