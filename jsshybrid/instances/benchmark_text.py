@@ -9,7 +9,7 @@ from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError, OperationError
 from jsshybrid.instance import Instance
 from jsshybrid.instances.rows import Rows
-from jsshybrid.instances.sections import Section
+from jsshybrid.instances.sections import NO_SIZE, Section
 
 logger = logging.getLogger(__name__)
 
@@ -21,8 +21,7 @@ def read_section(section: Section, format: str | None, source: str) -> Instance:
     format = format or section.declared_format or _detect(section)
     if format == "taillard" or section.headings:
         return _read_two_matrices(section, is_open=format == "openshop")
-    if len(section.extras) == 1 and _is_flexible(section):
-        raise InputError(FLEXIBLE, line=section.line)
+    _check_extras(section, source)
     return _read_matrix(section) if format == "openshop" else _read_pairs(section, source)
 
 
@@ -45,7 +44,8 @@ def _detect(section: Section) -> str:
     if _is_flexible(section):
         advice = "if it is not, give --format jobshop or openshop"
         raise InputError(f"{FLEXIBLE}; {advice}", line=section.line)
-    is_matrix = bool((rows.lengths == machines).all())
+    full = rows.lengths == machines
+    is_matrix = full.all()
     if is_matrix and len(rows) == 2 * jobs and _are_routes(section, rows.ticks[jobs * machines :]):
         return "taillard"
     if _is_wrapped(section):
@@ -57,8 +57,19 @@ def _detect(section: Section) -> str:
             line=section.line,
         )
     # A damaged file is reported in the terms of the format that most of its rows follow.
-    mostly_matrix = 2 * np.count_nonzero(rows.lengths == machines) >= len(rows)
+    mostly_matrix = 2 * full.sum() + full[0] > len(rows)
     return "openshop" if mostly_matrix and not _could_be_pairs(section) else "jobshop"
+
+
+def _check_extras(section: Section, source: str) -> None:
+    """After the size may come seeds or a bound; but the line may also be something else."""
+    extras = section.extras
+    if len(extras) == 1 and _is_flexible(section):
+        raise InputError(FLEXIBLE, line=section.line)
+    if len(extras) > 1 and max(map(len, extras)) < 6:
+        raise InputError(NO_SIZE, line=section.line)
+    if extras:
+        logger.warning("%s, line %d: ignored %s", source, section.line, " ".join(extras))
 
 
 def _could_be_pairs(section: Section) -> bool:
@@ -90,10 +101,10 @@ def _is_flexible(section: Section) -> bool:
     """Whether each row is: a count of operations, then for each a count of pairs and the pairs."""
     rows, widest = section.rows, 0
     for index in range(len(rows)):
-        numbers = rows.row(index)
+        numbers = rows.whole_numbers(index)
         place, operations = 1, 0
         while place < len(numbers):
-            choices = int(numbers[place])
+            choices = numbers[place]
             machines = numbers[place + 1 : place + 1 + 2 * choices : 2]
             if choices < 1 or not all(0 <= machine <= section.machines for machine in machines):
                 return False

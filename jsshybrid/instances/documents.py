@@ -1,6 +1,7 @@
 """JSON documents, and checked access to their parts."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
@@ -8,6 +9,8 @@ from jsshybrid.errors import InputError
 
 T = TypeVar("T")
 
+_JSON_START = re.compile(r"(?:\s|//.*+)*+(?:\{|\[\s*+[][{])")
+_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 _KINDS = {
     bool: "true or false",
     int: "a whole number",
@@ -19,17 +22,22 @@ _KINDS = {
 
 
 def is_json(text: str) -> bool:
-    return text[:1000].lstrip().startswith(("{", "[{", "[\n", "[\r", "[[", "[]", "[ "))
+    return _JSON_START.match(text) is not None
 
 
 def load_json(text: str) -> Any:
     try:
-        return json.loads(text)
+        document = json.loads(text)
+        if _SURROGATE.search(text):
+            json.dumps(document, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
         cause = f"invalid JSON at column {error.colno}: {error.msg}"
         raise InputError(cause, line=error.lineno) from None
+    except UnicodeEncodeError:
+        raise InputError("the JSON holds text that is not valid Unicode") from None
     except (RecursionError, ValueError):
         raise InputError("the JSON is nested too deeply, or holds too long a number") from None
+    return document
 
 
 def dump_json(head: Mapping[str, object], **lists: list[Any]) -> bytes:
@@ -43,7 +51,9 @@ def dump_json(head: Mapping[str, object], **lists: list[Any]) -> bytes:
 
 
 def checked(value: object, kind: type[T], what: str) -> T:
-    """The value, if it is of this JSON type. A whole number passes for a float."""
+    """The value, if it is of this JSON type. 12 and 12.0 pass for each other."""
+    if kind is int and type(value) is float and value.is_integer() and abs(value) < 2**53:
+        value = int(value)
     if type(value) is not kind and (kind, type(value)) != (float, int):
         raise InputError(f"{what} must be {_KINDS[kind]}, not {json.dumps(value):.40}")
     return value  # type: ignore[return-value]
@@ -67,6 +77,5 @@ def list_of(values: object, kind: type[T], what: str, length: int | None = None)
     if length is not None and len(items) != length:
         raise InputError(f"{what} has {len(items)} entries instead of {length}")
     if set(map(type, items)) - {kind}:
-        for index, item in enumerate(items):
-            checked(item, kind, f"{what}[{index}]")
+        return [checked(item, kind, f"{what}[{index}]") for index, item in enumerate(items)]
     return items

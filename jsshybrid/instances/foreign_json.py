@@ -2,6 +2,7 @@
 
 import itertools
 import logging
+from collections.abc import Callable
 from typing import Any
 
 from jsshybrid.errors import InputError
@@ -54,17 +55,20 @@ def load_job_shop_lib(document: dict[str, Any], name: str, source: str) -> Insta
     rows = list_of(field(document, "duration_matrix", list), list, "duration_matrix")
     lengths = [len(row) for row in rows]
 
-    def flattened(key: str) -> list[Any]:
+    def flattened(key: str, convert: Callable[[object, str], float] = _time) -> list[float]:
         matrix = list_of(field(document, key, list), list, key, len(lengths))
         for job, (row, length) in enumerate(zip(matrix, lengths, strict=True)):
             if len(row) != length:
                 raise InputError(f"{key}[{job}] has {len(row)} entries instead of {length}")
-        return list(itertools.chain.from_iterable(matrix))
+        places = (f"each entry of {key}[{job}]" for job in range(len(matrix)))
+        return [
+            convert(cell, place) for row, place in zip(matrix, places, strict=True) for cell in row
+        ]
 
-    times = {"durations": list_of(flattened("duration_matrix"), float, "the durations")}
-    machines = [_only_machine(choices) for choices in flattened("machines_matrix")]
+    times = {"durations": flattened("duration_matrix")}
+    machines = flattened("machines_matrix", _only_machine)
     if document.get("release_dates_matrix") is not None:
-        times["releases"] = list_of(flattened("release_dates_matrix"), float, "the release dates")
+        times["releases"] = flattened("release_dates_matrix")
     for key in sorted(document.keys() - _LIBRARY_MATRICES):
         if key.endswith("_matrix") and any(digit in str(document[key]) for digit in "0123456789"):
             logger.warning("%s: the field %r was not used", source, key)
@@ -72,12 +76,16 @@ def load_job_shop_lib(document: dict[str, Any], name: str, source: str) -> Insta
     return _build(times, source, job_lengths=lengths, machines=machines, name=name)
 
 
-def _only_machine(choices: object) -> int:
+def _time(value: object, what: str) -> float:
+    return checked(value, float, what)
+
+
+def _only_machine(choices: object, what: str) -> int:
     if isinstance(choices, list) and choices:
         if len(choices) > 1:
             raise InputError(FLEXIBLE)
         choices = choices[0]
-    return checked(choices, int, "each machine in machines_matrix")
+    return checked(choices, int, what)
 
 
 def _build(times: dict[str, list[float]], source: str, **fields: Any) -> Instance:

@@ -42,12 +42,17 @@ _UNITS = {
 }
 _UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words}
 _NUMBERING = ("no", "nr", "num", "number", "nummer", "id", "code", "index")
+_GROUP_RANKS = 3
 _RANKS = {
-    header.replace(" ", "") + suffix: (role, 2 * group + (suffix == "name"))
+    header.replace(" ", "") + suffix: (role, _GROUP_RANKS * group + rank)
     for role, groups in _HEADERS.items()
     for group, headers in enumerate(groups)
     for header in headers.split(", ")
-    for suffix in ("", "name", *_NUMBERING)
+    # Beside "Op No", a column "Operation" is a description.
+    for rank, suffixes in enumerate(
+        (_NUMBERING, ("",), ("name",)) if role == "operation" else (("",), _NUMBERING, ("name",))
+    )
+    for suffix in suffixes
 }
 _BRACKETS = re.compile(r"[(\[][^(\[]*[)\]]")
 _WORD = re.compile(r"[^\W_]+")
@@ -78,8 +83,9 @@ class Layout:
                 continue
             claims.setdefault(role, {}).setdefault(rank, []).append(column)
         # Step numbers give the order; but where predecessors do, they name the operations.
-        if "after" in claims and claims.get("operation", {}).keys() - {0, 1}:
-            claims["operation"] = {r: c for r, c in claims["operation"].items() if r > 1}
+        names = {r: c for r, c in claims.get("operation", {}).items() if r >= _GROUP_RANKS}
+        if "after" in claims and names:
+            claims["operation"] = names
         return {role: by_rank[min(by_rank)] for role, by_rank in claims.items()}
 
     def score(self, headers: Sequence[str]) -> int:

@@ -9,8 +9,8 @@ from jsshybrid.instance import Label
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
 _PADDED_NUMBER = re.compile(r"0*([0-9]+?)(?:[.,]0+)?")
 # What a spreadsheet would run as a formula, and what looks like an escaped form of that.
-_FORMULA = re.compile(r"'*\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
-_PADDING = "\ufeff\u200b"
+_FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])")
+_INVISIBLE = "\ufeff\u200b"
 
 
 def escape(text: str) -> str:
@@ -23,12 +23,12 @@ def unescape(text: str) -> str:
 
 
 def trim(text: str) -> str:
-    return text.strip().strip(_PADDING).strip()
+    return text.strip().strip(_INVISIBLE).strip()
 
 
 def fold(text: str) -> str:
     """The same for spellings that differ only in case, spacing or the encoding of accents."""
-    return " ".join(unicodedata.normalize("NFC", trim(text)).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", trim(text)).casefold().split())
 
 
 def typed(texts: Sequence[str]) -> list[Label]:

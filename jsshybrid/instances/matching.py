@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jsshybrid.checker import Violation
+from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
 from jsshybrid.instances.labels import LabelIndex
 from jsshybrid.instances.table import Table
@@ -122,9 +123,9 @@ def _to_ticks(time: Fraction, scale: TimeScale) -> Ticks:
     whole, rest = divmod(time.numerator * scale.ticks_per_unit, time.denominator)
     if not rest:
         return whole
-    ticks = scale.to_ticks(time)
+    ticks = time * scale.ticks_per_unit
     nearest = round(ticks)
-    is_on_tick = ticks == nearest or is_float_noise(time, Fraction(nearest, scale.ticks_per_unit))
+    is_on_tick = is_float_noise(ticks, Fraction(nearest)) and abs(ticks - nearest) < 0.1
     return nearest if is_on_tick else ticks
 
 
@@ -134,8 +135,10 @@ def _find_operations(table: Table, instance: Instance) -> Iterator[int | str]:
     offsets = instance.job_offsets.tolist()
     # A table without the operation column serves as long as no job revisits a machine.
     role = "operation" if "operation" in table.columns else "machine"
+    if not len(table):
+        return
     if role not in table.columns:
-        raise table.fault(0, "the schedule needs an operation column")
+        raise InputError("the schedule needs an operation column")
     numbered = cache(lambda length: LabelIndex(range(length)))
 
     @cache
@@ -145,7 +148,7 @@ def _find_operations(table: Table, instance: Instance) -> Iterator[int | str]:
             route = [instance.machine_labels[machine] for machine in instance.machines[first:end]]
             if len(set(route)) < len(route):
                 cause = f"job {instance.job_labels[job]} revisits a machine"
-                raise table.fault(0, f"the schedule needs an operation column, since {cause}")
+                raise InputError(f"the schedule needs an operation column, since {cause}")
             return LabelIndex(route)
         if instance.operation_labels is None:
             return numbered(end - first)

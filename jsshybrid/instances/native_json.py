@@ -9,7 +9,7 @@ import numpy as np
 from jsshybrid.errors import InputError
 from jsshybrid.instance import MAX_OPERATIONS, Instance
 from jsshybrid.instances import files
-from jsshybrid.instances.documents import checked, dump_json, field, list_of
+from jsshybrid.instances.documents import dump_json, field, list_of
 from jsshybrid.timescale import TimeScale
 
 logger = logging.getLogger(__name__)
@@ -63,6 +63,11 @@ def load(document: dict[str, Any], name: str, source: str) -> Instance:
     def joined(key: str) -> list[Any]:
         return list(itertools.chain.from_iterable(job[key] for job in jobs))
 
+    scale = TimeScale(
+        field(document, "ticks_per_unit", int, default=1),
+        field(document, "clock", bool, default=False),
+    )
+    scale.check_range(scale.ticks_per_unit)
     lengths = [len(job["durations"]) for job in jobs]
     firsts = itertools.accumulate(lengths, initial=0)
     return Instance(
@@ -78,10 +83,7 @@ def load(document: dict[str, Any], name: str, source: str) -> Instance:
         job_labels=[job.get("label", index) for index, job in enumerate(given)],
         machine_labels=_machine_labels(document.get("machines")),
         operation_labels=joined("operations") if any("operations" in j for j in given) else None,
-        time_scale=TimeScale(
-            field(document, "ticks_per_unit", int, default=1),
-            field(document, "clock", bool, default=False),
-        ),
+        time_scale=scale,
         name=field(document, "name", str, default=name),
     )
 
@@ -98,10 +100,11 @@ def _load_job(job: dict[str, Any], where: str) -> dict[str, Any]:
         raise InputError(f"{where}.operations has {len(operations)} entries instead of {length}")
     arcs: Any = itertools.pairwise(range(length))
     if "precedences" in job:
-        arcs = checked(job["precedences"], list, f"{where}.precedences")
-        for index, arc in enumerate(arcs):
+        arcs = []
+        for index, arc in enumerate(field(job, "precedences", list, where)):
             what = f"{where}.precedences[{index}]"
-            if not all(0 <= position < length for position in list_of(arc, int, what, 2)):
+            arcs.append(list_of(arc, int, what, 2))
+            if not all(0 <= position < length for position in arcs[-1]):
                 raise InputError(f"{what} must be two positions from 0 to {length - 1}")
     return {
         "operations": operations,

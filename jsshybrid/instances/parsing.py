@@ -9,13 +9,15 @@ from zipfile import ZipFile
 
 from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
-from jsshybrid.instances import delimited, files, foreign_json, native_json, workbook
+from jsshybrid.instances import archives, delimited, files, foreign_json, native_json, workbook
 from jsshybrid.instances.benchmark_text import read_section
+from jsshybrid.instances.decoding import decode
 from jsshybrid.instances.documents import checked, is_json, load_json
 from jsshybrid.instances.formats import JSON_FORMATS, TEXT_FORMATS
 from jsshybrid.instances.routing import build_instance, routing_layout
 from jsshybrid.instances.sections import find_section, has_size_line
 
+_TOP_CHARACTERS = 100_000
 _COMMENT_LINE = re.compile(r"^[ \t]*(?:#[^,;\t]|//).*", re.M)
 # Each JSON format's reader, and a field that only it has.
 _JSON_READERS = {
@@ -37,18 +39,18 @@ class Options:
 def parse(data: bytes, name: str, source: str, options: Options) -> Instance:
     """`name` is for an instance that brings none, and `source` is for notices."""
     layout = routing_layout(options.columns)
-    if files.is_zip(data) and not workbook.is_workbook(archive := files.open_zip(data)):
+    if archives.is_zip(data) and not workbook.is_workbook(archive := archives.open_zip(data)):
         data, name, options = _unpack_member(archive, options)
-    if files.is_zip(data):
-        if not workbook.is_workbook(files.open_zip(data)):
+    if archives.is_zip(data):
+        if not workbook.is_workbook(archive := archives.open_zip(data)):
             raise InputError("the zip file holds another zip file; unpack it first")
         if options.format not in (None, "xlsx"):
             raise InputError(f"this is an xlsx workbook, not {options.format}")
-        return build_instance(workbook.read_table(data, layout, source, options.member), name)
+        return build_instance(workbook.read_table(archive, layout, source, options.member), name)
     if options.format == "xlsx":
         raise InputError("this is not an xlsx workbook")
 
-    text = files.decode(data, source)
+    text = decode(data, source)
     if options.format in JSON_FORMATS or (options.format is None and is_json(text)):
         return _parse_json(load_json(text), name, source, options)
     if options.format in TEXT_FORMATS or (options.format is None and not _is_table(text, options)):
@@ -59,10 +61,20 @@ def parse(data: bytes, name: str, source: str, options: Options) -> Instance:
 
 
 def _is_table(text: str, options: Options) -> bool:
-    if options.columns or not has_size_line(text):
-        return True
+    top = text[:_TOP_CHARACTERS].replace("\r", "\n")
     # A comment may describe a text file's numbers in the words of a header.
-    return delimited.header_score(_COMMENT_LINE.sub("", text[:50_000]), routing_layout()) >= 2
+    score = delimited.header_score(_COMMENT_LINE.sub("", top), routing_layout())
+    if options.columns or score >= 2:
+        return True
+    if has_size_line(top):
+        return False
+    if not delimited.header_score(top, routing_layout()):
+        raise InputError(
+            "found neither the numbers of jobs and machines that begin a benchmark file, nor a "
+            "table's headers job, machine and duration (--column ROLE=HEADER maps others)",
+            line=1,
+        )
+    return True
 
 
 def _parse_json(document: Any, name: str, source: str, options: Options) -> Instance:
@@ -97,4 +109,4 @@ def _unpack_member(archive: ZipFile, options: Options) -> tuple[bytes, str, Opti
         by_stem = options.member not in entries and len(set(stems)) == len(stems)
         index = files.choose_member(stems if by_stem else entries, options.member)
         options = replace(options, member=None)
-    return files.unpack(archive, entries[index]), stems[index], options
+    return archives.unpack(archive, entries[index]), stems[index], options

@@ -2,6 +2,7 @@
 
 import itertools
 import logging
+from collections import Counter
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
@@ -72,16 +73,16 @@ def build_instance(table: Table, name: str) -> Instance:
 
 def _one_spelling(table: Table, role: str, texts: list[str]) -> list[str]:
     """Take `saw` for the `Saw` above it: as two machines they would be booked twice."""
-    first: dict[str, str] = {}
-    spelling = {text: first.setdefault(fold(text), text) for text in dict.fromkeys(texts)}
-    if len(first) == len(spelling):
-        return texts
-    untold = {text for text, kept in spelling.items() if text != kept}
-    for row, text in enumerate(texts):
-        if text in untold:
-            untold.remove(text)
-            table.notice(row, f"took the {role} {text!r} for {spelling[text]!r}")
-    return [spelling[text] for text in texts]
+    usual: dict[str, str] = {}
+    spelling = {
+        text: usual.setdefault(fold(text), text) for text, _ in Counter(texts).most_common()
+    }
+    for text, kept in spelling.items():
+        if text != kept:
+            logger.warning("%s: took the %s %r for %r", table.source, role, text, kept)
+        elif (twin := usual.get(fold(text.rstrip(".,;:")), text)) != text:
+            logger.warning("%s: took %r and %r for two %ss", table.source, text, twin, role)
+    return texts if len(usual) == len(spelling) else [spelling[text] for text in texts]
 
 
 def _number_machines(table: Table) -> tuple[list[int], list[Label]]:

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -51,9 +50,9 @@ class Rows:
     def offsets(self) -> IntArray:
         return offsets_of(self.lengths)
 
-    def row(self, index: int) -> list[Fraction]:
-        ticks = self.ticks[self.offsets[index] : self.offsets[index + 1]].tolist()
-        return [Fraction(tick, self.scale.ticks_per_unit) for tick in ticks]
+    def whole_numbers(self, row: int) -> list[int]:
+        ticks = self.ticks[self.offsets[row] : self.offsets[row + 1]]
+        return list((ticks // self.scale.ticks_per_unit).tolist())
 
     def fault(self, position: int, cause: str) -> InputError:
         """An error on the line that holds the number at this position."""

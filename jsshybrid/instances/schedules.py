@@ -8,7 +8,8 @@ import numpy as np
 
 from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
-from jsshybrid.instances import delimited, files, workbook
+from jsshybrid.instances import archives, delimited, files, workbook
+from jsshybrid.instances.decoding import decode
 from jsshybrid.instances.documents import field, is_json, list_of, load_json
 from jsshybrid.instances.headers import Layout
 from jsshybrid.instances.matching import ScheduleMatch, match_rows
@@ -46,18 +47,21 @@ def read_schedule(source: ScheduleSource, instance: Instance) -> Schedule:
 
 
 def read_result(path: files.StrPath, instance: Instance) -> Result:
-    """Read a result's JSON back. Its lower bound is taken on trust."""
+    """Read a result's JSON back. The proof of its lower bound is not repeated."""
     source = files.display_name(path)
     with files.blaming(source):
-        document = load_json(files.decode(files.load(path), source))
+        document = load_json(decode(files.load(path), source))
         schedule = _complete_schedule(_table_of_json(document, source), instance)
+        lower_bound = field(document, "lower_bound", float)
+        if not 0 <= lower_bound <= schedule.makespan:
+            raise InputError(f"the lower bound {lower_bound} is not between 0 and the makespan")
         history = [
             Milestone(*(field(step, key, float, f"history[{index}]") for key in Milestone._fields))
             for index, step in enumerate(field(document, "history", list, default=[]))
         ]
         return Result(
             schedule=schedule,
-            lower_bound=field(document, "lower_bound", float),
+            lower_bound=lower_bound,
             method=field(document, "method", str),
             seconds=field(document, "seconds", float),
             iterations=field(document, "iterations", int),
@@ -97,12 +101,12 @@ def _load_table(source: ScheduleSource) -> Table:
     name = files.display_name(source)
     path, sheet = files.split_member(os.fspath(source))
     data = files.load(path)
-    if files.is_zip(data):
-        if not workbook.is_workbook(files.open_zip(data)):
+    if archives.is_zip(data):
+        if not workbook.is_workbook(archive := archives.open_zip(data)):
             raise InputError("a schedule must be JSON, CSV or xlsx, not a zip file")
-        return workbook.read_table(data, _LAYOUT, name, sheet)
+        return workbook.read_table(archive, _LAYOUT, name, sheet)
     files.choose_member([name], sheet)
-    text = files.decode(data, name)
+    text = decode(data, name)
     if is_json(text):
         return _table_of_json(load_json(text), name)
     return delimited.read_table(text, _LAYOUT, name)

@@ -13,6 +13,8 @@ from jsshybrid.instances.rows import Rows
 
 logger = logging.getLogger(__name__)
 
+NO_SIZE = "expected a line with just the numbers of jobs and machines"
+
 _NAME_LINE = re.compile(r"^[ \t]*instance[ \t]+([^\s=]+)[ \t]*$", re.I | re.M)
 _TAILLARD_LINE = re.compile(r"^[ \t]*(?:nb|number) of jobs,.*$", re.I | re.M)
 _DECLARATION = re.compile(r"^# format: (jobshop|openshop|taillard)[ \t]*$", re.M)
@@ -57,7 +59,7 @@ class Section:
 
 def has_size_line(text: str) -> bool:
     """Whether the text may be in one of the benchmark formats."""
-    lines = _COMMENT.sub("", text[:100_000]).splitlines()
+    lines = _COMMENT.sub("", text).splitlines()
     return any(_SIZE_LINE.fullmatch(line.strip()) for line in lines)
 
 
@@ -81,11 +83,10 @@ def find_section(text: str, name: str, member: str | None, source: str) -> Secti
 
 def _parse(text: str, first_line: int, name: str, source: str) -> Section:
     lines = enumerate(map(str.strip, _COMMENT.sub("", text).split("\n")), first_line)
-    for size_line, content in lines:  # noqa: B007
-        if size := _SIZE_LINE.fullmatch(content):
-            break
-    else:
-        raise InputError("found no line with the numbers of jobs and machines", line=first_line)
+    sizes = ((number, size) for number, line in lines if (size := _SIZE_LINE.fullmatch(line)))
+    size_line, size = next(sizes, (first_line, None))
+    if size is None:
+        raise InputError(NO_SIZE, line=first_line)
     separator = size[2] or " "
     extras = size[4].replace(separator, " ").split()
     jobs, machines = _checked_size(size[1], size[3], extras, size_line)
@@ -119,7 +120,7 @@ def _parse(text: str, first_line: int, name: str, source: str) -> Section:
 def _checked_size(jobs: str, machines: str, extras: list[str], line: int) -> tuple[int, int]:
     # Taillard adds two seeds and two bounds; flexible shops add their mean number of choices.
     if len(extras) > 4:
-        raise InputError("expected the numbers of jobs and machines", line=line)
+        raise InputError(NO_SIZE, line=line)
     for count, what in ((jobs, "jobs"), (machines, "machines")):
         if len(count) > 18 or not 1 <= int(count) <= MAX_OPERATIONS:
             cause = f"the number of {what} must be from 1 to the limit of {MAX_OPERATIONS:,}"

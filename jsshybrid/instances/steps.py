@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import Any
 
 from jsshybrid.errors import InputError
 from jsshybrid.instances.labels import LabelIndex, fold, trim
@@ -11,29 +12,29 @@ NO_PREDECESSOR = "none"
 
 _STEP = re.compile(r"([a-z]{0,2}|operation|step|task)[ .#_-]?(\d{1,30})(?:[.,](\d{1,30}))?([a-z]?)")
 _NEGATIVE = re.compile(r"-\d{1,30}")
+_EXPONENT_FORM = re.compile(r"\d\.\d+[eE]\+\d\d")
 _SEPARATORS = re.compile(r"[,;|\n]")
 
 
 def step_order(labels: Sequence[str]) -> list[int] | None:
     """The positions of a job's steps by rising number (10, OP20, 20a), or None for plain names."""
-    places = range(len(labels))
     if all(len(text) <= 30 and (text.isdecimal() or _NEGATIVE.fullmatch(text)) for text in labels):
         return _sorted_by([int(text) for text in labels], labels)
+    if all(map(_EXPONENT_FORM.fullmatch, labels)):
+        return _sorted_by([Decimal(text) for text in labels], labels)
     steps = [step for label in labels if (step := _STEP.fullmatch(fold(label)))]
     if len(steps) < len(labels) or len({step[1] for step in steps}) > 1:
         return None
     outline = [(int(step[2]), int(step[3] or -1), step[4]) for step in steps]
     decimal = [(Decimal(f"{step[2]}.{step[3] or 0}"), step[4]) for step in steps]
     order = _sorted_by(outline, labels)
-    if order != sorted(places, key=decimal.__getitem__):
+    if order != sorted(order, key=decimal.__getitem__):
         listing = ", ".join(labels[:10])
         raise InputError(f"steps {listing} sort differently as decimals and as 1.9, 1.10; renumber")
     return order
 
 
-def _sorted_by(
-    keys: Sequence[int] | Sequence[tuple[int, int, str]], labels: Sequence[str]
-) -> list[int]:
+def _sorted_by(keys: Sequence[Any], labels: Sequence[str]) -> list[int]:
     if len(set(keys)) < len(set(labels)):
         raise InputError(f"two of the steps {', '.join(labels[:10])} have the same number")
     return sorted(range(len(keys)), key=keys.__getitem__)

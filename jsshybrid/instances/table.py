@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from jsshybrid.errors import InputError
 from jsshybrid.instance import MAX_OPERATIONS
 from jsshybrid.instances.headers import Layout
@@ -97,7 +99,7 @@ class Table:
         if any(name is not None and name not in frame.columns for name in frame.index.names):
             frame = frame.reset_index(allow_duplicates=True)
         records = frame.astype(object).where(frame.notna(), "").itertuples(index=False, name=None)
-        rows = (Row(number, tidy(cells)) for number, cells in enumerate(records))
+        rows = (Row(number, tidy(map(_plain, cells))) for number, cells in enumerate(records))
         filled = (row for row in rows if row.cells)
         header = Row(0, [trim(str(name)) for name in frame.columns])
         return cls.from_rows(header, filled, layout, "DataFrame", place="row")
@@ -178,6 +180,10 @@ def find_header(rows: Sequence[Row], layout: Layout) -> tuple[int, int]:
     """The score and the index of the first row that looks most like the header."""
     scores = [layout.score(header_texts(row)[:1000]) for row in rows] or [0]
     return max(scores), scores.index(max(scores))
+
+
+def _plain(cell: object) -> object:
+    return cell.tolist() if isinstance(cell, np.ndarray) else cell
 
 
 def _is_total(cells: Sequence[object]) -> bool:

@@ -74,7 +74,9 @@ def _time_cells(ticks: IntArray, scale: TimeScale, format: str) -> list[object]:
 def _check_labels(instance: Instance) -> None:
     groups: tuple[Sequence[Label], ...] = (instance.job_labels, instance.machine_labels)
     for label in set().union(*groups, instance.operation_labels or ()):
-        if isinstance(label, str) and (not label or label != trim(label) or "\0" in label):
+        if isinstance(label, str) and (
+            not label or label != trim(label) or {"\0", "\r"} & set(label)
+        ):
             raise InputError(f"the label {label!r} would not read back")
     for labels in groups:
         if len({fold(str(label)) for label in labels}) < len(labels):

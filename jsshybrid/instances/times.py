@@ -18,7 +18,7 @@ _CLOCK = re.compile(r"([+-]?)(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _DECIMAL_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_LOOKALIKES = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '")
+_LOOKALIKES = str.maketrans("\u2212\u00a0\u202f\u2009\u2019\uff0e\uff0c\uff1a", "-   '.,:")
 
 
 @dataclass(frozen=True)
@@ -35,12 +35,17 @@ class Times:
             more = f", and {len(changed) - 1} more times likewise" if changed[1:] else ""
             logger.warning("%s: took %s for %s%s", source, changed[0], meant[changed[0]], more)
         scale = TimeScale.fitting(meant.values(), clock=self.clock)
-        return scale, dict(zip(meant, scale.to_tick_list(meant.values()), strict=True))
+        try:
+            scale.check_range(scale.ticks_per_unit)
+            return scale, dict(zip(meant, scale.to_tick_list(meant.values()), strict=True))
+        except InputError as error:
+            finest = max(meant, key=lambda text: meant[text].denominator)
+            raise InputError(f"{error.cause} (the finest is {finest})") from None
 
 
 def is_float_noise(value: Fraction, meant: Fraction) -> bool:
     """Whether the two differ only beyond the 15 digits that spreadsheets keep."""
-    return abs(value - meant) <= min(abs(meant) * 6 / 10**15, Fraction(1, 10**10))
+    return abs(value - meant) <= abs(meant) * 6 / 10**15
 
 
 def without_float_noise(value: Fraction) -> Fraction:
@@ -48,7 +53,8 @@ def without_float_noise(value: Fraction) -> Fraction:
     if value.denominator < 10**8:
         return value
     simple = value.limit_denominator(10_000)
-    return simple if is_float_noise(value, simple) else value
+    # Among large numbers, some fraction is always that near.
+    return simple if is_float_noise(value, simple) and abs(value - simple) < 1e-11 else value
 
 
 def parse_times(

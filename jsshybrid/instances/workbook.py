@@ -9,7 +9,7 @@ from typing import Any
 from zipfile import ZipFile
 
 from jsshybrid.errors import InputError
-from jsshybrid.instances import files
+from jsshybrid.instances import archives, files
 from jsshybrid.instances.headers import Layout
 from jsshybrid.instances.table import HEADER_ROWS, Row, Table, Unreadable, find_header, tidy
 
@@ -29,14 +29,15 @@ def is_workbook(archive: ZipFile) -> bool:
     return "[Content_Types].xml" in names
 
 
-def read_table(data: bytes, layout: Layout, source: str, member: str | None = None) -> Table:
+def read_table(archive: ZipFile, layout: Layout, source: str, member: str | None = None) -> Table:
     """The table on the chosen sheet, or on the only sheet that has one."""
     import openpyxl
 
-    with files.refusing_damage("workbook"), warnings.catch_warnings():
+    with archives.refusing_damage("workbook"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are of no use here
+        copy = archives.unpacked_copy(archive)
         formulas, values = (
-            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
+            openpyxl.load_workbook(copy, read_only=True, data_only=data_only)
             for data_only in (False, True)
         )
         for entry in formulas.custom_doc_props:
