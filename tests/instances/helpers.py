@@ -1,0 +1,64 @@
+"""Views of an instance that are easy to compare, and files to read."""
+
+import io
+import zipfile
+from fractions import Fraction
+
+import openpyxl
+
+
+def routes(instance):
+    """Each job's (machine, duration) pairs in running order, by label and in the input's unit."""
+    by_job = {label: [] for label in instance.job_labels}
+    for operation in instance.topological_order:
+        machine = instance.machine_labels[instance.machines[operation]]
+        duration = instance.time_scale.to_units(instance.durations[operation])
+        by_job[instance.job_labels[instance.jobs[operation]]].append((machine, duration))
+    return by_job
+
+
+def content(instance):
+    """All that bears on a schedule, whatever the scale and the numbering of the machines."""
+
+    def name(operation):
+        job = instance.job_labels[instance.jobs[operation]]
+        return str(job), str(instance.operation_label(operation))
+
+    unit = instance.time_scale.ticks_per_unit
+    operations = {
+        name(operation): (
+            str(instance.machine_labels[instance.machines[operation]]),
+            Fraction(int(instance.durations[operation]), unit),
+            Fraction(int(instance.releases[operation]), unit),
+        )
+        for operation in range(instance.operation_count)
+    }
+    return operations, {(name(before), name(after)) for before, after in instance.precedences}
+
+
+def zipped(members, compression=zipfile.ZIP_DEFLATED):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", compression) as archive:
+        for name, data in members.items():
+            archive.writestr(name, data)
+    return buffer.getvalue()
+
+
+def unzipped(data):
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def workbook(formats=None, **sheets):
+    """An xlsx file with these rows on these sheets, and number formats by cell."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+        for cell, number_format in (formats or {}).items():
+            sheet[cell].number_format = number_format
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()

@@ -1,0 +1,127 @@
+import csv
+import hashlib
+import http.server
+import threading
+
+import pytest
+
+from jsshybrid import InputError, generate, read, write
+from jsshybrid.instances import catalogue
+
+SHOP = b"1 2\n0 5 1 6\n"
+
+
+@pytest.fixture
+def server(monkeypatch):
+    """A local mirror, and an entry `tiny` that it serves."""
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            mirror.requests.append(self.path)
+            self.send_response(mirror.status)
+            self.end_headers()
+            self.wfile.write(mirror.body)
+
+        def log_message(self, *_):
+            pass
+
+    row = catalogue._table()["ft06"] | {"name": "tiny", "jobs": "1", "machines": "2"}
+    row |= {"path": "x/tiny.txt", "sha256": hashlib.sha256(SHOP).hexdigest(), "fingerprint": ""}
+    monkeypatch.setattr(catalogue, "_table", lambda: {"tiny": row})
+    monkeypatch.setattr(catalogue, "_entries", catalogue._entries.__wrapped__)
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as mirror:
+        mirror.requests, mirror.status, mirror.body = [], 200, SHOP
+        monkeypatch.setenv("JSSHYBRID_MIRROR", f"http://127.0.0.1:{mirror.server_port}")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        threading.Thread(target=mirror.serve_forever, args=(0.01,), daemon=True).start()
+        yield mirror
+        mirror.shutdown()
+
+
+def test_an_instance_is_downloaded_once_and_in_silence(server, capfd):
+    assert read("tiny").durations.tolist() == read("tiny").durations.tolist() == [5, 6]
+    assert server.requests == ["/jobshop/instances/text/x/tiny.txt"]
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_download_is_recognised_by_its_checksum(server):
+    assert catalogue.best_known(read("tiny")).name == "tiny"
+
+
+def test_a_bad_download_is_refused_and_not_kept(server):
+    server.body = b"1 2\n0 5 1 7\n"
+    with pytest.raises(InputError, match="wrong checksum"):
+        read("tiny")
+    server.status = 404
+    with pytest.raises(InputError, match="answered 404"):
+        read("tiny")
+
+
+def test_being_offline_is_explained(server):
+    server.shutdown()
+    server.server_close()
+    with pytest.raises(InputError, match=r"offline.*JSSHYBRID_DATA"):
+        read("tiny")
+
+
+def test_downloads_can_be_turned_off():
+    with pytest.raises(InputError, match="turns downloads off"):
+        read("ft06")
+
+
+def test_the_data_folder_comes_before_a_download(tmp_path, monkeypatch):
+    (tmp_path / "openshop").mkdir()
+    (tmp_path / "ft06.txt").write_bytes(SHOP)
+    (tmp_path / "openshop" / "gp03-01.txt").write_text("1 2\n10 20\n")
+    monkeypatch.setenv("JSSHYBRID_DATA", str(tmp_path))
+    assert read("ft06").operation_count == 2
+    assert read("gp03-01").kind == "open"
+    assert catalogue.expand("gp*") == catalogue.expand("gp03-01") == ["gp03-01"]
+
+
+def test_a_file_wins_over_a_name_and_does_not_get_its_bounds(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write(generate("job", 15, 15), "ta01", format="jobshop")
+    assert read("ta01").name == "ta01"
+    assert catalogue.best_known(read("ta01")) is None
+
+
+def test_the_generator_makes_the_files_that_were_published():
+    # The fingerprints in the table were taken from those files.
+    for name in catalogue.expand("ta01-80"):
+        assert catalogue.best_known(read(name)).name == name
+
+
+@pytest.mark.parametrize(
+    ("pattern", "names"),
+    [
+        ("ta09-11", ["ta09", "ta10", "ta11"]),
+        ("la01-la02", ["la01", "la02"]),
+        ("tai_10_10_9-10", ["tai_10_10_9", "tai_10_10_10"]),
+        ("ft*", ["ft06", "ft10", "ft20"]),
+        ("dct-long-100-10000-1", ["dct-long-100-10000-1"]),
+        ("week1-2", ["week1-2"]),
+    ],
+)
+def test_ranges_and_patterns_expand_to_names(pattern, names):
+    assert catalogue.expand(pattern) == names
+
+
+@pytest.mark.parametrize("pattern", ["ta79-81", "ta50-41"])
+def test_a_range_beyond_the_catalogue_is_refused(pattern):
+    with pytest.raises(InputError, match="no range"):
+        catalogue.expand(pattern)
+
+
+def test_a_mistyped_name_gets_a_suggestion():
+    with pytest.raises(InputError, match=r"no such file.*did you mean ta41"):
+        read("TA41")
+
+
+def test_the_bounds_are_the_published_ones(data):
+    with (data / "bounds.csv").open() as file:
+        for row in csv.DictReader(file):
+            entry = catalogue.entries()[row["name"]]
+            ours = [entry.lower_bound, entry.upper_bound]
+            ours += [bound for engine in catalogue.ENGINES for bound in entry.published[engine]]
+            assert ours == [int(cell) if cell else None for cell in list(row.values())[3:11]]
