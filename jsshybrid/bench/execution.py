@@ -1,5 +1,7 @@
 """Makes one run in this process, and measures it fairly."""
 
+import itertools
+import logging
 import math
 import os
 import sys
@@ -104,13 +106,15 @@ def _cpu_seconds() -> float:
 def warm_up(trial: Trial, *, alone: bool = True) -> None:
     """Solve a small shop until a whole round imports no module and loads no kernel."""
     recipe = repr((trial.contender, trial.budget.workers))
-    # A method that fails here may still manage the real shop; if not, that run tells why.
-    with _warm_up_lock, suppress(Exception):
-        if recipe not in _warmed_up:
+    with _warm_up_lock:
+        if recipe in _warmed_up:
+            return
+        _warmed_up.add(recipe)
+        # A method that fails here may still manage the real shop; if not, that run tells why.
+        with _compilation_announced_once(), suppress(Exception):
             for _ in range(_WARM_UP_ROUNDS):
                 if not _practice_loads_code(trial, alone):
                     break
-            _warmed_up.add(recipe)
 
 
 def _practice_loads_code(trial: Trial, alone: bool) -> bool:
@@ -141,6 +145,20 @@ def _await_quiet() -> bool:
             return False
         time.sleep(0.005)
     return True
+
+
+@contextmanager
+def _compilation_announced_once() -> Iterator[None]:
+    logger, notices = logging.getLogger("jsshybrid.kernels.jit"), itertools.count()
+
+    def is_first(record: logging.LogRecord) -> bool:
+        return next(notices) == 0
+
+    logger.addFilter(is_first)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_first)
 
 
 @contextmanager

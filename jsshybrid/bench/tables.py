@@ -12,6 +12,7 @@ from statistics import fmean, quantiles
 from typing import TypeVar
 
 from jsshybrid.bench.runs import Run
+from jsshybrid.instances.labels import escape
 from jsshybrid.result import gap_percent
 
 BOUND_NOTE = "* No best known makespan: the gap is to the highest lower bound that a run proved."
@@ -203,6 +204,4 @@ def to_csv(items: Iterable[Row | Run], fields: Sequence[str]) -> str:
 
 
 def _csv_value(value: object) -> object:
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
-        return f"'{value}"  # A spreadsheet would run it as a formula.
-    return value
+    return escape(value) if isinstance(value, str) else value

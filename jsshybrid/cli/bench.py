@@ -13,7 +13,7 @@ from jsshybrid.methods import DEFAULT_METHOD, find_method
 if TYPE_CHECKING:
     from jsshybrid.bench import Campaign, Failure, Run
 
-_RUNS_FAILED = 1
+RUNS_FAILED = 1
 
 _Table = Literal["text", "csv", "markdown"]
 
@@ -121,7 +121,7 @@ def bench(
             parallel=parallel,
             cluster=cluster,
             output=output,
-            on_run=None if quiet else _tell_run,
+            on_run=None if quiet else tell_run,
         )
     _print(campaign, "json" if as_json else table)
     if output is not None:
@@ -129,10 +129,10 @@ def bench(
     if campaign.interrupted:
         raise typer.Exit(INTERRUPTED)
     if campaign.failures:
-        raise typer.Exit(_RUNS_FAILED)
+        raise typer.Exit(RUNS_FAILED)
 
 
-def _tell_run(run: "Run | Failure", ended: int, planned: int) -> None:
+def tell_run(run: "Run | Failure", ended: int, planned: int) -> None:
     from jsshybrid.bench import Failure
 
     if isinstance(run, Failure):

@@ -1,5 +1,7 @@
 """The connection to a Dask scheduler. No other module speaks to Dask."""
 
+import asyncio
+import logging
 import pkgutil
 import threading
 import time
@@ -38,6 +40,7 @@ def connect(address: str) -> Iterator["Connection"]:
     except (OSError, ValueError, ImportError) as error:
         reason = str(error.__cause__ or error).rpartition(": ")[2] or "no answer"
         raise ClusterError(f"cannot reach a Dask scheduler ({reason})", address) from None
+    logging.getLogger("distributed.client").addFilter(_is_no_cancellation)
     try:
         # A large shop is a large message, whichever way it is sent.
         with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}):
@@ -46,6 +49,11 @@ def connect(address: str) -> Iterator["Connection"]:
             yield connection
     finally:
         client.close()
+
+
+def _is_no_cancellation(record: logging.LogRecord) -> bool:
+    """Closing a client that is trying to reconnect would print a long traceback."""
+    return not (record.exc_info and record.exc_info[0] is asyncio.CancelledError)
 
 
 class Connection:
