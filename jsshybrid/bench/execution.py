@@ -109,12 +109,12 @@ def warm_up(trial: Trial, *, alone: bool = True) -> None:
     with _warm_up_lock:
         if recipe in _warmed_up:
             return
-        _warmed_up.add(recipe)
         # A method that fails here may still manage the real shop; if not, that run tells why.
         with _compilation_announced_once(), suppress(Exception):
             for _ in range(_WARM_UP_ROUNDS):
                 if not _practice_loads_code(trial, alone):
                     break
+        _warmed_up.add(recipe)
 
 
 def _practice_loads_code(trial: Trial, alone: bool) -> bool:

@@ -1,6 +1,6 @@
 """The `bench` command."""
 
-import json
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -110,19 +110,20 @@ def bench(
         raise InputError("name the instances to run, or a saved campaign with --load")
     else:
         names = (name for source in sources for name in catalogue.expand(source))
-        campaign = run_campaign(
-            (options.read_instance(name, format, None, columns) for name in names),
-            [*(find_method(name).name for name in methods or ()), *(configs or ())],
-            seeds=range(seed, seed + seeds),
-            time_limit=time_limit,
-            iterations=iterations,
-            workers=workers,
-            parameters=options.assignments("--set", settings),
-            parallel=parallel,
-            cluster=cluster,
-            output=output,
-            on_run=None if quiet else tell_run,
-        )
+        with terminal.compilation_unannounced() if quiet else nullcontext():
+            campaign = run_campaign(
+                (options.read_instance(name, format, None, columns) for name in names),
+                [*(find_method(name).name for name in methods or ()), *(configs or ())],
+                seeds=range(seed, seed + seeds),
+                time_limit=time_limit,
+                iterations=iterations,
+                workers=workers,
+                parameters=options.assignments("--set", settings),
+                parallel=parallel,
+                cluster=cluster,
+                output=output,
+                on_run=None if quiet else tell_run,
+            )
     _print(campaign, "json" if as_json else table)
     if output is not None:
         campaign.write_report(output)
@@ -148,7 +149,7 @@ def _print(campaign: "Campaign", form: _Table | Literal["json"]) -> None:
 
     match form:
         case "json":
-            terminal.emit([json.dumps(campaign.to_dict(), indent=1), "\n"])
+            terminal.show_json(campaign.to_dict())
         case "markdown":
             terminal.emit([campaign.to_markdown()])
         case "csv":
