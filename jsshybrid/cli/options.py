@@ -46,7 +46,9 @@ Seed = Annotated[int, typer.Option("--seed", metavar="N", help="The seed of all 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on stdout.")]
 SolverTimeLimit = Annotated[
     float | None,
-    typer.Option("--time-limit", "-t", metavar="SECONDS", help="Wall time, as far as CP-SAT needs it."),
+    typer.Option(
+        "--time-limit", "-t", metavar="SECONDS", help="Wall time, as far as CP-SAT needs it."
+    ),
 ]
 ChartRows = Annotated[
     str, typer.Option("--by", metavar="machine|job", help="What the rows of a chart are.")

@@ -1,8 +1,6 @@
 """The `solve` command."""
 
-import re
 from contextlib import ExitStack
-from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -13,6 +11,8 @@ from jsshybrid.errors import InputError
 from jsshybrid.methods import DEFAULT_METHOD, METHODS, find_method
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from jsshybrid.instance import Instance
     from jsshybrid.result import Result
     from jsshybrid.supervisor import Progress
@@ -149,12 +149,14 @@ def _method_and_parameters(
     return method, {**config.parameters, **options.assignments("--set", settings)}
 
 
-def _parse_target(text: str) -> Fraction:
-    """A decimal number, or hours as h:mm or h:mm:ss."""
-    if not re.fullmatch(r"\d{1,30}(\.\d{0,30}|(:[0-5]\d){1,2})?", text):
-        raise InputError(f"--target takes a time such as 930, 6.25 or 6:15, not {text!r}")
-    parts = enumerate(text.split(":"))
-    return sum((Fraction(part) / 60**place for place, part in parts), Fraction())
+def _parse_target(text: str) -> "Fraction":
+    """A time as a table would have it: 930, 6.25 or 6:15."""
+    from jsshybrid.instances.times import parse_times
+
+    target = parse_times([text], lambda _, cause: InputError(cause, "--target")).values[text]
+    if target < 0:
+        raise InputError(f"--target must be 0 or more, not {text}")
+    return target
 
 
 def _search(

@@ -84,6 +84,7 @@ def test_a_fault_in_the_config_names_the_file(solve, content, cause):
         ("ta01 --time-limit nan", "time limit"),
         ("ta01 --workers 0", "workers"),
         ("ta01 --target soon", "--target"),
+        ("ta01 --target -1", "--target"),
         ("ta01 --format word", "unknown format"),
         ("ta01 --start shop.csv", "shop.csv"),
         ("ta01 --cluster 127.0.0.1:1", f"{DEFAULT_METHOD} only"),
