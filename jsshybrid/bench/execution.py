@@ -73,6 +73,7 @@ def _measure(trial: Trial, stop: threading.Event | None, alone: bool) -> Documen
         "key": trial.slot.key,
         "time_limit": None if math.isinf(budget.seconds) else budget.seconds,
         "iteration_limit": budget.iterations,
+        "seconds_to_best": result.seconds_to_best,
         "cpu_seconds": cpu_seconds if alone and not compilations else None,
         "best_known": trial.slot.best_known,
         "cp_confirmed": _confirm_record(result, trial.slot.best_known),

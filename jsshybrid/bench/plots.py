@@ -126,8 +126,8 @@ def _labels(runs: Sequence[Run]) -> list[str]:
 
 
 def _gap_caption(runs: Sequence[Run]) -> str:
-    kinds = {"lower bound" if run.best_known is None else "best known makespan" for run in runs}
-    return f"gap to the {' or '.join(sorted(kinds)) or 'best known makespan'} (%)"
+    kinds = {"lower bound" if run.best_known is None else "best known" for run in runs}
+    return f"gap to the {' or '.join(sorted(kinds)) or 'best known'} (%)"
 
 
 def _new_axes(height: float) -> Axes:

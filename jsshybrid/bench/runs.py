@@ -52,6 +52,7 @@ class Run(Slot):
     makespan: int | float
     lower_bound: int | float
     seconds: float
+    seconds_to_best: float
     #: None where other work in the process, or compilation, would have been counted in.
     cpu_seconds: float | None
     iterations: int
@@ -75,6 +76,7 @@ class Run(Slot):
             makespan=_number(document["makespan"]),
             lower_bound=_number(document["lower_bound"]),
             seconds=_number(document["seconds"]),
+            seconds_to_best=_number(additions["seconds_to_best"]),
             cpu_seconds=additions["cpu_seconds"],
             iterations=int(document["iterations"]),
             cp_confirmed=additions["cp_confirmed"],
@@ -93,11 +95,6 @@ class Run(Slot):
     @property
     def beats_best_known(self) -> bool:
         return self.best_known is not None and self.makespan < self.best_known
-
-    @property
-    def seconds_to_best(self) -> float:
-        found = (step.seconds for step in self.history if step.makespan == self.makespan)
-        return next(found, self.seconds)
 
 
 def _number(value: object) -> int | float:

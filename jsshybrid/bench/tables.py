@@ -150,7 +150,9 @@ def to_cells(rows: Sequence[Row]) -> tuple[list[str], list[list[str]]]:
 def _time(value: float | None) -> str:
     if value is None:
         return ""
-    return str(value) if isinstance(value, int) else f"{value:.2f}".rstrip("0").rstrip(".")
+    if isinstance(value, int):
+        return str(value)
+    return f"{value:.5g}" if value < 1000 else f"{value:.2f}".rstrip("0").rstrip(".")
 
 
 def _percent(value: float, row: Row) -> str:
