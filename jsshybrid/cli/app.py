@@ -51,7 +51,8 @@ def run(arguments: Sequence[str]) -> int:
         with terminal.notices_on_stderr():
             app(list(arguments), prog_name="jsshybrid")
     except SystemExit as ending:
-        return int(ending.code or 0)
+        # Typer exits with 1, which here means "invalid", if nobody reads its help.
+        return 0 if isinstance(ending.__context__, BrokenPipeError) else int(ending.code or 0)
     except InputError as error:
         terminal.complain(error)
     except OSError as error:

@@ -50,18 +50,8 @@ def bench(
     ] = None,
     seeds: Annotated[int, typer.Option(metavar="N", help="Run with N seeds in a row.")] = 1,
     seed: Annotated[int, typer.Option(metavar="N", help="The first seed.")] = 0,
-    time_limit: Annotated[
-        float | None,
-        typer.Option(
-            "--time-limit",
-            "-t",
-            metavar="SECONDS",
-            help="Wall time of a run.  [default: 30, or none with --iterations]",
-        ),
-    ] = None,
-    iterations: Annotated[
-        int | None, typer.Option(metavar="N", help="End a run after N of its method's own steps.")
-    ] = None,
+    time_limit: options.TimeLimit = None,
+    iterations: options.Iterations = None,
     workers: Annotated[
         int | None,
         typer.Option(
@@ -92,7 +82,7 @@ def bench(
     ] = None,
     table: Annotated[_Table, typer.Option(help="The form of the table on stdout.")] = "text",
     as_json: options.Json = False,
-    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+    quiet: options.Quiet = False,
 ) -> None:
     """Compare methods over instances and seeds.
 

@@ -38,6 +38,22 @@ Columns = Annotated[
         help=f"A table's header for one of {', '.join(ROLES)}. Repeatable.",
     ),
 ]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(
+        "--time-limit",
+        "-t",
+        metavar="SECONDS",
+        help="Wall time of a search.  [default: 30, or none with --iterations]",
+    ),
+]
+Iterations = Annotated[
+    int | None,
+    typer.Option(
+        "--iterations", metavar="N", help="End a search after N of its method's own steps."
+    ),
+]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
 Workers = Annotated[
     int | None,
     typer.Option("--workers", "-w", metavar="N", help="Threads.  [default: the usable cores]"),

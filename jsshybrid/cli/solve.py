@@ -29,18 +29,8 @@ def solve(
             help=f"{', '.join(METHODS)}.  [default: {DEFAULT_METHOD}]",
         ),
     ] = None,
-    time_limit: Annotated[
-        float | None,
-        typer.Option(
-            "--time-limit",
-            "-t",
-            metavar="SECONDS",
-            help="Wall time.  [default: 30, or none with --iterations]",
-        ),
-    ] = None,
-    iterations: Annotated[
-        int | None, typer.Option(metavar="N", help="Stop after N of the method's own steps.")
-    ] = None,
+    time_limit: options.TimeLimit = None,
+    iterations: options.Iterations = None,
     target: Annotated[
         str | None, typer.Option(metavar="MAKESPAN", help="Stop at a schedule this short.")
     ] = None,
@@ -76,7 +66,7 @@ def solve(
     ] = None,
     by: options.ChartRows = "machine",
     as_json: options.Json = False,
-    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+    quiet: options.Quiet = False,
 ) -> None:
     """Find a short schedule.
 

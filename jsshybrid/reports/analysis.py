@@ -8,6 +8,8 @@ from jsshybrid.errors import InputError
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 
+FloatArray = NDArray[np.float64]
+
 _NONE = -1
 
 
@@ -48,6 +50,22 @@ def _neighbours(schedule: Schedule, resources: IntArray) -> tuple[IntArray, IntA
     return queue[:-1][shared], queue[1:][shared]
 
 
-def utilisation(schedule: Schedule) -> NDArray[np.float64]:
+def utilisation(schedule: Schedule) -> FloatArray:
     """The share of the makespan for which each machine works."""
     return schedule.instance.machine_loads / max(int(schedule.ends.max()), 1)
+
+
+def load_map(schedule: Schedule, rows: IntArray, max_bands: int, periods: int) -> FloatArray:
+    """The busy share of each band of rows in each period. `rows` has each operation's row."""
+    row_count = int(rows.max()) + 1
+    band_count = min(row_count, max_bands)
+    band_of_row = np.arange(row_count) * band_count // row_count
+    periods_per_tick = periods / max(int(schedule.ends.max()), 1)
+    # An operation is a step up at its start and down at its end, each shared by two periods.
+    steps = np.zeros((band_count, periods + 2))
+    for ticks, sign in ((schedule.starts, 1), (schedule.ends, -1)):
+        part, period = np.modf(ticks.clip(0) * periods_per_tick)
+        np.add.at(steps, (band_of_row[rows], period.astype(int)), sign * (1 - part))
+        np.add.at(steps, (band_of_row[rows], period.astype(int) + 1), sign * part)
+    steps /= np.bincount(band_of_row)[:, None]
+    return steps.cumsum(axis=1)[:, :periods]

@@ -16,20 +16,17 @@ from matplotlib.colors import LinearSegmentedColormap, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.patches import Patch
-from numpy.typing import NDArray
 from rich.cells import cell_len
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.instance import Label
 from jsshybrid.reports import style
-from jsshybrid.reports.analysis import critical_path, schedule_of
+from jsshybrid.reports.analysis import FloatArray, critical_path, load_map, schedule_of
 from jsshybrid.reports.summary import describe_shop, verdict
 from jsshybrid.reports.text import printable
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 from jsshybrid.timescale import TimeScale
-
-FloatArray = NDArray[np.float64]
 
 _BAR_HEIGHT = 0.72
 _MAX_ROW_LABELS = 100
@@ -208,10 +205,8 @@ class _Chart:
 
     def _draw_load(self, path: IntArray) -> None:
         row_count = len(self.rows.labels)
-        periods = _LOAD_PERIODS / self.span
-        load = _load(self.rows.of_operation, self.starts * periods, self.ends * periods)
         image = self.axes.imshow(
-            load,
+            load_map(self.schedule, self.rows.of_operation, _LOAD_BANDS, _LOAD_PERIODS),
             cmap=LinearSegmentedColormap.from_list("load", ["white", style.ACCENT]),
             vmin=0,
             vmax=1,
@@ -297,21 +292,6 @@ class _Chart:
         for text in legend.get_texts():
             text.set(**self.text)
         self.figure.set_figheight(self.height + 1.45 + 0.18 * lines)
-
-
-def _load(rows: IntArray, starts: FloatArray, ends: FloatArray) -> FloatArray:
-    """The busy share of each band of rows in each period. Times are in periods."""
-    row_count = int(rows.max()) + 1
-    band_count = min(row_count, _LOAD_BANDS)
-    band_of_row = np.arange(row_count) * band_count // row_count
-    # An operation is a step up at its start and down at its end, each shared by two periods.
-    steps = np.zeros((band_count, _LOAD_PERIODS + 2))
-    for times, sign in ((starts, 1), (ends, -1)):
-        part, period = np.modf(times.clip(0))
-        np.add.at(steps, (band_of_row[rows], period.astype(int)), sign * (1 - part))
-        np.add.at(steps, (band_of_row[rows], period.astype(int) + 1), sign * part)
-    steps /= np.bincount(band_of_row)[:, None]
-    return steps.cumsum(axis=1)[:, :_LOAD_PERIODS]
 
 
 def _shortened(label: object, length: int) -> str:

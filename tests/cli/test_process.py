@@ -70,8 +70,9 @@ def test_closed_pipes_lose_no_output(start):
     reader, writer = os.pipe()
     os.close(reader)
     process = start("solve ta01 -m dispatch -w 1 --output plan.json", stdout=writer, stderr=writer)
+    helper = start("--help", stdout=writer)
     os.close(writer)
-    assert process.wait(timeout=120) == 0
+    assert (process.wait(timeout=120), helper.wait(timeout=120)) == (0, 0)
     assert Path("plan.json").exists()
 
 
