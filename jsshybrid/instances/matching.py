@@ -15,11 +15,9 @@ from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
 from jsshybrid.instances.labels import LabelIndex
 from jsshybrid.instances.table import Table
-from jsshybrid.instances.times import is_float_noise
+from jsshybrid.instances.times import Rational, is_float_noise
 from jsshybrid.schedule import Schedule
 from jsshybrid.timescale import TimeScale
-
-Ticks = int | Fraction
 
 
 class ScheduleMatch(NamedTuple):
@@ -40,7 +38,7 @@ class MatchedRows:
     """The exact start of each operation, in the instance's ticks."""
 
     instance: Instance
-    starts: list[Ticks]
+    starts: list[Rational]
     present: NDArray[np.bool_]
     violations: list[Violation]
 
@@ -64,7 +62,7 @@ def match_rows(table: Table, instance: Instance) -> MatchedRows:
     machines = table.labels("machine", required=False) if table.has("machine") else None
     find_machine = cache(LabelIndex(instance.machine_labels).find)
     needed, durations = instance.machines.tolist(), instance.durations.tolist()
-    starts: list[Ticks] = [0] * instance.operation_count
+    starts: list[Rational] = [0] * instance.operation_count
     row_of: dict[int, int] = {}
     violations = []
 
@@ -72,7 +70,7 @@ def match_rows(table: Table, instance: Instance) -> MatchedRows:
         message = f"{instance.describe(operation)} {fault} ({table.where(row)})"
         violations.append(Violation(kind, message, (operation,)))
 
-    def shown(ticks: Ticks) -> str:
+    def shown(ticks: Rational) -> str:
         scale = instance.time_scale
         finer = TimeScale(scale.ticks_per_unit * ticks.denominator, scale.clock)
         return finer.format(ticks.numerator)
@@ -82,13 +80,8 @@ def match_rows(table: Table, instance: Instance) -> MatchedRows:
             message = f"the instance has no {operation} ({table.where(row)})"
             violations.append(Violation("unknown", message))
             continue
-        if row_of.setdefault(operation, row) != row:
-            report(
-                "duplicate",
-                row,
-                operation,
-                f"is listed again after {table.where(row_of[operation])}",
-            )
+        if (earlier := row_of.setdefault(operation, row)) != row:
+            report("duplicate", row, operation, f"is listed again after {table.where(earlier)}")
             continue
         start, end = times[row]
         starts[operation] = start
@@ -96,10 +89,8 @@ def match_rows(table: Table, instance: Instance) -> MatchedRows:
             right = instance.machine_labels[needed[operation]]
             report("machine", row, operation, f"is on machine {machines[row]} instead of {right}")
         if end is not None and end != start + durations[operation]:
-            fault = (
-                f"runs from {shown(start)} to {shown(end)} but takes {shown(durations[operation])}"
-            )
-            report("duration", row, operation, fault)
+            span, duration = f"{shown(start)} to {shown(end)}", shown(durations[operation])
+            report("duration", row, operation, f"runs from {span} but takes {duration}")
 
     present = np.zeros(instance.operation_count, np.bool_)
     present[list(row_of)] = True
@@ -110,7 +101,7 @@ def match_rows(table: Table, instance: Instance) -> MatchedRows:
     return MatchedRows(instance, starts, present, violations)
 
 
-def _read_ticks(table: Table, scale: TimeScale) -> list[tuple[Ticks, Ticks | None]]:
+def _read_ticks(table: Table, scale: TimeScale) -> list[tuple[Rational, Rational | None]]:
     """Each row's start, and its end if it has one."""
     starts = table.time_texts("start")
     ends = table.time_texts("end") if "end" in table.columns else [""] * len(table)
@@ -119,11 +110,11 @@ def _read_ticks(table: Table, scale: TimeScale) -> list[tuple[Ticks, Ticks | Non
     return [(ticks_of[start], ticks_of.get(end)) for start, end in zip(starts, ends, strict=True)]
 
 
-def _to_ticks(time: Fraction, scale: TimeScale) -> Ticks:
+def _to_ticks(time: Rational, scale: TimeScale) -> Rational:
     whole, rest = divmod(time.numerator * scale.ticks_per_unit, time.denominator)
     if not rest:
         return whole
-    ticks = time * scale.ticks_per_unit
+    ticks = Fraction(time) * scale.ticks_per_unit
     nearest = round(ticks)
     is_on_tick = is_float_noise(ticks, Fraction(nearest)) and abs(ticks - nearest) < 0.1
     return nearest if is_on_tick else ticks

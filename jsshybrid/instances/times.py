@@ -12,6 +12,9 @@ from jsshybrid.timescale import TimeScale, exact
 
 logger = logging.getLogger(__name__)
 
+#: Whole numbers stay `int`: a million of them as fractions take seconds.
+Rational = int | Fraction
+
 _MAX_LENGTH = 60
 _MAX_TIME = TimeScale().max_ticks
 _CLOCK = re.compile(r"([+-]?)(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
@@ -25,12 +28,12 @@ _LOOKALIKES = str.maketrans("\u2212\u00a0\u202f\u2009\u2019\uff0e\uff0c\uff1a", 
 class Times:
     """The value of each distinct text. With `clock`, some were h:mm, and all are hours."""
 
-    values: dict[str, Fraction]
+    values: dict[str, Rational]
     clock: bool = False
 
     def to_ticks(self, source: str) -> tuple[TimeScale, dict[str, int]]:
         """The coarsest scale that fits all values, and each text's ticks on it."""
-        meant = {text: without_float_noise(value) for text, value in self.values.items()}
+        meant = {text: without_float_noise(Fraction(value)) for text, value in self.values.items()}
         if changed := [text for text, value in self.values.items() if meant[text] != value]:
             more = f", and {len(changed) - 1} more times likewise" if changed[1:] else ""
             logger.warning("%s: took %s for %s%s", source, changed[0], meant[changed[0]], more)
@@ -45,7 +48,7 @@ class Times:
 
 def is_float_noise(value: Fraction, meant: Fraction) -> bool:
     """Whether the two differ only beyond the 15 digits that spreadsheets keep."""
-    return abs(value - meant) <= abs(meant) * 6 / 10**15
+    return abs(value - meant) * 10**15 <= abs(meant) * 6
 
 
 def without_float_noise(value: Fraction) -> Fraction:
@@ -65,9 +68,14 @@ def parse_times(
     `fault` makes the error for an index and a cause. `point_is_decimal` is false for a file that
     comes from where 1.234 may be a thousand and more.
     """
-    spelling = {text: text.translate(_LOOKALIKES) for text in dict.fromkeys(texts)}
+    values: dict[str, Rational] = {}
+    spelling = {}
+    for text in dict.fromkeys(texts):
+        if text.isdecimal() and len(text) <= 18:
+            values[text] = int(text)
+        else:
+            spelling[text] = text.translate(_LOOKALIKES)
     marks = _mark_meanings(list(spelling.values()), point_is_decimal)
-    values = {}
     for text, plain in spelling.items():
         try:
             values[text] = _parse(plain, marks)
@@ -75,14 +83,14 @@ def parse_times(
                 raise InputError(f"{text} is beyond the limit of 2^60; use a larger unit")
         except InputError as error:
             raise fault(texts.index(text), error.cause) from None
-    return Times(values, any(":" in text for text in values))
+    return Times(values, any(":" in text for text in spelling.values()))
 
 
 def _mark_meanings(texts: list[str], point_is_decimal: bool) -> dict[str, str]:
     """What to put for the mark in 1,234 or 1.234, as far as the other numbers show it."""
     decimal, grouping = set[str](), set[str]()
     for text in texts:
-        if text.isdecimal() or _DECIMAL_OR_THOUSANDS.fullmatch(text):
+        if _DECIMAL_OR_THOUSANDS.fullmatch(text):
             continue
         if grouped := _GROUPED.fullmatch(text):
             grouping.add(grouped[1])
@@ -96,8 +104,6 @@ def _mark_meanings(texts: list[str], point_is_decimal: bool) -> dict[str, str]:
 def _parse(text: str, marks: dict[str, str]) -> Fraction:
     if len(text) > _MAX_LENGTH:
         raise InputError(f"{text[:20]!r}... is too long for a number")
-    if text.isdecimal():
-        return Fraction(int(text))
     if clock := _CLOCK.fullmatch(text):
         sign, hours, minutes, seconds = clock.groups("0")
         total = 3600 * int(hours) + 60 * int(minutes) + Fraction(seconds.replace(",", "."))
