@@ -156,6 +156,7 @@ def test_another_solver_is_reached_by_its_pyomo_name():
     [
         ("cpsat", {"options": "no_such: 1"}, "no_such"),
         ("cpsat", {"options": "num_workers: -3"}, "num_workers"),
+        ("cpsat", {"options": "fix_variables_to_their_hinted_value: true"}, "untrue"),
         ("mip", {"options": "no_such: 1"}, "no_such"),
         ("mip", {"options": "presolve"}, "name: value"),
         ("mip", {"solver": "no_such"}, "not installed"),
@@ -165,6 +166,16 @@ def test_bad_solver_settings_are_input_errors(method, parameters, message, capfd
     with pytest.raises(jss.InputError, match=message):
         jss.solve(random_shop(6), method, parameters=parameters, time_limit=300)
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [("cpsat", "relative_gap_limit: 0.5"), ("mip", "mip_rel_gap: 0.5")],
+)
+def test_a_permitted_gap_is_not_called_optimal(method, options):
+    instance = random_shop(6)
+    result = jss.solve(instance, method, parameters={"options": options}, workers=1)
+    assert result.lower_bound <= jss.solve(instance, "cpsat", workers=1).makespan < result.makespan
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("models/*.toml")), ids=lambda path: path.name)

@@ -18,7 +18,7 @@ from jsshybrid.search import Search
 Neighbourhood = Literal["window", "machines", "jobs"]
 Mask = NDArray[np.bool_]
 
-_FIRST_SIZE = {"cpsat": 60, "mip": 25}
+_FIRST_SIZE = {"cpsat": 100, "mip": 25}
 _MIN_SIZE, _MAX_SIZE = 4, 2000
 _GROWTH, _SHRINKAGE = 1.1, 0.8
 # Machines and jobs are freed within a window this many times the size of what is freed.
@@ -28,7 +28,7 @@ _SPREAD = 4
 @dataclass(frozen=True, kw_only=True)
 class Parameters(base.Parameters):
     subsolver: Literal["cpsat", "mip"] = option("cpsat", "The exact solver of each part.")
-    neighbourhood: Neighbourhood | None = option(None, "What a step frees; auto takes turns.")
+    neighbourhood: Neighbourhood | None = option(None, "What a step frees; auto draws one.")
     size: int | None = option(
         None, "Operations freed at first; it adapts.", low=_MIN_SIZE, high=_MAX_SIZE
     )
@@ -80,7 +80,7 @@ class Stepper:
         problem = problem.between(min(search.lower_bound, problem.upper), problem.upper)
 
         outcome = self._solve(problem, starts[window])
-        if len(window) == len(order) and freed.all():
+        if len(window) == len(order) and freed.all() and outcome.bound <= problem.upper:
             search.raise_bound(outcome.bound)
         length = problem.upper + 1 if outcome.starts is None else problem.makespan(outcome.starts)
         self._adapt(kind, solved=outcome.bound >= length, improved=length < problem.upper)

@@ -50,10 +50,12 @@ def check_options(text: str) -> None:
     from ortools.sat.sat_parameters_pb2 import SatParameters
 
     try:
-        text_format.Merge(text, SatParameters())
+        given = text_format.Merge(text, SatParameters())
     except text_format.ParseError as error:
         cause = f"options must be CP-SAT's parameters, as 'name: value name: value' ({error})"
         raise InputError(cause) from None
+    if given.fix_variables_to_their_hinted_value:
+        raise InputError("fix_variables_to_their_hinted_value would make the bound untrue")
 
 
 def fits(operation_count: int, upper: int) -> bool:

@@ -53,7 +53,9 @@ class ExactSolver(ABC):
         self.on_bound = search.raise_bound
         outcome = self.solve(problem, hint)
         search.count(outcome.steps if self.steps is None else min(outcome.steps, self.steps))
-        search.raise_bound(outcome.bound)
+        # There is an incumbent, so "infeasible" could only come of a cutoff or of rounding errors.
+        if outcome.bound <= problem.upper:
+            search.raise_bound(outcome.bound)
 
 
 def problem_below_incumbent(search: Search) -> tuple[Problem, IntArray]:
