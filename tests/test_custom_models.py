@@ -102,10 +102,11 @@ def test_misuse_is_an_input_error(misuse, message):
 
 
 @pytest.mark.parametrize("name", ["shop.lp", "shop.MPS"])
-def test_an_exported_model_solves_to_the_optimum(tmp_path, name, capfd):
+def test_an_exported_model_solves_to_the_optimum(tmp_path, name, capfd, caplog):
     model = MipModel(SHOP)
     model.export(tmp_path / name)
     assert capfd.readouterr() == ("", "")
+    assert not caplog.records
     highs = highspy.Highs()
     highs.readModel(str((tmp_path / name).rename(tmp_path / name.lower())))
     highs.run()

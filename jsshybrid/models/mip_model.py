@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.opt import WriterFactory
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError, UnsupportedError
@@ -47,7 +48,9 @@ class MipModel(CustomModel[Any]):
         if kind not in ("lp", "mps"):
             raise InputError("a model is exported as .lp or .mps", path)
         try:
-            self.model.write(str(path), format=kind, io_options={"symbolic_solver_labels": True})
+            # `model.write` would print a warning whenever it does not recognise the extension.
+            writer = WriterFactory(kind)
+            writer(self.model, str(path), lambda capability: True, {"symbolic_solver_labels": True})
         except OSError as error:
             raise InputError(error.strerror or "cannot be written", path) from None
 
