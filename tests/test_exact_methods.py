@@ -12,7 +12,7 @@ from hypothesis import given, settings
 
 import jsshybrid as jss
 from jsshybrid.methods import METHODS
-from jsshybrid.models import sat
+from jsshybrid.models import disjunctive, sat
 from jsshybrid.models.problem import Problem
 from jsshybrid.models.proof import improve_or_prove, refute_from_below
 from jsshybrid.parameters import read_config
@@ -104,6 +104,14 @@ def test_mip_stays_honest_on_times_too_fine_for_it(caplog):
     optimum = jss.solve(instance, "cpsat", workers=1).makespan
     assert 0.9999 * optimum < result.lower_bound <= optimum <= result.makespan
     assert "too fine" in caplog.text
+
+
+def test_highs_runs_again_with_another_number_of_threads():
+    search = serial_search(random_shop(3))
+    problem = Problem.of(search.instance, upper=search.makespan)
+    for workers in (1, 2, 1):
+        outcome = disjunctive.Solver(search, workers=workers).solve(problem)
+        assert outcome.bound == problem.makespan(outcome.starts) == brute_force(search.instance)
 
 
 def test_mip_refuses_a_large_shop():

@@ -33,6 +33,10 @@ def solve_with_highs(
         lambda event: on_values(event.data_out.mip_solution.tolist())
     )
     failed = highs.run() == highspy.HighsStatus.kError
+    if failed and highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
+        # HiGHS refuses to start if it has run here with another number of threads. 0 takes those.
+        highs.setOptionValue("threads", 0)
+        failed = highs.run() == highspy.HighsStatus.kError
     info, solution = highs.getInfo(), highs.getSolution()
     nodes = max(info.mip_node_count, 0)
     if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
