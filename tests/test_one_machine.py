@@ -65,7 +65,7 @@ def assert_consistent(result, problem):
     assert (ends + problem["tails"]).max() == result.makespan
 
 
-@pytest.mark.parametrize(("solver", "rounds"), [("carlier", 150), ("cpsat", 30)])
+@pytest.mark.parametrize(("solver", "rounds"), [("carlier", 150), ("cpsat", 30), ("mip", 12)])
 def test_solvers_agree_with_brute_force(solver, rounds):
     small = (random_problem(seed, 1 + seed % 6) for seed in range(rounds))
     for problem in itertools.chain(small, branching_problems(7, rounds)):
@@ -94,7 +94,7 @@ def test_a_search_cut_short_keeps_an_honest_bound(node_limit):
         assert result.lower_bound <= solve_one_machine(**problem).makespan <= result.makespan
 
 
-@pytest.mark.parametrize("solver", ["carlier", "cpsat"])
+@pytest.mark.parametrize("solver", ["carlier", "cpsat", "mip"])
 def test_the_time_limit_ends_a_hopeless_search(solver):
     # Even durations cannot fill the odd gap before the pinned operation, and no bound sees that.
     durations = 2 * np.random.default_rng(0).integers(10**5, 10**6, 60)
@@ -126,7 +126,7 @@ def test_huge_times_do_not_overflow():
         ({"precedences": [(0, 7)]}, "from 0 to 6"),
         ({"precedences": [0, 1]}, "pairs"),
         ({"precedences": [(0, 1), (1, 0)]}, "cycle"),
-        ({"solver": "guess"}, "carlier, cpsat"),
+        ({"solver": "guess"}, "carlier, cpsat, mip"),
         ({"node_limit": 0}, "node_limit"),
         ({"time_limit": -1}, "time limit"),
     ],

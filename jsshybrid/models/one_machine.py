@@ -20,7 +20,7 @@ from jsshybrid.search import Budget, Search
 from jsshybrid.supervisor import supervise
 from jsshybrid.timescale import TimeScale
 
-Solver = Literal["carlier", "cpsat"]
+Solver = Literal["carlier", "cpsat", "mip"]
 
 # Nodes times operations that Carlier's search may spend before it is worth a supervising thread.
 _UNSUPERVISED_WORK = 20_000
@@ -60,8 +60,9 @@ def solve_one_machine(
     """Order operations on one machine so that the latest start + duration + tail is least.
 
     None starts before its head. Times are whole numbers, and `precedences` holds (before, after)
-    pairs. The search runs to a proof, unless `time_limit` seconds pass, Ctrl-C is pressed, or
-    Carlier's has gone `node_limit` nodes without a better order.
+    pairs. The search runs to a proof, unless `time_limit` seconds pass, Ctrl-C is pressed, or it
+    reaches `node_limit`: Carlier's nodes since its last better order, the MIP's nodes in all, or
+    thousandths of CP-SAT's deterministic time.
     """
     if solver not in get_args(Solver):
         raise InputError(f"solver must be one of {', '.join(get_args(Solver))}, not {solver!r}")
@@ -90,7 +91,7 @@ def _solve(problem: OneMachine, solver: Solver, budget: Budget, node_limit: int)
         if solver == "carlier":
             answers.append(_branch(problem, node_limit, search.stop_flag)[1])
         else:
-            answers.append(solve_by_model(search, solver, problem, answer.order))
+            answers.append(solve_by_model(search, solver, problem, answer.order, node_limit))
 
     supervise(search, task)
     return answers[-1]
@@ -102,7 +103,7 @@ def _branch(problem: OneMachine, node_limit: int, stop: Flags) -> tuple[int, Ans
 
 
 def solve_by_model(
-    search: Search, solver: Solver, problem: OneMachine, known: IntArray, steps: int | None = None
+    search: Search, solver: Solver, problem: OneMachine, known: IntArray, steps: int
 ) -> Answer:
     """Have CP-SAT or the MIP improve on a known order. Arcs must lead to a higher index."""
     heads, durations, tails = problem.heads, problem.durations, problem.tails
@@ -115,10 +116,15 @@ def solve_by_model(
         resources=np.array([machines, machines + NO_RESOURCE]),
         lower=int(preemptive_bounds(machines, heads, durations, tails)[0]),
         upper=int((hint + durations + tails).max()),
-    )
-    from jsshybrid.models import sat
+    ).propagated()
+    if solver == "cpsat":
+        from jsshybrid.models import sat
 
-    outcome = sat.Solver(search, sat.settings_by_size(model), steps=steps).solve(model, hint)
+        outcome = sat.Solver(search, sat.settings_by_size(model), steps=steps).solve(model, hint)
+    else:
+        from jsshybrid.models import disjunctive
+
+        outcome = disjunctive.Solver(search, steps=steps).solve(model, hint)
     return Answer(known if outcome.starts is None else outcome.starts.argsort(), outcome.bound)
 
 

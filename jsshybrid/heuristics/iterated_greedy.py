@@ -1,0 +1,67 @@
+"""Zubaran and Ritt's iterated greedy algorithm: destroy a few resources, rebuild them exactly."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from jsshybrid.heuristics import shifting_bottleneck, subsolving
+from jsshybrid.kernels.graph import load, order_of, starts_of
+from jsshybrid.kernels.iterated_greedy import Walk, iterate
+from jsshybrid.kernels.neighbourhoods import N5, N6, N7, new_moves
+from jsshybrid.kernels.rng import new_random_state
+from jsshybrid.kernels.shop import Shop, new_shop
+from jsshybrid.parameters import option
+from jsshybrid.search import Search
+
+_NEIGHBOURHOODS = {"n5": N5, "n6": N6, "n7": N7}
+# Steps times operations between two reports: some milliseconds.
+_BATCH_WORK = 100_000
+# Resources squared times operations, up to which the shifting bottleneck takes a few seconds.
+_MAX_CONSTRUCTION_WORK = 10**8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters(shifting_bottleneck.Parameters):
+    removals: int = option(3, "R: the machines or jobs destroyed in each step.", low=1)
+    alpha: float = option(0.4, "The temperature, in tenths of the mean duration.", low=0)
+    neighbourhood: Literal["n5", "n6", "n7"] = option("n5", "The moves of the local search.")
+    construct: bool | None = option(
+        None, "Begin with the shifting bottleneck; auto does unless the shop is too large."
+    )
+
+
+def run(search: Search, parameters: Parameters) -> None:
+    shop = new_shop(search.instance)
+    _begin(search, shop, parameters)
+    search.run_workers(lambda worker: _walk(search, shop, parameters, worker))
+
+
+def _begin(search: Search, shop: Shop, parameters: Parameters) -> None:
+    with subsolving.workspace(search, shop, parameters) as (selection, subsolver):
+        work = len(selection.choices) ** 2 * len(shop.durations)
+        wanted = parameters.construct
+        if work <= _MAX_CONSTRUCTION_WORK if wanted is None else wanted:
+            going = shifting_bottleneck.construct(search, selection, subsolver, parameters.cycles)
+            while going:
+                going = shifting_bottleneck.cycle(search, selection, subsolver)
+
+
+def _walk(search: Search, shop: Shop, parameters: Parameters, worker: int) -> None:
+    """One worker's chain of solutions, from the best schedule so far."""
+    batch = parameters.batch(_BATCH_WORK, shop)
+    with subsolving.workspace(search, shop, parameters) as (selection, subsolver):
+        graph = selection.graph
+        walk = Walk(
+            removals=min(parameters.removals, len(selection.choices)),
+            temperature=parameters.alpha * float(shop.durations.mean()) / 10,
+            neighbourhood=_NEIGHBOURHOODS[parameters.neighbourhood],
+            moves=new_moves(graph),
+            accepted=np.empty_like(graph.order),
+            rng=new_random_state(search.rng(worker)),
+        )
+        load(graph, order_of(search.incumbent))
+        while claimed := search.claim(batch):
+            done = iterate(selection, subsolver, walk, claimed, search.makespan)
+            search.count(done, claimed)
+            search.offer(starts_of(graph))

@@ -1,0 +1,77 @@
+"""What the heuristics that solve one-machine problems share: parameters, work space and bound."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from jsshybrid import parameters as base
+from jsshybrid.kernels.callback import Callback, address_of
+from jsshybrid.kernels.graph import load
+from jsshybrid.kernels.selection import Selection, new_selection
+from jsshybrid.kernels.shop import Shop
+from jsshybrid.kernels.subproblem import Subsolver, current_problem, new_subsolver
+from jsshybrid.models.one_machine import Solver, solve_by_model
+from jsshybrid.parameters import option
+from jsshybrid.search import Search
+
+# Nodes times operations that one search may spend in vain, where n³ nodes would be more.
+_MAX_IDLE_WORK = 50_000
+_MIN_NODE_LIMIT = 10
+
+_logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters(base.Parameters):
+    subsolver: Solver = option("carlier", "The solver of the one-machine problems.")
+    node_limit: int | None = option(
+        None, "Nodes without a better order before a one-machine search ends; auto by size.", low=1
+    )
+
+    def nodes_for(self, size: int) -> int:
+        """The node limit of a one-machine problem with `size` operations."""
+        return self.node_limit or min(size**3, _MAX_IDLE_WORK // size + _MIN_NODE_LIMIT)
+
+    def batch(self, work: int, shop: Shop) -> int:
+        """The iterations between two reports, if Carlier may pass over `work` operations."""
+        return 1 + work // len(shop.durations) if self.subsolver == "carlier" else 1
+
+
+@contextmanager
+def workspace(
+    search: Search, shop: Shop, parameters: Parameters
+) -> Iterator[tuple[Selection, Subsolver]]:
+    """One worker's selection, with everything sequenced, and its one-machine solver."""
+    selection = new_selection(shop)
+    load(selection.graph, np.arange(len(shop.durations), dtype=np.uint32))
+    limits = [parameters.nodes_for(size) for size in np.diff(selection.offsets).tolist()]
+    subsolver = new_subsolver(selection, np.array(limits), search.stop_flag)
+    failures: list[BaseException] = []
+
+    def answer(count: int, arc_count: int) -> int:
+        # An exception cannot pass through the kernel that is waiting for this answer.
+        try:
+            problem = current_problem(subsolver, count, arc_count)
+            known, steps = problem.order.astype(np.int64), parameters.nodes_for(count)
+            order, bound = solve_by_model(search, parameters.subsolver, problem, known, steps)
+            problem.order[:] = order
+        except BaseException as failure:
+            failures.append(failure)
+            search.stop()
+            return 0
+        return bound
+
+    callback = Callback(answer)
+    if parameters.subsolver != "carlier":
+        subsolver = subsolver._replace(outside_solver=address_of(callback))
+    yield selection, subsolver
+    if failures:
+        raise failures[0]
+
+
+def warn_if_unfinished(search: Search) -> None:
+    if search.iterations == 0 and search.remaining == 0:
+        _logger.warning("Time ran out before the method had built a schedule of its own.")
