@@ -4,9 +4,9 @@ from jsshybrid.kernels.jit import inline, kernel
 from jsshybrid.kernels.selection import (
     Selection,
     longest_path,
-    span_of,
     retime,
     side_of,
+    span_of,
     try_sequence,
     unsequence,
     unsequence_all,

@@ -15,8 +15,8 @@ from jsshybrid.kernels.carlier import (
 from jsshybrid.kernels.jit import inline, subroutine
 from jsshybrid.kernels.selection import (
     Selection,
-    span_of,
     side_of,
+    span_of,
     spread_labels,
     try_sequence,
 )
