@@ -109,6 +109,27 @@ def test_the_time_limit_ends_a_hopeless_search(solver):
     assert result.lower_bound == durations.sum() + 1 < result.makespan
 
 
+def test_a_problem_that_is_hard_forward_is_proved_backward():
+    def unproved():
+        for seed in itertools.count():
+            rng = np.random.default_rng(seed)
+            spread = 50 * rng.integers(10, 30)
+            heads, durations = rng.integers(0, spread, 50), rng.integers(1, 51, 50)
+            problem = {"heads": heads, "durations": durations, "tails": rng.integers(0, spread, 50)}
+            if solve_one_machine(**problem, node_limit=400).status == "feasible":
+                yield problem | {"precedences": [(heads.argmin(), heads.argmax())]}
+
+    for problem in itertools.islice(unproved(), 3):
+        result = solve_one_machine(**problem, node_limit=5000)
+        assert_consistent(result, problem)
+        assert result.lower_bound == solve_one_machine(**problem, solver="cpsat").makespan
+
+
+def test_the_mip_refuses_what_would_exhaust_memory():
+    with pytest.raises(InputError, match="at most 300 operations"):
+        solve_one_machine(heads=[0] * 301, durations=[1] * 301, tails=[0] * 301, solver="mip")
+
+
 def test_huge_times_do_not_overflow():
     scaled = {name: [time * 2**53 for time in times] for name, times in EXAMPLE.items()}
     assert solve_one_machine(**scaled).lower_bound == 50 * 2**53

@@ -14,6 +14,7 @@ from jsshybrid.kernels.grasp import grasp_runs
 from jsshybrid.kernels.neighbourhoods import new_moves
 from jsshybrid.kernels.rng import new_random_state
 from jsshybrid.kernels.shop import new_shop
+from jsshybrid.methods import find_method
 from jsshybrid.models.one_machine import Answer
 from jsshybrid.reduction import Reduction
 from jsshybrid.search import Budget, Search
@@ -127,6 +128,14 @@ def test_outside_solvers_are_asked(method, subsolver, monkeypatch):
     assert result.iterations > 0
 
 
+def test_the_mip_refuses_a_crowded_machine_at_once():
+    with (
+        pytest.raises(jss.UnsupportedError, match="use carlier or cpsat"),
+        workspace(jss.generate("job", 301, 2), "mip"),
+    ):
+        pass
+
+
 def test_all_subsolvers_prove_the_same_first_bound():
     core, bounds = Reduction(tangled_shop(3, "partial", jobs=3, length=4)).core, set()
     for name in ("carlier", "cpsat", "mip"):
@@ -207,6 +216,17 @@ def test_iterated_greedy_walks_on_from_the_start():
     start = solve(instance, "iterated-greedy", 300)
     resumed = solve(instance, "iterated-greedy", 1000, 1, start, construct=False)
     assert resumed.makespan < start.makespan
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_machines_with_a_thousand_operations_are_sequenced(method, data):
+    # Through `solve`, the first schedule would meet the bound before the method began.
+    core = Reduction(jss.read(data / "jobshop" / "bel00.txt")).core
+    search, entry = Search(core, Budget(iterations=2)), find_method(method)
+    search.raise_bound = lambda bound: None
+    entry.run(search, entry.parameters())
+    assert search.iterations == 2
+    assert jss.verify(core, jss.Schedule(core, search.incumbent)).valid
 
 
 @pytest.mark.parametrize(

@@ -17,8 +17,10 @@ from jsshybrid.search import Search
 _NEIGHBOURHOODS = {"n5": N5, "n6": N6, "n7": N7}
 # Steps times operations between two reports: some milliseconds.
 _BATCH_WORK = 100_000
-# Resources squared times operations, up to which the shifting bottleneck takes a few seconds.
-_MAX_CONSTRUCTION_WORK = 10**8
+# The shifting bottleneck's work is resources squared times operations. It may have this much for
+# each second of the time limit, which takes it about a third of that second.
+_CONSTRUCTION_WORK = 10**7
+_MAX_CONSTRUCTION_SECONDS = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +29,7 @@ class Parameters(shifting_bottleneck.Parameters):
     alpha: float = option(0.4, "The temperature, in tenths of the mean duration.", low=0)
     neighbourhood: Literal["n5", "n6", "n7"] = option("n5", "The moves of the local search.")
     construct: bool | None = option(
-        None, "Begin with the shifting bottleneck; auto does unless the shop is too large."
+        None, "Begin with the shifting bottleneck; auto does if there is time for it."
     )
 
 
@@ -39,9 +41,9 @@ def run(search: Search, parameters: Parameters) -> None:
 
 def _begin(search: Search, shop: Shop, parameters: Parameters) -> None:
     with subsolving.workspace(search, shop, parameters) as (selection, subsolver):
-        work = len(selection.choices) ** 2 * len(shop.durations)
-        wanted = parameters.construct
-        if work <= _MAX_CONSTRUCTION_WORK if wanted is None else wanted:
+        affordable = _CONSTRUCTION_WORK * min(search.budget.seconds, _MAX_CONSTRUCTION_SECONDS)
+        fits = len(selection.choices) ** 2 * len(shop.durations) <= affordable
+        if fits if parameters.construct is None else parameters.construct:
             going = shifting_bottleneck.construct(search, selection, subsolver, parameters.cycles)
             while going:
                 going = shifting_bottleneck.cycle(search, selection, subsolver)

@@ -13,12 +13,12 @@ from jsshybrid.kernels.graph import load
 from jsshybrid.kernels.selection import Selection, new_selection
 from jsshybrid.kernels.shop import Shop
 from jsshybrid.kernels.subproblem import Subsolver, current_problem, new_subsolver
-from jsshybrid.models.one_machine import Solver, solve_by_model
+from jsshybrid.models.one_machine import Solver, require_size, solve_by_model
 from jsshybrid.parameters import option
 from jsshybrid.search import Search
 
 # Nodes times operations that one search may spend in vain, where n³ nodes would be more.
-_MAX_IDLE_WORK = 50_000
+_MAX_IDLE_WORK = 5000
 _MIN_NODE_LIMIT = 10
 
 _logger = logging.getLogger(__name__)
@@ -47,8 +47,10 @@ def workspace(
     """One worker's selection, with everything sequenced, and its one-machine solver."""
     selection = new_selection(shop)
     load(selection.graph, np.arange(len(shop.durations), dtype=np.uint32))
-    limits = [parameters.nodes_for(size) for size in np.diff(selection.offsets).tolist()]
-    subsolver = new_subsolver(selection, np.array(limits), search.stop_flag)
+    sizes = np.diff(selection.offsets)
+    require_size(parameters.subsolver, sizes[selection.choices].max())
+    limits = np.array([parameters.nodes_for(size) for size in sizes.tolist()])
+    subsolver = new_subsolver(selection, limits, search.stop_flag)
     failures: list[BaseException] = []
 
     def answer(count: int, arc_count: int) -> int:

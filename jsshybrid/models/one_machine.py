@@ -3,6 +3,7 @@
 import graphlib
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jsshybrid.arrays import IntArray, frozen_integers
-from jsshybrid.errors import InputError
+from jsshybrid.errors import InputError, UnsupportedError
 from jsshybrid.instance import Instance
 from jsshybrid.kernels.carlier import OneMachine, carlier, new_tree
 from jsshybrid.kernels.preemptive import preemptive_bounds
@@ -24,6 +25,8 @@ Solver = Literal["carlier", "cpsat", "mip"]
 
 # Nodes times operations that Carlier's search may spend before it is worth a supervising thread.
 _UNSUPERVISED_WORK = 20_000
+# The MIP has a variable and two rows for each pair.
+_MAX_MIP_OPERATIONS = 300
 
 
 @dataclass(frozen=True)
@@ -70,36 +73,59 @@ def solve_one_machine(
     if node_limit is not None and not (isinstance(node_limit, int | np.integer) and node_limit > 0):
         raise InputError(f"node_limit must be a whole number from 1, not {node_limit!r}")
     problem, names = _by_head(_checked_times(heads, durations, tails), precedences)
+    require_size(solver, len(names))
     order, bound = _solve(problem, solver, budget, min(int(node_limit or NEVER), NEVER))
     starts = _starts(problem, order)
-    makespan = int((starts + problem.durations + problem.tails).max())
+    makespan = _makespan(problem, starts)
     return OneMachineResult(names[order], starts[names.argsort()], makespan, bound)
 
 
 def _solve(problem: OneMachine, solver: Solver, budget: Budget, node_limit: int) -> Answer:
     count = len(problem.durations)
     quick_limit = min(node_limit, _UNSUPERVISED_WORK // count) if solver == "carlier" else 0
-    makespan, answer = _branch(problem, quick_limit, np.zeros(1, np.uint8))
-    if solver == "carlier" and (makespan == answer.lower_bound or quick_limit == node_limit):
-        return answer
+    makespan, bound = carlier(problem, new_tree(count), quick_limit, np.zeros(1, np.uint8))
+    answers = [Answer(problem.order.astype(np.int64), bound)]
+    if solver == "carlier" and (makespan == bound or quick_limit == node_limit):
+        return answers[0]
 
     machines = np.zeros(count, np.int64)
     shop = Instance(job_lengths=machines + 1, machines=machines, durations=problem.durations)
-    search, answers = Search(shop, budget), [answer]
+    search = Search(shop, budget)
 
     def task() -> None:
         if solver == "carlier":
-            answers.append(_branch(problem, node_limit, search.stop_flag)[1])
+            answers.extend(_from_both_ends(problem, node_limit, search.stop_flag))
         else:
-            answers.append(solve_by_model(search, solver, problem, answer.order, node_limit))
+            answers.append(solve_by_model(search, solver, problem, answers[0].order, node_limit))
 
     supervise(search, task)
-    return answers[-1]
+    best = min(answers, key=lambda answer: _makespan(problem, _starts(problem, answer.order)))
+    return Answer(best.order, max(answer.lower_bound for answer in answers))
 
 
-def _branch(problem: OneMachine, node_limit: int, stop: Flags) -> tuple[int, Answer]:
-    makespan, bound = carlier(problem, new_tree(len(problem.order)), node_limit, stop)
-    return makespan, Answer(problem.order.astype(np.int64), bound)
+def _from_both_ends(problem: OneMachine, node_limit: int, stop: Flags) -> Iterator[Answer]:
+    """Ever longer searches, forward and backward in time: few problems are hard both ways."""
+    times = problem.tails, problem.durations, problem.heads
+    mirror, names = _by_head([column.tolist() for column in times], problem.arcs[:, ::-1])
+    tree, nodes = new_tree(len(names)), len(names)
+    while True:
+        nodes = min(nodes * 4, node_limit)
+        for side in (mirror, problem):
+            makespan, bound = carlier(side, tree, nodes, stop)
+            order = names[side.order[::-1]] if side is mirror else side.order.astype(np.int64)
+            yield Answer(order, bound)
+            if makespan == bound or stop[0]:
+                return
+        if nodes == node_limit:
+            return
+
+
+def require_size(solver: Solver, count: int) -> None:
+    if solver == "mip" and count > _MAX_MIP_OPERATIONS:
+        raise UnsupportedError(
+            f"mip takes one-machine problems of at most {_MAX_MIP_OPERATIONS} operations, "
+            f"and this one has {count:,}; use carlier or cpsat"
+        )
 
 
 def solve_by_model(
@@ -115,7 +141,7 @@ def solve_by_model(
         arcs=problem.arcs.astype(np.int64),
         resources=np.array([machines, machines + NO_RESOURCE]),
         lower=int(preemptive_bounds(machines, heads, durations, tails)[0]),
-        upper=int((hint + durations + tails).max()),
+        upper=_makespan(problem, hint),
     ).propagated()
     if solver == "cpsat":
         from jsshybrid.models import sat
@@ -134,6 +160,10 @@ def _starts(problem: OneMachine, order: IntArray) -> IntArray:
     starts = np.empty_like(durations)
     starts[order] = work_before + np.maximum.accumulate(problem.heads[order] - work_before)
     return starts
+
+
+def _makespan(problem: OneMachine, starts: IntArray) -> int:
+    return int((starts + problem.durations + problem.tails).max())
 
 
 def _checked_times(heads: ArrayLike, durations: ArrayLike, tails: ArrayLike) -> list[list[int]]:
