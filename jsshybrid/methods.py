@@ -90,6 +90,23 @@ _TABLE = (
         max_pairs=100_000_000,
     ),
     Method(
+        "ges",
+        "jsshybrid.heuristics.ges",
+        "Global equilibrium search: local search led by a memory (Pardalos and Shylo 2006).",
+        step="temperature cycles",
+        kinds=("job",),
+        max_operations=10_000,
+        max_pairs=1_000_000,
+    ),
+    Method(
+        "brkga",
+        "jsshybrid.heuristics.brkga",
+        "A genetic algorithm that reinserts jobs by Akers's method (Gonçalves and Resende 2014).",
+        step="generations",
+        kinds=("job",),
+        max_operations=5_000,
+    ),
+    Method(
         "dispatch",
         "jsshybrid.heuristics.dispatch",
         "Priority rules and forward-backward passes: a schedule at once, at any size.",
