@@ -154,7 +154,8 @@ def push(graph: Graph, mover: int, target: int) -> int:
             break
         first, last = relocate(graph, MACHINE, operation, behind[MACHINE, operation])
         # Nothing beyond the mover has a say in the next step.
-        _refresh(graph, first if step > 0 else last, signed(graph.positions[mover]), step)
+        changed = first if step > 0 else last
+        _refresh(graph, changed, signed(graph.positions[mover]), step)
     _refresh_all(graph)
     return makespan_of(graph)
 
