@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from jsshybrid.parameters import Parameters
     from jsshybrid.search import Search
 
-DEFAULT_METHOD = "tssa"
+DEFAULT_METHOD = "hybrid"
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,12 @@ class Method:
 
 
 _TABLE = (
+    Method(
+        "hybrid",
+        "jsshybrid.heuristics.hybrid",
+        "The default, for any shop: a population or time windows over tabu search, with proofs.",
+        step="tabu moves",
+    ),
     Method(
         "tssa",
         "jsshybrid.heuristics.tssa",

@@ -1,6 +1,7 @@
 """The bare shop that methods work on, and the way back to the user's instance."""
 
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
 
@@ -13,9 +14,9 @@ class Reduction:
     """An instance cut down to the numbers that matter.
 
     In `core` there is no name and no label, every duration is positive, every job and machine
-    has work, and every precedence leads from a lower index to a higher one. So sorting by start
-    time gives a topological order, and no kernel needs a special case. It is `None` when there
-    is no work at all.
+    has work, and every precedence leads from a lower index to a higher one; a job shop has just
+    the arcs of its chains. So sorting by start time gives a topological order, and no kernel needs
+    a special case. It is `None` when there is no work at all.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -54,14 +55,17 @@ class Reduction:
         renumbered[kept] = np.arange(len(kept))
         lengths = np.bincount(instance.jobs[kept])
         machine_numbers = np.cumsum(instance.machine_loads > 0) - 1
-        return Instance(
+        build = partial(
+            Instance,
             job_lengths=lengths[lengths > 0],
             machines=machine_numbers[instance.machines[kept]],
             durations=instance.durations[kept],
             releases=releases[kept],
-            precedences=None if instance.kind == "job" else renumbered[arcs],
             time_scale=instance.time_scale,
         )
+        if instance.kind != "job" and (core := build(precedences=renumbered[arcs])).kind != "job":
+            return core
+        return build()
 
     def _bridge_instants(self, releases: IntArray) -> IntArray:
         """The arcs that pass through operations of duration zero; their releases move on too."""

@@ -20,6 +20,8 @@ DEFAULT_SECONDS = 30.0
 MAX_WORKERS = 1024
 NO_MAKESPAN = 2**62
 
+_CHECK_SECONDS_PER_OPERATION = 5e-7
+
 
 def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
@@ -126,6 +128,11 @@ class Search:
             self._claimed += wanted
             return wanted
 
+    @property
+    def can_go_on(self) -> bool:
+        """Whether a `claim` would get anything."""
+        return not self.stopped and self._claimed != self.budget.iterations
+
     def count(self, done: int = 1, claimed: int | None = None) -> None:
         """Report iterations as done, and give back the rest of those `claimed`."""
         with self._lock:
@@ -140,16 +147,19 @@ class Search:
 
     @property
     def remaining(self) -> float:
-        """Seconds to the deadline; infinite without one."""
-        return max(self.budget.seconds - self.elapsed, 0.0)
+        """Seconds to the deadline, less what the final check takes; infinite without one."""
+        checking = _CHECK_SECONDS_PER_OPERATION * self.instance.operation_count
+        return max(self.budget.seconds - checking - self.elapsed, 0.0)
 
     @property
     def spent(self) -> float:
-        """The share of the budget that is used, by whichever limit is nearer."""
+        """The share of the budget that is used."""
         seconds, iterations = self.budget.seconds, self.budget.iterations
         by_time = self.elapsed / seconds if seconds else 1.0
-        by_count = 0.0 if iterations is None else self.iterations / max(iterations, 1)
-        return min(max(by_time, by_count), 1.0)
+        if iterations is None:
+            return min(by_time, 1.0)
+        # The clock has a say only past half time, so that a generous limit keeps runs repeatable.
+        return min(max(self.iterations / max(iterations, 1), 2 * by_time - 1), 1.0)
 
     def pause_clock(self) -> None:
         """Leave the time until `resume_clock` out of the budget. Pauses may overlap."""

@@ -10,6 +10,9 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# No test may download an instance, except from a server of its own.
+os.environ["JSSHYBRID_MIRROR"] = "off"
+
 DATA = Path(os.environ.get("JSSHYBRID_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
 
 

@@ -14,7 +14,7 @@ from jsshybrid.kernels.types import Times
 from jsshybrid.parameters import option
 from jsshybrid.search import Search
 
-Rule = Literal["mwkr", "mor", "spt", "lpt", "random"]
+Rule = Literal["mwkr", "look-ahead", "mor", "spt", "lpt", "random"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +30,7 @@ def run(search: Search, parameters: Parameters) -> None:
     def work(worker: int) -> None:
         for index in range(worker, len(rules), search.budget.workers):
             priorities = rule_priorities(search.instance, rules[index], search.rng(index))
-            schedules = forward_backward(shop, priorities)
+            schedules = forward_backward(shop, priorities, rules[index] == "look-ahead")
             for _ in range(1 + parameters.passes):
                 if not search.claim():
                     return
@@ -50,6 +50,11 @@ def rule_priorities(instance: Instance, rule: Rule, rng: np.random.Generator) ->
     match rule:
         case "mwkr":
             return -_remaining(instance, instance.durations)
+        case "look-ahead":
+            # Short operations keep machines fed, and a share of the work left keeps jobs abreast.
+            share = min(2.5 / np.sqrt(instance.job_lengths.mean()), 1.0)
+            urgency = share * _remaining(instance, instance.durations)
+            return instance.durations - urgency.astype(np.int64)
         case "mor":
             return -_remaining(instance, np.ones_like(instance.durations))
         case "spt":
@@ -67,12 +72,12 @@ def _remaining(instance: Instance, amounts: Times) -> Times:
     return remaining
 
 
-def forward_backward(shop: Shop, priorities: Times) -> Iterator[Times]:
+def forward_backward(shop: Shop, priorities: Times, look_ahead: bool = False) -> Iterator[Times]:
     """Endless schedules. Each pass runs against the last, and serves what ended late first."""
     floor, mirror = new_floor(shop), mirrored(shop)
     while True:
         starts, backward = np.empty_like(priorities), np.empty_like(priorities)
-        dispatch(shop, floor, priorities, starts)
+        dispatch(shop, floor, priorities, look_ahead, starts)
         yield starts
-        dispatch(mirror, floor, -(starts + shop.durations), backward)
-        priorities = -(backward + shop.durations)
+        dispatch(mirror, floor, -(starts + shop.durations), False, backward)
+        priorities, look_ahead = -(backward + shop.durations), False

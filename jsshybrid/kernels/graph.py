@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from jsshybrid.kernels.jit import inline, kernel, subroutine
 from jsshybrid.kernels.shop import JOB, MACHINE, Shop
-from jsshybrid.kernels.types import Flags, Indices, Times, unsigned
+from jsshybrid.kernels.types import Counts, Flags, Indices, Times, unsigned
 
 
 class Graph(NamedTuple):
@@ -64,6 +64,15 @@ def left_shifted(graph: Graph, order: Indices) -> Times:
     """Load an order and return its start times."""
     load(graph, order)
     return starts_of(graph)
+
+
+def midpoints(graph: Graph) -> Times:
+    """Twice the middle of each operation's range of times, less the makespan.
+
+    Unlike heads they lean to neither end, and they too rise along every arc.
+    """
+    count = len(graph.order)
+    return graph.ends[:count] - graph.tails[:count]
 
 
 @kernel
@@ -178,6 +187,21 @@ def makespan_of(graph: Graph) -> int:
     for resource in range(graph.shop.resource_count):
         makespan = max(makespan, longest_path_out_of(graph, resource))
     return makespan
+
+
+@inline
+def fill_ranks(graph: Graph, ranks: Counts) -> None:
+    """Write each operation's place on its machine and in its job to `ranks[side, operation]`."""
+    for operation in graph.order:
+        for side in range(2):
+            before = graph.prev[side, operation]
+            ranks[side, operation] = ranks[side, before] + 1 if before < len(graph.order) else 0
+
+
+@kernel
+def read_ranks(graph: Graph, ranks: Counts) -> None:
+    """`fill_ranks`, for Python."""
+    fill_ranks(graph, ranks)
 
 
 @subroutine

@@ -73,3 +73,15 @@ def pop(heaps: Heaps, heap: int) -> int:
         place = child
     keys[place], items[place] = key, item
     return top
+
+
+@inline
+def promote(heaps: Heaps, heap: int, place: int) -> None:
+    """Make the item at a place the one that `pop` takes next."""
+    keys, items = heaps.keys[heaps.bases[heap] :], heaps.items[heaps.bases[heap] :]
+    item = items[place]
+    while place > 0:
+        parent = (place - 1) >> 1
+        keys[place], items[place] = keys[parent], items[parent]
+        place = parent
+    items[0] = item

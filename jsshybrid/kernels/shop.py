@@ -81,3 +81,42 @@ def _follow_precedences(durations: Times, successors: Arcs, heads: Times, tails:
         for arc in arcs_of(successors, operation):
             later = successors.operations[arc]
             tails[operation] = max(tails[operation], tails[later] + durations[later])
+
+
+def part_of(shop: Shop, operations: Indices) -> tuple[Shop, Indices]:
+    """Some operations, in topological order, as a shop of their own; and the resources it uses.
+
+    Only the precedences of free jobs are kept: a graph's rings hold those of a chain.
+    """
+    count = len(operations)
+    used, resources = np.unique(shop.resources[:, operations], return_inverse=True)
+    in_free_job = shop.in_free_job[operations]
+    before, after = _arcs_among(shop.successors, operations, np.flatnonzero(in_free_job))
+    releases = shop.releases[operations]
+    part = Shop(
+        durations=shop.durations[operations],
+        releases=releases,
+        resources=np.ascontiguousarray(resources.reshape(2, count), np.uint32),
+        in_free_job=in_free_job,
+        predecessors=_group_arcs(after, before, count),
+        successors=_group_arcs(before, after, count),
+        machine_count=int(np.searchsorted(used, shop.machine_count)),
+        resource_count=len(used),
+        has_releases=bool(releases.any()),
+    )
+    return part, used
+
+
+def _arcs_among(
+    successors: Arcs, operations: Indices, sources: IntArray
+) -> tuple[IntArray, IntArray]:
+    """The arcs that lead from the places `sources` to any of the operations, as pairs of places."""
+    if len(sources) == 0:
+        return sources, sources
+    firsts = successors.offsets[operations[sources]].astype(np.int64)
+    degrees = successors.offsets[operations[sources] + 1] - firsts
+    arcs = np.arange(degrees.sum()) + np.repeat(firsts - offsets_of(degrees)[:-1], degrees)
+    targets, by_number = successors.operations[arcs], np.argsort(operations)
+    places = by_number[np.searchsorted(operations, targets, sorter=by_number) % len(operations)]
+    inside = operations[places] == targets
+    return np.repeat(sources, degrees)[inside], places[inside]

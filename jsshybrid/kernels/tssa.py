@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsshybrid.kernels.graph import Graph, copy_order, makespan_of
-from jsshybrid.kernels.jit import inline, kernel, subroutine
+from jsshybrid.kernels.graph import Graph, copy_order, fill_ranks, makespan_of
+from jsshybrid.kernels.jit import inline, kernel
 from jsshybrid.kernels.moves import make_move
 from jsshybrid.kernels.neighbourhoods import (
     N1,
@@ -113,7 +113,9 @@ def intensify(
     Returns the new best makespan, which is that of `best_order` if it fell, and the moves made.
     """
     moves, rng = annealer.moves, annealer.rng
-    _reset(graph, annealer)
+    annealer.tabu.lengths.fill(0)
+    annealer.seen_at.fill(-_HISTORY)
+    fill_ranks(graph, annealer.tabu.ranks)
     makespan = makespan_of(graph)
     made = improved_at = period = repeats = 0
     while made < min(most_moves, improved_at + settings.improve_iter):
@@ -141,18 +143,6 @@ def intensify(
         if math.exp((best - makespan) * settings.temp / best) > random_fraction(rng):
             push_elite(annealer.elite, graph.order)
     return best, made
-
-
-@subroutine
-def _reset(graph: Graph, annealer: Annealer) -> None:
-    count = len(graph.order)
-    annealer.tabu.lengths.fill(0)
-    annealer.seen_at.fill(-_HISTORY)
-    ranks = annealer.tabu.ranks
-    for operation in graph.order:
-        for side in range(2):
-            before = graph.prev[side, operation]
-            ranks[side, operation] = ranks[side, before] + 1 if before < count else 0
 
 
 @inline

@@ -1,0 +1,93 @@
+"""Where schedules for the population come from: founders, and children of two parents."""
+
+import itertools
+from typing import get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jsshybrid.heuristics.dispatch import forward_backward
+from jsshybrid.heuristics.hybrid.parameters import Crossover, Parameters
+from jsshybrid.heuristics.hybrid.population import Member
+from jsshybrid.instance import Instance
+from jsshybrid.kernels.active import load_active
+from jsshybrid.kernels.graph import load, midpoints, new_graph, order_of, read_ranks, starts_of
+from jsshybrid.kernels.shop import Shop, job_heads_and_tails
+from jsshybrid.kernels.tabu import Limits, new_tabu, tabu_search
+from jsshybrid.kernels.types import Indices
+from jsshybrid.search import Search
+
+_FOUNDER_PASSES = 5
+_SLOPE_NOISE = 0.2
+
+
+class Breeder:
+    """One worker's means of making members."""
+
+    def __init__(
+        self, search: Search, shop: Shop, parameters: Parameters, rng: np.random.Generator
+    ) -> None:
+        self._search, self._parameters, self._rng = search, parameters, rng
+        self._graph = new_graph(shop)
+        self._tabu = new_tabu(self._graph, rng, search.stop_flag)
+        self._slopes = _job_slopes(search.instance, shop)
+
+    def founder(self) -> Indices:
+        """The order of a dispatched schedule, with the jobs roughly in order of slope."""
+        shop, rng = self._graph.shop, self._rng
+        keys = rng.normal(size=len(self._slopes))
+        if self._parameters.flow_order:
+            keys = keys * (_SLOPE_NOISE * self._slopes.std() + 1e-9) - self._slopes
+        priorities = np.argsort(np.argsort(keys))[self._search.instance.jobs]
+        schedules = itertools.islice(forward_backward(shop, priorities), _FOUNDER_PASSES)
+        return order_of(min(schedules, key=lambda starts: (starts + shop.durations).max()))
+
+    def child(self, mother: Member, father: Member) -> Indices:
+        """An order between two parents'.
+
+        Each crossover mixes their times so that they still rise along every job's precedences,
+        and sorting such times always gives a feasible order.
+        """
+        instance, rng = self._search.instance, self._rng
+        first, second = mother.midpoints, father.midpoints
+        match self._parameters.crossover or rng.choice(get_args(Crossover)):
+            case "blend":  # A point on the path between them, which each job walks at its own pace.
+                weights = rng.random(instance.job_count)[instance.jobs]
+                return order_of(weights * first + (1 - weights) * second)
+            case "jobs":  # Each job as one of them has it.
+                from_mother = rng.random(instance.job_count) < 0.5
+                return order_of(np.where(from_mother[instance.jobs], first, second))
+            case _:  # The beginning of one, and the rest in the other's order.
+                is_early = first < rng.uniform(-0.5, 0.5) * mother.makespan
+                return order_of(np.where(is_early, first - 2 * mother.makespan, second))
+
+    def educate(self, order: Indices, moves: int) -> Member | None:
+        """The best that tabu search makes of an order; `None` once the budget is used up."""
+        search, graph, tenure = self._search, self._graph, self._parameters.tenure
+        if not (claimed := search.claim(moves)):
+            return None
+        load_active(graph, order)
+        makespan, made = tabu_search(
+            graph, self._tabu, Limits(claimed, claimed, search.goal, tenure, tenure)
+        )
+        # A graph without moves still costs a step, so that an iteration budget always runs out.
+        search.count(max(made, 1), claimed)
+        load(graph, self._tabu.best_order)
+        search.offer(starts_of(graph))
+        ranks = np.empty(graph.shop.resources.shape, np.int64)
+        read_ranks(graph, ranks)
+        return Member(makespan, midpoints(graph), ranks.astype(np.int32).ravel())
+
+
+def _job_slopes(instance: Instance, shop: Shop) -> NDArray[np.float64]:
+    """How much of each job's work lies on machines that tend to come late in the routes.
+
+    Where the routes share a direction, such jobs belong first (Johnson 1954; Palmer 1965).
+    Tabu search, which moves one operation at a time, is very slow to find that out.
+    """
+    durations = instance.durations.astype(np.float64)
+    heads, tails = job_heads_and_tails(shop)
+    progress = (heads + durations / 2) / (heads + durations + tails)
+    stages = np.bincount(instance.machines, progress * durations) / instance.machine_loads
+    lateness = durations * (stages - stages.mean())[instance.machines]
+    return np.bincount(instance.jobs, lateness) / instance.job_loads

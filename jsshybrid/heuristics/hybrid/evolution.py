@@ -1,0 +1,113 @@
+"""The population search, for shops of up to some thousand operations."""
+
+import math
+import threading
+from dataclasses import dataclass
+
+from jsshybrid.heuristics.hybrid.breeding import Breeder
+from jsshybrid.heuristics.hybrid.exact import ExactHelp, proof_is_within_reach
+from jsshybrid.heuristics.hybrid.parameters import Parameters
+from jsshybrid.heuristics.hybrid.population import Population
+from jsshybrid.kernels.graph import order_of
+from jsshybrid.kernels.shop import Shop
+from jsshybrid.kernels.types import Indices
+from jsshybrid.search import Search
+
+# A worker's tabu moves a second, times the shop's operations. Only sizes are planned with it.
+_PACE = 3e8
+# One population gains nothing from more moves than this, times the cube of the operations.
+_SATURATION = 20
+# Where a proof may end the run, the optimum is wanted early: short epochs come first.
+_FIRST_EPOCH_MOVES_PER_OPERATION = 1000
+
+
+@dataclass
+class _Epoch:
+    """One population's life. It ends after its moves, or with the whole budget."""
+
+    population: Population
+    child_moves: int
+    moves: float
+    is_last: bool
+    moves_before: int
+    spent_before: float
+    #: The makespan of the last schedule from outside that it took in, or need not take in.
+    adopted: float
+
+    def left(self, search: Search) -> float:
+        by_budget = (1 - search.spent) / max(1 - self.spent_before, 1e-9)
+        by_moves = 1 - (search.iterations - self.moves_before) / self.moves
+        return by_budget if self.is_last else min(by_budget, by_moves)
+
+
+class _Evolution:
+    def __init__(self, search: Search, shop: Shop, parameters: Parameters) -> None:
+        self._search, self._shop, self._parameters = search, shop, parameters
+        self._lock = threading.Lock()
+        count = search.instance.operation_count
+        early = parameters.proof and proof_is_within_reach(search)
+        self._epoch = self._new_epoch(
+            _FIRST_EPOCH_MOVES_PER_OPERATION * count if early else math.inf
+        )
+        if search.has_start:
+            self._epoch.adopted = math.inf
+
+    def work(self, worker: int) -> None:
+        search, rng = self._search, self._search.rng(worker)
+        breeder = Breeder(search, self._shop, self._parameters, rng)
+        exact = ExactHelp(search, self._shop, self._parameters, rng) if worker == 0 else None
+        while True:
+            epoch, order = self._next_turn()
+            population = epoch.population
+            if order is None:
+                is_full = population.is_full
+                order = breeder.child(*population.parents(rng)) if is_full else breeder.founder()
+            if (child := breeder.educate(order, epoch.child_moves)) is None:
+                return
+            with self._lock:
+                epoch.adopted = min(epoch.adopted, child.makespan)
+            population.admit(child, epoch.left(search))
+            if exact and population.is_full:
+                exact.take_turn()
+
+    def _next_turn(self) -> tuple[_Epoch, Indices | None]:
+        """The current epoch, and the incumbent's order if someone else has just improved it."""
+        search = self._search
+        with self._lock:
+            if self._epoch.left(search) <= 0 and not self._epoch.is_last:
+                self._epoch = self._new_epoch(2 * self._epoch.moves)
+            epoch = self._epoch
+            if search.makespan >= epoch.adopted:
+                return epoch, None
+            epoch.adopted = search.makespan
+            return epoch, order_of(search.incumbent)
+
+    def _new_epoch(self, most_moves: float) -> _Epoch:
+        search, parameters = self._search, self._parameters
+        count, budget = search.instance.operation_count, search.budget
+        if budget.iterations is None:
+            available = search.remaining * budget.workers * _PACE / count
+        else:
+            available = budget.iterations - search.iterations
+        most_moves = min(most_moves, max(_SATURATION * count**3, 1000))
+        is_last = available < 2 * most_moves
+        moves = max(available if is_last else most_moves, 1)
+
+        effort = moves / count
+        size = parameters.population or min(max(round(0.42 * effort ** (1 / 3)), 3), 100)
+        generations = max(1.4 * effort ** (1 / 3), 5)
+        child_moves = parameters.child_moves or max(int(moves / size / generations), 100)
+        population = Population(size, parameters.diversity)
+        return _Epoch(
+            population,
+            child_moves,
+            moves,
+            is_last,
+            search.iterations,
+            search.spent,
+            search.makespan,
+        )
+
+
+def evolve(search: Search, shop: Shop, parameters: Parameters) -> None:
+    search.run_workers(_Evolution(search, shop, parameters).work)

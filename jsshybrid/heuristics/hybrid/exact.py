@@ -1,0 +1,99 @@
+"""When the exact solvers get a worker's time: for bounds, for a proof, and for LNS steps."""
+
+import math
+
+import numpy as np
+
+from jsshybrid.heuristics.hybrid.parameters import Parameters
+from jsshybrid.heuristics.lns import Stepper
+from jsshybrid.kernels.shop import Shop
+from jsshybrid.models.bounds import one_machine_bound
+from jsshybrid.search import Search
+
+# Shares of one worker's time.
+_BOUND_SHARE = 0.04
+_PROOF_SHARE = 0.9
+_LNS_TRIAL_SHARE = 0.02
+# What an LNS step that shortens the best schedule earns, in steps of its own length.
+_LNS_REWARD = 3
+# With less time than this, loading CP-SAT would take too much of it.
+_LEAST_SECONDS = 5.0
+_LONGEST_SECONDS = 3600.0
+_MAX_BOUND_OPERATIONS = 2500
+
+
+def proof_is_within_reach(search: Search) -> bool:
+    """By the pairs that must be ordered: each 250 more about double CP-SAT's time."""
+    if search.budget.iterations is not None:
+        return False
+    seconds = min(max(search.budget.seconds, 0.25), _LONGEST_SECONDS)
+    return search.instance.disjunction_count <= 1000 + 250 * math.log2(seconds)
+
+
+class ExactHelp:
+    """Called between one worker's tabu searches.
+
+    CP-SAT's turns go by the clock, so it gets none under an iteration budget: that must repeat.
+    """
+
+    def __init__(
+        self, search: Search, shop: Shop, parameters: Parameters, rng: np.random.Generator
+    ) -> None:
+        self._search, self._shop, self._parameters, self._rng = search, shop, parameters, rng
+        self._seconds = min(search.budget.seconds, _LONGEST_SECONDS)
+        self._is_small = search.instance.operation_count <= _MAX_BOUND_OPERATIONS
+        self._is_first_turn = True
+        self._next_proof_at = 0.0
+        self._bound_is_due = parameters.proof and self._is_small
+        self._stepper: Stepper | None = None
+        self._lns_credit = _LNS_TRIAL_SHARE * self._seconds if parameters.lns else 0.0
+
+    def take_turn(self) -> None:
+        search = self._search
+        if self._is_first_turn and self._is_small and not search.stopped:
+            search.raise_bound(one_machine_bound(self._shop))
+        self._is_first_turn = False
+        if search.stopped or search.budget.iterations is not None:
+            return
+        if self._parameters.proof and proof_is_within_reach(search):
+            self._try_proof()
+        elif self._seconds < _LEAST_SECONDS:
+            return
+        elif self._bound_is_due:
+            self._raise_bound(_BOUND_SHARE * self._seconds)
+        elif self._lns_credit > 0 and search.elapsed > self._seconds / 2:
+            self._try_lns()
+
+    def _try_proof(self) -> None:
+        from jsshybrid.models.proof import improve_or_prove
+
+        search = self._search
+        if search.elapsed < self._next_proof_at:
+            return
+        to_the_end = _PROOF_SHARE * search.remaining
+        # A lone worker takes turns with CP-SAT, each longer than all before it.
+        seconds = to_the_end if search.budget.workers > 1 else min(4 * search.elapsed, to_the_end)
+        improve_or_prove(search, seconds=seconds)
+        self._next_proof_at = 1.5 * search.elapsed
+        if self._next_proof_at > search.budget.seconds:
+            self._raise_bound(search.remaining / 2)
+
+    def _raise_bound(self, seconds: float) -> None:
+        from jsshybrid.models.proof import refute_from_below
+
+        self._bound_is_due = False
+        refute_from_below(self._search, seconds=seconds)
+
+    def _try_lns(self) -> None:
+        from jsshybrid.models import sat
+
+        search, began = self._search, self._search.elapsed
+        if not sat.fits(search.instance.operation_count, search.makespan):
+            self._lns_credit = 0
+            return
+        self._stepper = self._stepper or Stepper(search, self._rng)
+        found = self._stepper.step(search.incumbent)
+        improved = found is not None and search.offer(found)
+        self._lns_credit += (search.elapsed - began) * (_LNS_REWARD if improved else -1)
+        for name, amount in (("lns_steps", 1), ("lns_improvements", int(improved))):
+            search.statistics[name] = search.statistics.get(name, 0) + amount

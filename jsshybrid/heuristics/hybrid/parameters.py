@@ -1,0 +1,31 @@
+"""What can be set in `hybrid`. Nothing needs to be: the switches serve ablations."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from jsshybrid import parameters as base
+from jsshybrid.parameters import option
+
+Crossover = Literal["blend", "jobs", "time"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters(base.Parameters):
+    strategy: Literal["population", "windows"] | None = option(
+        None, "How the search is organised; auto takes windows above 2,500 operations."
+    )
+    population: int | None = option(None, "Members of the population.", low=2, high=1000)
+    child_moves: int | None = option(None, "Tabu moves on each child.", low=1, high=10**9)
+    tenure: int = option(
+        8, "A reversed arc stays so for this many moves, to twice that.", low=1, high=10**6
+    )
+    crossover: Crossover | None = option(None, "How parents are combined; auto draws one a child.")
+    diversity: float = option(
+        0.5, "The distance kept between members at first, as a share of the founders'.", low=0
+    )
+    flow_order: bool = option(True, "Order the founders' jobs by how their work is staged.")
+    window: int | None = option(None, "Operations in a time window.", low=2)
+    look_ahead: bool = option(True, "On large shops, try dispatch that looks at the next queues.")
+    packing: bool = option(True, "On large job shops, try dispatch with backtracking at the bound.")
+    proof: bool = option(True, "Let CP-SAT raise the bound and prove the optimum.")
+    lns: bool = option(True, "Let CP-SAT re-solve parts of the best schedule.")
