@@ -65,7 +65,7 @@ def test_methods_see_neither_name_nor_labels(monkeypatch):
 
 
 def test_a_method_that_cannot_take_the_size_names_those_that_can():
-    with pytest.raises(jss.UnsupportedError, match="mip takes at most.*use one of hybrid"):
+    with pytest.raises(jss.UnsupportedError, match=r"mip takes at most.*use one of hybrid"):
         jss.solve(jss.generate("job", 200, 50), "mip")
 
 

@@ -13,8 +13,8 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import event
-from numba.extending import register_jitable
 
+from jsshybrid.kernels.linking import ProgramCompiler, register_part
 from jsshybrid.search import Search
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -33,19 +33,22 @@ def kernel(function: _Function) -> _Function:
     # numba reads this setting once, as it decorates; the user's own code must not inherit it.
     numba.config.CACHE_DIR = folder or users_folder  # type: ignore[attr-defined]
     try:
-        return cast(_Function, numba.njit(nogil=True, cache=bool(folder), **_OPTIONS)(function))
+        jit = numba.njit(nogil=True, cache=bool(folder), pipeline_class=ProgramCompiler, **_OPTIONS)
+        return cast(_Function, jit(function))
     finally:
         numba.config.CACHE_DIR = users_folder  # type: ignore[attr-defined]
 
 
 def inline(function: _Function) -> _Function:
     """Compile a function into the kernels that call it. From Python it runs as plain Python."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    register_part(function, forceinline=True, **_OPTIONS)
+    return function
 
 
 def subroutine(function: _Function) -> _Function:
     """Like `inline`, but compiled once and called: for long functions off the hot path."""
-    return register_jitable(**_OPTIONS)(function)
+    register_part(function, **_OPTIONS)
+    return function
 
 
 @cache

@@ -1,0 +1,75 @@
+"""Makes numba compile a kernel and all that it calls as one program.
+
+Left alone, numba optimises every function together with its callees and turns that into machine
+code, so code five calls deep is compiled six times; and once more for each kind of caller.
+This leans on numba's internals. Without it, `register_jitable` gives the same results.
+"""
+# mypy: allow-untyped-calls
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from llvmlite.binding import Linkage
+from numba.core import types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.core.typing.templates import infer_global
+from numba.extending import models, register_model
+
+
+def register_part(function: Callable[..., Any], **options: Any) -> None:
+    """Let compiled code call a plain function."""
+    options |= {"pipeline_class": _PartCompiler, "no_cpython_wrapper": True}
+    infer_global(function, _PartType(numba.njit(**options)(function)))
+
+
+class ProgramCompiler(Compiler):
+    def __init__(self, typing_context: Any, target: Any, _: Any, *rest: Any) -> None:
+        library = _Program(target.codegen(), "kernel")
+        library.enable_object_caching()
+        super().__init__(typing_context, target, library, *rest)
+
+
+class _Program(JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        # A private function sheds the arguments that it does not use, which are hundreds.
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr:
+                function.linkage = Linkage.internal
+        super()._optimize_final_module()
+
+
+class _PartType(types.Dispatcher):
+    def __init__(self, dispatcher: Any) -> None:
+        super().__init__(dispatcher)
+        self._kept_alive = dispatcher
+
+    def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
+        # Constant arguments would each get a version of their own.
+        return super().get_call_type(context, tuple(map(types.unliteral, arguments)), keywords)
+
+
+register_model(_PartType)(models.OpaqueModel)
+
+
+class _PartCompiler(Compiler):
+    def __init__(self, typing_context: Any, target: Any, _: Any, *rest: Any) -> None:
+        super().__init__(typing_context, target, _Part(target.codegen(), "part"), *rest)
+
+
+class _NoEngine:
+    def set_env(self, name: str, environment: object) -> None:
+        """Only machine code needs an environment."""
+
+
+class _Part(JITCodeLibrary):
+    """Code that is only ever linked into a program."""
+
+    codegen: Any = _NoEngine()
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
