@@ -1,4 +1,5 @@
 import _thread
+import json
 import signal
 import socket
 import subprocess
@@ -12,6 +13,7 @@ import pytest
 import jsshybrid as jss
 from jsshybrid.bench import load_campaign, run_campaign
 from jsshybrid.checker import find_violations
+from jsshybrid.cli import app
 from jsshybrid.cluster import island, solve_on_cluster
 from tests.clusters import Cluster, start_python, wait_until
 
@@ -181,3 +183,11 @@ def test_ctrl_c_frees_the_workers_of_a_campaign(cluster):
     assert [run.makespan for run in campaign.runs] == [1]
     wait_until(lambda: is_idle(cluster))
     assert all(worker.poll() is None for worker in cluster.workers)
+
+
+def test_the_solve_command_searches_on_the_cluster(cluster, capsys):
+    assert (
+        app.run(["solve", "ta41", "--cluster", cluster.address, "--iterations", "50", "--json"])
+        == 0
+    )
+    assert json.loads(capsys.readouterr().out)["statistics"]["islands"] == 2
