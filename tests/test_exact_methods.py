@@ -209,9 +209,9 @@ def test_proof_attempts_end_at_the_optimum(attempt, instance):
     assert search.lower_bound == search.makespan == brute_force(instance)
 
 
-def test_a_cancelled_proof_claims_nothing():
-    search, polls = serial_search(jss.read("ta21")), iter([False] * 5)
-    assert not improve_or_prove(search, seconds=3600, cancel=lambda: next(polls, True))
+def test_a_proof_that_runs_out_of_time_claims_nothing():
+    search = serial_search(jss.read("ta21"))
+    assert not improve_or_prove(search, seconds=0.05)
     assert search.lower_bound <= 1642
     assert not search.stopped
 

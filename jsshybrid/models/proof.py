@@ -29,19 +29,17 @@ def improve_or_prove(
     *,
     seconds: float,
     workers: int = 1,
-    cancel: Callable[[], bool] = lambda: False,
 ) -> bool:
     """Whether the incumbent is proved optimal within `seconds`. The shop must be a reduced core.
 
     Schedules and bounds go to the search as they are found. When another thread finds a shorter
-    incumbent, the attempt begins anew below it. It ends once `cancel()`, polled from another
-    thread, is true. Times too large for CP-SAT give False.
+    incumbent, the attempt begins anew below it. Times too large for CP-SAT give False.
     """
     deadline = search.elapsed + seconds
     whole = Problem.of(search.instance, upper=search.makespan)
-    while _can_go_on(search, whole) and not cancel():
+    while _can_go_on(search, whole):
         problem = whole.between(search.lower_bound, search.makespan - 1)
-        _attempt(search, problem, deadline - search.elapsed, workers, cancel)
+        _attempt(search, problem, deadline - search.elapsed, workers)
         if search.makespan > problem.upper or search.elapsed >= deadline:
             break
     return search.lower_bound >= search.makespan
@@ -63,6 +61,20 @@ def refute_from_below(search: Search, *, seconds: float) -> None:
             stride //= 4
 
 
+def meet_the_bound(search: Search, *, seconds: float) -> None:
+    """Look for a schedule as short as the bound, and raise the bound whenever there is none.
+
+    In open and partial shops the optimum is mostly at the bound or just above it. Asked for
+    exactly that, CP-SAT finds in a moment what it does not reach by minimising.
+    """
+    deadline = search.elapsed + seconds
+    whole, slack = Problem.of(search.instance, upper=search.makespan), 0
+    while _can_go_on(search, whole) and (left := deadline - search.elapsed) > 0:
+        problem = whole.between(search.lower_bound, search.lower_bound + slack)
+        _attempt(search, problem, left, settings=sat.RESTART_SETTINGS)
+        slack = min(2 * slack + whole.grain, (search.makespan - search.lower_bound) // 4)
+
+
 def _can_go_on(search: Search, whole: Problem) -> bool:
     return not search.stopped and sat.fits(len(whole), whole.upper)
 
@@ -72,18 +84,18 @@ def _attempt(
     problem: Problem,
     seconds: float,
     workers: int = 1,
-    cancel: Callable[[], bool] = lambda: False,
+    settings: str | None = None,
 ) -> None:
     """Solve until the problem is refuted, or anyone has found a schedule within its range."""
     solver = sat.Solver(
         search,
-        sat.settings_by_size(problem),
+        settings or sat.settings_by_size(problem),
         seconds=seconds,
         workers=workers,
         on_schedule=lambda starts: search.offer(problem.left_shifted(starts)),
         on_bound=lambda bound: search.raise_bound(min(bound, problem.upper + 1)),
     )
-    with _stopping(solver, when=lambda: search.makespan <= problem.upper or cancel()):
+    with _stopping(solver, when=lambda: search.makespan <= problem.upper):
         search.raise_bound(solver.solve(problem).bound)
 
 

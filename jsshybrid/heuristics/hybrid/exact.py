@@ -12,6 +12,7 @@ from jsshybrid.search import Search
 
 # Shares of one worker's time.
 _BOUND_SHARE = 0.04
+_MEETING_SHARE = 0.4
 _PROOF_SHARE = 0.9
 _LNS_TRIAL_SHARE = 0.02
 # What an LNS step that shortens the best schedule earns, in steps of its own length.
@@ -45,6 +46,7 @@ class ExactHelp:
         self._is_first_turn = True
         self._next_proof_at = 0.0
         self._bound_is_due = parameters.proof and self._is_small
+        self._meeting_is_due = self._bound_is_due and search.instance.kind != "job"
         self._stepper: Stepper | None = None
         self._lns_credit = _LNS_TRIAL_SHARE * self._seconds if parameters.lns else 0.0
 
@@ -55,7 +57,9 @@ class ExactHelp:
         self._is_first_turn = False
         if search.stopped or search.budget.iterations is not None:
             return
-        if self._parameters.proof and proof_is_within_reach(search):
+        if self._meeting_is_due:
+            self._meet_the_bound()
+        elif self._parameters.proof and proof_is_within_reach(search):
             self._try_proof()
         elif self._seconds < _LEAST_SECONDS:
             return
@@ -63,6 +67,12 @@ class ExactHelp:
             self._raise_bound(_BOUND_SHARE * self._seconds)
         elif self._lns_credit > 0 and search.elapsed > self._seconds / 2:
             self._try_lns()
+
+    def _meet_the_bound(self) -> None:
+        from jsshybrid.models.proof import meet_the_bound
+
+        self._meeting_is_due = False
+        meet_the_bound(self._search, seconds=_MEETING_SHARE * self._seconds)
 
     def _try_proof(self) -> None:
         from jsshybrid.models.proof import improve_or_prove
