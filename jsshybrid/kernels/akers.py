@@ -143,7 +143,7 @@ def _cross_row(graph: Graph, paths: Paths, operation: int, first: int, end: int,
     while least_delay > paths.delays[unsigned(end - 1)]:
         after = unsigned(graph.next[MACHINE, before])
         left, right, beyond = graph.ends[before], NEVER, NEVER
-        if after < len(durations):
+        if after < unsigned(len(durations)):
             right, beyond = graph.ends[after] - durations[after], graph.ends[after]
         # Of the paths that would wait for this gap, only the least delayed counts.
         while first + 1 < end and _entry(paths, first + 1, release) <= left:
@@ -187,9 +187,9 @@ def _link_along(graph: Graph, akers: Akers, rows: int, path: int) -> None:
 def _merge_into_order(graph: Graph, akers: Akers, rows: int) -> None:
     """Restore a topological order by a counting sort: what starts before a row's cut goes first."""
     buckets, starts, count = akers.buckets, akers.bucket_starts, len(graph.order)
+    _count_earlier_cuts(graph, akers, rows)
     for operation in range(count):
-        start = graph.ends[operation] - graph.shop.durations[operation]
-        buckets[operation] = 2 * _cuts_up_to(akers.cuts, rows, start)
+        buckets[operation] *= 2
     for row in range(rows):
         buckets[akers.rows[row]] = 2 * row + 1
     for bucket in range(2 * rows + 2):
@@ -206,11 +206,14 @@ def _merge_into_order(graph: Graph, akers: Akers, rows: int) -> None:
 
 
 @inline
-def _cuts_up_to(cuts: Times, size: int, time: int) -> int:
-    """Bisection without a branch that depends on the data."""
-    low = 0
-    while size > 1:
-        half = size >> 1
-        low += half * (cuts[unsigned(low + half - 1)] <= time)
-        size -= half
-    return low + signed(cuts[unsigned(low)] <= time)
+def _count_earlier_cuts(graph: Graph, akers: Akers, rows: int) -> None:
+    """Bisect the cuts for all operations abreast, as one at a time would branch at random."""
+    counts, span = akers.buckets, rows + 1
+    counts.fill(0)
+    while span > 1:
+        half = span >> 1
+        for operation in range(len(counts)):
+            start = graph.ends[operation] - graph.shop.durations[operation]
+            cut = akers.cuts[unsigned(counts[operation] + half - 1)]
+            counts[operation] += half * (cut <= start)
+        span -= half
