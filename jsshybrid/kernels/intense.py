@@ -54,7 +54,8 @@ def intense_search(graph: Graph, intense: Intense, makespan: int) -> int:
             if stop_flag[0]:
                 return makespan
             _, mover, target = move_at(intense.neighbours, (offset + turn) % count)
-            found = local_search(graph, push(graph, mover, target), intense.moves, rng, stop_flag)
+            pushed = push(graph, mover, target, stop_flag)
+            found = local_search(graph, pushed, intense.moves, rng, stop_flag)
             if found < makespan:
                 makespan = found
                 break
@@ -137,7 +138,7 @@ def _path_through(graph: Graph, operation: int) -> int:
 
 
 @inline
-def push(graph: Graph, mover: int, target: int) -> int:
+def push(graph: Graph, mover: int, target: int, stop: Flags) -> int:
     """Push the mover back past the target, and on until its job no longer holds it up.
 
     Each step swaps with its machine predecessor the last operation of the job, up to the mover,
@@ -145,7 +146,7 @@ def push(graph: Graph, mover: int, target: int) -> int:
     """
     step = 1 if graph.positions[target] < graph.positions[mover] else -1
     behind = graph.prev if step > 0 else graph.next
-    while True:
+    while not stop[0]:
         operation = mover
         while _waits_for_job(graph, operation, step):
             operation = behind[JOB, operation]
