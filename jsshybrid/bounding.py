@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from jsshybrid.errors import InputError
 from jsshybrid.heuristics.dispatch import first_schedule
-from jsshybrid.instance import Instance
+from jsshybrid.instance import Instance, require_instance
 from jsshybrid.kernels.jit import compilation_off_the_clock
 from jsshybrid.kernels.shop import JOB, MACHINE, new_shop
 from jsshybrid.methods import find_method
@@ -58,8 +57,7 @@ def bound(
     The first four are always computed. CP-SAT raises the best of them in what is left of
     `time_limit` seconds (5 by default, and 0 leaves it out); Ctrl-C keeps what it has proved.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"bound needs an Instance, as jsshybrid.read returns; got {instance!r}")
+    require_instance(instance, "bound")
     budget = Budget.of(DEFAULT_SECONDS if time_limit is None else time_limit, None, workers, 0)
     search, reduction = Search(instance, budget), Reduction(instance)
     ticks, interrupted = dict.fromkeys(_QUICK_BOUNDS, 0), False

@@ -261,6 +261,11 @@ class Instance:
         return order
 
 
+def require_instance(given: object, needed_by: str) -> None:
+    if not isinstance(given, Instance):
+        raise InputError(f"{needed_by} needs an Instance, as jsshybrid.read returns; got {given!r}")
+
+
 def _plain_label(label: object) -> Label:
     if isinstance(label, str):
         return str(label)

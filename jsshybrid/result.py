@@ -86,9 +86,7 @@ class Result:
             "history": [step._asdict() for step in self.history],
         }
         if operations:
-            columns = self.schedule.to_columns()
-            rows = zip(*columns.values(), strict=True)
-            document["operations"] = [dict(zip(columns, row, strict=True)) for row in rows]
+            document["operations"] = self.schedule.to_rows()
         return document
 
     def _repr_html_(self) -> str:

@@ -52,6 +52,11 @@ class Schedule:
             "end": self._in_units(self.ends),
         }
 
+    def to_rows(self) -> list[dict[str, Any]]:
+        """One dictionary an operation, with the keys of `to_columns`."""
+        columns = self.to_columns()
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
     def to_dataframe(self) -> "pd.DataFrame":
         """One row an operation, with the columns of `to_columns`."""
         import pandas as pd

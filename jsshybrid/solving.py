@@ -9,16 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray
-from jsshybrid.checker import find_violations
-from jsshybrid.errors import InputError
-from jsshybrid.instance import Instance
+from jsshybrid.instance import Instance, require_instance
 from jsshybrid.methods import DEFAULT_METHOD, find_method
 from jsshybrid.reduction import Reduction
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 from jsshybrid.search import Budget, Search
-from jsshybrid.supervisor import Progress, checked_result, supervise
+from jsshybrid.starting import feasible_start, stopgap_starts
+from jsshybrid.supervisor import Progress, checked_result, report_progress, supervise
 from jsshybrid.timescale import Time
 
 
@@ -45,8 +43,7 @@ def solve(
     times a second. Other threads may put schedules in `inbox`, or set `stop`. After `stop` or
     Ctrl-C the best schedule so far is returned, with `interrupted` set.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"solve needs an Instance, as jsshybrid.read returns; got {instance!r}")
+    require_instance(instance, "solve")
     entry = find_method(method)
     budget = Budget.of(time_limit, iterations, workers, seed)
     goal = 0 if target is None else math.floor(instance.time_scale.to_ticks(target))
@@ -70,11 +67,8 @@ def solve(
         if stop is not None and stop.is_set():
             search.stop()
         while inbox is not None and not inbox.empty():
-            search.offer(reduction.restrict(_feasible(inbox.get(), instance)))
-        if on_progress is not None and search.starts is not None:
-            units = instance.time_scale.to_units
-            best, bound = units(search.makespan), units(search.lower_bound)
-            on_progress(Progress(search.elapsed, best, bound, search.iterations, snapshot))
+            search.offer(reduction.restrict(feasible_start(inbox.get(), instance)))
+        report_progress(search, on_progress, snapshot)
 
     def task() -> None:
         _open(search)
@@ -82,7 +76,7 @@ def solve(
             entry.run(search, settings)
 
     search.raise_bound(max(reduction.floor, core.machine_loads.max(), core.job_loads.max()))
-    start = None if start is None else _feasible(start, instance)
+    start = None if start is None else feasible_start(start, instance)
     if reduction.core is None:
         return snapshot()
     if start is not None:
@@ -94,7 +88,7 @@ def solve(
     with compilation_off_the_clock(search):
         interrupted = supervise(search, task, tick)
     if search.starts is None:
-        search.offer(_stopgap_schedule(core))
+        search.offer(stopgap_starts(core))
     return snapshot(interrupted or (stop is not None and stop.is_set()))
 
 
@@ -107,27 +101,3 @@ def _open(search: Search) -> None:
     shop = new_shop(search.instance)
     search.offer(first_schedule(search.instance, shop))
     search.raise_bound(preemptive_bound(shop))
-
-
-def _feasible(given: Schedule | Result, instance: Instance) -> Schedule:
-    if not isinstance(given, Schedule | Result):
-        raise InputError(f"a start must be a Schedule or a Result, not {given!r}")
-    schedule = Schedule(instance, (given.schedule if isinstance(given, Result) else given).starts)
-    for violation in find_violations(schedule):
-        raise InputError(f"the start schedule is not feasible ({violation})")
-    return schedule
-
-
-def _stopgap_schedule(core: Instance) -> IntArray:
-    """The jobs advance in turns. In plain Python, for a stop before any kernel has run."""
-    positions = np.arange(core.operation_count) - core.job_offsets[core.jobs]
-    turns = np.argsort(positions, kind="stable")
-    job_free, machine_free = [0] * core.job_count, [0] * core.machine_count
-    columns = (core.jobs, core.machines, core.releases, core.durations)
-    begun = []
-    for job, machine, release, duration in zip(*(c[turns].tolist() for c in columns), strict=True):
-        begun.append(max(release, job_free[job], machine_free[machine]))
-        job_free[job] = machine_free[machine] = begun[-1] + duration
-    starts = np.empty(core.operation_count, np.int64)
-    starts[turns] = begun
-    return starts

@@ -30,6 +30,16 @@ class Progress:
     result: Callable[[], Result] = field(repr=False)
 
 
+def report_progress(
+    search: Search, listener: Callable[[Progress], object] | None, snapshot: Callable[[], Result]
+) -> None:
+    """Tell the listener how things stand, once there is a schedule."""
+    if listener is not None and search.starts is not None:
+        units = search.instance.time_scale.to_units
+        best, bound = units(search.makespan), units(search.lower_bound)
+        listener(Progress(search.elapsed, best, bound, search.iterations, snapshot))
+
+
 def supervise(
     search: Search, task: Callable[[], object], on_tick: Callable[[], object] | None = None
 ) -> bool:

@@ -6,8 +6,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal
 
 from jsshybrid.checker import Violation, find_violations
-from jsshybrid.errors import InputError
-from jsshybrid.instance import Instance
+from jsshybrid.instance import Instance, require_instance
 from jsshybrid.methods import find_method
 from jsshybrid.models.problem import Problem
 from jsshybrid.reduction import Reduction
@@ -34,10 +33,8 @@ class Proof:
     def to_dict(self) -> dict[str, Any]:
         document: dict[str, Any] = {"verdict": self.verdict, "lower_bound": self.lower_bound}
         if self.schedule is not None:
-            columns = self.schedule.to_columns()
-            rows = zip(*columns.values(), strict=True)
             document["makespan"] = self.schedule.makespan
-            document["operations"] = [dict(zip(columns, row, strict=True)) for row in rows]
+            document["operations"] = self.schedule.to_rows()
         return document
 
 
@@ -96,8 +93,7 @@ def verify(
     """
     from jsshybrid.instances import match_schedule
 
-    if not isinstance(instance, Instance):
-        raise InputError(f"verify needs an Instance, as jsshybrid.read returns; got {instance!r}")
+    require_instance(instance, "verify")
     budget = Budget.of(time_limit, None, workers, 0)
     matched, present, faults = match_schedule(schedule, instance)
     # Starts between two ticks come with a finer copy of the instance.

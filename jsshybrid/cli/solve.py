@@ -11,11 +11,10 @@ from jsshybrid.errors import InputError
 from jsshybrid.methods import DEFAULT_METHOD, METHODS, find_method
 
 if TYPE_CHECKING:
-    from fractions import Fraction
-
     from jsshybrid.instance import Instance
     from jsshybrid.result import Result
     from jsshybrid.supervisor import Progress
+    from jsshybrid.timescale import Time
 
 
 def solve(
@@ -139,7 +138,7 @@ def _method_and_parameters(
     return method, {**config.parameters, **options.assignments("--set", settings)}
 
 
-def _parse_target(text: str) -> "Fraction":
+def _parse_target(text: str) -> "Time":
     """A time as a table would have it: 930, 6.25 or 6:15."""
     from jsshybrid.instances.times import parse_times
 

@@ -11,15 +11,14 @@ import numpy as np
 from jsshybrid.cluster.archipelago import Archipelago
 from jsshybrid.cluster.connection import connect
 from jsshybrid.cluster.island import Assignment
-from jsshybrid.errors import InputError
-from jsshybrid.instance import Instance
+from jsshybrid.instance import Instance, require_instance
 from jsshybrid.methods import DEFAULT_METHOD, find_method
 from jsshybrid.reduction import Reduction
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 from jsshybrid.search import Budget, Search
-from jsshybrid.solving import _feasible, _stopgap_schedule
-from jsshybrid.supervisor import Progress, checked_result, supervise
+from jsshybrid.starting import feasible_start, stopgap_starts
+from jsshybrid.supervisor import Progress, checked_result, report_progress, supervise
 from jsshybrid.timescale import Time
 
 _logger = logging.getLogger(__name__)
@@ -44,14 +43,13 @@ def solve_on_cluster(
     default that of its Dask worker; the islands share `iterations`. After Ctrl-C, or the loss of
     the cluster, the best schedule so far is returned.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"solve needs an Instance, as jsshybrid.read returns; got {instance!r}")
+    require_instance(instance, "solve")
     goal = 0 if target is None else math.floor(instance.time_scale.to_ticks(target))
     search = Search(instance, Budget.of(time_limit, iterations, workers, seed), goal)
     settings = find_method(DEFAULT_METHOD).parameters.from_mapping(parameters or {})
     search.raise_bound(max(instance.machine_loads.max(), instance.job_loads.max()))
     if start is not None:
-        search.offer(_feasible(start, instance).starts)
+        search.offer(feasible_start(start, instance).starts)
     model = Assignment(instance=instance, target=target, parameters=dataclasses.asdict(settings))
 
     def snapshot(interrupted: bool = False) -> Result:
@@ -65,10 +63,7 @@ def solve_on_cluster(
         return dataclasses.replace(result, workers=islands.threads, statistics=islands.statistics())
 
     def tick() -> None:
-        if on_progress is not None and search.starts is not None:
-            units = instance.time_scale.to_units
-            best, bound = units(search.makespan), units(search.lower_bound)
-            on_progress(Progress(search.elapsed, best, bound, search.iterations, snapshot))
+        report_progress(search, on_progress, snapshot)
 
     with connect(address) as connection:
         islands = Archipelago(connection, search, model, workers)
@@ -82,4 +77,4 @@ def solve_on_cluster(
 def _stopgap(instance: Instance) -> Schedule:
     reduction = Reduction(instance)
     core = reduction.core
-    return reduction.expand(np.empty(0, np.int64) if core is None else _stopgap_schedule(core))
+    return reduction.expand(np.empty(0, np.int64) if core is None else stopgap_starts(core))

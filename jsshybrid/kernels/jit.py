@@ -34,9 +34,13 @@ def kernel(function: _Function) -> _Function:
     numba.config.CACHE_DIR = folder or users_folder  # type: ignore[attr-defined]
     try:
         jit = numba.njit(nogil=True, cache=bool(folder), pipeline_class=ProgramCompiler, **_OPTIONS)
-        return cast(_Function, jit(function))
+        dispatcher: Any = jit(function)
     finally:
         numba.config.CACHE_DIR = users_folder  # type: ignore[attr-defined]
+    if folder:
+        # numba loads its whole compiler before it looks in the cache: 0.3 s that a hit never needs.
+        dispatcher._cache.load_overload = dispatcher._cache._load_overload
+    return cast(_Function, dispatcher)
 
 
 def inline(function: _Function) -> _Function:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 from jsshybrid.arrays import IntArray
 from jsshybrid.checker import find_violations
 from jsshybrid.errors import InputError, NoScheduleError
-from jsshybrid.instance import Instance, Label
+from jsshybrid.instance import Instance, Label, require_instance
 from jsshybrid.methods import find_method
 from jsshybrid.models.problem import Problem
 from jsshybrid.models.solver import ExactSolver, Outcome
@@ -30,8 +30,7 @@ class CustomModel(ABC, Generic[_Variable]):
     makespan: _Variable
 
     def __init__(self, instance: Instance, horizon: Time | None, slack: int) -> None:
-        if not isinstance(instance, Instance):
-            raise InputError(f"a model needs an Instance, as jsshybrid.read returns: {instance!r}")
+        require_instance(instance, "a model")
         find_method(self._method).require_fit(instance)
         self.instance = instance
         scale = instance.time_scale
