@@ -1,8 +1,9 @@
 """Job-shop, open-shop and partial-shop scheduling: fast heuristics with exact components."""
 
-import importlib
 import logging
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from jsshybrid.lazy import lazy_names
 
 if TYPE_CHECKING:
     from jsshybrid.bounding import Bounds as Bounds
@@ -30,7 +31,6 @@ if TYPE_CHECKING:
 
 __version__ = "1.0.0"
 
-# Each public name is imported on first use, so that the command line starts at once.
 _HOMES = {
     "Bounds": "bounding",
     "InputError": "errors",
@@ -59,11 +59,7 @@ __all__ = list(_HOMES)
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = lazy_names(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

@@ -1,9 +1,9 @@
 """Shops and schedules in and out: readers, writers, generators and the benchmark catalogue."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from jsshybrid.instances.formats import FORMATS as FORMATS
+from jsshybrid.lazy import lazy_names
 
 if TYPE_CHECKING:
     from jsshybrid.instances.generators import generate as generate
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from jsshybrid.instances.writing import write as write
     from jsshybrid.instances.writing import write_schedule_table as write_schedule_table
 
-# Imported on first use, so that the command line can list the formats without numpy.
 _HOMES = {
     "ScheduleMatch": "matching",
     "dumps": "writing",
@@ -33,8 +32,4 @@ _HOMES = {
     "write_schedule_table": "writing",
 }
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = lazy_names(__name__, _HOMES)

@@ -1,7 +1,8 @@
 """The exact components: one-machine solvers, CP-SAT, the disjunctive MIP and lower bounds."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from jsshybrid.lazy import lazy_names
 
 if TYPE_CHECKING:
     from jsshybrid.models.cpsat_model import CpSatModel as CpSatModel
@@ -9,7 +10,6 @@ if TYPE_CHECKING:
     from jsshybrid.models.one_machine import OneMachineResult as OneMachineResult
     from jsshybrid.models.one_machine import solve_one_machine as solve_one_machine
 
-# Each public name is imported on first use, since every solver is slow to load.
 _HOMES = {
     "CpSatModel": "cpsat_model",
     "MipModel": "mip_model",
@@ -18,8 +18,4 @@ _HOMES = {
 }
 __all__ = list(_HOMES)
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = lazy_names(__name__, _HOMES)

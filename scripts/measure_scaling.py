@@ -1,0 +1,41 @@
+"""Time and memory of `jsshybrid solve` up to its first schedule, as shops grow tenfold."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+SIZES = ((100, 100), (1000, 100), (1000, 1000))
+COMMAND = (sys.executable, "-m", "jsshybrid")
+REPEATS = 3
+
+
+def measure(path: Path) -> tuple[float, float]:
+    """Seconds and megabytes of a whole command that any schedule satisfies."""
+    began = time.perf_counter()
+    arguments = [*COMMAND, "solve", path, "--target", str(10**12), "--quiet"]
+    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"the solve of {path.name} failed")
+    per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
+    return time.perf_counter() - began, usage.ru_maxrss / per_megabyte
+
+
+def main() -> None:
+    print("| operations | jobs × machines | seconds | peak memory, MB |\n| --- | --- | --- | --- |")
+    with tempfile.TemporaryDirectory() as folder:
+        for jobs, machines in SIZES:
+            path = Path(folder, f"{jobs}x{machines}.txt")
+            size = ["--jobs", str(jobs), "--machines", str(machines)]
+            subprocess.run([*COMMAND, "generate", *size, "--output", path], check=True)
+            seconds, megabytes = min(measure(path) for _ in range(REPEATS))
+            print(
+                f"| {jobs * machines:,} | {jobs} × {machines} | {seconds:.2f} | {megabytes:.0f} |"
+            )
+
+
+if __name__ == "__main__":
+    main()
