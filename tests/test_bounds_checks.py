@@ -30,7 +30,8 @@ def test_no_kernel_indexes_out_of_bounds():
     run = subprocess.run(
         [sys.executable, "-m", "pytest", "-q", "-k", "not mip and not cpsat", *CHECKED_TESTS],
         cwd=Path(__file__).parents[1],
-        env=os.environ | {"NUMBA_BOUNDSCHECK": "1"},
+        # Optimising all those checks would take minutes.
+        env=os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0"},
         capture_output=True,
         text=True,
         check=False,

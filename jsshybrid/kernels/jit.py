@@ -58,7 +58,8 @@ def subroutine(function: _Function) -> _Function:
 @cache
 def _cache_folder() -> str | None:
     """A writable folder named after all kernel sources: numba misses edits in other files."""
-    digest = hashlib.sha256(f"{numba.__version__} {os.environ.get('NUMBA_BOUNDSCHECK')}".encode())
+    switches = [os.environ.get(name) for name in ("NUMBA_BOUNDSCHECK", "NUMBA_OPT")]
+    digest = hashlib.sha256(f"{numba.__version__} {switches}".encode())
     for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     root = os.environ.get("JSSHYBRID_CACHE") or platformdirs.user_cache_dir("jsshybrid")
