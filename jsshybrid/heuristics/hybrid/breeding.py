@@ -11,6 +11,7 @@ from jsshybrid.heuristics.hybrid.parameters import Crossover, Parameters
 from jsshybrid.heuristics.hybrid.population import Member
 from jsshybrid.instance import Instance
 from jsshybrid.kernels.active import load_active
+from jsshybrid.kernels.akers import new_akers, reinsert
 from jsshybrid.kernels.graph import load, midpoints, new_graph, order_of, read_ranks, starts_of
 from jsshybrid.kernels.shop import Shop, job_heads_and_tails
 from jsshybrid.kernels.tabu import Limits, new_tabu, tabu_search
@@ -19,6 +20,7 @@ from jsshybrid.search import Search
 
 _FOUNDER_PASSES = 5
 _SLOPE_NOISE = 0.2
+_TENURE = 4
 
 
 class Breeder:
@@ -30,6 +32,7 @@ class Breeder:
         self._search, self._parameters, self._rng = search, parameters, rng
         self._graph = new_graph(shop)
         self._tabu = new_tabu(self._graph, rng, search.stop_flag)
+        self._akers = new_akers(self._graph)
         self._slopes = _job_slopes(search.instance, shop)
 
     def founder(self) -> Indices:
@@ -43,10 +46,19 @@ class Breeder:
         return order_of(min(schedules, key=lambda starts: (starts + shop.durations).max()))
 
     def child(self, mother: Member, father: Member) -> Indices:
-        """An order between two parents'.
+        """An order between two parents', perhaps with one job taken out and put back."""
+        order = self._cross(mother, father)
+        if self._rng.random() >= self._parameters.reinsertion:
+            return order
+        load_active(self._graph, order)
+        jobs = self._rng.integers(self._search.instance.job_count, size=1, dtype=np.uint32)
+        reinsert(self._graph, self._akers, jobs)
+        return self._graph.order.copy()
 
-        Each crossover mixes their times so that they still rise along every job's precedences,
-        and sorting such times always gives a feasible order.
+    def _cross(self, mother: Member, father: Member) -> Indices:
+        """Each crossover mixes times so that they still rise along every job's precedences.
+
+        Sorting such times always gives a feasible order.
         """
         instance, rng = self._search.instance, self._rng
         first, second = mother.midpoints, father.midpoints
@@ -63,12 +75,12 @@ class Breeder:
 
     def educate(self, order: Indices, moves: int) -> Member | None:
         """The best that tabu search makes of an order; `None` once the budget is used up."""
-        search, graph, tenure = self._search, self._graph, self._parameters.tenure
+        search, graph, tenure = self._search, self._graph, self._parameters.tenure or _TENURE
         if not (claimed := search.claim(moves)):
             return None
         load_active(graph, order)
         makespan, made = tabu_search(
-            graph, self._tabu, Limits(claimed, claimed, search.goal, tenure, tenure)
+            graph, self._tabu, Limits(claimed, claimed, search.goal, tenure, tenure + 1)
         )
         # A graph without moves still costs a step, so that an iteration budget always runs out.
         search.count(max(made, 1), claimed)

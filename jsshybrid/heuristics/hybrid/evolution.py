@@ -19,6 +19,8 @@ _PACE = 3e8
 _SATURATION = 20
 # Where a proof may end the run, the optimum is wanted early: short epochs come first.
 _FIRST_EPOCH_MOVES_PER_OPERATION = 1000
+# The first children get this many times the mean number of moves, and the last as many times fewer.
+_TAPER = 1.6
 
 
 @dataclass
@@ -62,7 +64,9 @@ class _Evolution:
             if order is None:
                 is_full = population.is_full
                 order = breeder.child(*population.parents(rng)) if is_full else breeder.founder()
-            if (child := breeder.educate(order, epoch.child_moves)) is None:
+            # Parents that are far apart have children that need more repair.
+            moves = math.ceil(epoch.child_moves * _TAPER ** (2 * max(epoch.left(search), 0) - 1))
+            if (child := breeder.educate(order, moves)) is None:
                 return
             with self._lock:
                 epoch.adopted = min(epoch.adopted, child.makespan)
@@ -93,8 +97,9 @@ class _Evolution:
         is_last = available < 2 * most_moves
         moves = max(available if is_last else most_moves, 1)
 
+        # Members, generations and moves a child each grow with a cube root.
         effort = moves / count
-        size = parameters.population or min(max(round(0.42 * effort ** (1 / 3)), 3), 100)
+        size = parameters.population or min(max(round(0.5 * effort ** (1 / 3)), 3), 100)
         generations = max(1.4 * effort ** (1 / 3), 5)
         child_moves = parameters.child_moves or max(int(moves / size / generations), 100)
         population = Population(size, parameters.diversity)

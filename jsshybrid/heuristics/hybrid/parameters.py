@@ -16,12 +16,15 @@ class Parameters(base.Parameters):
     )
     population: int | None = option(None, "Members of the population.", low=2, high=1000)
     child_moves: int | None = option(None, "Tabu moves on each child.", low=1, high=10**9)
-    tenure: int = option(
-        8, "A reversed arc stays so for this many moves, to twice that.", low=1, high=10**6
+    tenure: int | None = option(
+        None, "Moves for which a reversed arc stays so, up to twice that.", low=1, high=10**6
     )
     crossover: Crossover | None = option(None, "How parents are combined; auto draws one a child.")
     diversity: float = option(
-        0.5, "The distance kept between members at first, as a share of the founders'.", low=0
+        0.4, "The distance kept between members at first, as a share of the founders'.", low=0
+    )
+    reinsertion: float = option(
+        0.5, "The share of children that have one job reinserted by Akers's method.", low=0, high=1
     )
     flow_order: bool = option(True, "Order the founders' jobs by how their work is staged.")
     window: int | None = option(None, "Operations in a time window.", low=2)

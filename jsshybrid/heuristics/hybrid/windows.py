@@ -20,6 +20,7 @@ from jsshybrid.kernels.types import Indices, Times
 from jsshybrid.search import Search
 
 _ROUNDS = 40
+_TENURE = 7
 _LEAST_MOVES, _MOST_MOVES = 100, 50_000
 
 
@@ -109,7 +110,7 @@ class _Round(NamedTuple):
         self, window: Indices, free: Times, tails: Times, rng: np.random.Generator
     ) -> bool:
         """Reorder a window in place. Returns False once the budget is used up."""
-        search, tenure, count = self.search, self.parameters.tenure, len(window)
+        search, tenure, count = self.search, self.parameters.tenure or _TENURE, len(window)
         if not (claimed := search.claim(self.moves)):
             return False
         part, resources = part_of(self.shop, window)
@@ -117,7 +118,9 @@ class _Round(NamedTuple):
         graph.ends[count:], graph.tails[count:] = free[resources], tails[resources]
         load(graph, np.arange(count, dtype=np.uint32))
         tabu = new_tabu(graph, rng, search.stop_flag)
-        _, made = tabu_search(graph, tabu, Limits(claimed, claimed, search.goal, tenure, tenure))
+        _, made = tabu_search(
+            graph, tabu, Limits(claimed, claimed, search.goal, tenure, tenure + 1)
+        )
         search.count(max(made, 1), claimed)
         load(graph, tabu.best_order)
         window[:] = window[order_of(midpoints(graph))]
