@@ -20,7 +20,6 @@ from jsshybrid.search import Search
 
 _FOUNDER_PASSES = 5
 _SLOPE_NOISE = 0.2
-_TENURE = 4
 
 
 class Breeder:
@@ -75,7 +74,7 @@ class Breeder:
 
     def educate(self, order: Indices, moves: int) -> Member | None:
         """The best that tabu search makes of an order; `None` once the budget is used up."""
-        search, graph, tenure = self._search, self._graph, self._parameters.tenure or _TENURE
+        search, graph, tenure = self._search, self._graph, self._parameters.tenure
         if not (claimed := search.claim(moves)):
             return None
         load_active(graph, order)

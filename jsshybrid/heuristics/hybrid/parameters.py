@@ -16,8 +16,8 @@ class Parameters(base.Parameters):
     )
     population: int | None = option(None, "Members of the population.", low=2, high=1000)
     child_moves: int | None = option(None, "Tabu moves on each child.", low=1, high=10**9)
-    tenure: int | None = option(
-        None, "Moves for which a reversed arc stays so, up to twice that.", low=1, high=10**6
+    tenure: int = option(
+        4, "Moves for which a reversed arc stays so, up to twice that.", low=1, high=10**6
     )
     crossover: Crossover | None = option(None, "How parents are combined; auto draws one a child.")
     diversity: float = option(

@@ -20,7 +20,6 @@ from jsshybrid.kernels.types import Indices, Times
 from jsshybrid.search import Search
 
 _ROUNDS = 40
-_TENURE = 7
 _LEAST_MOVES, _MOST_MOVES = 100, 50_000
 
 
@@ -58,7 +57,7 @@ def sweep_windows(search: Search, shop: Shop, parameters: Parameters) -> None:
 def _default_width(search: Search) -> int:
     """Wide enough for each machine to have a choice, but a job's worth of chain is plenty."""
     instance = search.instance
-    return min(max(min(20 * instance.machine_count, 80 * instance.job_count), 1000), 20_000)
+    return min(max(min(30 * instance.machine_count, 150 * instance.job_count), 1000), 20_000)
 
 
 class _Round(NamedTuple):
@@ -110,7 +109,7 @@ class _Round(NamedTuple):
         self, window: Indices, free: Times, tails: Times, rng: np.random.Generator
     ) -> bool:
         """Reorder a window in place. Returns False once the budget is used up."""
-        search, tenure, count = self.search, self.parameters.tenure or _TENURE, len(window)
+        search, tenure, count = self.search, self.parameters.tenure, len(window)
         if not (claimed := search.claim(self.moves)):
             return False
         part, resources = part_of(self.shop, window)
