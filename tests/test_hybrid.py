@@ -12,9 +12,10 @@ from jsshybrid.heuristics.hybrid import Parameters
 from jsshybrid.heuristics.hybrid.breeding import Breeder
 from jsshybrid.heuristics.hybrid.population import Member, Population
 from jsshybrid.heuristics.hybrid.windows import _Round
-from jsshybrid.kernels import packing
 from jsshybrid.kernels.active import randomise
+from jsshybrid.kernels.backjumping import new_suspects, pack
 from jsshybrid.kernels.graph import left_shifted, load, new_graph
+from jsshybrid.kernels.packing import new_packing
 from jsshybrid.kernels.shop import new_shop
 from jsshybrid.reduction import Reduction
 from jsshybrid.search import Budget, Search
@@ -116,8 +117,11 @@ def test_packing_finds_a_schedule_without_idle_time_where_dispatch_does_not():
 @given(cores(kinds=("job",), max_jobs=4, max_length=4), st.integers(0, 60))
 def test_what_packing_completes_is_feasible_and_meets_its_deadline(instance, deadline):
     shop = new_shop(instance)
-    state = packing.new_packing(shop, deadline, np.random.default_rng(0))
-    if packing.pack(shop, state, 5000, np.zeros(1, np.uint8)):
+    state = new_packing(shop, deadline)
+    if (
+        pack(shop, state, new_suspects(shop), 5000, np.zeros(1, np.uint8))
+        == instance.operation_count
+    ):
         assert is_feasible(instance, state.starts)
         assert (state.starts + instance.durations).max() <= deadline
     else:

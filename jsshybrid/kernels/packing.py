@@ -1,31 +1,21 @@
-"""Non-delay dispatch with backtracking, for a job shop whose machines have no time to spare.
+"""A non-delay schedule of a job shop that grows and shrinks at its end, under a deadline.
 
-It looks for a schedule that meets a deadline, normally the lower bound. A choice fails as soon as
-a machine has idled more than its load allows, or an operation has missed its latest start. Where
-the deadline is tight that is soon, and few choices are ever open. It proves nothing.
+A choice is barred once a machine has idled more than its load allows, or if an operation would miss
+its latest start. Where the deadline is tight, that leaves few choices open.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from jsshybrid.arrays import offsets_of, totals_by
 from jsshybrid.kernels.jit import inline, kernel, subroutine
-from jsshybrid.kernels.rng import new_random_state, random_fraction
-from jsshybrid.kernels.shop import MACHINE, Shop, arcs_of, job_heads_and_tails
-from jsshybrid.kernels.types import NEVER, Counts, Flags, Indices, RandomState, Times, signed
+from jsshybrid.kernels.shop import JOB, MACHINE, Shop, arcs_of, job_heads_and_tails
+from jsshybrid.kernels.types import NEVER, Counts, Indices, Times, signed
 
-# After this many dead ends without headway, the last choices are undone and reshuffled.
-_PATIENCE = 2000
-_HEADWAY = 1500
-_REWIND = 300
 # Ranks hold a scaled wait above the number of the operation, which breaks ties.
 _OPERATION_BITS = 24
 _MAX_WAIT = 2.0**37
-
-# The entries of `Packing.progress`.
-DEPTH, DEEPEST, FIRST_DEAD_END, _LANDMARK, _DEAD_ENDS, _REWINDS, _TRIED = range(7)
 
 
 class Tournament(NamedTuple):
@@ -46,18 +36,22 @@ class Packing(NamedTuple):
     queue_bases: Counts
     queue_sizes: Counts
     free: Times
+    #: Each machine's last operation, or -1; and each job's next one.
+    last_placed: Counts
+    upcoming: Counts
+    job_offsets: Counts
     #: When each machine can next start something, and by when it must.
     can_start: Tournament
     must_start: Tournament
-    #: The choices so far: operation, its rank, and when its machine was free before.
+    #: The choices so far: operation, its rank, and the one before it on its machine.
     trail: Counts
-    progress: Counts
-    rng: RandomState
+    depth: Counts
 
 
-def new_packing(shop: Shop, deadline: int, generator: np.random.Generator) -> Packing:
+def new_packing(shop: Shop, deadline: int) -> Packing:
     count, machine_count = len(shop.durations), shop.machine_count
     machines = shop.resources[MACHINE].astype(np.int64)
+    job_offsets = offsets_of(np.bincount(shop.resources[JOB])[machine_count:])
     nodes = 2 * (1 << (machine_count - 1).bit_length())
     can_start, must_start = (
         Tournament(np.full(nodes, NEVER), np.zeros(nodes, np.uint32)) for _ in range(2)
@@ -71,11 +65,13 @@ def new_packing(shop: Shop, deadline: int, generator: np.random.Generator) -> Pa
         queue_bases=offsets_of(np.bincount(machines)),
         queue_sizes=np.zeros(machine_count, np.int64),
         free=np.zeros(machine_count, np.int64),
+        last_placed=np.full(machine_count, -1),
+        upcoming=job_offsets[:-1].copy(),
+        job_offsets=job_offsets,
         can_start=can_start,
         must_start=must_start,
         trail=np.zeros((count, 3), np.int64),
-        progress=np.array([0, 0, -1, 0, 0, 0, -1]),
-        rng=new_random_state(generator),
+        depth=np.zeros(1, np.int64),
     )
     _prepare(shop, packing, deadline - totals_by(machines, shop.durations, machine_count))
     return packing
@@ -91,23 +87,8 @@ def _prepare(shop: Shop, packing: Packing, slacks: Times) -> None:
         _refresh(packing, machine)
 
 
-@kernel
-def pack(shop: Shop, packing: Packing, steps: int, stop_flag: Flags) -> bool:
-    """Go on for some steps. Returns whether `starts` is complete."""
-    progress = packing.progress
-    for _ in range(steps):
-        if progress[DEPTH] == len(shop.durations) or stop_flag[0]:
-            break
-        operation, rank = _next_choice(shop, packing, progress[_TRIED])
-        if operation >= 0:
-            _place(shop, packing, operation, rank)
-        else:
-            _back_off(shop, packing)
-    return bool(progress[DEPTH] == len(shop.durations))
-
-
 @inline
-def _next_choice(shop: Shop, packing: Packing, tried: int) -> tuple[int, int]:
+def next_choice(shop: Shop, packing: Packing, tried: int) -> tuple[int, int]:
     """For the machine that can start first, the operation whose rank follows `tried`, or -1.
 
     The last to arrive ranks first: a job that has not been waiting is on a tight chain.
@@ -135,10 +116,12 @@ def _next_choice(shop: Shop, packing: Packing, tried: int) -> tuple[int, int]:
 
 
 @inline
-def _place(shop: Shop, packing: Packing, operation: int, rank: int) -> None:
-    progress, machine = packing.progress, shop.resources[MACHINE, operation]
-    choice = packing.trail[progress[DEPTH]]
-    choice[0], choice[1], choice[2] = operation, rank, packing.free[machine]
+def place(shop: Shop, packing: Packing, operation: int, rank: int) -> None:
+    machine = shop.resources[MACHINE, operation]
+    choice = packing.trail[packing.depth[0]]
+    choice[0], choice[1], choice[2] = operation, rank, packing.last_placed[machine]
+    packing.last_placed[machine] = operation
+    packing.upcoming[shop.resources[JOB, operation] - shop.machine_count] += 1
     packing.starts[operation] = packing.can_start.values[1]
     packing.free[machine] = packing.starts[operation] + shop.durations[operation]
     _dequeue(packing, machine, operation)
@@ -149,40 +132,19 @@ def _place(shop: Shop, packing: Packing, operation: int, rank: int) -> None:
         _refresh(packing, shop.resources[MACHINE, later])
     _add(packing.must_start, machine, shop.durations[operation])
     _refresh(packing, machine)
-
-    progress[DEPTH] += 1
-    progress[DEEPEST] = max(progress[DEEPEST], progress[DEPTH])
-    progress[_TRIED] = -1
-    if progress[DEPTH] > progress[_LANDMARK] + _HEADWAY:
-        progress[_LANDMARK], progress[_DEAD_ENDS], progress[_REWINDS] = progress[DEPTH], 0, 0
+    packing.depth[0] += 1
 
 
 @inline
-def _back_off(shop: Shop, packing: Packing) -> None:
-    """Undo the last choice; or many, when the mistake seems to lie further back."""
-    progress = packing.progress
-    if progress[FIRST_DEAD_END] < 0:
-        progress[FIRST_DEAD_END] = progress[DEPTH]
-    progress[_DEAD_ENDS] += progress[_TRIED] < 0
-    stuck = progress[_DEAD_ENDS] > _PATIENCE or progress[DEPTH] == 0
-    progress[_REWINDS] += stuck
-    # The lowest set bit runs 1, 2, 1, 4, 1, 2, 1, 8, ...: long rewinds are rare.
-    undone = _REWIND * (progress[_REWINDS] & -progress[_REWINDS]) if stuck else 1
-    for _ in range(min(undone, progress[DEPTH])):
-        operation = _unplace(shop, packing)
-        if stuck:
-            packing.noise[operation] = math.exp(7 * (random_fraction(packing.rng) - 0.5))
-    if stuck:
-        progress[_DEAD_ENDS], progress[_TRIED] = 0, -1
-
-
-@inline
-def _unplace(shop: Shop, packing: Packing) -> int:
-    packing.progress[DEPTH] -= 1
-    choice = packing.trail[packing.progress[DEPTH]]
-    operation: int = choice[0]
+def take_back(shop: Shop, packing: Packing) -> tuple[int, int]:
+    """Undo the last choice, and return its operation and rank."""
+    packing.depth[0] -= 1
+    choice = packing.trail[packing.depth[0]]
+    operation, rank = signed(choice[0]), signed(choice[1])
     machine = shop.resources[MACHINE, operation]
-    packing.progress[_TRIED], packing.free[machine] = choice[1], choice[2]
+    packing.last_placed[machine] = before = choice[2]
+    packing.free[machine] = packing.starts[before] + shop.durations[before] if before >= 0 else 0
+    packing.upcoming[shop.resources[JOB, operation] - shop.machine_count] -= 1
     for arc in arcs_of(shop.successors, operation):
         later = shop.successors.operations[arc]
         _dequeue(packing, shop.resources[MACHINE, later], later)
@@ -190,7 +152,7 @@ def _unplace(shop: Shop, packing: Packing) -> int:
     _enqueue(packing, machine, operation)
     _add(packing.must_start, machine, -shop.durations[operation])
     _refresh(packing, machine)
-    return operation
+    return operation, rank
 
 
 @inline
