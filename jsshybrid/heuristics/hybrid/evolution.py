@@ -21,6 +21,8 @@ _SATURATION = 20
 _FIRST_EPOCH_MOVES_PER_OPERATION = 1000
 # The first children get this many times the mean number of moves, and the last as many times fewer.
 _TAPER = 1.6
+# Shorter searches would spend their time in Python, where the workers wait for each other.
+_LEAST_MOVES = 1500
 
 
 @dataclass
@@ -101,7 +103,7 @@ class _Evolution:
         effort = moves / count
         size = parameters.population or min(max(round(0.5 * effort ** (1 / 3)), 3), 100)
         generations = max(1.4 * effort ** (1 / 3), 5)
-        child_moves = parameters.child_moves or max(int(moves / size / generations), 100)
+        child_moves = parameters.child_moves or max(int(moves / size / generations), _LEAST_MOVES)
         population = Population(size, parameters.diversity)
         return _Epoch(
             population,
