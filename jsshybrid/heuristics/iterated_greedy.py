@@ -8,13 +8,12 @@ import numpy as np
 from jsshybrid.heuristics import shifting_bottleneck, subsolving
 from jsshybrid.kernels.graph import load, order_of, starts_of
 from jsshybrid.kernels.iterated_greedy import Walk, iterate
-from jsshybrid.kernels.neighbourhoods import N5, N6, N7, new_moves
+from jsshybrid.kernels.neighbourhoods import BY_NAME, new_moves
 from jsshybrid.kernels.rng import new_random_state
 from jsshybrid.kernels.shop import Shop, new_shop
 from jsshybrid.parameters import option
 from jsshybrid.search import Search
 
-_NEIGHBOURHOODS = {"n5": N5, "n6": N6, "n7": N7}
 # Steps times operations between two reports: some milliseconds.
 _BATCH_WORK = 100_000
 # The shifting bottleneck's work is resources squared times operations. It may have this much for
@@ -27,7 +26,7 @@ _MAX_CONSTRUCTION_SECONDS = 100
 class Parameters(shifting_bottleneck.Parameters):
     removals: int = option(3, "R: the machines or jobs destroyed in each step.", low=1)
     alpha: float = option(0.4, "The temperature, in tenths of the mean duration.", low=0)
-    neighbourhood: Literal["n5", "n6", "n7"] = option("n5", "The moves of the local search.")
+    neighbourhood: Literal["N5", "N6", "N7"] = option("N5", "The moves of the local search.")
     construct: bool | None = option(
         None, "Begin with the shifting bottleneck; auto does if there is time for it."
     )
@@ -57,7 +56,7 @@ def _walk(search: Search, shop: Shop, parameters: Parameters, worker: int) -> No
         walk = Walk(
             removals=min(parameters.removals, len(selection.choices)),
             temperature=parameters.alpha * float(shop.durations.mean()) / 10,
-            neighbourhood=_NEIGHBOURHOODS[parameters.neighbourhood],
+            neighbourhood=BY_NAME[parameters.neighbourhood],
             moves=new_moves(graph),
             accepted=np.empty_like(graph.order),
             rng=new_random_state(search.rng(worker)),

@@ -9,9 +9,9 @@ from typing import Literal
 
 from jsshybrid import parameters as base
 from jsshybrid.instance import Instance
-from jsshybrid.kernels import neighbourhoods
 from jsshybrid.kernels.active import load_active, randomise
 from jsshybrid.kernels.graph import left_shifted, new_graph, order_of, starts_of
+from jsshybrid.kernels.neighbourhoods import BY_NAME
 from jsshybrid.kernels.shop import Shop, new_shop
 from jsshybrid.kernels.tssa import Settings, intensify, new_annealer, pop_elite, push_elite
 from jsshybrid.parameters import option
@@ -86,7 +86,7 @@ def _settings(instance: Instance, parameters: Parameters) -> Settings:
     operations, ratio = instance.operation_count, instance.job_count / instance.machine_count
     shortest = parameters.tabu_length or min(int(10 + ratio), 1000)
     return Settings(
-        neighbourhood=getattr(neighbourhoods, parameters.neighbourhood),
+        neighbourhood=BY_NAME[parameters.neighbourhood],
         shortest_list=shortest,
         longest_list=shortest + parameters.tabu_spread,
         improve_iter=parameters.improve_iter or min(max(10 * operations, 2500), 5000),

@@ -25,6 +25,7 @@ N5 = 5
 N6 = 6
 #: N6, or move the first or the last one inside (Zhang, Li, Guan and Rao 2007).
 N7 = 7
+BY_NAME = {"N1": N1, "N5": N5, "N6": N6, "N7": N7}
 
 
 class Moves(NamedTuple):
