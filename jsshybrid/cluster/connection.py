@@ -34,7 +34,7 @@ def connect(address: str) -> Iterator["Connection"]:
         import dask
         import distributed
     except ImportError:
-        raise ClusterError("a cluster needs Dask: pip install 'jsshybrid[cluster]'") from None
+        raise ClusterError("a cluster needs Dask: pip install 'dask[distributed]'") from None
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, ImportError) as error:
