@@ -5,16 +5,21 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jsshybrid import parameters as base
 from jsshybrid.instance import Instance
 from jsshybrid.kernels.dispatch import dispatch, mirrored, new_floor
-from jsshybrid.kernels.shop import Shop, new_shop
+from jsshybrid.kernels.shop import Shop, job_heads_and_tails, new_shop
 from jsshybrid.kernels.types import Times
 from jsshybrid.parameters import option
 from jsshybrid.search import Search
 
-Rule = Literal["mwkr", "look-ahead", "mor", "spt", "lpt", "random"]
+Rule = Literal["mwkr", "look-ahead", "slope", "mor", "spt", "lpt", "random"]
+LOOKING_AHEAD = ("look-ahead", "slope")
+
+# Under `slope`, each place further back costs a job the urgency of this many operations.
+_STAGGER = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +35,7 @@ def run(search: Search, parameters: Parameters) -> None:
     def work(worker: int) -> None:
         for index in range(worker, len(rules), search.budget.workers):
             priorities = rule_priorities(search.instance, rules[index], search.rng(index))
-            schedules = forward_backward(shop, priorities, rules[index] == "look-ahead")
+            schedules = forward_backward(shop, priorities, rules[index] in LOOKING_AHEAD)
             for _ in range(1 + parameters.passes):
                 if not search.claim():
                     return
@@ -50,10 +55,13 @@ def rule_priorities(instance: Instance, rule: Rule, rng: np.random.Generator) ->
     match rule:
         case "mwkr":
             return -_remaining(instance, instance.durations)
-        case "look-ahead":
+        case "look-ahead" | "slope":
             # Short operations keep machines fed, and a share of the work left keeps jobs abreast.
             share = min(2.5 / np.sqrt(instance.job_lengths.mean()), 1.0)
             urgency = share * _remaining(instance, instance.durations)
+            if rule == "slope":
+                places = job_by_job(instance, -job_slopes(instance))
+                urgency -= _STAGGER * share * instance.durations.mean() * places
             return instance.durations - urgency.astype(np.int64)
         case "mor":
             return -_remaining(instance, np.ones_like(instance.durations))
@@ -63,6 +71,25 @@ def rule_priorities(instance: Instance, rule: Rule, rng: np.random.Generator) ->
             return -instance.durations
         case "random":
             return rng.permutation(instance.operation_count)
+
+
+def job_slopes(instance: Instance) -> NDArray[np.float64]:
+    """How much of each job's work lies on machines that tend to come late in the routes.
+
+    Where the routes share a direction, such jobs belong first (Johnson 1954; Palmer 1965).
+    Tabu search, which moves one operation at a time, is very slow to find that out.
+    """
+    durations = instance.durations.astype(np.float64)
+    heads, tails = job_heads_and_tails(new_shop(instance))
+    progress = (heads + durations / 2) / (heads + durations + tails)
+    stages = np.bincount(instance.machines, progress * durations) / instance.machine_loads
+    lateness = durations * (stages - stages.mean())[instance.machines]
+    return np.bincount(instance.jobs, lateness) / instance.job_loads
+
+
+def job_by_job(instance: Instance, keys: NDArray[np.float64]) -> Times:
+    """Priorities that serve whole jobs in the order of their keys."""
+    return np.argsort(np.argsort(keys))[instance.jobs]
 
 
 def _remaining(instance: Instance, amounts: Times) -> Times:

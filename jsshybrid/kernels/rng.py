@@ -3,7 +3,7 @@
 import numpy as np
 
 from jsshybrid.kernels.jit import inline
-from jsshybrid.kernels.types import Indices, RandomState
+from jsshybrid.kernels.types import RandomState
 
 
 def new_random_state(generator: np.random.Generator) -> RandomState:
@@ -30,10 +30,3 @@ def random_below(state: RandomState, bound: int) -> int:
 def random_fraction(state: RandomState) -> float:
     """Uniform in [0, 1)."""
     return random_bits(state) / 2.0**32
-
-
-@inline
-def shuffle(state: RandomState, items: Indices) -> None:
-    for place in range(len(items) - 1, 0, -1):
-        other = random_below(state, place + 1)
-        items[place], items[other] = items[other], items[place]

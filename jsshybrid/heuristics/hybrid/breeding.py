@@ -4,16 +4,14 @@ import itertools
 from typing import get_args
 
 import numpy as np
-from numpy.typing import NDArray
 
-from jsshybrid.heuristics.dispatch import forward_backward
+from jsshybrid.heuristics.dispatch import forward_backward, job_by_job, job_slopes
 from jsshybrid.heuristics.hybrid.parameters import Crossover, Parameters
 from jsshybrid.heuristics.hybrid.population import Member
-from jsshybrid.instance import Instance
 from jsshybrid.kernels.active import load_active
 from jsshybrid.kernels.akers import new_akers, reinsert
 from jsshybrid.kernels.graph import load, midpoints, new_graph, order_of, read_ranks, starts_of
-from jsshybrid.kernels.shop import Shop, job_heads_and_tails
+from jsshybrid.kernels.shop import Shop
 from jsshybrid.kernels.tabu import Limits, new_tabu, tabu_search
 from jsshybrid.kernels.types import Indices
 from jsshybrid.search import Search
@@ -32,7 +30,7 @@ class Breeder:
         self._graph = new_graph(shop)
         self._tabu = new_tabu(self._graph, rng, search.stop_flag)
         self._akers = new_akers(self._graph)
-        self._slopes = _job_slopes(search.instance, shop)
+        self._slopes = job_slopes(search.instance)
 
     def founder(self) -> Indices:
         """The order of a dispatched schedule, with the jobs roughly in order of slope."""
@@ -40,7 +38,7 @@ class Breeder:
         keys = rng.normal(size=len(self._slopes))
         if self._parameters.flow_order:
             keys = keys * (_SLOPE_NOISE * self._slopes.std() + 1e-9) - self._slopes
-        priorities = np.argsort(np.argsort(keys))[self._search.instance.jobs]
+        priorities = job_by_job(self._search.instance, keys)
         schedules = itertools.islice(forward_backward(shop, priorities), _FOUNDER_PASSES)
         return order_of(min(schedules, key=lambda starts: (starts + shop.durations).max()))
 
@@ -88,17 +86,3 @@ class Breeder:
         ranks = np.empty(graph.shop.resources.shape, np.int64)
         read_ranks(graph, ranks)
         return Member(makespan, midpoints(graph), ranks.astype(np.int32).ravel())
-
-
-def _job_slopes(instance: Instance, shop: Shop) -> NDArray[np.float64]:
-    """How much of each job's work lies on machines that tend to come late in the routes.
-
-    Where the routes share a direction, such jobs belong first (Johnson 1954; Palmer 1965).
-    Tabu search, which moves one operation at a time, is very slow to find that out.
-    """
-    durations = instance.durations.astype(np.float64)
-    heads, tails = job_heads_and_tails(shop)
-    progress = (heads + durations / 2) / (heads + durations + tails)
-    stages = np.bincount(instance.machines, progress * durations) / instance.machine_loads
-    lateness = durations * (stages - stages.mean())[instance.machines]
-    return np.bincount(instance.jobs, lateness) / instance.job_loads

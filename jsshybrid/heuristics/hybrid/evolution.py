@@ -53,8 +53,7 @@ class _Evolution:
         self._epoch = self._new_epoch(
             _FIRST_EPOCH_MOVES_PER_OPERATION * count if early else math.inf
         )
-        if search.has_start:
-            self._epoch.adopted = math.inf
+        self._epoch.adopted = math.inf  # The first population takes in what came before it.
 
     def work(self, worker: int) -> None:
         search, rng = self._search, self._search.rng(worker)

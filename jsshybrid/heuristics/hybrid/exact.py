@@ -8,12 +8,13 @@ from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.heuristics.lns import Stepper
 from jsshybrid.kernels.shop import Shop
 from jsshybrid.models.bounds import one_machine_bound
-from jsshybrid.search import Search
+from jsshybrid.search import NO_MAKESPAN, Search
 
 # Shares of one worker's time.
 _BOUND_SHARE = 0.04
 _MEETING_SHARE = 0.4
 _PROOF_SHARE = 0.9
+_CLOSING_SHARE = 0.05
 _LNS_TRIAL_SHARE = 0.02
 # What an LNS step that shortens the best schedule earns, in steps of its own length.
 _LNS_REWARD = 3
@@ -21,6 +22,10 @@ _LNS_REWARD = 3
 _LEAST_SECONDS = 5.0
 _LONGEST_SECONDS = 3600.0
 _MAX_BOUND_OPERATIONS = 2500
+# Where few operations share a machine, CP-SAT often closes a narrow gap at once, at any size.
+_NARROW_GAP, _MAX_PAIRS_PER_OPERATION, _MAX_CLOSING_PAIRS = 0.015, 10, 100_000
+# The pause after an attempt to close the gap, in attempts of that length.
+_CLOSING_PAUSE = 4
 
 
 def proof_is_within_reach(search: Search) -> bool:
@@ -45,6 +50,7 @@ class ExactHelp:
         self._is_small = search.instance.operation_count <= _MAX_BOUND_OPERATIONS
         self._is_first_turn = True
         self._next_proof_at = 0.0
+        self._unclosed = NO_MAKESPAN
         self._bound_is_due = parameters.proof and self._is_small
         self._meeting_is_due = self._bound_is_due and search.instance.kind != "job"
         self._stepper: Stepper | None = None
@@ -65,6 +71,8 @@ class ExactHelp:
             return
         elif self._bound_is_due:
             self._raise_bound(_BOUND_SHARE * self._seconds)
+        elif self._parameters.proof and self._closing_is_due():
+            self._close_the_gap()
         elif self._lns_credit > 0 and search.elapsed > self._seconds / 2:
             self._try_lns()
 
@@ -87,6 +95,23 @@ class ExactHelp:
         self._next_proof_at = 1.5 * search.elapsed
         if self._next_proof_at > search.budget.seconds:
             self._raise_bound(search.remaining / 2)
+
+    def _closing_is_due(self) -> bool:
+        search, instance = self._search, self._search.instance
+        most_pairs = min(_MAX_PAIRS_PER_OPERATION * instance.operation_count, _MAX_CLOSING_PAIRS)
+        return (
+            instance.disjunction_count <= most_pairs
+            and search.makespan < min(self._unclosed, (1 + _NARROW_GAP) * search.lower_bound)
+            and search.elapsed >= self._next_proof_at
+        )
+
+    def _close_the_gap(self) -> None:
+        from jsshybrid.models.proof import improve_or_prove
+
+        search, seconds = self._search, _CLOSING_SHARE * self._seconds
+        self._unclosed = search.makespan
+        improve_or_prove(search, seconds=seconds)
+        self._next_proof_at = search.elapsed + _CLOSING_PAUSE * seconds
 
     def _raise_bound(self, seconds: float) -> None:
         from jsshybrid.models.proof import refute_from_below

@@ -2,7 +2,7 @@
 
 import math
 
-from jsshybrid.heuristics.dispatch import Rule, forward_backward, rule_priorities
+from jsshybrid.heuristics.dispatch import LOOKING_AHEAD, Rule, forward_backward, rule_priorities
 from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.heuristics.hybrid.tight import pack_at_the_bound
 from jsshybrid.kernels.shop import Shop
@@ -14,12 +14,18 @@ _MAX_PASS_SHARE = 0.1
 
 
 def open_large_shop(search: Search, shop: Shop, parameters: Parameters) -> None:
-    rules: list[Rule] = ["mwkr", "look-ahead"] if parameters.look_ahead else ["mwkr"]
+    is_wanted: dict[Rule, bool] = {
+        "mwkr": True,
+        "look-ahead": parameters.look_ahead,
+        "slope": parameters.look_ahead and parameters.flow_order,
+    }
+    rules = [rule for rule, wanted in is_wanted.items() if wanted]
     workers = min(len(rules), search.budget.workers)
 
     def dispatch(worker: int) -> None:
         for rule in rules[worker::workers]:
-            _dispatch_while_it_pays(search, shop, rule)
+            if not search.stopped:
+                _dispatch_while_it_pays(search, shop, rule)
 
     search.run_workers(dispatch, workers)
     if parameters.packing:
@@ -29,7 +35,7 @@ def open_large_shop(search: Search, shop: Shop, parameters: Parameters) -> None:
 def _dispatch_while_it_pays(search: Search, shop: Shop, rule: Rule) -> None:
     priorities = rule_priorities(search.instance, rule, search.rng())
     gap, idle = math.inf, 0
-    for starts in forward_backward(shop, priorities, rule == "look-ahead"):
+    for starts in forward_backward(shop, priorities, rule in LOOKING_AHEAD):
         search.offer(starts)
         new_gap = (starts + shop.durations).max() - search.lower_bound
         gap, idle = (new_gap, 0) if new_gap < 0.95 * gap else (gap, idle + 1)

@@ -26,7 +26,7 @@ class Parameters(base.Parameters):
     reinsertion: float = option(
         0.5, "The share of children that have one job reinserted by Akers's method.", low=0, high=1
     )
-    flow_order: bool = option(True, "Order the founders' jobs by how their work is staged.")
+    flow_order: bool = option(True, "Begin with the jobs in order of how their work is staged.")
     window: int | None = option(None, "Operations in a time window.", low=2)
     look_ahead: bool = option(True, "On large shops, try dispatch that looks at the next queues.")
     packing: bool = option(True, "On large job shops, try dispatch with backtracking at the bound.")

@@ -31,7 +31,8 @@ class _Section(NamedTuple):
     tails: Times
 
 
-def sweep_windows(search: Search, shop: Shop, parameters: Parameters) -> None:
+def sweep_windows(search: Search, shop: Shop, parameters: Parameters, patience: float) -> None:
+    """Go on until the budget ends, or `patience` rounds in a row have gained nothing."""
     if search.stopped:
         return
     graph, rng = new_graph(shop), search.rng()
@@ -39,7 +40,8 @@ def sweep_windows(search: Search, shop: Shop, parameters: Parameters) -> None:
     width = parameters.window or _default_width(search)
     moves = float(min(width, 500))
     makespan = load(graph, order_of(search.incumbent))
-    while search.can_go_on:
+    idle = 0
+    while search.can_go_on and idle < patience:
         if search.makespan < makespan:
             makespan = load(graph, order_of(search.incumbent))
         spent = search.spent
@@ -47,7 +49,7 @@ def sweep_windows(search: Search, shop: Shop, parameters: Parameters) -> None:
             search, shop, parameters, int(width * rng.uniform(0.7, 1.4)) + 1, int(moves)
         )
         makespan = load(graph, round_.run(order_of(midpoints(graph)), makespan, rng))
-        search.offer(starts_of(graph))
+        idle = 0 if search.offer(starts_of(graph)) else idle + 1
         # The moves on a window are steered so that the budget holds about `_ROUNDS` rounds.
         moves *= np.clip(1 / max(_ROUNDS * (search.spent - spent), 1e-9), 0.5, 1.5)
         moves = min(max(moves, _LEAST_MOVES), _MOST_MOVES)
@@ -91,9 +93,8 @@ class _Round(NamedTuple):
         free, tails = section.free.copy(), section.tails.copy()
         trail = np.empty((len(order), 2), np.int64)
         retreat(shop, order, tails, trail)
-        stops = np.linspace(0, len(order), max(round(2 * len(order) / self.width), 2) + 1).astype(
-            int
-        )
+        halves = max(round(2 * len(order) / self.width), 2)
+        stops = np.linspace(0, len(order), halves + 1).astype(int)
         retrace(shop, order[: stops[1]], tails, trail)
         done = 0
         for first, middle, end in zip(stops, stops[1:], stops[2:], strict=False):
