@@ -100,7 +100,7 @@ class _Evolution:
 
         # Members, generations and moves a child each grow with a cube root.
         effort = moves / count
-        size = parameters.population or min(max(round(0.5 * effort ** (1 / 3)), 3), 100)
+        size = parameters.population or min(max(round(0.65 * effort ** (1 / 3)), 3), 100)
         generations = max(1.4 * effort ** (1 / 3), 5)
         child_moves = parameters.child_moves or max(int(moves / size / generations), _LEAST_MOVES)
         population = Population(size, parameters.diversity)
