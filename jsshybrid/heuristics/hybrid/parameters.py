@@ -12,7 +12,7 @@ Crossover = Literal["blend", "jobs", "time"]
 @dataclass(frozen=True, kw_only=True)
 class Parameters(base.Parameters):
     strategy: Literal["population", "windows"] | None = option(
-        None, "How the search is organised; auto takes windows above 2,500 operations."
+        None, "How the search is organised; auto takes windows for large shops."
     )
     population: int | None = option(None, "Members of the population.", low=2, high=1000)
     child_moves: int | None = option(None, "Tabu moves on each child.", low=1, high=10**9)
