@@ -21,6 +21,7 @@ _LNS_REWARD = 3
 # With less time than this, loading CP-SAT would take too much of it.
 _LEAST_SECONDS = 5.0
 _LONGEST_SECONDS = 3600.0
+_GLANCE_SECONDS = 0.5
 _MAX_BOUND_OPERATIONS = 2500
 # Where few operations share a machine, CP-SAT often closes a narrow gap at once, at any size.
 _NARROW_GAP, _MAX_PAIRS_PER_OPERATION, _MAX_CLOSING_PAIRS = 0.015, 10, 100_000
@@ -77,10 +78,13 @@ class ExactHelp:
             self._try_lns()
 
     def _meet_the_bound(self) -> None:
-        from jsshybrid.models.proof import meet_the_bound
+        from jsshybrid.models.proof import improve_or_prove, meet_the_bound
 
-        self._meeting_is_due = False
-        meet_the_bound(self._search, seconds=_MEETING_SHARE * self._seconds)
+        search, self._meeting_is_due = self._search, False
+        if proof_is_within_reach(search):
+            # A tiny shop's optimum may lie far above the bound, and its proof takes a moment.
+            improve_or_prove(search, seconds=min(_CLOSING_SHARE * self._seconds, _GLANCE_SECONDS))
+        meet_the_bound(search, seconds=_MEETING_SHARE * self._seconds)
 
     def _try_proof(self) -> None:
         from jsshybrid.models.proof import improve_or_prove
