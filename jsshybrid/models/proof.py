@@ -12,6 +12,7 @@ from jsshybrid.models.problem import Problem
 from jsshybrid.search import NO_MAKESPAN, Search
 
 _POLL_SECONDS = 0.02
+_FIRST_TURN_SECONDS, _TURN_GROWTH = 0.5, 1.7
 
 
 def confirm(search: Search, starts: IntArray) -> bool | None:
@@ -65,14 +66,21 @@ def meet_the_bound(search: Search, *, seconds: float) -> None:
     """Look for a schedule as short as the bound, and raise the bound whenever there is none.
 
     In open and partial shops the optimum is mostly at the bound or just above it. Asked for
-    exactly that, CP-SAT finds in a moment what it does not reach by minimising.
+    exactly that, CP-SAT finds in a moment what it does not reach by minimising. Each of two
+    settings stalls on some shops that the other solves at once, so they take ever longer turns.
     """
     deadline = search.elapsed + seconds
     whole, slack = Problem.of(search.instance, upper=search.makespan), 0
+    turns = (sat.RESTART_SETTINGS, sat.settings_by_size(whole))
+    stalls = 0
     while _can_go_on(search, whole) and (left := deadline - search.elapsed) > 0:
         problem = whole.between(search.lower_bound, search.lower_bound + slack)
-        _attempt(search, problem, left, settings=sat.RESTART_SETTINGS)
-        slack = min(2 * slack + whole.grain, (search.makespan - search.lower_bound) // 4)
+        turn_seconds = _FIRST_TURN_SECONDS * _TURN_GROWTH**stalls
+        _attempt(search, problem, min(left, turn_seconds), settings=turns[stalls % 2])
+        if search.lower_bound <= problem.upper < search.makespan:
+            stalls += 1
+        else:
+            slack = min(2 * slack + whole.grain, (search.makespan - search.lower_bound) // 4)
 
 
 def _can_go_on(search: Search, whole: Problem) -> bool:
