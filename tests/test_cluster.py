@@ -57,7 +57,7 @@ def test_dask_is_not_imported_until_a_cluster_is_used():
 
 def test_a_missing_extra_is_named(monkeypatch, scheduler):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(jss.InputError, match=r"pip install 'jsshybrid\[cluster\]'"):
+    with pytest.raises(jss.InputError, match=r"pip install 'dask\[distributed\]'"):
         solve_on_cluster(jss.read("ta01"), scheduler.address)
 
 

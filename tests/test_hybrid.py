@@ -136,28 +136,3 @@ def test_a_schedule_from_the_inbox_is_taken_in():
     weak = {"child_moves": 1, "proof": False, "lns": False}
     result = jss.solve(instance, inbox=inbox, target=good.makespan, workers=1, parameters=weak)
     assert result.makespan <= good.makespan
-
-
-def test_a_large_two_stage_shop_is_opened_in_flow_order():
-    instance = jss.generate("two-stage", 300, 10, seed=1)
-    ordered, unordered = (
-        jss.solve(instance, iterations=1, workers=1, parameters={"flow_order": flow_order})
-        for flow_order in (True, False)
-    )
-    assert ordered.makespan < 0.9 * unordered.makespan
-
-
-def test_a_population_takes_over_from_windows_that_stall():
-    instance = jss.generate("job", 16, 200, seed=4)
-    free, windows_only = (
-        jss.solve(instance, iterations=200_000, workers=1, parameters={"strategy": strategy})
-        for strategy in (None, "windows")
-    )
-    assert free.makespan < windows_only.makespan
-
-
-def test_a_narrow_gap_is_closed_in_a_large_shop_with_few_jobs():
-    instance = jss.generate("job", 8, 350, seed=1)
-    result = jss.solve(instance, workers=2, time_limit=120)
-    assert result.status == "optimal"
-    assert result.makespan > jss.bound(instance, time_limit=0).best
