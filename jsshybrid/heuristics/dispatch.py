@@ -34,7 +34,7 @@ def run(search: Search, parameters: Parameters) -> None:
 
     def work(worker: int) -> None:
         for index in range(worker, len(rules), search.budget.workers):
-            priorities = rule_priorities(search.instance, rules[index], search.rng(index))
+            priorities = rule_priorities(search.instance, shop, rules[index], search.rng(index))
             schedules = forward_backward(shop, priorities, rules[index] in LOOKING_AHEAD)
             for _ in range(1 + parameters.passes):
                 if not search.claim():
@@ -50,7 +50,7 @@ def first_schedule(instance: Instance, shop: Shop) -> Times:
     return next(forward_backward(shop, -_remaining(instance, instance.durations)))
 
 
-def rule_priorities(instance: Instance, rule: Rule, rng: np.random.Generator) -> Times:
+def rule_priorities(instance: Instance, shop: Shop, rule: Rule, rng: np.random.Generator) -> Times:
     """Each operation's priority under a rule; the lowest is served first."""
     match rule:
         case "mwkr":
@@ -60,7 +60,7 @@ def rule_priorities(instance: Instance, rule: Rule, rng: np.random.Generator) ->
             share = min(2.5 / np.sqrt(instance.job_lengths.mean()), 1.0)
             urgency = share * _remaining(instance, instance.durations)
             if rule == "slope":
-                places = job_by_job(instance, -job_slopes(instance))
+                places = job_by_job(instance, -job_slopes(instance, shop))
                 urgency -= _STAGGER * share * instance.durations.mean() * places
             return instance.durations - urgency.astype(np.int64)
         case "mor":
@@ -73,14 +73,14 @@ def rule_priorities(instance: Instance, rule: Rule, rng: np.random.Generator) ->
             return rng.permutation(instance.operation_count)
 
 
-def job_slopes(instance: Instance) -> NDArray[np.float64]:
+def job_slopes(instance: Instance, shop: Shop) -> NDArray[np.float64]:
     """How much of each job's work lies on machines that tend to come late in the routes.
 
     Where the routes share a direction, such jobs belong first (Johnson 1954; Palmer 1965).
     Tabu search, which moves one operation at a time, is very slow to find that out.
     """
     durations = instance.durations.astype(np.float64)
-    heads, tails = job_heads_and_tails(new_shop(instance))
+    heads, tails = job_heads_and_tails(shop)
     progress = (heads + durations / 2) / (heads + durations + tails)
     stages = np.bincount(instance.machines, progress * durations) / instance.machine_loads
     lateness = durations * (stages - stages.mean())[instance.machines]

@@ -30,7 +30,7 @@ class Breeder:
         self._graph = new_graph(shop)
         self._tabu = new_tabu(self._graph, rng, search.stop_flag)
         self._akers = new_akers(self._graph)
-        self._slopes = job_slopes(search.instance)
+        self._slopes = job_slopes(search.instance, shop)
 
     def founder(self) -> Indices:
         """The order of a dispatched schedule, with the jobs roughly in order of slope."""

@@ -33,7 +33,7 @@ def open_large_shop(search: Search, shop: Shop, parameters: Parameters) -> None:
 
 
 def _dispatch_while_it_pays(search: Search, shop: Shop, rule: Rule) -> None:
-    priorities = rule_priorities(search.instance, rule, search.rng())
+    priorities = rule_priorities(search.instance, shop, rule, search.rng())
     gap, idle = math.inf, 0
     for starts in forward_backward(shop, priorities, rule in LOOKING_AHEAD):
         search.offer(starts)

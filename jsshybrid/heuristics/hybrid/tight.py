@@ -59,6 +59,6 @@ def _pack_while_it_pays(search: Search, shop: Shop, rng: np.random.Generator) ->
 def _completed(search: Search, shop: Shop, placed: IntArray, starts: Times) -> Times:
     """The operations that are placed stay, and the rest are dispatched after them."""
     releases = np.maximum(shop.releases, starts[placed].max(initial=0))
-    priorities = rule_priorities(search.instance, "mwkr", search.rng())
+    priorities = rule_priorities(search.instance, shop, "mwkr", search.rng())
     releases[placed], priorities[placed] = starts[placed], -NEVER
     return next(forward_backward(shop._replace(releases=releases), priorities))
