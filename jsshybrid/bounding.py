@@ -2,7 +2,8 @@
 
 import logging
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from jsshybrid.heuristics.dispatch import first_schedule
@@ -50,27 +51,43 @@ class Bounds:
 
 
 def bound(
-    instance: Instance, *, time_limit: float | None = None, workers: int | None = None
+    instance: Instance,
+    *,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    mip: bool = False,
 ) -> Bounds:
-    """The bounds `job`, `machine`, `preemptive`, `one-machine` and `cpsat`.
+    """The bounds `job`, `machine`, `preemptive`, `one-machine` and `cpsat`, and on request `mip`.
 
-    The first four are always computed. CP-SAT raises the best of them in what is left of
-    `time_limit` seconds (5 by default, and 0 leaves it out); Ctrl-C keeps what it has proved.
+    The first four are always computed. Each solver raises the best of them, in an equal share of
+    what is left of `time_limit` seconds (5 by default, and 0 leaves the solvers out). Ctrl-C keeps
+    what they have proved.
     """
     require_instance(instance, "bound")
     budget = Budget.of(DEFAULT_SECONDS if time_limit is None else time_limit, None, workers, 0)
-    search, reduction = Search(instance, budget), Reduction(instance)
+    clock, reduction = Search(instance, budget), Reduction(instance)
     ticks, interrupted = dict.fromkeys(_QUICK_BOUNDS, 0), False
-    if reduction.core is not None:
-        search.instance = reduction.core
-        shop = new_shop(reduction.core)
-        with compilation_off_the_clock(search):
+    if (core := reduction.core) is not None:
+        if mip:
+            find_method("mip").require_fit(core)
+        shop = new_shop(core)
+        with compilation_off_the_clock(clock):
             ticks = {name: compute(shop) for name, compute in _QUICK_BOUNDS.items()}
-            if search.remaining and _suits_cpsat(reduction.core):
-                search.offer(first_schedule(reduction.core, shop))
-                search.raise_bound(max(reduction.floor, *ticks.values()))
-                interrupted = supervise(search, lambda: _raise_by_cpsat(search))
-                ticks["cpsat"] = search.lower_bound
+            quick = max(reduction.floor, *ticks.values())
+            solvers = {"mip": _raise_by_mip} if mip else {}
+            if clock.remaining and _suits_cpsat(core):
+                solvers["cpsat"] = _raise_by_cpsat
+            for done, (name, raise_bound) in enumerate(solvers.items()):
+                if interrupted or not clock.remaining:
+                    _logger.warning("No time was left for the bound %s.", name)
+                    continue
+                starts = first_schedule(core, shop)
+                share = clock.remaining / (len(solvers) - done)
+                search = Search(core, replace(budget, seconds=share))
+                search.offer(starts)
+                search.raise_bound(quick)
+                interrupted = supervise(search, partial(raise_bound, search))
+                ticks[name] = search.lower_bound
     ticks["job"] = max(ticks["job"], reduction.floor)
     by_name = {name: instance.time_scale.to_units(value) for name, value in ticks.items()}
     return Bounds(by_name=by_name, interrupted=interrupted)
@@ -85,6 +102,11 @@ def _suits_cpsat(core: Instance) -> bool:
     if objection:
         _logger.warning("There is no bound by CP-SAT, which %s.", objection)
     return not objection
+
+
+def _raise_by_mip(search: Search) -> None:
+    method = find_method("mip")
+    method.run(search, method.parameters())
 
 
 def _raise_by_cpsat(search: Search) -> None:

@@ -1,5 +1,7 @@
 """The errors that mean "your input cannot be used", as opposed to a bug."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 
 
@@ -36,3 +38,14 @@ class UnsupportedError(InputError):
 
 class NoScheduleError(RuntimeError):
     """A model with the user's own constraints is infeasible, or ran out of time unsolved."""
+
+
+@contextmanager
+def blaming(source: str | PathLike[str]) -> Iterator[None]:
+    """Name the source in every input error that has none yet."""
+    try:
+        yield
+    except InputError as error:
+        if error.source is not None:
+            raise
+        raise InputError(error.cause, source, error.line) from None

@@ -39,6 +39,11 @@ class Method:
         declared: type[Parameters] = importlib.import_module(self.module).Parameters
         return declared
 
+    @property
+    def statistics(self) -> dict[str, Any]:
+        """What the method reports even if it never runs: its module's `NO_STATISTICS`."""
+        return dict(getattr(importlib.import_module(self.module), "NO_STATISTICS", {}))
+
     def objection(self, instance: "Instance") -> str | None:
         """Why this method cannot take the shop, if it cannot."""
         if instance.kind not in self.kinds:

@@ -1,28 +1,29 @@
-"""Methods' parameters: frozen dataclasses that check themselves, and their TOML files."""
+"""Methods' parameters: frozen dataclasses that check themselves."""
 
 import dataclasses
 import math
-import tomllib
 import types
 import typing
 from collections.abc import Mapping
 from dataclasses import dataclass
-from os import PathLike
-from pathlib import Path
 from typing import Any, Literal, Self, TypeVar
 
 from jsshybrid.errors import InputError
-
-FORMAT_VERSION = 1
+from jsshybrid.search import Source
 
 _Value = TypeVar("_Value")
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _TYPE_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
-def option(default: _Value, summary: str, *, low: float = -math.inf, high: float = 2**62) -> _Value:
-    """A dataclass field with its line of help and its range. `None` means "from the instance"."""
-    metadata = {"summary": summary, "low": low, "high": high}
+def option(
+    default: _Value, summary: str, *, low: float = -math.inf, high: float = 2**62, since: int = 1
+) -> _Value:
+    """A dataclass field with its line of help and its range. `None` means "from the instance".
+
+    `since` is the release that added it to a method that was there before.
+    """
+    metadata = {"summary": summary, "low": low, "high": high, "since": since}
     return dataclasses.field(default=default, metadata=metadata)
 
 
@@ -49,6 +50,35 @@ class Parameters:
                 raise InputError(f"unknown parameter {key!r}; this method has {', '.join(known)}")
         return cls(**given)
 
+    @property
+    def opening_source(self) -> Source | None:
+        """Whose the dispatched schedule is that opens a search; `None` leaves it out."""
+        return "opening"
+
+    def identity(self) -> dict[str, Any]:
+        """The values by which a stored run is recognised.
+
+        A later parameter counts only once it is set, so that earlier campaigns still resume.
+        """
+        return {
+            field.name: getattr(self, field.name)
+            for field in dataclasses.fields(self)
+            if field.metadata["since"] == 1 or getattr(self, field.name) != field.default
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class PaperParameters(Parameters):
+    """The base for a method from a paper, whose tables must show its own schedules."""
+
+    opening: bool = option(
+        True, "Keep a dispatched schedule as the one to beat; false reports only its own.", since=2
+    )
+
+    @property
+    def opening_source(self) -> Source | None:
+        return "opening" if self.opening else None
+
 
 def _converted(name: str, value: Any, hint: Any) -> Any:
     if typing.get_origin(hint) in (types.UnionType, typing.Union):
@@ -68,34 +98,3 @@ def _converted(name: str, value: Any, hint: Any) -> Any:
     except (KeyError, TypeError, ValueError, OverflowError):
         pass
     raise InputError(f"{name} must be {_TYPE_NAMES[hint]}, not {value!r}")
-
-
-@dataclass(frozen=True)
-class Config:
-    """The content of a parameter file."""
-
-    method: str | None
-    parameters: Mapping[str, Any]
-
-
-def read_config(path: str | PathLike[str]) -> Config:
-    """Read a TOML file with `format_version`, `method` and a `[parameters]` table."""
-    try:
-        data = Path(path).read_bytes()
-        encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        document = tomllib.loads(data.decode(encoding))
-    except OSError as error:
-        raise InputError(error.strerror or "cannot be read", path) from None
-    except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
-        raise InputError(f"not a TOML file in UTF-8: {error}", path) from None
-
-    version = document.pop("format_version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
-        raise InputError(f"format_version {version!r} needs a newer jsshybrid", path)
-    method, parameters = document.pop("method", None), document.pop("parameters", {})
-    if not isinstance(method, str | None) or not isinstance(parameters, dict):
-        raise InputError("method must be a name and parameters a table", path)
-    if document:
-        cause = f"unknown key {next(iter(document))!r}; parameters go under [parameters]"
-        raise InputError(cause, path)
-    return Config(method, parameters)

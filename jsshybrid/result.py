@@ -9,6 +9,8 @@ from jsshybrid.instance import Instance
 from jsshybrid.schedule import Schedule
 
 FORMAT_VERSION = 1
+#: The entry of `statistics` that names who made the schedule, if the method did not.
+SOURCE_KEY = "schedule_source"
 
 
 def gap_percent(makespan: float, lower_bound: float) -> float:

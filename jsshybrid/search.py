@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from jsshybrid.instance import Instance
 DEFAULT_SECONDS = 30.0
 MAX_WORKERS = 1024
 NO_MAKESPAN = 2**62
+
+#: Who made a schedule.
+Source = Literal["method", "opening", "start", "inbox", "stopgap"]
 
 _CHECK_SECONDS_PER_OPERATION = 5e-7
 
@@ -75,6 +78,7 @@ class Search:
         self.target = target
         self.starts: IntArray | None = None
         self.makespan = NO_MAKESPAN
+        self.source: Source = "method"
         #: Whether the user gave a schedule to start from.
         self.has_start = False
         self.lower_bound = 0
@@ -101,13 +105,13 @@ class Search:
         """The makespan at which the search ends: the bound, or the user's target."""
         return max(self.lower_bound, self.target)
 
-    def offer(self, starts: IntArray) -> bool:
+    def offer(self, starts: IntArray, *, source: Source = "method") -> bool:
         """Keep a copy of a feasible schedule if it is the shortest yet."""
         makespan = int((starts + self.instance.durations).max())
         with self._lock:
             if makespan >= self.makespan:
                 return False
-            self.starts, self.makespan = starts.astype(np.int64), makespan
+            self.starts, self.makespan, self.source = starts.astype(np.int64), makespan, source
             self._record()
         return True
 

@@ -11,11 +11,12 @@ import numpy as np
 
 from jsshybrid.instance import Instance, require_instance
 from jsshybrid.methods import DEFAULT_METHOD, find_method
+from jsshybrid.parameters import Parameters
 from jsshybrid.reduction import Reduction
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 from jsshybrid.search import Budget, Search
-from jsshybrid.starting import feasible_start, stopgap_starts
+from jsshybrid.starting import feasible_start, stopgap_starts, tell_source
 from jsshybrid.supervisor import Progress, checked_result, report_progress, supervise
 from jsshybrid.timescale import Time
 
@@ -67,37 +68,40 @@ def solve(
         if stop is not None and stop.is_set():
             search.stop()
         while inbox is not None and not inbox.empty():
-            search.offer(reduction.restrict(feasible_start(inbox.get(), instance)))
+            search.offer(reduction.restrict(feasible_start(inbox.get(), instance)), source="inbox")
         report_progress(search, on_progress, snapshot)
 
     def task() -> None:
-        _open(search)
+        _open(search, settings)
         if not search.stopped:
             entry.run(search, settings)
 
+    search.statistics |= entry.statistics
     search.raise_bound(max(reduction.floor, core.machine_loads.max(), core.job_loads.max()))
     start = None if start is None else feasible_start(start, instance)
     if reduction.core is None:
         return snapshot()
     if start is not None:
         search.has_start = True
-        search.offer(reduction.restrict(start))
+        search.offer(reduction.restrict(start), source="start")
 
     from jsshybrid.kernels.jit import compilation_off_the_clock
 
     with compilation_off_the_clock(search):
         interrupted = supervise(search, task, tick)
     if search.starts is None:
-        search.offer(stopgap_starts(core))
+        search.offer(stopgap_starts(core), source="stopgap")
+    tell_source(search, method)
     return snapshot(interrupted or (stop is not None and stop.is_set()))
 
 
-def _open(search: Search) -> None:
+def _open(search: Search, settings: Parameters) -> None:
     """Give every method a schedule to beat and a bound to reach."""
     from jsshybrid.heuristics.dispatch import first_schedule
     from jsshybrid.kernels.shop import new_shop
     from jsshybrid.models.bounds import preemptive_bound
 
     shop = new_shop(search.instance)
-    search.offer(first_schedule(search.instance, shop))
+    if settings.opening_source is not None:
+        search.offer(first_schedule(search.instance, shop), source=settings.opening_source)
     search.raise_bound(preemptive_bound(shop))

@@ -1,5 +1,7 @@
 """The schedules that a search has before any method gives it one."""
 
+import logging
+
 import numpy as np
 
 from jsshybrid.arrays import IntArray
@@ -8,6 +10,29 @@ from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
+from jsshybrid.search import Search
+
+_SOURCES = {
+    "opening": "the opening schedule, from one pass of dispatch",
+    "start": "the start schedule",
+    "inbox": "a schedule from the inbox",
+    "stopgap": "only a stopgap, in which the jobs take turns",
+}
+
+_logger = logging.getLogger(__name__)
+
+
+def tell_source(search: Search, method: str) -> None:
+    """Say so if the best schedule is not the method's own."""
+    if search.source == "method":
+        return
+    if search.makespan <= search.goal:
+        reason = "had nothing to improve"
+    elif search.iterations == 0:
+        reason = "completed no iteration"
+    else:
+        reason = "found nothing shorter"
+    _logger.warning("%s %s: the result is %s.", method, reason, _SOURCES[search.source])
 
 
 def feasible_start(given: Schedule | Result, instance: Instance) -> Schedule:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from jsshybrid.checker import find_violations
-from jsshybrid.result import Milestone, Result
+from jsshybrid.result import SOURCE_KEY, Milestone, Result
 from jsshybrid.schedule import Schedule
 from jsshybrid.search import Search
 
@@ -120,7 +120,8 @@ def checked_result(
         workers=search.budget.workers,
         interrupted=interrupted,
         parameters=parameters,
-        statistics=dict(search.statistics),
+        statistics=search.statistics
+        | ({} if search.source == "method" else {SOURCE_KEY: search.source}),
         history=tuple(
             Milestone(round(seconds, 4), units(best), units(bound))
             for seconds, best, bound in list(search.history)

@@ -49,6 +49,8 @@ class Verification:
     truncated: bool = False
     #: CP-SAT's own judgement; `None` if it was not asked, or had no answer in time.
     cp_confirmed: bool | None = None
+    #: The MIP's, likewise.
+    mip_confirmed: bool | None = None
     #: `None` unless it was asked for and the schedule is valid.
     proof: Proof | None = None
     interrupted: bool = False
@@ -72,6 +74,7 @@ class Verification:
             ],
             "truncated": self.truncated,
             "cp_confirmed": self.cp_confirmed,
+            "mip_confirmed": self.mip_confirmed,
             "proof": self.proof and self.proof.to_dict(),
             "interrupted": self.interrupted,
         }
@@ -82,14 +85,15 @@ def verify(
     schedule: "Schedule | Result | str | PathLike[str] | pd.DataFrame",
     *,
     cp: bool = False,
+    mip: bool = False,
     prove: bool = False,
     time_limit: float | None = None,
     workers: int | None = None,
 ) -> Verification:
     """Check a schedule against every rule, and list those that it breaks.
 
-    With `cp`, CP-SAT judges it too. With `prove`, CP-SAT looks for a shorter one. The two share
-    `time_limit` seconds (30 by default); Ctrl-C ends them, and sets `interrupted`.
+    With `cp` and `mip`, CP-SAT and the MIP judge it too. With `prove`, CP-SAT looks for a shorter
+    one. They share `time_limit` seconds (30 by default); Ctrl-C ends them and sets `interrupted`.
     """
     from jsshybrid.instances import match_schedule
 
@@ -106,23 +110,31 @@ def verify(
         makespan=matched.instance.time_scale.to_units(ends.max()) if len(ends) else None,
         truncated=next(found, None) is not None,
     )
-    if cp:
-        # A table with missing or contradictory rows is no schedule that CP-SAT could be shown.
-        report = replace(report, cp_confirmed=False) if faults else _confirm(report, matched, clock)
+    for method, field, is_wanted in (("cpsat", "cp_confirmed", cp), ("mip", "mip_confirmed", mip)):
+        if is_wanted and not report.interrupted:
+            search = Search(matched.instance, replace(budget, seconds=clock.remaining))
+            # A table with missing or contradictory rows is no schedule that a model could be shown.
+            answer, interrupted = (False, False) if faults else _confirm(method, matched, search)
+            if answer not in (None, report.valid):
+                raise RuntimeError(f"bug: {method} and the checker disagree on this schedule")
+            changes: dict[str, Any] = {field: answer, "interrupted": interrupted}
+            report = replace(report, **changes)
     if prove and report.valid and not report.interrupted:
         report = _prove(report, matched, replace(budget, seconds=clock.remaining))
     return report
 
 
-def _confirm(report: Verification, schedule: Schedule, search: Search) -> Verification:
-    from jsshybrid.models.proof import confirm
+def _confirm(method: str, schedule: Schedule, search: Search) -> tuple[bool | None, bool]:
+    """A model's verdict, and whether Ctrl-C cut it short."""
+    if method == "mip":
+        from jsshybrid.models.disjunctive import confirm
+    else:
+        from jsshybrid.models.proof import confirm
 
-    find_method("cpsat").require_fit(schedule.instance)
+    find_method(method).require_fit(schedule.instance)
     answers: list[bool | None] = [None]
     interrupted = supervise(search, lambda: answers.append(confirm(search, schedule.starts)))
-    if answers[-1] not in (None, report.valid):
-        raise RuntimeError("bug: CP-SAT and the checker disagree on this schedule")
-    return replace(report, cp_confirmed=answers[-1], interrupted=interrupted)
+    return answers[-1], interrupted
 
 
 def _prove(report: Verification, schedule: Schedule, budget: Budget) -> Verification:

@@ -32,6 +32,9 @@ class Line:
     #: How many partial shops stand in for each job shop; with none, it is solved as it is.
     variants: int = 0
 
+    def once(self) -> "Line":
+        return replace(self, seeds=1, variants=min(self.variants, 1))
+
     @property
     def entrant(self) -> str | Path:
         return HEURISTICS / self.method if self.method.endswith(".toml") else self.method
@@ -43,12 +46,18 @@ class Paper:
     lines: Sequence[Line]
     #: The quick setting keeps this set, which needs no download, and cuts every run short.
     quick_instances: str
-    quick_seconds: float
+    quick_seconds: float | None
+    #: For a comparison at equal generations, which a time limit would spoil.
+    quick_iterations: int | None = None
     notes: Sequence[str] = ()
 
     def quick_lines(self) -> list[Line]:
         return [
-            replace(line, seeds=1, seconds=self.quick_seconds, variants=min(line.variants, 1))
+            replace(
+                line.once(),
+                seconds=self.quick_seconds,
+                iterations=self.quick_iterations or line.iterations,
+            )
             for line in self.lines
             if line.instances == self.quick_instances
         ]
@@ -106,12 +115,18 @@ PAPERS = {
     ),
     "iterated-greedy": Paper(
         "Zubaran and Ritt: iterated greedy on 10 partial shops made from each of ta01-50",
-        [Line("ta01-50", "iterated-greedy", 6.50, seconds=10, variants=10)],
-        quick_instances="ta01-50",
+        [
+            Line("ta01-10", "iterated-greedy", 13.72, seconds=25, variants=10),
+            Line("ta11-20", "iterated-greedy", 3.49, seconds=35, variants=10),
+            Line("ta21-30", "iterated-greedy", 12.72, seconds=80, variants=10),
+            Line("ta31-40", "iterated-greedy", 0.05, seconds=100, variants=10),
+            Line("ta41-50", "iterated-greedy", 2.55, seconds=125, variants=10),
+        ],
+        quick_instances="ta01-10",
         quick_seconds=1,
         notes=[
             "Gaps are to the machine bound, as in the paper.",
-            "Its shops are not public: these follow its recipe. Its time limits vary by shop.",
+            "Its shops are not public: these follow its recipe.",
         ],
     ),
     "brkga": Paper(
@@ -123,7 +138,8 @@ PAPERS = {
             *_brkga_lines("swv01-05", 0.32, [19.9, 6.3, 3.8, 0.6]),
         ],
         quick_instances="ta01-10",
-        quick_seconds=2,
+        quick_seconds=None,
+        quick_iterations=1,
         notes=[_TO_BEST_KNOWN, "The paper's ablations are converted from its Table 5."],
     ),
 }
@@ -134,6 +150,9 @@ def main(arguments: Sequence[str]) -> int:
     paper = PAPERS[options.paper]
     lines = paper.lines if options.full else paper.quick_lines()
     notes = [*paper.notes]
+    if options.once:
+        lines = [line.once() for line in lines]
+        notes.append("Each instance has one run.")
     if options.time_limit is not None:
         lines = [replace(line, seconds=options.time_limit) for line in lines]
     if options.time_limit is not None or not options.full:
@@ -144,9 +163,12 @@ def main(arguments: Sequence[str]) -> int:
     code = 0
     for line, own in zip(lines, shops, strict=True):
         campaign = _run(line, own, options)
+        campaign = replace(campaign, runs=tuple(run for run in campaign.runs if run.is_own))
         if campaign.runs:
             table.append(_cells(line, own, campaign))
             notes += _notes(line, campaign)
+        else:
+            notes.append(f"{line.method} finished no schedule of its own on {line.instances}.")
         if campaign.failures:
             code = RUNS_FAILED
         if campaign.interrupted:
@@ -161,6 +183,7 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("paper", choices=PAPERS)
     add("--full", action="store_true", help="the paper's sets and budgets; up to days of CPU")
+    add("--once", action="store_true", help="one run an instance, where the paper has ten")
     add("--time-limit", type=float, metavar="SECONDS", help="end every run by this time")
     add("--parallel", type=int, default=1, metavar="N", help="make N runs side by side")
     add("--cluster", metavar="ADDRESS", help="make the runs on this Dask cluster")
@@ -174,8 +197,8 @@ def _shops(line: Line) -> list[jss.Instance]:
         return shops
     # Shops of one size would get the same precedences from the same seed.
     return [
-        _partial_shop(shop, seed=1000 * variant + number)
-        for number, shop in enumerate(shops, 1)
+        _partial_shop(shop, seed=1000 * variant + int(shop.name.removeprefix("ta")))
+        for shop in shops
         for variant in range(line.variants)
     ]
 
@@ -195,6 +218,7 @@ def _run(line: Line, shops: Sequence[jss.Instance], options: argparse.Namespace)
         time_limit=line.seconds,
         iterations=line.iterations,
         workers=1,
+        parameters={"opening": False},
         parallel=options.parallel,
         cluster=options.cluster,
         output=folder,
@@ -221,7 +245,8 @@ def _gap_to_machine_bound(shops: Sequence[jss.Instance], campaign: Campaign) -> 
 def _notes(line: Line, campaign: Campaign) -> list[str]:
     if line.variants:
         gap = campaign.rows()[-1].mean_gap
-        return [f"To the bounds that our runs proved, the gap is {gap:.2f}%."]
+        proved = sum(run.optimal for run in campaign.runs)
+        return [f"{line.instances}: {gap:.2f}% above our own bounds; {proved} proved optimal."]
     return campaign.notes()
 
 

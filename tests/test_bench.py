@@ -5,11 +5,12 @@ import json
 import multiprocessing
 import subprocess
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
 import jsshybrid as jss
-from jsshybrid.bench import Contender, execution, load_campaign, run_campaign
+from jsshybrid.bench import Contender, execution, load_campaign, processes, run_campaign
 from jsshybrid.instances import catalogue, generate
 from tests.clusters import start_python
 
@@ -244,3 +245,30 @@ def test_names_stay_text_in_every_report(tmp_path):
     assert len(list((tmp_path / "runs").iterdir())) == 3
     for picture in ("gaps.png", "convergence.png"):
         assert (tmp_path / picture).read_bytes().startswith(b"\x89PNG")
+
+
+def test_windows_gets_no_more_processes_than_it_can_wait_for(monkeypatch, caplog):
+    lanes = []
+
+    class Lane(processes._Lane):
+        def _spawn(self):
+            lanes.append(self)
+
+        def begin(self, trial):
+            raise KeyboardInterrupt
+
+        def close(self):
+            pass
+
+    monkeypatch.setattr(processes, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(processes, "_Lane", Lane)
+    run_campaign(shop(), "dispatch", seeds=100, parallel=100, **QUICK)
+    assert len(lanes) == 61
+    assert "only 61" in caplog.text
+
+
+def test_the_notes_count_the_schedules_that_a_method_did_not_make(caplog):
+    campaign = run_campaign("ta41", ["tssa", "dispatch"], seeds=2, **QUICK)
+    (note,) = campaign.notes()
+    assert "tssa did not make the schedule of 2 of its runs" in note
+    assert "opening" not in caplog.text

@@ -60,3 +60,10 @@ def test_no_bound_exceeds_a_best_known_makespan(data):
             assert jss.bound(instance, time_limit=0).best <= int(known), path.name
             checked += 1
     assert checked >= 242
+
+
+def test_the_mip_gives_a_bound_on_request():
+    shop = jss.generate("job", 4, 4, seed=1)
+    assert "mip" not in jss.bound(shop).by_name
+    bounds = jss.bound(shop, mip=True, time_limit=300).by_name
+    assert bounds["one-machine"] < bounds["mip"] == bounds["cpsat"] == 394

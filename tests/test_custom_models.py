@@ -4,9 +4,12 @@ import highspy
 import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
+from pyomo.gdp import Disjunct, Disjunction
+from pyomo.mpec import Complementarity, complements
 
 import jsshybrid as jss
-from jsshybrid.models import CpSatModel, MipModel
+from jsshybrid.models import CpSatModel, MipModel, highs
+from jsshybrid.models.linear import Answer
 from tests.shops import brute_force, shops
 
 BOTH = pytest.mark.parametrize("kind", [CpSatModel, MipModel])
@@ -107,7 +110,82 @@ def test_an_exported_model_solves_to_the_optimum(tmp_path, name, capfd, caplog):
     model.export(tmp_path / name)
     assert capfd.readouterr() == ("", "")
     assert not caplog.records
-    highs = highspy.Highs()
-    highs.readModel(str((tmp_path / name).rename(tmp_path / name.lower())))
-    highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(model.ticks(4))
+    solver = highspy.Highs()
+    solver.readModel(str((tmp_path / name).rename(tmp_path / name.lower())))
+    solver.run()
+    assert solver.getObjectiveValue() == pytest.approx(model.ticks(4))
+
+
+def either_job_is_late(model):
+    """As in the test of added variables: the optimum rises from 4 to 5.5."""
+    return [[model.start(0, 0) >= model.ticks(2)], [model.start(1, 0) >= model.ticks(3)]]
+
+
+def test_a_disjunction_is_honoured_in_solving_and_export(tmp_path):
+    model = MipModel(SHOP)
+    model.model.either = Disjunction(expr=either_job_is_late(model))
+    assert [model.solve(workers=1).makespan for _ in range(2)] == [5.5, 5.5]
+    model.export(tmp_path / "shop.lp")
+    assert "either" in (tmp_path / "shop.lp").read_text()
+    model.model.either.deactivate()
+    model.model.either_disjuncts.deactivate()
+    assert model.solve(workers=1).makespan == 4
+
+
+def test_a_logical_constraint_is_honoured():
+    model = MipModel(SHOP)
+    model.model.late = late = pyo.BooleanVar([0, 1])
+    model.model.binary = binary = pyo.Var([0, 1], domain=pyo.Binary)
+    for job, time in enumerate((2, 3)):
+        late[job].associate_binary_var(binary[job])
+        model.add(model.start(job, 0) >= model.ticks(time) * binary[job])
+    model.model.either = pyo.LogicalConstraint(expr=pyo.lor(late[0], late[1]))
+    assert model.solve(workers=1).makespan == 5.5
+
+
+@pytest.mark.parametrize(
+    "component",
+    [
+        lambda m: pyo.SOSConstraint(var=m.model.start, sos=1),
+        lambda m: Disjunct(),
+        lambda m: Complementarity(expr=complements(m.starts[0] >= 0, m.starts[2] >= 0)),
+        lambda m: Disjunction(expr=[[m.model.free >= 1], [m.model.free <= -1]]),
+    ],
+)
+def test_what_cannot_be_honoured_is_refused_by_name(component, capfd):
+    model = MipModel(SHOP)
+    model.model.free = pyo.Var()
+    model.model.mine = component(model)
+    with pytest.raises(jss.InputError, match="mine"):
+        model.solve(workers=1)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_variable_with_listed_values_is_refused_by_name():
+    model = MipModel(SHOP)
+    model.model.slots = pyo.Set(initialize=[1, 5, 6])
+    model.model.slot = pyo.Var(domain=model.model.slots)
+    model.add(model.start(1, 0) == model.model.slot)
+    with pytest.raises(jss.InputError, match="variable slot"):
+        model.solve(workers=1)
+
+
+@BOTH
+def test_the_makespan_in_a_constraint_is_that_of_the_schedule(kind):
+    model = kind(SHOP, horizon=20)
+    model.add(model.makespan >= model.ticks(10))
+    result = model.solve(workers=1)
+    assert (result.makespan, result.status) == (10, "optimal")
+
+
+def test_a_schedule_that_breaks_a_users_constraint_never_gets_out(monkeypatch):
+    def careless(program, *arguments, **listeners):
+        relaxed = type(program)(program.columns, program.rows[:-1])
+        return Answer(solve(relaxed, *arguments, **listeners).values)
+
+    solve = highs.solve_with_highs
+    monkeypatch.setattr(highs, "solve_with_highs", careless)
+    model = MipModel(SHOP)
+    model.model.wait = pyo.Constraint(expr=model.start(0, 0) >= 4)
+    with pytest.raises(jss.NoScheduleError, match="breaks wait"):
+        model.solve(workers=1)

@@ -1,6 +1,7 @@
 """cpsat and mip, and the proof attempts that other methods call."""
 
 import logging
+import shutil
 import subprocess
 import sys
 import threading
@@ -12,13 +13,16 @@ from hypothesis import given, settings
 
 import jsshybrid as jss
 from jsshybrid.methods import METHODS
-from jsshybrid.models import disjunctive, sat
+from jsshybrid.models import disjunctive, sat, solve_one_machine
+from jsshybrid.models.named_solver import default_options
 from jsshybrid.models.problem import Problem
 from jsshybrid.models.proof import improve_or_prove, refute_from_below
-from jsshybrid.parameters import read_config
+from jsshybrid.models.solver import Outcome
+from jsshybrid.parameter_files import read_config
 from jsshybrid.reduction import Reduction
 from jsshybrid.search import Budget, Search
 from jsshybrid.supervisor import THREAD_NAME
+from tests.clusters import start_python, wait_until
 from tests.shops import brute_force, shops
 
 ROOT = Path(__file__).parents[1]
@@ -97,13 +101,51 @@ def test_mip_proves_large_times_with_a_common_divisor():
     assert result.lower_bound == 10**12 * jss.solve(random_shop(), "cpsat", workers=1).makespan
 
 
-def test_mip_stays_honest_on_times_too_fine_for_it(caplog):
-    instance = random_shop(5, scale=10**9, noise=10**9)
+@pytest.mark.parametrize(("scale", "noise"), [(10**6, 2), (10**6, 10**6), (10**9, 10**9)])
+@pytest.mark.parametrize("seed", range(4))
+def test_mip_is_exact_on_times_too_fine_for_it(caplog, seed, scale, noise):
+    search = serial_search(random_shop(4, seed, scale, noise))
     with caplog.at_level(logging.WARNING):
-        result = jss.solve(instance, "mip", workers=1)
-    optimum = jss.solve(instance, "cpsat", workers=1).makespan
-    assert 0.9999 * optimum < result.lower_bound <= optimum <= result.makespan
+        METHODS["mip"].run(search, METHODS["mip"].parameters())
+    assert search.lower_bound == search.makespan == jss.solve(search.instance, "cpsat").makespan
     assert "too fine" in caplog.text
+
+
+@pytest.mark.parametrize("solver", ["cpsat", "mip"])
+def test_a_false_infeasible_gives_no_bound(monkeypatch, solver):
+    kind = sat.Solver if solver == "cpsat" else disjunctive.Solver
+    monkeypatch.setattr(kind, "solve", lambda _, problem, hint: Outcome(None, problem.upper + 1))
+    found = solve_one_machine(heads=[0, 1], durations=[5, 1], tails=[0, 9], solver=solver)
+    assert found.lower_bound == 11 <= found.makespan
+
+
+def test_cbc_is_told_to_count_wall_time():
+    assert default_options("cbc", 9.5) == {"timeMode": "elapsed", "ratioGap": 0, "sec": 9}
+
+
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("pgrep"), reason="lists processes")
+def test_a_named_solver_ends_when_its_parent_is_killed(tmp_path):
+    options = ["-m", "mip", "--set", "solver=appsi_highs", "-t", "3600", "-q"]
+    jss.write(random_shop(12), tmp_path / "shop.json")
+    with start_python("-m", "jsshybrid", "solve", tmp_path / "shop.json", *options) as parent:
+        wait_until(lambda: solvers_of(parent.pid))
+        (child,) = solvers_of(parent.pid)
+        parent.kill()
+    wait_until(lambda: not is_running(child))
+
+
+def solvers_of(parent):
+    listing = subprocess.run(
+        ["pgrep", "-P", str(parent), "-f", "named_solver"], capture_output=True
+    )
+    return listing.stdout.decode().split()
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().split()[2] != "Z"
+    except OSError:
+        return False
 
 
 def test_highs_runs_again_with_another_number_of_threads():

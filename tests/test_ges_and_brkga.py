@@ -17,7 +17,7 @@ either = pytest.mark.parametrize("method", SMALL)
 
 def small_run(method, instance=None, changes=None, **options):
     options = {"iterations": 2, "workers": 1} | options
-    parameters = SMALL[method] | (changes or {})
+    parameters = SMALL[method] | {"opening": False} | (changes or {})
     return solve(instance or read("ta01"), method, parameters=parameters, **options)
 
 
@@ -123,5 +123,47 @@ def test_of_equal_makespans_the_one_with_earlier_job_ends_is_fitter():
 
 
 def test_brkga_solves_the_papers_example():
-    result = solve(Instance.from_jobs(FOUR_JOBS), "brkga", workers=1)
-    assert (result.makespan, result.status) == (13, "optimal")
+    def alone(**changes):
+        changes |= {"opening": False, "tabu": False, "population": 2, "elite": 1, "mutants": 1}
+        shop = Instance.from_jobs(FOUR_JOBS)
+        return [small_run("brkga", shop, changes, iterations=1, seed=s).makespan for s in range(9)]
+
+    assert np.median(alone(partners=3)) == 13 < np.median(alone(akers=False))
+
+
+@pytest.mark.parametrize("bias", [0.3, 0.85])
+def test_a_child_takes_its_share_of_keys_from_one_elite_parent(bias):
+    parents = [brkga.Individual((0, 0), np.full(4000, rank)) for rank in range(6)]
+    parameters, rng = brkga.Parameters(elite=2, elite_bias=bias), np.random.default_rng(0)
+    children = [brkga._offspring(parents, parameters, rng) for _ in range(100)]
+    couples = {tuple(np.unique(child)) for child in children}
+    assert couples == {(elite, other) for elite in (0, 1) for other in (2, 3, 4, 5)}
+    assert np.mean(np.array(children) < 2) == pytest.approx(bias, abs=0.01)
+
+
+def test_generations_beat_as_many_random_chromosomes():
+    def bare(mutants):
+        changes = {"akers": False, "tabu": False, "population": 40, "elite": 5, "mutants": mutants}
+        return np.mean(
+            [small_run("brkga", None, changes, iterations=25, seed=s).makespan for s in range(3)]
+        )
+
+    assert bare(mutants=5) < 0.97 * bare(mutants=35)
+
+
+def test_each_stage_is_guided_by_the_schedules_of_those_before(monkeypatch):
+    known, found, generate = {}, [], ges.generate
+
+    def spy(graph, intense, stage, *rest):
+        best_before = min(found, default=None)
+        known.setdefault(stage.temperature, (stage.known.makespans.min(), best_before))
+        makespan, made = generate(graph, intense, stage, *rest)
+        found.append(makespan)
+        return makespan, made
+
+    monkeypatch.setattr(ges, "generate", spy)
+    small_run("ges", iterations=1)
+    assert list(known) == sorted(known)
+    remembered, seen = zip(*list(known.values())[1:], strict=True)
+    assert len(seen) == 4
+    assert remembered == seen

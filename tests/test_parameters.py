@@ -4,7 +4,7 @@ import pytest
 
 from jsshybrid import InputError
 from jsshybrid.methods import METHODS
-from jsshybrid.parameters import read_config
+from jsshybrid.parameter_files import read_config
 
 ROOT = Path(__file__).parents[1]
 Tssa = METHODS["tssa"].parameters
@@ -49,10 +49,34 @@ def test_a_parameter_file_may_come_from_notepad(tmp_path, encoding):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("format_version = 2", "newer"), ("temp = 3", r"under \[parameters\]"), ("a =", "TOML")],
+    [
+        ("format_version = 2", "newer"),
+        ('format_version = "1"', "must be a number from 1, not '1'"),
+        ("temp = 3", r"under \[parameters\]"),
+        ("a =", "TOML"),
+        pytest.param("a = " + "[" * 5000, "nested too deeply", id="deep list"),
+        pytest.param(f"[parameters.tenure{'.a' * 2000}]", "one value", id="deep table"),
+        pytest.param(f"[format_version{'.a' * 2000}]", "must be a number", id="deep version"),
+        pytest.param("a = " + "9" * 5000, "too long a number", id="long number"),
+        ("[parameters]\nmax_elite = 3", "so hybrid is assumed; unknown parameter 'max_elite'"),
+    ],
 )
 def test_a_bad_parameter_file_is_refused(tmp_path, text, cause):
     path = tmp_path / "bad.toml"
     path.write_text(text)
     with pytest.raises(InputError, match=f"bad.toml.*{cause}"):
         read_config(path)
+
+
+def test_a_file_without_a_method_says_which_is_assumed(tmp_path, caplog):
+    path = tmp_path / "mine.toml"
+    path.write_text("[parameters]\npopulation = 30")
+    assert read_config(path, "brkga").method == "brkga"
+    assert not caplog.records
+    assert read_config(path).method == "hybrid"
+    assert "names no method, so hybrid is assumed" in caplog.text
+
+
+def test_a_later_parameter_changes_a_runs_identity_only_when_it_is_set():
+    assert "opening" not in Tssa().identity()
+    assert Tssa(opening=False).identity() == Tssa().identity() | {"opening": False}

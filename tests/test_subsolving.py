@@ -5,12 +5,13 @@ import pytest
 from hypothesis import given, settings
 
 import jsshybrid as jss
-from jsshybrid.heuristics import subsolving
+from jsshybrid.heuristics import iterated_greedy, subsolving
 from jsshybrid.heuristics.grasp_bb import Tally
 from jsshybrid.instances import catalogue, loosen
 from jsshybrid.kernels.bottleneck import shift_bottlenecks
 from jsshybrid.kernels.graph import starts_of
 from jsshybrid.kernels.grasp import grasp_runs
+from jsshybrid.kernels.iterated_greedy import accepts, iterate
 from jsshybrid.kernels.neighbourhoods import new_moves
 from jsshybrid.kernels.rng import new_random_state
 from jsshybrid.kernels.shop import new_shop
@@ -18,6 +19,7 @@ from jsshybrid.methods import find_method
 from jsshybrid.models.one_machine import Answer
 from jsshybrid.reduction import Reduction
 from jsshybrid.search import Budget, Search
+from tests.kernels.compiled import compiled
 from tests.shops import brute_force, shops
 
 METHODS = ["grasp-bb", "shifting-bottleneck", "iterated-greedy"]
@@ -241,3 +243,31 @@ def test_gaps_are_near_the_papers(method, names, most, data):
         assert result.lower_bound <= best
         gaps.append(100 * (result.makespan - best) / best)
     assert np.mean(gaps) <= most
+
+
+@pytest.mark.parametrize(("rise", "share"), [(-1, 1), (0, 1), (2, np.exp(-1)), (6, np.exp(-3))])
+def test_a_longer_schedule_is_accepted_by_metropolis(rise, share):
+    test, rng = compiled(accepts), new_random_state(np.random.default_rng(0))
+    assert np.mean([test(rise, 2.0, rng) for _ in range(10_000)]) == pytest.approx(share, abs=0.015)
+
+
+@pytest.mark.parametrize("alpha", [0, 0.4])
+def test_the_walk_goes_uphill_only_with_a_temperature(alpha, monkeypatch):
+    makespans, shop = [], jss.read("ta01")
+
+    def one_step(selection, subsolver, walk, steps, record):
+        assert walk.temperature == pytest.approx(alpha * shop.durations.mean() / 10)
+        done = iterate(selection, subsolver, walk, 1, record)
+        makespans.append(selection.graph.ends.max())
+        return done
+
+    monkeypatch.setattr(iterated_greedy, "iterate", one_step)
+    solve(shop, "iterated-greedy", 1000, alpha=alpha)
+    assert (np.diff(makespans) > 0).any() == (alpha > 0)
+    assert makespans[-1] < makespans[0]
+
+
+def test_grasp_has_its_statistics_when_the_opening_meets_the_bound():
+    easy = solve(jss.Instance.from_jobs([[(0, 1)]]), "grasp-bb", 5).statistics
+    assert easy["runs"] == 0
+    assert easy.keys() >= solve(jss.read("ta01"), "grasp-bb", 5).statistics.keys()

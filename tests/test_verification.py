@@ -33,11 +33,12 @@ def obeys_the_rules(instance, starts):
 
 @settings(max_examples=150)
 @given(instance=shops(), data=st.data())
-def test_the_checker_and_cpsat_reject_exactly_the_corrupted_schedules(instance, data):
+def test_the_checker_and_both_models_reject_exactly_the_corrupted_schedules(instance, data):
     starts = jss.solve(instance, "dispatch", iterations=1, workers=1).schedule.starts.copy()
     starts[data.draw(st.integers(0, len(starts) - 1))] += data.draw(st.integers(-9, 9))
-    report = jss.verify(instance, jss.Schedule(instance, starts), cp=True)
-    assert report.valid == report.cp_confirmed == obeys_the_rules(instance, starts)
+    report = jss.verify(instance, jss.Schedule(instance, starts), cp=True, mip=True)
+    assert report.valid == report.cp_confirmed == report.mip_confirmed
+    assert report.valid == obeys_the_rules(instance, starts)
 
 
 @settings(max_examples=60)
@@ -107,3 +108,10 @@ assert jss.verify(shop, jss.Schedule(shop, [0]), cp=True, prove=True).cp_confirm
 assert not {"numba", "pandas"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[1], check=True)
+
+
+def test_the_mip_judges_large_times_exactly_or_not_at_all():
+    shop = jss.Instance.from_jobs([[(0, 3 * 10**9)], [(0, 10**9)]])
+    assert jss.verify(shop, jss.Schedule(shop, [10**9, 0]), mip=True).mip_confirmed
+    with pytest.raises(jss.UnsupportedError, match="use CP-SAT"):
+        jss.verify(shop, jss.Schedule(shop, [10**9 - 1, 0]), mip=True)

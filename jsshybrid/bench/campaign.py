@@ -1,6 +1,7 @@
 """The state of an experiment, and its tables and plots."""
 
 import os
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -41,6 +42,10 @@ class Campaign:
         """What a reader of the table must know: its marks, new records and missing runs."""
         notes = [tables.BOUND_NOTE] if any(run.best_known is None for run in self.runs) else []
         notes += [tables.record_note(run) for run in self.runs if run.beats_best_known]
+        notes += [
+            f"{label} did not make the schedule of {count} of its runs: it never beat the opening."
+            for label, count in Counter(run.label for run in self.runs if not run.is_own).items()
+        ]
         notes += [f"Failed: {failure}: {failure.cause}" for failure in self.failures]
         if len(self.runs) < self.planned:
             notes.append(f"The table covers {len(self.runs)} of {self.planned} planned runs.")

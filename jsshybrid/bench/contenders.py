@@ -9,7 +9,7 @@ from typing import Any
 
 from jsshybrid.errors import InputError
 from jsshybrid.methods import DEFAULT_METHOD, METHODS, find_method
-from jsshybrid.parameters import read_config
+from jsshybrid.parameter_files import read_config
 
 
 @dataclass(frozen=True)
@@ -43,12 +43,7 @@ def _contender(entrant: Entrant) -> Contender:
     if isinstance(entrant, str) and (entrant in METHODS or not entrant.lower().endswith(".toml")):
         return Contender(entrant)
     config = read_config(entrant)
-    method = config.method or DEFAULT_METHOD
-    try:
-        find_method(method).parameters.from_mapping(config.parameters)
-    except InputError as error:
-        raise InputError(error.cause, entrant) from None
-    return Contender(method, parameters=config.parameters, label=Path(entrant).stem)
+    return Contender(config.method, parameters=config.parameters, label=Path(entrant).stem)
 
 
 def _with_all_parameters(contender: Contender, overrides: Mapping[str, Any]) -> Contender:

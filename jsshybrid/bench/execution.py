@@ -23,6 +23,7 @@ from jsshybrid.instance import Instance
 from jsshybrid.result import Result
 from jsshybrid.search import Budget
 from jsshybrid.solving import solve
+from jsshybrid.starting import tell_source
 from jsshybrid.supervisor import has_stragglers
 
 _WARM_UP_SECONDS = 0.2
@@ -48,16 +49,18 @@ def attempt(trial: Trial, *, stop: threading.Event | None = None, alone: bool = 
 
 
 def _solve(trial: Trial, stop: threading.Event | None) -> Result:
-    result = solve(
-        trial.instance,
-        trial.contender.method,
-        time_limit=trial.budget.seconds,
-        iterations=trial.budget.iterations,
-        workers=trial.budget.workers,
-        seed=trial.budget.seed,
-        parameters=trial.contender.parameters,
-        stop=stop,
-    )
+    # The campaign's notes say which schedules a method did not make.
+    with _limiting_notices(tell_source.__module__, 0):
+        result = solve(
+            trial.instance,
+            trial.contender.method,
+            time_limit=trial.budget.seconds,
+            iterations=trial.budget.iterations,
+            workers=trial.budget.workers,
+            seed=trial.budget.seed,
+            parameters=trial.contender.parameters,
+            stop=stop,
+        )
     if result.interrupted:
         raise KeyboardInterrupt
     return result
@@ -111,7 +114,7 @@ def warm_up(trial: Trial, *, alone: bool = True) -> None:
         if recipe in _warmed_up:
             return
         # A method that fails here may still manage the real shop; if not, that run tells why.
-        with _compilation_announced_once(), suppress(Exception):
+        with _limiting_notices("jsshybrid.kernels.jit", 1), suppress(Exception):
             for _ in range(_WARM_UP_ROUNDS):
                 if not _practice_loads_code(trial, alone):
                     break
@@ -149,17 +152,17 @@ def _await_quiet() -> bool:
 
 
 @contextmanager
-def _compilation_announced_once() -> Iterator[None]:
-    logger, notices = logging.getLogger("jsshybrid.kernels.jit"), itertools.count()
+def _limiting_notices(module: str, most: int) -> Iterator[None]:
+    logger, notices = logging.getLogger(module), itertools.count()
 
-    def is_first(record: logging.LogRecord) -> bool:
-        return next(notices) == 0
+    def is_wanted(record: logging.LogRecord) -> bool:
+        return next(notices) < most
 
-    logger.addFilter(is_first)
+    logger.addFilter(is_wanted)
     try:
         yield
     finally:
-        logger.removeFilter(is_first)
+        logger.removeFilter(is_wanted)
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from jsshybrid.bench.runs import Slot
 from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
 from jsshybrid.instances import catalogue, read
+from jsshybrid.methods import find_method
 from jsshybrid.search import Budget
 
 MAX_RUNS = 1_000_000
@@ -87,7 +88,8 @@ def _fingerprint(instance: Instance) -> str:
 
 
 def _recipe(contender: Contender) -> str:
-    return _digest([contender.method, contender.parameters])
+    parameters = find_method(contender.method).parameters.from_mapping(contender.parameters)
+    return _digest([contender.method, parameters.identity()])
 
 
 def _digest(document: object) -> str:

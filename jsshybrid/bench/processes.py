@@ -1,9 +1,11 @@
 """Several runs side by side, each in a process of its own: no shared lock, clock or crash."""
 
 import contextlib
+import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Generator, Sequence
 from multiprocessing.connection import Connection, wait
@@ -12,11 +14,19 @@ from jsshybrid.bench.execution import attempt, warm_up
 from jsshybrid.bench.plan import Trial
 from jsshybrid.bench.runs import Fault, Outcome
 
+# It waits on at most 63 handles at once, of which Python needs two.
+_MAX_ON_WINDOWS = 61
+
+_logger = logging.getLogger(__name__)
+
 
 def in_processes(
     trials: Sequence[Trial], count: int
 ) -> Generator[tuple[Trial, Outcome], None, None]:
     """Each trial with its outcome, as it ends. Closing the generator ends the processes."""
+    if sys.platform == "win32" and count > _MAX_ON_WINDOWS:
+        _logger.warning("Windows allows only %d runs side by side.", _MAX_ON_WINDOWS)
+        count = _MAX_ON_WINDOWS
     for trial in trials:
         warm_up(trial)  # So that kernels are compiled once, and where the notice is heard.
     waiting = list(reversed(trials))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from jsshybrid.result import Milestone
+from jsshybrid.result import SOURCE_KEY, Milestone
 
 FORMAT_VERSION = 1
 
@@ -91,6 +91,11 @@ class Run(Slot):
     def optimal(self) -> bool:
         """Whether this run proved its makespan optimal."""
         return self.makespan == self.lower_bound
+
+    @property
+    def is_own(self) -> bool:
+        """Whether the method made the schedule, and did not just fail to beat the opening one."""
+        return SOURCE_KEY not in self.statistics
 
     @property
     def beats_best_known(self) -> bool:

@@ -11,8 +11,9 @@ from typing import Any
 
 from jsshybrid.bench.campaign import Campaign
 from jsshybrid.bench.runs import FORMAT_VERSION, Failure, Fault, Outcome, Run, Slot
-from jsshybrid.errors import InputError
+from jsshybrid.errors import InputError, blaming
 from jsshybrid.instances.files import replace_atomically
+from jsshybrid.versions import check_version
 
 _DAMAGE = (AttributeError, KeyError, OSError, RecursionError, TypeError, ValueError)
 _logger = logging.getLogger(__name__)
@@ -96,6 +97,6 @@ class Store:
 
 def _read_json(path: Path) -> dict[str, Any]:
     document: dict[str, Any] = json.loads(path.read_bytes())
-    if (version := document["format_version"]) != FORMAT_VERSION:
-        raise InputError(f"format_version {version!r} needs a newer jsshybrid", path)
+    with blaming(path):
+        check_version(document["format_version"], FORMAT_VERSION)
     return document

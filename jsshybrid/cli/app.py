@@ -52,7 +52,7 @@ def run(arguments: Sequence[str]) -> int:
             app(list(arguments), prog_name="jsshybrid")
     except SystemExit as ending:
         # Typer exits with 1, which here means "invalid", if nobody reads its help.
-        return 0 if isinstance(ending.__context__, BrokenPipeError) else int(ending.code or 0)
+        return 0 if terminal.is_closed_pipe(ending.__context__) else int(ending.code or 0)
     except InputError as error:
         terminal.complain(error)
     except OSError as error:

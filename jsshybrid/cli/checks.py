@@ -14,10 +14,10 @@ if TYPE_CHECKING:
     from jsshybrid.timescale import TimeScale
     from jsshybrid.verification import Proof, Verification
 
-_CP_ANSWERS = {
-    True: "CP-SAT confirms the schedule.",
-    False: "CP-SAT does not confirm the schedule.",
-    None: "CP-SAT gave no answer in time.",
+_ANSWERS = {
+    True: "confirms the schedule",
+    False: "does not confirm the schedule",
+    None: "gave no answer in time",
 }
 
 
@@ -25,6 +25,7 @@ def verify(
     source: options.Source,
     schedule: options.ScheduleFile,
     cp: Annotated[bool, typer.Option("--cp", help="Have CP-SAT judge the schedule too.")] = False,
+    mip: Annotated[bool, typer.Option("--mip", help="Have the MIP judge it too.")] = False,
     prove: Annotated[
         bool, typer.Option("--prove", help="Ask CP-SAT whether a shorter schedule exists.")
     ] = False,
@@ -43,7 +44,7 @@ def verify(
 ) -> None:
     """Check a schedule and list every rule that it breaks.
 
-    Exits with 1 if the schedule is invalid. --cp and --prove share 30 s unless told otherwise.
+    Exits with 1 if the schedule is invalid. The solvers share 30 s unless told otherwise.
     """
     from jsshybrid.cli.outputs import Outputs
 
@@ -52,12 +53,12 @@ def verify(
     outputs = Outputs(output or [], by="machine", inputs=[source, schedule])
     instance = options.read_instance(source, format, member, columns)
     report = jsshybrid.verify(
-        instance, schedule, cp=cp, prove=prove, time_limit=time_limit, workers=workers
+        instance, schedule, cp=cp, mip=mip, prove=prove, time_limit=time_limit, workers=workers
     )
     if as_json:
         terminal.show_json(report.to_dict())
     else:
-        terminal.show(*_verdict_lines(report, instance.time_scale, cp))
+        terminal.show(*_verdict_lines(report, instance.time_scale, cp, mip))
     shorter = report.proof.schedule if report.proof else None
     if shorter is not None and not outputs.write(shorter):
         raise typer.Exit(BAD_INPUT)
@@ -65,7 +66,9 @@ def verify(
         raise typer.Exit(INTERRUPTED if report.interrupted else INVALID)
 
 
-def _verdict_lines(report: "Verification", scale: "TimeScale", cp: bool) -> Iterator[str]:
+def _verdict_lines(
+    report: "Verification", scale: "TimeScale", cp: bool, mip: bool
+) -> Iterator[str]:
     yield from map(str, report.violations)
     if report.valid:
         yield f"Valid: makespan {time_text(report.makespan or 0, scale)}."
@@ -73,7 +76,9 @@ def _verdict_lines(report: "Verification", scale: "TimeScale", cp: bool) -> Iter
         more = "more than " if report.truncated else ""
         yield f"Invalid: {more}{counted(len(report.violations), 'violation')}."
     if cp:
-        yield _CP_ANSWERS[report.cp_confirmed]
+        yield f"CP-SAT {_ANSWERS[report.cp_confirmed]}."
+    if mip:
+        yield f"The MIP {_ANSWERS[report.mip_confirmed]}."
     if report.proof is not None:
         yield _proof_line(report.proof, scale)
 
@@ -89,6 +94,7 @@ def _proof_line(proof: "Proof", scale: "TimeScale") -> str:
 
 def bound(
     source: options.Source,
+    mip: Annotated[bool, typer.Option("--mip", help="Add the bound of the MIP.")] = False,
     time_limit: options.SolverTimeLimit = None,
     workers: options.Workers = None,
     format: options.Format = None,
@@ -98,10 +104,10 @@ def bound(
 ) -> None:
     """Prove lower bounds on the makespan.
 
-    CP-SAT gets 5 s unless told otherwise; --time-limit 0 leaves it out.
+    The solvers share 5 s unless told otherwise; --time-limit 0 leaves them out.
     """
     instance = options.read_instance(source, format, member, columns)
-    bounds = jsshybrid.bound(instance, time_limit=time_limit, workers=workers)
+    bounds = jsshybrid.bound(instance, time_limit=time_limit, workers=workers, mip=mip)
     if as_json:
         terminal.show_json(bounds.to_dict())
     else:

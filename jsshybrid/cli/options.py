@@ -63,7 +63,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else
 SolverTimeLimit = Annotated[
     float | None,
     typer.Option(
-        "--time-limit", "-t", metavar="SECONDS", help="Wall time, as far as CP-SAT needs it."
+        "--time-limit", "-t", metavar="SECONDS", help="Wall time, as far as the solvers need it."
     ),
 ]
 ChartRows = Annotated[

@@ -122,20 +122,12 @@ def _method_and_parameters(
     method: str | None, path: str | None, settings: list[str] | None
 ) -> tuple[str, dict[str, Any]]:
     """What `--method`, `--config` and `--set` ask for together."""
-    from jsshybrid.parameters import Config, read_config
+    from jsshybrid.parameter_files import Config, read_config
 
-    config = Config(None, {}) if path is None else read_config(path)
     if method is not None:
         find_method(method)
-        if config.method not in (None, method):
-            raise InputError(f"this file is for {config.method}, but --method is {method}", path)
-    method = method or config.method or DEFAULT_METHOD
-    if path is not None:
-        try:
-            find_method(method).parameters.from_mapping(config.parameters)
-        except InputError as error:
-            raise InputError(error.cause, path) from None
-    return method, {**config.parameters, **options.assignments("--set", settings)}
+    config = Config(method or DEFAULT_METHOD, {}) if path is None else read_config(path, method)
+    return config.method, {**config.parameters, **options.assignments("--set", settings)}
 
 
 def _parse_target(text: str) -> "Time":

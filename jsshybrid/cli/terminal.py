@@ -1,5 +1,6 @@
 """Writing to stdout and stderr, whatever is at their other end."""
 
+import errno
 import json
 import logging
 import os
@@ -25,10 +26,15 @@ def emit(chunks: Iterable[str] | bytes) -> None:
     """Write to stdout as it is. A reader that has left, such as `head`, is no error."""
     try:
         _write(sys.stdout, chunks)
-    except BrokenPipeError:
-        pass
     except OSError as error:
-        raise InputError(error.strerror or "cannot be written", "standard output") from None
+        if not is_closed_pipe(error):
+            raise InputError(error.strerror or "cannot be written", "standard output") from None
+
+
+def is_closed_pipe(error: BaseException | None) -> bool:
+    """Whether a write to a standard stream failed because its reader has left."""
+    codes = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
+    return isinstance(error, OSError) and error.errno in codes and error.filename is None
 
 
 def tell(line: str) -> None:

@@ -1,7 +1,6 @@
 """`solve_on_cluster`: like `solve`, with an island of the default method on every worker."""
 
 import dataclasses
-import logging
 import math
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -17,11 +16,9 @@ from jsshybrid.reduction import Reduction
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 from jsshybrid.search import Budget, Search
-from jsshybrid.starting import feasible_start, stopgap_starts
+from jsshybrid.starting import feasible_start, stopgap_starts, tell_source
 from jsshybrid.supervisor import Progress, checked_result, report_progress, supervise
 from jsshybrid.timescale import Time
-
-_logger = logging.getLogger(__name__)
 
 
 def solve_on_cluster(
@@ -49,7 +46,7 @@ def solve_on_cluster(
     settings = find_method(DEFAULT_METHOD).parameters.from_mapping(parameters or {})
     search.raise_bound(max(instance.machine_loads.max(), instance.job_loads.max()))
     if start is not None:
-        search.offer(feasible_start(start, instance).starts)
+        search.offer(feasible_start(start, instance).starts, source="start")
     model = Assignment(instance=instance, target=target, parameters=dataclasses.asdict(settings))
 
     def snapshot(interrupted: bool = False) -> Result:
@@ -60,7 +57,8 @@ def solve_on_cluster(
             parameters=model.parameters,
             interrupted=interrupted,
         )
-        return dataclasses.replace(result, workers=islands.threads, statistics=islands.statistics())
+        statistics = {**result.statistics, **islands.statistics()}
+        return dataclasses.replace(result, workers=islands.threads, statistics=statistics)
 
     def tick() -> None:
         report_progress(search, on_progress, snapshot)
@@ -69,8 +67,8 @@ def solve_on_cluster(
         islands = Archipelago(connection, search, model, workers)
         interrupted = supervise(search, islands.run, tick)
     if search.starts is None:
-        _logger.warning("No island reported a schedule in time; this one is only a stopgap.")
-        search.offer(_stopgap(instance).starts)
+        search.offer(_stopgap(instance).starts, source="stopgap")
+    tell_source(search, "The cluster")
     return snapshot(interrupted)
 
 

@@ -20,6 +20,7 @@ from jsshybrid.kernels.graph import new_graph, order_of, starts_of
 from jsshybrid.kernels.rng import new_random_state
 from jsshybrid.kernels.shop import Shop, new_shop
 from jsshybrid.kernels.types import Indices, Times
+from jsshybrid.models.bounds import one_machine_bound
 from jsshybrid.parameters import option
 from jsshybrid.search import Search
 
@@ -29,7 +30,7 @@ _PAPERS_GENERATIONS = 20
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters(base.Parameters):
+class Parameters(base.PaperParameters):
     population: int | None = option(
         None, "Chromosomes; auto is half the operations, at least 150.", low=2, high=10_000
     )
@@ -61,6 +62,7 @@ def run(search: Search, parameters: Parameters) -> None:
     if parameters.elite + max(parameters.mutants, 1) > size:
         raise InputError(f"a population of {size} is too small for its elite and mutants")
     shop = new_shop(search.instance)
+    search.raise_bound(one_machine_bound(shop, search.stop_flag))
     decoders = [Decoder(search, parameters, shop) for _ in range(min(search.budget.workers, size))]
     population: list[Individual] = []
     for generation in range(

@@ -13,7 +13,7 @@ from jsshybrid.kernels.dispatch import dispatch, mirrored, new_floor
 from jsshybrid.kernels.shop import Shop, job_heads_and_tails, new_shop
 from jsshybrid.kernels.types import Times
 from jsshybrid.parameters import option
-from jsshybrid.search import Search
+from jsshybrid.search import Search, Source
 
 Rule = Literal["mwkr", "look-ahead", "slope", "mor", "spt", "lpt", "random"]
 LOOKING_AHEAD = ("look-ahead", "slope")
@@ -26,6 +26,10 @@ _STAGGER = 0.5
 class Parameters(base.Parameters):
     rule: Rule | None = option(None, "The priority rule; auto tries them all.")
     passes: int = option(20, "Forward-backward passes after each rule.", low=0)
+
+    @property
+    def opening_source(self) -> Source:
+        return "method" if self.rule in (None, "mwkr") else "opening"
 
 
 def run(search: Search, parameters: Parameters) -> None:

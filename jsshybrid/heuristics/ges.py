@@ -15,6 +15,7 @@ from jsshybrid.kernels.graph import load, new_graph, order_of, starts_of
 from jsshybrid.kernels.intense import new_intense
 from jsshybrid.kernels.shop import Shop, new_shop
 from jsshybrid.kernels.types import NEVER, Indices
+from jsshybrid.models.bounds import one_machine_bound
 from jsshybrid.parameters import option
 from jsshybrid.search import Search
 
@@ -23,7 +24,7 @@ _PAPERS_MEAN_DURATION = 50
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters(base.Parameters):
+class Parameters(base.PaperParameters):
     stages: int = option(40, "Temperature stages in a cycle (K).", low=3, high=10_000)
     solutions: int = option(100, "Schedules generated at each stage (ngen).", low=1)
     max_failures: int = option(3, "Cycles without a gain before a restart (maxnfail).", low=1)
@@ -53,6 +54,7 @@ class Walker:
         self.best, self.best_order = load(self._graph, order), order
         self.memory.makespans.fill(NEVER)
         remember(self._graph, self.memory, self.best)
+        self._search.offer(starts_of(self._graph))
 
     def walk(self, stage: Stage, count: int) -> None:
         while count and not self._search.stopped:
@@ -66,6 +68,7 @@ class Walker:
 def run(search: Search, parameters: Parameters) -> None:
     """The paper's Fig. 1."""
     shop = new_shop(search.instance)
+    search.raise_bound(one_machine_bound(shop, search.stop_flag))
     workers = min(search.budget.workers, parameters.solutions)
     walkers = [Walker(search, shop, worker) for worker in range(workers)]
     order = order_of(search.incumbent) if search.has_start else walkers[0].random_order()

@@ -21,6 +21,8 @@ from jsshybrid.search import Search
 _BATCH_WORK = 2000
 _QUANTILES = {"minimum": 0, "lower_quartile": 1, "median": 2, "upper_quartile": 3, "maximum": 4}
 
+NO_STATISTICS = {"runs": 0, **dict.fromkeys((*_QUANTILES, "seconds_to_best"))}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters(subsolving.Parameters):
@@ -47,7 +49,6 @@ def run(search: Search, parameters: Parameters) -> None:
 
     search.run_workers(work)
     search.statistics.update(tally.summary())
-    subsolving.warn_if_unfinished(search)
 
 
 class Tally:
@@ -68,7 +69,7 @@ class Tally:
 
     def summary(self) -> dict[str, Any]:
         if not self._counts:
-            return {"runs": 0}
+            return NO_STATISTICS
         quantiles = {name: self._quantile(quarters) for name, quarters in _QUANTILES.items()}
         seconds = round(self._seconds_to_best, 4)
         return {"runs": self._counts.total(), **quantiles, "seconds_to_best": seconds}

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from jsshybrid.heuristics import shifting_bottleneck, subsolving
+from jsshybrid.heuristics.dispatch import first_schedule
 from jsshybrid.kernels.graph import load, order_of, starts_of
 from jsshybrid.kernels.iterated_greedy import Walk, iterate
 from jsshybrid.kernels.neighbourhoods import BY_NAME, new_moves
@@ -20,6 +21,8 @@ _BATCH_WORK = 100_000
 # each second of the time limit, which takes it about a third of that second.
 _CONSTRUCTION_WORK = 10**7
 _MAX_CONSTRUCTION_SECONDS = 100
+# CP-SAT and the MIP take about this many times as long for a one-machine problem.
+_OUTSIDE_SOLVERS_COST = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,12 +38,16 @@ class Parameters(shifting_bottleneck.Parameters):
 def run(search: Search, parameters: Parameters) -> None:
     shop = new_shop(search.instance)
     _begin(search, shop, parameters)
+    if search.starts is None:
+        search.offer(first_schedule(search.instance, shop), source="opening")
     search.run_workers(lambda worker: _walk(search, shop, parameters, worker))
 
 
 def _begin(search: Search, shop: Shop, parameters: Parameters) -> None:
     with subsolving.workspace(search, shop, parameters) as (selection, subsolver):
         affordable = _CONSTRUCTION_WORK * min(search.budget.seconds, _MAX_CONSTRUCTION_SECONDS)
+        if parameters.subsolver != "carlier":
+            affordable /= _OUTSIDE_SOLVERS_COST
         fits = len(selection.choices) ** 2 * len(shop.durations) <= affordable
         if fits if parameters.construct is None else parameters.construct:
             going = shifting_bottleneck.construct(search, selection, subsolver, parameters.cycles)

@@ -80,7 +80,7 @@ class Stepper:
         problem = problem.between(min(search.lower_bound, problem.upper), problem.upper)
 
         outcome = self._solve(problem, starts[window])
-        if len(window) == len(order) and freed.all() and outcome.bound <= problem.upper:
+        if len(window) == len(order) and freed.all():
             search.raise_bound(outcome.bound)
         length = problem.upper + 1 if outcome.starts is None else problem.makespan(outcome.starts)
         self._adapt(kind, solved=outcome.bound >= length, improved=length < problem.upper)
@@ -115,11 +115,11 @@ class Stepper:
         if self._parameters.subsolver == "mip":
             from jsshybrid.models import disjunctive
 
-            return disjunctive.Solver(search, seconds=seconds).solve(problem, hint)
+            return disjunctive.Solver(search, seconds=seconds).improve(problem, hint)
         from jsshybrid.models import sat
 
         settings = f"{sat.settings_by_size(problem)} random_seed: {self._rng.integers(2**31)}"
-        return sat.Solver(search, settings, seconds=seconds).solve(problem, hint)
+        return sat.Solver(search, settings, seconds=seconds).improve(problem, hint)
 
     def _adapt(self, kind: Neighbourhood, *, solved: bool, improved: bool) -> None:
         """Shrink what the solver cannot finish, and grow what it finishes in vain."""

@@ -29,7 +29,6 @@ def run(search: Search, parameters: Parameters) -> None:
             if search.makespan < selection.graph.ends.max():
                 load(selection.graph, order_of(search.incumbent))
                 _finish(search, selection, subsolver)
-    subsolving.warn_if_unfinished(search)
 
 
 def construct(search: Search, selection: Selection, subsolver: Subsolver, cycles: int) -> bool:

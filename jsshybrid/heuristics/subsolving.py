@@ -1,6 +1,5 @@
 """What the heuristics that solve one-machine problems share: parameters, work space and bound."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -21,11 +20,9 @@ from jsshybrid.search import Search
 _MAX_IDLE_WORK = 5000
 _MIN_NODE_LIMIT = 10
 
-_logger = logging.getLogger(__name__)
-
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters(base.Parameters):
+class Parameters(base.PaperParameters):
     subsolver: Solver = option("carlier", "The solver of the one-machine problems.")
     node_limit: int | None = option(
         None, "Nodes without a better order before a one-machine search ends; auto by size.", low=1
@@ -72,8 +69,3 @@ def workspace(
     yield selection, subsolver
     if failures:
         raise failures[0]
-
-
-def warn_if_unfinished(search: Search) -> None:
-    if search.iterations == 0 and search.remaining == 0:
-        _logger.warning("Time ran out before the method had built a schedule of its own.")

@@ -14,6 +14,7 @@ from jsshybrid.kernels.graph import left_shifted, new_graph, order_of, starts_of
 from jsshybrid.kernels.neighbourhoods import BY_NAME
 from jsshybrid.kernels.shop import Shop, new_shop
 from jsshybrid.kernels.tssa import Settings, intensify, new_annealer, pop_elite, push_elite
+from jsshybrid.models.bounds import one_machine_bound
 from jsshybrid.parameters import option
 from jsshybrid.search import Search
 
@@ -22,7 +23,7 @@ _MOVES_PER_CALL = 50_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters(base.Parameters):
+class Parameters(base.PaperParameters):
     neighbourhood: Literal["N1", "N5", "N6", "N7"] = option("N6", "The moves on a critical path.")
     tabu_length: int | None = option(
         None, "The shortest tabu list; auto is 10 + jobs / machines.", low=1, high=1000
@@ -47,6 +48,7 @@ class Parameters(base.Parameters):
 
 def run(search: Search, parameters: Parameters) -> None:
     shop = new_shop(search.instance)
+    search.raise_bound(one_machine_bound(shop, search.stop_flag))
     search.run_workers(lambda worker: _run_one(search, parameters, shop, worker))
 
 
@@ -57,8 +59,10 @@ def _run_one(search: Search, parameters: Parameters, shop: Shop, worker: int) ->
     annealer = new_annealer(
         graph, settings, parameters.max_elite, search.rng(worker), search.stop_flag
     )
-    order = order_of(search.incumbent)
-    if not search.has_start:
+    if search.has_start:
+        order = order_of(search.incumbent)
+    else:
+        order = graph.order.copy()
         randomise(graph, order, annealer.rng)
     best = load_active(graph, order)
     best_order = graph.order.copy()

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsshybrid.errors import InputError
+from jsshybrid.errors import InputError, blaming
 from jsshybrid.instance import Instance
 from jsshybrid.instances import downloads, files
 from jsshybrid.instances.generators import taillard
@@ -108,9 +108,9 @@ def load(name: str, options: Options) -> Instance:
     if path is None:
         if row is None:
             raise _unknown(name)
-        with files.blaming(name):
+        with blaming(name):
             path = downloads.fetch(row["path"], row["sha256"])
-    with files.blaming(path):
+    with blaming(path):
         instance = parse(files.load(path), name, str(path), options)
     instance.name = name
     return instance

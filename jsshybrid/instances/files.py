@@ -17,17 +17,6 @@ StrPath = str | os.PathLike[str]
 MAX_BYTES = 512 * 2**20
 
 
-@contextmanager
-def blaming(source: StrPath) -> Iterator[None]:
-    """Name the source in every input error that has none yet."""
-    try:
-        yield
-    except InputError as error:
-        if error.source is not None:
-            raise
-        raise InputError(error.cause, source, error.line) from None
-
-
 def display_name(path: StrPath) -> str:
     return "standard input" if path == "-" else os.fspath(path)
 
@@ -89,13 +78,6 @@ def choose_member(names: Sequence[str], member: str | None) -> int:
         cause = f"holds {len(names)} instances ({listing}); choose one, as in FILE:{names[0]}"
         raise InputError(cause)
     raise InputError(f"has no member {member!r}; it holds {listing}")
-
-
-def check_version(found: object, known: int) -> None:
-    if not isinstance(found, int | float) or not found >= 1:
-        raise InputError(f"format_version must be a number from 1, not {found!r:.40}")
-    if found > known:
-        raise InputError(f"format_version {found} is newer than {known}; upgrade jsshybrid")
 
 
 def check_writable(path: StrPath) -> None:

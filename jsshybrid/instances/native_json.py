@@ -8,9 +8,9 @@ import numpy as np
 
 from jsshybrid.errors import InputError
 from jsshybrid.instance import MAX_OPERATIONS, Instance
-from jsshybrid.instances import files
 from jsshybrid.instances.documents import dump_json, field, list_of
 from jsshybrid.timescale import TimeScale
+from jsshybrid.versions import check_version
 
 logger = logging.getLogger(__name__)
 
@@ -51,7 +51,7 @@ def _dump_job(instance: Instance, job: int) -> dict[str, object]:
 
 
 def load(document: dict[str, Any], name: str, source: str) -> Instance:
-    files.check_version(document.get("format_version"), FORMAT_VERSION)
+    check_version(document.get("format_version"), FORMAT_VERSION)
     if "jobs" not in document and "operations" in document:
         raise InputError("this is a schedule, not an instance")
     given = list_of(field(document, "jobs", list), dict, "jobs")
@@ -63,6 +63,9 @@ def load(document: dict[str, Any], name: str, source: str) -> Instance:
     def joined(key: str) -> list[Any]:
         return list(itertools.chain.from_iterable(job[key] for job in jobs))
 
+    for key in ("ticks_per_unit", "clock"):
+        if key in document and document[key] is None:
+            raise InputError(f"{key} is null, so the unit of time is unknown; give it a value")
     scale = TimeScale(
         field(document, "ticks_per_unit", int, default=1),
         field(document, "clock", bool, default=False),

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from jsshybrid.errors import blaming
 from jsshybrid.instance import Instance
 from jsshybrid.instances import catalogue, files
 from jsshybrid.instances.formats import check_format
@@ -32,5 +33,5 @@ def read(
     if not files.exists(path):
         return catalogue.load(path, options)
     name = "stdin" if path == "-" else Path(path).stem
-    with files.blaming(files.display_name(path)):
+    with blaming(files.display_name(path)):
         return parse(files.load(path), name, files.display_name(path), options)

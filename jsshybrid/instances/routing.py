@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jsshybrid.errors import InputError, OperationError
+from jsshybrid.errors import InputError, OperationError, blaming
 from jsshybrid.instance import Instance, Label
-from jsshybrid.instances import files
 from jsshybrid.instances.formats import ROLES
 from jsshybrid.instances.headers import Layout, unit_of
 from jsshybrid.instances.labels import LabelIndex, fold, typed
@@ -33,7 +32,7 @@ def read_dataframe(
     frame: "pd.DataFrame", *, columns: Mapping[str, str] | None = None, name: str = ""
 ) -> Instance:
     """A shop from a table with one row an operation. `columns` maps roles to headers."""
-    with files.blaming("DataFrame"):
+    with blaming("DataFrame"):
         return build_instance(Table.from_dataframe(frame, routing_layout(columns)), name)
 
 

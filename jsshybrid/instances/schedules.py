@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from jsshybrid.errors import InputError
+from jsshybrid.errors import InputError, blaming
 from jsshybrid.instance import Instance
 from jsshybrid.instances import archives, delimited, files, workbook
 from jsshybrid.instances.decoding import decode
@@ -16,6 +16,7 @@ from jsshybrid.instances.matching import ScheduleMatch, match_rows
 from jsshybrid.instances.table import Table
 from jsshybrid.result import FORMAT_VERSION, Milestone, Result
 from jsshybrid.schedule import Schedule
+from jsshybrid.versions import check_version
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +33,7 @@ def match_schedule(source: ScheduleSource, instance: Instance) -> ScheduleMatch:
     given = source.schedule if isinstance(source, Result) else source
     if isinstance(given, Schedule) and given.instance is instance:
         return ScheduleMatch(given, np.ones(instance.operation_count, np.bool_), [])
-    with files.blaming(_name_of(source)):
+    with blaming(_name_of(source)):
         rows = match_rows(_load_table(source), instance)
         return ScheduleMatch(rows.exact(), rows.present, rows.violations)
 
@@ -42,14 +43,14 @@ def read_schedule(source: ScheduleSource, instance: Instance) -> Schedule:
 
     Every operation needs its one row. Whether the schedule is feasible is for `verify` to say.
     """
-    with files.blaming(_name_of(source)):
+    with blaming(_name_of(source)):
         return _complete_schedule(_load_table(source), instance)
 
 
 def read_result(path: files.StrPath, instance: Instance) -> Result:
     """Read a result's JSON back. The proof of its lower bound is not repeated."""
     source = files.display_name(path)
-    with files.blaming(source):
+    with blaming(source):
         document = load_json(decode(files.load(path), source))
         schedule = _complete_schedule(_table_of_json(document, source), instance)
         lower_bound = field(document, "lower_bound", float)
@@ -114,7 +115,7 @@ def _load_table(source: ScheduleSource) -> Table:
 
 def _table_of_json(document: Any, source: str) -> Table:
     if isinstance(document, dict):
-        files.check_version(document.get("format_version", FORMAT_VERSION), FORMAT_VERSION)
+        check_version(document.get("format_version", FORMAT_VERSION), FORMAT_VERSION)
         document = field(document, "operations", list)
     entries = list_of(document, dict, "operations")
     roles = [*_LAYOUT.required, *(r for r in _LAYOUT.optional if any(r in e for e in entries))]

@@ -35,7 +35,8 @@ class Row(NamedTuple):
     cells: Sequence[object]
 
 
-class Unreadable(NamedTuple):
+@dataclass(frozen=True)
+class Unreadable:
     """A cell that is an error only if its column is used."""
 
     reason: str

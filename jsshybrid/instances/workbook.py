@@ -3,23 +3,23 @@
 import datetime as dt
 import io
 import itertools
+import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 from zipfile import ZipFile
 
 from jsshybrid.errors import InputError
-from jsshybrid.instances import archives, files
+from jsshybrid.instances import archives, files, sheets
 from jsshybrid.instances.headers import Layout
-from jsshybrid.instances.table import HEADER_ROWS, Row, Table, Unreadable, find_header, tidy
+from jsshybrid.instances.table import HEADER_ROWS, Row, Table, find_header, header_texts
+from jsshybrid.versions import check_version
 
 FORMAT_VERSION = 1
 
 _VERSION_PROPERTY = "jsshybrid format_version"
-_MAX_ROWS = 1_048_576
-_MAX_CELLS = 20_000_000
 _MAX_TEXT = 32_767
-_DAY_ZERO = dt.datetime(1899, 12, 31)
+_CALCULATE_ON_LOAD = re.compile(rb"""\sfullCalcOnLoad\s*=\s*["'](?:1|true)""")
 
 
 def is_workbook(archive: ZipFile) -> bool:
@@ -42,15 +42,21 @@ def read_table(archive: ZipFile, layout: Layout, source: str, member: str | None
         )
         for entry in formulas.custom_doc_props:
             if entry.name == _VERSION_PROPERTY:
-                files.check_version(entry.value, FORMAT_VERSION)
-        sheets = {sheet.title: _rows(sheet, values[sheet.title]) for sheet in formulas.worksheets}
-        tops = {title: list(itertools.islice(rows, HEADER_ROWS)) for title, rows in sheets.items()}
+                check_version(entry.value, FORMAT_VERSION)
+        is_pending = _awaits_calculation(archive)
+        streams = {
+            sheet.title: sheets.filled_rows(
+                sheet, values[sheet.title], awaits_calculation=is_pending
+            )
+            for sheet in formulas.worksheets
+        }
+        tops = {title: list(itertools.islice(rows, HEADER_ROWS)) for title, rows in streams.items()}
         title = _choose_sheet(tops, layout, member)
-        rows = [*tops[title], *sheets[title]]
+        rows, areas = [*tops[title], *streams[title]], sheets.merged_areas(formulas[title])
     if not rows:
         raise InputError(f"the sheet {title!r} is empty")
     _, index = find_header(tops[title], layout)
-    return Table.from_rows(rows[index], rows[index + 1 :], layout, source)
+    return _with_merged_cells(rows[index], rows[index + 1 :], areas, layout, source)
 
 
 def _choose_sheet(tops: dict[str, list[Row]], layout: Layout, member: str | None) -> str:
@@ -63,41 +69,31 @@ def _choose_sheet(tops: dict[str, list[Row]], layout: Layout, member: str | None
     return choices[files.choose_member(choices, member)]
 
 
-def _rows(sheet: Any, computed_sheet: Any) -> Iterator[Row]:
-    """The filled rows. The sheet is read a second time only as far as it has formulas."""
-    # The size that a sheet states is often wrong, and would be allocated.
-    sheet.reset_dimensions()
-    computed_sheet.reset_dimensions()
-    computed_rows = enumerate(computed_sheet.iter_rows(), 1)
-    cell_count = 0
-    for number, cells in enumerate(sheet.iter_rows(), 1):
-        cell_count += len(cells)
-        if number > _MAX_ROWS or cell_count > _MAX_CELLS:
-            raise InputError(f"the sheet exceeds {_MAX_ROWS:,} rows or {_MAX_CELLS:,} cells")
-        if any(cell.data_type == "f" for cell in cells):
-            results = next(row for other, row in computed_rows if other == number)
-            values = map(_computed_value, cells, results)
-        else:
-            values = map(_value, cells)
-        if row := tidy(values):
-            yield Row(number, row)
+def _awaits_calculation(archive: ZipFile) -> bool:
+    """Whether the writer asks for every formula to be calculated, as one that cannot do it does.
+
+    openpyxl reports that for every workbook which does not deny it.
+    """
+    parts = (name for name in archive.namelist() if name.endswith("workbook.xml"))
+    return any(_CALCULATE_ON_LOAD.search(archives.unpack(archive, name)) for name in parts)
 
 
-def _computed_value(cell: Any, result: Any) -> object:
-    if cell.data_type == "f" and result.value is None and result.data_type != "str":
-        return Unreadable("is a formula without a result; open the file in Excel and save it")
-    return _value(result)
-
-
-def _value(cell: Any) -> object:
-    value = cell.value
-    if cell.data_type == "e":
-        return Unreadable(f"is the error {value}")
-    if isinstance(value, dt.datetime) and value < dt.datetime(1900, 3, 1):
-        return value - _DAY_ZERO  # 24 hours or more, in a cell formatted as h:mm
-    if type(value) is int and len(cell.number_format) > 1 and set(cell.number_format) == {"0"}:
-        return str(value).zfill(len(cell.number_format))  # shown as 0070
-    return value
+def _with_merged_cells(
+    header: Row,
+    body: list[Row],
+    areas: list[tuple[int, int, int, int]],
+    layout: Layout,
+    source: str,
+) -> Table:
+    table = Table.from_rows(header, body, layout, source)
+    if not areas:
+        return table
+    used = set(layout.assign(header_texts(header)).values())
+    spread = {row.number: row for row in sheets.spread_merged(body, areas, used)}
+    merged = Table.from_rows(header, (spread[number] for number in table.numbers), layout, source)
+    if "" in merged.columns["job"]:  # Then each job is named once, whether merged or not.
+        merged.columns["job"] = table.columns["job"]
+    return merged
 
 
 def dump_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: str) -> bytes:
@@ -130,7 +126,7 @@ def dump_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: 
 def _check_fits(rows: list[Sequence[object]]) -> None:
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
-    if len(rows) >= _MAX_ROWS:
+    if len(rows) >= sheets.MAX_ROWS:
         raise InputError(f"xlsx cannot hold {len(rows):,} rows; use CSV or JSON")
     for text in {cell for row in rows for cell in row if isinstance(cell, str)}:
         if (

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from jsshybrid.errors import InputError
+from jsshybrid.errors import InputError, blaming
 from jsshybrid.instance import Instance
 from jsshybrid.instances import files, native_json
 from jsshybrid.instances.benchmark_writing import dump_benchmark
@@ -31,13 +31,13 @@ def write(instance: Instance, path: files.StrPath, *, format: str | None = None)
     """Save an instance, in the format that the extension implies unless one is given."""
     text_format = "openshop" if instance.kind == "open" else "jobshop"
     extensions = {".json": "json", **_TABLE_EXTENSIONS, ".txt": text_format}
-    with files.blaming(path):
+    with blaming(path):
         files.replace_atomically(path, dumps(instance, format or _format_of(path, extensions)))
 
 
 def write_schedule_table(schedule: Schedule, path: files.StrPath) -> None:
     """Save a schedule as CSV, TSV or xlsx, by the extension."""
-    with files.blaming(path):
+    with blaming(path):
         files.replace_atomically(path, dump_schedule(schedule, _format_of(path, _TABLE_EXTENSIONS)))
 
 

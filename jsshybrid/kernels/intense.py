@@ -150,8 +150,13 @@ def push(graph: Graph, mover: int, target: int, stop: Flags) -> int:
         operation = mover
         while _waits_for_job(graph, operation, step):
             operation = behind[JOB, operation]
-        lead = (signed(graph.positions[target]) - signed(graph.positions[mover])) * step
-        if (lead > 0 and operation == mover) or behind[MACHINE, operation] >= len(graph.order):
+        is_past = (signed(graph.positions[target]) - signed(graph.positions[mover])) * step > 0
+        if behind[MACHINE, operation] >= len(graph.order):
+            # The job has run without a wait since time began, but the move is still to be made.
+            if is_past or not _can_overtake(graph, mover, step):
+                break
+            operation = mover
+        elif is_past and operation == mover:
             break
         first, last = relocate(graph, MACHINE, operation, behind[MACHINE, operation])
         # Nothing beyond the mover has a say in the next step.
@@ -159,6 +164,15 @@ def push(graph: Graph, mover: int, target: int, stop: Flags) -> int:
         _refresh(graph, changed, signed(graph.positions[mover]), step)
     _refresh_all(graph)
     return makespan_of(graph)
+
+
+@inline
+def _can_overtake(graph: Graph, operation: int, step: int) -> bool:
+    """Whether no path can lead from the neighbour on its machine to the one in its job."""
+    times, behind = (graph.ends, graph.prev) if step > 0 else (graph.tails, graph.next)
+    in_job, on_machine = behind[JOB, operation], behind[MACHINE, operation]
+    job_start = times[in_job] - graph.shop.durations[in_job]
+    return bool(in_job != on_machine and times[on_machine] > job_start)
 
 
 @inline

@@ -39,8 +39,7 @@ def iterate(selection: Selection, subsolver: Subsolver, walk: Walk, steps: int, 
                 return step
             sequence_optimally(selection, subsolver, resource)
         makespan = descend(graph, walk.neighbourhood, walk.moves, walk.rng, stop)
-        # Metropolis: a rise passes with probability exp(-rise / temperature).
-        if makespan - current <= -walk.temperature * math.log(1 - random_fraction(walk.rng)):
+        if accepts(makespan - current, walk.temperature, walk.rng):
             if makespan < record:
                 return step + 1
             current = makespan
@@ -48,6 +47,12 @@ def iterate(selection: Selection, subsolver: Subsolver, walk: Walk, steps: int, 
         else:
             set_order(graph, walk.accepted)
     return steps
+
+
+@inline
+def accepts(rise: int, temperature: float, rng: RandomState) -> bool:
+    """Metropolis: a rise passes with probability exp(-rise / temperature)."""
+    return rise <= -temperature * math.log(1 - random_fraction(rng))
 
 
 @inline

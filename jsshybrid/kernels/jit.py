@@ -1,19 +1,15 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled."""
 
-import hashlib
 import logging
-import os
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NoReturn, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.core import event
 
+from jsshybrid.errors import InputError
+from jsshybrid.kernels.cache import KernelCache, cache_folder
 from jsshybrid.kernels.linking import ProgramCompiler, register_part
 from jsshybrid.search import Search
 
@@ -28,19 +24,16 @@ _logger = logging.getLogger(__name__)
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls."""
-    folder = _cache_folder()
-    users_folder = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    # numba reads this setting once, as it decorates; the user's own code must not inherit it.
-    numba.config.CACHE_DIR = folder or users_folder  # type: ignore[attr-defined]
-    try:
-        jit = numba.njit(nogil=True, cache=bool(folder), pipeline_class=ProgramCompiler, **_OPTIONS)
-        dispatcher: Any = jit(function)
-    finally:
-        numba.config.CACHE_DIR = users_folder  # type: ignore[attr-defined]
-    if folder:
-        # numba loads its whole compiler before it looks in the cache: 0.3 s that a hit never needs.
-        dispatcher._cache.load_overload = dispatcher._cache._load_overload
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return cast(_Function, _refuse_to_interpret)
+    dispatcher: Any = numba.njit(nogil=True, pipeline_class=ProgramCompiler, **_OPTIONS)(function)
+    dispatcher._cache = KernelCache(function)
     return cast(_Function, dispatcher)
+
+
+def _refuse_to_interpret(*_: object) -> NoReturn:
+    # In plain Python their unsigned indices would wrap round, and could give wrong answers.
+    raise InputError("jsshybrid's kernels only run compiled; unset NUMBA_DISABLE_JIT")
 
 
 def inline(function: _Function) -> _Function:
@@ -55,23 +48,6 @@ def subroutine(function: _Function) -> _Function:
     return function
 
 
-@cache
-def _cache_folder() -> str | None:
-    """A writable folder named after all kernel sources: numba misses edits in other files."""
-    switches = [os.environ.get(name) for name in ("NUMBA_BOUNDSCHECK", "NUMBA_OPT")]
-    digest = hashlib.sha256(f"{numba.__version__} {switches}".encode())
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(source.read_bytes())
-    root = os.environ.get("JSSHYBRID_CACHE") or platformdirs.user_cache_dir("jsshybrid")
-    folder = Path(root, "kernels", digest.hexdigest()[:16])
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return str(folder)
-
-
 class _ClockPauser(event.Listener):
     def __init__(self, search: Search) -> None:
         self._search = search
@@ -81,7 +57,7 @@ class _ClockPauser(event.Listener):
         self._search.pause_clock()
         if not self._announced:
             self._announced = True
-            kept = "once" if _cache_folder() else "on every run, as no cache folder is writable"
+            kept = "once" if cache_folder() else "on every run, as no cache folder is writable"
             _logger.warning("Compiling kernels (%s); the time limit leaves this out.", kept)
 
     def on_end(self, compilation: event.Event) -> None:

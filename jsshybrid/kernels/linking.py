@@ -20,6 +20,8 @@ from numba.extending import models, register_model
 
 def register_part(function: Callable[..., Any], **options: Any) -> None:
     """Let compiled code call a plain function."""
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return
     options |= {"pipeline_class": _PartCompiler, "no_cpython_wrapper": True}
     infer_global(function, _PartType(numba.njit(**options)(function)))
 

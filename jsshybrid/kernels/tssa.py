@@ -18,11 +18,19 @@ from jsshybrid.kernels.neighbourhoods import (
     random_feasible,
 )
 from jsshybrid.kernels.rng import new_random_state, random_below, random_fraction
-from jsshybrid.kernels.types import NEVER, Counts, Flags, Indices, RandomState, Times, signed
+from jsshybrid.kernels.types import (
+    NEVER,
+    Counts,
+    Flags,
+    Indices,
+    RandomState,
+    Times,
+    signed,
+    unsigned,
+)
 
 # The makespans of this many moves are searched for a period, as in Nowicki and Smutnicki's TSAB.
 _HISTORY = 128
-_SEEN_SLOTS = 1024
 
 
 class Settings(NamedTuple):
@@ -54,15 +62,24 @@ class Elite(NamedTuple):
     cursor: Counts
 
 
+class CycleWatch(NamedTuple):
+    #: A ring of the last makespans, twice over, so that they always stand in one stretch.
+    makespans: Times
+    #: For each period, the moves in a row whose makespan was the same one period before.
+    streaks: Counts
+
+
+def new_cycle_watch() -> CycleWatch:
+    return CycleWatch(np.zeros(2 * _HISTORY, np.int64), np.zeros(_HISTORY, np.int64))
+
+
 class Annealer(NamedTuple):
     """One worker's work space."""
 
     moves: Moves
     tabu: TabuList
     elite: Elite
-    recent_makespans: Times
-    #: When a makespan, hashed, was last seen.
-    seen_at: Counts
+    watch: CycleWatch
     best_order: Indices
     rng: RandomState
     stop_flag: Flags
@@ -80,8 +97,7 @@ def new_annealer(
         moves=new_moves(graph),
         tabu=TabuList(operations, lengths, sides, first_ranks, ranks),
         elite=Elite(np.zeros((max_elite, len(graph.order)), np.uint32), np.zeros(2, np.int64)),
-        recent_makespans=np.zeros(_HISTORY, np.int64),
-        seen_at=np.zeros(_SEEN_SLOTS, np.int64),
+        watch=new_cycle_watch(),
         best_order=np.zeros_like(graph.order),
         rng=new_random_state(rng),
         stop_flag=stop_flag,
@@ -114,10 +130,10 @@ def intensify(
     """
     moves, rng = annealer.moves, annealer.rng
     annealer.tabu.lengths.fill(0)
-    annealer.seen_at.fill(-_HISTORY)
+    annealer.watch.makespans.fill(0)
     fill_ranks(graph, annealer.tabu.ranks)
     makespan = makespan_of(graph)
-    made = improved_at = period = repeats = 0
+    made = improved_at = repeats = 0
     while made < min(most_moves, improved_at + settings.improve_iter):
         if best <= goal or annealer.stop_flag[0]:
             break
@@ -133,9 +149,9 @@ def intensify(
         side, mover, target = move_at(moves, chosen)
         makespan = make_move(graph, side, mover, target)
         made += 1
-        period, repeats = _watch_for_cycle(
-            annealer, makespan, made, period, repeats * (not cycling)
-        )
+        if cycling:
+            annealer.watch.streaks.fill(0)
+        repeats = watch_for_cycle(annealer.watch, makespan, made)
 
         if makespan < best:
             best, improved_at = makespan, made
@@ -212,15 +228,15 @@ def _remember(tabu: TabuList, moves: Moves, index: int, entry: int) -> None:
 
 
 @inline
-def _watch_for_cycle(
-    annealer: Annealer, makespan: int, now: int, period: int, repeats: int
-) -> tuple[int, int]:
-    """The period with which the makespans seem to repeat, and for how many moves they have."""
-    if period and annealer.recent_makespans[(now - period) % _HISTORY] == makespan:
-        repeats += 1
-    else:
-        since = now - annealer.seen_at[makespan % _SEEN_SLOTS]
-        period, repeats = (since if since < _HISTORY else 0), 0
-    annealer.recent_makespans[now % _HISTORY] = makespan
-    annealer.seen_at[makespan % _SEEN_SLOTS] = now
-    return period, repeats
+def watch_for_cycle(watch: CycleWatch, makespan: int, now: int) -> int:
+    """For how many moves the makespans have repeated with any one period.
+
+    Every period is tried: in a, a, b, b, ... the last time that a value was seen misleads.
+    """
+    oldest, longest = now % _HISTORY, 0
+    for age in range(_HISTORY):
+        is_repeat = watch.makespans[unsigned(oldest + age)] == makespan
+        watch.streaks[age] = streak = (watch.streaks[age] + 1) * is_repeat
+        longest = max(longest, streak)
+    watch.makespans[oldest] = watch.makespans[oldest + _HISTORY] = makespan
+    return longest

@@ -5,7 +5,7 @@ import numpy as np
 from jsshybrid.arrays import IntArray, offsets_of, totals_by
 from jsshybrid.kernels.preemptive import preemptive_bounds
 from jsshybrid.kernels.shop import JOB, MACHINE, Shop, job_heads_and_tails
-from jsshybrid.kernels.types import NEVER
+from jsshybrid.kernels.types import NEVER, Flags
 
 # Carlier's nodes on each resource, times the shop's operations.
 _NODE_WORK = 5_000_000
@@ -34,9 +34,10 @@ def preemptive_bound(shop: Shop) -> int:
     return bound
 
 
-def one_machine_bound(shop: Shop) -> int:
+def one_machine_bound(shop: Shop, stop: Flags | None = None) -> int:
     """The best optimum of one machine or job alone; at the node limit, what is proved of it."""
     heads, tails = job_heads_and_tails(shop)
+    stop = np.zeros(1, np.uint8) if stop is None else stop
     best, node_limit = preemptive_bound(shop), max(_NODE_WORK // len(heads), 1)
     for side in _contested_sides(shop):
         resources = shop.resources[side]
@@ -45,9 +46,9 @@ def one_machine_bound(shop: Shop) -> int:
         reach = preemptive_bounds(resources, heads, shop.durations, tails) + shop.durations.max()
         for resource in np.argsort(-reach).tolist():
             group = by_head[offsets[resource] : offsets[resource + 1]]
-            if reach[resource] > best and len(group) > 1:
+            if reach[resource] > best and len(group) > 1 and not stop[0]:
                 times = heads[group], shop.durations[group], tails[group]
-                best = max(best, _carlier_bound(*times, node_limit))
+                best = max(best, _carlier_bound(*times, node_limit, stop))
     return best
 
 
@@ -55,10 +56,12 @@ def _contested_sides(shop: Shop) -> tuple[int, ...]:
     return (MACHINE, JOB) if shop.in_free_job.any() else (MACHINE,)
 
 
-def _carlier_bound(heads: IntArray, durations: IntArray, tails: IntArray, node_limit: int) -> int:
+def _carlier_bound(
+    heads: IntArray, durations: IntArray, tails: IntArray, node_limit: int, stop: Flags
+) -> int:
     from jsshybrid.kernels.carlier import OneMachine, carlier, new_tree
 
     # The heads and tails already rule out that breaking a precedence could pay.
     no_arcs, order = np.empty((0, 2), np.uint32), np.empty(len(heads), np.uint32)
     problem = OneMachine(heads, durations, tails, no_arcs, order)
-    return carlier(problem, new_tree(len(heads)), node_limit, np.zeros(1, np.uint8))[1]
+    return carlier(problem, new_tree(len(heads)), node_limit, stop)[1]

@@ -100,9 +100,6 @@ class CustomModel(ABC, Generic[_Variable]):
             if interrupted:
                 raise KeyboardInterrupt
             raise NoScheduleError(self._why_unsolved(search))
-        # Constraints that hold the makespan variable above the last end say nothing of that end.
-        if search.lower_bound > search.makespan:
-            search.lower_bound, search.history = problem.lower, []
         schedule = Schedule(self.instance, search.incumbent)
         return checked_result(
             search, schedule, method=self._method, parameters=parameters, interrupted=interrupted

@@ -12,15 +12,19 @@ import numpy as np
 import pyomo.environ as pyo
 
 from jsshybrid.arrays import IntArray
-from jsshybrid.errors import InputError
+from jsshybrid.errors import InputError, UnsupportedError
 from jsshybrid.models import highs
-from jsshybrid.models.linear import Answer, Program, flatten
+from jsshybrid.models.linear import Answer, Program, constraints_of, flatten
 from jsshybrid.models.named_solver import solve_by_name
 from jsshybrid.models.problem import Problem
 from jsshybrid.models.solver import ExactSolver, Outcome
+from jsshybrid.search import Search
 
 #: The longest horizon at which a solver's tolerances, times big-M, stay well below one tick.
 MAX_TICKS = 10**6
+
+#: Makes ticks of the start times that a solver gives.
+Reader = Callable[[list[float]], IntArray]
 
 _TOLERANCE = 1e-7
 _MAX_INT32 = 2**31 - 1
@@ -94,6 +98,16 @@ def _coarsened(problem: Problem, unit: int) -> Problem:
     )
 
 
+def _critical_pairs(model: Any, problem: Problem, starts: IntArray) -> tuple[tuple[int, int], ...]:
+    """The neighbours on one critical path whose order the model chooses, the earlier first."""
+    path = itertools.pairwise(problem.critical_path(starts))
+    return tuple(pair for pair in path if (min(pair), max(pair)) in model.before)
+
+
+def _is_reversed(model: Any, first: int, second: int) -> Any:
+    return 1 - model.before[first, second] if first < second else model.before[second, first]
+
+
 def parse_options(text: str, solver: str) -> dict[str, str]:
     """A user's 'name: value name: value', checked as far as the solver allows."""
     if _OPTION.sub("", text).strip():
@@ -112,6 +126,8 @@ class Solver(ExactSolver):
 
     name: str = "highs"
     options: str = ""
+    #: If set, each answer is checked, and one that breaks a constraint only reported by its name.
+    on_breach: Callable[[str], object] | None = None
 
     def solve(self, problem: Problem, hint: IntArray | None = None) -> Outcome:
         """The problem's arcs must lead to higher indices."""
@@ -129,17 +145,46 @@ class Solver(ExactSolver):
             # Only the order is taken over: the times are a solver's floats, and may be coarse.
             return problem.left_shifted(coarse.durations / 2 + starts)
 
-        return self.solve_model(model, problem, in_order_of, unit)
+        outcome = self.solve_model(model, problem, in_order_of, unit)
+        if unit == problem.grain or outcome.starts is None:
+            return outcome
+        return self._close_rounding_gap(model, problem, in_order_of, outcome)
 
-    def solve_model(
-        self, model: Any, problem: Problem, read: Callable[[list[float]], IntArray], unit: int = 1
+    def _close_rounding_gap(
+        self, model: Any, problem: Problem, read: Reader, first: Outcome
     ) -> Outcome:
-        """Solve a model that may have gained constraints. `read` makes ticks of its starts."""
+        """Forbid each answer's critical path and ask again, until the rest is no shorter.
+
+        Any schedule that has such a path is, in ticks, no shorter than the best answer.
+        """
+        model.forbidden, seen = pyo.ConstraintList(), set[object]()
+        best, found = first, first.starts
+        while found is not None and best.starts is not None:
+            length, pairs = problem.makespan(best.starts), _critical_pairs(model, problem, found)
+            steps = None if self.steps is None else self.steps - best.steps - len(seen)
+            is_spent = steps is not None and steps <= 0
+            if best.bound >= length or not pairs or pairs in seen or is_spent:
+                break
+            seen.add(pairs)
+            model.forbidden.add(sum(_is_reversed(model, *pair) for pair in pairs) >= 1)
+            model.makespan.value = None  # The warm start is what has just been forbidden.
+            again = replace(self, seconds=self.seconds_left, steps=steps, on_bound=None)
+            found, bound, nodes = again.solve_model(model, problem, read, unit_of(problem))
+            starts = best.starts if found is None or problem.makespan(found) >= length else found
+            bound = max(best.bound, min(bound, problem.makespan(starts)))
+            best = Outcome(starts, bound, best.steps + nodes)
+        return best
+
+    def solve_model(self, model: Any, problem: Problem, read: Reader, unit: int = 1) -> Outcome:
+        """Solve a model that may have gained constraints."""
         program = flatten(model, [model.makespan, *model.start.values()], self._is_over)
         if program is None:
             return Outcome(None, problem.lower)
 
-        def schedule_of(values: list[float]) -> IntArray:
+        def schedule_of(values: list[float]) -> IntArray | None:
+            if self.on_breach and (row := program.broken_row(values, len(problem) + 1)) is not None:
+                self.on_breach(constraints_of(model)[row].name)
+                return None
             starts = read(values[1 : len(problem) + 1])
             if self.on_schedule:
                 self.on_schedule(starts)
@@ -178,6 +223,28 @@ class Solver(ExactSolver):
 
     def _is_over(self) -> bool:
         return self.seconds_left == 0
+
+
+def confirm(search: Search, starts: IntArray) -> bool | None:
+    """Whether the MIP admits exactly these start times; `None` without an answer in time."""
+    problem = Problem.of(search.instance, upper=int((starts + search.instance.durations).max()))
+    unit = int(np.gcd(problem.grain, np.gcd.reduce(starts)))
+    if problem.upper > unit * MAX_TICKS:
+        raise UnsupportedError(
+            f"a MIP solver cannot judge a schedule of more than {MAX_TICKS:,} distinct ticks "
+            "exactly; use CP-SAT"
+        )
+    solver, fixed = Solver(search), starts // unit
+    coarse = _coarsened(problem, unit)
+    if coarse.lower > coarse.upper:
+        return False
+    if (model := formulate(coarse, lambda: solver.seconds_left == 0)) is None:
+        return None
+    model.given = pyo.ConstraintList()
+    for variable, start in zip(model.start.values(), fixed.tolist(), strict=True):
+        model.given.add(variable == start)
+    outcome = solver.solve_model(model, coarse, lambda values: np.rint(values).astype(np.int64))
+    return outcome.confirms(fixed, coarse)
 
 
 def _bound_in_ticks(bound: float, problem: Problem, unit: int) -> int:

@@ -1,6 +1,7 @@
 """A linear Pyomo model as plain lists, which HiGHS or another process can be handed."""
 
 import math
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -9,6 +10,8 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from jsshybrid.errors import InputError
+
+_ROW_TOLERANCE = 1e-5
 
 
 class Column(NamedTuple):
@@ -37,6 +40,18 @@ class Program:
     def has_warm_start(self) -> bool:
         return all(column.value is not None for column in self.columns)
 
+    def broken_row(self, values: list[float], ticks: int) -> int | None:
+        """A row that fails once the integers, and the first `ticks` columns, are whole."""
+        whole = [
+            round(value) if column.is_integer or index < ticks else value
+            for index, (column, value) in enumerate(zip(self.columns, values, strict=True))
+        ]
+        for index, row in enumerate(self.rows):
+            total = math.fsum(map(operator.mul, row.coefficients, (whole[c] for c in row.columns)))
+            if not row.lower - _ROW_TOLERANCE <= total <= row.upper + _ROW_TOLERANCE:
+                return index
+        return None
+
 
 class Answer(NamedTuple):
     """A solver's last word. The bound is infinite if the program is infeasible."""
@@ -46,12 +61,19 @@ class Answer(NamedTuple):
     nodes: int = 0
 
 
+def constraints_of(model: Any) -> list[Any]:
+    """In the order of the program's rows."""
+    return list(model.component_data_objects(pyo.Constraint, active=True))
+
+
 def flatten(model: Any, leading: list[Any], stopped: Callable[[], bool]) -> Program | None:
     """The model's program, whose first columns are the `leading` variables. None if stopped."""
     program, places = Program(), dict[int, int]()
 
     def place(variable: Any) -> int:
         if id(variable) not in places:
+            if not (variable.is_integer() or variable.is_continuous()):
+                raise InputError(f"the domain of the variable {variable.name} is no plain range")
             places[id(variable)] = len(program.columns)
             bounds = (variable.value,) * 2 if variable.fixed else variable.bounds
             program.columns.append(Column(*_range(*bounds), variable.is_integer(), variable.value))
@@ -59,7 +81,7 @@ def flatten(model: Any, leading: list[Any], stopped: Callable[[], bool]) -> Prog
 
     for variable in leading:
         place(variable)
-    for constraint in model.component_data_objects(pyo.Constraint, active=True):
+    for constraint in constraints_of(model):
         if stopped():
             return None
         terms = generate_standard_repn(constraint.body, quadratic=False)

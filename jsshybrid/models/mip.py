@@ -31,7 +31,7 @@ def run(search: Search, parameters: Parameters) -> None:
     if (unit := disjunctive.unit_of(problem)) > problem.grain:
         _logger.warning(
             "These times are too fine for a MIP solver, which sees them rounded down to multiples "
-            "of %s. The schedule and the bound hold, but they may not meet; cpsat is exact.",
+            "of %s. Its answers are checked exactly, so a proof takes longer than with cpsat.",
             search.instance.time_scale.format(unit),
         )
     solver = disjunctive.Solver(search, parameters.solver, parameters.options)

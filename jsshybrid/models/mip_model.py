@@ -1,5 +1,6 @@
 """A shop's disjunctive MIP, for users to add constraints to or to export."""
 
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,11 @@ import pyomo.environ as pyo
 from pyomo.opt import WriterFactory
 
 from jsshybrid.arrays import IntArray
-from jsshybrid.errors import InputError, UnsupportedError
+from jsshybrid.errors import InputError, NoScheduleError, UnsupportedError
 from jsshybrid.instance import Instance
 from jsshybrid.models import disjunctive
 from jsshybrid.models.custom import CustomModel
+from jsshybrid.models.reformulation import linearised, pin_makespan
 from jsshybrid.result import Result
 from jsshybrid.search import Budget, Search
 from jsshybrid.timescale import Time
@@ -47,10 +49,11 @@ class MipModel(CustomModel[Any]):
         kind = Path(path).suffix.lower().removeprefix(".")
         if kind not in ("lp", "mps"):
             raise InputError("a model is exported as .lp or .mps", path)
+        model = self._linearised(also=[pyo.SOSConstraint])
         try:
             # `model.write` would print a warning whenever it does not recognise the extension.
             writer = WriterFactory(kind)
-            writer(self.model, str(path), lambda capability: True, {"symbolic_solver_labels": True})
+            writer(model, str(path), lambda capability: True, {"symbolic_solver_labels": True})
         except OSError as error:
             raise InputError(error.strerror or "cannot be written", path) from None
 
@@ -68,14 +71,29 @@ class MipModel(CustomModel[Any]):
         `solver` is a name that Pyomo knows. `options` are its own, as 'name: value name: value'.
         """
         self._require_horizon_within(disjunctive.MAX_TICKS)
+        model, breaches = self._linearised(), list[str]()
         search = Search(self.instance, Budget.of(time_limit, None, workers, seed))
-        run = disjunctive.Solver(search, solver, options)
-        return self._solve(
-            run,
-            lambda: run.solve_model(self.model, self._problem, _rounded),
-            solver=solver,
-            options=options,
-        )
+        run = disjunctive.Solver(search, solver, options, breaches.append)
+        try:
+            return self._solve(
+                run,
+                lambda: run.solve_model(model, self._problem, _rounded),
+                solver=solver,
+                options=options,
+            )
+        except NoScheduleError:
+            if not breaches:
+                raise
+            raise NoScheduleError(
+                f"the solver's schedule breaks {breaches[-1]} once it is in whole ticks; "
+                "use smaller coefficients, or CpSatModel"
+            ) from None
+
+    def _linearised(self, also: Sequence[type] = ()) -> Any:
+        model, problem = linearised(self.model, also=also), self._problem
+        ends = [model.start[i] + int(problem.durations[i]) for i in problem.finals.tolist()]
+        pin_makespan(model, ends, problem.upper)
+        return model
 
     def _require_horizon_within(self, ticks: int) -> None:
         if self._problem.upper > ticks:

@@ -7,10 +7,12 @@ import contextlib
 import math
 import os
 import pickle
+import shutil
 import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -50,41 +52,55 @@ def solve_by_name(
         child = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, mailbox],
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "TMPDIR": folder},
-            stdin=subprocess.DEVNULL,
+            stdin=subprocess.PIPE,  # It closes when this process ends, however that happens.
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             start_new_session=True,
         )
-        while child.poll() is None:
-            if stopped():
-                _end(child)
-                return Answer()
-            time.sleep(_POLL_SECONDS)
+        with child:
+            while child.poll() is None:
+                if stopped():
+                    _end(child.pid)
+                    return Answer()
+                time.sleep(_POLL_SECONDS)
         answer = "it crashed" if child.returncode else pickle.loads(mailbox.read_bytes())
     if not isinstance(answer, Answer):
         raise InputError(f"the solver {name!r} failed: {answer}")
     return answer
 
 
-def _end(child: "subprocess.Popen[bytes]") -> None:
+def _end(child: int) -> None:
     """End the child, together with the executable that Pyomo may have started."""
     if sys.platform == "win32":
-        child.kill()
+        subprocess.run(["taskkill", "/F", "/T", "/PID", str(child)], capture_output=True)
     else:
         with contextlib.suppress(ProcessLookupError):
-            os.killpg(child.pid, signal.SIGKILL)
-    child.wait()
+            os.killpg(child, signal.SIGKILL)
+
+
+def _end_with_parent(folder: Path) -> None:
+    os.read(sys.stdin.fileno(), 1)
+    shutil.rmtree(folder, ignore_errors=True)
+    _end(os.getpid())
+
+
+def default_options(name: str, seconds: float) -> dict[str, int | str]:
+    """A zero gap and a limit on wall time, in the words of a solver that we know."""
+    # CBC counts CPU time unless told otherwise.
+    options: dict[str, int | str] = {"timeMode": "elapsed"} if "cbc" in name else {}
+    for family, (time_limit, gap) in _OPTION_NAMES.items():
+        if family in name:
+            options[gap] = 0
+            if math.isfinite(seconds):
+                options[time_limit] = max(int(seconds), 1)
+    return options
 
 
 def _solve(program: Program, name: str, options: Mapping[str, Any], deadline: float) -> Answer:
     solver, model = pyo.SolverFactory(name), _pyomo_model(program)
     if not solver.available(exception_flag=False):
         raise InputError("it is not installed")
-    for family, (time_limit, gap) in _OPTION_NAMES.items():
-        if family in name:
-            solver.options[gap] = 0
-            if math.isfinite(deadline):
-                solver.options[time_limit] = max(int(deadline - time.time()), 1)
+    solver.options.update(default_options(name, deadline - time.time()))
     solver.options.update(options)
     takes_start = program.has_warm_start and getattr(solver, "warm_start_capable", bool)()
     warm_start = {"warmstart": True} if takes_start else {}
@@ -118,6 +134,7 @@ def _pyomo_model(program: Program) -> Any:
 
 
 def _serve(mailbox: Path) -> None:
+    threading.Thread(target=_end_with_parent, args=(mailbox.parent,), daemon=True).start()
     try:
         answer: Answer | str = _solve(*pickle.loads(mailbox.read_bytes()))
     except Exception as failure:  # Each solver's interface has errors of its own.

@@ -146,11 +146,11 @@ def solve_by_model(
     if solver == "cpsat":
         from jsshybrid.models import sat
 
-        outcome = sat.Solver(search, sat.settings_by_size(model), steps=steps).solve(model, hint)
+        outcome = sat.Solver(search, sat.settings_by_size(model), steps=steps).improve(model, hint)
     else:
         from jsshybrid.models import disjunctive
 
-        outcome = disjunctive.Solver(search, steps=steps).solve(model, hint)
+        outcome = disjunctive.Solver(search, steps=steps).improve(model, hint)
     return Answer(known if outcome.starts is None else outcome.starts.argsort(), outcome.bound)
 
 

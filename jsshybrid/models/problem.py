@@ -91,6 +91,17 @@ class Problem:
     def makespan(self, starts: IntArray) -> int:
         return max(self.lower, int((starts + self.durations + self.tails).max()))
 
+    def critical_path(self, starts: IntArray) -> list[int]:
+        """A longest path through a left-shifted schedule."""
+        ends = starts + self.durations
+        path = [int((ends + self.tails).argmax())]
+        while starts[last := path[-1]] > self.heads[last]:
+            held = self.resources[:, [last]]
+            is_before = ((self.resources == held) & (held != NO_RESOURCE)).any(axis=0)
+            is_before[self.arcs[self.arcs[:, 1] == last, 0]] = True
+            path.append(int(np.flatnonzero(is_before & (ends == starts[last]))[0]))
+        return path[::-1]
+
     def left_shifted(self, times: ArrayLike) -> IntArray:
         """The earliest schedule that runs the operations in the order of `times`.
 

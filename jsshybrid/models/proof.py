@@ -4,8 +4,6 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-import numpy as np
-
 from jsshybrid.arrays import IntArray
 from jsshybrid.models import sat
 from jsshybrid.models.problem import Problem
@@ -19,10 +17,8 @@ def confirm(search: Search, starts: IntArray) -> bool | None:
     """Whether the model admits exactly these start times; `None` without an answer in time."""
     upper = int((starts + search.instance.durations).max())
     settings = "fix_variables_to_their_hinted_value: true"
-    outcome = sat.Solver(search, settings).solve(Problem.of(search.instance, upper=upper), starts)
-    if outcome.starts is not None:
-        return bool(np.array_equal(outcome.starts, starts))
-    return False if outcome.bound > upper else None
+    problem = Problem.of(search.instance, upper=upper)
+    return sat.Solver(search, settings).solve(problem, starts).confirms(starts, problem)
 
 
 def improve_or_prove(

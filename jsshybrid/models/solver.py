@@ -21,6 +21,12 @@ class Outcome(NamedTuple):
     #: The work done, as `--iterations` counts it.
     steps: int = 0
 
+    def confirms(self, starts: IntArray, problem: Problem) -> bool | None:
+        """The verdict of a run in which the start times were fixed; `None` without one."""
+        if self.starts is not None:
+            return bool((self.starts == starts).all())
+        return False if self.bound > problem.upper else None
+
 
 @dataclass
 class ExactSolver(ABC):
@@ -45,17 +51,21 @@ class ExactSolver(ABC):
     def solve(self, problem: Problem, hint: IntArray | None = None) -> Outcome:
         """Minimise the makespan, starting from a feasible `hint` if there is one."""
 
+    def improve(self, problem: Problem, hint: IntArray | None) -> Outcome:
+        """`solve`, for a problem that is known to have a schedule."""
+        outcome = self.solve(problem, hint)
+        # So "infeasible" could only come of a cutoff or of rounding errors, and proves nothing.
+        return outcome if outcome.bound <= problem.upper else outcome._replace(bound=problem.lower)
+
     def take_over(self, problem: Problem, hint: IntArray | None) -> None:
         """Spend the search's whole budget on its whole shop, and report to it all along."""
         search = self.search
         self.steps, self.workers = search.budget.iterations, search.budget.workers
         self.on_schedule = lambda starts: search.offer(problem.left_shifted(starts))
         self.on_bound = search.raise_bound
-        outcome = self.solve(problem, hint)
+        outcome = self.improve(problem, hint)
         search.count(outcome.steps if self.steps is None else min(outcome.steps, self.steps))
-        # There is an incumbent, so "infeasible" could only come of a cutoff or of rounding errors.
-        if outcome.bound <= problem.upper:
-            search.raise_bound(outcome.bound)
+        search.raise_bound(outcome.bound)
 
 
 def problem_below_incumbent(search: Search) -> tuple[Problem, IntArray]:

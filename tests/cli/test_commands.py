@@ -1,10 +1,13 @@
+import errno
 import io
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import jsshybrid as jss
+from jsshybrid.cli import terminal
 from jsshybrid.cli.app import app
 from jsshybrid.instances.formats import KINDS
 from jsshybrid.methods import METHODS
@@ -142,3 +145,17 @@ def test_the_defaults_that_methods_shows_are_what_set_takes(cli, name):
     parameters = METHODS[name].parameters
     assert parameters.from_mapping(shown) == parameters()
     assert list(shown) == list(vars(parameters()))
+
+
+def test_the_mip_judges_and_bounds(cli, solve):
+    solve("shop.csv --output plan.json")
+    assert "The MIP confirms" in cli("verify shop.csv plan.json --mip").out
+    assert cli("verify shop.csv plan.json --mip --json").json["mip_confirmed"] is True
+    assert cli("bound shop.csv --mip --json").json["bounds"]["mip"] == 7
+
+
+@pytest.mark.parametrize(("platform", "is_closed"), [("win32", True), ("linux", False)])
+def test_windows_reports_a_closed_pipe_as_an_invalid_argument(monkeypatch, platform, is_closed):
+    monkeypatch.setattr(terminal, "sys", SimpleNamespace(platform=platform))
+    assert terminal.is_closed_pipe(OSError(errno.EINVAL, "")) == is_closed
+    assert terminal.is_closed_pipe(OSError(errno.EPIPE, ""))

@@ -47,7 +47,7 @@ def describe(thing):
         return {"call": signature(thing)} if callable(thing) else {}
     members = {}
     for owner in reversed([base for base in thing.__mro__ if "jsshybrid" in base.__module__]):
-        members |= dict.fromkeys(vars(owner).get("__annotations__", ()), {})
+        members |= {name: {} for name in vars(owner).get("__annotations__", ())}
         for name, member in vars(owner).items():
             is_value = isinstance(member, property | functools.cached_property)
             members[name] = {} if is_value or name[0] == "_" else describe(getattr(thing, name))

@@ -53,3 +53,9 @@ def test_a_bad_document_is_refused_with_its_cause(saved, document, cause):
 def test_broken_json_is_an_input_error(saved, text, cause):
     with pytest.raises(InputError, match=cause):
         read(saved(text))
+
+
+@pytest.mark.parametrize("key", ["ticks_per_unit", "clock"])
+def test_a_unit_that_is_null_is_not_guessed(saved, key):
+    with pytest.raises(InputError, match=f"{key} is null"):
+        read(saved(json.dumps({"format_version": 1, key: None, "jobs": [JOB]})))

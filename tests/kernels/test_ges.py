@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 
 from jsshybrid import Instance
-from jsshybrid.kernels.ges import Stage, new_memory, probability, remember
+from jsshybrid.kernels.ges import Stage, _perturb, new_memory, probability, remember
 from jsshybrid.kernels.graph import load, new_graph, starts_of
-from jsshybrid.kernels.intense import local_search, push
+from jsshybrid.kernels.intense import local_search, new_intense, push
 from jsshybrid.kernels.neighbourhoods import new_moves
 from jsshybrid.kernels.shop import new_shop
 from jsshybrid.reduction import Reduction
@@ -71,3 +71,27 @@ def test_any_push_leaves_a_consistent_graph(instance, seed):
     graph, _, _ = random_graph(instance, seed)
     for mover, target in itertools.permutations(sequences(graph)[0][:4], 2):
         assert_consistent(instance, graph, push(graph, mover, target, GO_ON))
+
+
+def test_a_push_makes_its_move_even_if_the_job_cannot_start_earlier():
+    # The last operation is to go first on machine 0, and its job is ready at 3.
+    graph, _ = loaded([[(0, 2)], [(0, 2)], [(1, 3), (0, 1)]], range(4))
+    assert push(graph, 3, 0, GO_ON) == 8
+    assert starts_of(graph).tolist() == [4, 6, 0, 3]
+
+
+def test_generation_leads_to_the_orders_that_the_memory_favours():
+    jobs = [[(0, 1)]] * 4
+    memory = new_memory(loaded(jobs, range(4))[0].shop)
+    remember(loaded(jobs, [2, 0, 3, 1])[0], memory, 4)
+    perturb = compiled(_perturb)
+
+    def generated(temperature):
+        for seed in range(20):
+            graph, makespan = loaded(jobs, range(4))
+            intense = new_intense(graph, np.random.default_rng(seed), GO_ON)
+            perturb(graph, intense, Stage(memory, temperature, 40, 100), makespan)
+            yield tuple(graph.order)
+
+    assert set(generated(3.0)) == {(2, 0, 3, 1)}
+    assert len(set(generated(0.0))) > 5

@@ -5,6 +5,7 @@ from typing import Literal
 
 from jsshybrid import parameters as base
 from jsshybrid.parameters import option
+from jsshybrid.search import Source
 
 Crossover = Literal["blend", "jobs", "time"]
 
@@ -32,3 +33,8 @@ class Parameters(base.Parameters):
     packing: bool = option(True, "On large job shops, try dispatch with backtracking at the bound.")
     proof: bool = option(True, "Let CP-SAT raise the bound and prove the optimum.")
     lns: bool = option(True, "Let CP-SAT re-solve parts of the best schedule.")
+
+    @property
+    def opening_source(self) -> Source:
+        """Dispatching is this method's own first step."""
+        return "method"

@@ -1,0 +1,58 @@
+"""The kernel cache never ends a run, and never hands out another processor's code."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+PROGRAM = """
+import logging, jsshybrid
+from numba.core import event
+from jsshybrid.kernels.shop import job_heads_and_tails, new_shop
+logging.basicConfig()
+shop = new_shop(jsshybrid.Instance.from_jobs([[(0, 3), (1, 2)]]))
+with event.install_recorder("numba:compile") as recorder:
+    assert job_heads_and_tails(shop)[0].tolist() == [0, 3]
+print("compiled" if recorder.buffer else "loaded", end="")
+"""
+
+
+@pytest.fixture
+def python(tmp_path):
+    def run(*arguments, **variables):
+        environment = os.environ | {"JSSHYBRID_CACHE": str(tmp_path), **variables}
+        command = [sys.executable, *(arguments or ("-c", PROGRAM))]
+        return subprocess.run(command, env=environment, capture_output=True, text=True)
+
+    return run
+
+
+def test_a_damaged_file_is_compiled_again_once(python, tmp_path):
+    assert python().stdout == "compiled"
+    (file,) = tmp_path.rglob("*.nbc")
+    sound = file.read_bytes()
+    for damaged in (sound[: len(sound) // 2], sound[:3000] + bytes(500) + sound[3500:]):
+        file.write_bytes(damaged)
+        assert python().stdout == "compiled"
+    assert python().stdout == "loaded"
+
+
+def test_a_full_disk_only_costs_the_cache(python, tmp_path):
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))"
+    run = python("-B", "-c", limit + PROGRAM)
+    assert run.stdout == "compiled"
+    assert "cannot be kept" in run.stderr
+    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+def test_another_processor_gets_code_of_its_own(python, tmp_path):
+    assert python().stdout == "compiled"
+    assert python(NUMBA_CPU_FEATURES="").stdout == "compiled"
+    assert len(list(tmp_path.glob("kernels/*"))) == 2
+
+
+def test_a_disabled_compiler_is_named(python):
+    run = python("-m", "jsshybrid", "solve", "ta01", NUMBA_DISABLE_JIT="1")
+    assert (run.returncode, run.stderr.count("\n")) == (2, 1)
+    assert "unset NUMBA_DISABLE_JIT" in run.stderr
