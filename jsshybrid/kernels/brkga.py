@@ -20,6 +20,8 @@ from jsshybrid.kernels.rng import random_below
 from jsshybrid.kernels.shop import MACHINE
 from jsshybrid.kernels.types import NEVER, Counts, Flags, Indices, RandomState, signed
 
+_REMEMBERED = 1 << 16
+
 
 class Settings(NamedTuple):
     akers: bool
@@ -40,6 +42,9 @@ class Improver(NamedTuple):
     jobs: Indices
     removed: Indices
     best_order: Indices
+    #: [slot]: the fingerprint of a schedule that was searched from, and the makespan reached.
+    searched: Counts
+    search_rng: RandomState
     stop_flag: Flags
 
 
@@ -52,6 +57,8 @@ def new_improver(graph: Graph, settings: Settings, stop_flag: Flags) -> Improver
         jobs=np.zeros(job_count - 1, np.uint32),
         removed=np.zeros(2, np.uint32),
         best_order=np.zeros_like(graph.order),
+        searched=np.zeros((_REMEMBERED, 2), np.int64),
+        search_rng=np.zeros(1, np.uint64),
         stop_flag=stop_flag,
     )
 
@@ -66,7 +73,7 @@ def improve(
     if settings.akers:
         _reinsert_every_job(graph, improver, settings, best, goal, rng)
     elif settings.tabu:
-        _tabu_search(graph, improver, settings, best, best, rng)
+        _tabu_search(graph, improver, settings, best, best)
     return set_order(graph, improver.best_order)
 
 
@@ -90,16 +97,38 @@ def _reinsert_every_job(
                     others[place], others[drawn] = others[drawn], others[place]
                 removed[1 - turn] = others[place] + (others[place] >= job)
             makespan = reinsert_jobs(graph, improver.akers, removed)
-            best = _tabu_search(graph, improver, settings, makespan, best, rng)
+            best = _search_once(graph, improver, settings, makespan, best)
             set_order(graph, improver.best_order)
+
+
+@inline
+def _search_once(
+    graph: Graph, improver: Improver, settings: Settings, makespan: int, best: int
+) -> int:
+    """Search unless it is known to be in vain: one reinsertion in eight repeats an earlier one."""
+    fingerprint = _fingerprint(graph)
+    known = improver.searched[fingerprint & (_REMEMBERED - 1)]
+    if known[0] != fingerprint or known[1] < best:
+        known[0], known[1] = fingerprint, _tabu_search(graph, improver, settings, makespan, best)
+    reached: int = known[1]
+    return min(best, reached)
+
+
+@inline
+def _fingerprint(graph: Graph) -> int:
+    mixed = 0
+    for operation in range(len(graph.order)):
+        mixed = mixed * 1_000_003 + graph.ends[operation]
+    return mixed ^ (mixed >> 29)
 
 
 @subroutine
 def _tabu_search(
-    graph: Graph, improver: Improver, settings: Settings, makespan: int, best: int, rng: RandomState
+    graph: Graph, improver: Improver, settings: Settings, makespan: int, best: int
 ) -> int:
-    """TS_NS. A schedule that beats `best` goes to `best_order`; returns the new `best`."""
-    moves, tabu_list = improver.moves, improver.tabu_list
+    """TS_NS. Returns its record; a schedule that beats `best` goes to `best_order`."""
+    moves, tabu_list, rng = improver.moves, improver.tabu_list, improver.search_rng
+    rng[0] = _fingerprint(graph) | 1  # So one schedule always leads to the same search.
     tabu_list.fill(-1)
     record, idle, oldest = NEVER, 0, 0
     while True:
@@ -109,11 +138,11 @@ def _tabu_search(
             best = makespan
             copy_order(graph.order, improver.best_order)
         if not settings.tabu or idle > settings.patience or improver.stop_flag[0]:
-            return best
+            return record
         count = list_candidates(graph, makespan, N5, moves, rng)
         chosen = _choose(graph, improver, count, record)
         if chosen < 0:
-            return best
+            return record
         tabu_list[oldest] = _swap_code(moves, chosen, True)
         oldest = oldest + 1 if oldest + 1 < len(tabu_list) else 0
         _, mover, target = move_at(moves, chosen)

@@ -16,7 +16,10 @@ _UNDERSTOOD = (
     *(pyo.Constraint, pyo.Objective, pyo.Var, pyo.BooleanVar, pyo.Block, pyo.Expression),
     *(pyo.Param, pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck),
 )
-_TRANSFORMATIONS = {pyo.LogicalConstraint: "contrib.logical_to_disjunctive", Disjunction: "gdp.bigm"}
+_TRANSFORMATIONS = {
+    pyo.LogicalConstraint: "contrib.logical_to_disjunctive",
+    Disjunction: "gdp.bigm",
+}
 
 
 def linearised(model: Any, *, also: Sequence[type] = ()) -> Any:
