@@ -1,14 +1,22 @@
 """Job-shop, open-shop and partial-shop scheduling: fast heuristics with exact components."""
 
 import logging
+import sys
 from typing import TYPE_CHECKING
 
+from jsshybrid import hooks
 from jsshybrid.lazy import lazy_names
+from jsshybrid.old_paths import OldPaths
 
 if TYPE_CHECKING:
-    from jsshybrid.bounding import Bounds as Bounds
-    from jsshybrid.bounding import bound as bound
+    from jsshybrid.api.bound import Bounds as Bounds
+    from jsshybrid.api.bound import bound as bound
+    from jsshybrid.api.solve import solve as solve
+    from jsshybrid.api.verify import Proof as Proof
+    from jsshybrid.api.verify import Verification as Verification
+    from jsshybrid.api.verify import verify as verify
     from jsshybrid.checker import Violation as Violation
+    from jsshybrid.engine.supervision import Progress as Progress
     from jsshybrid.errors import InputError as InputError
     from jsshybrid.errors import NoScheduleError as NoScheduleError
     from jsshybrid.errors import UnsupportedError as UnsupportedError
@@ -22,42 +30,40 @@ if TYPE_CHECKING:
     from jsshybrid.reports.saving import save as save
     from jsshybrid.result import Result as Result
     from jsshybrid.schedule import Schedule as Schedule
-    from jsshybrid.solving import solve as solve
-    from jsshybrid.supervisor import Progress as Progress
     from jsshybrid.timescale import TimeScale as TimeScale
-    from jsshybrid.verification import Proof as Proof
-    from jsshybrid.verification import Verification as Verification
-    from jsshybrid.verification import verify as verify
 
 __version__ = "1.0.0"
 
 _HOMES = {
-    "Bounds": "bounding",
+    "Bounds": "api.bound",
     "InputError": "errors",
     "Instance": "instance",
     "NoScheduleError": "errors",
-    "Progress": "supervisor",
-    "Proof": "verification",
+    "Progress": "engine.supervision",
+    "Proof": "api.verify",
     "Result": "result",
     "Schedule": "schedule",
     "TimeScale": "timescale",
     "UnsupportedError": "errors",
-    "Verification": "verification",
+    "Verification": "api.verify",
     "Violation": "checker",
-    "bound": "bounding",
+    "bound": "api.bound",
     "gantt": "reports.charts",
     "generate": "instances",
     "read": "instances",
-    "save": "reports.saving",
     "read_result": "instances",
     "read_schedule": "instances",
-    "solve": "solving",
-    "verify": "verification",
+    "save": "reports.saving",
+    "solve": "api.solve",
+    "verify": "api.verify",
     "write": "instances",
 }
 __all__ = list(_HOMES)
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())
+sys.meta_path.append(OldPaths())
+hooks.provide("read_dataframe", "jsshybrid.io.tables.routing:read_dataframe")
+hooks.provide("notebook_html", "jsshybrid.reports.page:notebook_html")
 
 __getattr__ = lazy_names(__name__, _HOMES)
 

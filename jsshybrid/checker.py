@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jsshybrid.arrays import IntArray
+from jsshybrid.features import PLAIN, require_taken
 from jsshybrid.schedule import Schedule
 
 
@@ -30,6 +31,7 @@ def find_violations(
     Lazy, since n operations at one time clash in n² ways.
     """
     instance = schedule.instance
+    require_taken(instance.features, PLAIN, "the checker")
     if present is None:
         present = np.ones(instance.operation_count, np.bool_)
     starts, ends = schedule.starts, schedule.ends

@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jsshybrid import hooks
 from jsshybrid.arrays import IntArray, frozen_integers, offsets_of, totals_by
 from jsshybrid.errors import InputError, OperationError
+from jsshybrid.features import FREE_ORDER, RELEASES, Features
 from jsshybrid.timescale import Time, TimeScale, exact
 
 if TYPE_CHECKING:
@@ -112,9 +114,8 @@ class Instance:
         cls, frame: "pd.DataFrame", *, columns: Mapping[str, str] | None = None, name: str = ""
     ) -> "Instance":
         """Build a shop from a table with one row an operation. `columns` maps role to header."""
-        from jsshybrid.instances import read_dataframe
-
-        return read_dataframe(frame, columns=columns, name=name)
+        shop: Instance = hooks.call("read_dataframe", frame, columns=columns, name=name)
+        return shop
 
     @property
     def operation_count(self) -> int:
@@ -160,6 +161,12 @@ class Instance:
         if self.is_chain.all():
             return "job"
         return "partial" if len(self.precedences) else "open"
+
+    @property
+    def features(self) -> Features:
+        """What this shop has beyond the textbook job shop."""
+        has = {RELEASES: self.releases.any(), FREE_ORDER: not self.is_chain.all()}
+        return frozenset(feature for feature, is_present in has.items() if is_present)
 
     @cached_property
     def disjunction_count(self) -> int:

@@ -1,16 +1,16 @@
 """Public names that are imported on first use, so that the command line starts at once."""
 
-import importlib
+import pkgutil
 from collections.abc import Callable, Mapping
 from typing import Any
 
 
 def lazy_names(package: str, homes: Mapping[str, str]) -> Callable[[str], Any]:
-    """A `__getattr__` for a package. `homes` gives the module that defines each name."""
+    """A `__getattr__` for a package. `homes` gives the module of ours that defines each name."""
 
     def look_up(name: str) -> Any:
         if name not in homes:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(f"{package}.{homes[name]}"), name)
+        return pkgutil.resolve_name(f"jsshybrid.{homes[name]}:{name}")
 
     return look_up

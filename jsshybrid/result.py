@@ -1,10 +1,10 @@
 """What a solve returns."""
 
-import importlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from jsshybrid import hooks
 from jsshybrid.instance import Instance
 from jsshybrid.schedule import Schedule
 
@@ -92,8 +92,8 @@ class Result:
         return document
 
     def _repr_html_(self) -> str:
-        """How a notebook shows a result. Looked up by name, as the reports build on this module."""
-        page: str = importlib.import_module("jsshybrid.reports.page").notebook_html(self)
+        """How a notebook shows a result."""
+        page: str = hooks.call("notebook_html", self)
         return page
 
     def __repr__(self) -> str:

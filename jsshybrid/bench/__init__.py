@@ -2,8 +2,8 @@
 
 from jsshybrid.bench.campaign import Campaign
 from jsshybrid.bench.contenders import Contender
-from jsshybrid.bench.running import run_campaign
-from jsshybrid.bench.runs import Failure, Run
+from jsshybrid.bench.driver import run_campaign
+from jsshybrid.bench.records import Failure, Run
 from jsshybrid.bench.store import load_campaign
 from jsshybrid.bench.tables import Row
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, Self
 
 from jsshybrid.bench import tables
-from jsshybrid.bench.runs import FORMAT_VERSION, Failure, Run, Slot
+from jsshybrid.bench.records import FORMAT_VERSION, Failure, Run, Slot
 from jsshybrid.errors import InputError
-from jsshybrid.instances.files import replace_atomically
+from jsshybrid.io.files import replace_atomically
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -7,9 +7,9 @@ from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from jsshybrid.engine.methods import DEFAULT_METHOD, METHODS, find_method
+from jsshybrid.engine.parameter_files import read_config
 from jsshybrid.errors import InputError
-from jsshybrid.methods import DEFAULT_METHOD, METHODS, find_method
-from jsshybrid.parameter_files import read_config
 
 
 @dataclass(frozen=True)

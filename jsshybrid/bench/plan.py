@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from jsshybrid.bench.contenders import Contender
-from jsshybrid.bench.runs import Slot
+from jsshybrid.bench.records import Slot
+from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.methods import find_method
 from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
 from jsshybrid.instances import catalogue, read
-from jsshybrid.methods import find_method
-from jsshybrid.search import Budget
 
 MAX_RUNS = 1_000_000
 

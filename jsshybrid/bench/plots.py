@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, NullFormatter, StrMethodFormatter
 from numpy.typing import NDArray
 
-from jsshybrid.bench.runs import Run
+from jsshybrid.bench.records import Run
 from jsshybrid.bench.tables import grouped, references
 from jsshybrid.result import gap_percent
 

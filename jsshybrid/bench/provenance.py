@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from jsshybrid import __version__
-from jsshybrid.search import usable_cores
+from jsshybrid.engine.budget import usable_cores
 
 _PACKAGES = ("numpy", "numba", "ortools", "pyomo", "highspy")
 

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from jsshybrid.bench.campaign import Campaign
-from jsshybrid.bench.runs import FORMAT_VERSION, Failure, Fault, Outcome, Run, Slot
+from jsshybrid.bench.records import FORMAT_VERSION, Failure, Fault, Outcome, Run, Slot
 from jsshybrid.errors import InputError, blaming
-from jsshybrid.instances.files import replace_atomically
+from jsshybrid.io.files import replace_atomically
 from jsshybrid.versions import check_version
 
 _DAMAGE = (AttributeError, KeyError, OSError, RecursionError, TypeError, ValueError)

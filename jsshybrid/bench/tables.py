@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from statistics import fmean, quantiles
 from typing import TypeVar
 
-from jsshybrid.bench.runs import Run
-from jsshybrid.instances.labels import escape
+from jsshybrid.bench.records import Run
+from jsshybrid.io.tables.labels import escape
 from jsshybrid.result import gap_percent
 
 BOUND_NOTE = "* No best known makespan: the gap is to the highest lower bound that a run proved."

@@ -31,7 +31,7 @@ def main() -> NoReturn:
 
 def _leave(code: int) -> NoReturn:
     # Only a command that searched has loaded the supervisor.
-    supervisor = sys.modules.get("jsshybrid.supervisor")
+    supervisor = sys.modules.get("jsshybrid.engine.supervision")
     if supervisor is None or not supervisor.has_stragglers():
         gc.freeze()  # spares the shutdown several walks over every object
         sys.exit(code)

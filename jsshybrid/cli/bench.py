@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from jsshybrid.cli import INTERRUPTED, options, terminal
+from jsshybrid.engine.methods import DEFAULT_METHOD, find_method
 from jsshybrid.errors import InputError
-from jsshybrid.methods import DEFAULT_METHOD, find_method
 
 if TYPE_CHECKING:
     from jsshybrid.bench import Campaign, Failure, Run

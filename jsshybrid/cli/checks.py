@@ -11,8 +11,8 @@ from jsshybrid.errors import InputError
 from jsshybrid.reports.text import counted, table_lines, time_text
 
 if TYPE_CHECKING:
+    from jsshybrid.api.verify import Proof, Verification
     from jsshybrid.timescale import TimeScale
-    from jsshybrid.verification import Proof, Verification
 
 _ANSWERS = {
     True: "confirms the schedule",

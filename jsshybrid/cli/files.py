@@ -8,7 +8,7 @@ import typer
 from jsshybrid import instances
 from jsshybrid.cli import BAD_INPUT, options, terminal
 from jsshybrid.errors import InputError
-from jsshybrid.instances.formats import FORMATS, KINDS
+from jsshybrid.io.formats import FORMATS, KINDS
 
 if TYPE_CHECKING:
     from jsshybrid.instance import Instance

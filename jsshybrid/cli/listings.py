@@ -10,8 +10,8 @@ from typing import Annotated, Any, Literal
 import typer
 
 from jsshybrid.cli import options, terminal
+from jsshybrid.engine.methods import DEFAULT_METHOD, METHODS, Method, find_method
 from jsshybrid.errors import InputError
-from jsshybrid.methods import DEFAULT_METHOD, METHODS, Method, find_method
 from jsshybrid.reports.text import table_lines
 
 FORMAT_VERSION = 1
@@ -63,7 +63,7 @@ def methods(
     if as_json:
         listed = [
             {key: getattr(method, key) for key in _METHOD_FIELDS}
-            | {"parameters": _parameters(method)}
+            | {"features": sorted(method.features), "parameters": _parameters(method)}
             for method in chosen
         ]
         terminal.show_json(
@@ -103,6 +103,7 @@ def _details(method: Method) -> Iterator[str]:
     about = {
         _title(method): method.summary,
         "Shops": ", ".join(method.kinds),
+        "Features": ", ".join(sorted(method.features)),
         "--iterations": method.step,
     }
     limits = {"operations": method.max_operations, "competing pairs": method.max_pairs}

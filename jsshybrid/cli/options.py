@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from jsshybrid.errors import InputError
-from jsshybrid.instances.formats import FORMATS, ROLES
+from jsshybrid.io.formats import FORMATS, ROLES
 
 if TYPE_CHECKING:
     from jsshybrid.instance import Instance

@@ -8,13 +8,13 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from jsshybrid.cli import terminal
+from jsshybrid.engine.supervision import Progress
 from jsshybrid.errors import InputError
-from jsshybrid.instances.files import check_writable, exists
+from jsshybrid.io.files import check_writable, exists
 from jsshybrid.reports.saving import DATA_KINDS, kind_of, save
 from jsshybrid.reports.style import check_rows
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
-from jsshybrid.supervisor import Progress
 
 _FIRST_REFRESH_SECONDS = 1.0
 _LEAST_PAUSE_SECONDS = 1.0

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from jsshybrid.cli import terminal
+from jsshybrid.engine.supervision import Progress
 from jsshybrid.reports.text import percent, time_text
 from jsshybrid.result import gap_percent
-from jsshybrid.supervisor import Progress
 from jsshybrid.timescale import TimeScale
 
 Watcher = Callable[[Progress], None]

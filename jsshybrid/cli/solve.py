@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import jsshybrid
 from jsshybrid.cli import BAD_INPUT, INTERRUPTED, options, terminal
 from jsshybrid.cli.interrupts import Interruption, catching_signals
+from jsshybrid.engine.methods import DEFAULT_METHOD, METHODS, find_method
 from jsshybrid.errors import InputError
-from jsshybrid.methods import DEFAULT_METHOD, METHODS, find_method
 
 if TYPE_CHECKING:
+    from jsshybrid.engine.supervision import Progress
     from jsshybrid.instance import Instance
     from jsshybrid.result import Result
-    from jsshybrid.supervisor import Progress
     from jsshybrid.timescale import Time
 
 
@@ -74,7 +75,7 @@ def solve(
     from jsshybrid import instances
     from jsshybrid.cli.outputs import Outputs
     from jsshybrid.cli.progress import Watcher, progress_display
-    from jsshybrid.search import Budget
+    from jsshybrid.engine.budget import Budget
 
     method, parameters = _method_and_parameters(method, config, settings)
     if cluster is not None and method != DEFAULT_METHOD:
@@ -122,7 +123,7 @@ def _method_and_parameters(
     method: str | None, path: str | None, settings: list[str] | None
 ) -> tuple[str, dict[str, Any]]:
     """What `--method`, `--config` and `--set` ask for together."""
-    from jsshybrid.parameter_files import Config, read_config
+    from jsshybrid.engine.parameter_files import Config, read_config
 
     if method is not None:
         find_method(method)
@@ -132,7 +133,7 @@ def _method_and_parameters(
 
 def _parse_target(text: str) -> "Time":
     """A time as a table would have it: 930, 6.25 or 6:15."""
-    from jsshybrid.instances.times import parse_times
+    from jsshybrid.io.tables.times import parse_times
 
     target = parse_times([text], lambda _, cause: InputError(cause, "--target")).values[text]
     if target < 0:
@@ -144,9 +145,7 @@ def _search(
     instance: "Instance", method: str, cluster: str | None, interruption: Interruption, **given: Any
 ) -> "Result":
     if cluster is None:
-        from jsshybrid import solving
-
-        return solving.solve(instance, method, stop=interruption.stop, **given)
+        return jsshybrid.solve(instance, method, stop=interruption.stop, **given)
 
     from jsshybrid.cluster import solve_on_cluster
 

@@ -1,5 +1,5 @@
 """Solving on a Dask cluster. Dask is the optional extra `cluster`, imported only to connect."""
 
-from jsshybrid.cluster.solving import solve_on_cluster
+from jsshybrid.cluster.solve import solve_on_cluster
 
 __all__ = ["solve_on_cluster"]

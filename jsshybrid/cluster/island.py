@@ -7,13 +7,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from jsshybrid.api.solve import solve
 from jsshybrid.arrays import IntArray
+from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.supervision import Progress
 from jsshybrid.instance import Instance
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
-from jsshybrid.search import Budget
-from jsshybrid.solving import solve
-from jsshybrid.supervisor import Progress
 from jsshybrid.timescale import Time
 
 

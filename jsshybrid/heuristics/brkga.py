@@ -11,18 +11,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jsshybrid import parameters as base
+from jsshybrid.engine import parameters as base
+from jsshybrid.engine.parameters import option
+from jsshybrid.engine.search import Search
 from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
-from jsshybrid.kernels.active import load_active
-from jsshybrid.kernels.brkga import Settings, improve, new_improver
-from jsshybrid.kernels.graph import new_graph, order_of, starts_of
-from jsshybrid.kernels.rng import new_random_state
+from jsshybrid.kernels.construction.active import load_active
+from jsshybrid.kernels.graph.disjunctive import new_graph, order_of, starts_of
+from jsshybrid.kernels.papers.brkga import Settings, improve, new_improver
+from jsshybrid.kernels.runtime.rng import new_random_state
+from jsshybrid.kernels.runtime.types import Indices, Times
 from jsshybrid.kernels.shop import Shop, new_shop
-from jsshybrid.kernels.types import Indices, Times
-from jsshybrid.models.bounds import one_machine_bound
-from jsshybrid.parameters import option
-from jsshybrid.search import Search
+from jsshybrid.models.quick_bounds import one_machine_bound
 
 Keys = NDArray[np.float64]
 

@@ -7,13 +7,14 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from jsshybrid import parameters as base
+from jsshybrid.engine import parameters as base
+from jsshybrid.engine.parameters import option
+from jsshybrid.engine.search import Search
+from jsshybrid.engine.solution import Source
 from jsshybrid.instance import Instance
-from jsshybrid.kernels.dispatch import dispatch, mirrored, new_floor
+from jsshybrid.kernels.construction.dispatch import dispatch, mirrored, new_floor
+from jsshybrid.kernels.runtime.types import Times
 from jsshybrid.kernels.shop import Shop, job_heads_and_tails, new_shop
-from jsshybrid.kernels.types import Times
-from jsshybrid.parameters import option
-from jsshybrid.search import Search, Source
 
 Rule = Literal["mwkr", "look-ahead", "slope", "mor", "spt", "lpt", "random"]
 LOOKING_AHEAD = ("look-ahead", "slope")

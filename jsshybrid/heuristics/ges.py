@@ -8,16 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jsshybrid import parameters as base
-from jsshybrid.kernels.active import randomise
-from jsshybrid.kernels.ges import Stage, generate, new_memory, remember
-from jsshybrid.kernels.graph import load, new_graph, order_of, starts_of
-from jsshybrid.kernels.intense import new_intense
+from jsshybrid.engine import parameters as base
+from jsshybrid.engine.parameters import option
+from jsshybrid.engine.search import Search
+from jsshybrid.kernels.construction.active import randomise
+from jsshybrid.kernels.graph.disjunctive import load, new_graph, order_of, starts_of
+from jsshybrid.kernels.papers.ges import Stage, generate, new_memory, remember
+from jsshybrid.kernels.papers.ges_descent import new_intense
+from jsshybrid.kernels.runtime.types import NEVER, Indices
 from jsshybrid.kernels.shop import Shop, new_shop
-from jsshybrid.kernels.types import NEVER, Indices
-from jsshybrid.models.bounds import one_machine_bound
-from jsshybrid.parameters import option
-from jsshybrid.search import Search
+from jsshybrid.models.quick_bounds import one_machine_bound
 
 # The paper's temperatures suit durations from 1 to 99.
 _PAPERS_MEAN_DURATION = 50

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from jsshybrid.engine.parameters import option
+from jsshybrid.engine.search import Search
 from jsshybrid.heuristics import subsolving
-from jsshybrid.kernels.graph import starts_of
-from jsshybrid.kernels.grasp import grasp_runs
-from jsshybrid.kernels.neighbourhoods import new_moves
-from jsshybrid.kernels.rng import new_random_state
+from jsshybrid.kernels.graph.disjunctive import starts_of
+from jsshybrid.kernels.graph.neighbourhoods import new_moves
+from jsshybrid.kernels.papers.grasp import grasp_runs
+from jsshybrid.kernels.runtime.rng import new_random_state
+from jsshybrid.kernels.runtime.types import NEVER
 from jsshybrid.kernels.shop import new_shop
-from jsshybrid.kernels.types import NEVER
-from jsshybrid.parameters import option
-from jsshybrid.search import Search
 
 # Runs times operations between two reports: some milliseconds.
 _BATCH_WORK = 2000

@@ -5,15 +5,15 @@ from typing import Literal
 
 import numpy as np
 
+from jsshybrid.engine.parameters import option
+from jsshybrid.engine.search import Search
 from jsshybrid.heuristics import shifting_bottleneck, subsolving
 from jsshybrid.heuristics.dispatch import first_schedule
-from jsshybrid.kernels.graph import load, order_of, starts_of
-from jsshybrid.kernels.iterated_greedy import Walk, iterate
-from jsshybrid.kernels.neighbourhoods import BY_NAME, new_moves
-from jsshybrid.kernels.rng import new_random_state
+from jsshybrid.kernels.graph.disjunctive import load, order_of, starts_of
+from jsshybrid.kernels.graph.neighbourhoods import BY_NAME, new_moves
+from jsshybrid.kernels.papers.iterated_greedy import Walk, iterate
+from jsshybrid.kernels.runtime.rng import new_random_state
 from jsshybrid.kernels.shop import Shop, new_shop
-from jsshybrid.parameters import option
-from jsshybrid.search import Search
 
 # Steps times operations between two reports: some milliseconds.
 _BATCH_WORK = 100_000

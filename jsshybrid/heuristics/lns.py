@@ -6,14 +6,14 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from jsshybrid import parameters as base
 from jsshybrid.arrays import IntArray
-from jsshybrid.kernels.graph import Graph, left_shifted, new_graph, order_of
+from jsshybrid.engine import parameters as base
+from jsshybrid.engine.parameters import option
+from jsshybrid.engine.search import Search
+from jsshybrid.kernels.graph.disjunctive import Graph, left_shifted, new_graph, order_of
 from jsshybrid.kernels.shop import JOB, MACHINE, new_shop
+from jsshybrid.models.exact_solver import Outcome
 from jsshybrid.models.problem import NO_RESOURCE, Problem
-from jsshybrid.models.solver import Outcome
-from jsshybrid.parameters import option
-from jsshybrid.search import Search
 
 Neighbourhood = Literal["window", "machines", "jobs"]
 Mask = NDArray[np.bool_]
@@ -113,13 +113,13 @@ class Stepper:
     def _solve(self, problem: Problem, hint: IntArray) -> Outcome:
         search, seconds = self._search, self._parameters.step_seconds
         if self._parameters.subsolver == "mip":
-            from jsshybrid.models import disjunctive
+            from jsshybrid.models.mip import solver as mip
 
-            return disjunctive.Solver(search, seconds=seconds).improve(problem, hint)
-        from jsshybrid.models import sat
+            return mip.Solver(search, seconds=seconds).improve(problem, hint)
+        from jsshybrid.models.cpsat import solver as cpsat
 
-        settings = f"{sat.settings_by_size(problem)} random_seed: {self._rng.integers(2**31)}"
-        return sat.Solver(search, settings, seconds=seconds).improve(problem, hint)
+        settings = f"{cpsat.settings_by_size(problem)} random_seed: {self._rng.integers(2**31)}"
+        return cpsat.Solver(search, settings, seconds=seconds).improve(problem, hint)
 
     def _adapt(self, kind: Neighbourhood, *, solved: bool, improved: bool) -> None:
         """Shrink what the solver cannot finish, and grow what it finishes in vain."""

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jsshybrid.engine.parameters import option
+from jsshybrid.engine.search import Search
 from jsshybrid.heuristics import subsolving
-from jsshybrid.kernels.bottleneck import shift_bottlenecks
-from jsshybrid.kernels.graph import load, order_of, starts_of
-from jsshybrid.kernels.selection import Selection
+from jsshybrid.kernels.graph.disjunctive import load, order_of, starts_of
+from jsshybrid.kernels.one_machine.selection import Selection
+from jsshybrid.kernels.one_machine.subproblem import Subsolver
+from jsshybrid.kernels.papers.bottleneck import shift_bottlenecks
 from jsshybrid.kernels.shop import new_shop
-from jsshybrid.kernels.subproblem import Subsolver
-from jsshybrid.parameters import option
-from jsshybrid.search import Search
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jsshybrid import parameters as base
-from jsshybrid.kernels.callback import Callback, address_of
-from jsshybrid.kernels.graph import load
-from jsshybrid.kernels.selection import Selection, new_selection
+from jsshybrid.engine import parameters as base
+from jsshybrid.engine.parameters import option
+from jsshybrid.engine.search import Search
+from jsshybrid.kernels.graph.disjunctive import load
+from jsshybrid.kernels.one_machine.selection import Selection, new_selection
+from jsshybrid.kernels.one_machine.subproblem import Subsolver, current_problem, new_subsolver
+from jsshybrid.kernels.runtime.callback import Callback, address_of
 from jsshybrid.kernels.shop import Shop
-from jsshybrid.kernels.subproblem import Subsolver, current_problem, new_subsolver
 from jsshybrid.models.one_machine import Solver, require_size, solve_by_model
-from jsshybrid.parameters import option
-from jsshybrid.search import Search
 
 # Nodes times operations that one search may spend in vain, where n³ nodes would be more.
 _MAX_IDLE_WORK = 5000

@@ -7,16 +7,16 @@ Computers & Operations Research 35 (2008).
 from dataclasses import dataclass
 from typing import Literal
 
-from jsshybrid import parameters as base
+from jsshybrid.engine import parameters as base
+from jsshybrid.engine.parameters import option
+from jsshybrid.engine.search import Search
 from jsshybrid.instance import Instance
-from jsshybrid.kernels.active import load_active, randomise
-from jsshybrid.kernels.graph import left_shifted, new_graph, order_of, starts_of
-from jsshybrid.kernels.neighbourhoods import BY_NAME
+from jsshybrid.kernels.construction.active import load_active, randomise
+from jsshybrid.kernels.graph.disjunctive import left_shifted, new_graph, order_of, starts_of
+from jsshybrid.kernels.graph.neighbourhoods import BY_NAME
+from jsshybrid.kernels.papers.tssa import Settings, intensify, new_annealer, pop_elite, push_elite
 from jsshybrid.kernels.shop import Shop, new_shop
-from jsshybrid.kernels.tssa import Settings, intensify, new_annealer, pop_elite, push_elite
-from jsshybrid.models.bounds import one_machine_bound
-from jsshybrid.parameters import option
-from jsshybrid.search import Search
+from jsshybrid.models.quick_bounds import one_machine_bound
 
 # Ten times the longest `improve_iter` by default: only the first descent is ever cut there.
 _MOVES_PER_CALL = 50_000

@@ -17,10 +17,12 @@ from typing import NamedTuple
 import numpy as np
 
 from jsshybrid.errors import InputError, blaming
+from jsshybrid.features import PLAIN, require_taken
 from jsshybrid.instance import Instance
-from jsshybrid.instances import downloads, files
+from jsshybrid.instances import downloads
 from jsshybrid.instances.generators import taillard
-from jsshybrid.instances.parsing import Options, parse
+from jsshybrid.io import files
+from jsshybrid.io.detection import Options, parse
 
 BOUNDS_SOURCE = f"github.com/{downloads.REPOSITORY}, commit {downloads.COMMIT[:7]}"
 BOUNDS_DATE = "2026-08"
@@ -91,6 +93,7 @@ def best_known(instance: Instance) -> Entry | None:
 
 def fingerprint(instance: Instance) -> str:
     """A digest of all that bears on the makespan."""
+    require_taken(instance.features, PLAIN, "a fingerprint")
     digest = hashlib.sha256(f"{instance.time_scale.ticks_per_unit}".encode())
     arrays = (instance.job_lengths, instance.machines, instance.durations, instance.releases)
     for array in (*arrays, instance.precedences):

@@ -7,8 +7,9 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
+from jsshybrid.features import PLAIN, require_taken
 from jsshybrid.instance import MAX_OPERATIONS, Instance
-from jsshybrid.instances.formats import KINDS
+from jsshybrid.io.formats import KINDS
 
 _MODULUS = 2**31 - 1
 _MULTIPLIER = 16807
@@ -96,6 +97,7 @@ def loosen(instance: Instance, *, seed: int = 0) -> Instance:
 
     A job of m operations loses its precedences, and gets from 1 to m - 1 random ones.
     """
+    require_taken(instance.features, PLAIN, "loosen")
     stream = _Stream.seeded(seed, "precedences")
     arcs = [
         first + _random_arcs(stream, length)

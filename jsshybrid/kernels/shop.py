@@ -6,8 +6,8 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, offsets_of
 from jsshybrid.instance import Instance
-from jsshybrid.kernels.jit import inline, kernel
-from jsshybrid.kernels.types import Flags, Indices, Times
+from jsshybrid.kernels.runtime.jit import inline, kernel
+from jsshybrid.kernels.runtime.types import Flags, Indices, Times
 
 # The two sides of an operation. A job is a resource like a machine: it does one thing at a time.
 MACHINE, JOB = 0, 1

@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING
 from jsshybrid.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from jsshybrid.models.cpsat_model import CpSatModel as CpSatModel
-    from jsshybrid.models.mip_model import MipModel as MipModel
+    from jsshybrid.models.cpsat.custom import CpSatModel as CpSatModel
+    from jsshybrid.models.mip.custom import MipModel as MipModel
     from jsshybrid.models.one_machine import OneMachineResult as OneMachineResult
     from jsshybrid.models.one_machine import solve_one_machine as solve_one_machine
 
 _HOMES = {
-    "CpSatModel": "cpsat_model",
-    "MipModel": "mip_model",
-    "OneMachineResult": "one_machine",
-    "solve_one_machine": "one_machine",
+    "CpSatModel": "models.cpsat.custom",
+    "MipModel": "models.mip.custom",
+    "OneMachineResult": "models.one_machine",
+    "solve_one_machine": "models.one_machine",
 }
 __all__ = list(_HOMES)
 

@@ -11,14 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jsshybrid.arrays import IntArray, frozen_integers
+from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.search import Search
+from jsshybrid.engine.supervision import supervise
 from jsshybrid.errors import InputError, UnsupportedError
 from jsshybrid.instance import Instance
-from jsshybrid.kernels.carlier import OneMachine, carlier, new_tree
-from jsshybrid.kernels.preemptive import preemptive_bounds
-from jsshybrid.kernels.types import NEVER, Flags
+from jsshybrid.kernels.one_machine.carlier import OneMachine, carlier, new_tree
+from jsshybrid.kernels.one_machine.preemptive import preemptive_bounds
+from jsshybrid.kernels.runtime.types import NEVER, Flags
 from jsshybrid.models.problem import NO_RESOURCE, Problem
-from jsshybrid.search import Budget, Search
-from jsshybrid.supervisor import supervise
 from jsshybrid.timescale import TimeScale
 
 Solver = Literal["carlier", "cpsat", "mip"]
@@ -144,13 +145,15 @@ def solve_by_model(
         upper=_makespan(problem, hint),
     ).propagated()
     if solver == "cpsat":
-        from jsshybrid.models import sat
+        from jsshybrid.models.cpsat import solver as cpsat
 
-        outcome = sat.Solver(search, sat.settings_by_size(model), steps=steps).improve(model, hint)
+        outcome = cpsat.Solver(search, cpsat.settings_by_size(model), steps=steps).improve(
+            model, hint
+        )
     else:
-        from jsshybrid.models import disjunctive
+        from jsshybrid.models.mip import solver as mip
 
-        outcome = disjunctive.Solver(search, steps=steps).improve(model, hint)
+        outcome = mip.Solver(search, steps=steps).improve(model, hint)
     return Answer(known if outcome.starts is None else outcome.starts.argsort(), outcome.bound)
 
 

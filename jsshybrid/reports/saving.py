@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from jsshybrid.errors import InputError
-from jsshybrid.instances.files import replace_atomically
+from jsshybrid.io.files import replace_atomically
 from jsshybrid.reports.analysis import schedule_of
 from jsshybrid.reports.document import json_chunks
 from jsshybrid.reports.style import Rows, check_rows

@@ -1,6 +1,6 @@
 import pytest
 
-from jsshybrid.bench import execution
+from jsshybrid.bench import measurement
 
 QUICK = "--method dispatch --iterations 30 --workers 1"
 
@@ -27,7 +27,7 @@ def test_a_campaign_without_one_finished_run_still_reports(cli, folder, monkeypa
     def solve(*arguments, **options):
         raise trouble
 
-    monkeypatch.setattr(execution, "solve", solve)
+    monkeypatch.setattr(measurement, "solve", solve)
     outcome = cli(f"bench ta01 {QUICK} --output results")
     assert outcome.code == code
     assert "covers 0 of 1 planned runs" in outcome.out

@@ -9,8 +9,8 @@ import pytest
 import jsshybrid as jss
 from jsshybrid.cli import terminal
 from jsshybrid.cli.app import app
-from jsshybrid.instances.formats import KINDS
-from jsshybrid.methods import METHODS
+from jsshybrid.engine.methods import METHODS
+from jsshybrid.io.formats import KINDS
 
 HEADER = "job,operation,start\n"
 OPTIMAL = HEADER + "0070,10,0\n0070,20,2\n[red]B,10,2\n[red]B,20,6\n"

@@ -7,7 +7,7 @@ import pytest
 import jsshybrid as jss
 from jsshybrid.cli import outputs
 from jsshybrid.cli.progress import SparseLines
-from jsshybrid.methods import DEFAULT_METHOD
+from jsshybrid.engine.methods import DEFAULT_METHOD
 
 
 def test_the_summary_answers_a_planners_questions(solve):

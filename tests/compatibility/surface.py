@@ -7,10 +7,10 @@ import inspect
 import json
 
 import typer
+from jsshybrid.methods import METHODS
 
 from jsshybrid.cli.app import app
 from jsshybrid.cli.listings import _parameters
-from jsshybrid.methods import METHODS
 
 #: Besides each package's `__all__`, the names that release 1's manual uses.
 MODULES = {

@@ -3,7 +3,7 @@ import pytest
 
 from jsshybrid import InputError, generate, read
 from jsshybrid.instances import catalogue, loosen
-from jsshybrid.instances.formats import KINDS
+from jsshybrid.io.formats import KINDS
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -2,7 +2,7 @@ import numpy as np
 
 from jsshybrid import Schedule
 from jsshybrid.checker import find_violations
-from jsshybrid.kernels.graph import load, new_graph, starts_of
+from jsshybrid.kernels.graph.disjunctive import load, new_graph, starts_of
 
 
 def assert_consistent(instance, graph, makespan):

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jsshybrid import Instance, solve
-from jsshybrid.kernels.akers import new_akers, reinsert
-from jsshybrid.kernels.graph import load, starts_of
-from jsshybrid.reduction import Reduction
+from jsshybrid.engine.reduction import Reduction
+from jsshybrid.kernels.graph.disjunctive import load, starts_of
+from jsshybrid.kernels.local_search.akers import new_akers, reinsert
 from tests.kernels.consistency import assert_consistent
 from tests.kernels.test_graph import random_graph, seeds
 from tests.shops import shops

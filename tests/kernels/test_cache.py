@@ -56,3 +56,27 @@ def test_a_disabled_compiler_is_named(python):
     run = python("-m", "jsshybrid", "solve", "ta01", NUMBA_DISABLE_JIT="1")
     assert (run.returncode, run.stderr.count("\n")) == (2, 1)
     assert "unset NUMBA_DISABLE_JIT" in run.stderr
+
+
+def test_an_edit_to_anything_that_a_kernel_uses_is_compiled(python, tmp_path):
+    sources = {
+        "numbers_": "STEP = 1\nSCALE = 1",
+        "parts": "import numbers_\nfrom numbers_ import STEP\n"
+        "from jsshybrid.kernels.runtime.jit import inline\n"
+        "@inline\ndef part(pair): return pair.first * numbers_.SCALE + STEP",
+        "pairs": "import collections\nPair = collections.namedtuple('Pair', 'first second')",
+        "whole": "from parts import part\nfrom jsshybrid.kernels.runtime.jit import kernel\n"
+        "@kernel\ndef whole(pair): return part(pair)",
+    }
+    for module, old, new, answer in (
+        ("whole", "", "", "11"),
+        ("numbers_", "STEP = 1", "STEP = 2", "12"),
+        ("numbers_", "SCALE = 1", "SCALE = 3", "32"),
+        ("parts", "+ STEP", "- STEP", "28"),
+        ("pairs", "first second", "second first", "58"),
+    ):
+        sources[module] = sources[module].replace(old, new)
+        for name, text in sources.items():
+            (tmp_path / f"{name}.py").write_text(text)
+        program = "import pairs, whole; print(whole.whole(pairs.Pair(10, 20)), end='')"
+        assert python("-B", "-c", program, PYTHONPATH=str(tmp_path)).stdout == answer

@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given
 
 from jsshybrid import Instance
-from jsshybrid.kernels.ges import Stage, _perturb, new_memory, probability, remember
-from jsshybrid.kernels.graph import load, new_graph, starts_of
-from jsshybrid.kernels.intense import local_search, new_intense, push
-from jsshybrid.kernels.neighbourhoods import new_moves
+from jsshybrid.engine.reduction import Reduction
+from jsshybrid.kernels.graph.disjunctive import load, new_graph, starts_of
+from jsshybrid.kernels.graph.neighbourhoods import new_moves
+from jsshybrid.kernels.papers.ges import Stage, _perturb, new_memory, probability, remember
+from jsshybrid.kernels.papers.ges_descent import local_search, new_intense, push
 from jsshybrid.kernels.shop import new_shop
-from jsshybrid.reduction import Reduction
 from tests.kernels.compiled import compiled
 from tests.kernels.consistency import assert_consistent
 from tests.kernels.test_graph import random_graph, seeds, sequences

@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 
 from jsshybrid import Schedule
 from jsshybrid.checker import find_violations
-from jsshybrid.kernels.active import load_active, randomise
-from jsshybrid.kernels.critical import trace_critical_path
-from jsshybrid.kernels.graph import load, new_graph, starts_of
-from jsshybrid.kernels.moves import make_move
-from jsshybrid.kernels.neighbourhoods import N1, N5, N6, N7, list_moves, move_at, new_moves
+from jsshybrid.engine.reduction import Reduction
+from jsshybrid.kernels.construction.active import load_active, randomise
+from jsshybrid.kernels.graph.critical_path import trace_critical_path
+from jsshybrid.kernels.graph.disjunctive import load, new_graph, starts_of
+from jsshybrid.kernels.graph.moves import make_move
+from jsshybrid.kernels.graph.neighbourhoods import N1, N5, N6, N7, list_moves, move_at, new_moves
+from jsshybrid.kernels.local_search.tabu import Limits, new_tabu, tabu_search
 from jsshybrid.kernels.shop import new_shop
-from jsshybrid.kernels.tabu import Limits, new_tabu, tabu_search
-from jsshybrid.reduction import Reduction
 from tests.kernels.compiled import compiled
 from tests.shops import shops
 

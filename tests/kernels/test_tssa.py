@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import jsshybrid as jss
-from jsshybrid.kernels import tssa
-from jsshybrid.kernels.graph import load, new_graph, order_of, read_ranks
-from jsshybrid.kernels.moves import make_move
-from jsshybrid.kernels.neighbourhoods import N1, N6, list_moves, move_at
+from jsshybrid.kernels.graph.disjunctive import load, new_graph, order_of, read_ranks
+from jsshybrid.kernels.graph.moves import make_move
+from jsshybrid.kernels.graph.neighbourhoods import N1, N6, list_moves, move_at
+from jsshybrid.kernels.papers import tssa
 from jsshybrid.kernels.shop import new_shop
 from tests.kernels.compiled import compiled
 

@@ -2,12 +2,12 @@
 
 import math
 
+from jsshybrid.engine.search import Search
 from jsshybrid.heuristics.hybrid.evolution import evolve
 from jsshybrid.heuristics.hybrid.opening import open_large_shop
 from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.heuristics.hybrid.windows import sweep_windows
 from jsshybrid.kernels.shop import new_shop
-from jsshybrid.search import Search
 
 __all__ = ["Parameters", "run"]
 

@@ -5,16 +5,23 @@ from typing import get_args
 
 import numpy as np
 
+from jsshybrid.engine.search import Search
 from jsshybrid.heuristics.dispatch import forward_backward, job_by_job, job_slopes
 from jsshybrid.heuristics.hybrid.parameters import Crossover, Parameters
 from jsshybrid.heuristics.hybrid.population import Member
-from jsshybrid.kernels.active import load_active
-from jsshybrid.kernels.akers import new_akers, reinsert
-from jsshybrid.kernels.graph import load, midpoints, new_graph, order_of, read_ranks, starts_of
+from jsshybrid.kernels.construction.active import load_active
+from jsshybrid.kernels.graph.disjunctive import (
+    load,
+    midpoints,
+    new_graph,
+    order_of,
+    read_ranks,
+    starts_of,
+)
+from jsshybrid.kernels.local_search.akers import new_akers, reinsert
+from jsshybrid.kernels.local_search.tabu import Limits, new_tabu, tabu_search
+from jsshybrid.kernels.runtime.types import Indices
 from jsshybrid.kernels.shop import Shop
-from jsshybrid.kernels.tabu import Limits, new_tabu, tabu_search
-from jsshybrid.kernels.types import Indices
-from jsshybrid.search import Search
 
 _FOUNDER_PASSES = 5
 _SLOPE_NOISE = 0.2

@@ -4,14 +4,14 @@ import math
 import threading
 from dataclasses import dataclass
 
+from jsshybrid.engine.search import Search
 from jsshybrid.heuristics.hybrid.breeding import Breeder
 from jsshybrid.heuristics.hybrid.exact import ExactHelp, proof_is_within_reach
 from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.heuristics.hybrid.population import Population
-from jsshybrid.kernels.graph import order_of
+from jsshybrid.kernels.graph.disjunctive import order_of
+from jsshybrid.kernels.runtime.types import Indices
 from jsshybrid.kernels.shop import Shop
-from jsshybrid.kernels.types import Indices
-from jsshybrid.search import Search
 
 # A worker's tabu moves a second, times the shop's operations. Only sizes are planned with it.
 _PACE = 3e8

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from jsshybrid.engine.search import NO_MAKESPAN, Search
 from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.heuristics.lns import Stepper
 from jsshybrid.kernels.shop import Shop
-from jsshybrid.models.bounds import one_machine_bound
-from jsshybrid.search import NO_MAKESPAN, Search
+from jsshybrid.models.quick_bounds import one_machine_bound
 
 # Shares of one worker's time.
 _BOUND_SHARE = 0.04
@@ -78,7 +78,7 @@ class ExactHelp:
             self._try_lns()
 
     def _meet_the_bound(self) -> None:
-        from jsshybrid.models.proof import improve_or_prove, meet_the_bound
+        from jsshybrid.models.cpsat.questions import improve_or_prove, meet_the_bound
 
         search, self._meeting_is_due = self._search, False
         if proof_is_within_reach(search):
@@ -87,7 +87,7 @@ class ExactHelp:
         meet_the_bound(search, seconds=_MEETING_SHARE * self._seconds)
 
     def _try_proof(self) -> None:
-        from jsshybrid.models.proof import improve_or_prove
+        from jsshybrid.models.cpsat.questions import improve_or_prove
 
         search = self._search
         if search.elapsed < self._next_proof_at:
@@ -110,7 +110,7 @@ class ExactHelp:
         )
 
     def _close_the_gap(self) -> None:
-        from jsshybrid.models.proof import improve_or_prove
+        from jsshybrid.models.cpsat.questions import improve_or_prove
 
         search, seconds = self._search, _CLOSING_SHARE * self._seconds
         self._unclosed = search.makespan
@@ -118,16 +118,16 @@ class ExactHelp:
         self._next_proof_at = search.elapsed + _CLOSING_PAUSE * seconds
 
     def _raise_bound(self, seconds: float) -> None:
-        from jsshybrid.models.proof import refute_from_below
+        from jsshybrid.models.cpsat.questions import refute_from_below
 
         self._bound_is_due = False
         refute_from_below(self._search, seconds=seconds)
 
     def _try_lns(self) -> None:
-        from jsshybrid.models import sat
+        from jsshybrid.models.cpsat import solver as cpsat
 
         search, began = self._search, self._search.elapsed
-        if not sat.fits(search.instance.operation_count, search.makespan):
+        if not cpsat.fits(search.instance.operation_count, search.makespan):
             self._lns_credit = 0
             return
         self._stepper = self._stepper or Stepper(search, self._rng)

@@ -2,11 +2,11 @@
 
 import math
 
+from jsshybrid.engine.search import Search
 from jsshybrid.heuristics.dispatch import LOOKING_AHEAD, Rule, forward_backward, rule_priorities
+from jsshybrid.heuristics.hybrid.packing import pack_at_the_bound
 from jsshybrid.heuristics.hybrid.parameters import Parameters
-from jsshybrid.heuristics.hybrid.tight import pack_at_the_bound
 from jsshybrid.kernels.shop import Shop
-from jsshybrid.search import Search
 
 # Passes go on until this many in a row have failed to close a twentieth of their gap.
 _IDLE_PASSES = 3

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from jsshybrid import parameters as base
-from jsshybrid.parameters import option
-from jsshybrid.search import Source
+from jsshybrid.engine import parameters as base
+from jsshybrid.engine.parameters import option
+from jsshybrid.engine.solution import Source
 
 Crossover = Literal["blend", "jobs", "time"]
 

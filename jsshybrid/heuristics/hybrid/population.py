@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jsshybrid.kernels.types import Times
+from jsshybrid.kernels.runtime.types import Times
 
 
 class Member(NamedTuple):

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jsshybrid.engine.search import Search
 from jsshybrid.heuristics.hybrid.exact import ExactHelp
 from jsshybrid.heuristics.hybrid.parameters import Parameters
-from jsshybrid.kernels.frontier import advance, retrace, retreat
-from jsshybrid.kernels.graph import load, midpoints, new_graph, order_of, starts_of
+from jsshybrid.kernels.graph.disjunctive import load, midpoints, new_graph, order_of, starts_of
+from jsshybrid.kernels.graph.frontier import advance, retrace, retreat
+from jsshybrid.kernels.local_search.tabu import Limits, new_tabu, tabu_search
+from jsshybrid.kernels.runtime.types import Indices, Times
 from jsshybrid.kernels.shop import Shop, part_of
-from jsshybrid.kernels.tabu import Limits, new_tabu, tabu_search
-from jsshybrid.kernels.types import Indices, Times
-from jsshybrid.search import Search
 
 _ROUNDS = 40
 _LEAST_MOVES, _MOST_MOVES = 100, 50_000

@@ -1,0 +1,68 @@
+"""Starts one island, brings its news to the client's search, and takes better schedules to it."""
+
+import math
+import threading
+import time
+
+from jsshybrid.cluster.connection import Connection
+from jsshybrid.cluster.island import Assignment, Report, inhabit, visit
+from jsshybrid.engine.search import Search
+
+_VISIT_SECONDS = 0.1
+_LAST_VISIT_SECONDS = 0.02
+# Islands that heard of every improvement at once would all search the same valley.
+_MOST_MIGRATIONS = 20
+_LONGEST_ISOLATION_SECONDS = 10.0
+
+
+class IslandLink(threading.Thread):
+    """A thread of its own, so that an island that hangs holds up no other."""
+
+    def __init__(
+        self, connection: Connection, search: Search, worker: str, assignment: Assignment
+    ) -> None:
+        super().__init__(daemon=True)
+        self.worker = worker
+        self.assignment = assignment
+        self.compiling = False
+        self.migrations = 0
+        self.failure: Exception | None = None
+        self._connection = connection
+        self._search = search
+        self._iterations = 0
+        self._islands_makespan = search.makespan
+        self._next_migration = 0.0
+
+    def run(self) -> None:
+        try:
+            future = self._connection.submit(inhabit, self.assignment, on=self.worker)
+            while not future.done():
+                self._visit()
+                time.sleep(_LAST_VISIT_SECONDS if self._search.stopped else _VISIT_SECONDS)
+            self._absorb(self._connection.result(future, on=self.worker))
+        except Exception as failure:
+            self.failure = failure
+
+    def _visit(self) -> None:
+        search, token = self._search, self.assignment.token
+        makespan = search.makespan
+        due = makespan < self._islands_makespan and search.elapsed >= self._next_migration
+        migrant = search.starts if due else None
+        report = self._connection.call(visit, token, migrant, search.stopped, on=self.worker)
+        if report is None:
+            return
+        if due:
+            isolation = min(search.budget.seconds / _MOST_MIGRATIONS, _LONGEST_ISOLATION_SECONDS)
+            self._islands_makespan, self._next_migration = makespan, search.elapsed + isolation
+            self.migrations += 1
+        self._absorb(report)
+
+    def _absorb(self, report: Report) -> None:
+        search, instance = self._search, self._search.instance
+        if report.starts is not None:
+            makespan = int((report.starts + instance.durations).max())
+            self._islands_makespan = min(self._islands_makespan, makespan)
+            search.offer(report.starts)
+        search.raise_bound(math.floor(instance.time_scale.to_ticks(report.lower_bound)))
+        search.count(report.iterations - self._iterations)
+        self._iterations, self.compiling = report.iterations, report.compiling

@@ -1,0 +1,49 @@
+"""`solve_on_cluster`: like `solve`, with an island of the default method on every worker."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from jsshybrid.cluster.connection import connect
+from jsshybrid.cluster.coordinator import Coordinator
+from jsshybrid.cluster.island import Assignment
+from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.methods import DEFAULT_METHOD, find_method
+from jsshybrid.engine.session import Session
+from jsshybrid.engine.supervision import Progress
+from jsshybrid.instance import Instance, require_instance
+from jsshybrid.result import Result
+from jsshybrid.schedule import Schedule
+from jsshybrid.timescale import Time
+
+
+def solve_on_cluster(
+    instance: Instance,
+    address: str,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    target: Time | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    start: Schedule | Result | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Search on all workers of the Dask scheduler at `address`, which swap their best schedules.
+
+    The arguments are those of `solve`. `workers` is the number of threads of each island, by
+    default that of its Dask worker; the islands share `iterations`. After Ctrl-C, or the loss of
+    the cluster, the best schedule so far is returned.
+    """
+    require_instance(instance, "solve")
+    entry = find_method(DEFAULT_METHOD)
+    entry.require_features(instance)
+    budget = Budget.of(time_limit, iterations, workers, seed)
+    session = Session(instance, budget, entry.name, target=target, start=start)
+    session.parameters = dataclasses.asdict(entry.parameters.from_mapping(parameters or {}))
+    search = session.search
+    model = Assignment(instance=search.instance, target=target, parameters=session.parameters)
+    with connect(address) as connection:
+        session.run(Coordinator(connection, search, model, workers).run, on_progress)
+    return session.finish()

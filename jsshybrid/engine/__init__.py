@@ -1,0 +1,1 @@
+"""The life of a solve, whatever the method: see `session`."""

@@ -1,0 +1,72 @@
+"""A method and its parameters in a TOML file."""
+
+import logging
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from jsshybrid.engine.methods import DEFAULT_METHOD, find_method
+from jsshybrid.errors import InputError, blaming
+from jsshybrid.versions import check_version
+
+FORMAT_VERSION = 1
+
+_logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Config:
+    """The content of a parameter file."""
+
+    method: str
+    parameters: Mapping[str, Any]
+
+
+def read_config(path: str | PathLike[str], method: str | None = None) -> Config:
+    """Read and check a file with `format_version`, `method` and a `[parameters]` table.
+
+    `method` is one that the user has chosen besides.
+    """
+    with blaming(path):
+        named, parameters = _content(_load(path))
+        if None not in (named, method) and named != method:
+            raise InputError(f"this file is for {named}, but --method is {method}")
+        entry = find_method(named or method or DEFAULT_METHOD)
+        assumption = "" if named or method else f"it names no method, so {entry.name} is assumed"
+        try:
+            entry.parameters.from_mapping(parameters)
+        except InputError as error:
+            raise InputError("; ".join(filter(None, (assumption, error.cause)))) from None
+    if assumption:
+        _logger.warning("%s: %s", path, assumption)
+    return Config(entry.name, parameters)
+
+
+def _load(path: str | PathLike[str]) -> dict[str, Any]:
+    try:
+        data = Path(path).read_bytes()
+        encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        return tomllib.loads(data.decode(encoding))
+    except OSError as error:
+        raise InputError(error.strerror or "cannot be read") from None
+    except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
+        raise InputError(f"not a TOML file in UTF-8: {error}") from None
+    except (RecursionError, ValueError):
+        raise InputError("the TOML is nested too deeply, or holds too long a number") from None
+
+
+def _content(document: dict[str, Any]) -> tuple[str | None, dict[str, Any]]:
+    version = document.pop("format_version", FORMAT_VERSION)
+    method, parameters = document.pop("method", None), document.pop("parameters", {})
+    check_version("a table" if isinstance(version, dict) else version, FORMAT_VERSION)
+    if not isinstance(method, str | None) or not isinstance(parameters, dict):
+        raise InputError("method must be a name and parameters a table")
+    if document:
+        raise InputError(f"unknown key {next(iter(document))!r}; parameters go under [parameters]")
+    for name, value in parameters.items():
+        if isinstance(value, dict | list):
+            raise InputError(f"{name} must be one value, not a table or a list")
+    return method, parameters

@@ -1,0 +1,86 @@
+"""The bare shop that methods work on, and the way back to the user's instance."""
+
+from collections import defaultdict
+from functools import partial
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.features import PLAIN, require_taken
+from jsshybrid.instance import Instance
+from jsshybrid.schedule import Schedule
+
+
+class Reduction:
+    """An instance cut down to the numbers that matter.
+
+    In `core` there is no name and no label, every duration is positive, every job and machine
+    has work, and every precedence leads from a lower index to a higher one; a job shop has just
+    the arcs of its chains. So sorting by start time gives a topological order, and no kernel needs
+    a special case. It is `None` when there is no work at all.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        require_taken(instance.features, PLAIN, "the reduction to a core")
+        self.instance = instance
+        order = instance.topological_order
+        self._kept = order[instance.durations[order] > 0]
+        is_instant = instance.durations == 0
+        self._instants: list[int] = order[is_instant[order]].tolist()
+        #: No schedule ends before the release of an operation that was left out.
+        self.floor = int(instance.releases[is_instant].max(initial=0))
+
+        touches_instant = is_instant[instance.precedences].any(axis=1)
+        self._predecessors: dict[int, list[int]] = defaultdict(list)
+        for before, after in instance.precedences[touches_instant].tolist():
+            self._predecessors[after].append(before)
+        self.core = self._core(instance.precedences[~touches_instant]) if len(self._kept) else None
+
+    def restrict(self, schedule: Schedule) -> IntArray:
+        """The start times of the core's operations."""
+        return schedule.starts[self._kept]
+
+    def expand(self, starts: IntArray) -> Schedule:
+        """The full schedule, with operations of duration zero as early as they can be."""
+        full = self.instance.releases.copy()
+        full[self._kept] = starts
+        for instant in self._instants:
+            for before in self._predecessors[instant]:
+                full[instant] = max(full[instant], full[before] + self.instance.durations[before])
+        return Schedule(self.instance, full)
+
+    def _core(self, plain_arcs: IntArray) -> Instance:
+        instance, kept = self.instance, self._kept
+        releases = instance.releases.copy()
+        arcs = np.concatenate((plain_arcs, self._bridge_instants(releases)))
+        renumbered = np.zeros(instance.operation_count, np.int64)
+        renumbered[kept] = np.arange(len(kept))
+        lengths = np.bincount(instance.jobs[kept])
+        machine_numbers = np.cumsum(instance.machine_loads > 0) - 1
+        build = partial(
+            Instance,
+            job_lengths=lengths[lengths > 0],
+            machines=machine_numbers[instance.machines[kept]],
+            durations=instance.durations[kept],
+            releases=releases[kept],
+            time_scale=instance.time_scale,
+        )
+        if instance.kind != "job" and (core := build(precedences=renumbered[arcs])).kind != "job":
+            return core
+        return build()
+
+    def _bridge_instants(self, releases: IntArray) -> IntArray:
+        """The arcs that pass through operations of duration zero; their releases move on too."""
+        feeders: dict[int, set[int]] = {instant: set() for instant in self._instants}
+        bridges = []
+        timed = [after for after in self._predecessors if after not in feeders]
+        for after in (*self._instants, *timed):
+            sources: set[int] = set()
+            for before in self._predecessors[after]:
+                sources |= feeders.get(before, {before})
+                releases[after] = max(releases[after], releases[before])
+            if after in feeders:
+                feeders[after] = sources
+            else:
+                bridges += [(source, after) for source in sources]
+        return np.array(bridges, np.int64).reshape(-1, 2)

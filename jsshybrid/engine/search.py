@@ -1,0 +1,223 @@
+"""The one object that carries deadline, stop flag, incumbent, bound and progress."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.solution import Objective, Solution, Source, measure
+from jsshybrid.instance import Instance
+
+NO_MAKESPAN = 2**62
+
+_CHECK_SECONDS_PER_OPERATION = 5e-7
+
+
+class Search:
+    """The state that a method's workers share. All times of the shop are ticks.
+
+    A method offers schedules, raises the bound and polls `stopped`; kernels poll `stop_flag`.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        budget: Budget,
+        target: int = 0,
+        objective: Objective | None = None,
+    ) -> None:
+        self.instance = instance
+        self.budget = budget
+        self.target = target
+        self.objective = objective
+        self.best: Solution | None = None
+        #: Whether it is proved that there is no schedule.
+        self.is_infeasible = False
+        #: Whether the user gave a schedule to start from.
+        self.has_start = False
+        #: No schedule is shorter.
+        self.lower_bound = 0
+        self._value_bound = 0
+        self.iterations = 0
+        self.workers_used = budget.workers
+        self.history: list[tuple[float, int, int]] = []
+        self.statistics: dict[str, Any] = {}
+        self.stop_flag = np.zeros(1, np.uint8)
+        self._claimed = 0
+        self._lock = threading.RLock()
+        self._stop_callbacks: list[Callable[[], object]] = []
+        self._began = time.perf_counter()
+        self._pauses = 0
+        self._paused_at = 0.0
+
+    @property
+    def starts(self) -> IntArray | None:
+        return None if self.best is None else self.best.starts
+
+    @property
+    def makespan(self) -> int:
+        return NO_MAKESPAN if self.best is None else self.best.makespan
+
+    @property
+    def incumbent(self) -> IntArray:
+        """The start times of the best schedule so far, where there is known to be one."""
+        if self.best is None:
+            raise RuntimeError("the search has no schedule yet")
+        return self.best.starts
+
+    @property
+    def value_bound(self) -> int:
+        """No schedule has a lower value."""
+        return self.lower_bound if self.objective is None else self._value_bound
+
+    @property
+    def goal(self) -> int:
+        """The value at which the search ends: the bound, or the user's target."""
+        return max(self.value_bound, self.target)
+
+    def offer(
+        self, starts: IntArray, machines: IntArray | None = None, *, source: Source = "method"
+    ) -> bool:
+        """Keep a copy of a feasible schedule if it is the best yet."""
+        solution = measure(self.instance, self.objective, starts, machines, source)
+        with self._lock:
+            if not solution.beats(self.best):
+                return False
+            self.best = solution
+            self._record()
+        return True
+
+    def raise_value_bound(self, bound: int) -> None:
+        """Note a proved lower bound on the optimal value."""
+        if self.objective is None:
+            self.raise_bound(bound)
+        with self._lock:
+            if bound > self.value_bound:
+                self._value_bound = int(bound)
+                self._record()
+
+    def raise_bound(self, bound: int) -> None:
+        """Note a proved lower bound on the optimal makespan."""
+        with self._lock:
+            if bound > self.lower_bound:
+                self.lower_bound = int(bound)
+                self._record()
+
+    def claim(self, wanted: int = 1) -> int:
+        """Reserve up to `wanted` iterations of the budget; 0 tells a worker to end."""
+        with self._lock:
+            if self.stopped:
+                return 0
+            if self.budget.iterations is not None:
+                wanted = min(wanted, self.budget.iterations - self._claimed)
+            self._claimed += wanted
+            return wanted
+
+    @property
+    def can_go_on(self) -> bool:
+        """Whether a `claim` would get anything."""
+        return not self.stopped and self._claimed != self.budget.iterations
+
+    def count(self, done: int = 1, claimed: int | None = None) -> None:
+        """Report iterations as done, and give back the rest of those `claimed`."""
+        with self._lock:
+            self.iterations += int(done)
+            if claimed is not None:
+                self._claimed -= claimed - int(done)
+
+    @property
+    def elapsed(self) -> float:
+        with self._lock:
+            return (self._paused_at if self._pauses else time.perf_counter()) - self._began
+
+    @property
+    def remaining(self) -> float:
+        """Seconds to the deadline, less what the final check takes; infinite without one."""
+        checking = _CHECK_SECONDS_PER_OPERATION * self.instance.operation_count
+        return max(self.budget.seconds - checking - self.elapsed, 0.0)
+
+    @property
+    def spent(self) -> float:
+        """The share of the budget that is used."""
+        seconds, iterations = self.budget.seconds, self.budget.iterations
+        by_time = self.elapsed / seconds if seconds else 1.0
+        if iterations is None:
+            return min(by_time, 1.0)
+        # The clock has a say only past half time, so that a generous limit keeps runs repeatable.
+        return min(max(self.iterations / max(iterations, 1), 2 * by_time - 1), 1.0)
+
+    def pause_clock(self) -> None:
+        """Leave the time until `resume_clock` out of the budget. Pauses may overlap."""
+        with self._lock:
+            if not self._pauses:
+                self._paused_at = time.perf_counter()
+            self._pauses += 1
+
+    def resume_clock(self) -> None:
+        with self._lock:
+            if self._pauses == 1:
+                self._began += time.perf_counter() - self._paused_at
+            self._pauses = max(self._pauses - 1, 0)
+
+    @property
+    def stopped(self) -> bool:
+        return bool(self.stop_flag[0])
+
+    def stop(self) -> None:
+        """Tell every worker to end. Repeating it reaches solvers that were only starting."""
+        with self._lock:
+            self.stop_flag[0] = 1
+            callbacks = list(self._stop_callbacks)
+        for callback in callbacks:
+            callback()
+
+    @contextmanager
+    def on_stop(self, callback: Callable[[], object]) -> Iterator[None]:
+        """Have `stop` interrupt a solver that cannot poll the flag."""
+        with self._lock:
+            self._stop_callbacks.append(callback)
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._stop_callbacks.remove(callback)
+
+    def rng(self, *stream: int) -> np.random.Generator:
+        """A generator that depends on the seed and the stream's numbers alone."""
+        return np.random.default_rng(np.random.SeedSequence(self.budget.seed, spawn_key=stream))
+
+    def run_workers(self, work: Callable[[int], object], count: int | None = None) -> None:
+        """Call `work(index)` once a worker, side by side. One failure stops them all."""
+        failures: list[BaseException] = []
+
+        def guarded(index: int) -> None:
+            try:
+                work(index)
+            except BaseException as failure:
+                failures.append(failure)
+                self.stop()
+
+        others = [
+            threading.Thread(target=guarded, args=(index,), daemon=True)
+            for index in range(1, count or self.budget.workers)
+        ]
+        for thread in others:
+            thread.start()
+        guarded(0)
+        for thread in others:
+            thread.join()
+        if failures:
+            raise failures[0]
+
+    def _record(self) -> None:
+        if self.best is None:
+            return
+        self.history.append((self.elapsed, self.makespan, self.lower_bound))
+        if self.best.value <= self.goal:
+            # The supervisor passes this on to the solvers; a callback here could deadlock them.
+            self.stop_flag[0] = 1

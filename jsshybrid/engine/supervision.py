@@ -1,0 +1,82 @@
+"""Runs a search in the background, and keeps its deadline and Ctrl-C from the foreground."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from jsshybrid.engine.search import Search
+from jsshybrid.result import Result
+
+THREAD_NAME = "jsshybrid-search"
+
+_POLL_SECONDS = 0.02
+_PROGRESS_SECONDS = 0.1
+# A solver that does not heed the stop in this time is left to end by itself.
+_GRACE_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A glance at a running search, in the input's unit. `result()` takes a full snapshot."""
+
+    seconds: float
+    makespan: int | float
+    lower_bound: int | float
+    iterations: int
+    result: Callable[[], Result] = field(repr=False)
+
+
+def supervise(
+    search: Search, task: Callable[[], object], on_tick: Callable[[], object] | None = None
+) -> bool:
+    """Run `task` until it ends or the search stops. Returns whether Ctrl-C stopped it.
+
+    `on_tick` is called in the caller's thread about ten times a second.
+    """
+    failures: list[BaseException] = []
+    finished = threading.Event()
+
+    def guarded() -> None:
+        try:
+            task()
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            finished.set()
+
+    interrupted = False
+    try:
+        threading.Thread(target=guarded, name=THREAD_NAME, daemon=True).start()
+        next_tick = 0.0
+        while not finished.wait(_POLL_SECONDS) and not _is_over(search):
+            if on_tick and time.perf_counter() >= next_tick:
+                on_tick()
+                next_tick = time.perf_counter() + _PROGRESS_SECONDS
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        interrupted |= _wind_down(search, finished)
+    if failures:
+        raise failures[0]
+    return interrupted
+
+
+def _is_over(search: Search) -> bool:
+    return search.stopped or search.remaining == 0
+
+
+def _wind_down(search: Search, finished: threading.Event) -> bool:
+    give_up = time.perf_counter() + _GRACE_SECONDS
+    try:
+        search.stop()
+        while not finished.wait(_POLL_SECONDS) and time.perf_counter() < give_up:
+            search.stop()
+    except KeyboardInterrupt:
+        return True
+    return False
+
+
+def has_stragglers() -> bool:
+    """Whether a solver that was told to stop is still running."""
+    return any(thread.name == THREAD_NAME for thread in threading.enumerate())

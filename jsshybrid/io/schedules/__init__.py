@@ -1,0 +1,1 @@
+"""Schedules and results, read back and matched to their instance."""

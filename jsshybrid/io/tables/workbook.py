@@ -1,0 +1,154 @@
+"""Excel workbooks, through openpyxl."""
+
+import datetime as dt
+import io
+import itertools
+import re
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Any
+from zipfile import ZipFile
+
+from jsshybrid.errors import InputError
+from jsshybrid.io import archives, files
+from jsshybrid.io.tables import sheets
+from jsshybrid.io.tables.headers import Layout
+from jsshybrid.io.tables.table import HEADER_ROWS, Row, Table, find_header, header_texts
+from jsshybrid.versions import check_version
+
+FORMAT_VERSION = 1
+
+_VERSION_PROPERTY = "jsshybrid format_version"
+_MAX_TEXT = 32_767
+_CALCULATE_ON_LOAD = re.compile(rb"""\sfullCalcOnLoad\s*=\s*["'](?:1|true)""")
+
+
+def is_workbook(archive: ZipFile) -> bool:
+    names = archive.namelist()
+    if "xl/workbook.bin" in names or {"mimetype", "content.xml"} <= set(names):
+        raise InputError("this is an .xlsb or OpenDocument file; save it as .xlsx or CSV")
+    return "[Content_Types].xml" in names
+
+
+def read_table(archive: ZipFile, layout: Layout, source: str, member: str | None = None) -> Table:
+    """The table on the chosen sheet, or on the only sheet that has one."""
+    import openpyxl
+
+    with archives.refusing_damage("workbook"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions, which are of no use here
+        copy = archives.unpacked_copy(archive)
+        formulas, values = (
+            openpyxl.load_workbook(copy, read_only=True, data_only=data_only)
+            for data_only in (False, True)
+        )
+        for entry in formulas.custom_doc_props:
+            if entry.name == _VERSION_PROPERTY:
+                check_version(entry.value, FORMAT_VERSION)
+        is_pending = _awaits_calculation(archive)
+        streams = {
+            sheet.title: sheets.filled_rows(
+                sheet, values[sheet.title], awaits_calculation=is_pending
+            )
+            for sheet in formulas.worksheets
+        }
+        tops = {title: list(itertools.islice(rows, HEADER_ROWS)) for title, rows in streams.items()}
+        title = _choose_sheet(tops, layout, member)
+        rows, areas = [*tops[title], *streams[title]], sheets.merged_areas(formulas[title])
+    if not rows:
+        raise InputError(f"the sheet {title!r} is empty")
+    _, index = find_header(tops[title], layout)
+    return _with_merged_cells(rows[index], rows[index + 1 :], areas, layout, source)
+
+
+def _choose_sheet(tops: dict[str, list[Row]], layout: Layout, member: str | None) -> str:
+    titles = list(tops)
+    scores = {title: find_header(top, layout)[0] for title, top in tops.items()}
+    complete = [title for title in titles if scores[title] == len(layout.required)]
+    if member is None and not complete:
+        return max(titles, key=scores.__getitem__)
+    choices = complete if member is None else titles
+    return choices[files.choose_member(choices, member)]
+
+
+def _awaits_calculation(archive: ZipFile) -> bool:
+    """Whether the writer asks for every formula to be calculated, as one that cannot do it does.
+
+    openpyxl reports that for every workbook which does not deny it.
+    """
+    parts = (name for name in archive.namelist() if name.endswith("workbook.xml"))
+    return any(_CALCULATE_ON_LOAD.search(archives.unpack(archive, name)) for name in parts)
+
+
+def _with_merged_cells(
+    header: Row,
+    body: list[Row],
+    areas: list[tuple[int, int, int, int]],
+    layout: Layout,
+    source: str,
+) -> Table:
+    table = Table.from_rows(header, body, layout, source)
+    if not areas:
+        return table
+    used = set(layout.assign(header_texts(header)).values())
+    spread = {row.number: row for row in sheets.spread_merged(body, areas, used)}
+    merged = Table.from_rows(header, (spread[number] for number in table.numbers), layout, source)
+    if "" in merged.columns["job"]:  # Then each job is named once, whether merged or not.
+        merged.columns["job"] = table.columns["job"]
+    return merged
+
+
+def dump_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: str) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.packaging.custom import IntProperty
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    body = list(rows)
+    _check_fits(body)
+    book = Workbook(write_only=True)
+    book.custom_doc_props.append(IntProperty(name=_VERSION_PROPERTY, value=FORMAT_VERSION))
+    sheet = book.create_sheet(title)
+    sheet.freeze_panes = "A2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(headers))}{len(body) + 1}"
+    for column, cells in enumerate(zip(headers, *body[:1000], strict=True), 1):
+        width = min(max(len(str(cell)) for cell in cells) + 4, 50)
+        sheet.column_dimensions[get_column_letter(column)].width = width
+    header_cells = [_cell(sheet, header) for header in headers]
+    for cell in header_cells:
+        cell.font = Font(bold=True)
+    sheet.append(header_cells)
+    for row in body:
+        sheet.append([_cell(sheet, value) for value in row])
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _check_fits(rows: list[Sequence[object]]) -> None:
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    if len(rows) >= sheets.MAX_ROWS:
+        raise InputError(f"xlsx cannot hold {len(rows):,} rows; use CSV or JSON")
+    for text in {cell for row in rows for cell in row if isinstance(cell, str)}:
+        if (
+            len(text) > _MAX_TEXT
+            or ILLEGAL_CHARACTERS_RE.search(text)
+            or "\ufffe" in text
+            or "\uffff" in text
+        ):
+            raise InputError(f"xlsx cannot hold the label {text[:40]!r}; use JSON")
+
+
+def _cell(sheet: Any, value: object) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    if isinstance(value, dt.timedelta):
+        cell = WriteOnlyCell(sheet, value)
+        cell.number_format = "[h]:mm:ss" if value.seconds % 60 else "[h]:mm"
+        return cell
+    # Excel keeps 15 digits of a number.
+    if isinstance(value, str) or (isinstance(value, int) and abs(value) >= 10**15):
+        cell = WriteOnlyCell(sheet, str(value))
+        cell.data_type, cell.number_format = "s", "@"  # never a formula, even after an edit
+        return cell
+    return value

@@ -1,0 +1,120 @@
+"""Instances and schedules as CSV, TSV and xlsx tables."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.errors import InputError
+from jsshybrid.instance import Instance, Label
+from jsshybrid.io.tables import delimited, workbook
+from jsshybrid.io.tables.labels import LabelIndex, fold, trim
+from jsshybrid.io.tables.steps import NO_PREDECESSOR, predecessors, step_order
+from jsshybrid.io.tables.times import without_float_noise
+from jsshybrid.schedule import Schedule
+from jsshybrid.timescale import TimeScale, exact
+
+# A time cell is a float of days, which is exact to the second well beyond this.
+_MAX_CELL_HOURS = 10**6
+
+
+def dump_schedule(schedule: Schedule, format: str) -> bytes:
+    columns = schedule.to_columns()
+    scale = schedule.instance.time_scale
+    columns["start"] = _time_cells(schedule.starts, scale, format)
+    columns["end"] = _time_cells(schedule.ends, scale, format)
+    return _dump(columns, format, "schedule")
+
+
+def dump_routing(instance: Instance, format: str) -> bytes:
+    """Raises an input error with the reason if the table would read back as another shop."""
+    if not instance.job_lengths.all():
+        raise InputError("it has a job without operations")
+    _check_labels(instance)
+    _check_times(instance)
+    columns = Schedule(instance, instance.releases).to_columns()
+    del columns["start"], columns["end"]
+    columns["duration"] = _time_cells(instance.durations, instance.time_scale, format)
+    steps = [
+        [str(label) for label in columns["operation"][first:end]]
+        for first, end in zip(instance.job_offsets, instance.job_offsets[1:], strict=False)
+    ]
+    if not _runs_in_step_order(instance, steps):
+        columns["after"] = _after_cells(instance, steps)
+    if instance.releases.any():
+        columns["release"] = _time_cells(instance.releases, instance.time_scale, format)
+    return _dump(columns, format, "routing")
+
+
+def _dump(columns: Mapping[str, Sequence[object]], format: str, title: str) -> bytes:
+    rows = zip(*columns.values(), strict=True)
+    try:
+        if format == "xlsx":
+            return workbook.dump_table(list(columns), rows, title)
+        return delimited.dump_table(list(columns), rows, "\t" if format == "tsv" else ",")
+    except UnicodeEncodeError:
+        raise InputError("a label is not valid Unicode") from None
+
+
+def _time_cells(ticks: IntArray, scale: TimeScale, format: str) -> list[object]:
+    if scale == TimeScale():
+        return list(ticks.tolist())
+
+    def cell(tick: int) -> object:
+        if not scale.clock or 3600 % scale.ticks_per_unit:
+            return scale.to_units(tick)
+        if format == "xlsx" and 0 <= tick < _MAX_CELL_HOURS * scale.ticks_per_unit:
+            return dt.timedelta(seconds=tick * 3600 // scale.ticks_per_unit)
+        return scale.format(tick)
+
+    return [cell(tick) for tick in ticks.tolist()]
+
+
+def _check_labels(instance: Instance) -> None:
+    groups: tuple[Sequence[Label], ...] = (instance.job_labels, instance.machine_labels)
+    for label in set().union(*groups, instance.operation_labels or ()):
+        if isinstance(label, str) and (
+            not label or label != trim(label) or {"\0", "\r"} & set(label)
+        ):
+            raise InputError(f"the label {label!r} would not read back")
+    for labels in groups:
+        if len({fold(str(label)) for label in labels}) < len(labels):
+            raise InputError("some labels differ only in case or spacing")
+
+
+def _check_times(instance: Instance) -> None:
+    scale = instance.time_scale
+    times = np.union1d(instance.durations, instance.releases) if scale.ticks_per_unit > 1 else ()
+    for tick in map(int, times):
+        if without_float_noise(exact(scale.to_units(tick))) * scale.ticks_per_unit != tick:
+            raise InputError(f"the time {tick}/{scale.ticks_per_unit} has no exact decimal")
+
+
+def _runs_in_step_order(instance: Instance, steps: list[list[str]]) -> bool:
+    """Whether a reader would find the precedences without an `after` column."""
+    in_row_order = (np.diff(instance.topological_order) == 1).all()
+    has_spare_arcs = len(instance.precedences) > instance.operation_count - instance.job_count
+    if instance.kind != "job" or has_spare_arcs or not in_row_order:
+        return False
+    try:
+        return all(step_order(labels) in (None, list(range(len(labels)))) for labels in steps)
+    except InputError:
+        return False
+
+
+def _after_cells(instance: Instance, steps: list[list[str]]) -> list[str]:
+    earlier: list[list[int]] = [[] for _ in range(instance.operation_count)]
+    for before, after in instance.precedences.tolist():
+        earlier[after].append(before)
+    # A column with nothing in it looks like an oversight.
+    blank = "" if len(instance.precedences) else NO_PREDECESSOR
+    cells = []
+    for labels, first in zip(steps, instance.job_offsets.tolist(), strict=False):
+        index = LabelIndex(labels)
+        for operation in range(first, first + len(labels)):
+            positions = [before - first for before in earlier[operation]]
+            cells.append("; ".join(labels[position] for position in positions) or blank)
+            if predecessors(cells[-1], index) != positions:
+                raise InputError(f"the list of predecessors {cells[-1]!r} would not read back")
+    return cells

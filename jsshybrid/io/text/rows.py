@@ -1,0 +1,60 @@
+"""Lines of numbers as arrays, fast enough for a million operations."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray, offsets_of
+from jsshybrid.errors import InputError
+from jsshybrid.instance import MAX_OPERATIONS
+from jsshybrid.io.tables.times import parse_times
+from jsshybrid.timescale import TimeScale
+
+# Up to 18 digits always fit in 64 bits.
+_WHOLE_NUMBERS = re.compile(r"[ \t]*+(?:-?[0-9]{1,18}+(?:[ \t]++|$))*+")
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Ragged rows of numbers, laid end to end, each as ticks of `scale`."""
+
+    ticks: IntArray
+    lengths: IntArray
+    lines: IntArray
+    scale: TimeScale
+
+    @classmethod
+    def parse(cls, texts: list[str], lines: list[int], source: str) -> "Rows":
+        counts = [len(text.split(maxsplit=2 * MAX_OPERATIONS)) for text in texts]
+        if sum(counts) > 2 * (MAX_OPERATIONS + len(texts)):
+            raise InputError(f"the shop exceeds the limit of {MAX_OPERATIONS:,} operations")
+        lengths, joined = np.array(counts, np.int64), " ".join(texts)
+        if _WHOLE_NUMBERS.fullmatch(joined):
+            ticks = np.fromstring(joined, np.int64, sep=" ")
+            return cls(ticks, lengths, np.array(lines, np.int64), TimeScale())
+
+        def fault(index: int, cause: str) -> InputError:
+            return InputError(cause, line=int(np.repeat(lines, lengths)[index]))
+
+        words = joined.split()
+        scale, ticks_of = parse_times(words, fault).to_ticks(source)
+        ticks = np.array([ticks_of[word] for word in words], np.int64)
+        return cls(ticks, lengths, np.array(lines, np.int64), scale)
+
+    def __len__(self) -> int:
+        return len(self.lengths)
+
+    @cached_property
+    def offsets(self) -> IntArray:
+        return offsets_of(self.lengths)
+
+    def whole_numbers(self, row: int) -> list[int]:
+        ticks = self.ticks[self.offsets[row] : self.offsets[row + 1]]
+        return list((ticks // self.scale.ticks_per_unit).tolist())
+
+    def fault(self, position: int, cause: str) -> InputError:
+        """An error on the line that holds the number at this position."""
+        row = np.searchsorted(self.offsets, position, side="right") - 1
+        return InputError(cause, line=int(self.lines[row]))

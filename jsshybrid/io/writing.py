@@ -1,0 +1,57 @@
+"""Instances and schedules to files."""
+
+from collections.abc import Mapping, Set
+from pathlib import Path
+
+from jsshybrid.errors import InputError, blaming
+from jsshybrid.features import FREE_ORDER, PLAIN, RELEASES, beyond
+from jsshybrid.instance import Instance
+from jsshybrid.io import files
+from jsshybrid.io.benchmark_writing import dump_benchmark
+from jsshybrid.io.formats import TABLE_FORMATS, check_format
+from jsshybrid.io.json import native
+from jsshybrid.io.tables.writing import dump_routing, dump_schedule
+from jsshybrid.schedule import Schedule
+
+_TABLE_EXTENSIONS = {f".{format}": format for format in TABLE_FORMATS}
+_FEATURES: dict[str, Set[str]] = {
+    **dict.fromkeys(("json", *TABLE_FORMATS), PLAIN),
+    **dict.fromkeys(("jobshop", "taillard", "scheduleopt"), frozenset()),
+    "openshop": {FREE_ORDER},
+    "job-shop-lib": {RELEASES},
+}
+
+
+def dumps(instance: Instance, format: str) -> bytes:
+    """The instance as the content of a file. A format that cannot hold it is an input error."""
+    check_format(format)
+    try:
+        if excess := beyond(instance.features, _FEATURES[format]):
+            raise InputError(f"it has {excess}")
+        if format == "json":
+            return native.dump(instance)
+        return (dump_routing if format in TABLE_FORMATS else dump_benchmark)(instance, format)
+    except InputError as error:
+        cause = f"the {format} format cannot hold this shop: {error.cause}; json holds any shop"
+        raise InputError(cause) from None
+
+
+def write(instance: Instance, path: files.StrPath, *, format: str | None = None) -> None:
+    """Save an instance, in the format that the extension implies unless one is given."""
+    text_format = "openshop" if instance.kind == "open" else "jobshop"
+    extensions = {".json": "json", **_TABLE_EXTENSIONS, ".txt": text_format}
+    with blaming(path):
+        files.replace_atomically(path, dumps(instance, format or _format_of(path, extensions)))
+
+
+def write_schedule_table(schedule: Schedule, path: files.StrPath) -> None:
+    """Save a schedule as CSV, TSV or xlsx, by the extension."""
+    with blaming(path):
+        files.replace_atomically(path, dump_schedule(schedule, _format_of(path, _TABLE_EXTENSIONS)))
+
+
+def _format_of(path: files.StrPath, extensions: Mapping[str, str]) -> str:
+    extension = Path(path).suffix.lower()
+    if extension not in extensions:
+        raise InputError(f"the extension names no format; use one of {', '.join(extensions)}")
+    return extensions[extension]

@@ -1,0 +1,1 @@
+"""A schedule as a disjunctive graph, and the moves on it."""

@@ -1,0 +1,35 @@
+"""Longest paths up to a cut in a topological order, kept as one number a resource."""
+
+from jsshybrid.kernels.runtime.jit import kernel
+from jsshybrid.kernels.runtime.types import Indices, Times
+from jsshybrid.kernels.shop import JOB, MACHINE, Shop
+
+
+@kernel
+def advance(shop: Shop, operations: Indices, free: Times) -> None:
+    """Move the cut forward over the operations. `free` is when each resource ends its work."""
+    for operation in operations:
+        machine, job = shop.resources[MACHINE, operation], shop.resources[JOB, operation]
+        start = max(free[machine], free[job], shop.releases[operation])
+        free[machine] = free[job] = start + shop.durations[operation]
+
+
+@kernel
+def retreat(shop: Shop, operations: Indices, tails: Times, trail: Times) -> None:
+    """Move the cut back over the operations. `tails` is each resource's longest path onward.
+
+    `trail[place, side]` keeps the tails that each operation overwrote, for `retrace`.
+    """
+    for place in range(len(operations) - 1, -1, -1):
+        operation = operations[place]
+        machine, job = shop.resources[MACHINE, operation], shop.resources[JOB, operation]
+        trail[place, MACHINE], trail[place, JOB] = tails[machine], tails[job]
+        tails[machine] = tails[job] = max(tails[machine], tails[job]) + shop.durations[operation]
+
+
+@kernel
+def retrace(shop: Shop, operations: Indices, tails: Times, trail: Times) -> None:
+    """Undo `retreat` for the operations just behind the cut."""
+    for place in range(len(operations)):
+        for side in range(2):
+            tails[shop.resources[side, operations[place]]] = trail[place, side]

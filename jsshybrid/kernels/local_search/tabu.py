@@ -1,0 +1,135 @@
+"""Tabu search on N7, with a stamp on each reversed arc as its memory."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jsshybrid.kernels.graph.disjunctive import Graph, copy_order, makespan_of
+from jsshybrid.kernels.graph.moves import make_move
+from jsshybrid.kernels.graph.neighbourhoods import (
+    N7,
+    Moves,
+    is_feasible,
+    list_candidates,
+    move_at,
+    new_moves,
+    random_feasible,
+)
+from jsshybrid.kernels.runtime.jit import inline, kernel
+from jsshybrid.kernels.runtime.rng import new_random_state, random_below
+from jsshybrid.kernels.runtime.types import (
+    NEVER,
+    Flags,
+    Indices,
+    RandomState,
+    Times,
+    signed,
+    unsigned,
+)
+
+# Arcs are hashed: only some dozens are tabu at a time, and a matrix would be quadratic.
+_STAMPS = 1 << 14
+
+
+class Tabu(NamedTuple):
+    """One worker's work space."""
+
+    moves: Moves
+    #: The move number until which an arc may not come back.
+    stamps: Indices
+    best_order: Indices
+    rng: RandomState
+    stop_flag: Flags
+
+
+class Limits(NamedTuple):
+    moves: int
+    #: The most moves in a row that do not improve on the best.
+    patience: int
+    goal: int
+    least_tenure: int
+    tenure_spread: int
+
+
+def new_tabu(graph: Graph, generator: np.random.Generator, stop_flag: Flags) -> Tabu:
+    return Tabu(
+        moves=new_moves(graph),
+        stamps=np.zeros(_STAMPS, np.uint32),
+        best_order=np.zeros_like(graph.order),
+        rng=new_random_state(generator),
+        stop_flag=stop_flag,
+    )
+
+
+@kernel
+def tabu_search(graph: Graph, tabu: Tabu, limits: Limits) -> tuple[int, int]:
+    """Search from the loaded graph. Returns the makespan of `best_order`, and the moves made."""
+    for slot in range(_STAMPS):
+        tabu.stamps[slot] = 0
+    makespan = best = makespan_of(graph)
+    copy_order(graph.order, tabu.best_order)
+    made = improved_at = 0
+    while made < min(limits.moves, improved_at + limits.patience):
+        if best <= limits.goal or tabu.stop_flag[0]:
+            break
+        count = list_candidates(graph, makespan, N7, tabu.moves, tabu.rng)
+        chosen = _choose(graph, tabu, count, best, made + 1)
+        if chosen < 0:
+            break
+        made += 1
+        tenure = limits.least_tenure + random_below(tabu.rng, limits.tenure_spread)
+        _forbid_undoing(tabu, chosen, made + tenure)
+        side, mover, target = move_at(tabu.moves, chosen)
+        makespan = make_move(graph, side, mover, target)
+        if makespan < best:
+            best, improved_at = makespan, made
+            copy_order(graph.order, tabu.best_order)
+    return best, made
+
+
+@inline
+def _choose(graph: Graph, tabu: Tabu, count: int, best: int, now: int) -> int:
+    """The best move that is not tabu or promises a record; failing that, a random one, or -1."""
+    estimates: Times = tabu.moves.estimates
+    chosen, lowest, ties = -1, NEVER, 0
+    for index in range(count):
+        estimate = estimates[unsigned(index)]
+        if estimate > lowest or (estimate >= best and _is_tabu(tabu, index, now)):
+            continue
+        if not is_feasible(graph, tabu.moves, index):
+            continue
+        ties = ties + 1 if estimate == lowest else 1
+        lowest = estimate
+        if ties == 1 or random_below(tabu.rng, ties) == 0:
+            chosen = index
+    return chosen if chosen >= 0 else random_feasible(graph, tabu.moves, count, tabu.rng)
+
+
+@inline
+def _slot(before: int, after: int) -> int:
+    return unsigned((signed(before) * 6151 + signed(after)) & (_STAMPS - 1))
+
+
+@inline
+def _is_tabu(tabu: Tabu, index: int, now: int) -> bool:
+    operations = tabu.moves.path.operations
+    origin, target = signed(tabu.moves.movers[index]), signed(tabu.moves.targets[index])
+    mover = operations[unsigned(origin)]
+    for passed in operations[origin + 1 : target + 1]:
+        if tabu.stamps[_slot(passed, mover)] >= now:
+            return True
+    for passed in operations[target:origin]:
+        if tabu.stamps[_slot(mover, passed)] >= now:
+            return True
+    return False
+
+
+@inline
+def _forbid_undoing(tabu: Tabu, index: int, until: int) -> None:
+    operations = tabu.moves.path.operations
+    origin, target = signed(tabu.moves.movers[index]), signed(tabu.moves.targets[index])
+    mover = operations[unsigned(origin)]
+    for passed in operations[origin + 1 : target + 1]:
+        tabu.stamps[_slot(mover, passed)] = until
+    for passed in operations[target:origin]:
+        tabu.stamps[_slot(passed, mover)] = until

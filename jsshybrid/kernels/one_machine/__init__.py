@@ -1,0 +1,1 @@
+"""One machine at a time: its bounds, its optimum, and partial solutions."""

@@ -1,0 +1,1 @@
+"""What every kernel stands on: compilation, the cache, types and small tools."""

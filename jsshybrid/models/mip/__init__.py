@@ -1,0 +1,1 @@
+"""The disjunctive mixed-integer program."""

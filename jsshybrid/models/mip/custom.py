@@ -1,0 +1,111 @@
+"""A shop's disjunctive MIP, for users to add constraints to or to export."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.opt import WriterFactory
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.engine.budget import Budget
+from jsshybrid.errors import InputError, NoScheduleError, UnsupportedError
+from jsshybrid.instance import Instance
+from jsshybrid.models.custom_model import CustomModel
+from jsshybrid.models.mip import solver as mip
+from jsshybrid.models.mip.formulation import MAX_TICKS, formulate
+from jsshybrid.models.mip.reformulation import linearised, pin_makespan
+from jsshybrid.result import Result
+from jsshybrid.timescale import Time
+
+_MAX_EXACT_FLOAT = 2**53
+
+
+class MipModel(CustomModel[Any]):
+    """`model` is Pyomo's `ConcreteModel`, with `starts` and `makespan` as integers in ticks.
+
+    No schedule ends after `horizon`, which is given in the input's unit and sets every big-M.
+    By default it is the last release plus all work.
+    """
+
+    _method = "mip"
+
+    def __init__(self, instance: Instance, *, horizon: Time | None = None) -> None:
+        super().__init__(instance, horizon, slack=0)
+        self._require_horizon_within(_MAX_EXACT_FLOAT)
+        self.model = formulate(self._problem)
+        self.model.start.domain = pyo.Integers
+        self.model.added = pyo.ConstraintList()
+        self.starts = list(self.model.start.values())
+        self.makespan = self.model.makespan
+
+    def add(self, constraint: Any) -> None:
+        """Add a linear constraint, such as `model.start(0, 0) >= 5`."""
+        self.model.added.add(constraint)
+
+    def export(self, path: str | PathLike[str]) -> None:
+        """Write the model as an LP or an MPS file, by the path's extension."""
+        kind = Path(path).suffix.lower().removeprefix(".")
+        if kind not in ("lp", "mps"):
+            raise InputError("a model is exported as .lp or .mps", path)
+        model = self._linearised(also=[pyo.SOSConstraint])
+        try:
+            # `model.write` would print a warning whenever it does not recognise the extension.
+            writer = WriterFactory(kind)
+            writer(model, str(path), lambda capability: True, {"symbolic_solver_labels": True})
+        except OSError as error:
+            raise InputError(error.strerror or "cannot be written", path) from None
+
+    def solve(
+        self,
+        *,
+        time_limit: float | None = None,
+        workers: int | None = None,
+        seed: int = 0,
+        solver: str = "highs",
+        options: str = "",
+    ) -> Result:
+        """The shortest schedule found in `time_limit` seconds (30), or `NoScheduleError`.
+
+        `solver` is a name that Pyomo knows. `options` are its own, as 'name: value name: value'.
+        """
+        self._require_horizon_within(MAX_TICKS)
+        model, breaches = self._linearised(), list[str]()
+        try:
+            return self._solve(
+                Budget.of(time_limit, None, workers, seed),
+                lambda search: mip.Solver(search, solver, options, breaches.append),
+                lambda run: run.solve_model(model, self._problem, _rounded),
+                solver=solver,
+                options=options,
+            )
+        except NoScheduleError:
+            if not breaches:
+                raise
+            raise NoScheduleError(
+                f"the solver's schedule breaks {breaches[-1]} once it is in whole ticks; "
+                "use smaller coefficients, or CpSatModel"
+            ) from None
+
+    def _linearised(self, also: Sequence[type] = ()) -> Any:
+        model, problem = linearised(self.model, also=also), self._problem
+        ends = [model.start[i] + int(problem.durations[i]) for i in problem.finals.tolist()]
+        pin_makespan(model, ends, problem.upper)
+        return model
+
+    def _require_horizon_within(self, ticks: int) -> None:
+        if self._problem.upper > ticks:
+            raise UnsupportedError(
+                f"a horizon of {self._problem.upper:,} ticks is beyond a MIP solver's precision "
+                f"({ticks:,}); give a shorter horizon, round the durations, or use CpSatModel"
+            )
+
+    def _minimises_makespan(self) -> bool:
+        active = list(self.model.component_data_objects(pyo.Objective, active=True))
+        return len(active) == 1 and active[0].expr is self.makespan and active[0].is_minimizing()
+
+
+def _rounded(starts: list[float]) -> IntArray:
+    return np.rint(starts).astype(np.int64)

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import jsshybrid as jss
+from jsshybrid.engine.reduction import Reduction
+from jsshybrid.heuristics.lns import Parameters, Stepper
+from tests.models.test_exact_methods import random_shop, serial_search
+from tests.shops import brute_force, shops
+
+
+@pytest.mark.parametrize(("subsolver", "examples"), [("cpsat", 120), ("mip", 25)])
+def test_a_step_keeps_a_schedule_feasible_and_no_longer(subsolver, examples):
+    @settings(max_examples=examples)
+    @given(instance=shops(max_jobs=6, max_length=5, min_duration=1), seed=st.integers(0, 99))
+    def check(instance, seed):
+        core = Reduction(instance).core
+        search = serial_search(core)
+        stepper = Stepper(search, search.rng(seed), Parameters(subsolver=subsolver, size=4))
+        schedule = jss.Schedule(core, search.incumbent)
+        for _ in range(4):
+            if (starts := stepper.step(schedule.starts)) is not None:
+                assert jss.Schedule(core, starts).makespan <= schedule.makespan
+                schedule = jss.Schedule(core, starts)
+                assert jss.verify(core, schedule)
+        assert search.lower_bound <= schedule.makespan
+
+    check()
+
+
+@pytest.mark.parametrize("neighbourhood", ["window", "machines", "jobs"])
+def test_each_neighbourhood_improves_a_schedule(neighbourhood):
+    instance = random_shop(10)
+    parameters = {"neighbourhood": neighbourhood, "size": 25, "step_seconds": 60}
+    first = jss.solve(instance, "lns", iterations=0)
+    result = jss.solve(instance, "lns", iterations=8, workers=2, parameters=parameters)
+    assert result.makespan < first.makespan
+    assert result.iterations == 8
+
+
+@pytest.mark.parametrize("subsolver", ["cpsat", "mip"])
+def test_neighbourhoods_grow_until_the_optimum_is_proved(subsolver):
+    instance = random_shop(3, seed=5)
+    search = serial_search(instance)
+    parameters = Parameters(subsolver=subsolver, neighbourhood="window", size=4, step_seconds=60)
+    stepper = Stepper(search, search.rng(), parameters)
+    for _ in range(40):
+        if (starts := stepper.step(search.incumbent)) is not None:
+            search.offer(starts)
+    assert search.lower_bound == search.makespan == brute_force(instance)
+
+
+def test_a_neighbourhood_that_the_solver_cannot_finish_shrinks():
+    search = serial_search(jss.read("ta21"))
+    parameters = Parameters(neighbourhood="window", size=400, step_seconds=0.001)
+    stepper = Stepper(search, np.random.default_rng(0), parameters)
+    stepper.step(search.incumbent)
+    assert stepper.sizes["window"] < 400

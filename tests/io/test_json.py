@@ -1,0 +1,61 @@
+import json
+
+import pytest
+
+from jsshybrid import InputError, read
+from tests.io.helpers import routes
+
+LIBRARY = {"name": "x", "duration_matrix": [[1, 2.5], [3]], "machines_matrix": [[[1], [0]], [1.0]]}
+JOB = {"machines": [0, 1], "durations": [1, 2]}
+ENTRY = {"job": 0, "operation": 0, "machine": 0, "duration": 1}
+
+
+def test_the_first_version_of_our_format_stays_readable(saved):
+    text = """{"format_version": 1, "name": "week", "ticks_per_unit": 4, "clock": true,
+      "machines": ["Saw", "Mill"],
+      "jobs": [{"label": "A", "operations": ["cut", "mill"], "machines": [0, 1],
+                "durations": [6, 1], "releases": [0, 2], "precedences": [[1, 0]]}]}"""
+    shop = read(saved(text))
+    assert routes(shop) == {"A": [("Mill", 0.25), ("Saw", 1.5)]}
+    assert (shop.name, shop.operation_labels) == ("week", ("cut", "mill"))
+    assert (shop.releases.tolist(), shop.time_scale.clock) == ([0, 2], True)
+
+
+def test_job_shop_lib_is_read_alone_or_from_a_collection(saved, caplog):
+    alone = read(saved(json.dumps(LIBRARY | {"due_dates_matrix": [[None, 9], [None]]})))
+    member = read(saved(json.dumps({"a": {}, "b": LIBRARY})), member="b")
+    assert routes(alone) == routes(member) == {0: [(1, 1), (0, 2.5)], 1: [(1, 3)]}
+    assert "'due_dates_matrix' was not used" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("document", "cause"),
+    [
+        ({"format_version": 2, "jobs": [JOB]}, "newer than 1"),
+        ({"format_version": 1, "operations": []}, "a schedule, not an instance"),
+        ({"format_version": 1, "jobs": [JOB | {"durations": [1, 2.5]}]}, r"durations\[1\] must"),
+        ({"format_version": 1, "jobs": [JOB | {"machines": [0]}]}, "1 entries instead of 2"),
+        ({"format_version": 1, "jobs": [JOB | {"precedences": [[0, 2]]}]}, "from 0 to 1"),
+        ({"format_version": 1, "jobs": [JOB | {"label": "\ud800"}]}, "not valid Unicode"),
+        ({"format_version": 1, "machines": 10**9, "jobs": [JOB]}, "count up to"),
+        (LIBRARY | {"machines_matrix": [[[0, 1], [0]], [1]]}, "flexible job shop"),
+        ({"data": [ENTRY, ENTRY | {"machine": 1}]}, "flexible job shop"),
+        ({"jobs": 2, "data": [ENTRY]}, "announces 2 jobs"),
+        ({"jobs": [JOB]}, "no instance"),
+    ],
+)
+def test_a_bad_document_is_refused_with_its_cause(saved, document, cause):
+    with pytest.raises(InputError, match=cause):
+        read(saved(json.dumps(document)))
+
+
+@pytest.mark.parametrize(("text", "cause"), [('{\n"a": ', "line 2"), ("[" * 10**5, "too deeply")])
+def test_broken_json_is_an_input_error(saved, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(saved(text))
+
+
+@pytest.mark.parametrize("key", ["ticks_per_unit", "clock"])
+def test_a_unit_that_is_null_is_not_guessed(saved, key):
+    with pytest.raises(InputError, match=f"{key} is null"):
+        read(saved(json.dumps({"format_version": 1, key: None, "jobs": [JOB]})))
