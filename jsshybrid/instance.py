@@ -169,10 +169,14 @@ class Instance:
         return frozenset(feature for feature, is_present in has.items() if is_present)
 
     @cached_property
+    def rival_counts(self) -> IntArray:
+        """How many operations compete for each machine, and for each job that is no chain."""
+        return np.concatenate((np.bincount(self.machines), self.job_lengths[~self.is_chain]))
+
+    @cached_property
     def disjunction_count(self) -> int:
         """How many pairs of operations share a machine, or a job that is no chain."""
-        sizes = np.concatenate((np.bincount(self.machines), self.job_lengths[~self.is_chain]))
-        return int((sizes * (sizes - 1) // 2).sum())
+        return int((self.rival_counts * (self.rival_counts - 1) // 2).sum())
 
     def operation_label(self, operation: int) -> Label:
         """The input's label of an operation, else its position in its job."""

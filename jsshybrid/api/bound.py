@@ -1,10 +1,10 @@
 """`bound`: lower bounds on the makespan, each by its name."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import find_method
@@ -20,6 +20,9 @@ from jsshybrid.models.quick_bounds import load_bound, one_machine_bound, preempt
 
 FORMAT_VERSION = 1
 DEFAULT_SECONDS = 5.0
+
+# What a solver still gets once another has proved the optimum: this share, or these seconds.
+_SECOND_OPINION_SHARE, _SECOND_OPINION_SECONDS = 0.1, 1.0
 
 _QUICK_BOUNDS = {
     "job": lambda shop: load_bound(shop, JOB),
@@ -61,11 +64,11 @@ def bound(
     workers: int | None = None,
     mip: bool = False,
 ) -> Bounds:
-    """The bounds `job`, `machine`, `preemptive`, `one-machine` and `cpsat`, and on request `mip`.
+    """The bounds `job`, `machine`, `preemptive`, `one-machine`, `exact` and `cpsat`.
 
-    The first four are always computed. Each solver raises the best of them, in an equal share of
-    what is left of `time_limit` seconds (5 by default, and 0 leaves the solvers out). Ctrl-C keeps
-    what they have proved.
+    The first four are always computed. Each solver then raises the best of those, in its share of
+    `time_limit` seconds (5 by default, and 0 leaves the solvers out). `mip` adds the MIP to them.
+    Ctrl-C keeps what they have proved.
     """
     require_instance(instance, "bound")
     require_taken(instance.features, _QUICK_FEATURES, "bound")
@@ -79,23 +82,43 @@ def bound(
         with compilation_off_the_clock(clock):
             ticks = {name: compute(shop) for name, compute in _QUICK_BOUNDS.items()}
             quick = max(reduction.floor, *ticks.values())
-            solvers = {"mip": _raise_by_mip} if mip else {}
-            if clock.remaining and _suits_cpsat(core):
-                solvers["cpsat"] = _raise_by_cpsat
-            for done, (name, raise_bound) in enumerate(solvers.items()):
-                if interrupted or not clock.remaining:
-                    _logger.warning("No time was left for the bound %s.", name)
-                    continue
-                starts = first_schedule(core, shop)
-                share = clock.remaining / (len(solvers) - done)
-                search = Search(core, replace(budget, seconds=share))
-                search.offer(starts)
-                search.raise_bound(quick)
-                interrupted = supervise(search, partial(raise_bound, search))
-                ticks[name] = search.lower_bound
+            if clock.remaining:
+                clock.instance = core
+                clock.offer(first_schedule(core, shop))
+                interrupted = _raise_by_solvers(clock, quick, mip, ticks)
     ticks["job"] = max(ticks["job"], reduction.floor)
     by_name = {name: instance.time_scale.to_units(value) for name, value in ticks.items()}
     return Bounds(by_name=by_name, interrupted=interrupted)
+
+
+def _raise_by_solvers(whole: Search, quick: int, mip: bool, ticks: dict[str, int]) -> bool:
+    """Enter each solver's own bound in `ticks`. Returns whether Ctrl-C cut that short."""
+    core, seconds = whole.instance, whole.remaining
+    is_wanted = {
+        "mip": mip,
+        "exact": not find_method("exact").objection(core),
+        "cpsat": _suits_cpsat(core),
+    }
+    waiting = [name for name in _SOLVERS if is_wanted[name]]
+    while waiting:
+        weights = sum(_SOLVERS[name].weight for name in waiting)
+        name = waiting.pop(0)
+        share = whole.remaining * _SOLVERS[name].weight / weights
+        if whole.lower_bound == whole.makespan:
+            share = min(share, max(_SECOND_OPINION_SHARE * seconds, _SECOND_OPINION_SECONDS))
+        search = Search(core, replace(whole.budget, seconds=share))
+        search.offer(whole.incumbent)
+        search.raise_bound(quick)
+        with compilation_off_the_clock(search, announce=False):
+            interrupted = not search.stopped and supervise(
+                search, partial(_SOLVERS[name].run, search)
+            )
+        ticks[name] = search.lower_bound
+        whole.offer(search.incumbent)
+        whole.raise_bound(search.lower_bound)
+        if interrupted:
+            return True
+    return False
 
 
 def _suits_cpsat(core: Instance) -> bool:
@@ -109,9 +132,9 @@ def _suits_cpsat(core: Instance) -> bool:
     return not objection
 
 
-def _raise_by_mip(search: Search) -> None:
-    method = find_method("mip")
-    method.run(search, method.parameters())
+def _raise_by_method(name: str, search: Search, **parameters: object) -> None:
+    method = find_method(name)
+    method.run(search, method.parameters.from_mapping(parameters))
 
 
 def _raise_by_cpsat(search: Search) -> None:
@@ -125,3 +148,16 @@ def _raise_by_cpsat(search: Search) -> None:
             improve_or_prove(search, seconds=search.remaining, workers=search.budget.workers - 1)
 
     search.run_workers(work, min(search.budget.workers, 2))
+
+
+class _Solver(NamedTuple):
+    run: Callable[[Search], None]
+    #: Its part of the time.
+    weight: int
+
+
+_SOLVERS = {
+    "mip": _Solver(partial(_raise_by_method, "mip"), 5),
+    "exact": _Solver(partial(_raise_by_method, "exact", descent=0.05), 9),
+    "cpsat": _Solver(_raise_by_cpsat, 1),
+}

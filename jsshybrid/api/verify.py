@@ -11,6 +11,7 @@ from jsshybrid.engine.methods import find_method
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
 from jsshybrid.engine.supervision import supervise
+from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance, require_instance
 from jsshybrid.models.problem import Problem
 from jsshybrid.result import Result
@@ -21,11 +22,12 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 MAX_VIOLATIONS = 100_000
+PROVERS = ("cpsat", "exact")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Proof:
-    """CP-SAT's answer to "is there a shorter schedule?". With `improvable` comes that schedule."""
+    """A prover's answer to "is there a shorter schedule?". With `improvable` comes one."""
 
     verdict: Literal["optimal", "improvable", "unknown"]
     lower_bound: int | float
@@ -88,17 +90,21 @@ def verify(
     cp: bool = False,
     mip: bool = False,
     prove: bool = False,
+    prover: str = "cpsat",
     time_limit: float | None = None,
     workers: int | None = None,
 ) -> Verification:
     """Check a schedule against every rule, and list those that it breaks.
 
-    With `cp` and `mip`, CP-SAT and the MIP judge it too. With `prove`, CP-SAT looks for a shorter
-    one. They share `time_limit` seconds (30 by default); Ctrl-C ends them and sets `interrupted`.
+    With `cp` and `mip`, CP-SAT and the MIP judge it too. With `prove`, the `prover` looks for a
+    shorter one: `cpsat`, or the native `exact`. They share `time_limit` seconds (30 by default);
+    Ctrl-C ends them and sets `interrupted`.
     """
     from jsshybrid.io.schedules.reading import match_schedule
 
     require_instance(instance, "verify")
+    if prover not in PROVERS:
+        raise InputError(f"the prover must be one of {', '.join(PROVERS)}, not {prover!r}")
     budget = Budget.of(time_limit, None, workers, 0)
     matched, present, faults = match_schedule(schedule, instance)
     # Starts between two ticks come with a finer copy of the instance.
@@ -121,7 +127,7 @@ def verify(
             changes: dict[str, Any] = {field: answer, "interrupted": interrupted}
             report = replace(report, **changes)
     if prove and report.valid and not report.interrupted:
-        report = _prove(report, matched, replace(budget, seconds=clock.remaining))
+        report = _prove(report, matched, prover, replace(budget, seconds=clock.remaining))
     return report
 
 
@@ -138,23 +144,19 @@ def _confirm(method: str, schedule: Schedule, search: Search) -> tuple[bool | No
     return answers[-1], interrupted
 
 
-def _prove(report: Verification, schedule: Schedule, budget: Budget) -> Verification:
-    from jsshybrid.models.cpsat import solver as cpsat
-    from jsshybrid.models.cpsat.questions import improve_or_prove
-
+def _prove(report: Verification, schedule: Schedule, prover: str, budget: Budget) -> Verification:
     instance, makespan = schedule.instance, int(schedule.ends.max())
-    session = Session(instance, budget, "cpsat", start=schedule)
+    session = Session(instance, budget, prover, start=schedule)
     search = session.search
     search.target = makespan - 1
     if session.has_work:
-        find_method("cpsat").require_fit(search.instance)
+        find_method(prover).require_fit(search.instance)
         # Idle time that a left shift removes needs no solver.
         problem = Problem.of(search.instance, upper=makespan)
         search.offer(problem.left_shifted(search.incumbent))
         search.raise_bound(problem.lower)
         if not search.stopped:
-            cpsat.require_fit(len(problem), makespan)
-    session.run(lambda: improve_or_prove(search, seconds=budget.seconds, workers=budget.workers))
+            (_ask_cpsat if prover == "cpsat" else _ask_native_prover)(session)
     best = session.result()
     if best.schedule.ends.max() < makespan:
         proof = Proof(verdict="improvable", lower_bound=best.lower_bound, schedule=best.schedule)
@@ -162,3 +164,20 @@ def _prove(report: Verification, schedule: Schedule, budget: Budget) -> Verifica
         is_optimal = best.status == "optimal"
         proof = Proof(verdict="optimal" if is_optimal else "unknown", lower_bound=best.lower_bound)
     return replace(report, proof=proof, interrupted=session.interrupted)
+
+
+def _ask_cpsat(session: Session) -> None:
+    from jsshybrid.models.cpsat.questions import improve_or_prove
+    from jsshybrid.models.cpsat.solver import require_fit
+
+    search, budget = session.search, session.search.budget
+    require_fit(search.instance.operation_count, search.makespan)
+    session.run(lambda: improve_or_prove(search, seconds=budget.seconds, workers=budget.workers))
+
+
+def _ask_native_prover(session: Session) -> None:
+    from jsshybrid.kernels.runtime.jit import compilation_off_the_clock
+    from jsshybrid.models.prover.method import Parameters, run
+
+    with compilation_off_the_clock(session.search):
+        session.run(lambda: run(session.search, Parameters()))

@@ -27,8 +27,14 @@ def verify(
     cp: Annotated[bool, typer.Option("--cp", help="Have CP-SAT judge the schedule too.")] = False,
     mip: Annotated[bool, typer.Option("--mip", help="Have the MIP judge it too.")] = False,
     prove: Annotated[
-        bool, typer.Option("--prove", help="Ask CP-SAT whether a shorter schedule exists.")
+        bool, typer.Option("--prove", help="Ask whether a shorter schedule exists.")
     ] = False,
+    prover: Annotated[
+        str | None,
+        typer.Option(
+            metavar="cpsat|exact", help="Whom --prove asks; implies it.  [default: cpsat]"
+        ),
+    ] = None,
     time_limit: options.SolverTimeLimit = None,
     workers: options.Workers = None,
     format: options.Format = None,
@@ -48,12 +54,20 @@ def verify(
     """
     from jsshybrid.cli.outputs import Outputs
 
+    prove = prove or prover is not None
     if output and not prove:
         raise InputError("--output saves what --prove finds; add --prove, or use the plot command")
     outputs = Outputs(output or [], by="machine", inputs=[source, schedule])
     instance = options.read_instance(source, format, member, columns)
     report = jsshybrid.verify(
-        instance, schedule, cp=cp, mip=mip, prove=prove, time_limit=time_limit, workers=workers
+        instance,
+        schedule,
+        cp=cp,
+        mip=mip,
+        prove=prove,
+        prover=prover or "cpsat",
+        time_limit=time_limit,
+        workers=workers,
     )
     if as_json:
         terminal.show_json(report.to_dict())

@@ -17,7 +17,7 @@ from jsshybrid.reports.text import table_lines
 FORMAT_VERSION = 1
 
 _ENTRY_FIELDS = ("name", "family", "jobs", "machines", "lower_bound", "upper_bound")
-_METHOD_FIELDS = ("name", "summary", "step", "kinds", "max_operations", "max_pairs")
+_METHOD_FIELDS = ("name", "summary", "step", "kinds", "max_operations", "max_pairs", "max_rivals")
 
 
 def instances(
@@ -106,7 +106,11 @@ def _details(method: Method) -> Iterator[str]:
         "Features": ", ".join(sorted(method.features)),
         "--iterations": method.step,
     }
-    limits = {"operations": method.max_operations, "competing pairs": method.max_pairs}
+    limits = {
+        "operations": method.max_operations,
+        "competing pairs": method.max_pairs,
+        "operations on a machine or job": method.max_rivals,
+    }
     if sizes := [f"{limit:,} {what}" for what, limit in limits.items() if limit is not None]:
         about["At most"] = ", ".join(sizes)
     yield from _definitions(about)

@@ -30,6 +30,8 @@ class Method:
     #: The most pairs of operations that share a machine or an unordered job.
     max_pairs: int | None = None
     features: Features = PLAIN
+    #: The most operations on one machine, or in one unordered job.
+    max_rivals: int | None = None
 
     @property
     def run(self) -> "Callable[[Search, Any], None]":
@@ -55,6 +57,7 @@ class Method:
         for size, limit, what in (
             (instance.operation_count, self.max_operations, "operations"),
             (instance.disjunction_count, self.max_pairs, "pairs of competing operations"),
+            (int(instance.rival_counts.max()), self.max_rivals, "operations on a machine or job"),
         ):
             if limit is not None and size > limit:
                 return f"takes at most {limit:,} {what}, and this shop has {size:,}"
@@ -132,6 +135,15 @@ _TABLE = (
         "jsshybrid.heuristics.dispatch",
         "Priority rules and forward-backward passes: a schedule at once, at any size.",
         step="passes",
+    ),
+    Method(
+        "exact",
+        "jsshybrid.models.prover.method",
+        "The native prover, which learns clauses: raises the bound and lowers the makespan.",
+        step="conflicts",
+        max_operations=10_000,
+        max_pairs=100_000,
+        max_rivals=64,
     ),
     Method(
         "cpsat",

@@ -18,16 +18,18 @@ from jsshybrid.models.problem import NO_RESOURCE, Problem
 Neighbourhood = Literal["window", "machines", "jobs"]
 Mask = NDArray[np.bool_]
 
-_FIRST_SIZE = {"cpsat": 100, "mip": 25}
+_FIRST_SIZE = {"cpsat": 100, "mip": 25, "exact": 100}
 _MIN_SIZE, _MAX_SIZE = 4, 2000
 _GROWTH, _SHRINKAGE = 1.1, 0.8
 # Machines and jobs are freed within a window this many times the size of what is freed.
 _SPREAD = 4
+# What a step of the prover costs before it has done any work.
+_SETUP_SECONDS = 0.003
 
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters(base.Parameters):
-    subsolver: Literal["cpsat", "mip"] = option("cpsat", "The exact solver of each part.")
+    subsolver: Literal["cpsat", "mip", "exact"] = option("cpsat", "The exact solver of each part.")
     neighbourhood: Neighbourhood | None = option(None, "What a step frees; auto draws one.")
     size: int | None = option(
         None, "Operations freed at first; it adapts.", low=_MIN_SIZE, high=_MAX_SIZE
@@ -59,6 +61,8 @@ class Stepper:
         self._search, self._rng = search, rng
         self._parameters = parameters = parameters or Parameters()
         self._graph = new_graph(new_shop(search.instance))
+        #: The time of all steps so far. The prover's is reckoned from its work, so that it repeats.
+        self.seconds = 0.0
         chosen = parameters.neighbourhood
         size = parameters.size or _FIRST_SIZE[parameters.subsolver]
         self.sizes: dict[Neighbourhood, float] = dict.fromkeys(
@@ -111,15 +115,25 @@ class Stepper:
         return span, freed
 
     def _solve(self, problem: Problem, hint: IntArray) -> Outcome:
-        search, seconds = self._search, self._parameters.step_seconds
+        search, seconds, began = self._search, self._parameters.step_seconds, self._search.elapsed
+        if self._parameters.subsolver == "exact":
+            from jsshybrid.models.prover import solver as prover
+
+            solver = prover.Solver(search, self._rng, seconds=seconds)
+            outcome = solver.improve(problem, hint)
+            self.seconds += solver.seconds_used + _SETUP_SECONDS
+            return outcome
         if self._parameters.subsolver == "mip":
             from jsshybrid.models.mip import solver as mip
 
-            return mip.Solver(search, seconds=seconds).improve(problem, hint)
-        from jsshybrid.models.cpsat import solver as cpsat
+            outcome = mip.Solver(search, seconds=seconds).improve(problem, hint)
+        else:
+            from jsshybrid.models.cpsat import solver as cpsat
 
-        settings = f"{cpsat.settings_by_size(problem)} random_seed: {self._rng.integers(2**31)}"
-        return cpsat.Solver(search, settings, seconds=seconds).improve(problem, hint)
+            settings = f"{cpsat.settings_by_size(problem)} random_seed: {self._rng.integers(2**31)}"
+            outcome = cpsat.Solver(search, settings, seconds=seconds).improve(problem, hint)
+        self.seconds += search.elapsed - began
+        return outcome
 
     def _adapt(self, kind: Neighbourhood, *, solved: bool, improved: bool) -> None:
         """Shrink what the solver cannot finish, and grow what it finishes in vain."""

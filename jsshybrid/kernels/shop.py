@@ -44,15 +44,15 @@ def new_shop(instance: Instance) -> Shop:
         releases=instance.releases.copy(),
         resources=np.array([instance.machines, instance.jobs + machine_count], np.uint32),
         in_free_job=(~instance.is_chain[instance.jobs]).astype(np.uint8),
-        predecessors=_group_arcs(after, before, instance.operation_count),
-        successors=_group_arcs(before, after, instance.operation_count),
+        predecessors=group_arcs(after, before, instance.operation_count),
+        successors=group_arcs(before, after, instance.operation_count),
         machine_count=machine_count,
         resource_count=machine_count + instance.job_count,
         has_releases=bool(instance.releases.any()),
     )
 
 
-def _group_arcs(owners: IntArray, others: IntArray, count: int) -> Arcs:
+def group_arcs(owners: IntArray, others: IntArray, count: int) -> Arcs:
     offsets = offsets_of(np.bincount(owners, minlength=count))
     grouped = others[np.argsort(owners, kind="stable")]
     return Arcs(offsets.astype(np.uint32), grouped.astype(np.uint32))
@@ -98,8 +98,8 @@ def part_of(shop: Shop, operations: Indices) -> tuple[Shop, Indices]:
         releases=releases,
         resources=np.ascontiguousarray(resources.reshape(2, count), np.uint32),
         in_free_job=in_free_job,
-        predecessors=_group_arcs(after, before, count),
-        successors=_group_arcs(before, after, count),
+        predecessors=group_arcs(after, before, count),
+        successors=group_arcs(before, after, count),
         machine_count=int(np.searchsorted(used, shop.machine_count)),
         resource_count=len(used),
         has_releases=bool(releases.any()),

@@ -77,6 +77,14 @@ class Problem:
         cuts = np.flatnonzero(np.diff(held[by_resource])) + 1
         return [group for group in np.split(operations[by_resource], cuts) if len(group) > 1]
 
+    @cached_property
+    def descendants(self) -> list[int]:
+        """For each operation, those that a path of arcs leads to, as the bits of an integer."""
+        reached = [0] * len(self)
+        for before, after in self.arcs[::-1].tolist():
+            reached[before] |= reached[after] | 1 << after
+        return reached
+
     @property
     def pair_count(self) -> int:
         return sum(len(group) * (len(group) - 1) // 2 for group in self.groups)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from jsshybrid.engine.search import Search
 from jsshybrid.heuristics.hybrid.breeding import Breeder
-from jsshybrid.heuristics.hybrid.exact import ExactHelp, proof_is_within_reach
+from jsshybrid.heuristics.hybrid.cpsat_turns import has_few_pairs
+from jsshybrid.heuristics.hybrid.exact_help import ExactHelp
 from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.heuristics.hybrid.population import Population
 from jsshybrid.kernels.graph.disjunctive import order_of
@@ -45,11 +46,13 @@ class _Epoch:
 
 
 class _Evolution:
-    def __init__(self, search: Search, shop: Shop, parameters: Parameters) -> None:
-        self._search, self._shop, self._parameters = search, shop, parameters
+    def __init__(
+        self, search: Search, shop: Shop, parameters: Parameters, exact: ExactHelp
+    ) -> None:
+        self._search, self._shop, self._parameters, self._exact = search, shop, parameters, exact
         self._lock = threading.Lock()
         count = search.instance.operation_count
-        early = parameters.proof and proof_is_within_reach(search)
+        early = parameters.proof and has_few_pairs(search)
         self._epoch = self._new_epoch(
             _FIRST_EPOCH_MOVES_PER_OPERATION * count if early else math.inf
         )
@@ -58,7 +61,6 @@ class _Evolution:
     def work(self, worker: int) -> None:
         search, rng = self._search, self._search.rng(worker)
         breeder = Breeder(search, self._shop, self._parameters, rng)
-        exact = ExactHelp(search, self._shop, self._parameters, rng) if worker == 0 else None
         while True:
             epoch, order = self._next_turn()
             population = epoch.population
@@ -72,8 +74,8 @@ class _Evolution:
             with self._lock:
                 epoch.adopted = min(epoch.adopted, child.makespan)
             population.admit(child, epoch.left(search))
-            if exact and population.is_full:
-                exact.take_turn()
+            if population.is_full:
+                self._exact.take_turn(worker)
 
     def _next_turn(self) -> tuple[_Epoch, Indices | None]:
         """The current epoch, and the incumbent's order if someone else has just improved it."""
@@ -115,5 +117,5 @@ class _Evolution:
         )
 
 
-def evolve(search: Search, shop: Shop, parameters: Parameters) -> None:
-    search.run_workers(_Evolution(search, shop, parameters).work)
+def evolve(search: Search, shop: Shop, parameters: Parameters, exact: ExactHelp) -> None:
+    search.run_workers(_Evolution(search, shop, parameters, exact).work)

@@ -31,8 +31,11 @@ class Parameters(base.Parameters):
     window: int | None = option(None, "Operations in a time window.", low=2)
     look_ahead: bool = option(True, "On large shops, try dispatch that looks at the next queues.")
     packing: bool = option(True, "On large job shops, try dispatch with backtracking at the bound.")
-    proof: bool = option(True, "Let CP-SAT raise the bound and prove the optimum.")
-    lns: bool = option(True, "Let CP-SAT re-solve parts of the best schedule.")
+    proof: bool = option(True, "Let a prover raise the bound and prove the optimum.")
+    lns: bool = option(True, "Let it re-solve parts of the best schedule.")
+    prover: Literal["exact", "cpsat"] | None = option(
+        None, "Which one; auto is the native prover wherever the shop fits it.", since=2
+    )
 
     @property
     def opening_source(self) -> Source:

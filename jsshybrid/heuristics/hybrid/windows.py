@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsshybrid.engine.search import Search
-from jsshybrid.heuristics.hybrid.exact import ExactHelp
+from jsshybrid.heuristics.hybrid.exact_help import ExactHelp
 from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.kernels.graph.disjunctive import load, midpoints, new_graph, order_of, starts_of
 from jsshybrid.kernels.graph.frontier import advance, retrace, retreat
@@ -31,12 +31,13 @@ class _Section(NamedTuple):
     tails: Times
 
 
-def sweep_windows(search: Search, shop: Shop, parameters: Parameters, patience: float) -> None:
+def sweep_windows(
+    search: Search, shop: Shop, parameters: Parameters, exact: ExactHelp, patience: float
+) -> None:
     """Go on until the budget ends, or `patience` rounds in a row have gained nothing."""
     if search.stopped:
         return
     graph, rng = new_graph(shop), search.rng()
-    exact = ExactHelp(search, shop, parameters, rng)
     width = parameters.window or _default_width(search)
     moves = float(min(width, 500))
     makespan = load(graph, order_of(search.incumbent))
@@ -53,7 +54,7 @@ def sweep_windows(search: Search, shop: Shop, parameters: Parameters, patience: 
         # The moves on a window are steered so that the budget holds about `_ROUNDS` rounds.
         moves *= np.clip(1 / max(_ROUNDS * (search.spent - spent), 1e-9), 0.5, 1.5)
         moves = min(max(moves, _LEAST_MOVES), _MOST_MOVES)
-        exact.take_turn()
+        exact.take_turn(0)
 
 
 def _default_width(search: Search) -> int:

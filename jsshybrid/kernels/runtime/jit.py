@@ -49,9 +49,9 @@ def subroutine(function: _Function) -> _Function:
 
 
 class _ClockPauser(event.Listener):
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, announce: bool) -> None:
         self._search = search
-        self._announced = False
+        self._announced = not announce
 
     def on_start(self, compilation: event.Event) -> None:
         self._search.pause_clock()
@@ -65,7 +65,7 @@ class _ClockPauser(event.Listener):
 
 
 @contextmanager
-def compilation_off_the_clock(search: Search) -> Iterator[None]:
+def compilation_off_the_clock(search: Search, *, announce: bool = True) -> Iterator[None]:
     """Announce any compilation, and stop the search's clock while it lasts."""
-    with event.install_listener("numba:compile", _ClockPauser(search)):
+    with event.install_listener("numba:compile", _ClockPauser(search, announce)):
         yield

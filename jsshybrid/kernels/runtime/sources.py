@@ -34,8 +34,9 @@ def ingredients(thing: Any, seen: set[int] | None = None) -> Iterator[object]:
 
 def layout(kind: Any) -> object:
     """An argument's type. Its name alone does not tell the order of a named tuple's fields."""
-    fields = getattr(kind, "fields", ())
-    return str(kind), fields, [layout(member) for member in kind.types] if fields else ()
+    if not hasattr(kind, "instance_class"):
+        return str(kind)
+    return kind.instance_class.__name__, kind.fields, [layout(member) for member in kind.types]
 
 
 def _used_by(function: FunctionType) -> Iterator[object]:

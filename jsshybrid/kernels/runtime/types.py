@@ -1,10 +1,10 @@
 """The array types of the kernels."""
 
 from collections.abc import Callable
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 #: Indices are unsigned, so that numba leaves out its fix-up for negative ones.
 Indices = NDArray[np.uint32]
@@ -12,9 +12,22 @@ Times = NDArray[np.int64]
 Counts = NDArray[np.int64]
 Flags = NDArray[np.uint8]
 RandomState = NDArray[np.uint64]
+#: An array whose items have named fields, and one such item.
+Records = NDArray[Any]
+Record = Any
 
 NEVER = 2**62
 
-#: Casts for use in kernels. To the type checker, both give plain integers.
+#: Casts for use in kernels. To the type checker, they give plain integers.
 signed = cast(Callable[[int], int], np.int64)
 unsigned = cast(Callable[[int], int], np.uint64)
+narrow = cast(Callable[[int], int], np.uint32)
+
+
+def new_records(count: int, /, **fields: DTypeLike) -> Records:
+    return np.zeros(count, np.dtype(list(fields.items()), align=True))
+
+
+def new_record(**fields: DTypeLike) -> Record:
+    """Named numbers that a kernel can change, and Python can read."""
+    return new_records(1, **fields).view(np.recarray)[0]

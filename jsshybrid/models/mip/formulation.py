@@ -47,9 +47,7 @@ def formulate(problem: Problem, stopped: Callable[[], bool] = bool) -> Any:
 
 def _open_pairs(problem: Problem) -> Iterator[tuple[int, int]]:
     """The pairs on one resource that no path of arcs puts in order."""
-    reachable = [0] * len(problem)
-    for before, after in problem.arcs[::-1].tolist():
-        reachable[before] |= reachable[after] | 1 << after
+    reachable = problem.descendants
     for group in problem.groups:
         for one, other in itertools.combinations(group.tolist(), 2):
             if not (reachable[one] >> other & 1 or reachable[other] >> one & 1):

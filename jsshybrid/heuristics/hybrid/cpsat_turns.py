@@ -1,23 +1,19 @@
-"""When the exact solvers get a worker's time: for bounds, for a proof, and for LNS steps."""
+"""When CP-SAT gets a worker's time, on a shop that the prover cannot take."""
 
 import math
 
 import numpy as np
 
 from jsshybrid.engine.search import NO_MAKESPAN, Search
+from jsshybrid.heuristics import lns
+from jsshybrid.heuristics.hybrid.lns_turns import LnsTurns
 from jsshybrid.heuristics.hybrid.parameters import Parameters
-from jsshybrid.heuristics.lns import Stepper
-from jsshybrid.kernels.shop import Shop
-from jsshybrid.models.quick_bounds import one_machine_bound
 
 # Shares of one worker's time.
 _BOUND_SHARE = 0.04
 _MEETING_SHARE = 0.4
 _PROOF_SHARE = 0.9
 _CLOSING_SHARE = 0.05
-_LNS_TRIAL_SHARE = 0.02
-# What an LNS step that shortens the best schedule earns, in steps of its own length.
-_LNS_REWARD = 3
 # With less time than this, loading CP-SAT would take too much of it.
 _LEAST_SECONDS = 5.0
 _LONGEST_SECONDS = 3600.0
@@ -29,44 +25,38 @@ _NARROW_GAP, _MAX_PAIRS_PER_OPERATION, _MAX_CLOSING_PAIRS = 0.015, 10, 100_000
 _CLOSING_PAUSE = 4
 
 
-def proof_is_within_reach(search: Search) -> bool:
-    """By the pairs that must be ordered: each 250 more about double CP-SAT's time."""
+def has_few_pairs(search: Search) -> bool:
+    """Whether a proof is likely in time: each 250 more pairs about double CP-SAT's time."""
     if search.budget.iterations is not None:
         return False
     seconds = min(max(search.budget.seconds, 0.25), _LONGEST_SECONDS)
     return search.instance.disjunction_count <= 1000 + 250 * math.log2(seconds)
 
 
-class ExactHelp:
+class CpSatTurns:
     """Called between one worker's tabu searches.
 
     CP-SAT's turns go by the clock, so it gets none under an iteration budget: that must repeat.
     """
 
-    def __init__(
-        self, search: Search, shop: Shop, parameters: Parameters, rng: np.random.Generator
-    ) -> None:
-        self._search, self._shop, self._parameters, self._rng = search, shop, parameters, rng
+    def __init__(self, search: Search, parameters: Parameters, rng: np.random.Generator) -> None:
+        self._search, self._parameters = search, parameters
         self._seconds = min(search.budget.seconds, _LONGEST_SECONDS)
-        self._is_small = search.instance.operation_count <= _MAX_BOUND_OPERATIONS
-        self._is_first_turn = True
         self._next_proof_at = 0.0
         self._unclosed = NO_MAKESPAN
-        self._bound_is_due = parameters.proof and self._is_small
+        self._bound_is_due = (
+            parameters.proof and search.instance.operation_count <= _MAX_BOUND_OPERATIONS
+        )
         self._meeting_is_due = self._bound_is_due and search.instance.kind != "job"
-        self._stepper: Stepper | None = None
-        self._lns_credit = _LNS_TRIAL_SHARE * self._seconds if parameters.lns else 0.0
+        self._lns = LnsTurns(search, rng, lns.Parameters(), self._seconds * parameters.lns)
 
     def take_turn(self) -> None:
         search = self._search
-        if self._is_first_turn and self._is_small and not search.stopped:
-            search.raise_bound(one_machine_bound(self._shop))
-        self._is_first_turn = False
         if search.stopped or search.budget.iterations is not None:
             return
         if self._meeting_is_due:
             self._meet_the_bound()
-        elif self._parameters.proof and proof_is_within_reach(search):
+        elif self._parameters.proof and has_few_pairs(search):
             self._try_proof()
         elif self._seconds < _LEAST_SECONDS:
             return
@@ -74,14 +64,14 @@ class ExactHelp:
             self._raise_bound(_BOUND_SHARE * self._seconds)
         elif self._parameters.proof and self._closing_is_due():
             self._close_the_gap()
-        elif self._lns_credit > 0 and search.elapsed > self._seconds / 2:
+        elif self._lns.is_due:
             self._try_lns()
 
     def _meet_the_bound(self) -> None:
         from jsshybrid.models.cpsat.questions import improve_or_prove, meet_the_bound
 
         search, self._meeting_is_due = self._search, False
-        if proof_is_within_reach(search):
+        if has_few_pairs(search):
             # A tiny shop's optimum may lie far above the bound, and its proof takes a moment.
             improve_or_prove(search, seconds=min(_CLOSING_SHARE * self._seconds, _GLANCE_SECONDS))
         meet_the_bound(search, seconds=_MEETING_SHARE * self._seconds)
@@ -126,13 +116,5 @@ class ExactHelp:
     def _try_lns(self) -> None:
         from jsshybrid.models.cpsat import solver as cpsat
 
-        search, began = self._search, self._search.elapsed
-        if not cpsat.fits(search.instance.operation_count, search.makespan):
-            self._lns_credit = 0
-            return
-        self._stepper = self._stepper or Stepper(search, self._rng)
-        found = self._stepper.step(search.incumbent)
-        improved = found is not None and search.offer(found)
-        self._lns_credit += (search.elapsed - began) * (_LNS_REWARD if improved else -1)
-        for name, amount in (("lns_steps", 1), ("lns_improvements", int(improved))):
-            search.statistics[name] = search.statistics.get(name, 0) + amount
+        if cpsat.fits(self._search.instance.operation_count, self._search.makespan):
+            self._lns.take_turn()

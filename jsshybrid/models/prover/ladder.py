@@ -1,0 +1,78 @@
+"""Which limit to refute next, so that the bound is as high as can be when time runs out.
+
+The work of a refutation doubles with every few ticks of limit, and little of it helps with a higher
+limit. So the rungs are far apart, each some times dearer than the last, and the final one is cut to
+what is left. A rung that proves too high is lowered, which keeps all that was learnt on it.
+"""
+
+import math
+
+# The first guess at the ticks that double the work, as a share of the makespan.
+_DOUBLING_SHARE = 0.004
+# A rung is meant to cost this many times the last, and is lowered at this many times its plan.
+_GROWTH, _OVERRUN = 4.0, 3.0
+# The top is tried at once if it promises to cost no more than this many rungs.
+_LEAP = 4.0
+# The share of the work left that a rung may be planned for, and after which it is lowered.
+_LAST_SHARE, _RETREAT_SHARE = 0.5, 0.7
+# An unfinished refutation is expected to take this many times what it has had.
+_UNFINISHED = 3.0
+
+
+class Ladder:
+    """Work below `least_work` counts as nothing."""
+
+    def __init__(self, upper: int, least_work: float) -> None:
+        self.limit = -1
+        self._least_work = self._last_work = self._patience = least_work
+        self._last_limit = -1
+        self._doubling = max(_DOUBLING_SHARE * upper, 0.5)
+        self._spent = 0.0
+
+    def next_limit(self, lower: int, upper: int, work_left: float) -> int:
+        """A limit from the bound `lower` to one less than the best makespan `upper`."""
+        if self.limit < 0:
+            self._last_limit, self.limit = lower - 1, lower  # Often the bound is the optimum.
+        elif self.limit < lower:
+            self._climb(lower, upper, work_left)
+        elif self.limit >= upper or self._spent > self._patience:
+            self._retreat(lower, upper, work_left)
+        return self.limit
+
+    def spend(self, work: float) -> None:
+        self._spent += work
+
+    def work_to_refute(self, limit: int) -> float:
+        """A guess, from the last rung and from what the present one has taken so far."""
+        return max(
+            self._scaled(self._last_work, limit - self._last_limit),
+            self._scaled(_UNFINISHED * self._spent, limit - self.limit),
+        )
+
+    def _scaled(self, work: float, ticks: float) -> float:
+        return work * math.pow(2, min(ticks / self._doubling, 100))
+
+    def _climb(self, lower: int, upper: int, work_left: float) -> None:
+        work, stride = max(self._spent, self._least_work), self.limit - self._last_limit
+        seen = stride / max(math.log2(work / self._last_work), 1e-9)
+        self._doubling = min(max(seen, self._doubling / 1.5), self._doubling * 1.5)
+        self._last_limit, self._last_work, self._spent = lower - 1, work, 0.0
+
+        planned = _GROWTH * work
+        if _GROWTH * planned > work_left:
+            planned = _LAST_SHARE * work_left
+        to_the_top = self._scaled(work, upper - lower)
+        if to_the_top <= min(_LEAP * planned, work_left):
+            self.limit, planned = upper - 1, max(planned, to_the_top) * _LEAP
+        else:
+            stride = round(self._doubling * math.log2(max(planned / work, 1.2)))
+            self.limit = min(self._last_limit + max(stride, 1), upper - 1)
+        self._patience = min(_OVERRUN * planned, _RETREAT_SHARE * work_left)
+
+    def _retreat(self, lower: int, upper: int, work_left: float) -> None:
+        is_cheap = self._spent <= _GROWTH * self._last_work
+        if self.limit >= upper and not is_cheap:
+            self.limit = upper - 1  # A dear schedule lies near the optimum.
+        else:
+            self.limit = (lower + min(self.limit, upper - 1)) // 2
+        self._patience = self._spent + min(self._patience, _RETREAT_SHARE * work_left)

@@ -1,0 +1,233 @@
+"""One prover on one problem: ask it for a limit, and let it work, as often as you like."""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.kernels.prover import search as kernels
+from jsshybrid.kernels.prover.analysis import new_analysis
+from jsshybrid.kernels.prover.branching import new_preferences
+from jsshybrid.kernels.prover.clauses import clear_store, is_crowded, new_store
+from jsshybrid.kernels.prover.network import MAX_SEATS, Network, Values, new_network
+from jsshybrid.kernels.prover.propagation import new_agenda
+from jsshybrid.kernels.prover.trail import clear_trail, new_trail
+from jsshybrid.kernels.runtime.types import NEVER, Flags, Records, new_records
+from jsshybrid.kernels.shop import JOB, MACHINE
+from jsshybrid.models.problem import NO_RESOURCE, Problem
+
+#: Roughly what one core does, for planning only.
+WORK_PER_SECOND = 9e6
+
+# These three cap the memory. Pages that are never reached cost nothing.
+_MAX_ENTRIES, _MAX_CLAUSES, _MAX_CONDITIONS = 2_000_000, 100_000, 4_000_000
+_ENTRIES_PER_VARIABLE = 40
+# Half of the clauses are dropped whenever there are this many, which grows each time.
+_FIRST_CLAUSES, _MORE_CLAUSES = 10_000, 300
+# A clause's age counts from this many conflicts, so that glue tells among the young.
+_YOUTH = 200
+_KEPT_GLUE, _SHARED_GLUE = 2, 8
+
+
+class Verdict(IntEnum):
+    OPEN = kernels.OPEN
+    REFUTED = kernels.REFUTED
+    FOUND = kernels.FOUND
+    #: Its memory does not suffice for this problem.
+    EXHAUSTED = kernels.EXHAUSTED
+
+
+class Lessons(NamedTuple):
+    """What a prover has learnt. It holds under this limit and every lower one."""
+
+    limit: int
+    values: Values
+    clauses: Records
+    conditions: Records
+
+
+def fits(problem: Problem) -> bool:
+    return max(map(len, problem.groups), default=0) <= MAX_SEATS
+
+
+class Prover:
+    """Limits may be asked in any order, up to the problem's `upper`. Durations must be positive.
+
+    With a `witness`, a feasible schedule, every step under a limit that it keeps is checked
+    against it, and a wrong one raises AssertionError.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        rng: np.random.Generator,
+        stop_flag: Flags,
+        witness: IntArray | None = None,
+    ) -> None:
+        self._problem, self._witness = problem, witness
+        #: The problem's operation for each of the prover's.
+        self._names = np.argsort(problem.resources[MACHINE], kind="stable")
+        network = _network(problem, self._names)
+        entries = min(_ENTRIES_PER_VARIABLE * len(network.lengths) + 1000, _MAX_ENTRIES)
+        trail = new_trail(network, entries)
+        self._state = kernels.State(
+            network=network,
+            trail=trail,
+            store=new_store(network, _MAX_CLAUSES, _MAX_CONDITIONS),
+            agenda=new_agenda(network),
+            analysis=new_analysis(trail),
+            preferences=new_preferences(network, rng),
+            steps=new_records(len(problem), before=np.uint32, flag=np.uint32, state=np.uint8),
+            starts=np.zeros(len(problem), np.int64),
+            stop_flag=stop_flag,
+        )
+        self._given = _given_values(problem, network, self._names)
+        self.limit: int | None = None
+        self._verdict = Verdict.OPEN
+        self._most_clauses, self._clauses_told = _FIRST_CLAUSES, 0
+
+    @property
+    def conflicts(self) -> int:
+        return int(self._state.analysis.counts.conflicts)
+
+    @property
+    def work(self) -> int:
+        """The rises of variables so far: a measure of time that is the same on every run."""
+        return int(self._state.trail.now.work)
+
+    @property
+    def starts(self) -> IntArray:
+        """The schedule that it found last, with each operation as early as its order allows."""
+        found = np.empty_like(self._state.starts)
+        found[self._names] = self._state.starts
+        return self._problem.left_shifted(found)
+
+    def ask(self, limit: int) -> None:
+        """Is there a schedule within this limit? Clauses are kept unless the limit rises."""
+        if limit == self.limit:
+            return
+        state, problem, names = self._state, self._problem, self._names
+        if self.limit is None or limit > self.limit:
+            clear_trail(
+                state.network, state.trail, -(problem.upper + int(problem.durations.max())) - 1
+            )
+            self._forget()
+            self._verdict, self._most_clauses = Verdict.OPEN, _FIRST_CLAUSES
+        self.limit = limit
+        self._given[1 : state.network.first_flag : 2] = problem.tails[names] - limit
+        self._assume(self._given)
+
+    def follow(self, starts: IntArray) -> None:
+        """The schedule whose orders a guided run tries first."""
+        guide = self._values_of(starts)[1::2]
+        self._state.preferences.guide[: len(guide)] = guide > 0
+
+    def run(self, work: float, *, conflicts: int = NEVER, guided: bool = False) -> Verdict:
+        """Go on for about this much work, and at most this many conflicts."""
+        state = self._state
+        run = kernels.Run(guided, self.work + math.ceil(work), self.conflicts + conflicts)
+        while self._verdict == Verdict.OPEN and not state.stop_flag[0]:
+            if self.work >= run.work or self.conflicts >= run.conflicts:
+                break
+            if state.store.taken.clauses > self._most_clauses or is_crowded(state.store):
+                self._drop_clauses()
+            elif (verdict := self._search(run)) == Verdict.FOUND:
+                return verdict
+            else:
+                self._verdict = verdict
+        return self._verdict
+
+    def tell(self) -> Lessons:
+        """Its values, and the good clauses that are new since it last told or heard."""
+        assert self.limit is not None
+        store, values = self._state.store, self._state.trail.values
+        new = store.clauses[self._clauses_told : store.taken.clauses]
+        self._clauses_told, first = store.taken.clauses, new["first"][:1].sum()
+        clauses = new[new["glue"] <= _SHARED_GLUE]
+        clauses["first"] -= first
+        conditions = store.conditions[first : store.taken.conditions if len(new) else 0].copy()
+        return Lessons(self.limit, values[: len(store.lists)].copy(), clauses, conditions)
+
+    def hear(self, lessons: Lessons) -> None:
+        """Take in what another prover of the same problem tells, if it holds here."""
+        if self.limit is not None and lessons.limit >= self.limit:
+            self._assume(lessons.values)
+            clauses = lessons.clauses.copy()
+            clauses["used"] = self.conflicts
+            self._adopt(clauses, lessons.conditions)
+
+    def _search(self, run: kernels.Run) -> Verdict:
+        assert self.limit is not None
+        if self._witness is None or self._problem.makespan(self._witness) > self.limit:
+            return Verdict(kernels.search(self._state, run))
+        from jsshybrid.kernels.prover.audit import audited_search
+
+        return Verdict(audited_search(self._state, run, self._values_of(self._witness)))
+
+    def _values_of(self, starts: IntArray) -> Values:
+        """Every variable's value in a schedule."""
+        network, own = self._state.network, starts[self._names]
+        bounds = np.column_stack((own, -own - network.durations[: len(own)])).ravel()
+        pairs = own[network.operations[network.leaders[network.first_flag :]]].reshape(-1, 2)
+        return np.concatenate((bounds, (pairs < pairs[:, ::-1]).ravel())).astype(
+            network.lengths.dtype
+        )
+
+    def _assume(self, values: Values) -> None:
+        if self._verdict == Verdict.OPEN:
+            self._verdict = Verdict(kernels.assume(self._state.network, self._state.trail, values))
+
+    def _adopt(self, clauses: Records, conditions: Records) -> None:
+        network, trail, store = self._state[:3]
+        if self._verdict == Verdict.OPEN:
+            self._verdict = Verdict(kernels.adopt(network, trail, store, clauses, conditions))
+        self._clauses_told = store.taken.clauses
+
+    def _forget(self) -> None:
+        clear_store(self._state.store)
+        self._clauses_told = 0
+
+    def _drop_clauses(self) -> None:
+        """Keep the better half. Glue counts the levels that a clause ties together."""
+        store = self._state.store
+        clauses = store.clauses[: store.taken.clauses]
+        age = self.conflicts - clauses["used"] + _YOUTH
+        badness = (clauses["glue"] + 1) * age * (clauses["glue"] > _KEPT_GLUE)
+        best = np.argsort(badness, kind="stable")[: len(clauses) // 2]
+        kept = clauses[np.sort(best[clauses["size"][best].cumsum() < _MAX_CONDITIONS // 2])]
+        self._forget()
+        self._adopt(kept, store.conditions)
+        self._most_clauses += _MORE_CLAUSES
+
+
+def _network(problem: Problem, names: IntArray) -> Network:
+    numbers = names.argsort()
+    machines, jobs = problem.resources[MACHINE, names], problem.resources[JOB, names]
+    sizes = np.unique(machines[machines != NO_RESOURCE], return_counts=True)[1]
+    loners = np.ones(len(problem) - sizes.sum(), np.int64)
+    reach = problem.upper + int(problem.durations.sum() + problem.heads.max() + problem.tails.max())
+    return new_network(
+        problem.durations[names],
+        numbers[problem.arcs],
+        np.concatenate((loners, sizes)),
+        [np.flatnonzero(jobs == job) for job in np.unique(jobs[jobs != NO_RESOURCE])],
+        np.int32 if reach < 2**28 else np.int64,
+    )
+
+
+def _given_values(problem: Problem, network: Network, names: IntArray) -> Values:
+    """The heads, and the flags of the pairs that a path of arcs puts in order."""
+    values = np.zeros_like(network.lengths)
+    values[: network.first_flag : 2] = problem.heads[names]
+    seated = names[network.operations[: len(network.seats)]].tolist()
+    firsts, rows = network.seats["first"].tolist(), network.seats["row"].tolist()
+    for first, count in dict(zip(firsts, network.seats["count"].tolist(), strict=True)).items():
+        rivals = seated[first : first + count]
+        everyone = sum(1 << rival for rival in rivals)
+        for row, operation in zip(rows[first : first + count], rivals, strict=True):
+            if later := problem.descendants[operation] & everyone:
+                lanes = [lane for lane, rival in enumerate(rivals) if later >> rival & 1]
+                values[network.flags[row:][lanes]] = 1
+    return values

@@ -1,0 +1,102 @@
+"""Provers that close in on one shop's optimum from both sides, and share what they learn."""
+
+import threading
+from collections import deque
+
+from jsshybrid.engine.search import Search
+from jsshybrid.kernels.runtime.types import NEVER
+from jsshybrid.models.problem import Problem
+from jsshybrid.models.prover.ladder import Ladder
+from jsshybrid.models.prover.prover import WORK_PER_SECOND, Lessons, Prover, Verdict
+
+# For each operation: the work of some thirty conflicts.
+_LEAST_WORK = 100
+# A turn is long enough to outweigh Python, and short enough for lessons to be fresh.
+_SHORTEST_TURN, _LONGEST_TURN, _TURNS_SO_FAR = 20_000, 300_000, 10
+_INBOX_LESSONS = 32
+# Keeps the provers' random numbers apart from those of a method that runs them.
+_STREAM = 1_000_003
+
+
+class Team:
+    """Each worker takes turns, from its own thread. The search must have a schedule.
+
+    A climber refutes the ladder's limit. A descender looks for one less than the best makespan,
+    guided by the best schedule. What it learns holds for the climbers too.
+    """
+
+    def __init__(self, search: Search, *, descent: float) -> None:
+        """`descent` is the share of the climbers' work that descenders may spend in vain."""
+        self._search, self._descent = search, descent
+        self._problem = Problem.of(search.instance, upper=search.makespan)
+        self._least_work = _LEAST_WORK * len(self._problem)
+        self._lock = threading.Lock()
+        self._members: dict[tuple[int, bool], tuple[Prover, deque[Lessons]]] = {}
+        self._climbed = self._descended_in_vain = 0
+        self._seconds = 0.0
+        self.ladder = Ladder(search.makespan, self._least_work)
+        self.work = self.conflicts = 0
+        #: Whether the shop has turned out to need more memory than a prover has.
+        self.is_exhausted = False
+        search.raise_bound(self._problem.lower)
+
+    def work_in(self, seconds: float) -> float:
+        """The work that one worker does in this time, going by its turns so far."""
+        return seconds * (self.work + WORK_PER_SECOND / 10) / (self._seconds + 1 / 10)
+
+    def take_turn(
+        self, worker: int, work_left: float, *, conflicts: int = NEVER, may_descend: bool = True
+    ) -> int:
+        """Work for a moment, and return the conflicts met. `work_left` is the whole team's."""
+        search, began = self._search, self._search.elapsed
+        with self._lock:
+            lower, upper, best = search.lower_bound, search.makespan, search.incumbent
+            if lower >= upper:
+                return 0
+            allowed = self._descent * (self._climbed + self._least_work)
+            descends = may_descend and self._climbed > 0 and self._descended_in_vain < allowed
+            limit = upper - 1 if descends else self.ladder.next_limit(lower, upper, work_left)
+            prover, inbox = self._member(worker, descends)
+
+        work, met = prover.work, prover.conflicts
+        prover.ask(limit)
+        while inbox:
+            prover.hear(inbox.popleft())
+        if descends:
+            prover.follow(best)
+        turn = min(max(self.work / _TURNS_SO_FAR, _SHORTEST_TURN), _LONGEST_TURN)
+        verdict = prover.run(turn, conflicts=conflicts, guided=descends)
+        work, met = max(prover.work - work, 1), prover.conflicts - met
+
+        with self._lock:
+            self._book(descends, limit, verdict, work)
+            self.conflicts += met
+            self._seconds += search.elapsed - began
+            search.statistics["conflicts"] = self.conflicts
+            listeners = [box for other, box in self._members.values() if other is not prover]
+        if verdict == Verdict.FOUND:
+            search.offer(prover.starts)
+        elif verdict == Verdict.REFUTED:
+            search.raise_bound(limit + 1)
+        elif verdict == Verdict.OPEN and listeners:
+            lessons = prover.tell()
+            for box in listeners:
+                box.append(lessons)
+        return met
+
+    def _member(self, worker: int, descends: bool) -> tuple[Prover, deque[Lessons]]:
+        if (worker, descends) not in self._members:
+            rng = self._search.rng(_STREAM, worker, descends)
+            prover = Prover(self._problem, rng, self._search.stop_flag)
+            self._members[worker, descends] = prover, deque(maxlen=_INBOX_LESSONS)
+        return self._members[worker, descends]
+
+    def _book(self, descends: bool, limit: int, verdict: Verdict, work: int) -> None:
+        self.work += work
+        self.is_exhausted |= verdict == Verdict.EXHAUSTED
+        if descends:
+            in_vain = verdict != Verdict.FOUND
+            self._descended_in_vain = (self._descended_in_vain + work) * in_vain
+        else:
+            self._climbed += work
+            self.ladder.spend(work * (limit == self.ladder.limit))
