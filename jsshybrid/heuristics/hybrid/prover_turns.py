@@ -19,10 +19,10 @@ _RATE, _STALLED_RATE = 1.0, 10.0
 # It has long stood after this many times the moves that found it.
 _STALL = 3
 # A proof is in sight if the guess at its work is at most this many times the work that is left.
-_HOPE = 1.0
+_HOPE, _STALLED_HOPE = 1.0, 3.0
 # The share by which the makespan may still fall over a whole run.
 _EXPECTED_GAIN = 0.01
-_DESCENT = 0.25
+_DESCENT = 0.1
 
 
 class ProverTurns:
@@ -57,7 +57,8 @@ class ProverTurns:
             1 - _EXPECTED_GAIN * (1 - search.spent) * (not self._is_stalled)
         )
         limit = max(int(optimum) - 1, search.lower_bound)
-        return self._team.ladder.work_to_refute(limit) <= _HOPE * work_left
+        hope = _STALLED_HOPE if self._is_stalled else _HOPE
+        return self._team.ladder.work_to_refute(limit) <= hope * work_left
 
     @property
     def _is_stalled(self) -> bool:

@@ -21,7 +21,7 @@ def audited_search(state: State, run: Run, witness: Values) -> int:
         is_consistent = propagate(network, trail, store, state.agenda)
         for index in range(checked, trail.now.size):
             _check_entry(state, index, witness)
-        verdict = respond(state, is_consistent, run.is_guided)
+        verdict = respond(state, is_consistent, run)
         for clause in range(clauses, store.taken.clauses):
             is_met = True
             for condition in store.conditions[span_of(store, clause)]:

@@ -4,6 +4,7 @@ A good pair has been in recent conflicts, has little slack in one of its orders,
 both. Its score is a product of powers of those, which is computed as a sum of logarithms.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -92,7 +93,7 @@ def rate(preferences: Preferences, flag: int, has_failed: bool) -> None:
 @subroutine
 def next_flag(network: Network, trail: Trail, preferences: Preferences, is_guided: bool) -> int:
     """The flag to set, or `NO_FLAG` if every pair is in order."""
-    best, best_pair = np.float32(-np.inf), 0
+    best, best_pair = -math.inf, 0
     for seat in range(len(network.seats)):
         rival, lane = seat + 1, seat + 1 - signed(network.seats[seat].first)
         # In two steps, since a shift by all 64 bits is not defined.
@@ -117,9 +118,8 @@ def next_flag(network: Network, trail: Trail, preferences: Preferences, is_guide
     one = variable_at(network, network.leaders[2 * best_pair], 0)
     other = variable_at(network, network.leaders[2 * best_pair + 1], 0)
     values = trail.values
-    return 2 * best_pair + signed(
-        values[one] + values[other + 1] >= values[other] + values[one + 1]
-    )
+    is_tighter = values[one] + values[other + 1] >= values[other] + values[one + 1]
+    return 2 * best_pair + int(is_tighter)
 
 
 @inline

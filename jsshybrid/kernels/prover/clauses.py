@@ -8,10 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsshybrid.kernels.prover.network import Network, negation
+from jsshybrid.kernels.prover.network import SPARE, Network, Values, negation
 from jsshybrid.kernels.prover.trail import CLAUSE, Trail, because, rise
 from jsshybrid.kernels.runtime.jit import inline, subroutine
-from jsshybrid.kernels.runtime.types import Record, Records, new_record, new_records, unsigned
+from jsshybrid.kernels.runtime.lanes import WIDTH, consecutive, highest_bit, lowest_bit, prefetch
+from jsshybrid.kernels.runtime.types import (
+    Record,
+    Records,
+    new_record,
+    new_records,
+    signed,
+    unsigned,
+)
 
 _WATCHES_PER_CLAUSE = 16
 
@@ -22,25 +30,25 @@ class Store(NamedTuple):
     conditions: Records
     #: [variable]: where its watches stand, how many there are, and how many fit there.
     lists: Records
-    #: A `clause` to visit at a `threshold`, unless a `blocker` at `blocking` shows that it is met.
+    #: A `clause` to visit at a threshold, unless a `blocker` at `blocking` shows that it is met.
+    #: Its `first` and `size` are here too: waiting for memory is most of the cost of a visit.
     watches: Records
+    thresholds: Values
     #: How many `clauses`, `conditions` and `watches` are taken.
     taken: Record
 
 
 def new_store(network: Network, clauses: int, conditions: int) -> Store:
     time, index, variables = network.lengths.dtype, np.uint32, len(network.lengths)
+    watches = _WATCHES_PER_CLAUSE * clauses
     return Store(
         clauses=new_records(clauses, used=np.int64, first=index, size=index, glue=index),
         conditions=new_records(conditions + variables, variable=index, value=time),
         lists=new_records(variables, first=index, size=index, room=index),
         watches=new_records(
-            _WATCHES_PER_CLAUSE * clauses,
-            threshold=time,
-            blocking=time,
-            blocker=index,
-            clause=index,
+            watches, blocking=time, blocker=index, clause=index, first=index, size=index
         ),
+        thresholds=np.zeros(watches + SPARE, time),
         taken=new_record(clauses=index, conditions=index, watches=index),
     )
 
@@ -86,64 +94,106 @@ def add_clause(network: Network, store: Store, size: int, glue: int, used: int) 
     store.taken.conditions += size
     conditions = store.conditions[span_of(store, clause)]
     for place in range(2 if size > 1 else 0):
-        _watch(network, store, clause, conditions[place], conditions[1 - place])
+        if _make_room(store, conditions[place].variable):
+            watch = _new_watch(store, conditions[place])
+            watch.clause, watch.first, watch.size = clause, header.first, size
+            _block_by(network, watch, conditions[1 - place])
     return clause
 
 
 @inline
-def _watch(network: Network, store: Store, clause: int, watched: Record, other: Record) -> bool:
-    """False if there is no room. That is safe: a clause that sleeps only saves no work."""
-    watchers = store.lists[watched.variable]
+def _make_room(store: Store, variable: int) -> bool:
+    """False if there is none. That is safe: a clause that sleeps only saves no work."""
+    watchers = store.lists[variable]
     if watchers.size == watchers.room:
         first, room = store.taken.watches, 2 * watchers.room + 2
         if first + room > len(store.watches):
             return False
         for place in range(watchers.size):
-            store.watches[first + place] = store.watches[watchers.first + place]
+            _copy_watch(store, watchers.first + place, first + place)
         watchers.first, watchers.room, store.taken.watches = first, room, first + room
-    watch = store.watches[watchers.first + watchers.size]
-    watch.clause, watch.threshold = clause, watched.value
-    watch.blocker, watch.blocking = (
-        other.variable ^ 1,
-        negation(network, other.variable, other.value),
-    )
-    watchers.size += 1
     return True
 
 
 @inline
+def _new_watch(store: Store, watched: Record) -> Record:
+    watchers = store.lists[watched.variable]
+    place = watchers.first + watchers.size
+    watchers.size += 1
+    store.thresholds[place] = watched.value
+    return store.watches[place]
+
+
+@inline
+def _block_by(network: Network, watch: Record, condition: Record) -> None:
+    watch.blocker = condition.variable ^ 1
+    watch.blocking = negation(network, condition.variable, condition.value)
+
+
+@inline
+def _copy_watch(store: Store, source: int, target: int) -> None:
+    store.watches[target], store.thresholds[target] = (
+        store.watches[source],
+        store.thresholds[source],
+    )
+
+
+@inline
 def visit_clauses(network: Network, trail: Trail, store: Store, variable: int) -> bool:
-    """Tell the clauses that watch a variable how far it has risen."""
-    watchers, values = store.lists[variable], trail.values
-    told, distance = trail.announced[variable], values[variable] - trail.announced[variable]
-    trail.announced[variable] = values[variable]
+    """Visit the clauses that watch a value which the variable has just passed."""
+    watchers, told, value = store.lists[variable], trail.announced[variable], trail.values[variable]
+    trail.announced[variable] = value
     # From the end, so that the last watch can fill the place of one that leaves.
-    for place in range(
-        np.int64(watchers.first + watchers.size) - 1, np.int64(watchers.first) - 1, -1
-    ):
-        watch = store.watches[unsigned(place)]
-        is_passed = unsigned(watch.threshold - told - 1) < unsigned(distance)
-        if not is_passed or values[watch.blocker] >= watch.blocking:
-            continue
-        conditions = store.conditions[span_of(store, watch.clause)]
-        if conditions[0].variable == variable:
-            _swap(conditions[0], conditions[1])
-        other = conditions[0]
-        watch.blocker = other.variable ^ 1
-        watch.blocking = negation(network, other.variable, other.value)
-        if values[watch.blocker] >= watch.blocking:
-            continue
-        for spare in conditions[2:]:
-            if values[spare.variable] < spare.value:
-                if _watch(network, store, watch.clause, spare, other):
-                    _swap(conditions[1], spare)
-                    watchers.size -= 1
-                    store.watches[unsigned(place)] = store.watches[watchers.first + watchers.size]
-                break
-        else:
-            if not rise(network, trail, watch.blocker, watch.blocking, CLAUSE, watch.clause, 0, 0):
+    end = signed(watchers.size)
+    while end:
+        begin = max(end - WIDTH, 0)
+        thresholds = consecutive(store.thresholds, watchers.first + begin)
+        passed = (thresholds > told) & ~(thresholds > value) & ((1 << (end - begin)) - 1)
+        due = _unblocked(trail, store, watchers.first + begin, passed)
+        while due:
+            lane = highest_bit(due)
+            due ^= 1 << lane
+            if not _visit(network, trail, store, variable, unsigned(watchers.first + begin + lane)):
                 return False
+        end = begin
     return True
+
+
+@inline
+def _unblocked(trail: Trail, store: Store, first: int, lanes: int) -> int:
+    """Without a branch on each, and with their clauses already sent for."""
+    due = 0
+    while lanes:
+        lane, lanes = lowest_bit(lanes), lanes & (lanes - 1)
+        watch = store.watches[unsigned(first + lane)]
+        is_due = signed(trail.values[watch.blocker] < watch.blocking)
+        prefetch(store.conditions, watch.first * is_due)
+        due |= is_due << lane
+    return due
+
+
+@inline
+def _visit(network: Network, trail: Trail, store: Store, variable: int, place: int) -> bool:
+    """Watch another condition if one does not hold; else rule out the other that is watched."""
+    watch, watchers = store.watches[place], store.lists[variable]
+    other, own = store.conditions[watch.first], store.conditions[watch.first + 1]
+    if other.variable == variable:
+        _swap(other, own)
+    _block_by(network, watch, other)
+    if trail.values[watch.blocker] >= watch.blocking:
+        return True
+    for offset in range(2, watch.size):
+        spare = store.conditions[unsigned(watch.first + offset)]
+        if trail.values[spare.variable] < spare.value:
+            if _make_room(store, spare.variable):
+                _swap(own, spare)
+                moved = _new_watch(store, own)
+                moved.clause, moved.first, moved.size = watch.clause, watch.first, watch.size
+                moved.blocker, moved.blocking = watch.blocker, watch.blocking
+                watchers.size -= 1
+                _copy_watch(store, watchers.first + watchers.size, place)
+            return True
+    return rise(network, trail, watch.blocker, watch.blocking, CLAUSE, watch.clause, 0, 0)
 
 
 @inline

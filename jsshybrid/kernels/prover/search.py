@@ -61,6 +61,9 @@ class Run(NamedTuple):
     """How a search chooses, and the totals of work and conflicts at which it pauses."""
 
     is_guided: bool
+    #: A bit for each of the first levels at which it chooses the other way, so that provers
+    #: which share their clauses go through different parts of the search.
+    contrary: int
     work: int
     conflicts: int
 
@@ -71,7 +74,7 @@ def search(state: State, run: Run) -> int:
     network, trail, verdict = state.network, state.trail, OPEN
     while verdict == OPEN and may_go_on(state, run):
         is_consistent = propagate(network, trail, state.store, state.agenda)
-        verdict = respond(state, is_consistent, run.is_guided)
+        verdict = respond(state, is_consistent, run)
     backtrack(network, trail, 0)
     return verdict
 
@@ -85,7 +88,7 @@ def may_go_on(state: State, run: Run) -> bool:
 
 
 @inline
-def respond(state: State, is_consistent: bool, is_guided: bool) -> int:
+def respond(state: State, is_consistent: bool, run: Run) -> int:
     """The step after a propagation."""
     network, trail, now = state.network, state.trail, state.trail.now
     is_after_choice = now.level and state.analysis.counts.involved == 0
@@ -98,8 +101,9 @@ def respond(state: State, is_consistent: bool, is_guided: bool) -> int:
         settle(trail)
     state.analysis.counts.involved = 0
     now.work += len(network.seats) // _SEATS_PER_RISE
-    flag = branching.next_flag(network, trail, state.preferences, is_guided)
+    flag = branching.next_flag(network, trail, state.preferences, run.is_guided)
     if flag != NO_FLAG:
+        flag ^= (run.contrary >> min(now.level, 63)) & 1
         return OPEN if choose(network, trail, flag) else EXHAUSTED
     for operation in range(len(state.starts)):
         state.starts[operation] = trail.values[2 * operation]

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any, Protocol, cast
 
 from llvmlite import ir
-from numba.core import types
+from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 WIDTH = 16
@@ -181,6 +181,27 @@ def _lowest_bit(typing_context: Any, bits: Any) -> Any:
     return types.int64(types.int64), generate
 
 
+def _highest_bit(typing_context: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.xor(builder.ctlz(arguments[0], ir.IntType(1)(1)), ir.IntType(64)(63))
+
+    return types.int64(types.int64), generate
+
+
+def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), ir.IntType(8).as_pointer())
+        to_read_and_keep = [ir.IntType(32)(number) for number in (0, 3, 1)]
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *[ir.IntType(32)] * 3])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, *to_read_and_keep])
+
+    return types.void(array, types.int64), generate
+
+
+#: `prefetch(array, index)` has the processor begin to load an item that will soon be read.
+prefetch = cast(Callable[[Any, int], None], intrinsic(_prefetch))
 #: `consecutive(array, first)`. No index is checked, so the array needs room to spare at its end.
 consecutive = _loader(stride=1)
 #: `every_other(array, first)`, likewise.
@@ -196,5 +217,6 @@ floats = _converter(of_bits=False)
 #: The bits of positive floats, read as a number: roughly `LOG_OF_TWO` times log2, plus a constant.
 rough_log = _converter(of_bits=True)
 LOG_OF_TWO = 2.0**23
-#: The position of the lowest set bit of an integer that has one.
+#: The position of the lowest or highest set bit of an integer that has one.
 lowest_bit = cast(Callable[[int], int], intrinsic(_lowest_bit))
+highest_bit = cast(Callable[[int], int], intrinsic(_highest_bit))

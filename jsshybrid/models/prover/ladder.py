@@ -11,8 +11,9 @@ import math
 _DOUBLING_SHARE = 0.004
 # A rung is meant to cost this many times the last, and is lowered at this many times its plan.
 _GROWTH, _OVERRUN = 4.0, 3.0
-# The top is tried at once if it promises to cost no more than this many rungs.
-_LEAP = 4.0
+# The top is tried at once if it promises to cost no more than this many rungs, and no more than
+# this many times the work left. It is then given this share of that work.
+_LEAP, _DARING, _TOP_SHARE = 8.0, 1.5, 0.93
 # The share of the work left that a rung may be planned for, and after which it is lowered.
 _LAST_SHARE, _RETREAT_SHARE = 0.5, 0.7
 # An unfinished refutation is expected to take this many times what it has had.
@@ -42,6 +43,10 @@ class Ladder:
     def spend(self, work: float) -> None:
         self._spent += work
 
+    def is_stuck(self, lower: int) -> bool:
+        """Whether even the bound itself resists, as it does when it is the optimum."""
+        return self.limit == lower and self._spent > _GROWTH * self._last_work
+
     def work_to_refute(self, limit: int) -> float:
         """A guess, from the last rung and from what the present one has taken so far."""
         return max(
@@ -62,12 +67,13 @@ class Ladder:
         if _GROWTH * planned > work_left:
             planned = _LAST_SHARE * work_left
         to_the_top = self._scaled(work, upper - lower)
-        if to_the_top <= min(_LEAP * planned, work_left):
-            self.limit, planned = upper - 1, max(planned, to_the_top) * _LEAP
+        if to_the_top <= min(_LEAP * planned, _DARING * work_left):
+            self.limit = upper - 1
+            self._patience = min(_LEAP * _OVERRUN * planned, _TOP_SHARE * work_left)
         else:
             stride = round(self._doubling * math.log2(max(planned / work, 1.2)))
             self.limit = min(self._last_limit + max(stride, 1), upper - 1)
-        self._patience = min(_OVERRUN * planned, _RETREAT_SHARE * work_left)
+            self._patience = min(_OVERRUN * planned, _RETREAT_SHARE * work_left)
 
     def _retreat(self, lower: int, upper: int, work_left: float) -> None:
         is_cheap = self._spent <= _GROWTH * self._last_work

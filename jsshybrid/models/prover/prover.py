@@ -25,10 +25,10 @@ WORK_PER_SECOND = 9e6
 _MAX_ENTRIES, _MAX_CLAUSES, _MAX_CONDITIONS = 2_000_000, 100_000, 4_000_000
 _ENTRIES_PER_VARIABLE = 40
 # Half of the clauses are dropped whenever there are this many, which grows each time.
-_FIRST_CLAUSES, _MORE_CLAUSES = 10_000, 300
+_FIRST_CLAUSES, _MORE_CLAUSES = 5000, 100
 # A clause's age counts from this many conflicts, so that glue tells among the young.
 _YOUTH = 200
-_KEPT_GLUE, _SHARED_GLUE = 2, 8
+_KEPT_GLUE = 2
 
 
 class Verdict(IntEnum):
@@ -124,10 +124,12 @@ class Prover:
         guide = self._values_of(starts)[1::2]
         self._state.preferences.guide[: len(guide)] = guide > 0
 
-    def run(self, work: float, *, conflicts: int = NEVER, guided: bool = False) -> Verdict:
+    def run(
+        self, work: float, *, conflicts: int = NEVER, guided: bool = False, contrary: int = 0
+    ) -> Verdict:
         """Go on for about this much work, and at most this many conflicts."""
         state = self._state
-        run = kernels.Run(guided, self.work + math.ceil(work), self.conflicts + conflicts)
+        run = kernels.Run(guided, contrary, self.work + math.ceil(work), self.conflicts + conflicts)
         while self._verdict == Verdict.OPEN and not state.stop_flag[0]:
             if self.work >= run.work or self.conflicts >= run.conflicts:
                 break
@@ -140,21 +142,21 @@ class Prover:
         return self._verdict
 
     def tell(self) -> Lessons:
-        """Its values, and the good clauses that are new since it last told or heard."""
+        """Its values, and the clauses that are new since it last told or heard."""
         assert self.limit is not None
         store, values = self._state.store, self._state.trail.values
         new = store.clauses[self._clauses_told : store.taken.clauses]
         self._clauses_told, first = store.taken.clauses, new["first"][:1].sum()
-        clauses = new[new["glue"] <= _SHARED_GLUE]
+        clauses = new.copy()
         clauses["first"] -= first
         conditions = store.conditions[first : store.taken.conditions if len(new) else 0].copy()
         return Lessons(self.limit, values[: len(store.lists)].copy(), clauses, conditions)
 
-    def hear(self, lessons: Lessons) -> None:
+    def hear(self, lessons: Lessons, most_glue: int) -> None:
         """Take in what another prover of the same problem tells, if it holds here."""
         if self.limit is not None and lessons.limit >= self.limit:
             self._assume(lessons.values)
-            clauses = lessons.clauses.copy()
+            clauses = lessons.clauses[lessons.clauses["glue"] <= most_glue]
             clauses["used"] = self.conflicts
             self._adopt(clauses, lessons.conditions)
 

@@ -12,8 +12,13 @@ from jsshybrid.models.prover.prover import WORK_PER_SECOND, Lessons, Prover, Ver
 # For each operation: the work of some thirty conflicts.
 _LEAST_WORK = 100
 # A turn is long enough to outweigh Python, and short enough for lessons to be fresh.
-_SHORTEST_TURN, _LONGEST_TURN, _TURNS_SO_FAR = 20_000, 300_000, 10
+_SHORTEST_TURN, _LONGEST_TURN, _TURNS_SO_FAR = 20_000, 150_000, 10
 _INBOX_LESSONS = 32
+# Descenders get this many times their share while the ladder is stuck.
+_STUCK_DESCENT = 16
+_STRIDE_CUT = 4
+# A few provers at one limit share nearly all clauses, and others only the best.
+_SHARED_GLUE, _LEAST_SHARED_GLUE = 80, 5
 # Keeps the provers' random numbers apart from those of a method that runs them.
 _STREAM = 1_000_003
 
@@ -21,8 +26,8 @@ _STREAM = 1_000_003
 class Team:
     """Each worker takes turns, from its own thread. The search must have a schedule.
 
-    A climber refutes the ladder's limit. A descender looks for one less than the best makespan,
-    guided by the best schedule. What it learns holds for the climbers too.
+    A climber refutes the ladder's limit. A descender looks for a shorter schedule, guided by the
+    best one. What it learns holds for the climbers too.
     """
 
     def __init__(self, search: Search, *, descent: float) -> None:
@@ -33,7 +38,7 @@ class Team:
         self._lock = threading.Lock()
         self._members: dict[tuple[int, bool], tuple[Prover, deque[Lessons]]] = {}
         self._climbed = self._descended_in_vain = 0
-        self._seconds = 0.0
+        self._seconds, self._stride = 0.0, 1
         self.ladder = Ladder(search.makespan, self._least_work)
         self.work = self.conflicts = 0
         #: Whether the shop has turned out to need more memory than a prover has.
@@ -53,19 +58,25 @@ class Team:
             lower, upper, best = search.lower_bound, search.makespan, search.incumbent
             if lower >= upper:
                 return 0
-            allowed = self._descent * (self._climbed + self._least_work)
-            descends = may_descend and self._climbed > 0 and self._descended_in_vain < allowed
-            limit = upper - 1 if descends else self.ladder.next_limit(lower, upper, work_left)
+            descends = may_descend and self._is_descent_due(lower)
+            if descends:
+                limit = upper - min(self._stride, (upper - lower + 1) // 2)
+            else:
+                limit = self.ladder.next_limit(lower, upper, work_left)
             prover, inbox = self._member(worker, descends)
 
         work, met = prover.work, prover.conflicts
         prover.ask(limit)
         while inbox:
-            prover.hear(inbox.popleft())
+            lessons = inbox.popleft()
+            shared_glue = _SHARED_GLUE // search.budget.workers if lessons.limit == limit else 0
+            prover.hear(lessons, max(shared_glue, _LEAST_SHARED_GLUE))
         if descends:
             prover.follow(best)
         turn = min(max(self.work / _TURNS_SO_FAR, _SHORTEST_TURN), _LONGEST_TURN)
-        verdict = prover.run(turn, conflicts=conflicts, guided=descends)
+        verdict = prover.run(
+            turn, conflicts=conflicts, guided=descends, contrary=0 if descends else worker
+        )
         work, met = max(prover.work - work, 1), prover.conflicts - met
 
         with self._lock:
@@ -84,6 +95,11 @@ class Team:
                 box.append(lessons)
         return met
 
+    def _is_descent_due(self, lower: int) -> bool:
+        share = self._descent * (_STUCK_DESCENT if self.ladder.is_stuck(lower) else 1)
+        allowed = share * (self._climbed + self._least_work)
+        return self._climbed > 0 and self._descended_in_vain < allowed
+
     def _member(self, worker: int, descends: bool) -> tuple[Prover, deque[Lessons]]:
         if (worker, descends) not in self._members:
             rng = self._search.rng(_STREAM, worker, descends)
@@ -97,6 +113,10 @@ class Team:
         if descends:
             in_vain = verdict != Verdict.FOUND
             self._descended_in_vain = (self._descended_in_vain + work) * in_vain
+            # Far from the optimum, a schedule costs the same however much shorter it is.
+            self._stride = (
+                max(self._stride // _STRIDE_CUT, 1) if in_vain else min(2 * self._stride, limit)
+            )
         else:
             self._climbed += work
             self.ladder.spend(work * (limit == self.ladder.limit))
