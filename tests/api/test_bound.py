@@ -67,3 +67,10 @@ def test_the_mip_gives_a_bound_on_request():
     assert "mip" not in jss.bound(shop).by_name
     bounds = jss.bound(shop, mip=True, time_limit=300).by_name
     assert bounds["one-machine"] < bounds["mip"] == bounds["cpsat"] == 394
+
+
+def test_the_native_prover_has_an_entry_where_the_shop_fits_it():
+    bounds = jss.bound(jss.generate("job", 8, 8, seed=1), time_limit=600).by_name
+    assert bounds["one-machine"] < bounds["exact"] == bounds["cpsat"]
+    assert "exact" not in jss.bound(jss.generate("job", 65, 2), time_limit=1).by_name
+    assert "exact" not in jss.bound(jss.read("ta01"), time_limit=0).by_name

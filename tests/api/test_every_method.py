@@ -12,7 +12,7 @@ from jsshybrid.engine.methods import METHODS
 from tests.shops import brute_force, shops
 
 NATIVE = [name for name in METHODS if name not in ("cpsat", "mip", "lns")]
-PAPERS = [name for name in NATIVE if name not in ("hybrid", "dispatch")]
+PAPERS = [name for name in NATIVE if name not in ("hybrid", "dispatch", "exact")]
 SHOP = generate("job", 6, 6, seed=1)
 
 
@@ -38,7 +38,13 @@ def own(method):
 
 @pytest.mark.parametrize("method", NATIVE)
 def test_a_seed_and_an_iteration_budget_fix_the_schedule(method):
-    steps = {"hybrid": 3000, "tssa": 3000, "iterated-greedy": 100, "dispatch": 20}.get(method, 2)
+    steps = {
+        "hybrid": 3000,
+        "tssa": 3000,
+        "iterated-greedy": 100,
+        "dispatch": 20,
+        "exact": 1000,
+    }.get(method, 2)
     first, again, other = (
         solve(read("ta21"), method, iterations=steps, workers=1, seed=seed, parameters=own(method))
         for seed in (5, 5, 6)

@@ -41,12 +41,13 @@ def test_the_checker_and_both_models_reject_exactly_the_corrupted_schedules(inst
     assert report.valid == obeys_the_rules(instance, starts)
 
 
+@pytest.mark.parametrize("prover", ["cpsat", "exact"])
 @settings(max_examples=60)
 @given(instance=shops(), delay=st.sampled_from([0, 0, 2]))
-def test_the_verdict_of_a_proof_is_that_of_brute_force(instance, delay):
+def test_the_verdict_of_a_proof_is_that_of_brute_force(prover, instance, delay):
     starts = jss.solve(instance, "dispatch", iterations=0, workers=1).schedule.starts + delay
     schedule, optimum = jss.Schedule(instance, starts), brute_force(instance)
-    proof = jss.verify(instance, schedule, prove=True, workers=1).proof
+    proof = jss.verify(instance, schedule, prove=True, prover=prover, workers=1).proof
     assert proof.verdict == ("optimal" if schedule.makespan == optimum else "improvable")
     assert proof.lower_bound <= optimum
     if proof.verdict == "improvable":
@@ -115,3 +116,18 @@ def test_the_mip_judges_large_times_exactly_or_not_at_all():
     assert jss.verify(shop, jss.Schedule(shop, [10**9, 0]), mip=True).mip_confirmed
     with pytest.raises(jss.UnsupportedError, match="use CP-SAT"):
         jss.verify(shop, jss.Schedule(shop, [10**9 - 1, 0]), mip=True)
+
+
+def test_each_prover_works_without_the_other():
+    code = """
+import sys, jsshybrid as jss
+shop = jss.generate("job", 6, 6, seed=1)
+schedule = jss.Schedule(shop, {})
+assert jss.verify(shop, schedule, prove=True, {}).proof.verdict == "optimal"
+assert {!r} not in sys.modules
+"""
+    starts = jss.solve(jss.generate("job", 6, 6, seed=1)).schedule.starts.tolist()
+    for options, other in (("cp=True", "jsshybrid.kernels"), ("prover='exact'", "ortools")):
+        subprocess.run([sys.executable, "-c", code.format(starts, options, other)], check=True)
+    with pytest.raises(jss.InputError, match="one of cpsat, exact"):
+        jss.verify(SHOP, BEST, prove=True, prover="mip")

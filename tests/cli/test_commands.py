@@ -159,3 +159,8 @@ def test_windows_reports_a_closed_pipe_as_an_invalid_argument(monkeypatch, platf
     monkeypatch.setattr(terminal, "sys", SimpleNamespace(platform=platform))
     assert terminal.is_closed_pipe(OSError(errno.EINVAL, "")) == is_closed
     assert terminal.is_closed_pipe(OSError(errno.EPIPE, ""))
+
+
+def test_naming_a_prover_asks_for_a_proof(cli, solve):
+    solve("shop.csv --output plan.json")
+    assert "Proof: optimal" in cli("verify shop.csv plan.json --prover exact").out

@@ -60,10 +60,12 @@ def test_tiny_shops_are_solved_and_proved(instance):
     assert result.makespan == result.lower_bound == brute_force(instance)
 
 
+@pytest.mark.parametrize("prover", ["exact", "cpsat"])
 @pytest.mark.parametrize("workers", [1, 2])
-def test_an_optimum_above_the_quick_bounds_is_proved(workers):
+def test_an_optimum_above_the_quick_bounds_is_proved(workers, prover):
     instance = jss.generate("job", 7, 7, seed=1)
-    result = jss.solve(instance, workers=workers, time_limit=120)
+    result = jss.solve(instance, workers=workers, time_limit=120, parameters={"prover": prover})
+    assert ("conflicts" in result.statistics) == (prover == "exact")
     assert result.status == "optimal"
     assert result.makespan > jss.bound(instance, time_limit=0).best
 

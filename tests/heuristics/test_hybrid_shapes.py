@@ -15,7 +15,7 @@ def test_a_large_two_stage_shop_is_opened_in_flow_order():
 def test_a_population_takes_over_from_windows_that_stall():
     instance = jss.generate("job", 16, 200, seed=4)
     free, windows_only = (
-        jss.solve(instance, iterations=200_000, workers=1, parameters={"strategy": strategy})
+        jss.solve(instance, iterations=200_000, workers=1, parameters={"strategy": strategy, "proof": False})
         for strategy in (None, "windows")
     )
     assert free.makespan < windows_only.makespan
@@ -26,3 +26,11 @@ def test_a_narrow_gap_is_closed_in_a_large_shop_with_few_jobs():
     result = jss.solve(instance, workers=2, time_limit=120)
     assert result.status == "optimal"
     assert result.makespan > jss.bound(instance, time_limit=0).best
+
+
+def test_the_prover_takes_part_under_an_iteration_budget_and_the_run_repeats():
+    first, again = (jss.solve(jss.read("ta21"), iterations=10**6, workers=1) for _ in range(2))
+    assert first.lower_bound > jss.bound(jss.read("ta21"), time_limit=0).best
+    assert first.statistics["lns_steps"] > 0
+    assert (first.statistics, first.lower_bound) == (again.statistics, again.lower_bound)
+    assert first.schedule.starts.tolist() == again.schedule.starts.tolist()

@@ -10,7 +10,7 @@ from tests.models.test_exact_methods import random_shop, serial_search
 from tests.shops import brute_force, shops
 
 
-@pytest.mark.parametrize(("subsolver", "examples"), [("cpsat", 120), ("mip", 25)])
+@pytest.mark.parametrize(("subsolver", "examples"), [("cpsat", 120), ("mip", 25), ("exact", 200)])
 def test_a_step_keeps_a_schedule_feasible_and_no_longer(subsolver, examples):
     @settings(max_examples=examples)
     @given(instance=shops(max_jobs=6, max_length=5, min_duration=1), seed=st.integers(0, 99))
@@ -39,7 +39,7 @@ def test_each_neighbourhood_improves_a_schedule(neighbourhood):
     assert result.iterations == 8
 
 
-@pytest.mark.parametrize("subsolver", ["cpsat", "mip"])
+@pytest.mark.parametrize("subsolver", ["cpsat", "mip", "exact"])
 def test_neighbourhoods_grow_until_the_optimum_is_proved(subsolver):
     instance = random_shop(3, seed=5)
     search = serial_search(instance)
@@ -57,3 +57,13 @@ def test_a_neighbourhood_that_the_solver_cannot_finish_shrinks():
     stepper = Stepper(search, np.random.default_rng(0), parameters)
     stepper.step(search.incumbent)
     assert stepper.sizes["window"] < 400
+
+
+def test_steps_of_the_native_prover_improve_and_repeat():
+    parameters = {"subsolver": "exact", "step_seconds": 0.01}
+    first, again = (
+        jss.solve(jss.read("ta21"), "lns", iterations=30, workers=1, parameters=parameters)
+        for _ in range(2)
+    )
+    assert first.makespan < 0.97 * first.history[0].makespan
+    assert first.schedule.starts.tolist() == again.schedule.starts.tolist()

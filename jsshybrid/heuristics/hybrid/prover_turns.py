@@ -15,14 +15,14 @@ _LONGEST_SECONDS = 3600.0
 # The share of the whole budget that goes to the bound in any case.
 _BOUND_SHARE = 0.03
 # The prover's work for each unit of tabu work: as a rule, and once the makespan has long stood.
-_RATE, _STALLED_RATE = 1.0, 10.0
+_RATE, _STALLED_RATE = 1.0, 20.0
 # It has long stood after this many times the moves that found it.
 _STALL = 3
-# A proof is in sight if the guess at its work is at most this many times the work that is left.
-_HOPE, _STALLED_HOPE = 1.0, 3.0
+# It then goes all in on a proof whose work it guesses at up to this many times the whole budget.
+_STALLED_HOPE = 3.0
 # The share by which the makespan may still fall over a whole run.
 _EXPECTED_GAIN = 0.01
-_DESCENT = 0.1
+_DESCENT = 0.05
 
 
 class ProverTurns:
@@ -43,36 +43,44 @@ class ProverTurns:
     def take_turns(self, worker: int) -> None:
         search, team = self._search, self._team
         while not search.stopped and not team.is_exhausted:
-            whole = worker_seconds(search) * WORK_PER_SECOND
-            left = whole * (1 - search.spent)
-            in_sight = self._is_proof_in_sight(left)
-            allowed = left if in_sight else _BOUND_SHARE * whole - team.work
-            if not self._has_credit(allowed > 0, in_sight):
+            whole, left = self._work_of_budget()
+            is_stalled = self._moves > _STALL * self._moves_to_best
+            is_all_in = (
+                is_stalled
+                and not team.ladder.is_stuck(search.lower_bound)
+                and team.ladder.work_to_refute(search.makespan - 1) <= _STALLED_HOPE * whole
+            )
+            if is_all_in or self._work_to_prove(is_stalled) <= left:
+                rate = _STALLED_RATE if is_all_in else _RATE
+                allowed, may_descend = left * rate / (1 + rate), True
+            else:
+                allowed, may_descend = _BOUND_SHARE * whole - team.work, False
+                rate = _RATE if allowed > 0 else 0
+            if not self._has_credit(rate):
                 return
-            team.take_turn(worker, allowed, may_descend=in_sight)
+            team.take_turn(worker, allowed, may_descend=may_descend)
 
-    def _is_proof_in_sight(self, work_left: float) -> bool:
+    def _work_of_budget(self) -> tuple[float, float]:
+        """What the prover could do with all of the budget, and with the rest of it."""
+        search, seconds = self._search, worker_seconds(self._search)
+        is_timed = search.budget.iterations is None
+        whole = self._team.work_in(seconds) if is_timed else seconds * WORK_PER_SECOND
+        return whole, whole * (1 - search.spent)
+
+    def _work_to_prove(self, is_stalled: bool) -> float:
         search = self._search
-        optimum = search.makespan * (
-            1 - _EXPECTED_GAIN * (1 - search.spent) * (not self._is_stalled)
-        )
-        limit = max(int(optimum) - 1, search.lower_bound)
-        hope = _STALLED_HOPE if self._is_stalled else _HOPE
-        return self._team.ladder.work_to_refute(limit) <= hope * work_left
+        gain = 0 if is_stalled else _EXPECTED_GAIN * (1 - search.spent)
+        limit = max(int(search.makespan * (1 - gain)) - 1, search.lower_bound)
+        return self._team.ladder.work_to_refute(limit)
 
-    @property
-    def _is_stalled(self) -> bool:
-        return self._moves > _STALL * self._moves_to_best
-
-    def _has_credit(self, is_wanted: bool, in_sight: bool) -> bool:
+    def _has_credit(self, rate: float) -> bool:
         search = self._search
         with self._lock:
             new_moves, self._moves = search.iterations - self._moves, search.iterations
             if search.makespan < self._makespan:
                 self._makespan, self._moves_to_best = search.makespan, self._moves
-            rate = _STALLED_RATE if in_sight and self._is_stalled else _RATE * is_wanted
             self._earned += rate * new_moves * _move_seconds(search) * WORK_PER_SECOND
-            return is_wanted and self._earned > self._team.work
+            return rate > 0 and self._earned > self._team.work
 
 
 def worker_seconds(search: Search) -> float:

@@ -30,10 +30,12 @@ from jsshybrid.kernels.runtime.types import Flags, Record, new_record, signed, u
 NO_FLAG = 0
 
 # The powers in the score, and what is added to slack and delay, in mean durations.
-_SLACK_POWER, _DELAY_POWER, _WORK_POWER = -0.7, 0.5, 0.5
-_LEAST_SLACK, _LEAST_DELAY = 0.3, 0.2
+_SLACK_POWER, _DELAY_POWER, _WORK_POWER = -0.7, 0.5, 0.4
+_LEAST_SLACK, _LEAST_DELAY = 0.3, 0.1
 # A pair's own activity counts for more than its operations', and lasts longer.
-_PAIR_WEIGHT, _PAIR_DECAY, _OPERATION_DECAY = 12.0, 0.98, 0.92
+_PAIR_WEIGHT, _PAIR_DECAY, _OPERATION_DECAY = 4.0, 0.995, 0.92
+# A head or tail in a conflict counts for less than a flag.
+_BOUND_WEIGHT = 0.6
 # A pair whose choice always fails at once has twice the score (Vilím, Laborie and Shaw 2015).
 _FAILURE_BONUS, _FAILURE_MEMORY = LOG_OF_TWO, 0.9
 _RESCALE_AT = 1e15
@@ -64,7 +66,7 @@ def new_preferences(network: Network, generator: np.random.Generator) -> Prefere
 def bump(network: Network, preferences: Preferences, variable: int, weight: float) -> None:
     activities, worth = preferences.activities, preferences.worth
     if variable < network.first_flag:
-        activities[variable >> 1] += weight * worth.operation
+        activities[variable >> 1] += _BOUND_WEIGHT * weight * worth.operation
     else:
         activities[variable >> 1] += weight * worth.pair
         for flag in (variable & ~1, variable | 1):

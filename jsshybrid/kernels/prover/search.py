@@ -34,11 +34,11 @@ from jsshybrid.kernels.runtime.types import Flags, Records, Times, signed
 #: No answer yet; there is no schedule; here is one; the trail has no room to go on.
 OPEN, REFUTED, FOUND, EXHAUSTED = range(4)
 
-_RESTART_CONFLICTS = 40
+_RESTART_CONFLICTS = 50
 # Scoring the pairs of this many seats takes as long as one rise.
 _SEATS_PER_RISE = 8
 # How a conflict's bumps are shared out, and how they fall with the glue of its clause.
-_EARLIER_LEVEL_WEIGHT, _CLAUSE_WEIGHT, _GLUE_POWER = 0.3, 0.7, -0.75
+_EARLIER_LEVEL_WEIGHT, _CLAUSE_WEIGHT, _GLUE_POWER = 0.4, 0.7, -0.2
 
 
 class State(NamedTuple):

@@ -7,15 +7,18 @@ what is left. A rung that proves too high is lowered, which keeps all that was l
 
 import math
 
-# The first guess at the ticks that double the work, as a share of the makespan.
-_DOUBLING_SHARE = 0.004
+# The ticks that double the work, as a share of the makespan: the first guess, and the most that is
+# believed once rungs are dear. Far below the optimum they are all cheap, which says nothing.
+_FIRST_DOUBLING, _LARGEST_DOUBLING = 0.004, 0.005
 # A rung is meant to cost this many times the last, and is lowered at this many times its plan.
 _GROWTH, _OVERRUN = 4.0, 3.0
 # The top is tried at once if it promises to cost no more than this many rungs, and no more than
-# this many times the work left. It is then given this share of that work.
-_LEAP, _DARING, _TOP_SHARE = 8.0, 1.5, 0.93
-# The share of the work left that a rung may be planned for, and after which it is lowered.
-_LAST_SHARE, _RETREAT_SHARE = 0.5, 0.7
+# this many times the work left.
+_LEAP, _DARING = 6.0, 1.5
+# The share of the work left that the last rung is planned for.
+_LAST_SHARE = 0.5
+# The share that is kept for lowering a rung, and for lowering the top.
+_RESERVE, _TOP_RESERVE = 0.3, 0.05
 # An unfinished refutation is expected to take this many times what it has had.
 _UNFINISHED = 3.0
 
@@ -27,8 +30,8 @@ class Ladder:
         self.limit = -1
         self._least_work = self._last_work = self._patience = least_work
         self._last_limit = -1
-        self._doubling = max(_DOUBLING_SHARE * upper, 0.5)
-        self._spent = 0.0
+        self._doubling = max(_FIRST_DOUBLING * upper, 0.5)
+        self._spent = self._reserve = 0.0
 
     def next_limit(self, lower: int, upper: int, work_left: float) -> int:
         """A limit from the bound `lower` to one less than the best makespan `upper`."""
@@ -36,7 +39,7 @@ class Ladder:
             self._last_limit, self.limit = lower - 1, lower  # Often the bound is the optimum.
         elif self.limit < lower:
             self._climb(lower, upper, work_left)
-        elif self.limit >= upper or self._spent > self._patience:
+        elif self.limit >= upper or self._spent > self._patience or work_left < self._reserve:
             self._retreat(lower, upper, work_left)
         return self.limit
 
@@ -60,7 +63,9 @@ class Ladder:
     def _climb(self, lower: int, upper: int, work_left: float) -> None:
         work, stride = max(self._spent, self._least_work), self.limit - self._last_limit
         seen = stride / max(math.log2(work / self._last_work), 1e-9)
-        self._doubling = min(max(seen, self._doubling / 1.5), self._doubling * 1.5)
+        self._doubling = min(max(seen, self._doubling / 2), self._doubling * 1.5)
+        if work > _GROWTH * self._least_work:
+            self._doubling = min(self._doubling, max(_LARGEST_DOUBLING * upper, 0.5))
         self._last_limit, self._last_work, self._spent = lower - 1, work, 0.0
 
         planned = _GROWTH * work
@@ -69,11 +74,11 @@ class Ladder:
         to_the_top = self._scaled(work, upper - lower)
         if to_the_top <= min(_LEAP * planned, _DARING * work_left):
             self.limit = upper - 1
-            self._patience = min(_LEAP * _OVERRUN * planned, _TOP_SHARE * work_left)
+            self._patience, self._reserve = _LEAP * _OVERRUN * planned, _TOP_RESERVE * work_left
         else:
             stride = round(self._doubling * math.log2(max(planned / work, 1.2)))
             self.limit = min(self._last_limit + max(stride, 1), upper - 1)
-            self._patience = min(_OVERRUN * planned, _RETREAT_SHARE * work_left)
+            self._patience, self._reserve = _OVERRUN * planned, _RESERVE * work_left
 
     def _retreat(self, lower: int, upper: int, work_left: float) -> None:
         is_cheap = self._spent <= _GROWTH * self._last_work
@@ -81,4 +86,4 @@ class Ladder:
             self.limit = upper - 1  # A dear schedule lies near the optimum.
         else:
             self.limit = (lower + min(self.limit, upper - 1)) // 2
-        self._patience = self._spent + min(self._patience, _RETREAT_SHARE * work_left)
+        self._patience, self._reserve = self._spent + self._patience, _RESERVE * work_left

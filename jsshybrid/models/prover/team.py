@@ -15,7 +15,7 @@ _LEAST_WORK = 100
 _SHORTEST_TURN, _LONGEST_TURN, _TURNS_SO_FAR = 20_000, 150_000, 10
 _INBOX_LESSONS = 32
 # Descenders get this many times their share while the ladder is stuck.
-_STUCK_DESCENT = 16
+_STUCK_DESCENT = 32
 _STRIDE_CUT = 4
 # A few provers at one limit share nearly all clauses, and others only the best.
 _SHARED_GLUE, _LEAST_SHARED_GLUE = 80, 5

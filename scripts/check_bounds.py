@@ -1,0 +1,76 @@
+"""Hold our bounds against every public instance's best known makespan. Exits with 1 on a fault.
+
+Where the prover takes the shop, it is also asked for that makespan, which it must not refute; and
+it looks for a tabu search's makespan, with every step audited against that schedule.
+"""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import jsshybrid as jss
+from jsshybrid.engine.methods import find_method
+from jsshybrid.engine.reduction import Reduction
+from jsshybrid.instances import catalogue
+from jsshybrid.models.problem import Problem
+from jsshybrid.models.prover.prover import WORK_PER_SECOND, Prover, Verdict
+
+_WITNESS_MOVES = 20_000
+
+
+def faults_of(shop: jss.Instance, known: int | None, seconds: float) -> Iterator[str]:
+    bounds = dict(jss.bound(shop, time_limit=0).by_name)
+    core = Reduction(shop).core
+    if core is not None and not find_method("exact").objection(core):
+        switches = {"proof": False, "lns": False}
+        found = jss.solve(core, iterations=_WITNESS_MOVES, workers=1, parameters=switches)
+        known = min(known or found.makespan, found.makespan)
+        bounds["exact"] = jss.solve(shop, "exact", time_limit=seconds, workers=1).lower_bound
+        problem = Problem.of(core, upper=int(found.makespan))
+        for limit in (found.makespan, known):
+            rng, go_on = np.random.default_rng(0), np.zeros(1, np.uint8)
+            prover = Prover(problem, rng, go_on, found.schedule.starts)
+            prover.ask(int(limit))
+            if prover.run(seconds * WORK_PER_SECOND / 4) == Verdict.REFUTED:
+                yield f"{limit} is refuted"
+    if known is not None:
+        yield from (f"{name} {bound} > {known}" for name, bound in bounds.items() if bound > known)
+
+
+def check(source: str, seconds: float) -> list[str] | None:
+    """The faults, or None if the instance cannot be had."""
+    try:
+        shop = jss.read(source)
+    except jss.InputError:
+        return None
+    entry = catalogue.best_known(shop)
+    try:
+        return list(faults_of(shop, entry and entry.upper_bound, seconds))
+    except (AssertionError, RuntimeError) as error:
+        return [str(error)]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instances", nargs="*", default=["*"], help="names, ranges or files")
+    parser.add_argument("--time-limit", type=float, default=1.0, help="seconds an instance")
+    parser.add_argument("--parallel", type=int, default=1)
+    options = parser.parse_args()
+    sources = [name for pattern in options.instances for name in catalogue.expand(pattern)]
+    with ProcessPoolExecutor(options.parallel) as pool:
+        outcomes = list(pool.map(partial(check, seconds=options.time_limit), sources))
+    for source, faults in zip(sources, outcomes, strict=True):
+        for fault in ["not available"] if faults is None else faults:
+            print(f"{Path(source).name}: {fault}")
+    checked = [faults for faults in outcomes if faults is not None]
+    print(f"{len(checked)} of {len(sources)} checked; {sum(map(bool, checked))} with faults.")
+    return int(any(checked) or not checked)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,30 @@
+import numpy as np
+import pytest
+
+from jsshybrid.kernels.runtime import lanes
+from jsshybrid.kernels.runtime.jit import kernel
+
+
+@kernel
+def mix(numbers, places, out):
+    plain, skipping = lanes.consecutive(numbers, 1), lanes.every_other(numbers, 1)
+    picked = lanes.gather(numbers, lanes.consecutive(places, 0))
+    mixed = lanes.where(
+        plain > skipping, lanes.larger(plain, 3) * 2, lanes.smaller(picked, plain) - 1
+    )
+    for lane in range(lanes.WIDTH):
+        out[lane] = (mixed + lanes.filled(mixed, 7))[lane]
+    bits = picked >= 0
+    return bits, picked < 0, lanes.lowest_bit(bits), lanes.highest_bit(bits)
+
+
+@pytest.mark.parametrize("dtype", [np.int32, np.int64, np.float32])
+def test_lanes_compute_what_numpy_does(dtype):
+    rng = np.random.default_rng(0)
+    numbers, places = rng.integers(-99, 99, 40).astype(dtype), rng.integers(40, size=16, dtype="u4")
+    plain, skipping, picked, out = numbers[1:17], numbers[1:33:2], numbers[places], np.zeros(16)
+    set_lanes = np.flatnonzero(picked >= 0)
+    bits = sum(1 << int(lane) for lane in set_lanes)
+    assert mix(numbers, places, out) == (bits, bits ^ 0xFFFF, set_lanes[0], set_lanes[-1])
+    expected = np.where(plain > skipping, np.maximum(plain, 3) * 2, np.minimum(picked, plain) - 1)
+    assert out.tolist() == (expected + 7).tolist()
