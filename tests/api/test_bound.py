@@ -21,7 +21,8 @@ def test_each_bound_sees_more_than_the_last():
     # The long operation on the press is under way when the urgent one arrives.
     jobs = [[("press", 4), ("a", 1.5)], [("b", 1), ("press", 1), ("c", 4)], [("press", 1)]]
     bounds = jss.bound(jss.Instance.from_jobs(jobs), workers=2)
-    expected = {"job": 6, "machine": 6, "preemptive": 6.5, "one-machine": 7.5, "cpsat": 7.5}
+    expected = {"job": 6, "machine": 6, "preemptive": 6.5, "one-machine": 7.5}
+    expected |= {"exact": 7.5, "cpsat": 7.5}
     stored = json.loads(json.dumps(bounds.to_dict()))
     assert (stored["format_version"], stored["lower_bound"], stored["bounds"]) == (1, 7.5, expected)
 
