@@ -15,7 +15,12 @@ def test_a_large_two_stage_shop_is_opened_in_flow_order():
 def test_a_population_takes_over_from_windows_that_stall():
     instance = jss.generate("job", 16, 200, seed=4)
     free, windows_only = (
-        jss.solve(instance, iterations=200_000, workers=1, parameters={"strategy": strategy, "proof": False})
+        jss.solve(
+            instance,
+            iterations=200_000,
+            workers=1,
+            parameters={"strategy": strategy, "proof": False},
+        )
         for strategy in (None, "windows")
     )
     assert free.makespan < windows_only.makespan
