@@ -30,9 +30,9 @@ def main() -> NoReturn:
 
 
 def _leave(code: int) -> NoReturn:
-    # Only a command that searched has loaded the supervisor.
-    supervisor = sys.modules.get("jsshybrid.engine.supervision")
-    if supervisor is None or not supervisor.has_stragglers():
+    # Only a command that searched has loaded this module.
+    supervision = sys.modules.get("jsshybrid.engine.supervision")
+    if supervision is None or not supervision.has_stragglers():
         gc.freeze()  # spares the shutdown several walks over every object
         sys.exit(code)
     # A solver that is still running would delay the interpreter's shutdown, or crash in it.

@@ -97,8 +97,9 @@ def test_a_terminal_gets_live_progress_in_its_own_encoding(start):
 
 def test_a_stuck_solver_does_not_hold_up_the_exit(start):
     program = (
-        "import threading; from jsshybrid import cli, supervisor;"
-        "threading.Thread(target=threading.Event().wait, name=supervisor.THREAD_NAME).start();"
+        "import threading; from jsshybrid import cli; from jsshybrid.engine import supervision;"
+        ""
+        "threading.Thread(target=threading.Event().wait, name=supervision.THREAD_NAME).start();"
         "cli.main()"
     )
     process = start("--version", python=("-c", program))

@@ -54,7 +54,7 @@ def sweep_windows(
         # The moves on a window are steered so that the budget holds about `_ROUNDS` rounds.
         moves *= np.clip(1 / max(_ROUNDS * (search.spent - spent), 1e-9), 0.5, 1.5)
         moves = min(max(moves, _LEAST_MOVES), _MOST_MOVES)
-        exact.take_turn(0)
+        search.run_workers(exact.take_turn)
 
 
 def _default_width(search: Search) -> int:

@@ -110,9 +110,8 @@ class Prover:
             return
         state, problem, names = self._state, self._problem, self._names
         if self.limit is None or limit > self.limit:
-            clear_trail(
-                state.network, state.trail, -(problem.upper + int(problem.durations.max())) - 1
-            )
+            lowest = -problem.upper - int(problem.durations.max()) - 1
+            clear_trail(state.network, state.trail, lowest)
             self._forget()
             self._verdict, self._most_clauses = Verdict.OPEN, _FIRST_CLAUSES
         self.limit = limit
@@ -173,9 +172,8 @@ class Prover:
         network, own = self._state.network, starts[self._names]
         bounds = np.column_stack((own, -own - network.durations[: len(own)])).ravel()
         pairs = own[network.operations[network.leaders[network.first_flag :]]].reshape(-1, 2)
-        return np.concatenate((bounds, (pairs < pairs[:, ::-1]).ravel())).astype(
-            network.lengths.dtype
-        )
+        flags = (pairs < pairs[:, ::-1]).ravel()
+        return np.concatenate((bounds, flags)).astype(network.lengths.dtype)
 
     def _assume(self, values: Values) -> None:
         if self._verdict == Verdict.OPEN:

@@ -114,9 +114,8 @@ class Team:
             in_vain = verdict != Verdict.FOUND
             self._descended_in_vain = (self._descended_in_vain + work) * in_vain
             # Far from the optimum, a schedule costs the same however much shorter it is.
-            self._stride = (
-                max(self._stride // _STRIDE_CUT, 1) if in_vain else min(2 * self._stride, limit)
-            )
+            stride = self._stride // _STRIDE_CUT if in_vain else min(2 * self._stride, limit)
+            self._stride = max(stride, 1)
         else:
             self._climbed += work
             self.ladder.spend(work * (limit == self.ladder.limit))
