@@ -1,4 +1,4 @@
-"""Job-shop, open-shop and partial-shop scheduling: fast heuristics with exact components."""
+"""Scheduling of job shops, open shops and whole plants: fast heuristics with exact components."""
 
 import logging
 import sys
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from jsshybrid.api.verify import Proof as Proof
     from jsshybrid.api.verify import Verification as Verification
     from jsshybrid.api.verify import verify as verify
+    from jsshybrid.builder import Plant as Plant
     from jsshybrid.checker import Violation as Violation
     from jsshybrid.engine.supervision import Progress as Progress
     from jsshybrid.errors import InputError as InputError
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     from jsshybrid.instances import read_result as read_result
     from jsshybrid.instances import read_schedule as read_schedule
     from jsshybrid.instances import write as write
+    from jsshybrid.plant.calendars import Calendar as Calendar
+    from jsshybrid.plant.setups import SetupTable as SetupTable
     from jsshybrid.reports.charts import gantt as gantt
     from jsshybrid.reports.saving import save as save
     from jsshybrid.result import Result as Result
@@ -36,13 +39,16 @@ __version__ = "1.0.0"
 
 _HOMES = {
     "Bounds": "api.bound",
+    "Calendar": "plant.calendars",
     "InputError": "errors",
     "Instance": "instance",
     "NoScheduleError": "errors",
+    "Plant": "builder",
     "Progress": "engine.supervision",
     "Proof": "api.verify",
     "Result": "result",
     "Schedule": "schedule",
+    "SetupTable": "plant.setups",
     "TimeScale": "timescale",
     "UnsupportedError": "errors",
     "Verification": "api.verify",

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from jsshybrid.arrays import IntArray
-from jsshybrid.features import PLAIN, require_taken
+from jsshybrid.arrays import IntArray, Mask, groups_of
+from jsshybrid.features import PLANT, require_taken
+from jsshybrid.plant.columns import NOT_FIXED
+from jsshybrid.plant.setups import AT_START
 from jsshybrid.schedule import Schedule
 
 
@@ -31,47 +33,158 @@ def find_violations(
     Lazy, since n operations at one time clash in n² ways.
     """
     instance = schedule.instance
-    require_taken(instance.features, PLAIN, "the checker")
+    require_taken(instance.features, PLANT, "the checker")
     if present is None:
         present = np.ones(instance.operation_count, np.bool_)
-    starts, ends = schedule.starts, schedule.ends
-    time = instance.time_scale.format
-
-    def timed(operation: int) -> str:
-        span = f"{time(starts[operation])} to {time(ends[operation])}"
-        return f"{instance.describe(operation)} ({span})"
-
-    for early in np.flatnonzero(present & (starts < instance.releases)).tolist():
-        message = f"{timed(early)} starts before its release at {time(instance.releases[early])}"
-        yield Violation("release", message, (early,))
-
-    arcs = instance.precedences
-    broken = arcs[(starts[arcs[:, 1]] < ends[arcs[:, 0]]) & present[arcs].all(axis=1)].tolist()
-    for before, after in broken:
-        message = f"{timed(after)} starts before its predecessor {timed(before)} ends"
-        yield Violation("precedence", message, (before, after))
-
-    busy = np.flatnonzero(present & (instance.durations > 0))
-    for first, second in _overlaps(schedule, busy, instance.machines):
-        machine = instance.machine_labels[instance.machines[first]]
-        message = f"{timed(first)} and {timed(second)} are both on machine {machine}"
-        yield Violation("machine-overlap", message, (first, second))
-
-    reported = {frozenset(arc) for arc in broken}
-    for first, second in _overlaps(schedule, busy, instance.jobs):
-        if frozenset((first, second)) not in reported:
-            message = f"{timed(first)} and {timed(second)} run at the same time"
-            yield Violation("job-overlap", message, (first, second))
+    check = _Check(schedule, present)
+    yield from check.releases()
+    yield from check.precedences()
+    yield from check.machines()
+    yield from check.jobs()
+    if instance.is_plant:
+        yield from check.ends_in_order()
+        yield from check.pins()
+        yield from check.calendars()
+        yield from check.changeovers()
 
 
-def _overlaps(schedule: Schedule, busy: IntArray, resources: IntArray) -> Iterator[tuple[int, int]]:
-    """The pairs of operations that hold one resource at one time."""
-    queue = busy[np.lexsort((schedule.starts[busy], resources[busy]))]
-    resource, starts, ends = resources[queue], schedule.starts[queue], schedule.ends[queue]
-    # In order of start, an operation that clashes with any later one clashes with the next.
-    clashing = (resource[:-1] == resource[1:]) & (starts[1:] < ends[:-1])
-    for first in np.flatnonzero(clashing).tolist():
-        for second in range(first + 1, len(queue)):
-            if resource[second] != resource[first] or starts[second] >= ends[first]:
-                break
-            yield int(queue[first]), int(queue[second])
+class _Check:
+    """One method a rule."""
+
+    def __init__(self, schedule: Schedule, present: Mask) -> None:
+        self.schedule, self.instance, self.present = schedule, schedule.instance, present
+        self.starts, self.ends = schedule.starts, schedule.ends
+        self.time = schedule.instance.time_scale.format
+        self.busy = np.flatnonzero(present & (schedule.durations > 0))
+        arcs = self.instance.arcs
+        self.arcs = arcs if present.all() else arcs[present[arcs].all(axis=1)]
+        self.is_too_early = self.starts[self.arcs[:, 1]] < schedule.handovers[self.arcs[:, 0]]
+
+    def timed(self, operation: int) -> str:
+        span = f"{self.time(self.starts[operation])} to {self.time(self.ends[operation])}"
+        return f"{self.instance.describe(operation)} ({span})"
+
+    def machine(self, operation: int) -> str:
+        return f"machine {self.instance.machine_labels[self.schedule.machines[operation]]}"
+
+    def releases(self) -> Iterator[Violation]:
+        releases = self.instance.releases
+        for early in np.flatnonzero(self.present & (self.starts < releases)).tolist():
+            fault = f"starts before its release at {self.time(releases[early])}"
+            yield Violation("release", f"{self.timed(early)} {fault}", (early,))
+
+    def precedences(self) -> Iterator[Violation]:
+        instance = self.instance
+        for before, after in self.arcs[self.is_too_early].tolist():
+            kind = "precedence" if instance.jobs[before] == instance.jobs[after] else "link"
+            percent, lag = instance.send_ahead[before], instance.lags[before]
+            event = "ends" if percent == 100 else f"is {percent}% done"
+            if self.starts[after] >= self.schedule.handovers[before] - lag:
+                kind, event = "lag", f"{event} and its wait of {self.time(lag)} is over"
+            elif percent < 100:
+                kind = "send-ahead"
+            fault = f"starts before its predecessor {self.timed(before)} {event}"
+            yield Violation(kind, f"{self.timed(after)} {fault}", (before, after))
+
+    def ends_in_order(self) -> Iterator[Violation]:
+        overtakes = ~self.is_too_early & (self.ends[self.arcs[:, 1]] < self.ends[self.arcs[:, 0]])
+        for before, after in self.arcs[overtakes].tolist():
+            message = f"{self.timed(after)} ends before its predecessor {self.timed(before)}"
+            yield Violation("send-ahead", message, (before, after))
+
+    def machines(self) -> Iterator[Violation]:
+        for first, second in self._overlaps(self.schedule.machines):
+            pair = f"{self.timed(first)} and {self.timed(second)}"
+            message = f"{pair} are both on {self.machine(first)}"
+            yield Violation("machine-overlap", message, (first, second))
+
+    def jobs(self) -> Iterator[Violation]:
+        reported = {frozenset(arc) for arc in self.arcs[self.is_too_early].tolist()}
+        is_plant = self.instance.is_plant
+        for one, other in (
+            self._clashing_rivals() if is_plant else self._overlaps(self.instance.jobs)
+        ):
+            if frozenset((one, other)) not in reported:
+                message = f"{self.timed(one)} and {self.timed(other)} run at the same time"
+                yield Violation("job-overlap", message, (one, other))
+
+    def pins(self) -> Iterator[Violation]:
+        fixed = self.instance.fixed
+        is_moved = self.present & (fixed != NOT_FIXED) & (self.starts != fixed)
+        for moved in np.flatnonzero(is_moved).tolist():
+            message = f"{self.timed(moved)} is fixed to start at {self.time(fixed[moved])}"
+            yield Violation("fixed", message, (moved,))
+
+    def calendars(self) -> Iterator[Violation]:
+        is_off = np.zeros_like(self.present)
+        is_off[self.busy] = self._work(self.busy, self.starts, self.starts + 1) == 0
+        for off in np.flatnonzero(is_off).tolist():
+            message = f"{self.timed(off)} starts while {self.machine(off)} does not work"
+            yield Violation("calendar", message, (off,))
+        pauses = self.present & ~is_off & (self.ends - self.starts > self.schedule.durations)
+        for broken in np.flatnonzero(pauses & self.instance.unbroken).tolist():
+            message = f"{self.timed(broken)} may not pause, but {self.machine(broken)} stops"
+            yield Violation("unbroken", message, (broken,))
+
+    def changeovers(self) -> Iterator[Violation]:
+        instance, busy = self.instance, self.busy
+        previous, needed = changeovers_of(self.schedule, busy)
+        free_from = np.where(previous < 0, 0, self.ends[previous])
+        is_unbroken = np.array([*(table.unbroken for table in instance.setups), False])
+        is_unbroken = is_unbroken[instance.table_of[self.schedule.machines]]
+        begins = np.where(is_unbroken, np.maximum(free_from, self.starts - needed), free_from)
+        # Operations that overlap are reported as that.
+        is_short = (self._work(busy, begins, self.starts) < needed[busy]) & (
+            free_from[busy] <= self.starts[busy]
+        )
+        for operation in busy[is_short].tolist():
+            before = int(previous[operation])
+            message = (
+                f"{self.timed(operation)} leaves too little working time for "
+                f"{'an unbroken' if is_unbroken[operation] else 'a'} changeover of "
+                f"{self.time(needed[operation])} on {self.machine(operation)} "
+                f"{'from time 0' if before < 0 else f'after {self.timed(before)}'}"
+            )
+            involved = (operation,) if before < 0 else (before, operation)
+            yield Violation("changeover", message, involved)
+
+    def _work(self, operations: IntArray, begins: IntArray, ends: IntArray) -> IntArray:
+        """How long each operation's machine works between two times."""
+        times, work = self.instance.working_times, np.zeros_like(operations)
+        calendars = self.instance.calendar_of[self.schedule.machines[operations]]
+        for calendar, places in groups_of(calendars):
+            own, before = operations[places], times[calendar].work_before
+            work[places] = before(ends[own]) - before(begins[own])
+        return work
+
+    def _clashing_rivals(self) -> list[list[int]]:
+        pairs = self.instance.rival_pairs
+        pairs = pairs[np.isin(pairs, self.busy).all(axis=1)]
+        return list(pairs[self.starts[pairs].max(axis=1) < self.ends[pairs].min(axis=1)].tolist())
+
+    def _overlaps(self, resources: IntArray) -> Iterator[tuple[int, int]]:
+        """The pairs of operations that hold one resource at one time."""
+        queue = self.busy[np.lexsort((self.starts[self.busy], resources[self.busy]))]
+        resource, starts, ends = resources[queue], self.starts[queue], self.ends[queue]
+        # In order of start, an operation that clashes with any later one clashes with the next.
+        clashing = (resource[:-1] == resource[1:]) & (starts[1:] < ends[:-1])
+        for first in np.flatnonzero(clashing).tolist():
+            for second in range(first + 1, len(queue)):
+                if resource[second] != resource[first] or starts[second] >= ends[first]:
+                    break
+                yield int(queue[first]), int(queue[second])
+
+
+def changeovers_of(schedule: Schedule, busy: IntArray) -> tuple[IntArray, IntArray]:
+    """For each operation, the one before it on its machine or -1, and the changeover between."""
+    instance, machines = schedule.instance, schedule.machines
+    queue = busy[np.lexsort((schedule.starts[busy], machines[busy]))]
+    follows = machines[queue[1:]] == machines[queue[:-1]]
+    previous, needed = np.full_like(machines, -1), np.zeros_like(machines)
+    previous[queue[1:][follows]] = queue[:-1][follows]
+    before = np.where(previous < 0, AT_START, instance.families[previous])
+    for table, places in groups_of(instance.table_of[machines[busy]]):
+        if table >= 0:
+            own = busy[places]
+            needed[own] = instance.setups[table].between(before[own], instance.families[own])
+    return previous, needed

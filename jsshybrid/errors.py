@@ -37,7 +37,17 @@ class UnsupportedError(InputError):
 
 
 class NoScheduleError(RuntimeError):
-    """A model with the user's own constraints is infeasible, or ran out of time unsolved."""
+    """Pins, unbroken work or the user's own constraints leave no schedule, or none was found.
+
+    `proved` tells the two apart. `operations` are the indices of those that clash, if known.
+    """
+
+    def __init__(
+        self, *message: object, proved: bool = False, operations: tuple[int, ...] = ()
+    ) -> None:
+        super().__init__(*message)
+        self.proved = proved
+        self.operations = operations
 
 
 @contextmanager
@@ -49,3 +59,12 @@ def blaming(source: str | PathLike[str]) -> Iterator[None]:
         if error.source is not None:
             raise
         raise InputError(error.cause, source, error.line) from None
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Begin every input error with a place inside the source, such as `calendars[2]`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error.cause}", error.source, error.line) from None

@@ -1,28 +1,34 @@
 """The problem data. It knows no solver."""
 
-import graphlib
-import numbers
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jsshybrid import features as has
 from jsshybrid import hooks
-from jsshybrid.arrays import IntArray, frozen_integers, offsets_of, totals_by
-from jsshybrid.errors import InputError, OperationError
-from jsshybrid.features import FREE_ORDER, RELEASES, Features
-from jsshybrid.timescale import Time, TimeScale, exact
+from jsshybrid.arrays import IntArray, Mask, frozen_integers, offsets_of, totals_by
+from jsshybrid.errors import InputError, OperationError, within
+from jsshybrid.labels import Label as Label
+from jsshybrid.labels import checked_labels, number_machines, plain_label
+from jsshybrid.plant import checks, precedence
+from jsshybrid.plant.calendars import ALWAYS, Calendar, WorkingTime
+from jsshybrid.plant.columns import NO_DUE_DATE, NOT_FIXED, Column
+from jsshybrid.plant.objectives import is_maximum
+from jsshybrid.plant.setups import MAX_FAMILIES, NO_FAMILY, SetupTable
+from jsshybrid.timescale import MAX_WHOLE_TICKS, Time, TimeScale, exact
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Label = int | str
 Kind = Literal["job", "open", "partial"]
 
 MAX_OPERATIONS = 5_000_000
+_MAX_WEIGHT = 10**12
 
 
 class Instance:
@@ -32,7 +38,32 @@ class Instance:
     Times are integer ticks; `time_scale` relates them to the input's unit.
     `precedences` holds (before, after) pairs of operations of one job. Left out, every job is
     a chain in the given order; empty, the shop is open.
+
+    The arguments from `option_counts` on state a plant; `Plant` builds one by names. With
+    `option_counts`, the arguments `machines` and `durations` list each operation's alternatives
+    in turn. They are kept as `option_machines` and `option_durations`, while the attributes
+    `machines` and `durations` give each operation's quickest.
     """
+
+    families = Column(has.FAMILIES, NO_FAMILY, high=MAX_FAMILIES - 1)
+    lags = Column(has.WAITS, 0, high=MAX_WHOLE_TICKS)
+    send_ahead = Column(has.SEND_AHEAD, 100, low=1, high=100)
+    unbroken = Column(has.UNBROKEN, False)
+    fixed = Column(has.PINS, NOT_FIXED, high=MAX_WHOLE_TICKS)
+    parallel = Column(has.PARALLEL, False, per="job")
+    dues = Column(has.DUE_DATES, NO_DUE_DATE, -MAX_WHOLE_TICKS, MAX_WHOLE_TICKS, per="job")
+    #: Whole numbers: the given weights times `weight_scale`.
+    weights = Column(has.WEIGHTS, 1, high=_MAX_WEIGHT, per="job")
+
+    # These defaults also serve a shop that release 1 pickled.
+    weight_scale = 1
+    links: IntArray = np.empty((0, 2), np.int64)
+    setups: tuple[SetupTable, ...] = ()
+    calendars: tuple[Calendar, ...] = ()
+    objective = has.MAKESPAN
+    origin: datetime | None = None
+    family_labels: Sequence[Label] | None = None
+    has_alternatives = False
 
     def __init__(
         self,
@@ -47,12 +78,29 @@ class Instance:
         operation_labels: Sequence[Label] | None = None,
         time_scale: TimeScale | None = None,
         name: str = "",
+        option_counts: ArrayLike | None = None,
+        families: Iterable[int | None] | None = None,
+        family_labels: Sequence[Label] | None = None,
+        setups: Iterable[SetupTable] = (),
+        calendars: Iterable[Calendar] = (),
+        unbroken: Iterable[bool] | None = None,
+        lags: Iterable[int] | None = None,
+        send_ahead: Iterable[int] | None = None,
+        fixed: Iterable[int | None] | None = None,
+        parallel: Iterable[bool] | None = None,
+        links: ArrayLike = (),
+        dues: Iterable[int | None] | None = None,
+        weights: Iterable[Time] | None = None,
+        objective: str = has.MAKESPAN,
+        origin: datetime | str | None = None,
     ) -> None:
         self.name = name
         self.time_scale = time_scale or TimeScale()
         self.job_lengths = frozen_integers(job_lengths, "job lengths")
         self.machines = frozen_integers(machines, "machines")
         self.durations = frozen_integers(durations, "durations")
+        if option_counts is not None:
+            self._take_options(frozen_integers(option_counts, "option counts"))
         self.releases = frozen_integers(
             np.zeros_like(self.durations) if releases is None else releases, "release times"
         )
@@ -61,15 +109,33 @@ class Instance:
         self.jobs = frozen_integers(np.repeat(np.arange(self.job_count), self.job_lengths), "jobs")
 
         if machine_labels is None:
-            machine_labels = range(min(max(int(self.machines.max()), 0) + 1, MAX_OPERATIONS))
-        self.machine_labels = _checked_labels(machine_labels, len(machine_labels), "machine")
-        self.job_labels = _checked_labels(job_labels, self.job_count, "job")
+            machine_labels = range(min(max(int(self.option_machines.max()), 0) + 1, MAX_OPERATIONS))
+        self.machine_labels = checked_labels(machine_labels, len(machine_labels), "machine")
+        self.job_labels = checked_labels(job_labels, self.job_count, "job")
         self.operation_labels = self._checked_operation_labels(operation_labels)
+        if family_labels is not None:
+            self.family_labels = checked_labels(family_labels, len(family_labels), "family label")
         self._check_values()
 
         self.precedences = self._checked_precedences(precedences)
         #: All operations, job by job, each after its predecessors.
-        self.topological_order = frozen_integers(self._sort_topologically(), "order")
+        self.topological_order = frozen_integers(precedence.order_within_jobs(self), "order")
+
+        has.check_objective(objective)
+        self.objective, self.origin = objective, _checked_origin(origin)
+        self.setups, self.calendars = tuple(setups), tuple(calendars)
+        self._take_links(links)
+        self._take_columns(
+            families=families,
+            unbroken=unbroken,
+            lags=lags,
+            send_ahead=send_ahead,
+            fixed=fixed,
+            parallel=parallel,
+            dues=dues,
+            weights=None if weights is None else self._whole_weights(weights),
+        )
+        checks.check_plant(self)
 
     @classmethod
     def from_jobs(
@@ -94,7 +160,7 @@ class Instance:
                 raise InputError(f"{what} has {len(given)} entries for {len(routes)} jobs")
 
         lengths = [len(route) for route in routes]
-        machines, machine_labels = _number_machines([m for route in routes for m, _ in route])
+        machines, machine_labels = number_machines([m for route in routes for m, _ in route])
         durations = [exact(duration) for route in routes for _, duration in route]
         earliest = [exact(time) for time in ([0] * len(routes) if releases is None else releases)]
         scale = TimeScale.fitting([*durations, *earliest])
@@ -132,14 +198,17 @@ class Instance:
     @cached_property
     def horizon(self) -> int:
         """A tick by which every left-shifted schedule ends."""
+        if self.is_plant:
+            return checks.plant_horizon(self)
         # Summed in halves, since the total is what we do not yet know to fit in 64 bits.
         high, low = np.divmod(self.durations, 2**32)
         return int(high.sum()) * 2**32 + int(low.sum()) + int(self.releases.max())
 
     @cached_property
     def machine_loads(self) -> IntArray:
-        """The ticks of work on each machine."""
-        return totals_by(self.machines, self.durations, self.machine_count)
+        """The ticks of work on each machine, of the operations that have no alternative."""
+        work = self.durations * (self.option_counts == 1 if self.has_alternatives else 1)
+        return totals_by(self.machines, work, self.machine_count)
 
     @cached_property
     def job_loads(self) -> IntArray:
@@ -162,16 +231,130 @@ class Instance:
             return "job"
         return "partial" if len(self.precedences) else "open"
 
-    @property
-    def features(self) -> Features:
+    @cached_property
+    def features(self) -> has.Features:
         """What this shop has beyond the textbook job shop."""
-        has = {RELEASES: self.releases.any(), FREE_ORDER: not self.is_chain.all()}
-        return frozenset(feature for feature, is_present in has.items() if is_present)
+        present = {
+            has.RELEASES: self.releases.any(),
+            has.FREE_ORDER: not self.is_chain.all(),
+            has.ALTERNATIVES: self.has_alternatives,
+            has.CHANGEOVERS: self.setups,
+            has.CALENDARS: self.calendars,
+            has.LINKS: len(self.links),
+            has.ORIGIN: self.origin,
+            self.objective: self.objective != has.MAKESPAN,
+            **{column.feature: column.is_set(self) for column in COLUMNS},
+        }
+        present[has.WEIGHTS] = present[has.WEIGHTS] or self.weight_scale > 1
+        return frozenset(feature for feature, is_present in present.items() if is_present)
+
+    @property
+    def is_plant(self) -> bool:
+        """Whether it has a rule or an objective that job, open and partial shops have not."""
+        return not self.features <= has.PLAIN
+
+    @cached_property
+    def option_counts(self) -> IntArray:
+        """On how many machines each operation can run. Each is an option."""
+        return np.ones_like(self.durations)
+
+    @cached_property
+    def option_offsets(self) -> IntArray:
+        return offsets_of(self.option_counts)
+
+    @cached_property
+    def option_operations(self) -> IntArray:
+        return np.repeat(np.arange(len(self.option_counts)), self.option_counts)
+
+    @cached_property
+    def option_machines(self) -> IntArray:
+        return self.machines
+
+    @cached_property
+    def option_durations(self) -> IntArray:
+        return self.durations
+
+    @cached_property
+    def option_sent(self) -> IntArray:
+        """For each option, the work after which the operation's successors may start."""
+        percent, (hundreds, rest) = self.send_ahead, np.divmod(self.option_durations, 100)
+        percent = percent[self.option_operations]
+        sent: IntArray = hundreds * percent + (rest * percent + 99) // 100
+        return sent
+
+    @cached_property
+    def arcs(self) -> IntArray:
+        """The precedences and the links."""
+        return (
+            np.concatenate((self.precedences, self.links)) if len(self.links) else self.precedences
+        )
+
+    @cached_property
+    def linked_order(self) -> IntArray:
+        """All operations, each after its predecessors in its own job and in others."""
+        return precedence.order_through_links(self) if len(self.links) else self.topological_order
+
+    @property
+    def has_rivals(self) -> Mask:
+        """For each job, whether it has unordered operations that may not run at once."""
+        has_rivals: Mask = ~(self.is_chain | self.parallel)
+        return has_rivals
+
+    @cached_property
+    def rival_pairs(self) -> IntArray:
+        """The pairs of unordered operations that may not run at once."""
+        return precedence.rival_pairs(self)
+
+    @cached_property
+    def table_of(self) -> IntArray:
+        """Each machine's index in `setups`, or -1."""
+        return checks.owner_of_each_machine(self, self.setups, "setups")
+
+    @cached_property
+    def calendar_of(self) -> IntArray:
+        """Each machine's index in `calendars`, or -1."""
+        return checks.owner_of_each_machine(self, self.calendars, "calendars")
+
+    @property
+    def working_times(self) -> list[WorkingTime]:
+        """Indexed as `calendar_of` gives it: the last is round the clock."""
+        return [*(calendar.working_time for calendar in self.calendars), ALWAYS]
+
+    @property
+    def value_scale(self) -> TimeScale:
+        """Relates the whole numbers in which solvers count the objective to the input's unit."""
+        if is_maximum(self.objective):
+            return self.time_scale
+        if self.objective == has.LATE_JOBS:
+            return TimeScale(self.weight_scale)
+        return TimeScale(self.time_scale.ticks_per_unit * self.weight_scale, self.time_scale.clock)
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A copy that differs in some of the constructor's arguments."""
+        same = (
+            *("job_lengths", "releases", "precedences", "links", "setups", "calendars", "name"),
+            *("job_labels", "machine_labels", "operation_labels", "family_labels"),
+            *("time_scale", "objective", "origin"),
+            *(column.name for column in COLUMNS if column.is_set(self)),
+        )
+        arguments = {name: getattr(self, name) for name in same}
+        arguments |= {"machines": self.option_machines, "durations": self.option_durations}
+        if self.has_alternatives:
+            arguments["option_counts"] = self.option_counts
+        if self.weight_scale > 1:
+            arguments["weights"] = [Fraction(w, self.weight_scale) for w in self.weights.tolist()]
+        return Instance(**arguments | changes)
+
+    def with_objective(self, objective: str | None) -> "Instance":
+        """The same shop with another objective. `None` keeps its own."""
+        return self if objective in (None, self.objective) else self.replace(objective=objective)
 
     @cached_property
     def rival_counts(self) -> IntArray:
         """How many operations compete for each machine, and for each job that is no chain."""
-        return np.concatenate((np.bincount(self.machines), self.job_lengths[~self.is_chain]))
+        return np.concatenate(
+            (np.bincount(self.option_machines), self.job_lengths[self.has_rivals])
+        )
 
     @cached_property
     def disjunction_count(self) -> int:
@@ -184,6 +367,11 @@ class Instance:
             return self.operation_labels[operation]
         return int(operation - self.job_offsets[self.jobs[operation]])
 
+    def machine_labels_of(self, operation: int) -> list[Label]:
+        """The machines on which an operation can run."""
+        first, end = self.option_offsets[operation : operation + 2]
+        return [self.machine_labels[machine] for machine in self.option_machines[first:end]]
+
     def describe(self, operation: int) -> str:
         """An operation in words, for messages."""
         job = self.job_labels[self.jobs[operation]]
@@ -191,9 +379,46 @@ class Instance:
 
     def __repr__(self) -> str:
         return (
-            f"<Instance {self.name!r}: {self.kind} shop, {self.job_count} jobs, "
+            f"<Instance {self.name!r}: {'plant' if self.is_plant else f'{self.kind} shop'}, "
+            f"{self.job_count} jobs, "
             f"{self.machine_count} machines, {self.operation_count} operations>"
         )
+
+    def _take_options(self, counts: IntArray) -> None:
+        machines, durations = self.machines, self.durations
+        if counts.ndim != 1 or not machines.shape == durations.shape == (counts.sum(),):
+            raise InputError("the option counts do not add up to the machines and durations")
+        if counts.min(initial=1) < 1:
+            raise OperationError(
+                f"operation {counts.argmin()} has no machine", int(counts.argmin())
+            )
+        if counts.max(initial=1) > 1:
+            self.has_alternatives, self.option_counts = True, counts
+            self.option_machines, self.option_durations = machines, durations
+            quickest = np.lexsort((durations, self.option_operations))[self.option_offsets[:-1]]
+            self.machines = frozen_integers(machines[quickest], "machines")
+            self.durations = frozen_integers(durations[quickest], "durations")
+
+    def _take_links(self, links: ArrayLike) -> None:
+        self.links = self._checked_arcs(links, "links")
+        for before, after in self.links[np.diff(self.jobs[self.links])[:, 0] == 0][:1].tolist():
+            cause = f"a link joins two jobs, but {self.describe(before)} is linked to its own"
+            raise OperationError(f"{cause}; use the job's precedences", after)
+        _ = self.linked_order  # Finds any circle.
+
+    def _take_columns(self, **given: Iterable[Any] | None) -> None:
+        for column in COLUMNS:
+            column.store(self, given[column.name])
+        if Instance.parallel.is_set(self):  # It says nothing about a chain.
+            Instance.parallel.store(self, vars(self).pop("parallel") & ~self.is_chain)
+
+    def _whole_weights(self, weights: Iterable[Time]) -> list[int]:
+        with within("weights"):
+            given = [exact(weight) for weight in weights]
+        self.weight_scale = TimeScale.fitting(given).ticks_per_unit
+        if self.weight_scale > 10**6:
+            raise InputError("a weight has more than six decimals; round it")
+        return [int(weight * self.weight_scale) for weight in given]
 
     def _check_shapes(self) -> None:
         count = self.durations.size
@@ -212,7 +437,7 @@ class Instance:
             return None
         if len(labels) != self.operation_count:
             raise InputError(f"{len(labels)} labels for {self.operation_count} operations")
-        labels = tuple(map(_plain_label, labels))
+        labels = tuple(map(plain_label, labels))
         seen = set()
         for operation, (job, label) in enumerate(zip(self.jobs.tolist(), labels, strict=True)):
             if (job, str(label)) in seen:
@@ -222,7 +447,9 @@ class Instance:
         return labels
 
     def _check_values(self) -> None:
-        unknown = (self.machines < 0) | (self.machines >= self.machine_count)
+        unknown = (self.option_machines < 0) | (self.option_machines >= self.machine_count)
+        if self.has_alternatives:
+            unknown = np.logical_or.reduceat(unknown, self.option_offsets[:-1])
         for faulty, fault in (
             (self.durations < 0, "a negative duration"),
             (self.releases < 0, "a negative release time"),
@@ -231,82 +458,45 @@ class Instance:
             if faulty.any():
                 operation = int(faulty.argmax())
                 raise OperationError(f"{self.describe(operation)} has {fault}", operation)
-        self.time_scale.check_range(self.horizon)
 
     def _checked_precedences(self, precedences: ArrayLike | None) -> IntArray:
         if precedences is None:
             before = np.flatnonzero(self.jobs[:-1] == self.jobs[1:])
             return frozen_integers(np.column_stack((before, before + 1)), "precedences")
-        arcs = frozen_integers(precedences, "precedences")
-        if arcs.size == 0:
-            return arcs.reshape(0, 2)
-        count = self.operation_count
-        if arcs.ndim != 2 or arcs.shape[1] != 2 or arcs.min() < 0 or arcs.max() >= count:
-            raise InputError(f"precedences must be pairs of operations from 0 to {count - 1}")
-        crossing = self.jobs[arcs[:, 0]] != self.jobs[arcs[:, 1]]
-        if crossing.any():
-            before, after = arcs[crossing.argmax()].tolist()
+        arcs = self._checked_arcs(precedences, "precedences")
+        for before, after in arcs[self.jobs[arcs[:, 0]] != self.jobs[arcs[:, 1]]][:1].tolist():
             cause = f"{self.describe(after)} cannot wait for another job ({self.describe(before)})"
             raise OperationError(cause, after)
-        codes = np.unique(arcs[:, 0] * count + arcs[:, 1])
-        return frozen_integers(np.column_stack(np.divmod(codes, count)), "precedences")
+        return arcs
 
-    def _sort_topologically(self) -> IntArray:
-        order = np.arange(self.operation_count)
-        before, after = self.precedences.T
-        arc_offsets = np.searchsorted(before, self.job_offsets)
-        for job in np.unique(self.jobs[before[before >= after]]).tolist():
-            first, end = self.job_offsets[job : job + 2].tolist()
-            sorter = graphlib.TopologicalSorter[int](dict.fromkeys(range(first, end), ()))
-            for earlier, later in self.precedences[
-                arc_offsets[job] : arc_offsets[job + 1]
-            ].tolist():
-                sorter.add(later, earlier)
-            try:
-                order[first:end] = list(sorter.static_order())
-            except graphlib.CycleError as error:
-                cycle = error.args[1]
-                path = " -> ".join(str(self.operation_label(op)) for op in cycle)
-                cause = f"the precedences of job {self.job_labels[job]} form a cycle: {path}"
-                raise OperationError(cause, cycle[0]) from None
-        return order
+    def _checked_arcs(self, given: ArrayLike, what: str) -> IntArray:
+        """In order, and each only once."""
+        arcs, count = frozen_integers(given, what), self.operation_count
+        if arcs.size == 0:
+            return arcs.reshape(0, 2)
+        if arcs.ndim != 2 or arcs.shape[1] != 2 or arcs.min() < 0 or arcs.max() >= count:
+            raise InputError(f"{what} must be pairs of operations from 0 to {count - 1}")
+        codes = np.unique(arcs[:, 0] * count + arcs[:, 1])
+        return frozen_integers(np.column_stack(np.divmod(codes, count)), what)
+
+
+COLUMNS = tuple(value for value in vars(Instance).values() if isinstance(value, Column))
+
+
+def _checked_origin(origin: datetime | str | None) -> datetime | None:
+    try:
+        moment = origin if isinstance(origin, datetime | None) else datetime.fromisoformat(origin)
+    except (TypeError, ValueError):
+        cause = f"origin must be a date and time such as 2027-01-04T06:00, not {origin!r:.40}"
+        raise InputError(cause) from None
+    if moment is not None and moment.tzinfo is not None:
+        raise InputError("origin is on the plant's wall clock; leave out the time zone")
+    return moment
 
 
 def require_instance(given: object, needed_by: str) -> None:
     if not isinstance(given, Instance):
         raise InputError(f"{needed_by} needs an Instance, as jsshybrid.read returns; got {given!r}")
-
-
-def _plain_label(label: object) -> Label:
-    if isinstance(label, str):
-        return str(label)
-    if isinstance(label, numbers.Integral) and not isinstance(label, bool):
-        return int(label)
-    raise InputError(f"a label must be text or a whole number, not {label!r}")
-
-
-def _checked_labels(labels: Sequence[Label] | None, count: int, what: str) -> Sequence[Label]:
-    if labels is None:
-        return range(count)
-    if len(labels) != count:
-        raise InputError(f"{len(labels)} labels for {count} {what}s")
-    if isinstance(labels, range):
-        return labels
-    labels = tuple(map(_plain_label, labels))
-    # Compared as text, since a schedule table cannot tell 1 from "1".
-    for label, uses in Counter(map(str, labels)).most_common(1):
-        if uses > 1:
-            raise InputError(f"two {what}s are called {label}")
-    return labels
-
-
-def _number_machines(given: list[Label]) -> tuple[Sequence[Label], list[Label] | None]:
-    """Machine numbers stand as they are; names are numbered in order of appearance."""
-    labels = [_plain_label(machine) for machine in given]
-    if not any(isinstance(label, str) for label in labels):
-        return labels, None
-    numbering = {label: index for index, label in enumerate(dict.fromkeys(labels))}
-    return [numbering[label] for label in labels], list(numbering)
 
 
 def _number_arcs(by_job: Sequence[Iterable[tuple[int, int]]], lengths: list[int]) -> IntArray:

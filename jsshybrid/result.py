@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from jsshybrid import hooks
+from jsshybrid.features import MAKESPAN
 from jsshybrid.instance import Instance
 from jsshybrid.schedule import Schedule
 
@@ -14,7 +15,7 @@ SOURCE_KEY = "schedule_source"
 
 
 def gap_percent(makespan: float, lower_bound: float) -> float:
-    """How far a makespan lies above a lower bound."""
+    """How far a makespan, or another value, lies above a lower bound."""
     if makespan == lower_bound:
         return 0.0
     return 100 * (makespan - lower_bound) / lower_bound if lower_bound else float("inf")
@@ -26,6 +27,14 @@ class Milestone(NamedTuple):
     seconds: float
     makespan: int | float
     lower_bound: int | float
+
+
+class ValueMilestone(NamedTuple):
+    """A `Milestone` in terms of the objective."""
+
+    seconds: float
+    value: int | float
+    value_bound: int | float
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -46,6 +55,9 @@ class Result:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     statistics: Mapping[str, Any] = field(default_factory=dict)
     history: tuple[Milestone, ...] = ()
+    #: For an objective other than the makespan. Read `value_bound` and `value_history`.
+    objective_bound: int | float = 0
+    objective_history: tuple[ValueMilestone, ...] = ()
 
     @property
     def instance(self) -> Instance:
@@ -56,18 +68,37 @@ class Result:
         return self.schedule.makespan
 
     @property
+    def objective(self) -> str:
+        return self.instance.objective
+
+    @property
+    def value(self) -> int | float:
+        return self.schedule.value
+
+    @property
+    def value_bound(self) -> int | float:
+        """No schedule has a lower value, as none has a makespan below `lower_bound`."""
+        return self.lower_bound if self.objective == MAKESPAN else self.objective_bound
+
+    @property
+    def value_history(self) -> tuple[ValueMilestone, ...]:
+        if self.objective == MAKESPAN:
+            return tuple(ValueMilestone(*step) for step in self.history)
+        return self.objective_history
+
+    @property
     def status(self) -> Literal["optimal", "feasible"]:
-        return "optimal" if self.lower_bound == self.makespan else "feasible"
+        return "optimal" if self.value_bound == self.value else "feasible"
 
     @property
     def gap(self) -> float:
-        """The most by which the makespan can exceed the optimum, in percent."""
-        return gap_percent(self.makespan, self.lower_bound)
+        """The most by which the value can exceed the optimum, in percent."""
+        return gap_percent(self.value, self.value_bound)
 
     @property
     def seconds_to_best(self) -> float:
-        found = (step.seconds for step in self.history if step.makespan == self.makespan)
-        return next(found, self.seconds)
+        best = self.value
+        return next((s.seconds for s in self.value_history if s.value == best), self.seconds)
 
     def to_dict(self, *, operations: bool = True) -> dict[str, Any]:
         """The stored form of a result, as JSON types."""
@@ -78,6 +109,9 @@ class Result:
             "status": self.status,
             "makespan": self.makespan,
             "lower_bound": self.lower_bound,
+            "objective": self.objective,
+            "value": self.value,
+            "value_bound": self.value_bound,
             "seconds": self.seconds,
             "iterations": self.iterations,
             "seed": self.seed,
@@ -87,6 +121,8 @@ class Result:
             "statistics": dict(self.statistics),
             "history": [step._asdict() for step in self.history],
         }
+        if self.objective != MAKESPAN:
+            document["value_history"] = [step._asdict() for step in self.value_history]
         if operations:
             document["operations"] = self.schedule.to_rows()
         return document
@@ -99,5 +135,5 @@ class Result:
     def __repr__(self) -> str:
         return (
             f"<Result of {self.method} on {self.instance.name!r}: {self.status}, "
-            f"makespan {self.makespan}, lower bound {self.lower_bound}>"
+            f"{self.objective} {self.value}, lower bound {self.value_bound}>"
         )

@@ -1,4 +1,4 @@
-"""A start time for every operation."""
+"""A start time for every operation, and its machine where it has a choice."""
 
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -6,37 +6,99 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jsshybrid.arrays import IntArray, frozen_integers
+from jsshybrid.arrays import IntArray, frozen_integers, groups_of
 from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
+from jsshybrid.plant.objectives import completions_of, value_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 class Schedule:
-    """Start times in ticks, in the instance's order of operations. Not necessarily feasible."""
+    """Start times in ticks, in the instance's order of operations. Not necessarily feasible.
 
-    def __init__(self, instance: Instance, starts: ArrayLike) -> None:
+    `machines` are indices, and are needed if the instance has alternatives.
+    """
+
+    def __init__(
+        self, instance: Instance, starts: ArrayLike, machines: ArrayLike | None = None
+    ) -> None:
         self.instance = instance
-        self.starts = frozen_integers(starts, "start times")
-        if self.starts.shape != instance.durations.shape:
-            raise InputError(
-                f"{self.starts.size} start times for {instance.operation_count} operations"
-            )
+        self.starts = self._one_each(starts, "start times")
         instance.time_scale.check_range(max(int(self.starts.max()), -int(self.starts.min())))
+        if machines is not None:
+            self.machines = self._one_each(machines, "machines")
+            self.options = self._find_options()
+        elif instance.has_alternatives:
+            raise InputError("a schedule of a shop with alternatives needs the chosen machines")
+
+    @cached_property
+    def machines(self) -> IntArray:
+        return self.instance.machines
+
+    @cached_property
+    def options(self) -> IntArray:
+        """Each operation's choice, as an index into the instance's options."""
+        return np.arange(self.instance.operation_count)
+
+    @property
+    def durations(self) -> IntArray:
+        """The ticks of work on the chosen machines, without pauses."""
+        instance = self.instance
+        if instance.has_alternatives:
+            return instance.option_durations[self.options]
+        return instance.durations
 
     @cached_property
     def ends(self) -> IntArray:
-        return frozen_integers(self.starts + self.instance.durations, "end times")
+        return frozen_integers(self.times_after(self.durations), "end times")
+
+    @cached_property
+    def handovers(self) -> IntArray:
+        """From when each operation's successors may start, by its send-ahead and its lag."""
+        instance = self.instance
+        if not instance.is_plant:
+            return self.ends
+        handovers: IntArray = self.times_after(instance.option_sent[self.options]) + instance.lags
+        return handovers
+
+    def times_after(self, work: IntArray) -> IntArray:
+        """When so many ticks of each operation are done, with its machine's pauses."""
+        instance, times = self.instance, self.starts + work
+        if instance.calendars:
+            working_times, busy = instance.working_times, np.flatnonzero(work)
+            for calendar, places in groups_of(instance.calendar_of[self.machines[busy]]):
+                own = busy[places]
+                if working_times[calendar].ever_works:
+                    times[own] = working_times[calendar].end_of(self.starts[own], work[own])
+        return times
 
     @property
     def makespan(self) -> int | float:
         """When the last operation ends, in the input's unit."""
         return self.instance.time_scale.to_units(int(self.ends.max()))
 
+    @property
+    def value(self) -> int | float:
+        """The instance's objective, in the input's unit."""
+        return self.instance.value_scale.to_units(value_of(self.instance, self.ends))
+
+    @property
+    def tardiness(self) -> IntArray:
+        """By how many ticks each job ends after its due date."""
+        late: IntArray = (completions_of(self.instance, self.ends) - self.instance.dues).clip(0)
+        return late * (self.instance.job_lengths > 0)
+
+    def on(self, instance: Instance) -> "Schedule":
+        """The same starts and machines, for an instance with the same operations."""
+        return Schedule(instance, self.starts, self.machines if instance.has_alternatives else None)
+
     def to_columns(self) -> dict[str, list[Any]]:
-        """The job, operation, machine, start and end columns, in the input's labels and unit."""
+        """The job, operation, machine, start and end columns, in the input's labels and unit.
+
+        With an origin, starts_at and ends_at follow, in ISO 8601.
+        """
         instance = self.instance
         if instance.operation_labels is None:
             positions = np.arange(instance.operation_count) - instance.job_offsets[instance.jobs]
@@ -44,13 +106,17 @@ class Schedule:
         else:
             operations = list(instance.operation_labels)
         job_labels, machine_labels = list(instance.job_labels), list(instance.machine_labels)
-        return {
+        columns = {
             "job": [job_labels[job] for job in instance.jobs.tolist()],
             "operation": operations,
-            "machine": [machine_labels[machine] for machine in instance.machines.tolist()],
+            "machine": [machine_labels[machine] for machine in self.machines.tolist()],
             "start": self._in_units(self.starts),
             "end": self._in_units(self.ends),
         }
+        if instance.origin is not None:
+            columns["starts_at"] = dates_of(instance, self.starts)
+            columns["ends_at"] = dates_of(instance, self.ends)
+        return columns
 
     def to_rows(self) -> list[dict[str, Any]]:
         """One dictionary an operation, with the keys of `to_columns`."""
@@ -70,3 +136,28 @@ class Schedule:
         scale = self.instance.time_scale
         values: list[int] = ticks.tolist()
         return values if scale.ticks_per_unit == 1 else [scale.to_units(tick) for tick in values]
+
+    def _one_each(self, values: ArrayLike, what: str) -> IntArray:
+        array, count = frozen_integers(values, what), self.instance.operation_count
+        if array.shape != (count,):
+            raise InputError(f"{array.size} {what} for {count} operations")
+        return array
+
+    def _find_options(self) -> IntArray:
+        instance = self.instance
+        is_chosen = instance.option_machines == self.machines[instance.option_operations]
+        is_allowed = np.logical_or.reduceat(is_chosen, instance.option_offsets[:-1])
+        for stray in np.flatnonzero(~is_allowed)[:1].tolist():
+            cause = f"cannot run on the machine with index {self.machines[stray]}"
+            raise InputError(f"{instance.describe(stray)} {cause}")
+        return np.flatnonzero(is_chosen)
+
+
+def dates_of(instance: Instance, ticks: IntArray) -> list[str]:
+    """Ticks after the origin in ISO 8601, to the minute if all ticks are. The unit is the hour."""
+    origin, per_hour = np.datetime64(instance.origin, "s"), instance.time_scale.ticks_per_unit
+    hours, rest = np.divmod(ticks, per_hour)
+    seconds = hours * 3600 + np.rint(rest * (3600 / per_hour)).astype(np.int64)
+    by_minute = 60 % per_hour == 0 and origin == origin.astype("datetime64[m]")
+    dates: list[str] = np.datetime_as_string(origin + seconds, "m" if by_minute else "s").tolist()
+    return dates

@@ -12,7 +12,7 @@ from jsshybrid.errors import InputError
 Time = int | float | Decimal | Fraction
 
 # Kernels add up to four path lengths in 64 bits.
-_MAX_WHOLE_TICKS = 2**60
+MAX_WHOLE_TICKS = 2**60
 # Fractional times are reported as floats, which tell 15 digits apart.
 _MAX_FRACTIONAL_TICKS = 10**15
 _MAX_DECIMAL_EXPONENT = 400
@@ -51,7 +51,7 @@ class TimeScale:
     @property
     def max_ticks(self) -> int:
         """The longest horizon that is computed and reported without loss."""
-        return _MAX_WHOLE_TICKS if self.ticks_per_unit == 1 else _MAX_FRACTIONAL_TICKS
+        return MAX_WHOLE_TICKS if self.ticks_per_unit == 1 else _MAX_FRACTIONAL_TICKS
 
     def check_range(self, ticks: int) -> None:
         if abs(ticks) <= self.max_ticks:

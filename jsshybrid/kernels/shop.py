@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray, offsets_of
+from jsshybrid.arrays import IntArray, offsets_of, ranges_of
 from jsshybrid.instance import Instance
 from jsshybrid.kernels.runtime.jit import inline, kernel
 from jsshybrid.kernels.runtime.types import Flags, Indices, Times
@@ -115,7 +115,7 @@ def _arcs_among(
         return sources, sources
     firsts = successors.offsets[operations[sources]].astype(np.int64)
     degrees = successors.offsets[operations[sources] + 1] - firsts
-    arcs = np.arange(degrees.sum()) + np.repeat(firsts - offsets_of(degrees)[:-1], degrees)
+    arcs = ranges_of(firsts, degrees)
     targets, by_number = successors.operations[arcs], np.argsort(operations)
     places = by_number[np.searchsorted(operations, targets, sorter=by_number) % len(operations)]
     inside = operations[places] == targets

@@ -1,0 +1,41 @@
+"""The user's names for jobs, operations, machines and families."""
+
+import numbers
+from collections import Counter
+from collections.abc import Sequence
+
+from jsshybrid.errors import InputError
+
+Label = int | str
+
+
+def plain_label(label: object) -> Label:
+    if isinstance(label, str):
+        return str(label)
+    if isinstance(label, numbers.Integral) and not isinstance(label, bool):
+        return int(label)
+    raise InputError(f"a label must be text or a whole number, not {label!r}")
+
+
+def checked_labels(labels: Sequence[Label] | None, count: int, what: str) -> Sequence[Label]:
+    if labels is None:
+        return range(count)
+    if len(labels) != count:
+        raise InputError(f"{len(labels)} labels for {count} {what}s")
+    if isinstance(labels, range):
+        return labels
+    labels = tuple(map(plain_label, labels))
+    # Compared as text, since a schedule table cannot tell 1 from "1".
+    for label, uses in Counter(map(str, labels)).most_common(1):
+        if uses > 1:
+            raise InputError(f"two {what}s are called {label}")
+    return labels
+
+
+def number_machines(given: list[Label]) -> tuple[Sequence[Label], list[Label] | None]:
+    """Machine numbers stand as they are; names are numbered in order of appearance."""
+    labels = [plain_label(machine) for machine in given]
+    if not any(isinstance(label, str) for label in labels):
+        return labels, None
+    numbering = {label: index for index, label in enumerate(dict.fromkeys(labels))}
+    return [numbering[label] for label in labels], list(numbering)
