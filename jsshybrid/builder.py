@@ -306,11 +306,12 @@ def _labels(machines: Machines) -> list[Label]:
 def _durations(
     machines: Machines | Mapping[Label, Time], duration: Time | None
 ) -> dict[Label, Fraction]:
-    if isinstance(machines, Mapping) == (duration is not None):
+    if isinstance(machines, Mapping) and duration is None:
+        given = dict(machines)
+    elif not isinstance(machines, Mapping) and duration is not None:
+        given = dict.fromkeys(_labels(machines), duration)
+    else:
         raise InputError("give machines and one duration, or else {machine: duration}")
-    given = (
-        machines if isinstance(machines, Mapping) else dict.fromkeys(_labels(machines), duration)
-    )
     if not given:
         raise InputError("it has no machine")
     return {plain_label(machine): exact(time) for machine, time in given.items()}

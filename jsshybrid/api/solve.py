@@ -32,17 +32,21 @@ def solve(
     on_progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
     inbox: "queue.Queue[Schedule] | None" = None,
+    objective: str | None = None,
 ) -> Result:
-    """Search for a short schedule. The result has passed the checker.
+    """Search for a good schedule. The result has passed the checker.
 
-    The search ends at `time_limit` seconds or after `iterations` of the method's own steps
-    (30 s if neither is given), or as soon as the makespan reaches `target` or the lower bound.
+    `objective` overrides the instance's own, which by default is the makespan. The search ends
+    at `time_limit` seconds or after `iterations` of the method's own steps (30 s if neither is
+    given), or as soon as the value reaches `target` or its lower bound. A plant with pins or
+    unbroken work may have no schedule, which raises `NoScheduleError`.
+
     The result is never worse than `start`. `on_progress` is called in this thread about ten
     times a second. Other threads may put schedules in `inbox`, or set `stop`. After `stop` or
     Ctrl-C the best schedule so far is returned, with `interrupted` set.
     """
     require_instance(instance, "solve")
-    entry = find_method(method)
+    instance, entry = instance.with_objective(objective), find_method(method)
     budget = Budget.of(time_limit, iterations, workers, seed)
     entry.require_features(instance)
     session = Session(instance, budget, method, target=target, start=start)
@@ -54,7 +58,7 @@ def solve(
 
     def task() -> None:
         _open(search, settings)
-        if not search.stopped:
+        if not search.stopped and search.clash is None:
             entry.run(search, settings)
 
     from jsshybrid.kernels.runtime.jit import compilation_off_the_clock
@@ -66,6 +70,11 @@ def solve(
 
 def _open(search: Search, settings: Parameters) -> None:
     """Give every method a schedule to beat and a bound to reach."""
+    if search.instance.is_plant:
+        from jsshybrid.heuristics.plant.opening import open_plant
+
+        open_plant(search, settings.opening_source or "opening")
+        return
     from jsshybrid.heuristics.dispatch import first_schedule
     from jsshybrid.kernels.shop import new_shop
     from jsshybrid.models.quick_bounds import preemptive_bound

@@ -1,12 +1,12 @@
 """The table of methods. Help, `--set`, `--config` and the docs all come from it."""
 
 import importlib
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from jsshybrid import features as has
 from jsshybrid.errors import InputError, UnsupportedError
-from jsshybrid.features import PLAIN, Features, beyond
+from jsshybrid.features import PLAIN, PLANT, Features, beyond
 
 if TYPE_CHECKING:
     from jsshybrid.engine.parameters import Parameters
@@ -32,11 +32,12 @@ class Method:
     features: Features = PLAIN
     #: The most operations on one machine, or in one unordered job.
     max_rivals: int | None = None
+    #: Has the `run` for plants, which takes the same parameters.
+    plant_module: str | None = None
 
-    @property
-    def run(self) -> "Callable[[Search, Any], None]":
-        function: Callable[[Search, Any], None] = importlib.import_module(self.module).run
-        return function
+    def run(self, search: "Search", parameters: "Parameters") -> None:
+        module = self.plant_module if search.instance.is_plant else None
+        importlib.import_module(module or self.module).run(search, parameters)
 
     @property
     def parameters(self) -> "type[Parameters]":
@@ -50,10 +51,12 @@ class Method:
 
     def objection(self, instance: "Instance") -> str | None:
         """Why this method cannot take the shop, if it cannot."""
-        if instance.kind not in self.kinds:
-            return f"cannot schedule {instance.kind} shops"
         if excess := beyond(instance.features, self.features):
             return f"cannot take {excess}"
+        if instance.kind not in self.kinds:
+            return f"cannot schedule {instance.kind} shops"
+        if instance.is_plant and self.features == PLANT:
+            return None  # These methods take a plant that is too large for them in parts.
         for size, limit, what in (
             (instance.operation_count, self.max_operations, "operations"),
             (instance.disjunction_count, self.max_pairs, "pairs of competing operations"),
@@ -81,6 +84,8 @@ _TABLE = (
         "jsshybrid.heuristics.hybrid",
         "The default, for any shop: a population or time windows over tabu search, with proofs.",
         step="tabu moves",
+        features=PLANT,
+        plant_module="jsshybrid.heuristics.plant.hybrid",
     ),
     Method(
         "tssa",
@@ -135,6 +140,8 @@ _TABLE = (
         "jsshybrid.heuristics.dispatch",
         "Priority rules and forward-backward passes: a schedule at once, at any size.",
         step="passes",
+        features=PLANT,
+        plant_module="jsshybrid.heuristics.plant.dispatch",
     ),
     Method(
         "exact",
@@ -151,6 +158,8 @@ _TABLE = (
         "OR-Tools' CP-SAT on the whole shop: proofs for small shops.",
         step="thousandths of CP-SAT's deterministic time",
         max_operations=100_000,
+        features=PLANT,
+        plant_module="jsshybrid.heuristics.plant.cpsat",
     ),
     Method(
         "mip",
@@ -159,12 +168,16 @@ _TABLE = (
         step="branch-and-bound nodes",
         max_operations=5_000,
         max_pairs=50_000,
+        features=PLANT - {has.CALENDARS, has.UNBROKEN, has.SEND_AHEAD, has.PINS},
+        plant_module="jsshybrid.models.plant.mip",
     ),
     Method(
         "lns",
         "jsshybrid.heuristics.lns",
         "Frees a time window, some machines or some jobs, and re-solves them exactly.",
         step="subproblems",
+        features=PLANT,
+        plant_module="jsshybrid.heuristics.plant.lns",
     ),
 )
 

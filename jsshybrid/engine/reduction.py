@@ -1,5 +1,6 @@
 """The bare shop that methods work on, and the way back to the user's instance."""
 
+import copy
 from collections import defaultdict
 from functools import partial
 
@@ -36,11 +37,11 @@ class Reduction:
             self._predecessors[after].append(before)
         self.core = self._core(instance.precedences[~touches_instant]) if len(self._kept) else None
 
-    def restrict(self, schedule: Schedule) -> IntArray:
-        """The start times of the core's operations."""
-        return schedule.starts[self._kept]
+    def restrict(self, schedule: Schedule) -> tuple[IntArray, None]:
+        """The start times of the core's operations, which have no choice of machine."""
+        return schedule.starts[self._kept], None
 
-    def expand(self, starts: IntArray) -> Schedule:
+    def expand(self, starts: IntArray, machines: IntArray | None = None) -> Schedule:
         """The full schedule, with operations of duration zero as early as they can be."""
         full = self.instance.releases.copy()
         full[self._kept] = starts
@@ -84,3 +85,27 @@ class Reduction:
             else:
                 bridges += [(source, after) for source in sources]
         return np.array(bridges, np.int64).reshape(-1, 2)
+
+
+class Unreduced:
+    """In place of a `Reduction`, where every operation must stay: in a plant or a user's model."""
+
+    floor = 0
+
+    def __init__(self, instance: Instance, *, anonymous: bool) -> None:
+        self.instance = self.core = instance
+        if anonymous:
+            self.core = copy.copy(instance)
+            self.core.name, self.core.operation_labels, self.core.family_labels = "", None, None
+            self.core.job_labels = range(instance.job_count)
+            self.core.machine_labels = range(instance.machine_count)
+
+    def restrict(self, schedule: Schedule) -> tuple[IntArray, IntArray]:
+        return schedule.starts, schedule.machines
+
+    def expand(self, starts: IntArray, machines: IntArray | None = None) -> Schedule:
+        return Schedule(self.instance, starts, machines)
+
+
+def reduced(instance: Instance) -> Reduction | Unreduced:
+    return Unreduced(instance, anonymous=True) if instance.is_plant else Reduction(instance)

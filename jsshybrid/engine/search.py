@@ -10,8 +10,10 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.engine.budget import Budget
-from jsshybrid.engine.solution import Objective, Solution, Source, measure
+from jsshybrid.engine.solution import Clash, Solution, Source, measure
+from jsshybrid.features import MAKESPAN
 from jsshybrid.instance import Instance
+from jsshybrid.schedule import Schedule
 
 NO_MAKESPAN = 2**62
 
@@ -24,20 +26,13 @@ class Search:
     A method offers schedules, raises the bound and polls `stopped`; kernels poll `stop_flag`.
     """
 
-    def __init__(
-        self,
-        instance: Instance,
-        budget: Budget,
-        target: int = 0,
-        objective: Objective | None = None,
-    ) -> None:
+    def __init__(self, instance: Instance, budget: Budget, target: int = 0) -> None:
         self.instance = instance
         self.budget = budget
         self.target = target
-        self.objective = objective
         self.best: Solution | None = None
-        #: Whether it is proved that there is no schedule.
-        self.is_infeasible = False
+        #: Set once it is proved that there is no schedule.
+        self.clash: Clash | None = None
         #: Whether the user gave a schedule to start from.
         self.has_start = False
         #: No schedule is shorter.
@@ -46,6 +41,7 @@ class Search:
         self.iterations = 0
         self.workers_used = budget.workers
         self.history: list[tuple[float, int, int]] = []
+        self.value_history: list[tuple[float, int, int]] = []
         self.statistics: dict[str, Any] = {}
         self.stop_flag = np.zeros(1, np.uint8)
         self._claimed = 0
@@ -64,6 +60,15 @@ class Search:
         return NO_MAKESPAN if self.best is None else self.best.makespan
 
     @property
+    def value(self) -> int:
+        return NO_MAKESPAN if self.best is None else self.best.value
+
+    @property
+    def schedule(self) -> Schedule | None:
+        best = self.best
+        return None if best is None else Schedule(self.instance, best.starts, best.machines)
+
+    @property
     def incumbent(self) -> IntArray:
         """The start times of the best schedule so far, where there is known to be one."""
         if self.best is None:
@@ -73,18 +78,31 @@ class Search:
     @property
     def value_bound(self) -> int:
         """No schedule has a lower value."""
-        return self.lower_bound if self.objective is None else self._value_bound
+        return self.lower_bound if self.instance.objective == MAKESPAN else self._value_bound
 
     @property
     def goal(self) -> int:
         """The value at which the search ends: the bound, or the user's target."""
         return max(self.value_bound, self.target)
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether the value is proved optimal.
+
+        If that is not the makespan, the search does not stop by itself: the method should shorten
+        the plan briefly, and return.
+        """
+        return self.value <= self.value_bound
+
+    def prove_infeasible(self, clash: Clash) -> None:
+        """Note that there is no schedule, or a better reason for it. The method then returns."""
+        self.clash = clash
+
     def offer(
         self, starts: IntArray, machines: IntArray | None = None, *, source: Source = "method"
     ) -> bool:
         """Keep a copy of a feasible schedule if it is the best yet."""
-        solution = measure(self.instance, self.objective, starts, machines, source)
+        solution = measure(self.instance, starts, machines, source)
         with self._lock:
             if not solution.beats(self.best):
                 return False
@@ -94,7 +112,7 @@ class Search:
 
     def raise_value_bound(self, bound: int) -> None:
         """Note a proved lower bound on the optimal value."""
-        if self.objective is None:
+        if self.instance.objective == MAKESPAN:
             self.raise_bound(bound)
         with self._lock:
             if bound > self.value_bound:
@@ -218,6 +236,8 @@ class Search:
         if self.best is None:
             return
         self.history.append((self.elapsed, self.makespan, self.lower_bound))
-        if self.best.value <= self.goal:
+        self.value_history.append((self.elapsed, self.value, self.value_bound))
+        may_shorten = self.is_settled and self.makespan > self.lower_bound
+        if self.value <= self.goal and not may_shorten:
             # The supervisor passes this on to the solvers; a callback here could deadlock them.
             self.stop_flag[0] = 1

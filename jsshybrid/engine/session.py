@@ -14,14 +14,16 @@ import numpy as np
 
 from jsshybrid.checker import find_violations
 from jsshybrid.engine.budget import Budget
-from jsshybrid.engine.reduction import Reduction
+from jsshybrid.engine.reduction import Unreduced, reduced
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import Source
 from jsshybrid.engine.starts import feasible_start, stopgap_starts
 from jsshybrid.engine.supervision import Progress, supervise
 from jsshybrid.errors import NoScheduleError
+from jsshybrid.features import MAKESPAN
 from jsshybrid.instance import Instance
-from jsshybrid.result import SOURCE_KEY, Milestone, Result
+from jsshybrid.plant.objectives import value_of
+from jsshybrid.result import SOURCE_KEY, Milestone, Result, ValueMilestone
 from jsshybrid.schedule import Schedule
 from jsshybrid.timescale import Time
 
@@ -31,6 +33,7 @@ _SOURCES = {
     "inbox": "a schedule from the inbox",
     "stopgap": "only a stopgap, in which the jobs take turns",
 }
+_MAX_NAMED = 10
 
 _logger = logging.getLogger(__name__)
 
@@ -55,13 +58,15 @@ class Session:
         self.instance, self.method = instance, method
         self.parameters: Mapping[str, Any] = {}
         self.interrupted = False
-        goal = 0 if target is None else math.floor(instance.time_scale.to_ticks(target))
+        goal = 0 if target is None else math.floor(instance.value_scale.to_ticks(target))
         self.search = search = Search(instance, budget, goal)
-        self._reduction = None if as_given else Reduction(instance)
-        search.raise_bound(max(instance.machine_loads.max(), instance.job_loads.max()))
-        if self._reduction is not None:
-            search.instance = self._reduction.core or instance
-            search.raise_bound(self._reduction.floor)
+        self._reduction = Unreduced(instance, anonymous=False) if as_given else reduced(instance)
+        self._has_stopgap = not (as_given or instance.is_plant)
+        self._is_for_makespan = instance.objective == MAKESPAN
+        search.instance = self._reduction.core or instance
+        search.raise_bound(max(instance.machine_loads.max(), self._reduction.floor))
+        if not instance.is_plant:
+            search.raise_bound(instance.job_loads.max())
         if start is not None:
             search.has_start = True
             self._take(start, "start")
@@ -69,7 +74,7 @@ class Session:
     @property
     def has_work(self) -> bool:
         """False if every duration is zero, which leaves no core."""
-        return self._reduction is None or self._reduction.core is not None
+        return self._reduction.core is not None
 
     def run(
         self,
@@ -79,7 +84,7 @@ class Session:
         inbox: "queue.Queue[Schedule] | None" = None,
     ) -> None:
         """Run the task in the background, and tend to the caller's side meanwhile."""
-        search, units = self.search, self.instance.time_scale.to_units
+        search = self.search
 
         def tick() -> None:
             if stop is not None and stop.is_set():
@@ -87,8 +92,7 @@ class Session:
             while inbox is not None and not inbox.empty():
                 self._take(inbox.get(), "inbox")
             if on_progress is not None and search.best is not None:
-                best, bound = units(search.makespan), units(search.lower_bound)
-                on_progress(Progress(search.elapsed, best, bound, search.iterations, self.result))
+                on_progress(self._progress())
 
         if self.has_work:
             self.interrupted = supervise(search, task, tick) or (stop is not None and stop.is_set())
@@ -96,8 +100,10 @@ class Session:
     def finish(self) -> Result:
         """The result, with a notice if the schedule is not the method's own."""
         search = self.search
-        if search.best is None and self._reduction is not None and self.has_work:
+        if search.best is None and self._has_stopgap and self.has_work:
             search.offer(stopgap_starts(search.instance), source="stopgap")
+        if search.best is None and self.interrupted and self.has_work:
+            raise KeyboardInterrupt
         if search.best is not None and search.best.source != "method":
             if search.best.value <= search.goal:
                 reason = "had nothing to improve"
@@ -111,19 +117,20 @@ class Session:
         """How things stand. A schedule or bound that is wrong is a bug, and never gets out."""
         search, best, units = self.search, self.search.best, self.instance.time_scale.to_units
         if best is None and self.has_work:
-            raise NoScheduleError(
-                "there is no schedule"
-                if search.is_infeasible
-                else f"no schedule was found in {search.elapsed:.1f} s, though there may be one"
-            )
-        starts = np.empty(0, np.int64) if best is None else best.starts
-        reduction = self._reduction
-        schedule = reduction.expand(starts) if reduction else Schedule(self.instance, starts)
+            raise self._no_schedule()
+        solved = (np.empty(0, np.int64), None) if best is None else (best.starts, best.machines)
+        schedule = self._reduction.expand(*solved)
         for violation in find_violations(schedule):
             raise RuntimeError(f"bug: {self.method} made an infeasible schedule ({violation})")
         makespan, bound = int(schedule.ends.max()), search.lower_bound
-        if bound > makespan:
-            raise RuntimeError(f"bug: {self.method} claims the bound {bound} above {makespan}")
+        value, value_bound = value_of(self.instance, schedule.ends), search.value_bound
+        for reached, proved in ((makespan, bound), (value, value_bound)):
+            if proved > reached:
+                raise RuntimeError(f"bug: {self.method} claims the bound {proved} above {reached}")
+        in_terms = self.instance.value_scale.to_units
+        steps = zip(list(search.history), list(search.value_history), strict=False)
+        # A snapshot leaves out what other threads have found since it was taken.
+        past = [(step, state) for step, state in steps if (state[1], step[1]) >= (value, makespan)]
         source = {} if best is None or best.source == "method" else {SOURCE_KEY: best.source}
         return Result(
             schedule=schedule,
@@ -138,13 +145,44 @@ class Session:
             statistics=search.statistics | source,
             history=tuple(
                 Milestone(round(seconds, 4), units(length), units(proved))
-                for seconds, length, proved in list(search.history)
-                if length >= makespan
+                for (seconds, length, proved), _ in past
+            ),
+            objective_bound=0 if self._is_for_makespan else in_terms(value_bound),
+            objective_history=tuple(
+                ValueMilestone(round(seconds, 4), in_terms(reached), in_terms(proved))
+                for _, (seconds, reached, proved) in (() if self._is_for_makespan else past)
             ),
         )
+
+    def _progress(self) -> Progress:
+        search, instance = self.search, self.instance
+        units, in_terms = instance.time_scale.to_units, instance.value_scale.to_units
+        standing = in_terms(search.value), in_terms(search.value_bound)
+        return Progress(
+            search.elapsed,
+            units(search.makespan),
+            units(search.lower_bound),
+            search.iterations,
+            self.result,
+            instance.objective,
+            None if self._is_for_makespan else standing,
+        )
+
+    def _no_schedule(self) -> NoScheduleError:
+        if (clash := self.search.clash) is None:
+            return NoScheduleError(
+                f"no schedule was found in {self.search.elapsed:.1f} s; "
+                "it is not proved that there is none"
+            )
+        names = [self.instance.describe(operation) for operation in clash.operations[:_MAX_NAMED]]
+        if len(clash.operations) > _MAX_NAMED:
+            names.append(f"{len(clash.operations) - _MAX_NAMED} more")
+        listed = " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+        reason = f": {clash.reason.format(listed)}" if clash.reason else ""
+        message = f"it is proved that there is no schedule{reason}"
+        return NoScheduleError(message, proved=True, operations=clash.operations)
 
     def _take(self, given: Schedule | Result, source: Source) -> None:
         schedule = feasible_start(given, self.instance)
         if self.has_work:
-            starts = self._reduction.restrict(schedule) if self._reduction else schedule.starts
-            self.search.offer(starts, source=source)
+            self.search.offer(*self._reduction.restrict(schedule), source=source)

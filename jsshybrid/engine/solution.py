@@ -1,20 +1,19 @@
 """A schedule as a search holds it."""
 
-from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.instance import Instance
+from jsshybrid.plant.objectives import value_of
+from jsshybrid.schedule import Schedule
 
 #: Who made a schedule.
 Source = Literal["method", "opening", "start", "inbox", "stopgap"]
-#: The value, in ticks, of a schedule with these end times.
-Objective = Callable[[IntArray], int]
 
 
 class Solution(NamedTuple):
     starts: IntArray
-    #: The machine of each operation, where there was a choice.
+    #: The machine of each operation, in a plant.
     machines: IntArray | None
     value: int
     makespan: int
@@ -25,21 +24,19 @@ class Solution(NamedTuple):
         return other is None or (self.value, self.makespan) < (other.value, other.makespan)
 
 
+class Clash(NamedTuple):
+    """Why there is no schedule: a phrase with a `{}` for the operations, if any are known."""
+
+    reason: str = ""
+    operations: tuple[int, ...] = ()
+
+
 def measure(
-    instance: Instance,
-    objective: Objective | None,
-    starts: IntArray,
-    machines: IntArray | None,
-    source: Source,
+    instance: Instance, starts: IntArray, machines: IntArray | None, source: Source
 ) -> Solution:
-    """Without an objective, the value is the makespan."""
-    ends = starts + instance.durations
-    makespan = int(ends.max())
-    value = makespan if objective is None else objective(ends)
-    return Solution(
-        starts.astype("int64"),
-        machines if machines is None else machines.copy(),
-        value,
-        makespan,
-        source,
-    )
+    if not instance.is_plant:
+        makespan = int((starts + instance.durations).max())
+        return Solution(starts.astype("int64"), None, makespan, makespan, source)
+    schedule = Schedule(instance, starts, machines)
+    value, makespan = value_of(instance, schedule.ends), int(schedule.ends.max())
+    return Solution(schedule.starts, schedule.machines, value, makespan, source)

@@ -13,7 +13,7 @@ from jsshybrid.schedule import Schedule
 def feasible_start(given: Schedule | Result, instance: Instance) -> Schedule:
     if not isinstance(given, Schedule | Result):
         raise InputError(f"a start must be a Schedule or a Result, not {given!r}")
-    schedule = Schedule(instance, (given.schedule if isinstance(given, Result) else given).starts)
+    schedule = (given.schedule if isinstance(given, Result) else given).on(instance)
     for violation in find_violations(schedule):
         raise InputError(f"the start schedule is not feasible ({violation})")
     return schedule

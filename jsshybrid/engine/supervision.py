@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from jsshybrid.engine.search import Search
+from jsshybrid.features import MAKESPAN
 from jsshybrid.result import Result
 
 THREAD_NAME = "jsshybrid-search"
@@ -25,6 +26,17 @@ class Progress:
     lower_bound: int | float
     iterations: int
     result: Callable[[], Result] = field(repr=False)
+    objective: str = MAKESPAN
+    #: For an objective other than the makespan. Read `value` and `value_bound`.
+    standing: tuple[int | float, int | float] | None = None
+
+    @property
+    def value(self) -> int | float:
+        return self.makespan if self.standing is None else self.standing[0]
+
+    @property
+    def value_bound(self) -> int | float:
+        return self.lower_bound if self.standing is None else self.standing[1]
 
 
 def supervise(

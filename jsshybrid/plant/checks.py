@@ -21,7 +21,7 @@ _MAX_DATED_HOURS = 10**12
 
 
 def owner_of_each_machine(
-    instance: "Instance", parts: Sequence[Calendar] | Sequence[SetupTable], what: str
+    instance: "Instance", parts: Sequence[Calendar | SetupTable], what: str
 ) -> IntArray:
     """The index of each machine's calendar or table, or -1."""
     owners = np.full(instance.machine_count, -1)

@@ -1,0 +1,1 @@
+"""The methods as they run on plants."""
