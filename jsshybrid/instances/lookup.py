@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from pathlib import Path
 
 from jsshybrid.errors import blaming
 from jsshybrid.instance import Instance
@@ -33,6 +32,6 @@ def read(
     options = Options(format, None if member is None else str(member), columns or {})
     if not files.exists(path):
         return catalogue.load(path, options)
-    name = "stdin" if path == "-" else Path(path).stem
+    name = "stdin" if path == "-" else files.stem_of(path)
     with blaming(files.display_name(path)):
         return parse(files.load(path), name, files.display_name(path), options)

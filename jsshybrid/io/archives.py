@@ -1,5 +1,6 @@
-"""Zip files, xlsx among them, unpacked only within bounds."""
+"""Zip files, xlsx among them, and gzip files, unpacked only within bounds."""
 
+import gzip
 import io
 import zipfile
 from collections.abc import Iterator
@@ -28,13 +29,28 @@ def refusing_damage(what: str) -> Iterator[None]:
         raise InputError(f"the {what} is damaged or unsupported ({error})") from None
 
 
+def without_gzip(data: bytes) -> bytes:
+    """The content of a gzip file. Any other comes back as it is."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    limit = _unpacking_limit(data)
+    with refusing_damage("gzip file"), gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+        content = file.read(limit + 1)
+    if len(content) > limit:
+        raise InputError(f"it unpacks to more than the limit of {limit >> 20} MB")
+    return content
+
+
+def _unpacking_limit(data: bytes) -> int:
+    return min(MAX_UNPACKED_BYTES, max(_SMALL_BYTES, _MAX_PACKING_RATIO * len(data)))
+
+
 def open_zip(data: bytes) -> zipfile.ZipFile:
     """An archive that is safe to unpack, going by its directory."""
     with refusing_damage("zip file"):
         archive = zipfile.ZipFile(io.BytesIO(data))
     size = sum(entry.file_size for entry in archive.infolist())
-    limit = min(MAX_UNPACKED_BYTES, max(_SMALL_BYTES, _MAX_PACKING_RATIO * len(data)))
-    if size > limit:
+    if size > (limit := _unpacking_limit(data)):
         raise InputError(f"it unpacks to {size >> 20:,} MB, beyond the limit of {limit >> 20} MB")
     # Only deflate is unpacked in bounded steps, so only there a false size does no harm.
     if {e.compress_type for e in archive.infolist()} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:

@@ -19,7 +19,7 @@ _WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in ran
 _CODE_FENCE = re.compile(r"\A```\w*|```\s*\Z")
 _FOREIGN_FILES = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as plain .xlsx or CSV",
-    b"\x1f\x8b": "a gzip file; unpack it first",
+    b"\x1f\x8b": "a gzip file inside another archive; unpack it first",
     b"%PDF": "a PDF file; export the table as .xlsx or CSV",
 }
 

@@ -41,6 +41,7 @@ class Options:
 def parse(data: bytes, name: str, source: str, options: Options) -> Instance:
     """`name` is for an instance that brings none, and `source` is for notices."""
     layout = routing_layout(options.columns)
+    data = archives.without_gzip(data)
     if archives.is_zip(data) and not workbook.is_workbook(archive := archives.open_zip(data)):
         data, name, options = _unpack_member(archive, options)
     if archives.is_zip(data):

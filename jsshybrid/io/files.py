@@ -21,6 +21,12 @@ def display_name(path: StrPath) -> str:
     return "standard input" if path == "-" else os.fspath(path)
 
 
+def stem_of(path: StrPath) -> str:
+    """The name that a file gives to its instance: `shop` for shop.json and for shop.json.gz."""
+    path = Path(path)
+    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+
+
 def exists(path: StrPath) -> bool:
     """Whether there is something to read: a file, a pipe or `-`, but no folder."""
     try:

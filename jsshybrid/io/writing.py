@@ -4,18 +4,19 @@ from collections.abc import Mapping, Set
 from pathlib import Path
 
 from jsshybrid.errors import InputError, blaming
-from jsshybrid.features import FREE_ORDER, PLAIN, RELEASES, beyond
+from jsshybrid.features import BARE, FREE_ORDER, PLANT, RELEASES, beyond
 from jsshybrid.instance import Instance
 from jsshybrid.io import files
 from jsshybrid.io.benchmark_writing import dump_benchmark
 from jsshybrid.io.formats import TABLE_FORMATS, check_format
-from jsshybrid.io.json import native
+from jsshybrid.io.json import native_writing
 from jsshybrid.io.tables.writing import dump_routing, dump_schedule
 from jsshybrid.schedule import Schedule
 
 _TABLE_EXTENSIONS = {f".{format}": format for format in TABLE_FORMATS}
 _FEATURES: dict[str, Set[str]] = {
-    **dict.fromkeys(("json", *TABLE_FORMATS), PLAIN),
+    "json": PLANT,
+    **dict.fromkeys(TABLE_FORMATS, BARE),
     **dict.fromkeys(("jobshop", "taillard", "scheduleopt"), frozenset()),
     "openshop": {FREE_ORDER},
     "job-shop-lib": {RELEASES},
@@ -29,7 +30,7 @@ def dumps(instance: Instance, format: str) -> bytes:
         if excess := beyond(instance.features, _FEATURES[format]):
             raise InputError(f"it has {excess}")
         if format == "json":
-            return native.dump(instance)
+            return native_writing.dump(instance)
         return (dump_routing if format in TABLE_FORMATS else dump_benchmark)(instance, format)
     except InputError as error:
         cause = f"the {format} format cannot hold this shop: {error.cause}; json holds any shop"

@@ -72,10 +72,16 @@ def field(
     return checked(fields[key], kind, what)
 
 
+def sized(items: list[T], length: int, what: str) -> list[T]:
+    if len(items) != length:
+        raise InputError(f"{what} has {len(items)} entries instead of {length}")
+    return items
+
+
 def list_of(values: object, kind: type[T], what: str, length: int | None = None) -> list[T]:
     items = checked(values, list, what)
-    if length is not None and len(items) != length:
-        raise InputError(f"{what} has {len(items)} entries instead of {length}")
+    if length is not None:
+        sized(items, length, what)
     if set(map(type, items)) - {kind}:
         return [checked(item, kind, f"{what}[{index}]") for index, item in enumerate(items)]
     return items

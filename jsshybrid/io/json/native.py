@@ -2,77 +2,54 @@
 
 import itertools
 import logging
+import re
+from fractions import Fraction
 from typing import Any
-
-import numpy as np
 
 from jsshybrid.errors import InputError
 from jsshybrid.instance import MAX_OPERATIONS, Instance
-from jsshybrid.io.json.documents import dump_json, field, list_of
+from jsshybrid.io.json import native_plant
+from jsshybrid.io.json.documents import checked, field, list_of, sized
 from jsshybrid.timescale import TimeScale
 from jsshybrid.versions import check_version
 
 logger = logging.getLogger(__name__)
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+#: A job's lists of version 2, named as in `Instance`, and the type of their entries.
+OPERATION_COLUMNS = {
+    "families": int,
+    "lags": int,
+    "send_ahead": int,
+    "unbroken": bool,
+    "fixed": int,
+}
 
 _FIELDS = {"format_version", "name", "ticks_per_unit", "clock", "machines", "jobs"}
 _JOB_FIELDS = {"label", "operations", "machines", "durations", "releases", "precedences"}
-
-
-def dump(instance: Instance) -> bytes:
-    machines = list(instance.machine_labels)
-    head = {
-        "format_version": FORMAT_VERSION,
-        "name": instance.name,
-        "ticks_per_unit": instance.time_scale.ticks_per_unit,
-        "clock": instance.time_scale.clock,
-        "machines": len(machines) if machines == list(range(len(machines))) else machines,
-    }
-    return dump_json(head, jobs=[_dump_job(instance, job) for job in range(instance.job_count)])
-
-
-def _dump_job(instance: Instance, job: int) -> dict[str, object]:
-    first, end = instance.job_offsets[job : job + 2].tolist()
-    document: dict[str, object] = {}
-    if instance.job_labels[job] != job:
-        document["label"] = instance.job_labels[job]
-    if instance.operation_labels is not None:
-        document["operations"] = instance.operation_labels[first:end]
-    document["machines"] = instance.machines[first:end].tolist()
-    document["durations"] = instance.durations[first:end].tolist()
-    if instance.releases[first:end].any():
-        document["releases"] = instance.releases[first:end].tolist()
-    low, high = np.searchsorted(instance.precedences[:, 0], (first, end))
-    arcs = (instance.precedences[low:high] - first).tolist()
-    if arcs != [[position, position + 1] for position in range(end - first - 1)]:
-        document["precedences"] = arcs
-    return document
+_PLANT_JOB_FIELDS = {*OPERATION_COLUMNS, "parallel", "due", "weight"}
+_MAX_WEIGHT = Instance.weights.high
+_FRACTION = re.compile(r"[0-9]{1,12}/[1-9][0-9]{0,11}")
 
 
 def load(document: dict[str, Any], name: str, source: str) -> Instance:
     check_version(document.get("format_version"), FORMAT_VERSION)
     if "jobs" not in document and "operations" in document:
         raise InputError("this is a schedule, not an instance")
+    is_plant = document["format_version"] > 1
     given = list_of(field(document, "jobs", list), dict, "jobs")
-    jobs = [_load_job(job, f"jobs[{index}]") for index, job in enumerate(given)]
-    unknown = (document.keys() - _FIELDS) | (set().union(*given) - _JOB_FIELDS)
-    for key in sorted(unknown):
-        logger.warning("%s: the field %r was not used", source, key)
+    jobs = [_load_job(job, f"jobs[{index}]", is_plant) for index, job in enumerate(given)]
 
     def joined(key: str) -> list[Any]:
         return list(itertools.chain.from_iterable(job[key] for job in jobs))
 
-    for key in ("ticks_per_unit", "clock"):
-        if key in document and document[key] is None:
-            raise InputError(f"{key} is null, so the unit of time is unknown; give it a value")
-    scale = TimeScale(
-        field(document, "ticks_per_unit", int, default=1),
-        field(document, "clock", bool, default=False),
-    )
-    scale.check_range(scale.ticks_per_unit)
-    lengths = [len(job["durations"]) for job in jobs]
+    lengths = [len(job["releases"]) for job in jobs]
     firsts = itertools.accumulate(lengths, initial=0)
+    plant = {}
+    if is_plant:
+        plant = native_plant.plant_arguments(document, lengths) | _columns(given, lengths)
+        plant["option_counts"] = joined("option_counts")
+    _name_unused_fields(document, source, is_plant)
     return Instance(
         job_lengths=lengths,
         machines=joined("machines"),
@@ -86,21 +63,50 @@ def load(document: dict[str, Any], name: str, source: str) -> Instance:
         job_labels=[job.get("label", index) for index, job in enumerate(given)],
         machine_labels=_machine_labels(document.get("machines")),
         operation_labels=joined("operations") if any("operations" in j for j in given) else None,
-        time_scale=scale,
+        time_scale=_time_scale(document),
         name=field(document, "name", str, default=name),
+        **plant,
     )
 
 
-def _load_job(job: dict[str, Any], where: str) -> dict[str, Any]:
+def _name_unused_fields(document: dict[str, Any], source: str, is_plant: bool) -> None:
+    own, of_jobs = document.keys() - _FIELDS, set().union(*document["jobs"]) - _JOB_FIELDS
+    newer = (own & native_plant.FIELDS) | (of_jobs & _PLANT_JOB_FIELDS)
+    for key in sorted((own - native_plant.FIELDS) | (of_jobs - _PLANT_JOB_FIELDS)):
+        logger.warning("%s: the field %r was not used", source, key)
+    if not is_plant:
+        for key in sorted(newer):
+            logger.warning("%s: the field %r was not used; format_version 2 uses it", source, key)
+        return
+    for part, known in native_plant.PART_FIELDS.items():
+        for key in sorted(set().union(*document.get(part) or ()) - known):
+            logger.warning("%s: the field %r in %s was not used", source, key, part)
+
+
+def _time_scale(document: dict[str, Any]) -> TimeScale:
+    for key in ("ticks_per_unit", "clock"):
+        if key in document and document[key] is None:
+            raise InputError(f"{key} is null, so the unit of time is unknown; give it a value")
+    scale = TimeScale(
+        field(document, "ticks_per_unit", int, default=1),
+        field(document, "clock", bool, default=False),
+    )
+    scale.check_range(scale.ticks_per_unit)
+    return scale
+
+
+def _load_job(job: dict[str, Any], where: str, is_plant: bool) -> dict[str, Any]:
     """The job's lists, checked, with the defaults filled in."""
     length = len(field(job, "durations", list, where))
 
-    def numbers(key: str, default: list[int] | None = None) -> list[int]:
-        return list_of(field(job, key, list, where, default), int, f"{where}.{key}", length)
+    def entries(key: str, default: list[int] | None = None) -> list[Any]:
+        return sized(field(job, key, list, where, default), length, f"{where}.{key}")
 
-    operations = field(job, "operations", list, where, list(range(length)))
-    if len(operations) != length:
-        raise InputError(f"{where}.operations has {len(operations)} entries instead of {length}")
+    machines, durations, counts = entries("machines"), entries("durations"), [1] * length
+    if list in map(type, machines) or list in map(type, durations):
+        if not is_plant:
+            raise InputError(f"{where} lists alternative machines, which need format_version 2")
+        machines, durations, counts = _alternatives(machines, durations, where)
     arcs: Any = itertools.pairwise(range(length))
     if "precedences" in job:
         arcs = []
@@ -110,12 +116,85 @@ def _load_job(job: dict[str, Any], where: str) -> dict[str, Any]:
             if not all(0 <= position < length for position in arcs[-1]):
                 raise InputError(f"{what} must be two positions from 0 to {length - 1}")
     return {
-        "operations": operations,
-        "machines": numbers("machines"),
-        "durations": numbers("durations"),
-        "releases": numbers("releases", [0] * length),
+        "operations": entries("operations", list(range(length))),
+        "machines": list_of(machines, int, f"{where}.machines"),
+        "durations": list_of(durations, int, f"{where}.durations"),
+        "option_counts": counts,
+        "releases": list_of(entries("releases", [0] * length), int, f"{where}.releases"),
         "precedences": arcs,
     }
+
+
+def _alternatives(
+    machines: list[Any], durations: list[Any], where: str
+) -> tuple[list[int], list[int], list[int]]:
+    """The machines and durations laid end to end, and how many each operation has."""
+    all_machines, all_durations, counts = [], [], []
+    for index, (choice, times) in enumerate(zip(machines, durations, strict=True)):
+        own = _one_or_more(choice, f"{where}.machines[{index}]")
+        if not own:
+            raise InputError(f"{where}.machines[{index}] lists no machine")
+        what = f"{where}.durations[{index}]"
+        # One duration holds for all the machines.
+        repeats = 1 if isinstance(times, list) else len(own)
+        all_durations += sized(_one_or_more(times, what) * repeats, len(own), what)
+        all_machines += own
+        counts.append(len(own))
+    return all_machines, all_durations, counts
+
+
+def _one_or_more(value: object, what: str) -> list[int]:
+    return list_of(value, int, what) if isinstance(value, list) else [checked(value, int, what)]
+
+
+def _columns(jobs: list[dict[str, Any]], lengths: list[int]) -> dict[str, Any]:
+    """The fields of version 2 that some job has, as arguments of `Instance`."""
+    used, places = set().union(*jobs), [f"jobs[{index}]" for index in range(len(jobs))]
+    columns: dict[str, Any] = {
+        key: [
+            cell
+            for job, where, length in zip(jobs, places, lengths, strict=True)
+            for cell in _cells(job.get(key), kind, f"{where}.{key}", length)
+        ]
+        for key, kind in OPERATION_COLUMNS.items()
+        if key in used
+    }
+
+    def of_jobs(key: str) -> list[tuple[Any, str]]:
+        return [(job.get(key), f"{where}.{key}") for job, where in zip(jobs, places, strict=True)]
+
+    if "parallel" in used:
+        columns["parallel"] = [_or_null(cell, bool, what) for cell, what in of_jobs("parallel")]
+    if "due" in used:
+        columns["dues"] = [_or_null(cell, int, what) for cell, what in of_jobs("due")]
+    if "weight" in used:
+        columns["weights"] = [_weight(cell, what) for cell, what in of_jobs("weight")]
+    return columns
+
+
+def _cells(given: object, kind: type, what: str, length: int) -> list[Any]:
+    """One of a job's lists, in which null is the default."""
+    if given is None:
+        return [None] * length
+    cells = sized(checked(given, list, what), length, what)
+    if set(map(type, cells)) - {kind, type(None)}:
+        cells = [_or_null(cell, kind, f"{what}[{index}]") for index, cell in enumerate(cells)]
+    if -1 in cells:  # `Instance` would take it for the default.
+        raise InputError(f"{what}[{cells.index(-1)}] is negative; null stands for none")
+    return cells
+
+
+def _or_null(value: object, kind: type, what: str) -> Any:
+    return None if value is None else checked(value, kind, what)
+
+
+def _weight(value: object, what: str) -> float | Fraction:
+    if isinstance(value, str) and _FRACTION.fullmatch(value):
+        return Fraction(value)
+    weight = 1 if value is None else checked(value, float, what)
+    if not 0 <= weight <= _MAX_WEIGHT:
+        raise InputError(f"{what} must be from 0 to {_MAX_WEIGHT:,}, not {weight!s:.40}")
+    return weight
 
 
 def _machine_labels(machines: object) -> Any:

@@ -52,7 +52,7 @@ def read_result(path: files.StrPath, instance: Instance) -> Result:
     """Read a result's JSON back. The proof of its lower bound is not repeated."""
     source = files.display_name(path)
     with blaming(source):
-        document = load_json(decode(files.load(path), source))
+        document = load_json(decode(archives.without_gzip(files.load(path)), source))
         schedule = _complete_schedule(_table_of_json(document, source), instance)
         lower_bound = field(document, "lower_bound", float)
         if not 0 <= lower_bound <= schedule.makespan:
@@ -102,7 +102,7 @@ def _load_table(source: ScheduleSource) -> Table:
         return Table.from_dataframe(source, _LAYOUT)
     name = files.display_name(source)
     path, sheet = files.split_member(os.fspath(source))
-    data = files.load(path)
+    data = archives.without_gzip(files.load(path))
     if archives.is_zip(data):
         if not workbook.is_workbook(archive := archives.open_zip(data)):
             raise InputError("a schedule must be JSON, CSV or xlsx, not a zip file")

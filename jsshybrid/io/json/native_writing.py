@@ -1,0 +1,125 @@
+"""An instance as our own JSON, in the oldest version that holds it."""
+
+import itertools
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.features import BARE, MAKESPAN
+from jsshybrid.instance import Instance
+from jsshybrid.io.json.documents import dump_json
+from jsshybrid.io.json.native import FORMAT_VERSION, OPERATION_COLUMNS
+from jsshybrid.plant.calendars import Calendar
+from jsshybrid.plant.columns import NO_DUE_DATE
+from jsshybrid.plant.setups import SetupTable
+
+
+def dump(instance: Instance) -> bytes:
+    machines = list(instance.machine_labels)
+    is_bare = instance.features <= BARE
+    head = {
+        "format_version": 1 if is_bare else FORMAT_VERSION,
+        "name": instance.name,
+        "ticks_per_unit": instance.time_scale.ticks_per_unit,
+        "clock": instance.time_scale.clock,
+        "machines": len(machines) if machines == list(range(len(machines))) else machines,
+    }
+    jobs = [_job(instance, job) for job in range(instance.job_count)]
+    if is_bare:
+        return dump_json(head, jobs=jobs)
+
+    if instance.objective != MAKESPAN:
+        head["objective"] = instance.objective
+    if (origin := instance.origin) is not None:
+        by_minute = not origin.second and not origin.microsecond
+        head["origin"] = origin.isoformat(timespec="minutes" if by_minute else "auto")
+    if instance.family_labels is not None:
+        head["family_labels"] = list(instance.family_labels)
+    _add_operation_columns(instance, jobs)
+    _add_job_columns(instance, jobs)
+    parts = {
+        "links": _links(instance),
+        "setups": [_setup_table(table) for table in instance.setups],
+        "calendars": [_calendar(calendar) for calendar in instance.calendars],
+    }
+    return dump_json(head, jobs=jobs, **{key: items for key, items in parts.items() if items})
+
+
+def choices_of(instance: Instance, values: IntArray, first: int, end: int) -> list[Any]:
+    """For some operations the value of the only option, or a list with those of several."""
+    if not instance.has_alternatives:
+        return list(values[first:end].tolist())
+    spans = itertools.pairwise(instance.option_offsets[first : end + 1].tolist())
+    return [values[low if high == low + 1 else slice(low, high)].tolist() for low, high in spans]
+
+
+def _job(instance: Instance, job: int) -> dict[str, object]:
+    first, end = instance.job_offsets[job : job + 2].tolist()
+    document: dict[str, object] = {}
+    if instance.job_labels[job] != job:
+        document["label"] = instance.job_labels[job]
+    if instance.operation_labels is not None:
+        document["operations"] = instance.operation_labels[first:end]
+    document["machines"] = choices_of(instance, instance.option_machines, first, end)
+    document["durations"] = choices_of(instance, instance.option_durations, first, end)
+    if instance.releases[first:end].any():
+        document["releases"] = instance.releases[first:end].tolist()
+    low, high = np.searchsorted(instance.precedences[:, 0], (first, end))
+    arcs = (instance.precedences[low:high] - first).tolist()
+    if arcs != [[position, position + 1] for position in range(end - first - 1)]:
+        document["precedences"] = arcs
+    return document
+
+
+def _add_operation_columns(instance: Instance, jobs: list[dict[str, object]]) -> None:
+    offsets = instance.job_offsets.tolist()
+    for key in OPERATION_COLUMNS:
+        default, values = getattr(Instance, key).default, getattr(instance, key)
+        cells = [None if value < 0 else value for value in values.tolist()]
+        for job in np.unique(instance.jobs[values != default]).tolist():
+            jobs[job][key] = cells[offsets[job] : offsets[job + 1]]
+
+
+def _add_job_columns(instance: Instance, jobs: list[dict[str, object]]) -> None:
+    columns = instance.parallel.tolist(), instance.dues.tolist(), instance.weights.tolist()
+    for document, is_parallel, due, weight in zip(jobs, *columns, strict=True):
+        if is_parallel:
+            document["parallel"] = True
+        if due != NO_DUE_DATE:
+            document["due"] = due
+        if weight != instance.weight_scale:
+            document["weight"] = _weight(Fraction(weight, instance.weight_scale))
+
+
+def _weight(weight: Fraction) -> int | float | str:
+    """A third has no decimal, and is written as "1/3"."""
+    if weight.denominator == 1:
+        return weight.numerator
+    return float(weight) if Fraction(Decimal(repr(float(weight)))) == weight else str(weight)
+
+
+def _links(instance: Instance) -> list[Any]:
+    jobs = instance.jobs[instance.links]
+    positions = instance.links - instance.job_offsets[jobs]
+    return list(np.stack((jobs, positions), axis=2).reshape(-1, 4).tolist())
+
+
+def _setup_table(table: SetupTable) -> dict[str, object]:
+    document = {"machines": table.machines.tolist(), "times": table.times.tolist()}
+    if table.initial.any():
+        document["initial"] = table.initial.tolist()
+    return document | {"unbroken": True} if table.unbroken else document
+
+
+def _calendar(calendar: Calendar) -> dict[str, object]:
+    document = {"machines": calendar.machines.tolist()}
+    if calendar.period is not None:
+        document["period"] = int(calendar.period)
+    if calendar.shifts is not None:
+        document["shifts"] = calendar.shifts.tolist()
+    if len(calendar.downtime):
+        document["downtime"] = calendar.downtime.tolist()
+    return document
