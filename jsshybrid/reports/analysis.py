@@ -1,16 +1,30 @@
-"""What a schedule says about its shop: the critical path and the machines' use."""
+"""What a schedule says about its machines: their work, changeovers and time off."""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jsshybrid.arrays import IntArray
+from jsshybrid.arrays import IntArray, groups_of, totals_by
+from jsshybrid.checker import changeovers_of
 from jsshybrid.errors import InputError
+from jsshybrid.plant.calendars import WorkingTime
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 
 FloatArray = NDArray[np.float64]
 
-_NONE = -1
+
+class Spans(NamedTuple):
+    """Stretches of time, in ticks, each on one machine."""
+
+    machines: IntArray
+    begins: IntArray
+    ends: IntArray
+
+
+NO_SPANS = Spans(*np.empty((3, 0), np.int64))
 
 
 def schedule_of(subject: Result | Schedule) -> Schedule:
@@ -20,39 +34,78 @@ def schedule_of(subject: Result | Schedule) -> Schedule:
     return subject.schedule if isinstance(subject, Result) else subject
 
 
-def critical_path(schedule: Schedule) -> IntArray:
-    """A chain of operations up to the makespan, each starting just as the one before it ends.
-
-    It begins at time zero or at a release, unless the schedule has needless idle time.
-    """
-    instance = schedule.instance
-    # On a tie the machine's arc wins, which keeps the path in long blocks.
-    held_by = np.full(instance.operation_count, _NONE)
-    for before, after in (
-        _neighbours(schedule, instance.jobs),
-        instance.precedences.T,
-        _neighbours(schedule, instance.machines),
-    ):
-        tight = schedule.ends[before] == schedule.starts[after]
-        held_by[after[tight]] = before[tight]
-
-    path = [int(schedule.ends.argmax())]
-    while held_by[path[-1]] != _NONE:
-        path.append(int(held_by[path[-1]]))
-    return np.array(path[::-1], np.int64)
+def work_before(schedule: Schedule, operations: IntArray, times: IntArray) -> IntArray:
+    """For how long each operation's machine has worked by a time."""
+    return _by_calendar(WorkingTime.work_before, schedule, operations, times)
 
 
-def _neighbours(schedule: Schedule, resources: IntArray) -> tuple[IntArray, IntArray]:
-    """The pairs of operations that follow each other directly on a machine or in a job."""
-    busy = np.flatnonzero(schedule.instance.durations)
-    queue = busy[np.lexsort((schedule.starts[busy], resources[busy]))]
-    shared = resources[queue[:-1]] == resources[queue[1:]]
-    return queue[:-1][shared], queue[1:][shared]
+def time_of(schedule: Schedule, operations: IntArray, work: IntArray) -> IntArray:
+    """The tick at which each operation's machine goes on, after so much work."""
+    return _by_calendar(WorkingTime.time_of, schedule, operations, work)
+
+
+def _by_calendar(
+    convert: Callable[[WorkingTime, IntArray], IntArray],
+    schedule: Schedule,
+    operations: IntArray,
+    values: IntArray,
+) -> IntArray:
+    instance, converted = schedule.instance, values.copy()
+    if instance.calendars:
+        calendars = instance.calendar_of[schedule.machines[operations]]
+        # An operation of duration zero ignores its machine's calendar.
+        for calendar, own in groups_of(np.where(schedule.durations[operations], calendars, -1)):
+            converted[own] = convert(instance.working_times[calendar], values[own])
+    return converted
+
+
+def changeover_times(schedule: Schedule) -> IntArray:
+    """The ticks of changeover before each operation."""
+    if not schedule.instance.setups:
+        return np.zeros_like(schedule.starts)
+    return changeovers_of(schedule, np.flatnonzero(schedule.durations))[1]
+
+
+def changeover_spans(schedule: Schedule) -> Spans:
+    """Each changeover as late as it can be."""
+    needed = changeover_times(schedule)
+    operations = np.flatnonzero(needed)
+    done = work_before(schedule, operations, schedule.starts[operations])
+    begins = time_of(schedule, operations, done - needed[operations])
+    return Spans(schedule.machines[operations], begins, time_of(schedule, operations, done - 1) + 1)
+
+
+def time_off(schedule: Schedule, most: int) -> Spans:
+    """When the machines in use do not work, up to the makespan. Empty if that is too often."""
+    instance, end = schedule.instance, int(schedule.ends.max())
+    used = np.unique(schedule.machines).tolist() if instance.calendars else []
+    times = {machine: instance.working_times[instance.calendar_of[machine]] for machine in used}
+    if not times or sum(time.count_until(end) for time in times.values()) > most:
+        return NO_SPANS
+    parts = []
+    for machine, time in times.items():
+        gaps = np.concatenate(([0], time.stretches_until(end).ravel(), [end])).reshape(-1, 2)
+        parts.append(np.insert(gaps[gaps[:, 0] < gaps[:, 1]], 0, machine, axis=1))
+    return Spans(*np.concatenate(parts).T)
+
+
+def busy_times(schedule: Schedule) -> IntArray:
+    """The ticks of work and changeovers on each machine."""
+    work = schedule.durations + changeover_times(schedule)
+    return totals_by(schedule.machines, work, schedule.instance.machine_count)
 
 
 def utilisation(schedule: Schedule) -> FloatArray:
-    """The share of the makespan for which each machine works."""
-    return schedule.instance.machine_loads / max(int(schedule.ends.max()), 1)
+    """The share of its working time up to the makespan for which each machine is busy."""
+    instance, end = schedule.instance, max(int(schedule.ends.max()), 0)
+    available = np.array([time.work_before([end])[0] for time in instance.working_times])
+    shares: FloatArray = busy_times(schedule) / available[instance.calendar_of].clip(1)
+    return shares
+
+
+def utilisation_basis(schedule: Schedule) -> str:
+    """What `utilisation` is a share of."""
+    return "its working time" if schedule.instance.calendars else "the makespan"
 
 
 def load_map(schedule: Schedule, rows: IntArray, max_bands: int, periods: int) -> FloatArray:

@@ -21,9 +21,17 @@ from rich.cells import cell_len
 from jsshybrid.arrays import IntArray
 from jsshybrid.instance import Label
 from jsshybrid.reports import style
-from jsshybrid.reports.analysis import FloatArray, critical_path, load_map, schedule_of
+from jsshybrid.reports.analysis import (
+    FloatArray,
+    Spans,
+    changeover_spans,
+    load_map,
+    schedule_of,
+    time_off,
+)
+from jsshybrid.reports.critical_path import critical_path
 from jsshybrid.reports.summary import describe_shop, verdict
-from jsshybrid.reports.text import printable
+from jsshybrid.reports.text import printable, value_text
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 from jsshybrid.timescale import TimeScale
@@ -51,11 +59,13 @@ class _Grouping(NamedTuple):
     noun: str
     labels: Sequence[Label]
     of_operation: IntArray
+    #: Their indices in the instance, in order.
+    used: IntArray
 
     @classmethod
     def of(cls, noun: str, labels: Sequence[Label], indices: IntArray) -> "_Grouping":
         used, of_operation = np.unique(indices, return_inverse=True)
-        return cls(noun, [labels[index] for index in used.tolist()], of_operation)
+        return cls(noun, [labels[index] for index in used.tolist()], of_operation, used)
 
     def name(self, index: int) -> str:
         return _shortened(self.labels[index], _MAX_LABEL_LENGTH)
@@ -87,9 +97,13 @@ def image_bytes(figure: Figure, kind: str) -> bytes:
 class _Chart:
     def __init__(self, schedule: Schedule, by: style.Rows) -> None:
         instance = schedule.instance
-        machines = _Grouping.of("Machine", instance.machine_labels, instance.machines)
+        machines = _Grouping.of("Machine", instance.machine_labels, schedule.machines)
         jobs = _Grouping.of("Job", instance.job_labels, instance.jobs)
-        self.schedule = schedule
+        self.schedule, self.by = schedule, by
+        #: The legend's entries for what is not an operation.
+        self.keys = {
+            "Critical path": Patch(facecolor="none", edgecolor=style.CRITICAL, linewidth=1.4)
+        }
         self.rows, self.colours = (machines, jobs) if by == "machine" else (jobs, machines)
         self.starts = schedule.starts / float(instance.time_scale.ticks_per_unit)
         self.ends = schedule.ends / float(instance.time_scale.ticks_per_unit)
@@ -122,6 +136,8 @@ class _Chart:
         if len(self.starts) <= style.MAX_BARS:
             self._draw_bars(path)
             self._label_bars()
+            if self.by == "machine":
+                self._draw_machine_states()
         else:
             self._draw_load(path)
         self._draw_frame()
@@ -129,13 +145,24 @@ class _Chart:
         self._draw_legend()
 
     def _outlines(self, operations: IntArray) -> FloatArray:
-        left, right = self.starts[operations], self.ends[operations]
-        top = self.rows.of_operation[operations] - _BAR_HEIGHT / 2
-        bottom = top + _BAR_HEIGHT
-        return np.transpose([(left, top), (right, top), (right, bottom), (left, bottom)], (2, 0, 1))
+        rows = self.rows.of_operation[operations]
+        return _boxes(self.starts[operations], self.ends[operations], rows, _BAR_HEIGHT)
+
+    def _draw_machine_states(self) -> None:
+        changeovers, off = changeover_spans(self.schedule), time_off(self.schedule, style.MAX_BARS)
+        self._draw_spans("Changeover", changeovers, _BAR_HEIGHT / 2, facecolor=style.CHANGEOVER)
+        self._draw_spans("Not working", off, 1, facecolor=(style.TIME_OFF, style.TIME_OFF_OPACITY))
+
+    def _draw_spans(self, name: str, spans: Spans, height: float, facecolor: Any) -> None:
+        if len(spans.machines):
+            unit = float(self.schedule.instance.time_scale.ticks_per_unit)
+            rows = np.searchsorted(self.rows.used, spans.machines)
+            boxes = list(_boxes(spans.begins / unit, spans.ends / unit, rows, height))
+            self.axes.add_collection(PolyCollection(boxes, facecolors=[facecolor], label=name))
+            self.keys[name] = Patch(facecolor=facecolor)
 
     def _draw_bars(self, path: IntArray) -> None:
-        busy = np.flatnonzero(self.schedule.instance.durations)
+        busy = np.flatnonzero(self.schedule.durations)
         colours = to_rgba_array(style.PALETTE)[self.colours.of_operation % len(style.PALETTE)]
         # Edges shrink with the bars, so that they never hide them.
         typical = np.median(self._points(busy)) if len(busy) else 0
@@ -160,7 +187,7 @@ class _Chart:
             )
         )
         self._link_rows(path, max(edge, 0.4))
-        instant = np.flatnonzero(self.schedule.instance.durations == 0)
+        instant = np.flatnonzero(self.schedule.durations == 0)
         rows = self.rows.of_operation[instant]
         self.axes.scatter(self.starts[instant], rows, 30 * edge, style.MUTED, marker="D", zorder=3)
 
@@ -169,9 +196,11 @@ class _Chart:
         rows = self.rows.of_operation[path]
         jumps = np.flatnonzero(np.diff(rows))
         if len(jumps) <= _MAX_LINKS:
-            times, here, there = self.ends[path[jumps]], rows[jumps], rows[jumps + 1]
+            before, after = path[jumps], path[jumps + 1]
+            here, there, arrivals = rows[jumps], rows[jumps + 1], self.starts[after]
             inset = np.sign(there - here) * _BAR_HEIGHT / 2
-            links = np.transpose([(times, here + inset), (times, there - inset)], (2, 0, 1))
+            departures = np.minimum(self.ends[before], arrivals)
+            links = np.transpose([(departures, here + inset), (arrivals, there - inset)], (2, 0, 1))
             self.axes.add_collection(
                 LineCollection(list(links), colors=style.CRITICAL, linewidths=width, linestyles=":")
             )
@@ -255,7 +284,7 @@ class _Chart:
 
     def _draw_titles(self, quality: str) -> None:
         instance = self.schedule.instance
-        title = f"makespan {instance.time_scale.format(self.schedule.ends.max())}"
+        title = value_text(self.schedule.value, instance)
         if instance.name:
             title = f"{_shortened(instance.name, _MAX_TITLE_LENGTH)}: {title}"
         self.axes.set_title(title, loc="left", pad=20, fontsize=12, fontweight="bold", **self.text)
@@ -270,8 +299,7 @@ class _Chart:
         )
 
     def _draw_legend(self) -> None:
-        handles = [Patch(facecolor="none", edgecolor=style.CRITICAL, linewidth=1.4)]
-        names = ["Critical path"]
+        handles, names = list(self.keys.values()), list(self.keys)
         count = len(self.colours.labels)
         if count <= len(style.PALETTE) and len(self.starts) <= style.MAX_BARS:
             handles += [Patch(facecolor=colour) for colour in style.PALETTE[:count]]
@@ -292,6 +320,11 @@ class _Chart:
         for text in legend.get_texts():
             text.set(**self.text)
         self.figure.set_figheight(self.height + 1.45 + 0.18 * lines)
+
+
+def _boxes(left: FloatArray, right: FloatArray, rows: IntArray, height: float) -> FloatArray:
+    top, bottom = rows - height / 2, rows + height / 2
+    return np.transpose([(left, top), (right, top), (right, bottom), (left, bottom)], (2, 0, 1))
 
 
 def _shortened(label: object, length: int) -> str:

@@ -33,14 +33,17 @@ def _head(subject: Result | Schedule) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "instance": subject.instance.name,
         "makespan": subject.makespan,
+        "objective": subject.instance.objective,
+        "value": subject.value,
     }
 
 
 def _operation_lines(schedule: Schedule) -> Iterator[str]:
     quoted = functools.cache(json.dumps)
     columns = schedule.to_columns()
-    for job, operation, machine, start, end in zip(*columns.values(), strict=True):
+    for job, operation, machine, start, end, *dates in zip(*columns.values(), strict=True):
+        dated = f', "starts_at": "{dates[0]}", "ends_at": "{dates[1]}"' if dates else ""
         yield (
             f'    {{"job": {quoted(job)}, "operation": {quoted(operation)}, '
-            f'"machine": {quoted(machine)}, "start": {start}, "end": {end}}}'
+            f'"machine": {quoted(machine)}, "start": {start}, "end": {end}{dated}}}'
         )

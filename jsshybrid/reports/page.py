@@ -8,11 +8,11 @@ from string import Template
 from typing import Any
 
 from jsshybrid import __version__
-from jsshybrid.reports import style
-from jsshybrid.reports.analysis import critical_path, schedule_of, utilisation
+from jsshybrid.reports import analysis, style
+from jsshybrid.reports.critical_path import critical_path
 from jsshybrid.reports.summary import facts
-from jsshybrid.reports.text import printable
-from jsshybrid.result import Milestone, Result
+from jsshybrid.reports.text import objective_name, printable
+from jsshybrid.result import Result, ValueMilestone
 from jsshybrid.schedule import Schedule
 
 _TILE = "<div><dt>{}</dt><dd><strong>{}</strong>{}</dd></div>"
@@ -29,6 +29,7 @@ def report_html(subject: Result | Schedule, by: style.Rows) -> str:
     return Template(_asset("report.html")).substitute(
         title=html.escape(shop.value),
         shop=html.escape(shop.detail),
+        objective=objective_name(subject.instance).capitalize(),
         facts="".join(_TILE.format(*map(html.escape, fact)) for fact in tiles),
         version=__version__,
         css=_asset("report.css"),
@@ -56,14 +57,21 @@ def _asset(name: str) -> str:
     return resources.files("jsshybrid.reports").joinpath("assets", name).read_text("utf-8")
 
 
-def _history(subject: Result | Schedule) -> list[Milestone]:
+def _history(subject: Result | Schedule) -> list[ValueMilestone]:
     if isinstance(subject, Schedule):
         return []
-    return [*subject.history, Milestone(subject.seconds, subject.makespan, subject.lower_bound)]
+    return [
+        *subject.value_history,
+        ValueMilestone(subject.seconds, subject.value, subject.value_bound),
+    ]
+
+
+def _listed(spans: analysis.Spans) -> list[tuple[int, ...]]:
+    return list(zip(*(column.tolist() for column in spans), strict=True))
 
 
 def _page_data(subject: Result | Schedule, by: style.Rows) -> dict[str, Any]:
-    schedule, instance = schedule_of(subject), subject.instance
+    schedule, instance = analysis.schedule_of(subject), subject.instance
     steps = instance.operation_labels
     return {
         "by": by,
@@ -73,14 +81,20 @@ def _page_data(subject: Result | Schedule, by: style.Rows) -> dict[str, Any]:
             "operation": None if steps is None else [printable(label) for label in steps],
         },
         "job": instance.jobs.tolist(),
-        "machine": instance.machines.tolist(),
+        "machine": schedule.machines.tolist(),
         "start": schedule.starts.tolist(),
-        "duration": instance.durations.tolist(),
+        "duration": (schedule.ends - schedule.starts).tolist(),
+        "work": schedule.durations.tolist() if instance.calendars else None,
+        "changeovers": _listed(analysis.changeover_spans(schedule)),
+        "timeOff": _listed(analysis.time_off(schedule, style.MAX_BARS)),
         "ticksPerUnit": instance.time_scale.ticks_per_unit,
         "clock": instance.time_scale.clock,
         "makespan": schedule.makespan,
         "critical": critical_path(schedule).tolist(),
-        "utilisation": utilisation(schedule).round(4).tolist(),
+        "utilisation": analysis.utilisation(schedule).round(4).tolist(),
+        "utilisationBasis": analysis.utilisation_basis(schedule),
+        "objective": objective_name(instance).capitalize(),
+        "valueInHours": instance.value_scale.clock,
         "history": _history(subject),
         "maxBars": style.MAX_BARS,
         "palette": style.PALETTE,
@@ -90,5 +104,8 @@ def _page_data(subject: Result | Schedule, by: style.Rows) -> dict[str, Any]:
             "grid": style.GRID,
             "accent": style.ACCENT,
             "critical": style.CRITICAL,
+            "changeover": style.CHANGEOVER,
+            "timeOff": style.TIME_OFF,
         },
+        "timeOffOpacity": style.TIME_OFF_OPACITY,
     }

@@ -5,9 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from jsshybrid.checker import find_violations
+from jsshybrid.features import DUE_DATES, MAKESPAN
 from jsshybrid.instance import Instance
-from jsshybrid.reports.analysis import critical_path, utilisation
-from jsshybrid.reports.text import counted, percent, printable, table_lines, time_text
+from jsshybrid.plant.columns import NO_DUE_DATE
+from jsshybrid.reports import analysis
+from jsshybrid.reports.critical_path import critical_path
+from jsshybrid.reports.text import (
+    WIDEST_GAP,
+    counted,
+    objective_name,
+    percent,
+    printable,
+    table_lines,
+    time_text,
+)
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 
@@ -30,26 +41,37 @@ def describe_shop(instance: Instance) -> str:
         counted(instance.machine_count, "machine"),
         counted(instance.operation_count, "operation"),
     )
-    return f"{instance.kind} shop, {', '.join(sizes)}"
+    kind = "plant" if instance.is_plant else f"{instance.kind} shop"
+    return ", ".join((kind, *sizes))
 
 
 def verdict(subject: Result | Schedule) -> str:
-    """How good the makespan is known to be."""
+    """How good the value is known to be."""
     if isinstance(subject, Schedule):
         return "not feasible" if any(find_violations(subject)) else "feasible"
-    if subject.status == "optimal" or subject.lower_bound == 0:
+    if subject.status == "optimal":
         return subject.status
+    if subject.gap > WIDEST_GAP:
+        return "feasible; the bound is too weak to judge it"
     return f"at most {percent(subject.gap)} above optimal"
 
 
 def facts(subject: Result | Schedule) -> list[Fact]:
-    instance, scale = subject.instance, subject.instance.time_scale
-    shop = Fact("Instance", printable(instance.name) or "unnamed", describe_shop(instance))
-    makespan = Fact("Makespan", time_text(subject.makespan, scale), verdict(subject))
-    if isinstance(subject, Schedule):
-        return [shop, makespan, _bottleneck(subject)]
-    bound = Fact("Lower bound", time_text(subject.lower_bound, scale), "no schedule can be shorter")
-    return [shop, makespan, bound, _bottleneck(subject.schedule), _effort(subject)]
+    instance, schedule = subject.instance, analysis.schedule_of(subject)
+    value = time_text(subject.value, instance.value_scale)
+    found = [
+        Fact("Instance", printable(instance.name) or "unnamed", describe_shop(instance)),
+        Fact(objective_name(instance).capitalize(), value, verdict(subject)),
+    ]
+    if isinstance(subject, Result):
+        found.append(_bound(subject))
+    if DUE_DATES in instance.features:
+        found.append(_punctuality(schedule))
+    if instance.objective != MAKESPAN:
+        makespan = time_text(subject.makespan, instance.time_scale)
+        found.append(Fact("Makespan", makespan, "when the last operation ends"))
+    found.append(_bottleneck(schedule))
+    return [*found, _effort(subject)] if isinstance(subject, Result) else found
 
 
 def summary_lines(result: Result) -> list[str]:
@@ -60,14 +82,34 @@ def summary_lines(result: Result) -> list[str]:
     return [*table_lines(_timetable(result.schedule), "<<<>><"), "", *summary]
 
 
+def _bound(result: Result) -> Fact:
+    bound = time_text(result.value_bound, result.instance.value_scale)
+    better = "shorter" if result.objective == MAKESPAN else "better"
+    return Fact("Lower bound", bound, f"no schedule can be {better}")
+
+
+def _punctuality(schedule: Schedule) -> Fact:
+    instance, tardiness = schedule.instance, schedule.tardiness
+    dated = counted(int(np.count_nonzero(instance.dues != NO_DUE_DATE)), "job")
+    worst = int(tardiness.argmax())
+    detail = (
+        f"the latest is job {printable(instance.job_labels[worst])}, "
+        f"by {instance.time_scale.format(tardiness[worst])}"
+    )
+    late = f"{np.count_nonzero(tardiness):,} of {dated} late"
+    return Fact("Due dates", late, detail if tardiness.any() else "all are met")
+
+
 def _bottleneck(schedule: Schedule) -> Fact:
-    instance = schedule.instance
-    machine = int(instance.machine_loads.argmax())
-    load = instance.time_scale.format(instance.machine_loads[machine])
+    instance, shares = schedule.instance, analysis.utilisation(schedule)
+    machine, time = int(shares.argmax()), instance.time_scale.format
+    busy = f"busy for {time(analysis.busy_times(schedule)[machine])}"
+    if changing := analysis.changeover_times(schedule)[schedule.machines == machine].sum():
+        busy += f" with {time(changing)} of changeovers"
     return Fact(
         "Bottleneck",
         f"machine {printable(instance.machine_labels[machine])}",
-        f"busy for {load}, {utilisation(schedule)[machine]:.0%} of the makespan",
+        f"{busy}, {shares[machine]:.0%} of {analysis.utilisation_basis(schedule)}",
     )
 
 
@@ -85,13 +127,13 @@ def _timetable(schedule: Schedule) -> list[tuple[object, ...]]:
     rows: list[tuple[object, ...]] = [("Machine", "Job", "Operation", "Start", "End", "")]
     rows.extend(
         (
-            instance.machine_labels[instance.machines[operation]],
+            instance.machine_labels[schedule.machines[operation]],
             instance.job_labels[instance.jobs[operation]],
             instance.operation_label(operation),
             time(schedule.starts[operation]),
             time(schedule.ends[operation]),
             "critical" if operation in critical else "",
         )
-        for operation in np.lexsort((schedule.ends, schedule.starts, instance.machines)).tolist()
+        for operation in np.lexsort((schedule.ends, schedule.starts, schedule.machines)).tolist()
     )
     return rows

@@ -5,8 +5,14 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from jsshybrid.features import MAKESPAN, MAX_TARDINESS, WEIGHTS
+
 if TYPE_CHECKING:
+    from jsshybrid.instance import Instance
     from jsshybrid.timescale import TimeScale
+
+#: A wider gap, in percent, says more about the bound than about the schedule.
+WIDEST_GAP = 100
 
 # Control characters, line breaks, changes of writing direction, and what XML or UTF-8 cannot hold.
 _UNPRINTABLE = re.compile(
@@ -25,9 +31,22 @@ def time_text(time: float, scale: "TimeScale") -> str:
     return scale.format(int(ticks)) if ticks.denominator == 1 else str(time)
 
 
+def objective_name(instance: "Instance") -> str:
+    is_weighted = WEIGHTS in instance.features and instance.objective not in (
+        MAKESPAN,
+        MAX_TARDINESS,
+    )
+    return "weighted " * is_weighted + instance.objective.replace("-", " ")
+
+
+def value_text(value: float, instance: "Instance") -> str:
+    """A value with its objective's name: makespan 930, or weighted tardiness 6:15."""
+    return f"{objective_name(instance)} {time_text(value, instance.value_scale)}"
+
+
 def percent(gap: float) -> str:
     """A gap in percent, rounded up so that "at most" stays true."""
-    return f"{math.ceil(round(gap * 100, 9)) / 100:.2f}%" if math.isfinite(gap) else "unknown"
+    return f"{math.ceil(round(gap * 100, 9)) / 100:.2f}%"
 
 
 def counted(count: int, noun: str) -> str:

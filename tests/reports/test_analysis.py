@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 
 import jsshybrid as jss
-from jsshybrid.reports.analysis import critical_path
+from jsshybrid.reports.critical_path import critical_path
 from jsshybrid.reports.summary import facts
 from jsshybrid.reports.text import percent, printable, table_lines
 from tests.shops import shops

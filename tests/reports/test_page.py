@@ -11,6 +11,7 @@ from urllib.parse import unquote
 import pytest
 
 import jsshybrid as jss
+from tests.small_plants import paint_plan
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 FLAGS = [
@@ -83,3 +84,20 @@ def test_a_huge_shop_shows_its_load_until_one_zooms_in(huge, tmp_path):
     assert (seen["before"], seen["load"]) == (0, [[1, 1], [1, 0]])
     assert seen["after"] == pytest.approx(800, abs=50)
     assert seen["charts"] == ["Schedule", "Machine utilisation"]
+
+
+def test_a_plant_shows_its_objective_changeovers_and_pauses(tmp_path):
+    run = {"method": "m", "seconds": 1, "iterations": 1, "seed": 0}
+    result = jss.Result(schedule=paint_plan(), lower_bound=8, objective_bound=4, **run)
+    steps = """
+        seen.keys = texts("#gantt .legendtext");
+        seen.curves = element("history").data.map((curve) => [curve.name, ...curve.y]);
+        seen.rows = gantt.data[0].y;
+        await hover(9, 0);
+        seen.tooltip = element("tooltip").textContent;
+    """
+    seen = visit(result, tmp_path, steps)
+    assert sorted(seen["keys"]) == ["Changeover", "Not working"]
+    assert seen["curves"] == [["Weighted tardiness", 5], ["Lower bound", 4]]
+    assert sorted(seen["rows"]) == [0, 0, 1]
+    assert "6 to 12, takes 4" in seen["tooltip"]

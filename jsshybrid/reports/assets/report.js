@@ -136,6 +136,32 @@ function barTrace(operations, view) {
   };
 }
 
+// Changeovers and time off: each span is [machine, begin, end] in ticks.
+function spanTrace(name, spans, view, height, fillcolor, opacity) {
+  const boxes = spans
+    .map(([row, from, to]) => [row, from / data.ticksPerUnit, to / data.ticksPerUnit])
+    .filter(([, from, to]) => to >= view.x[0] && from <= view.x[1]);
+  const sides = [-1, -1, 1, 1, -1];
+  return {
+    name,
+    mode: "none",
+    fill: "toself",
+    x: boxes.flatMap(([, from, to]) => [from, to, to, from, from, null]),
+    y: boxes.flatMap(([row]) => [...sides.map((side) => row + (side * height) / 2), null]),
+    fillcolor,
+    opacity,
+    hoverinfo: "skip",
+  };
+}
+
+function detailTraces(operations, view) {
+  const states = [
+    spanTrace("Changeover", data.changeovers, view, 0.36, colours.changeover, 1),
+    spanTrace("Not working", data.timeOff, view, 1, colours.timeOff, data.timeOffOpacity),
+  ].filter((trace) => rowKind() === "machine" && trace.x.length);
+  return [{ ...barTrace(operations, view), showlegend: false }, ...states];
+}
+
 function loadTrace(operations, view) {
   const rows = data[rowKind()];
   const { first, count } = rowsIn(view);
@@ -201,10 +227,12 @@ function drawGantt(view) {
     : `${operations.length.toLocaleString("en")} operations are in view: darker means busier. ` +
       "Drag to zoom in until they show one by one.";
   gantt.style.height = `${ganttHeight()}px`;
-  const traces = detailed ? [barTrace(operations, view)] : overviewTraces(operations, view);
+  const traces = detailed ? detailTraces(operations, view) : overviewTraces(operations, view);
   return plot(gantt, traces, {
     height: ganttHeight(),
     barmode: "overlay",
+    showlegend: detailed && traces.length > 1,
+    legend: { orientation: "h", y: 1, yanchor: "bottom" },
     hovermode: "closest",
     dragmode: gantt.layout?.dragmode ?? "zoom",
     xaxis: axis(data.clock ? "Hours" : "Time", { range: [...view.x], showgrid: true }),
@@ -219,10 +247,11 @@ function drawGantt(view) {
 function describe(operation) {
   const job = data.job[operation];
   const step = labels.operation?.[operation] ?? operation - data.job.indexOf(job);
+  const work = (data.work ?? data.duration)[operation] / data.ticksPerUnit;
   return [
     `Job ${labels.job[job]}, operation ${step}`,
     `Machine ${labels.machine[data.machine[operation]]}`,
-    `${timeText(start(operation))} to ${timeText(end(operation))}, takes ${timeText(duration(operation))}`,
+    `${timeText(start(operation))} to ${timeText(end(operation))}, takes ${timeText(work)}`,
     ...(critical.has(operation) ? ["On the critical path"] : []),
   ].join("\n");
 }
@@ -282,7 +311,7 @@ function drawUtilisation() {
   return plot(element("utilisation"), [trace], {
     height: 300,
     xaxis: axis(some ? `The ${machines.length} busiest machines` : "Machines, busiest first", ticks),
-    yaxis: axis("Share of the makespan", { range: [0, 1.02], tickformat: ".0%" }),
+    yaxis: axis(`Share of ${data.utilisationBasis}`, { range: [0, 1.02], tickformat: ".0%" }),
   });
 }
 
@@ -296,14 +325,14 @@ function drawHistory() {
     line: { shape: "hv", color },
     marker: { size: 4 },
   });
-  const traces = [curve("Makespan", 1, colours.accent), curve("Lower bound", 2, colours.muted)];
+  const traces = [curve(data.objective, 1, colours.accent), curve("Lower bound", 2, colours.muted)];
   return plot(element("history"), traces, {
     height: 300,
     showlegend: true,
     legend: { orientation: "h", y: 1.12 },
     hovermode: "x unified",
     xaxis: axis("Seconds of search", { rangemode: "tozero" }),
-    yaxis: axis(data.clock ? "Hours" : "Time"),
+    yaxis: axis(data.valueInHours ? "Hours" : data.objective),
   });
 }
 
