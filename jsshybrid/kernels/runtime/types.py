@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, cast
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 #: Indices are unsigned, so that numba leaves out its fix-up for negative ones.
 Indices = NDArray[np.uint32]
@@ -31,3 +31,13 @@ def new_records(count: int, /, **fields: DTypeLike) -> Records:
 def new_record(**fields: DTypeLike) -> Record:
     """Named numbers that a kernel can change, and Python can read."""
     return new_records(1, **fields).view(np.recarray)[0]
+
+
+def records_of(**columns: ArrayLike) -> Records:
+    """Columns of one length, laid out so that a row's fields share a cache line."""
+    arrays = {name: np.asarray(column) for name, column in columns.items()}
+    count = len(next(iter(arrays.values())))
+    records = new_records(count, **{name: array.dtype for name, array in arrays.items()})
+    for name, array in arrays.items():
+        records[name] = array
+    return records

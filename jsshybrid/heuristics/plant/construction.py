@@ -1,0 +1,114 @@
+"""Whole schedules of a plant from the dispatcher, with its pins met first."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray, Mask
+from jsshybrid.features import MAKESPAN
+from jsshybrid.instance import Instance
+from jsshybrid.kernels.plant.arrays import PlantArrays, new_plant_arrays
+from jsshybrid.kernels.plant.dispatch import Rule, dispatch, new_floor, spread_back
+from jsshybrid.kernels.plant.sequence import Plan, chronological, follow, new_plan
+from jsshybrid.kernels.runtime.types import NEVER
+from jsshybrid.kernels.shop import group_arcs
+from jsshybrid.plant.columns import NOT_FIXED
+from jsshybrid.plant.objectives import charged_from
+
+_SETUP_WEIGHT, _SLOWNESS_WEIGHT, _BACKLOG_WEIGHT = 4.0, 6.0, 0.5
+
+
+class Dispatcher:
+    """One thread's. It places the pins, then what they wait for, then the rest around both."""
+
+    def __init__(self, instance: Instance, plant: PlantArrays | None = None) -> None:
+        self.instance = instance
+        self.plant = plant = plant or new_plant_arrays(instance)
+        self._floor = new_floor(plant)
+        is_pinned = instance.fixed != NOT_FIXED
+        self._deadlines = self.latest_ends(
+            np.where(is_pinned, instance.fixed + instance.durations, NEVER)
+        )
+        has_choice, is_bound = instance.option_counts > 1, self._deadlines < NEVER
+        stages = (is_pinned & ~has_choice, is_pinned & has_choice, is_bound & ~is_pinned)
+        self._stages, self._rest = [stage for stage in stages if stage.any()], ~is_bound
+        self._pinned = new_plan(plant)
+
+    def latest_ends(self, given: IntArray) -> IntArray:
+        """Those given for some operations, and what they imply for predecessors; else `NEVER`."""
+        latest = given.copy()
+        spread_back(self.plant, self.instance.durations.copy(), latest)
+        return latest
+
+    def rule_by(
+        self,
+        priorities: IntArray,
+        *,
+        setup_weight: float = _SETUP_WEIGHT,
+        slowness_weight: float = _SLOWNESS_WEIGHT,
+        backlog_weight: float = _BACKLOG_WEIGHT,
+    ) -> Rule:
+        """Serve low priorities first. They are in ticks, against which lost time is weighed."""
+        instance = self.instance
+        slowness = instance.option_durations - instance.durations[instance.option_operations]
+        penalties = np.minimum(slowness_weight * slowness, NEVER // 4).astype(np.int64)
+        costs = priorities[instance.option_operations] + penalties
+        return Rule(costs, np.zeros_like(priorities), float(setup_weight), float(backlog_weight))
+
+    def latest_starts(self) -> IntArray:
+        """For the makespan, most work remaining; otherwise each operation's own due date."""
+        instance = self.instance
+        dues = np.zeros(1, np.int64) if instance.objective == MAKESPAN else charged_from(instance)
+        dues = np.broadcast_to(np.minimum(dues, instance.horizon), instance.job_count)
+        return self.latest_ends(dues[instance.jobs]) - instance.durations
+
+    def __call__(self, rule: Rule) -> Plan | None:
+        """The schedule by a rule, around the pins as `meet_pins` last placed them."""
+        plan = Plan._make(array.copy() for array in self._pinned)
+        if not self._place(rule, self._rest, plan):
+            return None
+        return self._left_shifted(plan) if self._stages else plan
+
+    def meet_pins(self, rng: np.random.Generator | None = None) -> bool:
+        """Place the pins and what they wait for, by their deadlines or with noise on those."""
+        instance, self._pinned = self.instance, new_plan(self.plant)
+        starts = np.minimum(self._deadlines, instance.horizon) - instance.durations
+        rule = self.rule_by(starts, setup_weight=0.5, slowness_weight=1, backlog_weight=0)
+        if rng is not None:
+            rule = self.shaken(rule, rng)
+        if not all(self._place(rule, stage, self._pinned) for stage in self._stages):
+            return False
+        plan, (before, after) = self._pinned, instance.arcs.T
+        is_late = (plan.starts[after] < plan.handovers[before]) | (
+            plan.ends[after] < plan.ends[before]
+        )
+        return not (is_late & ~self._rest[after]).any()
+
+    def shaken(self, rule: Rule, rng: np.random.Generator) -> Rule:
+        """The rule with noise of about a duration, and another readiness to decline."""
+        spread = rng.exponential() * (self.instance.durations.mean() + 1)
+        noise = rng.normal(0, spread, len(rule.costs)).clip(-NEVER // 8, NEVER // 8)
+        backlog_weight = float(rng.choice([0, _BACKLOG_WEIGHT, math.inf]))
+        return rule._replace(
+            costs=rule.costs + noise.astype(np.int64), backlog_weight=backlog_weight
+        )
+
+    def attempts(self, rule: Rule, rng: np.random.Generator) -> Iterator[Plan | None]:
+        """Endless tries: by the rule as it is, then shaken."""
+        yield self(rule) if self.meet_pins() else None
+        while True:
+            yield self(self.shaken(rule, rng)) if self.meet_pins(rng) else None
+
+    def machines_of(self, plan: Plan) -> IntArray:
+        return self.instance.option_machines[plan.options]
+
+    def _place(self, rule: Rule, is_wanted: Mask, plan: Plan) -> bool:
+        placed = np.flatnonzero(plan.is_placed)
+        placed = placed[np.argsort(plan.starts[placed], kind="stable")]
+        machines = self.plant.options["machine"][plan.options[placed]].astype(np.int64)
+        reserved = group_arcs(machines, placed, len(self.plant.machines))
+        return dispatch(self.plant, self._floor, rule, is_wanted.astype(np.uint8), reserved, plan)
+
+    def _left_shifted(self, plan: Plan) -> Plan | None:
+        return plan if follow(self.plant, plan, chronological(self.plant, plan.starts)) else None

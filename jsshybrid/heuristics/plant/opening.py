@@ -1,0 +1,30 @@
+"""What every method on a plant starts from: a dispatched schedule, and the quick bounds."""
+
+import itertools
+
+from jsshybrid.engine.search import Search
+from jsshybrid.engine.solution import Source
+from jsshybrid.heuristics.plant.construction import Dispatcher
+from jsshybrid.models.plant.bounds import quick_bounds
+from jsshybrid.models.plant.clashes import evident_clash
+
+# Tries to meet the pins: up to so many, and up to so many operations in all.
+_MAX_ATTEMPTS, _MAX_WORK = 200, 500_000
+
+
+def open_plant(search: Search, source: Source) -> None:
+    instance = search.instance
+    dispatcher = Dispatcher(instance)
+    attempts = dispatcher.attempts(dispatcher.rule_by(dispatcher.latest_starts()), search.rng())
+    most = min(_MAX_ATTEMPTS, _MAX_WORK // instance.operation_count + 3)
+    for number, plan in enumerate(itertools.islice(attempts, most)):
+        if plan is not None:
+            search.offer(plan.starts, dispatcher.machines_of(plan), source=source)
+        elif number == 0 and (clash := evident_clash(instance)) is not None:
+            search.prove_infeasible(clash)
+            return
+        if search.best is not None or search.stopped:
+            break
+    makespan_bound, value_bound = quick_bounds(instance)
+    search.raise_bound(makespan_bound)
+    search.raise_value_bound(value_bound)

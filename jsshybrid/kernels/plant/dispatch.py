@@ -1,0 +1,249 @@
+"""Event-driven dispatch for plants: a machine that falls free takes its cheapest option.
+
+An option costs its base cost, plus the time until its operation is urgent, plus a multiple of the
+changeover to it. In logarithms, that is the rule of apparent tardiness cost with setups (Lee,
+Bhaskaran and Pinedo 1997); most other rules need only the base cost.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jsshybrid.arrays import offsets_of
+from jsshybrid.kernels.plant.arrays import PlantArrays, options_of
+from jsshybrid.kernels.plant.sequence import (
+    Plan,
+    empty_machines,
+    is_allowed,
+    place,
+    readiness,
+    times_if_next,
+)
+from jsshybrid.kernels.plant.timing import earliest, next_working_tick
+from jsshybrid.kernels.runtime.heap import Heaps, new_heaps, pop, push, top_item, top_key
+from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
+from jsshybrid.kernels.runtime.types import NEVER, Counts, Flags, Indices, Times, signed
+from jsshybrid.kernels.shop import Arcs, arcs_of
+from jsshybrid.plant.columns import NOT_FIXED
+
+
+class Rule(NamedTuple):
+    #: For each option, in ticks.
+    costs: Times
+    #: For each operation.
+    urgent_from: Times
+    setup_weight: float
+    #: A machine declines an operation that another would end sooner, even after this share of
+    #: the other's backlog. Infinite, it never declines.
+    backlog_weight: float
+
+
+class Floor(NamedTuple):
+    """The state of the shop floor as the simulation runs."""
+
+    #: A queue for each family on each machine: heap 2q has its urgent options, 2q + 1 the others.
+    queues: Heaps
+    queue_of: Indices
+    first_queues: Counts
+    is_queued: Flags
+    #: For each operation, in how many queues it stands, and how many predecessors it waits for.
+    queued: Counts
+    awaited: Counts
+    #: One heap, of operations that become ready and, numbered after them, machines that wake.
+    events: Heaps
+    will_wake: Flags
+    #: For each machine, its share of the work in its queues.
+    backlog: Times
+    #: For each machine, where its next reservation stands.
+    next_reserved: Counts
+
+
+def new_floor(plant: PlantArrays) -> Floor:
+    count, machines, width = len(plant.operations), len(plant.machines), len(plant.setups)
+    codes = plant.options["machine"].astype(np.int64) * width + plant.options["column"]
+    queues, queue_of, sizes = np.unique(codes, return_inverse=True, return_counts=True)
+    return Floor(
+        queues=new_heaps(np.repeat(sizes, 2)),
+        queue_of=queue_of.astype(np.uint32),
+        first_queues=offsets_of(np.bincount(queues // width, minlength=machines)),
+        is_queued=np.zeros(len(plant.options), np.uint8),
+        queued=np.zeros(count, np.int64),
+        awaited=np.zeros(count, np.int64),
+        events=new_heaps([count + machines]),
+        will_wake=np.zeros(machines, np.uint8),
+        backlog=np.zeros(machines, np.int64),
+        next_reserved=np.zeros(machines, np.int64),
+    )
+
+
+@kernel
+def dispatch(
+    plant: PlantArrays, floor: Floor, rule: Rule, is_wanted: Flags, reserved: Arcs, plan: Plan
+) -> bool:
+    """Place the wanted operations around those that are placed. Returns whether all found room.
+
+    `reserved` lists the placed ones of each machine, in order of start.
+    """
+    count = len(plant.operations)
+    _reset(plant, floor, is_wanted, reserved, plan)
+    while floor.events.sizes[0]:
+        now = top_key(floor.events, 0) >> 1
+        item = signed(pop(floor.events, 0))
+        if item < count:
+            _enqueue(plant, floor, rule, plan, item, now)
+            continue
+        floor.will_wake[item - count] = False
+        operation = _serve(plant, floor, rule, reserved, plan, item - count, now)
+        if operation < 0:
+            continue
+        for arc in arcs_of(plant.successors, operation):
+            later = plant.successors.operations[arc]
+            floor.awaited[later] -= 1
+            if is_wanted[later] and floor.awaited[later] == 0:
+                push(floor.events, 0, 2 * readiness(plant, plan, later)[0], later)
+    for operation in range(count):
+        if is_wanted[operation] and not plan.is_placed[operation]:
+            return False
+    return True
+
+
+@inline
+def _reset(plant: PlantArrays, floor: Floor, is_wanted: Flags, reserved: Arcs, plan: Plan) -> None:
+    empty_machines(plant, plan)
+    for machine in range(len(plant.machines)):
+        floor.next_reserved[machine] = reserved.offsets[machine]
+    for operation in range(len(plant.operations)):
+        floor.awaited[operation] = 0
+        for arc in arcs_of(plant.predecessors, operation):
+            floor.awaited[operation] += is_wanted[plant.predecessors.operations[arc]]
+        if is_wanted[operation] and floor.awaited[operation] == 0:
+            push(floor.events, 0, 2 * readiness(plant, plan, operation)[0], operation)
+
+
+@subroutine
+def _wake(plant: PlantArrays, floor: Floor, machine: int, time: int) -> None:
+    """Its key is odd, so that all that becomes ready at the same time is queued first."""
+    floor.will_wake[machine] = True
+    time = min(next_working_tick(plant, machine, time), NEVER // 2)
+    push(floor.events, 0, 2 * time + 1, len(plant.operations) + machine)
+
+
+@inline
+def _share(plant: PlantArrays, option: int) -> int:
+    own = plant.options[option]
+    share: int = own.duration // len(options_of(plant, own.operation))
+    return share
+
+
+@inline
+def _enqueue(
+    plant: PlantArrays, floor: Floor, rule: Rule, plan: Plan, operation: int, now: int
+) -> None:
+    floor.queued[operation] = len(options_of(plant, operation))
+    for option in options_of(plant, operation):
+        machine, heap = signed(plant.options[option].machine), 2 * signed(floor.queue_of[option])
+        wait = rule.urgent_from[operation] if rule.urgent_from[operation] > now else 0
+        push(floor.queues, heap + (wait > 0), rule.costs[option] + wait, option)
+        floor.is_queued[option] = True
+        floor.backlog[machine] += _share(plant, option)
+        if not floor.will_wake[machine]:
+            _wake(plant, floor, machine, max(now, plan.free[machine]))
+
+
+@inline
+def _withdraw(plant: PlantArrays, floor: Floor, option: int) -> None:
+    """It leaves its heap only when it comes to the top."""
+    if floor.is_queued[option]:
+        floor.is_queued[option] = False
+        floor.queued[plant.options[option].operation] -= 1
+        floor.backlog[plant.options[option].machine] -= _share(plant, option)
+
+
+@inline
+def _serve(
+    plant: PlantArrays, floor: Floor, rule: Rule, reserved: Arcs, plan: Plan, machine: int, now: int
+) -> int:
+    """The operation that the machine begins, or -1."""
+    while True:
+        option = _cheapest(plant, floor, rule, plan.rows[machine], machine, now)
+        if option < 0:
+            return -1
+        operation = signed(plant.options[option].operation)
+        times = times_if_next(plant, plan, option)
+        fits = is_allowed(plant, operation, times[0])
+        if floor.next_reserved[machine] < reserved.offsets[machine + 1]:
+            guest = reserved.operations[floor.next_reserved[machine]]
+            fits = fits and _leaves_room(plant, plan, option, times[1], guest)
+            fixed = plant.operations[operation].fixed
+            if not fits and (fixed == NOT_FIXED or fixed > plan.starts[guest]):
+                floor.next_reserved[machine] += 1
+                plan.free[machine] = plan.ends[guest]
+                plan.rows[machine] = plant.options[plan.options[guest]].row
+                _wake(plant, floor, machine, max(now, plan.ends[guest]))
+                return -1
+        _withdraw(plant, floor, option)
+        if fits and not _ends_sooner_elsewhere(plant, floor, rule, plan, operation, times[1]):
+            place(plant, plan, option, times)
+            for other in options_of(plant, operation):
+                _withdraw(plant, floor, other)
+            _wake(plant, floor, machine, max(now, times[1]))
+            return operation
+
+
+@inline
+def _cheapest(
+    plant: PlantArrays, floor: Floor, rule: Rule, row: int, machine: int, now: int
+) -> int:
+    queues, cheapest, least = floor.queues, -1, NEVER
+    for queue in range(floor.first_queues[machine], floor.first_queues[machine + 1]):
+        for is_early in (1, 0):
+            heap = 2 * queue + is_early
+            while queues.sizes[heap]:
+                option = top_item(queues, heap)
+                own = plant.options[option]
+                if not floor.is_queued[option]:
+                    pop(queues, heap)
+                elif is_early and rule.urgent_from[own.operation] <= now:
+                    push(queues, heap - 1, rule.costs[option], pop(queues, heap))
+                else:
+                    setup = signed(rule.setup_weight * plant.setups[row + own.column])
+                    cost = top_key(queues, heap) - is_early * now + setup
+                    if cost < least or cheapest < 0:
+                        cheapest, least = signed(option), cost
+                    break
+    return cheapest
+
+
+@inline
+def _leaves_room(plant: PlantArrays, plan: Plan, option: int, end: int, guest: int) -> bool:
+    start, row = plan.starts[guest], plant.options[option].row
+    return bool(earliest(plant, plan.options[guest], start, 0, end, row)[0] == start)
+
+
+@inline
+def _ends_sooner_elsewhere(
+    plant: PlantArrays, floor: Floor, rule: Rule, plan: Plan, operation: int, end: int
+) -> bool:
+    if floor.queued[operation] == 0 or rule.backlog_weight == np.inf:
+        return False
+    ready, least_end = readiness(plant, plan, operation)
+    for option in options_of(plant, operation):
+        machine, duration = plant.options[option].machine, plant.options[option].duration
+        wait = rule.backlog_weight * (floor.backlog[machine] - _share(plant, option))
+        free, row = plan.free[machine], plan.rows[machine]
+        if not floor.is_queued[option] or max(ready, free) + duration + wait >= end:
+            continue
+        if earliest(plant, option, ready, least_end, free, row)[1] + wait < end:
+            return True
+    return False
+
+
+@kernel
+def spread_back(plant: PlantArrays, work: Times, latest: Times) -> None:
+    """Lower each operation's latest end to what its successors need, given their work."""
+    for operation in plant.order[::-1]:
+        for arc in arcs_of(plant.successors, operation):
+            later = plant.successors.operations[arc]
+            if latest[later] < NEVER:
+                needed = latest[later] - work[later] - plant.operations[operation].lag
+                latest[operation] = min(latest[operation], needed)
