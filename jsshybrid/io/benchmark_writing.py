@@ -1,7 +1,9 @@
-"""Instances in other people's formats, which know only numbers and plain shops."""
+"""Instances in other people's formats, which know only numbers."""
 
+import itertools
 import logging
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -9,8 +11,7 @@ from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
 from jsshybrid.io.json.documents import dump_json
-from jsshybrid.io.text.reading import is_ambiguous
-from jsshybrid.io.text.sections import find_section
+from jsshybrid.io.text.reading import is_plainly
 
 logger = logging.getLogger(__name__)
 
@@ -52,26 +53,39 @@ def _dump_taillard(instance: Instance) -> bytes:
     ).encode()
 
 
+def _dump_flexible(instance: Instance) -> bytes:
+    pairs = np.column_stack((instance.option_machines + 1, instance.option_durations))
+    rows = [
+        [len(job), *(n for own in job for n in (len(own), *itertools.chain.from_iterable(own)))]
+        for job in _options_by_job(instance, pairs)
+    ]
+    mean = f"{len(pairs) / instance.operation_count:.2f}".rstrip("0").rstrip(".")
+    return _declared(f"{_size_line(instance).rstrip()} {mean}\n{_lines(rows)}", "flexible")
+
+
 def _dump_scheduleopt(instance: Instance) -> bytes:
     if not instance.job_lengths.all():
         raise InputError("it has a job without operations")
-    routes = zip(
-        _by_job(instance, instance.machines), _by_job(instance, instance.durations), strict=True
-    )
+    pairs = np.column_stack((instance.option_machines, instance.option_durations))
     data = [
         {"job": job, "operation": step, "machine": machine, "duration": duration}
-        for job, route in enumerate(routes)
-        for step, (machine, duration) in enumerate(zip(*route, strict=True))
+        for job, route in enumerate(_options_by_job(instance, pairs))
+        for step, options in enumerate(route)
+        for machine, duration in options
     ]
     size = {"machines": instance.machine_count, "jobs": instance.job_count}
     return dump_json({"instance": instance.name, **size}, data=data)
 
 
 def _dump_job_shop_lib(instance: Instance) -> bytes:
-    matrices = {
+    matrices: dict[str, list[Any]] = {
         "duration_matrix": _by_job(instance, instance.durations),
         "machines_matrix": _by_job(instance, instance.machines),
     }
+    if instance.has_alternatives:
+        if (instance.option_durations != instance.durations[instance.option_operations]).any():
+            raise InputError("it has alternative machines with different durations")
+        matrices["machines_matrix"] = _options_by_job(instance, instance.option_machines)
     if instance.releases.any():
         matrices["release_dates_matrix"] = _by_job(instance, instance.releases)
     return dump_json({"name": instance.name, "metadata": {}}, **matrices)
@@ -81,6 +95,7 @@ _WRITERS = {
     "jobshop": _dump_jobshop,
     "openshop": _dump_openshop,
     "taillard": _dump_taillard,
+    "flexible": _dump_flexible,
     "scheduleopt": _dump_scheduleopt,
     "job-shop-lib": _dump_job_shop_lib,
 }
@@ -104,6 +119,13 @@ def _by_job(instance: Instance, values: IntArray) -> Matrix:
     return [job.tolist() for job in jobs]
 
 
+def _options_by_job(instance: Instance, values: IntArray) -> list[list[list[Any]]]:
+    """For each job, and each of its operations in running order, the values of the options."""
+    offsets, cells = instance.option_offsets.tolist(), values.tolist()
+    routes = _by_job(instance, np.arange(instance.operation_count))
+    return [[cells[offsets[step] : offsets[step + 1]] for step in route] for route in routes]
+
+
 def _size_line(instance: Instance) -> str:
     return f"{instance.job_count} {instance.machine_count}\n"
 
@@ -114,5 +136,4 @@ def _lines(rows: Iterable[list[int]]) -> str:
 
 def _declared(text: str, format: str) -> bytes:
     """Name the format in a comment, but only if needed: not every program skips comments."""
-    is_unclear = is_ambiguous(find_section(text, "", None, ""))
-    return (f"# format: {format}\n{text}" if is_unclear else text).encode()
+    return (text if is_plainly(text, format) else f"# format: {format}\n{text}").encode()

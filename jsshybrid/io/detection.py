@@ -12,20 +12,22 @@ from jsshybrid.instance import Instance
 from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
 from jsshybrid.io.formats import JSON_FORMATS, TEXT_FORMATS
-from jsshybrid.io.json import foreign, native
+from jsshybrid.io.json import foreign, native, printing
 from jsshybrid.io.json.documents import checked, is_json, load_json
 from jsshybrid.io.tables import delimited, workbook
 from jsshybrid.io.tables.routing import build_instance, routing_layout
-from jsshybrid.io.text.reading import read_section
-from jsshybrid.io.text.sections import find_section, has_size_line
+from jsshybrid.io.text.reading import read_text
+from jsshybrid.io.text.sections import has_size_line, has_stacked_size
 
 _TOP_CHARACTERS = 100_000
 _COMMENT_LINE = re.compile(r"^[ \t]*(?:#[^,;\t]|//).*", re.M)
-# Each JSON format's reader, and a field that only it has.
+# The field that marks each kind of JSON, its format and its reader.
 _JSON_READERS = {
-    "json": (native.load, "format_version"),
-    "scheduleopt": (foreign.load_scheduleopt, "data"),
-    "job-shop-lib": (foreign.load_job_shop_lib, "duration_matrix"),
+    "format_version": ("json", native.load),
+    "data": ("scheduleopt", foreign.load_scheduleopt),
+    "duration_matrix": ("job-shop-lib", foreign.load_job_shop_lib),
+    "precedences": ("scheduleopt", foreign.load_scheduleopt_graph),
+    "resources": ("printing", printing.load),
 }
 
 
@@ -57,8 +59,7 @@ def parse(data: bytes, name: str, source: str, options: Options) -> Instance:
     if options.format in JSON_FORMATS or (options.format is None and is_json(text)):
         return _parse_json(load_json(text), name, source, options)
     if options.format in TEXT_FORMATS or (options.format is None and not _is_table(text, options)):
-        section = find_section(text, name, options.member, source)
-        return read_section(section, options.format, source)
+        return read_text(text, name, options.member, options.format, source)
     files.choose_member([name], options.member)
     return build_instance(delimited.read_table(text, layout, source), name)
 
@@ -69,7 +70,7 @@ def _is_table(text: str, options: Options) -> bool:
     score = delimited.header_score(_COMMENT_LINE.sub("", top), routing_layout())
     if options.columns or score >= 2:
         return True
-    if has_size_line(top):
+    if has_size_line(top) or has_stacked_size(top):
         return False
     if not delimited.header_score(top, routing_layout()):
         raise InputError(
@@ -87,13 +88,16 @@ def _parse_json(document: Any, name: str, source: str, options: Options) -> Inst
         document = members[name]
     else:
         files.choose_member([name], options.member)
-    for format, (load, mark) in _JSON_READERS.items():
-        # `json` also stands for JSON of any kind.
-        if format == options.format != "json" or (
-            options.format in (None, "json") and mark in document
-        ):
-            return load(document, name, source)
-    marks = ", ".join(f"{mark} ({format})" for format, (_, mark) in _JSON_READERS.items())
+    # `json` also stands for JSON of any kind.
+    is_named = options.format not in (None, "json")
+    readers = {
+        mark: load
+        for mark, (format, load) in _JSON_READERS.items()
+        if format == options.format or not is_named
+    }
+    for mark in [mark for mark in readers if mark in document] or list(readers) * is_named:
+        return readers[mark](document, name, source)
+    marks = ", ".join(f"{mark} ({format})" for mark, (format, _) in _JSON_READERS.items())
     raise InputError(f"this JSON is no instance: it has none of the fields {marks}")
 
 

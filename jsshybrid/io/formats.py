@@ -2,10 +2,16 @@
 
 from jsshybrid.errors import InputError
 
-TEXT_FORMATS = ("jobshop", "openshop", "taillard")
-JSON_FORMATS = ("json", "scheduleopt", "job-shop-lib")
+#: These are read, but not written.
+_PUBLISHED_TEXT = ("birgin", "naderi", "sdst-hudata", "fattahi-setup", "brucker-thiele")
+_PUBLISHED_JSON = ("printing",)
+
+TEXT_FORMATS = ("jobshop", "openshop", "taillard", "flexible", *_PUBLISHED_TEXT)
+JSON_FORMATS = ("json", "scheduleopt", "job-shop-lib", *_PUBLISHED_JSON)
 TABLE_FORMATS = ("csv", "tsv", "xlsx")
-FORMATS = (*TEXT_FORMATS, *JSON_FORMATS, *TABLE_FORMATS)
+READ_FORMATS = (*TEXT_FORMATS, *JSON_FORMATS, *TABLE_FORMATS)
+#: These are read and written.
+FORMATS = tuple(name for name in READ_FORMATS if name not in _PUBLISHED_TEXT + _PUBLISHED_JSON)
 
 #: The kinds of shop that `generate` makes.
 KINDS = ("job", "flow", "open", "two-stage", "partial")
@@ -15,5 +21,5 @@ ROLES = ("job", "machine", "duration", "operation", "after", "release")
 
 
 def check_format(format: str) -> None:
-    if format not in FORMATS:
-        raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
+    if format not in READ_FORMATS:
+        raise InputError(f"unknown format {format!r}; choose from {', '.join(READ_FORMATS)}")

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Set
 from pathlib import Path
 
 from jsshybrid.errors import InputError, blaming
-from jsshybrid.features import BARE, FREE_ORDER, PLANT, RELEASES, beyond
+from jsshybrid.features import ALTERNATIVES, BARE, FREE_ORDER, PLANT, RELEASES, beyond
 from jsshybrid.instance import Instance
 from jsshybrid.io import files
 from jsshybrid.io.benchmark_writing import dump_benchmark
-from jsshybrid.io.formats import TABLE_FORMATS, check_format
+from jsshybrid.io.formats import FORMATS, TABLE_FORMATS, check_format
 from jsshybrid.io.json import native_writing
 from jsshybrid.io.tables.writing import dump_routing, dump_schedule
 from jsshybrid.schedule import Schedule
@@ -17,15 +17,18 @@ _TABLE_EXTENSIONS = {f".{format}": format for format in TABLE_FORMATS}
 _FEATURES: dict[str, Set[str]] = {
     "json": PLANT,
     **dict.fromkeys(TABLE_FORMATS, BARE),
-    **dict.fromkeys(("jobshop", "taillard", "scheduleopt"), frozenset()),
+    **dict.fromkeys(("jobshop", "taillard"), frozenset()),
+    **dict.fromkeys(("flexible", "scheduleopt"), frozenset({ALTERNATIVES})),
     "openshop": {FREE_ORDER},
-    "job-shop-lib": {RELEASES},
+    "job-shop-lib": {ALTERNATIVES, RELEASES},
 }
 
 
 def dumps(instance: Instance, format: str) -> bytes:
     """The instance as the content of a file. A format that cannot hold it is an input error."""
     check_format(format)
+    if format not in FORMATS:
+        raise InputError(f"the {format} format is only read; choose from {', '.join(FORMATS)}")
     try:
         if excess := beyond(instance.features, _FEATURES[format]):
             raise InputError(f"it has {excess}")
@@ -39,8 +42,9 @@ def dumps(instance: Instance, format: str) -> bytes:
 
 def write(instance: Instance, path: files.StrPath, *, format: str | None = None) -> None:
     """Save an instance, in the format that the extension implies unless one is given."""
-    text_format = "openshop" if instance.kind == "open" else "jobshop"
-    extensions = {".json": "json", **_TABLE_EXTENSIONS, ".txt": text_format}
+    plain_text = "openshop" if instance.kind == "open" else "jobshop"
+    text_format = "flexible" if instance.has_alternatives else plain_text
+    extensions = {".json": "json", **_TABLE_EXTENSIONS, ".txt": text_format, ".fjs": "flexible"}
     with blaming(path):
         files.replace_atomically(path, dumps(instance, format or _format_of(path, extensions)))
 

@@ -31,15 +31,15 @@ def test_job_shop_lib_is_read_alone_or_from_a_collection(saved, caplog):
 @pytest.mark.parametrize(
     ("document", "cause"),
     [
-        ({"format_version": 2, "jobs": [JOB]}, "newer than 1"),
+        ({"format_version": 3, "jobs": [JOB]}, "newer than 2"),
         ({"format_version": 1, "operations": []}, "a schedule, not an instance"),
         ({"format_version": 1, "jobs": [JOB | {"durations": [1, 2.5]}]}, r"durations\[1\] must"),
         ({"format_version": 1, "jobs": [JOB | {"machines": [0]}]}, "1 entries instead of 2"),
         ({"format_version": 1, "jobs": [JOB | {"precedences": [[0, 2]]}]}, "from 0 to 1"),
         ({"format_version": 1, "jobs": [JOB | {"label": "\ud800"}]}, "not valid Unicode"),
         ({"format_version": 1, "machines": 10**9, "jobs": [JOB]}, "count up to"),
-        (LIBRARY | {"machines_matrix": [[[0, 1], [0]], [1]]}, "flexible job shop"),
-        ({"data": [ENTRY, ENTRY | {"machine": 1}]}, "flexible job shop"),
+        (LIBRARY | {"machines_matrix": [[[], [0]], [1]]}, "has no machine"),
+        ({"data": [ENTRY, ENTRY]}, "twice with machine 0"),
         ({"jobs": 2, "data": [ENTRY]}, "announces 2 jobs"),
         ({"jobs": [JOB]}, "no instance"),
     ],

@@ -61,8 +61,6 @@ def test_every_way_to_save_a_job_shop_gives_the_same_shop(saved, text):
         ("1000000000 5\n0 1\n", 1, "limit"),
         ("1 1\n0 1e-30\n", None, "the finest is 1e-30"),
         ("0 3\n", 1, "from 1"),
-        ("2 2 1.5\n2 2 1 5 2 6 1 1 3\n1 1 2 4\n", 1, "flexible job shop"),
-        ("2 2\n2 2 1 5 2 6 1 1 3\n1 1 2 4\n", 1, "flexible job shop"),
         (b"\xd0\xcf\x11\xe0" + bytes(50), None, "Excel"),
     ],
 )

@@ -5,92 +5,131 @@ import logging
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from jsshybrid.errors import InputError
 from jsshybrid.instance import MAX_OPERATIONS, Instance
-from jsshybrid.io.json.documents import checked, field, list_of
+from jsshybrid.io.graphs import shop_of_graph
+from jsshybrid.io.json.documents import checked, field, list_of, name_unused, one_or_more, sized
 from jsshybrid.io.tables.times import Times
-from jsshybrid.io.text.reading import FLEXIBLE
 from jsshybrid.timescale import exact
 
 logger = logging.getLogger(__name__)
 
-_SCHEDULEOPT_FIELDS = {"job", "operation", "machine", "duration"}
+_OPTION_FIELDS = {"operation", "option", "machine", "duration"}
 _LIBRARY_MATRICES = {"duration_matrix", "machines_matrix", "release_dates_matrix"}
+
+#: An operation's duration on each of its machines.
+Choices = dict[int, float]
 
 
 def load_scheduleopt(document: dict[str, Any], name: str, source: str) -> Instance:
+    """Jobs that are chains. An operation has an entry for each of its machines."""
     entries = list_of(field(document, "data", list), dict, "data")
-    jobs: dict[int, dict[int, tuple[int, float]]] = {}
+    jobs: dict[int, dict[int, Choices]] = {}
     for index, entry in enumerate(entries):
         where = f"data[{index}]"
-        job, step, machine = (field(entry, k, int, where) for k in ("job", "operation", "machine"))
-        route = jobs.setdefault(job, {})
-        if step in route:
-            hint = f": {FLEXIBLE}" if route[step][0] != machine else ""
-            raise InputError(f"{where}: job {job} has operation {step} twice{hint}")
-        route[step] = machine, field(entry, "duration", float, where)
+        _add_option(jobs.setdefault(field(entry, "job", int, where), {}), entry, where)
     if field(document, "jobs", int, default=len(jobs)) != len(jobs):
         raise InputError(f"announces {document['jobs']} jobs, but its data has {len(jobs)}")
-    for key in sorted(set().union(*entries) - _SCHEDULEOPT_FIELDS):
-        logger.warning("%s: the field %r was not used", source, key)
+    name_unused(entries, {"job", *_OPTION_FIELDS}, source)
 
     labels = sorted(jobs)
     steps = [(job, step) for job in labels for step in sorted(jobs[job])]
+    return Instance(
+        **_options([jobs[job][step] for job, step in steps], source),
+        **_description(document, name),
+        job_lengths=[len(jobs[job]) for job in labels],
+        job_labels=labels,
+        operation_labels=[step for _, step in steps],
+    )
+
+
+def load_scheduleopt_graph(document: dict[str, Any], name: str, source: str) -> Instance:
+    """The flexible instances: operations and precedences, without jobs."""
+    entries = list_of(field(document, "operations", list), dict, "operations")
+    operations: dict[int, Choices] = {}
+    for index, entry in enumerate(entries):
+        _add_option(operations, entry, f"operations[{index}]")
+    index_of = {label: index for index, label in enumerate(sorted(operations))}
+    precedences, arcs = list_of(field(document, "precedences", list), dict, "precedences"), []
+    for (index, arc), key in itertools.product(enumerate(precedences), ("before", "after")):
+        if (label := field(arc, key, int, f"precedences[{index}]")) not in index_of:
+            raise InputError(f"precedences[{index}]: there is no operation {label}")
+        arcs.append(index_of[label])
+    name_unused(entries, _OPTION_FIELDS, source)
+    name_unused(precedences, {"before", "after", "job"}, source)
+    return shop_of_graph(
+        **_options([operations[label] for label in index_of], source),
+        **_description(document, name),
+        labels=list(index_of),
+        arcs=np.array(arcs, np.int64).reshape(-1, 2),
+    )
+
+
+def _add_option(operations: dict[int, Choices], entry: dict[str, Any], where: str) -> None:
+    operation, machine = (field(entry, key, int, where) for key in ("operation", "machine"))
+    if machine in (choices := operations.setdefault(operation, {})):
+        raise InputError(f"{where}: operation {operation} stands twice with machine {machine}")
+    choices[machine] = field(entry, "duration", float, where)
+
+
+def _options(operations: list[Choices], source: str) -> dict[str, Any]:
+    durations = [duration for choices in operations for duration in choices.values()]
+    return _in_ticks({"durations": durations}, source) | {
+        "machines": [machine for choices in operations for machine in choices],
+        "option_counts": [len(choices) for choices in operations],
+    }
+
+
+def _description(document: dict[str, Any], name: str) -> dict[str, Any]:
     machine_count = field(document, "machines", int, default=0)
     if not 0 <= machine_count <= MAX_OPERATIONS:
         raise InputError(f"the number of machines must be from 1 to {MAX_OPERATIONS:,}")
-    return _build(
-        {"durations": [jobs[job][step][1] for job, step in steps]},
-        source,
-        job_lengths=[len(jobs[job]) for job in labels],
-        machines=[jobs[job][step][0] for job, step in steps],
-        job_labels=labels,
-        operation_labels=[step for _, step in steps],
-        machine_labels=range(machine_count) if machine_count else None,
-        name=field(document, "instance", str, default=name),
-    )
+    return {
+        "machine_labels": range(machine_count) if machine_count else None,
+        "name": field(document, "instance", str, default=name),
+    }
 
 
 def load_job_shop_lib(document: dict[str, Any], name: str, source: str) -> Instance:
     rows = list_of(field(document, "duration_matrix", list), list, "duration_matrix")
     lengths = [len(row) for row in rows]
 
-    def flattened(key: str, convert: Callable[[object, str], float] = _time) -> list[float]:
+    def flattened(key: str, convert: Callable[[object, str], Any] = _time) -> list[Any]:
         matrix = list_of(field(document, key, list), list, key, len(lengths))
         for job, (row, length) in enumerate(zip(matrix, lengths, strict=True)):
-            if len(row) != length:
-                raise InputError(f"{key}[{job}] has {len(row)} entries instead of {length}")
+            sized(row, length, f"{key}[{job}]")
         places = (f"each entry of {key}[{job}]" for job in range(len(matrix)))
         return [
             convert(cell, place) for row, place in zip(matrix, places, strict=True) for cell in row
         ]
 
-    times = {"durations": flattened("duration_matrix")}
-    machines = flattened("machines_matrix", _only_machine)
+    durations, machines = flattened("duration_matrix"), flattened("machines_matrix", one_or_more)
+    # An operation takes the same time on all its machines.
+    times = {"durations": [t for t, own in zip(durations, machines, strict=True) for _ in own]}
     if document.get("release_dates_matrix") is not None:
         times["releases"] = flattened("release_dates_matrix")
     for key in sorted(document.keys() - _LIBRARY_MATRICES):
         if key.endswith("_matrix") and any(digit in str(document[key]) for digit in "0123456789"):
             logger.warning("%s: the field %r was not used", source, key)
-    name = field(document, "name", str, default=name)
-    return _build(times, source, job_lengths=lengths, machines=machines, name=name)
+    return Instance(
+        **_in_ticks(times, source),
+        job_lengths=lengths,
+        machines=list(itertools.chain.from_iterable(machines)),
+        option_counts=[len(own) for own in machines],
+        name=field(document, "name", str, default=name),
+    )
 
 
 def _time(value: object, what: str) -> float:
     return checked(value, float, what)
 
 
-def _only_machine(choices: object, what: str) -> int:
-    if isinstance(choices, list) and choices:
-        if len(choices) > 1:
-            raise InputError(FLEXIBLE)
-        choices = choices[0]
-    return checked(choices, int, what)
-
-
-def _build(times: dict[str, list[float]], source: str, **fields: Any) -> Instance:
+def _in_ticks(times: dict[str, list[float]], source: str) -> dict[str, Any]:
+    """The times and their scale, as arguments of `Instance`."""
     distinct = set(itertools.chain.from_iterable(times.values()))
     scale, ticks_of = Times({repr(time): exact(time) for time in distinct}).to_ticks(source)
     by_value = {time: ticks_of[repr(time)] for time in distinct}
     ticks: dict[str, Any] = {key: [by_value[t] for t in column] for key, column in times.items()}
-    return Instance(**ticks, **fields, time_scale=scale)
+    return ticks | {"time_scale": scale}

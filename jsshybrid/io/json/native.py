@@ -9,7 +9,7 @@ from typing import Any
 from jsshybrid.errors import InputError
 from jsshybrid.instance import MAX_OPERATIONS, Instance
 from jsshybrid.io.json import native_plant
-from jsshybrid.io.json.documents import checked, field, list_of, sized
+from jsshybrid.io.json.documents import checked, field, list_of, one_or_more, sized
 from jsshybrid.timescale import TimeScale
 from jsshybrid.versions import check_version
 
@@ -131,20 +131,16 @@ def _alternatives(
     """The machines and durations laid end to end, and how many each operation has."""
     all_machines, all_durations, counts = [], [], []
     for index, (choice, times) in enumerate(zip(machines, durations, strict=True)):
-        own = _one_or_more(choice, f"{where}.machines[{index}]")
+        own = one_or_more(choice, f"{where}.machines[{index}]")
         if not own:
             raise InputError(f"{where}.machines[{index}] lists no machine")
         what = f"{where}.durations[{index}]"
         # One duration holds for all the machines.
         repeats = 1 if isinstance(times, list) else len(own)
-        all_durations += sized(_one_or_more(times, what) * repeats, len(own), what)
+        all_durations += sized(one_or_more(times, what) * repeats, len(own), what)
         all_machines += own
         counts.append(len(own))
     return all_machines, all_durations, counts
-
-
-def _one_or_more(value: object, what: str) -> list[int]:
-    return list_of(value, int, what) if isinstance(value, list) else [checked(value, int, what)]
 
 
 def _columns(jobs: list[dict[str, Any]], lengths: list[int]) -> dict[str, Any]:

@@ -2,11 +2,13 @@
 
 import logging
 import os
-from typing import TYPE_CHECKING, Any, TypeAlias
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from jsshybrid.errors import InputError, blaming
+from jsshybrid.features import MAKESPAN
 from jsshybrid.instance import Instance
 from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
@@ -15,7 +17,7 @@ from jsshybrid.io.schedules.matching import ScheduleMatch, match_rows
 from jsshybrid.io.tables import delimited, workbook
 from jsshybrid.io.tables.headers import Layout
 from jsshybrid.io.tables.table import Table
-from jsshybrid.result import FORMAT_VERSION, Milestone, Result
+from jsshybrid.result import FORMAT_VERSION, Milestone, Result, ValueMilestone
 from jsshybrid.schedule import Schedule
 from jsshybrid.versions import check_version
 
@@ -26,7 +28,9 @@ logger = logging.getLogger(__name__)
 
 ScheduleSource: TypeAlias = "files.StrPath | pd.DataFrame | Schedule | Result"
 
-_LAYOUT = Layout(("job", "start"), ("operation", "machine", "end"), {})
+_Step = TypeVar("_Step", Milestone, ValueMilestone)
+
+_LAYOUT = Layout(("job", "start"), ("operation", "machine", "end", "starts_at"), {})
 
 
 def match_schedule(source: ScheduleSource, instance: Instance) -> ScheduleMatch:
@@ -49,21 +53,16 @@ def read_schedule(source: ScheduleSource, instance: Instance) -> Schedule:
 
 
 def read_result(path: files.StrPath, instance: Instance) -> Result:
-    """Read a result's JSON back. The proof of its lower bound is not repeated."""
+    """Read a result's JSON back, with its objective. The proofs of its bounds are not repeated."""
     source = files.display_name(path)
     with blaming(source):
         document = load_json(decode(archives.without_gzip(files.load(path)), source))
-        schedule = _complete_schedule(_table_of_json(document, source), instance)
-        lower_bound = field(document, "lower_bound", float)
-        if not 0 <= lower_bound <= schedule.makespan:
-            raise InputError(f"the lower bound {lower_bound} is not between 0 and the makespan")
-        history = [
-            Milestone(*(field(step, key, float, f"history[{index}]") for key in Milestone._fields))
-            for index, step in enumerate(field(document, "history", list, default=[]))
-        ]
-        return Result(
+        table = _table_of_json(document, source)
+        instance = instance.with_objective(field(document, "objective", str, default=MAKESPAN))
+        schedule = _complete_schedule(table, instance)
+        result = Result(
             schedule=schedule,
-            lower_bound=lower_bound,
+            lower_bound=_bound(document, "lower_bound", schedule.makespan, "makespan"),
             method=field(document, "method", str),
             seconds=field(document, "seconds", float),
             iterations=field(document, "iterations", int),
@@ -72,8 +71,29 @@ def read_result(path: files.StrPath, instance: Instance) -> Result:
             interrupted=field(document, "interrupted", bool, default=False),
             parameters=field(document, "parameters", dict, default={}),
             statistics=field(document, "statistics", dict, default={}),
-            history=tuple(history),
+            history=_history(document, "history", Milestone),
         )
+        if instance.objective == MAKESPAN:
+            return result
+        return replace(
+            result,
+            objective_bound=_bound(document, "value_bound", schedule.value, "value"),
+            objective_history=_history(document, "value_history", ValueMilestone),
+        )
+
+
+def _bound(document: Any, key: str, reached: float, what: str) -> float:
+    bound = field(document, key, float)
+    if not 0 <= bound <= reached:
+        raise InputError(f"the {key.replace('_', ' ')} {bound} is not between 0 and the {what}")
+    return bound
+
+
+def _history(document: Any, key: str, kind: type[_Step]) -> tuple[_Step, ...]:
+    return tuple(
+        kind(*(field(step, name, float, f"{key}[{index}]") for name in kind._fields))
+        for index, step in enumerate(field(document, key, list, default=[]))
+    )
 
 
 def _complete_schedule(table: Table, instance: Instance) -> Schedule:

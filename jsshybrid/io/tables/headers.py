@@ -33,6 +33,7 @@ _HEADERS = {
     "release": ("release, release time, release date, earliest start, ready time, freigabe",),
     "start": ("start, start time, starts, begin, beginn",),
     "end": ("end, end time, ends, finish, finish time, ende",),
+    "starts_at": ("starts at",),
 }
 _UNITS = {
     "hours": ("h", "hr", "hrs", "hour", "hours", "std", "hmm", "hhmm"),

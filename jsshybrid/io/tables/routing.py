@@ -127,7 +127,8 @@ def _check_steps_differ(table: Table, jobs: dict[str, list[int]], steps: list[st
                 raise table.fault(
                     row,
                     f"job {job} has operation {steps[row]} twice (also on {table.where(earlier)}); "
-                    "a flexible job shop, with alternative machines, is not supported",
+                    "a routing table cannot state alternative machines yet, but instance JSON, "
+                    "flexible job shop text and jsshybrid.Plant can",
                 )
 
 

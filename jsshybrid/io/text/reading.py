@@ -1,209 +1,61 @@
-"""The literature's text formats: job-shop pairs, open-shop matrices and Taillard's two matrices."""
+"""From a benchmark's text to its instance, in the given format or in the one that fits."""
 
 import logging
-from contextlib import suppress
 
-import numpy as np
-
-from jsshybrid.arrays import IntArray
-from jsshybrid.errors import InputError, OperationError
+from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
-from jsshybrid.io.text.rows import Rows
-from jsshybrid.io.text.sections import NO_SIZE, Section
+from jsshybrid.io.text import flexible, setups
+from jsshybrid.io.text.plain import read_plain
+from jsshybrid.io.text.recognition import recognise
+from jsshybrid.io.text.sections import Section, find_section, has_stacked_size
 
 logger = logging.getLogger(__name__)
 
-FLEXIBLE = "this is a flexible job shop (alternative machines), which is not supported"
+_PLANT_READERS = {
+    "flexible": flexible.read_flexible,
+    "birgin": flexible.read_birgin,
+    "naderi": flexible.read_naderi,
+    "sdst-hudata": setups.read_sdst_hudata,
+    "fattahi-setup": setups.read_fattahi_setup,
+    "brucker-thiele": setups.read_brucker_thiele,
+}
 
 
-def read_section(section: Section, format: str | None, source: str) -> Instance:
-    """The instance, in the given format or in the only one that fits."""
-    format = format or section.declared_format or _detect(section)
-    if format == "taillard" or section.headings:
-        return _read_two_matrices(section, is_open=format == "openshop")
-    _check_extras(section, source)
-    return _read_matrix(section) if format == "openshop" else _read_pairs(section, source)
-
-
-def is_ambiguous(section: Section) -> bool:
-    """Whether the numbers alone leave the format open."""
-    try:
-        _detect(section)
-    except InputError:
-        return True
-    return False
-
-
-def _detect(section: Section) -> str:
-    rows, jobs, machines = section.rows, section.jobs, section.machines
-    if section.headings:
-        if section.headings.keys() == {"processing times", "machines"}:
-            cause = "Taillard writes open shops with these headings, but it may be a job shop"
-            raise InputError(f"{cause}; give --format openshop or taillard", line=section.line)
-        return "taillard"
-    if _is_flexible(section):
-        advice = "if it is not, give --format jobshop or openshop"
-        raise InputError(f"{FLEXIBLE}; {advice}", line=section.line)
-    full = rows.lengths == machines
-    is_matrix = full.all()
-    if is_matrix and len(rows) == 2 * jobs and _are_routes(section, rows.ticks[jobs * machines :]):
-        return "taillard"
-    if _is_wrapped(section):
-        return "jobshop"
-    if is_matrix and len(rows) == jobs and _could_be_pairs(section):
-        raise InputError(
-            "the rows can be (machine, duration) pairs of a job shop or the durations of an "
-            "open shop; give --format jobshop or openshop",
-            line=section.line,
-        )
-    # A damaged file is reported in the terms of the format that most of its rows follow.
-    mostly_matrix = 2 * full.sum() + full[0] > len(rows)
-    return "openshop" if mostly_matrix and not _could_be_pairs(section) else "jobshop"
-
-
-def _check_extras(section: Section, source: str) -> None:
-    """After the size may come seeds or a bound; but the line may also be something else."""
-    extras = section.extras
-    if len(extras) == 1 and _is_flexible(section):
-        raise InputError(FLEXIBLE, line=section.line)
-    if len(extras) > 1 and max(map(len, extras)) < 6:
-        raise InputError(NO_SIZE, line=section.line)
-    if extras:
-        logger.warning("%s, line %d: ignored %s", source, section.line, " ".join(extras))
-
-
-def _could_be_pairs(section: Section) -> bool:
-    with suppress(InputError):
-        _machine_numbers(section, _pair_positions(section.rows)[0])
-        return True
-    return False
-
-
-def _are_routes(section: Section, ticks: IntArray) -> bool:
-    """Whether these numbers take every job to every machine once, counting from 0 or 1."""
-    routes = np.sort(ticks.reshape(section.jobs, section.machines))
-    unit = section.rows.scale.ticks_per_unit
-    steps = unit * np.arange(section.machines)
-    return bool((routes == steps).all() or (routes == steps + unit).all())
-
-
-def _is_wrapped(section: Section) -> bool:
-    """Whether a full job shop has its line breaks elsewhere than after each job."""
-    rows = section.rows
-    return (
-        len(rows) != section.jobs
-        and len(rows.ticks) == 2 * section.jobs * section.machines
-        and _are_routes(section, rows.ticks[::2])
-    )
-
-
-def _is_flexible(section: Section) -> bool:
-    """Whether each row is: a count of operations, then for each a count of pairs and the pairs."""
-    rows, widest = section.rows, 0
-    for index in range(len(rows)):
-        numbers = rows.whole_numbers(index)
-        place, operations = 1, 0
-        while place < len(numbers):
-            choices = numbers[place]
-            machines = numbers[place + 1 : place + 1 + 2 * choices : 2]
-            if choices < 1 or not all(0 <= machine <= section.machines for machine in machines):
-                return False
-            place, operations, widest = (
-                place + 1 + 2 * choices,
-                operations + 1,
-                max(widest, choices),
-            )
-        if place != len(numbers) or operations != numbers[0]:
-            return False
-    return widest > 1 or (widest == 1 and (bool(section.extras) or not _could_be_pairs(section)))
-
-
-def _read_pairs(section: Section, source: str) -> Instance:
-    rows = section.rows
-    if _is_wrapped(section):
-        positions = np.arange(0, len(rows.ticks), 2)
-        lengths = np.full(section.jobs, section.machines)
-    else:
-        section.expect_rows(section.jobs)
-        positions, lengths = _pair_positions(rows)
-        _check_last_job(section, lengths)
-    machines, first = _machine_numbers(section, positions)
-    if first:
-        logger.warning("%s: its machines count from 1; results count them from 0", source)
-    return _build(section, lengths, machines, positions + 1, is_open=False)
-
-
-def _pair_positions(rows: Rows) -> tuple[IntArray, IntArray]:
-    """Where each pair begins, and how many each row has, not counting a closing -1 -1."""
-    for odd in np.flatnonzero(rows.lengths % 2)[:1]:
-        cause = f"{rows.lengths[odd]} numbers are not (machine, duration) pairs; is one missing?"
-        raise InputError(cause, line=int(rows.lines[odd]))
-    pairs = rows.ticks.reshape(-1, 2)
-    last = rows.offsets[1:] // 2 - 1
-    closed = (pairs[last] == -rows.scale.ticks_per_unit).all(axis=1)
-    return 2 * np.delete(np.arange(len(pairs)), last[closed]), rows.lengths // 2 - closed
-
-
-def _check_last_job(section: Section, lengths: IntArray) -> None:
-    """Jobs may differ in length, so a cut in the last line shows only against the other jobs."""
-    others, last = lengths[:-1], lengths[-1]
-    is_odd_one = len(others) > 2 and (others == section.machines).all() and last < section.machines
-    if is_odd_one and section.ends_abruptly:
-        raise InputError(
-            f"the file seems cut off: the last job has {last} operations and all others "
-            f"{section.machines}; if that is right, end the line with a line break",
-            line=int(section.rows.lines[-1]),
-        )
-
-
-def _machine_numbers(section: Section, positions: IntArray) -> tuple[IntArray, int]:
-    """The machines counted from 0, and the number that the file gives to the first."""
-    rows, count = section.rows, section.machines
-    machines, fractions = np.divmod(rows.ticks[positions], rows.scale.ticks_per_unit)
-    first = int(machines.size > 0 and machines.min() == 1 and count in machines)
-    outside = (machines < first) | (machines >= count + first) | (fractions != 0)
-    for position in positions[outside][:1]:
-        machine = rows.scale.to_units(rows.ticks[position])
-        cause = f"machine {machine} is out of range: they are {first} to {count - 1 + first}"
-        raise rows.fault(position, cause)
-    return machines - first, first
-
-
-def _read_matrix(section: Section) -> Instance:
-    jobs, machines = section.jobs, section.machines
-    section.expect_rows(jobs, width=machines)
-    positions = np.arange(jobs * machines)
-    return _build(section, np.full(jobs, machines), positions % machines, positions, is_open=True)
-
-
-def _read_two_matrices(section: Section, *, is_open: bool) -> Instance:
-    jobs, width = section.jobs, section.machines
-    if section.headings and section.headings.get("machines") != jobs:
-        cause = f"expected {jobs} rows of times, then the heading 'Machines' and {jobs} more rows"
-        raise InputError(cause, line=section.last_line)
-    section.expect_rows(2 * jobs, width=width)
-    positions = np.arange(jobs * width)
-    machines, _ = _machine_numbers(section, positions + jobs * width)
-    return _build(section, np.full(jobs, width), machines, positions, is_open=is_open)
-
-
-def _build(
-    section: Section,
-    lengths: IntArray,
-    machines: IntArray,
-    durations_at: IntArray,
-    *,
-    is_open: bool,
+def read_text(
+    text: str, name: str, member: str | None, format: str | None, source: str
 ) -> Instance:
+    def read_as(format: str | None) -> Instance:
+        section = find_section(text, name, member, source, is_stacked=format == "naderi")
+        return _read_section(section, format, source)
+
+    if format is not None or not has_stacked_size(text):
+        return read_as(format)
     try:
-        return Instance(
-            job_lengths=lengths,
-            machines=machines,
-            durations=section.rows.ticks[durations_at],
-            precedences=[] if is_open else None,
-            machine_labels=range(section.machines),
-            time_scale=section.rows.scale,
-            name=section.name,
-        )
-    except OperationError as error:
-        raise section.rows.fault(durations_at[error.operation], error.cause) from None
+        return read_as("naderi")
+    except InputError as error:
+        try:  # The two lone numbers may be a title.
+            return read_as(None)
+        except InputError:
+            raise error from None
+
+
+def is_plainly(text: str, format: str) -> bool:
+    """Whether the numbers alone say that the text has this format."""
+    try:
+        return recognise(find_section(text, "", None, "")) == (format, [])
+    except InputError:
+        return False
+
+
+def _read_section(section: Section, format: str | None, source: str) -> Instance:
+    format = format or section.declared_format
+    if format is None:
+        format, others = recognise(section, is_named_flexible=source.lower().endswith(".fjs"))
+        for other in others:
+            message = "%s: read as %s, though it also fits %s; --format settles it"
+            logger.warning(message, source, format, other)
+    if section.machines == 0 and format != "birgin":
+        raise InputError("the second number must be from 1, not 0", line=section.line)
+    if format in _PLANT_READERS:
+        return _PLANT_READERS[format](section, source)
+    return read_plain(section, format, source)

@@ -1,13 +1,15 @@
 """Lines of numbers as arrays, fast enough for a million operations."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from jsshybrid.arrays import IntArray, offsets_of
-from jsshybrid.errors import InputError
+from jsshybrid.errors import InputError, OperationError
 from jsshybrid.instance import MAX_OPERATIONS
 from jsshybrid.io.tables.times import parse_times
 from jsshybrid.timescale import TimeScale
@@ -50,9 +52,37 @@ class Rows:
     def offsets(self) -> IntArray:
         return offsets_of(self.lengths)
 
-    def whole_numbers(self, row: int) -> list[int]:
-        ticks = self.ticks[self.offsets[row] : self.offsets[row + 1]]
-        return list((ticks // self.scale.ticks_per_unit).tolist())
+    @cached_property
+    def whole(self) -> IntArray:
+        """The numbers as counts. One that has decimals is -1, which no count can be."""
+        if self.scale.ticks_per_unit == 1:
+            return self.ticks
+        whole, rest = np.divmod(self.ticks, self.scale.ticks_per_unit)
+        return np.where(rest, -1, whole)
+
+    def shown(self, position: int) -> int | float:
+        return self.scale.to_units(self.ticks[position])
+
+    def indices(self, positions: IntArray, count: int, what: str, first: int) -> IntArray:
+        """The numbers of machines or the like, which the file counts from `first`, from 0."""
+        indices = self.whole[positions] - first
+        for position in positions[(indices < 0) | (indices >= count)][:1]:
+            span = f"they are {first} to {count - 1 + first}"
+            raise self.fault(position, f"{what} {self.shown(position)} is out of range: {span}")
+        return indices
+
+    def expect_width(self, first: int, count: int, width: int, meaning: str) -> None:
+        for row in first + np.flatnonzero(self.lengths[first : first + count] != width)[:1]:
+            cause = f"expected {width} numbers, {meaning}, but found {self.lengths[row]}"
+            raise InputError(cause, line=int(self.lines[row]))
+
+    @contextmanager
+    def placing(self, positions: IntArray) -> Iterator[None]:
+        """Put the fault of an operation on its line, given the position of each operation."""
+        try:
+            yield
+        except OperationError as error:
+            raise self.fault(positions[error.operation], error.cause) from None
 
     def fault(self, position: int, cause: str) -> InputError:
         """An error on the line that holds the number at this position."""

@@ -2,24 +2,28 @@
 
 import logging
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
-
-import numpy as np
+from typing import Any
 
 from jsshybrid.errors import InputError
 from jsshybrid.instance import MAX_OPERATIONS
 from jsshybrid.io.files import choose_member
+from jsshybrid.io.formats import TEXT_FORMATS
 from jsshybrid.io.text.rows import Rows
 
 logger = logging.getLogger(__name__)
 
 NO_SIZE = "expected a line with just the numbers of jobs and machines"
 
+_TOP_CHARACTERS = 10_000
 _NAME_LINE = re.compile(r"^[ \t]*instance[ \t]+([^\s=]+)[ \t]*$", re.I | re.M)
 _TAILLARD_LINE = re.compile(r"^[ \t]*(?:nb|number) of jobs,.*$", re.I | re.M)
-_DECLARATION = re.compile(r"^# format: (jobshop|openshop|taillard)[ \t]*$", re.M)
+_DECLARATION = re.compile(rf"^# format: ({'|'.join(TEXT_FORMATS)})[ \t]*$", re.M)
 _COMMENT = re.compile(r"(?:#|//).*")
 _SIZE_LINE = re.compile(r"([+-]?\d+)(?:\s*([,;])\s*|\s+)([+-]?\d+)((?:[\s,;][-\d\s.,;]*)?)")
+_NUMERIC_LINE = re.compile(r"\d[-\d\s.,;]*")
+_LONE_NUMBER = re.compile(r"(\d+)[\s,;]*")
 _HEADING = re.compile(r"(times|processing times|machines)[\s:,;]*", re.I)
 _DECORATION = re.compile(r"[-+=*_~,;\s]*+(?:EOF)?[-+=*_~\s]*+")
 _NUMBER_START = re.compile(r"[-+\u2212]?\.?\d")
@@ -43,13 +47,22 @@ class Section:
     def last_line(self) -> int:
         return int(self.rows.lines[-1])
 
-    def expect_rows(self, count: int, *, width: int | None = None) -> None:
+    def common_fields(self, machine_count: int) -> dict[str, Any]:
+        """The arguments of `Instance` that every format has alike."""
+        labels = range(machine_count)
+        return {"machine_labels": labels, "time_scale": self.rows.scale, "name": self.name}
+
+    def third_number(self, meaning: str) -> int:
+        """The count that follows the first two, in a format that has three."""
+        if len(self.extras) != 1 or not self.extras[0].isdecimal():
+            raise InputError(f"expected the numbers of {meaning}", line=self.line)
+        return _checked_count(self.extras[0], meaning.split()[-1], self.line)
+
+    def expect_rows(self, count: int, *, width: int | None = None, promise: str = "") -> None:
         rows = self.rows
         if width is not None:
-            for uneven in np.flatnonzero(rows.lengths != width)[:1]:
-                cause = f"expected {width} numbers, one a machine, but found {rows.lengths[uneven]}"
-                raise InputError(cause, line=int(rows.lines[uneven]))
-        promise = f"line {self.line} announces {self.jobs} jobs"
+            rows.expect_width(0, len(rows), width, "one a machine")
+        promise = f"line {self.line} announces {promise or f'{self.jobs} jobs'}"
         if len(rows) < count:
             cause = f"{promise}, but the file ends after {len(rows)} of {count} rows"
             raise InputError(cause, line=self.last_line)
@@ -63,7 +76,16 @@ def has_size_line(text: str) -> bool:
     return any(_SIZE_LINE.fullmatch(line.strip()) for line in lines)
 
 
-def find_section(text: str, name: str, member: str | None, source: str) -> Section:
+def has_stacked_size(text: str) -> bool:
+    """Whether the first numbers are two that have a line each, as in Naderi's files."""
+    top = _COMMENT.sub("", text[:_TOP_CHARACTERS]).splitlines()
+    numeric = [line for line in map(str.strip, top) if _NUMERIC_LINE.fullmatch(line)]
+    return len(numeric) > 2 and all(map(_LONE_NUMBER.fullmatch, numeric[:2]))
+
+
+def find_section(
+    text: str, name: str, member: str | None, source: str, *, is_stacked: bool = False
+) -> Section:
     """The only instance in the text, or the chosen member of a collection."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     marks = list(_NAME_LINE.finditer(text))
@@ -73,23 +95,24 @@ def find_section(text: str, name: str, member: str | None, source: str) -> Secti
         names = [str(number + 1) for number in range(len(marks))]
     if len(marks) < 2:
         choose_member(names or [name], member)
-        return _parse(text, 1, name, source)
+        return _parse(text, 1, name, source, is_stacked)
     index = choose_member(names, member)
     start = marks[index].end()
     end = marks[index + 1].start() if index + 1 < len(marks) else len(text)
     name = f"{name}-{names[index]}" if names[index].isdecimal() else names[index]
-    return _parse(text[start:end], text.count("\n", 0, start) + 1, name, source)
+    return _parse(text[start:end], text.count("\n", 0, start) + 1, name, source, is_stacked)
 
 
-def _parse(text: str, first_line: int, name: str, source: str) -> Section:
+def _parse(text: str, first_line: int, name: str, source: str, is_stacked: bool) -> Section:
     lines = enumerate(map(str.strip, _COMMENT.sub("", text).split("\n")), first_line)
-    sizes = ((number, size) for number, line in lines if (size := _SIZE_LINE.fullmatch(line)))
-    size_line, size = next(sizes, (first_line, None))
-    if size is None:
-        raise InputError(NO_SIZE, line=first_line)
-    separator = size[2] or " "
-    extras = size[4].replace(separator, " ").split()
-    jobs, machines = _checked_size(size[1], size[3], extras, size_line)
+    size_line, size, separator = (_stacked_size if is_stacked else _size)(lines, first_line)
+    # Taillard adds two seeds and two bounds; flexible shops add their mean number of choices.
+    if len(extras := size[2:]) > 4:
+        raise InputError(NO_SIZE, line=size_line)
+    jobs = _checked_count(size[0], "jobs", size_line)
+    # Birgin's second number counts arcs, and there may be none.
+    has_no_arcs = size[1] == "0" and len(extras) == 1
+    machines = 0 if has_no_arcs else _checked_count(size[1], "machines", size_line)
 
     texts: list[str] = []
     numbers, headings = [], {}
@@ -117,12 +140,33 @@ def _parse(text: str, first_line: int, name: str, source: str) -> Section:
     )
 
 
-def _checked_size(jobs: str, machines: str, extras: list[str], line: int) -> tuple[int, int]:
-    # Taillard adds two seeds and two bounds; flexible shops add their mean number of choices.
-    if len(extras) > 4:
-        raise InputError(NO_SIZE, line=line)
-    for count, what in ((jobs, "jobs"), (machines, "machines")):
-        if len(count) > 18 or not 1 <= int(count) <= MAX_OPERATIONS:
-            cause = f"the number of {what} must be from 1 to the limit of {MAX_OPERATIONS:,}"
-            raise InputError(f"{cause}, not {count[:20]}", line=line)
-    return int(jobs), int(machines)
+def _size(lines: Iterator[tuple[int, str]], first_line: int) -> tuple[int, list[str], str]:
+    """The line of the size, its numbers, and what separates the numbers in this file."""
+    for number, line in lines:
+        if size := _SIZE_LINE.fullmatch(line):
+            separator = size[2] or " "
+            return number, [size[1], size[3], *size[4].replace(separator, " ").split()], separator
+    raise InputError(NO_SIZE, line=first_line)
+
+
+def _stacked_size(lines: Iterator[tuple[int, str]], first_line: int) -> tuple[int, list[str], str]:
+    numeric = ((number, line) for number, line in lines if _NUMERIC_LINE.fullmatch(line))
+    top = [next(numeric, (first_line, "")) for _ in range(2)]
+    for number, line in top:
+        if not _LONE_NUMBER.fullmatch(line):
+            cause = "expected the number of jobs on one line, and that of machines on the next"
+            raise InputError(cause, line=number)
+    # A spreadsheet pads these short lines with its separator.
+    separator = top[0][1][-1] if top[0][1][-1] in ",;" else " "
+    return (
+        top[0][0],
+        [line.replace(separator, " ").split()[0].strip(",;") for _, line in top],
+        separator,
+    )
+
+
+def _checked_count(count: str, what: str, line: int) -> int:
+    if len(count) > 18 or not 1 <= int(count) <= MAX_OPERATIONS:
+        cause = f"the number of {what} must be from 1 to the limit of {MAX_OPERATIONS:,}"
+        raise InputError(f"{cause}, not {count[:20]}", line=line)
+    return int(count)

@@ -1,0 +1,42 @@
+"""A shop on a finer time scale, for a schedule whose starts lie between its ticks."""
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.instance import Instance
+from jsshybrid.plant.columns import Column
+from jsshybrid.timescale import TimeScale
+
+
+def refined(instance: Instance, factor: int) -> Instance:
+    scale = TimeScale(instance.time_scale.ticks_per_unit * factor, instance.time_scale.clock)
+    scale.check_range(_largest_time(instance) * factor)
+
+    def scaled(column: Column) -> IntArray:
+        times = getattr(instance, column.name)
+        return times * np.where(times == column.default, 1, factor)  # type: ignore[no-any-return]
+
+    finer = instance.replace(
+        time_scale=scale,
+        durations=instance.option_durations * factor,
+        releases=instance.releases * factor,
+        setups=[table.scaled(factor) for table in instance.setups],
+        calendars=[calendar.scaled(factor) for calendar in instance.calendars],
+        **{
+            column.name: scaled(column) for column in (Instance.lags, Instance.fixed, Instance.dues)
+        },
+    )
+    # What is sent ahead is rounded up to the shop's own ticks, not to the finer ones.
+    finer.option_sent = instance.option_sent * factor
+    return finer
+
+
+def _largest_time(instance: Instance) -> int:
+    dues = instance.dues[instance.dues != Instance.dues.default]
+    return max(
+        instance.horizon,
+        int(np.abs(dues).max(initial=1)),
+        *(table.longest for table in instance.setups),
+        *(calendar.period or 0 for calendar in instance.calendars),
+        *(int(np.abs(calendar.downtime).max(initial=0)) for calendar in instance.calendars),
+    )

@@ -1,0 +1,131 @@
+"""Which text format a section's numbers are in, when nobody has said."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from jsshybrid.arrays import Mask
+from jsshybrid.errors import InputError
+from jsshybrid.io.text.flexible import Routes, operations_in_row
+from jsshybrid.io.text.plain import nearest_plain_format, plain_fits, revisits_a_machine
+from jsshybrid.io.text.sections import Section
+from jsshybrid.io.text.setups import are_triples
+
+_IN_WORDS = {
+    "jobshop": "(machine, duration) pairs of a job shop",
+    "openshop": "the durations of an open shop",
+    "taillard": "Taillard's times and machines",
+    "flexible": "the jobs of a flexible job shop",
+    "sdst-hudata": "flexible jobs with setups between jobs",
+    "fattahi-setup": "flexible jobs with setups between operations",
+    "birgin": "the arcs and operations of a graph",
+    "brucker-thiele": "jobs with families and their setups",
+}
+#: How many rows are looked at to tell what a damaged file was meant to be.
+_SAMPLE = 20
+#: The numbers of a job shop do not make so many flexible operations by chance.
+_BEYOND_CHANCE = 20
+
+
+class Recognition(NamedTuple):
+    """`others` fit as well, though less likely, so the user must be told."""
+
+    format: str
+    others: list[str]
+
+
+def recognise(section: Section, *, is_named_flexible: bool = False) -> Recognition:
+    if section.headings:
+        if section.headings.keys() == {"processing times", "machines"}:
+            cause = "Taillard writes open shops with these headings, but it may be a job shop"
+            raise InputError(f"{cause}; give --format openshop or taillard", line=section.line)
+        return Recognition("taillard", [])
+    plain, plants = plain_fits(section), _plant_fits(section)
+    fits = plain + plants
+    if len(fits) < 2:
+        return Recognition(fits[0] if fits else _nearest_format(section), [])
+    if plants == ["flexible"]:
+        counts = Routes.scan(section.rows, section.jobs).option_counts
+        is_evident = len(counts) >= _BEYOND_CHANCE and counts.max() > 1
+        if is_evident or section.extras or is_named_flexible:
+            return Recognition("flexible", [] if is_evident and section.extras else plain)
+    if len(plain) == 1 and (plants != ["flexible"] or _is_flexible_by_chance(section)):
+        return Recognition(plain[0], plants)
+    readings = " or ".join(_IN_WORDS[format] for format in fits)
+    cause = f"the rows can be {readings}; give --format {' or '.join(fits)}"
+    raise InputError(cause, line=section.line)
+
+
+def _plant_fits(section: Section) -> list[str]:
+    rows, first, second = section.rows, section.jobs, section.machines
+    fits = []
+    if routes := _flexible_routes(section):
+        # With one operation a job, the two formats with setups are the same.
+        sizes = {len(routes.firsts): "fattahi-setup", first: "sdst-hudata", 0: "flexible"}
+        fits += [
+            format
+            for size, format in sizes.items()
+            if len(rows) == first + second * size and (rows.lengths[first:] == size).all()
+        ]
+    if len(section.extras) == 1:
+        if len(rows) == first + second and _is_graph(section).all():
+            fits.append("birgin")
+        if _has_family_table(section) and are_triples(rows, second).all():
+            fits.append("brucker-thiele")
+    return fits
+
+
+def _flexible_routes(section: Section) -> Routes | None:
+    if len(section.rows) >= section.jobs:
+        with suppress(InputError):
+            routes = Routes.scan(section.rows, section.jobs)
+            machines = section.rows.whole[routes.machines_at]
+            if machines.size and machines.min() >= 0 and machines.max() <= section.machines:
+                return routes
+    return None
+
+
+def _is_graph(section: Section) -> Mask:
+    """For each row, whether it is an arc or an operation, as its place in Birgin's format asks."""
+    rows = section.rows
+    is_operation = (rows.lengths % 2 == 1) & (rows.whole[rows.offsets[:-1]] == rows.lengths // 2)
+    is_arc = np.arange(len(rows)) < section.machines
+    return np.where(is_arc, rows.lengths == 2, is_operation & (rows.lengths > 1))
+
+
+def _has_family_table(section: Section) -> bool:
+    size, jobs = section.extras[0], section.machines
+    if not size.isdecimal() or len(size) > 18:
+        return False
+    widths = section.rows.lengths[jobs : jobs + int(size) + 1]
+    return len(widths) == int(size) + 1 and bool((widths == int(size)).all())
+
+
+def _is_flexible_by_chance(section: Section) -> bool:
+    """Whether nothing has a choice of machines, and the pairs make an everyday job shop."""
+    routes = Routes.scan(section.rows, section.jobs)
+    if routes.option_counts.max() > 1 or plain_fits(section) != ["jobshop"]:
+        return False
+
+    return max(routes.lengths) == 1 or not revisits_a_machine(section)
+
+
+def _nearest_format(section: Section) -> str:
+    """For a damaged file, so that its fault is told in the right terms."""
+    rows, jobs = section.rows, section.jobs
+    sample = range(min(jobs, len(rows), _SAMPLE))
+    lengths = []
+    for row in sample:
+        with suppress(InputError):
+            lengths.append(len(operations_in_row(rows, row)))
+    has_three = len(section.extras) == 1
+    if has_three and rows.lengths[0] == 2 and 2 * _is_graph(section).sum() > len(rows):
+        return "birgin"
+    if 2 * len(lengths) + has_three > len(sample) and any(lengths):
+        if len(rows) <= jobs + 1:
+            return "flexible"
+        return "sdst-hudata" if np.median(rows.lengths[jobs:]) == jobs else "fattahi-setup"
+    if has_three and section.machines and are_triples(rows, section.machines).mean() >= 0.5:
+        return "brucker-thiele"
+    return nearest_plain_format(section)
