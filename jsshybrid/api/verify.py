@@ -1,10 +1,14 @@
 """`verify`: whether a schedule is feasible and, on request, whether it is optimal."""
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
+
+from jsshybrid.arrays import Mask
 from jsshybrid.checker import Violation, find_violations
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import find_method
@@ -12,8 +16,10 @@ from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
 from jsshybrid.engine.supervision import supervise
 from jsshybrid.errors import InputError
+from jsshybrid.features import MAKESPAN
 from jsshybrid.instance import Instance, require_instance
 from jsshybrid.models.problem import Problem
+from jsshybrid.plant.objectives import completions_of, is_maximum, job_costs, value_of
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 
@@ -27,16 +33,33 @@ PROVERS = ("cpsat", "exact")
 
 @dataclass(frozen=True, kw_only=True)
 class Proof:
-    """A prover's answer to "is there a shorter schedule?". With `improvable` comes one."""
+    """A prover's answer to "is there a better schedule?". With `improvable` comes one."""
 
     verdict: Literal["optimal", "improvable", "unknown"]
+    #: No schedule is shorter.
     lower_bound: int | float
     schedule: Schedule | None = None
+    #: For an objective other than the makespan. Read `value_bound`.
+    objective_bound: int | float | None = None
+
+    @property
+    def value_bound(self) -> int | float:
+        """No schedule has a lower value."""
+        return self.lower_bound if self.objective_bound is None else self.objective_bound
+
+    @property
+    def value(self) -> int | float | None:
+        """That of the better schedule, if there is one."""
+        return None if self.schedule is None else self.schedule.value
 
     def to_dict(self) -> dict[str, Any]:
-        document: dict[str, Any] = {"verdict": self.verdict, "lower_bound": self.lower_bound}
+        document: dict[str, Any] = {
+            "verdict": self.verdict,
+            "lower_bound": self.lower_bound,
+            "value_bound": self.value_bound,
+        }
         if self.schedule is not None:
-            document["makespan"] = self.schedule.makespan
+            document["makespan"], document["value"] = self.schedule.makespan, self.value
             document["operations"] = self.schedule.to_rows()
         return document
 
@@ -57,6 +80,14 @@ class Verification:
     #: `None` unless it was asked for and the schedule is valid.
     proof: Proof | None = None
     interrupted: bool = False
+    objective: str = MAKESPAN
+    #: For an objective other than the makespan. Read `value`.
+    objective_value: int | float | None = None
+
+    @property
+    def value(self) -> int | float | None:
+        """The objective's value over the listed operations; `None` if none is listed."""
+        return self.makespan if self.objective == MAKESPAN else self.objective_value
 
     @property
     def valid(self) -> bool:
@@ -71,6 +102,8 @@ class Verification:
             "format_version": FORMAT_VERSION,
             "valid": self.valid,
             "makespan": self.makespan,
+            "objective": self.objective,
+            "value": self.value,
             "violations": [
                 {"kind": found.kind, "message": found.message, "operations": list(found.operations)}
                 for found in self.violations
@@ -93,12 +126,13 @@ def verify(
     prover: str = "cpsat",
     time_limit: float | None = None,
     workers: int | None = None,
+    objective: str | None = None,
 ) -> Verification:
     """Check a schedule against every rule, and list those that it breaks.
 
     With `cp` and `mip`, CP-SAT and the MIP judge it too. With `prove`, the `prover` looks for a
-    shorter one: `cpsat`, or the native `exact`. They share `time_limit` seconds (30 by default);
-    Ctrl-C ends them and sets `interrupted`.
+    better one: `cpsat`, or the native `exact`. They share `time_limit` seconds (30 by default);
+    Ctrl-C ends them and sets `interrupted`. `objective` overrides the instance's own.
     """
     from jsshybrid.io.schedules.reading import match_schedule
 
@@ -106,6 +140,9 @@ def verify(
     if prover not in PROVERS:
         raise InputError(f"the prover must be one of {', '.join(PROVERS)}, not {prover!r}")
     budget = Budget.of(time_limit, None, workers, 0)
+    instance = instance.with_objective(objective)
+    if prove:
+        find_method(prover).require_features(instance)
     matched, present, faults = match_schedule(schedule, instance)
     # Starts between two ticks come with a finer copy of the instance.
     clock = Search(matched.instance, budget)
@@ -116,6 +153,8 @@ def verify(
         violations=violations,
         makespan=matched.instance.time_scale.to_units(ends.max()) if len(ends) else None,
         truncated=next(found, None) is not None,
+        objective=instance.objective,
+        objective_value=None if instance.objective == MAKESPAN else _value(matched, present),
     )
     for method, field, is_wanted in (("cpsat", "cp_confirmed", cp), ("mip", "mip_confirmed", mip)):
         if is_wanted and not report.interrupted:
@@ -131,39 +170,70 @@ def verify(
     return report
 
 
+def _value(schedule: Schedule, present: Mask) -> int | float | None:
+    if not present.any():
+        return None
+    instance, ends = schedule.instance, np.where(present, schedule.ends, 0)
+    is_listed = np.bincount(instance.jobs[present], minlength=instance.job_count) > 0
+    costs = job_costs(instance, completions_of(instance, ends))[is_listed]
+    return instance.value_scale.to_units(
+        costs.max() if is_maximum(instance.objective) else costs.sum()
+    )
+
+
 def _confirm(method: str, schedule: Schedule, search: Search) -> tuple[bool | None, bool]:
     """A model's verdict, and whether Ctrl-C cut it short."""
-    if method == "mip":
-        from jsshybrid.models.mip.solver import confirm
-    else:
-        from jsshybrid.models.cpsat.questions import confirm
-
     find_method(method).require_fit(schedule.instance)
-    answers: list[bool | None] = [None]
-    interrupted = supervise(search, lambda: answers.append(confirm(search, schedule.starts)))
+    judge, answers = _judge(method, schedule, search), list[bool | None]([None])
+    interrupted = supervise(search, lambda: answers.append(judge()))
     return answers[-1], interrupted
 
 
+def _judge(method: str, schedule: Schedule, search: Search) -> Callable[[], bool | None]:
+    if method == "mip":
+        from jsshybrid.models.mip.plant import confirm as confirm_plant
+        from jsshybrid.models.mip.solver import confirm
+    else:
+        from jsshybrid.models.cpsat.plant.solver import confirm as confirm_plant
+        from jsshybrid.models.cpsat.questions import confirm
+
+    if schedule.instance.is_plant:
+        return lambda: confirm_plant(search, schedule)
+    return lambda: confirm(search, schedule.starts)
+
+
 def _prove(report: Verification, schedule: Schedule, prover: str, budget: Budget) -> Verification:
-    instance, makespan = schedule.instance, int(schedule.ends.max())
+    instance, value = schedule.instance, value_of(schedule.instance, schedule.ends)
     session = Session(instance, budget, prover, start=schedule)
     search = session.search
-    search.target = makespan - 1
-    if session.has_work:
+    search.target = value - 1
+    if instance.is_plant:
+        _ask_about_plant(session)
+    elif session.has_work:
         find_method(prover).require_fit(search.instance)
         # Idle time that a left shift removes needs no solver.
-        problem = Problem.of(search.instance, upper=makespan)
+        problem = Problem.of(search.instance, upper=value)
         search.offer(problem.left_shifted(search.incumbent))
         search.raise_bound(problem.lower)
         if not search.stopped:
             (_ask_cpsat if prover == "cpsat" else _ask_native_prover)(session)
     best = session.result()
-    if best.schedule.ends.max() < makespan:
-        proof = Proof(verdict="improvable", lower_bound=best.lower_bound, schedule=best.schedule)
-    else:
-        is_optimal = best.status == "optimal"
-        proof = Proof(verdict="optimal" if is_optimal else "unknown", lower_bound=best.lower_bound)
+    proof = Proof(
+        verdict="optimal" if best.status == "optimal" else "unknown",
+        lower_bound=best.lower_bound,
+        objective_bound=None if instance.objective == MAKESPAN else best.value_bound,
+    )
+    if value_of(instance, best.schedule.ends) < value:
+        proof = replace(proof, verdict="improvable", schedule=best.schedule)
     return replace(report, proof=proof, interrupted=session.interrupted)
+
+
+def _ask_about_plant(session: Session) -> None:
+    from jsshybrid.heuristics.plant.cpsat import look_for_better
+    from jsshybrid.kernels.runtime.jit import compilation_off_the_clock
+
+    with compilation_off_the_clock(session.search):
+        session.run(lambda: look_for_better(session.search))
 
 
 def _ask_cpsat(session: Session) -> None:

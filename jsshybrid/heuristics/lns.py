@@ -87,7 +87,12 @@ class Stepper:
         if len(window) == len(order) and freed.all():
             search.raise_bound(outcome.bound)
         length = problem.upper + 1 if outcome.starts is None else problem.makespan(outcome.starts)
-        self._adapt(kind, solved=outcome.bound >= length, improved=length < problem.upper)
+        self.sizes[kind] = adapted_size(
+            self.sizes[kind],
+            len(order),
+            solved=outcome.bound >= length,
+            improved=length < problem.upper,
+        )
         if outcome.starts is None or length > problem.upper:
             return None
         order[span] = window[order_of(outcome.starts)]
@@ -135,11 +140,11 @@ class Stepper:
         self.seconds += search.elapsed - began
         return outcome
 
-    def _adapt(self, kind: Neighbourhood, *, solved: bool, improved: bool) -> None:
-        """Shrink what the solver cannot finish, and grow what it finishes in vain."""
-        factor = _SHRINKAGE if not solved else 1.0 if improved else _GROWTH
-        largest = min(self._search.instance.operation_count, _MAX_SIZE)
-        self.sizes[kind] = min(max(self.sizes[kind] * factor, _MIN_SIZE), largest)
+
+def adapted_size(size: float, operation_count: int, *, solved: bool, improved: bool) -> float:
+    """Shrink what the solver cannot finish, and grow what it finishes in vain."""
+    factor = _SHRINKAGE if not solved else 1.0 if improved else _GROWTH
+    return min(max(size * factor, _MIN_SIZE), operation_count, _MAX_SIZE)
 
 
 def _paths_through(graph: Graph, operations: IntArray) -> IntArray:

@@ -9,12 +9,13 @@ from jsshybrid.arrays import IntArray
 from jsshybrid.checker import find_violations
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import find_method
-from jsshybrid.engine.search import Search
+from jsshybrid.engine.search import NO_MAKESPAN, Search
 from jsshybrid.engine.session import Session
 from jsshybrid.errors import InputError, NoScheduleError
 from jsshybrid.instance import Instance, Label, require_instance
 from jsshybrid.models.exact_solver import ExactSolver, Outcome
 from jsshybrid.models.problem import Problem
+from jsshybrid.models.scope import Scope
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 from jsshybrid.timescale import Time
@@ -36,11 +37,18 @@ class CustomModel(ABC, Generic[_Variable]):
         find_method(self._method).require_fit(instance)
         self.instance = instance
         scale = instance.time_scale
+        slack = 0 if instance.calendars else slack  # A model grows with the shifts that it spans.
         upper = instance.horizon + slack if horizon is None else math.floor(scale.to_ticks(horizon))
         scale.check_range(upper - slack)
-        self._problem = Problem.of(instance, upper=upper)
-        if self._problem.lower > upper:
-            shortest = scale.format(self._problem.lower)
+        self._horizon = upper
+        if instance.is_plant:
+            self._scope = Scope.whole(instance, horizon=upper)
+            self._shortest = int((self._scope.windows.earliest + instance.durations).max())
+        else:
+            self._problem = Problem.of(instance, upper=upper)
+            self._shortest = self._problem.lower
+        if self._shortest > upper:
+            shortest = scale.format(self._shortest)
             raise InputError(
                 f"the horizon {horizon} is too short: the shop needs {shortest} or more"
             )
@@ -58,10 +66,28 @@ class CustomModel(ABC, Generic[_Variable]):
         return self.starts[self._find(job, operation)]
 
     def end(self, job: Label, operation: Label) -> Any:
-        """When an operation ends, as a linear expression."""
+        """When an operation ends, as a linear expression. Pauses are included."""
         index = self._find(job, operation)
+        if self.instance.is_plant:
+            return self._plant_end(index)
         start: Any = self.starts[index]
         return start + int(self.instance.durations[index])
+
+    def runs_on(self, job: Label, operation: Label, machine: Label) -> _Variable:
+        """A variable that is 1 if an operation runs on this one of its machines, and else 0."""
+        index, instance = self._find(job, operation), self.instance
+        if machine not in (allowed := instance.machine_labels_of(index)):
+            raise InputError(
+                f"{instance.describe(index)} cannot run on machine {machine!r}, "
+                f"only on {', '.join(map(str, allowed))}"
+            )
+        return self._runs_on(index, instance.machine_labels.index(machine))
+
+    @abstractmethod
+    def _plant_end(self, operation: int) -> Any: ...
+
+    @abstractmethod
+    def _runs_on(self, operation: int, machine: int) -> _Variable: ...
 
     def _find(self, job: Label, operation: Label) -> int:
         instance = self.instance
@@ -74,8 +100,12 @@ class CustomModel(ABC, Generic[_Variable]):
         raise InputError(f"job {job} has no operation {operation!r}")
 
     @abstractmethod
-    def _minimises_makespan(self) -> bool:
-        """Whether the objective is still ours: a result's bound is one on the makespan."""
+    def _has_our_objective(self) -> bool:
+        """Whether the objective is still the instance's, which a result's bound speaks of."""
+
+    @abstractmethod
+    def _schedule_of(self, solution: IntArray) -> Schedule:
+        """From what the solver reports."""
 
     def _solve(
         self,
@@ -85,31 +115,34 @@ class CustomModel(ABC, Generic[_Variable]):
         /,
         **parameters: str,
     ) -> Result:
-        if not self._minimises_makespan():
-            raise InputError("solve minimises the makespan; for another objective use a solver")
+        if not self._has_our_objective():
+            objective = self.instance.objective
+            raise InputError(f"solve minimises the {objective}; for another objective use a solver")
         session = Session(self.instance, budget, self._method, as_given=True)
-        session.parameters, search, problem = parameters, session.search, self._problem
+        session.parameters, search = parameters, session.search
         solver = new_solver(search)
 
-        def offer(starts: IntArray) -> None:
+        def offer(solution: IntArray) -> None:
             # A MIP solver's tolerances can let an overlap through.
-            if not any(find_violations(Schedule(self.instance, starts))):
-                search.offer(starts)
+            if not any(find_violations(schedule := self._schedule_of(solution))):
+                search.offer(schedule.starts, schedule.machines)
 
         def task() -> None:
             outcome = run(solver)
             search.count(outcome.steps)
-            search.raise_bound(outcome.bound)
+            search.raise_value_bound(outcome.bound)
 
         solver.workers = budget.workers
-        solver.on_schedule, solver.on_bound = offer, search.raise_bound
-        search.raise_bound(problem.lower)
+        solver.on_schedule, solver.on_bound = offer, search.raise_value_bound
+        search.raise_bound(self._shortest)
         session.run(task)
         if search.best is None and session.interrupted:
             raise KeyboardInterrupt
-        if search.best is None and search.lower_bound > problem.upper:
-            horizon = self.instance.time_scale.format(problem.upper)
+        most = NO_MAKESPAN if self.instance.is_plant else self._horizon
+        if search.best is None and search.value_bound > most:
+            horizon = self.instance.time_scale.format(self._horizon)
             raise NoScheduleError(
-                f"the model is infeasible: no schedule meets it by the horizon of {horizon}"
+                f"the model is infeasible: no schedule meets it by the horizon of {horizon}",
+                proved=True,
             )
         return session.finish()

@@ -99,12 +99,12 @@ def _attempt(
         on_schedule=lambda starts: search.offer(problem.left_shifted(starts)),
         on_bound=lambda bound: search.raise_bound(min(bound, problem.upper + 1)),
     )
-    with _stopping(solver, when=lambda: search.makespan <= problem.upper):
+    with stopping(solver, when=lambda: search.makespan <= problem.upper):
         search.raise_bound(solver.solve(problem).bound)
 
 
 @contextmanager
-def _stopping(solver: cpsat.Solver, when: Callable[[], bool]) -> Iterator[None]:
+def stopping(solver: cpsat.Solver, when: Callable[[], bool]) -> Iterator[None]:
     finished = threading.Event()
 
     def watch() -> None:

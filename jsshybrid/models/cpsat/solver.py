@@ -87,6 +87,8 @@ class Solver(ExactSolver):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._native: Any = native.SolveWrapper()
+        #: Whether the run ended with a proof of its solution.
+        self.is_optimal = False
 
     def stop(self) -> None:
         """End the run, from any thread."""
@@ -108,15 +110,19 @@ class Solver(ExactSolver):
 
     def solve_model(self, model: native.CpModelProto, problem: Problem) -> Outcome:
         """Solve a problem's model, which may have gained variables and constraints."""
-        response = self._run(model, len(problem))
+        return self.minimise(model, len(problem), problem.lower, problem.upper)
+
+    def minimise(self, model: native.CpModelProto, count: int, lower: int, upper: int) -> Outcome:
+        """Solve any model whose objective lies in this range, for its first `count` variables."""
+        response = self._run(model, count)
         if response.status == native.CpSolverStatus.MODEL_INVALID:
             raise InputError(f"CP-SAT refuses the model or its options: {response.solution_info}")
+        self.is_optimal = response.status == native.CpSolverStatus.OPTIMAL
         steps = math.ceil(response.deterministic_time * _STEPS_PER_UNIT)
         if response.status == native.CpSolverStatus.INFEASIBLE:
-            return Outcome(None, problem.upper + 1, steps)
-        starts = _starts(response, len(problem)) if len(response.solution) else None
-        bound = max(problem.lower, response.inner_objective_lower_bound)
-        return Outcome(starts, min(bound, problem.upper), steps)
+            return Outcome(None, upper + 1, steps)
+        starts = _starts(response, count) if len(response.solution) else None
+        return Outcome(starts, min(max(lower, response.inner_objective_lower_bound), upper), steps)
 
     def _run(self, model: native.CpModelProto, count: int) -> Any:
         self._native.set_parameters(self._parameters())

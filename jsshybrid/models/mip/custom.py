@@ -1,5 +1,6 @@
 """A shop's disjunctive MIP, for users to add constraints to or to export."""
 
+import math
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
@@ -11,13 +12,18 @@ from pyomo.opt import WriterFactory
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.search import NO_MAKESPAN
 from jsshybrid.errors import InputError, NoScheduleError, UnsupportedError
 from jsshybrid.instance import Instance
 from jsshybrid.models.custom_model import CustomModel
+from jsshybrid.models.exact_solver import Outcome
 from jsshybrid.models.mip import solver as mip
 from jsshybrid.models.mip.formulation import MAX_TICKS, formulate
+from jsshybrid.models.mip.plant import MAX_WEIGHT, PlantProgram, Units
 from jsshybrid.models.mip.reformulation import linearised, pin_makespan
+from jsshybrid.plant.objectives import is_maximum
 from jsshybrid.result import Result
+from jsshybrid.schedule import Schedule
 from jsshybrid.timescale import Time
 
 _MAX_EXACT_FLOAT = 2**53
@@ -35,7 +41,12 @@ class MipModel(CustomModel[Any]):
     def __init__(self, instance: Instance, *, horizon: Time | None = None) -> None:
         super().__init__(instance, horizon, slack=0)
         self._require_horizon_within(_MAX_EXACT_FLOAT)
-        self.model = formulate(self._problem)
+        if instance.is_plant:
+            self._plant = PlantProgram(self._scope, Units())
+            self.model = self._plant.model
+        else:
+            self.model = formulate(self._problem)
+        self._objective = self.model.objective.expr
         self.model.start.domain = pyo.Integers
         self.model.added = pyo.ConstraintList()
         self.starts = list(self.model.start.values())
@@ -67,17 +78,22 @@ class MipModel(CustomModel[Any]):
         solver: str = "highs",
         options: str = "",
     ) -> Result:
-        """The shortest schedule found in `time_limit` seconds (30), or `NoScheduleError`.
+        """The best schedule found in `time_limit` seconds (30), or `NoScheduleError`.
 
         `solver` is a name that Pyomo knows. `options` are its own, as 'name: value name: value'.
         """
         self._require_horizon_within(MAX_TICKS)
+        if not is_maximum(self.instance.objective) and self.instance.weights.max() > MAX_WEIGHT:
+            raise UnsupportedError(
+                f"whole weights above {MAX_WEIGHT:,} are beyond a MIP solver's precision; "
+                "round them, or use CpSatModel"
+            )
         model, breaches = self._linearised(), list[str]()
         try:
             return self._solve(
                 Budget.of(time_limit, None, workers, seed),
                 lambda search: mip.Solver(search, solver, options, breaches.append),
-                lambda run: run.solve_model(model, self._problem, _rounded),
+                lambda run: self._run(run, model),
                 solver=solver,
                 options=options,
             )
@@ -89,22 +105,51 @@ class MipModel(CustomModel[Any]):
                 "use smaller coefficients, or CpSatModel"
             ) from None
 
+    def _run(self, solver: mip.Solver, model: Any) -> Outcome:
+        if not self.instance.is_plant:
+            return solver.solve_model(model, self._problem, _rounded)
+
+        def bound_of(cost: float) -> int:
+            if math.isinf(cost):
+                return NO_MAKESPAN + 1 if cost > 0 else 0
+            return self._plant.value_at(mip.whole_bound(cost))
+
+        leading = [model.find_component(variable) for variable in self._plant.leading]
+        return solver.minimise(model, leading, _rounded, bound_of)
+
+    def _schedule_of(self, solution: IntArray) -> Schedule:
+        if self.instance.is_plant:
+            return Schedule(self.instance, *self._plant.read(solution.tolist()))
+        return Schedule(self.instance, solution)
+
+    def _plant_end(self, operation: int) -> Any:
+        return self.model.end[operation]
+
+    def _runs_on(self, operation: int, machine: int) -> Any:
+        if not hasattr(self.model, "runs_on"):
+            self.model.runs_on = pyo.Var(pyo.Any, dense=False, bounds=(1, 1))
+        return self.model.runs_on[operation, machine]
+
     def _linearised(self, also: Sequence[type] = ()) -> Any:
-        model, problem = linearised(self.model, also=also), self._problem
-        ends = [model.start[i] + int(problem.durations[i]) for i in problem.finals.tolist()]
-        pin_makespan(model, ends, problem.upper)
+        model = linearised(self.model, also=also)
+        if self.instance.is_plant:
+            ends = list(model.end.values())
+        else:
+            problem = self._problem
+            ends = [model.start[i] + int(problem.durations[i]) for i in problem.finals.tolist()]
+        pin_makespan(model, ends, self._horizon)
         return model
 
     def _require_horizon_within(self, ticks: int) -> None:
-        if self._problem.upper > ticks:
+        if self._horizon > ticks:
             raise UnsupportedError(
-                f"a horizon of {self._problem.upper:,} ticks is beyond a MIP solver's precision "
+                f"a horizon of {self._horizon:,} ticks is beyond a MIP solver's precision "
                 f"({ticks:,}); give a shorter horizon, round the durations, or use CpSatModel"
             )
 
-    def _minimises_makespan(self) -> bool:
+    def _has_our_objective(self) -> bool:
         active = list(self.model.component_data_objects(pyo.Objective, active=True))
-        return len(active) == 1 and active[0].expr is self.makespan and active[0].is_minimizing()
+        return len(active) == 1 and active[0].expr is self._objective and active[0].is_minimizing()
 
 
 def _rounded(starts: list[float]) -> IntArray:

@@ -25,9 +25,13 @@ class Parameters(base.Parameters):
         mip.parse_options(self.options, self.solver)
 
 
-def run(search: Search, parameters: Parameters) -> None:
+def check_budget(search: Search, parameters: Parameters) -> None:
     if parameters.solver != "highs" and search.budget.iterations is not None:
         raise InputError("only HiGHS takes a limit on iterations; give other solvers a time limit")
+
+
+def run(search: Search, parameters: Parameters) -> None:
+    check_budget(search, parameters)
     problem, hint = problem_below_incumbent(search)
     if (unit := unit_of(problem)) > problem.grain:
         _logger.warning(

@@ -105,26 +105,33 @@ class Solver(ExactSolver):
 
     def solve_model(self, model: Any, problem: Problem, read: Reader, unit: int = 1) -> Outcome:
         """Solve a model that may have gained constraints."""
-        program = flatten(model, [model.makespan, *model.start.values()], self._is_over)
+        leading = [model.makespan, *model.start.values()]
+        return self.minimise(model, leading, read, lambda b: _bound_in_ticks(b, problem, unit))
+
+    def minimise(
+        self, model: Any, leading: list[Any], read: Reader, bound_of: Callable[[float], int]
+    ) -> Outcome:
+        """Minimise the first of the `leading` variables. `read` is given the others' values."""
+        program = flatten(model, leading, self._is_over)
         if program is None:
-            return Outcome(None, problem.lower)
+            return Outcome(None, bound_of(-math.inf))
 
         def schedule_of(values: list[float]) -> IntArray | None:
-            if self.on_breach and (row := program.broken_row(values, len(problem) + 1)) is not None:
+            if self.on_breach and (row := program.broken_row(values, len(leading))) is not None:
                 self.on_breach(constraints_of(model)[row].name)
                 return None
-            starts = read(values[1 : len(problem) + 1])
+            starts = read(values[1 : len(leading)])
             if self.on_schedule:
                 self.on_schedule(starts)
             return starts
 
         def report(bound: float) -> None:
             if self.on_bound and math.isfinite(bound):
-                self.on_bound(_bound_in_ticks(bound, problem, unit))
+                self.on_bound(bound_of(bound))
 
         answer = self._run(program, schedule_of, report)
         starts = None if answer.values is None else schedule_of(answer.values)
-        return Outcome(starts, _bound_in_ticks(answer.bound, problem, unit), answer.nodes)
+        return Outcome(starts, bound_of(answer.bound), answer.nodes)
 
     def _run(
         self,
@@ -157,11 +164,7 @@ def confirm(search: Search, starts: IntArray) -> bool | None:
     """Whether the MIP admits exactly these start times; `None` without an answer in time."""
     problem = Problem.of(search.instance, upper=int((starts + search.instance.durations).max()))
     unit = int(np.gcd(problem.grain, np.gcd.reduce(starts)))
-    if problem.upper > unit * MAX_TICKS:
-        raise UnsupportedError(
-            f"a MIP solver cannot judge a schedule of more than {MAX_TICKS:,} distinct ticks "
-            "exactly; use CP-SAT"
-        )
+    require_judgeable(-(-problem.upper // unit))
     solver, fixed = Solver(search), starts // unit
     coarse = coarsened(problem, unit)
     if coarse.lower > coarse.upper:
@@ -175,9 +178,20 @@ def confirm(search: Search, starts: IntArray) -> bool | None:
     return outcome.confirms(fixed, coarse)
 
 
-def _bound_in_ticks(bound: float, problem: Problem, unit: int) -> int:
+def require_judgeable(ticks: int) -> None:
+    if ticks > MAX_TICKS:
+        raise UnsupportedError(
+            f"a MIP solver cannot judge a schedule of more than {MAX_TICKS:,} distinct ticks "
+            "exactly; use CP-SAT"
+        )
+
+
+def whole_bound(bound: float) -> int:
     """A solver's bound is rounded up only after its tolerance has been taken off."""
+    return math.ceil(bound - _TOLERANCE * abs(bound) - 1e-4)
+
+
+def _bound_in_ticks(bound: float, problem: Problem, unit: int) -> int:
     if math.isinf(bound):
         return problem.upper + 1 if bound > 0 else problem.lower
-    whole = math.ceil(bound - _TOLERANCE * abs(bound) - 1e-4)
-    return int(np.clip(whole * unit, problem.lower, problem.upper))
+    return int(np.clip(whole_bound(bound) * unit, problem.lower, problem.upper))

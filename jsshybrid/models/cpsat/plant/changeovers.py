@@ -1,0 +1,133 @@
+"""The changeovers of one machine: a circuit through the operations that run on it."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from jsshybrid.arrays import Mask
+from jsshybrid.models.cpsat.plant.draft import Domain, Draft, Expression, Literal, TooLargeError
+from jsshybrid.models.cpsat.plant.pauses import starts_by_distance
+from jsshybrid.models.cpsat.plant.tasks import Choice, Task
+from jsshybrid.models.scope import Scope
+from jsshybrid.plant.calendars import ALWAYS
+
+MAX_NODES = 2_000
+_DEPOT = 0
+
+
+class Changeovers:
+    """Only direct successors count, so the table need not meet the triangle inequality.
+
+    `choices` are those that may run on the machine: first the kept ones, in their order.
+    """
+
+    def __init__(
+        self, draft: Draft, scope: Scope, tasks: Mapping[int, Task], choices: list[Choice]
+    ) -> None:
+        instance, machine = scope.instance, choices[0].machine
+        self._draft, self._scope, self._tasks, self._choices = draft, scope, tasks, choices
+        self._table = instance.setups[instance.table_of[machine]]
+        self._time = instance.working_times[instance.calendar_of[machine]]
+        self._free_from, self._last_family = scope.machine_states[machine]
+        self._operations = np.array([choice.operation for choice in choices])
+        self._families = instance.families[self._operations]
+        self._begins: dict[tuple[int, int], Expression] = {}
+        self._fits: dict[tuple[int, int], Literal] = {}
+        #: Each changeover that may take place: its ticks of work, and its literal.
+        self.work: list[tuple[int, Literal]] = []
+
+    def build(self) -> None:
+        if self._scope.freed[self._operations].any():
+            self._circuit()
+        else:
+            self._chain()
+
+    def _chain(self) -> None:
+        befores = np.append(self._last_family, self._families[:-1])
+        needs = self._table.between(befores, self._families).tolist()
+        for before, after, need in zip([None, *self._choices], self._choices, needs, strict=False):
+            self._follow(before, after, need, self._draft.true)
+
+    def _circuit(self) -> None:
+        draft, choices = self._draft, self._choices
+        if len(choices) > MAX_NODES:
+            raise TooLargeError(f"a machine with changeovers has over {MAX_NODES:,} operations")
+        # Row and column 0 stand for the depot: what came before, and what comes after.
+        befores = np.append(self._last_family, self._families)
+        needs = np.pad(self._table.between(befores[:, None], self._families), ((0, 0), (1, 0)))
+        is_possible = self._possible_arcs(needs[1:, 1:])
+        if not needs[is_possible].any():
+            return
+        draft.count_arcs(int(is_possible.sum()))
+        arcs = list(self._loops())
+        for tail, head in np.argwhere(is_possible).tolist():
+            arcs.append((tail, head, follows := draft.boolean()))
+            if head != _DEPOT:
+                before = None if tail == _DEPOT else choices[tail - 1]
+                self._follow(before, choices[head - 1], int(needs[tail, head]), follows)
+        draft.circuit(arcs)
+
+    def _loops(self) -> Iterator[tuple[int, int, Literal]]:
+        """A node that loops is left out of the circuit. The depot is, if all the others are."""
+        is_idle = self._draft.boolean()
+        yield _DEPOT, _DEPOT, is_idle
+        for node, choice in enumerate(self._choices, 1):
+            self._draft.require(False, is_idle, choice.is_chosen)
+            yield node, node, ~choice.is_chosen
+
+    def _possible_arcs(self, needs: np.ndarray) -> Mask:
+        choices, is_freed = self._choices, self._scope.freed[self._operations]
+        ends = np.array([choice.earliest + choice.duration for choice in choices])
+        is_in_time = ends[:, None] + needs <= [choice.latest for choice in choices]
+        is_possible = np.pad(is_in_time, (1, 0), constant_values=True)
+        # The kept operations and the depot form a ring, into which only freed ones may step.
+        ring = np.arange(np.count_nonzero(~is_freed) + 1)
+        is_possible[np.ix_(ring, ring)] &= np.roll(ring, -1)[:, None] == ring
+        np.fill_diagonal(is_possible, False)
+        return is_possible
+
+    def _follow(self, before: Choice | None, after: Choice, need: int, follows: Literal) -> None:
+        draft, start = self._draft, self._tasks[after.operation].start
+        end = self._free_from if before is None else self._tasks[before.operation].end
+        draft.require(start >= end + need, follows)
+        if need:
+            self.work.append((need, follows))
+        if need == 0 or self._time is ALWAYS:
+            return
+        if self._table.unbroken:
+            draft.require(False, follows, ~self._fits_before(after, need))
+        elif before is None:
+            draft.require(start >= int(self._time.end_of(end, need)), follows)
+        elif (begin := self._latest_begin(after, need)) is not None:
+            draft.require(begin >= end, follows)
+
+    def _fits_before(self, choice: Choice, need: int) -> Literal:
+        """Holds only if the machine works without a pause for so long before the start."""
+        if (key := (choice.operation, need)) not in self._fits:
+            self._fits[key] = fits = self._draft.boolean()
+            starts = self._starts_by_gap(choice, need).get(need, Domain(1, 0))
+            # Before its first stretch a calendar counts on as if the machine had worked.
+            starts = starts.intersection_with(Domain(int(self._time.opens[0]) + need, 2**62))
+            self._draft.confine(self._tasks[choice.operation].start, starts, fits)
+        return self._fits[key]
+
+    def _latest_begin(self, choice: Choice, need: int) -> Expression | None:
+        """A time at which a changeover begins early enough. `None` if it never has to pause."""
+        if (key := (choice.operation, need)) not in self._begins:
+            draft, start = self._draft, self._tasks[choice.operation].start
+            gaps, begin = self._starts_by_gap(choice, need), None
+            if max(gaps, default=need) > need:
+                begin = draft.integer(start.domain.min() - max(gaps), start.domain.max() - need)
+                cases = draft.one_of(len(gaps), choice.is_chosen)
+                draft.require(begin <= start - need)
+                for (gap, starts), holds in zip(gaps.items(), cases, strict=True):
+                    draft.confine(start, starts, holds)
+                    draft.require(begin == start - gap, holds)
+            self._begins[key] = begin
+        return self._begins[key]
+
+    def _starts_by_gap(self, choice: Choice, need: int) -> dict[int, Domain]:
+        groups = starts_by_distance(
+            self._draft, self._time, choice.earliest, choice.latest, [-need]
+        )
+        return {-distance: starts for (distance,), starts in groups.items()}
