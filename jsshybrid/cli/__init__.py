@@ -8,7 +8,7 @@ import sys
 from contextlib import suppress
 from typing import NoReturn
 
-INVALID, BAD_INPUT, INTERRUPTED = 1, 2, 130
+INVALID, BAD_INPUT, NO_SCHEDULE, INTERRUPTED = 1, 2, 3, 130
 
 
 def main() -> NoReturn:

@@ -6,13 +6,13 @@ from typing import Annotated
 import typer
 
 from jsshybrid import __version__
-from jsshybrid.cli import BAD_INPUT, terminal
+from jsshybrid.cli import BAD_INPUT, NO_SCHEDULE, terminal
 from jsshybrid.cli.bench import bench
 from jsshybrid.cli.checks import bound, verify
 from jsshybrid.cli.files import convert, export, generate, plot
 from jsshybrid.cli.listings import instances, methods
 from jsshybrid.cli.solve import solve
-from jsshybrid.errors import InputError
+from jsshybrid.errors import InputError, NoScheduleError
 
 # Plain help: Rich's would double the time to start.
 app = typer.Typer(
@@ -39,7 +39,7 @@ def _root(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Short, checked schedules for job shops, open shops and partially ordered shops.
+    """Good, checked schedules for job shops, open shops and whole plants.
 
     Try: jsshybrid solve ta01 --time-limit 5 --output report.html
     """
@@ -53,6 +53,9 @@ def run(arguments: Sequence[str]) -> int:
     except SystemExit as ending:
         # Typer exits with 1, which here means "invalid", if nobody reads its help.
         return 0 if terminal.is_closed_pipe(ending.__context__) else int(ending.code or 0)
+    except NoScheduleError as error:
+        terminal.complain(error)
+        return NO_SCHEDULE
     except InputError as error:
         terminal.complain(error)
     except OSError as error:

@@ -67,6 +67,7 @@ def bench(
     ] = None,
     format: options.Format = None,
     columns: options.Columns = None,
+    objective: options.Objective = None,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -102,7 +103,7 @@ def bench(
         names = (name for source in sources for name in catalogue.expand(source))
         with terminal.compilation_unannounced() if quiet else nullcontext():
             campaign = run_campaign(
-                (options.read_instance(name, format, None, columns) for name in names),
+                (options.read_instance(name, format, None, columns, objective) for name in names),
                 [*(find_method(name).name for name in methods or ()), *(configs or ())],
                 seeds=range(seed, seed + seeds),
                 time_limit=time_limit,
@@ -129,7 +130,7 @@ def tell_run(run: "Run | Failure", ended: int, planned: int) -> None:
     if isinstance(run, Failure):
         outcome = f"failed: {run.cause}"
     else:
-        outcome = f"{run.makespan}{' (optimal)' * run.optimal} in {run.seconds:.2f} s"
+        outcome = f"{run.value}{' (optimal)' * run.optimal} in {run.seconds:.2f} s"
     terminal.tell(f"[{ended}/{planned}] {run}: {outcome}")
 
 

@@ -8,11 +8,12 @@ import typer
 import jsshybrid
 from jsshybrid.cli import BAD_INPUT, INTERRUPTED, INVALID, options, terminal
 from jsshybrid.errors import InputError
-from jsshybrid.reports.text import counted, table_lines, time_text
+from jsshybrid.features import MAKESPAN
+from jsshybrid.reports.text import counted, objective_name, table_lines, time_text, value_text
 
 if TYPE_CHECKING:
     from jsshybrid.api.verify import Proof, Verification
-    from jsshybrid.timescale import TimeScale
+    from jsshybrid.instance import Instance
 
 _ANSWERS = {
     True: "confirms the schedule",
@@ -27,7 +28,7 @@ def verify(
     cp: Annotated[bool, typer.Option("--cp", help="Have CP-SAT judge the schedule too.")] = False,
     mip: Annotated[bool, typer.Option("--mip", help="Have the MIP judge it too.")] = False,
     prove: Annotated[
-        bool, typer.Option("--prove", help="Ask whether a shorter schedule exists.")
+        bool, typer.Option("--prove", help="Ask whether a better schedule exists.")
     ] = False,
     prover: Annotated[
         str | None,
@@ -40,10 +41,11 @@ def verify(
     format: options.Format = None,
     member: options.Member = None,
     columns: options.Columns = None,
+    objective: options.Objective = None,
     output: Annotated[
         list[str] | None,
         typer.Option(
-            "--output", "-o", metavar="FILE", help="Save a shorter schedule that --prove finds."
+            "--output", "-o", metavar="FILE", help="Save a better schedule that --prove finds."
         ),
     ] = None,
     as_json: options.Json = False,
@@ -58,7 +60,7 @@ def verify(
     if output and not prove:
         raise InputError("--output saves what --prove finds; add --prove, or use the plot command")
     outputs = Outputs(output or [], by="machine", inputs=[source, schedule])
-    instance = options.read_instance(source, format, member, columns)
+    instance = options.read_instance(source, format, member, columns, objective)
     report = jsshybrid.verify(
         instance,
         schedule,
@@ -72,20 +74,23 @@ def verify(
     if as_json:
         terminal.show_json(report.to_dict())
     else:
-        terminal.show(*_verdict_lines(report, instance.time_scale, cp, mip))
-    shorter = report.proof.schedule if report.proof else None
-    if shorter is not None and not outputs.write(shorter):
+        terminal.show(*_verdict_lines(report, instance, cp, mip))
+    better = report.proof.schedule if report.proof else None
+    if better is not None and not outputs.write(better):
         raise typer.Exit(BAD_INPUT)
     if report.interrupted or not report.valid:
         raise typer.Exit(INTERRUPTED if report.interrupted else INVALID)
 
 
 def _verdict_lines(
-    report: "Verification", scale: "TimeScale", cp: bool, mip: bool
+    report: "Verification", instance: "Instance", cp: bool, mip: bool
 ) -> Iterator[str]:
     yield from map(str, report.violations)
     if report.valid:
-        yield f"Valid: makespan {time_text(report.makespan or 0, scale)}."
+        measures = [f"makespan {time_text(report.makespan or 0, instance.time_scale)}"]
+        if instance.objective != MAKESPAN:
+            measures.insert(0, value_text(report.value or 0, instance))
+        yield f"Valid: {', '.join(measures)}."
     else:
         more = "more than " if report.truncated else ""
         yield f"Invalid: {more}{counted(len(report.violations), 'violation')}."
@@ -94,16 +99,18 @@ def _verdict_lines(
     if mip:
         yield f"The MIP {_ANSWERS[report.mip_confirmed]}."
     if report.proof is not None:
-        yield _proof_line(report.proof, scale)
+        yield _proof_line(report.proof, instance)
 
 
-def _proof_line(proof: "Proof", scale: "TimeScale") -> str:
+def _proof_line(proof: "Proof", instance: "Instance") -> str:
     if proof.schedule is not None:
-        shorter = time_text(proof.schedule.makespan, scale)
-        return f"Proof: improvable. A schedule with makespan {shorter} exists."
+        found = value_text(proof.schedule.value, instance)
+        return f"Proof: improvable. A schedule with {found} exists."
+    better = "shorter" if instance.objective == MAKESPAN else "better"
     if proof.verdict == "optimal":
-        return "Proof: optimal. No shorter schedule exists."
-    return f"Proof: unknown. No schedule is shorter than {time_text(proof.lower_bound, scale)}."
+        return f"Proof: optimal. No {better} schedule exists."
+    limit = time_text(proof.value_bound, instance.value_scale)
+    return f"Proof: unknown. No schedule is {better} than {limit}."
 
 
 def bound(
@@ -114,19 +121,22 @@ def bound(
     format: options.Format = None,
     member: options.Member = None,
     columns: options.Columns = None,
+    objective: options.Objective = None,
     as_json: options.Json = False,
 ) -> None:
-    """Prove lower bounds on the makespan.
+    """Prove lower bounds on the makespan, or on another objective.
 
     The solvers share 5 s unless told otherwise; --time-limit 0 leaves them out.
     """
-    instance = options.read_instance(source, format, member, columns)
+    instance = options.read_instance(source, format, member, columns, objective)
     bounds = jsshybrid.bound(instance, time_limit=time_limit, workers=workers, mip=mip)
     if as_json:
         terminal.show_json(bounds.to_dict())
     else:
-        values = [*bounds.by_name.items(), ("Lower bound", bounds.best)]
-        rows = [(name, time_text(value, instance.time_scale)) for name, value in values]
+        is_plain = instance.objective == MAKESPAN
+        heading = "Lower bound" if is_plain else f"Lower bound on {objective_name(instance)}"
+        values = [*bounds.value_by_name.items(), (heading, bounds.value_bound)]
+        rows = [(name, time_text(value, instance.value_scale)) for name, value in values]
         terminal.show(*table_lines(rows, "<>"))
     if bounds.interrupted:
         raise typer.Exit(INTERRUPTED)

@@ -1,5 +1,6 @@
 """The commands that make files: `plot`, `convert`, `generate` and `export`."""
 
+import math
 from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
     from jsshybrid.instance import Instance
     from jsshybrid.result import Result
     from jsshybrid.schedule import Schedule
+
+# A larger factory has more machines and a longer order book, in equal measure.
+_FACTORY_MACHINES_PER_ROOT = 2.6
 
 TargetFormat = Annotated[
     str | None,
@@ -41,12 +45,13 @@ def plot(
     format: options.Format = None,
     member: options.Member = None,
     columns: options.Columns = None,
+    objective: options.Objective = None,
 ) -> None:
     """Draw a saved schedule as a Gantt chart or HTML report."""
     from jsshybrid.cli.outputs import Outputs
 
     outputs = Outputs(output, by=by, inputs=[source, schedule])
-    instance = options.read_instance(source, format, member, columns)
+    instance = options.read_instance(source, format, member, columns, objective)
     if not outputs.write(_read_for_plot(schedule, instance)):
         raise typer.Exit(BAD_INPUT)
 
@@ -75,19 +80,25 @@ def convert(
     format: options.Format = None,
     member: options.Member = None,
     columns: options.Columns = None,
+    objective: options.Objective = None,
 ) -> None:
     """Write an instance in another format."""
     from jsshybrid.cli.outputs import check_target
 
     if target != "-":
         check_target(target, [source])
-    _write(options.read_instance(source, format, member, columns), target, to)
+    _write(options.read_instance(source, format, member, columns, objective), target, to)
 
 
 def generate(
     kind: Annotated[str, typer.Argument(metavar="KIND", help=f"{', '.join(KINDS)}.")] = "job",
-    jobs: Annotated[int | None, typer.Option(metavar="N", help="How many jobs.")] = None,
-    machines: Annotated[int | None, typer.Option(metavar="N", help="How many machines.")] = None,
+    jobs: Annotated[int | None, typer.Option(metavar="N", help="How many jobs, or orders.")] = None,
+    machines: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="How many machines.  [default for a factory: by its orders]"
+        ),
+    ] = None,
     source: Annotated[
         str | None,
         typer.Option(
@@ -106,12 +117,17 @@ def generate(
         ),
     ] = "-",
     to: TargetFormat = None,
+    objective: options.Objective = None,
 ) -> None:
-    """Make a random shop."""
+    """Make a random shop or plant."""
     from jsshybrid.cli.outputs import check_target
+    from jsshybrid.instance import MAX_OPERATIONS
 
     if output != "-":
         check_target(output, [source])
+    if kind == "factory" and jobs is not None and machines is None:
+        orders = min(max(jobs, 1), MAX_OPERATIONS)  # `generate` refuses any other number.
+        machines = math.ceil(_FACTORY_MACHINES_PER_ROOT * math.sqrt(orders))
     if source is None and jobs is not None and machines is not None:
         instance = instances.generate(
             kind, jobs, machines, seed=seed, min_duration=min_duration, max_duration=max_duration
@@ -120,7 +136,7 @@ def generate(
         instance = instances.loosen(instances.read(source), seed=seed)
     else:
         raise InputError("give --jobs and --machines, or else the kind partial with --from")
-    _write(instance, output, to)
+    _write(instance.with_objective(objective), output, to)
 
 
 def _write(instance: "Instance", target: str, format: str | None) -> None:
@@ -136,10 +152,11 @@ def export(
     format: options.Format = None,
     member: options.Member = None,
     columns: options.Columns = None,
+    objective: options.Objective = None,
 ) -> None:
     """Write the disjunctive MIP for another solver."""
     from jsshybrid.cli.outputs import check_target
     from jsshybrid.models import MipModel
 
     check_target(target, [source])
-    MipModel(options.read_instance(source, format, member, columns)).export(target)
+    MipModel(options.read_instance(source, format, member, columns, objective)).export(target)

@@ -5,18 +5,23 @@ import shutil
 import textwrap
 import typing
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from jsshybrid.cli import options, terminal
 from jsshybrid.engine.methods import DEFAULT_METHOD, METHODS, Method, find_method
 from jsshybrid.errors import InputError
+from jsshybrid.features import MAKESPAN
 from jsshybrid.reports.text import table_lines
+
+if TYPE_CHECKING:
+    from jsshybrid.instances.catalogue import Entry
 
 FORMAT_VERSION = 1
 
 _ENTRY_FIELDS = ("name", "family", "jobs", "machines", "lower_bound", "upper_bound")
+_JSON_ENTRY_FIELDS = (*_ENTRY_FIELDS, "objective", "source", "self_reported")
 _METHOD_FIELDS = ("name", "summary", "step", "kinds", "max_operations", "max_pairs", "max_rivals")
 
 
@@ -40,16 +45,33 @@ def instances(
         if not found:
             raise InputError("the catalogue has no such instance", pattern)
         names += found
-    rows = [[getattr(known[name], key) for key in _ENTRY_FIELDS] for name in dict.fromkeys(names)]
-    source = f"{catalogue.BOUNDS_SOURCE} ({catalogue.BOUNDS_DATE})"
+    entries = [known[name] for name in dict.fromkeys(names)]
     if as_json:
-        listed = [dict(zip(_ENTRY_FIELDS, row, strict=True)) for row in rows]
+        source = f"{catalogue.BOUNDS_SOURCE} ({catalogue.BOUNDS_DATE})"
+        listed = [{key: getattr(entry, key) for key in _JSON_ENTRY_FIELDS} for entry in entries]
         terminal.show_json(
             {"format_version": FORMAT_VERSION, "source": source, "instances": listed}
         )
     else:
-        header = ["Name", "Family", "Jobs", "Machines", "Lower bound", "Best known"]
-        terminal.show(*table_lines([header, *rows], "<<>>>>"), "", f"Bounds from {source}.")
+        terminal.show(*_entry_lines(entries))
+
+
+def _entry_lines(entries: "list[Entry]") -> list[str]:
+    """A table with its sources. The last two columns come only where they tell rows apart."""
+    header = ["Name", "Family", "Jobs", "Machines", "Lower bound", "Best known"]
+    columns: dict[str, list[object]] = {
+        heading: [getattr(entry, key) for entry in entries]
+        for heading, key in zip(header, _ENTRY_FIELDS, strict=True)
+    }
+    if any(entry.objective != MAKESPAN for entry in entries):
+        columns["Objective"] = [entry.objective for entry in entries]
+    sources = list(dict.fromkeys(entry.source for entry in entries))
+    notes = [f"Source: {sources[0]}."]
+    if len(sources) > 1:
+        columns["Source"] = [f"[{sources.index(entry.source) + 1}]" for entry in entries]
+        notes = [f"[{number}] {source}" for number, source in enumerate(sources, 1)]
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    return [*table_lines(rows, "<<>>>>".ljust(len(columns), "<")), "", *notes]
 
 
 def methods(

@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from jsshybrid.errors import InputError
-from jsshybrid.io.formats import FORMATS, ROLES
+from jsshybrid.errors import InputError, blaming
+from jsshybrid.features import OBJECTIVES, check_objective
+from jsshybrid.io.formats import READ_FORMATS, ROLES
 
 if TYPE_CHECKING:
     from jsshybrid.instance import Instance
 
-_FORMATS = ", ".join(FORMATS)
+_FORMATS = ", ".join(READ_FORMATS)
 
 Source = Annotated[
     str,
@@ -36,6 +37,14 @@ Columns = Annotated[
         "--column",
         metavar="ROLE=HEADER",
         help=f"A table's header for one of {', '.join(ROLES)}. Repeatable.",
+    ),
+]
+Objective = Annotated[
+    str | None,
+    typer.Option(
+        "--objective",
+        metavar="NAME",
+        help=f"{', '.join(OBJECTIVES)}.  [default: the instance's own, else makespan]",
     ),
 ]
 TimeLimit = Annotated[
@@ -83,9 +92,17 @@ def assignments(flag: str, given: Iterable[str] | None) -> dict[str, str]:
 
 
 def read_instance(
-    source: str, format: str | None, member: str | None, columns: Iterable[str] | None
+    source: str,
+    format: str | None,
+    member: str | None,
+    columns: Iterable[str] | None,
+    objective: str | None,
 ) -> "Instance":
     from jsshybrid.instances import read
 
     headers = assignments("--column", columns) or None
-    return read(source, format=format, member=member, columns=headers)
+    if objective is not None:
+        check_objective(objective)
+    instance = read(source, format=format, member=member, columns=headers)
+    with blaming("standard input" if source == "-" else source):
+        return instance.with_objective(objective)

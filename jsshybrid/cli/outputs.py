@@ -47,12 +47,12 @@ class Outputs:
             check_target(path, inputs)
         self._refreshed = [path for path in self._paths if kind_of(path) == "json"]
         self._writer: threading.Thread | None = None
-        self._stored: tuple[float, float] | None = None
+        self._stored: tuple[float, ...] | None = None
         self._due = time.perf_counter() + _FIRST_REFRESH_SECONDS
 
     def refresh(self, progress: Progress) -> None:
         """Store an improvement in the JSON files, off the thread that keeps the deadline."""
-        state = (progress.makespan, progress.lower_bound)
+        state = (progress.value, progress.value_bound, progress.makespan, progress.lower_bound)
         busy = self._writer is not None and self._writer.is_alive()
         if (
             self._refreshed

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from jsshybrid.cli import terminal
 from jsshybrid.engine.supervision import Progress
-from jsshybrid.reports.text import percent, time_text
+from jsshybrid.reports.text import WIDEST_GAP, percent, time_text
 from jsshybrid.result import gap_percent
 from jsshybrid.timescale import TimeScale
 
@@ -18,10 +18,12 @@ _HEARTBEAT_SECONDS = 60
 
 
 def _status(progress: Progress, scale: TimeScale) -> str:
-    best, bound = progress.makespan, progress.lower_bound
+    best, bound = progress.value, progress.value_bound
+    gap = gap_percent(best, bound)
+    judgement = f"gap {percent(gap)}" if gap <= WIDEST_GAP else "(too weak for a gap)"
     return (
         f"{progress.seconds:6.1f} s  best {time_text(best, scale)}  "
-        f"bound {time_text(bound, scale)}  gap {percent(gap_percent(best, bound))}"
+        f"bound {time_text(bound, scale)}  {judgement}"
     )
 
 
@@ -34,7 +36,7 @@ class SparseLines:
         self._shown_at = -math.inf
 
     def __call__(self, progress: Progress) -> None:
-        state = (progress.makespan, progress.lower_bound)
+        state = (progress.value, progress.value_bound)
         pause = math.inf if state == self._shown else max(1, progress.seconds / 4)
         if progress.seconds - self._shown_at >= min(pause, _HEARTBEAT_SECONDS):
             self._shown, self._shown_at = state, progress.seconds
@@ -43,7 +45,7 @@ class SparseLines:
 
 @contextmanager
 def progress_display(scale: TimeScale, seconds: float, iterations: int | None) -> Iterator[Watcher]:
-    """The display that suits stderr, for a search with these limits."""
+    """The display that suits stderr, for a search with these limits and values on `scale`."""
     if sys.stderr is None or not sys.stderr.isatty() or os.environ.get("TERM") == "dumb":
         yield SparseLines(scale)
         return

@@ -32,7 +32,7 @@ def solve(
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
     target: Annotated[
-        str | None, typer.Option(metavar="MAKESPAN", help="Stop at a schedule this short.")
+        str | None, typer.Option(metavar="VALUE", help="Stop once the objective is this low.")
     ] = None,
     workers: options.Workers = None,
     seed: options.Seed = 0,
@@ -52,6 +52,7 @@ def solve(
     format: options.Format = None,
     member: options.Member = None,
     columns: options.Columns = None,
+    objective: options.Objective = None,
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Search on this Dask cluster.")
     ] = None,
@@ -68,9 +69,10 @@ def solve(
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> None:
-    """Find a short schedule.
+    """Find a good schedule.
 
-    Ctrl-C ends the search early, and still prints and saves the best schedule.
+    Ctrl-C ends the search early, and still prints and saves the best schedule. The exit code
+    is 3 if a plant has no schedule, or none was found.
     """
     from jsshybrid import instances
     from jsshybrid.cli.outputs import Outputs
@@ -83,7 +85,7 @@ def solve(
     budget = Budget.of(time_limit, iterations, workers, seed)
     goal = None if target is None else _parse_target(target)
     outputs = Outputs(output or [], by=by, inputs=[source, config])
-    instance = options.read_instance(source, format, member, columns)
+    instance = options.read_instance(source, format, member, columns, objective)
     arguments = {
         "time_limit": time_limit,
         "iterations": iterations,
@@ -104,7 +106,7 @@ def solve(
             if quiet:
                 stack.enter_context(terminal.compilation_unannounced())
             else:
-                display = progress_display(instance.time_scale, budget.seconds, iterations)
+                display = progress_display(instance.value_scale, budget.seconds, iterations)
                 watchers.append(stack.enter_context(display))
             result = _search(
                 instance, method, cluster, interruption, on_progress=on_progress, **arguments
@@ -132,7 +134,7 @@ def _method_and_parameters(
 
 
 def _parse_target(text: str) -> "Time":
-    """A time as a table would have it: 930, 6.25 or 6:15."""
+    """A value as a table would have it: 930, 6.25 or 6:15."""
     from jsshybrid.io.tables.times import parse_times
 
     target = parse_times([text], lambda _, cause: InputError(cause, "--target")).values[text]

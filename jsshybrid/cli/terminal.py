@@ -43,7 +43,7 @@ def tell(line: str) -> None:
         _write(sys.stderr, [f"{printable(line)}\n"])
 
 
-def complain(error: InputError) -> None:
+def complain(error: Exception) -> None:
     tell(f"Error: {error}")
 
 

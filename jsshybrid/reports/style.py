@@ -10,9 +10,9 @@ Rows = Literal["machine", "job"]
 MAX_BARS = 20_000
 
 INK, MUTED, GRID, ACCENT, CRITICAL = "#1f2933", "#66717e", "#e4e7eb", "#3f7fbf", "#b3122b"
-CHANGEOVER, TIME_OFF = "#4a5563", "#dde1e6"
+CHANGEOVER, TIME_OFF = "#4a5563", "#d2d7de"
 #: Time off lies over the bars, so that an operation pales where it pauses.
-TIME_OFF_OPACITY = 0.7
+TIME_OFF_OPACITY = 0.55
 # Light enough for dark text, and without a red that could pass for the critical path's.
 PALETTE = (
     *("#7fb3e0", "#f7b56e", "#8fce9a", "#c3a6e0", "#f2d96b", "#79d0cc", "#f2a7c3", "#c9ab8c"),

@@ -111,7 +111,9 @@ def test_generate_follows_its_seed(cli, kind):
     first, again, other = (cli(f"generate {kind} --jobs 3 --machines 4 --seed {s}") for s in "112")
     assert first == again != other
     Path("made.json").write_text(first.out)
-    assert jss.read("made.json").operation_count == 12
+    made = jss.read("made.json")
+    assert (made.job_count, made.machine_count) == (3, 4)
+    assert made.operation_count == 12 or kind == "factory"
 
 
 def test_generate_loosens_a_job_shop(cli):

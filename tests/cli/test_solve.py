@@ -166,7 +166,7 @@ def test_a_slow_refresh_holds_up_neither_the_search_nor_the_final_result(monkeyp
 def test_progress_in_a_log_stays_sparse(capsys):
     display = SparseLines(jss.TimeScale())
     for tick in range(3000):
-        display(jss.Progress(tick / 10, 5000 - tick, 1000, tick, None))
+        display(jss.Progress(tick / 10, 5000 - tick, 2500 - tick // 2, tick, None))
     lines = capsys.readouterr().err.splitlines()
-    assert lines[0] == "   0.0 s  best 5000  bound 1000  gap 400.00%"
+    assert lines[0] == "   0.0 s  best 5000  bound 2500  gap 100.00%"
     assert 10 < len(lines) < 25
