@@ -15,7 +15,7 @@ from jsshybrid.bench.contenders import Contender, Entrant, settle
 from jsshybrid.bench.measurement import attempt
 from jsshybrid.bench.parallel import in_processes
 from jsshybrid.bench.plan import MAX_RUNS, Source, Trial, plan, read_instances
-from jsshybrid.bench.records import Failure, Fault, Outcome, Run, Slot
+from jsshybrid.bench.records import Failure, Fault, Outcome, Run, Slot, version_for
 from jsshybrid.bench.store import Store
 from jsshybrid.bench.tables import grouped
 from jsshybrid.cluster.connection import Connection, connect, is_alone
@@ -42,6 +42,7 @@ def run_campaign(
     cluster: str | None = None,
     output: str | os.PathLike[str] | None = None,
     on_run: OnRun | None = None,
+    objective: str | None = None,
 ) -> Campaign:
     """Run every method on every instance with every seed (a count means 0, 1, ...).
 
@@ -50,12 +51,12 @@ def run_campaign(
     processes of their own; or all go to the Dask scheduler at `cluster`. Each run is saved in
     `output` as it ends, and one that is already there is not repeated. `on_run` gets each new
     run or failure, how many have ended and how many are planned. After Ctrl-C the campaign so far
-    is returned, with `interrupted` set.
+    is returned, with `interrupted` set. `objective` overrides that of every instance.
     """
     budgets = _budgets(seeds, time_limit, iterations, _workers(workers, parallel, cluster))
     entrants = [methods] if isinstance(methods, Contender | str | os.PathLike) else methods
     sources = [instances] if isinstance(instances, Instance | str | os.PathLike) else instances
-    trials = plan(read_instances(sources), settle(entrants, parameters or {}), budgets)
+    trials = plan(read_instances(sources, objective), settle(entrants, parameters or {}), budgets)
 
     with nullcontext() if cluster is None else connect(cluster) as connection:
         ledger = _Ledger(trials, None if output is None else Store(output), on_run)
@@ -117,7 +118,7 @@ class _Ledger:
             stored = {
                 s: run for s, run in store.recall(self._slots).items() if isinstance(run, Run)
             }
-            store.write_plan(self._slots)
+            store.write_plan(self._slots, version_for(t.instance.objective for t in trials))
             self._ended |= stored
             _announce(list(stored.values()), len(trials))
 

@@ -13,17 +13,15 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 
-import numpy as np
-
 from jsshybrid.api.solve import solve
 from jsshybrid.bench import provenance
 from jsshybrid.bench.plan import Trial
+from jsshybrid.bench.practice import practice_shop
 from jsshybrid.bench.records import Document, Fault, Outcome
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.session import Session
 from jsshybrid.engine.supervision import has_stragglers
-from jsshybrid.errors import InputError, UnsupportedError
-from jsshybrid.instance import Instance
+from jsshybrid.errors import InputError, NoScheduleError, UnsupportedError
 from jsshybrid.result import Result
 
 _WARM_UP_SECONDS = 0.2
@@ -42,7 +40,7 @@ def attempt(trial: Trial, *, stop: threading.Event | None = None, alone: bool = 
     try:
         warm_up(trial, alone=alone)
         return _measure(trial, stop, alone and _await_quiet())
-    except InputError as error:
+    except (InputError, NoScheduleError) as error:
         return Fault(str(error))
     except Exception as error:
         return Fault(f"{type(error).__name__}: {error}", traceback.format_exc())
@@ -88,7 +86,7 @@ def _measure(trial: Trial, stop: threading.Event | None, alone: bool) -> Documen
 
 
 def _confirm_record(result: Result, best_known: float | None) -> bool | None:
-    if best_known is None or result.makespan >= best_known:
+    if best_known is None or result.value >= best_known:
         return None
     from jsshybrid.api.verify import verify
 
@@ -108,15 +106,17 @@ def _cpu_seconds() -> float:
 
 
 def warm_up(trial: Trial, *, alone: bool = True) -> None:
-    """Solve a small shop until a whole round imports no module and loads no kernel."""
-    recipe = repr((trial.contender, trial.budget.workers))
+    """Solve a small shop of the same kind until a round imports no module and loads no kernel."""
+    features = trial.instance.features if trial.instance.is_plant else frozenset()
+    recipe = repr((trial.contender, trial.budget.workers, sorted(features)))
     with _warm_up_lock:
         if recipe in _warmed_up:
             return
         # A method that fails here may still manage the real shop; if not, that run tells why.
         with _limiting_notices("jsshybrid.kernels.runtime.jit", 1), suppress(Exception):
+            practice = replace(trial, instance=practice_shop(features))
             for _ in range(_WARM_UP_ROUNDS):
-                if not _practice_loads_code(trial, alone):
+                if not _practice_loads_code(practice, alone):
                     break
         _warmed_up.add(recipe)
 
@@ -125,20 +125,10 @@ def _practice_loads_code(trial: Trial, alone: bool) -> bool:
     modules = len(sys.modules)
     budget = Budget(seconds=_WARM_UP_SECONDS, workers=trial.budget.workers)
     with _noting("numba:compiler_lock") as loads:
-        _solve(replace(trial, instance=_practice_shop(), budget=budget), None)
+        _solve(replace(trial, budget=budget), None)
         if alone:
             _await_quiet()
     return bool(loads) or len(sys.modules) > modules
-
-
-def _practice_shop() -> Instance:
-    """Square, so that the first bound is weak and every method has to search."""
-    size, rng = 6, np.random.default_rng(0)
-    return Instance(
-        job_lengths=[size] * size,
-        machines=np.concatenate([rng.permutation(size) for _ in range(size)]),
-        durations=rng.integers(1, 100, size * size),
-    )
 
 
 def _await_quiet() -> bool:

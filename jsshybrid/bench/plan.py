@@ -12,7 +12,7 @@ from jsshybrid.bench.contenders import Contender
 from jsshybrid.bench.records import Slot
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import find_method
-from jsshybrid.errors import InputError
+from jsshybrid.errors import InputError, blaming
 from jsshybrid.instance import Instance
 from jsshybrid.instances import catalogue, read
 
@@ -32,13 +32,16 @@ class Trial:
     budget: Budget
 
 
-def read_instances(sources: Iterable[Source]) -> Iterator[Instance]:
+def read_instances(sources: Iterable[Source], objective: str | None) -> Iterator[Instance]:
     """Instances as they are, files, catalogue names and ranges."""
     for source in sources:
-        if isinstance(source, Instance):
-            yield source
-        else:
-            yield from map(read, catalogue.expand(os.fspath(source)))
+        for instance in [source] if isinstance(source, Instance) else _read_all(source):
+            with blaming(instance.name or "shop"):
+                yield instance.with_objective(objective)
+
+
+def _read_all(pattern: str | os.PathLike[str]) -> Iterator[Instance]:
+    return map(read, catalogue.expand(os.fspath(pattern)))
 
 
 def plan(

@@ -41,7 +41,7 @@ def box_plots(runs: Sequence[Run]) -> bytes:
             index = labels.index(label)
             handles[label] = _draw_box(
                 axes,
-                [gap_percent(run.makespan, reference[run.instance]) for run in own],
+                [gap_percent(run.value, reference[run.instance]) for run in own],
                 position=row + (index + 1) / (len(labels) + 1) - 0.5,
                 width=0.8 / (len(labels) + 1),
                 colour=f"C{index}",
@@ -79,6 +79,8 @@ def _draw_box(
 def gap_curves(runs: Sequence[Run]) -> bytes:
     """A PNG of each method's mean gap over time, from when all its runs have a schedule."""
     reference, axes, handles = references(runs), _new_axes(height=4.5), {}
+    # There is no gap to zero, and one such instance would blank the mean of all.
+    runs = [run for run in runs if reference[run.instance]]
     end = max([run.seconds for run in runs] + [2 * _SHORTEST_SECONDS])
     for index, (label, own) in enumerate(grouped(runs, lambda run: run.label).items()):
         begin = max([run.history[0].seconds for run in own if run.history] + [_SHORTEST_SECONDS])
@@ -116,8 +118,8 @@ def _scale_gaps(axes: Axes) -> None:
 
 
 def _gaps_at(times: NDArray[np.float64], run: Run, reference: float) -> NDArray[np.float64]:
-    steps = [(step.seconds, step.makespan) for step in run.history] or [(0.0, run.makespan)]
-    gaps = np.array([gap_percent(makespan, reference) for _, makespan in steps])
+    steps = [(step.seconds, step.value) for step in run.value_history] or [(0.0, run.value)]
+    gaps = np.array([gap_percent(value, reference) for _, value in steps])
     return gaps[np.searchsorted([seconds for seconds, _ in steps[1:]], times, side="right")]
 
 

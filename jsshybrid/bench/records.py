@@ -1,15 +1,22 @@
 """What a campaign knows of each of its runs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from jsshybrid.result import SOURCE_KEY, Milestone
+from jsshybrid.features import MAKESPAN
+from jsshybrid.result import SOURCE_KEY, Milestone, ValueMilestone
 
-FORMAT_VERSION = 1
+#: The newest that can be read. `version_for` says which is written.
+FORMAT_VERSION = 2
 
 #: A run as it is stored: a result's JSON form, with the campaign's additions under "bench".
 Document = dict[str, Any]
+
+
+def version_for(objectives: Iterable[str]) -> int:
+    """A reader of version 1 would take any value for a makespan."""
+    return 1 if set(objectives) <= {MAKESPAN} else FORMAT_VERSION
 
 
 @dataclass(frozen=True)
@@ -56,13 +63,17 @@ class Run(Slot):
     #: None where other work in the process, or compilation, would have been counted in.
     cpu_seconds: float | None
     iterations: int
-    #: Whether CP-SAT confirmed the schedule. It is asked only below the best known makespan.
+    #: Whether CP-SAT confirmed the schedule. It is asked only below the best known value.
     cp_confirmed: bool | None
     parameters: Mapping[str, Any] = field(repr=False)
     statistics: Mapping[str, Any] = field(repr=False)
     history: tuple[Milestone, ...] = field(repr=False)
     versions: Mapping[str, str] = field(repr=False)
     hardware: Mapping[str, Any] = field(repr=False)
+    objective: str = MAKESPAN
+    #: For an objective other than the makespan. Read `value`, `value_bound` and `value_history`.
+    standing: tuple[int | float, int | float] | None = None
+    objective_history: tuple[ValueMilestone, ...] = field(default=(), repr=False)
 
     @classmethod
     def _from_document(cls, slot: Slot, document: Document) -> Self:
@@ -70,6 +81,9 @@ class Run(Slot):
         additions = document["bench"]
         if additions["key"] != slot.key:
             raise ValueError("it holds another run")
+        objective, standing = document.get("objective", MAKESPAN), None
+        if objective != MAKESPAN:
+            standing = _number(document["value"]), _number(document["value_bound"])
         return cls(
             **vars(slot),
             method=document["method"],
@@ -85,12 +99,31 @@ class Run(Slot):
             history=tuple(Milestone(**step) for step in document["history"]),
             versions=dict(additions["versions"]),
             hardware=dict(additions["hardware"]),
+            objective=objective,
+            standing=standing,
+            objective_history=tuple(
+                ValueMilestone(**step) for step in document.get("value_history", ())
+            ),
         )
 
     @property
+    def value(self) -> int | float:
+        return self.makespan if self.standing is None else self.standing[0]
+
+    @property
+    def value_bound(self) -> int | float:
+        return self.lower_bound if self.standing is None else self.standing[1]
+
+    @property
+    def value_history(self) -> tuple[ValueMilestone, ...]:
+        if self.standing is None:
+            return tuple(ValueMilestone(*step) for step in self.history)
+        return self.objective_history
+
+    @property
     def optimal(self) -> bool:
-        """Whether this run proved its makespan optimal."""
-        return self.makespan == self.lower_bound
+        """Whether this run proved its value optimal."""
+        return self.value == self.value_bound
 
     @property
     def is_own(self) -> bool:
@@ -99,7 +132,7 @@ class Run(Slot):
 
     @property
     def beats_best_known(self) -> bool:
-        return self.best_known is not None and self.makespan < self.best_known
+        return self.best_known is not None and self.value < self.best_known
 
 
 def _number(value: object) -> int | float:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from jsshybrid import result
 from jsshybrid.bench.campaign import Campaign
 from jsshybrid.bench.records import FORMAT_VERSION, Failure, Fault, Outcome, Run, Slot
 from jsshybrid.errors import InputError, blaming
@@ -37,7 +38,7 @@ class Store:
             (path.stem.rpartition("-")[2], path.suffix): path for path in self._runs.glob("[!.]*")
         }
 
-    def write_plan(self, slots: Iterable[Slot]) -> None:
+    def write_plan(self, slots: Iterable[Slot], version: int) -> None:
         """Make this the folder's campaign. The runs of earlier ones stay."""
         if self._plan.exists():
             self.read_plan()  # Never replace a newer format, or somebody else's file.
@@ -46,14 +47,14 @@ class Store:
             tempfile.TemporaryFile(dir=self._runs).close()
         except OSError as error:
             raise InputError(f"cannot hold a campaign: {error.strerror}", self._folder) from None
-        document = {"format_version": FORMAT_VERSION, "runs": [vars(slot) for slot in slots]}
+        document = {"format_version": version, "runs": [vars(slot) for slot in slots]}
         replace_atomically(self._plan, json.dumps(document, indent=1).encode())
 
     def read_plan(self) -> list[Slot]:
         if not self._plan.is_file():
             raise InputError(f"holds no campaign ({self._plan.name} is missing)", self._folder)
         try:
-            return [Slot(**slot) for slot in _read_json(self._plan)["runs"]]
+            return [Slot(**slot) for slot in _read_json(self._plan, FORMAT_VERSION)["runs"]]
         except InputError:
             raise
         except _DAMAGE as error:
@@ -81,7 +82,7 @@ class Store:
         if (path := self._files.get((slot.key, ".json"))) is None:
             return None
         try:
-            return Run._from_document(slot, _read_json(path))
+            return Run._from_document(slot, _read_json(path, result.FORMAT_VERSION))
         except InputError:
             raise
         except _DAMAGE as error:
@@ -95,8 +96,8 @@ class Store:
         return Failure(**vars(slot), cause=text.partition("\n\n")[0])
 
 
-def _read_json(path: Path) -> dict[str, Any]:
+def _read_json(path: Path, newest: int) -> dict[str, Any]:
     document: dict[str, Any] = json.loads(path.read_bytes())
     with blaming(path):
-        check_version(document["format_version"], FORMAT_VERSION)
+        check_version(document["format_version"], newest)
     return document

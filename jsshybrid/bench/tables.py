@@ -12,10 +12,12 @@ from statistics import fmean, quantiles
 from typing import TypeVar
 
 from jsshybrid.bench.records import Run
+from jsshybrid.features import MAKESPAN
 from jsshybrid.io.tables.labels import escape
+from jsshybrid.reports.text import WIDEST_GAP
 from jsshybrid.result import gap_percent
 
-BOUND_NOTE = "* No best known makespan: the gap is to the highest lower bound that a run proved."
+BOUND_NOTE = "* No best known value: the gap is to the highest lower bound that a run proved."
 
 _Item = TypeVar("_Item")
 _Key = TypeVar("_Key", bound=Hashable)
@@ -25,14 +27,14 @@ _Key = TypeVar("_Key", bound=Hashable)
 class Row:
     """One method on one instance, over the seeds. Gaps are in percent of `reference`.
 
-    In a method's row of means, `instance` and the makespans are None.
+    In a method's row of means, `instance` and the values are None.
     """
 
     instance: str | None
     label: str
     runs: int
     reference: int | float | None = None
-    #: Whether a lower bound stands in for a best known makespan.
+    #: Whether a lower bound stands in for a best known value.
     gap_to_bound: bool
     best: int | float | None = None
     mean: float | None = None
@@ -42,20 +44,22 @@ class Row:
     worst: int | float | None = None
     best_gap: float
     mean_gap: float
-    #: How many runs proved their makespan optimal.
+    #: How many runs proved their value optimal.
     optimal: int
     beats_best_known: bool
     seconds_to_best: float
     seconds: float
     cpu_seconds: float | None
     iterations_per_second: float
+    #: What the values measure. None in a row of means over several objectives.
+    objective: str | None = MAKESPAN
 
 
 ROW_FIELDS = tuple(column.name for column in dataclasses.fields(Row))
 RUN_FIELDS = (
     *("instance", "label", "method", "seed", "makespan", "lower_bound", "best_known", "optimal"),
     *("beats_best_known", "cp_confirmed", "seconds_to_best", "seconds", "cpu_seconds"),
-    *("iterations", "key"),
+    *("iterations", "key", "objective", "value", "value_bound"),
 )
 
 
@@ -70,7 +74,7 @@ def grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, 
 def references(runs: Iterable[Run]) -> dict[str, int | float]:
     """What each instance's gaps are measured from. All methods share it, or none could compare."""
     return {
-        instance: max(run.lower_bound if run.best_known is None else run.best_known for run in same)
+        instance: max(run.value_bound if run.best_known is None else run.best_known for run in same)
         for instance, same in grouped(runs, lambda run: run.instance).items()
     }
 
@@ -83,8 +87,8 @@ def summarise(runs: Sequence[Run]) -> list[Row]:
 
 
 def _instance_row(runs: Sequence[Run], reference: int | float) -> Row:
-    makespans = [run.makespan for run in runs]
-    q1, median, q3 = quantiles(makespans, method="inclusive") if runs[1:] else makespans * 3
+    values = [run.value for run in runs]
+    q1, median, q3 = quantiles(values, method="inclusive") if runs[1:] else values * 3
     seconds = sum(run.seconds for run in runs)
     return Row(
         instance=runs[0].instance,
@@ -92,20 +96,21 @@ def _instance_row(runs: Sequence[Run], reference: int | float) -> Row:
         runs=len(runs),
         reference=reference,
         gap_to_bound=runs[0].best_known is None,
-        best=min(makespans),
-        mean=fmean(makespans),
+        best=min(values),
+        mean=fmean(values),
         q1=q1,
         median=median,
         q3=q3,
-        worst=max(makespans),
-        best_gap=gap_percent(min(makespans), reference),
-        mean_gap=fmean(gap_percent(makespan, reference) for makespan in makespans),
+        worst=max(values),
+        best_gap=gap_percent(min(values), reference),
+        mean_gap=fmean(gap_percent(value, reference) for value in values),
         optimal=sum(run.optimal for run in runs),
         beats_best_known=any(run.beats_best_known for run in runs),
         seconds_to_best=fmean(run.seconds_to_best for run in runs),
         seconds=seconds / len(runs),
         cpu_seconds=_mean_if_all([run.cpu_seconds for run in runs]),
         iterations_per_second=sum(run.iterations for run in runs) / seconds if seconds else 0.0,
+        objective=runs[0].objective,
     )
 
 
@@ -124,6 +129,7 @@ def _mean_row(rows: Sequence[Row]) -> Row:
         seconds=fmean(row.seconds for row in rows),
         cpu_seconds=_mean_if_all([row.cpu_seconds for row in rows]),
         iterations_per_second=fmean(row.iterations_per_second for row in rows),
+        objective=rows[0].objective if len({row.objective for row in rows}) == 1 else None,
     )
 
 
@@ -134,16 +140,17 @@ def _mean_if_all(values: Sequence[float | None]) -> float | None:
 
 def record_note(run: Run) -> str:
     verdict = "CP-SAT confirmed" if run.cp_confirmed else "CP-SAT has NOT confirmed"
-    return (
-        f"! {run}: {run.makespan} is below the best known {run.best_known}; {verdict} the schedule."
-    )
+    return f"! {run}: {run.value} is below the best known {run.best_known}; {verdict} the schedule."
 
 
 def to_cells(rows: Sequence[Row]) -> tuple[list[str], list[list[str]]]:
-    """Headings and text for people. With one seed, the columns that would repeat are left out."""
-    columns = _COLUMNS
+    """Headings and text for people, without the columns that would say nothing."""
+    left_out: list[str] = []
     if all(row.runs == 1 for row in rows if row.instance is not None):
-        columns = {name: text for name, text in columns.items() if name not in _SPREAD_COLUMNS}
+        left_out += _SPREAD_COLUMNS
+    if all(row.objective == MAKESPAN for row in rows):
+        left_out.append("objective")
+    columns = {name: text for name, text in _COLUMNS.items() if name not in left_out}
     return list(columns), [[text(row) for text in columns.values()] for row in rows]
 
 
@@ -156,12 +163,15 @@ def _time(value: float | None) -> str:
 
 
 def _percent(value: float, row: Row) -> str:
-    return f"{value:.2f}{'*' if row.gap_to_bound else ''}"
+    if not row.gap_to_bound:
+        return f"{value:.2f}"
+    return f"{value:.2f}*" if value <= WIDEST_GAP else f">{WIDEST_GAP}*"
 
 
 _COLUMNS: dict[str, Callable[[Row], str]] = {
     "instance": lambda row: "mean" if row.instance is None else row.instance,
     "method": lambda row: row.label,
+    "objective": lambda row: row.objective or "",
     "known": lambda row: _time(row.reference) + "*" * (row.gap_to_bound and bool(row.instance)),
     "best": lambda row: _time(row.best) + "!" * row.beats_best_known,
     "mean": lambda row: _time(row.mean),

@@ -172,10 +172,10 @@ def test_a_damaged_run_is_made_again(tmp_path, caplog, damage):
 def test_a_newer_format_is_refused_and_left_alone(tmp_path, pattern):
     fresh_runs(shop(), "dispatch", output=tmp_path)
     path = next(tmp_path.glob(pattern))
-    path.write_text('{"format_version": 2}')
-    with pytest.raises(jss.InputError, match="is newer than 1; upgrade"):
+    path.write_text('{"format_version": 3}')
+    with pytest.raises(jss.InputError, match=r"is newer than [12]; upgrade"):
         fresh_runs(shop(), "dispatch", output=tmp_path)
-    assert path.read_text() == '{"format_version": 2}'
+    assert path.read_text() == '{"format_version": 3}'
 
 
 @pytest.mark.parametrize(
