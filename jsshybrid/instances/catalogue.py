@@ -6,6 +6,7 @@ import fnmatch
 import hashlib
 import os
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -14,13 +15,14 @@ from pathlib import Path, PurePosixPath
 from types import MappingProxyType
 from typing import NamedTuple
 
-import numpy as np
-
 from jsshybrid.errors import InputError, blaming
-from jsshybrid.features import PLAIN, require_taken
+from jsshybrid.features import MAKESPAN
 from jsshybrid.instance import Instance
 from jsshybrid.instances import downloads
+from jsshybrid.instances.fingerprints import fingerprint as fingerprint
+from jsshybrid.instances.fingerprints import without_idle_fields
 from jsshybrid.instances.generators import taillard
+from jsshybrid.instances.plants import with_due_dates
 from jsshybrid.io import files
 from jsshybrid.io.detection import Options, parse
 
@@ -29,9 +31,32 @@ BOUNDS_DATE = "2026-08"
 #: The engines whose results in 600 s on 4 cores the source publishes.
 ENGINES = {"optalcp": "OptalCP", "cpo": "CP Optimizer", "cpsat": "CP-SAT"}
 
+# Where an upper bound is from, by the key in the tables.
+_SOURCES = {
+    "scheduleopt": f"{BOUNDS_SOURCE} ({BOUNDS_DATE})",
+    "pyjobshop": "github.com/PyJobShop/Experiments, commit 754bb11",
+    "quoted": "as quoted in github.com/Marci172/schweminOPT-schedules (2026-11)",
+    "self-reported": "self-reported in github.com/Marci172/schweminOPT-schedules (2026-11)",
+    "bierwirth": "Bierwirth and Kuhpfahl (2017), as quoted in "
+    "github.com/Marci172/schweminOPT-schedules (2026-11)",
+    "optalcp": "OptalCP, as run for github.com/Marci172/schweminOPT-schedules (2026-11)",
+    "ns4s": "a schedule in github.com/Zoommy/NS4S, commit e98e241 (2025)",
+    "second-hand": "a list of best known values, at second hand and undated",
+    "laborie": "github.com/plaborie/cpoptimizer, commit 58ef77b (results up to 2005)",
+}
+# Each table, and what its rows leave unsaid. `root` is where upstream's paths begin.
+_TABLES = {
+    "catalogue.csv": {"root": "jobshop/instances/text", "source": "scheduleopt"},
+    "catalogue_plants.csv": {"root": "flexible-jobshop/instances"},
+}
+
 _RANGE = re.compile(r"(.*\D)(\d{1,6})-(?:\1)?(\d{1,6})")
-_SUBFOLDERS = ("", "jobshop", "openshop")
-_SUFFIXES = (".txt", ".zip", ".json", "")
+_VARIANT = re.compile(r"(.+)_(?:[serv]data|f(\d)\.(\d))")
+_SUBFOLDERS = (
+    *("", "jobshop", "openshop", "tardiness/base"),
+    *("printing/small", "printing/medium", "printing/large"),
+)
+_SUFFIXES = (".txt", ".zip", ".json", "", ".fjs", ".dat", ".gz")
 
 
 class Bounds(NamedTuple):
@@ -43,7 +68,11 @@ class Bounds(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Entry:
-    """A public instance. `published` has the results of each of `ENGINES`, by its key."""
+    """A public instance. `published` has the results of each of `ENGINES`, by its key.
+
+    The bounds are values of `objective`; the lower is 0 where none is published. `source` says
+    where the upper one is from. If it is `self_reported`, only its author has checked it.
+    """
 
     name: str
     family: str
@@ -52,6 +81,9 @@ class Entry:
     lower_bound: int
     upper_bound: int
     published: Mapping[str, Bounds] = field(hash=False)
+    objective: str = MAKESPAN
+    source: str = _SOURCES["scheduleopt"]
+    self_reported: bool = False
 
 
 def entries() -> Mapping[str, Entry]:
@@ -74,14 +106,19 @@ def expand(pattern: str) -> list[str]:
             if not names or not set(names) <= set(known):
                 raise InputError(f"the catalogue has no range from {first} to {last}", pattern)
             return names
-    return [name for name in known if fnmatch.fnmatchcase(name, pattern)] or [pattern]
+    matches = [name for name in known if fnmatch.fnmatchcase(name, pattern)]
+    if pattern != "*" and "_" not in pattern:  # `la*` means la01, and not also la01_edata.
+        matches = [name for name in matches if not _VARIANT.fullmatch(name)] or matches
+    return matches or [pattern]
 
 
 def best_known(instance: Instance) -> Entry | None:
-    """The entry of the public instance that has exactly these numbers, whatever its name."""
-    size = (instance.job_count, instance.machine_count)
-    candidates = [entry for entry in entries().values() if (entry.jobs, entry.machines) == size]
-    digest = fingerprint(instance) if candidates else None
+    """The entry that has exactly these numbers and this objective, whatever its name."""
+    wanted = (instance.job_count, instance.machine_count, instance.objective)
+    candidates = [e for e in entries().values() if (e.jobs, e.machines, e.objective) == wanted]
+    # Some instances are published under two names.
+    candidates.sort(key=lambda entry: entry.name != instance.name)
+    digest = fingerprint(without_idle_fields(instance)) if candidates else None
     for entry in candidates:
         recorded = _table()[entry.name]["fingerprint"]
         if not recorded and entry.name == instance.name:
@@ -91,39 +128,46 @@ def best_known(instance: Instance) -> Entry | None:
     return None
 
 
-def fingerprint(instance: Instance) -> str:
-    """A digest of all that bears on the makespan."""
-    require_taken(instance.features, PLAIN, "a fingerprint")
-    digest = hashlib.sha256(f"{instance.time_scale.ticks_per_unit}".encode())
-    arrays = (instance.job_lengths, instance.machines, instance.durations, instance.releases)
-    for array in (*arrays, instance.precedences):
-        digest.update(np.asarray(array, "<i8").tobytes())
-    return digest.hexdigest()[:16]
-
-
 def load(name: str, options: Options) -> Instance:
     """An instance from Taillard's generator, else from JSSHYBRID_DATA, else from upstream."""
     row = _table().get(name)
     if row and row["seeds"]:
         time_seed, machine_seed = map(int, row["seeds"].split())
         return taillard(int(row["jobs"]), int(row["machines"]), time_seed, machine_seed, name)
-    path = _data_files().get(name)
-    if path is None:
-        if row is None:
-            raise _unknown(name)
-        with blaming(name):
-            path = downloads.fetch(row["path"], row["sha256"])
-    with blaming(path):
-        instance = parse(files.load(path), name, str(path), options)
+    path = _local_file(name)
+    if path is None and row and (variant := _VARIANT.fullmatch(name)) and variant[2]:
+        instance = with_due_dates(load(variant[1], options), int(variant[2] + variant[3]))
+    else:
+        path = path or _download(name)
+        with blaming(path):
+            instance = parse(files.load(path), name, str(path), options)
     instance.name = name
     return instance
 
 
+def _download(name: str) -> Path:
+    if (row := _table().get(name)) is None:
+        raise _unknown(name)
+    with blaming(name):
+        if not row["path"]:
+            raise InputError(f"not at hand, and it has no download; {downloads.ADVICE}")
+        return downloads.fetch(f"{row['root']}/{row['path']}", row["sha256"], _cached_name(row))
+
+
+def _cached_name(row: Mapping[str, str]) -> str:
+    """By the entry, since upstream has files of one name in several folders."""
+    return row["name"] + PurePosixPath(row["path"]).suffix
+
+
 @cache
 def _table() -> dict[str, dict[str, str]]:
-    text = resources.files("jsshybrid.instances").joinpath("catalogue.csv").read_text("utf-8")
-    lines = [line for line in text.splitlines() if not line.startswith("#")]
-    return {row["name"]: row for row in csv.DictReader(lines)}
+    """A column that a row's own table lacks reads as empty."""
+    rows: dict[str, dict[str, str]] = {}
+    for file, common in _TABLES.items():
+        text = resources.files("jsshybrid.instances").joinpath(file).read_text("utf-8")
+        lines = [line for line in text.splitlines() if not line.startswith("#")]
+        rows |= {row["name"]: defaultdict(str, common | row) for row in csv.DictReader(lines)}
+    return rows
 
 
 @cache
@@ -138,11 +182,15 @@ def _entries() -> dict[str, Entry]:
             family=row["family"],
             jobs=int(row["jobs"]),
             machines=int(row["machines"]),
-            lower_bound=int(row["lower"]),
+            lower_bound=int(row["lower"] or 0),
             upper_bound=int(row["upper"]),
             published={engine: bounds(row, engine) for engine in ENGINES},
+            objective=row["objective"] or MAKESPAN,
+            source=_SOURCES[row["source"]],
+            self_reported=row["source"] == "self-reported",
         )
         for name, row in _table().items()
+        if row["upper"]
     }
 
 
@@ -153,8 +201,23 @@ def _data_files() -> dict[str, Path]:
     for subfolder in _SUBFOLDERS if folder else ():
         for path in sorted(Path(folder or "", subfolder).expanduser().glob("[!.]*")):
             if path.suffix in _SUFFIXES and files.exists(path):
-                found.setdefault(path.stem, path)
+                found.setdefault(files.stem_of(path), path)
     return found
+
+
+def _local_file(name: str) -> Path | None:
+    """By its name, or at the place that the table gives it among the families' folders."""
+    if path := _data_files().get(name):
+        return path
+    folder, row = os.environ.get("JSSHYBRID_DATA"), _table().get(name)
+    if (
+        folder
+        and row
+        and row["file"]
+        and files.exists(path := Path(folder, row["file"]).expanduser())
+    ):
+        return path
+    return None
 
 
 def _known_names() -> list[str]:
@@ -164,7 +227,7 @@ def _known_names() -> list[str]:
 def _fingerprint_of_local_copy(name: str) -> str:
     """For the few entries whose numbers the table knows only through the file's checksum."""
     row = _table()[name]
-    for path in (_data_files().get(name), downloads.folder() / PurePosixPath(row["path"]).name):
+    for path in (_local_file(name), downloads.folder() / _cached_name(row)):
         if path is not None and files.exists(path):
             data = files.load(path)
             if hashlib.sha256(data).hexdigest() == row["sha256"]:

@@ -1,7 +1,7 @@
 """Benchmark files from their pinned upstream commit: fetched once, checked, and kept."""
 
 import os
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 import platformdirs
 
@@ -11,9 +11,8 @@ REPOSITORY = "ScheduleOpt/benchmarks"
 COMMIT = "79f0edc1a2e95ed0e3cc105e79a6d03910a6d091"
 
 _UPSTREAM = f"https://raw.githubusercontent.com/{REPOSITORY}/{COMMIT}"
-_INSTANCES = "jobshop/instances/text"
 _TIMEOUT_SECONDS = 10
-_ADVICE = "put the file in the folder that JSSHYBRID_DATA names (ta01 to ta80 need no download)"
+ADVICE = "put the file in the folder that JSSHYBRID_DATA names (ta01 to ta80 need no download)"
 
 
 def folder() -> Path:
@@ -21,29 +20,28 @@ def folder() -> Path:
     return Path(cache, "instances")
 
 
-def fetch(path: str, sha256: str) -> Path:
+def fetch(path: str, sha256: str, name: str) -> Path:
     """The local copy of an upstream file. JSSHYBRID_MIRROR names another server, or is `off`."""
     import pooch
 
     base = os.environ.get("JSSHYBRID_MIRROR") or _UPSTREAM
-    url = f"{base.rstrip('/')}/{_INSTANCES}/{path}"
+    url = f"{base.rstrip('/')}/{path}"
 
     def download(url: str, output: str, _: object) -> None:
         if base == "off":
-            raise InputError(f"not at hand, and JSSHYBRID_MIRROR turns downloads off; {_ADVICE}")
+            raise InputError(f"not at hand, and JSSHYBRID_MIRROR turns downloads off; {ADVICE}")
         pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(url, output, None)
 
     # Pooch prints its progress unless told otherwise.
     pooch.get_logger().setLevel("WARNING")
-    name = PurePosixPath(path).name
     try:
         return Path(pooch.retrieve(url, f"sha256:{sha256}", name, folder(), downloader=download))
     except InputError:
         raise
     except OSError as error:
-        raise InputError(f"cannot download {url} ({_reason(error)}); {_ADVICE}") from None
+        raise InputError(f"cannot download {url} ({_reason(error)}); {ADVICE}") from None
     except ValueError:
-        raise InputError(f"the download of {url} has the wrong checksum; {_ADVICE}") from None
+        raise InputError(f"the download of {url} has the wrong checksum; {ADVICE}") from None
 
 
 def _reason(error: OSError) -> str:

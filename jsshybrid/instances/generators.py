@@ -1,51 +1,19 @@
-"""Random shops. All draw from Taillard's portable generator, so a seed means the same anywhere."""
+"""Random shops."""
 
-import hashlib
 import numbers
 
 import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
-from jsshybrid.features import PLAIN, require_taken
+from jsshybrid.features import PLANT, require_taken
 from jsshybrid.instance import MAX_OPERATIONS, Instance
+from jsshybrid.instances import plants
+from jsshybrid.instances.streams import MODULUS, Stream
 from jsshybrid.io.formats import KINDS
 
-_MODULUS = 2**31 - 1
-_MULTIPLIER = 16807
-
-
-class _Stream:
-    """The Lehmer generator of Taillard (1993), "Benchmarks for basic scheduling problems"."""
-
-    def __init__(self, state: int) -> None:
-        self._state = state
-
-    @classmethod
-    def seeded(cls, seed: int, purpose: str) -> "_Stream":
-        """Hashed, since neighbouring states would begin with nearly the same draws."""
-        digest = hashlib.sha256(f"{purpose} {seed}".encode()).digest()
-        return cls(1 + int.from_bytes(digest) % (_MODULUS - 1))
-
-    def below(self, limits: IntArray) -> IntArray:
-        """One draw from 0 to limit - 1 for each limit, row by row."""
-        states = np.array([self._state], np.int64)
-        while len(states) <= limits.size:
-            leap = pow(_MULTIPLIER, len(states), _MODULUS)
-            states = np.concatenate((states, states * leap % _MODULUS))
-        self._state = int(states[limits.size])
-        return states[1 : limits.size + 1].reshape(limits.shape) * limits // _MODULUS
-
-    def permutations(self, count: int, length: int) -> IntArray:
-        places, rows = np.arange(length), np.arange(count)
-        partners = places + self.below(np.tile(length - places, (count, 1)))
-        shuffled = np.tile(places, (count, 1))
-        for place, partner in enumerate(partners.T):
-            shuffled[rows, place], shuffled[rows, partner] = (
-                shuffled[rows, partner],
-                shuffled[rows, place],
-            )
-        return shuffled
+_DUE_TENTHS = 15
+_MAX_FACTORY_MACHINES = 100_000
 
 
 def generate(
@@ -61,35 +29,50 @@ def generate(
 
     The kinds are `job` (random routes), `flow` (one route for all), `open` (no order),
     `two-stage` (the first half of the machines before the second) and `partial` (see `loosen`).
+    `flexible` and `due-dates` add alternative machines or due dates to a `job` shop.
+    A `factory` is different: its jobs are orders of a few steps, under most rules of a plant, and
+    the durations are minutes for one piece.
     """
     if kind not in KINDS:
         raise InputError(f"unknown kind of shop {kind!r}; choose from {', '.join(KINDS)}")
     _check_range("jobs", jobs, 1, MAX_OPERATIONS)
-    _check_range("machines", machines, 1, MAX_OPERATIONS)
-    if jobs * machines > MAX_OPERATIONS:
-        raise InputError(f"{jobs * machines:,} operations exceed the limit of {MAX_OPERATIONS:,}")
+    is_factory = kind == "factory"
+    _check_range("machines", machines, 1, _MAX_FACTORY_MACHINES if is_factory else MAX_OPERATIONS)
+    if (count := jobs * (plants.ORDER_LENGTHS[1] if is_factory else machines)) > MAX_OPERATIONS:
+        raise InputError(f"{count:,} operations exceed the limit of {MAX_OPERATIONS:,}")
     _check_range("min_duration", min_duration, 0, 10**9)
     _check_range("max_duration", max_duration, min_duration, 10**9)
 
-    routing = _Stream.seeded(seed, "routes")
-    if kind in ("flow", "open"):
-        routes = np.tile(np.arange(machines), (jobs, 1))
+    if is_factory:
+        shop = plants.factory(jobs, machines, seed, min_duration, max_duration)
     else:
-        half = machines // 2 if kind == "two-stage" else 0
-        stages = routing.permutations(jobs, half), routing.permutations(jobs, machines - half)
-        routes = np.hstack((stages[0], half + stages[1]))
-    spread = np.full(routes.size, max_duration - min_duration + 1)
-    durations = min_duration + _Stream.seeded(seed, "durations").below(spread)
-    shop = _full_shop(routes, durations, "", is_open=kind == "open")
-    shop = loosen(shop, seed=seed) if kind == "partial" else shop
+        routes = _routes(kind, jobs, machines, seed)
+        durations = Stream.seeded(seed, "durations").between(
+            min_duration, max_duration, routes.size
+        )
+        shop = _full_shop(routes, durations, "", is_open=kind == "open")
+    if kind == "partial":
+        shop = loosen(shop, seed=seed)
+    elif kind == "flexible":
+        shop = plants.with_alternatives(shop, seed, min_duration, max_duration)
+    elif kind == "due-dates":
+        shop = plants.with_due_dates(shop, _DUE_TENTHS)
     shop.name = f"{kind}-{jobs}x{machines}-{seed}"
     return shop
 
 
+def _routes(kind: str, jobs: int, machines: int, seed: int) -> IntArray:
+    if kind in ("flow", "open"):
+        return np.tile(np.arange(machines), (jobs, 1))
+    stream, half = Stream.seeded(seed, "routes"), machines // 2 if kind == "two-stage" else 0
+    stages = stream.permutations(jobs, half), stream.permutations(jobs, machines - half)
+    return np.hstack((stages[0], half + stages[1]))
+
+
 def taillard(jobs: int, machines: int, time_seed: int, machine_seed: int, name: str) -> Instance:
     """The job shop that Taillard's paper defines by these two seeds."""
-    durations = 1 + _Stream(time_seed).below(np.full(jobs * machines, 99))
-    return _full_shop(_Stream(machine_seed).permutations(jobs, machines), durations, name)
+    durations = 1 + Stream(time_seed).below(np.full(jobs * machines, 99))
+    return _full_shop(Stream(machine_seed).permutations(jobs, machines), durations, name)
 
 
 def loosen(instance: Instance, *, seed: int = 0) -> Instance:
@@ -97,30 +80,20 @@ def loosen(instance: Instance, *, seed: int = 0) -> Instance:
 
     A job of m operations loses its precedences, and gets from 1 to m - 1 random ones.
     """
-    require_taken(instance.features, PLAIN, "loosen")
-    stream = _Stream.seeded(seed, "precedences")
+    require_taken(instance.features, PLANT, "loosen")
+    stream = Stream.seeded(seed, "precedences")
     arcs = [
         first + _random_arcs(stream, length)
         for first, length in zip(instance.job_offsets, instance.job_lengths.tolist(), strict=False)
         if length > 1
     ]
-    return Instance(
-        job_lengths=instance.job_lengths,
-        machines=instance.machines,
-        durations=instance.durations,
-        releases=instance.releases,
-        precedences=np.concatenate(arcs) if arcs else [],
-        job_labels=instance.job_labels,
-        machine_labels=instance.machine_labels,
-        operation_labels=instance.operation_labels,
-        time_scale=instance.time_scale,
-        name=f"{instance.name}-partial-{seed}",
-    )
+    precedences = np.concatenate(arcs) if arcs else np.empty((0, 2), np.int64)
+    return instance.replace(precedences=precedences, name=f"{instance.name}-partial-{seed}")
 
 
-def _random_arcs(stream: _Stream, length: int) -> IntArray:
+def _random_arcs(stream: Stream, length: int) -> IntArray:
     """Distinct arcs that all follow one random order, and so form no cycle."""
-    order = np.argsort(stream.below(np.full(length, _MODULUS)), kind="stable")
+    order = np.argsort(stream.below(np.full(length, MODULUS)), kind="stable")
     count = 1 + int(stream.below(np.array([length - 1]))[0])
     pairs: set[tuple[int, int]] = set()
     while len(pairs) < count:

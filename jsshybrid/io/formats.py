@@ -14,7 +14,7 @@ READ_FORMATS = (*TEXT_FORMATS, *JSON_FORMATS, *TABLE_FORMATS)
 FORMATS = tuple(name for name in READ_FORMATS if name not in _PUBLISHED_TEXT + _PUBLISHED_JSON)
 
 #: The kinds of shop that `generate` makes.
-KINDS = ("job", "flow", "open", "two-stage", "partial")
+KINDS = ("job", "flow", "open", "two-stage", "partial", "flexible", "due-dates", "factory")
 
 #: What the columns of a routing table can mean.
 ROLES = ("job", "machine", "duration", "operation", "after", "release")

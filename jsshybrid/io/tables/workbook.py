@@ -146,6 +146,10 @@ def _cell(sheet: Any, value: object) -> Any:
         cell = WriteOnlyCell(sheet, value)
         cell.number_format = "[h]:mm:ss" if value.seconds % 60 else "[h]:mm"
         return cell
+    if isinstance(value, dt.datetime):
+        cell = WriteOnlyCell(sheet, value)
+        cell.number_format = "yyyy-mm-dd hh:mm:ss" if value.second else "yyyy-mm-dd hh:mm"
+        return cell
     # Excel keeps 15 digits of a number.
     if isinstance(value, str) or (isinstance(value, int) and abs(value) >= 10**15):
         cell = WriteOnlyCell(sheet, str(value))

@@ -24,6 +24,9 @@ def dump_schedule(schedule: Schedule, format: str) -> bytes:
     scale = schedule.instance.time_scale
     columns["start"] = _time_cells(schedule.starts, scale, format)
     columns["end"] = _time_cells(schedule.ends, scale, format)
+    if format == "xlsx":
+        for key in columns.keys() & {"starts_at", "ends_at"}:
+            columns[key] = [_date_cell(text) for text in columns[key]]
     return _dump(columns, format, "schedule")
 
 
@@ -69,6 +72,11 @@ def _time_cells(ticks: IntArray, scale: TimeScale, format: str) -> list[object]:
         return scale.format(tick)
 
     return [cell(tick) for tick in ticks.tolist()]
+
+
+def _date_cell(text: str) -> dt.datetime | str:
+    """Text remains for the years that a spreadsheet does not have."""
+    return dt.datetime.fromisoformat(text) if text[4] == "-" and text > "1901" else text
 
 
 def _check_labels(instance: Instance) -> None:

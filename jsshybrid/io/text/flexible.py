@@ -37,7 +37,8 @@ class Routes:
 def operations_in_row(rows: Rows, row: int) -> list[int]:
     """Where each operation's count of machines stands, in the row of a job."""
     first, end = rows.offsets[row : row + 2].tolist()
-    numbers, place, found = rows.whole[first:end].tolist(), 1, []
+    numbers, place = rows.whole[first:end].tolist(), 1
+    found: list[int] = []
     while place < len(numbers) and len(found) < numbers[0]:
         if numbers[place] < 1:
             cause = f"operation {len(found) + 1} of the job needs a count of machines from 1"

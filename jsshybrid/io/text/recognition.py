@@ -91,7 +91,8 @@ def _is_graph(section: Section) -> Mask:
     rows = section.rows
     is_operation = (rows.lengths % 2 == 1) & (rows.whole[rows.offsets[:-1]] == rows.lengths // 2)
     is_arc = np.arange(len(rows)) < section.machines
-    return np.where(is_arc, rows.lengths == 2, is_operation & (rows.lengths > 1))
+    fits: Mask = np.where(is_arc, rows.lengths == 2, is_operation & (rows.lengths > 1))
+    return fits
 
 
 def _has_family_table(section: Section) -> bool:

@@ -60,14 +60,17 @@ def read_brucker_thiele(section: Section, source: str) -> Instance:
 def are_triples(rows: Rows, count: int) -> Mask:
     """For each of the first rows, whether it is a count and as many triples."""
     lengths = rows.lengths[:count]
-    return (lengths % 3 == 1) & (rows.whole[rows.offsets[: len(lengths)]] == lengths // 3)
+    return np.logical_and(
+        lengths % 3 == 1, rows.whole[rows.offsets[: len(lengths)]] == lengths // 3
+    )
 
 
 def _successors(rows: Rows, first_row: int, count: int) -> IntArray | None:
     """Each operation lists how many it has, and their numbers. Without that, jobs are chains."""
     if first_row == len(rows):
         return None
-    place, end, counts_at = int(rows.offsets[first_row]), len(rows.ticks), []
+    place, end = int(rows.offsets[first_row]), len(rows.ticks)
+    counts_at: list[int] = []
     while place < end and len(counts_at) < count and rows.whole[place] >= 0:
         counts_at.append(place)
         place += 1 + int(rows.whole[place])
