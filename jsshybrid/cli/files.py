@@ -52,18 +52,20 @@ def plot(
 
     outputs = Outputs(output, by=by, inputs=[source, schedule])
     instance = options.read_instance(source, format, member, columns, objective)
-    if not outputs.write(_read_for_plot(schedule, instance)):
+    if not outputs.write(_read_for_plot(schedule, instance, objective)):
         raise typer.Exit(BAD_INPUT)
 
 
-def _read_for_plot(path: str, instance: "Instance") -> "Result | Schedule":
-    """A whole result where the file holds a sound one, else its bare schedule."""
+def _read_for_plot(path: str, instance: "Instance", objective: str | None) -> "Result | Schedule":
+    """A whole result where the file holds a sound one for this objective, else its bare schedule."""
     from jsshybrid.checker import find_violations
 
     result = None
     if path.lower().endswith(".json"):
         with suppress(InputError):
             result = instances.read_result(path, instance)
+    if result is not None and objective not in (None, result.objective):
+        result = None
     schedule = instances.read_schedule(path, instance) if result is None else result.schedule
     for violation in find_violations(schedule):
         terminal.tell(f"Note: the schedule is not feasible ({violation}); verify lists all faults.")

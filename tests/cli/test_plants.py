@@ -122,3 +122,10 @@ def test_the_catalogue_names_each_objective_and_source(cli):
     assert plain.split()[-2:] + dated.split()[-2:] == ["makespan", "[1]", "tardiness", "[2]"]
     listed = cli("instances la01 la01_f1.3 --json").json["instances"]
     assert [line[4:] for line in sources] == [entry["source"] for entry in listed]
+
+
+def test_plot_keeps_a_results_objective_unless_told_another(cli, solve, folder):
+    solve("paint.json --objective flow-time -o flow.json")
+    for option, objective in (("", "flow-time"), ("--objective late-jobs", "late-jobs")):
+        assert cli(f"plot paint.json flow.json -o again.json {option}").code == 0
+        assert json.loads((folder / "again.json").read_text())["objective"] == objective
