@@ -47,6 +47,9 @@ class Coordinator:
             self._keep_count()
             time.sleep(_POLL_SECONDS)
             self._follow_compilation(any(link.compiling for link in self._active()))
+            # An island that settles the value shortens the plan and ends. The rest cannot know.
+            if self._search.is_settled and len(self._active()) < len(self._links):
+                self._search.stop()
             if time.monotonic() >= next_census:
                 self._take_census()
                 next_census = time.monotonic() + _CENSUS_SECONDS
@@ -100,7 +103,7 @@ class Coordinator:
         for share, worker in enumerate(newcomers):
             budget = self._budget(self._threads or workers[worker], share, len(newcomers))
             assignment = replace(
-                self._model, token=uuid.uuid4().hex, budget=budget, starts=self._search.starts
+                self._model, token=uuid.uuid4().hex, budget=budget, start=self._search.best
             )
             link = IslandLink(self._connection, self._search, worker, assignment)
             self._links.append(link)

@@ -1,6 +1,7 @@
 """A worker's side of a solve: one search, which the client visits to swap schedules."""
 
 import logging
+import math
 import queue
 import threading
 from collections.abc import Mapping
@@ -8,9 +9,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from jsshybrid.api.solve import solve
-from jsshybrid.arrays import IntArray
 from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.solution import Solution, measure
 from jsshybrid.engine.supervision import Progress
+from jsshybrid.errors import NoScheduleError
 from jsshybrid.instance import Instance
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
@@ -26,15 +28,18 @@ class Assignment:
     parameters: Mapping[str, Any]
     token: str = ""
     budget: Budget = field(default_factory=Budget)
-    starts: IntArray | None = None
+    start: Solution | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """An island's state. `starts` is there only if it is new since the last visit."""
+    """An island's state. `best` is there only if it is new since the last visit."""
 
-    starts: IntArray | None = None
+    best: Solution | None = None
     lower_bound: int | float = 0
+    value_bound: int | float = 0
+    #: The island's proof that there is no schedule.
+    refusal: NoScheduleError | None = None
     iterations: int = 0
     compiling: bool = False
 
@@ -59,18 +64,23 @@ def inhabit(assignment: Assignment, *, stop: threading.Event) -> Report:
                 target=assignment.target,
                 workers=budget.workers,
                 seed=budget.seed,
-                start=None if assignment.starts is None else Schedule(instance, assignment.starts),
+                start=assignment.start and _schedule(instance, assignment.start),
                 parameters=assignment.parameters,
                 on_progress=island.note,
                 stop=stop,
                 inbox=island.inbox,
             )
+    except NoScheduleError as error:
+        # Where one island found none, another still may.
+        return Report(refusal=error if error.proved else None)
+    except KeyboardInterrupt:
+        return Report()  # Told to stop before it had a schedule.
     finally:
         del _islands[assignment.token]
     return _report(result)
 
 
-def visit(token: str, migrant: IntArray | None, stop: bool) -> Report | None:
+def visit(token: str, migrant: Solution | None, stop: bool) -> Report | None:
     """Bring a schedule and take the news. None before the island begins and after it ends."""
     island = _islands.get(token)
     return None if island is None else island.receive(migrant, stop)
@@ -81,9 +91,16 @@ def _is_no_visit(record: logging.LogRecord) -> bool:
     return record.args != (visit.__name__,)
 
 
+def _schedule(instance: Instance, solution: Solution) -> Schedule:
+    return Schedule(instance, solution.starts, solution.machines)
+
+
 def _report(result: Result) -> Report:
     return Report(
-        starts=result.schedule.starts, lower_bound=result.lower_bound, iterations=result.iterations
+        best=measure(result.instance, result.schedule.starts, result.schedule.machines, "method"),
+        lower_bound=result.lower_bound,
+        value_bound=result.value_bound,
+        iterations=result.iterations,
     )
 
 
@@ -93,27 +110,30 @@ class _Island:
         self.compilations: list[Any] = []
         self._instance = instance
         self._stop = stop
-        self._makespan = float("inf")
+        self._rank = (math.inf, math.inf)
         self._latest = Report()
-        self._handed_over: IntArray | None = None
+        self._handed_over: Solution | None = None
 
     def note(self, progress: Progress) -> None:
-        if progress.makespan < self._makespan:
-            self._makespan, self._latest = progress.makespan, _report(progress.result())
+        if (rank := (progress.value, progress.makespan)) < self._rank:
+            self._rank, self._latest = rank, _report(progress.result())
         else:
             self._latest = replace(
-                self._latest, lower_bound=progress.lower_bound, iterations=progress.iterations
+                self._latest,
+                lower_bound=progress.lower_bound,
+                value_bound=progress.value_bound,
+                iterations=progress.iterations,
             )
 
-    def receive(self, migrant: IntArray | None, stop: bool) -> Report:
+    def receive(self, migrant: Solution | None, stop: bool) -> Report:
         if stop:
             self._stop.set()
         if migrant is not None:
-            self.inbox.put(Schedule(self._instance, migrant))
+            self.inbox.put(_schedule(self._instance, migrant))
         latest, unfinished = (
             self._latest,
             sum(1 if e.is_start else -1 for _, e in self.compilations),
         )
-        starts = None if latest.starts is self._handed_over else latest.starts
-        self._handed_over = latest.starts
-        return replace(latest, starts=starts, compiling=unfinished > 0)
+        best = None if latest.best is self._handed_over else latest.best
+        self._handed_over = latest.best
+        return replace(latest, best=best, compiling=unfinished > 0)

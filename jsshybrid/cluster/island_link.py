@@ -30,7 +30,7 @@ class IslandLink(threading.Thread):
         self._connection = connection
         self._search = search
         self._iterations = 0
-        self._islands_makespan = search.makespan
+        self._islands_best = assignment.start
         self._next_migration = 0.0
 
     def run(self) -> None:
@@ -45,24 +45,28 @@ class IslandLink(threading.Thread):
 
     def _visit(self) -> None:
         search, token = self._search, self.assignment.token
-        makespan = search.makespan
-        due = makespan < self._islands_makespan and search.elapsed >= self._next_migration
-        migrant = search.starts if due else None
+        best = search.best
+        is_ahead = best is not None and best.beats(self._islands_best)
+        due = is_ahead and search.elapsed >= self._next_migration
+        migrant = best if due else None
         report = self._connection.call(visit, token, migrant, search.stopped, on=self.worker)
         if report is None:
             return
         if due:
             isolation = min(search.budget.seconds / _MOST_MIGRATIONS, _LONGEST_ISOLATION_SECONDS)
-            self._islands_makespan, self._next_migration = makespan, search.elapsed + isolation
+            self._islands_best, self._next_migration = best, search.elapsed + isolation
             self.migrations += 1
         self._absorb(report)
 
     def _absorb(self, report: Report) -> None:
         search, instance = self._search, self._search.instance
-        if report.starts is not None:
-            makespan = int((report.starts + instance.durations).max())
-            self._islands_makespan = min(self._islands_makespan, makespan)
-            search.offer(report.starts)
+        if report.refusal is not None:
+            raise report.refusal
+        if (best := report.best) is not None:
+            if best.beats(self._islands_best):
+                self._islands_best = best
+            search.offer(best.starts, best.machines)
         search.raise_bound(math.floor(instance.time_scale.to_ticks(report.lower_bound)))
+        search.raise_value_bound(math.floor(instance.value_scale.to_ticks(report.value_bound)))
         search.count(report.iterations - self._iterations)
         self._iterations, self.compiling = report.iterations, report.compiling

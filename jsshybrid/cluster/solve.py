@@ -29,6 +29,7 @@ def solve_on_cluster(
     start: Schedule | Result | None = None,
     parameters: Mapping[str, Any] | None = None,
     on_progress: Callable[[Progress], object] | None = None,
+    objective: str | None = None,
 ) -> Result:
     """Search on all workers of the Dask scheduler at `address`, which swap their best schedules.
 
@@ -37,13 +38,15 @@ def solve_on_cluster(
     the cluster, the best schedule so far is returned.
     """
     require_instance(instance, "solve")
-    entry = find_method(DEFAULT_METHOD)
+    instance, entry = instance.with_objective(objective), find_method(DEFAULT_METHOD)
     entry.require_features(instance)
     budget = Budget.of(time_limit, iterations, workers, seed)
     session = Session(instance, budget, entry.name, target=target, start=start)
     session.parameters = dataclasses.asdict(entry.parameters.from_mapping(parameters or {}))
     search = session.search
-    model = Assignment(instance=search.instance, target=target, parameters=session.parameters)
+    # A plant keeps its labels, so that an island can name the operations that clash.
+    shop = instance if instance.is_plant else search.instance
+    model = Assignment(instance=shop, target=target, parameters=session.parameters)
     with connect(address) as connection:
         session.run(Coordinator(connection, search, model, workers).run, on_progress)
     return session.finish()

@@ -7,6 +7,7 @@ import sys
 import threading
 from dataclasses import replace
 from fractions import Fraction
+from types import SimpleNamespace
 
 import pytest
 
@@ -15,7 +16,13 @@ from jsshybrid.bench import load_campaign, run_campaign
 from jsshybrid.checker import find_violations
 from jsshybrid.cli import app
 from jsshybrid.cluster import island, solve_on_cluster
+from jsshybrid.cluster.coordinator import Coordinator
+from jsshybrid.cluster.island_link import IslandLink
+from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.search import Search
+from jsshybrid.engine.solution import measure
 from tests.clusters import Cluster, start_python, wait_until
+from tests.small_plants import clashing_pins, never_late, paint_plan, paint_shop
 
 pytest.importorskip("distributed")
 
@@ -95,6 +102,64 @@ def test_islands_keep_decimal_times_and_prove_the_optimum(cluster):
     assert result.instance is shop
 
 
+def test_islands_choose_machines_and_prove_the_value_of_a_plant(cluster):
+    shop = paint_shop(objective="makespan")
+    result = solve_on_cluster(
+        shop, cluster.address, time_limit=UNTIL_STOPPED, objective="tardiness"
+    )
+    assert (result.status, result.value, result.makespan) == ("optimal", 5, 12)
+
+
+def test_the_proof_that_a_plant_has_no_schedule_reaches_the_user(cluster):
+    with pytest.raises(jss.NoScheduleError, match=r"cut.*trim") as raised:
+        solve_on_cluster(clashing_pins(), cluster.address, time_limit=UNTIL_STOPPED)
+    assert (raised.value.proved, raised.value.operations) == (True, (0, 1))
+    wait_until(lambda: is_idle(cluster))
+
+
+def test_a_plant_in_which_no_job_is_late_ends_the_search(cluster):
+    result = solve_on_cluster(never_late(), cluster.address, time_limit=UNTIL_STOPPED)
+    assert (result.status, result.value, result.interrupted) == ("optimal", 0, False)
+    wait_until(lambda: is_idle(cluster))
+
+
+def test_a_link_brings_the_better_value_and_its_machines_even_if_it_is_longer():
+    good = paint_plan()
+    shop, brought = good.instance, []
+    search = Search(shop, Budget())
+    search.offer(good.starts, good.machines)
+
+    def call(visit, token, migrant, stop, on):
+        brought.append(migrant)
+        return island.Report(value_bound=3)
+
+    start = search.best._replace(value=6, makespan=11)
+    assignment = island.Assignment(instance=shop, target=None, parameters={}, start=start)
+    link = IslandLink(SimpleNamespace(call=call), search, "worker", assignment)
+    link._visit()
+    link._visit()
+    assert (brought[0].machines.tolist(), brought[1], search.value_bound) == ([0, 1, 0], None, 3)
+
+
+def test_the_island_that_settles_the_value_ends_the_others():
+    plan, told = paint_plan(), threading.Event()
+    proof = island.Report(
+        best=measure(plan.instance, plan.starts, plan.machines, "method"), value_bound=5
+    )
+    has_ended = {"prover": lambda: True, "other": lambda: told.wait(0.01) or not search.remaining}
+    connection = SimpleNamespace(
+        workers=lambda: dict.fromkeys(has_ended, 1),
+        submit=lambda task, assignment, on: SimpleNamespace(done=has_ended[on]),
+        call=lambda visit, token, migrant, stop, on: told.set() if stop else None,
+        result=lambda future, on: proof if on == "prover" else island.Report(),
+    )
+    search = Search(plan.instance, Budget(seconds=60))
+    model = island.Assignment(instance=plan.instance, target=None, parameters={})
+    Coordinator(connection, search, model, None).run()
+    assert told.wait(10)
+    assert (search.value, search.value_bound) == (5, 5)
+
+
 def test_islands_share_the_iterations_and_never_spoil_a_start(cluster):
     shop = jss.read("ta41")
     start = jss.solve(shop, "tssa", iterations=5000, workers=1)
@@ -135,13 +200,13 @@ def test_an_island_gives_its_search_the_schedule_that_a_visit_brings(monkeypatch
     migrant = jss.solve(shop, "dispatch", workers=1)
 
     def wait_for_a_migrant(instance, *, inbox, **limits):
-        island.visit("token", migrant.schedule.starts, False)
+        island.visit("token", measure(shop, migrant.schedule.starts, None, "method"), False)
         return replace(migrant, schedule=inbox.get_nowait())
 
     monkeypatch.setattr(island, "solve", wait_for_a_migrant)
     assignment = island.Assignment(instance=shop, target=None, parameters={}, token="token")
     report = island.inhabit(assignment, stop=threading.Event())
-    assert report.starts.tolist() == migrant.schedule.starts.tolist()
+    assert report.best.starts.tolist() == migrant.schedule.starts.tolist()
     assert island.visit("token", None, False) is None
 
 
