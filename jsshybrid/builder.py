@@ -45,7 +45,7 @@ class Job:
     name: Label
     release: Fraction
     due: Fraction | None
-    weight: Time
+    weight: Fraction
     parallel: bool
     after: list["Job"] = field(repr=False)
     operations: list[Operation] = field(default_factory=list, repr=False)
@@ -77,9 +77,9 @@ class Job:
                 durations=_durations(machines, duration),
                 after=self.operations[-1:] if after is None else _listed(after, Operation),
                 family=None if family is None else plain_label(family),
-                release=max(exact(release), self.release),
-                lag=exact(lag),
-                send_ahead=send_ahead,
+                release=max(_not_negative(release, "release"), self.release),
+                lag=_not_negative(lag, "lag"),
+                send_ahead=_percent(send_ahead),
                 unbroken=unbroken,
                 fixed=None if fixed is None else _not_negative(fixed, "fixed"),
             )
@@ -141,7 +141,7 @@ class Plant:
                 name=name,
                 release=_not_negative(release, "release"),
                 due=None if due is None else exact(due),
-                weight=weight,
+                weight=_not_negative(weight, "weight"),
                 parallel=parallel,
                 after=_listed(after, Job),
             )
@@ -200,6 +200,8 @@ class Plant:
         def ticks(time: Fraction) -> int:
             return scale.to_tick_list([time])[0]
 
+        if self._changeovers:
+            check_family_count(len(families), len(self._changeovers))
         return Instance(
             name=self.name,
             objective=self.objective,
@@ -257,12 +259,18 @@ def _arcs(jobs: list[Job], index: dict[Operation, int]) -> list[tuple[int, int]]
     inner = [(earlier, later) for earlier, later in pairs if earlier.job is later.job]
     followed, following = {earlier for earlier, _ in inner}, {later for _, later in inner}
     for job in jobs:
-        lasts = (op for other in job.after for op in other.operations if op not in followed)
+        lasts = (op for other in _awaited(job) for op in other.operations if op not in followed)
         pairs += itertools.product(lasts, (op for op in job.operations if op not in following))
     for earlier, later in pairs:
         if earlier not in index:
             raise InputError(f"job {later.job.name} waits for a job of another plant")
     return [(index[earlier], index[later]) for earlier, later in pairs]
+
+
+def _awaited(job: Job) -> Iterator[Job]:
+    """A job without operations is complete when those are that it waits for."""
+    for other in job.after:
+        yield from [other] if other.operations else _awaited(other)
 
 
 def _calendar(given: _Calendar, machines: _Numbering, ticks: Callable[[Fraction], int]) -> Calendar:
@@ -287,7 +295,6 @@ def _table(
     with within(f"the changeovers of {', '.join(map(str, given.machines))}"):
         if not families:
             raise InputError("no operation has a family")
-        check_family_count(len(families))
         times = ticks(given.default) * (1 - np.eye(len(families), dtype=np.int64))
         initial = np.zeros(len(families), np.int64)
         for (before, after), time in given.times.items():
@@ -336,3 +343,9 @@ def _not_negative(time: Time, what: str) -> Fraction:
     if exact(time) < 0:
         raise InputError(f"{what} must be 0 or more, not {time}")
     return exact(time)
+
+
+def _percent(send_ahead: int) -> int:
+    if exact(send_ahead).denominator > 1:
+        raise InputError(f"send_ahead must be a whole percentage from 1 to 100, not {send_ahead}")
+    return int(send_ahead)

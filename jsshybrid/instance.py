@@ -16,6 +16,7 @@ from jsshybrid.errors import InputError, OperationError, within
 from jsshybrid.labels import Label as Label
 from jsshybrid.labels import checked_labels, number_machines, plain_label
 from jsshybrid.plant import checks, precedence
+from jsshybrid.plant.arcs import checked_links, checked_precedences, number_arcs
 from jsshybrid.plant.calendars import ALWAYS, Calendar, WorkingTime
 from jsshybrid.plant.columns import NO_DUE_DATE, NOT_FIXED, Column
 from jsshybrid.plant.objectives import is_maximum
@@ -117,14 +118,16 @@ class Instance:
             self.family_labels = checked_labels(family_labels, len(family_labels), "family label")
         self._check_values()
 
-        self.precedences = self._checked_precedences(precedences)
+        self.precedences = checked_precedences(self, precedences)
         #: All operations, job by job, each after its predecessors.
         self.topological_order = frozen_integers(precedence.order_within_jobs(self), "order")
 
         has.check_objective(objective)
-        self.objective, self.origin = objective, _checked_origin(origin)
-        self.setups, self.calendars = tuple(setups), tuple(calendars)
-        self._take_links(links)
+        self.objective, self.origin = objective, checks.checked_origin(origin)
+        self.setups = checks.checked_parts(setups, SetupTable, "setups")
+        self.calendars = checks.checked_parts(calendars, Calendar, "calendars")
+        self.links = checked_links(self, links)
+        _ = self.linked_order  # Finds any circle.
         self._take_columns(
             families=families,
             unbroken=unbroken,
@@ -169,7 +172,7 @@ class Instance:
             machines=machines,
             durations=scale.to_tick_list(durations),
             releases=np.repeat(scale.to_tick_list(earliest), lengths) if routes else None,
-            precedences=None if precedences is None else _number_arcs(precedences, lengths),
+            precedences=None if precedences is None else number_arcs(precedences, lengths),
             machine_labels=machine_labels,
             time_scale=scale,
             name=name,
@@ -399,13 +402,6 @@ class Instance:
             self.machines = frozen_integers(machines[quickest], "machines")
             self.durations = frozen_integers(durations[quickest], "durations")
 
-    def _take_links(self, links: ArrayLike) -> None:
-        self.links = self._checked_arcs(links, "links")
-        for before, after in self.links[np.diff(self.jobs[self.links])[:, 0] == 0][:1].tolist():
-            cause = f"a link joins two jobs, but {self.describe(before)} is linked to its own"
-            raise OperationError(f"{cause}; use the job's precedences", after)
-        _ = self.linked_order  # Finds any circle.
-
     def _take_columns(self, **given: Iterable[Any] | None) -> None:
         for column in COLUMNS:
             column.store(self, given[column.name])
@@ -459,56 +455,10 @@ class Instance:
                 operation = int(faulty.argmax())
                 raise OperationError(f"{self.describe(operation)} has {fault}", operation)
 
-    def _checked_precedences(self, precedences: ArrayLike | None) -> IntArray:
-        if precedences is None:
-            before = np.flatnonzero(self.jobs[:-1] == self.jobs[1:])
-            return frozen_integers(np.column_stack((before, before + 1)), "precedences")
-        arcs = self._checked_arcs(precedences, "precedences")
-        for before, after in arcs[self.jobs[arcs[:, 0]] != self.jobs[arcs[:, 1]]][:1].tolist():
-            cause = f"{self.describe(after)} cannot wait for another job ({self.describe(before)})"
-            raise OperationError(cause, after)
-        return arcs
-
-    def _checked_arcs(self, given: ArrayLike, what: str) -> IntArray:
-        """In order, and each only once."""
-        arcs, count = frozen_integers(given, what), self.operation_count
-        if arcs.size == 0:
-            return arcs.reshape(0, 2)
-        if arcs.ndim != 2 or arcs.shape[1] != 2 or arcs.min() < 0 or arcs.max() >= count:
-            raise InputError(f"{what} must be pairs of operations from 0 to {count - 1}")
-        codes = np.unique(arcs[:, 0] * count + arcs[:, 1])
-        return frozen_integers(np.column_stack(np.divmod(codes, count)), what)
-
 
 COLUMNS = tuple(value for value in vars(Instance).values() if isinstance(value, Column))
-
-
-def _checked_origin(origin: datetime | str | None) -> datetime | None:
-    try:
-        moment = origin if isinstance(origin, datetime | None) else datetime.fromisoformat(origin)
-    except (TypeError, ValueError):
-        cause = f"origin must be a date and time such as 2027-01-04T06:00, not {origin!r:.40}"
-        raise InputError(cause) from None
-    if moment is not None and moment.tzinfo is not None:
-        raise InputError("origin is on the plant's wall clock; leave out the time zone")
-    return moment
 
 
 def require_instance(given: object, needed_by: str) -> None:
     if not isinstance(given, Instance):
         raise InputError(f"{needed_by} needs an Instance, as jsshybrid.read returns; got {given!r}")
-
-
-def _number_arcs(by_job: Sequence[Iterable[tuple[int, int]]], lengths: list[int]) -> IntArray:
-    arcs = [np.empty((0, 2), np.int64)]
-    for job, (pairs, first) in enumerate(zip(by_job, offsets_of(lengths), strict=False)):
-        local = frozen_integers(list(pairs), f"the precedences of job {job}")
-        if local.size == 0:
-            continue
-        if local.shape[1:] != (2,) or local.min() < 0 or local.max() >= lengths[job]:
-            raise InputError(
-                f"the precedences of job {job} must be pairs of positions "
-                f"from 0 to {lengths[job] - 1}"
-            )
-        arcs.append(local + first)
-    return np.concatenate(arcs)

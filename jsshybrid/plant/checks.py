@@ -1,7 +1,8 @@
 """Whether a plant's parts fit each other, and its numbers fit the limits."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -18,6 +19,25 @@ if TYPE_CHECKING:
 
 MAX_VALUE = 2**61
 _MAX_DATED_HOURS = 10**12
+_Part = TypeVar("_Part", Calendar, SetupTable)
+
+
+def checked_origin(origin: datetime | str | None) -> datetime | None:
+    try:
+        moment = origin if isinstance(origin, datetime | None) else datetime.fromisoformat(origin)
+    except (TypeError, ValueError):
+        cause = f"origin must be a date and time such as 2027-01-04T06:00, not {origin!r:.40}"
+        raise InputError(cause) from None
+    if moment is not None and moment.tzinfo is not None:
+        raise InputError("origin is on the plant's wall clock; leave out the time zone")
+    return moment
+
+
+def checked_parts(given: Iterable[_Part], kind: type[_Part], what: str) -> tuple[_Part, ...]:
+    parts = tuple(given) if isinstance(given, Iterable) else None
+    if parts is None or not all(isinstance(part, kind) for part in parts):
+        raise InputError(f"{what} must be a list of jsshybrid.{kind.__name__}, not {given!r:.60}")
+    return parts
 
 
 def owner_of_each_machine(

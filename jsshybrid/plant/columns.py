@@ -45,7 +45,10 @@ class Column:
         """Check the values and give them to the instance. `None` stands for the default."""
         if given is None:
             return
+        is_stated = None
         if not isinstance(given, np.ndarray) or given.dtype == object:
+            given = list(given)
+            is_stated = np.array([value is not None for value in given])
             given = [self.default if value is None else value for value in given]
         elif given.dtype == np.bool_:
             given = given.astype(np.int64)
@@ -55,7 +58,9 @@ class Column:
         if values.shape != (count,):
             raise InputError(f"{self.name} has {values.size} entries for {count} {self.per}s")
         is_set = values != self.default
-        for index in np.flatnonzero(is_set & ((values < self.low) | (values > self.high)))[:1]:
+        # Only in an array may a number such as -1 stand for "none". In a list it is a mistake.
+        is_stated = is_set if is_stated is None else is_stated
+        for index in np.flatnonzero(is_stated & ((values < self.low) | (values > self.high)))[:1]:
             raise self._out_of_range(instance, int(index), values[index])
         if is_set.any():
             stored = is_set if isinstance(self.default, bool) else values
