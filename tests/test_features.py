@@ -1,4 +1,6 @@
-"""A feature that nobody has declared is refused everywhere, by name."""
+"""Whatever works on a shop takes each feature exactly, or refuses it by name."""
+
+import functools
 
 import pytest
 
@@ -6,8 +8,11 @@ import jsshybrid as jss
 from jsshybrid.bench import run_campaign
 from jsshybrid.cluster import solve_on_cluster
 from jsshybrid.engine.methods import METHODS
+from jsshybrid.features import OBJECTIVES, PLAIN, PLANT, beyond
 from jsshybrid.instances import FORMATS, dumps, loosen
 from jsshybrid.models import CpSatModel, MipModel
+from tests.plant.test_instance import fields_of
+from tests.plants import Judge, enumerate_optimum, random_plant
 
 
 class Novel(jss.Instance):
@@ -34,3 +39,75 @@ def test_a_shop_states_its_features():
     assert jss.Instance.from_jobs(jobs).features == set()
     assert jss.Instance.from_jobs(jobs, releases=[1]).features == {"releases"}
     assert jss.Instance.from_jobs(jobs, precedences=[[]]).features == {"free-order"}
+
+
+FEATURES = sorted(PLANT - PLAIN)
+PROVERS = ("cpsat", "mip")
+
+
+@functools.cache
+def plant_with(feature):
+    """A plant with little else, and its optimum. If a rule were dropped, that would change."""
+    beside = {"unbroken": ["calendars"]}.get(feature, [])
+    without = {
+        "changeovers": {"setups": ()},
+        "calendars": {"calendars": ()},
+        "waits": {"lags": None},
+        "send-ahead": {"send_ahead": None},
+        "pins": {"fixed": None},
+        "links": {"links": ()},
+        **{rule: {rule: None} for rule in ("unbroken", "parallel")},
+        **{objective: {"objective": "makespan"} for objective in OBJECTIVES},
+    }
+    for seed in range(100):
+        plant = random_plant(seed, [feature, *beside], zeros=False)
+        quickest = {"machines": plant.machines, "durations": plant.durations, "option_counts": None}
+        bare = plant.replace(**without.get(feature, quickest))
+        if (optimum := enumerate_optimum(plant)) not in (None, 0, enumerate_optimum(bare)):
+            return plant, optimum
+    raise AssertionError(f"{feature} never matters")
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+@pytest.mark.parametrize("method", METHODS)
+def test_a_method_takes_a_feature_exactly_or_names_it(method, feature):
+    plant, optimum = plant_with(feature)
+    if not plant.features <= METHODS[method].features:
+        assert method not in ("hybrid", "cpsat", "lns", "dispatch")
+        with pytest.raises(jss.UnsupportedError) as refusal:
+            jss.solve(plant, method)
+        assert beyond({feature}, set()) in str(refusal.value)
+        return
+    budget = {"time_limit": 60} if method in PROVERS else {"iterations": 3}
+    result = jss.solve(plant, method, workers=1, **budget)
+    schedule = result.schedule
+    assert Judge(plant).value_if_feasible(schedule.starts, schedule.machines) == result.value
+    assert result.value_bound <= optimum <= result.value
+    assert result.status == "optimal" or method not in PROVERS
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_bound_takes_every_feature(feature):
+    plant, optimum = plant_with(feature)
+    assert jss.bound(plant, time_limit=60, workers=1).value_bound == optimum
+
+
+def rules_of(shop):
+    """Its fields but the names, which some formats cannot hold."""
+    return {
+        key: value for key, value in fields_of(shop).items() if not key.endswith(("name", "labels"))
+    }
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_a_writer_keeps_a_feature_or_names_it(format, tmp_path):
+    for feature in sorted(PLANT - {"releases", "free-order"}):
+        plant, path = random_plant(1, [feature], zeros=False), tmp_path / f"{feature}.{format}"
+        try:
+            jss.write(plant, path, format=format)
+        except jss.InputError as refusal:
+            complaint = str(refusal)
+            assert format != "json"
+            assert beyond({feature}, set()) in complaint
+        else:
+            assert rules_of(jss.read(path, format=format)) == rules_of(plant), feature
