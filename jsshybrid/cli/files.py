@@ -57,7 +57,7 @@ def plot(
 
 
 def _read_for_plot(path: str, instance: "Instance", objective: str | None) -> "Result | Schedule":
-    """A whole result where the file holds a sound one for this objective, else its bare schedule."""
+    """A whole result if the file has a sound one for this objective, else its bare schedule."""
     from jsshybrid.checker import find_violations
 
     result = None
