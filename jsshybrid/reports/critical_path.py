@@ -43,11 +43,12 @@ def _holders(schedule: Schedule) -> IntArray:
     instance, changeovers = schedule.instance, changeover_times(schedule)
     everyone = np.arange(instance.operation_count)
     holds = list(_holds(schedule, changeovers))
-    earliest = np.maximum(work_before(schedule, everyone, instance.releases), changeovers)
-    for hold in holds:
-        np.maximum.at(earliest, hold.after, hold.ready)
-    begun = work_before(schedule, everyone, schedule.starts)
-    awaited = np.where(_skips_short_shifts(schedule, changeovers), earliest, begun)
+    awaited = work_before(schedule, everyone, schedule.starts)
+    if instance.calendars:
+        earliest = np.maximum(work_before(schedule, everyone, instance.releases), changeovers)
+        for hold in holds:
+            np.maximum.at(earliest, hold.after, hold.ready)
+        awaited = np.where(_skips_short_shifts(schedule, changeovers), earliest, awaited)
 
     held_by = np.full(instance.operation_count, _NONE)
     for before, after, ready in holds:
