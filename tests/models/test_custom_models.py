@@ -67,7 +67,7 @@ def test_an_infeasible_model_has_no_schedule(kind):
 
 @BOTH
 def test_running_out_of_time_is_not_called_infeasible(kind):
-    with pytest.raises(jss.NoScheduleError, match="there may be one"):
+    with pytest.raises(jss.NoScheduleError, match="not proved that there is none"):
         kind(SHOP).solve(time_limit=0)
 
 

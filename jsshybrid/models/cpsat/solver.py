@@ -34,7 +34,7 @@ RESTART_SETTINGS = (
 # A step is a thousandth of CP-SAT's unit of deterministic time.
 _STEPS_PER_UNIT = 1000
 # Pairwise reasoning costs more than it finds from this many operations on a resource.
-_CROWDED = 30
+CROWDED = 30
 # CP-SAT makes a variable of each pair on a resource that is not too crowded.
 _MAX_PAIR_VARIABLES = 500_000
 # CP-SAT adds up the ranges of all variables in 64 bits.
@@ -46,7 +46,7 @@ def settings_by_size(problem: Problem) -> str:
     """The parameters that suit a problem, in CP-SAT's text format."""
     if problem.pair_count > _MAX_PAIR_VARIABLES:
         return "max_size_to_create_precedence_literals_in_disjunctive: 0"
-    return PROOF_SETTINGS if max(map(len, problem.groups), default=0) < _CROWDED else ""
+    return PROOF_SETTINGS if max(map(len, problem.groups), default=0) < CROWDED else ""
 
 
 def check_options(text: str) -> None:

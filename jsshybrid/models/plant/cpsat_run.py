@@ -8,11 +8,11 @@ from jsshybrid.arrays import IntArray
 from jsshybrid.engine.search import NO_MAKESPAN, Search
 from jsshybrid.engine.solution import Clash
 from jsshybrid.features import MAKESPAN
-from jsshybrid.kernels.plant.sequence import LeftShift
 from jsshybrid.models.cpsat.plant.draft import TooLargeError
 from jsshybrid.models.cpsat.plant.feasibility import explain, find_any, horizons_up_to
 from jsshybrid.models.cpsat.plant.solver import INFEASIBLE, PlantSolver, settings_for
 from jsshybrid.models.cpsat.questions import stopping
+from jsshybrid.models.plant.shifting import compiled_left_shift
 from jsshybrid.models.scope import Scope
 
 # What may be spent on a shorter plan of the optimal value.
@@ -35,7 +35,7 @@ class Run:
     def __post_init__(self) -> None:
         self.steps_used = 0
         self._deadline = self.search.elapsed + self.seconds
-        self._left_shift = LeftShift(self.search.instance)
+        self._left_shift = compiled_left_shift(self.search.instance)
 
     def to_the_end(self) -> None:
         if self.search.best is None:

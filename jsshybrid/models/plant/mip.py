@@ -6,10 +6,10 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.engine.search import Search
-from jsshybrid.kernels.plant.sequence import LeftShift
 from jsshybrid.models.mip import solver as mip
 from jsshybrid.models.mip.method import Parameters, check_budget
 from jsshybrid.models.mip.plant import PlantProgram, Units
+from jsshybrid.models.plant.shifting import compiled_left_shift
 from jsshybrid.models.scope import Scope
 from jsshybrid.schedule import Schedule
 
@@ -29,7 +29,8 @@ def run(search: Search, parameters: Parameters) -> None:
 
 def _minimise(search: Search, parameters: Parameters, *, shortening: bool) -> None:
     """The value; or, once that is settled, briefly the makespan at that value."""
-    instance, left_shift, budget = search.instance, LeftShift(search.instance), search.budget
+    instance, budget = search.instance, search.budget
+    left_shift = compiled_left_shift(instance)
     horizon = search.makespan if shortening else None
     scope = Scope.whole(instance, search.schedule, horizon)
     exact = Units.exact(scope)

@@ -1,10 +1,11 @@
 """The changeovers of one machine: a circuit through the operations that run on it."""
 
+import itertools
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from jsshybrid.arrays import Mask
+from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.models.cpsat.plant.draft import Domain, Draft, Expression, Literal, TooLargeError
 from jsshybrid.models.cpsat.plant.pauses import starts_by_distance
 from jsshybrid.models.cpsat.plant.tasks import Choice, Task
@@ -12,6 +13,8 @@ from jsshybrid.models.scope import Scope
 from jsshybrid.plant.calendars import ALWAYS
 
 MAX_NODES = 2_000
+# On a machine with more operations, a literal for each pair costs more than it finds.
+_MAX_PAIRED = 40
 _DEPOT = 0
 
 
@@ -60,12 +63,36 @@ class Changeovers:
             return
         draft.count_arcs(int(is_possible.sum()))
         arcs = list(self._loops())
+        orders = self._pair_orders(needs[1:, 1:]) if len(choices) <= _MAX_PAIRED else {}
         for tail, head in np.argwhere(is_possible).tolist():
             arcs.append((tail, head, follows := draft.boolean()))
+            if (in_order := orders.get((tail - 1, head - 1))) is not None:
+                draft.require(False, follows, ~in_order)
             if head != _DEPOT:
                 before = None if tail == _DEPOT else choices[tail - 1]
                 self._follow(before, choices[head - 1], int(needs[tail, head]), follows)
         draft.circuit(arcs)
+
+    def _pair_orders(self, needs: IntArray) -> dict[tuple[int, int], Literal]:
+        """Redundant literals for "runs here some time before", from which CP-SAT learns most."""
+        draft, choices = self._draft, self._choices
+        gaps = needs  # The least time between two operations, whatever else comes between them.
+        for via, choice in enumerate(choices):
+            gaps = np.minimum(gaps, gaps[:, via, None] + choice.duration + gaps[via])
+        orders = {}
+        for one, other in itertools.combinations(range(len(choices)), 2):
+            if not self._scope.freed[choices[other].operation]:
+                continue
+            are_here = choices[one].is_chosen, choices[other].is_chosen
+            for pair in ((one, other), (other, one)):
+                first, second = (self._tasks[choices[node].operation] for node in pair)
+                orders[pair] = in_order = draft.boolean()
+                draft.require(second.start >= first.end + int(gaps[pair]), in_order)
+                for is_here in are_here:
+                    draft.require(False, in_order, ~is_here)
+            draft.require(False, orders[one, other], orders[other, one])
+            draft.require(False, *are_here, ~orders[one, other], ~orders[other, one])
+        return orders
 
     def _loops(self) -> Iterator[tuple[int, int, Literal]]:
         """A node that loops is left out of the circuit. The depot is, if all the others are."""
@@ -75,7 +102,7 @@ class Changeovers:
             self._draft.require(False, is_idle, choice.is_chosen)
             yield node, node, ~choice.is_chosen
 
-    def _possible_arcs(self, needs: np.ndarray) -> Mask:
+    def _possible_arcs(self, needs: IntArray) -> Mask:
         choices, is_freed = self._choices, self._scope.freed[self._operations]
         ends = np.array([choice.earliest + choice.duration for choice in choices])
         is_in_time = ends[:, None] + needs <= [choice.latest for choice in choices]

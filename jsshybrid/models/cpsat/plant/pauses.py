@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from jsshybrid.arrays import IntArray
 from jsshybrid.models.cpsat.plant.draft import Domain, Draft
 from jsshybrid.plant.calendars import ALWAYS, WorkingTime
 
@@ -50,8 +51,8 @@ def _stretch_at(time: WorkingTime, work: int) -> int:
     return cycles * (len(time.opens) - time.cycle) + max(place - 1, 0)
 
 
-def _work_before_stretches(time: WorkingTime, numbers: np.ndarray) -> np.ndarray:
+def _work_before_stretches(time: WorkingTime, numbers: IntArray) -> IntArray:
     length = len(time.opens) - time.cycle
     cycles = np.maximum((numbers - time.cycle) // length, 0)
-    work: np.ndarray = cycles * time.cycle_work + time.worked[numbers - cycles * length]
+    work: IntArray = cycles * time.cycle_work + time.worked[numbers - cycles * length]
     return work

@@ -17,16 +17,14 @@ from jsshybrid.schedule import Schedule
 #: The bound of a model that has no solution.
 INFEASIBLE = NO_MAKESPAN + 1
 
-_PROOF_SETTINGS = cpsat.PROOF_SETTINGS
-_CROWDED = 30
 _AS_HINTED = "fix_variables_to_their_hinted_value: true"
 
 
 def settings_for(instance: Instance, wanted: Literal["proof", "default"] | None = None) -> str:
     """The parameters that suit a plant, in CP-SAT's text format."""
     if wanted is None:
-        wanted = "proof" if instance.rival_counts.max() < _CROWDED else "default"
-    return _PROOF_SETTINGS if wanted == "proof" else ""
+        wanted = "proof" if instance.rival_counts.max() < cpsat.CROWDED else "default"
+    return cpsat.PROOF_SETTINGS if wanted == "proof" else ""
 
 
 @dataclass
