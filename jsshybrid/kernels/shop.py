@@ -91,7 +91,7 @@ def part_of(shop: Shop, operations: Indices) -> tuple[Shop, Indices]:
     count = len(operations)
     used, resources = np.unique(shop.resources[:, operations], return_inverse=True)
     in_free_job = shop.in_free_job[operations]
-    before, after = _arcs_among(shop.successors, operations, np.flatnonzero(in_free_job))
+    before, after = arcs_among(shop.successors, operations, np.flatnonzero(in_free_job))
     releases = shop.releases[operations]
     part = Shop(
         durations=shop.durations[operations],
@@ -107,8 +107,8 @@ def part_of(shop: Shop, operations: Indices) -> tuple[Shop, Indices]:
     return part, used
 
 
-def _arcs_among(
-    successors: Arcs, operations: Indices, sources: IntArray
+def arcs_among(
+    successors: Arcs, operations: Indices | IntArray, sources: IntArray
 ) -> tuple[IntArray, IntArray]:
     """The arcs that lead from the places `sources` to any of the operations, as pairs of places."""
     if len(sources) == 0:

@@ -1,13 +1,16 @@
 """The default method. It picks its parts by the shop's size and shape, and by the budget."""
 
 import math
+from functools import partial
 
 from jsshybrid.engine.search import Search
-from jsshybrid.heuristics.hybrid.evolution import evolve
+from jsshybrid.heuristics.hybrid.breeding import Breeder
+from jsshybrid.heuristics.hybrid.evolution import Evolution
 from jsshybrid.heuristics.hybrid.exact_help import ExactHelp
 from jsshybrid.heuristics.hybrid.opening import open_large_shop
 from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.heuristics.hybrid.windows import sweep_windows
+from jsshybrid.instance import Instance
 from jsshybrid.kernels.shop import new_shop
 
 __all__ = ["Parameters", "run"]
@@ -20,13 +23,21 @@ _POPULATION_UP_TO, _FEW_JOBS, _IDLE_ROUNDS = 20_000, 15, 10
 
 
 def run(search: Search, parameters: Parameters) -> None:
-    shop, count = new_shop(search.instance), search.instance.operation_count
+    shop = new_shop(search.instance)
     exact = ExactHelp(search, shop, parameters)
-    is_free = parameters.strategy is None
-    windows_from = _POPULATION_UP_TO if search.instance.job_count <= _FEW_JOBS else _WINDOWS_FROM
-    if parameters.strategy == "windows" or (is_free and count > windows_from):
+    if patience := patience_with_windows(search.instance, parameters):
         open_large_shop(search, shop, parameters)
-        patience = _IDLE_ROUNDS if is_free and count <= _POPULATION_UP_TO else math.inf
         sweep_windows(search, shop, parameters, exact, patience)
     if search.can_go_on:
-        evolve(search, shop, parameters, exact)
+        new_breeder = partial(Breeder, search, shop, parameters)
+        Evolution(search, parameters, new_breeder, exact.take_turn).run()
+
+
+def patience_with_windows(instance: Instance, parameters: Parameters) -> float:
+    """The idle rounds of windows after which a population takes over; 0 leaves windows out."""
+    if parameters.strategy is not None:
+        return math.inf if parameters.strategy == "windows" else 0
+    if instance.operation_count > _POPULATION_UP_TO:
+        return math.inf
+    is_large = instance.operation_count > _WINDOWS_FROM and instance.job_count > _FEW_JOBS
+    return _IDLE_ROUNDS if is_large else 0

@@ -6,6 +6,7 @@ from typing import get_args
 import numpy as np
 
 from jsshybrid.engine.search import Search
+from jsshybrid.engine.solution import Solution
 from jsshybrid.heuristics.dispatch import forward_backward, job_by_job, job_slopes
 from jsshybrid.heuristics.hybrid.parameters import Crossover, Parameters
 from jsshybrid.heuristics.hybrid.population import Member
@@ -58,6 +59,9 @@ class Breeder:
         jobs = self._rng.integers(self._search.instance.job_count, size=1, dtype=np.uint32)
         reinsert(self._graph, self._akers, jobs)
         return self._graph.order.copy()
+
+    def adopt(self, solution: Solution) -> Indices:
+        return order_of(solution.starts)
 
     def _cross(self, mother: Member, father: Member) -> Indices:
         """Each crossover mixes times so that they still rise along every job's precedences.

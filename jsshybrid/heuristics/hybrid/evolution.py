@@ -2,20 +2,23 @@
 
 import math
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
+
+import numpy as np
 
 from jsshybrid.engine.search import Search
-from jsshybrid.heuristics.hybrid.breeding import Breeder
+from jsshybrid.engine.solution import Solution
 from jsshybrid.heuristics.hybrid.cpsat_turns import has_few_pairs
-from jsshybrid.heuristics.hybrid.exact_help import ExactHelp
 from jsshybrid.heuristics.hybrid.parameters import Parameters
-from jsshybrid.heuristics.hybrid.population import Population
-from jsshybrid.kernels.graph.disjunctive import order_of
-from jsshybrid.kernels.runtime.types import Indices
-from jsshybrid.kernels.shop import Shop
+from jsshybrid.heuristics.hybrid.population import Member, Population
+
+#: What a breeder makes a member of.
+_Seed = TypeVar("_Seed")
 
 # A worker's tabu moves a second, times the shop's operations. Only sizes are planned with it.
-_PACE = 3e8
+PACE = 3e8
 # One population gains nothing from more moves than this, times the cube of the operations.
 _SATURATION = 20
 # Where a proof may end the run, the optimum is wanted early: short epochs come first.
@@ -24,6 +27,15 @@ _FIRST_EPOCH_MOVES_PER_OPERATION = 1000
 _TAPER = 1.6
 # Shorter searches would spend their time in Python, where the workers wait for each other.
 _LEAST_MOVES = 1500
+
+
+class Breeder(Protocol[_Seed]):
+    """One worker's means of making members, for a plain shop or for a plant."""
+
+    def founder(self) -> _Seed: ...
+    def child(self, mother: Member, father: Member) -> _Seed: ...
+    def adopt(self, solution: Solution) -> _Seed: ...
+    def educate(self, seed: _Seed, moves: int, /) -> Member | None: ...
 
 
 @dataclass
@@ -45,11 +57,19 @@ class _Epoch:
         return by_budget if self.is_last else min(by_budget, by_moves)
 
 
-class _Evolution:
+class Evolution(Generic[_Seed]):
+    """Each worker calls `take_turn` with its number between two children."""
+
     def __init__(
-        self, search: Search, shop: Shop, parameters: Parameters, exact: ExactHelp
+        self,
+        search: Search,
+        parameters: Parameters,
+        new_breeder: Callable[[np.random.Generator], Breeder[_Seed]],
+        take_turn: Callable[[int], object],
+        pace: float = PACE,
     ) -> None:
-        self._search, self._shop, self._parameters, self._exact = search, shop, parameters, exact
+        self._search, self._parameters, self._pace = search, parameters, pace
+        self._new_breeder, self._take_turn = new_breeder, take_turn
         self._lock = threading.Lock()
         count = search.instance.operation_count
         early = parameters.proof and has_few_pairs(search)
@@ -58,27 +78,33 @@ class _Evolution:
         )
         self._epoch.adopted = math.inf  # The first population takes in what came before it.
 
-    def work(self, worker: int) -> None:
+    def run(self) -> None:
+        self._search.run_workers(self._work)
+
+    def _work(self, worker: int) -> None:
         search, rng = self._search, self._search.rng(worker)
-        breeder = Breeder(search, self._shop, self._parameters, rng)
+        breeder = self._new_breeder(rng)
         while True:
-            epoch, order = self._next_turn()
+            epoch, newcomer = self._next_turn()
             population = epoch.population
-            if order is None:
-                is_full = population.is_full
-                order = breeder.child(*population.parents(rng)) if is_full else breeder.founder()
+            if newcomer is not None:
+                seed = breeder.adopt(newcomer)
+            elif population.is_full:
+                seed = breeder.child(*population.parents(rng))
+            else:
+                seed = breeder.founder()
             # Parents that are far apart have children that need more repair.
             moves = math.ceil(epoch.child_moves * _TAPER ** (2 * max(epoch.left(search), 0) - 1))
-            if (child := breeder.educate(order, moves)) is None:
+            if (child := breeder.educate(seed, moves)) is None:
                 return
             with self._lock:
                 epoch.adopted = min(epoch.adopted, child.makespan)
             population.admit(child, epoch.left(search))
             if population.is_full:
-                self._exact.take_turn(worker)
+                self._take_turn(worker)
 
-    def _next_turn(self) -> tuple[_Epoch, Indices | None]:
-        """The current epoch, and the incumbent's order if someone else has just improved it."""
+    def _next_turn(self) -> tuple[_Epoch, Solution | None]:
+        """The current epoch, and the incumbent if someone else has just improved it."""
         search = self._search
         with self._lock:
             if self._epoch.left(search) <= 0 and not self._epoch.is_last:
@@ -87,13 +113,13 @@ class _Evolution:
             if search.makespan >= epoch.adopted:
                 return epoch, None
             epoch.adopted = search.makespan
-            return epoch, order_of(search.incumbent)
+            return epoch, search.best
 
     def _new_epoch(self, most_moves: float) -> _Epoch:
         search, parameters = self._search, self._parameters
         count, budget = search.instance.operation_count, search.budget
         if budget.iterations is None:
-            available = search.remaining * budget.workers * _PACE / count
+            available = search.remaining * budget.workers * self._pace / count
         else:
             available = budget.iterations - search.iterations
         most_moves = min(most_moves, max(_SATURATION * count**3, 1000))
@@ -115,7 +141,3 @@ class _Evolution:
             search.spent,
             search.makespan,
         )
-
-
-def evolve(search: Search, shop: Shop, parameters: Parameters, exact: ExactHelp) -> None:
-    search.run_workers(_Evolution(search, shop, parameters, exact).work)

@@ -10,14 +10,30 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jsshybrid.kernels.runtime.types import Times
+from jsshybrid.kernels.runtime.types import Indices, Times
 
 
 class Member(NamedTuple):
     makespan: int
     midpoints: Times
-    #: Each operation's place on its machine and in its job.
+    #: Each operation's place on its machine and in its job; in a plant, its place in time.
     ranks: NDArray[np.int32]
+    #: In a plant, each operation's option.
+    chosen: Indices | None = None
+    #: And what added work counted in the search that made it. Children inherit that too.
+    work_weight: float = 0.0
+
+
+# Another machine counts as far as so many places.
+_MACHINE_DISTANCE = 4
+
+
+def _distances_from(child: Member, members: list[Member]) -> NDArray[np.int64]:
+    apart = np.abs(np.array([member.ranks for member in members]) - child.ranks).sum(axis=1)
+    if child.chosen is not None:
+        differs = np.array([member.chosen for member in members]) != child.chosen
+        apart += _MACHINE_DISTANCE * differs.sum(axis=1)
+    return np.asarray(apart)
 
 
 class Population:
@@ -45,8 +61,7 @@ class Population:
         with self._lock:
             members = [child, *self.members]
             distances = np.pad(self._distances, (1, 0))
-            ranks = np.array([member.ranks for member in members])
-            distances[0] = distances[:, 0] = np.abs(ranks - child.ranks).sum(axis=1)
+            distances[0] = distances[:, 0] = _distances_from(child, members)
             # Among equals the child comes first, which lets the population drift along a plateau.
             kept = np.argsort([member.makespan for member in members], kind="stable")
             if len(members) == self.size:

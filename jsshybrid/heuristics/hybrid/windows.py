@@ -38,23 +38,46 @@ def sweep_windows(
     if search.stopped:
         return
     graph, rng = new_graph(shop), search.rng()
-    width = parameters.window or _default_width(search)
-    moves = float(min(width, 500))
+    pace = Pace(search, parameters)
     makespan = load(graph, order_of(search.incumbent))
     idle = 0
     while search.can_go_on and idle < patience:
         if search.makespan < makespan:
             makespan = load(graph, order_of(search.incumbent))
-        spent = search.spent
-        round_ = _Round(
-            search, shop, parameters, int(width * rng.uniform(0.7, 1.4)) + 1, int(moves)
-        )
+        round_ = _Round(search, shop, parameters, *pace.next_round(rng))
         makespan = load(graph, round_.run(order_of(midpoints(graph)), makespan, rng))
         idle = 0 if search.offer(starts_of(graph)) else idle + 1
-        # The moves on a window are steered so that the budget holds about `_ROUNDS` rounds.
-        moves *= np.clip(1 / max(_ROUNDS * (search.spent - spent), 1e-9), 0.5, 1.5)
-        moves = min(max(moves, _LEAST_MOVES), _MOST_MOVES)
         search.run_workers(exact.take_turn)
+
+
+class Pace:
+    """Steers the moves on a window so that the budget holds about `_ROUNDS` rounds."""
+
+    def __init__(self, search: Search, parameters: Parameters) -> None:
+        self._search, self._width = search, parameters.window or _default_width(search)
+        self._moves = float(min(self._width, 500))
+        self._spent: float | None = None
+
+    def next_round(self, rng: np.random.Generator) -> tuple[int, int]:
+        """The width of its windows, and the moves on each."""
+        before, self._spent = self._spent, self._search.spent
+        if before is not None:
+            self._moves *= np.clip(1 / max(_ROUNDS * (self._spent - before), 1e-9), 0.5, 1.5)
+            self._moves = min(max(self._moves, _LEAST_MOVES), _MOST_MOVES)
+        return int(self._width * rng.uniform(0.7, 1.4)) + 1, int(self._moves)
+
+
+def section_cuts(length: int, width: int, workers: int, rng: np.random.Generator) -> list[int]:
+    """Where the workers' sections of an order begin, and where the last one ends."""
+    count = min(workers, max(length // width, 1))
+    shares = (np.arange(1, count) + rng.uniform(-0.1, 0.1)) / count
+    return [0, *(shares * length).astype(int).tolist(), length]
+
+
+def window_stops(length: int, width: int) -> list[int]:
+    """A window reaches from one stop to the next but one."""
+    halves = max(round(2 * length / width), 2)
+    return list(np.linspace(0, length, halves + 1).astype(int).tolist())
 
 
 def _default_width(search: Search) -> int:
@@ -75,9 +98,8 @@ class _Round(NamedTuple):
     def run(self, order: Indices, makespan: int, rng: np.random.Generator) -> Indices:
         """An order that is no longer. Spare workers try a section again; the best try counts."""
         workers = self.search.budget.workers
-        count = min(workers, max(len(order) // self.width, 1))
-        shares = (np.arange(1, count) + rng.uniform(-0.1, 0.1)) / count
-        cuts = [0, *(shares * len(order)).astype(int).tolist(), len(order)]
+        cuts = section_cuts(len(order), self.width, workers, rng)
+        count = len(cuts) - 1
         sections = _split(self.shop, order, cuts, makespan)
         rngs, outcomes = rng.spawn(workers), {}
 
@@ -94,8 +116,7 @@ class _Round(NamedTuple):
         free, tails = section.free.copy(), section.tails.copy()
         trail = np.empty((len(order), 2), np.int64)
         retreat(shop, order, tails, trail)
-        halves = max(round(2 * len(order) / self.width), 2)
-        stops = np.linspace(0, len(order), halves + 1).astype(int)
+        stops = window_stops(len(order), self.width)
         retrace(shop, order[: stops[1]], tails, trail)
         done = 0
         for first, middle, end in zip(stops, stops[1:], stops[2:], strict=False):

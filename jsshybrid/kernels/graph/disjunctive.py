@@ -4,7 +4,7 @@ Every resource, machine or job, holds its operations in a ring that starts and e
 node. So each operation has exactly two arcs in and two out, and no loop tests for an end.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +31,23 @@ class Graph(NamedTuple):
     #: Work space of moves; the marks are all clear between two of them.
     marks: Flags
     deferred: Indices
+
+
+class Linked(Protocol):
+    """What a plant's graph has too: the rings, and a topological order with its work space."""
+
+    @property
+    def prev(self) -> Indices: ...
+    @property
+    def next(self) -> Indices: ...
+    @property
+    def order(self) -> Indices: ...
+    @property
+    def positions(self) -> Indices: ...
+    @property
+    def marks(self) -> Flags: ...
+    @property
+    def deferred(self) -> Indices: ...
 
 
 def new_graph(shop: Shop) -> Graph:
@@ -116,14 +133,14 @@ def clear_rings(graph: Graph) -> None:
 
 
 @inline
-def link_after(graph: Graph, side: int, operation: int, before: int) -> None:
+def link_after(graph: Linked, side: int, operation: int, before: int) -> None:
     after = graph.next[side, before]
     graph.prev[side, operation], graph.next[side, operation] = before, after
     graph.next[side, before] = graph.prev[side, after] = operation
 
 
 @inline
-def unlink(graph: Graph, side: int, operation: int) -> None:
+def unlink(graph: Linked, side: int, operation: int) -> None:
     before, after = graph.prev[side, operation], graph.next[side, operation]
     graph.next[side, before], graph.prev[side, after] = after, before
 

@@ -4,7 +4,14 @@ A move names a side, the `mover` and a `target` on the same resource. The mover 
 operation up to and including the target: forward if the target comes later, else backward.
 """
 
-from jsshybrid.kernels.graph.disjunctive import Graph, link_after, makespan_of, unlink, update_times
+from jsshybrid.kernels.graph.disjunctive import (
+    Graph,
+    Linked,
+    link_after,
+    makespan_of,
+    unlink,
+    update_times,
+)
 from jsshybrid.kernels.runtime.jit import inline
 from jsshybrid.kernels.runtime.types import Indices, signed, unsigned
 from jsshybrid.kernels.shop import JOB, MACHINE, arcs_of
@@ -59,15 +66,15 @@ def relocate(graph: Graph, side: int, mover: int, target: int) -> tuple[int, int
     unlink(graph, side, mover)
     if origin < destination:
         link_after(graph, side, mover, target)
-        _drag(graph, graph.prev, origin, destination, 1)
+        drag(graph, graph.prev, origin, destination, 1)
         return origin, destination
     link_after(graph, side, mover, graph.prev[side, target])
-    _drag(graph, graph.next, origin, destination, -1)
+    drag(graph, graph.next, origin, destination, -1)
     return destination, origin
 
 
 @inline
-def _drag(graph: Graph, behind: Indices, origin: int, destination: int, step: int) -> None:
+def drag(graph: Linked, behind: Indices, origin: int, destination: int, step: int) -> None:
     """Shift the mover to its destination in the order, with all that must stay ahead of it.
 
     Those are the operations in between that have a dragged one `behind` them. The loop writes

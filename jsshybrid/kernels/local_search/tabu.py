@@ -28,7 +28,7 @@ from jsshybrid.kernels.runtime.types import (
 )
 
 # Arcs are hashed: only some dozens are tabu at a time, and a matrix would be quadratic.
-_STAMPS = 1 << 14
+STAMPS = 1 << 14
 
 
 class Tabu(NamedTuple):
@@ -54,7 +54,7 @@ class Limits(NamedTuple):
 def new_tabu(graph: Graph, generator: np.random.Generator, stop_flag: Flags) -> Tabu:
     return Tabu(
         moves=new_moves(graph),
-        stamps=np.zeros(_STAMPS, np.uint32),
+        stamps=np.zeros(STAMPS, np.uint32),
         best_order=np.zeros_like(graph.order),
         rng=new_random_state(generator),
         stop_flag=stop_flag,
@@ -64,7 +64,7 @@ def new_tabu(graph: Graph, generator: np.random.Generator, stop_flag: Flags) -> 
 @kernel
 def tabu_search(graph: Graph, tabu: Tabu, limits: Limits) -> tuple[int, int]:
     """Search from the loaded graph. Returns the makespan of `best_order`, and the moves made."""
-    for slot in range(_STAMPS):
+    for slot in range(STAMPS):
         tabu.stamps[slot] = 0
     makespan = best = makespan_of(graph)
     copy_order(graph.order, tabu.best_order)
@@ -106,8 +106,8 @@ def _choose(graph: Graph, tabu: Tabu, count: int, best: int, now: int) -> int:
 
 
 @inline
-def _slot(before: int, after: int) -> int:
-    return unsigned((signed(before) * 6151 + signed(after)) & (_STAMPS - 1))
+def slot_of(before: int, after: int) -> int:
+    return unsigned((signed(before) * 6151 + signed(after)) & (STAMPS - 1))
 
 
 @inline
@@ -116,10 +116,10 @@ def _is_tabu(tabu: Tabu, index: int, now: int) -> bool:
     origin, target = signed(tabu.moves.movers[index]), signed(tabu.moves.targets[index])
     mover = operations[unsigned(origin)]
     for passed in operations[origin + 1 : target + 1]:
-        if tabu.stamps[_slot(passed, mover)] >= now:
+        if tabu.stamps[slot_of(passed, mover)] >= now:
             return True
     for passed in operations[target:origin]:
-        if tabu.stamps[_slot(mover, passed)] >= now:
+        if tabu.stamps[slot_of(mover, passed)] >= now:
             return True
     return False
 
@@ -130,6 +130,6 @@ def _forbid_undoing(tabu: Tabu, index: int, until: int) -> None:
     origin, target = signed(tabu.moves.movers[index]), signed(tabu.moves.targets[index])
     mover = operations[unsigned(origin)]
     for passed in operations[origin + 1 : target + 1]:
-        tabu.stamps[_slot(mover, passed)] = until
+        tabu.stamps[slot_of(mover, passed)] = until
     for passed in operations[target:origin]:
-        tabu.stamps[_slot(passed, mover)] = until
+        tabu.stamps[slot_of(passed, mover)] = until

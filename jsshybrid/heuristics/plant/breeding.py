@@ -1,0 +1,87 @@
+"""Members for the population of a plant: founders, and children that inherit machines too."""
+
+import math
+from typing import NamedTuple, get_args
+
+import numpy as np
+
+from jsshybrid.engine.search import Search
+from jsshybrid.engine.solution import Solution
+from jsshybrid.heuristics.hybrid.parameters import Crossover, Parameters
+from jsshybrid.heuristics.hybrid.population import Member
+from jsshybrid.heuristics.plant.construction import Dispatcher
+from jsshybrid.heuristics.plant.tabu import K, PlantTabu, usual_work_weight
+from jsshybrid.kernels.plant.arrays import PlantArrays
+from jsshybrid.kernels.plant.tabu.graph import midpoints
+from jsshybrid.kernels.plant.tabu.parts import whole_of
+from jsshybrid.kernels.runtime.types import Indices, Times
+from jsshybrid.schedule import Schedule
+
+
+class Seed(NamedTuple):
+    """For each node, a time that gives its place in the order, and its option."""
+
+    times: Times
+    chosen: Indices
+    work_weight: float
+
+
+class PlantBreeder:
+    def __init__(
+        self, search: Search, plant: PlantArrays, parameters: Parameters, rng: np.random.Generator
+    ) -> None:
+        instance = search.instance
+        self._search, self._parameters, self._rng = search, parameters, rng
+        self._tabu = PlantTabu(search, plant, whole_of(plant), parameters, rng)
+        self._usual_weight = usual_work_weight(instance)
+        self._dispatcher = Dispatcher(instance, plant)
+        self._latest_starts = self._dispatcher.latest_starts()
+        self._jobs = instance.jobs[self._tabu.layout.operations]
+        self._place = 2 * max(instance.durations.mean(), 1)
+
+    def founder(self) -> Seed:
+        dispatcher = self._dispatcher
+        plan = dispatcher(dispatcher.shaken(dispatcher.rule_by(self._latest_starts), self._rng))
+        assert plan is not None, "without pins and calendars, dispatch cannot fail"
+        return Seed(
+            *self._tabu.by_node(plan.starts, plan.options), self._varied(self._usual_weight, 2)
+        )
+
+    def adopt(self, solution: Solution) -> Seed:
+        schedule = Schedule(self._search.instance, solution.starts, solution.machines)
+        return Seed(*self._tabu.by_node(schedule.starts, schedule.options), self._usual_weight)
+
+    def child(self, mother: Member, father: Member) -> Seed:
+        """An operation takes its machine from the parent to which its time is closer."""
+        assert mother.chosen is not None
+        assert father.chosen is not None
+        rng, jobs, job_count = self._rng, self._jobs, self._search.instance.job_count
+        first, second = mother.midpoints, father.midpoints
+        match self._parameters.crossover or rng.choice(get_args(Crossover)):
+            case "blend":
+                weights = rng.random(job_count)[jobs]
+                from_mother, times = weights > 0.5, weights * first + (1 - weights) * second
+            case "jobs":
+                from_mother = (rng.random(job_count) < 0.5)[jobs]
+                times = np.where(from_mother, first, second)
+            case _:
+                from_mother = first < rng.uniform(-0.5, 0.5) * mother.makespan
+                times = np.where(from_mother, first - 2 * mother.makespan, second)
+        chosen = np.where(from_mother, mother.chosen, father.chosen)
+        weight = math.sqrt(mother.work_weight * father.work_weight)
+        return Seed(times.astype(np.int64), chosen, self._varied(weight, 1))
+
+    def _varied(self, weight: float, steps: int) -> float:
+        varied = weight * self._rng.lognormal(0, steps * K["sd"])
+        return min(max(varied, self._usual_weight / 8), self._usual_weight * 8)
+
+    def educate(self, seed: Seed, moves: int) -> Member | None:
+        """The best that tabu search makes of a seed; `None` once the budget is used up."""
+        search, tabu = self._search, self._tabu
+        if (makespan := tabu.improve(seed.times, seed.chosen, moves, seed.work_weight)) is None:
+            return None
+        if makespan < search.makespan:
+            tabu.offer()
+        middles = midpoints(tabu.graph)
+        places = (middles / self._place).astype(np.int32)
+        return Member(makespan, middles, places, tabu.graph.chosen.copy(), seed.work_weight)

@@ -1,0 +1,1 @@
+"""Tabu search for the makespan, with alternatives, changeovers, waits and links."""
