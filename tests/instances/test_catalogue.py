@@ -5,10 +5,15 @@ import threading
 
 import pytest
 
-from jsshybrid import InputError, generate, read, write
+from jsshybrid import InputError, Instance, generate, read, write
 from jsshybrid.instances import catalogue
+from jsshybrid.instances.fingerprints import fingerprint
+from jsshybrid.plant.calendars import Calendar
+from jsshybrid.plant.setups import SetupTable
 
 SHOP = b"1 2\n0 5 1 6\n"
+TABLES = [{}, {"initial": [1]}, {"unbroken": True}]
+CALENDARS = [{"downtime": [(1, 2)]}, *({"period": n, "shifts": [(1, 2)]} for n in (3, 4))]
 
 
 @pytest.fixture
@@ -100,6 +105,9 @@ def test_the_generator_makes_the_files_that_were_published():
         ("tai_10_10_9-10", ["tai_10_10_9", "tai_10_10_10"]),
         ("ft*", ["ft06", "ft10", "ft20"]),
         ("dct-long-100-10000-1", ["dct-long-100-10000-1"]),
+        ("mk09-10", ["mk09", "mk10"]),
+        ("ft06_?data", ["ft06_edata", "ft06_rdata", "ft06_sdata", "ft06_vdata"]),
+        ("la01_f*", ["la01_f1.3", "la01_f1.5", "la01_f1.6"]),
         ("week1-2", ["week1-2"]),
     ],
 )
@@ -125,3 +133,76 @@ def test_the_bounds_are_the_published_ones(data):
             ours = [entry.lower_bound, entry.upper_bound]
             ours += [bound for engine in catalogue.ENGINES for bound in entry.published[engine]]
             assert ours == [int(cell) if cell else None for cell in list(row.values())[3:11]]
+
+
+def test_files_of_one_name_upstream_are_kept_apart(server, monkeypatch):
+    table = catalogue._table()
+    table["tiny_edata"] = table["tiny"] | {"name": "tiny_edata", "root": "flexible"}
+    monkeypatch.setattr(catalogue, "_table", lambda: table)
+    for name in ("tiny", "tiny_edata") * 2:
+        read(name)
+    assert server.requests == ["/jobshop/instances/text/x/tiny.txt", "/flexible/x/tiny.txt"]
+
+
+@pytest.mark.parametrize("folder", ["flexible", "setups", "tardiness"])
+def test_plants_are_found_by_name_with_their_published_bounds(data, monkeypatch, folder):
+    monkeypatch.setenv("JSSHYBRID_DATA", str(data))
+    with (data / folder / "bounds.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    for number, row in enumerate(rows):
+        entry = catalogue.entries().get(row["instance"])
+        assert (entry is None) == (row["upper_bound"] == "")
+        if entry is not None:
+            assert entry.lower_bound == int(row["lower_bound"] or 0)
+            assert entry.upper_bound == int(row["upper_bound"])
+            assert entry.self_reported == ("self-reported" in row["source"])
+        if row["file"] and number % 5 == 1:
+            shop = read(row["instance"])
+            assert (shop.name, shop.operation_count) == (row["instance"], int(row["operations"]))
+            assert catalogue.best_known(shop) == entry
+
+
+def test_printing_shops_are_found_by_name_without_bounds(data, monkeypatch):
+    monkeypatch.setenv("JSSHYBRID_DATA", str(data))
+    assert len(catalogue.expand("sops1-30")) == 30
+    assert catalogue.best_known(read("lops15")) is None
+
+
+def test_due_dates_are_added_by_the_published_rule(tmp_path, monkeypatch):
+    (tmp_path / "la01.txt").write_text("5 1\n0 10\n0 11\n0 12\n0 13\n0 14\n")
+    monkeypatch.setenv("JSSHYBRID_DATA", str(tmp_path))
+    shop = read("la01_f1.3")
+    assert (shop.dues.tolist(), shop.weights.tolist()) == ([13, 14, 15, 16, 18], [4, 2, 2, 2, 1])
+    assert (shop.objective, catalogue.best_known(shop)) == ("tardiness", None)
+
+
+def test_bounds_hold_only_for_their_objective(data, monkeypatch):
+    monkeypatch.setenv("JSSHYBRID_DATA", str(data))
+    shop = read("la01_f1.3")
+    assert catalogue.best_known(shop).upper_bound == 2299
+    assert catalogue.best_known(shop.with_objective("makespan")).name == "la01"
+    assert catalogue.best_known(shop.with_objective("late-jobs")) is None
+
+
+def test_a_plant_without_a_download_says_where_to_put_it():
+    with pytest.raises(InputError, match=r"no download.*JSSHYBRID_DATA"):
+        read("oddla01")
+
+
+def test_every_field_changes_the_fingerprint():
+    shop = Instance.from_jobs([[(0, 1), (1, 2)], [(1, 3)]], precedences=[[], []])
+    changes = [
+        {},
+        *({key: [2, 2, 2]} for key in ("families", "lags", "send_ahead", "fixed")),
+        {"parallel": [True, False]},
+        *({key: [2, 2]} for key in ("dues", "weights")),
+        {"weights": [0.5, 0.5]},
+        {"unbroken": [True] * 3},
+        {"links": [(0, 2)]},
+        {"objective": "flow-time"},
+        {"origin": "2027-01-04"},
+        {"option_counts": [2, 1, 1], "machines": [0, 1, 1, 1], "durations": [1, 1, 2, 3]},
+        *({"setups": [SetupTable([0], [[1]], **more)]} for more in TABLES),
+        *({"calendars": [Calendar([0], **more)]} for more in CALENDARS),
+    ]
+    assert len({fingerprint(shop.replace(**change)) for change in changes}) == len(changes)

@@ -1,5 +1,6 @@
 """Whatever is done to a file, reading it ends in a value or in our own input error."""
 
+import gzip
 import json
 import os
 import random
@@ -11,6 +12,7 @@ from jsshybrid import InputError, Instance, Result, Schedule, generate, read, re
 from jsshybrid.instances import FORMATS, dumps, match_schedule
 from jsshybrid.io.tables.writing import dump_schedule
 from tests.io.helpers import unzipped, zipped
+from tests.io.samples import GRAPH, PLANT, PRINTING, TEXTS
 
 ROUNDS = int(os.environ.get("JSSHYBRID_FUZZ_ROUNDS", 300))
 WORDS = (
@@ -89,3 +91,35 @@ def test_a_damaged_schedule_never_crashes_its_reader(tmp_path, format, reader):
     is_json = format == "json"
     data = json.dumps(result.to_dict()).encode() if is_json else dump_schedule(schedule, format)
     fuzz(data, lambda path: reader(path, RICH), tmp_path / "plan")
+
+
+@pytest.mark.parametrize(
+    ("format", "text"),
+    [
+        *TEXTS.items(),
+        ("json", json.dumps(PLANT)),
+        ("printing", json.dumps(PRINTING)),
+        ("scheduleopt", json.dumps(GRAPH)),
+    ],
+    ids=lambda value: value[:14],
+)
+def test_a_damaged_plant_never_crashes_its_reader(tmp_path, format, text):
+    fuzz(text.encode(), read, tmp_path / "shop")
+    if format in TEXTS:
+        fuzz(text.encode(), lambda path: read(path, format=format), tmp_path / "shop")
+
+
+def test_a_damaged_gzip_file_never_crashes_its_reader(tmp_path):
+    fuzz(gzip.compress(dumps(RICH, "json"), mtime=0), read, tmp_path / "shop")
+
+
+@pytest.mark.parametrize("format", ["csv", "json"])
+def test_a_damaged_schedule_of_a_plant_never_crashes_its_reader(saved, tmp_path, format):
+    plant = read(saved(json.dumps(PLANT)))
+    schedule = Schedule(plant, [6, 14, 8, 16], [1, 2, 2, 0])
+    result = Result(schedule=schedule, lower_bound=1, method="m", seconds=1, iterations=1, seed=0)
+    if format == "json":
+        data, reader = json.dumps(result.to_dict()).encode(), read_result
+    else:
+        data, reader = dump_schedule(schedule, format), match_schedule
+    fuzz(data, lambda path: reader(path, plant), tmp_path / "plan")

@@ -2,7 +2,6 @@
 
 import itertools
 import logging
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -96,18 +95,23 @@ def load_job_shop_lib(document: dict[str, Any], name: str, source: str) -> Insta
     rows = list_of(field(document, "duration_matrix", list), list, "duration_matrix")
     lengths = [len(row) for row in rows]
 
-    def flattened(key: str, convert: Callable[[object, str], Any] = _time) -> list[Any]:
+    def flattened(key: str) -> list[Any]:
         matrix = list_of(field(document, key, list), list, key, len(lengths))
         for job, (row, length) in enumerate(zip(matrix, lengths, strict=True)):
             sized(row, length, f"{key}[{job}]")
-        places = (f"each entry of {key}[{job}]" for job in range(len(matrix)))
-        return [
-            convert(cell, place) for row, place in zip(matrix, places, strict=True) for cell in row
-        ]
+        if set(map(type, itertools.chain.from_iterable(matrix))) - {int}:
+            convert = one_or_more if key == "machines_matrix" else _time
+            places = (f"each entry of {key}[{job}]" for job in range(len(matrix)))
+            matrix = [
+                [convert(c, place) for c in row] for row, place in zip(matrix, places, strict=True)
+            ]
+        return list(itertools.chain.from_iterable(matrix))
 
-    durations, machines = flattened("duration_matrix"), flattened("machines_matrix", one_or_more)
-    # An operation takes the same time on all its machines.
-    times = {"durations": [t for t, own in zip(durations, machines, strict=True) for _ in own]}
+    durations, machines, counts = flattened("duration_matrix"), flattened("machines_matrix"), None
+    if list in map(type, machines):  # An operation takes the same time on all its machines.
+        durations = [time for time, own in zip(durations, machines, strict=True) for _ in own]
+        machines, counts = list(itertools.chain.from_iterable(machines)), list(map(len, machines))
+    times = {"durations": durations}
     if document.get("release_dates_matrix") is not None:
         times["releases"] = flattened("release_dates_matrix")
     for key in sorted(document.keys() - _LIBRARY_MATRICES):
@@ -116,8 +120,8 @@ def load_job_shop_lib(document: dict[str, Any], name: str, source: str) -> Insta
     return Instance(
         **_in_ticks(times, source),
         job_lengths=lengths,
-        machines=list(itertools.chain.from_iterable(machines)),
-        option_counts=[len(own) for own in machines],
+        machines=machines,
+        option_counts=counts,
         name=field(document, "name", str, default=name),
     )
 

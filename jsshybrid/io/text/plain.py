@@ -41,12 +41,12 @@ def nearest_plain_format(section: Section) -> str:
     return "openshop" if mostly_matrix and not _could_be_pairs(section) else "jobshop"
 
 
-def revisits_a_machine(section: Section) -> bool:
-    """Whether some job does, if the rows are read as pairs."""
+def are_everyday_pairs(section: Section) -> bool:
+    """Whether the machines count from 0, as we write them, or else no job revisits one."""
     positions, lengths = _pair_positions(section.rows)
-    jobs = np.repeat(np.arange(len(lengths)), lengths)
-    visits = jobs * (section.machines + 1) + section.rows.whole[positions]
-    return len(np.unique(visits)) < len(visits)
+    machines, first = _machine_numbers(section, positions)
+    visits = np.repeat(np.arange(len(lengths)), lengths) * section.machines + machines
+    return first == 0 or len(np.unique(visits)) == len(visits)
 
 
 def note_counting_from_one(source: str) -> None:

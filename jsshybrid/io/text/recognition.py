@@ -8,7 +8,7 @@ import numpy as np
 from jsshybrid.arrays import Mask
 from jsshybrid.errors import InputError
 from jsshybrid.io.text.flexible import Routes, operations_in_row
-from jsshybrid.io.text.plain import nearest_plain_format, plain_fits, revisits_a_machine
+from jsshybrid.io.text.plain import are_everyday_pairs, nearest_plain_format, plain_fits
 from jsshybrid.io.text.sections import Section
 from jsshybrid.io.text.setups import are_triples
 
@@ -46,15 +46,27 @@ def recognise(section: Section, *, is_named_flexible: bool = False) -> Recogniti
     if len(fits) < 2:
         return Recognition(fits[0] if fits else _nearest_format(section), [])
     if plants == ["flexible"]:
-        counts = Routes.scan(section.rows, section.jobs).option_counts
-        is_evident = len(counts) >= _BEYOND_CHANCE and counts.max() > 1
-        if is_evident or section.extras or is_named_flexible:
-            return Recognition("flexible", [] if is_evident and section.extras else plain)
-    if len(plain) == 1 and (plants != ["flexible"] or _is_flexible_by_chance(section)):
+        if likelier := _flexible_or_plain(section, plain, is_named_flexible):
+            return likelier
+    elif len(plain) == 1:
         return Recognition(plain[0], plants)
     readings = " or ".join(_IN_WORDS[format] for format in fits)
     cause = f"the rows can be {readings}; give --format {' or '.join(fits)}"
     raise InputError(cause, line=section.line)
+
+
+def _flexible_or_plain(
+    section: Section, plain: list[str], is_named_flexible: bool
+) -> Recognition | None:
+    """Short durations look like machine numbers, so flexible jobs often pass for pairs."""
+    counts = Routes.scan(section.rows, section.jobs).option_counts
+    has_choices = counts.max() > 1
+    is_evident = has_choices and len(counts) >= _BEYOND_CHANCE
+    if is_evident or section.extras or is_named_flexible:
+        return Recognition("flexible", [] if is_evident and section.extras else plain)
+    if not has_choices and plain == ["jobshop"] and are_everyday_pairs(section):
+        return Recognition("jobshop", ["flexible"])
+    return None
 
 
 def _plant_fits(section: Section) -> list[str]:
@@ -101,15 +113,6 @@ def _has_family_table(section: Section) -> bool:
         return False
     widths = section.rows.lengths[jobs : jobs + int(size) + 1]
     return len(widths) == int(size) + 1 and bool((widths == int(size)).all())
-
-
-def _is_flexible_by_chance(section: Section) -> bool:
-    """Whether nothing has a choice of machines, and the pairs make an everyday job shop."""
-    routes = Routes.scan(section.rows, section.jobs)
-    if routes.option_counts.max() > 1 or plain_fits(section) != ["jobshop"]:
-        return False
-
-    return max(routes.lengths) == 1 or not revisits_a_machine(section)
 
 
 def _nearest_format(section: Section) -> str:

@@ -1,5 +1,6 @@
 """Finding an instance's numbers among the prose, comments and other instances of a text file."""
 
+import itertools
 import logging
 import re
 from collections.abc import Iterator
@@ -78,9 +79,13 @@ def has_size_line(text: str) -> bool:
 
 def has_stacked_size(text: str) -> bool:
     """Whether the first numbers are two that have a line each, as in Naderi's files."""
-    top = _COMMENT.sub("", text[:_TOP_CHARACTERS]).splitlines()
-    numeric = [line for line in map(str.strip, top) if _NUMERIC_LINE.fullmatch(line)]
-    return len(numeric) > 2 and all(map(_LONE_NUMBER.fullmatch, numeric[:2]))
+    top = _first_numeric_lines(text)
+    return len(top) == 3 and all(map(_LONE_NUMBER.fullmatch, top[:2]))
+
+
+def _first_numeric_lines(text: str) -> list[str]:
+    lines = map(str.strip, _COMMENT.sub("", text[:_TOP_CHARACTERS]).splitlines())
+    return list(itertools.islice(filter(_NUMERIC_LINE.fullmatch, lines), 3))
 
 
 def find_section(
@@ -105,7 +110,14 @@ def find_section(
 
 def _parse(text: str, first_line: int, name: str, source: str, is_stacked: bool) -> Section:
     lines = enumerate(map(str.strip, _COMMENT.sub("", text).split("\n")), first_line)
-    size_line, size, separator = (_stacked_size if is_stacked else _size)(lines, first_line)
+    if is_stacked:
+        size_line, size = _stacked_size(lines, first_line)
+        # These lines hold whole numbers, so a comma in them is no decimal mark.
+        separator = next(
+            (mark for mark in ";," if mark in "".join(_first_numeric_lines(text))), " "
+        )
+    else:
+        size_line, size, separator = _size(lines, first_line)
     # Taillard adds two seeds and two bounds; flexible shops add their mean number of choices.
     if len(extras := size[2:]) > 4:
         raise InputError(NO_SIZE, line=size_line)
@@ -149,20 +161,15 @@ def _size(lines: Iterator[tuple[int, str]], first_line: int) -> tuple[int, list[
     raise InputError(NO_SIZE, line=first_line)
 
 
-def _stacked_size(lines: Iterator[tuple[int, str]], first_line: int) -> tuple[int, list[str], str]:
+def _stacked_size(lines: Iterator[tuple[int, str]], first_line: int) -> tuple[int, list[str]]:
     numeric = ((number, line) for number, line in lines if _NUMERIC_LINE.fullmatch(line))
-    top = [next(numeric, (first_line, "")) for _ in range(2)]
+    top, size = [next(numeric, (first_line, "")) for _ in range(2)], []
     for number, line in top:
-        if not _LONE_NUMBER.fullmatch(line):
+        if (lone := _LONE_NUMBER.fullmatch(line)) is None:
             cause = "expected the number of jobs on one line, and that of machines on the next"
             raise InputError(cause, line=number)
-    # A spreadsheet pads these short lines with its separator.
-    separator = top[0][1][-1] if top[0][1][-1] in ",;" else " "
-    return (
-        top[0][0],
-        [line.replace(separator, " ").split()[0].strip(",;") for _, line in top],
-        separator,
-    )
+        size.append(lone[1])
+    return top[0][0], size
 
 
 def _checked_count(count: str, what: str, line: int) -> int:
