@@ -16,7 +16,7 @@ from datetime import UTC, datetime
 from jsshybrid.api.solve import solve
 from jsshybrid.bench import provenance
 from jsshybrid.bench.plan import Trial
-from jsshybrid.bench.practice import practice_shop
+from jsshybrid.bench.practice import practice_shops
 from jsshybrid.bench.records import Document, Fault, Outcome
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.session import Session
@@ -106,7 +106,7 @@ def _cpu_seconds() -> float:
 
 
 def warm_up(trial: Trial, *, alone: bool = True) -> None:
-    """Solve a small shop of the same kind until a round imports no module and loads no kernel."""
+    """Solve small shops of the same kind until a round imports no module and loads no kernel."""
     features = trial.instance.features if trial.instance.is_plant else frozenset()
     recipe = repr((trial.contender, trial.budget.workers, sorted(features)))
     with _warm_up_lock:
@@ -114,10 +114,10 @@ def warm_up(trial: Trial, *, alone: bool = True) -> None:
             return
         # A method that fails here may still manage the real shop; if not, that run tells why.
         with _limiting_notices("jsshybrid.kernels.runtime.jit", 1), suppress(Exception):
-            practice = replace(trial, instance=practice_shop(features))
-            for _ in range(_WARM_UP_ROUNDS):
-                if not _practice_loads_code(practice, alone):
-                    break
+            for shop in practice_shops(features):
+                for _ in range(_WARM_UP_ROUNDS):
+                    if not _practice_loads_code(replace(trial, instance=shop), alone):
+                        break
         _warmed_up.add(recipe)
 
 

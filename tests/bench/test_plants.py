@@ -7,7 +7,7 @@ import pytest
 import jsshybrid as jss
 from jsshybrid import features
 from jsshybrid.bench import load_campaign, run_campaign
-from jsshybrid.bench.practice import practice_shop
+from jsshybrid.bench.practice import practice_shops
 from tests.clusters import start_python
 from tests.small_plants import clashing_pins, paint_shop
 
@@ -76,12 +76,13 @@ def test_the_practice_shop_has_just_the_features_asked_for(objective):
     rules = features.PLANT - set(features.OBJECTIVES)
     needed = {features.DUE_DATES, features.FREE_ORDER}
     for wanted in ({features.DUE_DATES}, rules, *(rules - {rule} for rule in rules - needed)):
-        assert practice_shop(wanted | {objective}).features == wanted | {objective}
+        for shop in practice_shops(wanted | {objective}):
+            assert shop.features == wanted | {objective}
 
 
 def test_the_practice_shop_has_a_schedule():
-    shop = practice_shop(features.PLANT - set(features.OBJECTIVES))
-    assert jss.solve(shop, "dispatch", iterations=1, workers=1).status == "feasible"
+    for shop in practice_shops(features.PLANT - set(features.OBJECTIVES)):
+        assert jss.solve(shop, "dispatch", iterations=1, workers=1).status == "feasible"
 
 
 def test_the_first_run_on_a_plant_loads_no_code():
