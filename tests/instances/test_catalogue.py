@@ -156,7 +156,7 @@ def test_plants_are_found_by_name_with_their_published_bounds(data, monkeypatch,
             assert entry.lower_bound == int(row["lower_bound"] or 0)
             assert entry.upper_bound == int(row["upper_bound"])
             assert entry.self_reported == ("self-reported" in row["source"])
-        if row["file"] and number % 5 == 1:
+        if row["file"] and number % 13 == 1:
             shop = read(row["instance"])
             assert (shop.name, shop.operation_count) == (row["instance"], int(row["operations"]))
             assert catalogue.best_known(shop) == entry

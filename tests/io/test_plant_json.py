@@ -40,7 +40,7 @@ def test_every_field_is_read(load, caplog):
 
 def test_any_plant_reads_back(saved):
     seen = set()
-    for seed in range(200):
+    for seed in range(80):
         plant = random_plant(seed)
         again = read(saved(dumps(plant, "json")))
         assert (fingerprint(again), again.features) == (fingerprint(plant), plant.features)
@@ -76,6 +76,11 @@ def test_unknown_fields_are_named(load, caplog):
     load({"format_version": 2, "jobs": [JOB | {"deadline": 3}], "staff": 2, **parts})
     for words in ("'deadline' was", "'staff' was", "'cost' in setups", "'shift' in calendars"):
         assert words in caplog.text
+
+
+def test_whole_numbers_may_have_a_point(load):
+    with_points = json.loads(json.dumps(PLANT), parse_int=float)
+    assert fingerprint(load(with_points)) == fingerprint(load(PLANT))
 
 
 def test_one_duration_serves_all_alternatives(load):

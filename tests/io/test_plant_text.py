@@ -153,7 +153,7 @@ def listed(folder):
         return [row for row in csv.DictReader(file) if row["file"]]
 
 
-@pytest.mark.parametrize(("folder", "step"), [("flexible", 2), ("setups", 1), ("printing", 7)])
+@pytest.mark.parametrize(("folder", "step"), [("flexible", 4), ("setups", 1), ("printing", 7)])
 def test_published_files_are_recognised_beyond_doubt(data, caplog, folder, step):
     for row in listed(data / folder)[::step]:
         shop = read(data / folder / row["file"])

@@ -196,6 +196,8 @@ def _weight(value: object, what: str) -> float | Fraction:
 def _machine_labels(machines: object) -> Any:
     if machines is None or isinstance(machines, list):
         return machines
+    if type(machines) is float:
+        machines = checked(machines, int, "machines")
     if type(machines) is not int or not 1 <= machines <= MAX_OPERATIONS:
         raise InputError(f"machines must be a list of labels or a count up to {MAX_OPERATIONS:,}")
     return range(machines)

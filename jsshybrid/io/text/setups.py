@@ -60,9 +60,9 @@ def read_brucker_thiele(section: Section, source: str) -> Instance:
 def are_triples(rows: Rows, count: int) -> Mask:
     """For each of the first rows, whether it is a count and as many triples."""
     lengths = rows.lengths[:count]
-    return np.logical_and(
-        lengths % 3 == 1, rows.whole[rows.offsets[: len(lengths)]] == lengths // 3
-    )
+    counts = rows.whole[rows.offsets[: len(lengths)]]
+    fits: Mask = (lengths % 3 == 1) & (counts == lengths // 3)
+    return fits
 
 
 def _successors(rows: Rows, first_row: int, count: int) -> IntArray | None:
