@@ -40,6 +40,12 @@ def test_no_bound_exceeds_a_stored_optimum(data):
         assert optimum is None or quick_bounds(plant)[1] <= optimum, plant
 
 
+@pytest.mark.parametrize(("name", "optimum"), [("mk02", 26), ("mk04", 60), ("mk05", 172)])
+def test_the_assignment_bound_closes_public_shops(data, name, optimum):
+    plant = jss.read(data / "flexible" / "brandimarte" / f"{name}.txt")
+    assert quick_bounds(plant)[0] < assignment_bound(plant, 60) == optimum
+
+
 def test_the_longest_path_counts_waits_send_ahead_and_links():
     plant = jss.Plant()
     first = plant.add_job()
