@@ -10,6 +10,7 @@ from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.engine.search import NO_MAKESPAN
 from jsshybrid.features import LATE_JOBS
 from jsshybrid.instance import Instance
+from jsshybrid.plant.calendars import WorkingTime
 from jsshybrid.plant.columns import NOT_FIXED
 from jsshybrid.plant.objectives import charged_from, is_maximum, job_costs, value_of
 from jsshybrid.plant.setups import AT_START
@@ -125,6 +126,12 @@ class Scope:
         arcs = arcs[self.inner[arcs].any(axis=1)]
         place = np.argsort(self.instance.linked_order)
         return list(arcs[np.argsort(place[arcs[:, 0]], kind="stable")].tolist())
+
+    @cached_property
+    def working_times(self) -> list[WorkingTime]:
+        """By machine."""
+        times = self.instance.working_times
+        return [times[calendar] for calendar in self.instance.calendar_of.tolist()]
 
     @cached_property
     def machine_states(self) -> list[tuple[int, int]]:

@@ -21,10 +21,12 @@ from jsshybrid.plant.objectives import completions_of, is_maximum, job_costs
 from jsshybrid.schedule import Schedule
 
 _FIRST_SIZE = 15
-# Machines and jobs are freed within a window this many times the size of what is freed.
-_SPREAD = 6
+# The window is this many times the size of what is freed in it.
+_SPREADS = {"window": 1, "machines": 6, "jobs": 20}
 # If no more operations than this follow the window, they are in the model, and move with it.
 _MAX_FOLLOWERS = 250
+# Building a model may take this many times the limit of solving it.
+_BUILDING_SHARE = 3
 
 
 def run(search: Search, parameters: Parameters, options: str = "") -> None:
@@ -115,7 +117,7 @@ class Stepper:
         if size >= count:
             return Scope.whole(instance, schedule)
         order = linked[np.argsort(schedule.starts[linked], kind="stable")]
-        width = min(size if kind == "window" else _SPREAD * size, count)
+        width = min(_SPREADS[kind] * size, count)
         first = int(np.clip(self._rng.integers(count) - width // 2, 0, count - width))
         window = order[first : first + width]
         freed = window if kind == "window" else self._draw(kind, schedule, window)[:size]
@@ -137,9 +139,11 @@ class Stepper:
         """The part's best schedule, and whether it is proved to be that."""
         search, instance = self._search, self._search.instance
         settings = f"{self._settings} random_seed: {self._rng.integers(2**31)}"
-        solver = PlantSolver(search, settings, seconds=self._parameters.step_seconds)
-        if (model := solver.model_of(scope)) is None or not solver.hint(model, scope.given):
+        seconds = self._parameters.step_seconds
+        builder = PlantSolver(search, "", seconds=_BUILDING_SHARE * seconds)
+        if (model := builder.model_of(scope)) is None or not builder.hint(model, scope.given):
             return None, False
+        solver = PlantSolver(search, settings, seconds=seconds)
         # What follows the part gains when the part hands its machines back early.
         objective = [model.value, *(model.tasks[one].start for one in scope.closers.values())]
         outcome = solver.solve_plant(model, objective)

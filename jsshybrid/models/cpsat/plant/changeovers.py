@@ -30,7 +30,7 @@ class Changeovers:
         instance, machine = scope.instance, choices[0].machine
         self._draft, self._scope, self._tasks, self._choices = draft, scope, tasks, choices
         self._table = instance.setups[instance.table_of[machine]]
-        self._time = instance.working_times[instance.calendar_of[machine]]
+        self._time = scope.working_times[machine]
         self._free_from, self._last_family = scope.machine_states[machine]
         self._operations = np.array([choice.operation for choice in choices])
         self._families = instance.families[self._operations]

@@ -4,12 +4,10 @@ That time is piecewise constant in the start and has few distinct values, howeve
 there are. So the model needs a literal for each value, and none for each shift.
 """
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 
-import numpy as np
-
-from jsshybrid.arrays import IntArray
 from jsshybrid.models.cpsat.plant.draft import Domain, Draft
 from jsshybrid.plant.calendars import ALWAYS, WorkingTime
 
@@ -25,34 +23,47 @@ def starts_by_distance(
         return {}
     if time is ALWAYS:
         return {tuple(steps): Domain(earliest, latest)}
-    low, end = time.work_before([earliest, latest + 1]).tolist()
-    if low == end:
-        return {}
-    # A distance changes only where the tick itself, or one of the others, enters a new stretch.
-    cuts = [np.array([low, end])]
-    for step in {0, *steps}:
-        first, last = (_stretch_at(time, work + step) for work in (low, end - 1))
-        draft.count_ranges(last - first)
-        if first < last:
-            cuts.append(_work_before_stretches(time, np.arange(first + 1, last + 1)) - step)
-    works = np.unique(np.concatenate(cuts))
-    times = time.time_of(works[:-1, None] + [0, *steps])
-    ranges = np.column_stack((times[:, 0], times[:, 0] + np.diff(works) - 1)).tolist()
+    stretches = _Stretches(time)
+    work, end = stretches.work_before(earliest), stretches.work_before(latest + 1)
+    draft.count_ranges(len({0, *steps}) * (stretches.number_at(end) - stretches.number_at(work)))
     groups: dict[tuple[int, ...], list[int]] = defaultdict(list)
-    for distances, bounds in zip((times[:, 1:] - times[:, :1]).tolist(), ranges, strict=True):
-        groups[tuple(distances)] += bounds
+    while work < end:
+        ticks, rooms = zip(*(stretches.tick_at(work + step) for step in (0, *steps)), strict=True)
+        # The distances hold until one of these ticks leaves its stretch.
+        first, length = ticks[0], min(*rooms, end - work)
+        groups[tuple(tick - first for tick in ticks[1:])] += first, first + length - 1
+        work += length
     return {distances: Domain.from_flat_intervals(flat) for distances, flat in groups.items()}
 
 
-def _stretch_at(time: WorkingTime, work: int) -> int:
-    """The number of the stretch in which so much work is reached, counting every repeat."""
-    cycles = max((work - int(time.worked[time.cycle])) // time.cycle_work, 0) if time.period else 0
-    place = int(time.worked[:-1].searchsorted(work - cycles * time.cycle_work, side="right"))
-    return cycles * (len(time.opens) - time.cycle) + max(place - 1, 0)
+class _Stretches:
+    """`WorkingTime` for one number at a time, where numpy would take ten times as long."""
 
+    def __init__(self, time: WorkingTime) -> None:
+        self._opens, self._worked = time.opens.data, time.worked.data
+        self._cycle, self._period, self._cycle_work = time.cycle, time.period, time.cycle_work
 
-def _work_before_stretches(time: WorkingTime, numbers: IntArray) -> IntArray:
-    length = len(time.opens) - time.cycle
-    cycles = np.maximum((numbers - time.cycle) // length, 0)
-    work: IntArray = cycles * time.cycle_work + time.worked[numbers - cycles * length]
-    return work
+    def work_before(self, tick: int) -> int:
+        cycles = max((tick - self._opens[self._cycle]) // self._period, 0) if self._period else 0
+        tick -= cycles * self._period
+        place = max(bisect_right(self._opens, tick) - 1, 0)
+        work = self._worked[place] + max(tick - self._opens[place], 0)
+        return cycles * self._cycle_work + min(work, self._worked[place + 1])
+
+    def tick_at(self, work: int) -> tuple[int, int]:
+        """The tick that has so much work before it, and the ticks left in its stretch."""
+        cycles, place = self._locate(work)
+        work -= cycles * self._cycle_work
+        tick = cycles * self._period + self._opens[place] + work - self._worked[place]
+        return tick, self._worked[place + 1] - work
+
+    def number_at(self, work: int) -> int:
+        """That tick's stretch, counting every repeat."""
+        cycles, place = self._locate(work)
+        return cycles * (len(self._opens) - self._cycle) + place
+
+    def _locate(self, work: int) -> tuple[int, int]:
+        beyond = max(work - self._worked[self._cycle], 0)
+        cycles = beyond // self._cycle_work if self._period else 0
+        place = bisect_right(self._worked, work - cycles * self._cycle_work, hi=len(self._opens))
+        return cycles, max(place - 1, 0)

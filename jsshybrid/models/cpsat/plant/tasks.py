@@ -85,7 +85,7 @@ def _modes(draft: Draft, scope: Scope, operation: int, option: int) -> list[Mode
     if duration == 0:
         return [Mode(Domain(earliest, latest), 0, 0)] if earliest <= latest else []
     earliest = max(earliest, scope.machine_states[machine][0])
-    time = instance.working_times[instance.calendar_of[machine]]
+    time = scope.working_times[machine]
     last_ticks = duration - 1, int(instance.option_sent[option]) - 1
     groups = starts_by_distance(draft, time, earliest, latest, last_ticks)
     modes = [
