@@ -92,6 +92,7 @@ def test_an_everyday_job_shop_that_also_fits_flexible_stays_one(saved, caplog):
     shop = read(saved("2 3\n1 1 2 4\n1 1 0 5\n"))
     assert routes(shop) == {0: [(1, 1), (2, 4)], 1: [(1, 1), (0, 5)]}
     assert "read as jobshop, though it also fits flexible" in caplog.text
+    assert read(saved("1 1\n1 1 1 2\n")).operation_count == 2
     assert dumps(shop, "jobshop").startswith(b"# format: jobshop\n")
 
 

@@ -42,11 +42,11 @@ def nearest_plain_format(section: Section) -> str:
 
 
 def are_everyday_pairs(section: Section) -> bool:
-    """Whether the machines count from 0, as we write them, or else no job revisits one."""
+    """Whether the machines count from 0, as we write them, or the jobs are tiny or revisit none."""
     positions, lengths = _pair_positions(section.rows)
     machines, first = _machine_numbers(section, positions)
     visits = np.repeat(np.arange(len(lengths)), lengths) * section.machines + machines
-    return first == 0 or len(np.unique(visits)) == len(visits)
+    return first == 0 or int(lengths.max()) <= 2 or len(np.unique(visits)) == len(visits)
 
 
 def note_counting_from_one(source: str) -> None:
