@@ -20,7 +20,8 @@ class Member(NamedTuple):
     ranks: NDArray[np.int32]
     #: In a plant, each operation's option.
     chosen: Indices | None = None
-    #: And what added work counted in the search that made it. Children inherit that too.
+    #: Their total time, which breaks ties, and what that counted in the search that made it.
+    work: int = 0
     work_weight: float = 0.0
 
 
@@ -63,7 +64,7 @@ class Population:
             distances = np.pad(self._distances, (1, 0))
             distances[0] = distances[:, 0] = _distances_from(child, members)
             # Among equals the child comes first, which lets the population drift along a plateau.
-            kept = np.argsort([member.makespan for member in members], kind="stable")
+            kept = np.lexsort(np.array([(member.work, member.makespan) for member in members]).T)
             if len(members) == self.size:
                 self._founders_distance = distances.sum() / (self.size * (self.size - 1))
             elif len(members) > self.size:

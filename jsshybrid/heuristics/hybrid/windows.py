@@ -53,7 +53,8 @@ def sweep_windows(
 class Pace:
     """Steers the moves on a window so that the budget holds about `_ROUNDS` rounds."""
 
-    def __init__(self, search: Search, parameters: Parameters) -> None:
+    def __init__(self, search: Search, parameters: Parameters, least: int = _LEAST_MOVES) -> None:
+        self._least = least
         self._search, self._width = search, parameters.window or _default_width(search)
         self._moves = float(min(self._width, 500))
         self._spent: float | None = None
@@ -63,7 +64,7 @@ class Pace:
         before, self._spent = self._spent, self._search.spent
         if before is not None:
             self._moves *= np.clip(1 / max(_ROUNDS * (self._spent - before), 1e-9), 0.5, 1.5)
-            self._moves = min(max(self._moves, _LEAST_MOVES), _MOST_MOVES)
+            self._moves = min(max(self._moves, self._least), _MOST_MOVES)
         return int(self._width * rng.uniform(0.7, 1.4)) + 1, int(self._moves)
 
 

@@ -10,12 +10,16 @@ from jsshybrid.engine.solution import Solution
 from jsshybrid.heuristics.hybrid.parameters import Crossover, Parameters
 from jsshybrid.heuristics.hybrid.population import Member
 from jsshybrid.heuristics.plant.construction import Dispatcher
-from jsshybrid.heuristics.plant.tabu import K, PlantTabu, usual_work_weight
+from jsshybrid.heuristics.plant.tabu import PlantTabu, usual_work_weight
 from jsshybrid.kernels.plant.arrays import PlantArrays
 from jsshybrid.kernels.plant.tabu.graph import midpoints
 from jsshybrid.kernels.plant.tabu.parts import whole_of
 from jsshybrid.kernels.runtime.types import Indices, Times
 from jsshybrid.schedule import Schedule
+
+# The weight of added work evolves with the schedules: by such steps in its logarithm, and up to
+# this factor from the usual one.
+_WEIGHT_STEP, _WEIGHT_RANGE = 0.4, 8
 
 
 class Seed(NamedTuple):
@@ -27,6 +31,8 @@ class Seed(NamedTuple):
 
 
 class PlantBreeder:
+    """One worker's means of making members."""
+
     def __init__(
         self, search: Search, plant: PlantArrays, parameters: Parameters, rng: np.random.Generator
     ) -> None:
@@ -72,8 +78,10 @@ class PlantBreeder:
         return Seed(times.astype(np.int64), chosen, self._varied(weight, 1))
 
     def _varied(self, weight: float, steps: int) -> float:
-        varied = weight * self._rng.lognormal(0, steps * K["sd"])
-        return min(max(varied, self._usual_weight / 8), self._usual_weight * 8)
+        varied = weight * self._rng.lognormal(0, steps * _WEIGHT_STEP)
+        return min(
+            max(varied, self._usual_weight / _WEIGHT_RANGE), self._usual_weight * _WEIGHT_RANGE
+        )
 
     def educate(self, seed: Seed, moves: int) -> Member | None:
         """The best that tabu search makes of a seed; `None` once the budget is used up."""
@@ -84,4 +92,5 @@ class PlantBreeder:
             tabu.offer()
         middles = midpoints(tabu.graph)
         places = (middles / self._place).astype(np.int32)
-        return Member(makespan, middles, places, tabu.graph.chosen.copy(), seed.work_weight)
+        work = int(tabu.graph.loads.sum())
+        return Member(makespan, middles, places, tabu.graph.chosen.copy(), work, seed.work_weight)

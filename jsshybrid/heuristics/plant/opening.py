@@ -14,6 +14,9 @@ _MAX_ATTEMPTS, _MAX_WORK = 200, 500_000
 
 def open_plant(search: Search, source: Source) -> None:
     instance = search.instance
+    makespan_bound, value_bound = quick_bounds(instance)
+    search.raise_bound(makespan_bound)
+    search.raise_value_bound(value_bound)
     dispatcher = Dispatcher(instance)
     attempts = dispatcher.attempts(dispatcher.rule_by(dispatcher.latest_starts()), search.rng())
     most = min(_MAX_ATTEMPTS, _MAX_WORK // instance.operation_count + 3)
@@ -25,6 +28,3 @@ def open_plant(search: Search, source: Source) -> None:
             return
         if search.best is not None or search.stopped:
             break
-    makespan_bound, value_bound = quick_bounds(instance)
-    search.raise_bound(makespan_bound)
-    search.raise_value_bound(value_bound)

@@ -17,15 +17,20 @@ from jsshybrid.kernels.plant.tabu.graph import (
     starts_of,
 )
 from jsshybrid.kernels.plant.tabu.layout import lay_out
+from jsshybrid.kernels.plant.tabu.memory import new_tabu
 from jsshybrid.kernels.plant.tabu.parts import Part
-from jsshybrid.kernels.plant.tabu.search import Settings, new_tabu, tabu_search
+from jsshybrid.kernels.plant.tabu.search import Limits, tabu_search
+from jsshybrid.kernels.plant.tabu.transfers import Taste
 from jsshybrid.kernels.runtime.types import Indices, Times
 
 # Without calendars, all work is unbroken anyway.
 _FEATURES = has.PLAIN | {
     *(has.ALTERNATIVES, has.CHANGEOVERS, has.WAITS, has.LINKS, has.PARALLEL, has.UNBROKEN)
 }
-K = dict(a=4, o=5, n=3, w=0.25, sd=0.4, sw=1.0, r=6, g=0.0, b=0.1, s=0, t=1)
+# The work that a typical slower machine adds counts as this share of a mean duration. With
+# changeovers, a tick of added work counts as this share of a tick.
+_WORK_WEIGHT = 0.25
+_BALANCE_WEIGHT = 0.15
 
 
 def suits_tabu(instance: Instance) -> bool:
@@ -34,11 +39,10 @@ def suits_tabu(instance: Instance) -> bool:
 
 
 def usual_work_weight(instance: Instance) -> float:
-    """The work that a typical slower machine adds then counts as a quarter of a duration."""
     slowness = instance.option_durations - instance.durations[instance.option_operations]
     if instance.setups or not slowness.any():
-        return K["sw"] * 0.5
-    return float(K["w"] * instance.durations.mean() / slowness[slowness > 0].mean())
+        return _WORK_WEIGHT
+    return float(_WORK_WEIGHT * instance.durations.mean() / slowness[slowness > 0].mean())
 
 
 class PlantTabu:
@@ -52,7 +56,9 @@ class PlantTabu:
         parameters: Parameters,
         rng: np.random.Generator,
     ) -> None:
-        self._search, self._parameters, self._rng = search, parameters, rng
+        self._search, self._rng = search, rng
+        # Changeovers bring more moves that undo each other.
+        self._tenure = parameters.tenure * (2 if search.instance.setups else 1)
         self.layout = layout = lay_out(plant, part)
         self.graph = new_plant_graph(plant, part, layout)
         self._memory = new_tabu(self.graph, rng, search.stop_flag)
@@ -70,12 +76,15 @@ class PlantTabu:
         return load(self.graph, order_of(times), chosen)
 
     def improve(self, times: Times, chosen: Indices, moves: int, weight: float) -> int | None:
-        """Leave the best that is found in the graph, and give its makespan; `None` out of budget."""
+        """Leave the best that is found in the graph. Gives its makespan; `None` out of budget."""
         search, memory = self._search, self._memory
         if not (claimed := search.claim(moves)):
             return None
         self.load(times, chosen)
-        _, made = tabu_search(self.graph, memory, self._settings(claimed, weight))
+        # Each of these helps on some plants and harms on others, so searches differ in them.
+        minds_balance, minds_gap = self._rng.integers(2, size=2).tolist()
+        taste = Taste(float(weight), _BALANCE_WEIGHT * minds_balance, bool(minds_gap))
+        _, made = tabu_search(self.graph, memory, taste, Limits(claimed, search.goal, self._tenure))
         # A graph without moves still costs a step, so that an iteration budget always runs out.
         search.count(max(made, 1), claimed)
         return load(self.graph, memory.best_order, memory.best_chosen)
@@ -100,19 +109,3 @@ class PlantTabu:
         self.read(starts_of(self.graph), starts)
         self.read_options(options)
         return self._search.offer(starts, instance.option_machines[options])
-
-    def _settings(self, moves: int, weight: float) -> Settings:
-        k = {a: self._rng.choice(v) if isinstance(v, list) else v for a, v in K.items()}
-        return Settings(
-            moves,
-            self._search.goal,
-            int(k["a"]),
-            int(k["o"]),
-            int(k["n"]),
-            float(weight),
-            int(k["r"]),
-            float(k["g"]),
-            float(k["b"]),
-            int(k["s"]),
-            int(k["t"]),
-        )

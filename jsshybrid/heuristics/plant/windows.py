@@ -15,12 +15,15 @@ from jsshybrid.heuristics.plant.tabu import PlantTabu, usual_work_weight
 from jsshybrid.kernels.plant.arrays import PlantArrays
 from jsshybrid.kernels.plant.tabu.parts import Cutter, Part, whole_of
 
+# Fewer would take less time than laying out the window.
+_LEAST_MOVES = 500
+
 
 class PlantWindows:
     def __init__(self, search: Search, plant: PlantArrays, parameters: Parameters) -> None:
         self._search, self._plant, self._parameters = search, plant, parameters
         self._weight = usual_work_weight(search.instance)
-        self._pace = Pace(search, parameters)
+        self._pace = Pace(search, parameters, _LEAST_MOVES)
         #: The current schedule: each operation's option, and a time that gives its place.
         self._options, self._times = np.zeros((2, search.instance.operation_count), np.int64)
 

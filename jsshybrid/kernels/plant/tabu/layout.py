@@ -37,12 +37,12 @@ class Layout(NamedTuple):
 
 def lay_out(plant: PlantArrays, part: Part) -> Layout:
     operations = part.operations
-    count, own = len(operations), plant.operations[operations]
+    count, own = len(operations), plant.operations.take(operations)
     option_counts = own["end_option"].astype(np.int64) - own["first_option"]
     originals = ranges_of(own["first_option"].astype(np.int64), option_counts)
     owners = np.repeat(np.arange(count), option_counts)
     originals = originals[np.lexsort((plant.options["duration"][originals], owners))]
-    options = plant.options[originals]
+    options = plant.options.take(originals)
     quickest = options["duration"][offsets_of(option_counts)[:-1]]
     sources, targets, gaps = _arcs(plant, part, quickest)
 
