@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,12 +11,15 @@ from jsshybrid.engine import parameters as base
 from jsshybrid.engine.parameters import option
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import Source
+from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
 from jsshybrid.kernels.construction.dispatch import dispatch, mirrored, new_floor
 from jsshybrid.kernels.runtime.types import Times
 from jsshybrid.kernels.shop import Shop, job_heads_and_tails, new_shop
 
 Rule = Literal["mwkr", "look-ahead", "slope", "mor", "spt", "lpt", "random"]
+#: These need due dates, which only a plant has.
+DueDateRule = Literal["atcs", "edd", "slack"]
 LOOKING_AHEAD = ("look-ahead", "slope")
 
 # Under `slope`, each place further back costs a job the urgency of this many operations.
@@ -25,17 +28,26 @@ _STAGGER = 0.5
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters(base.Parameters):
-    rule: Rule | None = option(None, "The priority rule; auto tries them all.")
+    rule: Literal[Rule, DueDateRule] | None = option(
+        None, "The priority rule; auto tries them all."
+    )
     passes: int = option(20, "Forward-backward passes after each rule.", low=0)
 
     @property
     def opening_source(self) -> Source:
         return "method" if self.rule in (None, "mwkr") else "opening"
 
+    def rules(self, *, has_due_dates: bool) -> tuple[Any, ...]:
+        """The rules to try, each a `Rule` or a `DueDateRule`."""
+        usable = (get_args(DueDateRule) if has_due_dates else ()) + get_args(Rule)
+        if self.rule not in (None, *usable):
+            raise InputError(f"the rule {self.rule} needs due dates, and this shop has none")
+        return usable if self.rule is None else (self.rule,)
+
 
 def run(search: Search, parameters: Parameters) -> None:
     shop = new_shop(search.instance)
-    rules = get_args(Rule) if parameters.rule is None else (parameters.rule,)
+    rules = parameters.rules(has_due_dates=False)
 
     def work(worker: int) -> None:
         for index in range(worker, len(rules), search.budget.workers):

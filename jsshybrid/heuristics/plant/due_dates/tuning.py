@@ -1,0 +1,60 @@
+"""Which orders go first: a search over the dispatch rule, which moves whole jobs at a stroke."""
+
+from functools import partial
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.heuristics.plant.construction import Dispatcher
+from jsshybrid.heuristics.plant.due_dates.phase import Phase
+from jsshybrid.heuristics.plant.due_dates.workshop import Workshop
+from jsshybrid.heuristics.plant.rules import ApparentCost, Floats, Knobs
+from jsshybrid.kernels.plant.due.energy import WORST
+from jsshybrid.kernels.runtime.types import NEVER
+from jsshybrid.plant.objectives import value_of
+
+_OFFSPRING, _PARENTS = 24, 6
+_FIRST_SPREAD, _LAST_SPREAD = 0.4, 0.08
+
+
+def tune_rule(workshop: Workshop, phase: Phase) -> None:
+    """An evolution strategy on the logarithms of the rule's constants and the centres' prices."""
+    search, rng = workshop.search, workshop.search.rng(0, 2)
+    if workshop.objective.shape == WORST or not phase.goes_on:
+        return
+    judges = [_Judge(workshop) for _ in range(min(search.budget.workers, _OFFSPRING))]
+
+    def judge_share(offspring: Floats, values: IntArray, worker: int) -> None:
+        for index in range(worker, len(offspring), len(judges)):
+            if phase.goes_on:
+                values[index] = judges[worker](offspring[index])
+
+    centre = np.zeros(len(Knobs._fields) + judges[0].rules.centre_count)
+    judges[0](centre)
+    while phase.goes_on:
+        spread = _FIRST_SPREAD * (_LAST_SPREAD / _FIRST_SPREAD) ** phase.progress
+        offspring = centre + spread * rng.standard_normal((_OFFSPRING, len(centre)))
+        values = np.full(_OFFSPRING, NEVER)
+        search.run_workers(partial(judge_share, offspring, values), len(judges))
+        centre = offspring[np.argsort(values, kind="stable")[:_PARENTS]].mean(axis=0)
+
+
+class _Judge:
+    """One worker's dispatcher. A dispatch counts as one move an operation."""
+
+    def __init__(self, workshop: Workshop) -> None:
+        self._search = workshop.search
+        self._dispatcher = Dispatcher(workshop.instance, workshop.facts.plant)
+        self._meets_pins = self._dispatcher.meet_pins()
+        self.rules = ApparentCost(self._dispatcher)
+
+    def __call__(self, genes: Floats) -> int:
+        search, dispatcher, knobs = self._search, self._dispatcher, len(Knobs._fields)
+        search.count(search.claim(search.instance.operation_count))
+        factors = np.exp(genes[:knobs].clip(-5, 5))
+        rule = self.rules.rule(Knobs(*(factors * Knobs()).tolist()), genes[knobs:])
+        if not self._meets_pins or (plan := dispatcher(rule)) is None:
+            return NEVER
+        if (value := value_of(search.instance, plan.ends)) <= search.value:
+            search.offer(plan.starts, dispatcher.machines_of(plan))
+        return value

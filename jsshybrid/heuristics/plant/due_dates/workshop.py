@@ -1,0 +1,135 @@
+"""What the workers share, and each one's annealer."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jsshybrid import features as has
+from jsshybrid.engine.search import Search
+from jsshybrid.engine.solution import Solution
+from jsshybrid.kernels.plant.arrays import new_plant_arrays
+from jsshybrid.kernels.plant.due.annealing import Cooling, anneal, new_kept
+from jsshybrid.kernels.plant.due.board import SPACING, load, new_board, new_facts
+from jsshybrid.kernels.plant.due.clock import new_clock
+from jsshybrid.kernels.plant.due.energy import COUNT, SUM, WORST, Energy, Objective
+from jsshybrid.kernels.plant.sequence import chronological
+from jsshybrid.kernels.runtime.rng import new_random_state
+from jsshybrid.kernels.runtime.types import NEVER, Indices
+from jsshybrid.plant.objectives import charged_from, completions_of, is_maximum
+from jsshybrid.schedule import Schedule
+
+# The price of a tick that must not be lost.
+_FORBIDDING = 1e9
+# A move usually passes up to so many operations on a machine.
+_REACH = 4
+_SWAP_SHARE = 0.4
+# Under a maximum, what comes within so many units of it is charged.
+_NEAR = 1.0
+
+
+class Climate(NamedTuple):
+    """The settings of one annealing. Heats and the tolerance are in units."""
+
+    hot: float
+    cold: float
+    work_price: float
+    tolerance: float = np.inf
+
+    def at(self, progress: float) -> "Climate":
+        heat = self.hot * (self.cold / self.hot) ** progress
+        return self._replace(hot=heat, cold=heat)
+
+
+class Workshop:
+    def __init__(self, search: Search) -> None:
+        self.search, self.instance = search, (instance := search.instance)
+        plant = new_plant_arrays(instance)
+        clock = new_clock(instance, min(2 * search.makespan, instance.horizon) + 1)
+        self.facts = new_facts(instance, plant, clock)
+        shape = COUNT if instance.objective == has.LATE_JOBS else SUM
+        shape = WORST if is_maximum(instance.objective) else shape
+        self.objective = Objective(shape, charged_from(instance), instance.weights.copy())
+        changeovers = [table.times.mean() for table in instance.setups] or [0]
+        #: The ticks that an operation typically takes.
+        self.unit = max(float(instance.durations.mean()), float(np.mean(changeovers)) / 2, 1.0)
+        self.busy_machines = len(np.unique(instance.option_machines))
+        self._weights = instance.weights / max(instance.weights.mean(), 1e-9)
+        self._annealers: dict[int, Annealer] = {}
+
+    def annealer(self, worker: int) -> "Annealer":
+        if worker not in self._annealers:
+            self._annealers[worker] = Annealer(self, self.search.rng(worker, 0))
+        return self._annealers[worker]
+
+    def sequence_of(self, solution: Solution) -> tuple[Indices, Indices]:
+        """Its order and its options."""
+        options = Schedule(self.instance, solution.starts, solution.machines).options
+        return chronological(self.facts.plant, solution.starts), options.astype(np.uint32)
+
+    def energy(self, value: int, work_price: float, pin_price: float = _FORBIDDING) -> Energy:
+        """For schedules of about this value."""
+        (shape, dues, _), weights, finish_by = self.objective, self._weights, float(NEVER)
+        near = min(value, self.instance.horizon) - self.unit * _NEAR
+        if self.instance.objective == has.MAKESPAN:
+            weights, finish_by = np.zeros_like(weights), near
+        elif shape == WORST:
+            weights, dues = np.ones_like(weights), dues + int(near)
+        return Energy(shape, dues, weights, self.unit, finish_by, float(work_price), pin_price)
+
+    def shortening_energy(self, solution: Solution) -> Energy:
+        """That of the makespan, among the schedules in which no job costs more than it may now."""
+        instance, (shape, dues, weights) = self.instance, self.objective
+        ends = Schedule(instance, solution.starts, solution.machines).ends
+        completions = completions_of(instance, ends)
+        if shape == WORST:
+            deadlines = dues + solution.value
+        else:
+            is_free = (weights == 0) | ((completions > dues) & (shape == COUNT))
+            deadlines = np.where(is_free, NEVER, np.maximum(dues, completions))
+        prices, finish_by = np.full(len(dues), _FORBIDDING), solution.makespan - self.unit
+        return Energy(SUM, deadlines, prices, self.unit, finish_by, 0.1, _FORBIDDING)
+
+    def cooling(self, moves: int, climate: Climate, *, keeps_best: bool) -> Cooling:
+        hot, cold, _, tolerance = (self.unit * setting for setting in climate)
+        reach = float(_REACH * SPACING * self.busy_machines)
+        return Cooling(moves, hot, cold, reach, tolerance, keeps_best, _SWAP_SHARE)
+
+
+class Annealer:
+    """One worker's. `kept` holds the outcome of its last run."""
+
+    def __init__(self, workshop: Workshop, rng: np.random.Generator) -> None:
+        self._workshop, self.rng, self.random_state = workshop, rng, new_random_state(rng)
+        self.board = new_board(workshop.facts)
+        self.kept = new_kept(workshop.instance.operation_count)
+
+    def run(
+        self,
+        sequence: tuple[Indices, Indices],
+        energy: Energy,
+        cooling: Cooling,
+        window: range | None = None,
+    ) -> float | None:
+        """The change in energy, within the budget; `None` if some work cannot fit."""
+        workshop, search = self._workshop, self._workshop.search
+        window = range(len(sequence[0])) if window is None else window
+        if not load(workshop.facts, self.board, *sequence, window.start, window.stop):
+            return None
+        moves = search.claim(cooling.moves)
+        tried, change = anneal(
+            workshop.facts,
+            self.board,
+            workshop.objective,
+            energy,
+            cooling._replace(moves=moves),
+            self.kept,
+            self.random_state,
+            search.stop_flag,
+        )
+        search.count(tried, moves)
+        return change
+
+    def offer(self) -> None:
+        search, (missed, value, makespan) = self._workshop.search, self.kept.score.tolist()
+        if not missed and (value, makespan) < (search.value, search.makespan):
+            search.offer(self.kept.starts, search.instance.option_machines[self.kept.options])

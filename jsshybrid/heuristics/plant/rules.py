@@ -1,0 +1,154 @@
+"""Priority rules for the dispatcher of plants."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jsshybrid import features as has
+from jsshybrid.arrays import IntArray
+from jsshybrid.heuristics import dispatch as plain
+from jsshybrid.heuristics.plant.construction import Dispatcher
+from jsshybrid.instance import Instance
+from jsshybrid.kernels.plant.dispatch import Rule
+from jsshybrid.kernels.plant.due.outlook import look_ahead
+from jsshybrid.kernels.runtime.types import NEVER, Records, records_of
+from jsshybrid.kernels.shop import new_shop
+from jsshybrid.plant.columns import NO_DUE_DATE
+from jsshybrid.plant.objectives import charged_from
+
+Floats = NDArray[np.float64]
+
+
+class Knobs(NamedTuple):
+    """The constants of `ApparentCost`. Times are in mean durations."""
+
+    #: The slack that makes an operation e times less urgent.
+    look_ahead: float = 10.0
+    #: What a changeover of one mean duration costs, and as much time lost on a slow machine,
+    #: in powers of e.
+    setup: float = 4.0
+    slowness: float = 1.0
+    #: As in `Rule`.
+    backlog: float = 0.5
+    #: An operation is given a multiple of its duration, and a wait that grows with its price.
+    stretch: float = 1.0
+    wait: float = 1.5
+    wait_by_price: float = 1.0
+    #: The work that counts against a job: what is left, and shares of the next step and of all.
+    next_share: float = 0.3
+    whole_share: float = 0.1
+    #: The work that each operation adds to its duration.
+    overhead: float = 0.3
+    weight_power: float = 1.0
+    link_share: float = 0.5
+    #: A work centre's price is this power of its load.
+    load_power: float = 2.0
+    #: Under `late-jobs`, the odds that a job is given up.
+    sacrifice: float = 0.1
+
+
+def has_due_dates(instance: Instance) -> bool:
+    """Under `flow-time`, each job is due at its release."""
+    return has.DUE_DATES in instance.features or instance.objective == has.FLOW_TIME
+
+
+def named_rule(
+    dispatcher: Dispatcher, name: plain.Rule | plain.DueDateRule, rng: np.random.Generator
+) -> Rule:
+    instance = dispatcher.instance
+    match name:
+        case "atcs":
+            return ApparentCost(dispatcher).rule(Knobs())
+        case "edd":
+            return dispatcher.rule_by(dispatcher.latest_ends(_dues(instance)[instance.jobs]))
+        case "slack":
+            outlook = ApparentCost(dispatcher).outlook(Knobs(wait=0))
+            return dispatcher.rule_by(outlook["latest"])
+        case _:
+            return dispatcher.rule_by(_plain_priorities(instance, name, rng))
+
+
+def _dues(instance: Instance) -> IntArray:
+    dues = charged_from(instance) if instance.objective == has.FLOW_TIME else instance.dues
+    latest = int(dues[dues < NO_DUE_DATE].max(initial=0))
+    return np.minimum(dues, min(latest + instance.horizon, NEVER // 4))
+
+
+def _plain_priorities(instance: Instance, name: plain.Rule, rng: np.random.Generator) -> IntArray:
+    """Those of the job shop in which each operation has its quickest machine."""
+    order = instance.topological_order
+    shop = Instance(
+        job_lengths=instance.job_lengths[instance.job_lengths > 0],
+        machines=np.unique(instance.machines[order], return_inverse=True)[1],
+        durations=instance.durations[order].clip(1),
+    )
+    priorities = plain.rule_priorities(shop, new_shop(shop), name, rng)
+    if name in ("mor", "random"):  # The dispatcher weighs priorities against ticks.
+        priorities *= int(shop.durations.mean())
+    return priorities[np.argsort(order)]
+
+
+class ApparentCost:
+    """Apparent tardiness cost with setups, with a price on the time of each work centre.
+
+    An operation's index is its job's weight for each unit of priced work, and falls exponentially
+    with its slack and its changeover. Operations share a centre if their first machines are one.
+    """
+
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        self._dispatcher, self._instance = dispatcher, (instance := dispatcher.instance)
+        firsts, owners = instance.option_offsets[:-1], instance.option_operations
+        lowest = np.minimum.reduceat(instance.option_machines, firsts)
+        self._centres = np.unique(lowest, return_inverse=True)[1]
+        self.centre_count = int(self._centres.max()) + 1
+        self._unit = max(float(instance.durations.mean()), 1.0)
+
+        shares = instance.option_durations / instance.option_counts[owners]
+        loads = np.bincount(instance.option_machines, shares)[instance.option_machines] + self._unit
+        loads = np.add.reduceat(loads, firsts) / instance.option_counts
+        self._log_loads = np.log(loads / loads.mean())
+        self._calendars = instance.calendar_of[instance.machines]
+        self._dues = _dues(instance)[instance.jobs]
+
+    def outlook(self, knobs: Knobs, log_prices: Floats | None = None) -> Records:
+        """What `look_ahead` gives, and each operation's `own` priced work."""
+        instance, unit = self._instance, self._unit
+        logs = knobs.load_power * self._log_loads
+        logs = (logs if log_prices is None else logs + log_prices[self._centres]).clip(-20, 20)
+        work = (instance.durations + knobs.overhead * unit) * np.exp(logs)
+        waits = knobs.wait * unit * np.exp((knobs.wait_by_price * logs).clip(max=5))
+        leads = (knobs.stretch * instance.durations + waits).clip(max=NEVER // 4 // len(work))
+        outlook = records_of(
+            own=work,
+            work=work,
+            weight=instance.weights[instance.jobs] + 1e-3,
+            latest=self._dues,
+            lead=leads.astype(np.int64),
+            calendar=self._calendars,
+        )
+        look_ahead(self._dispatcher.plant, outlook, knobs.link_share)
+        return outlook
+
+    def rule(
+        self, knobs: Knobs, log_prices: Floats | None = None, handicaps: Floats | None = None
+    ) -> Rule:
+        """`log_prices` has an entry a centre, and `handicaps` a logarithm for each job."""
+        instance, outlook = self._instance, self.outlook(knobs, log_prices)
+        whole = np.bincount(instance.jobs, outlook["own"])[instance.jobs]
+        work = outlook["work"] + knobs.next_share * outlook["own"] + knobs.whole_share * whole
+        logs = np.log(work) - knobs.weight_power * np.log(outlook["weight"])
+        extra = np.zeros_like(logs) if handicaps is None else handicaps[instance.jobs]
+        urgent_from = outlook["latest"].clip(0)
+        if instance.objective == has.LATE_JOBS:
+            burdens = np.log(whole / outlook["weight"]) + extra
+            is_given_up = burdens > np.quantile(burdens, 1 / (1 + knobs.sacrifice))
+            urgent_from[is_given_up] = self._dues.max() + min(instance.horizon, NEVER // 4)
+        ticks = knobs.look_ahead * self._unit * (logs + extra)
+        rule = self._dispatcher.rule_by(
+            ticks.clip(-NEVER // 8, NEVER // 8).astype(np.int64),
+            setup_weight=knobs.look_ahead * knobs.setup,
+            slowness_weight=knobs.look_ahead * knobs.slowness,
+            backlog_weight=knobs.backlog,
+        )
+        return rule._replace(urgent_from=urgent_from)
