@@ -45,6 +45,8 @@ class Scope:
     reference: Schedule | None = None
     #: No schedule of a higher value is of interest.
     limit: int | None = None
+    #: The options that freed operations may take; by default all.
+    allowed: Mask | None = None
     #: Whether even the inner operations keep their starts.
     is_still: bool = False
 
@@ -113,11 +115,11 @@ class Scope:
         order = self.instance.linked_order
         return list(order[self.inner[order]].tolist())
 
-    def options_of(self, operation: int) -> range:
-        if self.freed[operation]:
-            return range(*self.instance.option_offsets[operation : operation + 2])
-        option = int(self.given.options[operation])
-        return range(option, option + 1)
+    def options_of(self, operation: int) -> list[int]:
+        if not self.freed[operation]:
+            return [int(self.given.options[operation])]
+        options = range(*self.instance.option_offsets[operation : operation + 2])
+        return [option for option in options if self.allowed is None or self.allowed[option]]
 
     @cached_property
     def arcs(self) -> list[list[int]]:

@@ -1,10 +1,12 @@
 """Large-neighbourhood search on a plant: free a part of a schedule, and have CP-SAT solve it."""
 
+import contextlib
+from dataclasses import replace
 from typing import get_args
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray
+from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import Solution, measure
 from jsshybrid.errors import UnsupportedError
@@ -13,14 +15,18 @@ from jsshybrid.heuristics.lns import Neighbourhood, Parameters, adapted_size
 from jsshybrid.heuristics.plant.pins import meet_pins
 from jsshybrid.kernels.plant.sequence import LeftShift
 from jsshybrid.models.cpsat.plant.draft import TooLargeError
-from jsshybrid.models.cpsat.plant.solver import INFEASIBLE, PlantSolver, settings_for
-from jsshybrid.models.plant.cpsat import fits_whole
+from jsshybrid.models.cpsat.plant.solver import INFEASIBLE, PlantSolver
+from jsshybrid.models.cpsat.solver import PROOF_SETTINGS
+from jsshybrid.models.plant.cpsat import MAX_OPTIONS, fits_whole
 from jsshybrid.models.plant.cpsat_run import Run
 from jsshybrid.models.scope import Scope
 from jsshybrid.plant.objectives import completions_of, is_maximum, job_costs
 from jsshybrid.schedule import Schedule
 
-_FIRST_SIZE = 15
+# A part is solved in a moment, so presolving it at length does not pay.
+_SETTINGS = f"{PROOF_SETTINGS} max_presolve_iterations: 1 symmetry_level: 0"
+_FIRST_SIZE = 10
+_DRAWN_OPTIONS = 3
 # The window is this many times the size of what is freed in it.
 _SPREADS = {"window": 1, "machines": 6, "jobs": 20}
 # If no more operations than this follow the window, they are in the model, and move with it.
@@ -59,13 +65,16 @@ def improve(search: Search, parameters: Parameters, options: str = "") -> None:
 
 
 def _ensure_incumbent(search: Search) -> None:
-    if search.best is None and not fits_whole(search.instance):
-        meet_pins(search, seconds=search.remaining)
-    elif search.best is None:
-        try:
+    instance = search.instance
+    if search.best is None and not fits_whole(instance):
+        meet_pins(search, seconds=search.remaining / 2)
+    # Any schedule at all is in reach of a larger model than a good one is.
+    is_in_reach = len(instance.option_machines) <= MAX_OPTIONS
+    if search.best is None and search.clash is None and is_in_reach:
+        with contextlib.suppress(TooLargeError):
             Run(search, workers=search.budget.workers).find_first()
-        except TooLargeError:
-            meet_pins(search, seconds=search.remaining)
+    if search.best is None and search.clash is None:
+        meet_pins(search, seconds=search.remaining)
 
 
 class Stepper:
@@ -80,7 +89,7 @@ class Stepper:
     ) -> None:
         self._search, self._rng = search, rng
         self._parameters = parameters = parameters or Parameters()
-        self._settings = f"{settings_for(search.instance, 'proof')} {options}"
+        self._settings = f"{_SETTINGS} {options}"
         self._left_shift = LeftShift(search.instance)
         #: The time of all steps so far.
         self.seconds = 0.0
@@ -122,7 +131,18 @@ class Stepper:
         window = order[first : first + width]
         freed = window if kind == "window" else self._draw(kind, schedule, window)[:size]
         end = count if count - first - width <= _MAX_FOLLOWERS else first + width
-        return Scope.part(schedule, order, slice(first, end), freed)
+        scope = Scope.part(schedule, order, slice(first, end), freed)
+        return replace(scope, allowed=self._draw_options(schedule, freed))
+
+    def _draw_options(self, schedule: Schedule, freed: IntArray) -> Mask:
+        """For each freed operation, the machine that it has and a few of its others."""
+        instance = schedule.instance
+        allowed = np.zeros(len(instance.option_machines), np.bool_)
+        for operation in freed.tolist():
+            options = np.arange(*instance.option_offsets[operation : operation + 2])
+            allowed[self._rng.permutation(options)[:_DRAWN_OPTIONS]] = True
+        allowed[schedule.options] = True
+        return allowed
 
     def _draw(self, kind: Neighbourhood, schedule: Schedule, window: IntArray) -> IntArray:
         """The window by machines or jobs in random order, but first one of a job that costs."""

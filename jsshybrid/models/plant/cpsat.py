@@ -7,7 +7,7 @@ from jsshybrid.instance import Instance
 
 MAX_OPTIONS = 10_000
 #: Ordered pairs of operations that can follow each other on a machine with changeovers.
-MAX_SUCCESSIONS = 60_000
+MAX_SUCCESSIONS = 30_000
 MAX_RIVAL_PAIRS = 100_000
 
 

@@ -13,7 +13,7 @@ from jsshybrid.models.scope import Scope
 from jsshybrid.plant.calendars import ALWAYS
 
 MAX_NODES = 2_000
-# On a machine with more operations, a literal for each pair costs more than it finds.
+# With more operations on a machine, or in a part of a plant, pairs cost more than they find.
 _MAX_PAIRED = 40
 _DEPOT = 0
 
@@ -63,7 +63,8 @@ class Changeovers:
             return
         draft.count_arcs(int(is_possible.sum()))
         arcs = list(self._loops())
-        orders = self._pair_orders(needs[1:, 1:]) if len(choices) <= _MAX_PAIRED else {}
+        is_paired = len(choices) <= _MAX_PAIRED and self._scope.freed.all()
+        orders = self._pair_orders(needs[1:, 1:]) if is_paired else {}
         for tail, head in np.argwhere(is_possible).tolist():
             arcs.append((tail, head, follows := draft.boolean()))
             if (in_order := orders.get((tail - 1, head - 1))) is not None:
@@ -81,8 +82,6 @@ class Changeovers:
             gaps = np.minimum(gaps, gaps[:, via, None] + choice.duration + gaps[via])
         orders = {}
         for one, other in itertools.combinations(range(len(choices)), 2):
-            if not self._scope.freed[choices[other].operation]:
-                continue
             are_here = choices[one].is_chosen, choices[other].is_chosen
             for pair in ((one, other), (other, one)):
                 first, second = (self._tasks[choices[node].operation] for node in pair)
