@@ -198,6 +198,12 @@ def test_the_pins_that_clash_are_named_without_the_innocent():
     assert search.clash.operations == (1, 2, 3)
 
 
+def test_a_changeover_for_which_there_is_no_time_still_counts():
+    table = jss.SetupTable([0], [[2]])
+    plant = two_lathes(families=[0, 0], setups=[table], fixed=[0, 4])
+    assert CpSatModel(plant, horizon=10).solve(workers=1).makespan == 10
+
+
 def test_a_short_horizon_is_not_taken_for_infeasibility():
     # Until a week of downtime ends the pattern, no stretch is long enough.
     calendars = [jss.Calendar([0, 1], downtime=[(t, t + 1) for t in range(3, 12_000, 4)])]

@@ -58,9 +58,10 @@ class Changeovers:
         # Row and column 0 stand for the depot: what came before, and what comes after.
         befores = np.append(self._last_family, self._families)
         needs = np.pad(self._table.between(befores[:, None], self._families), ((0, 0), (1, 0)))
-        is_possible = self._possible_arcs(needs[1:, 1:])
-        if not needs[is_possible].any():
+        np.fill_diagonal(needs, 0)
+        if not needs.any():
             return
+        is_possible = self._possible_arcs(needs[1:, 1:])
         draft.count_arcs(int(is_possible.sum()))
         arcs = list(self._loops())
         is_paired = len(choices) <= _MAX_PAIRED and self._scope.freed.all()
