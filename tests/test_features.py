@@ -42,7 +42,7 @@ def test_a_shop_states_its_features():
 
 
 FEATURES = sorted(PLANT - PLAIN)
-PROVERS = ("cpsat", "mip")
+PROVERS = ("cpsat", "mip", "hybrid")
 
 
 @functools.cache

@@ -100,7 +100,8 @@ class Evolution(Generic[_Seed]):
             with self._lock:
                 epoch.adopted = min(epoch.adopted, child.makespan)
             population.admit(child, epoch.left(search))
-            if population.is_full:
+            # A tiny shop's epoch may end before its population is full.
+            if population.is_full or (epoch.left(search) <= 0 and not epoch.is_last):
                 self._take_turn(worker)
 
     def _next_turn(self) -> tuple[_Epoch, Solution | None]:

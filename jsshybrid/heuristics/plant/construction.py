@@ -10,6 +10,7 @@ from jsshybrid.features import MAKESPAN
 from jsshybrid.instance import Instance
 from jsshybrid.kernels.plant.arrays import PlantArrays, new_plant_arrays
 from jsshybrid.kernels.plant.dispatch import Rule, dispatch, new_floor, spread_back
+from jsshybrid.kernels.plant.seating import seat_pins
 from jsshybrid.kernels.plant.sequence import Plan, chronological, follow, new_plan
 from jsshybrid.kernels.runtime.types import NEVER
 from jsshybrid.kernels.shop import group_arcs
@@ -30,9 +31,8 @@ class Dispatcher:
         self._deadlines = self.latest_ends(
             np.where(is_pinned, instance.fixed + instance.durations, NEVER)
         )
-        has_choice, is_bound = instance.option_counts > 1, self._deadlines < NEVER
-        stages = (is_pinned & ~has_choice, is_pinned & has_choice, is_bound & ~is_pinned)
-        self._stages, self._rest = [stage for stage in stages if stage.any()], ~is_bound
+        self._rest = self._deadlines == NEVER
+        self._has_pins, self._awaited = is_pinned.any(), ~(self._rest | is_pinned)
         self._pinned = new_plan(plant)
 
     def latest_ends(self, given: IntArray) -> IntArray:
@@ -68,18 +68,20 @@ class Dispatcher:
         plan = Plan._make(array.copy() for array in self._pinned)
         if not self._place(rule, self._rest, plan):
             return None
-        return self._left_shifted(plan) if self._stages else plan
+        return self._left_shifted(plan) if self._has_pins else plan
 
     def meet_pins(self, rng: np.random.Generator | None = None) -> bool:
         """Place the pins and what they wait for, by their deadlines or with noise on those."""
+        if not self._has_pins:
+            return True
         instance, self._pinned = self.instance, new_plan(self.plant)
         starts = np.minimum(self._deadlines, instance.horizon) - instance.durations
         rule = self.rule_by(starts, setup_weight=0.5, slowness_weight=1, backlog_weight=0)
         if rng is not None:
             rule = self.shaken(rule, rng)
-        if not all(self._place(rule, stage, self._pinned) for stage in self._stages):
-            return False
         plan, (before, after) = self._pinned, instance.arcs.T
+        if not (seat_pins(self.plant, plan, rule.costs) and self._place(rule, self._awaited, plan)):
+            return False
         is_late = (plan.starts[after] < plan.handovers[before]) | (
             plan.ends[after] < plan.ends[before]
         )

@@ -36,17 +36,20 @@ class PlantExactHelp:
         )
         self._may_prove = is_wanted and (self._is_tiny or has_few_pairs)
         self._seconds_used = 0.0
+        #: Whether CP-SAT has settled the value, and then shortened the plan.
+        self.has_finished = False
         self._value, self._found_at = search.value, 0.0
 
-    def find_any(self) -> None:
-        """Where dispatch found no schedule: find one, or prove that there is none."""
+    def begin(self) -> None:
+        """Have CP-SAT try a tiny plant, and any for which dispatch found no schedule."""
         search = self._search
-        seconds = min(search.remaining, _LONGEST_PIN_SECONDS) * _PIN_SHARE
-        if self._is_allowed:
+        if self._may_prove and self._is_tiny:
+            self._prove(_FIRST_TURN_SECONDS)
+        if self._is_allowed and search.best is None and search.clash is None:
             from jsshybrid.heuristics.plant.pins import meet_pins
 
-            if not self._is_tiny:
-                meet_pins(search, seconds=seconds)
+            seconds = min(search.remaining, _LONGEST_PIN_SECONDS) * _PIN_SHARE
+            meet_pins(search, seconds=seconds)
             if search.best is None and search.clash is None:
                 cpsat.improve_or_prove(search, seconds=seconds, workers=search.budget.workers)
 
@@ -59,17 +62,14 @@ class PlantExactHelp:
         if self._bound_is_due and not self._is_tiny:
             self._raise_bound()
         elif self._may_prove and (seconds := self._seconds_due()):
-            began = search.elapsed
-            cpsat.improve_or_prove(search, seconds=seconds)
-            self._seconds_used += search.elapsed - began
-            if search.clash is not None:
-                search.stop()
+            self._prove(seconds)
 
-    def shorten(self) -> None:
-        """Among the schedules of a tiny plant's optimal value, find the shortest."""
-        search = self._search
-        if self._may_prove and self._is_tiny and search.is_settled and not search.stopped:
-            cpsat.improve_or_prove(search, seconds=_FIRST_TURN_SECONDS)
+    def _prove(self, seconds: float) -> None:
+        search, began = self._search, self._search.elapsed
+        self.has_finished = cpsat.improve_or_prove(search, seconds=seconds)
+        self._seconds_used += search.elapsed - began
+        if search.clash is not None:
+            search.stop()
 
     def _seconds_due(self) -> float:
         """Each turn begins anew, so each is longer than all before it."""

@@ -19,14 +19,13 @@ _SLOWER = 3
 
 def run(search: Search, parameters: Parameters) -> None:
     exact = PlantExactHelp(search, parameters)
+    exact.begin()
+    if search.clash is not None or search.stopped or exact.has_finished:
+        return
     if suits_tabu(search.instance):
         _search_by_tabu(search, parameters, exact)
-        return
-    if search.best is None:
-        exact.find_any()
-    if search.clash is None:
+    else:
         due_dates.improve(search, parameters, exact.take_turn)
-        exact.shorten()
 
 
 def _search_by_tabu(search: Search, parameters: Parameters, exact: PlantExactHelp) -> None:

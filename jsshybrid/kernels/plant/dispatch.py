@@ -14,7 +14,6 @@ from jsshybrid.kernels.plant.arrays import PlantArrays, options_of
 from jsshybrid.kernels.plant.sequence import (
     Plan,
     empty_machines,
-    is_allowed,
     place,
     readiness,
     times_if_next,
@@ -24,7 +23,6 @@ from jsshybrid.kernels.runtime.heap import Heaps, new_heaps, pop, push, top_item
 from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
 from jsshybrid.kernels.runtime.types import NEVER, Counts, Flags, Indices, Times, signed
 from jsshybrid.kernels.shop import Arcs, arcs_of
-from jsshybrid.plant.columns import NOT_FIXED
 
 
 class Rule(NamedTuple):
@@ -82,7 +80,7 @@ def dispatch(
 ) -> bool:
     """Place the wanted operations around those that are placed. Returns whether all found room.
 
-    `reserved` lists the placed ones of each machine, in order of start.
+    `reserved` lists the placed ones of each machine, in order of start. They include all pins.
     """
     count = len(plant.operations)
     _reset(plant, floor, is_wanted, reserved, plan)
@@ -170,12 +168,10 @@ def _serve(
             return -1
         operation = signed(plant.options[option].operation)
         times = times_if_next(plant, plan, option)
-        fits = is_allowed(plant, operation, times[0])
+        fits = times[0] < NEVER
         if floor.next_reserved[machine] < reserved.offsets[machine + 1]:
             guest = reserved.operations[floor.next_reserved[machine]]
-            fits = fits and _leaves_room(plant, plan, option, times[1], guest)
-            fixed = plant.operations[operation].fixed
-            if not fits and (fixed == NOT_FIXED or fixed > plan.starts[guest]):
+            if not (fits and _leaves_room(plant, plan, option, times[1], guest)):
                 floor.next_reserved[machine] += 1
                 plan.free[machine] = plan.ends[guest]
                 plan.rows[machine] = plant.options[plan.options[guest]].row

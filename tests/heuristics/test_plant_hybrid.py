@@ -1,0 +1,120 @@
+"""`hybrid` on plants: the opening, the tabu search's population and windows, and the proofs."""
+
+import numpy as np
+import pytest
+
+import jsshybrid as jss
+from jsshybrid.heuristics.hybrid.population import Member, Population
+from jsshybrid.heuristics.plant.construction import Dispatcher
+from tests.kernels.test_plant_tabu import graph_plant
+from tests.plants import Judge, enumerate_optimum, random_plant, tiny_plants
+
+NATIVE = {"proof": False, "lns": False}
+
+
+def natively(plant, iterations, seed=0, workers=1, **parameters):
+    return jss.solve(
+        plant, iterations=iterations, workers=workers, seed=seed, parameters=NATIVE | parameters
+    )
+
+
+def assert_solved_exactly(plant, optimum):
+    if optimum is None:
+        with pytest.raises(jss.NoScheduleError, match="is proved") as refusal:
+            jss.solve(plant, time_limit=60, workers=1)
+        assert refusal.value.proved
+    else:
+        result = jss.solve(plant, time_limit=60, workers=1)
+        assert (result.value, result.status) == (optimum, "optimal")
+
+
+def test_the_published_tiny_plants_are_solved_and_proved(data):
+    for plant, optimum in tiny_plants(data):
+        assert_solved_exactly(plant, optimum)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_random_plant_is_solved_and_proved(seed):
+    plant = random_plant(seed)
+    assert_solved_exactly(plant, enumerate_optimum(plant))
+
+
+def test_the_week_takes_120_hours(data):
+    assert_solved_exactly(jss.read(data / "plants/week.json"), 120)
+
+
+@pytest.mark.parametrize("seed", range(32))
+def test_tabu_search_alone_reaches_the_optimum(seed):
+    plant = graph_plant(seed, size=6)
+    assert natively(plant, 20_000).value == enumerate_optimum(plant)
+
+
+@pytest.mark.parametrize(("name", "best"), [("mk01", 40), ("mk04", 60), ("oddla01", 721)])
+def test_tabu_search_alone_reaches_published_values(data, monkeypatch, name, best):
+    monkeypatch.setenv("JSSHYBRID_DATA", str(data))
+    assert natively(jss.read(name), 150_000).makespan == best
+
+
+@pytest.mark.parametrize("strategy", ["population", "windows"])
+@pytest.mark.parametrize("workers", [1, 2])
+def test_each_strategy_improves_much_on_dispatch(strategy, workers):
+    plant = jss.generate("flexible", 20, 15, seed=1)
+    result = natively(plant, 40_000, workers=workers, strategy=strategy, window=100)
+    assert result.makespan < 0.96 * natively(plant, 0).makespan
+    assert result.iterations == 40_000
+
+
+@pytest.mark.parametrize("strategy", ["population", "windows"])
+def test_a_seed_repeats(strategy):
+    plant = jss.generate("flexible", 12, 10)
+    first, again, other = (
+        natively(plant, 6000, seed, strategy=strategy, window=50).schedule.to_rows()
+        for seed in (1, 1, 2)
+    )
+    assert first == again != other
+
+
+def test_a_start_keeps_its_machines_and_is_not_lost():
+    plant = jss.generate("flexible", 12, 10)
+    good = natively(plant, 50_000)
+    assert jss.solve(plant, start=good, iterations=0).schedule.to_rows() == good.schedule.to_rows()
+
+
+def test_other_machines_keep_two_members_apart():
+    def member(makespan, *chosen):
+        return Member(makespan, np.zeros(2), np.zeros(2, np.int32), np.array(chosen))
+
+    population = Population(2, diversity=1)
+    for newcomer in (member(10, 0, 2), member(12, 1, 3), member(11, 0, 2)):
+        population.admit(newcomer, budget_left=1)
+    assert [survivor.makespan for survivor in population.members] == [10, 12]
+
+
+def test_the_native_prover_refuses_a_plant_by_name():
+    with pytest.raises(jss.UnsupportedError, match="alternative machines"):
+        jss.solve(jss.generate("flexible", 9, 9), parameters={"prover": "exact"})
+
+
+def test_dispatch_finds_a_schedule_for_nearly_every_plant_that_has_one():
+    plants = [random_plant(seed) for seed in range(300)]
+    solvable = [plant for plant in plants if enumerate_optimum(plant) is not None]
+    found = 0
+    for plant in solvable:
+        dispatcher = Dispatcher(plant)
+        rule = dispatcher.rule_by(dispatcher.latest_starts())
+        if (plan := next(dispatcher.attempts(rule, np.random.default_rng(0)))) is not None:
+            machines = dispatcher.machines_of(plan)
+            assert Judge(plant).value_if_feasible(plan.starts, machines) is not None
+            found += 1
+    assert found >= 0.97 * len(solvable)
+
+
+@pytest.mark.parametrize("share", [0.02, 0.1, 0.5])
+def test_pins_from_a_roomy_plan_do_not_stop_dispatch(share):
+    factory = jss.generate("factory", 120, 25, seed=3)
+    slower = factory.replace(lags=factory.lags + 300)
+    plan = jss.solve(slower, "dispatch", iterations=0).schedule
+    is_pinned = np.random.default_rng(0).random(factory.operation_count) < share
+    pinned = factory.replace(fixed=np.where(is_pinned, plan.starts, -1))
+    result = jss.solve(pinned, "dispatch", iterations=0)
+    assert (result.schedule.starts == plan.starts)[is_pinned].all()
