@@ -200,8 +200,8 @@ def test_the_pins_that_clash_are_named_without_the_innocent():
 
 def test_a_changeover_for_which_there_is_no_time_still_counts():
     table = jss.SetupTable([0], [[2]])
-    plant = two_lathes(families=[0, 0], setups=[table], fixed=[0, 4])
-    assert CpSatModel(plant, horizon=10).solve(workers=1).makespan == 10
+    plant = two_lathes(families=[0, 0], setups=[table], fixed=[0, 4], durations=[4, 9] * 2)
+    assert CpSatModel(plant, horizon=10).solve(workers=1).makespan == 9
 
 
 def test_a_short_horizon_is_not_taken_for_infeasibility():
