@@ -109,12 +109,28 @@ def test_dispatch_finds_a_schedule_for_nearly_every_plant_that_has_one():
     assert found >= 0.97 * len(solvable)
 
 
-@pytest.mark.parametrize("share", [0.02, 0.1, 0.5])
-def test_pins_from_a_roomy_plan_do_not_stop_dispatch(share):
+@pytest.mark.parametrize(
+    ("slack", "is_chosen"),
+    [
+        (300, lambda starts: np.arange(len(starts)) % 40 == 0),
+        (300, lambda starts: np.arange(len(starts)) % 9 == 0),
+        (0, lambda starts: starts < np.median(starts)),
+        (0, lambda starts: starts >= 0),
+    ],
+    ids=["few", "many", "frozen half", "all"],
+)
+def test_pins_from_a_plan_do_not_stop_dispatch(slack, is_chosen):
     factory = jss.generate("factory", 120, 25, seed=3)
-    slower = factory.replace(lags=factory.lags + 300)
-    plan = jss.solve(slower, "dispatch", iterations=0).schedule
-    is_pinned = np.random.default_rng(0).random(factory.operation_count) < share
+    plan = jss.solve(factory.replace(lags=factory.lags + slack), "dispatch", iterations=0).schedule
+    is_pinned = is_chosen(plan.starts)
     pinned = factory.replace(fixed=np.where(is_pinned, plan.starts, -1))
     result = jss.solve(pinned, "dispatch", iterations=0)
     assert (result.schedule.starts == plan.starts)[is_pinned].all()
+
+
+def test_a_short_operation_fills_the_gap_before_a_pin():
+    plant = jss.Plant()
+    plant.add_job("pinned").add_operation("saw", 2, fixed=3)
+    plant.add_job("long").add_operation("saw", 9)
+    plant.add_job("short").add_operation("saw", 3)
+    assert jss.solve(plant.build(), "dispatch", iterations=0).schedule.starts.tolist() == [3, 5, 0]

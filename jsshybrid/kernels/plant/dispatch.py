@@ -24,6 +24,9 @@ from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
 from jsshybrid.kernels.runtime.types import NEVER, Counts, Flags, Indices, Times, signed
 from jsshybrid.kernels.shop import Arcs, arcs_of
 
+# A machine looks at so many options for one that fits before its next reservation.
+_MOST_ASIDE = 16
+
 
 class Rule(NamedTuple):
     #: For each option, in ticks.
@@ -47,13 +50,15 @@ class Floor(NamedTuple):
     #: For each operation, in how many queues it stands, and how many predecessors it waits for.
     queued: Counts
     awaited: Counts
-    #: One heap, of operations that become ready and, numbered after them, machines that wake.
+    #: One heap: operations that become ready, then machines that wake, then their reservations.
     events: Heaps
     will_wake: Flags
     #: For each machine, its share of the work in its queues.
     backlog: Times
     #: For each machine, where its next reservation stands.
     next_reserved: Counts
+    #: A heap for each machine, of the options that must wait until that is over.
+    aside: Heaps
 
 
 def new_floor(plant: PlantArrays) -> Floor:
@@ -67,10 +72,11 @@ def new_floor(plant: PlantArrays) -> Floor:
         is_queued=np.zeros(len(plant.options), np.uint8),
         queued=np.zeros(count, np.int64),
         awaited=np.zeros(count, np.int64),
-        events=new_heaps([count + machines]),
+        events=new_heaps([count + 2 * machines]),
         will_wake=np.zeros(machines, np.uint8),
         backlog=np.zeros(machines, np.int64),
         next_reserved=np.zeros(machines, np.int64),
+        aside=new_heaps([_MOST_ASIDE] * machines),
     )
 
 
@@ -82,13 +88,16 @@ def dispatch(
 
     `reserved` lists the placed ones of each machine, in order of start. They include all pins.
     """
-    count = len(plant.operations)
+    count, machines = len(plant.operations), len(plant.machines)
     _reset(plant, floor, is_wanted, reserved, plan)
     while floor.events.sizes[0]:
         now = top_key(floor.events, 0) >> 1
         item = signed(pop(floor.events, 0))
         if item < count:
             _enqueue(plant, floor, rule, plan, item, now)
+            continue
+        if item >= count + machines:
+            _begin_reservation(plant, floor, rule, reserved, plan, item - count - machines)
             continue
         floor.will_wake[item - count] = False
         operation = _serve(plant, floor, rule, reserved, plan, item - count, now)
@@ -110,12 +119,51 @@ def _reset(plant: PlantArrays, floor: Floor, is_wanted: Flags, reserved: Arcs, p
     empty_machines(plant, plan)
     for machine in range(len(plant.machines)):
         floor.next_reserved[machine] = reserved.offsets[machine]
+        _expect_reservation(plant, floor, reserved, plan, machine)
     for operation in range(len(plant.operations)):
         floor.awaited[operation] = 0
         for arc in arcs_of(plant.predecessors, operation):
             floor.awaited[operation] += is_wanted[plant.predecessors.operations[arc]]
         if is_wanted[operation] and floor.awaited[operation] == 0:
             push(floor.events, 0, 2 * readiness(plant, plan, operation)[0], operation)
+
+
+@inline
+def _expect_reservation(
+    plant: PlantArrays, floor: Floor, reserved: Arcs, plan: Plan, machine: int
+) -> None:
+    if floor.next_reserved[machine] < reserved.offsets[machine + 1]:
+        start = plan.starts[reserved.operations[floor.next_reserved[machine]]]
+        push(floor.events, 0, 2 * start, len(plant.operations) + len(plant.machines) + machine)
+
+
+@inline
+def _begin_reservation(
+    plant: PlantArrays, floor: Floor, rule: Rule, reserved: Arcs, plan: Plan, machine: int
+) -> None:
+    guest = reserved.operations[floor.next_reserved[machine]]
+    plan.free[machine], plan.rows[machine] = (
+        plan.ends[guest],
+        plant.options[plan.options[guest]].row,
+    )
+    floor.next_reserved[machine] += 1
+    _expect_reservation(plant, floor, reserved, plan, machine)
+    while floor.aside.sizes[machine]:
+        _queue(plant, floor, rule, signed(pop(floor.aside, machine)), plan.ends[guest])
+    if not floor.will_wake[machine]:
+        _wake(plant, floor, machine, plan.ends[guest])
+
+
+@subroutine
+def _queue(plant: PlantArrays, floor: Floor, rule: Rule, option: int, now: int) -> None:
+    urgent_from = rule.urgent_from[plant.options[option].operation]
+    wait = urgent_from if urgent_from > now else 0
+    push(
+        floor.queues,
+        2 * signed(floor.queue_of[option]) + (wait > 0),
+        rule.costs[option] + wait,
+        option,
+    )
 
 
 @subroutine
@@ -139,9 +187,8 @@ def _enqueue(
 ) -> None:
     floor.queued[operation] = len(options_of(plant, operation))
     for option in options_of(plant, operation):
-        machine, heap = signed(plant.options[option].machine), 2 * signed(floor.queue_of[option])
-        wait = rule.urgent_from[operation] if rule.urgent_from[operation] > now else 0
-        push(floor.queues, heap + (wait > 0), rule.costs[option] + wait, option)
+        machine = signed(plant.options[option].machine)
+        _queue(plant, floor, rule, option, now)
         floor.is_queued[option] = True
         floor.backlog[machine] += _share(plant, option)
         if not floor.will_wake[machine]:
@@ -162,34 +209,36 @@ def _serve(
     plant: PlantArrays, floor: Floor, rule: Rule, reserved: Arcs, plan: Plan, machine: int, now: int
 ) -> int:
     """The operation that the machine begins, or -1."""
-    while True:
-        option = _cheapest(plant, floor, rule, plan.rows[machine], machine, now)
-        if option < 0:
-            return -1
+    if plan.free[machine] > now:
+        _wake(plant, floor, machine, plan.free[machine])
+        return -1
+    while floor.aside.sizes[machine] < _MOST_ASIDE:
+        heap = _cheapest(plant, floor, rule, plan.rows[machine], machine, now)
+        if heap < 0:
+            break
+        option = signed(pop(floor.queues, heap))
         operation = signed(plant.options[option].operation)
         times = times_if_next(plant, plan, option)
-        fits = times[0] < NEVER
-        if floor.next_reserved[machine] < reserved.offsets[machine + 1]:
-            guest = reserved.operations[floor.next_reserved[machine]]
-            if not (fits and _leaves_room(plant, plan, option, times[1], guest)):
-                floor.next_reserved[machine] += 1
-                plan.free[machine] = plan.ends[guest]
-                plan.rows[machine] = plant.options[plan.options[guest]].row
-                _wake(plant, floor, machine, max(now, plan.ends[guest]))
-                return -1
+        if _is_in_the_way(plant, floor, reserved, plan, option, times[1]):
+            push(floor.aside, machine, 0, option)
+            continue
         _withdraw(plant, floor, option)
-        if fits and not _ends_sooner_elsewhere(plant, floor, rule, plan, operation, times[1]):
+        if times[0] < NEVER and not _ends_sooner_elsewhere(
+            plant, floor, rule, reserved, plan, operation, times[1]
+        ):
             place(plant, plan, option, times)
             for other in options_of(plant, operation):
                 _withdraw(plant, floor, other)
             _wake(plant, floor, machine, max(now, times[1]))
             return operation
+    return -1
 
 
 @inline
 def _cheapest(
     plant: PlantArrays, floor: Floor, rule: Rule, row: int, machine: int, now: int
 ) -> int:
+    """The heap whose top is the machine's cheapest option, or -1."""
     queues, cheapest, least = floor.queues, -1, NEVER
     for queue in range(floor.first_queues[machine], floor.first_queues[machine + 1]):
         for is_early in (1, 0):
@@ -205,20 +254,36 @@ def _cheapest(
                     setup = signed(rule.setup_weight * plant.setups[row + own.column])
                     cost = top_key(queues, heap) - is_early * now + setup
                     if cost < least or cheapest < 0:
-                        cheapest, least = signed(option), cost
+                        cheapest, least = heap, cost
                     break
     return cheapest
 
 
-@inline
-def _leaves_room(plant: PlantArrays, plan: Plan, option: int, end: int, guest: int) -> bool:
-    start, row = plan.starts[guest], plant.options[option].row
-    return bool(earliest(plant, plan.options[guest], start, 0, end, row)[0] == start)
+@subroutine
+def _is_in_the_way(
+    plant: PlantArrays, floor: Floor, reserved: Arcs, plan: Plan, option: int, end: int
+) -> bool:
+    """Whether an option that ends at this time would delay its machine's next reservation."""
+    own = plant.options[option]
+    if floor.next_reserved[own.machine] == reserved.offsets[own.machine + 1]:
+        return False
+    guest = reserved.operations[floor.next_reserved[own.machine]]
+    start = plan.starts[guest]
+    return bool(
+        end > start
+        or earliest(plant, signed(plan.options[guest]), start, 0, end, own.row)[0] > start
+    )
 
 
 @inline
 def _ends_sooner_elsewhere(
-    plant: PlantArrays, floor: Floor, rule: Rule, plan: Plan, operation: int, end: int
+    plant: PlantArrays,
+    floor: Floor,
+    rule: Rule,
+    reserved: Arcs,
+    plan: Plan,
+    operation: int,
+    end: int,
 ) -> bool:
     if floor.queued[operation] == 0 or rule.backlog_weight == np.inf:
         return False
@@ -229,7 +294,8 @@ def _ends_sooner_elsewhere(
         free, row = plan.free[machine], plan.rows[machine]
         if not floor.is_queued[option] or max(ready, free) + duration + wait >= end:
             continue
-        if earliest(plant, option, ready, least_end, free, row)[1] + wait < end:
+        sooner = earliest(plant, option, ready, least_end, free, row)[1]
+        if sooner + wait < end and not _is_in_the_way(plant, floor, reserved, plan, option, sooner):
             return True
     return False
 
