@@ -1,5 +1,6 @@
 """Time and memory of `jsshybrid solve` up to its first schedule, as shops grow tenfold."""
 
+import argparse
 import os
 import subprocess
 import sys
@@ -7,7 +8,10 @@ import tempfile
 import time
 from pathlib import Path
 
-SIZES = ((100, 100), (1000, 100), (1000, 1000))
+SIZES = {
+    "job": ((100, 100), (1000, 100), (1000, 1000)),
+    "flexible": ((200, 50), (1000, 100)),
+}
 COMMAND = (sys.executable, "-m", "jsshybrid")
 REPEATS = 3
 
@@ -25,12 +29,15 @@ def measure(path: Path) -> tuple[float, float]:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kind", nargs="?", choices=SIZES, default="job")
+    kind = parser.parse_args().kind
     print("| operations | jobs × machines | seconds | peak memory, MB |\n| --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
-        for jobs, machines in SIZES:
-            path = Path(folder, f"{jobs}x{machines}.txt")
+        for jobs, machines in SIZES[kind]:
+            path = Path(folder, f"{jobs}x{machines}.{'txt' if kind == 'job' else 'json'}")
             size = ["--jobs", str(jobs), "--machines", str(machines)]
-            subprocess.run([*COMMAND, "generate", *size, "--output", path], check=True)
+            subprocess.run([*COMMAND, "generate", kind, *size, "--output", path], check=True)
             seconds, megabytes = min(measure(path) for _ in range(REPEATS))
             print(
                 f"| {jobs * machines:,} | {jobs} × {machines} | {seconds:.2f} | {megabytes:.0f} |"
