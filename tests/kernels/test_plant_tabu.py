@@ -10,7 +10,7 @@ from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.search import Search
 from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.heuristics.plant.opening import open_plant
-from jsshybrid.heuristics.plant.tabu import PlantTabu, suits_tabu
+from jsshybrid.heuristics.plant.tabu import Ground, PlantTabu, suits_tabu
 from jsshybrid.kernels.plant.arrays import new_plant_arrays
 from jsshybrid.kernels.plant.sequence import LeftShift
 from jsshybrid.kernels.plant.tabu.graph import load, starts_of
@@ -39,12 +39,13 @@ class Bench:
         opened = Search(instance, Budget())
         open_plant(opened, "method")
         self.search = Search(instance, Budget())
+        self.ground = Ground.of(self.search, Parameters())
         self.tabu = self.new_tabu(whole_of(self.plant))
         schedule = opened.schedule
         self.makespan = self.tabu.load(*self.tabu.by_node(schedule.starts, schedule.options))
 
     def new_tabu(self, part):
-        return PlantTabu(self.search, self.plant, part, Parameters(), self.search.rng())
+        return PlantTabu(self.ground, part, self.search.rng())
 
     def arrays(self):
         options, ends, tails = np.zeros((3, self.instance.operation_count), np.int64)
@@ -68,8 +69,9 @@ def test_moves_keep_the_graph_true(seed):
     bench = Bench(graph_plant(seed))
     graph = bench.tabu.graph
     memory = new_tabu(graph, np.random.default_rng(seed), bench.search.stop_flag)
+    taste = Taste(0.5, bench.ground.prices, 0.4, 0.1, seed % 2 == 0)
     for moves in (1, 2, 7, 60):
-        best, _ = tabu_search(graph, memory, Taste(0.5, 0.1, seed % 2 == 0), Limits(moves, 0, 3))
+        best, _ = tabu_search(graph, memory, taste, Limits(moves, 0, 3))
         schedule, kept = (
             bench.schedule(),
             [a.copy() for a in (graph.ends, graph.tails, graph.loads)],

@@ -5,13 +5,11 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import Solution
-from jsshybrid.heuristics.hybrid.parameters import Crossover, Parameters
+from jsshybrid.heuristics.hybrid.parameters import Crossover
 from jsshybrid.heuristics.hybrid.population import Member
 from jsshybrid.heuristics.plant.construction import Dispatcher
-from jsshybrid.heuristics.plant.tabu import PlantTabu, usual_work_weight
-from jsshybrid.kernels.plant.arrays import PlantArrays
+from jsshybrid.heuristics.plant.tabu import Ground, PlantTabu
 from jsshybrid.kernels.plant.tabu.graph import midpoints
 from jsshybrid.kernels.plant.tabu.parts import whole_of
 from jsshybrid.kernels.runtime.types import Indices, Times
@@ -20,6 +18,8 @@ from jsshybrid.schedule import Schedule
 # The weight of added work evolves with the schedules: by such steps in its logarithm, and up to
 # this factor from the usual one.
 _WEIGHT_STEP, _WEIGHT_RANGE = 0.4, 8
+# How many times that weight a founder's dispatch lays on a slower machine.
+_FOUNDER_THRIFTS = (5, 15, 50)
 
 
 class Seed(NamedTuple):
@@ -33,13 +33,10 @@ class Seed(NamedTuple):
 class PlantBreeder:
     """One worker's means of making members."""
 
-    def __init__(
-        self, search: Search, plant: PlantArrays, parameters: Parameters, rng: np.random.Generator
-    ) -> None:
-        instance = search.instance
-        self._search, self._parameters, self._rng = search, parameters, rng
-        self._tabu = PlantTabu(search, plant, whole_of(plant), parameters, rng)
-        self._usual_weight = usual_work_weight(instance)
+    def __init__(self, ground: Ground, rng: np.random.Generator) -> None:
+        self._search, self._parameters, plant, _, self._usual_weight = ground
+        instance, self._rng = self._search.instance, rng
+        self._tabu = PlantTabu(ground, whole_of(plant), rng)
         self._dispatcher = Dispatcher(instance, plant)
         self._latest_starts = self._dispatcher.latest_starts()
         self._jobs = instance.jobs[self._tabu.layout.operations]
@@ -47,7 +44,9 @@ class PlantBreeder:
 
     def founder(self) -> Seed:
         dispatcher = self._dispatcher
-        plan = dispatcher(dispatcher.shaken(dispatcher.rule_by(self._latest_starts), self._rng))
+        slowness_weight = self._usual_weight * self._rng.choice(_FOUNDER_THRIFTS)
+        rule = dispatcher.rule_by(self._latest_starts, slowness_weight=slowness_weight)
+        plan = dispatcher(dispatcher.shaken(rule, self._rng))
         assert plan is not None, "without pins and calendars, dispatch cannot fail"
         return Seed(
             *self._tabu.by_node(plan.starts, plan.options), self._varied(self._usual_weight, 2)

@@ -9,9 +9,8 @@ from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.heuristics.plant import due_dates
 from jsshybrid.heuristics.plant.breeding import PlantBreeder
 from jsshybrid.heuristics.plant.exact_help import PlantExactHelp
-from jsshybrid.heuristics.plant.tabu import suits_tabu
+from jsshybrid.heuristics.plant.tabu import Ground, suits_tabu
 from jsshybrid.heuristics.plant.windows import PlantWindows
-from jsshybrid.kernels.plant.arrays import new_plant_arrays
 
 # A move on a plant takes about this many times as long as one on a plain shop.
 _SLOWER = 3
@@ -29,9 +28,9 @@ def run(search: Search, parameters: Parameters) -> None:
 
 
 def _search_by_tabu(search: Search, parameters: Parameters, exact: PlantExactHelp) -> None:
-    plant = new_plant_arrays(search.instance)
+    ground = Ground.of(search, parameters)
     if patience := patience_with_windows(search.instance, parameters):
-        PlantWindows(search, plant, parameters).sweep(exact.take_turn, patience)
+        PlantWindows(ground).sweep(exact.take_turn, patience)
     if search.can_go_on:
-        new_breeder = partial(PlantBreeder, search, plant, parameters)
+        new_breeder = partial(PlantBreeder, ground)
         Evolution(search, parameters, new_breeder, exact.take_turn, PACE / _SLOWER).run()

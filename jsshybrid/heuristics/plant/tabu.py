@@ -1,6 +1,9 @@
 """Tabu search on a plant or a part of one, within the search's budget."""
 
+from typing import NamedTuple, Self
+
 import numpy as np
+from numpy.typing import NDArray
 
 from jsshybrid import features as has
 from jsshybrid.arrays import IntArray
@@ -8,7 +11,7 @@ from jsshybrid.engine.search import Search
 from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.instance import Instance
 from jsshybrid.kernels.graph.disjunctive import order_of
-from jsshybrid.kernels.plant.arrays import PlantArrays
+from jsshybrid.kernels.plant.arrays import PlantArrays, new_plant_arrays
 from jsshybrid.kernels.plant.tabu.graph import (
     load,
     midpoints,
@@ -22,6 +25,7 @@ from jsshybrid.kernels.plant.tabu.parts import Part
 from jsshybrid.kernels.plant.tabu.search import Limits, tabu_search
 from jsshybrid.kernels.plant.tabu.transfers import Taste
 from jsshybrid.kernels.runtime.types import Indices, Times
+from jsshybrid.models.plant.bounds.assignment import machine_prices
 
 # Without calendars, all work is unbroken anyway.
 _FEATURES = has.PLAIN | {
@@ -31,6 +35,8 @@ _FEATURES = has.PLAIN | {
 # changeovers, a tick of added work counts as this share of a tick.
 _WORK_WEIGHT = 0.25
 _BALANCE_WEIGHT = 0.15
+# How far work is priced as in the assignment relaxation, to which a machine with room is free.
+_PRICE_SHARE = 0.6
 
 
 def suits_tabu(instance: Instance) -> bool:
@@ -38,24 +44,33 @@ def suits_tabu(instance: Instance) -> bool:
     return instance.features <= _FEATURES and not instance.has_rivals.any()
 
 
-def usual_work_weight(instance: Instance) -> float:
-    slowness = instance.option_durations - instance.durations[instance.option_operations]
-    if instance.setups or not slowness.any():
-        return _WORK_WEIGHT
-    return float(_WORK_WEIGHT * instance.durations.mean() / slowness[slowness > 0].mean())
+class Ground(NamedTuple):
+    """What all tabu searches of one run share."""
+
+    search: Search
+    parameters: Parameters
+    plant: PlantArrays
+    prices: NDArray[np.float64]
+    #: What a tick of added work counts, before a search adapts that.
+    usual_weight: float
+
+    @classmethod
+    def of(cls, search: Search, parameters: Parameters) -> Self:
+        instance, plant = search.instance, new_plant_arrays(search.instance)
+        prices, weight = np.ones(len(plant.machines)), _WORK_WEIGHT
+        if instance.has_alternatives:
+            prices[: instance.machine_count] += _PRICE_SHARE * (machine_prices(instance) - 1)
+        slowness = instance.option_durations - instance.durations[instance.option_operations]
+        if slowness.any() and not instance.setups:
+            weight *= max(instance.durations.mean(), 1) / slowness[slowness > 0].mean()
+        return cls(search, parameters, plant, prices, float(weight))
 
 
 class PlantTabu:
     """One worker's graph and memory."""
 
-    def __init__(
-        self,
-        search: Search,
-        plant: PlantArrays,
-        part: Part,
-        parameters: Parameters,
-        rng: np.random.Generator,
-    ) -> None:
+    def __init__(self, ground: Ground, part: Part, rng: np.random.Generator) -> None:
+        search, parameters, plant, self._prices, _ = ground
         self._search, self._rng = search, rng
         # Changeovers bring more moves that undo each other.
         self._tenure = parameters.tenure * (2 if search.instance.setups else 1)
@@ -82,8 +97,8 @@ class PlantTabu:
             return None
         self.load(times, chosen)
         # Each of these helps on some plants and harms on others, so searches differ in them.
-        minds_balance, minds_gap = self._rng.integers(2, size=2).tolist()
-        taste = Taste(float(weight), _BALANCE_WEIGHT * minds_balance, bool(minds_gap))
+        balance, minds_gap = _BALANCE_WEIGHT * self._rng.integers(2), self._rng.random() < 0.5
+        taste = Taste(float(weight), self._prices, self._prices.min(), balance, bool(minds_gap))
         _, made = tabu_search(self.graph, memory, taste, Limits(claimed, search.goal, self._tenure))
         # A graph without moves still costs a step, so that an iteration budget always runs out.
         search.count(max(made, 1), claimed)

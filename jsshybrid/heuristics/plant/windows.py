@@ -8,11 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from jsshybrid.engine.search import Search
-from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.heuristics.hybrid.windows import Pace, section_cuts, window_stops
-from jsshybrid.heuristics.plant.tabu import PlantTabu, usual_work_weight
-from jsshybrid.kernels.plant.arrays import PlantArrays
+from jsshybrid.heuristics.plant.tabu import Ground, PlantTabu
 from jsshybrid.kernels.plant.tabu.parts import Cutter, Part, whole_of
 
 # Fewer would take less time than laying out the window.
@@ -20,9 +17,9 @@ _LEAST_MOVES = 500
 
 
 class PlantWindows:
-    def __init__(self, search: Search, plant: PlantArrays, parameters: Parameters) -> None:
-        self._search, self._plant, self._parameters = search, plant, parameters
-        self._weight = usual_work_weight(search.instance)
+    def __init__(self, ground: Ground) -> None:
+        search, parameters, self._plant, _, self._weight = ground
+        self._ground, self._search = ground, search
         self._pace = Pace(search, parameters, _LEAST_MOVES)
         #: The current schedule: each operation's option, and a time that gives its place.
         self._options, self._times = np.zeros((2, search.instance.operation_count), np.int64)
@@ -30,7 +27,7 @@ class PlantWindows:
     def sweep(self, take_turn: Callable[[int], object], patience: float) -> None:
         """Go on until the budget ends, or `patience` rounds in a row have gained nothing."""
         search, rng, whole = self._search, self._search.rng(), whole_of(self._plant)
-        tabu, idle = self._new_tabu(whole, rng), 0
+        tabu, idle = PlantTabu(self._ground, whole, rng), 0
         makespan = known = search.makespan + 1
         while search.can_go_on and idle < patience:
             if search.makespan < known and (best := search.schedule) is not None:
@@ -57,12 +54,12 @@ class PlantWindows:
         self._search.run_workers(work, len(sections))
 
     def _slide(self, section: Part, width: int, moves: int, rng: np.random.Generator) -> Cutter:
-        tabu = self._new_tabu(section, rng)
+        tabu = PlantTabu(self._ground, section, rng)
         tabu.load(*tabu.by_node(self._times, self._options))
         cutter = self._cutter(section, tabu)
         stops = window_stops(len(cutter.order), width)
         for first, end in zip(stops, stops[2:], strict=False):
-            tabu = self._new_tabu(cutter.cut(first, end), rng)
+            tabu = PlantTabu(self._ground, cutter.cut(first, end), rng)
             _, chosen = tabu.by_node(self._times, cutter.options)
             weight = self._weight * rng.lognormal(0, 0.5)
             if tabu.improve(np.arange(len(chosen)), chosen, moves, weight) is None:
@@ -71,9 +68,6 @@ class PlantWindows:
             tabu.read(tabu.graph.ends, cutter.ends)
             tabu.read_options(cutter.options)
         return cutter
-
-    def _new_tabu(self, part: Part, rng: np.random.Generator) -> PlantTabu:
-        return PlantTabu(self._search, self._plant, part, self._parameters, rng)
 
     def _cutter(self, part: Part, loaded: PlantTabu) -> Cutter:
         options, ends, tails = np.zeros((3, len(self._options)), np.int64)

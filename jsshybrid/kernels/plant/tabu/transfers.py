@@ -6,6 +6,9 @@ moves tie on that, so the work that a move adds, and how it loads the machines, 
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from jsshybrid.kernels.plant.tabu.graph import PlantGraph, no_path, options_of, setup_between
 from jsshybrid.kernels.plant.tabu.memory import Tabu, choose, is_excused, is_tabu_option, may_win
 from jsshybrid.kernels.runtime.jit import inline
@@ -18,6 +21,9 @@ class Taste(NamedTuple):
 
     #: For a tick of added work or changeover.
     work_weight: float
+    #: What a tick of each machine's time is worth, around 1, and the least of those.
+    prices: NDArray[np.float64]
+    least_price: float
     #: For a tick by which the new machine's load would exceed the old one's.
     balance_weight: float
     #: Whether the estimate covers the path across the gap that the operation leaves.
@@ -32,13 +38,14 @@ def consider_transfers(graph: PlantGraph, tabu: Tabu, taste: Taste, node: int) -
     left, right = graph.prev[MACHINE, node], graph.next[MACHINE, node]
     closing = setup_between(graph, left, right)
     saved = graph.durations[node] + graph.waits[MACHINE, node] + graph.lags[MACHINE, node] - closing
+    gain = taste.prices[graph.machines[node]] * saved
     across_gap = ends[left] + closing + tails[right] if taste.minds_gap else 0
     for option in options_of(graph, node):
         own = graph.options[unsigned(option)]
         least = max(head + own.duration + tail, across_gap)
-        penalty = taste.work_weight * (own.duration - saved)
-        if not may_win(tabu, least + penalty):
+        if not may_win(tabu, least + taste.work_weight * (taste.least_price * own.duration - gain)):
             return  # The options to come take longer still.
+        penalty = taste.work_weight * (taste.prices[own.machine] * own.duration - gain)
         load = graph.loads[own.machine] + own.duration
         least, is_tabu = max(least, load), is_tabu_option(tabu, node, unsigned(option))
         penalty += taste.balance_weight * (load - graph.loads[graph.machines[node]])

@@ -46,6 +46,13 @@ def assignment_bound(
     return market.bound
 
 
+def machine_prices(instance: Instance) -> Floats:
+    """What a tick of each machine's time is worth, by a fixed number of rounds. The mean is 1."""
+    market = _Market(Relaxation(instance), 0)
+    prices = _balance(market, lambda: 1.0)[0]
+    return np.asarray(prices / prices[np.unique(market.machines)].mean())
+
+
 class _Market:
     """Prices have three rows of machines: for a tick, and rebates for being first and last."""
 
