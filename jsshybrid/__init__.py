@@ -68,7 +68,7 @@ __all__ = list(_HOMES)
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())
 sys.meta_path.append(OldPaths())
-hooks.provide("read_dataframe", "jsshybrid.io.tables.routing:read_dataframe")
+hooks.provide("read_dataframe", "jsshybrid.io.layouts.reading:read_dataframe")
 hooks.provide("notebook_html", "jsshybrid.reports.page:notebook_html")
 
 __getattr__ = lazy_names(__name__, _HOMES)

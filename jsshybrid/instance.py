@@ -21,7 +21,7 @@ from jsshybrid.plant.calendars import ALWAYS, Calendar, WorkingTime
 from jsshybrid.plant.columns import NO_DUE_DATE, NOT_FIXED, Column
 from jsshybrid.plant.objectives import is_maximum
 from jsshybrid.plant.setups import MAX_FAMILIES, NO_FAMILY, SetupTable
-from jsshybrid.timescale import MAX_WHOLE_TICKS, Time, TimeScale, exact
+from jsshybrid.timescale import MAX_WHOLE_TICKS, Time, TimeScale, exact, exact_scale, fit_times
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -153,6 +153,7 @@ class Instance:
 
         Machines are numbers from 0, or names. `releases` has one time a job. `precedences` has
         one list a job of (before, after) positions in that job; an empty list leaves it unordered.
+        Computed times, such as 1 / 3, are rounded with a notice.
         """
         try:
             routes = [[(machine, duration) for machine, duration in job] for job in jobs]
@@ -166,12 +167,16 @@ class Instance:
         machines, machine_labels = number_machines([m for route in routes for m, _ in route])
         durations = [exact(duration) for route in routes for _, duration in route]
         earliest = [exact(time) for time in ([0] * len(routes) if releases is None else releases)]
-        scale = TimeScale.fitting([*durations, *earliest])
+        times, uses = [*durations, *earliest], [1] * len(durations) + [0] * len(earliest)
+        if scale := exact_scale(times, uses):
+            ticks = scale.to_tick_list(times)
+        else:
+            scale, ticks = fit_times(times, uses, name or "from_jobs")
         return cls(
             job_lengths=lengths,
             machines=machines,
-            durations=scale.to_tick_list(durations),
-            releases=np.repeat(scale.to_tick_list(earliest), lengths) if routes else None,
+            durations=ticks[: len(durations)],
+            releases=np.repeat(ticks[len(durations) :], lengths) if routes else None,
             precedences=None if precedences is None else number_arcs(precedences, lengths),
             machine_labels=machine_labels,
             time_scale=scale,

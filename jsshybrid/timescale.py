@@ -1,13 +1,16 @@
-"""Exact conversion between the input's unit of time and the integer ticks that solvers use."""
+"""Conversion between the input's unit of time and the integer ticks that solvers use."""
 
+import logging
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
 from jsshybrid.errors import InputError
+
+logger = logging.getLogger(__name__)
 
 Time = int | float | Decimal | Fraction
 
@@ -16,6 +19,7 @@ MAX_WHOLE_TICKS = 2**60
 # Fractional times are reported as floats, which tell 15 digits apart.
 _MAX_FRACTIONAL_TICKS = 10**15
 _MAX_DECIMAL_EXPONENT = 400
+_ROUNDED_DECIMALS = 6
 
 
 def exact(value: Time) -> Fraction:
@@ -62,7 +66,7 @@ class TimeScale:
             "the times need more than 15 digits to be added exactly; round them to fewer decimals"
         )
 
-    def to_tick_list(self, times: Iterable[Fraction]) -> list[int]:
+    def to_tick_list(self, times: Iterable[int | Fraction]) -> list[int]:
         """The ticks of times that this scale was fitted to."""
         ticks = [time.numerator * self.ticks_per_unit // time.denominator for time in times]
         self.check_range(max(map(abs, ticks), default=0))
@@ -89,3 +93,83 @@ class TimeScale:
             return str(self.to_units(ticks))
         text = f"{'-' if ticks < 0 else ''}{seconds // 3600}:{seconds // 60 % 60:02}"
         return f"{text}:{seconds % 60:02}" if seconds % 60 else text
+
+
+def fit_times(
+    times: Sequence[int | Fraction], uses: Sequence[int], source: str, *, clock: bool = False
+) -> tuple[TimeScale, list[int]]:
+    """A scale for a shop's times, and their ticks. Whatever is not kept exactly gets a notice.
+
+    `uses` tells how many operations last each time. It is 0 for a moment, such as a release.
+    """
+    meant = [without_float_noise(time) for time in times]
+    if scale := exact_scale(meant, uses, clock=clock):
+        if changed := [(a, b) for a, b in zip(times, meant, strict=True) if a is not b and a != b]:
+            more = f", and {len(changed) - 1} more times likewise" if changed[1:] else ""
+            logger.warning(
+                "%s: took %s for %s%s", source, float(changed[0][0]), changed[0][1], more
+            )
+        return scale, scale.to_tick_list(meant)
+    scale = _rounding_scale(meant, uses, clock)
+    unit = scale.ticks_per_unit
+    ticks = [round(time * unit) for time in times]
+    errors = [
+        abs(float(time * unit - tick)) / unit for time, tick in zip(times, ticks, strict=True)
+    ]
+    logger.warning(
+        "%s: the times have too many digits to be added exactly, so they were rounded to %s; "
+        "that moves no operation's end by more than %.2g",
+        *(source, "seconds" if scale.clock else f"{len(str(unit)) - 1} decimals"),
+        1.05 * _span(errors, uses),  # The margin covers the rounding of this figure itself.
+    )
+    return scale, ticks
+
+
+def exact_scale(
+    times: Sequence[int | Fraction], uses: Sequence[int], *, clock: bool = False
+) -> TimeScale | None:
+    """The coarsest scale on which the times are whole, unless their sum has too many digits."""
+    unit = 1
+    for denominator in {time.denominator for time in times}:
+        if (unit := math.lcm(unit, denominator)) > _MAX_FRACTIONAL_TICKS:
+            return None
+    ticks = [abs(time.numerator) * (unit // time.denominator) for time in times]
+    fits = unit == 1 or _span(ticks, uses) <= _MAX_FRACTIONAL_TICKS
+    return TimeScale(unit, clock) if fits else None
+
+
+def _span(times: Sequence[float], uses: Sequence[int]) -> float:
+    """The latest moment and all the work after it."""
+    pairs = list(zip(times, uses, strict=True))
+    return sum(t * count for t, count in pairs) + max((t for t, n in pairs if not n), default=0)
+
+
+def _rounding_scale(times: Sequence[int | Fraction], uses: Sequence[int], clock: bool) -> TimeScale:
+    """Six decimals; more if all times are small, and fewer if their sum needs the digits."""
+    largest = max(max(times), -min(times))
+    TimeScale().check_range(math.ceil(largest))
+    sizes = [abs(float(time)) for time in times]
+    room = _MAX_FRACTIONAL_TICKS / max(2 * _span(sizes, uses), 1)
+    if clock and room >= 3600:
+        return TimeScale(3600, clock)
+    wanted = _ROUNDED_DECIMALS - min(math.floor(math.log10(max(*sizes, 1e-300))), 0)
+    unit = 10 ** max(min(wanted, math.floor(math.log10(room))), 0)
+    if largest * unit < 1000:
+        raise InputError(f"no time is above {float(largest):g}; use a smaller unit")
+    if any(time < 0 for time in times if not round(time * unit) and time < -1e-9):
+        raise InputError("a time is negative")
+    return TimeScale(unit)
+
+
+def is_float_noise(value: Fraction, meant: Fraction) -> bool:
+    """Whether the two differ only beyond the 15 digits that spreadsheets keep."""
+    return abs(value - meant) * 10**15 <= abs(meant) * 6
+
+
+def without_float_noise(value: int | Fraction) -> int | Fraction:
+    """The simple fraction that a computed 0.30000000000000004 or 0.333333333333333 stands for."""
+    if isinstance(value, int) or value.denominator < 10**8:
+        return value
+    simple = value.limit_denominator(10_000)
+    # Among large numbers, some fraction is always that near.
+    return simple if is_float_noise(value, simple) and abs(value - simple) < 1e-11 else value

@@ -48,7 +48,7 @@ def test_the_kind_follows_from_the_precedences(arcs, kind):
         ([[(0, float("nan"))]], {}, "not a finite number"),
         ([[(0, 2**70)]], {}, "limit of 2"),
         ([[(0, 2**59)] * 40], {}, "limit of 2"),
-        ([[(0, 1 / 3), (0, 5)]], {}, "fewer decimals"),
+        ([[(0, 1e-30)]], {}, "use a smaller unit"),
         ([[(0, 1)]], {"releases": [-1]}, "negative release"),
         ([[(0, 1)]], {"releases": [1, 2]}, "2 entries for 1 jobs"),
         ([[(0, 1), (1, 1)]], {"precedences": [[(0, 2)]]}, "positions from 0 to 1"),

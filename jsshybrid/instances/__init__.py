@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from jsshybrid.io.schedules.reading import match_schedule as match_schedule
     from jsshybrid.io.schedules.reading import read_result as read_result
     from jsshybrid.io.schedules.reading import read_schedule as read_schedule
-    from jsshybrid.io.tables.routing import read_dataframe as read_dataframe
+    from jsshybrid.io.layouts.reading import read_dataframe as read_dataframe
     from jsshybrid.io.writing import dumps as dumps
     from jsshybrid.io.writing import write as write
     from jsshybrid.io.writing import write_schedule_table as write_schedule_table
@@ -25,7 +25,7 @@ _HOMES = {
     "loosen": "instances.generators",
     "match_schedule": "io.schedules.reading",
     "read": "instances.lookup",
-    "read_dataframe": "io.tables.routing",
+    "read_dataframe": "io.layouts.reading",
     "read_result": "io.schedules.reading",
     "read_schedule": "io.schedules.reading",
     "write": "io.writing",

@@ -14,8 +14,15 @@ from jsshybrid.io.decoding import decode
 from jsshybrid.io.formats import JSON_FORMATS, TEXT_FORMATS
 from jsshybrid.io.json import foreign, native, printing
 from jsshybrid.io.json.documents import checked, is_json, load_json
+from jsshybrid.io.layouts import minizinc
+from jsshybrid.io.layouts import reading as layouts
 from jsshybrid.io.tables import delimited, workbook
-from jsshybrid.io.tables.routing import build_instance, routing_layout
+from jsshybrid.io.tables.grid import header_texts
+from jsshybrid.io.tables.headers import Layout
+from jsshybrid.io.tables.roles import routing_layout
+from jsshybrid.io.tables.routing import build_instance
+from jsshybrid.io.tables.table import Table
+from jsshybrid.io.tables.times import looks_like_time
 from jsshybrid.io.text.reading import read_text
 from jsshybrid.io.text.sections import has_size_line, has_stacked_size
 
@@ -51,41 +58,85 @@ def parse(data: bytes, name: str, source: str, options: Options) -> Instance:
             raise InputError("the zip file holds another zip file; unpack it first")
         if options.format not in (None, "xlsx"):
             raise InputError(f"this is an xlsx workbook, not {options.format}")
-        return build_instance(workbook.read_table(archive, layout, source, options.member), name)
+        sheets = workbook.read_sheets(archive, layout, options.member)
+        return build_instance(layouts.table_of_sheets(sheets, layout, source), name)
     if options.format == "xlsx":
         raise InputError("this is not an xlsx workbook")
 
     text = decode(data, source)
     if options.format in JSON_FORMATS or (options.format is None and is_json(text)):
         return _parse_json(load_json(text), name, source, options)
-    if options.format in TEXT_FORMATS or (options.format is None and not _is_table(text, options)):
+    if options.format in TEXT_FORMATS:
         return read_text(text, name, options.member, options.format, source)
+    if options.format or options.columns:
+        table = layouts.table_of_grid(delimited.read_grid(text, layout, source), layout)
+    elif isinstance(found := _parse_text(text, name, source, options.member), Instance):
+        return found
+    else:
+        table = found
     files.choose_member([name], options.member)
-    return build_instance(delimited.read_table(text, layout, source), name)
+    return build_instance(table, name)
 
 
-def _is_table(text: str, options: Options) -> bool:
-    top = text[:_TOP_CHARACTERS].replace("\r", "\n")
+def _parse_text(text: str, name: str, source: str, member: str | None) -> Instance | Table:
+    """The strict formats come first, and their error stands if no looser layout fits either."""
+    layout, top = routing_layout(), text[:_TOP_CHARACTERS].replace("\r\n", "\n").replace("\r", "\n")
+    if minizinc.is_minizinc(text):
+        return _read_minizinc(text, layout, source)
     # A comment may describe a text file's numbers in the words of a header.
-    score = delimited.header_score(_COMMENT_LINE.sub("", top), routing_layout())
-    if options.columns or score >= 2:
-        return True
-    if has_size_line(top) or has_stacked_size(top):
-        return False
-    if not delimited.header_score(top, routing_layout()):
-        raise InputError(
-            "found neither the numbers of jobs and machines that begin a benchmark file, nor a "
-            "table's headers job, machine and duration (--column ROLE=HEADER maps others)",
-            line=1,
-        )
-    return True
+    dialect = delimited.find_dialect(_COMMENT_LINE.sub("", top), layout)
+    headers = header_texts(dialect.header)
+    is_complete = dialect.score >= len(layout.required)
+    has_known_header = layout.basic_score(headers) >= 2 or (
+        is_complete and _heads_a_table(top, dialect)
+    )
+    failure = None
+    if not has_known_header and (has_size_line(top) or has_stacked_size(top)):
+        try:
+            return read_text(text, name, member, None, source)
+        except InputError as error:
+            failure = error
+    if not is_complete and (table := layouts.matrices_of_text(text, source)) is not None:
+        return table
+    has_header = has_known_header or _heads_a_table(top, dialect)
+    if has_header or (failure is None and delimited.find_dialect(top, layout).score):
+        try:
+            return layouts.table_of_grid(delimited.read_grid(text, layout, source), layout)
+        except InputError as error:
+            if is_complete:
+                raise
+            failure = error
+    if (table := layouts.printed_table(text, source)) is not None:
+        return table
+    raise failure or InputError(
+        "found neither the numbers of jobs and machines that begin a benchmark file, nor a "
+        "table's headers job, machine and duration (--column ROLE=HEADER maps others)",
+        line=1,
+    )
+
+
+def _heads_a_table(top: str, dialect: delimited.Dialect) -> bool:
+    """Whether a row of words, whatever they are, stands above rows with the same delimiter."""
+    _, delimiter, (number, cells) = dialect
+    below = [line for line in top.split("\n")[number : number + 5] if line.strip()]
+    has_words = len(cells) > 1 and not all(map(looks_like_time, cells))
+    if delimiter == " ":
+        return has_words and all(len(line.split()) == len(cells) for line in below)
+    return has_words and bool(below) and all(delimiter in line for line in below)
+
+
+def _read_minizinc(text: str, layout: Layout, source: str) -> Table:
+    document = minizinc.load_minizinc(text)
+    if (table := layouts.table_of_document(document, layout, source)) is None:
+        cause = "this MiniZinc data has no two-dimensional arrays of machines and of durations"
+        raise InputError(f"{cause} among {', '.join(list(document)[:20])}")
+    return table
 
 
 def _parse_json(document: Any, name: str, source: str, options: Options) -> Instance:
-    members = checked(document, dict, "an instance in JSON")
-    if members and all(isinstance(member, dict) for member in members.values()):
-        name = list(members)[files.choose_member(list(members), options.member)]
-        document = members[name]
+    if _is_collection(document, options):
+        name = list(document)[files.choose_member(list(document), options.member)]
+        document = document[name]
     else:
         files.choose_member([name], options.member)
     # `json` also stands for JSON of any kind.
@@ -95,10 +146,43 @@ def _parse_json(document: Any, name: str, source: str, options: Options) -> Inst
         for mark, (format, load) in _JSON_READERS.items()
         if format == options.format or not is_named
     }
-    for mark in [mark for mark in readers if mark in document] or list(readers) * is_named:
-        return readers[mark](document, name, source)
-    marks = ", ".join(f"{mark} ({format})" for mark, (format, _) in _JSON_READERS.items())
-    raise InputError(f"this JSON is no instance: it has none of the fields {marks}")
+    marks = [mark for mark in readers if isinstance(document, dict) and mark in document]
+    failure = InputError(
+        "this JSON is no instance: it has no list of operations for each job, no matrices of "
+        f"machines and durations, and none of the fields {', '.join(_JSON_READERS)}"
+    )
+    for mark in (marks or list(readers) * is_named)[:1]:
+        try:
+            return readers[mark](checked(document, dict, "an instance in JSON"), name, source)
+        except InputError as error:
+            if is_named or not _may_be_by_chance(document, mark):
+                raise
+            failure = error
+    table = layouts.table_of_document(document, routing_layout(options.columns), source)
+    if table is None:
+        raise failure
+    return build_instance(table, name)
+
+
+def _is_collection(document: Any, options: Options) -> bool:
+    """Whether an object's fields are instances, and not the jobs or matrices of one."""
+    members = list(document.values()) if isinstance(document, dict) else []
+    if not members or not all(isinstance(member, dict) for member in members):
+        return False
+    marks = {*_JSON_READERS, "jobs"}
+    return options.member is not None or any(marks & member.keys() for member in members)
+
+
+def _may_be_by_chance(document: dict[str, Any], mark: str) -> bool:
+    """`data` and `resources` are everyday words, so the format's other fields must be there too."""
+    if mark == "data":
+        entries = document[mark]
+        first = entries[0] if isinstance(entries, list) and entries else None
+        is_entry = (
+            isinstance(first, dict) and type(first.get("job")) is int and "operation" in first
+        )
+        return not is_entry and "instance" not in document
+    return mark == "resources" and "topology" not in str(document.get("jobs"))[:100_000]
 
 
 def _unpack_member(archive: ZipFile, options: Options) -> tuple[bytes, str, Options]:

@@ -3,7 +3,7 @@
 from jsshybrid.errors import InputError
 
 #: These are read, but not written.
-_PUBLISHED_TEXT = ("birgin", "naderi", "sdst-hudata", "fattahi-setup", "brucker-thiele")
+_PUBLISHED_TEXT = ("flowshop", "birgin", "naderi", "sdst-hudata", "fattahi-setup", "brucker-thiele")
 _PUBLISHED_JSON = ("printing",)
 
 TEXT_FORMATS = ("jobshop", "openshop", "taillard", "flexible", *_PUBLISHED_TEXT)
@@ -17,7 +17,10 @@ FORMATS = tuple(name for name in READ_FORMATS if name not in _PUBLISHED_TEXT + _
 KINDS = ("job", "flow", "open", "two-stage", "partial", "flexible", "due-dates", "factory")
 
 #: What the columns of a routing table can mean.
-ROLES = ("job", "machine", "duration", "operation", "after", "release")
+ROLES = (
+    *("job", "machine", "duration", "operation", "after", "release"),
+    *("setup", "piece", "rate", "quantity", "base"),
+)
 
 
 def check_format(format: str) -> None:

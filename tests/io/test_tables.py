@@ -72,10 +72,9 @@ def test_the_other_numbers_settle_what_a_separator_means(saved, durations, value
         (HEADER + "A,Saw,1\nA,Mill,1\n,Saw,1\n", 4, "job is empty"),
         ("job;machine;duration\nA;Saw;1.500\n", 2, "ambiguous"),
         ("job,machine,time (min)\nA,Saw,1:30\n", 2, "header says minutes"),
-        ("job,machine,time (min),release (h)\nA,Saw,1,2\n", None, "one unit"),
         ("job,machine,cost\nA,Saw,1\n", 1, "no duration column"),
         ("job,machine,duration,Duration\nA,Saw,1,2\n", 1, "both"),
-        ("job,op,machine,duration\nA,1,Saw,1\nA,1,Mill,1\n", 3, "twice .also on line 2"),
+        ("job,op,machine,duration\nA,1,Saw,1\nA,1,Saw,1\n", 3, "repeats line 2"),
         ("job,op,machine,duration\nA,1.10,Saw,1\nA,1.9,Mill,1\n", 2, "sort differently"),
         ("job,op,machine,duration,after\nA,a,Saw,1,\nA,b,Mill,1,c\n", 3, "'c' is no operation"),
         ("job,op,machine,duration,after\nA,a,Saw,1,b\nA,b,Mill,1,a\n", 2, "cycle"),
@@ -192,7 +191,6 @@ def test_the_planner_samples_have_their_stated_results(data):
     for name, cause in (
         ("blank_duration", "empty"),
         ("cycle", "cycle"),
-        ("repeated_step", "twice"),
     ):
         with pytest.raises(InputError, match=rf"line \d: .*{cause}"):
             read(folder / f"bad_{name}.csv")

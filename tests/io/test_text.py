@@ -59,7 +59,7 @@ def test_every_way_to_save_a_job_shop_gives_the_same_shop(saved, text):
         ("3 3\n10 20 30\n40 50 60\n70 80\n", 4, "expected 3 numbers"),
         (TAILLARD[: TAILLARD.index("Machines\n1")], 5, "heading 'Machines'"),
         ("1000000000 5\n0 1\n", 1, "limit"),
-        ("1 1\n0 1e-30\n", None, "the finest is 1e-30"),
+        ("1 1\n0 1e-30\n", None, "no time is above 1e-30"),
         ("0 3\n", 1, "from 1"),
         (b"\xd0\xcf\x11\xe0" + bytes(50), None, "Excel"),
     ],

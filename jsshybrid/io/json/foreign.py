@@ -2,6 +2,7 @@
 
 import itertools
 import logging
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,7 @@ from jsshybrid.errors import InputError
 from jsshybrid.instance import MAX_OPERATIONS, Instance
 from jsshybrid.io.graphs import shop_of_graph
 from jsshybrid.io.json.documents import checked, field, list_of, name_unused, one_or_more, sized
-from jsshybrid.io.tables.times import Times
-from jsshybrid.timescale import exact
+from jsshybrid.timescale import exact, fit_times
 
 logger = logging.getLogger(__name__)
 
@@ -132,8 +132,9 @@ def _time(value: object, what: str) -> float:
 
 def _in_ticks(times: dict[str, list[float]], source: str) -> dict[str, Any]:
     """The times and their scale, as arguments of `Instance`."""
-    distinct = set(itertools.chain.from_iterable(times.values()))
-    scale, ticks_of = Times({repr(time): exact(time) for time in distinct}).to_ticks(source)
-    by_value = {time: ticks_of[repr(time)] for time in distinct}
+    uses = Counter(times["durations"])
+    distinct = list(set(itertools.chain.from_iterable(times.values())))
+    scale, found = fit_times(list(map(exact, distinct)), [uses[t] for t in distinct], source)
+    by_value = dict(zip(distinct, found, strict=True))
     ticks: dict[str, Any] = {key: [by_value[t] for t in column] for key, column in times.items()}
     return ticks | {"time_scale": scale}

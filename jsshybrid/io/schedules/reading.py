@@ -15,6 +15,7 @@ from jsshybrid.io.decoding import decode
 from jsshybrid.io.json.documents import field, is_json, list_of, load_json
 from jsshybrid.io.schedules.matching import ScheduleMatch, match_rows
 from jsshybrid.io.tables import delimited, workbook
+from jsshybrid.io.tables.grid import Grid
 from jsshybrid.io.tables.headers import Layout
 from jsshybrid.io.tables.table import Table
 from jsshybrid.result import FORMAT_VERSION, Milestone, Result, ValueMilestone
@@ -119,19 +120,20 @@ def _load_table(source: ScheduleSource) -> Table:
     if isinstance(source, Schedule):
         return _table_of_columns(source.to_columns(), "Schedule")
     if not isinstance(source, str | os.PathLike):
-        return Table.from_dataframe(source, _LAYOUT)
+        return Table.by_headers(Grid.from_dataframe(source), _LAYOUT)
     name = files.display_name(source)
     path, sheet = files.split_member(os.fspath(source))
     data = archives.without_gzip(files.load(path))
     if archives.is_zip(data):
         if not workbook.is_workbook(archive := archives.open_zip(data)):
             raise InputError("a schedule must be JSON, CSV or xlsx, not a zip file")
-        return workbook.read_table(archive, _LAYOUT, name, sheet)
+        best = workbook.read_sheets(archive, _LAYOUT, sheet)[0]
+        return Table.by_headers(best.grid(_LAYOUT, name), _LAYOUT)
     files.choose_member([name], sheet)
     text = decode(data, name)
     if is_json(text):
         return _table_of_json(load_json(text), name)
-    return delimited.read_table(text, _LAYOUT, name)
+    return Table.by_headers(delimited.read_grid(text, _LAYOUT, name), _LAYOUT)
 
 
 def _table_of_json(document: Any, source: str) -> Table:
@@ -149,7 +151,7 @@ def _table_of_columns(columns: dict[str, list[Any]], source: str) -> Table:
         source=source,
         headers={role: role for role in columns},
         columns=columns,
-        numbers=list(range(1, len(columns["job"]) + 1)),
+        numbers=range(1, len(columns["job"]) + 1),
         place="entry",
     )
     table.labels("job")  # unlike a table's row, an entry cannot take its job from the one above

@@ -7,30 +7,96 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
 
 from jsshybrid.errors import InputError
+from jsshybrid.io.tables.grid import (
+    HEADER_ROWS,
+    Grid,
+    Row,
+    check_size,
+    find_header,
+    header_texts,
+    tidy,
+)
 from jsshybrid.io.tables.headers import Layout
 from jsshybrid.io.tables.labels import escape, trim, unescape
-from jsshybrid.io.tables.table import HEADER_ROWS, Row, Table, find_header
 
 _DELIMITERS = ",;\t| "
 _SAMPLE_CHARACTERS = 50_000
+_NEEDS_CARE = re.compile(r"""[\s"'\ufeff\u200b]""")
 
 
-def header_score(text: str, layout: Layout) -> int:
-    """How many of the required columns the text has a header for."""
-    return _find_dialect(text, layout)[0]
+class Dialect(NamedTuple):
+    """The best header, and what parts its cells."""
+
+    score: int
+    delimiter: str
+    header: Row
 
 
-def read_table(text: str, layout: Layout, source: str) -> Table:
-    _, delimiter, header_line = _find_dialect(text, layout)
-    rows = _rows(text, delimiter, header_line)
+def read_grid(text: str, layout: Layout, source: str) -> Grid:
+    _, delimiter, found = find_dialect(text, layout)
+    rows = read_rows(text, delimiter, found.number)
     header = next(rows, None)
     if header is None:
         raise InputError("the table is empty")
-    table = Table.from_rows(header, _within(header, rows, delimiter), layout, source)
+    grid = _split_at_once(text, delimiter, header, source)
+    if grid is None:
+        grid = Grid.from_rows(header, _within(header, rows, delimiter), source)
     # Semicolons separate the cells where the comma is the decimal mark.
-    return replace(table, point_is_decimal=delimiter != ";")
+    return replace(grid, point_is_decimal=delimiter != ";")
+
+
+def _split_at_once(text: str, delimiter: str, header: Row, source: str) -> Grid | None:
+    """Many times quicker than row by row, for full rows that quote no delimiter or line break."""
+    width, text = len(header.cells), text.replace("\r\n", "\n")
+    body = text.split("\n", header.number)[-1].rstrip("\n") + "\n"
+    if delimiter == " " or width < 2 or "\r" in text or text.count("\n") < header.number:
+        return None
+    codes = np.frombuffer(body.encode(errors="replace"), np.uint8)
+    is_break = codes[(codes == ord(delimiter)) | (codes == ord("\n"))] == ord("\n")
+    count = int(is_break.sum())
+    if len(is_break) != count * width or not is_break[width - 1 :: width].all():
+        return None
+    check_size(count, width)
+    flat = body.replace("\n", delimiter).split(delimiter)
+    columns: list[list[object]] = []
+    for column in range(width):
+        cells = flat[column:-1:width]
+        if not (joined := "".join(cells)).isalnum() and _NEEDS_CARE.search(joined):
+            clean = {cell: _unquoted(cell) for cell in set(cells)}
+            if None in clean.values():
+                return None
+            columns.append(list(map(clean.__getitem__, cells)))
+        else:
+            columns.append(list(cells))
+    numbers = range(header.number + 1, header.number + 1 + count)
+    grid = Grid(
+        source=source,
+        headers=header_texts(header),
+        columns=columns,
+        numbers=numbers,
+        header_line=header.number,
+    )
+    return grid.without([row for row in grid.rows_with(1, "") if _is_blank(tidy(grid.row(row)))])
+
+
+def _unquoted(cell: str) -> str | None:
+    """None for a cell that takes the CSV reader to make sense of."""
+    if '"' in cell:
+        cell = cell.strip(" ")
+        if cell.count('"') != 2 or cell[0] != '"' or cell[-1] != '"':
+            return None
+        cell = cell[1:-1]
+    return trim(unescape(trim(cell)))
+
+
+def _is_blank(cells: Sequence[object]) -> bool:
+    """Whether a trimmed row is empty or a comment."""
+    return not cells or (len(cells) == 1 and str(cells[0]).startswith("# "))
 
 
 def dump_table(headers: Sequence[str], rows: Iterable[Sequence[object]], delimiter: str) -> bytes:
@@ -43,23 +109,31 @@ def dump_table(headers: Sequence[str], rows: Iterable[Sequence[object]], delimit
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
-def _find_dialect(text: str, layout: Layout) -> tuple[int, str, int]:
-    """The best header's score, delimiter and line."""
-    best = (-1, ",", 1)
+def find_dialect(text: str, layout: Layout) -> Dialect:
+    best, best_merit = Dialect(0, ",", Row(1, [])), (-1, 0)
     for delimiter in _DELIMITERS:
         sample: list[Row] = []
         with suppress(InputError):
-            rows = _rows(text[:_SAMPLE_CHARACTERS], delimiter, strict=False)
+            rows = read_rows(text[:_SAMPLE_CHARACTERS], delimiter, strict=False)
             sample.extend(itertools.islice(rows, HEADER_ROWS))
         if delimiter == " ":  # or any sentence about a job and its machine would pass
             sample = [row for row in sample[:1] if len(row.cells) <= 6]
         score, index = find_header(sample, layout)
-        if sample and score > best[0] and (delimiter != " " or score == len(layout.required)):
-            best = (score, delimiter, sample[index].number)
+        is_complete = score >= len(layout.required)
+        if sample and (delimiter != " " or is_complete):
+            # A header that is split at the wrong mark still has some known words.
+            width = len(sample[index].cells)
+            merit = (score, 0) if is_complete else (score * (width > 1), width)
+            if merit > best_merit:
+                best, best_merit = Dialect(score, delimiter, sample[index]), merit
+        if best.score > len(layout.required):
+            break
     return best
 
 
-def _rows(text: str, delimiter: str, first_line: int = 1, *, strict: bool = True) -> Iterator[Row]:
+def read_rows(
+    text: str, delimiter: str, first_line: int = 1, *, strict: bool = True
+) -> Iterator[Row]:
     """The rows that are neither blank nor a comment, each with the line on which it begins."""
     if delimiter != " " and '" ' in text:
         text = _trim_quoted_cells(text, delimiter)
@@ -71,7 +145,7 @@ def _rows(text: str, delimiter: str, first_line: int = 1, *, strict: bool = True
             cells = [cell if cell.isalnum() else trim(unescape(trim(cell))) for cell in record]
             while cells and not cells[-1]:
                 cells.pop()
-            if cells and not (len(cells) == 1 and cells[0].startswith("# ")):
+            if not _is_blank(cells):
                 yield Row(line, cells)
             line = first_line + reader.line_num
     except csv.Error as error:

@@ -3,71 +3,75 @@
 import itertools
 import logging
 from collections import Counter
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
 
-from jsshybrid.errors import InputError, OperationError, blaming
+from jsshybrid.errors import InputError, OperationError
 from jsshybrid.instance import Instance, Label
-from jsshybrid.io.formats import ROLES
-from jsshybrid.io.tables.headers import Layout, unit_of
+from jsshybrid.io.tables.alternatives import one_row_a_machine
+from jsshybrid.io.tables.durations import read_ticks
 from jsshybrid.io.tables.labels import LabelIndex, fold, typed
-from jsshybrid.io.tables.steps import predecessors, step_order
+from jsshybrid.io.tables.steps import predecessors, step_order, whole_steps
 from jsshybrid.io.tables.table import Table
-from jsshybrid.io.tables.times import Times
-from jsshybrid.timescale import TimeScale
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 logger = logging.getLogger(__name__)
 
-
-def routing_layout(columns: Mapping[str, str] | None = None) -> Layout:
-    return Layout(ROLES[:3], ROLES[3:], columns or {})
-
-
-def read_dataframe(
-    frame: "pd.DataFrame", *, columns: Mapping[str, str] | None = None, name: str = ""
-) -> Instance:
-    """A shop from a table with one row an operation. `columns` maps roles to headers."""
-    with blaming("DataFrame"):
-        return build_instance(Table.from_dataframe(frame, routing_layout(columns)), name)
+#: For the first row of an operation that has several machines, its further rows.
+Alternatives = dict[int, list[int]]
 
 
 def build_instance(table: Table, name: str) -> Instance:
     if not len(table):
         raise InputError("the table has a header but no operations")
-    jobs: dict[str, list[int]] = {}
-    for row, job in enumerate(_one_spelling(table, "job", table.job_labels())):
-        jobs.setdefault(job, []).append(row)
+    table.job_labels()  # An empty job is named before an empty machine.
+    table, origins = one_row_a_machine(table)
+    job_of_row = _one_spelling(table, "job", table.job_labels())
     machines, machine_labels = _number_machines(table)
-    scale, ticks = _read_times(table)
-    steps = table.labels("operation") if table.has("operation") else None
-    if steps is not None:
-        _check_steps_differ(table, jobs, steps)
-        if "after" not in table.columns:
-            jobs = {job: _in_step_order(table, job, rows, steps) for job, rows in jobs.items()}
-    order = list(itertools.chain.from_iterable(jobs.values()))
+    ticks = read_ticks(table, job_of_row)
+    steps = whole_steps(table.labels("operation")) if table.has("operation") else None
+    jobs, alternatives = _gather(table, job_of_row, steps or origins, machines)
+    if steps is not None and "after" not in table.columns:
+        jobs = {job: _in_step_order(table, job, rows, steps) for job, rows in jobs.items()}
+    order = options = list(itertools.chain.from_iterable(jobs.values()))
+    counts = None
+    if alternatives:
+        _check_alternatives_agree(table, alternatives)
+        options = [row for first in order for row in (first, *alternatives.get(first, ()))]
+        counts = [1 + len(alternatives.get(first, ())) for first in order]
+        table.inferences.append(f"{len(alternatives)} of the steps can run on several machines")
     try:
         instance = Instance(
             job_lengths=[len(rows) for rows in jobs.values()],
-            machines=np.take(machines, order),
-            durations=np.take(ticks["duration"], order),
-            releases=np.take(ticks["release"], order) if "release" in ticks else None,
+            option_counts=counts,
+            machines=np.take(machines, options),
+            durations=np.take(ticks.durations, options),
+            releases=np.take(ticks.releases, order),
             precedences=_read_arcs(table, jobs, steps) if "after" in table.columns else None,
             job_labels=typed(list(jobs)),
             machine_labels=machine_labels,
             operation_labels=None if steps is None else _operation_labels(jobs, steps),
-            time_scale=scale,
+            time_scale=ticks.scale,
             name=name,
         )
     except OperationError as error:
         raise table.fault(order[error.operation], error.cause) from None
-    for column in table.unused:
-        logger.warning("%s: column %s was not used", table.source, column)
+    _show_reading(table, instance)
     return instance
+
+
+def _show_reading(table: Table, instance: Instance) -> None:
+    if table.inferences or table.layout:
+        used = {role: header for role, header in table.headers.items() if role != "product"}
+        roles = ", ".join(f"{role} = {header!r}" for role, header in used.items())
+        size = (
+            f"{instance.job_count} jobs, {instance.operation_count} operations and "
+            f"{instance.machine_count} machines"
+        )
+        parts = filter(None, (table.layout or roles, *table.inferences))
+        logger.warning("%s: read as %s: %s", table.source, size, "; ".join(parts))
+    for notice in table.unused:
+        logger.warning("%s: %s", table.source, notice)
 
 
 def _one_spelling(table: Table, role: str, texts: list[str]) -> list[str]:
@@ -94,42 +98,51 @@ def _number_machines(table: Table) -> tuple[list[int], list[Label]]:
     return [numbering[text] for text in texts], labels
 
 
-def _read_times(table: Table) -> tuple[TimeScale, dict[str, list[int]]]:
-    texts = {"duration": table.time_texts("duration")}
-    if table.has("release"):
-        texts["release"] = [text or "0" for text in table.time_texts("release")]
-    times = table.times(texts)
-    _check_units(table, texts, times)
-    scale, ticks_of = times.to_ticks(table.source)
-    return scale, {role: [ticks_of[text] for text in column] for role, column in texts.items()}
+def _gather(
+    table: Table, job_of_row: list[str], steps: Sequence[object], machines: list[int]
+) -> tuple[dict[str, list[int]], Alternatives]:
+    """For each job the first row of each step. The step's other rows are its alternatives."""
+    rows_of: dict[str, list[int]] = {}
+    for row, job in enumerate(job_of_row):
+        rows_of.setdefault(job, []).append(row)
+    jobs, alternatives = {}, Alternatives()
+    for job, rows in rows_of.items():
+        firsts: dict[object, int] = {}
+        for above, row in zip([rows[0], *rows], rows, strict=False):
+            if (first := firsts.setdefault(steps[row], row)) != row:
+                alternatives.setdefault(first, []).append(row)
+                # A name such as "Inspect" may well come again later in the route.
+                if steps[above] != steps[row] and not any(map(str.isdigit, str(steps[row]))):
+                    cause = f"job {job} has operation {steps[row]} twice"
+                    advice = "number the steps, or put a step's alternatives in adjacent rows"
+                    raise table.fault(row, f"{cause} (also on {table.where(first)}); {advice}")
+        jobs[job] = list(firsts.values())
+    for first, others in alternatives.items():
+        row_on = {machines[first]: first}
+        for row in others:
+            if (earlier := row_on.setdefault(machines[row], row)) != row:
+                raise _repetition(table, row, earlier)
+    return jobs, alternatives
 
 
-def _check_units(table: Table, texts: dict[str, list[str]], times: Times) -> None:
-    units = {role: unit_of(table.headers[role]) for role in texts}
-    if len(set(units.values()) - {None}) > 1:
-        cause = f"durations are in {units['duration']} and releases in {units['release']}"
-        raise InputError(f"{cause}; give both in one unit")
-    for role, column in texts.items() if times.clock else ():
-        for row, text in enumerate(column):
-            if ":" in text and units[role] not in (None, "hours"):
-                cause = f"the {role} {text} reads as h:mm, but its header says {units[role]}"
-                raise table.fault(row, f"{cause}; write it as a number")
-            if ":" not in text and times.values[text] and units[role] != "hours":
-                cause = f"the {role} {text} has no unit, while other times are h:mm"
-                raise table.fault(row, f"{cause}; write it as h:mm too")
+def _repetition(table: Table, row: int, earlier: int) -> InputError:
+    machine = table.labels("machine")[row]
+    if table.numbers[row] == table.numbers[earlier]:
+        return table.fault(row, f"the machine {machine} is listed twice")
+    step = f"job {table.job_labels()[row]}, step {table.labels('operation')[row]}"
+    cause = f"the row repeats {table.where(earlier)}: {step} and machine {machine} stand twice"
+    return table.fault(row, f"{cause}; delete the repeated row, or give it a step of its own")
 
 
-def _check_steps_differ(table: Table, jobs: dict[str, list[int]], steps: list[str]) -> None:
-    for job, rows in jobs.items():
-        seen: dict[str, int] = {}
-        for row in rows:
-            if (earlier := seen.setdefault(steps[row], row)) != row:
-                raise table.fault(
-                    row,
-                    f"job {job} has operation {steps[row]} twice (also on {table.where(earlier)}); "
-                    "a routing table cannot state alternative machines yet, but instance JSON, "
-                    "flexible job shop text and jsshybrid.Plant can",
-                )
+def _check_alternatives_agree(table: Table, alternatives: Alternatives) -> None:
+    """What belongs to the step, and not to its machine, is read from its first row."""
+    for role in table.columns.keys() & {"after", "release", "product"}:
+        cells = table.columns[role]
+        for first, others in alternatives.items():
+            for row in (row for row in others if cells[row] not in ("", cells[first])):
+                cause = f"the step is on {table.where(first)} too, but with another"
+                advice = "rows of one step are its alternative machines, and must agree in that"
+                raise table.fault(row, f"{cause} {table.headers[role]!r}; {advice}")
 
 
 def _in_step_order(table: Table, job: str, rows: list[int], steps: list[str]) -> list[int]:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from jsshybrid.errors import InputError
-from jsshybrid.io.tables.table import Row, Unreadable, tidy
+from jsshybrid.io.tables.grid import Row, Unreadable, tidy
 
 MAX_ROWS = 1_048_576
 

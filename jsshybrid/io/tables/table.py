@@ -4,42 +4,20 @@ import datetime as dt
 import itertools
 import logging
 import numbers
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import TYPE_CHECKING, NamedTuple
-
-import numpy as np
+from typing import TypeVar, cast
 
 from jsshybrid.errors import InputError
-from jsshybrid.instance import MAX_OPERATIONS
+from jsshybrid.io.tables.grid import Grid, Unreadable
 from jsshybrid.io.tables.headers import Layout
-from jsshybrid.io.tables.labels import fold, trim
 from jsshybrid.io.tables.times import Times, parse_times
-
-if TYPE_CHECKING:
-    import pandas as pd
+from jsshybrid.io.tables.vocabulary import WORDS, words_of
 
 logger = logging.getLogger(__name__)
 
-#: How far down the header is looked for.
-HEADER_ROWS = 100
-
-_TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt"}
-
-
-class Row(NamedTuple):
-    """Cells are trimmed text (empty if blank), numbers, time spans or `Unreadable`."""
-
-    number: int
-    cells: Sequence[object]
-
-
-@dataclass(frozen=True)
-class Unreadable:
-    """A cell that is an error only if its column is used."""
-
-    reason: str
+_Cell = TypeVar("_Cell")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,61 +27,40 @@ class Table:
     source: str
     headers: dict[str, str]
     columns: dict[str, list[object]]
-    numbers: list[int]
-    unused: Sequence[str] = ()
+    numbers: Sequence[int]
+    #: A notice for each part of the file that is not in the table.
+    unused: list[str] = field(default_factory=list)
+    #: What was inferred, in words. With any entry, even an empty one, the user is shown the roles.
+    inferences: list[str] = field(default_factory=list)
+    #: The file's layout in words, unless it has one row an operation.
+    layout: str = ""
     place: str = "line"
     point_is_decimal: bool = True
 
     @classmethod
-    def from_rows(
-        cls, header: Row, rows: Iterable[Row], layout: Layout, source: str, place: str = "line"
-    ) -> "Table":
-        names = header_texts(header)
-        try:
-            roles = layout.assign(names)
-        except InputError as error:
-            raise InputError(error.cause, line=header.number or None) from None
-        columns: dict[str, list[object]] = {role: [] for role in roles}
-        numbers, width = [], len(names)
-        unnamed = set[int]()
-        has_gaps = "" in names
-        for number, cells in rows:
-            if has_gaps or len(cells) != width:
-                cells = [*cells, *[""] * (width - len(cells))]
-                unnamed.update(
-                    i for i, cell in enumerate(cells) if cell != "" and (i >= width or not names[i])
-                )
-            if cells[roles["job"]] == names[roles["job"]] and list(cells[:width]) == names:
-                continue  # the header again, after a page break
-            if "machine" in roles and cells[roles["machine"]] == "" and _is_total(cells):
-                logger.warning("%s, %s %d: skipped the row of totals", source, place, number)
-                continue
-            numbers.append(number)
-            if len(numbers) > MAX_OPERATIONS:
-                raise InputError(f"the table exceeds the limit of {MAX_OPERATIONS:,} operations")
-            for role, column in roles.items():
-                columns[role].append(cells[column])
-        unused = [repr(name) for i, name in enumerate(names) if name and i not in roles.values()]
+    def from_grid(cls, grid: Grid, roles: Mapping[str, int]) -> "Table":
+        if "machine" in roles:
+            grid = without_totals(grid, grid.rows_with(roles["machine"], ""))
+        columns = grid.unmerge(set(roles.values())) if grid.unmerge else list(grid.columns)
+        if grid.unmerge and "" in columns[roles["job"]]:
+            columns[roles["job"]] = grid.columns[roles["job"]]  # Each is named once, merged or not.
         return cls(
-            source=source,
-            headers={role: names[column] for role, column in roles.items()},
-            columns=columns,
-            numbers=numbers,
-            unused=[*unused, *(f"{i + 1} (no header)" for i in sorted(unnamed))],
-            place=place,
+            source=grid.source,
+            headers={role: grid.headers[column] for role, column in roles.items()},
+            columns={role: columns[column] for role, column in roles.items()},
+            numbers=grid.numbers,
+            unused=[f"column {name} was not used" for name in grid.unused(roles.values())],
+            place=grid.place,
+            point_is_decimal=grid.point_is_decimal,
         )
 
     @classmethod
-    def from_dataframe(cls, frame: "pd.DataFrame", layout: Layout) -> "Table":
-        if not hasattr(frame, "itertuples"):
-            raise InputError(f"expected a pandas DataFrame, not {type(frame).__name__}")
-        if any(name is not None and name not in frame.columns for name in frame.index.names):
-            frame = frame.reset_index(allow_duplicates=True)
-        records = frame.astype(object).where(frame.notna(), "").itertuples(index=False, name=None)
-        rows = (Row(number, tidy(map(_plain, cells))) for number, cells in enumerate(records))
-        filled = (row for row in rows if row.cells)
-        header = Row(0, [trim(str(name)) for name in frame.columns])
-        return cls.from_rows(header, filled, layout, "DataFrame", place="row")
+    def by_headers(cls, grid: Grid, layout: Layout) -> "Table":
+        try:
+            roles = layout.assign(grid.headers)
+        except InputError as error:
+            raise InputError(error.cause, line=grid.header_line) from None
+        return cls.from_grid(grid.without_repeated_header(), roles)
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -138,14 +95,12 @@ class Table:
         if not texts[0] or len(set(named)) < len(named):
             advice = "name the job on every row, or each job only on its first row"
             raise self.fault(texts.index(""), f"the job is empty; {advice}")
-        for row, text in enumerate(texts):
-            texts[row] = text or texts[row - 1]
-        return texts
+        return filled_down(texts)
 
     def time_texts(self, role: str) -> list[str]:
         return self._texts(role, _time_text)
 
-    def times(self, texts: dict[str, list[str]]) -> Times:
+    def times(self, texts: dict[str, list[str]], *, with_units: bool = False) -> Times:
         """The values of the `time_texts` of some roles."""
 
         def fault(index: int, cause: str) -> InputError:
@@ -153,9 +108,16 @@ class Table:
             return self.fault(row, f"the {list(texts)[column]} {cause}")
 
         joined = list(itertools.chain.from_iterable(texts.values()))
-        return parse_times(joined, fault, point_is_decimal=self.point_is_decimal)
+        return parse_times(
+            joined, fault, point_is_decimal=self.point_is_decimal, with_units=with_units
+        )
 
     def _texts(self, role: str, convert: Callable[[object], str]) -> list[str]:
+        kinds = set(map(type, self.columns[role]))
+        if kinds <= {str}:
+            return cast("list[str]", self.columns[role])
+        if kinds == {int}:
+            return list(map(str, self.columns[role]))
         texts: list[str] = []
         try:
             for cell in self.columns[role]:
@@ -165,30 +127,25 @@ class Table:
         return texts
 
 
-def tidy(cells: Iterable[object]) -> list[object]:
-    """The cells without stray spaces, up to the last that is filled."""
-    row = [trim(cell) if isinstance(cell, str) else "" if cell is None else cell for cell in cells]
-    while row and isinstance(row[-1], str) and not row[-1]:
-        row.pop()
-    return row
+def filled_down(cells: list[_Cell]) -> list[_Cell]:
+    if "" not in cells:
+        return cells
+    filled = cells[:1]
+    for cell in cells[1:]:
+        filled.append(filled[-1] if cell == "" else cell)
+    return filled
 
 
-def header_texts(row: Row) -> list[str]:
-    return [str(cell) for cell in row.cells]
+def without_totals(grid: Grid, suspects: Sequence[int]) -> Grid:
+    totals = [row for row in suspects if any(map(is_total, grid.row(row)))]
+    for row in totals:
+        place = f"{grid.place} {grid.numbers[row]}"
+        logger.warning("%s, %s: skipped the row of totals", grid.source, place)
+    return grid.without(totals)
 
 
-def find_header(rows: Sequence[Row], layout: Layout) -> tuple[int, int]:
-    """The score and the index of the first row that looks most like the header."""
-    scores = [layout.score(header_texts(row)[:1000]) for row in rows] or [0]
-    return max(scores), scores.index(max(scores))
-
-
-def _plain(cell: object) -> object:
-    return cell.tolist() if isinstance(cell, np.ndarray) else cell
-
-
-def _is_total(cells: Sequence[object]) -> bool:
-    return any(isinstance(cell, str) and fold(cell).rstrip(":") in _TOTALS for cell in cells)
+def is_total(cell: object) -> bool:
+    return isinstance(cell, str) and " ".join(words_of(cell)) in WORDS["totals"]
 
 
 def _label_text(cell: object) -> str:
@@ -196,7 +153,7 @@ def _label_text(cell: object) -> str:
         return str(cell)
     if isinstance(cell, numbers.Real | Decimal):
         return str(cell).removesuffix(".0")
-    if isinstance(cell, list | tuple):  # predecessors, in a DataFrame
+    if isinstance(cell, list | tuple):  # predecessors or machines, in a DataFrame or JSON
         return "; ".join(map(_label_text, cell))
     raise _unusable(cell, "a name or a number")
 

@@ -1,19 +1,22 @@
-"""Times as people write them: 1.5, 1,5, 1 250,5 or 1:30. Read exactly, or not at all."""
+"""Times as people write them: 1.5, 1,5, 1 250,5, 1:30 or 1h 30m. Read exactly, or not at all."""
 
-import logging
+import datetime as dt
+import numbers
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
 from jsshybrid.errors import InputError
-from jsshybrid.timescale import TimeScale, exact
-
-logger = logging.getLogger(__name__)
+from jsshybrid.io.tables.vocabulary import HOURS, UNITS, words_of
+from jsshybrid.timescale import TimeScale, exact, fit_times
 
 #: Whole numbers stay `int`: a million of them as fractions take seconds.
 Rational = int | Fraction
+
+#: In place of a unit: for a time written as h:mm, and for one written in several units.
+CLOCK, MIXED = "h:mm", "mixed"
 
 _MAX_LENGTH = 60
 _MAX_TIME = TimeScale().max_ticks
@@ -21,47 +24,46 @@ _CLOCK = re.compile(r"([+-]?)(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _DECIMAL_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_FRACTION = re.compile(r"(?:(\d+) )?(\d+) ?/ ?(0*[1-9]\d*)")
+_DAYS_AND_CLOCK = re.compile(r"(\d+)(?: ?([^\W\d]+),? | |\.(?=\d+:\d\d:))(\d+:[\d:.,]+)")
+_TERM = re.compile(r"(\d[\d.,/]*+(?:e0)?|[.,]\d+) *([^\W\d_]*)\.?[ ,]*")
+_ISO_DURATION = re.compile(r"P(\d+D)?(?:T([\d.,HMS]+))?")
+_NUMBER_LIKE = re.compile(r"[-+\[(]?[.,]?\d[-+\d\s.,:;|/'\])eE]*")
 _LOOKALIKES = str.maketrans("\u2212\u00a0\u202f\u2009\u2019\uff0e\uff0c\uff1a", "-   '.,:")
 
 
 @dataclass(frozen=True)
 class Times:
-    """The value of each distinct text. With `clock`, some were h:mm, and all are hours."""
+    """The value of each distinct text. Those that state their `units` are in hours."""
 
     values: dict[str, Rational]
-    clock: bool = False
+    units: dict[str, str] = field(default_factory=dict)
 
-    def to_ticks(self, source: str) -> tuple[TimeScale, dict[str, int]]:
-        """The coarsest scale that fits all values, and each text's ticks on it."""
-        meant = {text: without_float_noise(Fraction(value)) for text, value in self.values.items()}
-        if changed := [text for text, value in self.values.items() if meant[text] != value]:
-            more = f", and {len(changed) - 1} more times likewise" if changed[1:] else ""
-            logger.warning("%s: took %s for %s%s", source, changed[0], meant[changed[0]], more)
-        scale = TimeScale.fitting(meant.values(), clock=self.clock)
-        try:
-            scale.check_range(scale.ticks_per_unit)
-            return scale, dict(zip(meant, scale.to_tick_list(meant.values()), strict=True))
-        except InputError as error:
-            finest = max(meant, key=lambda text: meant[text].denominator)
-            raise InputError(f"{error.cause} (the finest is {finest})") from None
+    @property
+    def clock(self) -> bool:
+        return CLOCK in self.units.values()
+
+    def to_ticks(self, source: str, uses: Mapping[str, int]) -> tuple[TimeScale, dict[str, int]]:
+        """A scale, and each text's ticks on it. `uses` counts the texts that are durations."""
+        counts = [uses.get(text, 0) for text in self.values]
+        scale, ticks = fit_times(list(self.values.values()), counts, source, clock=self.clock)
+        return scale, dict(zip(self.values, ticks, strict=True))
 
 
-def is_float_noise(value: Fraction, meant: Fraction) -> bool:
-    """Whether the two differ only beyond the 15 digits that spreadsheets keep."""
-    return abs(value - meant) * 10**15 <= abs(meant) * 6
-
-
-def without_float_noise(value: Fraction) -> Fraction:
-    """The simple fraction that a computed 0.30000000000000004 or 0.333333333333333 stands for."""
-    if value.denominator < 10**8:
-        return value
-    simple = value.limit_denominator(10_000)
-    # Among large numbers, some fraction is always that near.
-    return simple if is_float_noise(value, simple) and abs(value - simple) < 1e-11 else value
+def looks_like_time(cell: object) -> bool:
+    """Whether the cell is meant as a number, a time or a list of them, valid or not."""
+    if not isinstance(cell, str):
+        return isinstance(cell, numbers.Number | dt.time | dt.timedelta | list | tuple)
+    text = cell[:_MAX_LENGTH].translate(_LOOKALIKES)
+    return bool(_NUMBER_LIKE.fullmatch(text) or _terms(text))
 
 
 def parse_times(
-    texts: Sequence[str], fault: Callable[[int, str], InputError], *, point_is_decimal: bool = True
+    texts: Sequence[str],
+    fault: Callable[[int, str], InputError],
+    *,
+    point_is_decimal: bool = True,
+    with_units: bool = False,
 ) -> Times:
     """Read the times of one file together, since one of them may settle how another is meant.
 
@@ -75,15 +77,44 @@ def parse_times(
             values[text] = int(text)
         else:
             spelling[text] = text.translate(_LOOKALIKES)
-    marks = _mark_meanings(list(spelling.values()), point_is_decimal)
+    terms = {text: (with_units and _terms(plain)) or [] for text, plain in spelling.items()}
+    figures = [n for text, plain in spelling.items() for n, _ in terms[text] or [(plain, "")]]
+    marks = _mark_meanings(figures, point_is_decimal)
+    units = {text: CLOCK for text, plain in spelling.items() if ":" in plain}
     for text, plain in spelling.items():
         try:
-            values[text] = _parse(plain, marks)
+            if terms[text]:
+                values[text] = sum(_parse(n, marks) * HOURS[unit] for n, unit in terms[text])
+                units[text] = MIXED if terms[text][1:] else terms[text][0][1]
+            else:
+                values[text] = _parse(plain, marks)
             if abs(values[text].numerator) > _MAX_TIME * values[text].denominator:
                 raise InputError(f"{text} is beyond the limit of 2^60; use a larger unit")
         except InputError as error:
             raise fault(texts.index(text), error.cause) from None
-    return Times(values, any(":" in text for text in spelling.values()))
+    return Times(values, units)
+
+
+def _terms(text: str) -> list[tuple[str, str]] | None:
+    """The numbers and units of 1h 30m, 1h30, 90 min, PT1H30M or 1 02:00:00."""
+    if len(text) > _MAX_LENGTH or _PLAIN.fullmatch(text):
+        return None
+    if long := _DAYS_AND_CLOCK.fullmatch(text):
+        is_days = _unit(long[2] or "d") == "days"
+        return [(long[1], "days"), (long[3], "hours")] if is_days else None
+    if iso := _ISO_DURATION.fullmatch(text):
+        text = "".join(iso.groups(""))
+    if _TERM.sub("", text) or not (found := _TERM.findall(text)):
+        return None
+    terms = [(number, _unit(word)) for number, word in found]
+    if len(found) == 2 and terms[0][1] == "hours" and re.fullmatch(r"[0-5]\d", "".join(found[1])):
+        terms[1] = (found[1][0], "minutes")
+    units = [unit for _, unit in terms]
+    return terms if "" not in units and len(set(units)) == len(units) else None
+
+
+def _unit(word: str) -> str:
+    return UNITS.get(word) or UNITS.get("".join(words_of(word)), "")
 
 
 def _mark_meanings(texts: list[str], point_is_decimal: bool) -> dict[str, str]:
@@ -108,6 +139,8 @@ def _parse(text: str, marks: dict[str, str]) -> Fraction:
         sign, hours, minutes, seconds = clock.groups("0")
         total = 3600 * int(hours) + 60 * int(minutes) + Fraction(seconds.replace(",", "."))
         return total / (-3600 if sign == "-" else 3600)
+    if fraction := _FRACTION.fullmatch(text):
+        return int(fraction[1] or 0) + Fraction(int(fraction[2]), int(fraction[3]))
     if unclear := _DECIMAL_OR_THOUSANDS.fullmatch(text):
         mark = unclear[1]
         if mark not in marks:
@@ -119,5 +152,5 @@ def _parse(text: str, marks: dict[str, str]) -> Fraction:
     elif grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "")
     if not _PLAIN.fullmatch(text):
-        raise InputError(f"{text!r} is not a number or an h:mm time" if text else "is empty")
+        raise InputError(f"{text!r} is not a number or a time" if text else "is empty")
     return exact(Decimal(text.replace(",", ".")))

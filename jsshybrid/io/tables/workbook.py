@@ -5,15 +5,16 @@ import io
 import itertools
 import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 from zipfile import ZipFile
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import archives, files
 from jsshybrid.io.tables import sheets
+from jsshybrid.io.tables.grid import HEADER_ROWS, Grid, Row, find_header
 from jsshybrid.io.tables.headers import Layout
-from jsshybrid.io.tables.table import HEADER_ROWS, Row, Table, find_header, header_texts
 from jsshybrid.versions import check_version
 
 FORMAT_VERSION = 1
@@ -30,8 +31,28 @@ def is_workbook(archive: ZipFile) -> bool:
     return "[Content_Types].xml" in names
 
 
-def read_table(archive: ZipFile, layout: Layout, source: str, member: str | None = None) -> Table:
-    """The table on the chosen sheet, or on the only sheet that has one."""
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    rows: list[Row]
+    merged_areas: list[tuple[int, int, int, int]]
+
+    def grid(self, layout: Layout, source: str) -> Grid:
+        if not self.rows:
+            raise InputError(f"the sheet {self.title!r} is empty")
+        _, index = find_header(self.rows[:HEADER_ROWS], layout)
+        header, body = self.rows[index], self.rows[index + 1 :]
+
+        def unmerge(used: Collection[int]) -> list[list[object]]:
+            spread = sheets.spread_merged(body, self.merged_areas, used)
+            return Grid.from_rows(header, spread, source).columns
+
+        grid = Grid.from_rows(header, body, source)
+        return replace(grid, unmerge=unmerge) if self.merged_areas else grid
+
+
+def read_sheets(archive: ZipFile, layout: Layout, member: str | None = None) -> list[Sheet]:
+    """The chosen sheet, or the only one with the layout's table, or else all, the best first."""
     import openpyxl
 
     with archives.refusing_damage("workbook"), warnings.catch_warnings():
@@ -52,22 +73,20 @@ def read_table(archive: ZipFile, layout: Layout, source: str, member: str | None
             for sheet in formulas.worksheets
         }
         tops = {title: list(itertools.islice(rows, HEADER_ROWS)) for title, rows in streams.items()}
-        title = _choose_sheet(tops, layout, member)
-        rows, areas = [*tops[title], *streams[title]], sheets.merged_areas(formulas[title])
-    if not rows:
-        raise InputError(f"the sheet {title!r} is empty")
-    _, index = find_header(tops[title], layout)
-    return _with_merged_cells(rows[index], rows[index + 1 :], areas, layout, source)
+        return [
+            Sheet(title, [*tops[title], *streams[title]], sheets.merged_areas(formulas[title]))
+            for title in _choose_sheets(tops, layout, member)
+        ]
 
 
-def _choose_sheet(tops: dict[str, list[Row]], layout: Layout, member: str | None) -> str:
+def _choose_sheets(tops: dict[str, list[Row]], layout: Layout, member: str | None) -> list[str]:
     titles = list(tops)
     scores = {title: find_header(top, layout)[0] for title, top in tops.items()}
-    complete = [title for title in titles if scores[title] == len(layout.required)]
-    if member is None and not complete:
-        return max(titles, key=scores.__getitem__)
-    choices = complete if member is None else titles
-    return choices[files.choose_member(choices, member)]
+    best = max(scores.values())
+    if member is None and best < len(layout.required):
+        return sorted(titles, key=lambda title: (-scores[title], not tops[title]))
+    choices = [title for title in titles if member is not None or scores[title] == best]
+    return [choices[files.choose_member(choices, member)]]
 
 
 def _awaits_calculation(archive: ZipFile) -> bool:
@@ -77,24 +96,6 @@ def _awaits_calculation(archive: ZipFile) -> bool:
     """
     parts = (name for name in archive.namelist() if name.endswith("workbook.xml"))
     return any(_CALCULATE_ON_LOAD.search(archives.unpack(archive, name)) for name in parts)
-
-
-def _with_merged_cells(
-    header: Row,
-    body: list[Row],
-    areas: list[tuple[int, int, int, int]],
-    layout: Layout,
-    source: str,
-) -> Table:
-    table = Table.from_rows(header, body, layout, source)
-    if not areas:
-        return table
-    used = set(layout.assign(header_texts(header)).values())
-    spread = {row.number: row for row in sheets.spread_merged(body, areas, used)}
-    merged = Table.from_rows(header, (spread[number] for number in table.numbers), layout, source)
-    if "" in merged.columns["job"]:  # Then each job is named once, whether merged or not.
-        merged.columns["job"] = table.columns["job"]
-    return merged
 
 
 def dump_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: str) -> bytes:

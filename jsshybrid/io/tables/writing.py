@@ -9,11 +9,11 @@ from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance, Label
 from jsshybrid.io.tables import delimited, workbook
+from jsshybrid.io.tables.alternatives import ONE_MACHINE, list_separators
 from jsshybrid.io.tables.labels import LabelIndex, fold, trim
 from jsshybrid.io.tables.steps import NO_PREDECESSOR, predecessors, step_order
-from jsshybrid.io.tables.times import without_float_noise
 from jsshybrid.schedule import Schedule
-from jsshybrid.timescale import TimeScale, exact
+from jsshybrid.timescale import TimeScale, exact, without_float_noise
 
 # A time cell is a float of days, which is exact to the second well beyond this.
 _MAX_CELL_HOURS = 10**6
@@ -47,6 +47,9 @@ def dump_routing(instance: Instance, format: str) -> bytes:
         columns["after"] = _after_cells(instance, steps)
     if instance.releases.any():
         columns["release"] = _time_cells(instance.releases, instance.time_scale, format)
+    if list_separators(map(str, columns["machine"])):
+        names = {"machine": f"machine ({ONE_MACHINE})"}
+        columns = {names.get(header, header): cells for header, cells in columns.items()}
     return _dump(columns, format, "routing")
 
 

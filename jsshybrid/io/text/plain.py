@@ -8,6 +8,7 @@ import numpy as np
 from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
+from jsshybrid.io.layouts.wide import AS_JOB_SHOP
 from jsshybrid.io.text.rows import Rows
 from jsshybrid.io.text.sections import NO_SIZE, Section
 
@@ -15,6 +16,8 @@ logger = logging.getLogger(__name__)
 
 
 def read_plain(section: Section, format: str, source: str) -> Instance:
+    if format == "flowshop":
+        return _read_flow_shop(section, source)
     if format == "taillard" or section.headings:
         return _read_two_matrices(section, is_open=format == "openshop")
     check_extras(section, source)
@@ -32,6 +35,14 @@ def plain_fits(section: Section) -> list[str]:
     if len(rows) != jobs:
         return []
     return ["jobshop"] * _could_be_pairs(section) + ["openshop"] * bool(is_matrix)
+
+
+def is_flow_shop(section: Section) -> bool:
+    """Whether the rows are Taillard's flow shop: the times on each machine, and no routes."""
+    rows, has_heading = section.rows, bool(section.headings)
+    if "machines" in section.headings or (not has_heading and _could_be_pairs(section)):
+        return False
+    return len(rows) == section.machines and bool((rows.lengths == section.jobs).all())
 
 
 def nearest_plain_format(section: Section) -> str:
@@ -138,6 +149,16 @@ def _read_matrix(section: Section) -> Instance:
     section.expect_rows(jobs, width=machines)
     positions = np.arange(jobs * machines)
     return _build(section, np.full(jobs, machines), positions % machines, positions, is_open=True)
+
+
+def _read_flow_shop(section: Section, source: str) -> Instance:
+    jobs, machines = section.jobs, section.machines
+    section.rows.expect_width(0, len(section.rows), jobs, "one a job of the flow shop")
+    section.expect_rows(machines, promise=f"a flow shop with {machines} machines")
+    positions = np.arange(jobs * machines).reshape(machines, jobs).T.ravel()
+    shop = _build(section, np.full(jobs, machines), positions // jobs, positions, is_open=False)
+    logger.warning("%s: read as a flow shop with one row a machine; %s", source, AS_JOB_SHOP)
+    return shop
 
 
 def _read_two_matrices(section: Section, *, is_open: bool) -> Instance:

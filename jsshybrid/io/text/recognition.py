@@ -8,7 +8,12 @@ import numpy as np
 from jsshybrid.arrays import Mask
 from jsshybrid.errors import InputError
 from jsshybrid.io.text.flexible import Routes, operations_in_row
-from jsshybrid.io.text.plain import are_everyday_pairs, nearest_plain_format, plain_fits
+from jsshybrid.io.text.plain import (
+    are_everyday_pairs,
+    is_flow_shop,
+    nearest_plain_format,
+    plain_fits,
+)
 from jsshybrid.io.text.sections import Section
 from jsshybrid.io.text.setups import are_triples
 
@@ -40,9 +45,11 @@ def recognise(section: Section, *, is_named_flexible: bool = False) -> Recogniti
         if section.headings.keys() == {"processing times", "machines"}:
             cause = "Taillard writes open shops with these headings, but it may be a job shop"
             raise InputError(f"{cause}; give --format openshop or taillard", line=section.line)
-        return Recognition("taillard", [])
+        return Recognition("flowshop" if is_flow_shop(section) else "taillard", [])
     plain, plants = plain_fits(section), _plant_fits(section)
     fits = plain + plants
+    if not fits and is_flow_shop(section):
+        return Recognition("flowshop", [])
     if len(fits) < 2:
         return Recognition(fits[0] if fits else _nearest_format(section), [])
     if plants == ["flexible"]:

@@ -1,6 +1,7 @@
 """Lines of numbers as arrays, fast enough for a million operations."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -41,7 +42,9 @@ class Rows:
             return InputError(cause, line=int(np.repeat(lines, lengths)[index]))
 
         words = joined.split()
-        scale, ticks_of = parse_times(words, fault).to_ticks(source)
+        # Whole numbers may be machines or counts, and so add nothing to the sum of the times.
+        uses = Counter(word for word in words if not word.isdecimal())
+        scale, ticks_of = parse_times(words, fault).to_ticks(source, uses)
         ticks = np.array([ticks_of[word] for word in words], np.int64)
         return cls(ticks, lengths, np.array(lines, np.int64), scale)
 

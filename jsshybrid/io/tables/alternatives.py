@@ -1,0 +1,119 @@
+"""Cells that list the machines that can do a step."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from jsshybrid.io.tables.labels import trim
+from jsshybrid.io.tables.table import Table
+from jsshybrid.io.tables.vocabulary import WORDS, words_of
+
+#: With this word in the header, as in `Machine (single)`, no cell is a list.
+ONE_MACHINE = "single"
+
+_OR = rf"\s(?:{'|'.join(sorted(word for word in WORDS['or'] if len(word) > 1))})\s|\so\s|或"
+#: These always part machines. The others may as well be part of a name.
+_CERTAIN = (r"\|", r"[;\uff1b\n]", "\u3001")
+_COMMA, _SPACE = r"[,\uff0c]", r"\s+"
+_DOUBTFUL = (_OR, _COMMA, "/")
+_BRACKETED = re.compile(r"\[([^][]*)]|\{([^{}]*)}|\(([^()]*)\)")
+_NUMBERED = re.compile(r"(\D*)(\d+)")
+_SUSPECT = re.compile(r"\w\s*[,/+&]\s*\w")
+
+
+def list_separators(cells: Iterable[str], header: str = "") -> list[str]:
+    """The patterns that part machines in this column, as far as its cells bear that out."""
+    texts, words = set(cells), words_of(header)
+    if ONE_MACHINE in words:
+        return []
+    bare = {_unbracketed(text) for text in texts}
+    is_listing = bare != texts or bool(WORDS["listing"].intersection(words))
+    found = [mark for mark in _CERTAIN if any(len(split(text, [mark])) > 1 for text in bare)]
+    for mark in (*_DOUBTFUL, _SPACE):
+        pieces = {piece for text in bare for piece in split(text, found)}
+        lists = [parts for piece in pieces if len(parts := split(piece, [mark])) > 1]
+        uses = Counter(part for parts in lists for part in set(parts))
+        if mark == _SPACE:
+            is_evident = is_listing and any(pieces.issuperset(parts) for parts in lists)
+        else:
+            is_evident = any(is_listing or _are_known(parts, pieces, uses) for parts in lists)
+        if is_evident or any(map(_are_siblings, lists)):
+            found.append(mark)
+    return found
+
+
+def _are_siblings(parts: list[str]) -> bool:
+    """As M1 and M2 are, or Mill A and Mill B."""
+    stems = {re.sub(r"(?:\d+|[ _-][A-Za-z])$", "#", part) for part in parts}
+    return len(stems) == 1 and len(set(parts)) == len(parts)
+
+
+def _are_known(parts: list[str], alone: set[str], uses: Counter[str]) -> bool:
+    """Whether other cells have these machines. In `Mill, large` the second part is no name."""
+    if alone.issuperset(parts):
+        return True
+    names = [part for part in parts if not (part.isdecimal() and parts[0][-1].isdecimal())]
+    are_alike = len({(name[0].isupper(), name[0].isalpha()) for name in names}) <= 1
+    return are_alike and (not alone.isdisjoint(parts) or all(uses[part] > 1 for part in parts))
+
+
+def _unbracketed(text: str) -> str:
+    inner = _BRACKETED.fullmatch(text)
+    return inner[inner.lastindex or 0] if inner else text
+
+
+def split(text: str, separators: Sequence[str]) -> list[str]:
+    parts = re.split("|".join(separators), text, flags=re.I) if separators else [text]
+    return [part for part in (trim(part).strip("'\"") for part in parts) if part]
+
+
+def _machines_in(text: str, separators: Sequence[str]) -> list[str]:
+    first, *others = split(_unbracketed(text), separators) or [text]
+    stem = numbered[1] if (numbered := _NUMBERED.fullmatch(first)) else ""
+    return [first, *(stem + part if part.isdecimal() else part for part in others)]  # Mill 1/2
+
+
+def one_row_a_machine(table: Table) -> tuple[Table, Sequence[int]]:
+    """The table with a row for each machine of a list, and the row that each came from."""
+    cells = table.labels("machine")
+    separators = list_separators(cells, table.headers["machine"])
+    if not separators:
+        is_settled = ONE_MACHINE in words_of(table.headers["machine"])
+        for text in filter(_SUSPECT.search, () if is_settled else dict.fromkeys(cells)):
+            advice = "write alternative machines apart by |"
+            table.notice(cells.index(text), f"took {text!r} for one machine; {advice}")
+            break
+        return table, range(len(table))
+    lists = {text: _machines_in(text, separators) for text in set(cells)}
+    origins = [row for row, text in enumerate(cells) for _ in lists[text]]
+    columns = {role: [column[row] for row in origins] for role, column in table.columns.items()}
+    columns["job"] = list(map(table.job_labels().__getitem__, origins))
+    columns["machine"] = [machine for text in cells for machine in lists[text]]
+    for role in columns.keys() & {"duration", "piece", "setup"}:
+        columns[role] = [
+            time
+            for row, text in enumerate(cells)
+            for time in _times_in(table, role, row, len(lists[text]), separators)
+        ]
+    return replace(table, columns=columns, numbers=[table.numbers[r] for r in origins]), origins
+
+
+def _times_in(table: Table, role: str, row: int, count: int, marks: list[str]) -> Sequence[object]:
+    """One time for all the machines, or a list with one for each."""
+    cell = table.columns[role][row]
+    times: Sequence[object] = cell if isinstance(cell, list | tuple) else [cell]
+    if isinstance(cell, str):
+        bare = _unbracketed(cell)
+        # Without brackets, 1 250 and 1,5 are one time each, but 4,5 may be two for two machines.
+        if re.fullmatch(r"\d+,\d+", cell) and count > 1 and _COMMA in marks:
+            if count > 2 or not table.point_is_decimal:
+                return [cell] * count
+            advice = f"write {cell.replace(',', '.')} or [{cell}]"
+            raise table.fault(row, f"the {role} {cell} may be one time or two; {advice}")
+        if bare == cell:
+            marks = [mark for mark in marks if mark != _SPACE and count > 1]
+        times = split(bare, marks) or [cell]
+    if len(times) not in (1, count):
+        raise table.fault(row, f"the row lists {count} machines but {len(times)} times")
+    return times if len(times) == count else [times[0]] * count

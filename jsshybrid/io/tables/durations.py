@@ -1,0 +1,139 @@
+"""The durations and release times of a routing table, from columns in any units, as ticks."""
+
+from collections import Counter
+from fractions import Fraction
+from typing import NamedTuple
+
+from jsshybrid.errors import InputError
+from jsshybrid.io.tables.table import Table
+from jsshybrid.io.tables.times import CLOCK, MIXED, Rational, Times
+from jsshybrid.io.tables.vocabulary import HOURS, is_per_piece, unit_of
+from jsshybrid.timescale import TimeScale, fit_times
+
+_TIMES = ("duration", "piece", "rate", "setup", "release")
+_COUNTS = ("quantity", "base")
+
+
+class Ticks(NamedTuple):
+    """One entry a row."""
+
+    scale: TimeScale
+    durations: list[int]
+    releases: list[int]
+
+
+def read_ticks(table: Table, jobs: list[str]) -> Ticks:
+    texts = _texts(table, jobs)
+    times = table.times({role: [t or "0" for t in c] for role, c in texts.items()}, with_units=True)
+    unit = _common_unit(table, texts, times)
+    values = {role: _in_unit(table, role, column, times, unit) for role, column in texts.items()}
+    release_texts = texts.pop("release", [""] * len(table))
+    starts = values.get("release", {"": 0})
+    rows = list(zip(*texts.values(), strict=True))
+    counts, lengths = Counter(rows), {}
+    for row in counts:
+        given = {role: values[role][t] for role, t in zip(texts, row, strict=True) if t}
+        try:
+            lengths[row] = _duration(given, table)
+        except InputError as error:
+            raise table.fault(rows.index(row), error.cause) from None
+    is_clock = unit == "hours" and bool({CLOCK, MIXED} & set(times.units.values()))
+    scale, ticks = fit_times(
+        [*lengths.values(), *starts.values()],
+        [*counts.values(), *[0] * len(starts)],
+        table.source,
+        clock=is_clock,
+    )
+    of_row = dict(zip(lengths, ticks, strict=False))
+    of_release = dict(zip(starts, ticks[len(lengths) :], strict=True))
+    _explain(table, list(texts))
+    return Ticks(scale, [of_row[row] for row in rows], [of_release[t] for t in release_texts])
+
+
+def _texts(table: Table, jobs: list[str]) -> dict[str, list[str]]:
+    texts = {role: table.time_texts(role) for role in (*_TIMES, *_COUNTS) if table.has(role)}
+    if not texts.keys() & {"duration", "piece", "rate"}:
+        raise table.fault(0, "the duration is empty")
+    for role in texts:
+        if f"{role} unit" in table.columns:
+            pairs = zip(texts[role], table.labels(f"{role} unit", required=False), strict=True)
+            texts[role] = [f"{text} {unit}".strip() if text else "" for text, unit in pairs]
+    if "" in texts.get("quantity", ()):  # It may stand on just one row of its job.
+        known: dict[str, str] = {}
+        pairs = zip(jobs, texts["quantity"], strict=True)
+        texts["quantity"] = [
+            known.setdefault(j, q) and q if q else known.get(j, "") for j, q in pairs
+        ]
+    return texts
+
+
+def _common_unit(table: Table, texts: dict[str, list[str]], times: Times) -> str | None:
+    """That of the first column which has one: by its header, by all its cells, or else hours."""
+    named = {role: unit_of(table.headers[role]) for role in texts if role in _TIMES}
+    unit = None
+    for role, in_header in named.items():
+        in_cells = {times.units[text] for text in set(texts[role]) & times.units.keys()}
+        only = in_cells.pop() if len(in_cells) == 1 else MIXED if in_cells else None
+        unit = unit or in_header or ("hours" if only in (CLOCK, MIXED) else only)
+    stated = set(named.values()) - {None}
+    if len(stated) > 1 and not times.units:
+        for role in (role for role, in_header in named.items() if in_header is None):
+            cause = f"the columns are in {' and '.join(sorted(map(str, stated)))}"
+            raise InputError(f"{cause}, but {table.headers[role]!r} names no unit; add one")
+    if stated - {unit} or set(times.units.values()) - {CLOCK}:
+        table.inferences.append(f"all times are in {unit}")
+    return unit
+
+
+def _in_unit(
+    table: Table, role: str, column: list[str], times: Times, unit: str | None
+) -> dict[str, Rational]:
+    in_header = unit_of(table.headers[role]) if role in _TIMES else None
+    factor: Rational = 1
+    if in_header and unit and in_header != unit:
+        factor = (Fraction(HOURS[in_header]) / HOURS[unit]) ** (-1 if role == "rate" else 1)
+    values = {}
+    for text in dict.fromkeys(column):
+        value, in_cell, fault = times.values[text or "0"], times.units.get(text), ""
+        if in_cell and role in (*_COUNTS, "rate"):
+            fault = "is a time, not a number"
+        elif in_cell == CLOCK and in_header not in (None, "hours"):
+            fault = f"reads as h:mm, but its header says {in_header}; write it as a number"
+        elif times.units and value and not (in_cell or in_header or role in _COUNTS):
+            fault = "has no unit, while other times have one or are h:mm; write it as they are"
+        elif value < 0 and role not in ("duration", "release"):
+            fault = "is negative"
+        if fault:
+            raise table.fault(column.index(text), f"the {role} {text} {fault}")
+        values[text] = Fraction(value) / HOURS[unit] if in_cell and unit else value * factor
+    return values
+
+
+def _duration(given: dict[str, Rational], table: Table) -> Rational:
+    """`given` has the filled cells of a row."""
+    if "duration" in given:
+        work = given["duration"]
+    elif not given.keys() & {"piece", "rate"}:
+        raise InputError(
+            f"the {'duration' if table.has('duration') else 'time per piece'} is empty"
+        )
+    elif "quantity" not in given:
+        raise InputError("the quantity is empty")
+    elif divisor := given.get("rate", given.get("base", 1)):
+        work = Fraction(given["quantity"] * given.get("piece", 1), divisor)
+    else:
+        raise InputError(f"the {'rate' if 'rate' in given else 'base quantity'} is zero")
+    return work if work < 0 else work + given.get("setup", 0)
+
+
+def _explain(table: Table, roles: list[str]) -> None:
+    if roles == ["duration"]:
+        if is_per_piece(table.headers["duration"]):
+            table.inferences.append("there is no quantity, so each job is one piece")
+        return
+    lot = (
+        "quantity / rate" if "rate" in roles else "quantity x piece" + " / base" * ("base" in roles)
+    )
+    ways = ["duration"] * ("duration" in roles) + [lot] * ("quantity" in roles)
+    setup = "setup + " * ("setup" in roles)
+    table.inferences.append(f"a step lasts {', or else '.join(setup + way for way in ways)}")
