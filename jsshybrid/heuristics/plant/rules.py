@@ -21,23 +21,23 @@ Floats = NDArray[np.float64]
 
 
 class Knobs(NamedTuple):
-    """The constants of `ApparentCost`. Times are in mean durations."""
+    """The constants of `DueDateRules`. Times are in mean durations."""
 
     #: The slack that makes an operation e times less urgent.
-    look_ahead: float = 10.0
+    look_ahead: float = 7.0
     #: What a changeover of one mean duration costs, and as much time lost on a slow machine,
     #: in powers of e.
-    setup: float = 4.0
-    slowness: float = 1.0
+    setup: float = 6.0
+    slowness: float = 1.2
     #: As in `Rule`.
-    backlog: float = 0.5
+    backlog: float = 0.4
     #: An operation is given a multiple of its duration, and a wait that grows with its price.
     stretch: float = 1.0
-    wait: float = 1.5
+    wait: float = 1.0
     wait_by_price: float = 1.0
     #: The work that counts against a job: what is left, and shares of the next step and of all.
-    next_share: float = 0.3
-    whole_share: float = 0.1
+    next_share: float = 0.4
+    whole_share: float = 0.2
     #: The work that each operation adds to its duration.
     overhead: float = 0.3
     weight_power: float = 1.0
@@ -57,20 +57,21 @@ def named_rule(
     dispatcher: Dispatcher, name: plain.Rule | plain.DueDateRule, rng: np.random.Generator
 ) -> Rule:
     instance = dispatcher.instance
+    dues = charged_from(instance) if instance.objective == has.FLOW_TIME else instance.dues
     match name:
         case "atcs":
-            return ApparentCost(dispatcher).rule(Knobs())
+            return DueDateRules(dispatcher, dues).apparent_cost(Knobs())
         case "edd":
-            return dispatcher.rule_by(dispatcher.latest_ends(_dues(instance)[instance.jobs]))
+            return dispatcher.rule_by(_within_reach(instance, dues)[instance.jobs])
         case "slack":
-            outlook = ApparentCost(dispatcher).outlook(Knobs(wait=0))
-            return dispatcher.rule_by(outlook["latest"])
+            knobs = Knobs(look_ahead=1, setup=4, slowness=6, wait=0)
+            return DueDateRules(dispatcher, dues).least_slack(knobs)
         case _:
             return dispatcher.rule_by(_plain_priorities(instance, name, rng))
 
 
-def _dues(instance: Instance) -> IntArray:
-    dues = charged_from(instance) if instance.objective == has.FLOW_TIME else instance.dues
+def _within_reach(instance: Instance, dues: IntArray) -> IntArray:
+    """A job without a due date gets one after all others."""
     latest = int(dues[dues < NO_DUE_DATE].max(initial=0))
     return np.minimum(dues, min(latest + instance.horizon, NEVER // 4))
 
@@ -89,14 +90,13 @@ def _plain_priorities(instance: Instance, name: plain.Rule, rng: np.random.Gener
     return priorities[np.argsort(order)]
 
 
-class ApparentCost:
-    """Apparent tardiness cost with setups, with a price on the time of each work centre.
+class DueDateRules:
+    """Rules that know a price for the time of each work centre; `log_prices` corrects those.
 
-    An operation's index is its job's weight for each unit of priced work, and falls exponentially
-    with its slack and its changeover. Operations share a centre if their first machines are one.
+    Operations share a centre if the lowest of their machines is the same.
     """
 
-    def __init__(self, dispatcher: Dispatcher) -> None:
+    def __init__(self, dispatcher: Dispatcher, dues: IntArray) -> None:
         self._dispatcher, self._instance = dispatcher, (instance := dispatcher.instance)
         firsts, owners = instance.option_offsets[:-1], instance.option_operations
         lowest = np.minimum.reduceat(instance.option_machines, firsts)
@@ -109,9 +109,34 @@ class ApparentCost:
         loads = np.add.reduceat(loads, firsts) / instance.option_counts
         self._log_loads = np.log(loads / loads.mean())
         self._calendars = instance.calendar_of[instance.machines]
-        self._dues = _dues(instance)[instance.jobs]
+        self._dues = _within_reach(instance, dues)[instance.jobs]
 
-    def outlook(self, knobs: Knobs, log_prices: Floats | None = None) -> Records:
+    def least_slack(self, knobs: Knobs, log_prices: Floats | None = None) -> Rule:
+        return self._rule(knobs, self._outlook(knobs, log_prices)["latest"])
+
+    def apparent_cost(self, knobs: Knobs, log_prices: Floats | None = None) -> Rule:
+        """The job's weight for each unit of priced work, discounted by slack and changeover."""
+        instance, outlook = self._instance, self._outlook(knobs, log_prices)
+        whole = np.bincount(instance.jobs, outlook["own"])[instance.jobs]
+        work = outlook["work"] + knobs.next_share * outlook["own"] + knobs.whole_share * whole
+        logs = np.log(work) - knobs.weight_power * np.log(outlook["weight"])
+        urgent_from = outlook["latest"].clip(0)
+        if instance.objective == has.LATE_JOBS:
+            burdens = whole / outlook["weight"]
+            is_given_up = burdens > np.quantile(burdens, 1 / (1 + knobs.sacrifice))
+            urgent_from[is_given_up] = self._dues.max() + min(instance.horizon, NEVER // 4)
+        ticks = (knobs.look_ahead * self._unit * logs).clip(-NEVER // 8, NEVER // 8)
+        return self._rule(knobs, ticks.astype(np.int64))._replace(urgent_from=urgent_from)
+
+    def _rule(self, knobs: Knobs, priorities: IntArray) -> Rule:
+        return self._dispatcher.rule_by(
+            priorities,
+            setup_weight=knobs.look_ahead * knobs.setup,
+            slowness_weight=knobs.look_ahead * knobs.slowness,
+            backlog_weight=knobs.backlog,
+        )
+
+    def _outlook(self, knobs: Knobs, log_prices: Floats | None) -> Records:
         """What `look_ahead` gives, and each operation's `own` priced work."""
         instance, unit = self._instance, self._unit
         logs = knobs.load_power * self._log_loads
@@ -129,26 +154,3 @@ class ApparentCost:
         )
         look_ahead(self._dispatcher.plant, outlook, knobs.link_share)
         return outlook
-
-    def rule(
-        self, knobs: Knobs, log_prices: Floats | None = None, handicaps: Floats | None = None
-    ) -> Rule:
-        """`log_prices` has an entry a centre, and `handicaps` a logarithm for each job."""
-        instance, outlook = self._instance, self.outlook(knobs, log_prices)
-        whole = np.bincount(instance.jobs, outlook["own"])[instance.jobs]
-        work = outlook["work"] + knobs.next_share * outlook["own"] + knobs.whole_share * whole
-        logs = np.log(work) - knobs.weight_power * np.log(outlook["weight"])
-        extra = np.zeros_like(logs) if handicaps is None else handicaps[instance.jobs]
-        urgent_from = outlook["latest"].clip(0)
-        if instance.objective == has.LATE_JOBS:
-            burdens = np.log(whole / outlook["weight"]) + extra
-            is_given_up = burdens > np.quantile(burdens, 1 / (1 + knobs.sacrifice))
-            urgent_from[is_given_up] = self._dues.max() + min(instance.horizon, NEVER // 4)
-        ticks = knobs.look_ahead * self._unit * (logs + extra)
-        rule = self._dispatcher.rule_by(
-            ticks.clip(-NEVER // 8, NEVER // 8).astype(np.int64),
-            setup_weight=knobs.look_ahead * knobs.setup,
-            slowness_weight=knobs.look_ahead * knobs.slowness,
-            backlog_weight=knobs.backlog,
-        )
-        return rule._replace(urgent_from=urgent_from)

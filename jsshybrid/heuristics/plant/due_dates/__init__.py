@@ -5,7 +5,7 @@ from collections.abc import Callable
 from jsshybrid.engine.search import Search
 from jsshybrid.features import MAKESPAN
 from jsshybrid.heuristics.hybrid.parameters import Parameters
-from jsshybrid.heuristics.plant.due_dates.breeding import breed, suits_population
+from jsshybrid.heuristics.plant.due_dates.breeding import Breeding, suits_population
 from jsshybrid.heuristics.plant.due_dates.phase import Phase
 from jsshybrid.heuristics.plant.due_dates.sweeps import Sweeps
 from jsshybrid.heuristics.plant.due_dates.tuning import tune_rule
@@ -22,11 +22,13 @@ def improve(search: Search, parameters: Parameters, take_turn: Callable[[int], o
     instance, workshop = search.instance, Workshop(search)
     until = 1.0 if instance.objective == MAKESPAN else 1 - _SHORTENING
     if suits_population(instance, parameters):
-        breed(workshop, parameters, Phase(search, until), take_turn)
+        Breeding(workshop, parameters, Phase(search, until)).run(take_turn)
     else:
         if search.best is None:
-            breed(workshop, parameters, Phase(search, until, wants_any=True), take_turn)
-        tune_rule(workshop, Phase(search, _TUNING))
+            Breeding(workshop, parameters, Phase(search, until, wants_any=True)).run(take_turn)
+        tune_rule(
+            workshop, Phase(search, _TUNING / 5 if instance.objective == MAKESPAN else _TUNING)
+        )
         Sweeps(workshop, parameters, take_turn).improve(Phase(search, until))
     if instance.objective != MAKESPAN:
         brief = min(_BRIEF_PER_OPERATION * instance.operation_count, _BRIEF)

@@ -1,146 +1,121 @@
 """A population for plants of up to some hundred operations. Children inherit whole jobs."""
 
+import threading
 from collections.abc import Callable
 
 import numpy as np
 
-from jsshybrid import features as has
+from jsshybrid.engine.solution import Solution
+from jsshybrid.features import MAKESPAN
 from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.heuristics.hybrid.population import Member, Population
+from jsshybrid.heuristics.plant.due_dates.education import Education, suits_tabu
 from jsshybrid.heuristics.plant.due_dates.phase import Phase
-from jsshybrid.heuristics.plant.due_dates.workshop import Climate, Workshop
+from jsshybrid.heuristics.plant.due_dates.workshop import Sequence, Workshop
 from jsshybrid.heuristics.plant.rules import Floats
 from jsshybrid.instance import Instance
 from jsshybrid.kernels.plant.due.gaps import fill_gaps, raise_to_predecessors
-from jsshybrid.kernels.plant.due.tabu import Limits, new_network, tabu_search
 from jsshybrid.kernels.plant.sequence import chronological, earliest_times
 from jsshybrid.kernels.runtime.types import NEVER, Indices
 
-_MAX_OPERATIONS = 450
-_MAX_TABU_OPERATIONS, _MAX_TABU_JOBS = 2000, 128
-_TABU_SIZE, _PATIENCE, _SIZE, _MOVES = 30, 100, 6, 1000
-_MUTATION, _LOYALTY, _PIN_PRICE = 0.3, 1.0, 10.0
-_FOR_JOBS = Climate(hot=0.7, cold=0.05, work_price=0.0)
-_FOR_MAKESPAN = Climate(hot=0.1, cold=0.01, work_price=1.0, tolerance=0.2)
-
-Sequence = tuple[Indices, Indices]
-
-
-def suits_tabu(instance: Instance) -> bool:
-    obstacles = {has.ALTERNATIVES, has.CALENDARS, has.PINS, has.LATE_JOBS}
-    return (
-        not instance.features & obstacles
-        and not instance.has_rivals.any()
-        and instance.objective != has.MAKESPAN
-        and instance.job_count <= _MAX_TABU_JOBS
-        and 30 <= instance.operation_count <= _MAX_TABU_OPERATIONS
-    )
+# Beyond these, one long annealing is better. The makespan gains less from inheriting jobs.
+_MAX_OPERATIONS, _MAX_FOR_MAKESPAN = 450, 120
+# The chance that a child has a job shifted in time, and then another.
+_MUTATION = 0.3
+# An operation keeps its parent's machine unless another gains so many units.
+_LOYALTY = 1.0
 
 
 def suits_population(instance: Instance, parameters: Parameters) -> bool:
     if parameters.strategy is not None:
         return parameters.strategy == "population"
-    return instance.operation_count <= _MAX_OPERATIONS or suits_tabu(instance)
+    most = _MAX_FOR_MAKESPAN if instance.objective == MAKESPAN else _MAX_OPERATIONS
+    return instance.operation_count <= most or suits_tabu(instance)
 
 
-def breed(
-    workshop: Workshop, parameters: Parameters, phase: Phase, take_turn: Callable[[int], object]
-) -> None:
-    search, count = workshop.search, workshop.instance.operation_count
-    if suits_tabu(workshop.instance):
-        size, moves = _TABU_SIZE, _PATIENCE
-    else:
-        size, moves = _SIZE, _MOVES * count
-    population = Population(parameters.population or size, parameters.diversity)
-    moves, adopted = parameters.child_moves or moves, [2 * NEVER]
+class Breeding:
+    """A member's `makespan` holds its value; above `NEVER`, the ticks by which it misses pins."""
 
-    def work(worker: int) -> None:
-        breeder = _Breeder(workshop, parameters, worker)
-        sequence: Sequence | None
-        while phase.goes_on:
-            if (best := search.best) is not None and best.value < adopted[0]:
-                adopted[0], sequence = best.value, workshop.sequence_of(best)
-            elif population.is_full:
-                sequence = breeder.child(*population.parents(breeder.rng))
+    def __init__(self, workshop: Workshop, parameters: Parameters, phase: Phase) -> None:
+        self._workshop, self._parameters, self._phase = workshop, parameters, phase
+        self._instance, self._plant = (instance := workshop.instance), workshop.facts.plant
+        size, self._moves = Education.planned(instance, parameters, phase)
+        self._population = Population(size, parameters.diversity)
+        self._earliest = earliest_times(instance)[0].astype(np.float64)
+        #: About as long as a machine is busy.
+        self._span = workshop.unit * instance.operation_count / workshop.busy_machines
+        self._adopted, self._lock = NEVER, threading.Lock()
+
+    def run(self, take_turn: Callable[[int], object]) -> None:
+        self._workshop.search.run_workers(lambda worker: self._work(worker, take_turn))
+
+    def _work(self, worker: int, take_turn: Callable[[int], object]) -> None:
+        search, population = self._workshop.search, self._population
+        education = Education(self._workshop, self._parameters, worker)
+        while self._phase.goes_on:
+            sequence: Sequence | None
+            if (newcomer := self._newcomer()) is not None:
+                sequence = self._workshop.sequence_of(newcomer)
             else:
-                sequence = breeder.founder()
-            if sequence is not None and (member := breeder.educate(sequence, moves)) is not None:
-                adopted[0] = min(adopted[0], member.makespan)
-                population.admit(member, 1 - phase.progress)
+                sequence = self._child(worker) if population.is_full else self._founder(worker)
+            if sequence is not None and education.run(sequence, self._moves, population.is_full):
+                self._admit(worker)
             else:
-                search.count(search.claim())
+                search.count(search.claim())  # So that an iteration budget ends even then.
             take_turn(worker)
 
-    search.run_workers(work)
+    def _newcomer(self) -> Solution | None:
+        """The incumbent, if someone else has just improved it."""
+        with self._lock:
+            if (best := self._workshop.search.best) is None or best.value >= self._adopted:
+                return None
+            self._adopted = best.value
+            return best
 
+    def _admit(self, worker: int) -> None:
+        annealer = self._workshop.annealer(worker)
+        kept, (missed, value, _) = annealer.kept, annealer.kept.score.tolist()
+        value = NEVER + missed if missed else value
+        with self._lock:
+            self._adopted = min(self._adopted, value)
+        annealer.offer()
+        members = self._population.members
+        if self._population.is_full and value > members[-1].makespan > members[0].makespan:
+            return  # It would be dropped at once, and finding that out takes long.
+        midpoints = kept.starts + kept.ends
+        places = (midpoints / self._workshop.unit).clip(max=2**30).astype(np.int32)
+        member = Member(value, midpoints, places, kept.options.copy())
+        self._population.admit(member, 1 - self._phase.progress)
 
-class _Breeder:
-    def __init__(self, workshop: Workshop, parameters: Parameters, worker: int) -> None:
-        self._workshop, self._parameters = workshop, parameters
-        self._instance, self._plant = (instance := workshop.instance), workshop.facts.plant
-        self._annealer = workshop.annealer(worker)
-        self.rng = self._annealer.rng
-        self._network = new_network(instance, self._plant) if suits_tabu(instance) else None
-        self._machines = self._plant.options["machine"].copy()
-        self._earliest = earliest_times(instance)[0].astype(np.float64)
-        self._span = workshop.unit * instance.operation_count / workshop.busy_machines
-
-    def founder(self) -> Sequence | None:
+    def _founder(self, worker: int) -> Sequence | None:
         """Jobs set out at random times, the heavy ones earlier."""
-        instance, rng = self._instance, self.rng
-        weights = (instance.weights + 1e-9) / (instance.weights.mean() + 1e-9)
-        delays = rng.random(instance.job_count) * self._span / weights.clip(0.1)
+        instance, rng = self._instance, self._workshop.annealer(worker).rng
+        delays = rng.random(instance.job_count) * self._span / self._workshop.weights.clip(0.1)
         options = instance.option_offsets[:-1] + rng.integers(instance.option_counts)
-        return self._settled(self._earliest + delays[instance.jobs], options.astype(np.uint32), 0.0)
+        times = self._earliest + delays[instance.jobs]
+        return self._settled(worker, times, options.astype(np.uint32), 0.0)
 
-    def child(self, mother: Member, father: Member) -> Sequence | None:
+    def _child(self, worker: int) -> Sequence | None:
+        """Each job has the times and the machines of one parent."""
+        instance, rng = self._instance, self._workshop.annealer(worker).rng
+        mother, father = self._population.parents(rng)
         assert mother.chosen is not None
         assert father.chosen is not None
-        jobs, job_count, rng = self._instance.jobs, self._instance.job_count, self.rng
-        from_mother = (rng.random(job_count) < 0.5)[jobs]
+        from_mother = (rng.random(instance.job_count) < 0.5)[instance.jobs]
         times = np.where(from_mother, mother.midpoints, father.midpoints) / 2
         while rng.random() < _MUTATION:
-            times[jobs == rng.integers(job_count)] += rng.uniform(-0.5, 0.5) * self._span
+            is_shifted = instance.jobs == rng.integers(instance.job_count)
+            times[is_shifted] += (rng.random() - 0.5) * self._span
         options = np.where(from_mother, mother.chosen, father.chosen)
-        return self._settled(times, options, _LOYALTY * self._workshop.unit)
+        return self._settled(worker, times, options, _LOYALTY * self._workshop.unit)
 
-    def _settled(self, times: Floats, options: Indices, loyalty: float) -> Sequence | None:
-        starts = np.empty(len(options), np.int64)
+    def _settled(
+        self, worker: int, times: Floats, options: Indices, loyalty: float
+    ) -> Sequence | None:
+        """That of the active schedule which follows the times roughly."""
+        facts, board = self._workshop.facts, self._workshop.annealer(worker).board
         raise_to_predecessors(self._plant, times)
-        if not fill_gaps(
-            self._workshop.facts,
-            self._annealer.board,
-            chronological(self._plant, times),
-            options,
-            loyalty,
-            starts,
-        ):
+        order, starts = chronological(self._plant, times), np.empty(len(times), np.int64)
+        if not fill_gaps(facts, board, order, options, loyalty, starts):
             return None
         return chronological(self._plant, starts), options
-
-    def educate(self, sequence: Sequence, moves: int) -> Member | None:
-        workshop, annealer, search = self._workshop, self._annealer, self._workshop.search
-        climate = _FOR_MAKESPAN if workshop.instance.objective == has.MAKESPAN else _FOR_JOBS
-        energy = workshop.energy(search.value, climate.work_price, _PIN_PRICE)
-        if self._network is not None:
-            claimed = search.claim(100 * moves)
-            limits = Limits(claimed, moves, self._parameters.tenure)
-            made = tabu_search(
-                self._network,
-                self._machines,
-                energy,
-                sequence[0],
-                limits,
-                annealer.random_state,
-                search.stop_flag,
-            )
-            search.count(max(made, min(claimed, 1)), claimed)
-            moves = 0
-        cooling = workshop.cooling(moves, climate, keeps_best=True)
-        if annealer.run(sequence, energy, cooling) is None:
-            return None
-        annealer.offer()
-        kept, (missed, value, _) = annealer.kept, annealer.kept.score.tolist()
-        midpoints = kept.starts + kept.ends
-        places = (midpoints / workshop.unit).clip(max=2**30).astype(np.int32)
-        return Member(NEVER + missed if missed else value, midpoints, places, kept.options.copy())

@@ -16,7 +16,8 @@ class Phase:
     @property
     def progress(self) -> float:
         """From 0 to 1."""
-        return min((self._search.spent - self._began) / max(self._until - self._began, 1e-9), 1.0)
+        left = max(self._until - self._search.spent, 0)
+        return 1 - left / max(self._until - self._began, 1e-9)
 
     @property
     def goes_on(self) -> bool:

@@ -1,5 +1,6 @@
 """One long annealing of one schedule, in windows that sweep over it again and again."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -7,16 +8,18 @@ from jsshybrid.engine.solution import Solution
 from jsshybrid.features import MAKESPAN
 from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.heuristics.plant.due_dates.phase import Phase
-from jsshybrid.heuristics.plant.due_dates.workshop import Climate, Workshop
+from jsshybrid.heuristics.plant.due_dates.workshop import PACE, Climate, Workshop
 from jsshybrid.kernels.plant.due.annealing import Cooling
 from jsshybrid.kernels.plant.due.energy import Energy
 
 _OPERATIONS_PER_MACHINE, _LEAST_WINDOW = 12, 300
+# Each round times the whole plan, which must not outweigh its windows.
+_MAX_WINDOWS = 30
 _MOVES_PER_VISIT, _LEAST_MOVES = 20, 5000
 # Windows that are annealed side by side lie at least so many of their lengths apart.
 _SEPARATION = 1.4
-_FOR_JOBS = Climate(hot=0.7, cold=0.07, work_price=0.3)
-_FOR_MAKESPAN = Climate(hot=0.1, cold=0.01, work_price=1.0, tolerance=0.1)
+_FOR_JOBS = Climate(hot=0.7, cold=0.07, work_price=0.3, tolerance=0.3)
+_FOR_MAKESPAN = Climate(hot=0.2, cold=0.02, work_price=1.0, tolerance=0.1)
 _FOR_SHORTENING = Climate(hot=0.2, cold=0.01, work_price=0.1)
 
 
@@ -28,7 +31,9 @@ class Sweeps:
     ) -> None:
         self._workshop, self._search, self._take_turn = workshop, workshop.search, take_turn
         self._count = count = workshop.instance.operation_count
-        size = max(_OPERATIONS_PER_MACHINE * workshop.busy_machines, _LEAST_WINDOW)
+        size = max(
+            _OPERATIONS_PER_MACHINE * workshop.busy_machines, _LEAST_WINDOW, count // _MAX_WINDOWS
+        )
         self._size = min(parameters.window or size, count)
         fitting = int(count / (_SEPARATION * self._size))
         self._lanes = max(min(self._search.budget.workers, fitting), 1)
@@ -40,6 +45,7 @@ class Sweeps:
     def improve(self, phase: Phase) -> None:
         workshop = self._workshop
         climate = _FOR_MAKESPAN if workshop.instance.objective == MAKESPAN else _FOR_JOBS
+        climate = climate.tempered(phase.moves(PACE) / self._count)
         while phase.goes_on and self._search.best is not None:
             energy = workshop.energy(self._search.value, climate.work_price)
             self._round(energy, climate.at(phase.progress))
@@ -48,12 +54,13 @@ class Sweeps:
         """Lower the makespan at no cost in value, with so many moves or the rest of the budget."""
         search, phase = self._search, Phase(self._search, 1.0)
         began = search.iterations
+        climate = _FOR_SHORTENING.tempered(min(moves or math.inf, phase.moves(PACE)) / self._count)
         while search.best is not None and search.can_go_on:
             progress = max(phase.progress, (search.iterations - began) / moves if moves else 0)
             if progress >= 1:
                 return
             energy = self._workshop.shortening_energy(search.best)
-            self._round(energy, _FOR_SHORTENING.at(progress))
+            self._round(energy, climate.at(progress))
 
     def _round(self, energy: Energy, climate: Climate) -> None:
         workshop, search = self._workshop, self._search

@@ -8,7 +8,7 @@ from jsshybrid.arrays import IntArray
 from jsshybrid.heuristics.plant.construction import Dispatcher
 from jsshybrid.heuristics.plant.due_dates.phase import Phase
 from jsshybrid.heuristics.plant.due_dates.workshop import Workshop
-from jsshybrid.heuristics.plant.rules import ApparentCost, Floats, Knobs
+from jsshybrid.heuristics.plant.rules import DueDateRules, Floats, Knobs
 from jsshybrid.kernels.plant.due.energy import WORST
 from jsshybrid.kernels.runtime.types import NEVER
 from jsshybrid.plant.objectives import value_of
@@ -20,7 +20,7 @@ _FIRST_SPREAD, _LAST_SPREAD = 0.4, 0.08
 def tune_rule(workshop: Workshop, phase: Phase) -> None:
     """An evolution strategy on the logarithms of the rule's constants and the centres' prices."""
     search, rng = workshop.search, workshop.search.rng(0, 2)
-    if workshop.objective.shape == WORST or not phase.goes_on:
+    if not phase.goes_on:
         return
     judges = [_Judge(workshop) for _ in range(min(search.budget.workers, _OFFSPRING))]
 
@@ -46,13 +46,15 @@ class _Judge:
         self._search = workshop.search
         self._dispatcher = Dispatcher(workshop.instance, workshop.facts.plant)
         self._meets_pins = self._dispatcher.meet_pins()
-        self.rules = ApparentCost(self._dispatcher)
+        self.rules = DueDateRules(self._dispatcher, workshop.objective.dues)
+        is_worst = workshop.objective.shape == WORST
+        self._rule = self.rules.least_slack if is_worst else self.rules.apparent_cost
 
     def __call__(self, genes: Floats) -> int:
         search, dispatcher, knobs = self._search, self._dispatcher, len(Knobs._fields)
         search.count(search.claim(search.instance.operation_count))
         factors = np.exp(genes[:knobs].clip(-5, 5))
-        rule = self.rules.rule(Knobs(*(factors * Knobs()).tolist()), genes[knobs:])
+        rule = self._rule(Knobs(*(factors * Knobs()).tolist()), genes[knobs:])
         if not self._meets_pins or (plan := dispatcher(rule)) is None:
             return NEVER
         if (value := value_of(search.instance, plan.ends)) <= search.value:

@@ -18,13 +18,19 @@ from jsshybrid.kernels.runtime.types import NEVER, Indices
 from jsshybrid.plant.objectives import charged_from, completions_of, is_maximum
 from jsshybrid.schedule import Schedule
 
+#: An order of the operations, and the option of each.
+Sequence = tuple[Indices, Indices]
+
 # The price of a tick that must not be lost.
 _FORBIDDING = 1e9
 # A move usually passes up to so many operations on a machine.
-_REACH = 4
-_SWAP_SHARE = 0.4
+_REACH = 8
+_SWAP_SHARE = 0.5
 # Under a maximum, what comes within so many units of it is charged.
 _NEAR = 1.0
+_AMPLE_MOVES = 1000
+#: Roughly a worker's moves a second. Only sizes are planned with it.
+PACE = 1e6
 
 
 class Climate(NamedTuple):
@@ -34,6 +40,11 @@ class Climate(NamedTuple):
     cold: float
     work_price: float
     tolerance: float = np.inf
+
+    def tempered(self, moves_per_operation: float) -> "Climate":
+        """A short annealing could not repair what heat destroys."""
+        share = min(moves_per_operation / _AMPLE_MOVES, 1.0)
+        return self._replace(hot=self.hot * share, cold=self.cold * share**0.5)
 
     def at(self, progress: float) -> "Climate":
         heat = self.hot * (self.cold / self.hot) ** progress
@@ -53,7 +64,7 @@ class Workshop:
         #: The ticks that an operation typically takes.
         self.unit = max(float(instance.durations.mean()), float(np.mean(changeovers)) / 2, 1.0)
         self.busy_machines = len(np.unique(instance.option_machines))
-        self._weights = instance.weights / max(instance.weights.mean(), 1e-9)
+        self.weights = instance.weights / max(instance.weights.mean(), 1e-9)
         self._annealers: dict[int, Annealer] = {}
 
     def annealer(self, worker: int) -> "Annealer":
@@ -61,14 +72,13 @@ class Workshop:
             self._annealers[worker] = Annealer(self, self.search.rng(worker, 0))
         return self._annealers[worker]
 
-    def sequence_of(self, solution: Solution) -> tuple[Indices, Indices]:
-        """Its order and its options."""
+    def sequence_of(self, solution: Solution) -> Sequence:
         options = Schedule(self.instance, solution.starts, solution.machines).options
         return chronological(self.facts.plant, solution.starts), options.astype(np.uint32)
 
     def energy(self, value: int, work_price: float, pin_price: float = _FORBIDDING) -> Energy:
         """For schedules of about this value."""
-        (shape, dues, _), weights, finish_by = self.objective, self._weights, float(NEVER)
+        (shape, dues, _), weights, finish_by = self.objective, self.weights, float(NEVER)
         near = min(value, self.instance.horizon) - self.unit * _NEAR
         if self.instance.objective == has.MAKESPAN:
             weights, finish_by = np.zeros_like(weights), near
@@ -105,7 +115,7 @@ class Annealer:
 
     def run(
         self,
-        sequence: tuple[Indices, Indices],
+        sequence: Sequence,
         energy: Energy,
         cooling: Cooling,
         window: range | None = None,

@@ -19,7 +19,7 @@ from jsshybrid.kernels.plant.due.board import (
     spot_of,
     vacancy,
 )
-from jsshybrid.kernels.plant.due.energy import Energy, Objective, score
+from jsshybrid.kernels.plant.due.energy import Energy, Objective, machine_energy, score
 from jsshybrid.kernels.plant.due.propagation import mark, mark_rivals, propagate
 from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
 from jsshybrid.kernels.runtime.rng import random_below, random_fraction
@@ -46,7 +46,7 @@ class Cooling(NamedTuple):
     last_heat: float
     #: How many slots a move usually spans at most.
     reach: float
-    #: The mean of the added work beyond which a move is not worth timing.
+    #: A move is timed only if its first estimate would pass at so much more heat.
     tolerance: float
     #: Whether to keep the best schedule on the way. Otherwise the last is kept.
     keeps_best: bool
@@ -137,6 +137,8 @@ def _try_move(
     previous = signed(node_before(board, choice.machine, wanted))
     following = signed(nodes[unsigned(previous)].next)
     partner, counterpart = _NOBODY, choice
+    # The work that the mover's old machine gains, and its new one.
+    here, there = -_work_between(facts, board, node, node.previous, node.next), 0
     if random_fraction(rng) < cooling.swap_share:
         partner = previous if random_below(rng, 2) else following
         if partner >= len(board.order) or partner in (mover, node.previous, node.next):
@@ -147,23 +149,30 @@ def _try_move(
             return np.inf
         counterpart, wanted = facts.choices[unsigned(found)], other.slot
         previous, following = signed(other.previous), signed(other.next)
-        added = _work_between(facts, board, counterpart, node.previous, node.next)
-        added -= _work_between(facts, board, other, previous, following)
+        here += _work_between(facts, board, counterpart, node.previous, node.next)
+        there -= _work_between(facts, board, other, previous, following)
     elif mover in (previous, following):
         if not node.has_rivals:
             return np.inf
-        previous, following, added = signed(node.previous), signed(node.next), 0
-    else:
-        added = 0
-    added += _work_between(facts, board, choice, previous, following)
-    added -= _work_between(facts, board, node, node.previous, node.next)
+        previous, following = signed(node.previous), signed(node.next)
+    there += _work_between(facts, board, choice, previous, following)
 
-    luck = -math.log(1 - random_fraction(rng))
-    if added > luck * cooling.tolerance:
+    luck, work = -math.log(1 - random_fraction(rng)), energy.work_price * (here + there)
+    if choice.machine == node.machine:
+        here, there = 0, here + there
+    estimate = _strain(board, energy, node.machine, here)
+    estimate += _strain(board, energy, choice.machine, there)
+    if work + estimate > luck * (heat + cooling.tolerance):
         return np.inf
-    spot = (signed(choice.option), previous, wanted)
-    threshold = luck * heat - energy.work_price * added
+    spot, threshold = (signed(choice.option), previous, wanted), luck * heat - work
     return _make_move(facts, board, energy, mover, spot, partner, counterpart.option, threshold)
+
+
+@inline
+def _strain(board: Board, energy: Energy, machine: int, work: int) -> float:
+    """What more work would cost a machine that has no idle time to absorb it."""
+    finish = board.nodes[unsigned(len(board.order) + len(board.fingers) + signed(machine))].end
+    return machine_energy(energy, finish + work) - machine_energy(energy, finish)
 
 
 @inline

@@ -42,7 +42,7 @@ class Network(NamedTuple):
     """Nodes are the operations, each job's completion, and `edge`: both ends of every machine."""
 
     nodes: Records
-    #: other and length, grouped by node. Every operation has at least one of each.
+    #: other and length, grouped by node. Each node holds its first arc itself, which is quicker.
     arcs_in: Records
     arcs_out: Records
     setups: Counts
@@ -71,16 +71,16 @@ def new_network(instance: Instance, plant: PlantArrays) -> Network:
         (instance.option_sent + instance.lags)[before], durations[before] - durations[after]
     )
     finals = np.setdiff1d(np.arange(count), instance.precedences[:, 0])
-    sources = np.setdiff1d(np.arange(count), after)
-    before = np.concatenate((before, finals, np.full_like(sources, edge)))
-    after = np.concatenate((after, count + instance.jobs[finals], sources))
-    lengths = np.concatenate((lengths, durations[finals], np.zeros_like(sources)))
+    before, after = np.append(before, finals), np.append(after, count + instance.jobs[finals])
+    lengths = np.append(lengths, durations[finals])
 
     nodes = new_records(
         edge + 1,
         **dict.fromkeys(("start", "free", "release", "duration", "setup", "seen"), np.int64),
+        **dict.fromkeys(("ready", "length_in", "length_out"), np.int64),
         **dict.fromkeys(("previous", "next", "place", "row", "first_row", "column"), np.uint32),
         **dict.fromkeys(("first_in", "end_in", "first_out", "end_out"), np.uint32),
+        **dict.fromkeys(("other_in", "other_out", "binding"), np.uint32),
         is_waiting=np.bool_,
     )
     own = nodes[:count]
@@ -90,7 +90,11 @@ def new_network(instance: Instance, plant: PlantArrays) -> Network:
     arcs = []
     for side, owners, others in (("in", after, before), ("out", before, after)):
         offsets, ranked = offsets_of(np.bincount(owners, minlength=edge + 1)), np.argsort(owners)
-        nodes[f"first_{side}"], nodes[f"end_{side}"] = offsets[:-1], offsets[1:]
+        nodes[f"first_{side}"], nodes[f"end_{side}"] = offsets[:-1] + 1, offsets[1:]
+        firsts = ranked[offsets[np.unique(owners)]]
+        nodes[f"other_{side}"] = edge
+        nodes[f"other_{side}"][owners[firsts]] = others[firsts]
+        nodes[f"length_{side}"][owners[firsts]] = lengths[firsts]
         arcs.append(records_of(length=lengths[ranked], other=others[ranked].astype(np.uint32)))
 
     width = -(-jobs // WIDTH) * WIDTH
@@ -184,12 +188,16 @@ def _load(network: Network, machines: Indices, energy: Energy, order: Indices) -
 
 
 @inline
-def _ready(network: Network, node: Record) -> int:
-    ready, index = node.release, unsigned(node.first_in)
+def _update_ready(network: Network, node: Record) -> int:
+    """Note when its predecessors let a node start, and which of them is `binding`."""
+    ready, binding = network.nodes[node.other_in].start + node.length_in, node.other_in
+    index = unsigned(node.first_in)
     while index < node.end_in:
         arc, index = network.arcs_in[index], index + unsigned(1)
-        ready = max(ready, network.nodes[arc.other].start + arc.length)
-    return int(ready)
+        if network.nodes[arc.other].start + arc.length > ready:
+            ready, binding = network.nodes[arc.other].start + arc.length, arc.other
+    node.ready, node.binding = max(ready, node.release), binding
+    return int(node.ready)
 
 
 @inline
@@ -197,7 +205,7 @@ def _update_heads(network: Network, low: int) -> None:
     nodes = network.nodes
     for operation in network.order[low:]:
         node = nodes[operation]
-        node.start = max(_ready(network, node), nodes[node.previous].free + node.setup)
+        node.start = max(_update_ready(network, node), nodes[node.previous].free + node.setup)
         node.free = node.start + node.duration
 
 
@@ -209,8 +217,8 @@ def _tails(network: Network, node: int, lane: int) -> Lanes:
 @inline
 def _job_tails(network: Network, node: Record, lane: int) -> Lanes:
     """An operation's tails by way of its successors."""
-    arc, index = network.arcs_out[node.first_out], unsigned(node.first_out) + unsigned(1)
-    tails: Lanes = _tails(network, arc.other, lane) + arc.length
+    tails: Lanes = _tails(network, node.other_out, lane) + node.length_out
+    index = unsigned(node.first_out)
     while index < node.end_out:
         arc, index = network.arcs_out[index], index + unsigned(1)
         tails = larger(tails, _tails(network, arc.other, lane) + arc.length)
@@ -234,7 +242,7 @@ def _update_jobs(network: Network, energy: Energy) -> float:
     value = 0.0
     for job in range(len(energy.dues)):
         node = network.nodes[len(network.order) + job]
-        network.jobs[job] = node.start = _ready(network, node)
+        network.jobs[job] = node.start = _update_ready(network, node)
         value += energy.weights[job] * max(node.start - energy.dues[job], 0)
     return value
 
@@ -248,15 +256,12 @@ def _choose(network: Network, energy: Energy, now: int, rng: RandomState) -> int
         current = count + job if nodes[count + job].start > energy.dues[job] else edge
         while nodes[unsigned(current)].seen != now:
             node, later = nodes[unsigned(current)], current
-            node.seen, current = now, _binding_predecessor(network, node)
-            if current != _NOBODY:
+            node.seen = now
+            if node.start == node.ready:
+                current = signed(node.binding) if node.start > node.release else edge
                 continue
             current = signed(node.previous)
-            if (
-                later >= count
-                or current == edge
-                or nodes[node.previous].free + node.setup < node.start
-            ):
+            if current == edge:
                 break
             if network.stamps[_stamp(later, current)] > now:
                 forbidden += 1
@@ -270,22 +275,13 @@ def _choose(network: Network, energy: Energy, now: int, rng: RandomState) -> int
 
 
 @inline
-def _binding_predecessor(network: Network, node: Record) -> int:
-    for index in range(signed(node.first_in), signed(node.end_in)):
-        arc = network.arcs_in[unsigned(index)]
-        if network.nodes[arc.other].start + arc.length == node.start:
-            return signed(arc.other)
-    return _NOBODY
-
-
-@inline
 def _estimate(network: Network, first: int, second: int) -> float:
     """The value after a swap, if jobs that were critical through it stay so."""
     nodes, width = network.nodes, network.width
     old, new = nodes[unsigned(first)], nodes[unsigned(second)]
     free = nodes[old.previous].free + _setup(network, signed(old.previous), new)
-    new_start = max(_ready(network, new), free)
-    old_start = max(_ready(network, old), new_start + new.duration + _setup(network, second, old))
+    new_start = max(new.ready, free)
+    old_start = max(old.ready, new_start + new.duration + _setup(network, second, old))
     onward = old_start + old.duration + _setup(network, first, nodes[new.next])
     costs = filled(consecutive(network.jobs, 0), 0)
     for lane in range(0, width, WIDTH):
@@ -310,6 +306,7 @@ def _reorder(network: Network, first: int, second: int) -> bool:
     for operation in order[low : high + 1]:
         node = nodes[operation]
         waits = operation == first or (operation != second and nodes[node.previous].is_waiting)
+        waits |= nodes[node.other_in].is_waiting
         for index in range(signed(node.first_in), signed(node.end_in)):
             waits |= nodes[network.arcs_in[unsigned(index)].other].is_waiting
         node.is_waiting, waiting[unsigned(count)] = waits, operation
