@@ -27,7 +27,7 @@ class Knobs(NamedTuple):
     look_ahead: float = 7.0
     #: What a changeover of one mean duration costs, and as much time lost on a slow machine,
     #: in powers of e.
-    setup: float = 6.0
+    setup: float = 4.0
     slowness: float = 1.2
     #: As in `Rule`.
     backlog: float = 0.4
@@ -36,7 +36,7 @@ class Knobs(NamedTuple):
     wait: float = 1.0
     wait_by_price: float = 1.0
     #: The work that counts against a job: what is left, and shares of the next step and of all.
-    next_share: float = 0.4
+    next_share: float = 1.0
     whole_share: float = 0.2
     #: The work that each operation adds to its duration.
     overhead: float = 0.3

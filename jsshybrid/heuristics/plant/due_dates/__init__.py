@@ -12,7 +12,7 @@ from jsshybrid.heuristics.plant.due_dates.tuning import tune_rule
 from jsshybrid.heuristics.plant.due_dates.workshop import Workshop
 
 # Shares of the budget.
-_TUNING, _SHORTENING = 0.25, 0.01
+_TUNING, _SHORTENING = 0.2, 0.01
 # Once the value is proved optimal, the plan is shortened with so many moves at most.
 _BRIEF_PER_OPERATION, _BRIEF = 2000, 2_000_000
 

@@ -16,7 +16,7 @@ _TINY = 30
 _MAX_TABU_OPERATIONS, _MAX_TABU_JOBS = 2000, 128
 # A worker's tabu moves a second, times the operations.
 _TABU_PACE = 8e7
-_TABU_SIZE, _TABU_CHILDREN, _LEAST_PATIENCE = 30, 30_000, 50
+_TABU_SIZE, _TABU_CHILDREN, _LEAST_PATIENCE = 36, 45_000, 40
 _SIZE, _CHILDREN, _MAX_SIZE = 6, 200, 40
 _FOR_JOBS = Climate(hot=0.7, cold=0.04, work_price=0.0)
 _FOR_MAKESPAN = Climate(hot=0.2, cold=0.02, work_price=0.5, tolerance=0.3)

@@ -18,7 +18,7 @@ _MAX_WINDOWS = 30
 _MOVES_PER_VISIT, _LEAST_MOVES = 20, 5000
 # Windows that are annealed side by side lie at least so many of their lengths apart.
 _SEPARATION = 1.4
-_FOR_JOBS = Climate(hot=0.7, cold=0.07, work_price=0.3, tolerance=0.3)
+_FOR_JOBS = Climate(hot=1.0, cold=0.08, work_price=0.5, tolerance=0.5)
 _FOR_MAKESPAN = Climate(hot=0.2, cold=0.02, work_price=1.0, tolerance=0.1)
 _FOR_SHORTENING = Climate(hot=0.2, cold=0.01, work_price=0.1)
 

@@ -20,7 +20,7 @@ _FIRST_SPREAD, _LAST_SPREAD = 0.4, 0.08
 def tune_rule(workshop: Workshop, phase: Phase) -> None:
     """An evolution strategy on the logarithms of the rule's constants and the centres' prices."""
     search, rng = workshop.search, workshop.search.rng(0, 2)
-    if not phase.goes_on:
+    if search.is_settled or not search.can_go_on:
         return
     judges = [_Judge(workshop) for _ in range(min(search.budget.workers, _OFFSPRING))]
 
@@ -30,7 +30,7 @@ def tune_rule(workshop: Workshop, phase: Phase) -> None:
                 values[index] = judges[worker](offspring[index])
 
     centre = np.zeros(len(Knobs._fields) + judges[0].rules.centre_count)
-    judges[0](centre)
+    judges[0](centre)  # However short the phase: annealing cannot make up for a poor start.
     while phase.goes_on:
         spread = _FIRST_SPREAD * (_LAST_SPREAD / _FIRST_SPREAD) ** phase.progress
         offspring = centre + spread * rng.standard_normal((_OFFSPRING, len(centre)))
