@@ -3,6 +3,8 @@
 import codecs
 import logging
 import re
+from collections.abc import Callable
+from contextlib import suppress
 
 from jsshybrid.errors import InputError
 
@@ -16,6 +18,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+_OTHER_CODE_PAGES = ("Windows-1250", "Windows-1254", "GB18030", "Big5")
+_TOP_CHARACTERS = 5000
 _CODE_FENCE = re.compile(r"\A```\w*|```\s*\Z")
 _FOREIGN_FILES = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as plain .xlsx or CSV",
@@ -24,7 +28,8 @@ _FOREIGN_FILES = {
 }
 
 
-def decode(data: bytes, source: str) -> str:
+def decode(data: bytes, source: str, sense: Callable[[str], int] = lambda _: 0) -> str:
+    """`sense` rates the top of a text, and so picks the code page of one that is not Unicode."""
     for magic, what in _FOREIGN_FILES.items():
         if data.startswith(magic):
             raise InputError(f"this is {what}")
@@ -34,7 +39,7 @@ def decode(data: bytes, source: str) -> str:
     except UnicodeDecodeError as error:
         if encoding is not None:
             raise InputError(f"the {encoding} text is damaged at byte {error.start}") from None
-        text = _decode_code_page(data, source)
+        text = _decode_code_page(data, source, sense)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError("this is not a text file: it holds a zero byte", line=line)
@@ -58,12 +63,17 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_code_page(data: bytes, source: str) -> str:
-    """Byte by byte, since a file that two programs have edited can be UTF-8 in other places."""
+def _decode_code_page(data: bytes, source: str, sense: Callable[[str], int]) -> str:
+    # Byte by byte, since a file that two programs have edited can be UTF-8 in other places.
+    text, page = data.decode(errors="surrogateescape").translate(_WINDOWS_1252), "Windows-1252"
+    for other_page in _OTHER_CODE_PAGES:
+        with suppress(UnicodeDecodeError):
+            other = data.decode(other_page)
+            if sense(other[:_TOP_CHARACTERS]) > sense(text[:_TOP_CHARACTERS]):
+                text, page = other, other_page
     advice = "save the file as UTF-8"
-    text = data.decode(errors="surrogateescape").translate(_WINDOWS_1252)
     if (undefined := text.find("\ufffd")) >= 0:
         line = text.count("\n", 0, undefined) + 1
         raise InputError(f"the text is neither UTF-8 nor Windows-1252; {advice}", line=line)
-    logger.warning("%s: read as Windows-1252 text; if names look wrong, %s", source, advice)
+    logger.warning("%s: read as %s text; if names look wrong, %s", source, page, advice)
     return text

@@ -1,6 +1,7 @@
 """From bytes to an instance: telling the formats apart by their content."""
 
 import re
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
@@ -16,6 +17,7 @@ from jsshybrid.io.json import foreign, native, printing
 from jsshybrid.io.json.documents import checked, is_json, load_json
 from jsshybrid.io.layouts import minizinc
 from jsshybrid.io.layouts import reading as layouts
+from jsshybrid.io.layouts.documents import has_two_matrices
 from jsshybrid.io.tables import delimited, workbook
 from jsshybrid.io.tables.grid import header_texts
 from jsshybrid.io.tables.headers import Layout
@@ -23,6 +25,7 @@ from jsshybrid.io.tables.roles import routing_layout
 from jsshybrid.io.tables.routing import build_instance
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import looks_like_time
+from jsshybrid.io.tables.vocabulary import is_known
 from jsshybrid.io.text.reading import read_text
 from jsshybrid.io.text.sections import has_size_line, has_stacked_size
 
@@ -63,7 +66,7 @@ def parse(data: bytes, name: str, source: str, options: Options) -> Instance:
     if options.format == "xlsx":
         raise InputError("this is not an xlsx workbook")
 
-    text = decode(data, source)
+    text = decode(data, source, _known_headers)
     if options.format in JSON_FORMATS or (options.format is None and is_json(text)):
         return _parse_json(load_json(text), name, source, options)
     if options.format in TEXT_FORMATS:
@@ -87,7 +90,7 @@ def _parse_text(text: str, name: str, source: str, member: str | None) -> Instan
     dialect = delimited.find_dialect(_COMMENT_LINE.sub("", top), layout)
     headers = header_texts(dialect.header)
     is_complete = dialect.score >= len(layout.required)
-    has_known_header = layout.basic_score(headers) >= 2 or (
+    has_known_header = layout.basic_score(headers) + _is_rectangle(top, dialect) >= 2 or (
         is_complete and _heads_a_table(top, dialect)
     )
     failure = None
@@ -115,11 +118,30 @@ def _parse_text(text: str, name: str, source: str, member: str | None) -> Instan
     )
 
 
+def _known_headers(top: str) -> int:
+    """How many headers are in the vocabulary. A table with the basic ones needs no more."""
+    layout = routing_layout()
+    score, _, header = delimited.find_dialect(top, layout)
+    if score > len(layout.required):
+        return sys.maxsize
+    return sum(map(is_known, header_texts(header))) if score else 0
+
+
+def _lines_below(top: str, dialect: delimited.Dialect) -> list[str]:
+    first = dialect.header.number
+    return [line for line in top.split("\n")[first : first + 5] if line.strip()]
+
+
+def _is_rectangle(top: str, dialect: delimited.Dialect) -> bool:
+    """Whether the next rows are as wide as the header, and wider than a benchmark's size."""
+    widths = {line.count(dialect.delimiter) + 1 for line in _lines_below(top, dialect)}
+    return widths == {len(dialect.header.cells)} and min(widths) > 2
+
+
 def _heads_a_table(top: str, dialect: delimited.Dialect) -> bool:
     """Whether a row of words, whatever they are, stands above rows with the same delimiter."""
-    _, delimiter, (number, cells) = dialect
-    below = [line for line in top.split("\n")[number : number + 5] if line.strip()]
-    has_words = len(cells) > 1 and not all(map(looks_like_time, cells))
+    (score, delimiter, (_, cells)), below = dialect, _lines_below(top, dialect)
+    has_words = len(cells) > 1 and (score > 0 or 2 * sum(map(looks_like_time, cells)) < len(cells))
     if delimiter == " ":
         return has_words and all(len(line.split()) == len(cells) for line in below)
     return has_words and bool(below) and all(delimiter in line for line in below)
@@ -170,7 +192,9 @@ def _is_collection(document: Any, options: Options) -> bool:
     if not members or not all(isinstance(member, dict) for member in members):
         return False
     marks = {*_JSON_READERS, "jobs"}
-    return options.member is not None or any(marks & member.keys() for member in members)
+    return options.member is not None or any(
+        marks & member.keys() or has_two_matrices(member) for member in members
+    )
 
 
 def _may_be_by_chance(document: dict[str, Any], mark: str) -> bool:

@@ -41,7 +41,7 @@ def test_job_shop_lib_is_read_alone_or_from_a_collection(saved, caplog):
         (LIBRARY | {"machines_matrix": [[[], [0]], [1]]}, "has no machine"),
         ({"data": [ENTRY, ENTRY]}, "twice with machine 0"),
         ({"jobs": 2, "data": [ENTRY]}, "announces 2 jobs"),
-        ({"jobs": [JOB]}, "no instance"),
+        ({"jobs": [1, 2]}, "no instance"),
     ],
 )
 def test_a_bad_document_is_refused_with_its_cause(saved, document, cause):

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from jsshybrid.errors import InputError
 from jsshybrid.io.layouts.matrices import Matrix
-from jsshybrid.io.layouts.routes import Route, parse_steps, role_of_title, table_of_routes
+from jsshybrid.io.layouts.routes import Route, Step, parse_steps, role_of_title, table_of_routes
 from jsshybrid.io.tables.grid import Grid, Row, tidy
-from jsshybrid.io.tables.table import Table
+from jsshybrid.io.tables.table import Table, is_total
 from jsshybrid.io.tables.times import looks_like_time
 
 _COMMENT = re.compile(r"(?:#|//|%)+")
@@ -45,12 +45,27 @@ def blocks_of(rows: Iterable[Row], title: str = "") -> list[Matrix]:
             is_open = False
             if role_of_title(str(filled[0])) or not role_of_title(heading):
                 heading = str(filled[0])
-        elif filled:
+        elif filled and not is_total(filled[0]):
             if not is_open:
                 blocks.append(Matrix(heading, []))
                 is_open, heading = True, title
             blocks[-1].rows.append(row)
     return list(map(_without_margin, blocks))
+
+
+def joined(blocks: list[Matrix]) -> list[Matrix]:
+    """Where the titles tell two matrices apart, a blank row inside one does not end it."""
+    roles = {role_of_title(block.title) for block in blocks}
+    if len({block.title for block in blocks}) != 2 and not roles >= {"machine", "duration"}:
+        return blocks
+    whole = blocks[:1]
+    for block in blocks[1:]:
+        is_untitled = not block.title and roles >= {"machine", "duration"}
+        if whole[-1].title and (is_untitled or block.title == whole[-1].title):
+            whole[-1].rows.extend(block.rows)
+        else:
+            whole.append(block)
+    return whole
 
 
 def _without_margin(block: Matrix) -> Matrix:
@@ -89,13 +104,21 @@ def printed_grid(blocks: Sequence[Matrix], source: str) -> Grid | None:
     return Grid.from_rows(header, rows, source)
 
 
+def _steps_after_label(text: str) -> list[Step] | None:
+    """After a job's name, bare numbers are pairs of machine and duration."""
+    words = text.split()
+    if len(words) % 2 == 0 and all(word.replace(".", "").isdecimal() for word in words):
+        return [[pair] for pair in zip(words[::2], words[1::2], strict=True)]
+    return parse_steps(text, bars_part_steps=True)
+
+
 def listed_routes(text: str, source: str) -> Table | None:
     """One line a job, as in `Job 1: (0, 3) (1, 2)`. Any other line must be above them all."""
     routes: list[Route] = []
     for number, line in enumerate(text.splitlines(), 1):
         content = _COMMENT.split(line, maxsplit=1)[0].strip()
         labelled = _LINE_LABEL.fullmatch(content)
-        steps = parse_steps(labelled[2], bars_part_steps=True) if labelled else None
+        steps = _steps_after_label(labelled[2]) if labelled else None
         job = labelled[1] if labelled and steps else len(routes)
         steps = steps or parse_steps(content, bars_part_steps=True)
         if steps and (routes or len(steps) > 1 or re.search(r"[(\[]", content)):

@@ -19,6 +19,9 @@ _PAIR = ("\0first", "\0second")
 
 
 def document_matrices(document: Any, source: str) -> Table | None:
+    if isinstance(document, list):  # With rows of two, it is two jobs with their pairs.
+        is_pair = len(document) == 2 and any(len(row) > 2 for row in _matrix_rows(document[0]))
+        document = dict(zip(("first", "second"), document, strict=True)) if is_pair else {}
     fields = document.items() if isinstance(document, dict) else ()
     matrices = [
         Matrix(key, [Row(number, tidy(row)) for number, row in enumerate(rows, 1)])
@@ -28,6 +31,11 @@ def document_matrices(document: Any, source: str) -> Table | None:
     if (table := matrix_table(matrices, source, place="row")) is not None:
         table.unused.extend(_unused_fields(document, {matrix.title for matrix in matrices}))
     return table
+
+
+def has_two_matrices(fields: Record) -> bool:
+    roles = {role_of_title(key) for key, value in fields.items() if _matrix_rows(value)}
+    return roles >= {"machine", "duration"}
 
 
 def _matrix_rows(value: Any) -> list[list[Any]]:
@@ -91,7 +99,12 @@ def _field_of_jobs(document: Record) -> str | None:
             and len(words_of(named[0])[-1]) > 1
         ):
             return named[0]
-    return nested[0] if len(nested) == 1 else None
+    is_one_route = all(map(_is_pair, document[nested[0]])) if len(nested) == 1 else True
+    return None if is_one_route else nested[0]
+
+
+def _is_pair(entry: Any) -> bool:
+    return isinstance(entry, list) and len(entry) == 2 and not isinstance(entry[1], list | dict)
 
 
 def _roles_in_plural(key: str) -> set[str]:
@@ -148,11 +161,10 @@ def _job_records(label: object, job: Any) -> Iterator[Record]:
 
 def _options(operation: Any, where: str) -> list[Record]:
     """A record for each machine that can do the operation."""
-    if isinstance(operation, list):
-        if len(operation) == 2 and not isinstance(operation[1], list | dict):
-            return [dict(zip(_PAIR, operation, strict=True))]
-        if operation and all(isinstance(item, list | dict) for item in operation):
-            return [option for item in operation for option in _options(item, where)]
+    if _is_pair(operation):
+        return [dict(zip(_PAIR, operation, strict=True))]
+    if isinstance(operation, list) and _is_nested(operation):
+        return [option for item in operation for option in _options(item, where)]
     if not isinstance(operation, dict):
         shown = json.dumps(operation)[:40]
         raise InputError(f"{where} must be an object or a [machine, duration] pair, not {shown}")

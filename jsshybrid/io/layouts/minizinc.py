@@ -6,7 +6,7 @@ from typing import Any
 
 from jsshybrid.errors import InputError
 
-_COMMENT = re.compile(r"%.*|/\*(?s:.*?)(?:\*/|\Z)")
+_COMMENT = re.compile(r"%[^\r\n]*|/\*(?s:.*?)(?:\*/|\Z)")
 _START = re.compile(r"\s*+[A-Za-z]\w*+\s*+=[^;=]++(?:;\s*+[A-Za-z]\w*+\s*+=)")
 _ASSIGNMENT = re.compile(r"\s*([A-Za-z]\w*)\s*=(.*)", re.S)
 _ARRAY_2D = re.compile(r"array2d\s*\(([^,]*),([^,]*),\s*\[([^][]*)]\s*\)")

@@ -49,7 +49,7 @@ def table_of_sheets(sheets: Sequence[Sheet], layout: Layout, source: str) -> Tab
     grid = sheets[0].grid(layout, source)
     if layout.score(grid.headers) < len(layout.required):
         found = [block for sheet in sheets for block in blocks.blocks_of(sheet.rows, sheet.title)]
-        if (table := matrix_table(found, source)) is not None:
+        if (table := matrix_table(blocks.joined(found), source)) is not None:
             return table
     table = table_of_grid(grid, layout)
     table.unused.extend(
@@ -60,7 +60,7 @@ def table_of_sheets(sheets: Sequence[Sheet], layout: Layout, source: str) -> Tab
 
 def matrices_of_text(text: str, source: str) -> Table | None:
     found, jobs = blocks.without_size(blocks.blocks_of(blocks.rows_of_text(text)), text)
-    return _having(jobs, matrix_table(found, source))
+    return _having(jobs, matrix_table(blocks.joined(found), source))
 
 
 def printed_table(text: str, source: str) -> Table | None:
@@ -88,7 +88,8 @@ def table_of_document(document: Any, layout: Layout, source: str) -> Table | Non
     except RecursionError:
         raise InputError("the document is nested too deeply") from None
     if found is not None:
-        table = table_of_grid(found[0], layout)
+        has_steps = "step" in found[0].headers
+        table = (routing_table if has_steps else table_of_grid)(found[0], layout)
         table.inferences.append("")
         table.unused.extend(found[1])
     return table

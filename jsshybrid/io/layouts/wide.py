@@ -7,14 +7,14 @@ from dataclasses import replace
 from jsshybrid.errors import InputError
 from jsshybrid.io.layouts.routes import Route, Step, parse_steps, table_of_routes
 from jsshybrid.io.tables.grid import Grid
-from jsshybrid.io.tables.roles import is_numeric
+from jsshybrid.io.tables.roles import DASHES, is_numeric
 from jsshybrid.io.tables.table import Table, filled_down, is_total, without_totals
-from jsshybrid.io.tables.vocabulary import LOOSE, WORDS, claim, unit_of, words_of
+from jsshybrid.io.tables.vocabulary import WORDS, claim, is_known, unit_of, words_of
 
 AS_JOB_SHOP = "it is solved as a job shop, in which jobs may pass each other"
 
-_SKIPPED = ("", "-", "\u2013", "\u2014")
-_LIST_MARKS = (r"[-=]*>|\u2192", ";", r",\s", ",", "-", r"\|", r"\s+")
+_SKIPPED = ("", *DASHES)
+_LIST_MARKS = (r"[-=]*>|\u2192", ";", r",\s", ",", "-", r"(?<!\|)\s+(?!\|)")
 _ONE_NUMBER = re.compile(r"[\d.]*,?\d*|\d+(?:[, ]\d{3})+(?:[.,]\d+)?|.*[^\W\d].*|.*:.*|.*/.*")
 _UNIT_IN_BRACKETS = re.compile(r"\s*[(\[][^(\[]*[)\]]$")
 
@@ -30,8 +30,7 @@ class _Wide:
         self.filled = [column for column in range(len(grid.headers)) if grid.sample(column)]
         claims = {column: claim(grid.headers[column]) for column in self.filled}
         self.roles = {column: found.role for column, found in claims.items() if found}
-        #: The columns whose header is a known one, and does not merely contain a known word.
-        self.known = {c for c, found in claims.items() if found and found.rank < LOOSE}
+        self.known = {column for column in self.filled if is_known(grid.headers[column])}
         self.job = next((c for c in self.having("job") if c in self.known), self._first_as_job())
         self.jobs: Sequence[object] = (
             range(len(grid)) if self.job is None else filled_down(grid.columns[self.job])
@@ -116,7 +115,11 @@ def two_lists(grid: Grid) -> Table | None:
         if role == "duration"
         and not all(_ONE_NUMBER.fullmatch(str(c)) for c in grid.sample(column))
     ]
-    if len(times) != 1 or not (wide := _Wide(grid)).has_a_row_a_job:
+    if (
+        len(times) != 1
+        or "operation" in _roles_of_single_values(grid, claims)
+        or not (wide := _Wide(grid)).has_a_row_a_job
+    ):
         return None
     for column in wide.others:
         is_route = WORDS["route"].intersection(words_of(grid.headers[column]))
@@ -134,6 +137,13 @@ def two_lists(grid: Grid) -> Table | None:
                     [column, *times], steps.__getitem__, layout, grid.headers[times[0]]
                 )
     return None
+
+
+def _roles_of_single_values(grid: Grid, claims: list[str]) -> set[str]:
+    """A column called `Sequence` may number the steps, but it may also list the machines."""
+    return {
+        role for column, role in enumerate(claims) if len(_lists_in(grid.columns[column][0])) == 1
+    }
 
 
 def _zipped(route: object, times: object) -> list[Step]:

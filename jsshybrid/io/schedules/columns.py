@@ -29,10 +29,18 @@ _CLOCK_TIMES = re.compile(r"(?:[0-9]{1,9}+:[0-5][0-9]\n)*+")
 _MAX_FLOAT_TICKS = 10**13
 
 
+class _Answers(dict[_Cell, int]):
+    def __init__(self, find: Callable[[_Cell], int | None]) -> None:
+        self._find = find
+
+    def __missing__(self, cell: _Cell) -> int:
+        found = self._find(cell)
+        return self.setdefault(cell, UNKNOWN if found is None else found)
+
+
 def looked_up(cells: Sequence[_Cell], find: Callable[[_Cell], int | None]) -> IntArray:
     """What `find` gives for each cell, asked once for each distinct one."""
-    found = {cell: UNKNOWN if (at := find(cell)) is None else at for cell in dict.fromkeys(cells)}
-    return np.fromiter(map(found.__getitem__, cells), np.int64, len(cells))
+    return np.fromiter(map(_Answers(find).__getitem__, cells), np.int64, len(cells))
 
 
 def read_ticks(table: Table, scale: TimeScale) -> tuple[Ticks, Ticks, Mask]:
@@ -66,8 +74,10 @@ def _plain_ticks(table: Table, role: str, scale: TimeScale) -> IntArray | None:
             times = (60 * hours + minutes) / 60
         else:
             return None
-    elif kinds and kinds <= {int, float} and max(map(abs, cells)) < _MAX_FLOAT_TICKS:
-        times = np.array(cells, np.float64)
+    elif kinds and kinds <= {int, float}:
+        times = np.array(cells)
+        if times.dtype == object or not np.isfinite(times).all():
+            return None
     else:
         return None
     exact = times * float(scale.ticks_per_unit)

@@ -75,7 +75,8 @@ class MatchedRows:
             factor, ends = self.refinement, self.exact().ends
             return ends if factor == 1 else ends.astype(object) * Fraction(1, factor)
         work = self.instance.option_durations[self.options]
-        return np.add(self.starts, work.astype(self.starts.dtype))
+        plain_ends: Ticks = self.starts + work.astype(self.starts.dtype)
+        return plain_ends
 
     def _schedule(self, instance: Instance, starts: Ticks) -> Schedule:
         instance.time_scale.check_range(int(np.abs(starts).max()))

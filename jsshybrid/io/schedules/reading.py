@@ -12,7 +12,8 @@ from jsshybrid.features import MAKESPAN
 from jsshybrid.instance import Instance
 from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
-from jsshybrid.io.json.documents import field, is_json, list_of, load_json
+from jsshybrid.io.json.documents import field, is_json, list_of
+from jsshybrid.io.json.records import Columns, load_with_columns
 from jsshybrid.io.schedules.matching import ScheduleMatch, match_rows
 from jsshybrid.io.tables import delimited, workbook
 from jsshybrid.io.tables.grid import Grid
@@ -57,8 +58,9 @@ def read_result(path: files.StrPath, instance: Instance) -> Result:
     """Read a result's JSON back, with its objective. The proofs of its bounds are not repeated."""
     source = files.display_name(path)
     with blaming(source):
-        document = load_json(decode(archives.without_gzip(files.load(path)), source))
-        table = _table_of_json(document, source)
+        document, table = _read_json(
+            decode(archives.without_gzip(files.load(path)), source), source
+        )
         instance = instance.with_objective(field(document, "objective", str, default=MAKESPAN))
         schedule = _complete_schedule(table, instance)
         result = Result(
@@ -132,18 +134,27 @@ def _load_table(source: ScheduleSource) -> Table:
     files.choose_member([name], sheet)
     text = decode(data, name)
     if is_json(text):
-        return _table_of_json(load_json(text), name)
+        return _read_json(text, name)[1]
     return Table.by_headers(delimited.read_grid(text, _LAYOUT, name), _LAYOUT)
 
 
-def _table_of_json(document: Any, source: str) -> Table:
+def _read_json(text: str, source: str) -> tuple[Any, Table]:
+    document, found = load_with_columns(text, "operations")
+    entries = document
     if isinstance(document, dict):
         check_version(document.get("format_version", FORMAT_VERSION), FORMAT_VERSION)
-        document = field(document, "operations", list)
-    entries = list_of(document, dict, "operations")
-    roles = [*_LAYOUT.required, *(r for r in _LAYOUT.optional if any(r in e for e in entries))]
-    columns = {r: ["" if (cell := e.get(r)) is None else cell for e in entries] for r in roles}
-    return _table_of_columns(columns, source)
+        entries = field(document, "operations", list)
+    roles = (*_LAYOUT.required, *_LAYOUT.optional)
+    if found is None:
+        entries = list_of(entries, dict, "operations")
+        given = (role for role in roles if any(role in entry for entry in entries))
+        found = {role: [entry.get(role) for entry in entries] for role in given}
+    count = max(map(len, found.values()), default=len(entries))
+    columns: Columns = {role: [""] * count for role in _LAYOUT.required if role not in found}
+    for role in found.keys() & roles:
+        cells = found[role]
+        columns[role] = cells if all(cells) else ["" if cell is None else cell for cell in cells]
+    return document, _table_of_columns(columns, source)
 
 
 def _table_of_columns(columns: dict[str, list[Any]], source: str) -> Table:
@@ -154,5 +165,6 @@ def _table_of_columns(columns: dict[str, list[Any]], source: str) -> Table:
         numbers=range(1, len(columns["job"]) + 1),
         place="entry",
     )
-    table.labels("job")  # unlike a table's row, an entry cannot take its job from the one above
+    if not all(columns["job"]):  # Unlike a row, an entry cannot take its job from the one above.
+        table.labels("job")
     return table

@@ -12,13 +12,14 @@ from jsshybrid.io.tables.vocabulary import WORDS, words_of
 #: With this word in the header, as in `Machine (single)`, no cell is a list.
 ONE_MACHINE = "single"
 
-_OR = rf"\s(?:{'|'.join(sorted(word for word in WORDS['or'] if len(word) > 1))})\s|\so\s|或"
+_OR = rf"\s(?:{'|'.join(sorted(word for word in WORDS['or'] if len(word) > 1))})\s|或"
 #: These always part machines. The others may as well be part of a name.
-_CERTAIN = (r"\|", r"[;\uff1b\n]", "\u3001")
+_CERTAIN = (r"\|", r"[;\uff1b\n]", "\u3001", _OR)
 _COMMA, _SPACE = r"[,\uff0c]", r"\s+"
-_DOUBTFUL = (_OR, _COMMA, "/")
+_DOUBTFUL = (r"\so\s", _COMMA, "/")
 _BRACKETED = re.compile(r"\[([^][]*)]|\{([^{}]*)}|\(([^()]*)\)")
 _NUMBERED = re.compile(r"(\D*)(\d+)")
+_TIGHT_COMMA = re.compile(r"\w,[A-Z]")  # In a name, a space would follow.
 _SUSPECT = re.compile(r"\w\s*[,/+&]\s*\w")
 
 
@@ -35,7 +36,10 @@ def list_separators(cells: Iterable[str], header: str = "") -> list[str]:
         lists = [parts for piece in pieces if len(parts := split(piece, [mark])) > 1]
         uses = Counter(part for parts in lists for part in set(parts))
         if mark == _SPACE:
-            is_evident = is_listing and any(pieces.issuperset(parts) for parts in lists)
+            is_array = not found and all(text.startswith("[") for text in texts)
+            is_evident = any(is_array or (is_listing and pieces.issuperset(p)) for p in lists)
+        elif mark == _COMMA and any(map(_TIGHT_COMMA.search, pieces)):
+            is_evident = True
         else:
             is_evident = any(is_listing or _are_known(parts, pieces, uses) for parts in lists)
         if is_evident or any(map(_are_siblings, lists)):
@@ -91,11 +95,11 @@ def one_row_a_machine(table: Table) -> tuple[Table, Sequence[int]]:
     columns["job"] = list(map(table.job_labels().__getitem__, origins))
     columns["machine"] = [machine for text in cells for machine in lists[text]]
     for role in columns.keys() & {"duration", "piece", "setup"}:
-        columns[role] = [
-            time
-            for row, text in enumerate(cells)
-            for time in _times_in(table, role, row, len(lists[text]), separators)
-        ]
+        columns[role], known = [], dict[tuple[str, str], Sequence[object]]()
+        for row, text in enumerate(cells):
+            if (key := (repr(table.columns[role][row]), text)) not in known:
+                known[key] = _times_in(table, role, row, len(lists[text]), separators)
+            columns[role] += known[key]
     return replace(table, columns=columns, numbers=[table.numbers[r] for r in origins]), origins
 
 
@@ -113,6 +117,8 @@ def _times_in(table: Table, role: str, row: int, count: int, marks: list[str]) -
             raise table.fault(row, f"the {role} {cell} may be one time or two; {advice}")
         if bare == cell:
             marks = [mark for mark in marks if mark != _SPACE and count > 1]
+        else:
+            marks = [*marks, _COMMA]
         times = split(bare, marks) or [cell]
     if len(times) not in (1, count):
         raise table.fault(row, f"the row lists {count} machines but {len(times)} times")

@@ -7,10 +7,12 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from jsshybrid.arrays import IntArray, ranges_of
 from jsshybrid.errors import InputError
 from jsshybrid.io.tables.grid import (
     HEADER_ROWS,
@@ -26,7 +28,8 @@ from jsshybrid.io.tables.labels import escape, trim, unescape
 
 _DELIMITERS = ",;\t| "
 _SAMPLE_CHARACTERS = 50_000
-_NEEDS_CARE = re.compile(r"""[\s"'\ufeff\u200b]""")
+#: The bytes with which a cell may begin and end, and need no trimming or unquoting.
+_IS_PLAIN = np.array([chr(code) == "\n" or (40 <= code < 127) for code in range(256)])
 
 
 class Dialect(NamedTuple):
@@ -52,27 +55,23 @@ def read_grid(text: str, layout: Layout, source: str) -> Grid:
 
 def _split_at_once(text: str, delimiter: str, header: Row, source: str) -> Grid | None:
     """Many times quicker than row by row, for full rows that quote no delimiter or line break."""
-    width, text = len(header.cells), text.replace("\r\n", "\n")
-    body = text.split("\n", header.number)[-1].rstrip("\n") + "\n"
-    if delimiter == " " or width < 2 or "\r" in text or text.count("\n") < header.number:
+    width, data = len(header.cells), text.encode(errors="surrogatepass").replace(b"\r\n", b"\n")
+    *top, body = data.split(b"\n", header.number)
+    if delimiter == " " or width < 2 or b"\r" in data or len(top) < header.number:
         return None
-    codes = np.frombuffer(body.encode(errors="replace"), np.uint8)
-    is_break = codes[(codes == ord(delimiter)) | (codes == ord("\n"))] == ord("\n")
+    codes = np.frombuffer(body.rstrip(b"\n") + b"\n", np.uint8).copy()
+    ends = np.flatnonzero((codes == ord(delimiter)) | (codes == ord("\n")))
+    is_break = codes[ends] == ord("\n")
     count = int(is_break.sum())
-    if len(is_break) != count * width or not is_break[width - 1 :: width].all():
+    if len(ends) != count * width or not is_break[width - 1 :: width].all():
         return None
     check_size(count, width)
-    flat = body.replace("\n", delimiter).split(delimiter)
-    columns: list[list[object]] = []
+    codes[ends] = ord("\n")
+    starts, columns = np.concatenate(([0], ends[:-1] + 1)), []
     for column in range(width):
-        cells = flat[column:-1:width]
-        if not (joined := "".join(cells)).isalnum() and _NEEDS_CARE.search(joined):
-            clean = {cell: _unquoted(cell) for cell in set(cells)}
-            if None in clean.values():
-                return None
-            columns.append(list(map(clean.__getitem__, cells)))
-        else:
-            columns.append(list(cells))
+        if (cells := _cells_between(codes, starts[column::width], ends[column::width])) is None:
+            return None
+        columns.append(cells)
     numbers = range(header.number + 1, header.number + 1 + count)
     grid = Grid(
         source=source,
@@ -82,6 +81,16 @@ def _split_at_once(text: str, delimiter: str, header: Row, source: str) -> Grid 
         header_line=header.number,
     )
     return grid.without([row for row in grid.rows_with(1, "") if _is_blank(tidy(grid.row(row)))])
+
+
+def _cells_between(codes: NDArray[np.uint8], starts: IntArray, ends: IntArray) -> list[Any] | None:
+    """Made in one go, a column's cells lie together in memory, which speeds every pass."""
+    own = codes[ranges_of(starts, ends - starts + 1)[:-1]]
+    cells = own.tobytes().decode(errors="surrogatepass").split("\n")
+    if _IS_PLAIN[codes[np.concatenate((starts, ends - 1))]].all():
+        return cells
+    clean = {cell: _unquoted(cell) for cell in set(cells)}
+    return None if None in clean.values() else list(map(clean.__getitem__, cells))
 
 
 def _unquoted(cell: str) -> str | None:

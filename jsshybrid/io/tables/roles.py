@@ -3,6 +3,7 @@
 import itertools
 import shlex
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -18,6 +19,9 @@ from jsshybrid.io.tables.times import looks_like_time
 from jsshybrid.io.tables.vocabulary import UNITS, WIDER, WORDS, words_of
 
 Roles = dict[str, int]
+
+#: People put these where there is nothing.
+DASHES = ("-", "\u2013", "\u2014")
 
 _TIMES = ("duration", "piece", "setup", "release")
 _NUMERIC = (*_TIMES, "quantity", "rate", "base")
@@ -59,9 +63,9 @@ def routing_table(grid: Grid, layout: Layout) -> Table:
 
 
 def is_numeric(grid: Grid, column: int) -> bool:
-    """Whether most of the column's first cells are numbers or times."""
-    sample = grid.sample(column)
-    return 2 * sum(map(looks_like_time, sample)) > len(sample)
+    """Whether at least half of the column's first cells are numbers or times."""
+    sample = [cell for cell in grid.sample(column) if cell not in DASHES]
+    return 2 * sum(map(looks_like_time, sample)) >= len(sample) > 0
 
 
 def _vouches(grid: Grid, role: str, column: int) -> bool:
@@ -100,7 +104,9 @@ def _basic_roles(grid: Grid, layout: Layout) -> Roles | None:
     if len(grid) and not is_numeric(grid, roles["duration"]):
         return None
     wider = layout.candidates(grid.headers, basic=False, vouch=partial(_vouches, grid))
-    is_per_piece = roles["duration"] in wider.get("piece", ()) and "quantity" in wider
+    is_per_piece = roles["duration"] in wider.get("piece", ()) and bool(
+        "quantity" in wider or _spare_numbers(grid, set(roles.values()))
+    )
     means_more = (
         is_per_piece
         or _job_behind_order(grid, layout, roles) is not None
@@ -116,7 +122,11 @@ def _has_alternatives(grid: Grid, roles: Roles) -> bool:
     if "operation" not in roles:
         return False
     jobs, steps = filled_down(grid.columns[roles["job"]]), grid.columns[roles["operation"]]
-    pairs = [f"{job}\0{step}" for job, step in zip(jobs, steps, strict=True) if step != ""]
+    pairs = [
+        f"{job}\0{step}".removesuffix(".0")
+        for job, step in zip(jobs, steps, strict=True)
+        if step != ""
+    ]
     return len(set(pairs)) < len(pairs)
 
 
@@ -169,12 +179,8 @@ def _settle_lots(grid: Grid, layout: Layout, roles: Roles) -> None:
 
 
 def _spare_numbers(grid: Grid, used: set[int]) -> list[int]:
-    return [c for c in _unclaimed(grid) if c not in used and is_numeric(grid, c)]
-
-
-def _unclaimed(grid: Grid) -> list[int]:
-    claims = map(vocabulary.claim, grid.headers)
-    return [c for c, claim in enumerate(claims) if not claim or claim.rank >= vocabulary.LOOSE]
+    unknown = (c for c, header in enumerate(grid.headers) if not vocabulary.is_known(header))
+    return [column for column in unknown if column not in used and is_numeric(grid, column)]
 
 
 def _job_behind_order(grid: Grid, layout: Layout, roles: Roles) -> int | None:
@@ -183,7 +189,19 @@ def _job_behind_order(grid: Grid, layout: Layout, roles: Roles) -> int | None:
         return None
     if "operation" in roles and is_numeric(grid, roles["operation"]):
         return None
-    return next((c for c in _other_jobs(grid, roles) if _counts_steps(grid, roles["job"], c)), None)
+    # A column of unknown meaning may be the job too, if each of its names stands in one run.
+    unknown = (
+        c for c in range(len(grid.headers)) if c not in roles.values() and _is_unknown(grid, c)
+    )
+    rivals = itertools.chain(
+        _other_jobs(grid, roles), filter(partial(_comes_in_runs, grid), unknown)
+    )
+    return next((column for column in rivals if _counts_steps(grid, roles["job"], column)), None)
+
+
+def _comes_in_runs(grid: Grid, column: int) -> bool:
+    runs = [name for name, _ in itertools.groupby(map(str, grid.sample(column)))]
+    return 1 < len(set(runs)) == len(runs) < len(grid.sample(column))
 
 
 def _other_jobs(grid: Grid, roles: Roles) -> list[int]:
@@ -196,18 +214,19 @@ def _counts_steps(grid: Grid, column: int, job_column: int) -> bool:
     """Whether a column called `Order` counts 1, 2, ... or 10, 20, ... anew in each job."""
     if not WORDS["order"].intersection(words_of(grid.headers[column])):
         return False
-    by_job: dict[str, list[int]] = {}
+    by_job: dict[str, list[float]] = {}
     for job, cell in zip(filled_down(grid.columns[job_column]), grid.columns[column], strict=True):
-        text = str(cell).removesuffix(".0")
-        if text.isdecimal() and len(text) < 10:
-            by_job.setdefault(str(job), []).append(int(text))
-        elif text:
-            return False
-    steps = sorted(set().union(*by_job.values()))
-    counts = [sorted(own) for own in by_job.values()]
-    if len(steps) < 2 or len(counts) < 2 or steps[0] not in (0, 1, 10):
-        return False
-    return all(own[0] == steps[0] and len(set(own)) == len(own) for own in counts)
+        with suppress(ValueError):
+            step = float(str(cell).replace(",", "."))
+            by_job.setdefault(str(job), []).append(step)
+    firsts = [min(steps) for steps in by_job.values()]
+    # Most jobs are enough: a slip in one name must not turn the steps into jobs.
+    beginners = max(firsts.count(first) for first in (0, 1, 10))
+    return (
+        beginners > max(len(by_job) / 2, 1)
+        and any(len(steps) > 1 for steps in by_job.values())
+        and all(len(set(steps)) == len(steps) for steps in by_job.values())
+    )
 
 
 def _units_by_column(grid: Grid) -> dict[int, set[str]]:
@@ -237,8 +256,10 @@ def _unit_columns(grid: Grid, roles: Roles, *, is_wanted: bool) -> Roles:
 def _unused(grid: Grid, roles: Roles) -> list[str]:
     """The notices of unused columns, with the option that would use one."""
     advice = {}
-    for header in grid.headers:
+    for column, header in enumerate(grid.headers):
         role = claim.role if (claim := vocabulary.claim(header)) else None
+        if column not in roles.values() and _counts_steps(grid, column, roles["job"]):
+            role = "operation"
         if role in ("operation", "after", "release", "setup") and role not in roles:
             advice[repr(header)] = f"; {_options(grid, {role: header})} uses it"
         elif role == "quantity" and "duration" in roles:
@@ -266,7 +287,11 @@ def _guess(grid: Grid, roles: Roles, wanted: list[str]) -> dict[str, str]:
     free = sorted((c for c in columns if grid.sample(c)), key=lambda c: not _is_unknown(grid, c))
     guesses = {role: roles[role] for role in wanted if role in roles}
     for role in sorted(set(wanted) - guesses.keys(), key=(*_NUMERIC, "job", "machine").index):
-        fitting = [c for c in free if role not in _NUMERIC or is_numeric(grid, c)]
+        fitting = free
+        if role in _NUMERIC:
+            fitting = [
+                c for c in free if is_numeric(grid, c) and not vocabulary.is_known(grid.headers[c])
+            ]
         job = guesses.get("job", roles.get("job"))
         if role != "job":
             fitting = [c for c in fitting if not _rises(grid, c, job)] or fitting
@@ -292,8 +317,7 @@ def _likeness(grid: Grid, role: str, column: int) -> tuple[bool, float, int]:
     cells = list(map(str, grid.sample(column)))
     variety = len(set(cells))
     if role == "job":
-        runs = 1 + sum(a != b for a, b in itertools.pairwise(cells))
-        return _is_unknown(grid, column), 1 < variety == runs < len(cells), -column
+        return _is_unknown(grid, column), _comes_in_runs(grid, column), -column
     if role == "machine":
         return _is_unknown(grid, column), (variety > 1) + (not is_numeric(grid, column)), -variety
     return _is_unknown(grid, column), variety > 1, column

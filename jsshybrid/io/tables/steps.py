@@ -13,14 +13,14 @@ NO_PREDECESSOR = "none"
 _STEP = re.compile(r"([a-z]{0,2}|operation|step|task)[ .#_-]?(\d{1,30})(?:[.,](\d{1,30}))?([a-z]?)")
 _NEGATIVE = re.compile(r"-\d{1,30}")
 _EXPONENT_FORM = re.compile(r"\d\.\d+[eE]\+\d\d")
-_WHOLE = re.compile(r"(0|[1-9]\d*)(?:[.,]0+)?")
+_WHOLE = re.compile(r"(0|(?!0)\d{1,30})(?:[.,]0+)?")
 _SEPARATORS = re.compile(r"[,;|\n]")
 
 
 def whole_steps(labels: list[str]) -> list[str]:
     """10 for 10.0, if all the steps are whole numbers that some program saved as floats."""
     distinct = set(labels)
-    whole = {text: number[1] for text in distinct if (number := _WHOLE.fullmatch(text))}
+    whole = {text: str(int(number[1])) for text in distinct if (number := _WHOLE.fullmatch(text))}
     is_saved_so = len(whole) == len(distinct) and any(a != b for a, b in whole.items())
     return [whole[text] for text in labels] if is_saved_so else labels
 

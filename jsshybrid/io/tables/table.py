@@ -82,14 +82,14 @@ class Table:
 
     def labels(self, role: str, *, required: bool = True) -> list[str]:
         texts = self._texts(role, _label_text)
-        if required and "" in texts:
+        if required and not all(texts):
             raise self.fault(texts.index(""), f"the {role} is empty")
         return texts
 
     def job_labels(self) -> list[str]:
         """The job column, filled downward if each job is named only on its first row."""
         texts = self.labels("job", required=False)
-        if "" not in texts:
+        if all(texts):
             return texts
         named = [text for text in texts if text]
         if not texts[0] or len(set(named)) < len(named):
@@ -117,7 +117,8 @@ class Table:
         if kinds <= {str}:
             return cast("list[str]", self.columns[role])
         if kinds == {int}:
-            return list(map(str, self.columns[role]))
+            spelling = {number: str(number) for number in set(self.columns[role])}
+            return list(map(spelling.__getitem__, self.columns[role]))
         texts: list[str] = []
         try:
             for cell in self.columns[role]:
@@ -151,7 +152,7 @@ def is_total(cell: object) -> bool:
 def _label_text(cell: object) -> str:
     if type(cell) is int or isinstance(cell, str):
         return str(cell)
-    if isinstance(cell, numbers.Real | Decimal):
+    if isinstance(cell, numbers.Real | Decimal) and str(cell) not in ("nan", "inf", "-inf"):
         return str(cell).removesuffix(".0")
     if isinstance(cell, list | tuple):  # predecessors or machines, in a DataFrame or JSON
         return "; ".join(map(_label_text, cell))

@@ -99,16 +99,25 @@ def basic_claim(header: str) -> Claim | None:
 @lru_cache(maxsize=4096)
 def claim(header: str) -> Claim | None:
     """The role that a header has in the whole vocabulary."""
-    found = basic_claim(header) or _listed_claim(header) or _loose_claim(header)
-    words = words_of(header)
+    words, field = words_of(header), header.rpartition("/")[2]
+    # An export may name a field by its path, as in "Operations/Work Center".
+    is_path = not is_per_piece(header) and words_of(field) and field.strip().lower() not in UNITS
+    found = basic_claim(header) or _listed_claim(header)
+    found = found or (_listed_claim(field) if is_path else None) or _loose_claim(header)
     if found and found.role in ("setup", "other", "base"):
         return found
     if _follows_per(words, frozenset(UNITS)) and WORDS["pieces"].intersection(words):
         return Claim("rate", WIDER)
-    is_time = unit_of(header) or (found and found.role == "duration")
+    is_time = unit_of(header) or (found and found.role == "duration") or words[:1] == ["per"]
     if is_time and is_per_piece(header):
         return Claim("piece", WIDER)
     return found or (Claim("duration", LOOSE + 1) if is_time and len(words) > 1 else None)
+
+
+def is_known(header: str) -> bool:
+    """Whether the header is in the vocabulary, and does not merely contain a word that is."""
+    found = claim(header)
+    return found is not None and found.rank < LOOSE
 
 
 def is_per_piece(header: str) -> bool:
