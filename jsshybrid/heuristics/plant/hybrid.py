@@ -1,5 +1,6 @@
 """The method `hybrid` on a plant."""
 
+from dataclasses import replace
 from functools import partial
 
 from jsshybrid.engine.search import Search
@@ -12,8 +13,11 @@ from jsshybrid.heuristics.plant.exact_help import PlantExactHelp
 from jsshybrid.heuristics.plant.tabu import Ground, suits_tabu
 from jsshybrid.heuristics.plant.windows import PlantWindows
 
-# A move on a plant takes about this many times as long as one on a plain shop.
-_SLOWER = 3
+# Sizes are planned as if a move took so many times as long as on a plain shop. It is two or three
+# times, and plants also gain from more generations of shorter searches.
+_SLOWER = 5
+# Members must be kept further apart, or their machines soon become the same.
+_MORE_DIVERSITY = 1.5
 
 
 def run(search: Search, parameters: Parameters) -> None:
@@ -33,4 +37,5 @@ def _search_by_tabu(search: Search, parameters: Parameters, exact: PlantExactHel
         PlantWindows(ground).sweep(exact.take_turn, patience)
     if search.can_go_on:
         new_breeder = partial(PlantBreeder, ground)
-        Evolution(search, parameters, new_breeder, exact.take_turn, PACE / _SLOWER).run()
+        apart = replace(parameters, diversity=_MORE_DIVERSITY * parameters.diversity)
+        Evolution(search, apart, new_breeder, exact.take_turn, PACE / _SLOWER).run()
