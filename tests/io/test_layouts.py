@@ -62,6 +62,16 @@ STEPS = ["Part", "Step 1", "Step 2", "Step 3"]
         workbook(
             Machines=[STEPS, [], *labelled(0)], Times=[STEPS, *labelled(1), ["Total", 19, 19, 2]]
         ),
+        workbook(
+            Machines=[
+                ["Note", *STEPS[::-1]],
+                ["x", *labelled(0)[0][::-1]],
+                ["y", None, *labelled(0)[1][::-1]],
+            ],
+            Times=[STEPS, *labelled(1)],
+        ),
+        "T3;M3;T2;M2;T1;M1;Job\n2;Oven;10;Mill;7;Saw;Axle\n;;9;Saw;12;Oven;Hub\n",
+        "Job,Route,Times\nAxle,Saw\xa0>\xa0Mill > Oven,7; 10; 2\nHub,Oven > Saw,12; 9\n",
         workbook(Sheet1=labelled(1), Sheet2=labelled(0)),
         workbook(Data=[["Machines"], STEPS, *labelled(0), [], ["Hours"], STEPS, *labelled(1)]),
         json.dumps(NAMED),

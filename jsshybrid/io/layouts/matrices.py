@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from jsshybrid.errors import InputError
 from jsshybrid.io.layouts.routes import Route, Step, are_machines, role_of_title, table_of_routes
-from jsshybrid.io.tables.grid import Row
+from jsshybrid.io.tables.grid import Row, header_texts, tidy
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import looks_like_time
 from jsshybrid.io.tables.vocabulary import claim
@@ -28,10 +28,11 @@ def matrix_table(matrices: Sequence[Matrix], source: str, *, place: str = "line"
     pair = _find_pair(matrices)
     if pair is None:
         return None
-    machines, times = pair
+    machines, times, spare = _aligned(*pair)
     layout = f"one row a job; machines in {machines.name}; durations in {times.name}"
     routes = list(map(_route, itertools.count(), *_bodies(machines, times)))
     table = table_of_routes(routes, source, layout, time_header=times.title, place=place)
+    table.unused.extend(f"column {header!r} was not used" for header in spare)
     table.unused.extend(f"{other.name} was not used" for other in matrices if other not in pair)
     return table
 
@@ -53,6 +54,31 @@ def _find_pair(matrices: Sequence[Matrix]) -> tuple[Matrix, Matrix] | None:
         return orders[0] if _look_right(*orders[0]) else None
     fitting = [(a, b) for a, b in itertools.permutations(matrices) if _look_right(a, b)]
     return fitting[0] if len(fitting) == 1 else None
+
+
+def _aligned(machines: Matrix, times: Matrix) -> tuple[Matrix, Matrix, list[str]]:
+    """Where the two share their headers, the same columns of both, and the headers left over."""
+    tops = [header_texts(matrix.rows[0]) for matrix in (times, machines)]
+    shared, more = sorted(tops, key=len)
+    are_headers = _is_header(shared) and all(len(set(top)) == len(top) for top in tops)
+    if not are_headers or not set(shared) <= set(more):
+        return machines, times, []
+
+    def selected(matrix: Matrix, top: list[str]) -> Matrix:
+        places = {header: column for column, header in enumerate(top)}
+        rows = []
+        for number, cells in matrix.rows:
+            padded = [*cells, *[""] * (len(top) - len(cells))]
+            kept = [padded[places[header]] for header in shared]
+            rows.append(Row(number, tidy([*kept, *cells[len(top) :]])))
+        return Matrix(matrix.title, rows)
+
+    spare = sorted(set(more) - set(shared))
+    if tops[0] == tops[1] or any(
+        header[-1:].isdigit() for header in spare
+    ):  # A step would be lost.
+        return machines, times, []
+    return selected(machines, tops[1]), selected(times, tops[0]), spare
 
 
 def _look_right(machines: Matrix, times: Matrix) -> bool:

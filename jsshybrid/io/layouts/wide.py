@@ -157,7 +157,7 @@ def _lists_in(cell: object) -> list[Sequence[object]]:
     if isinstance(cell, list | tuple):
         return [cell]
     text = str(cell).strip("[](){}")
-    ways = [[part.strip(" '\"") for part in re.split(mark, text)] for mark in _LIST_MARKS]
+    ways = [[part.strip().strip("'\"") for part in re.split(mark, text)] for mark in _LIST_MARKS]
     lists: list[Sequence[object]] = [parts for parts in ways if len(parts) > 1]
     return [*lists, [text]]
 
@@ -208,6 +208,7 @@ def _pairs_of_columns(wide: _Wide) -> Table | None:
     )
     if len(machines) != len(times) or len(times) < 2:
         return None
+    machines, times = _by_number(grid, machines), _by_number(grid, times)
 
     def steps_of(row: int) -> list[Step]:
         cells = grid.row(row)
@@ -218,6 +219,13 @@ def _pairs_of_columns(wide: _Wide) -> Table | None:
     what = "one row a job" if wide.has_a_row_a_job else "one row a step with its alternatives"
     layout = f"{what}; machines in {wide.names(machines)}; durations in {wide.names(times)}"
     return wide.table([*machines, *times], steps_of, layout, wide.time_header(times))
+
+
+def _by_number(grid: Grid, columns: list[int]) -> list[int]:
+    """`Machine 1` before `Machine 2`, wherever they stand."""
+    numbers = [re.search(r"\d{1,9}", grid.headers[column]) for column in columns]
+    pairs = [(int(number[0]), c) for number, c in zip(numbers, columns, strict=True) if number]
+    return [column for _, column in sorted(pairs)] if all(numbers) else columns
 
 
 def _is_numbered(header: str, letters: str) -> bool:
