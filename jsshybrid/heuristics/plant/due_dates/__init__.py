@@ -5,7 +5,7 @@ from collections.abc import Callable
 from jsshybrid.engine.search import Search
 from jsshybrid.features import MAKESPAN
 from jsshybrid.heuristics.hybrid.parameters import Parameters
-from jsshybrid.heuristics.plant.due_dates.breeding import Breeding, suits_population
+from jsshybrid.heuristics.plant.due_dates.breeding import Breeding
 from jsshybrid.heuristics.plant.due_dates.phase import Phase
 from jsshybrid.heuristics.plant.due_dates.sweeps import Sweeps
 from jsshybrid.heuristics.plant.due_dates.tuning import tune_rule
@@ -21,8 +21,8 @@ def improve(search: Search, parameters: Parameters, take_turn: Callable[[int], o
     """Use up the budget. Each worker calls `take_turn` with its number between slices of work."""
     instance, workshop = search.instance, Workshop(search)
     until = 1.0 if instance.objective == MAKESPAN else 1 - _SHORTENING
-    if suits_population(instance, parameters):
-        Breeding(workshop, parameters, Phase(search, until)).run(take_turn)
+    if (breeding := Breeding(workshop, parameters, Phase(search, until))).is_promising:
+        breeding.run(take_turn)
     else:
         if search.best is None:
             Breeding(workshop, parameters, Phase(search, until, wants_any=True)).run(take_turn)

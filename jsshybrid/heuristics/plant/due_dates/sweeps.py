@@ -59,7 +59,7 @@ class Sweeps:
             progress = max(phase.progress, (search.iterations - began) / moves if moves else 0)
             if progress >= 1:
                 return
-            energy = self._workshop.shortening_energy(search.best)
+            energy = self._workshop.shortening_energy(search.best, climate.work_price)
             self._round(energy, climate.at(progress))
 
     def _round(self, energy: Energy, climate: Climate) -> None:

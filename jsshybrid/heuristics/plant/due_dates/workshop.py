@@ -21,8 +21,8 @@ from jsshybrid.schedule import Schedule
 #: An order of the operations, and the option of each.
 Sequence = tuple[Indices, Indices]
 
-# The price of a tick that must not be lost.
-_FORBIDDING = 1e9
+# The price, in units, of a tick that must not be lost.
+_FORBIDDING = 1e6
 # A move usually passes up to so many operations on a machine.
 _REACH = 8
 _SWAP_SHARE = 0.5
@@ -76,17 +76,18 @@ class Workshop:
         options = Schedule(self.instance, solution.starts, solution.machines).options
         return chronological(self.facts.plant, solution.starts), options.astype(np.uint32)
 
-    def energy(self, value: int, work_price: float, pin_price: float = _FORBIDDING) -> Energy:
+    def energy(self, value: int, work_price: float, pin_price: float | None = None) -> Energy:
         """For schedules of about this value."""
         (shape, dues, _), weights, finish_by = self.objective, self.weights, float(NEVER)
         near = min(value, self.instance.horizon) - self.unit * _NEAR
+        pin_price = pin_price or _FORBIDDING * self.unit
         if self.instance.objective == has.MAKESPAN:
             weights, finish_by = np.zeros_like(weights), near
         elif shape == WORST:
             weights, dues = np.ones_like(weights), dues + int(near)
         return Energy(shape, dues, weights, self.unit, finish_by, float(work_price), pin_price)
 
-    def shortening_energy(self, solution: Solution) -> Energy:
+    def shortening_energy(self, solution: Solution, work_price: float) -> Energy:
         """That of the makespan, among the schedules in which no job costs more than it may now."""
         instance, (shape, dues, weights) = self.instance, self.objective
         ends = Schedule(instance, solution.starts, solution.machines).ends
@@ -96,8 +97,9 @@ class Workshop:
         else:
             is_free = (weights == 0) | ((completions > dues) & (shape == COUNT))
             deadlines = np.where(is_free, NEVER, np.maximum(dues, completions))
-        prices, finish_by = np.full(len(dues), _FORBIDDING), solution.makespan - self.unit
-        return Energy(SUM, deadlines, prices, self.unit, finish_by, 0.1, _FORBIDDING)
+        price, finish_by = _FORBIDDING * self.unit, solution.makespan - _NEAR * self.unit
+        prices = np.full(len(dues), price)
+        return Energy(SUM, deadlines, prices, self.unit, finish_by, float(work_price), price)
 
     def cooling(self, moves: int, climate: Climate, *, keeps_best: bool) -> Cooling:
         hot, cold, _, tolerance = (self.unit * setting for setting in climate)

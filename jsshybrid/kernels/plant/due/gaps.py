@@ -1,24 +1,58 @@
 """From a rough order to an active schedule: each operation takes the first gap that holds it."""
 
-import numpy as np
-from numpy.typing import NDArray
-
-from jsshybrid.kernels.plant.arrays import PlantArrays, options_of
+from jsshybrid.kernels.plant.arrays import options_of
 from jsshybrid.kernels.plant.due.board import Board, Facts, join, take_option
 from jsshybrid.kernels.plant.due.clock import times_of
-from jsshybrid.kernels.runtime.jit import inline, kernel
-from jsshybrid.kernels.runtime.types import NEVER, Indices, Times, signed, unsigned
+from jsshybrid.kernels.plant.due.pool import UNFIT, Brood, Floats
+from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
+from jsshybrid.kernels.runtime.types import NEVER, Indices, signed, unsigned
 from jsshybrid.kernels.shop import arcs_of
 
 
 @kernel
-def fill_gaps(
-    facts: Facts, board: Board, order: Indices, options: Indices, loyalty: float, starts: Times
-) -> bool:
-    """Write the starts, and change the options where another ends sooner by `loyalty`.
+def settle(facts: Facts, board: Board, brood: Brood, loyalty: float) -> None:
+    """Give each child the order of the active schedule that follows its times roughly.
 
-    Pins count as releases, and rivals are left to `load`. False if some work cannot fit.
+    An option changes where another ends sooner by `loyalty`. Pins count as releases, and rivals
+    are left to `load`. The times become starts, and the value `UNFIT` if some work cannot fit.
     """
+    plant = facts.plant
+    for child in range(len(brood.values)):
+        times, order = brood.times[child], brood.orders[child]
+        for place, operation in enumerate(plant.order):
+            order[place] = operation
+            for arc in arcs_of(plant.predecessors, operation):
+                times[operation] = max(times[operation], times[plant.predecessors.operations[arc]])
+        _sort(order, times, board.order)
+        fits = _fill_gaps(facts, board, order, brood.options[child], loyalty)
+        brood.values[child] = 0 if fits else UNFIT
+        for operation in order:
+            times[operation] = board.nodes[operation].start
+        _sort(order, times, board.order)
+
+
+@subroutine
+def _sort(order: Indices, times: Floats, spare: Indices) -> None:
+    """By merging, which is stable, and so keeps predecessors first."""
+    count, width = len(order), 1
+    while width < count:
+        for place, operation in enumerate(order):
+            spare[place] = operation
+        for first in range(0, count, 2 * width):
+            middle, end = min(first + width, count), min(first + 2 * width, count)
+            left, right = first, middle
+            for place in range(first, end):
+                if right == end or (left < middle and times[spare[left]] <= times[spare[right]]):
+                    order[place], left = spare[left], left + 1
+                else:
+                    order[place], right = spare[right], right + 1
+        width *= 2
+
+
+@inline
+def _fill_gaps(
+    facts: Facts, board: Board, order: Indices, options: Indices, loyalty: float
+) -> bool:
     plant, nodes, count = facts.plant, board.nodes, len(order)
     for machine in range(len(plant.machines)):
         nodes[count + machine].end, nodes[count + machine].row = (
@@ -46,7 +80,7 @@ def fill_gaps(
             return False
         take_option(plant, node, chosen)
         node.start, node.end, node.handover = times
-        options[operation], starts[operation] = chosen, node.start
+        options[operation] = chosen
         join(nodes, operation, nodes[previous].next)
         join(nodes, previous, operation)
     return True
@@ -73,10 +107,3 @@ def _first_gap(facts: Facts, board: Board, operation: int, ready: int, least_end
             ):
                 return previous
         previous = signed(before.next)
-
-
-@kernel
-def raise_to_predecessors(plant: PlantArrays, times: NDArray[np.float64]) -> None:
-    for operation in plant.order:
-        for arc in arcs_of(plant.predecessors, operation):
-            times[operation] = max(times[operation], times[plant.predecessors.operations[arc]])

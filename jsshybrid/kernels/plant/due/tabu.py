@@ -25,6 +25,7 @@ from jsshybrid.kernels.runtime.types import (
     RandomState,
     Record,
     Records,
+    Times,
     new_records,
     records_of,
     signed,
@@ -46,6 +47,7 @@ class Network(NamedTuple):
     arcs_in: Records
     arcs_out: Records
     setups: Counts
+    machines: Indices
     order: Indices
     #: A row of `width` for each node: the longest path from its start to each job's completion.
     tails: Floats
@@ -105,6 +107,7 @@ def new_network(instance: Instance, plant: PlantArrays) -> Network:
         arcs[0],
         arcs[1],
         plant.setups,
+        plant.options["machine"].copy(),
         plant.order.copy(),
         tails.ravel(),
         np.zeros(3 * width, np.float32),
@@ -117,17 +120,36 @@ def new_network(instance: Instance, plant: PlantArrays) -> Network:
 @kernel
 def tabu_search(
     network: Network,
-    machines: Indices,
     energy: Energy,
-    order: Indices,
+    orders: Indices,
+    starts: Times,
     limits: Limits,
     rng: RandomState,
     stop_flag: Flags,
 ) -> int:
-    """Replace an order by the best that is found from it. Returns the moves made."""
+    """Search from each row of `orders`. Returns the moves made in all.
+
+    Each row of `starts` gets the best that was found: a time for each node but the edge.
+    """
+    made = 0
+    for row in range(len(orders)):
+        _load(network, energy, orders[row])
+        left = Limits(limits.moves - made, limits.patience, limits.tenure)
+        made += _search(network, energy, starts[row], left, rng, stop_flag)
+    return made
+
+
+@inline
+def _search(
+    network: Network,
+    energy: Energy,
+    starts: Times,
+    limits: Limits,
+    rng: RandomState,
+    stop_flag: Flags,
+) -> int:
     nodes, edge = network.nodes, network.nodes[len(network.nodes) - 1]
-    _load(network, machines, energy, order)
-    low, high = 0, len(order) - 1
+    low, high = 0, len(network.order) - 1
     best, made, improved_at = np.inf, 0, 0
     # The count of moves runs on from call to call, which spares clearing the stamps.
     edge.seen += 3 * limits.tenure
@@ -137,8 +159,8 @@ def tabu_search(
         value = _update_jobs(network, energy)
         if value < best:
             best, improved_at = value, made
-            for place in range(len(order)):
-                order[place] = network.order[place]
+            for node in range(len(starts)):
+                starts[node] = nodes[node].start
         if made >= min(limits.moves, improved_at + limits.patience) or stop_flag[0]:
             return made
         made, edge.seen = made + 1, edge.seen + 1
@@ -175,13 +197,13 @@ def _link(network: Network, previous: int, following: int) -> None:
 
 
 @subroutine
-def _load(network: Network, machines: Indices, energy: Energy, order: Indices) -> None:
+def _load(network: Network, energy: Energy, order: Indices) -> None:
     edge, lasts = len(network.nodes) - 1, network.waiting
     lasts.fill(edge)
     for place, operation in enumerate(order):
         network.order[place], network.nodes[operation].place = operation, place
-        _link(network, signed(lasts[machines[operation]]), signed(operation))
-        network.nodes[operation].next, lasts[machines[operation]] = edge, operation
+        _link(network, signed(lasts[network.machines[operation]]), signed(operation))
+        network.nodes[operation].next, lasts[network.machines[operation]] = edge, operation
     for job in range(len(energy.dues)):
         network.jobs[network.width + job] = energy.dues[job]
         network.jobs[2 * network.width + job] = energy.weights[job]
