@@ -59,7 +59,8 @@ def test_it_finds_a_schedule_where_there_is_none_to_start_from():
         assert (search.best is None) == (enumerate_optimum(instance) is None), instance.name
 
 
-def test_tabu_search_reaches_a_published_optimum(data):
+def test_tabu_search_reaches_a_published_optimum(data, monkeypatch):
+    monkeypatch.setenv("JSSHYBRID_DATA", str(data))
     assert solve(jss.read("la01_f1.3"), 150_000).value == 2299
 
 

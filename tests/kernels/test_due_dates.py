@@ -123,7 +123,7 @@ def test_a_child_has_each_job_from_one_parent():
     pool, parents, children = new_pool(2, 6), new_brood(2, 6), new_brood(50, 6)
     parents.times[1] = parents.options[1] = 1
     admit(pool, parents, 0.0, 0.0)
-    cross(pool, np.array([0, 3, 6]), children, (0.0, 0.0), np.array([7], np.uint64))
+    cross(pool, np.array([0, 3, 6]), children, 0.0, 0.0, np.array([7], np.uint64))
     assert (children.times == children.options).all()
     kinds = {"".join(map(str, options)) for options in children.options}
     assert kinds == {"000000", "000111", "111000", "111111"}

@@ -16,7 +16,7 @@ from jsshybrid.kernels.plant.sequence import earliest_times
 from jsshybrid.kernels.runtime.types import NEVER
 
 # The chance that a child has a job shifted in time, and then another.
-_MUTATION = 0.3
+_MUTATION = 0.45
 # An operation keeps its parent's machine unless another gains so many units.
 _LOYALTY = 1.0
 # Another machine counts as far as so many units of time.
@@ -76,8 +76,8 @@ class Breeding:
             if are_founders := bool(self._pool.state.count < self._size):
                 self._scatter(brood, annealer.rng)
             else:
-                offsets, shifts = self._instance.job_offsets, (_MUTATION, self._span / 2)
-                cross(self._pool, offsets, brood, shifts, annealer.random_state)
+                offsets, reach = self._instance.job_offsets, self._span / 2
+                cross(self._pool, offsets, brood, _MUTATION, reach, annealer.random_state)
         settle(
             workshop.facts, annealer.board, brood, 0.0 if are_founders else _LOYALTY * workshop.unit
         )

@@ -40,13 +40,14 @@ class ByTabu:
 
     # A worker's moves a second, times the operations.
     _PACE = 8e7
-    _MEMBERS, _CHILDREN, _LEAST_PATIENCE = 40, 100_000, 25
+    _MEMBERS, _CHILDREN, _LEAST_PATIENCE = 55, 100_000, 25
     # Times the cube of the jobs.
     _AMPLE_MOVES = 40
     _MAX_JOBS = 128
 
     def __init__(self, workshop: Workshop, parameters: Parameters, worker: int) -> None:
-        self._workshop, self._tenure = workshop, parameters.tenure
+        # Many paths are critical at once, so arcs must stay longer than for the makespan.
+        self._workshop, self._tenure = workshop, 2 * parameters.tenure
         self._random_state = workshop.annealer(worker).random_state
         self._network = new_network(workshop.instance, workshop.facts.plant)
 

@@ -54,11 +54,11 @@ def new_pool(size: int, count: int) -> Pool:
 
 @kernel
 def cross(
-    pool: Pool, offsets: Counts, brood: Brood, shifts: tuple[float, float], rng: RandomState
+    pool: Pool, offsets: Counts, brood: Brood, chance: float, reach: float, rng: RandomState
 ) -> None:
     """Give each job of each child the times and the options of one of two parents.
 
-    With the chance `shifts[0]`, a job then moves by up to `shifts[1]`; and another, and so on.
+    By `chance`, and again so, a job then moves within `reach` or trades times with another.
     """
     members, size, jobs = pool.members, pool.state.count, len(offsets) - 1
     for child in range(len(brood.values)):
@@ -69,10 +69,21 @@ def cross(
             for operation in range(offsets[job], offsets[job + 1]):
                 brood.times[child, operation] = members.times[parent, operation]
                 brood.options[child, operation] = members.options[parent, operation]
-        while random_fraction(rng) < shifts[0]:
-            job, shift = random_below(rng, jobs), (2 * random_fraction(rng) - 1) * shifts[1]
-            for operation in range(offsets[job], offsets[job + 1]):
-                brood.times[child, operation] += shift
+        while random_fraction(rng) < chance:
+            _mutate(brood.times[child], offsets, reach, rng)
+
+
+@inline
+def _mutate(times: Floats, offsets: Counts, reach: float, rng: RandomState) -> None:
+    job, other = random_below(rng, len(offsets) - 1), random_below(rng, len(offsets) - 1)
+    own, others = times[offsets[job] : offsets[job + 1]], times[offsets[other] : offsets[other + 1]]
+    shift = (2 * random_fraction(rng) - 1) * reach
+    if len(own) and len(others) and random_below(rng, 2):
+        shift = others[len(others) // 2] - own[len(own) // 2]
+        for place in range(len(others)):
+            others[place] -= shift
+    for place in range(len(own)):
+        own[place] += shift
 
 
 @kernel
