@@ -82,7 +82,7 @@ _TABLE = (
     Method(
         "hybrid",
         "jsshybrid.heuristics.hybrid",
-        "The default, for any shop or plant: a population or time windows over tabu search, with proofs.",
+        "The default, for any shop or plant: local search in a population or windows, with proofs.",
         step="tabu moves",
         features=PLANT,
         plant_module="jsshybrid.heuristics.plant.hybrid",

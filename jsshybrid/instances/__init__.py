@@ -9,11 +9,11 @@ if TYPE_CHECKING:
     from jsshybrid.instances.generators import generate as generate
     from jsshybrid.instances.generators import loosen as loosen
     from jsshybrid.instances.lookup import read as read
+    from jsshybrid.io.layouts.reading import read_dataframe as read_dataframe
     from jsshybrid.io.schedules.matching import ScheduleMatch as ScheduleMatch
     from jsshybrid.io.schedules.reading import match_schedule as match_schedule
     from jsshybrid.io.schedules.reading import read_result as read_result
     from jsshybrid.io.schedules.reading import read_schedule as read_schedule
-    from jsshybrid.io.layouts.reading import read_dataframe as read_dataframe
     from jsshybrid.io.writing import dumps as dumps
     from jsshybrid.io.writing import write as write
     from jsshybrid.io.writing import write_schedule_table as write_schedule_table
