@@ -52,7 +52,7 @@ def test_every_rule_takes_every_plant(rule):
 
 @pytest.mark.parametrize("lag", [0, 1])
 def test_a_due_date_rule_is_refused_without_due_dates(lag):
-    instance = jss.read("ft06").replace(lags=[lag] * 36)
+    instance = jss.generate("job", 6, 6).replace(lags=[lag] * 36)
     with pytest.raises(jss.InputError, match="the rule edd needs due dates"):
         jss.solve(instance, method="dispatch", parameters={"rule": "edd"})
 
