@@ -21,6 +21,22 @@ def gap_percent(makespan: float, lower_bound: float) -> float:
     return 100 * (makespan - lower_bound) / lower_bound if lower_bound else float("inf")
 
 
+class HasStanding:
+    """Gives the value and its bound: the `standing` if there is one, else the makespan's."""
+
+    makespan: int | float
+    lower_bound: int | float
+    standing: tuple[int | float, int | float] | None
+
+    @property
+    def value(self) -> int | float:
+        return self.makespan if self.standing is None else self.standing[0]
+
+    @property
+    def value_bound(self) -> int | float:
+        return self.lower_bound if self.standing is None else self.standing[1]
+
+
 class Milestone(NamedTuple):
     """The state of a search just after its schedule or its bound improved."""
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from jsshybrid.features import MAKESPAN
-from jsshybrid.result import SOURCE_KEY, Milestone, ValueMilestone
+from jsshybrid.result import SOURCE_KEY, HasStanding, Milestone, ValueMilestone
 
 #: The newest that can be read. `version_for` says which is written.
 FORMAT_VERSION = 2
@@ -52,7 +52,7 @@ class Failure(Slot):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Run(Slot):
+class Run(Slot, HasStanding):
     """A finished run. Its schedule stays in the campaign's folder."""
 
     method: str
@@ -105,14 +105,6 @@ class Run(Slot):
                 ValueMilestone(**step) for step in document.get("value_history", ())
             ),
         )
-
-    @property
-    def value(self) -> int | float:
-        return self.makespan if self.standing is None else self.standing[0]
-
-    @property
-    def value_bound(self) -> int | float:
-        return self.lower_bound if self.standing is None else self.standing[1]
 
     @property
     def value_history(self) -> tuple[ValueMilestone, ...]:

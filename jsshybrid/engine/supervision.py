@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from jsshybrid.engine.search import Search
 from jsshybrid.features import MAKESPAN
-from jsshybrid.result import Result
+from jsshybrid.result import HasStanding, Result
 
 THREAD_NAME = "jsshybrid-search"
 
@@ -18,7 +18,7 @@ _GRACE_SECONDS = 0.25
 
 
 @dataclass(frozen=True)
-class Progress:
+class Progress(HasStanding):
     """A glance at a running search, in the input's unit. `result()` takes a full snapshot."""
 
     seconds: float
@@ -29,14 +29,6 @@ class Progress:
     objective: str = MAKESPAN
     #: For an objective other than the makespan. Read `value` and `value_bound`.
     standing: tuple[int | float, int | float] | None = None
-
-    @property
-    def value(self) -> int | float:
-        return self.makespan if self.standing is None else self.standing[0]
-
-    @property
-    def value_bound(self) -> int | float:
-        return self.lower_bound if self.standing is None else self.standing[1]
 
 
 def supervise(
