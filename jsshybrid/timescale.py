@@ -4,7 +4,7 @@ import logging
 import math
 import numbers
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
@@ -13,6 +13,8 @@ from jsshybrid.errors import InputError
 logger = logging.getLogger(__name__)
 
 Time = int | float | Decimal | Fraction
+
+SECONDS_IN = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
 
 # Kernels add up to four path lengths in 64 bits.
 MAX_WHOLE_TICKS = 2**60
@@ -38,14 +40,26 @@ def exact(value: Time) -> Fraction:
 
 @dataclass(frozen=True)
 class TimeScale:
-    """How many ticks make one unit. With `clock`, the unit is the hour, shown as h:mm."""
+    """How many ticks make one unit. With `clock`, the unit is the hour, shown as h:mm.
+
+    `unit` is one of `SECONDS_IN` if the input named it. It only labels the numbers, and relates
+    them to dates, so two scales are equal without it.
+    """
 
     ticks_per_unit: int = 1
     clock: bool = False
+    unit: str | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.ticks_per_unit, int) or self.ticks_per_unit < 1:
             raise InputError(f"ticks_per_unit must be 1 or more, not {self.ticks_per_unit!r}")
+        if self.unit not in (None, *SECONDS_IN):
+            raise InputError(f"the unit must be one of {', '.join(SECONDS_IN)}, not {self.unit!r}")
+
+    @property
+    def seconds_per_tick(self) -> Fraction:
+        """For dates. A unit that has no name counts as the hour."""
+        return Fraction(SECONDS_IN[self.unit or "h"], self.ticks_per_unit)
 
     @classmethod
     def fitting(cls, times: Iterable[Fraction], *, clock: bool = False) -> "TimeScale":
