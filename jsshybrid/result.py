@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 from jsshybrid import hooks
 from jsshybrid.features import MAKESPAN
 from jsshybrid.instance import Instance
+from jsshybrid.plant.changes import Changes
 from jsshybrid.schedule import Schedule
 
 FORMAT_VERSION = 1
@@ -74,6 +75,8 @@ class Result:
     #: For an objective other than the makespan. Read `value_bound` and `value_history`.
     objective_bound: int | float = 0
     objective_history: tuple[ValueMilestone, ...] = ()
+    #: What `replan` did to the old plan.
+    changes: Changes | None = None
 
     @property
     def instance(self) -> Instance:
