@@ -48,7 +48,7 @@ def _holders(schedule: Schedule) -> IntArray:
         earliest = np.maximum(work_before(schedule, everyone, instance.releases), changeovers)
         for hold in holds:
             np.maximum.at(earliest, hold.after, hold.ready)
-        awaited = np.where(_skips_short_shifts(schedule, changeovers), earliest, awaited)
+        awaited = np.where(skips_short_shifts(schedule, changeovers), earliest, awaited)
 
     held_by = np.full(instance.operation_count, _NONE)
     for before, after, ready in holds:
@@ -61,17 +61,23 @@ def _holders(schedule: Schedule) -> IntArray:
 def _holds(schedule: Schedule, changeovers: IntArray) -> Iterator[_Holds]:
     """On a tie the last wins: the machine's, which keeps the path in long blocks."""
     instance, ends = schedule.instance, schedule.ends
-    before, after = _rivals(schedule) if instance.is_plant else _neighbours(schedule, instance.jobs)
+    before, after = (
+        rivals_in_order(schedule) if instance.is_plant else _neighbours(schedule, instance.jobs)
+    )
     yield _Holds(before, after, work_before(schedule, after, ends[before]))
 
     before, after = instance.arcs.T
     handed_over = work_before(schedule, after, schedule.handovers[before])
-    # With send-ahead, an operation also waits so as not to end before its predecessor.
-    trailing = work_before(schedule, after, ends[before] - 1) + 1 - schedule.durations[after]
+    trailing = trailing_starts(schedule, before, after)
     yield _Holds(before, after, np.maximum(handed_over, trailing))
 
     before, after = _neighbours(schedule, schedule.machines)
     yield _Holds(before, after, work_before(schedule, after, ends[before]) + changeovers[after])
+
+
+def trailing_starts(schedule: Schedule, before: IntArray, after: IntArray) -> IntArray:
+    """With send-ahead, an operation also waits so as not to end before its predecessor."""
+    return work_before(schedule, after, schedule.ends[before] - 1) + 1 - schedule.durations[after]
 
 
 def _neighbours(schedule: Schedule, resources: IntArray) -> tuple[IntArray, IntArray]:
@@ -82,7 +88,7 @@ def _neighbours(schedule: Schedule, resources: IntArray) -> tuple[IntArray, IntA
     return queue[:-1][shared], queue[1:][shared]
 
 
-def _rivals(schedule: Schedule) -> tuple[IntArray, IntArray]:
+def rivals_in_order(schedule: Schedule) -> tuple[IntArray, IntArray]:
     """The unordered operations of a job that may not run at once, in the order that they have."""
     pairs = schedule.instance.rival_pairs
     pairs = pairs[schedule.durations[pairs].all(axis=1)]
@@ -90,7 +96,7 @@ def _rivals(schedule: Schedule) -> tuple[IntArray, IntArray]:
     return before, after
 
 
-def _skips_short_shifts(schedule: Schedule, changeovers: IntArray) -> Mask:
+def skips_short_shifts(schedule: Schedule, changeovers: IntArray) -> Mask:
     """Whose work or changeover may not pause, and begins just as its machine starts up again."""
     instance, everyone = schedule.instance, np.arange(len(changeovers))
     in_one_piece = np.array([*(table.unbroken for table in instance.setups), False])

@@ -1,11 +1,14 @@
 """Users' labels and numbers as text that is safe to show."""
 
+import datetime as dt
 import math
 import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from jsshybrid.errors import InputError
 from jsshybrid.features import MAKESPAN, MAX_TARDINESS, WEIGHTS
+from jsshybrid.timescale import SECONDS_IN
 
 if TYPE_CHECKING:
     from jsshybrid.instance import Instance
@@ -29,6 +32,58 @@ def time_text(time: float, scale: "TimeScale") -> str:
     """A time in the input's unit, as the input would write it."""
     ticks = scale.to_ticks(time)
     return scale.format(int(ticks)) if ticks.denominator == 1 else str(time)
+
+
+def with_unit(text: str, scale: "TimeScale") -> str:
+    return f"{text} {scale.unit}" if scale.unit else text
+
+
+def span_text(ticks: int, instance: "Instance") -> str:
+    """A length of time: 3 d 4 h 15 min in a shop with dates, else 9.25 h as the input has it."""
+    scale = instance.time_scale
+    seconds = round(ticks * scale.seconds_per_tick)
+    if instance.origin is None or seconds <= 0:
+        return with_unit(scale.format(ticks), scale)
+    parts = []
+    for unit, size in reversed(SECONDS_IN.items()):
+        # 30 h is easier to grasp than 1 d 6 h.
+        if seconds >= size * (2 if unit == "d" else 1):
+            count, seconds = divmod(seconds, size)
+            parts.append(f"{count} {unit}")
+    return " ".join(parts)
+
+
+def moment_of(ticks: int, instance: "Instance") -> dt.datetime | None:
+    """`None` in a shop without dates, and beyond the years that dates have."""
+    try:
+        return None if instance.origin is None else instance.moment_at(ticks)
+    except (OverflowError, InputError):
+        return None
+
+
+def moment_text(ticks: int, instance: "Instance", *, closing: bool = False) -> str:
+    """A point in time: Mon 4 Jan 2027 06:00, or 9.25 h in a shop without dates.
+
+    With `closing`, midnight is 24:00 of the day that it ends, as befits a due date.
+    """
+    if (moment := moment_of(ticks, instance)) is None:
+        return with_unit(instance.time_scale.format(ticks), instance.time_scale)
+    clock = f"{moment:%H:%M:%S}".removesuffix(":00")
+    if closing and clock == "00:00" and moment.date() > dt.date.min:
+        moment, clock = moment - dt.timedelta(days=1), "24:00"
+    return f"{moment:%a} {moment.day} {moment:%b %Y} {clock}"
+
+
+def named(noun: str, label: object) -> str:
+    """A label that speaks for itself, or a number with its noun: Saw, but machine 3."""
+    text = printable(label)
+    return text if any(map(str.isalpha, text)) else f"{noun} {text}"
+
+
+def listed(names: Sequence[str], more: int = 0) -> str:
+    """Some names in a sentence: A, B and 3 more."""
+    *others, last = [*names, f"{more:,} more"] if more else names
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def objective_name(instance: "Instance") -> str:

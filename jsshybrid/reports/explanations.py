@@ -1,0 +1,167 @@
+"""Why an order is late, in short sentences."""
+
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.plant.objectives import completions_of
+from jsshybrid.reports import waiting
+from jsshybrid.reports.occupancy import once_a_schedule
+from jsshybrid.reports.text import counted, listed, moment_text, named, printable, span_text
+from jsshybrid.reports.waiting import NOBODY, Cause, Wait
+from jsshybrid.schedule import Schedule
+
+_MAX_REASONS = 5
+_MAX_NAMED = 3
+
+_SENTENCES = {
+    Cause.MACHINE: "It waits {time} for {machine}, which is busy with {blockers}.",
+    Cause.CHANGEOVER: "It waits {time} while {machine} changes over {families}.",
+    Cause.OTHER_CHANGEOVERS: "It waits {time} while {machine} changes over for other work.",
+    Cause.RESERVED: "It waits {time} while {machine} is kept free for work that comes first.",
+    Cause.OFF_SHIFT: "It stands {time} while {machine} is off shift, first from {shift_end}.",
+    Cause.DOWNTIME: "It stands {time} because {machine} is down from {downtime}.",
+    Cause.WAIT: "It must rest {time} after {step}.",
+    Cause.LINKED_ORDER: "It waits {time} for {other_order}, which must come first.",
+    Cause.RELEASE: "It waits {time} because {step} may not start before {end}.",
+    Cause.FIXED_START: "It waits {time} for the fixed start of {step}, {end}.",
+    Cause.SEND_AHEAD: "It waits {time} so that {step} does not end before {other_step}.",
+    Cause.UNBROKEN: "It waits {time} until {machine} can do {step} without a pause.",
+    Cause.IDLE: "It waits {time} although {machine} is free.",
+}
+#: These are told for each machine, the others for each step.
+_OF_MACHINES = {cause for cause, text in _SENTENCES.items() if "{machine}" in text} - {
+    Cause.CHANGEOVER,
+    Cause.UNBROKEN,
+}
+
+
+class Reason(NamedTuple):
+    #: `None` for the small waits that are told together.
+    cause: Cause | None
+    ticks: int
+    sentence: str
+
+
+def explain(schedule: Schedule, job: int) -> list[str]:
+    """Whether an order's due date could be met at all, and then its `reasons`."""
+    sentences = [reason.sentence for reason in reasons(schedule, job)]
+    return [*filter(None, [out_of_reach(schedule, job)]), *sentences]
+
+
+def reasons(schedule: Schedule, job: int) -> list[Reason]:
+    """The longest waits first, then the others as one, then the work. They add up as `waits` do."""
+    work, groups = 0, defaultdict[tuple[Cause, int], list[Wait]](list)
+    for wait in waiting.waits(schedule, job):
+        if wait.cause == Cause.WORK:
+            work += wait.ticks
+        else:
+            place = wait.machine if wait.cause in _OF_MACHINES else wait.operation
+            groups[wait.cause, place].append(wait)
+    ranked = sorted(groups.values(), key=_total, reverse=True)
+    told = _MAX_REASONS + (len(ranked) == _MAX_REASONS + 1)
+    found = [_reason(schedule, group) for group in ranked[:told]]
+    if rest := sum(map(_total, ranked[told:])):
+        others = counted(len(ranked) - told, "shorter wait")
+        found.append(Reason(None, rest, f"{others} take {span_text(rest, schedule.instance)}."))
+    if work:
+        found.append(
+            Reason(Cause.WORK, work, f"Its work takes {span_text(work, schedule.instance)}.")
+        )
+    return found
+
+
+def out_of_reach(schedule: Schedule, job: int) -> str | None:
+    """A sentence, if no plan at all could have the order on time."""
+    instance, earliest = schedule.instance, int(earliest_completions(schedule)[job])
+    if earliest <= instance.dues[job]:
+        return None
+    when = moment_text(earliest, instance)
+    return f"It could not be on time even in an empty plant: it cannot be done before {when}."
+
+
+@once_a_schedule
+def earliest_completions(schedule: Schedule) -> IntArray:
+    """No order can be complete sooner, even with every machine to itself and no changeover."""
+    from jsshybrid.kernels.plant.sequence import earliest_times
+
+    instance = schedule.instance
+    # Only a schedule that breaks rules can beat the bound.
+    return completions_of(instance, earliest_times(instance)[1].clip(max=schedule.ends))
+
+
+def _total(group: list[Wait]) -> int:
+    return sum(wait.ticks for wait in group)
+
+
+def _reason(schedule: Schedule, group: list[Wait]) -> Reason:
+    cause = group[0].cause
+    return Reason(cause, _total(group), _SENTENCES[cause].format_map(_Blanks(schedule, group)))
+
+
+class _Blanks:
+    """One method for each blank in the sentences, so that only those in use are worked out."""
+
+    def __init__(self, schedule: Schedule, group: list[Wait]) -> None:
+        self._schedule, self._instance = schedule, schedule.instance
+        self._group, self._wait = group, group[0]
+
+    def __getitem__(self, blank: str) -> str:
+        text: str = getattr(self, blank)()
+        return text
+
+    def time(self) -> str:
+        return span_text(_total(self._group), self._instance)
+
+    def machine(self) -> str:
+        return named("machine", self._instance.machine_labels[self._wait.machine])
+
+    def step(self) -> str:
+        return self._step(self._wait.operation)
+
+    def end(self) -> str:
+        return moment_text(self._wait.end, self._instance)
+
+    def other_order(self) -> str:
+        return self._order(self._instance.jobs[self._wait.other])
+
+    def other_step(self) -> str:
+        own, other = self._instance.jobs[[self._wait.operation, self._wait.other]]
+        return self._step(self._wait.other) + f" of {self.other_order()}" * bool(own != other)
+
+    def blockers(self) -> str:
+        totals = Counter[int]()
+        for wait in self._group:
+            jobs, ticks = waiting.blockers(self._schedule, wait)
+            for job, tick_count in zip(jobs.tolist(), ticks.tolist(), strict=True):
+                totals[job] += tick_count
+        own, longest = self._instance.jobs[self._wait.operation], totals.most_common(_MAX_NAMED)
+        names = [
+            ("another of its steps" if job == own else self._order(job))
+            + f" ({span_text(ticks, self._instance)})" * (len(totals) > 1)
+            for job, ticks in longest
+        ]
+        return listed(names, len(totals) - len(longest))
+
+    def families(self) -> str:
+        to = f"to {self._family(self._wait.operation)}"
+        return to if self._wait.other == NOBODY else f"from {self._family(self._wait.other)} {to}"
+
+    def shift_end(self) -> str:
+        return moment_text(waiting.shift_end(self._schedule, self._wait), self._instance)
+
+    def downtime(self) -> str:
+        worst = max(self._group, key=lambda wait: wait.ticks)
+        begin, end = waiting.worst_downtime(self._schedule, worst)
+        until = moment_text(end, self._instance, closing=True)
+        return f"{moment_text(begin, self._instance)} to {until}"
+
+    def _order(self, job: int) -> str:
+        return f"order {printable(self._instance.job_labels[job])}"
+
+    def _step(self, operation: int) -> str:
+        return f"step {printable(self._instance.operation_label(operation))}"
+
+    def _family(self, operation: int) -> str:
+        family, labels = self._instance.families[operation], self._instance.family_labels
+        return named("family", family if labels is None else labels[family])

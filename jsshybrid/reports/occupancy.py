@@ -1,0 +1,70 @@
+"""What fills each machine's working time. The loads and the waits are both read from it."""
+
+import functools
+import weakref
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray, groups_of, offsets_of
+from jsshybrid.reports.analysis import changeover_times, work_before
+from jsshybrid.schedule import Schedule
+
+_Fact = TypeVar("_Fact")
+
+
+def once_a_schedule(compute: Callable[[Schedule], _Fact]) -> Callable[[Schedule], _Fact]:
+    """Keep a fact for as long as its schedule lives. The fact must not refer to the schedule."""
+    known = weakref.WeakKeyDictionary[Schedule, _Fact]()
+
+    @functools.wraps(compute)
+    def remembered(schedule: Schedule) -> _Fact:
+        if schedule not in known:
+            known[schedule] = compute(schedule)
+        return known[schedule]
+
+    return remembered
+
+
+class Queue(NamedTuple):
+    """A machine's operations that take time, in order. Times count its working ticks only.
+
+    Nothing overlaps, even in a schedule that breaks rules: the earlier operation keeps the time.
+    """
+
+    operations: IntArray
+    changeover_begins: IntArray
+    begins: IntArray
+    ends: IntArray
+
+    def work_before(self, times: IntArray) -> IntArray:
+        return _covered(self.begins, self.ends, times)
+
+    def changeover_before(self, times: IntArray) -> IntArray:
+        return _covered(self.changeover_begins, self.begins, times)
+
+
+@once_a_schedule
+def queues(schedule: Schedule) -> dict[int, Queue]:
+    """The queue of each machine that has one. Each changeover lies as late as it can."""
+    busy = np.flatnonzero(schedule.durations)
+    busy = busy[np.argsort(schedule.starts[busy], kind="stable")]
+    starts, ends = (work_before(schedule, busy, t[busy]) for t in (schedule.starts, schedule.ends))
+    changeovers, found = changeover_times(schedule)[busy], {}
+    for machine, own in groups_of(schedule.machines[busy]):
+        reach = np.maximum.accumulate(ends[own])
+        free = np.concatenate((np.minimum(starts[own[:1]], 0), reach[:-1]))
+        begins = np.maximum(starts[own], free)
+        found[machine] = Queue(
+            busy[own], np.maximum(begins - changeovers[own], free), begins, reach
+        )
+    return found
+
+
+def _covered(begins: IntArray, ends: IntArray, times: IntArray) -> IntArray:
+    """How much of some ordered, separate stretches lies before each time."""
+    last = (np.searchsorted(begins, times, side="right") - 1).clip(0)
+    inside = times.clip(begins[last], ends[last]) - begins[last]
+    covered: IntArray = offsets_of(ends - begins)[last] + inside
+    return covered

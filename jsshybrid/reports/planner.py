@@ -1,0 +1,127 @@
+"""The facts that a planner asks for, in ticks. The summary, the workbook and the page show them."""
+
+import datetime as dt
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray, groups_of
+from jsshybrid.plant.columns import NO_DUE_DATE
+from jsshybrid.reports.analysis import changeover_times, time_of, work_before
+from jsshybrid.reports.explanations import explain as explain
+from jsshybrid.reports.explanations import reasons as reasons
+from jsshybrid.reports.occupancy import once_a_schedule, queues
+from jsshybrid.reports.waiting import Cause as Cause
+from jsshybrid.reports.waiting import Wait as Wait
+from jsshybrid.reports.waiting import order_releases
+from jsshybrid.reports.waiting import waits as waits
+from jsshybrid.schedule import Schedule
+
+_WEEK = dt.timedelta(weeks=1)
+_A_MONDAY = dt.datetime(2001, 1, 1)
+_MAX_PERIODS = 160
+
+
+class Order(NamedTuple):
+    job: int
+    release: int
+    #: Its first start.
+    start: int
+    #: When it is planned to be complete.
+    completion: int
+    #: When it is promised.
+    due: int | None
+
+    @property
+    def lateness(self) -> int:
+        """0 if it is on time, or has no due date."""
+        return 0 if self.due is None else max(self.completion - self.due, 0)
+
+
+class Task(NamedTuple):
+    """A line of a machine's work list."""
+
+    operation: int
+    job: int
+    start: int
+    end: int
+    work: int
+    #: The machine's time off between `start` and `end`.
+    pause: int
+    changeover: int
+    #: The latest time to begin the changeover. Without one, `start`.
+    changeover_start: int
+
+
+class WeeklyLoads(NamedTuple):
+    """Week w runs from `bounds[w]` to `bounds[w + 1]`. The others are indexed [machine, week]."""
+
+    bounds: IntArray
+    work: IntArray
+    changeover: IntArray
+    available: IntArray
+
+
+@once_a_schedule
+def orders(schedule: Schedule) -> tuple[Order, ...]:
+    """Every job that has operations, in the input's order."""
+    instance = schedule.instance
+    jobs = np.flatnonzero(instance.job_lengths)
+    columns = (
+        jobs,
+        order_releases(schedule)[jobs],
+        np.minimum.reduceat(schedule.starts, instance.job_offsets[jobs]),
+        np.maximum.reduceat(schedule.ends, instance.job_offsets[jobs]),
+    )
+    dues = [None if due == NO_DUE_DATE else due for due in instance.dues[jobs].tolist()]
+    return tuple(map(Order, *(column.tolist() for column in columns), dues))
+
+
+def late_orders(schedule: Schedule) -> list[Order]:
+    """The latest first."""
+    return sorted((o for o in orders(schedule) if o.lateness), key=lambda order: -order.lateness)
+
+
+def work_lists(schedule: Schedule) -> dict[int, list[Task]]:
+    """For each machine in use, its operations in order of start."""
+    starts, ends, changeovers = schedule.starts, schedule.ends, changeover_times(schedule)
+    everyone = np.arange(len(starts))
+    worked = work_before(schedule, everyone, starts)
+    prepared = np.where(changeovers, time_of(schedule, everyone, worked - changeovers), starts)
+    pauses = (ends - starts - schedule.durations).clip(0)
+    columns = (starts, ends, schedule.durations, pauses, changeovers, prepared)
+    table = np.column_stack((everyone, schedule.instance.jobs, *columns))
+    in_turn = np.lexsort((ends, starts))
+    return {
+        machine: list(map(Task._make, table[in_turn[own]].tolist()))
+        for machine, own in groups_of(schedule.machines[in_turn])
+    }
+
+
+def weekly_loads(schedule: Schedule) -> WeeklyLoads:
+    """The work, the changeovers and the working time of every machine, week by week."""
+    instance, bounds = schedule.instance, _week_bounds(schedule)
+    worked = np.array([time.work_before(bounds) for time in instance.working_times])
+    worked = worked[instance.calendar_of]
+    work, changeover = np.zeros((2, *worked.shape), np.int64)
+    for machine, queue in queues(schedule).items():
+        work[machine] = queue.work_before(worked[machine])
+        changeover[machine] = queue.changeover_before(worked[machine])
+    return WeeklyLoads(bounds, np.diff(work), np.diff(changeover), np.diff(worked))
+
+
+def _week_bounds(schedule: Schedule) -> IntArray:
+    """From time 0, and with dates from each Monday on. The last week is whole.
+
+    Times without a unit make one period. A plan of many years has periods of several weeks.
+    """
+    instance, end = schedule.instance, max(int(schedule.ends.max()), 1)
+    origin, scale = instance.origin, instance.time_scale
+    if origin is None and scale.unit is None:
+        return np.array([0, end])
+    since_monday = ((origin or _A_MONDAY) - _A_MONDAY) % _WEEK
+    week, into = (int(t.total_seconds()) / scale.seconds_per_tick for t in (_WEEK, since_monday))
+    period = week * math.ceil((end + into) / week / _MAX_PERIODS)
+    count = math.ceil((end + into) / period)
+    return np.array([0, *(math.ceil(period * (index + 1) - into) for index in range(count))])

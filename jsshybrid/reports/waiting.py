@@ -1,0 +1,266 @@
+"""Where an order's time went, from its release to its completion, tick for tick.
+
+The account follows the order's last step back through the steps that held it up. Each of them is
+first kept back by something outside the order, then waits for its machine, and then runs.
+"""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray, groups_of
+from jsshybrid.plant.calendars import Calendar, WorkingTime
+from jsshybrid.plant.columns import NOT_FIXED
+from jsshybrid.reports.analysis import changeover_times, work_before
+from jsshybrid.reports.critical_path import rivals_in_order, skips_short_shifts, trailing_starts
+from jsshybrid.reports.occupancy import once_a_schedule, queues
+from jsshybrid.schedule import Schedule
+
+NOBODY = -1
+
+
+class Cause(StrEnum):
+    WORK = "work"
+    #: The machine worked on other operations.
+    MACHINE = "machine"
+    CHANGEOVER = "changeover"
+    #: The machine changed over for operations that came first.
+    OTHER_CHANGEOVERS = "other changeovers"
+    #: The machine stood idle until an operation that came first was ready.
+    RESERVED = "machine kept free"
+    OFF_SHIFT = "off shift"
+    DOWNTIME = "downtime"
+    #: The wait that a step asks for after it, as for cooling.
+    WAIT = "wait"
+    LINKED_ORDER = "linked order"
+    #: The step's own release is later than its order's.
+    RELEASE = "release"
+    FIXED_START = "fixed start"
+    #: With send-ahead, the step starts late enough not to end before the one that feeds it.
+    SEND_AHEAD = "send-ahead"
+    #: The rest of a shift was too short for what may not pause.
+    UNBROKEN = "unbroken"
+    #: The machine stood idle, and no rule kept the step back.
+    IDLE = "idle"
+
+
+class Wait(NamedTuple):
+    """So many `ticks` between `begin` and `end` went to one cause, at one of an order's steps."""
+
+    cause: Cause
+    ticks: int
+    operation: int
+    machine: int
+    begin: int
+    end: int
+    #: The operation that was awaited, for a linked order and for send-ahead; for a changeover,
+    #: the one before it.
+    other: int = NOBODY
+
+
+class _Share(NamedTuple):
+    """One kind of `Wait`, with an entry for each operation."""
+
+    cause: Cause
+    ticks: IntArray
+    operations: IntArray
+    begins: IntArray
+    ends: IntArray
+    others: IntArray | None = None
+
+
+class _Ledger(NamedTuple):
+    #: The step of its own order that each operation followed.
+    previous: IntArray
+    #: What passed from that step's start, or from the order's release, to the operation's start.
+    before: list[_Share]
+    #: What passed from the operation's start to its end.
+    during: list[_Share]
+
+
+def waits(schedule: Schedule, job: int) -> list[Wait]:
+    """The parts of an order's time, step by step. They add up to completion minus release."""
+    first, end = schedule.instance.job_offsets[job : job + 2].tolist()
+    if first == end:
+        return []
+    ledger, chain = _ledger(schedule), [first + int(schedule.ends[first:end].argmax())]
+    while (step := int(ledger.previous[chain[-1]])) != NOBODY:
+        chain.append(step)
+    entries = [(share, step) for step in reversed(chain) for share in ledger.before]
+    entries += [(share, chain[0]) for share in ledger.during]
+    return [_wait(schedule, share, step) for share, step in entries if share.ticks[step]]
+
+
+def blockers(schedule: Schedule, wait: Wait) -> tuple[IntArray, IntArray]:
+    """The orders that had the machine during a wait for it, and for how long, in their turn."""
+    queue = queues(schedule)[wait.machine]
+    time = schedule.instance.working_times[schedule.instance.calendar_of[wait.machine]]
+    begin, end = time.work_before([wait.begin, wait.end])
+    ahead = slice(queue.ends.searchsorted(begin, "right"), queue.begins.searchsorted(end))
+    ticks = np.minimum(queue.ends[ahead], end) - np.maximum(queue.begins[ahead], begin)
+    return schedule.instance.jobs[queue.operations[ahead]], ticks
+
+
+def shift_end(schedule: Schedule, wait: Wait) -> int:
+    """When a wait was first off shift."""
+    shifts = _shift_times(schedule)[schedule.instance.calendar_of[wait.machine]]
+    cycles = max(wait.begin - int(shifts.opens[shifts.cycle]), 0) // (shifts.period or 1)
+    skipped = cycles * shifts.period
+    stretch = int(shifts.opens.searchsorted(wait.begin - skipped, "right")) - 1
+    return wait.begin if stretch < 0 else max(wait.begin, int(shifts.closes[stretch]) + skipped)
+
+
+def worst_downtime(schedule: Schedule, wait: Wait) -> tuple[int, int]:
+    """The downtime that took the most from a wait's shifts."""
+    index = schedule.instance.calendar_of[wait.machine]
+    downtime = schedule.instance.calendars[index].downtime
+    lost = np.diff(_shift_times(schedule)[index].work_before(downtime.clip(wait.begin, wait.end)))
+    begin, end = downtime[lost.argmax()].tolist()
+    return begin, end
+
+
+def order_releases(schedule: Schedule) -> IntArray:
+    """Each order's earliest release, or its first start if it began before that."""
+    instance = schedule.instance
+    releases = np.where(instance.job_lengths > 0, np.iinfo(np.int64).max, 0)
+    np.minimum.at(releases, instance.jobs, np.minimum(instance.releases, schedule.starts))
+    return releases
+
+
+def _wait(schedule: Schedule, share: _Share, step: int) -> Wait:
+    operation = share.operations.item(step)
+    return Wait(
+        share.cause,
+        share.ticks.item(step),
+        operation,
+        schedule.machines.item(operation),
+        share.begins.item(step),
+        share.ends.item(step),
+        NOBODY if share.others is None else share.others.item(step),
+    )
+
+
+@once_a_schedule
+def _ledger(schedule: Schedule) -> _Ledger:
+    instance, starts = schedule.instance, schedule.starts
+    everyone = np.arange(instance.operation_count)
+    previous, passed_on, free = _previous_steps(schedule)
+    followed = np.where(previous == NOBODY, everyone, previous)
+    begun = np.where(previous == NOBODY, free, starts[followed])
+
+    linked, awaited = _latest(
+        len(starts), *instance.links.T, schedule.handovers[instance.links[:, 0]]
+    )
+    supplied = np.where(linked == NOBODY, free, awaited.clip(free, starts))
+    released = instance.releases.clip(supplied, starts)
+    ready = np.where(instance.fixed == NOT_FIXED, released, starts)
+    before = [
+        *_running(schedule, followed, begun, passed_on),
+        _Share(Cause.WAIT, free - passed_on, followed, passed_on, free),
+        _Share(Cause.LINKED_ORDER, supplied - free, everyone, free, supplied, linked),
+        _Share(Cause.RELEASE, released - supplied, everyone, supplied, released),
+        _Share(Cause.FIXED_START, ready - released, everyone, released, ready),
+        *_queueing(schedule, ready),
+        *_time_off(schedule, everyone, ready, starts),
+    ]
+    during = _running(schedule, everyone, starts, schedule.ends)
+    return _Ledger(previous, [share for share in before if share.ticks.any()], during)
+
+
+def _previous_steps(schedule: Schedule) -> tuple[IntArray, IntArray, IntArray]:
+    """The own order's step that let go of each operation last: which, when, and after its wait."""
+    instance, starts = schedule.instance, schedule.starts
+    arcs = instance.precedences
+    # A step that was done out of turn did not wait for its predecessor.
+    first, second = arcs[starts[arcs[:, 0]] <= starts[arcs[:, 1]]].T
+    rival, later = rivals_in_order(schedule)
+    rival, later = (steps[starts[rival] < starts[later]] for steps in (rival, later))
+    ready = np.concatenate((schedule.handovers[first], schedule.ends[rival]))
+    lags = np.concatenate((instance.lags[first], np.zeros_like(rival)))
+    hold, free = _latest(len(starts), np.arange(len(ready)), np.append(second, later), ready)
+
+    previous = np.concatenate((first, rival, [NOBODY]))[hold]
+    free = np.where(hold == NOBODY, order_releases(schedule)[instance.jobs], free)
+    passed_on = free - np.append(lags, 0)[hold]
+    return previous, np.minimum(passed_on, starts), np.minimum(free, starts)
+
+
+def _latest(
+    count: int, holders: IntArray, held: IntArray, times: IntArray
+) -> tuple[IntArray, IntArray]:
+    """For each operation, the holder with the latest time, and that time."""
+    latest = np.full(count, np.iinfo(np.int64).min)
+    np.maximum.at(latest, held, times)
+    holder, is_last = np.full(count, NOBODY), times == latest[held]
+    holder[held[is_last]] = holders[is_last]
+    return holder, latest
+
+
+def _running(schedule: Schedule, steps: IntArray, begins: IntArray, ends: IntArray) -> list[_Share]:
+    work = work_before(schedule, steps, ends) - work_before(schedule, steps, begins)
+    return [
+        _Share(Cause.WORK, work, steps, begins, ends),
+        *_time_off(schedule, steps, begins, ends),
+    ]
+
+
+def _time_off(
+    schedule: Schedule, steps: IntArray, begins: IntArray, ends: IntArray
+) -> list[_Share]:
+    """Downtime counts only where it takes time from a shift."""
+    instance, on_shift = schedule.instance, ends - begins
+    work = work_before(schedule, steps, ends) - work_before(schedule, steps, begins)
+    calendars = instance.calendar_of[schedule.machines[steps]]
+    for index, own in groups_of(np.where(schedule.durations[steps], calendars, -1)):
+        if index >= 0:
+            shifts = _shift_times(schedule)[index]
+            on_shift[own] = shifts.work_before(ends[own]) - shifts.work_before(begins[own])
+    return [
+        _Share(Cause.OFF_SHIFT, ends - begins - on_shift, steps, begins, ends),
+        _Share(Cause.DOWNTIME, on_shift - work, steps, begins, ends),
+    ]
+
+
+def _queueing(schedule: Schedule, ready: IntArray) -> list[_Share]:
+    """What each operation's machine did with its working time while the operation was ready."""
+    instance, starts = schedule.instance, schedule.starts
+    everyone = np.arange(len(starts))
+    since, until = (work_before(schedule, everyone, times) for times in (ready, starts))
+    work, changeovers = np.zeros((2, len(starts)), np.int64)
+    # The machine is done with all that comes first, and begins this operation's changeover.
+    vacated, prepared, last = since.copy(), until.copy(), np.full_like(starts, NOBODY)
+    for queue in queues(schedule).values():
+        own = queue.operations
+        last[own[1:]] = own[:-1]
+        vacated[own[1:]] = queue.ends[:-1].clip(since[own[1:]], until[own[1:]])
+        prepared[own] = queue.changeover_begins.clip(vacated[own], until[own])
+        work[own] = queue.work_before(vacated[own]) - queue.work_before(since[own])
+        changeovers[own] = queue.changeover_before(vacated[own]) - queue.changeover_before(
+            since[own]
+        )
+
+    feeding, fed = instance.arcs[instance.send_ahead[instance.arcs[:, 0]] < 100].T
+    feeder, not_before = _latest(len(starts), feeding, fed, trailing_starts(schedule, feeding, fed))
+    gap = prepared - vacated
+    trailing = gap * (not_before >= until)
+    unfit = (gap - trailing) * skips_short_shifts(schedule, changeover_times(schedule))
+    parts = (
+        (Cause.MACHINE, work, None),
+        (Cause.OTHER_CHANGEOVERS, changeovers, None),
+        (Cause.RESERVED, vacated - since - work - changeovers, None),
+        (Cause.SEND_AHEAD, trailing, feeder),
+        (Cause.UNBROKEN, unfit, None),
+        (Cause.IDLE, gap - trailing - unfit, None),
+        (Cause.CHANGEOVER, until - prepared, last),
+    )
+    return [_Share(cause, ticks, everyone, ready, starts, other) for cause, ticks, other in parts]
+
+
+@once_a_schedule
+def _shift_times(schedule: Schedule) -> list[WorkingTime]:
+    """Each calendar without its downtime."""
+    return [
+        Calendar((), period=calendar.period, shifts=calendar.shifts).working_time
+        for calendar in schedule.instance.calendars
+    ]
