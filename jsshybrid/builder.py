@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from fractions import Fraction
 from typing import TypeVar
@@ -107,14 +107,19 @@ class _Changeovers:
 class Plant:
     """Add jobs, calendars and changeovers in any order, then `build` the `Instance`.
 
-    Machines and families exist by being named in an operation. With an `origin`, the unit of time
-    is the hour.
+    Machines and families exist by being named in an operation. `unit` names the unit of time: "s",
+    "min", "h" or "d". With an `origin` and no unit, it is the hour.
     """
 
     def __init__(
-        self, name: str = "", *, objective: str = MAKESPAN, origin: datetime | str | None = None
+        self,
+        name: str = "",
+        *,
+        objective: str = MAKESPAN,
+        origin: datetime | str | None = None,
+        unit: str | None = None,
     ) -> None:
-        self.name, self.objective, self.origin = name, objective, origin
+        self.name, self.objective, self.origin, self.unit = name, objective, origin, unit
         self._machines: list[Label] = []
         self._jobs: list[Job] = []
         self._calendars: list[_Calendar] = []
@@ -206,7 +211,7 @@ class Plant:
             name=self.name,
             objective=self.objective,
             origin=self.origin,
-            time_scale=scale,
+            time_scale=replace(scale, unit=self.unit),
             job_labels=[job.name for job in jobs],
             job_lengths=[len(job.operations) for job in jobs],
             dues=[None if job.due is None else ticks(job.due) for job in jobs],

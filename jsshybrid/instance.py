@@ -1,7 +1,7 @@
 """The problem data. It knows no solver."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
@@ -14,14 +14,22 @@ from jsshybrid import hooks
 from jsshybrid.arrays import IntArray, Mask, frozen_integers, offsets_of, totals_by
 from jsshybrid.errors import InputError, OperationError, within
 from jsshybrid.labels import Label as Label
-from jsshybrid.labels import checked_labels, number_machines, plain_label
+from jsshybrid.labels import Note, checked_labels, checked_notes, number_machines, plain_label
 from jsshybrid.plant import checks, precedence
 from jsshybrid.plant.arcs import checked_links, checked_precedences, number_arcs
 from jsshybrid.plant.calendars import ALWAYS, Calendar, WorkingTime
 from jsshybrid.plant.columns import NO_DUE_DATE, NOT_FIXED, Column
 from jsshybrid.plant.objectives import is_maximum
 from jsshybrid.plant.setups import MAX_FAMILIES, NO_FAMILY, SetupTable
-from jsshybrid.timescale import MAX_WHOLE_TICKS, Time, TimeScale, exact, exact_scale, fit_times
+from jsshybrid.timescale import (
+    MAX_WHOLE_TICKS,
+    Time,
+    TimeScale,
+    exact,
+    exact_scale,
+    fit_times,
+    seconds_in,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,6 +73,8 @@ class Instance:
     origin: datetime | None = None
     family_labels: Sequence[Label] | None = None
     has_alternatives = False
+    #: For work lists: under a heading such as "product", one value a job, or None for a blank.
+    job_notes: Mapping[str, Sequence[Note]] | None = None
 
     def __init__(
         self,
@@ -94,6 +104,7 @@ class Instance:
         weights: Iterable[Time] | None = None,
         objective: str = has.MAKESPAN,
         origin: datetime | str | None = None,
+        job_notes: Mapping[str, Iterable[Note]] | None = None,
     ) -> None:
         self.name = name
         self.time_scale = time_scale or TimeScale()
@@ -116,6 +127,8 @@ class Instance:
         self.operation_labels = self._checked_operation_labels(operation_labels)
         if family_labels is not None:
             self.family_labels = checked_labels(family_labels, len(family_labels), "family label")
+        if job_notes:
+            self.job_notes = checked_notes(job_notes, self.job_count)
         self._check_values()
 
         self.precedences = checked_precedences(self, precedences)
@@ -185,10 +198,22 @@ class Instance:
 
     @classmethod
     def from_dataframe(
-        cls, frame: "pd.DataFrame", *, columns: Mapping[str, str] | None = None, name: str = ""
+        cls,
+        frame: "pd.DataFrame | Mapping[str, pd.DataFrame]",
+        *,
+        columns: Mapping[str, str] | None = None,
+        name: str = "",
+        plant: bool = False,
+        begin: date | str | None = None,
+        day_first: bool | None = None,
+        objective: str | None = None,
     ) -> "Instance":
-        """Build a shop from a table with one row an operation. `columns` maps role to header."""
-        shop: Instance = hooks.call("read_dataframe", frame, columns=columns, name=name)
+        """Build a shop from a table with one row an operation, or a plant from its tables by name.
+
+        `columns` maps role to header. The other arguments are those of `jsshybrid.read`.
+        """
+        options = {"plant": plant, "begin": begin, "day_first": day_first, "objective": objective}
+        shop: Instance = hooks.call("read_dataframe", frame, columns=columns, name=name, **options)
         return shop
 
     @property
@@ -331,18 +356,32 @@ class Instance:
     @property
     def value_scale(self) -> TimeScale:
         """Relates the whole numbers in which solvers count the objective to the input's unit."""
+        scale = self.time_scale
         if is_maximum(self.objective):
-            return self.time_scale
+            return scale
         if self.objective == has.LATE_JOBS:
             return TimeScale(self.weight_scale)
-        return TimeScale(self.time_scale.ticks_per_unit * self.weight_scale, self.time_scale.clock)
+        return TimeScale(scale.ticks_per_unit * self.weight_scale, scale.clock, scale.unit)
+
+    def moment_at(self, ticks: int) -> datetime:
+        """The date and time so many ticks after the origin, to the second."""
+        seconds = round(int(ticks) * self.time_scale.seconds_per_tick)
+        try:
+            return self._dated_origin() + timedelta(seconds=seconds)
+        except OverflowError:
+            time = self.time_scale.format(ticks)
+            raise InputError(f"the time {time} lies beyond the calendar's years") from None
+
+    def ticks_at(self, moment: datetime) -> Fraction:
+        """The inverse of `moment_at`. A moment between two ticks stays a fraction."""
+        return seconds_in(moment - self._dated_origin()) / self.time_scale.seconds_per_tick
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy that differs in some of the constructor's arguments."""
         same = (
             *("job_lengths", "releases", "precedences", "links", "setups", "calendars", "name"),
             *("job_labels", "machine_labels", "operation_labels", "family_labels"),
-            *("time_scale", "objective", "origin"),
+            *("time_scale", "objective", "origin", "job_notes"),
             *(column.name for column in COLUMNS if column.is_set(self)),
         )
         arguments = {name: getattr(self, name) for name in same}
@@ -391,6 +430,11 @@ class Instance:
             f"{self.job_count} jobs, "
             f"{self.machine_count} machines, {self.operation_count} operations>"
         )
+
+    def _dated_origin(self) -> datetime:
+        if self.origin is None:
+            raise InputError("this shop has no dates; --begin gives the date of its time 0")
+        return self.origin
 
     def _take_options(self, counts: IntArray) -> None:
         machines, durations = self.machines, self.durations

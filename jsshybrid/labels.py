@@ -2,11 +2,12 @@
 
 import numbers
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from jsshybrid.errors import InputError
 
 Label = int | str
+Note = int | float | str | None
 
 
 def plain_label(label: object) -> Label:
@@ -30,6 +31,16 @@ def checked_labels(labels: Sequence[Label] | None, count: int, what: str) -> Seq
         if uses > 1:
             raise InputError(f"two {what}s are called {label}")
     return labels
+
+
+def checked_notes(notes: Mapping[str, Iterable[Note]], count: int) -> dict[str, tuple[Note, ...]]:
+    checked = {str(heading): tuple(values) for heading, values in notes.items()}
+    for heading, values in checked.items():
+        if len(values) != count or not all(isinstance(value, Note) for value in values):
+            raise InputError(
+                f"the note {heading!r} needs a text or number for each of {count} jobs"
+            )
+    return checked
 
 
 def number_machines(given: list[Label]) -> tuple[Sequence[Label], list[Label] | None]:

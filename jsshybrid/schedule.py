@@ -154,10 +154,10 @@ class Schedule:
 
 
 def dates_of(instance: Instance, ticks: IntArray) -> list[str]:
-    """Ticks after the origin in ISO 8601, to the minute if all ticks are. The unit is the hour."""
-    origin, per_hour = np.datetime64(instance.origin, "s"), instance.time_scale.ticks_per_unit
-    hours, rest = np.divmod(ticks, per_hour)
-    seconds = hours * 3600 + np.rint(rest * (3600 / per_hour)).astype(np.int64)
-    by_minute = 60 % per_hour == 0 and origin == origin.astype("datetime64[m]")
+    """Ticks after the origin in ISO 8601, to the minute if all ticks are."""
+    origin, tick = np.datetime64(instance.origin, "s"), instance.time_scale.seconds_per_tick
+    whole, rest = np.divmod(ticks, tick.denominator)
+    seconds = whole * tick.numerator + np.rint(rest * float(tick)).astype(np.int64)
+    by_minute = tick % 60 == 0 and origin == origin.astype("datetime64[m]")
     dates: list[str] = np.datetime_as_string(origin + seconds, "m" if by_minute else "s").tolist()
     return dates

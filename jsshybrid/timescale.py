@@ -5,6 +5,7 @@ import math
 import numbers
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 
@@ -38,6 +39,11 @@ def exact(value: Time) -> Fraction:
     return Fraction(typed)
 
 
+def seconds_in(span: timedelta) -> int | Fraction:
+    seconds = span.days * SECONDS_IN["d"] + span.seconds
+    return seconds + Fraction(span.microseconds, 10**6) if span.microseconds else seconds
+
+
 @dataclass(frozen=True)
 class TimeScale:
     """How many ticks make one unit. With `clock`, the unit is the hour, shown as h:mm.
@@ -55,6 +61,8 @@ class TimeScale:
             raise InputError(f"ticks_per_unit must be 1 or more, not {self.ticks_per_unit!r}")
         if self.unit not in (None, *SECONDS_IN):
             raise InputError(f"the unit must be one of {', '.join(SECONDS_IN)}, not {self.unit!r}")
+        if self.clock and self.unit not in (None, "h"):
+            raise InputError(f"times that are shown as h:mm are in hours, not in {self.unit}")
 
     @property
     def seconds_per_tick(self) -> Fraction:

@@ -68,6 +68,10 @@ def bench(
     format: options.Format = None,
     columns: options.Columns = None,
     objective: options.Objective = None,
+    begin: options.Begin = None,
+    plant: options.Plant = False,
+    day_first: options.DayFirst = False,
+    month_first: options.MonthFirst = False,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -101,9 +105,13 @@ def bench(
         raise InputError("name the instances to run, or a saved campaign with --load")
     else:
         names = (name for source in sources for name in catalogue.expand(source))
+        dating = begin, plant, day_first, month_first
         with terminal.compilation_unannounced() if quiet else nullcontext():
             campaign = run_campaign(
-                (options.read_instance(name, format, None, columns, objective) for name in names),
+                (
+                    options.read_instance(name, format, None, columns, objective, *dating)
+                    for name in names
+                ),
                 [*(find_method(name).name for name in methods or ()), *(configs or ())],
                 seeds=range(seed, seed + seeds),
                 time_limit=time_limit,

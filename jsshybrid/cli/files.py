@@ -46,12 +46,18 @@ def plot(
     member: options.Member = None,
     columns: options.Columns = None,
     objective: options.Objective = None,
+    begin: options.Begin = None,
+    plant: options.Plant = False,
+    day_first: options.DayFirst = False,
+    month_first: options.MonthFirst = False,
 ) -> None:
     """Draw a saved schedule as a Gantt chart or HTML report."""
     from jsshybrid.cli.outputs import Outputs
 
     outputs = Outputs(output, by=by, inputs=[source, schedule])
-    instance = options.read_instance(source, format, member, columns, objective)
+    instance = options.read_instance(
+        source, format, member, columns, objective, begin, plant, day_first, month_first
+    )
     if not outputs.write(_read_for_plot(schedule, instance, objective)):
         raise typer.Exit(BAD_INPUT)
 
@@ -83,13 +89,23 @@ def convert(
     member: options.Member = None,
     columns: options.Columns = None,
     objective: options.Objective = None,
+    begin: options.Begin = None,
+    plant: options.Plant = False,
+    day_first: options.DayFirst = False,
+    month_first: options.MonthFirst = False,
 ) -> None:
     """Write an instance in another format."""
     from jsshybrid.cli.outputs import check_target
 
     if target != "-":
         check_target(target, [source])
-    _write(options.read_instance(source, format, member, columns, objective), target, to)
+    _write(
+        options.read_instance(
+            source, format, member, columns, objective, begin, plant, day_first, month_first
+        ),
+        target,
+        to,
+    )
 
 
 def generate(
@@ -120,6 +136,10 @@ def generate(
     ] = "-",
     to: TargetFormat = None,
     objective: options.Objective = None,
+    begin: options.Begin = None,
+    plant: options.Plant = False,
+    day_first: options.DayFirst = False,
+    month_first: options.MonthFirst = False,
 ) -> None:
     """Make a random shop or plant."""
     from jsshybrid.cli.outputs import check_target
@@ -135,7 +155,12 @@ def generate(
             kind, jobs, machines, seed=seed, min_duration=min_duration, max_duration=max_duration
         )
     elif source is not None and (kind, jobs, machines) == ("partial", None, None):
-        instance = instances.loosen(instances.read(source), seed=seed)
+        instance = instances.loosen(
+            options.read_instance(
+                source, None, None, None, None, begin, plant, day_first, month_first
+            ),
+            seed=seed,
+        )
     else:
         raise InputError("give --jobs and --machines, or else the kind partial with --from")
     _write(instance.with_objective(objective), output, to)
@@ -155,10 +180,18 @@ def export(
     member: options.Member = None,
     columns: options.Columns = None,
     objective: options.Objective = None,
+    begin: options.Begin = None,
+    plant: options.Plant = False,
+    day_first: options.DayFirst = False,
+    month_first: options.MonthFirst = False,
 ) -> None:
     """Write the disjunctive MIP for another solver."""
     from jsshybrid.cli.outputs import check_target
     from jsshybrid.models import MipModel
 
     check_target(target, [source])
-    MipModel(options.read_instance(source, format, member, columns, objective)).export(target)
+    MipModel(
+        options.read_instance(
+            source, format, member, columns, objective, begin, plant, day_first, month_first
+        )
+    ).export(target)

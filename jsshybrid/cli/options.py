@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from jsshybrid.errors import InputError, blaming
-from jsshybrid.features import OBJECTIVES, check_objective
+from jsshybrid.errors import InputError
+from jsshybrid.features import OBJECTIVES
 from jsshybrid.io.formats import READ_FORMATS, ROLES
 
 if TYPE_CHECKING:
+    from datetime import datetime
+
     from jsshybrid.instance import Instance
 
 _FORMATS = ", ".join(READ_FORMATS)
@@ -17,7 +19,8 @@ _FORMATS = ", ".join(READ_FORMATS)
 Source = Annotated[
     str,
     typer.Argument(
-        metavar="INSTANCE", help="A file, - for standard input, or a catalogue name such as ta41."
+        metavar="INSTANCE",
+        help="A file, a folder of tables, - for standard input, or a catalogue name such as ta41.",
     ),
 ]
 ScheduleFile = Annotated[
@@ -47,6 +50,20 @@ Objective = Annotated[
         help=f"{', '.join(OBJECTIVES)}.  [default: the instance's own, else makespan]",
     ),
 ]
+Begin = Annotated[
+    str | None,
+    typer.Option(
+        "--begin",
+        metavar="DATETIME",
+        help="The date and time of time 0.  [default: the tables' earliest release, else now]",
+    ),
+]
+Plant = Annotated[
+    bool,
+    typer.Option("--plant", help="Use a single table's due dates, setups, waits and the like."),
+]
+DayFirst = Annotated[bool, typer.Option("--day-first", help="04/01/2027 is 4 January.")]
+MonthFirst = Annotated[bool, typer.Option("--month-first", help="04/01/2027 is 1 April.")]
 TimeLimit = Annotated[
     float | None,
     typer.Option(
@@ -91,18 +108,36 @@ def assignments(flag: str, given: Iterable[str] | None) -> dict[str, str]:
     return pairs
 
 
+def date_order(day_first: bool, month_first: bool) -> bool | None:
+    """Whether the day comes first, if the user has said so."""
+    if day_first and month_first:
+        raise InputError("give --day-first or --month-first, not both")
+    return day_first if day_first or month_first else None
+
+
 def read_instance(
     source: str,
     format: str | None,
     member: str | None,
     columns: Iterable[str] | None,
     objective: str | None,
+    begin: str | None = None,
+    plant: bool = False,
+    day_first: bool = False,
+    month_first: bool = False,
+    *,
+    latest_begin: "datetime | None" = None,
 ) -> "Instance":
     from jsshybrid.instances import read
 
-    headers = assignments("--column", columns) or None
-    if objective is not None:
-        check_objective(objective)
-    instance = read(source, format=format, member=member, columns=headers)
-    with blaming("standard input" if source == "-" else source):
-        return instance.with_objective(objective)
+    return read(
+        source,
+        format=format,
+        member=member,
+        columns=assignments("--column", columns) or None,
+        plant=plant,
+        begin=begin,
+        day_first=date_order(day_first, month_first),
+        objective=objective,
+        latest_begin=latest_begin,
+    )

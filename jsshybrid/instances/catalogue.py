@@ -24,7 +24,8 @@ from jsshybrid.instances.fingerprints import without_idle_fields
 from jsshybrid.instances.generators import taillard
 from jsshybrid.instances.plants import with_due_dates
 from jsshybrid.io import files
-from jsshybrid.io.detection import Options, parse
+from jsshybrid.io.detection import parse
+from jsshybrid.io.options import Options
 
 BOUNDS_SOURCE = f"github.com/{downloads.REPOSITORY}, commit {downloads.COMMIT[:7]}"
 BOUNDS_DATE = "2026-08"

@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Mapping
+from datetime import date, datetime
 
 from jsshybrid.errors import blaming
 from jsshybrid.instance import Instance
 from jsshybrid.instances import catalogue
 from jsshybrid.io import files
-from jsshybrid.io.detection import Options, parse
-from jsshybrid.io.formats import check_format
+from jsshybrid.io.detection import parse
+from jsshybrid.io.options import Options
 
 
 def read(
@@ -17,21 +18,32 @@ def read(
     format: str | None = None,
     member: str | int | None = None,
     columns: Mapping[str, str] | None = None,
+    plant: bool = False,
+    begin: date | str | None = None,
+    day_first: bool | None = None,
+    objective: str | None = None,
+    latest_begin: datetime | None = None,
 ) -> Instance:
     """Read a shop from a file, from standard input (`-`) or from the catalogue (`ta41`).
 
     The format is detected from the content; `format` settles what that leaves open. `member`, or
     `path:member`, picks from a collection, a zip file or a workbook, by name or position from 1.
     `columns` maps a table's roles to its headers, as in `{"machine": "Cell"}`.
+
+    A workbook or a folder may hold a planner's tables, and `plant` reads a single table as one.
+    `begin` is time 0. Without it, that is the earliest release date, else now; but it is never
+    after `latest_begin`. `day_first` says how 04/01/2027 is meant. `objective` replaces the file's.
     """
-    if format is not None:
-        check_format(format)
     path = os.fspath(source)
     if member is None:
         path, member = files.split_member(path)
-    options = Options(format, None if member is None else str(member), columns or {})
-    if not files.exists(path):
-        return catalogue.load(path, options)
-    name = "stdin" if path == "-" else files.stem_of(path)
-    with blaming(files.display_name(path)):
-        return parse(files.load(path), name, files.display_name(path), options)
+    member = None if member is None else str(member)
+    options = Options(
+        format, member, columns or {}, plant, begin, day_first, objective, latest_begin
+    )
+    shown = files.display_name(path)
+    with blaming(shown):
+        if not files.exists(path):
+            return options.applied_to(catalogue.load(path, options), shown)
+        name = "stdin" if path == "-" else files.stem_of(path)
+        return options.applied_to(parse(files.load(path), name, shown, options), shown)

@@ -2,8 +2,7 @@
 
 import re
 import sys
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 from zipfile import ZipFile
@@ -18,6 +17,7 @@ from jsshybrid.io.json.documents import checked, is_json, load_json
 from jsshybrid.io.layouts import minizinc
 from jsshybrid.io.layouts import reading as layouts
 from jsshybrid.io.layouts.documents import has_two_matrices
+from jsshybrid.io.options import Options
 from jsshybrid.io.tables import delimited, workbook
 from jsshybrid.io.tables.grid import header_texts
 from jsshybrid.io.tables.headers import Layout
@@ -39,15 +39,6 @@ _JSON_READERS = {
     "precedences": ("scheduleopt", foreign.load_scheduleopt_graph),
     "resources": ("printing", printing.load),
 }
-
-
-@dataclass(frozen=True)
-class Options:
-    """What the user has said about a file."""
-
-    format: str | None = None
-    member: str | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
 
 
 def parse(data: bytes, name: str, source: str, options: Options) -> Instance:

@@ -13,6 +13,7 @@ from jsshybrid.plant.calendars import MAX_STRETCHES, Calendar
 from jsshybrid.plant.objectives import charged_from
 from jsshybrid.plant.precedence import check_rival_count
 from jsshybrid.plant.setups import SetupTable, check_entry_count
+from jsshybrid.timescale import SECONDS_IN
 
 if TYPE_CHECKING:
     from jsshybrid.instance import Instance
@@ -66,9 +67,11 @@ def check_plant(instance: "Instance") -> None:
     if instance.is_plant:
         check_rival_count(instance)
     _check_objective(instance)
-    hours = instance.horizon // instance.time_scale.ticks_per_unit
+    scale = instance.time_scale
+    hours = instance.horizon * scale.seconds_per_tick // SECONDS_IN["h"]
     if instance.origin is not None and hours > _MAX_DATED_HOURS:
-        raise InputError("with an origin the unit of time is the hour, and these are too many")
+        unit = "" if scale.unit else "; with an origin the unit of time is the hour"
+        raise InputError(f"these times are too many for a calendar{unit}")
 
 
 def plant_horizon(instance: "Instance") -> int:

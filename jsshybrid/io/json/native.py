@@ -25,7 +25,16 @@ OPERATION_COLUMNS = {
     "fixed": int,
 }
 
-_FIELDS = {"format_version", "name", "ticks_per_unit", "clock", "machines", "jobs"}
+_FIELDS = {
+    "format_version",
+    "name",
+    "ticks_per_unit",
+    "clock",
+    "unit",
+    "machines",
+    "jobs",
+    "job_notes",
+}
 _JOB_FIELDS = {"label", "operations", "machines", "durations", "releases", "precedences"}
 _PLANT_JOB_FIELDS = {*OPERATION_COLUMNS, "parallel", "due", "weight"}
 _MAX_WEIGHT = Instance.weights.high
@@ -65,6 +74,7 @@ def load(document: dict[str, Any], name: str, source: str) -> Instance:
         operation_labels=joined("operations") if any("operations" in j for j in given) else None,
         time_scale=_time_scale(document),
         name=field(document, "name", str, default=name),
+        job_notes=_job_notes(document),
         **plant,
     )
 
@@ -90,9 +100,15 @@ def _time_scale(document: dict[str, Any]) -> TimeScale:
     scale = TimeScale(
         field(document, "ticks_per_unit", int, default=1),
         field(document, "clock", bool, default=False),
+        _or_null(document.get("unit"), str, "unit"),
     )
     scale.check_range(scale.ticks_per_unit)
     return scale
+
+
+def _job_notes(document: dict[str, Any]) -> dict[str, list[Any]]:
+    notes = field(document, "job_notes", dict, default={})
+    return {heading: field(notes, heading, list, "job_notes") for heading in notes}
 
 
 def _load_job(job: dict[str, Any], where: str, is_plant: bool) -> dict[str, Any]:

@@ -27,6 +27,11 @@ def dump(instance: Instance) -> bytes:
         "clock": instance.time_scale.clock,
         "machines": len(machines) if machines == list(range(len(machines))) else machines,
     }
+    # Release 1 passes over these two, which only describe the numbers.
+    if instance.time_scale.unit is not None:
+        head["unit"] = instance.time_scale.unit
+    if instance.job_notes is not None:
+        head["job_notes"] = instance.job_notes
     jobs = [_job(instance, job) for job in range(instance.job_count)]
     if is_bare:
         return dump_json(head, jobs=jobs)

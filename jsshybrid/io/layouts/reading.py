@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def read_dataframe(
-    frame: "pd.DataFrame", *, columns: Mapping[str, str] | None = None, name: str = ""
+    frame: "pd.DataFrame", *, columns: Mapping[str, str] | None = None, name: str = "", **_: Any
 ) -> Instance:
     """A shop from a table, read as a file's would be. `columns` maps roles to headers."""
     with blaming("DataFrame"):

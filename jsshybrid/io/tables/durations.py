@@ -1,13 +1,14 @@
 """The durations and release times of a routing table, from columns in any units, as ticks."""
 
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from jsshybrid.errors import InputError
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import CLOCK, MIXED, Rational, Times
-from jsshybrid.io.tables.vocabulary import HOURS, is_per_piece, unit_of
+from jsshybrid.io.tables.vocabulary import HOURS, SYMBOLS, is_per_piece, unit_of
 from jsshybrid.timescale import TimeScale, fit_times
 
 _TIMES = ("duration", "piece", "rate", "setup", "release")
@@ -47,6 +48,7 @@ def read_ticks(table: Table, jobs: list[str]) -> Ticks:
     of_row = dict(zip(lengths, ticks, strict=False))
     of_release = dict(zip(starts, ticks[len(lengths) :], strict=True))
     _explain(table, list(texts))
+    scale = replace(scale, unit=SYMBOLS.get(unit or ""))
     return Ticks(scale, [of_row[row] for row in rows], [of_release[t] for t in release_texts])
 
 

@@ -19,6 +19,8 @@ HOURS = {
     "hours": Fraction(1),
     "days": Fraction(24),
 }
+#: Each unit as a `TimeScale` names it.
+SYMBOLS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "d"}
 #: The ranks of one line of the vocabulary: a header, with a word for number, and with one for name.
 LINE_RANKS = 3
 #: The ranks of [headers] begin here, and those of headers that merely contain a known word here.
@@ -56,6 +58,11 @@ WORDS = {kind: frozenset(_entries(line)) for kind, line in _DATA["words"].items(
 UNITS: dict[str, str] = {
     word: unit for unit, line in _DATA["units"].items() for word in _entries(line)
 }
+MONTHS, WEEKDAYS = (
+    {word: number for number, line in enumerate(lines, first) for word in _entries(line)}
+    for lines, first in ((_DATA["dates"]["months"], 1), (_DATA["dates"]["weekdays"], 0))
+)
+DATE_FILLER = frozenset(_entries(_DATA["dates"]["filler"]))
 
 
 def _line_rank(role: str, line: int, *, is_number: bool, is_name: bool) -> int:
