@@ -9,11 +9,14 @@ import time
 from collections import defaultdict
 from statistics import mean
 
+import numpy as np
+
 import jsshybrid as jss
 from jsshybrid.instances import catalogue
 from jsshybrid.models.plant.bounds import assignment_bound, quick_bounds
+from jsshybrid.models.plant.bounds.prices import Prices
 
-_SECONDS = 3.0
+_SECONDS, _PRICE_SECONDS = 3.0, 0.5
 _FAMILIES = (
     *("barnes", "behnke", "brandimarte", "dauzere", "fattahi", "kacem", "naderi"),
     *("hurink_sdata", "hurink_edata", "hurink_rdata", "hurink_vdata", "sdst_hudata", "tardiness"),
@@ -33,6 +36,8 @@ def bounds_of(plant: jss.Instance) -> tuple[int, int, float, float]:
     between = time.process_time()
     if plant.objective == "makespan":
         best = assignment_bound(plant, _SECONDS)
+    elif (prices := Prices(plant, jss.solve(plant, "dispatch", iterations=1).makespan)).apply:
+        best = max(quick, prices.find(prices.rounds_in(_PRICE_SECONDS), np.zeros(1, np.uint8)))
     return quick, best, between - began, time.process_time() - between
 
 

@@ -24,7 +24,7 @@ DEFAULT_SECONDS = 5.0
 
 # What a solver still gets once another has proved the optimum: this share, or these seconds.
 _SECOND_OPINION_SHARE, _SECOND_OPINION_SECONDS = 0.1, 1.0
-_ASSIGNMENT_SHARE = 0.4
+_RELAXATION_SHARE = 0.4
 
 _QUICK_BOUNDS = {
     "job": lambda shop: load_bound(shop, JOB),
@@ -87,8 +87,8 @@ def bound(
     `time_limit` seconds (5 by default, and 0 leaves the solvers out). `mip` adds the MIP to them.
     Ctrl-C keeps what they have proved.
 
-    A plant has `job`, `machine`, `preemptive`, `assignment` and `cpsat`. `objective` overrides the
-    instance's. `NoScheduleError` is raised if it turns out that there is no schedule.
+    A plant has `job`, `machine`, `preemptive`, `assignment` or `prices`, and `cpsat`. `objective`
+    overrides the instance's. `NoScheduleError` is raised if there turns out to be no schedule.
     """
     require_instance(instance, "bound")
     require_taken(instance.features, _QUICK_FEATURES, "bound")
@@ -133,7 +133,7 @@ def _bound_plant(plant: Instance, budget: Budget, mip: bool) -> Bounds:
             values = makespans
         if whole.remaining and whole.clash is None:
             open_plant(whole, "opening")
-            interrupted = _raise_by_assignment(whole, makespans) or _raise_by_solvers(
+            interrupted = _raise_by_relaxation(whole, values) or _raise_by_solvers(
                 whole, _PLANT_SOLVERS, mip, values
             )
     if whole.clash is not None:
@@ -147,21 +147,22 @@ def _bound_plant(plant: Instance, budget: Budget, mip: bool) -> Bounds:
     )
 
 
-def _raise_by_assignment(whole: Search, ticks: dict[str, int]) -> bool:
-    """Like `_raise_by_solvers`, for the makespan of a plant with alternatives."""
+def _raise_by_relaxation(whole: Search, ticks: dict[str, int]) -> bool:
+    """Like `_raise_by_solvers`, by `assignment` for a makespan, or by `prices` for a sum."""
     from jsshybrid.models.plant.bounds import assignment_bound
+    from jsshybrid.models.plant.bounds.prices import Prices
 
-    if not (whole.instance.has_alternatives and whole.instance.objective == MAKESPAN):
+    plant, seconds = whole.instance, _RELAXATION_SHARE * whole.remaining
+    search = Search(plant, whole.budget)
+    if plant.has_alternatives and plant.objective == MAKESPAN:
+        name, find = "assignment", partial(assignment_bound, plant, seconds, lambda: search.stopped)
+    elif whole.best and not whole.is_settled and (prices := Prices(plant, whole.makespan)).apply:
+        name, find = "prices", partial(prices.find, prices.rounds_in(seconds), search.stop_flag)
+    else:
         return False
-    search = Search(whole.instance, whole.budget)
-
-    def work() -> None:
-        seconds = _ASSIGNMENT_SHARE * whole.remaining
-        search.raise_bound(assignment_bound(whole.instance, seconds, lambda: search.stopped))
-
-    interrupted = supervise(search, work)
-    whole.raise_bound(search.lower_bound)
-    ticks["assignment"] = whole.lower_bound
+    interrupted = supervise(search, lambda: search.raise_value_bound(find()))
+    whole.raise_value_bound(search.value_bound)
+    ticks[name] = search.value_bound
     return interrupted
 
 

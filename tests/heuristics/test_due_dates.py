@@ -109,3 +109,14 @@ def test_shortening_makes_no_order_late():
     plant = jss.Instance.from_jobs([[(0, 5), (1, 1)], [(0, 1), (1, 9)]])
     result = solve(plant.replace(dues=[6, 99], objective=has.TARDINESS), 10_000)
     assert (result.value, result.makespan) == (0, 15)
+
+
+def test_beams_reach_what_the_population_alone_misses(data, monkeypatch):
+    monkeypatch.setenv("JSSHYBRID_DATA", str(data))
+    assert solve(jss.read("la15_f1.5"), 1_500_000).value <= 10301
+
+
+def test_a_short_run_improves_a_good_start(factory):
+    instance = factory.replace(dues=factory.dues * 3 // 4)
+    start = solve(instance, 1_500_000)
+    assert solve(instance, 700_000, start=start, seed=1).value < start.value

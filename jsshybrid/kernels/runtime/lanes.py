@@ -145,6 +145,26 @@ def _gather(typing_context: Any, array: Any, places: Any) -> Any:
     return _LanesType(array.dtype)(array, places), generate
 
 
+def _store(typing_context: Any, array: Any, first: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        whole, index, vector = arguments
+        address = builder.gep(context.make_array(array)(context, builder, whole).data, [index])
+        builder.store(vector, builder.bitcast(address, vector.type.as_pointer()), align=1)
+
+    return types.void(array, types.int64, lanes), generate
+
+
+def _total(typing_context: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        (vector,) = arguments
+        for step in (8, 4, 2, 1):
+            places = ir.VectorType(ir.IntType(32), WIDTH)([lane ^ step for lane in range(WIDTH)])
+            vector = builder.fadd(vector, builder.shuffle_vector(vector, vector, places))
+        return builder.extract_element(vector, ir.IntType(32)(0))
+
+    return lanes.dtype(lanes), generate
+
+
 def _where(typing_context: Any, bits: Any, chosen: Any, other: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         low_bits = builder.trunc(arguments[0], ir.IntType(WIDTH))
@@ -206,6 +226,10 @@ prefetch = cast(Callable[[Any, int], None], intrinsic(_prefetch))
 consecutive = _loader(stride=1)
 #: `every_other(array, first)`, likewise.
 every_other = _loader(stride=2)
+#: `store(array, first, lanes)` is the reverse of `consecutive`.
+store = cast(Callable[[Any, int, Lanes], None], intrinsic(_store))
+#: The sum of lanes of floats.
+total = cast(Callable[[Lanes], float], intrinsic(_total))
 #: `gather(array, places)`
 gather = cast(Callable[[Any, Lanes], Lanes], intrinsic(_gather))
 #: `where(bits, chosen, other)`, by the lowest sixteen bits.

@@ -7,6 +7,7 @@ from jsshybrid.features import MAKESPAN
 from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.heuristics.plant.due_dates.breeding import Breeding
 from jsshybrid.heuristics.plant.due_dates.phase import Phase
+from jsshybrid.heuristics.plant.due_dates.scouting import scout
 from jsshybrid.heuristics.plant.due_dates.sweeps import Sweeps
 from jsshybrid.heuristics.plant.due_dates.tuning import tune_rule
 from jsshybrid.heuristics.plant.due_dates.workshop import Workshop
@@ -21,8 +22,9 @@ def improve(search: Search, parameters: Parameters, take_turn: Callable[[int], o
     """Use up the budget. Each worker calls `take_turn` with its number between slices of work."""
     instance, workshop = search.instance, Workshop(search)
     until = 1.0 if instance.objective == MAKESPAN else 1 - _SHORTENING
+    sketches = scout(workshop, Phase(search, until))
     if (breeding := Breeding(workshop, parameters, Phase(search, until))).is_promising:
-        breeding.run(take_turn)
+        breeding.run(take_turn, sketches)
     else:
         if search.best is None:
             Breeding(workshop, parameters, Phase(search, until, wants_any=True)).run(take_turn)

@@ -1,7 +1,7 @@
 """A population for plants of up to some hundred operations. Children inherit whole jobs."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from jsshybrid.heuristics.plant.due_dates.education import ByAnnealing, ByTabu
 from jsshybrid.heuristics.plant.due_dates.phase import Phase
 from jsshybrid.heuristics.plant.due_dates.workshop import Workshop
 from jsshybrid.kernels.plant.due.gaps import settle
-from jsshybrid.kernels.plant.due.pool import UNFIT, Brood, admit, cross, new_brood, new_pool
+from jsshybrid.kernels.plant.due.pool import UNFIT, Brood, Floats, admit, cross, new_brood, new_pool
 from jsshybrid.kernels.plant.sequence import earliest_times
 from jsshybrid.kernels.runtime.types import NEVER
 
@@ -39,7 +39,9 @@ class Breeding:
         strategy = self._parameters.strategy
         return self._effort.is_ample if strategy is None else strategy == "population"
 
-    def run(self, take_turn: Callable[[int], object]) -> None:
+    def run(self, take_turn: Callable[[int], object], sketches: Sequence[Floats] = ()) -> None:
+        """`sketches` are rough start times for some of the founders."""
+        self._sketches = list(sketches[: self._size // 2][::-1])
         self._pool = new_pool(self._size, self._instance.operation_count)
         self._earliest = earliest_times(self._instance)[0]
         self._workshop.search.run_workers(lambda worker: self._work(worker, take_turn))
@@ -49,8 +51,10 @@ class Breeding:
         education = self._education(workshop, parameters, worker)
         brood = new_brood(self._effort.litter, self._instance.operation_count)
         while self._phase.goes_on:
-            are_founders = self._conceive(worker, brood)
-            if (newcomer := self._newcomer()) is not None:
+            newcomer = self._newcomer()
+            # A newcomer takes the first child's place, which must not cost a sketch.
+            are_founders = self._conceive(worker, brood, [] if newcomer else self._sketches)
+            if newcomer is not None:
                 brood.orders[0], brood.options[0] = workshop.sequence_of(newcomer)
                 brood.values[0], are_founders = newcomer.value, False
             education.educate(brood, parameters.child_moves or self._effort.moves, are_founders)
@@ -69,12 +73,14 @@ class Breeding:
             self._adopted = best.value
             return best
 
-    def _conceive(self, worker: int, brood: Brood) -> bool:
+    def _conceive(self, worker: int, brood: Brood, sketches: list[Floats]) -> bool:
         """Fill the brood, and return whether with founders."""
         workshop, annealer = self._workshop, self._workshop.annealer(worker)
         with self._lock:
             if are_founders := bool(self._pool.state.count < self._size):
                 self._scatter(brood, annealer.rng)
+                for times in brood.times[: len(sketches)]:
+                    times[:] = sketches.pop()
             else:
                 offsets, reach = self._instance.job_offsets, self._span / 2
                 cross(self._pool, offsets, brood, _MUTATION, reach, annealer.random_state)

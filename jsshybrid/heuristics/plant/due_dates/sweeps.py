@@ -21,6 +21,8 @@ _SEPARATION = 1.4
 _FOR_JOBS = Climate(hot=1.0, cold=0.08, work_price=0.5, tolerance=0.5)
 _FOR_MAKESPAN = Climate(hot=0.2, cold=0.02, work_price=1.0, tolerance=0.1)
 _FOR_SHORTENING = Climate(hot=0.2, cold=0.01, work_price=0.1)
+# A start that dispatch cannot beat would only melt: it begins at so many times the last heat.
+_WARM = 2.5
 
 
 class Sweeps:
@@ -46,6 +48,8 @@ class Sweeps:
         workshop = self._workshop
         climate = _FOR_MAKESPAN if workshop.instance.objective == MAKESPAN else _FOR_JOBS
         climate = climate.tempered(phase.moves(PACE) / self._count)
+        if workshop.keeps_start:
+            climate = climate._replace(hot=min(climate.hot, _WARM * climate.cold))
         while phase.goes_on and self._search.best is not None:
             energy = workshop.energy(self._search.value, climate.work_price)
             self._round(energy, climate.at(phase.progress))

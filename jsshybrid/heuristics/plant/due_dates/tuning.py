@@ -15,6 +15,8 @@ from jsshybrid.plant.objectives import value_of
 
 _OFFSPRING, _PARENTS = 24, 6
 _FIRST_SPREAD, _LAST_SPREAD = 0.4, 0.08
+# The share of its phase in which it must beat a start.
+_PATIENCE = 0.25
 
 
 def tune_rule(workshop: Workshop, phase: Phase) -> None:
@@ -31,7 +33,7 @@ def tune_rule(workshop: Workshop, phase: Phase) -> None:
 
     centre = np.zeros(len(Knobs._fields) + judges[0].rules.centre_count)
     judges[0](centre)  # However short the phase: annealing cannot make up for a poor start.
-    while phase.goes_on:
+    while phase.goes_on and not (workshop.keeps_start and phase.progress > _PATIENCE):
         spread = _FIRST_SPREAD * (_LAST_SPREAD / _FIRST_SPREAD) ** phase.progress
         offspring = centre + spread * rng.standard_normal((_OFFSPRING, len(centre)))
         values = np.full(_OFFSPRING, NEVER)

@@ -67,6 +67,11 @@ class Workshop:
         self.weights = instance.weights / max(instance.weights.mean(), 1e-9)
         self._annealers: dict[int, Annealer] = {}
 
+    @property
+    def keeps_start(self) -> bool:
+        """Whether the user's start is still the best schedule."""
+        return self.search.best is not None and self.search.best.source == "start"
+
     def annealer(self, worker: int) -> "Annealer":
         if worker not in self._annealers:
             self._annealers[worker] = Annealer(self, self.search.rng(worker, 0))

@@ -14,9 +14,17 @@ from jsshybrid.arrays import offsets_of
 from jsshybrid.instance import Instance
 from jsshybrid.kernels.plant.arrays import PlantArrays
 from jsshybrid.kernels.plant.due.energy import Energy
-from jsshybrid.kernels.plant.due.vectors import store, total
 from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
-from jsshybrid.kernels.runtime.lanes import WIDTH, Lanes, consecutive, filled, larger, where
+from jsshybrid.kernels.runtime.lanes import (
+    WIDTH,
+    Lanes,
+    consecutive,
+    filled,
+    larger,
+    store,
+    total,
+    where,
+)
 from jsshybrid.kernels.runtime.rng import random_below
 from jsshybrid.kernels.runtime.types import (
     Counts,
