@@ -5,37 +5,51 @@ import html
 import json
 from importlib import resources
 from string import Template
-from typing import Any
 
 from jsshybrid import __version__
-from jsshybrid.reports import analysis, style
-from jsshybrid.reports.critical_path import critical_path
-from jsshybrid.reports.summary import facts
-from jsshybrid.reports.text import objective_name, printable
-from jsshybrid.result import Result, ValueMilestone
+from jsshybrid.reports import style
+from jsshybrid.reports.drawing.headline import headline
+from jsshybrid.reports.drawing.scene import Scene
+from jsshybrid.reports.page_data import page_data
+from jsshybrid.reports.summary import ALL_DONE, facts
+from jsshybrid.reports.text import objective_name
+from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 
 _TILE = "<div><dt>{}</dt><dd><strong>{}</strong>{}</dd></div>"
 _ROW = '<tr><th style="text-align:left">{}</th><td style="text-align:left">{}</td></tr>'
+_IN_THE_HEADLINE = ("Late orders", ALL_DONE)
+#: They become one script. When it loads, each needs only those before it.
+_SCRIPTS = (
+    *("data", "time", "scale", "plots", "view", "bars", "overview", "marks", "legend", "gantt"),
+    *("moves", "pointer", "controls", "table", "orders", "lateness", "work", "load", "changes"),
+    *("figures", "main"),
+)
 
 
 def report_html(subject: Result | Schedule, by: style.Rows) -> str:
-    """The page. Its script, `assets/report.js`, draws the charts from the embedded data."""
+    """The page. Its scripts, in `assets/scripts`, make the charts and tables from embedded data."""
     from plotly.offline import get_plotlyjs
 
-    shop, *tiles = facts(subject)
-    # Without a literal "<", no label can close the script element that holds it.
-    data = json.dumps(_page_data(subject, by), separators=(",", ":")).replace("<", "\\u003c")
+    scene, (shop, *others) = Scene(subject), facts(subject)
+    tiles = [fact for fact in others if fact.heading not in _IN_THE_HEADLINE]
+    data = json.dumps(
+        page_data(subject, scene, by), separators=(",", ":"), default=lambda array: array.tolist()
+    )
     return Template(_asset("report.html")).substitute(
         title=html.escape(shop.value),
         shop=html.escape(shop.detail),
+        headline=html.escape(headline(scene)),
+        job=scene.job_noun.lower(),
+        Job=scene.job_noun,
         objective=objective_name(subject.instance).capitalize(),
         facts="".join(_TILE.format(*map(html.escape, fact)) for fact in tiles),
         version=__version__,
         css=_asset("report.css"),
-        data=data,
+        # Without a literal "<", no label can close the script element that holds it.
+        data=data.replace("<", "\\u003c"),
         plotly=get_plotlyjs(),
-        script=_asset("report.js"),
+        script="\n".join(_asset(f"scripts/{name}.js") for name in _SCRIPTS),
     )
 
 
@@ -55,57 +69,3 @@ def notebook_html(result: Result) -> str:
 
 def _asset(name: str) -> str:
     return resources.files("jsshybrid.reports").joinpath("assets", name).read_text("utf-8")
-
-
-def _history(subject: Result | Schedule) -> list[ValueMilestone]:
-    if isinstance(subject, Schedule):
-        return []
-    return [
-        *subject.value_history,
-        ValueMilestone(subject.seconds, subject.value, subject.value_bound),
-    ]
-
-
-def _listed(spans: analysis.Spans) -> list[tuple[int, ...]]:
-    return list(zip(*(column.tolist() for column in spans), strict=True))
-
-
-def _page_data(subject: Result | Schedule, by: style.Rows) -> dict[str, Any]:
-    schedule, instance = analysis.schedule_of(subject), subject.instance
-    steps = instance.operation_labels
-    return {
-        "by": by,
-        "labels": {
-            "job": [printable(label) for label in instance.job_labels],
-            "machine": [printable(label) for label in instance.machine_labels],
-            "operation": None if steps is None else [printable(label) for label in steps],
-        },
-        "job": instance.jobs.tolist(),
-        "machine": schedule.machines.tolist(),
-        "start": schedule.starts.tolist(),
-        "duration": (schedule.ends - schedule.starts).tolist(),
-        "work": schedule.durations.tolist() if instance.calendars else None,
-        "changeovers": _listed(analysis.changeover_spans(schedule)),
-        "timeOff": _listed(analysis.time_off(schedule, style.MAX_BARS)),
-        "ticksPerUnit": instance.time_scale.ticks_per_unit,
-        "clock": instance.time_scale.clock,
-        "makespan": schedule.makespan,
-        "critical": critical_path(schedule).tolist(),
-        "utilisation": analysis.utilisation(schedule).round(4).tolist(),
-        "utilisationBasis": analysis.utilisation_basis(schedule),
-        "objective": objective_name(instance).capitalize(),
-        "valueInHours": instance.value_scale.clock,
-        "history": _history(subject),
-        "maxBars": style.MAX_BARS,
-        "palette": style.PALETTE,
-        "colours": {
-            "ink": style.INK,
-            "muted": style.MUTED,
-            "grid": style.GRID,
-            "accent": style.ACCENT,
-            "critical": style.CRITICAL,
-            "changeover": style.CHANGEOVER,
-            "timeOff": style.TIME_OFF,
-        },
-        "timeOffOpacity": style.TIME_OFF_OPACITY,
-    }

@@ -1,0 +1,149 @@
+// The traces of the operations. All boxes of one look are a single path, which draws far faster
+// than a shape for each.
+
+const MAX_LABELLED_BARS = 1200;
+const FADED = 0.18;
+
+const isFaded = (operation) => view.job !== NO_JOB && data.job[operation] !== view.job;
+
+// A box is [begin, end, top, bottom], in ticks and rows.
+function boxTrace(name, boxes, fillcolor, look = {}) {
+  // Cut to a little beyond the view, since patterns and outlines fail on huge shapes.
+  const length = view.x[1] - view.x[0];
+  const at = (ticks) => clamp(xOf(ticks), view.x[0] - length, view.x[1] + length);
+  return {
+    name,
+    mode: "lines",
+    fill: "toself",
+    x: boxes.flatMap(([begin, end]) => [at(begin), at(end), at(end), at(begin), at(begin), null]),
+    y: boxes.flatMap(([, , top, bottom]) => [top, top, bottom, bottom, top, null]),
+    fillcolor,
+    ...look,
+    line: { width: 0, simplify: false, ...look.line },
+  };
+}
+
+const boxesOf = (pieces, [top, bottom]) =>
+  pieces.map(([one, begin, end]) => [begin, end, rowOf(one) + top, rowOf(one) + bottom]);
+
+const hatching = (shape, bgcolor, fgcolor) => ({
+  fillpattern: { shape, bgcolor, fgcolor, fgopacity: 1, size: 6, solidity: 0.22 },
+});
+
+// Each colour in turn, then each again with a pattern.
+function lookOf(index) {
+  const { palette, patterns } = data;
+  const isDistinct = labels[colourKind()].length <= palette.length * patterns.length;
+  const pattern = isDistinct ? patterns[Math.floor(index / palette.length)] : "";
+  return { colour: palette[index % palette.length], pattern };
+}
+
+// A trace for the chosen job's operations, and a faded one for the others.
+function withFading(items, operationOf, traceOf) {
+  const groups = grouped(items, (item) => isFaded(operationOf(item)));
+  return [...groups].map(([faded, own]) => ({ ...traceOf(own), opacity: faded ? FADED : 1 }));
+}
+
+function pieceTraces(name, pieces, reach, colour, look) {
+  return withFading(pieces, ([one]) => one, (own) => boxTrace(name, boxesOf(own, reach), colour, look));
+}
+
+function edgeWidth(size) {
+  const typical = view.operations.reduce((sum, one) => sum + workOf(one), 0) / view.operations.length;
+  return Math.min(Math.min(units(typical) * size.pixelsPerUnit, size.rowPixels) / 12, 1) || 0;
+}
+
+function workTraces(size) {
+  const groups = data[colourKind()];
+  const line = { color: "white", width: edgeWidth(size) };
+  const byLook = grouped(view.operations, (one) => Object.values(lookOf(groups[one])).join());
+  return [...byLook.values()].flatMap((operations) => {
+    const { colour, pattern } = lookOf(groups[operations[0]]);
+    const look = { line, ...(pattern && hatching(pattern, colour, "rgba(255,255,255,0.75)")) };
+    const paused = operations.filter((one) => pausedPieces.has(one));
+    return [
+      ...pieceTraces("Paused", paused.map(wholeOf), data.reach.pause, colour),
+      ...pieceTraces("Work", operations.filter(workOf).flatMap(piecesOf), data.reach.bar, colour, look),
+    ];
+  });
+}
+
+function instantTraces() {
+  const instant = view.operations.filter((one) => !workOf(one));
+  return withFading(instant, (one) => one, (own) => ({
+    name: "No duration",
+    mode: "markers",
+    x: own.map((one) => xOf(startOf(one))),
+    y: own.map(rowOf),
+    marker: { symbol: "diamond", color: colours.muted, size: 8 },
+  }));
+}
+
+function changeoverTraces() {
+  const inView = data.changeovers.filter(([, begin, end]) => isInTime(begin, end));
+  const shown = rowKind() === "machine" ? inView : [];
+  return pieceTraces("Changeover", shown, data.reach.changeover, colours.changeover);
+}
+
+function outlineTraces(size) {
+  const outline = (name, isWanted, color) => {
+    const pieces = view.operations.filter(isWanted).flatMap(piecesOf);
+    const line = { color, width: Math.max(2 * edgeWidth(size), 1) };
+    return pieceTraces(name, pieces, data.reach.bar, "rgba(0,0,0,0)", { line });
+  };
+  return [
+    ...outline("Chosen", (one) => data.job[one] === view.job, colours.muted),
+    ...outline("Critical path", (one) => element("critical").checked && critical.has(one), colours.critical),
+  ];
+}
+
+function stripTraces() {
+  return marks.flatMap(({ name, colour, reach, operations }) => {
+    const pieces = view.operations.filter((one) => operations.has(one)).flatMap(piecesOf);
+    return pieceTraces(name, pieces, reach, colour);
+  });
+}
+
+// As much of the job, or the machine, and of the step as fits in so many pixels.
+function barText(operation, width, height) {
+  const index = data[colourKind()][operation];
+  const fitting = (texts, size) => texts.find((text) => text && textPixels(text, size) <= width);
+  const brief = colourKind() === "job" && labels.brief?.[index];
+  const name = fitting([shortened(labels[colourKind()][index]), brief], height < 14 ? 9 : 11);
+  if (!name) return null;
+  const step = shortened(stepOf(operation));
+  if (height < 26) return plain(fitting([`${name} · ${named("step", step)}`], 11) ?? name);
+  const below = fitting([named("step", step), step], 10);
+  return plain(name) + (below ? `<br><span style="font-size:10px">${plain(below)}</span>` : "");
+}
+
+function labelTraces(size) {
+  const height = size.rowPixels * (data.reach.bar[1] - data.reach.bar[0]);
+  const partInView = ([operation, ...ends]) => {
+    const [from, to] = ends.map((ticks) => clamp(xOf(ticks), ...view.x));
+    return { operation, x: (from + to) / 2, width: (to - from) * size.pixelsPerUnit };
+  };
+  const bars = (height < 9 ? [] : view.operations)
+    .filter((one) => !isFaded(one))
+    .flatMap(piecesOf)
+    .map(partInView)
+    .sort((one, other) => other.width - one.width)
+    .slice(0, MAX_LABELLED_BARS)
+    .map((bar) => ({ ...bar, text: barText(bar.operation, bar.width - 3, height) }))
+    .filter((bar) => bar.text);
+  return [
+    {
+      name: "Labels",
+      mode: "text",
+      x: bars.map((bar) => bar.x),
+      y: bars.map((bar) => rowOf(bar.operation)),
+      text: bars.map((bar) => bar.text),
+      textfont: { color: colours.ink, size: height < 14 ? 9 : 11 },
+    },
+  ];
+}
+
+const barTraces = (size) =>
+  [workTraces, changeoverTraces, instantTraces, outlineTraces, stripTraces, labelTraces].flatMap(
+    (traces) => traces(size),
+  );

@@ -1,0 +1,52 @@
+// What a replanning did to the old plan.
+
+const MOVE_NAMES = { machine: "Other machine", sequence: "Other turn", time: "Other time" };
+
+function changeRowsOf({ moved, added, dropped }) {
+  const placed = (operation) => ({
+    job: data.job[operation],
+    order: labels.job[data.job[operation]],
+    step: stepOf(operation),
+    machine: labels.machine[data.machine[operation]],
+    start: startOf(operation),
+  });
+  const move = ([one, kind, oldMachine, oldStart]) => ({ kind: MOVE_NAMES[kind], ...placed(one), oldMachine, oldStart });
+  return [
+    ...added.map((operation) => ({ kind: "New", ...placed(operation) })),
+    ...dropped.map(([order, step, oldMachine, oldStart]) => ({ kind: "Dropped", order, step, oldMachine, oldStart })),
+    ...moved.map(move),
+  ];
+}
+
+function changeColumns() {
+  const column = (heading, key, show) => ({ heading, value: (row) => row[key] ?? null, show });
+  const shiftText = (ticks) => `${spanText(Math.abs(ticks))} ${ticks > 0 ? "later" : "earlier"}`;
+  return [
+    column(data.jobNoun, "order", (name, row) => (row.job === undefined ? name : rowButton(name))),
+    column("Step", "step"),
+    column("Change", "kind"),
+    column("Old machine", "oldMachine"),
+    column("New machine", "machine"),
+    column("Old start", "oldStart", momentText),
+    column("New start", "start", momentText),
+    { heading: "Moved by", value: (row) => row.start - row.oldStart || null, show: shiftText, isNumber: true },
+  ];
+}
+
+function startChanges() {
+  if (!data.changes) return element("changes").remove();
+  const { now, frozenUntil, notes, moved, added, dropped, factCount } = data.changes;
+  const freeze = frozenUntil > now ? `, and frozen until ${closingText(frozenUntil)}` : "";
+  element("replanned").textContent =
+    `Replanned at ${momentText(now)}${freeze}. Operations: ${numeral(factCount)} had begun, ` +
+    `${numeral(moved.length)} moved, ${numeral(added.length)} new, ${numeral(dropped.length)} dropped.`;
+  element("change-notes").append(...notes.map((note) => make("li", {}, note)));
+
+  const rows = changeRowsOf(data.changes);
+  const [kinds, select] = [grouped(rows, (row) => row.kind), element("change-kind")];
+  const table = new Table(changeColumns(), { firstCount: 12, onClick: ({ job }) => job === undefined || goToJob(job) });
+  for (const [kind, own] of kinds) select.add(new Option(`${kind.toLowerCase()} (${numeral(own.length)})`, kind));
+  select.onchange = () => table.show(kinds.get(select.value) ?? rows);
+  select.parentElement.hidden = !rows.length;
+  if (rows.length) element("change-table").append(table.show(rows));
+}

@@ -1,0 +1,93 @@
+// The Gantt chart's buttons, keys and mouse.
+
+const MAX_SUGGESTIONS = 50;
+
+const KEYS = {
+  ArrowLeft: () => pan(-0.25, 0),
+  ArrowRight: () => pan(0.25, 0),
+  ArrowUp: () => pan(0, -0.25),
+  ArrowDown: () => pan(0, 0.25),
+  "+": () => zoom(0.5),
+  "=": () => zoom(0.5),
+  "-": () => zoom(2),
+  0: showAll,
+  Escape: () => chooseJob(NO_JOB),
+};
+
+const BUTTONS = {
+  earlier: () => turnPage(-1),
+  later: () => turnPage(1),
+  "zoom-in": () => zoom(0.5),
+  "zoom-out": () => zoom(2),
+  day: () => showDays(1),
+  week: () => showDays(7),
+  reset: showAll,
+  picture: () => Plotly.downloadImage(gantt, { filename: "schedule", width: null, height: null, scale: 2 }),
+};
+
+function pressKey(event) {
+  const showsAllRows = view.y[0] - view.y[1] > rowCount() - topRow();
+  const scrollsPage = showsAllRows && ["ArrowUp", "ArrowDown"].includes(event.key);
+  if (event.ctrlKey || event.metaKey || event.altKey || scrollsPage || !KEYS[event.key]) return;
+  event.preventDefault();
+  KEYS[event.key]();
+}
+
+// The one with this very name first, then those whose name or notes hold the text.
+function jobsLike(text) {
+  const isExact = (order) => labels.job[order.job].toLowerCase() === text.trim().toLowerCase();
+  const found = matchingOrders(text);
+  return [...found.filter(isExact), ...found.filter((order) => !isExact(order))].map((order) => order.job);
+}
+
+function suggest({ target }) {
+  const jobs = jobsLike(target.value);
+  const options = jobs.slice(0, MAX_SUGGESTIONS).map((job) => new Option(notesText(job), labels.job[job]));
+  element("names").replaceChildren(...options);
+  target.ariaInvalid = !jobs.length;
+  if (!target.value && view.job !== NO_JOB) chooseJob(NO_JOB);
+}
+
+function findJob({ target }) {
+  const [job] = target.value.trim() ? jobsLike(target.value) : [];
+  if (job !== undefined) showJob(job);
+}
+
+function followDrag() {
+  const { xaxis, yaxis } = gantt.layout;
+  setTime(...xaxis.range);
+  view.y = [Math.min(yaxis.range[0], allRows()[0]), Math.max(yaxis.range[1], allRows()[1])];
+  if (view.y[0] - view.y[1] < 0.5) view.y = allRows();
+  drawGantt();
+}
+
+function listenToGantt() {
+  gantt.on("plotly_relayout", followDrag);
+  gantt.on("plotly_doubleclick", () => setTimeout(showAll));
+  gantt.addEventListener("mousemove", showTooltip);
+  gantt.addEventListener("mouseleave", () => (element("tooltip").hidden = true));
+  gantt.addEventListener("keydown", pressKey);
+  gantt.addEventListener("click", (event) => {
+    const job = thingAt(event)?.job;
+    if (job !== undefined) toggleJob(job);
+    gantt.focus({ preventScroll: true });
+  });
+  for (const [id, act] of Object.entries(BUTTONS)) element(id).onclick = act;
+  Object.assign(element("find"), { oninput: suggest, onfocus: suggest, onchange: findJob });
+  element("by").onchange = changeRows;
+  element("shrink").onchange = ({ target }) => shrink(target.checked);
+  element("critical").onchange = () => {
+    drawKeys();
+    drawGantt();
+  };
+}
+
+async function startGantt() {
+  element("by").value = data.by;
+  element("critical").checked = data.showsCritical;
+  element("day").hidden = element("week").hidden = !hasDates;
+  element("shrink").parentElement.hidden = !closures.length;
+  view.x = allTime();
+  await changeRows();
+  listenToGantt();
+}

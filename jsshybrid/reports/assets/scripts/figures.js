@@ -1,0 +1,56 @@
+// The two small charts: the machines' utilisation, and the course of the search.
+
+const MAX_UTILISATION_BARS = 200;
+
+const figureSize = (target) => ({ width: isPrinting ? PAPER.width / 2 - 10 : target.clientWidth, height: 300 });
+
+function drawUtilisation() {
+  const machines = range(labels.machine.length)
+    .sort((one, other) => data.utilisation[other] - data.utilisation[one])
+    .slice(0, MAX_UTILISATION_BARS);
+  const trace = {
+    type: "bar",
+    y: machines.map((machine) => data.utilisation[machine]),
+    customdata: machines.map((machine) => plain(shortened(machineName(machine)))),
+    marker: { color: machines.map((_, rank) => (rank ? data.palette[0] : colours.accent)) },
+    hovertemplate: "%{customdata}: %{y:.1%}<extra></extra>",
+  };
+  const ticks = {
+    tickvals: [...machines.keys()],
+    ticktext: machines.map((machine) => plain(shortened(labels.machine[machine]))),
+    showticklabels: machines.length <= 50,
+    tickfont: { size: machines.length > 25 ? 10 : 12 },
+    showgrid: false,
+  };
+  const some = machines.length < labels.machine.length;
+  return plot(element("utilisation"), [trace], {
+    ...figureSize(element("utilisation")),
+    xaxis: axis(some ? `The ${machines.length} busiest machines` : "Machines, busiest first", ticks),
+    yaxis: axis(`Share of ${data.utilisationBasis}`, { range: [0, 1.02], tickformat: ".0%" }),
+  });
+}
+
+function drawHistory() {
+  const curve = (name, column, color) => ({
+    name,
+    mode: "lines+markers",
+    x: data.history.map((milestone) => milestone[0]),
+    y: data.history.map((milestone) => milestone[column]),
+    line: { shape: "hv", color },
+    marker: { size: 4 },
+  });
+  const traces = [curve(data.objective, 1, colours.accent), curve("Lower bound", 2, colours.muted)];
+  return plot(element("history"), traces, {
+    ...figureSize(element("history")),
+    showlegend: true,
+    legend: { orientation: "h", y: 1.12 },
+    hovermode: "x unified",
+    xaxis: axis("Seconds of search", { rangemode: "tozero" }),
+    yaxis: axis(data.objective + (data.valueUnit ? ` (${data.valueUnit})` : "")),
+  });
+}
+
+function drawFigures() {
+  if (!data.history.length) element("history")?.parentElement.remove();
+  return Promise.all([drawUtilisation(), data.history.length && drawHistory()]);
+}

@@ -1,0 +1,61 @@
+// The table of orders.
+
+const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+const notesText = (job) =>
+  data.notes
+    .filter(([, values]) => values[job] !== null)
+    .map(([heading, values]) => `${capitalised(heading)} ${values[job]}`)
+    .join(", ");
+
+function noteColumns(jobOf) {
+  return data.notes.map(([heading, values]) => ({
+    heading: capitalised(heading),
+    value: (item) => values[jobOf(item)],
+    isNumber: values.every((value) => typeof value !== "string"),
+  }));
+}
+
+function latenessText(lateness) {
+  if (lateness === 0) return "just on time";
+  return lateness > 0 ? `${spanText(lateness)} late` : `${spanText(-lateness)} early`;
+}
+
+const latenessCell = (lateness) => make("span", { className: lateness > 0 ? "late" : "" }, latenessText(lateness));
+const dueText = ({ due, lateness }) => (due === null ? "" : `Due ${closingText(due)}: ${latenessText(lateness)}`);
+
+function matchingOrders(text) {
+  const words = text.toLowerCase().split(/\s+/).filter(Boolean);
+  return [...orders.values()].filter(({ job }) => {
+    const known = [labels.job[job], ...data.notes.map(([, values]) => values[job])].join(" ").toLowerCase();
+    return words.every((word) => known.includes(word));
+  });
+}
+
+function orderColumns() {
+  const hasReleases = data.orders.some(([, release]) => release > 0);
+  return [
+    { heading: data.jobNoun, value: ({ job }) => labels.job[job], show: rowButton },
+    ...noteColumns(({ job }) => job),
+    data.weights && { heading: "Weight", value: ({ job }) => data.weights[job], isNumber: true },
+    hasReleases && { heading: "Released", value: (order) => order.release, show: momentText },
+    { heading: "Starts", value: (order) => order.start, show: momentText },
+    { heading: "Done", value: (order) => order.completion, show: closingText },
+    promised.length && { heading: "Due", value: (order) => order.due, show: closingText },
+    promised.length && { heading: "Lateness", value: (order) => order.lateness, show: latenessCell, isNumber: true },
+  ];
+}
+
+function startOrders() {
+  const table = new Table(orderColumns(), { onClick: ({ job }) => goToJob(job), sortedBy: "Lateness" });
+  const filter = () => {
+    const found = matchingOrders(element("search").value);
+    const shown = element("late-only").checked ? found.filter(isLate) : found;
+    const all = counted(orders.size, data.jobNoun.toLowerCase());
+    element("order-count").textContent = shown.length < orders.size ? `${numeral(shown.length)} of ${all}` : all;
+    return table.show(shown);
+  };
+  element("late-only").parentElement.hidden = !promised.length;
+  element("search").oninput = element("late-only").onchange = filter;
+  element("order-table").append(filter());
+}

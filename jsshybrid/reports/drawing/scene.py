@@ -1,0 +1,129 @@
+"""Everything that a Gantt chart shows of a plan, in ticks, whatever draws it."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.features import MAKESPAN
+from jsshybrid.plant.changes import Changes
+from jsshybrid.plant.columns import NO_DUE_DATE, NOT_FIXED
+from jsshybrid.reports import analysis, style
+from jsshybrid.reports.critical_path import critical_path
+from jsshybrid.reports.drawing import calendars
+from jsshybrid.reports.drawing.axis import TimeAxis
+from jsshybrid.reports.drawing.calendars import Pieces, split_at_pauses
+from jsshybrid.result import Result
+from jsshybrid.schedule import Schedule
+
+
+class Mark(NamedTuple):
+    """A strip along an edge of some operations' bars."""
+
+    name: str
+    colour: str
+    #: From where to where it reaches, in rows below the bar's middle.
+    reach: tuple[float, float]
+    operations: IntArray
+
+
+class Shade(NamedTuple):
+    """Time off, behind the bars."""
+
+    name: str
+    colour: str
+    hatch: str | None
+    #: First row, last row, begin and end.
+    boxes: IntArray
+
+
+class Scene:
+    def __init__(self, subject: Result | Schedule) -> None:
+        self.schedule = schedule = analysis.schedule_of(subject)
+        self.instance = instance = schedule.instance
+        self.changes = analysis.changes_of(subject)
+        #: The jobs that have a due date, and work.
+        self.promised = np.flatnonzero((instance.dues != NO_DUE_DATE) & (instance.job_lengths > 0))
+        self.begin, self.end = self._extent()
+        self.axis = TimeAxis.of(instance, self.begin, self.end)
+
+    @property
+    def now(self) -> int | None:
+        return None if self.changes is None else self.changes.now
+
+    @property
+    def job_noun(self) -> str:
+        return "Order" if len(self.promised) or self.instance.origin else "Job"
+
+    @property
+    def shows_critical_path(self) -> bool:
+        """It explains the makespan, and would mislead beside another objective."""
+        return self.instance.objective == MAKESPAN
+
+    @property
+    def critical_colour(self) -> str:
+        """Where there are due dates, red means late."""
+        return style.INK if len(self.promised) else style.CRITICAL
+
+    @cached_property
+    def critical_path(self) -> IntArray:
+        return critical_path(self.schedule)
+
+    @cached_property
+    def work(self) -> Pieces:
+        schedule, busy = self.schedule, np.flatnonzero(self.schedule.durations)
+        return split_at_pauses(schedule, Pieces(busy, schedule.starts[busy], schedule.ends[busy]))
+
+    @cached_property
+    def paused(self) -> IntArray:
+        """The operations that have several pieces of work."""
+        operations = self.work.operations
+        return np.unique(operations[1:][np.diff(operations) == 0])
+
+    @cached_property
+    def changeovers(self) -> Pieces:
+        """Each belongs to the operation that it comes before."""
+        _, begins, ends = analysis.changeover_spans(self.schedule)
+        operations = np.flatnonzero(analysis.changeover_times(self.schedule))
+        return split_at_pauses(self.schedule, Pieces(operations, begins, ends))
+
+    @cached_property
+    def marks(self) -> list[Mark]:
+        """Those that some operation has."""
+        instance = self.instance
+        late = np.flatnonzero(self.schedule.tardiness[instance.jobs])
+        changes = self.changes or Changes(now=0, frozen_until=0)
+        pinned = np.union1d(np.flatnonzero(instance.fixed != NOT_FIXED), changes.frozen)
+        states = (
+            ("Begun", style.BEGUN, changes.facts),
+            ("Pinned", style.PINNED, np.setdiff1d(pinned, changes.facts)),
+            ("Moved", style.MOVED, [move.operation for move in changes.moved]),
+            ("New", style.ADDED, changes.added),
+        )
+        marks = [Mark("Late order", style.LATE, style.LOWER_EDGE, late)] + [
+            Mark(name, colour, style.UPPER_EDGE, np.array(operations, np.int64))
+            for name, colour, operations in states
+        ]
+        return [mark for mark in marks if len(mark.operations)]
+
+    def shades(self, machines: IntArray, by: style.Rows) -> list[Shade]:
+        """For a chart of these machines, in this order. Rows of jobs go by the machines in use."""
+        if by == "job" and self.instance.calendars:
+            machines = np.unique(self.schedule.machines)
+        where = (self.instance, machines, by, self.end)
+        shades = [
+            Shade("Off shift", style.OFF_SHIFT, None, calendars.off_shift(*where)),
+            Shade("Downtime", style.DOWNTIME, style.DOWNTIME_HATCH, calendars.downtime(*where)),
+        ]
+        return [shade for shade in shades if len(shade.boxes)]
+
+    def _extent(self) -> tuple[int, int]:
+        """All the work, and the due dates that follow soon. Dates need not begin at the origin."""
+        first, last = int(self.schedule.starts.min()), int(self.schedule.ends.max())
+        length = last - first
+        begin = first - length // 20 if self.instance.origin and first > length // 4 else 0
+        dues = self.instance.dues[self.promised]
+        end = int(dues[dues <= last + length // 3].max(initial=last))
+        begin = min(begin, first)
+        return begin, max(end, begin + 1)

@@ -1,0 +1,212 @@
+"""What the HTML report's scripts are given. Times are ticks, and operations are indices."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from jsshybrid.features import FAMILIES, WEIGHTS
+from jsshybrid.instance import Instance
+from jsshybrid.labels import Note
+from jsshybrid.reports import analysis, explanations, planner, style
+from jsshybrid.reports.drawing.names import final_numbers
+from jsshybrid.reports.drawing.scene import Scene
+from jsshybrid.reports.planner import Cause
+from jsshybrid.reports.text import objective_name, printable
+from jsshybrid.result import Result, ValueMilestone
+from jsshybrid.schedule import Schedule
+
+_MAX_EXPLAINED_ORDERS = 5000
+_MAX_LOAD_ROWS = 2000
+_CAUSE_COLOURS: dict[Cause | None, str] = {
+    Cause.WORK: style.PALETTE[2],
+    Cause.MACHINE: style.PALETTE[1],
+    Cause.RESERVED: style.PALETTE[11],
+    Cause.CHANGEOVER: style.CHANGEOVER,
+    Cause.OTHER_CHANGEOVERS: style.MUTED,
+    Cause.OFF_SHIFT: style.PALETTE[8],
+    Cause.DOWNTIME: style.DOWNTIME_HATCH,
+    Cause.LINKED_ORDER: style.PALETTE[3],
+    None: style.GRID,
+}
+
+
+def page_data(subject: Result | Schedule, scene: Scene, by: style.Rows) -> dict[str, Any]:
+    return {
+        "by": by,
+        "labels": _labels(scene),
+        **_operations(scene),
+        **_chart(scene),
+        **_tables(scene),
+        **_figures(subject),
+        **_look(scene),
+    }
+
+
+def _labels(scene: Scene) -> dict[str, list[str] | None]:
+    instance = scene.instance
+    numbered = range(int(instance.families.max()) + 1) if FAMILIES in instance.features else None
+    groups = {
+        "job": instance.job_labels,
+        "brief": final_numbers(instance.job_labels),
+        "machine": instance.machine_labels,
+        "operation": instance.operation_labels,
+        "family": instance.family_labels or numbered,
+    }
+    return {
+        name: None if labels is None else list(map(printable, labels))
+        for name, labels in groups.items()
+    }
+
+
+def _operations(scene: Scene) -> dict[str, Any]:
+    schedule, instance = scene.schedule, scene.instance
+    return {
+        "offsets": instance.job_offsets.tolist(),
+        "job": instance.jobs.tolist(),
+        "machine": schedule.machines.tolist(),
+        "start": schedule.starts.tolist(),
+        "duration": (schedule.ends - schedule.starts).tolist(),
+        "work": schedule.durations.tolist() if instance.calendars else None,
+        "family": instance.families.tolist() if FAMILIES in instance.features else [],
+        "ticksPerUnit": instance.time_scale.ticks_per_unit,
+        "unit": instance.time_scale.unit,
+    }
+
+
+def _chart(scene: Scene) -> dict[str, Any]:
+    axis, machines = scene.axis, np.arange(scene.instance.machine_count)
+    rows: tuple[style.Rows, ...] = ("machine", "job")
+    return {
+        "begin": scene.begin,
+        "end": scene.end,
+        "axis": {
+            "title": axis.title,
+            "steps": axis.steps,
+            "anchor": axis.anchor,
+            "origin": axis.origin and axis.origin.isoformat(),
+            "secondsPerUnit": axis.seconds_per_unit,
+            "clock": axis.clock,
+        },
+        "pausedPieces": np.column_stack(scene.work.of(scene.paused))
+        if scene.instance.calendars
+        else [],
+        "changeovers": np.column_stack(scene.changeovers),
+        "shades": {by: [shade._asdict() for shade in scene.shades(machines, by)] for by in rows},
+        "marks": [mark._asdict() for mark in scene.marks],
+        "critical": scene.critical_path,
+        "showsCritical": scene.shows_critical_path,
+    }
+
+
+def _tables(scene: Scene) -> dict[str, Any]:
+    schedule, instance = scene.schedule, scene.instance
+    lists = planner.work_lists(schedule).values() if instance.setups else ()
+    late = planner.late_orders(schedule)[:_MAX_EXPLAINED_ORDERS]
+    return {
+        "jobNoun": scene.job_noun,
+        "orders": planner.orders(schedule),
+        "weights": instance.weights / instance.weight_scale
+        if WEIGHTS in instance.features
+        else None,
+        "notes": [
+            (printable(heading), list(map(_note, values)))
+            for heading, values in (instance.job_notes or {}).items()
+        ],
+        "accounts": [_account(schedule, order.job) for order in late],
+        "preparations": {
+            task.operation: (task.changeover, task.changeover_start)
+            for tasks in lists
+            for task in tasks
+            if task.changeover
+        },
+        "load": _load(schedule),
+        "changes": _changes(scene),
+    }
+
+
+def _note(value: Note) -> Note:
+    """JSON has no infinite numbers."""
+    is_number = isinstance(value, int | float) and math.isfinite(value)
+    return value if value is None or is_number else printable(value)
+
+
+def _account(schedule: Schedule, job: int) -> dict[str, Any]:
+    return {
+        "job": job,
+        "verdict": explanations.out_of_reach(schedule, job),
+        "reasons": [
+            (_CAUSE_COLOURS.get(reason.cause, style.PALETTE[0]), reason.ticks, reason.sentence)
+            for reason in planner.reasons(schedule, job)
+        ],
+    }
+
+
+def _load(schedule: Schedule) -> dict[str, Any] | None:
+    """Without dates or shifts, a single period would only repeat the chart of the utilisation."""
+    instance = schedule.instance
+    if not _has_weeks(instance) or instance.machine_count > _MAX_LOAD_ROWS:
+        return None
+    loads = planner.weekly_loads(schedule)
+    return (
+        loads._asdict() if instance.origin or instance.calendars or len(loads.bounds) > 2 else None
+    )
+
+
+def _has_weeks(instance: Instance) -> bool:
+    return bool(instance.origin or instance.time_scale.unit or instance.calendars)
+
+
+def _changes(scene: Scene) -> dict[str, Any] | None:
+    if (changes := scene.changes) is None:
+        return None
+    return {
+        "now": changes.now,
+        "frozenUntil": changes.frozen_until,
+        "factCount": len(changes.facts),
+        "moved": [
+            (move.operation, move.kind, printable(move.old_machine), move.old_start)
+            for move in planner.gravest_first(scene.schedule, changes)
+        ],
+        "added": changes.added,
+        "dropped": [
+            (*map(printable, (row.job, row.operation, row.machine)), row.start)
+            for row in changes.dropped
+        ],
+        "notes": list(map(printable, changes.notes)),
+    }
+
+
+def _figures(subject: Result | Schedule) -> dict[str, Any]:
+    schedule, scale = analysis.schedule_of(subject), subject.instance.value_scale
+    history = []
+    if isinstance(subject, Result):
+        last = ValueMilestone(subject.seconds, subject.value, subject.value_bound)
+        history = [*subject.value_history, last]
+    return {
+        "utilisation": analysis.utilisation(schedule).round(4),
+        "utilisationBasis": analysis.utilisation_basis(schedule),
+        "objective": objective_name(subject.instance).capitalize(),
+        "valueUnit": "h" if scale.clock else scale.unit,
+        "history": history,
+    }
+
+
+def _look(scene: Scene) -> dict[str, Any]:
+    return {
+        "maxBars": style.MAX_BARS,
+        "palette": style.PALETTE,
+        "patterns": style.PATTERNS,
+        "reach": {"bar": style.BAR, "changeover": style.CHANGEOVER_BAR, "pause": style.PAUSE_BAR},
+        "colours": {
+            "ink": style.INK,
+            "muted": style.MUTED,
+            "grid": style.GRID,
+            "accent": style.ACCENT,
+            "critical": scene.critical_colour,
+            "changeover": style.CHANGEOVER,
+            "late": style.LATE,
+            "now": style.NOW,
+            "pinned": style.PINNED,
+        },
+    }
