@@ -10,7 +10,7 @@ from jsshybrid.models.plant.bounds.prices import Prices
 
 # A move takes as long as so many nodes of a beam.
 _NODES_PER_MOVE = 3
-_LEAST_ROUNDS, _MOST_ROUNDS = 100, 400
+_LEAST_ROUNDS, _MOST_ROUNDS = 60, 400
 # Shares of the time. Prices count as no moves: they add little to an iteration budget.
 _PRICING, _SCOUTING = 0.04, 0.45
 # Beams pay where the bound is at least this share of what a narrow one finds.
