@@ -10,10 +10,12 @@ from jsshybrid.arrays import IntArray, groups_of, totals_by
 from jsshybrid.checker import changeovers_of
 from jsshybrid.errors import InputError
 from jsshybrid.plant.calendars import WorkingTime
+from jsshybrid.plant.changes import Changes
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 
 FloatArray = NDArray[np.float64]
+_Conversion = Callable[[WorkingTime, IntArray], IntArray]
 
 
 class Spans(NamedTuple):
@@ -34,6 +36,16 @@ def schedule_of(subject: Result | Schedule) -> Schedule:
     return subject.schedule if isinstance(subject, Result) else subject
 
 
+def changes_of(subject: Result | Schedule) -> Changes | None:
+    return subject.changes if isinstance(subject, Result) else None
+
+
+def now_of(subject: Result | Schedule) -> int | None:
+    """When a result was replanned."""
+    changes = changes_of(subject)
+    return None if changes is None else changes.now
+
+
 def work_before(schedule: Schedule, operations: IntArray, times: IntArray) -> IntArray:
     """For how long each operation's machine has worked by a time."""
     return _by_calendar(WorkingTime.work_before, schedule, operations, times)
@@ -45,7 +57,7 @@ def time_of(schedule: Schedule, operations: IntArray, work: IntArray) -> IntArra
 
 
 def _by_calendar(
-    convert: Callable[[WorkingTime, IntArray], IntArray],
+    convert: _Conversion,
     schedule: Schedule,
     operations: IntArray,
     values: IntArray,
@@ -55,8 +67,18 @@ def _by_calendar(
         calendars = instance.calendar_of[schedule.machines[operations]]
         # An operation of duration zero ignores its machine's calendar.
         for calendar, own in groups_of(np.where(schedule.durations[operations], calendars, -1)):
-            converted[own] = convert(instance.working_times[calendar], values[own])
+            converted[own] = _converted(convert, instance.working_times[calendar], values[own])
     return converted
+
+
+def worked(time: WorkingTime, times: IntArray) -> IntArray:
+    """`work_before` for one calendar."""
+    return _converted(WorkingTime.work_before, time, times)
+
+
+def _converted(convert: _Conversion, time: WorkingTime, values: IntArray) -> IntArray:
+    """No calendar speaks of the time before 0, where a replanned past may lie. It all counts."""
+    return np.where(values < 0, values, convert(time, values))
 
 
 def changeover_times(schedule: Schedule) -> IntArray:

@@ -3,12 +3,27 @@
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
+import numpy as np
+
 from jsshybrid.arrays import IntArray
+from jsshybrid.facts import facts_of
+from jsshybrid.instance import Instance
+from jsshybrid.plant.columns import NOT_FIXED
 from jsshybrid.plant.objectives import completions_of
 from jsshybrid.reports import waiting
+from jsshybrid.reports.analysis import now_of, schedule_of
 from jsshybrid.reports.occupancy import once_a_schedule
-from jsshybrid.reports.text import counted, listed, moment_text, named, printable, span_text
-from jsshybrid.reports.waiting import NOBODY, Cause, Wait
+from jsshybrid.reports.text import (
+    changeover_text,
+    counted,
+    listed,
+    moment_text,
+    named,
+    printable,
+    span_text,
+)
+from jsshybrid.reports.waiting import Cause, Wait
+from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 
 _MAX_REASONS = 5
@@ -24,6 +39,7 @@ _SENTENCES = {
     Cause.WAIT: "It must rest {time} after {step}.",
     Cause.LINKED_ORDER: "It waits {time} for {other_order}, which must come first.",
     Cause.RELEASE: "It waits {time} because {step} may not start before {end}.",
+    Cause.REPLANNING: "It waits {time} until the replanning at {end}, before {step} can begin.",
     Cause.FIXED_START: "It waits {time} for the fixed start of {step}, {end}.",
     Cause.SEND_AHEAD: "It waits {time} so that {step} does not end before {other_step}.",
     Cause.UNBROKEN: "It waits {time} until {machine} can do {step} without a pause.",
@@ -43,16 +59,17 @@ class Reason(NamedTuple):
     sentence: str
 
 
-def explain(schedule: Schedule, job: int) -> list[str]:
+def explain(subject: Result | Schedule, job: int) -> list[str]:
     """Whether an order's due date could be met at all, and then its `reasons`."""
-    sentences = [reason.sentence for reason in reasons(schedule, job)]
-    return [*filter(None, [out_of_reach(schedule, job)]), *sentences]
+    sentences = [reason.sentence for reason in reasons(subject, job)]
+    return [*filter(None, [out_of_reach(subject, job)]), *sentences]
 
 
-def reasons(schedule: Schedule, job: int) -> list[Reason]:
+def reasons(subject: Result | Schedule, job: int) -> list[Reason]:
     """The longest waits first, then the others as one, then the work. They add up as `waits` do."""
+    schedule = schedule_of(subject)
     work, groups = 0, defaultdict[tuple[Cause, int], list[Wait]](list)
-    for wait in waiting.waits(schedule, job):
+    for wait in waiting.waits(subject, job):
         if wait.cause == Cause.WORK:
             work += wait.ticks
         else:
@@ -71,9 +88,10 @@ def reasons(schedule: Schedule, job: int) -> list[Reason]:
     return found
 
 
-def out_of_reach(schedule: Schedule, job: int) -> str | None:
+def out_of_reach(subject: Result | Schedule, job: int) -> str | None:
     """A sentence, if no plan at all could have the order on time."""
-    instance, earliest = schedule.instance, int(earliest_completions(schedule)[job])
+    instance = subject.instance
+    earliest = int(earliest_completions(schedule_of(subject), now_of(subject))[job])
     if earliest <= instance.dues[job]:
         return None
     when = moment_text(earliest, instance)
@@ -81,13 +99,32 @@ def out_of_reach(schedule: Schedule, job: int) -> str | None:
 
 
 @once_a_schedule
-def earliest_completions(schedule: Schedule) -> IntArray:
+def earliest_completions(schedule: Schedule, now: int | None) -> IntArray:
     """No order can be complete sooner, even with every machine to itself and no changeover."""
     from jsshybrid.kernels.plant.sequence import earliest_times
 
-    instance = schedule.instance
+    is_fact = facts_of(schedule)
+    is_fresh = now is None and not is_fact.any()
+    ends = earliest_times(schedule.instance if is_fresh else _what_is_left(schedule, now or 0))[1]
     # Only a schedule that breaks rules can beat the bound.
-    return completions_of(instance, earliest_times(instance)[1].clip(max=schedule.ends))
+    ends = np.where(is_fact, schedule.ends, ends.clip(max=schedule.ends))
+    return completions_of(schedule.instance, ends)
+
+
+def _what_is_left(schedule: Schedule, now: int) -> Instance:
+    """The same operations. Those that have begun take no time, but delay their successors."""
+    instance, is_left = schedule.instance, ~facts_of(schedule)
+    before, after = instance.arcs[~is_left[instance.arcs[:, 0]]].T
+    releases = instance.releases.clip(now)
+    np.maximum.at(releases, after, schedule.handovers[before])
+    return instance.replace(
+        durations=instance.option_durations * is_left[instance.option_operations],
+        releases=releases * is_left,
+        lags=instance.lags * is_left,
+        fixed=np.where(is_left, instance.fixed, NOT_FIXED),
+        precedences=instance.precedences[is_left[instance.precedences[:, 1]]],
+        links=instance.links[is_left[instance.links[:, 1]]],
+    )
 
 
 def _total(group: list[Wait]) -> int:
@@ -144,8 +181,7 @@ class _Blanks:
         return listed(names, len(totals) - len(longest))
 
     def families(self) -> str:
-        to = f"to {self._family(self._wait.operation)}"
-        return to if self._wait.other == NOBODY else f"from {self._family(self._wait.other)} {to}"
+        return changeover_text(self._instance, self._wait.other, self._wait.operation)
 
     def shift_end(self) -> str:
         return moment_text(waiting.shift_end(self._schedule, self._wait), self._instance)
@@ -161,7 +197,3 @@ class _Blanks:
 
     def _step(self, operation: int) -> str:
         return f"step {printable(self._instance.operation_label(operation))}"
-
-    def _family(self, operation: int) -> str:
-        family, labels = self._instance.families[operation], self._instance.family_labels
-        return named("family", family if labels is None else labels[family])

@@ -3,7 +3,7 @@
 import functools
 import weakref
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -11,20 +11,21 @@ from jsshybrid.arrays import IntArray, groups_of, offsets_of
 from jsshybrid.reports.analysis import changeover_times, work_before
 from jsshybrid.schedule import Schedule
 
-_Fact = TypeVar("_Fact")
+_Compute = TypeVar("_Compute", bound=Callable[..., object])
 
 
-def once_a_schedule(compute: Callable[[Schedule], _Fact]) -> Callable[[Schedule], _Fact]:
-    """Keep a fact for as long as its schedule lives. The fact must not refer to the schedule."""
-    known = weakref.WeakKeyDictionary[Schedule, _Fact]()
+def once_a_schedule(compute: _Compute) -> _Compute:
+    """Keep a fact while its schedule, the first argument, lives. It must not refer to that."""
+    known = weakref.WeakKeyDictionary[Schedule, dict[object, object]]()
 
     @functools.wraps(compute)
-    def remembered(schedule: Schedule) -> _Fact:
-        if schedule not in known:
-            known[schedule] = compute(schedule)
-        return known[schedule]
+    def remembered(schedule: Schedule, *others: object) -> object:
+        facts = known.setdefault(schedule, {})
+        if others not in facts:
+            facts[others] = compute(schedule, *others)
+        return facts[others]
 
-    return remembered
+    return cast(_Compute, remembered)
 
 
 class Queue(NamedTuple):

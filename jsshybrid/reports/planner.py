@@ -2,13 +2,14 @@
 
 import datetime as dt
 import math
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
 from jsshybrid.arrays import IntArray, groups_of
+from jsshybrid.plant.changes import Changes, Move, MoveKind
 from jsshybrid.plant.columns import NO_DUE_DATE
-from jsshybrid.reports.analysis import changeover_times, time_of, work_before
+from jsshybrid.reports.analysis import changeover_spans, changeover_times
 from jsshybrid.reports.explanations import explain as explain
 from jsshybrid.reports.explanations import reasons as reasons
 from jsshybrid.reports.occupancy import once_a_schedule, queues
@@ -50,8 +51,9 @@ class Task(NamedTuple):
     #: The machine's time off between `start` and `end`.
     pause: int
     changeover: int
-    #: The latest time to begin the changeover. Without one, `start`.
+    #: The changeover lies as late as it can. Without one, both are `start`.
     changeover_start: int
+    changeover_end: int
 
 
 class WeeklyLoads(NamedTuple):
@@ -86,12 +88,11 @@ def late_orders(schedule: Schedule) -> list[Order]:
 def work_lists(schedule: Schedule) -> dict[int, list[Task]]:
     """For each machine in use, its operations in order of start."""
     starts, ends, changeovers = schedule.starts, schedule.ends, changeover_times(schedule)
-    everyone = np.arange(len(starts))
-    worked = work_before(schedule, everyone, starts)
-    prepared = np.where(changeovers, time_of(schedule, everyone, worked - changeovers), starts)
+    prepared, changed = np.array([starts, starts]), changeover_spans(schedule)
+    prepared[:, changeovers > 0] = changed.begins, changed.ends
     pauses = (ends - starts - schedule.durations).clip(0)
-    columns = (starts, ends, schedule.durations, pauses, changeovers, prepared)
-    table = np.column_stack((everyone, schedule.instance.jobs, *columns))
+    columns = (starts, ends, schedule.durations, pauses, changeovers, *prepared)
+    table = np.column_stack((np.arange(len(starts)), schedule.instance.jobs, *columns))
     in_turn = np.lexsort((ends, starts))
     return {
         machine: list(map(Task._make, table[in_turn[own]].tolist()))
@@ -109,6 +110,16 @@ def weekly_loads(schedule: Schedule) -> WeeklyLoads:
         work[machine] = queue.work_before(worked[machine])
         changeover[machine] = queue.changeover_before(worked[machine])
     return WeeklyLoads(bounds, np.diff(work), np.diff(changeover), np.diff(worked))
+
+
+def gravest_first(schedule: Schedule, changes: Changes) -> list[Move]:
+    """The moves to another machine, then to another turn, each kind by how far it went."""
+    kinds = get_args(MoveKind)
+
+    def gravity(move: Move) -> tuple[int, int]:
+        return kinds.index(move.kind), -abs(schedule.starts.item(move.operation) - move.old_start)
+
+    return sorted(changes.moved, key=gravity)
 
 
 def _week_bounds(schedule: Schedule) -> IntArray:

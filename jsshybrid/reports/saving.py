@@ -4,7 +4,7 @@ import io
 from os import PathLike
 from pathlib import Path
 
-from jsshybrid.errors import InputError
+from jsshybrid.errors import InputError, blaming
 from jsshybrid.io.files import replace_atomically
 from jsshybrid.reports.analysis import schedule_of
 from jsshybrid.reports.document import json_chunks
@@ -25,17 +25,18 @@ def kind_of(path: str | PathLike[str]) -> str:
 
 
 def save(result: Result | Schedule, path: str | PathLike[str], *, by: Rows = "machine") -> None:
-    """Write a result as .json, a table (.csv, .xlsx), a chart (.png, .svg, .pdf) or .html report.
+    """Write a result as .json, .csv, an .xlsx workbook, a chart (.png, .svg, .pdf) or .html report.
 
     `by` chooses the rows of a chart. The file is replaced atomically.
     """
     schedule, kind, by = schedule_of(result), kind_of(path), check_rows(by)
-    if kind in ("csv", "xlsx"):
+    if kind == "csv":
         from jsshybrid.instances import write_schedule_table
 
         write_schedule_table(schedule, path)
     else:
-        replace_atomically(path, _rendered(result, kind, by))
+        with blaming(path):
+            replace_atomically(path, _rendered(result, kind, by))
 
 
 def _rendered(result: Result | Schedule, kind: str, by: Rows) -> bytes:
@@ -43,6 +44,10 @@ def _rendered(result: Result | Schedule, kind: str, by: Rows) -> bytes:
         data = io.BytesIO()
         data.writelines(chunk.encode() for chunk in json_chunks(result))
         return data.getvalue()
+    if kind == "xlsx":
+        from jsshybrid.reports.workbook import workbook_bytes
+
+        return workbook_bytes(result)
     if kind == "html":
         from jsshybrid.reports.page import report_html
 

@@ -1,5 +1,7 @@
 """A result in words: what a planner asks first."""
 
+from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -7,22 +9,34 @@ import numpy as np
 from jsshybrid.checker import find_violations
 from jsshybrid.features import DUE_DATES, MAKESPAN
 from jsshybrid.instance import Instance
-from jsshybrid.plant.columns import NO_DUE_DATE
-from jsshybrid.reports import analysis
+from jsshybrid.plant.changes import Changes
+from jsshybrid.reports import analysis, planner
 from jsshybrid.reports.critical_path import critical_path
 from jsshybrid.reports.text import (
     WIDEST_GAP,
     counted,
+    listed,
+    moment_text,
+    named,
     objective_name,
     percent,
     printable,
+    span_text,
     table_lines,
     time_text,
+    with_unit,
 )
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
+from jsshybrid.timescale import TimeScale
 
-_MAX_LISTED_OPERATIONS = 60
+ALL_DONE = "All done"
+
+# In operations. A planner's summary comes first, so less may follow it.
+_MAX_LISTED_ABOVE = 60
+_MAX_LISTED_BELOW = 30
+_MAX_NAMED = 3
+_MAX_ROWS = 10
 
 
 class Fact(NamedTuple):
@@ -57,55 +71,98 @@ def verdict(subject: Result | Schedule) -> str:
 
 
 def facts(subject: Result | Schedule) -> list[Fact]:
+    """The shop, then what a planner asks, then the solver's figures."""
+    return [_shop(subject.instance), *_planner_facts(subject), *_solver_facts(subject)]
+
+
+def summary_lines(result: Result) -> list[str]:
+    """The summary for a terminal. A schedule is listed only where it cannot push it out of view."""
+    count, lead = result.instance.operation_count, _planner_facts(result)
+    timetable = partial(_timetable, result.schedule)
+    shown = [*lead, _shop(result.instance), *_solver_facts(result)]
+    lines = table_lines([(fact.heading, fact.text) for fact in shown], "<<")
+    if lead:
+        blocks = [lines[: len(lead)], _late_table(result.schedule), *_news(result)]
+        blocks += [lines[len(lead) :], timetable() if count <= _MAX_LISTED_BELOW else []]
+    else:
+        blocks = [timetable() if count <= _MAX_LISTED_ABOVE else [], lines]
+    return [line for block in blocks if block for line in ("", *block)][1:]
+
+
+def _shop(instance: Instance) -> Fact:
+    return Fact("Instance", printable(instance.name) or "unnamed", describe_shop(instance))
+
+
+def _planner_facts(subject: Result | Schedule) -> list[Fact]:
     instance, schedule = subject.instance, analysis.schedule_of(subject)
-    value = time_text(subject.value, instance.value_scale)
-    found = [
-        Fact("Instance", printable(instance.name) or "unnamed", describe_shop(instance)),
-        Fact(objective_name(instance).capitalize(), value, verdict(subject)),
-    ]
+    found = [_punctuality(schedule)] if DUE_DATES in instance.features else []
+    if found or instance.origin is not None:
+        found.append(_finish(schedule))
+    if changes := analysis.changes_of(subject):
+        found.append(_replanning(instance, changes))
+    return found
+
+
+def _solver_facts(subject: Result | Schedule) -> list[Fact]:
+    instance, schedule = subject.instance, analysis.schedule_of(subject)
+    value = _with_unit(subject.value, instance.value_scale)
+    found = [Fact(objective_name(instance).capitalize(), value, verdict(subject))]
     if isinstance(subject, Result):
         found.append(_bound(subject))
-    if DUE_DATES in instance.features:
-        found.append(_punctuality(schedule))
     if instance.objective != MAKESPAN:
-        makespan = time_text(subject.makespan, instance.time_scale)
+        makespan = _with_unit(subject.makespan, instance.time_scale)
         found.append(Fact("Makespan", makespan, "when the last operation ends"))
     found.append(_bottleneck(schedule))
     return [*found, _effort(subject)] if isinstance(subject, Result) else found
 
 
-def summary_lines(result: Result) -> list[str]:
-    """The summary for a terminal. It comes last, so that a long schedule cannot push it away."""
-    summary = table_lines([(fact.heading, fact.text) for fact in facts(result)], "<<")
-    if result.instance.operation_count > _MAX_LISTED_OPERATIONS:
-        return summary
-    return [*table_lines(_timetable(result.schedule), "<<<>><"), "", *summary]
+def _with_unit(value: float, scale: TimeScale) -> str:
+    return with_unit(time_text(value, scale), scale)
+
+
+def _punctuality(schedule: Schedule) -> Fact:
+    instance, late = schedule.instance, planner.late_orders(schedule)
+    promised = sum(order.due is not None for order in planner.orders(schedule))
+    detail = "every due date is met"
+    if late:
+        names = [named("order", instance.job_labels[order.job]) for order in late[:_MAX_NAMED]]
+        by = f"by {'up to ' * (len(late) > 1)}{span_text(late[0].lateness, instance)}"
+        detail = f"{listed(names, len(late) - len(names))}, {by}"
+    return Fact("Late orders", f"{len(late):,} of {promised:,}", detail)
+
+
+def _finish(schedule: Schedule) -> Fact:
+    instance = schedule.instance
+    last = max(planner.orders(schedule), key=lambda order: order.completion)
+    detail = f"the last is order {printable(instance.job_labels[last.job])}"
+    return Fact(ALL_DONE, moment_text(last.completion, instance), detail)
+
+
+def _replanning(instance: Instance, changes: Changes) -> Fact:
+    counts = {
+        "to another machine": sum(move.kind == "machine" for move in changes.moved),
+        "new": len(changes.added),
+        "dropped": len(changes.dropped),
+        "frozen": len(changes.frozen),
+        "had begun": len(changes.facts),
+    }
+    parts = [f"{count:,} {what}" for what, count in counts.items() if count]
+    detail = "; ".join((f"as of {moment_text(changes.now, instance)}", *parts))
+    return Fact("Replanned", f"{counted(len(changes.moved), 'operation')} moved", detail)
 
 
 def _bound(result: Result) -> Fact:
-    bound = time_text(result.value_bound, result.instance.value_scale)
+    bound = _with_unit(result.value_bound, result.instance.value_scale)
     better = "shorter" if result.objective == MAKESPAN else "better"
     return Fact("Lower bound", bound, f"no schedule can be {better}")
 
 
-def _punctuality(schedule: Schedule) -> Fact:
-    instance, tardiness = schedule.instance, schedule.tardiness
-    dated = counted(int(np.count_nonzero(instance.dues != NO_DUE_DATE)), "job")
-    worst = int(tardiness.argmax())
-    detail = (
-        f"the latest is job {printable(instance.job_labels[worst])}, "
-        f"by {instance.time_scale.format(tardiness[worst])}"
-    )
-    late = f"{np.count_nonzero(tardiness):,} of {dated} late"
-    return Fact("Due dates", late, detail if tardiness.any() else "all are met")
-
-
 def _bottleneck(schedule: Schedule) -> Fact:
     instance, shares = schedule.instance, analysis.utilisation(schedule)
-    machine, time = int(shares.argmax()), instance.time_scale.format
-    busy = f"busy for {time(analysis.busy_times(schedule)[machine])}"
+    machine, scale = int(shares.argmax()), instance.time_scale
+    busy = f"busy for {with_unit(scale.format(analysis.busy_times(schedule)[machine]), scale)}"
     if changing := analysis.changeover_times(schedule)[schedule.machines == machine].sum():
-        busy += f" with {time(changing)} of changeovers"
+        busy += f" with {with_unit(scale.format(changing), scale)} of changeovers"
     return Fact(
         "Bottleneck",
         f"machine {printable(instance.machine_labels[machine])}",
@@ -120,9 +177,57 @@ def _effort(result: Result) -> Fact:
     return Fact("Method", printable(result.method), effort + ", interrupted" * result.interrupted)
 
 
-def _timetable(schedule: Schedule) -> list[tuple[object, ...]]:
+def _late_table(schedule: Schedule) -> list[str]:
+    instance, late = schedule.instance, planner.late_orders(schedule)
+    rows = [
+        (
+            instance.job_labels[order.job],
+            moment_text(order.completion - order.lateness, instance, closing=True),
+            moment_text(order.completion, instance),
+            span_text(order.lateness, instance),
+        )
+        for order in late[:_MAX_ROWS]
+    ]
+    return _excerpt(("Order", "Promised", "Planned", "Late by"), rows, len(late))
+
+
+def _news(result: Result) -> list[list[str]]:
+    """What a replanning moved, and its notes."""
+    if (changes := result.changes) is None:
+        return []
+    instance, schedule = result.instance, result.schedule
+
+    def place(machine: object, start: int) -> str:
+        return f"{named('machine', machine)}, {moment_text(start, instance)}"
+
+    rows = [
+        (
+            instance.job_labels[instance.jobs[operation]],
+            instance.operation_label(operation),
+            place(old_machine, old_start),
+            place(
+                instance.machine_labels[schedule.machines[operation]], schedule.starts[operation]
+            ),
+        )
+        for operation, _, old_machine, old_start in planner.gravest_first(schedule, changes)[
+            :_MAX_ROWS
+        ]
+    ]
+    moves = _excerpt(("Moved", "Step", "Was", "Now"), rows, len(changes.moved))
+    return [moves, list(map(printable, changes.notes))]
+
+
+def _excerpt(header: Sequence[str], rows: Sequence[Sequence[object]], total: int) -> list[str]:
+    lines = table_lines([header, *rows], "<" * len(header)) if rows else []
+    more = f"and {total - len(rows):,} more; --output plan.xlsx lists all"
+    return [*lines, more] if total > len(rows) else lines
+
+
+def _timetable(schedule: Schedule) -> list[str]:
     """Each machine's operations in order of start."""
-    instance, time = schedule.instance, schedule.instance.time_scale.format
+    instance = schedule.instance
+    dated = partial(moment_text, instance=instance)
+    time = instance.time_scale.format if instance.origin is None else dated
     critical = set(critical_path(schedule).tolist())
     rows: list[tuple[object, ...]] = [("Machine", "Job", "Operation", "Start", "End", "")]
     rows.extend(
@@ -136,4 +241,4 @@ def _timetable(schedule: Schedule) -> list[tuple[object, ...]]:
         )
         for operation in np.lexsort((schedule.ends, schedule.starts, schedule.machines)).tolist()
     )
-    return rows
+    return table_lines(rows, "<<<>><")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from jsshybrid.errors import InputError
 from jsshybrid.features import MAKESPAN, MAX_TARDINESS, WEIGHTS
+from jsshybrid.plant.setups import MAX_FAMILIES
 from jsshybrid.timescale import SECONDS_IN
 
 if TYPE_CHECKING:
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 
 #: A wider gap, in percent, says more about the bound than about the schedule.
 WIDEST_GAP = 100
+
+MOVE_NAMES = {"machine": "other machine", "sequence": "other turn", "time": "other time"}
 
 # Control characters, line breaks, changes of writing direction, and what XML or UTF-8 cannot hold.
 _UNPRINTABLE = re.compile(
@@ -78,6 +81,13 @@ def named(noun: str, label: object) -> str:
     """A label that speaks for itself, or a number with its noun: Saw, but machine 3."""
     text = printable(label)
     return text if any(map(str.isalpha, text)) else f"{noun} {text}"
+
+
+def changeover_text(instance: "Instance", before: int, after: int) -> str:
+    """From one operation's family to another's. `before` is negative for a machine's first."""
+    labels = instance.family_labels or range(MAX_FAMILIES)
+    to = f"to {named('family', labels[instance.families[after]])}"
+    return to if before < 0 else f"from {named('family', labels[instance.families[before]])} {to}"
 
 
 def listed(names: Sequence[str], more: int = 0) -> str:

@@ -12,9 +12,10 @@ import numpy as np
 from jsshybrid.arrays import IntArray, groups_of
 from jsshybrid.plant.calendars import Calendar, WorkingTime
 from jsshybrid.plant.columns import NOT_FIXED
-from jsshybrid.reports.analysis import changeover_times, work_before
+from jsshybrid.reports.analysis import changeover_times, now_of, schedule_of, work_before, worked
 from jsshybrid.reports.critical_path import rivals_in_order, skips_short_shifts, trailing_starts
 from jsshybrid.reports.occupancy import once_a_schedule, queues
+from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 
 NOBODY = -1
@@ -36,6 +37,8 @@ class Cause(StrEnum):
     LINKED_ORDER = "linked order"
     #: The step's own release is later than its order's.
     RELEASE = "release"
+    #: The step had not begun when the plan was made anew.
+    REPLANNING = "replanning"
     FIXED_START = "fixed start"
     #: With send-ahead, the step starts late enough not to end before the one that feeds it.
     SEND_AHEAD = "send-ahead"
@@ -79,12 +82,17 @@ class _Ledger(NamedTuple):
     during: list[_Share]
 
 
-def waits(schedule: Schedule, job: int) -> list[Wait]:
-    """The parts of an order's time, step by step. They add up to completion minus release."""
+def waits(subject: Result | Schedule, job: int) -> list[Wait]:
+    """The parts of an order's time, step by step. They add up to completion minus release.
+
+    Only a result knows when it was replanned.
+    """
+    schedule = schedule_of(subject)
     first, end = schedule.instance.job_offsets[job : job + 2].tolist()
     if first == end:
         return []
-    ledger, chain = _ledger(schedule), [first + int(schedule.ends[first:end].argmax())]
+    ledger = _ledger(schedule, now_of(subject))
+    chain = [first + int(np.lexsort((schedule.starts[first:end], schedule.ends[first:end]))[-1])]
     while (step := int(ledger.previous[chain[-1]])) != NOBODY:
         chain.append(step)
     entries = [(share, step) for step in reversed(chain) for share in ledger.before]
@@ -96,7 +104,7 @@ def blockers(schedule: Schedule, wait: Wait) -> tuple[IntArray, IntArray]:
     """The orders that had the machine during a wait for it, and for how long, in their turn."""
     queue = queues(schedule)[wait.machine]
     time = schedule.instance.working_times[schedule.instance.calendar_of[wait.machine]]
-    begin, end = time.work_before([wait.begin, wait.end])
+    begin, end = worked(time, np.array([wait.begin, wait.end]))
     ahead = slice(queue.ends.searchsorted(begin, "right"), queue.begins.searchsorted(end))
     ticks = np.minimum(queue.ends[ahead], end) - np.maximum(queue.begins[ahead], begin)
     return schedule.instance.jobs[queue.operations[ahead]], ticks
@@ -105,10 +113,11 @@ def blockers(schedule: Schedule, wait: Wait) -> tuple[IntArray, IntArray]:
 def shift_end(schedule: Schedule, wait: Wait) -> int:
     """When a wait was first off shift."""
     shifts = _shift_times(schedule)[schedule.instance.calendar_of[wait.machine]]
-    cycles = max(wait.begin - int(shifts.opens[shifts.cycle]), 0) // (shifts.period or 1)
+    begin = max(wait.begin, 0)
+    cycles = max(begin - int(shifts.opens[shifts.cycle]), 0) // (shifts.period or 1)
     skipped = cycles * shifts.period
-    stretch = int(shifts.opens.searchsorted(wait.begin - skipped, "right")) - 1
-    return wait.begin if stretch < 0 else max(wait.begin, int(shifts.closes[stretch]) + skipped)
+    stretch = int(shifts.opens.searchsorted(begin - skipped, "right")) - 1
+    return begin if stretch < 0 else max(begin, int(shifts.closes[stretch]) + skipped)
 
 
 def worst_downtime(schedule: Schedule, wait: Wait) -> tuple[int, int]:
@@ -142,7 +151,7 @@ def _wait(schedule: Schedule, share: _Share, step: int) -> Wait:
 
 
 @once_a_schedule
-def _ledger(schedule: Schedule) -> _Ledger:
+def _ledger(schedule: Schedule, now: int | None) -> _Ledger:
     instance, starts = schedule.instance, schedule.starts
     everyone = np.arange(instance.operation_count)
     previous, passed_on, free = _previous_steps(schedule)
@@ -154,13 +163,16 @@ def _ledger(schedule: Schedule) -> _Ledger:
     )
     supplied = np.where(linked == NOBODY, free, awaited.clip(free, starts))
     released = instance.releases.clip(supplied, starts)
-    ready = np.where(instance.fixed == NOT_FIXED, released, starts)
+    # Before a replanning, what had not begun may have stood at another machine, or not existed.
+    planned = released if now is None else np.where(starts < now, released, released.clip(now))
+    ready = np.where(instance.fixed == NOT_FIXED, planned, starts)
     before = [
         *_running(schedule, followed, begun, passed_on),
         _Share(Cause.WAIT, free - passed_on, followed, passed_on, free),
         _Share(Cause.LINKED_ORDER, supplied - free, everyone, free, supplied, linked),
         _Share(Cause.RELEASE, released - supplied, everyone, supplied, released),
-        _Share(Cause.FIXED_START, ready - released, everyone, released, ready),
+        _Share(Cause.REPLANNING, planned - released, everyone, released, planned),
+        _Share(Cause.FIXED_START, ready - planned, everyone, planned, ready),
         *_queueing(schedule, ready),
         *_time_off(schedule, everyone, ready, starts),
     ]
@@ -198,11 +210,11 @@ def _latest(
 
 
 def _running(schedule: Schedule, steps: IntArray, begins: IntArray, ends: IntArray) -> list[_Share]:
-    work = work_before(schedule, steps, ends) - work_before(schedule, steps, begins)
-    return [
-        _Share(Cause.WORK, work, steps, begins, ends),
-        *_time_off(schedule, steps, begins, ends),
-    ]
+    """A step that has no pause works throughout, even if that was in overtime."""
+    has_pause = (schedule.ends - schedule.starts > schedule.durations)[steps]
+    pauses = _time_off(schedule, steps, begins, np.where(has_pause, ends, begins))
+    work = ends - begins - sum(pause.ticks for pause in pauses)
+    return [_Share(Cause.WORK, work, steps, begins, ends), *pauses]
 
 
 def _time_off(
@@ -215,7 +227,7 @@ def _time_off(
     for index, own in groups_of(np.where(schedule.durations[steps], calendars, -1)):
         if index >= 0:
             shifts = _shift_times(schedule)[index]
-            on_shift[own] = shifts.work_before(ends[own]) - shifts.work_before(begins[own])
+            on_shift[own] = worked(shifts, ends[own]) - worked(shifts, begins[own])
     return [
         _Share(Cause.OFF_SHIFT, ends - begins - on_shift, steps, begins, ends),
         _Share(Cause.DOWNTIME, on_shift - work, steps, begins, ends),

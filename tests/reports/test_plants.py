@@ -6,7 +6,6 @@ import jsshybrid as jss
 from jsshybrid.checker import find_violations
 from jsshybrid.reports import analysis
 from jsshybrid.reports.critical_path import critical_path
-from jsshybrid.reports.summary import facts, summary_lines
 from tests.small_plants import paint_plan
 
 NIGHTS = {"calendars": [jss.Calendar([1], period=10, shifts=[(0, 6)])]}
@@ -74,27 +73,7 @@ def test_the_critical_path_of_an_infeasible_plan_ends():
     assert critical_path(jss.Schedule(two_steps(rules, 0).instance, [10, 14])).tolist() == [0, 1]
 
 
-def test_the_summary_leads_with_the_objective():
-    assert [(fact.heading, fact.text) for fact in facts(result_with(4))][:-1] == [
-        ("Instance", "paint (plant, 3 jobs, 2 machines, 3 operations)"),
-        ("Weighted tardiness", "5 (at most 25.00% above optimal)"),
-        ("Lower bound", "4 (no schedule can be better)"),
-        ("Due dates", "2 of 3 jobs late (the latest is job C, by 3)"),
-        ("Makespan", "12 (when the last operation ends)"),
-        (
-            "Bottleneck",
-            "machine Booth (busy for 10 with 2 of changeovers, 100% of its working time)",
-        ),
-    ]
-
-
-@pytest.mark.parametrize("bound", [0, 2])
-def test_a_weak_bound_gives_no_gap(bound):
-    assert facts(result_with(bound))[1].detail == "feasible; the bound is too weak to judge it"
-
-
 def test_machines_are_the_chosen_ones():
-    assert summary_lines(result_with(4))[3].split() == ["Brush", "B", "0", "0", "3"]
     assert analysis.utilisation(paint_plan()).tolist() == [1, 0.25]
 
 

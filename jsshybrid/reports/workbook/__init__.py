@@ -1,0 +1,72 @@
+"""The plan as an Excel workbook.
+
+Its first sheet is the bare table of operations, which programs read and planners edit. The others
+are for people.
+"""
+
+import logging
+from collections.abc import Iterator
+
+from jsshybrid.io.tables.writing import dump_schedule
+from jsshybrid.reports import planner, summary
+from jsshybrid.reports.analysis import changes_of, schedule_of
+from jsshybrid.reports.text import counted
+from jsshybrid.reports.workbook import tables
+from jsshybrid.reports.workbook.cells import Column, Look, Row, Sheet, Times
+from jsshybrid.reports.workbook.packing import Package
+from jsshybrid.reports.workbook.printing import add_sheets, make_printable
+from jsshybrid.reports.workbook.work_lists import work_list_sheets
+from jsshybrid.result import Result
+from jsshybrid.schedule import Schedule
+
+logger = logging.getLogger(__name__)
+
+#: Beyond so many operations there are no sheets for people. Nobody prints a plain shop of that
+#: size, and a program that saves one should not wait for them.
+MAX_PLAIN_OPERATIONS = 10_000
+MAX_PLANT_OPERATIONS = 250_000
+
+
+def workbook_bytes(subject: Result | Schedule) -> bytes:
+    instance, table = subject.instance, dump_schedule(schedule_of(subject), "xlsx")
+    is_plain = not instance.is_plant and instance.origin is None
+    if instance.operation_count > (MAX_PLAIN_OPERATIONS if is_plain else MAX_PLANT_OPERATIONS):
+        if not is_plain:
+            limit = counted(MAX_PLANT_OPERATIONS, "operation")
+            logger.warning("Beyond %s, a workbook has only the table of operations.", limit)
+        return table
+
+    package = Package(table)
+    make_printable(first := package.book.active)
+    sheets = [_summary_sheet(subject, first.title), *_sheets(subject)]
+    add_sheets(package, [sheet for sheet in sheets if sheet.rows])
+    return package.to_bytes()
+
+
+def _sheets(subject: Result | Schedule) -> Iterator[Sheet]:
+    schedule, changes = schedule_of(subject), changes_of(subject)
+    yield tables.order_sheet(schedule)
+    yield tables.lateness_sheet(subject)
+    if changes is not None:
+        yield tables.change_sheet(schedule, changes)
+    yield tables.load_sheet(schedule)
+    yield from work_list_sheets(schedule, changes)
+
+
+def _summary_sheet(subject: Result | Schedule, table_name: str) -> Sheet:
+    schedule, changes = schedule_of(subject), changes_of(subject)
+    shop, *facts = summary.facts(subject)
+    end = Times(schedule.instance).moment(int(schedule.ends.max()))
+    rows = [
+        Row([heading, end if heading == summary.ALL_DONE else value, detail])
+        for heading, value, detail in facts
+    ]
+    if planner.late_orders(schedule):
+        rows[0] = rows[0]._replace(look=Look.LATE)
+    notes = [
+        *(changes.notes if changes else ()),
+        f"The sheet {table_name!r} has all operations. It is the only one that is read back.",
+    ]
+    rows += [Row(["Note", None, note]) for note in notes]
+    heading = [Row([f"Plan: {shop.value}"], Look.TITLE), Row([shop.detail], Look.NOTE)]
+    return Sheet("Summary", [Column(""), Column(""), Column("", width=80)], rows, heading)

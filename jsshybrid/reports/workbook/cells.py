@@ -1,0 +1,114 @@
+"""What the sheets hold: rows, columns, and times that a spreadsheet can add up."""
+
+import datetime as dt
+import functools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+from jsshybrid.instance import Instance
+from jsshybrid.reports.text import moment_of, moment_text
+
+#: Spreadsheets disagree about the days before.
+_FIRST_DATE = dt.datetime(1901, 1, 1)
+_MAX_CELL_HOURS = 10**6
+
+Value = str | int | float | dt.date | dt.timedelta | None
+
+
+class Look(Enum):
+    PLAIN = auto()
+    TITLE = auto()
+    NOTE = auto()
+    HEADER = auto()
+    #: A band that heads a day, a machine or an order.
+    BAND = auto()
+    LATE = auto()
+    #: For changeovers, and for work that is over.
+    FAINT = auto()
+
+
+class Column(NamedTuple):
+    header: str
+    #: For dates and numbers, in place of the one that suits their type.
+    number_format: str | None = None
+    #: In characters. By default it fits the cells.
+    width: int | None = None
+
+
+class Row(NamedTuple):
+    values: Sequence[Value]
+    look: Look = Look.PLAIN
+    begins_page: bool = False
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table, before it has a name that is unique in its workbook."""
+
+    name: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    #: Rows above the header. Like it, they are on every printed page.
+    heading: Sequence[Row] = ()
+    #: Never a user's text: "&" would begin a code.
+    footer: str = ""
+    has_filter: bool = False
+    #: Even if it is narrow enough to be printed upright.
+    is_landscape: bool = False
+
+
+def without_blank_columns(
+    columns: Sequence[Column], rows: Iterable[Row], optional: Iterable[Column]
+) -> tuple[list[Column], list[Row]]:
+    """Leave out those of the optional columns that have nothing to say about this shop."""
+    rows, optional = list(rows), list(optional)
+    kept = [
+        index
+        for index, column in enumerate(columns)
+        if column not in optional or any(row.values[index] not in (None, "") for row in rows)
+    ]
+    narrowed = [row._replace(values=[row.values[index] for index in kept]) for row in rows]
+    return [columns[index] for index in kept], narrowed
+
+
+class Times:
+    """Ticks as cells: dates and h:mm if the shop has them, else numbers in the input's unit."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._scale = instance, instance.time_scale
+        self._is_clock = self._scale.clock or instance.origin is not None
+        # One operation's end is the next one's start, and exact fractions are slow.
+        self.span, self.moment = functools.cache(self._span), functools.cache(self._moment)
+
+    def span_column(self, header: str) -> Column:
+        unit = "h:mm" if self._is_clock else self._scale.unit
+        return Column(f"{header} ({unit})" if unit else header)
+
+    def moment_column(self, header: str, date_format: str | None = None) -> Column:
+        is_dated = self._instance.origin is not None
+        return Column(header, date_format) if is_dated else self.span_column(header)
+
+    def _span(self, ticks: int) -> Value:
+        if not self._is_clock:
+            return self._scale.to_units(ticks)
+        seconds = round(ticks * self._scale.seconds_per_tick)
+        if 0 <= seconds < _MAX_CELL_HOURS * 3600:
+            return dt.timedelta(seconds=seconds)
+        return self._scale.format(ticks)
+
+    def span_if_any(self, ticks: int) -> Value:
+        return self.span(ticks) if ticks > 0 else None
+
+    def _moment(self, ticks: int | None) -> Value:
+        if ticks is None:
+            return None
+        if self._instance.origin is None:
+            return self.span(ticks)
+        moment = moment_of(ticks, self._instance)
+        return moment if moment and moment >= _FIRST_DATE else moment_text(ticks, self._instance)
+
+    def day(self, ticks: int) -> dt.date | None:
+        moment = self.moment(ticks)
+        return moment.date() if isinstance(moment, dt.datetime) else None

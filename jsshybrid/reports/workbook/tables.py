@@ -1,0 +1,151 @@
+"""The planner's own sheets: the orders, why some are late, the load, and what a replanning did."""
+
+from collections.abc import Iterator
+
+from jsshybrid.instance import Instance
+from jsshybrid.plant.changes import Changes
+from jsshybrid.reports import planner
+from jsshybrid.reports.analysis import schedule_of
+from jsshybrid.reports.explanations import out_of_reach
+from jsshybrid.reports.planner import Order
+from jsshybrid.reports.text import MOVE_NAMES, moment_text, span_text
+from jsshybrid.reports.workbook.cells import (
+    Column,
+    Look,
+    Row,
+    Sheet,
+    Times,
+    Value,
+    without_blank_columns,
+)
+from jsshybrid.result import Result
+from jsshybrid.schedule import Schedule
+
+
+def note_columns(instance: Instance) -> list[Column]:
+    return [Column(heading[:1].upper() + heading[1:]) for heading in instance.job_notes or ()]
+
+
+def notes_of(instance: Instance, job: int) -> list[Value]:
+    return [values[job] for values in (instance.job_notes or {}).values()]
+
+
+def order_sheet(schedule: Schedule) -> Sheet:
+    instance, times = schedule.instance, Times(schedule.instance)
+    promised = times.moment_column("Promised")
+    outcome = [Column("Status"), times.span_column("Late by"), times.span_column("To spare")]
+    weight = Column("Weight")
+    columns = [
+        Column("Order"),
+        *note_columns(instance),
+        *(times.moment_column("Released"), times.moment_column("First step")),
+        *(promised, times.moment_column("Planned"), *outcome, weight),
+    ]
+    is_weighted = Instance.weights.is_set(instance) or instance.weight_scale > 1
+
+    def row(order: Order) -> Row:
+        values: list[Value] = [
+            instance.job_labels[order.job],
+            *notes_of(instance, order.job),
+            *map(times.moment, (order.release, order.start, order.due, order.completion)),
+            *_outcome(order, times),
+            instance.weights.item(order.job) / instance.weight_scale if is_weighted else None,
+        ]
+        return Row(values, Look.LATE if order.lateness else Look.PLAIN)
+
+    orders = planner.orders(schedule)
+    has_dues = any(order.due is not None for order in orders)
+    optional = [weight] if has_dues else [weight, promised, *outcome]
+    footer = "An order that is promised for a day is due at 00:00 of the next."
+    return Sheet(
+        "Orders",
+        *without_blank_columns(columns, map(row, orders), optional),
+        footer=footer * (has_dues and instance.origin is not None),
+        has_filter=True,
+    )
+
+
+def _outcome(order: Order, times: Times) -> list[Value]:
+    if order.due is None:
+        return [None, None, None]
+    status, spare = "late" if order.lateness else "on time", order.due - order.completion
+    return [status, times.span_if_any(order.lateness), times.span_if_any(spare)]
+
+
+def lateness_sheet(subject: Result | Schedule) -> Sheet:
+    instance, times = subject.instance, Times(subject.instance)
+    rows = []
+    for order in planner.late_orders(schedule_of(subject)):
+        label = instance.job_labels[order.job]
+        rows.append(Row([label, None, _how_late(order, instance)], Look.LATE))
+        if sentence := out_of_reach(subject, order.job):
+            rows.append(Row([label, None, sentence], Look.LATE))
+        rows.extend(
+            Row([label, times.span(reason.ticks), reason.sentence])
+            for reason in planner.reasons(subject, order.job)
+        )
+    columns = [Column("Order"), times.span_column("Takes"), Column("Why", width=110)]
+    footer = "An order's times add up to the time from its release until it is complete."
+    return Sheet("Why late", columns, rows, footer=footer, has_filter=True)
+
+
+def _how_late(order: Order, instance: Instance) -> str:
+    promised = moment_text(order.completion - order.lateness, instance, closing=True)
+    planned, late = moment_text(order.completion, instance), span_text(order.lateness, instance)
+    return f"It is {late} late: promised for {promised}, planned for {planned}."
+
+
+def load_sheet(schedule: Schedule) -> Sheet:
+    instance, times = schedule.instance, Times(schedule.instance)
+    loads = planner.weekly_loads(schedule)
+    begins = [times.day(bound) or times.moment(bound) for bound in loads.bounds[:-1].tolist()]
+    columns = [
+        Column("Machine"),
+        Column("Week of") if instance.origin else times.span_column("From"),
+        *map(times.span_column, ("Work", "Changeovers", "Available")),
+        Column("Load", "0%"),
+    ]
+    tables = (loads.work.tolist(), loads.changeover.tolist(), loads.available.tolist())
+    rows = [
+        Row([label, begin, *map(times.span, spans), _share(*spans)])
+        for label, *weeks in zip(instance.machine_labels, *tables, strict=True)
+        for begin, *spans in zip(begins, *weeks, strict=True)
+    ]
+    return Sheet("Load", columns, rows, has_filter=True)
+
+
+def _share(work: int, changeover: int, available: int) -> float | None:
+    return (work + changeover) / available if available else None
+
+
+def change_sheet(schedule: Schedule, changes: Changes) -> Sheet:
+    times = Times(schedule.instance)
+    columns = [
+        *map(Column, ("Order", "Step", "Change", "Was on", "Now on")),
+        *map(times.moment_column, ("Was at", "Now at")),
+        *map(times.span_column, ("Later by", "Earlier by")),
+    ]
+    rows = list(map(Row, _change_rows(schedule, changes, times)))
+    return Sheet("Changes", columns, rows, has_filter=True)
+
+
+def _change_rows(schedule: Schedule, changes: Changes, times: Times) -> Iterator[list[Value]]:
+    instance = schedule.instance
+
+    def place(operation: int) -> tuple[list[Value], Value, int]:
+        step = [instance.job_labels[instance.jobs[operation]], instance.operation_label(operation)]
+        machine = instance.machine_labels[schedule.machines[operation]]
+        return [*step], machine, schedule.starts.item(operation)
+
+    for move in planner.gravest_first(schedule, changes):
+        step, machine, start = place(move.operation)
+        delay = start - move.old_start
+        yield [
+            *(*step, MOVE_NAMES[move.kind], move.old_machine, machine),
+            *map(times.moment, (move.old_start, start)),
+            *map(times.span_if_any, (delay, -delay)),
+        ]
+    for step, machine, start in map(place, changes.added):
+        yield [*step, "new", None, machine, None, times.moment(start), None, None]
+    for job, operation, machine, start in changes.dropped:
+        yield [job, operation, "dropped", machine, None, times.moment(start), None, None, None]

@@ -1,0 +1,153 @@
+"""The lists that are handed out at the machines."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from jsshybrid.plant.changes import Changes
+from jsshybrid.plant.columns import NOT_FIXED
+from jsshybrid.reports import planner
+from jsshybrid.reports.planner import Task
+from jsshybrid.reports.text import changeover_text, counted, moment_text, named, span_text
+from jsshybrid.reports.workbook.cells import Column, Look, Row, Sheet, Times, Value
+from jsshybrid.reports.workbook.tables import note_columns, notes_of
+from jsshybrid.schedule import Schedule
+
+#: With more machines, the tabs would be of no help, and all lists share one sheet.
+MAX_SHEETS = 150
+
+_SHORT_DATE = "ddd d mmm hh:mm"
+
+
+def work_list_sheets(schedule: Schedule, changes: Changes | None) -> list[Sheet]:
+    lists, writer = planner.work_lists(schedule), _Writer(schedule, changes)
+    if len(lists) <= MAX_SHEETS:
+        return [writer.own_sheet(machine, tasks) for machine, tasks in lists.items()]
+    return [writer.shared_sheet(lists)]
+
+
+class _Writer:
+    def __init__(self, schedule: Schedule, changes: Changes | None) -> None:
+        self._schedule, self._instance = schedule, schedule.instance
+        self._times = times = Times(schedule.instance)
+        self._now = None if changes is None else changes.now
+        self._news = {} if changes is None else _news(schedule, changes)
+        self._late = {order.job for order in planner.late_orders(schedule)}
+        self._next_steps = _next_steps(schedule)
+        self._columns = [
+            *(times.moment_column(header, _SHORT_DATE) for header in ("From", "To")),
+            Column("Order"),
+            *note_columns(self._instance),
+            Column("Step"),
+            times.span_column("Work"),
+            Column("Goes on to"),
+            Column("Remarks"),
+            Column("Done", width=7),
+        ]
+
+    def own_sheet(self, machine: int, tasks: list[Task]) -> Sheet:
+        name = self._machine(machine)
+        span = (moment_text(time, self._instance) for time in (tasks[0].start, tasks[-1].end))
+        about = f"{counted(len(tasks), 'operation')}, {' to '.join(span)}"
+        heading = self._heading(f"Work list: {name}", about)
+        return Sheet(name, self._columns, list(self._rows(tasks)), heading, is_landscape=True)
+
+    def shared_sheet(self, lists: dict[int, list[Task]]) -> Sheet:
+        """Each machine begins a page, and every row names it, for the filter and later pages."""
+        rows = []
+        for machine, tasks in lists.items():
+            name = self._machine(machine)
+            rows.extend(
+                Row([name, *row.values], row.look, begins_page=not index)
+                for index, row in enumerate(self._rows(tasks))
+            )
+        heading = self._heading("Work lists", counted(len(lists), "machine"))
+        columns = [Column("Machine"), *self._columns]
+        return Sheet("Work lists", columns, rows, heading, has_filter=True, is_landscape=True)
+
+    def _heading(self, title: str, about: str) -> list[Row]:
+        parts = [self._instance.name, about]
+        if self._now is not None:
+            parts.append(f"replanned at {moment_text(self._now, self._instance)}")
+        return [Row([title], Look.TITLE), Row([" · ".join(filter(None, parts))], Look.NOTE)]
+
+    def _rows(self, tasks: list[Task]) -> Iterator[Row]:
+        """A band heads each day on which something begins."""
+        today = None
+        for begin, row in self._entries(tasks):
+            if (day := self._times.day(begin)) != today:
+                yield Row([today := day], Look.BAND)
+            yield row
+
+    def _entries(self, tasks: list[Task]) -> Iterator[tuple[int, Row]]:
+        previous = -1
+        for task in tasks:
+            if task.changeover:
+                yield task.changeover_start, self._changeover_row(task, previous)
+            yield task.start, self._task_row(task)
+            previous = task.operation if task.work else previous
+
+    def _changeover_row(self, task: Task, previous: int) -> Row:
+        families = changeover_text(self._instance, previous, task.operation)
+        values: list[Value] = [
+            *map(self._times.moment, (task.changeover_start, task.changeover_end)),
+            "Changeover",
+            *[None] * (len(self._instance.job_notes or ()) + 1),
+            *(self._times.span(task.changeover), None, families, None),
+        ]
+        return Row(values, Look.FAINT)
+
+    def _task_row(self, task: Task) -> Row:
+        instance, following = self._instance, self._next_steps[task.operation]
+        values: list[Value] = [
+            *map(self._times.moment, (task.start, task.end)),
+            instance.job_labels[task.job],
+            *notes_of(instance, task.job),
+            instance.operation_label(task.operation),
+            self._times.span(task.work),
+            None if following < 0 else self._machine(self._schedule.machines[following]),
+            "; ".join(self._remarks(task)),
+            None,
+        ]
+        is_over = self._now is not None and task.start < self._now >= task.end
+        return Row(values, Look.FAINT if is_over else Look.PLAIN)
+
+    def _remarks(self, task: Task) -> Iterator[str]:
+        if task.job in self._late:
+            yield "late order"
+        if task.operation in self._news:
+            yield self._news[task.operation]
+        elif self._instance.fixed[task.operation] != NOT_FIXED:
+            yield "fixed start"
+        if task.pause:
+            yield f"pauses for {span_text(task.pause, self._instance)}"
+
+    def _machine(self, machine: int) -> str:
+        return named("Machine", self._instance.machine_labels[machine])
+
+
+def _news(schedule: Schedule, changes: Changes) -> dict[int, str]:
+    """What those who hold the old list need to know about an operation."""
+    news = dict.fromkeys(changes.frozen, "frozen") | dict.fromkeys(changes.added, "new")
+    for move in changes.moved:
+        place = f" from {named('machine', move.old_machine)}" * (move.kind == "machine")
+        news[move.operation] = f"moved{place}"
+    for operation in changes.facts:
+        news[operation] = "under way" if schedule.ends[operation] > changes.now else "past"
+    return news
+
+
+def _next_steps(schedule: Schedule) -> list[int]:
+    """The step of its order that each operation's work goes on to, or -1."""
+    instance = schedule.instance
+    order = instance.topological_order
+    order = order[np.lexsort((schedule.starts[order], instance.jobs[order]))]
+    following = np.full(len(order), -1)
+    follows = instance.jobs[order[:-1]] == instance.jobs[order[1:]]
+    following[order[:-1][follows]] = order[1:][follows]
+    # Where branches run side by side, the next to start may belong to another.
+    following[instance.parallel[instance.jobs]] = -1
+    arcs = instance.precedences[instance.parallel[instance.jobs[instance.precedences[:, 0]]]]
+    before, after = arcs[np.argsort(-schedule.starts[arcs[:, 1]], kind="stable")].T
+    following[before] = after
+    return list(following.tolist())
