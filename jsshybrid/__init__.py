@@ -11,6 +11,7 @@ from jsshybrid.old_paths import OldPaths
 if TYPE_CHECKING:
     from jsshybrid.api.bound import Bounds as Bounds
     from jsshybrid.api.bound import bound as bound
+    from jsshybrid.api.replan import replan as replan
     from jsshybrid.api.solve import solve as solve
     from jsshybrid.api.verify import Proof as Proof
     from jsshybrid.api.verify import Verification as Verification
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from jsshybrid.instances import read_schedule as read_schedule
     from jsshybrid.instances import write as write
     from jsshybrid.plant.calendars import Calendar as Calendar
+    from jsshybrid.plant.changes import Changes as Changes
     from jsshybrid.plant.setups import SetupTable as SetupTable
     from jsshybrid.reports.charts import gantt as gantt
     from jsshybrid.reports.saving import save as save
@@ -40,6 +42,7 @@ __version__ = "1.0.0"
 _HOMES = {
     "Bounds": "api.bound",
     "Calendar": "plant.calendars",
+    "Changes": "plant.changes",
     "InputError": "errors",
     "Instance": "instance",
     "NoScheduleError": "errors",
@@ -59,6 +62,7 @@ _HOMES = {
     "read": "instances",
     "read_result": "instances",
     "read_schedule": "instances",
+    "replan": "api.replan",
     "save": "reports.saving",
     "solve": "api.solve",
     "verify": "api.verify",
@@ -68,7 +72,7 @@ __all__ = list(_HOMES)
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())
 sys.meta_path.append(OldPaths())
-hooks.provide("read_dataframe", "jsshybrid.io.layouts.reading:read_dataframe")
+hooks.provide("read_dataframe", "jsshybrid.io.frames:read_dataframe")
 hooks.provide("notebook_html", "jsshybrid.reports.page:notebook_html")
 
 __getattr__ = lazy_names(__name__, _HOMES)

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jsshybrid.arrays import IntArray, Mask, groups_of
+from jsshybrid.facts import facts_of
 from jsshybrid.features import PLANT, require_taken
 from jsshybrid.plant.columns import NOT_FIXED
-from jsshybrid.plant.setups import AT_START
+from jsshybrid.plant.setups import AT_START, NO_FAMILY
 from jsshybrid.schedule import Schedule
 
 
@@ -26,26 +27,26 @@ class Violation:
 
 
 def find_violations(
-    schedule: Schedule, present: NDArray[np.bool_] | None = None
+    schedule: Schedule, present: NDArray[np.bool_] | None = None, *, judge_facts: bool = False
 ) -> Iterator[Violation]:
     """Every broken rule among the operations that are `present` (by default all).
 
-    Lazy, since n operations at one time clash in n² ways.
+    Lazy, since n operations at one time clash in n² ways. The facts of a schedule that is under
+    way break no rule, unless `judge_facts` is set, but they bind the operations that follow.
     """
     instance = schedule.instance
     require_taken(instance.features, PLANT, "the checker")
     if present is None:
         present = np.ones(instance.operation_count, np.bool_)
-    check = _Check(schedule, present)
-    yield from check.releases()
-    yield from check.precedences()
-    yield from check.machines()
-    yield from check.jobs()
-    if instance.is_plant:
-        yield from check.ends_in_order()
-        yield from check.pins()
-        yield from check.calendars()
-        yield from check.changeovers()
+    is_excused = facts_of(schedule) & (not judge_facts)
+    for violation in _Check(schedule, present).violations():
+        if not is_excused[violation.operations[-1]] or _has_two_sides(violation, is_excused):
+            yield violation
+
+
+def _has_two_sides(violation: Violation, is_excused: Mask) -> bool:
+    """The last operation that is named is at fault, except in an overlap, where both are."""
+    return violation.kind.endswith("overlap") and not is_excused[violation.operations[0]]
 
 
 class _Check:
@@ -59,6 +60,17 @@ class _Check:
         arcs = self.instance.arcs
         self.arcs = arcs if present.all() else arcs[present[arcs].all(axis=1)]
         self.is_too_early = self.starts[self.arcs[:, 1]] < schedule.handovers[self.arcs[:, 0]]
+
+    def violations(self) -> Iterator[Violation]:
+        yield from self.releases()
+        yield from self.precedences()
+        yield from self.machines()
+        yield from self.jobs()
+        if self.instance.is_plant:
+            yield from self.ends_in_order()
+            yield from self.pins()
+            yield from self.calendars()
+            yield from self.changeovers()
 
     def timed(self, operation: int) -> str:
         span = f"{self.time(self.starts[operation])} to {self.time(self.ends[operation])}"
@@ -182,9 +194,18 @@ def changeovers_of(schedule: Schedule, busy: IntArray) -> tuple[IntArray, IntArr
     follows = machines[queue[1:]] == machines[queue[:-1]]
     previous, needed = np.full_like(machines, -1), np.zeros_like(machines)
     previous[queue[1:][follows]] = queue[:-1][follows]
-    before = np.where(previous < 0, AT_START, instance.families[previous])
+    families = families_of(schedule)
+    before = np.where(previous < 0, AT_START, families[previous])
     for table, places in groups_of(instance.table_of[machines[busy]]):
         if table >= 0:
             own = busy[places]
-            needed[own] = instance.setups[table].between(before[own], instance.families[own])
+            needed[own] = instance.setups[table].between(before[own], families[own])
     return previous, needed
+
+
+def families_of(schedule: Schedule) -> IntArray:
+    """A fact may have run on a machine whose table lacks its family. There it has none."""
+    instance = schedule.instance
+    sizes = np.array([*(len(table.times) for table in instance.setups), 0])
+    is_listed = instance.families < sizes[instance.table_of[schedule.machines]]
+    return np.where(is_listed, instance.families, NO_FAMILY)

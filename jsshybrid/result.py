@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from jsshybrid import hooks
 from jsshybrid.features import MAKESPAN
 from jsshybrid.instance import Instance
 from jsshybrid.plant.changes import Changes
-from jsshybrid.schedule import Schedule
+from jsshybrid.schedule import Schedule, dates_of
 
 FORMAT_VERSION = 1
 #: The entry of `statistics` that names who made the schedule, if the method did not.
@@ -142,6 +144,8 @@ class Result:
         }
         if self.objective != MAKESPAN:
             document["value_history"] = [step._asdict() for step in self.value_history]
+        if self.changes is not None:
+            document["changes"] = _stored(self.changes, self.instance)
         if operations:
             document["operations"] = self.schedule.to_rows()
         return document
@@ -156,3 +160,32 @@ class Result:
             f"<Result of {self.method} on {self.instance.name!r}: {self.status}, "
             f"{self.objective} {self.value}, lower bound {self.value_bound}>"
         )
+
+
+def _stored(changes: Changes, instance: Instance) -> dict[str, Any]:
+    """In the input's labels and unit. The facts and the frozen rows follow from the two times."""
+
+    def time(key: str, ticks: int) -> dict[str, Any]:
+        entry: dict[str, Any] = {key: instance.time_scale.to_units(ticks)}
+        if instance.origin is not None:
+            entry[f"{key}_at"] = dates_of(instance, np.array([ticks]))[0]
+        return entry
+
+    def named(operation: int) -> dict[str, Any]:
+        job = instance.job_labels[instance.jobs[operation]]
+        return {"job": job, "operation": instance.operation_label(operation)}
+
+    return {
+        **time("now", changes.now),
+        **time("frozen_until", changes.frozen_until),
+        "moved": [
+            named(operation) | {"kind": kind, "old_machine": machine} | time("old_start", start)
+            for operation, kind, machine, start in changes.moved
+        ],
+        "added": list(map(named, changes.added)),
+        "dropped": [
+            {"job": job, "operation": operation, "old_machine": machine} | time("old_start", start)
+            for job, operation, machine, start in changes.dropped
+        ],
+        "notes": list(changes.notes),
+    }

@@ -15,7 +15,7 @@ from jsshybrid.engine.methods import find_method
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
 from jsshybrid.engine.supervision import supervise
-from jsshybrid.errors import InputError
+from jsshybrid.errors import InputError, UnsupportedError
 from jsshybrid.features import MAKESPAN
 from jsshybrid.instance import Instance, require_instance
 from jsshybrid.models.problem import Problem
@@ -25,6 +25,8 @@ from jsshybrid.schedule import Schedule
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from jsshybrid.io.schedules.moments import Moment
 
 FORMAT_VERSION = 1
 MAX_VIOLATIONS = 100_000
@@ -127,23 +129,30 @@ def verify(
     time_limit: float | None = None,
     workers: int | None = None,
     objective: str | None = None,
+    now: "Moment | None" = None,
+    day_first: bool | None = None,
 ) -> Verification:
     """Check a schedule against every rule, and list those that it breaks.
 
     With `cp` and `mip`, CP-SAT and the MIP judge it too. With `prove`, the `prover` looks for a
     better one: `cpsat`, or the native `exact`. They share `time_limit` seconds (30 by default);
     Ctrl-C ends them and sets `interrupted`. `objective` overrides the instance's own.
+
+    Rows that began before `now` are facts, as in `replan`: they break no rule, but bind what
+    follows. `day_first` settles dates such as 04/01/2027.
     """
     from jsshybrid.io.schedules.reading import match_schedule
 
     require_instance(instance, "verify")
     if prover not in PROVERS:
         raise InputError(f"the prover must be one of {', '.join(PROVERS)}, not {prover!r}")
+    if now is not None and (cp or mip or prove):
+        raise UnsupportedError("--cp, --mip and --prove know no facts; leave out them or --now")
     budget = Budget.of(time_limit, None, workers, 0)
     instance = instance.with_objective(objective)
     if prove:
         find_method(prover).require_features(instance)
-    matched, present, faults = match_schedule(schedule, instance)
+    matched, present, faults = match_schedule(schedule, instance, now=now, day_first=day_first)
     # Starts between two ticks come with a finer copy of the instance.
     clock = Search(matched.instance, budget)
     found = itertools.chain(faults, find_violations(matched, present))

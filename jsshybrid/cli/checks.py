@@ -36,12 +36,20 @@ def verify(
             metavar="cpsat|exact", help="Whom --prove asks; implies it.  [default: cpsat]"
         ),
     ] = None,
+    now: Annotated[
+        str | None,
+        typer.Option(metavar="DATETIME", help="Take the rows that began before this as facts."),
+    ] = None,
     time_limit: options.SolverTimeLimit = None,
     workers: options.Workers = None,
     format: options.Format = None,
     member: options.Member = None,
     columns: options.Columns = None,
     objective: options.Objective = None,
+    begin: options.Begin = None,
+    plant: options.Plant = False,
+    day_first: options.DayFirst = False,
+    month_first: options.MonthFirst = False,
     output: Annotated[
         list[str] | None,
         typer.Option(
@@ -55,12 +63,16 @@ def verify(
     Exits with 1 if the schedule is invalid. The solvers share 30 s unless told otherwise.
     """
     from jsshybrid.cli.outputs import Outputs
+    from jsshybrid.io.schedules.moments import date_of_now
 
     prove = prove or prover is not None
     if output and not prove:
         raise InputError("--output saves what --prove finds; add --prove, or use the plot command")
     outputs = Outputs(output or [], by="machine", inputs=[source, schedule])
-    instance = options.read_instance(source, format, member, columns, objective)
+    order = options.date_order(day_first, month_first)
+    moment = date_of_now(now, order)
+    reading = (format, member, columns, objective, begin, plant, day_first, month_first)
+    instance = options.read_instance(source, *reading, latest_begin=moment)
     report = jsshybrid.verify(
         instance,
         schedule,
@@ -70,6 +82,8 @@ def verify(
         prover=prover or "cpsat",
         time_limit=time_limit,
         workers=workers,
+        now=moment or now,
+        day_first=order,
     )
     if as_json:
         terminal.show_json(report.to_dict())
@@ -122,13 +136,19 @@ def bound(
     member: options.Member = None,
     columns: options.Columns = None,
     objective: options.Objective = None,
+    begin: options.Begin = None,
+    plant: options.Plant = False,
+    day_first: options.DayFirst = False,
+    month_first: options.MonthFirst = False,
     as_json: options.Json = False,
 ) -> None:
     """Prove lower bounds on the makespan, or on another objective.
 
     The solvers share 5 s unless told otherwise; --time-limit 0 leaves them out.
     """
-    instance = options.read_instance(source, format, member, columns, objective)
+    instance = options.read_instance(
+        source, format, member, columns, objective, begin, plant, day_first, month_first
+    )
     bounds = jsshybrid.bound(instance, time_limit=time_limit, workers=workers, mip=mip)
     if as_json:
         terminal.show_json(bounds.to_dict())

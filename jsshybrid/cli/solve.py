@@ -1,6 +1,8 @@
 """The `solve` command."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -40,6 +42,16 @@ def solve(
         str | None,
         typer.Option(metavar="SCHEDULE", help="Improve on this JSON, CSV or xlsx schedule."),
     ] = None,
+    now: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DATETIME", help="Replan: what --start shows as begun before this stays."
+        ),
+    ] = None,
+    freeze: Annotated[
+        str | None,
+        typer.Option(metavar="DURATION", help="What starts so soon after --now stays too, as 2h."),
+    ] = None,
     config: Annotated[
         str | None, typer.Option(metavar="FILE.toml", help="A method and its parameters.")
     ] = None,
@@ -53,6 +65,10 @@ def solve(
     member: options.Member = None,
     columns: options.Columns = None,
     objective: options.Objective = None,
+    begin: options.Begin = None,
+    plant: options.Plant = False,
+    day_first: options.DayFirst = False,
+    month_first: options.MonthFirst = False,
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Search on this Dask cluster.")
     ] = None,
@@ -72,27 +88,40 @@ def solve(
     """Find a good schedule.
 
     Ctrl-C ends the search early, and still prints and saves the best schedule. The exit code
-    is 3 if a plant has no schedule, or none was found.
+    is 3 if a plant has no schedule, or none was found, or a frozen row cannot stay.
     """
-    from jsshybrid import instances
     from jsshybrid.cli.outputs import Outputs
     from jsshybrid.cli.progress import Watcher, progress_display
     from jsshybrid.engine.budget import Budget
+    from jsshybrid.io.schedules.moments import date_of_now
+    from jsshybrid.io.schedules.old_plans import read_old_plan
+    from jsshybrid.io.schedules.reading import read_schedule
 
     method, parameters = _method_and_parameters(method, config, settings)
     if cluster is not None and method != DEFAULT_METHOD:
         raise InputError(f"--cluster runs {DEFAULT_METHOD} only, not {method}")
+    if freeze is not None and now is None:
+        raise InputError("--freeze counts from --now; give that too")
+    if now is not None and start is None:
+        raise InputError("--now mends a plan: name it with --start. For a new plan, use --begin")
     budget = Budget.of(time_limit, iterations, workers, seed)
     goal = None if target is None else _parse_target(target)
     outputs = Outputs(output or [], by=by, inputs=[source, config])
-    instance = options.read_instance(source, format, member, columns, objective)
-    arguments = {
-        "time_limit": time_limit,
+    order = options.date_order(day_first, month_first)
+    moment = date_of_now(now, order)
+    reading = (format, member, columns, objective, begin, plant, day_first, month_first)
+    instance = options.read_instance(source, *reading, latest_begin=moment)
+    old = first = None
+    if start is not None and now is not None:
+        old = read_old_plan(start, instance, moment or now, freeze, order)
+        instance = old.instance
+    elif start is not None:
+        first = read_schedule(start, instance, day_first=order)
+    arguments: dict[str, Any] = {
         "iterations": iterations,
         "target": goal,
         "workers": workers,
         "seed": seed,
-        "start": None if start is None else instances.read_schedule(start, instance),
         "parameters": parameters,
     }
     watchers: list[Watcher] = [outputs.refresh]
@@ -108,9 +137,17 @@ def solve(
             else:
                 display = progress_display(instance.value_scale, budget.seconds, iterations)
                 watchers.append(stack.enter_context(display))
-            result = _search(
-                instance, method, cluster, interruption, on_progress=on_progress, **arguments
+            solver: Callable[..., Result] = partial(
+                _search, method, cluster, interruption, **arguments
             )
+            if old is None:
+                result = solver(
+                    instance, start=first, time_limit=time_limit, on_progress=on_progress
+                )
+            else:
+                from jsshybrid.api.replan import Replanning
+
+                result = Replanning(old, method, budget, on_progress, interruption.stop).run(solver)
         try:
             _print(result, as_json)
         finally:
@@ -144,7 +181,7 @@ def _parse_target(text: str) -> "Time":
 
 
 def _search(
-    instance: "Instance", method: str, cluster: str | None, interruption: Interruption, **given: Any
+    method: str, cluster: str | None, interruption: Interruption, instance: "Instance", **given: Any
 ) -> "Result":
     if cluster is None:
         return jsshybrid.solve(instance, method, stop=interruption.stop, **given)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,14 @@ _CLOCK_TIMES = re.compile(r"(?:[0-9]{1,9}+:[0-5][0-9]\n)*+")
 _MAX_FLOAT_TICKS = 10**13
 
 
+class RowTimes(NamedTuple):
+    """Each row's start and end, and whether it has an end."""
+
+    starts: Ticks
+    ends: Ticks
+    has_end: Mask
+
+
 class _Answers(dict[_Cell, int]):
     def __init__(self, find: Callable[[_Cell], int | None]) -> None:
         self._find = find
@@ -43,18 +51,17 @@ def looked_up(cells: Sequence[_Cell], find: Callable[[_Cell], int | None]) -> In
     return np.fromiter(map(_Answers(find).__getitem__, cells), np.int64, len(cells))
 
 
-def read_ticks(table: Table, scale: TimeScale) -> tuple[Ticks, Ticks, Mask]:
-    """Each row's start and end, and whether it has an end."""
+def read_ticks(table: Table, scale: TimeScale) -> RowTimes:
     roles = ["start", *["end"] * table.has("end")]
     quick = [ticks for role in roles if (ticks := _plain_ticks(table, role, scale)) is not None]
     if len(quick) == len(roles):
-        return quick[0], quick[-1], np.full(len(table), "end" in roles)
+        return RowTimes(quick[0], quick[-1], np.full(len(table), "end" in roles))
     starts = table.time_texts("start")
     ends = table.time_texts("end") if "end" in roles else [""] * len(table)
     texts = {"start": starts, "end": [end or "0" for end in ends]}
     ticks_of = {text: _to_ticks(time, scale) for text, time in table.times(texts).values.items()}
     first, last = (np.array([ticks_of[text] for text in own], object) for own in texts.values())
-    return first, last, np.array([end != "" for end in ends], np.bool_)
+    return RowTimes(first, last, np.array([end != "" for end in ends], np.bool_))
 
 
 def _plain_ticks(table: Table, role: str, scale: TimeScale) -> IntArray | None:

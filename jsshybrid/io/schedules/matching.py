@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from datetime import datetime
 from fractions import Fraction
 from functools import cached_property
 from operator import itemgetter
@@ -16,11 +15,11 @@ from jsshybrid.checker import Violation
 from jsshybrid.instance import Instance
 from jsshybrid.io.schedules.columns import (
     UNKNOWN,
+    RowTimes,
     Ticks,
     find_operations,
     find_pairs,
     looked_up,
-    read_ticks,
 )
 from jsshybrid.io.schedules.refinement import refined
 from jsshybrid.io.tables.labels import LabelIndex
@@ -52,6 +51,8 @@ class MatchedRows:
     options: IntArray
     present: NDArray[np.bool_]
     violations: list[Violation]
+    #: Each operation's row, or `UNKNOWN`.
+    row_of: IntArray
 
     @cached_property
     def refinement(self) -> int:
@@ -62,8 +63,7 @@ class MatchedRows:
 
     def exact(self) -> Schedule:
         factor = self.refinement
-        instance = self.instance if factor == 1 else refined(self.instance, factor)
-        return self._schedule(instance, self.starts * factor // 1)
+        return self._schedule(refined(self.instance, factor), self.starts * factor // 1)
 
     def floored(self) -> Schedule:
         """Durations are whole ticks, so rounding every start down keeps a schedule feasible."""
@@ -84,27 +84,26 @@ class MatchedRows:
         return Schedule(instance, starts.astype(np.int64), machines)
 
 
-def match_rows(table: Table, instance: Instance) -> MatchedRows:
-    return _Matcher(table, instance).match()
+def match_rows(table: Table, instance: Instance, times: RowTimes) -> MatchedRows:
+    return _Matcher(table, instance, times).match()
 
 
 class _Matcher:
     """Takes the columns in turn, and keeps the faults of each row."""
 
-    def __init__(self, table: Table, instance: Instance) -> None:
+    def __init__(self, table: Table, instance: Instance, times: RowTimes) -> None:
         self.table, self.instance = table, instance
-        self.starts, self.ends, self.has_end = read_ticks(table, instance.time_scale)
+        self.starts, self.ends, self.has_end = times
         self.faults: list[tuple[int, Violation]] = []
         count, firsts = instance.operation_count, instance.option_offsets[:-1].copy()
         self.row_of = np.full(count, UNKNOWN)
         starts, present = np.zeros(count, self.starts.dtype), np.zeros(count, np.bool_)
-        self.rows = MatchedRows(instance, starts, firsts, present, [])
+        self.rows = MatchedRows(instance, starts, firsts, present, [], self.row_of)
 
     def match(self) -> MatchedRows:
         self._take_starts()
         self._take_machines()
         self._check_ends()
-        _notice_other_dates(self.table, self.instance, self.starts)
         self.rows.violations.extend(fault for _, fault in sorted(self.faults, key=itemgetter(0)))
         for absent in np.flatnonzero(self.row_of == UNKNOWN).tolist():
             message = f"{self.instance.describe(absent)} is not in the schedule"
@@ -169,23 +168,3 @@ class _Matcher:
         scale = self.instance.time_scale
         finer = TimeScale(scale.ticks_per_unit * ticks.denominator, scale.clock)
         return finer.format(ticks.numerator)
-
-
-def _notice_other_dates(table: Table, instance: Instance, starts: Ticks) -> None:
-    """The dates are there to be read by people, but one who edits them expects an effect."""
-    if instance.origin is None:
-        return
-    for row, cell in enumerate(table.columns.get("starts_at", ())):
-        try:
-            seconds = (datetime.fromisoformat(str(cell)) - instance.origin).total_seconds()
-        except (TypeError, ValueError):  # A spreadsheet has respelt it.
-            continue
-        if (
-            abs(
-                Fraction(seconds)
-                - Fraction(starts.item(row) * 3600, instance.time_scale.ticks_per_unit)
-            )
-            >= 60
-        ):
-            table.notice(row, f"starts_at ({cell}) is not the row's start; the start is used")
-            return

@@ -1,68 +1,84 @@
 """Schedules and results from files, as people have re-saved and edited them."""
 
 import logging
-import os
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
+from jsshybrid.checker import Violation
 from jsshybrid.errors import InputError, blaming
+from jsshybrid.facts import BegunSchedule
 from jsshybrid.features import MAKESPAN
 from jsshybrid.instance import Instance
 from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
-from jsshybrid.io.json.documents import field, is_json, list_of
-from jsshybrid.io.json.records import Columns, load_with_columns
+from jsshybrid.io.json.documents import field
+from jsshybrid.io.schedules.changes import now_of, read_changes
+from jsshybrid.io.schedules.edits import settled_times
 from jsshybrid.io.schedules.matching import ScheduleMatch, match_rows
-from jsshybrid.io.tables import delimited, workbook
-from jsshybrid.io.tables.grid import Grid
-from jsshybrid.io.tables.headers import Layout
-from jsshybrid.io.tables.table import Table
-from jsshybrid.result import FORMAT_VERSION, Milestone, Result, ValueMilestone
+from jsshybrid.io.schedules.moments import Moment, ticks_of_now
+from jsshybrid.io.schedules.old_plans import match_begun
+from jsshybrid.io.schedules.sources import Rows, ScheduleSource, load_rows, name_of, read_json
+from jsshybrid.io.tables.times import Rational
+from jsshybrid.result import Milestone, Result, ValueMilestone
 from jsshybrid.schedule import Schedule
-from jsshybrid.versions import check_version
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 logger = logging.getLogger(__name__)
 
-ScheduleSource: TypeAlias = "files.StrPath | pd.DataFrame | Schedule | Result"
-
 _Step = TypeVar("_Step", Milestone, ValueMilestone)
 
-_LAYOUT = Layout(("job", "start"), ("operation", "machine", "end", "starts_at"), {})
 
-
-def match_schedule(source: ScheduleSource, instance: Instance) -> ScheduleMatch:
+def match_schedule(
+    source: ScheduleSource,
+    instance: Instance,
+    *,
+    now: Moment | None = None,
+    day_first: bool | None = None,
+) -> ScheduleMatch:
     """A schedule to be judged: rows that do not fit the instance are violations, not errors."""
     given = source.schedule if isinstance(source, Result) else source
-    if isinstance(given, Schedule) and given.instance is instance:
+    is_own = isinstance(given, Schedule) and given.instance is instance
+    if is_own and now is None and not isinstance(given, BegunSchedule):
+        assert isinstance(given, Schedule)
         return ScheduleMatch(given, np.ones(instance.operation_count, np.bool_), [])
-    with blaming(_name_of(source)):
-        rows = match_rows(_load_table(source), instance)
-        return ScheduleMatch(rows.exact(), rows.present, rows.violations)
+    ticks = None if now is None else ticks_of_now(now, instance, day_first)
+    with blaming(name_of(source)):
+        rows = load_rows(source)
+        times = settled_times(rows, instance, day_first)
+        if ticks is not None:
+            return match_begun(rows.table, instance, times, ticks)
+        matched = match_rows(rows.table, instance, times)
+        return ScheduleMatch(matched.exact(), matched.present, matched.violations)
 
 
-def read_schedule(source: ScheduleSource, instance: Instance) -> Schedule:
+def read_schedule(
+    source: ScheduleSource,
+    instance: Instance,
+    *,
+    now: Moment | None = None,
+    day_first: bool | None = None,
+) -> Schedule:
     """Read a result's JSON, or a CSV, xlsx or DataFrame table, as a schedule of this instance.
 
     Every operation needs its one row. Whether the schedule is feasible is for `verify` to say.
+    Rows that began before `now` are facts, with the machine and the end that they show.
+    `day_first` settles dates such as 04/01/2027.
     """
-    with blaming(_name_of(source)):
-        return _complete_schedule(_load_table(source), instance)
+    ticks = None if now is None else ticks_of_now(now, instance, day_first)
+    with blaming(name_of(source)):
+        return _complete_schedule(load_rows(source), instance, ticks, day_first)
 
 
 def read_result(path: files.StrPath, instance: Instance) -> Result:
     """Read a result's JSON back, with its objective. The proofs of its bounds are not repeated."""
     source = files.display_name(path)
     with blaming(source):
-        document, table = _read_json(
-            decode(archives.without_gzip(files.load(path)), source), source
-        )
+        document, table = read_json(decode(archives.without_gzip(files.load(path)), source), source)
         instance = instance.with_objective(field(document, "objective", str, default=MAKESPAN))
-        schedule = _complete_schedule(table, instance)
+        changes = field(document, "changes", dict, default={})
+        now = now_of(changes, instance) if changes else None
+        schedule = _complete_schedule(Rows(table), instance, now)
         result = Result(
             schedule=schedule,
             lower_bound=_bound(document, "lower_bound", schedule.makespan, "makespan"),
@@ -75,6 +91,7 @@ def read_result(path: files.StrPath, instance: Instance) -> Result:
             parameters=field(document, "parameters", dict, default={}),
             statistics=field(document, "statistics", dict, default={}),
             history=_history(document, "history", Milestone),
+            changes=read_changes(changes, schedule) if changes else None,
         )
         if instance.objective == MAKESPAN:
             return result
@@ -99,72 +116,25 @@ def _history(document: Any, key: str, kind: type[_Step]) -> tuple[_Step, ...]:
     )
 
 
-def _complete_schedule(table: Table, instance: Instance) -> Schedule:
-    rows = match_rows(table, instance)
-    if rows.violations:
-        first, *others = rows.violations
+def _complete_schedule(
+    rows: Rows, instance: Instance, now: Rational | None, day_first: bool | None = None
+) -> Schedule:
+    times = settled_times(rows, instance, day_first)
+    if now is not None:
+        schedule, _, violations = match_begun(rows.table, instance, times, now)
+        _require_fit(violations)
+        return schedule
+    matched = match_rows(rows.table, instance, times)
+    _require_fit(matched.violations)
+    if matched.refinement > 1:
+        logger.warning(
+            "%s: starts were rounded down to the instance's precision", rows.table.source
+        )
+    return matched.floored()
+
+
+def _require_fit(violations: list[Violation]) -> None:
+    if violations:
+        first, *others = violations
         more = f", and {len(others)} more such faults" if others else ""
         raise InputError(f"the schedule does not fit the instance: {first.message}{more}")
-    if rows.refinement > 1:
-        logger.warning("%s: starts were rounded down to the instance's precision", table.source)
-    return rows.floored()
-
-
-def _name_of(source: ScheduleSource) -> str:
-    if isinstance(source, str | os.PathLike):
-        return files.display_name(source)
-    return type(source).__name__
-
-
-def _load_table(source: ScheduleSource) -> Table:
-    if isinstance(source, Result):
-        source = source.schedule
-    if isinstance(source, Schedule):
-        return _table_of_columns(source.to_columns(), "Schedule")
-    if not isinstance(source, str | os.PathLike):
-        return Table.by_headers(Grid.from_dataframe(source), _LAYOUT)
-    name = files.display_name(source)
-    path, sheet = files.split_member(os.fspath(source))
-    data = archives.without_gzip(files.load(path))
-    if archives.is_zip(data):
-        if not workbook.is_workbook(archive := archives.open_zip(data)):
-            raise InputError("a schedule must be JSON, CSV or xlsx, not a zip file")
-        best = workbook.read_sheets(archive, _LAYOUT, sheet)[0]
-        return Table.by_headers(best.grid(_LAYOUT, name), _LAYOUT)
-    files.choose_member([name], sheet)
-    text = decode(data, name)
-    if is_json(text):
-        return _read_json(text, name)[1]
-    return Table.by_headers(delimited.read_grid(text, _LAYOUT, name), _LAYOUT)
-
-
-def _read_json(text: str, source: str) -> tuple[Any, Table]:
-    document, found = load_with_columns(text, "operations")
-    entries = document
-    if isinstance(document, dict):
-        check_version(document.get("format_version", FORMAT_VERSION), FORMAT_VERSION)
-        entries = field(document, "operations", list)
-    roles = (*_LAYOUT.required, *_LAYOUT.optional)
-    if found is None:
-        entries = list_of(entries, dict, "operations")
-        given = (role for role in roles if any(role in entry for entry in entries))
-        found = {role: [entry.get(role) for entry in entries] for role in given}
-    count = max(map(len, found.values()), default=len(entries))
-    columns: Columns = {role: [""] * count for role in _LAYOUT.required if role not in found}
-    for role in found.keys() & roles:
-        cells = found[role]
-        columns[role] = cells if all(cells) else ["" if cell is None else cell for cell in cells]
-    return document, _table_of_columns(columns, source)
-
-
-def _table_of_columns(columns: dict[str, list[Any]], source: str) -> Table:
-    table = Table(
-        source=source,
-        headers={role: role for role in columns},
-        columns=columns,
-        numbers=range(1, len(columns["job"]) + 1),
-        place="entry",
-    )
-    if not all(columns["job"]):  # Unlike a row, an entry cannot take its job from the one above.
-        table.labels("job")
-    return table

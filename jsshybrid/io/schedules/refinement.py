@@ -1,15 +1,18 @@
 """A shop on a finer time scale, for a schedule whose starts lie between its ticks."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.instance import Instance
 from jsshybrid.plant.columns import Column
-from jsshybrid.timescale import TimeScale
 
 
 def refined(instance: Instance, factor: int) -> Instance:
-    scale = TimeScale(instance.time_scale.ticks_per_unit * factor, instance.time_scale.clock)
+    if factor == 1:
+        return instance
+    scale = replace(instance.time_scale, ticks_per_unit=instance.time_scale.ticks_per_unit * factor)
     scale.check_range(_largest_time(instance) * factor)
 
     def scaled(column: Column) -> IntArray:

@@ -1,0 +1,208 @@
+"""`replan`: from an old plan and today's instance to a new plan that keeps close to it."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from jsshybrid.api.solve import solve
+from jsshybrid.checker import find_violations
+from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.methods import DEFAULT_METHOD, find_method
+from jsshybrid.engine.replanning.comparison import changes_between, notes_on_facts
+from jsshybrid.engine.replanning.obstacles import refuse_evident_obstacles, with_advice
+from jsshybrid.engine.replanning.old_plan import OldPlan
+from jsshybrid.engine.replanning.remainder import Remainder
+from jsshybrid.engine.search import Search
+from jsshybrid.engine.supervision import Progress
+from jsshybrid.errors import NoScheduleError, UnsupportedError
+from jsshybrid.features import MAKESPAN, PINS
+from jsshybrid.heuristics.plant.replanning.drafts import Draft, Drafter
+from jsshybrid.heuristics.plant.replanning.mending import mend
+from jsshybrid.heuristics.plant.replanning.undoing import Undoing
+from jsshybrid.instance import Instance, require_instance
+from jsshybrid.io.schedules.old_plans import read_old_plan
+from jsshybrid.kernels.runtime.jit import compilation_off_the_clock
+from jsshybrid.result import SOURCE_KEY, Milestone, Result, ValueMilestone
+from jsshybrid.schedule import Schedule
+from jsshybrid.timescale import Time
+
+if TYPE_CHECKING:
+    from jsshybrid.io.schedules.moments import Moment, Span
+    from jsshybrid.io.schedules.sources import ScheduleSource
+
+#: The shares of the time limit by which mending ends, and by which the search does.
+_MENDED_BY, _SEARCHED_BY = 0.15, 0.75
+_PROGRESS_SECONDS = 0.1
+
+_logger = logging.getLogger(__name__)
+
+
+def replan(
+    instance: Instance,
+    plan: "ScheduleSource",
+    now: "Moment",
+    *,
+    freeze: "Span | None" = None,
+    method: str = DEFAULT_METHOD,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    target: Time | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    parameters: Mapping[str, Any] | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+    stop: threading.Event | None = None,
+    objective: str | None = None,
+    day_first: bool | None = None,
+) -> Result:
+    """Mend a plan, which may have been made for an earlier state of the instance.
+
+    The rows of `plan` that began before `now` are facts, and stay as they are shown. Those that
+    begin within `freeze` after it keep their machine and start. All else starts from `now` on, and
+    leaves its old place only where that is needed or lowers the value. `Result.changes` says how.
+
+    `now` is a date and time, or a time in the instance's unit. `freeze` is a `timedelta`, text
+    such as "2h", or a number. `day_first` settles dates such as 04/01/2027. The other arguments
+    are those of `solve`. A frozen row that cannot stay raises `NoScheduleError`.
+    """
+    require_instance(instance, "replan")
+    budget = Budget.of(time_limit, iterations, workers, seed)
+    old = read_old_plan(plan, instance.with_objective(objective), now, freeze, day_first)
+    solver = partial(
+        solve,
+        method=method,
+        iterations=iterations,
+        target=target,
+        workers=workers,
+        seed=seed,
+        parameters=parameters,
+        stop=stop,
+    )
+    return Replanning(old, method, budget, on_progress, stop).run(solver)
+
+
+class Replanning:
+    """Mends the old plan, has a solver search from there, and undoes what does not pay."""
+
+    def __init__(
+        self,
+        old: OldPlan,
+        method: str,
+        budget: Budget,
+        on_progress: Callable[[Progress], object] | None,
+        stop: threading.Event | None,
+    ) -> None:
+        entry = find_method(method)
+        entry.require_features(old.instance)
+        if old.is_frozen.any() and PINS not in entry.features:
+            raise UnsupportedError(f"{method} cannot take a freeze; use {DEFAULT_METHOD}")
+        self._old, self._budget, self._on_progress = old, budget, on_progress
+        self._stop = stop or threading.Event()
+        self._spent, self._next_progress = 0.0, 0.0
+        self._notes = notes_on_facts(old)
+        for note in self._notes:
+            _logger.warning("%s.", note)
+        refuse_evident_obstacles(old)
+        self._remainder = Remainder(old)
+
+    def run(self, solver: Callable[..., Result]) -> Result:
+        """`solver` takes an instance, and `start`, `time_limit` and `on_progress` as `solve`."""
+        with self._on_the_clock() as clock:
+            drafter = Drafter(self._remainder)
+            mended = mend(drafter, partial(self._may_go_on, clock, _MENDED_BY))
+        found = self._search(solver, None if mended is None else drafter.schedule(mended))
+        with self._on_the_clock() as clock:
+            found = self._closest(drafter, mended, found, clock)
+        return replace(self._whole(found), seconds=round(self._spent, 4))
+
+    def _search(self, solver: Callable[..., Result], start: Schedule | None) -> Result:
+        began, seconds = self._spent, max(_SEARCHED_BY * self._budget.seconds - self._spent, 0)
+
+        def on_progress(progress: Progress) -> None:
+            self._report(replace(progress, seconds=began + progress.seconds))
+
+        try:
+            found = solver(
+                self._remainder.instance, start=start, time_limit=seconds, on_progress=on_progress
+            )
+        except NoScheduleError as error:
+            left = self._remainder.operations
+            operations = tuple(int(left[own]) for own in error.operations if own < len(left))
+            raise with_advice(error, self._old, operations) from None
+        self._spent += found.seconds
+        return found
+
+    def _closest(
+        self, drafter: Drafter, mended: Draft | None, found: Result, clock: Search
+    ) -> Result:
+        """The result with the schedule, of no higher value, that is nearest to the old plan."""
+        if mended is not None and drafter.schedule(mended).value <= found.value:
+            statistics = {**found.statistics, SOURCE_KEY: "start"}
+            return replace(found, schedule=drafter.held_back(mended), statistics=statistics)
+        if (draft := drafter.left_shifted(found.schedule)) is None:
+            return found
+
+        def may_go_on() -> bool:
+            if time.perf_counter() >= self._next_progress:
+                self._report(_progress_of(found, self._spent + clock.elapsed))
+            return not found.interrupted and self._may_go_on(clock, 1.0)
+
+        undoing, interrupted = Undoing(drafter, draft, mended), found.interrupted
+        try:
+            undoing.run(may_go_on)
+        except KeyboardInterrupt:
+            interrupted = True
+        interrupted |= self._stop.is_set()
+        return replace(found, schedule=drafter.held_back(undoing.best), interrupted=interrupted)
+
+    def _whole(self, rest: Result) -> Result:
+        """A result for the remainder as one for the whole plan, which must pass the checker."""
+        schedule = self._remainder.whole(rest.schedule)
+        for violation in find_violations(schedule):
+            raise RuntimeError(f"bug: replanning made an infeasible schedule ({violation})")
+        if not math.isclose(schedule.value, rest.value):
+            raise RuntimeError(f"bug: the plan's value is {schedule.value}, not {rest.value}")
+        changes = changes_between(self._old, schedule, self._notes)
+        return _with_last_step(replace(rest, schedule=schedule, changes=changes))
+
+    def _report(self, progress: Progress) -> None:
+        self._next_progress = time.perf_counter() + _PROGRESS_SECONDS
+        if self._on_progress is not None:
+            objective, snapshot = self._old.instance.objective, progress.result
+            self._on_progress(
+                replace(progress, objective=objective, result=lambda: self._whole(snapshot()))
+            )
+
+    def _may_go_on(self, clock: Search, share: float) -> bool:
+        has_time = self._spent + clock.elapsed < share * self._budget.seconds
+        return has_time and not self._stop.is_set()
+
+    @contextmanager
+    def _on_the_clock(self) -> Iterator[Search]:
+        clock = Search(self._remainder.instance, self._budget)
+        with compilation_off_the_clock(clock):
+            yield clock
+        self._spent += clock.elapsed
+
+
+def _progress_of(result: Result, seconds: float) -> Progress:
+    standing = None if result.objective == MAKESPAN else (result.value, result.value_bound)
+    figures = result.makespan, result.lower_bound, result.iterations
+    return Progress(seconds, *figures, lambda: result, result.objective, standing)
+
+
+def _with_last_step(result: Result) -> Result:
+    """The history ends with the schedule that is returned, even if a shorter one was found."""
+    if not result.history or result.history[-1].makespan == result.makespan:
+        return result
+    step = Milestone(result.seconds, result.makespan, result.lower_bound)
+    values = result.objective_history
+    if result.objective != MAKESPAN:
+        values += (ValueMilestone(result.seconds, result.value, result.value_bound),)
+    return replace(result, history=(*result.history, step), objective_history=values)

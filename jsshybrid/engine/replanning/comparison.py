@@ -1,0 +1,142 @@
+"""How a new plan differs from the old one, and the facts from the plant."""
+
+import bisect
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray, Mask, groups_of
+from jsshybrid.checker import find_violations
+from jsshybrid.engine.replanning.old_plan import OldPlan
+from jsshybrid.plant.changes import Changes, Move, MoveKind
+from jsshybrid.schedule import Schedule
+
+_MAX_NOTES = 10
+_ODDITIES = {
+    "release": "began before its release",
+    "fixed": "did not begin at its fixed start",
+    "calendar": "began outside working time",
+    "changeover": "had no room for its changeover",
+    "machine-overlap": "shared its machine with {}",
+    "job-overlap": "ran at the same time as {}",
+    **dict.fromkeys(("precedence", "link", "lag", "send-ahead"), "did not wait for {}"),
+}
+
+
+def changes_between(old: OldPlan, new: Schedule, notes: tuple[str, ...]) -> Changes:
+    past, labels = old.schedule, old.instance.machine_labels
+    stays = old.has_place & (new.machines == past.machines)
+    is_elsewhere = old.has_row & ~past.is_fact & ~stays
+    is_out_of_turn = _out_of_turn(past, new, stays & (new.durations > 0))
+    is_moved = is_elsewhere | (stays & (new.starts != past.starts))
+
+    def move(operation: int) -> Move:
+        kind: MoveKind = "sequence" if is_out_of_turn[operation] else "time"
+        machine = old.lost_machines.get(operation, labels[past.machines[operation]])
+        start = int(past.starts[operation])
+        return Move(operation, "machine" if is_elsewhere[operation] else kind, machine, start)
+
+    return Changes(
+        now=old.now,
+        frozen_until=old.frozen_until,
+        facts=_indices(past.is_fact),
+        frozen=_indices(old.is_frozen),
+        moved=tuple(map(move, _indices(is_moved))),
+        added=_indices(~old.has_row),
+        dropped=old.dropped,
+        notes=notes,
+    )
+
+
+def _indices(mask: Mask) -> tuple[int, ...]:
+    return tuple(np.flatnonzero(mask).tolist())
+
+
+def _out_of_turn(past: Schedule, new: Schedule, stays: Mask) -> Mask:
+    """The fewest operations without which each machine has its old order.
+
+    One that keeps its start has not moved, so whatever passed it has.
+    """
+    is_out, queue = stays.copy(), np.flatnonzero(stays)
+    queue = queue[np.argsort(new.starts[queue], kind="stable")]
+    for _, places in groups_of(new.machines[queue]):
+        own = queue[places]
+        before, is_still = past.starts[own], past.starts[own] == new.starts[own]
+        passed = np.searchsorted(before[is_still], before) != np.cumsum(is_still) - is_still
+        is_out[own[~passed][_longest_rise(before[~passed])]] = False
+    return is_out
+
+
+def _longest_rise(values: IntArray) -> list[int]:
+    """The places of a longest subsequence that never falls."""
+    keys: list[int] = values.tolist()
+    tails: list[int] = []
+    previous = []
+    for place, value in enumerate(keys):
+        length = bisect.bisect_right(tails, value, key=keys.__getitem__)
+        previous.append(tails[length - 1] if length else -1)
+        tails[length : length + 1] = [place]
+    rise = tails[-1:]
+    while rise and previous[rise[-1]] >= 0:
+        rise.append(previous[rise[-1]])
+    return rise
+
+
+def notes_on_facts(old: OldPlan) -> tuple[str, ...]:
+    """What the planner should know, with what still bears on the future first."""
+    notes = list(itertools.chain(_on_running_work(old), _on_skipped_steps(old), _on_the_past(old)))
+    if len(notes) > _MAX_NOTES:
+        notes[_MAX_NOTES:] = [f"{len(notes) - _MAX_NOTES} more facts differ from the plant"]
+    return tuple(notes)
+
+
+def _on_running_work(old: OldPlan) -> Iterator[str]:
+    instance, past = old.instance, old.schedule
+    for row, _, end in old.leftovers:
+        if end > old.now:
+            yield (
+                f"job {row.job} operation {row.operation} has left the plant but is running: it "
+                f"holds machine {row.machine} until {old.when(end)}, unless you change its end"
+            )
+    for fact in np.flatnonzero(past.deviates & (past.ends > old.now)).tolist():
+        machine, end = past.machines[fact], past.ends[fact]
+        if (calendar := instance.calendar_of[machine]) < 0:
+            continue
+        downtime = instance.calendars[calendar].downtime
+        hits = (downtime[:, 0] < end) & (downtime[:, 1] > past.starts[fact])
+        for begin, until in downtime[hits & (end < past.as_routed.ends[fact])][:1].tolist():
+            yield (
+                f"machine {instance.machine_labels[machine]} is down from {old.when(begin)} to "
+                f"{old.when(until)}, while {instance.describe(fact)} runs on it. That keeps its "
+                f"end of {old.when(end)}; if it pauses, change its end in the plan to "
+                f"{old.when(past.as_routed.ends[fact])}"
+            )
+
+
+def _on_skipped_steps(old: OldPlan) -> Iterator[str]:
+    instance, is_fact = old.instance, old.schedule.is_fact
+    before, after = instance.arcs.T
+    for skipped, fact in instance.arcs[~is_fact[before] & is_fact[after]].tolist():
+        yield (
+            f"{instance.describe(fact)} has begun, but the plan does not show that of "
+            f"{instance.describe(skipped)}, which comes before it; that is planned as still to do"
+        )
+
+
+def _on_the_past(old: OldPlan) -> Iterator[str]:
+    instance, past = old.instance, old.schedule
+    routed, oddities = past.as_routed, dict[int, str]()
+    for fact in np.flatnonzero(past.deviates).tolist():
+        if past.machines[fact] != routed.machines[fact]:
+            machine = instance.machine_labels[past.machines[fact]]
+            oddities[fact] = f"ran on machine {machine}, which its routing does not name"
+        elif past.starts[fact] >= 0:  # Before time 0, the calendars say nothing.
+            shown, due = old.when(past.ends[fact]), old.when(routed.ends[fact])
+            oddities[fact] = f"ends at {shown}, not at {due} as the plant would have it"
+    for violation in find_violations(past, past.is_fact & (past.starts >= 0), judge_facts=True):
+        if violation.kind in _ODDITIES:
+            other = instance.describe(violation.operations[0])
+            oddities.setdefault(violation.operations[-1], _ODDITIES[violation.kind].format(other))
+    for fact in sorted(oddities, key=lambda fact: -past.ends[fact]):
+        yield f"{instance.describe(fact)} {oddities[fact]}; it stays as a fact"

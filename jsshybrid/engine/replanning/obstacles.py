@@ -1,0 +1,95 @@
+"""The frozen rows and fixed starts that cannot stay, and what the planner can do about them."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from jsshybrid.checker import Violation, find_violations
+from jsshybrid.engine.replanning.old_plan import OldPlan
+from jsshybrid.errors import NoScheduleError
+from jsshybrid.plant.columns import NOT_FIXED
+
+_MAX_NAMED = 5
+_ADVICE = "shorten the freeze, or delete such a row from the plan, which sets it free"
+
+#: An operation, and the rest of a sentence about it.
+_Obstacle = tuple[int, str]
+
+
+def refuse_evident_obstacles(old: OldPlan) -> None:
+    instance, past = old.instance, old.schedule
+    is_missed = ~past.is_fact & (instance.fixed != NOT_FIXED) & (instance.fixed < old.now)
+    for missed in np.flatnonzero(is_missed)[:1].tolist():
+        raise NoScheduleError(
+            f"{instance.describe(missed)} is fixed to start at {old.when(instance.fixed[missed])}, "
+            "which is past, but the plan does not show it begun; "
+            "change its fixed start, or enter in the plan when it began",
+            proved=True,
+            operations=(missed,),
+        )
+    if not old.is_frozen.any():
+        return
+    found = dict(itertools.chain(_by_the_rules(old), _by_machines(old)))
+    if not found:
+        return
+    operations = sorted(found, key=past.starts.__getitem__)
+    lines = [
+        f"  {instance.describe(operation)}, frozen at {old.when(past.starts[operation])}, "
+        f"{found[operation]}"
+        for operation in operations[:_MAX_NAMED]
+    ]
+    if len(operations) > _MAX_NAMED:
+        lines.append(f"  and {len(operations) - _MAX_NAMED} more")
+    advice = f"End the freeze by {old.when(past.starts[operations[0]])}, or delete from the plan"
+    raise NoScheduleError(
+        "\n".join(("the freeze leaves no schedule:", *lines, f"{advice} the rows that may move.")),
+        proved=True,
+        operations=tuple(operations),
+    )
+
+
+def with_advice(
+    error: NoScheduleError, old: OldPlan, operations: tuple[int, ...]
+) -> NoScheduleError:
+    """What the search said about the remainder, for the whole plan."""
+    is_to_blame = old.is_frozen[list(operations)].any() if operations else old.is_frozen.any()
+    advice = f". Rows that begin before {old.when(old.frozen_until)} are frozen: {_ADVICE}"
+    message = f"{error}{advice if is_to_blame else ''}"
+    return NoScheduleError(message, proved=error.proved, operations=operations)
+
+
+def _by_machines(old: OldPlan) -> Iterator[_Obstacle]:
+    past = old.schedule
+    for operation, machine in old.lost_machines.items():
+        if old.is_frozen[operation]:
+            yield operation, f"cannot run on machine {machine}" if machine else "has no machine"
+    for row, machine, end in old.leftovers:
+        is_hit = old.is_frozen & old.has_place & (past.machines == machine) & (past.starts < end)
+        for operation in np.flatnonzero(is_hit & (past.durations > 0)).tolist():
+            yield operation, f"finds its machine busy with job {row.job} until {old.when(end)}"
+
+
+def _by_the_rules(old: OldPlan) -> Iterator[_Obstacle]:
+    present = old.schedule.is_fact | (old.is_frozen & old.has_place)
+    for violation in find_violations(old.schedule, present):
+        # Other work in between might shorten a changeover, so the search must judge those.
+        if violation.kind != "changeover":
+            yield _in_words(old, violation)
+
+
+def _in_words(old: OldPlan, violation: Violation) -> _Obstacle:
+    instance, past = old.instance, old.schedule
+    other, own = violation.operations[0], violation.operations[-1]
+    if past.is_fact[own]:
+        own, other = other, own
+    machine = instance.machine_labels[past.machines[own]]
+    rival = f"{instance.describe(other)}, which ends at {old.when(past.ends[other])}"
+    reasons = {
+        "release": "comes before its release",
+        "fixed": "has another fixed start",
+        "calendar": f"starts while machine {machine} does not work",
+        "unbroken": f"may not pause, but machine {machine} stops",
+        "machine-overlap": f"finds machine {machine} busy with {rival}",
+    }
+    return own, reasons.get(violation.kind, f"must wait for {rival}")

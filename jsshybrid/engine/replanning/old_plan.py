@@ -1,0 +1,59 @@
+"""The old plan, as far as it bears on today's instance."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from jsshybrid.arrays import Mask
+from jsshybrid.facts import BegunSchedule
+from jsshybrid.instance import Instance
+from jsshybrid.labels import Label
+from jsshybrid.plant.changes import Dropped
+
+
+class Leftover(NamedTuple):
+    """A dropped row that had begun on a machine which the plant still has."""
+
+    row: Dropped
+    machine: int
+    end: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class OldPlan:
+    """All times are ticks of `instance`, which is today's with a scale fine enough for them."""
+
+    #: What has no row starts at 0 in it, and what has no place is on a machine of our choice.
+    schedule: BegunSchedule
+    now: int
+    frozen_until: int
+    has_row: Mask
+    #: The machine of each row that is no fact and names none of its operation's alternatives.
+    lost_machines: dict[int, Label]
+    dropped: tuple[Dropped, ...]
+    leftovers: tuple[Leftover, ...]
+
+    @property
+    def instance(self) -> Instance:
+        return self.schedule.instance
+
+    @cached_property
+    def has_place(self) -> Mask:
+        """Whether an operation is still to do, and has a row with a machine that can do it."""
+        has_place: Mask = self.has_row & ~self.schedule.is_fact
+        has_place[list(self.lost_machines)] = False
+        return has_place
+
+    @cached_property
+    def is_frozen(self) -> Mask:
+        is_soon = np.less(self.schedule.starts, self.frozen_until)
+        is_frozen: Mask = self.has_row & ~self.schedule.is_fact & is_soon
+        return is_frozen
+
+    def when(self, ticks: int) -> str:
+        """A time for a message: a date if there are dates."""
+        if self.instance.origin is None:
+            return self.instance.time_scale.format(ticks)
+        return f"{self.instance.moment_at(int(ticks)):%Y-%m-%d %H:%M}"

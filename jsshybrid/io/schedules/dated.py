@@ -1,0 +1,229 @@
+"""A schedule's times twice over: by its dates, and by its numbers, from whatever origin."""
+
+import datetime as dt
+import re
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from jsshybrid.arrays import Mask
+from jsshybrid.errors import InputError
+from jsshybrid.instance import Instance
+from jsshybrid.io.schedules.columns import RowTimes, Ticks, read_ticks
+from jsshybrid.io.tables.dates import is_date, is_day_first, parse_date
+from jsshybrid.io.tables.table import Table
+from jsshybrid.io.tables.times import Rational
+from jsshybrid.schedule import dates_of
+from jsshybrid.timescale import SECONDS_IN, seconds_in
+
+_ROLES = {"start": "starts_at", "end": "ends_at"}
+_NUMBER = re.compile(r"-?[0-9]+(?:[.,:][0-9]+)?")
+_SERIAL = re.compile(r"[1-9][0-9]{4}(?:[.,][0-9]+)?")
+#: Day 0 of a spreadsheet's two date systems.
+_EPOCHS = (dt.datetime(1899, 12, 30), dt.datetime(1904, 1, 1))
+_MINUTE = SECONDS_IN["min"]
+
+#: For all starts and then all ends, the seconds from the origin or the ticks. `None` if blank.
+_Cells = list[Rational | None]
+
+
+class Readings(NamedTuple):
+    """They differ only in the rows where a date or a number was edited alone."""
+
+    by_dates: RowTimes
+    by_numbers: RowTimes
+
+    @property
+    def is_disputed(self) -> Mask:
+        one, other = self
+        is_disputed: Mask = (one.starts != other.starts) | (one.has_end & (one.ends != other.ends))
+        return is_disputed
+
+
+class _Clock(NamedTuple):
+    """How the numbers relate to the dates, and how many cells bear that out."""
+
+    support: int
+    #: The seconds from today's origin to the numbers' time 0, and those of one of their ticks.
+    offset: Rational
+    tick: Rational
+
+    def seconds(self, ticks: Rational) -> Rational:
+        return self.offset + ticks * self.tick
+
+    def rank(self) -> tuple[int, float]:
+        """A moved origin shifts every row, so a fair share of unshifted rows rules it out."""
+        return self.support * (1 if self.offset else 4), -abs(float(self.offset))
+
+
+def read_times(table: Table, instance: Instance, day_first: bool | None) -> Readings:
+    if instance.origin is None:
+        if table.has("starts_at") and not table.has("start"):
+            raise InputError("the schedule has only dates, but the shop has none; give --begin")
+        return _by_numbers_alone(table, instance)
+    table = _with_dates_apart(table)
+    if not (table.has("starts_at") or table.has("ends_at")):
+        return _by_numbers_alone(table, instance)
+    with suppress(InputError):
+        if _is_as_written(plain := _by_numbers_alone(table, instance), table, instance):
+            return plain
+
+    numbers, cells = (
+        _numbers(table, instance),
+        [*table.columns["starts_at"], *table.columns["ends_at"]],
+    )
+    orders = [day_first if (shown := is_day_first(cells)) is None else shown]
+    if shown is None and table.has("start"):
+        orders = [True, False]
+    candidates = [_dates(table, cells, numbers, instance, order) for order in orders]
+    clocks = [_best_clock(dates, numbers, instance) for dates in candidates]
+    clock, dates = max(zip(clocks, candidates, strict=True), key=lambda pair: pair[0].rank())
+    if 2 * clock.support <= len(cells) and _lack_their_times(dates, numbers, instance.origin):
+        table.notice(0, "the dates have lost their times of day, so the numbers are used")
+        return _by_numbers_alone(table, instance)
+    _notice_unread(table, cells, dates)
+    return _both_ways(table, instance, dates, numbers, clock)
+
+
+def _by_numbers_alone(table: Table, instance: Instance) -> Readings:
+    blank: dict[str, list[object]] = {"start": [""] * len(table)}
+    times = read_ticks(replace(table, columns=blank | table.columns), instance.time_scale)
+    return Readings(times, times)
+
+
+def _is_as_written(plain: Readings, table: Table, instance: Instance) -> bool:
+    """The quick way for a file that nobody has touched."""
+    return all(
+        ticks.dtype != object and table.columns[role] == dates_of(instance, ticks)
+        for role, ticks in zip(_ROLES.values(), plain.by_numbers, strict=False)
+    )
+
+
+def _with_dates_apart(table: Table) -> Table:
+    """All four columns are there, and a date that stands for a number has moved to the dates."""
+    columns = dict(table.columns)
+    for role, dated in _ROLES.items():
+        numbers, dates = (list(columns.get(name, [""] * len(table))) for name in (role, dated))
+        for row, cell in enumerate(numbers):
+            if not _NUMBER.fullmatch(str(cell)) and is_date(cell):
+                numbers[row], dates[row] = "", cell
+        columns[role], columns[dated] = numbers, dates
+    return replace(table, columns=columns)
+
+
+def _numbers(table: Table, instance: Instance) -> _Cells:
+    filled = {role: [0 if cell == "" else cell for cell in table.columns[role]] for role in _ROLES}
+    times = read_ticks(replace(table, columns=table.columns | filled), instance.time_scale)
+    cells = [*table.columns["start"], *table.columns["end"]]
+    values = [*times.starts.tolist(), *times.ends.tolist()]
+    return [None if cell == "" else ticks for cell, ticks in zip(cells, values, strict=True)]
+
+
+def _dates(
+    table: Table, cells: list[object], numbers: _Cells, instance: Instance, day_first: bool | None
+) -> _Cells:
+    """A date that cannot be read is an error only if its row has no number either."""
+    assert instance.origin is not None
+    dates: _Cells = [None] * len(cells)
+    for index, cell in enumerate(cells):
+        try:
+            if cell != "":
+                moment = _moment(cell, instance.origin, day_first)
+                dates[index] = seconds_in(moment - instance.origin)
+        except InputError as error:
+            if numbers[index] is None:
+                column, row = divmod(index, len(table))
+                raise table.fault(row, f"the {list(_ROLES)[column]} {error.cause}") from None
+    return dates
+
+
+def _moment(cell: object, origin: dt.datetime, day_first: bool | None) -> dt.datetime:
+    if not _SERIAL.fullmatch(str(cell)):
+        return parse_date(cell, day_first=day_first)
+    # A spreadsheet's count of days, which it may have cut to five decimals.
+    seconds = float(str(cell).replace(",", ".")) * SECONDS_IN["d"]
+    minute = round(seconds / _MINUTE) * _MINUTE
+    span = dt.timedelta(seconds=minute if abs(seconds - minute) < 0.9 else round(seconds))
+    return min((epoch + span for epoch in _EPOCHS), key=lambda moment: abs(moment - origin))
+
+
+def _best_clock(dates: _Cells, numbers: _Cells, instance: Instance) -> _Clock:
+    """Most rows are unedited, so they show the origin and the unit that the plan was made with."""
+    pairs = [(d, n) for d, n in zip(dates, numbers, strict=True) if d is not None and n is not None]
+    scale = instance.time_scale
+    units = (Fraction(seconds, scale.ticks_per_unit) for seconds in SECONDS_IN.values())
+    best = _Clock(0, 0, scale.seconds_per_tick)
+    for tick in dict.fromkeys((scale.seconds_per_tick, *units)):
+        length = int(tick) if tick.denominator == 1 else tick
+        offsets = Counter(round(date - number * length) for date, number in pairs)
+        for offset in {0, *(offset for offset, _ in offsets.most_common(1))}:
+            clock = _Clock(0, offset, length)
+            support = sum(_agree(date, clock.seconds(number), instance) for date, number in pairs)
+            best = max(best, clock._replace(support=support), key=_Clock.rank)
+        if 2 * best.support > len(pairs):
+            break
+    return best
+
+
+def _agree(date: Rational, seconds: Rational, instance: Instance) -> bool:
+    """Many formats drop the seconds."""
+    assert instance.origin is not None
+    is_whole_minute = (date + instance.origin.second) % _MINUTE == 0
+    return abs(float(date - seconds)) < (_MINUTE if is_whole_minute else 1)
+
+
+def _notice_unread(table: Table, cells: list[object], dates: _Cells) -> None:
+    for index, cell in enumerate(cells):
+        if cell != "" and dates[index] is None:
+            table.notice(index % len(table), f"{str(cell)[:40]!r} is no date; the number is used")
+            return
+
+
+def _lack_their_times(dates: _Cells, numbers: _Cells, origin: dt.datetime) -> bool:
+    """Whether a format has left only the days, while the numbers still tell the hours."""
+    since_midnight = seconds_in(origin - dt.datetime.combine(origin, dt.time()))
+    return None not in numbers and all(
+        date is None or (date + since_midnight) % SECONDS_IN["d"] == 0 for date in dates
+    )
+
+
+def _both_ways(
+    table: Table, instance: Instance, dates: _Cells, numbers: _Cells, clock: _Clock
+) -> Readings:
+    tick = instance.time_scale.seconds_per_tick
+    by_dates: _Cells = []
+    by_numbers: _Cells = []
+    for date, number in zip(dates, numbers, strict=True):
+        counted = date if number is None else clock.seconds(number)
+        is_edited = date is not None and counted is not None and not _agree(date, counted, instance)
+        ticks = None if counted is None else counted / tick
+        if date is not None and (is_edited or number is None):
+            by_dates.append(_on_tick(date / tick, tick))
+            by_numbers.append(by_dates[-1] if number is None else ticks)
+        else:
+            by_dates.append(ticks)
+            by_numbers.append(ticks)
+    for row in range(len(table)):
+        if by_dates[row] is None:
+            raise table.fault(row, "the start is empty")
+    return Readings(_row_times(by_dates), _row_times(by_numbers))
+
+
+def _on_tick(ticks: Fraction, tick: Fraction) -> Rational:
+    """Dates are written to the second, and a tick need not be whole seconds."""
+    return round(ticks) if abs(ticks - round(ticks)) * tick <= Fraction(1, 2) else ticks
+
+
+def _row_times(cells: _Cells) -> RowTimes:
+    values = [cell or 0 for cell in cells]
+    is_plain = all(value.denominator == 1 and -(2**62) < value < 2**62 for value in values)
+    ticks: Ticks = np.array(
+        list(map(int, values)) if is_plain else values, np.int64 if is_plain else object
+    )
+    count = len(cells) // 2
+    has_end = np.array([cell is not None for cell in cells[count:]], np.bool_)
+    return RowTimes(ticks[:count], ticks[count:], has_end)

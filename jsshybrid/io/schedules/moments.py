@@ -1,0 +1,67 @@
+"""The `now` and the `freeze` of a replanning, as ticks."""
+
+import datetime as dt
+import math
+from fractions import Fraction
+
+from jsshybrid.errors import InputError, within
+from jsshybrid.instance import Instance
+from jsshybrid.io.tables.dates import is_date, parse_date
+from jsshybrid.io.tables.times import CLOCK, Times, parse_times
+from jsshybrid.timescale import SECONDS_IN, Time, seconds_in
+
+Moment = dt.date | str | Time
+Span = dt.timedelta | str | Time
+
+
+def date_of_now(now: Moment | None, day_first: bool | None) -> dt.datetime | None:
+    """The date and time, unless `now` is a plain time. The word `now` reads the clock."""
+    if isinstance(now, str) and now.strip().lower() == "now":
+        return dt.datetime.now().replace(second=0, microsecond=0)
+    with within("--now"):
+        return parse_date(now, day_first=day_first) if is_date(now) else None
+
+
+def ticks_of_now(now: Moment, instance: Instance, day_first: bool | None) -> Fraction:
+    moment = date_of_now(now, day_first)
+    with within("--now"):
+        if moment is not None:
+            return _in_range(instance.ticks_at(moment), instance)
+        if instance.origin is not None and isinstance(now, str):
+            try:
+                is_time_of_day = CLOCK in _parsed(now).units.values()
+            except InputError:
+                is_time_of_day = True
+            if is_time_of_day:
+                raise InputError(f"{now[:40]!r} is not a date and time such as 2027-01-04 10:30")
+        return _ticks(now, instance)
+
+
+def ticks_of_freeze(freeze: Span | None, instance: Instance) -> Fraction:
+    with within("--freeze"):
+        ticks = _ticks(0 if freeze is None else freeze, instance)
+        if ticks < 0:
+            raise InputError(f"{freeze} is negative")
+        return ticks
+
+
+def _ticks(span: Moment | Span, instance: Instance) -> Fraction:
+    scale = instance.time_scale
+    if isinstance(span, dt.timedelta):
+        return _in_range(seconds_in(span) / scale.seconds_per_tick, instance)
+    if not isinstance(span, str):
+        return _in_range(scale.to_ticks(span), instance)  # type: ignore[arg-type]
+    times = _parsed(span)
+    (value,) = times.values.values()
+    per_value = SECONDS_IN["h"] / scale.seconds_per_tick if times.units else scale.ticks_per_unit
+    return _in_range(Fraction(value * per_value), instance)
+
+
+def _parsed(text: str) -> Times:
+    return parse_times([text.strip()], lambda _, cause: InputError(cause), with_units=True)
+
+
+def _in_range(ticks: Fraction, instance: Instance) -> Fraction:
+    """A computed time may have any number of digits, but a tick is not split finer than needed."""
+    instance.time_scale.check_range(math.ceil(ticks))
+    return ticks.limit_denominator(SECONDS_IN["d"])

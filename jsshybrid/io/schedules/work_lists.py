@@ -1,0 +1,105 @@
+"""The work lists of a plan's workbook: a second copy of the times, which shows what was edited."""
+
+import datetime as dt
+import logging
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+from zipfile import ZipFile
+
+from jsshybrid.instance import Instance
+from jsshybrid.io import archives
+from jsshybrid.io.schedules.columns import UNKNOWN, RowTimes, find_operations
+from jsshybrid.io.tables.sheets import MAX_ROWS
+from jsshybrid.io.tables.table import Table
+
+logger = logging.getLogger(__name__)
+
+_OWN_SHEET, _TITLE = "schedule", "Work list"
+_HEADERS = ("Order", "Step", "From", "To")
+_MAX_COLUMNS = 50
+
+
+class Entry(NamedTuple):
+    place: str
+    #: Ends with the machine's label.
+    heading: str
+    job: object
+    step: object
+    start: object
+    end: object
+
+    def shows(self, times: RowTimes, row: int, instance: Instance) -> bool:
+        pairs = [(self.start, times.starts[row]), (self.end, times.ends[row])]
+        return all(
+            _is_same(cell, ticks, instance) for cell, ticks in pairs[: 1 + times.has_end[row]]
+        )
+
+
+WorkLists = Sequence[Entry]
+
+
+def read_work_lists(archive: ZipFile) -> tuple[str | None, WorkLists]:
+    """The sheet of operations, if work lists show that the workbook is ours, and their entries."""
+    import openpyxl
+
+    with archives.refusing_damage("workbook"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        copy = archives.unpacked_copy(archive)
+        book = openpyxl.load_workbook(copy, read_only=True, data_only=True)
+        entries = [entry for sheet in book.worksheets for entry in _entries(sheet)]
+    return _OWN_SHEET if entries and _OWN_SHEET in book.sheetnames else None, entries
+
+
+def by_operation(entries: WorkLists, instance: Instance) -> dict[int, Entry]:
+    columns: dict[str, list[object]] = {
+        "job": [entry.job for entry in entries],
+        "operation": [entry.step for entry in entries],
+    }
+    table = Table(source="", headers={}, columns=columns, numbers=range(len(entries)))
+    pairs = zip(find_operations(table, instance)[0].tolist(), entries, strict=True)
+    return {operation: entry for operation, entry in pairs if operation != UNKNOWN}
+
+
+def notice_differences(differing: list[Entry], table: Table) -> None:
+    for entry in differing[:1]:
+        more = f", as do {len(differing) - 1} more rows" if differing[1:] else ""
+        logger.warning(
+            "%s, %s: job %s operation %s differs here from the table of operations%s. "
+            "Work lists are not read back: an edit counts only in the sheet %r",
+            *(table.source, entry.place, entry.job, entry.step, more, _OWN_SHEET),
+        )
+
+
+def _entries(sheet: Any) -> Iterator[Entry]:
+    sheet.reset_dimensions()
+    rows = sheet.iter_rows(max_col=_MAX_COLUMNS, values_only=True)
+    title = str(next(rows, [None])[0])
+    if not title.startswith(_TITLE):
+        return
+    columns: list[int] = []
+    for number, cells in zip(range(2, MAX_ROWS), rows, strict=False):
+        if not columns:
+            words = [str(cell).partition(" (")[0] for cell in cells]
+            columns = [words.index(header) for header in _HEADERS if set(_HEADERS) <= set(words)]
+            is_shared = words[0] == "Machine"
+        elif all(isinstance(cells[c], str | int) and str(cells[c]).strip() for c in columns[:2]):
+            place, heading = (
+                f"sheet {sheet.title!r}, row {number}",
+                cells[0] if is_shared else title,
+            )
+            yield Entry(place, str(heading), *(cells[column] for column in columns))
+
+
+def _is_same(cell: object, ticks: Any, instance: Instance) -> bool:
+    """To the second. Text, or anything else that was not written so, is an edit."""
+    scale = instance.time_scale
+    if isinstance(cell, dt.datetime) and instance.origin is not None:
+        cell = cell - instance.origin
+    elif isinstance(cell, dt.time):
+        cell = dt.datetime.combine(dt.date.min, cell) - dt.datetime.min
+    if isinstance(cell, dt.timedelta):
+        return bool(abs(cell.total_seconds() - ticks * scale.seconds_per_tick) < 1)
+    if isinstance(cell, int | float):
+        return bool(abs(cell * scale.ticks_per_unit - ticks) < 1e-3)
+    return isinstance(cell, dt.datetime)  # The shop has no origin by which to judge it.
