@@ -1,16 +1,18 @@
 """The files of `--output`: checked early, refreshed during a search, written one by one."""
 
 import logging
+import os
 import tempfile
 import threading
 import time
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from jsshybrid.cli import terminal
 from jsshybrid.engine.supervision import Progress
 from jsshybrid.errors import InputError
-from jsshybrid.io.files import check_writable, exists
+from jsshybrid.io.files import check_writable, exists, stem_of
 from jsshybrid.reports.saving import DATA_KINDS, kind_of, save
 from jsshybrid.reports.style import check_rows
 from jsshybrid.result import Result
@@ -20,6 +22,9 @@ _FIRST_REFRESH_SECONDS = 1.0
 _LEAST_PAUSE_SECONDS = 1.0
 # Refreshing takes at most a twentieth of the time.
 _PAUSE_PER_WRITE = 19
+
+_OVERWRITTEN = "this is an input and would be overwritten; choose another name"
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".gz")
 
 _logger = logging.getLogger(__name__)
 
@@ -31,9 +36,31 @@ def check_target(path: str, inputs: Iterable[str | None]) -> None:
         # Besides a plain path, a source can be redirected standard input, or FILE:MEMBER.
         for file in ("/dev/stdin",) if source == "-" else (source, source.rpartition(":")[0]):
             if exists(file) and Path(path).is_file() and Path(path).samefile(file):
-                raise InputError(
-                    "this is an input and would be overwritten; choose another name", path
-                )
+                raise InputError(_OVERWRITTEN, path)
+        if source != "-" and os.path.isdir(source):  # noqa: PTH112, since it never raises
+            _check_against_folder(Path(path), Path(source))
+
+
+def _check_against_folder(target: Path, folder: Path) -> None:
+    """Its tables are inputs too, and a new file with a table's name would be read as one."""
+    real = Path(os.path.realpath(target))
+    with suppress(OSError):  # The reader says what is wrong with a folder that cannot be listed.
+        for table in filter(_is_named_as_table, folder.iterdir()):
+            is_same = table.exists() and real.exists() and table.samefile(real)
+            if is_same or Path(os.path.realpath(table)) == real:
+                raise InputError(_OVERWRITTEN, target)
+        if any(
+            _is_named_as_table(file) and file.parent.samefile(folder) for file in (target, real)
+        ):
+            cause = f"this would be read as one of the tables in {folder}; choose another name"
+            raise InputError(cause, target)
+
+
+def _is_named_as_table(file: Path) -> bool:
+    from jsshybrid.io.tables.vocabulary import table_named
+
+    is_read = file.suffix.lower() in _TABLE_SUFFIXES and not file.name.startswith((".", "~$"))
+    return is_read and table_named(stem_of(file).strip()) is not None
 
 
 class Outputs:

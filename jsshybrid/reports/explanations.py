@@ -34,7 +34,7 @@ _SENTENCES = {
     Cause.CHANGEOVER: "It waits {time} while {machine} changes over {families}.",
     Cause.OTHER_CHANGEOVERS: "It waits {time} while {machine} changes over for other work.",
     Cause.RESERVED: "It waits {time} while {machine} is kept free for work that comes first.",
-    Cause.OFF_SHIFT: "It stands {time} while {machine} is off shift, first from {shift_end}.",
+    Cause.OFF_SHIFT: "It stands {time} outside the shifts of {machines}, first from {shift_end}.",
     Cause.DOWNTIME: "It stands {time} because {machine} is down from {downtime}.",
     Cause.WAIT: "It must rest {time} after {step}.",
     Cause.LINKED_ORDER: "It waits {time} for {other_order}, which must come first.",
@@ -45,11 +45,8 @@ _SENTENCES = {
     Cause.UNBROKEN: "It waits {time} until {machine} can do {step} without a pause.",
     Cause.IDLE: "It waits {time} although {machine} is free.",
 }
-#: These are told for each machine, the others for each step.
-_OF_MACHINES = {cause for cause, text in _SENTENCES.items() if "{machine}" in text} - {
-    Cause.CHANGEOVER,
-    Cause.UNBROKEN,
-}
+#: These are told once for each machine, time off once for all, and the others for each step.
+_OF_MACHINES = (Cause.MACHINE, Cause.OTHER_CHANGEOVERS, Cause.RESERVED, Cause.DOWNTIME, Cause.IDLE)
 
 
 class Reason(NamedTuple):
@@ -68,13 +65,12 @@ def explain(subject: Result | Schedule, job: int) -> list[str]:
 def reasons(subject: Result | Schedule, job: int) -> list[Reason]:
     """The longest waits first, then the others as one, then the work. They add up as `waits` do."""
     schedule = schedule_of(subject)
-    work, groups = 0, defaultdict[tuple[Cause, int], list[Wait]](list)
+    work, groups = 0, defaultdict[tuple[Cause, int | None], list[Wait]](list)
     for wait in waiting.waits(subject, job):
         if wait.cause == Cause.WORK:
             work += wait.ticks
         else:
-            place = wait.machine if wait.cause in _OF_MACHINES else wait.operation
-            groups[wait.cause, place].append(wait)
+            groups[wait.cause, _place(wait)].append(wait)
     ranked = sorted(groups.values(), key=_total, reverse=True)
     told = _MAX_REASONS + (len(ranked) == _MAX_REASONS + 1)
     found = [_reason(schedule, group) for group in ranked[:told]]
@@ -90,24 +86,25 @@ def reasons(subject: Result | Schedule, job: int) -> list[Reason]:
 
 def out_of_reach(subject: Result | Schedule, job: int) -> str | None:
     """A sentence, if no plan at all could have the order on time."""
-    instance = subject.instance
-    earliest = int(earliest_completions(schedule_of(subject), now_of(subject))[job])
-    if earliest <= instance.dues[job]:
+    instance, now = subject.instance, now_of(subject)
+    earliest = int(earliest_completions(schedule_of(subject), now)[job])
+    if earliest <= max(instance.dues[job], 0):
         return None
+    claim = "It could not" if now is None else "After the replanning, it could not"
     when = moment_text(earliest, instance)
-    return f"It could not be on time even in an empty plant: it cannot be done before {when}."
+    return f"{claim} be on time even in an empty plant: it cannot be done before {when}."
 
 
 @once_a_schedule
 def earliest_completions(schedule: Schedule, now: int | None) -> IntArray:
-    """No order can be complete sooner, even with every machine to itself and no changeover."""
+    """No order's remaining steps can end sooner, even with every machine to themselves."""
     from jsshybrid.kernels.plant.sequence import earliest_times
 
     is_fact = facts_of(schedule)
     is_fresh = now is None and not is_fact.any()
     ends = earliest_times(schedule.instance if is_fresh else _what_is_left(schedule, now or 0))[1]
     # Only a schedule that breaks rules can beat the bound.
-    ends = np.where(is_fact, schedule.ends, ends.clip(max=schedule.ends))
+    ends = np.where(is_fact, 0, ends.clip(max=schedule.ends))
     return completions_of(schedule.instance, ends)
 
 
@@ -125,6 +122,12 @@ def _what_is_left(schedule: Schedule, now: int) -> Instance:
         precedences=instance.precedences[is_left[instance.precedences[:, 1]]],
         links=instance.links[is_left[instance.links[:, 1]]],
     )
+
+
+def _place(wait: Wait) -> int | None:
+    if wait.cause == Cause.OFF_SHIFT:
+        return None
+    return wait.machine if wait.cause in _OF_MACHINES else wait.operation
 
 
 def _total(group: list[Wait]) -> int:
@@ -151,7 +154,11 @@ class _Blanks:
         return span_text(_total(self._group), self._instance)
 
     def machine(self) -> str:
-        return named("machine", self._instance.machine_labels[self._wait.machine])
+        return self._machine(self._wait.machine)
+
+    def machines(self) -> str:
+        machines = list(dict.fromkeys(wait.machine for wait in self._group))
+        return listed(list(map(self._machine, machines[:_MAX_NAMED])), len(machines[_MAX_NAMED:]))
 
     def step(self) -> str:
         return self._step(self._wait.operation)
@@ -191,6 +198,9 @@ class _Blanks:
         begin, end = waiting.worst_downtime(self._schedule, worst)
         until = moment_text(end, self._instance, closing=True)
         return f"{moment_text(begin, self._instance)} to {until}"
+
+    def _machine(self, machine: int) -> str:
+        return named("machine", self._instance.machine_labels[machine])
 
     def _order(self, job: int) -> str:
         return f"order {printable(self._instance.job_labels[job])}"

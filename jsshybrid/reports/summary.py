@@ -1,6 +1,6 @@
 """A result in words: what a planner asks first."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 from jsshybrid.checker import find_violations
 from jsshybrid.features import DUE_DATES, MAKESPAN
 from jsshybrid.instance import Instance
-from jsshybrid.plant.changes import Changes
+from jsshybrid.plant.changes import Changes, Move
 from jsshybrid.reports import analysis, planner
 from jsshybrid.reports.critical_path import critical_path
 from jsshybrid.reports.text import (
@@ -82,7 +82,7 @@ def summary_lines(result: Result) -> list[str]:
     shown = [*lead, _shop(result.instance), *_solver_facts(result)]
     lines = table_lines([(fact.heading, fact.text) for fact in shown], "<<")
     if lead:
-        blocks = [lines[: len(lead)], _late_table(result.schedule), *_news(result)]
+        blocks = [lines[: len(lead)], _late_table(result.schedule), _move_table(result)]
         blocks += [lines[len(lead) :], timetable() if count <= _MAX_LISTED_BELOW else []]
     else:
         blocks = [timetable() if count <= _MAX_LISTED_ABOVE else [], lines]
@@ -125,10 +125,14 @@ def _punctuality(schedule: Schedule) -> Fact:
     promised = sum(order.due is not None for order in planner.orders(schedule))
     detail = "every due date is met"
     if late:
-        names = [named("order", instance.job_labels[order.job]) for order in late[:_MAX_NAMED]]
         by = f"by {'up to ' * (len(late) > 1)}{span_text(late[0].lateness, instance)}"
-        detail = f"{listed(names, len(late) - len(names))}, {by}"
+        detail = f"{_some_orders(instance.job_labels[order.job] for order in late)}, {by}"
     return Fact("Late orders", f"{len(late):,} of {promised:,}", detail)
+
+
+def _some_orders(labels: Iterable[object]) -> str:
+    names = [named("order", label) for label in labels]
+    return listed(names[:_MAX_NAMED], len(names[_MAX_NAMED:])) if names else ""
 
 
 def _finish(schedule: Schedule) -> Fact:
@@ -139,10 +143,12 @@ def _finish(schedule: Schedule) -> Fact:
 
 
 def _replanning(instance: Instance, changes: Changes) -> Fact:
+    new = dict.fromkeys(instance.job_labels[instance.jobs[own]] for own in changes.added)
+    gone = dict.fromkeys(row.job for row in changes.dropped)
     counts = {
         "to another machine": sum(move.kind == "machine" for move in changes.moved),
-        "new": len(changes.added),
-        "dropped": len(changes.dropped),
+        f"new, of {_some_orders(new)}": len(changes.added),
+        f"dropped, of {_some_orders(gone)}": len(changes.dropped),
         "frozen": len(changes.frozen),
         "had begun": len(changes.facts),
     }
@@ -191,8 +197,7 @@ def _late_table(schedule: Schedule) -> list[str]:
     return _excerpt(("Order", "Promised", "Planned", "Late by"), rows, len(late))
 
 
-def _news(result: Result) -> list[list[str]]:
-    """What a replanning moved, and its notes."""
+def _move_table(result: Result) -> list[str]:
     if (changes := result.changes) is None:
         return []
     instance, schedule = result.instance, result.schedule
@@ -200,21 +205,14 @@ def _news(result: Result) -> list[list[str]]:
     def place(machine: object, start: int) -> str:
         return f"{named('machine', machine)}, {moment_text(start, instance)}"
 
-    rows = [
-        (
-            instance.job_labels[instance.jobs[operation]],
-            instance.operation_label(operation),
-            place(old_machine, old_start),
-            place(
-                instance.machine_labels[schedule.machines[operation]], schedule.starts[operation]
-            ),
-        )
-        for operation, _, old_machine, old_start in planner.gravest_first(schedule, changes)[
-            :_MAX_ROWS
-        ]
-    ]
-    moves = _excerpt(("Moved", "Step", "Was", "Now"), rows, len(changes.moved))
-    return [moves, list(map(printable, changes.notes))]
+    def row(move: Move) -> tuple[object, ...]:
+        own = move.operation
+        was = place(move.old_machine, move.old_start)
+        now = place(instance.machine_labels[schedule.machines[own]], schedule.starts[own])
+        return instance.job_labels[instance.jobs[own]], instance.operation_label(own), was, now
+
+    rows = list(map(row, planner.gravest_first(schedule, changes)[:_MAX_ROWS]))
+    return _excerpt(("Moved", "Step", "Was", "Now"), rows, len(changes.moved))
 
 
 def _excerpt(header: Sequence[str], rows: Sequence[Sequence[object]], total: int) -> list[str]:

@@ -158,9 +158,8 @@ def _ledger(schedule: Schedule, now: int | None) -> _Ledger:
     followed = np.where(previous == NOBODY, everyone, previous)
     begun = np.where(previous == NOBODY, free, starts[followed])
 
-    linked, awaited = _latest(
-        len(starts), *instance.links.T, schedule.handovers[instance.links[:, 0]]
-    )
+    supplier, customer = instance.links.T
+    linked, awaited = _latest(len(starts), supplier, customer, schedule.handovers[supplier])
     supplied = np.where(linked == NOBODY, free, awaited.clip(free, starts))
     released = instance.releases.clip(supplied, starts)
     # Before a replanning, what had not begun may have stood at another machine, or not existed.

@@ -102,7 +102,7 @@ def two_steps(rules, start):
         ({"lags": [2, 0]}, 6, "It must rest 2 after step 0."),
         ({"fixed": [None, 9]}, 9, "It waits 5 for the fixed start of step 1, 9."),
         ({"releases": [0, 7]}, 7, "It waits 3 because step 1 may not start before 7."),
-        (NIGHTS, 4, "It stands 4 while Mill is off shift, first from 6."),
+        (NIGHTS, 4, "It stands 4 outside the shifts of Mill, first from 6."),
         (NIGHTS | {"unbroken": [0, 1]}, 10, "It waits 2 until Mill can do step 1 without a pause."),
         (
             {"calendars": [jss.Calendar([1], downtime=[(0, 1), (3, 9)])]},
@@ -172,7 +172,10 @@ def test_after_a_replanning_the_past_and_now_count():
         routed.instance, routed.starts, routed.machines, is_fact=is_fact, ends=ends
     )
     assert planner.explain(result_of(begun, changes=Changes(now=8, frozen_until=8)), 0) == [
-        "It could not be on time even in an empty plant: it cannot be done before 11.",
+        (
+            "After the replanning, it could not be on time even in an empty plant: "
+            "it cannot be done before 11."
+        ),
         "It waits 6 until the replanning at 8, before step 1 can begin.",
         "Its work takes 5.",
     ]

@@ -44,15 +44,15 @@ def test_what_moved_stands_before_the_solvers_figures():
     lines = words(replanned())
     assert lines[2] == (
         "Replanned 2 operations moved "
-        "(as of Mon 4 Jan 2027 06:00; 1 to another machine; 1 new; 1 dropped)"
+        "(as of Mon 4 Jan 2027 06:00; 1 to another machine; "
+        "1 new, of A; 1 dropped, of D)"
     )
-    assert lines[8:14] == [
+    assert lines[8:13] == [
         "Moved Step Was Now",
         "B 0 Booth, Mon 4 Jan 2027 07:00 Brush, Mon 4 Jan 2027 06:00",
         "C 0 Booth, Mon 4 Jan 2027 10:00 Booth, Mon 4 Jan 2027 12:00",
         "",
-        "=A note",
-        "",
+        "Instance paint (plant, 3 jobs, 2 machines, 3 operations)",
     ]
 
 

@@ -25,8 +25,9 @@ class Look(Enum):
     #: A band that heads a day, a machine or an order.
     BAND = auto()
     LATE = auto()
-    #: For changeovers, and for work that is over.
-    FAINT = auto()
+    CHANGEOVER = auto()
+    #: For what was over at a replanning.
+    PAST = auto()
 
 
 class Column(NamedTuple):

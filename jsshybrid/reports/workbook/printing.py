@@ -23,7 +23,7 @@ _MAX_NAME = 31
 _NOT_IN_NAMES = re.compile(rf"[][:*?/\\]|{LIKE_AN_ESCAPE.pattern}")
 _RESERVED_NAME = "History"
 _MAX_PAGE_BREAKS = 1_023
-_MAX_WIDTH = 40
+_MAX_WIDTH = 32
 _MEASURED_ROWS = 2_000
 #: In characters. A wider sheet is printed in landscape.
 _PORTRAIT_WIDTH = 100
@@ -36,7 +36,8 @@ _FONTS: dict[Look, dict[str, Any]] = {
     Look.HEADER: {"bold": True, "color": "FFFFFF"},
     Look.BAND: {"bold": True},
     Look.LATE: {"color": "9C0006"},
-    Look.FAINT: {"italic": True, "color": "666666"},
+    Look.CHANGEOVER: {"italic": True},
+    Look.PAST: {"color": "8C8C8C"},
 }
 _FILLS = {Look.HEADER: "34495E", Look.BAND: "E3E8ED", Look.LATE: "FDE3E1"}
 #: Their text runs on over the cells beside it.
@@ -115,7 +116,8 @@ def _widths(sheet: Sheet) -> list[int]:
     for index, column in enumerate(sheet.columns):
         values = {row.values[index] for row in rows}
         longest = max((_shown_length(value, column.number_format) for value in values), default=0)
-        header = cell_len(column.header) + 2 * sheet.has_filter
+        # A header may wrap, and a filter's button needs room beside it.
+        header = max(map(cell_len, column.header.split()), default=0) + 2 * sheet.has_filter
         widths.append(column.width or min(max(longest, header), _MAX_WIDTH) + 3)
     return widths
 

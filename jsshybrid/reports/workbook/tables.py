@@ -84,7 +84,7 @@ def lateness_sheet(subject: Result | Schedule) -> Sheet:
             Row([label, times.span(reason.ticks), reason.sentence])
             for reason in planner.reasons(subject, order.job)
         )
-    columns = [Column("Order"), times.span_column("Takes"), Column("Why", width=110)]
+    columns = [Column("Order"), times.span_column("Takes"), Column("Why", width=120)]
     footer = "An order's times add up to the time from its release until it is complete."
     return Sheet("Why late", columns, rows, footer=footer, has_filter=True)
 

@@ -54,7 +54,7 @@ class _Writer:
 
     def shared_sheet(self, lists: dict[int, list[Task]]) -> Sheet:
         """Each machine begins a page, and every row names it, for the filter and later pages."""
-        rows = []
+        rows: list[Row] = []
         for machine, tasks in lists.items():
             name = self._machine(machine)
             rows.extend(
@@ -95,7 +95,7 @@ class _Writer:
             *[None] * (len(self._instance.job_notes or ()) + 1),
             *(self._times.span(task.changeover), None, families, None),
         ]
-        return Row(values, Look.FAINT)
+        return Row(values, Look.PAST if self._is_over(task.changeover_end) else Look.CHANGEOVER)
 
     def _task_row(self, task: Task) -> Row:
         instance, following = self._instance, self._next_steps[task.operation]
@@ -109,8 +109,12 @@ class _Writer:
             "; ".join(self._remarks(task)),
             None,
         ]
-        is_over = self._now is not None and task.start < self._now >= task.end
-        return Row(values, Look.FAINT if is_over else Look.PLAIN)
+        return Row(
+            values, Look.PAST if self._is_over(max(task.end, task.start + 1)) else Look.PLAIN
+        )
+
+    def _is_over(self, end: int) -> bool:
+        return self._now is not None and end <= self._now
 
     def _remarks(self, task: Task) -> Iterator[str]:
         if task.job in self._late:
