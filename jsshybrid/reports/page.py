@@ -21,9 +21,9 @@ _ROW = '<tr><th style="text-align:left">{}</th><td style="text-align:left">{}</t
 _IN_THE_HEADLINE = ("Late orders", ALL_DONE)
 #: They become one script. When it loads, each needs only those before it.
 _SCRIPTS = (
-    *("data", "time", "scale", "plots", "view", "bars", "overview", "marks", "legend", "gantt"),
-    *("moves", "pointer", "controls", "table", "orders", "lateness", "work", "load", "changes"),
-    *("figures", "main"),
+    *("data", "time", "scale", "plots", "view", "shapes", "bars", "overview", "marks", "legend"),
+    *("gantt", "moves", "pointer", "controls", "table", "orders", "lateness", "work", "load"),
+    *("chosen", "changes", "figures", "main"),
 )
 
 

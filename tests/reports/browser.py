@@ -119,6 +119,9 @@ class Browser:
             ".dispatchEvent(new Event('change'))"
         )
 
+    def await_download(self):
+        self._await(lambda message: message.get("params", {}).get("state") == "completed")
+
     def _mouse(self, kind, point, **details):
         self.send("Input.dispatchMouseEvent", type=kind, x=point[0], y=point[1], **details)
 

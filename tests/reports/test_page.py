@@ -1,103 +1,302 @@
 """The HTML report in a real browser."""
 
-import json
 import os
-import re
-import shutil
-import subprocess
-from pathlib import Path
-from urllib.parse import unquote
 
 import pytest
 
 import jsshybrid as jss
-from tests.small_plants import paint_plan
+from jsshybrid.reports.planner import reasons
+from tests.reports.browser import CHROMIUM, SHIFT, Browser
+from tests.reports.plans import joinery, many_jobs, replanned
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-FLAGS = [
-    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update"),
-    *("--window-size=1300,1000", "--virtual-time-budget=20000", "--dump-dom"),
-]
+pytestmark = pytest.mark.skipif(
+    CHROMIUM is None or os.name != "posix", reason="needs Chromium on PATH, and pipes"
+)
 
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium on PATH")
-
-
-def visit(subject, folder, steps):
-    """Run JavaScript on the report, with the help of visitor.js. Returns its `seen` object."""
-    page = folder / "report.html"
-    jss.save(subject, page)
-    visitor = Path(__file__).with_name("visitor.js").read_text()
-    with page.open("a") as file:
-        file.write(f"<script>{visitor}\nvisit(async (seen) => {{{steps}}});</script>")
-    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    command = [CHROMIUM, *FLAGS, *as_root, f"--user-data-dir={folder / 'profile'}", page.as_uri()]
-    dom = subprocess.run(command, capture_output=True, check=True, timeout=300).stdout.decode()
-    seen = json.loads(unquote(re.search("<title>(.*?)</title>", dom)[1]))
-    assert seen.pop("errors") == []
-    return seen
+MARKUP = "</script><img src=x><b>$x$&amp;"
+# The left edge, the right edge and the row of each box that is drawn in full colour.
+BOXES = """gantt.data.filter((trace) => trace.name === {!r} && trace.opacity !== FADED).flatMap(
+    ({{x, y}}) => x.flatMap((left, at) =>
+        x[at + 1] === left && y[at + 1] > y[at] && y[at + 2] === y[at + 1] && y[at + 3] === y[at]
+            ? [[left, x[at + 2], (y[at] + y[at + 1]) / 2].map(Math.round)] : []))"""
 
 
-def test_the_report_answers_to_the_mouse_and_keeps_labels_as_text(odd, tmp_path):
-    steps = """
-        seen.injected = all("img, b").length + all("script").length - 4;
-        seen.machines = texts("#gantt .ytick");
-        seen.utilisation = element("utilisation").data[0].y;
-        seen.curves = texts("#history .legendtext");
-        seen.critical = bars().filter((bar) => bar.style.stroke === "rgb(179, 18, 43)").length;
-        await hover(0.5, 0);
-        seen.tooltip = element("tooltip").hidden || element("tooltip").textContent;
-        await click(0.5, 0);
-        seen.highlighted = bars().filter((bar) => bar.style.opacity === "1").length;
-        await zoom(1.9, 2.4);
-        seen.zoomed = bars().length;
-        await click(2, 0, 2);
-        seen.restored = bars().length;
-        await choose("by", "job");
-        seen.jobs = texts("#gantt .ytick");
-    """
-    assert visit(odd, tmp_path, steps) == {
-        "title": "</title><img src=x> · jsshybrid",
-        "injected": 0,
-        "machines": ["<b>Saw</b>", "_$\\frac$ &amp;"],
-        "utilisation": [0.7, 0.5],
-        "curves": ["Makespan", "Lower bound"],
-        "critical": 3,
-        "tooltip": "Job </script><script>boom(), operation 0\nMachine <b>Saw</b>\n"
-        "0:00 to 1:00, takes 1:00\nOn the critical path",
-        "highlighted": 2,
-        "zoomed": 1,
-        "restored": 5,
-        "jobs": ["</script><script>boom()", "$x^$ ${data}\\x07"],
-    }
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    browser = Browser(tmp_path_factory.mktemp("profile"))
+    browser.send("Emulation.setTimezoneOverride", timezoneId="Europe/Berlin")
+    yield browser
+    browser.close()
 
 
-def test_a_huge_shop_shows_its_load_until_one_zooms_in(huge, tmp_path):
-    steps = """
-        seen.before = bars().length;
-        seen.load = gantt.data[0].z.map((row) => [row[10], row[300]].map(Math.round));
-        await zoom(15000, 15800);
-        seen.after = bars().length;
-        seen.charts = texts("h2");
-    """
-    seen = visit(huge, tmp_path, steps)
-    assert (seen["before"], seen["load"]) == (0, [[1, 1], [1, 0]])
-    assert seen["after"] == pytest.approx(800, abs=50)
-    assert seen["charts"] == ["Schedule", "Machine utilisation"]
+@pytest.fixture
+def visit(browser, tmp_path):
+    def visit(subject, **settings):
+        jss.save(subject, tmp_path / "report.html", **settings)
+        browser.open(tmp_path / "report.html")
+        return browser
+
+    return visit
 
 
-def test_a_plant_shows_its_objective_changeovers_and_pauses(tmp_path):
-    run = {"method": "m", "seconds": 1, "iterations": 1, "seed": 0}
-    result = jss.Result(schedule=paint_plan(), lower_bound=8, objective_bound=4, **run)
-    steps = """
-        seen.keys = texts("#gantt .legendtext");
-        seen.curves = element("history").data.map((curve) => [curve.name, ...curve.y]);
-        seen.rows = gantt.data[0].y;
-        await hover(9, 0);
-        seen.tooltip = element("tooltip").textContent;
-    """
-    seen = visit(result, tmp_path, steps)
-    assert sorted(seen["keys"]) == ["Changeover", "Not working"]
-    assert seen["curves"] == [["Weighted tardiness", 5], ["Lower bound", 4]]
-    assert sorted(seen["rows"]) == [0, 0, 1]
-    assert "6 to 12, takes 4" in seen["tooltip"]
+def boxes(page, name):
+    return sorted(map(tuple, page.ask(BOXES.format(name))))
+
+
+def point(page, time, row):
+    """By Plotly's own area and ranges, so that the page's reckoning is put to the test."""
+    page.ask("gantt.scrollIntoView({block: 'center'})")
+    box = page.ask("all('#gantt .nsewdrag')[0].getBoundingClientRect().toJSON()")
+    (left, right), (bottom, top) = shown(page), page.ask("gantt.layout.yaxis.range")
+    across, down = (time - left) / (right - left), (row - top) / (bottom - top)
+    return box["x"] + box["width"] * across, box["y"] + box["height"] * down
+
+
+def shown(page):
+    return page.ask("gantt.layout.xaxis.range")
+
+
+def tooltip(page, time, row):
+    page.move_to(point(page, time, row))
+    return page.ask("element('tooltip').hidden ? [] : element('tooltip').textContent.split('\\n')")
+
+
+def ticks(page):
+    texts = (" ".join(text.split()) for text in page.texts("#gantt .xtick text"))
+    return dict(zip(page.ask("gantt.layout.xaxis.tickvals"), texts, strict=True))
+
+
+def column(page, table, index=0):
+    return [row[index] for row in page.rows(f"{table} tbody")]
+
+
+def test_the_chart_shows_a_plants_work_time_off_and_due_dates(visit):
+    page = visit(joinery())
+    assert page.texts("#headline") == [
+        "1 of 3 orders is late: WO-10. All is done by Tue 30 Mar 2027 09:00."
+    ]
+    assert page.texts("dt") == ["Tardiness", "Makespan", "Bottleneck"]
+    assert [key.lstrip("▽▼") for key in page.texts("#keys li")] == [
+        *("Off shift", "Downtime", "Changeover", "Paused", "Late order", "Pinned"),
+        *("Due, met", "Due, missed"),
+    ]
+    late = [(10, 14, 0), (78, 80, 0), (82, 84, 1)]
+    assert boxes(page, "Work") == sorted([(6, 10, 0), (10, 12, 1), *late, (102, 105, 0)])
+    assert boxes(page, "Late order") == late
+    assert boxes(page, "Paused") == [(10, 80, 0)]
+    assert (boxes(page, "Changeover"), boxes(page, "Downtime")) == ([(81, 82, 1)], [(78, 80, 1)])
+    assert (14, 78, 0) in boxes(page, "Off shift")
+    assert page.ask("gantt.data.find((trace) => trace.name === 'Due, missed').x") == [78]
+
+    assert tooltip(page, 12, 0) == [
+        *("WO-10, step cut", "Product oak, Quantity 20", "Saw"),
+        *("Fri 26 Mar 10:00 to Mon 29 Mar 08:00", "Takes 6 h, and pauses for 2 d 16 h"),
+        "Due Mon 29 Mar 06:00: 6 h late",
+    ]
+    assert tooltip(page, 81.5, 1)[0] == "Changeover to oak"
+    assert tooltip(page, 79, 1) == ["Downtime", "Mon 29 Mar 06:00 to Mon 29 Mar 08:00"]
+    assert tooltip(page, 24, -1) == ["WO-9. Due Fri 26 Mar 24:00: 12 h early"]
+    assert tooltip(page, 83, 0) == []
+
+    page.choose("by", "job")
+    assert page.texts("#gantt .ytick") == ["WO-9", "WO-10", "WO-11"]
+    assert page.texts("#colours li") == ["Saw", "Booth"]
+    assert boxes(page, "Paused") == [(10, 80, 1)]
+    assert boxes(page, "Changeover") == boxes(page, "Downtime") == []
+
+
+def test_the_date_axis_keeps_the_wall_clock_at_every_zoom(visit):
+    page = visit(joinery())
+    whole = shown(page)
+    assert ticks(page)[72] == "Mon 29 Mar00:00"
+    page.click("#day")
+    page.click("#later")
+    page.click("#later")
+    assert shown(page) == [48, 72]
+    # In the browser's zone, this night has no 2:00.
+    assert [ticks(page)[hour] for hour in (48, 50, 52)] == ["Sun 28 Mar00:00", "02:00", "04:00"]
+    page.click("#earlier")
+    page.click("#zoom-in")
+    assert shown(page) == [30, 42]
+    page.click("#zoom-out")
+    assert shown(page) == [24, 48]
+    page.click("#week")
+    assert shown(page) == [-96, 72]
+    page.click("#reset")
+    assert shown(page) == whole
+
+    page.drag(point(page, 78, 0), point(page, 84, 0))
+    assert shown(page) == pytest.approx([78, 84], abs=0.2)
+    assert ticks(page)[80.5] == "08:30"
+    page.drag(point(page, 83, 0), point(page, 80, 0), SHIFT)
+    assert shown(page) == pytest.approx([81, 87], abs=0.2)
+    page.click_at(point(page, 86, 0), times=2)
+    page.ask("settled()")
+    assert shown(page) == whole
+
+    page.click("#shrink")
+    saved = (6 + 64) * 11 / 12  # Of Friday's early hours, and of the weekend.
+    assert boxes(page, "Changeover") == [(round(81 - saved), round(82 - saved), 1)]
+    assert tooltip(page, 83 - saved, 1)[0] == "WO-10, step paint"
+    assert ticks(page)[0.5] == "Fri 26 Mar06:00"
+    assert not any("Sat" in text or "Sun" in text for text in ticks(page).values())
+
+
+def test_an_order_is_chosen_by_mouse_by_name_and_by_keyboard(visit):
+    page = visit(joinery())
+    page.click_at(point(page, 8, 0))
+    assert boxes(page, "Work") == [(6, 10, 0), (10, 12, 1)]
+    assert page.texts("#standing h3") == ["WO-9 is 12 h early"]
+    assert column(page, "#steps", 1) == ["Saw", "Booth"]
+    page.click("#clear")
+    assert len(boxes(page, "Work")) == 6
+    page.click("#colours button", "WO-11")
+    assert boxes(page, "Work") == [(102, 105, 0)]
+
+    page.click_at(point(page, 50, 1))
+    page.press("Escape", "+", "ArrowRight")
+    whole = page.ask("allTime()")
+    assert shown(page) == pytest.approx([whole[1] * 3 / 8, whole[1] * 7 / 8])
+    page.press("0")
+    assert (shown(page), page.ask("element('chosen').hidden")) == (whole, True)
+
+    page.click("#find")
+    page.press(*"OAK", "Enter")
+    assert page.texts("#standing h3") == ["WO-10 is 6 h late"]
+    assert page.texts("#gantt .annotation") == ["Due Mon 29 Mar 06:00"]
+    assert page.texts("#steps li") == page.texts("#late li")
+    page.press("x")
+    assert page.ask("element('find').ariaInvalid") == "true"
+
+    # From the search field, past "Late only" and the seven headings, to the table's second row.
+    page.click("#search")
+    page.press(*["Tab"] * 10, "Enter")
+    assert page.texts("#standing h3") == ["WO-11 is 5 h early"]
+    begin, end = shown(page)
+    assert 100 < begin < 102 < 110 < end
+    assert page.ask("document.activeElement.id") == "gantt"
+
+
+def test_the_tables_sort_search_and_lead_to_one_another(visit):
+    schedule = joinery()
+    page = visit(schedule)
+    assert page.rows("#orders")[1] == [
+        *("WO-10", "oak", "20", "Fri 26 Mar 10:00", "Mon 29 Mar 12:00", "Mon 29 Mar 06:00"),
+        "6 h late",
+    ]
+    page.click("#orders th button", "Order")
+    assert column(page, "#orders") == ["WO-9", "WO-10", "WO-11"]
+    for products in (["oak", "Table", ""], ["Table", "oak", ""]):
+        page.click("#orders th button", "Product")
+        assert column(page, "#orders", 1) == products
+    page.click("#search")
+    page.press(*"wo-1")
+    assert column(page, "#orders") == ["WO-10", "WO-11"]
+    page.click("#late-only")
+    assert (column(page, "#orders"), page.texts("#order-count")) == (["WO-10"], ["1 of 3 orders"])
+
+    assert page.texts("#late li") == [reason.sentence for reason in reasons(schedule, 1)]
+    page.click("#late h3 button")
+    assert page.texts("#standing h3") == ["WO-10 is 6 h late"]
+
+    assert page.rows("#load") == [
+        ["Machine", "26 Mar to 28 Mar", "29 Mar to 4 Apr"],
+        ["Saw", "100%8 of 8 h", "13%5 of 40 h"],
+        ["Booth", "25%2 of 8 h", "8%3 of 38 h"],
+    ]
+    assert page.texts("#work h3") == ["Saw 3 operations", "Booth 2 operations"]
+    page.click("#load td button", "Booth")
+    assert page.rows("#work")[2] == [
+        *("WO-10", "oak", "20", "paint", "oak", "1 h, from Mon 29 Mar 09:00"),
+        *("Mon 29 Mar 10:00", "Mon 29 Mar 12:00", "2 h", "Mon 29 Mar 06:00, late"),
+    ]
+    page.choose("machine", "0")
+    assert column(page, "#work") == ["WO-9", "WO-10", "WO-11"]
+    page.click("nav a", "Orders")
+    assert 0 < page.ask("element('orders').getBoundingClientRect().top") < 100
+
+
+def test_a_replanning_shows_now_and_what_moved(visit):
+    page = visit(replanned(joinery()))
+    lines = page.ask("gantt.layout.shapes.map((line) => [line.name, line.x0])")
+    assert lines == [["Now", 9], ["Frozen until", 11]]
+    assert (boxes(page, "Begun"), boxes(page, "Moved")) == ([(6, 10, 0)], [(82, 84, 1)])
+    assert boxes(page, "Pinned") == [(10, 12, 1), (102, 105, 0)]
+    assert page.texts("#change-notes li") == ["WO-8 has left."]
+    assert column(page, "#changes", 2) == ["New", "Dropped", "Other time"]
+    page.choose("change-kind", "Other time")
+    assert page.rows("#changes tbody")[0][5:] == [
+        "Mon 29 Mar 08:00",
+        "Mon 29 Mar 10:00",
+        "2 h later",
+    ]
+    page.click("#changes td button")
+    assert page.texts("#standing h3") == ["WO-10 is 6 h late"]
+    curves = page.ask("element('history').data.map((curve) => [curve.name, ...curve.y])")
+    assert curves == [["Tardiness", 6], ["Lower bound", 4]]
+
+
+def test_a_plants_texts_stay_text(visit):
+    page = visit(replanned(joinery(("A", MARKUP, "C"), MARKUP), MARKUP))
+    page.click("#orders td button", "script")
+    assert page.ask("all('img, main b, script').length") == 3
+    for place in ("#orders", "#steps", "#work", "#changes"):
+        assert MARKUP in page.texts(f"{place} td")
+    assert MARKUP in page.texts("#late h3")[0]
+    assert tooltip(page, 81.5, 1)[0] == f"Changeover to {MARKUP}"
+
+
+def test_a_plain_shop_keeps_its_unit_and_its_labels_as_text(visit, odd):
+    page = visit(odd)
+    assert page.ask("document.title") == "</title><img src=x> · jsshybrid"
+    assert page.ask("all('img, b, script').length") == 3
+    assert page.texts("nav a") == ["Schedule", "Jobs", "Work lists"]
+    assert page.texts("#gantt .xtitle") == ["Hours"]
+    assert page.texts("#gantt .ytick") == ["<b>Saw</b>", "_$\\frac$ &amp;"]
+    assert "</script><script>boom()step 1" in page.texts("#gantt .textpoint")
+    assert page.ask("element('utilisation').data[0].y") == [0.7, 0.5]
+    assert tooltip(page, 0.5, 0) == [
+        *("</script><script>boom(), step 0", "<b>Saw</b>", "0:00 to 1:00", "Takes 1:00"),
+        "On the critical path",
+    ]
+    outlines = "all('#gantt .js-line').filter((line) => line.style.stroke === 'rgb(179, 18, 43)')"
+    assert page.ask(f"{outlines}.length") == 3
+    page.click("#critical")
+    assert page.ask(f"{outlines}.length") == 0
+
+
+def test_many_jobs_stay_apart_on_a_narrow_screen_and_on_paper(visit, tmp_path):
+    page = visit(many_jobs(60))
+    looks = "gantt.data.filter((trace) => trace.name === 'Work')"
+    looks += ".map((trace) => trace.fillcolor + trace.fillpattern?.shape)"
+    assert len(set(page.ask(looks))) == len(page.texts("#colours li")) == 60
+
+    page.ask("!(window.print = () => dispatchEvent(new Event('beforeprint')))")
+    page.click("#print-lists")
+    page.send("Emulation.setEmulatedMedia", media="print")
+    printed = "all('section').filter((section) => section.offsetHeight).map(({id}) => id)"
+    assert (page.ask(printed), len(column(page, "#work"))) == (["work"], 60)
+    page.ask("dispatchEvent(new Event('afterprint'))")
+    page.send("Emulation.setEmulatedMedia", media="")
+    assert len(column(page, "#orders")) == 25
+    page.click("#orders .more")
+    assert len(column(page, "#orders")) == 60
+
+    page.send("Page.setDownloadBehavior", behavior="allow", downloadPath=str(tmp_path))
+    page.click("#picture")
+    page.await_download()
+    assert (tmp_path / "schedule.png").read_bytes().startswith(b"\x89PNG")
+
+    page.resize(380)
+    page.ask("settled()")
+    assert page.ask("document.documentElement.scrollWidth") <= 380
+    assert 300 < page.ask("gantt.layout.width") < 380
+
+
+def test_a_huge_shop_shows_its_load_until_one_zooms_in(visit, huge):
+    page = visit(huge)
+    assert boxes(page, "Work") == []
+    assert (tooltip(page, 500, 1), tooltip(page, 15000, 1)) == (["100% busy"], ["0% busy"])
+    page.drag(point(page, 15000, 0), point(page, 15800, 0))
+    assert len(boxes(page, "Work")) == pytest.approx(800, abs=50)
+    assert page.texts(".pair h2") == ["Machine utilisation until all is done"]

@@ -84,20 +84,3 @@ def test_the_stored_result_has_dates_and_values(tmp_path):
     jss.save(result.schedule, tmp_path / "bare.json")
     bare = json.loads((tmp_path / "bare.json").read_text())
     assert (bare["value"], bare["operations"][2]["ends_at"]) == (5, "2027-01-05T08:00")
-
-
-def test_the_chart_shows_chosen_machines_changeovers_and_time_off():
-    def boxes(collection):
-        extents = (path.get_extents() for path in collection.get_paths())
-        return [(round((box.y0 + box.y1) / 2), box.x0, box.x1) for box in extents]
-
-    (axes,) = jss.gantt(paint_plan()).axes
-    named = {collection.get_label(): collection for collection in axes.collections}
-    assert axes.get_title("left") == "paint: weighted tardiness 5"
-    assert boxes(axes.collections[0]) == [(0, 0, 4), (1, 0, 3), (0, 6, 12)]
-    assert boxes(named["Changeover"]) == [(0, 4, 6)]
-    assert boxes(named["Not working"]) == [(0, 8, 10)]
-
-
-def test_time_off_is_left_out_where_it_could_not_be_seen():
-    assert len(analysis.time_off(paint_plan(), most=1).machines) == 0

@@ -30,7 +30,7 @@ def draw_bars(canvas: Canvas) -> None:
     # Edges shrink with the bars, so that they never hide them.
     typical = np.median(canvas.points(work.ends - work.begins)) if len(work.ends) else 0
     edge = float(np.clip(min(typical, canvas.row_points) / 12, 0, 0.7))
-    look = {"edgecolors": "white", "linewidths": edge, "label": "Work"}
+    look: dict[str, Any] = {"edgecolors": "white", "linewidths": edge, "label": "Work"}
     canvas.add_pieces(work, style.BAR, facecolors=colours[work.operations], **look)
     if len(canvas.colours.labels) <= style.MAX_DISTINCT:
         for index in range(1, int(rounds.max()) + 1):

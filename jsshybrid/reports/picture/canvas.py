@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from numpy.typing import ArrayLike
 from rich.cells import cell_len
 
 from jsshybrid.arrays import IntArray
@@ -100,6 +101,9 @@ class Canvas:
         longest = max(cell_len(self.rows.name(row)) for row in self.labelled_rows)
         return 72 * self.width - 60 - 6 * longest
 
+    def text_in(self, colour: str) -> dict[str, Any]:
+        return self.text | {"color": colour}
+
     def points(self, ticks: IntArray) -> FloatArray:
         return ticks / (self.scene.end - self.scene.begin) * self.axes_points
 
@@ -111,12 +115,13 @@ class Canvas:
         self.add_boxes(pieces.begins, pieces.ends, rows + reach[0], rows + reach[1], **look)
 
     def add_boxes(
-        self, begins: IntArray, ends: IntArray, tops: FloatArray, bottoms: FloatArray, **look: Any
+        self, begins: IntArray, ends: IntArray, tops: ArrayLike, bottoms: ArrayLike, **look: Any
     ) -> None:
         left, right = self.units(begins), self.units(ends)
         corners = [(left, tops), (right, tops), (right, bottoms), (left, bottoms)]
         boxes: Any = np.transpose(corners, (2, 0, 1))
-        self.axes.add_collection(PolyCollection(boxes, **{"linewidths": 0} | look), autolim=False)
+        look.setdefault("linewidths", 0)
+        self.axes.add_collection(PolyCollection(boxes, **look), autolim=False)
 
     def _size(self) -> tuple[float, float]:
         """In inches, without titles and legends."""

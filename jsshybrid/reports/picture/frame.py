@@ -79,11 +79,10 @@ def draw_titles(canvas: Canvas, title: str, paragraphs: list[str]) -> None:
             xycoords="axes fraction",
             textcoords="offset points",
             fontsize=9,
-            **canvas.text | {"color": style.INK if place else style.MUTED},
+            **canvas.text_in(style.INK if place else style.MUTED),
         )
         height += 2 + 11 * len(lines)
-    look = {"loc": "left", "fontsize": 12, "fontweight": "bold"}
-    canvas.axes.set_title(title, pad=height + 2, **look | canvas.text)
+    canvas.axes.set_title(title, loc="left", pad=height + 2, size=12, weight="bold", **canvas.text)
     canvas.figure.set_figheight(canvas.figure.get_figheight() + height / 72)
 
 

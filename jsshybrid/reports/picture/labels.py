@@ -26,8 +26,8 @@ def label_bars(canvas: Canvas) -> None:
     widths = canvas.points(ends - begins) - 1.5
     height = canvas.row_points * (style.BAR[1] - style.BAR[0])
     numbers = final_numbers(canvas.colours.labels) if canvas.by == "machine" else None
-    look = {"ha": "center", "va": "center_baseline", "rotation_mode": "anchor", "zorder": 4}
-    look |= {"in_layout": False, "clip_on": True, **canvas.text}
+    look = canvas.text | {"ha": "center", "va": "center_baseline", "rotation_mode": "anchor"}
+    look |= {"in_layout": False, "clip_on": True, "zorder": 4}
     for bar in np.argsort(-widths, kind="stable")[:MAX_LABELLED_BARS].tolist():
         operation, middle = operations[bar], canvas.units(begins[bar] / 2 + ends[bar] / 2)
         name = canvas.colours.name(index := canvas.colours.of_operation[operation])

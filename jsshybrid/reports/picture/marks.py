@@ -89,5 +89,5 @@ def _name_due_dates(canvas: Canvas, jobs: IntArray, dues: IntArray) -> None:
                 ha="center",
                 fontsize=_DUE_LABEL_SIZE,
                 in_layout=False,
-                **canvas.text | {"color": style.LATE if tardiness[place] else style.MUTED},
+                **canvas.text_in(style.LATE if tardiness[place] else style.MUTED),
             )

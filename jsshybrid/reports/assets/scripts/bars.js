@@ -1,34 +1,12 @@
-// The traces of the operations. All boxes of one look are a single path, which draws far faster
-// than a shape for each.
+// The traces of the operations: bars, pauses, changeovers, outlines, strips and labels.
 
 const MAX_LABELLED_BARS = 1200;
 const FADED = 0.18;
 
 const isFaded = (operation) => view.job !== NO_JOB && data.job[operation] !== view.job;
 
-// A box is [begin, end, top, bottom], in ticks and rows.
-function boxTrace(name, boxes, fillcolor, look = {}) {
-  // Cut to a little beyond the view, since patterns and outlines fail on huge shapes.
-  const length = view.x[1] - view.x[0];
-  const at = (ticks) => clamp(xOf(ticks), view.x[0] - length, view.x[1] + length);
-  return {
-    name,
-    mode: "lines",
-    fill: "toself",
-    x: boxes.flatMap(([begin, end]) => [at(begin), at(end), at(end), at(begin), at(begin), null]),
-    y: boxes.flatMap(([, , top, bottom]) => [top, top, bottom, bottom, top, null]),
-    fillcolor,
-    ...look,
-    line: { width: 0, simplify: false, ...look.line },
-  };
-}
-
 const boxesOf = (pieces, [top, bottom]) =>
   pieces.map(([one, begin, end]) => [begin, end, rowOf(one) + top, rowOf(one) + bottom]);
-
-const hatching = (shape, bgcolor, fgcolor) => ({
-  fillpattern: { shape, bgcolor, fgcolor, fgopacity: 1, size: 6, solidity: 0.22 },
-});
 
 // Each colour in turn, then each again with a pattern.
 function lookOf(index) {
@@ -45,38 +23,53 @@ function withFading(items, operationOf, traceOf) {
 }
 
 function pieceTraces(name, pieces, reach, colour, look) {
-  return withFading(pieces, ([one]) => one, (own) => boxTrace(name, boxesOf(own, reach), colour, look));
+  return withFading(
+    pieces,
+    ([one]) => one,
+    (own) => boxTrace(name, boxesOf(own, reach), colour, look),
+  );
 }
 
 function edgeWidth(size) {
-  const typical = view.operations.reduce((sum, one) => sum + workOf(one), 0) / view.operations.length;
+  const typical =
+    view.operations.reduce((sum, one) => sum + workOf(one), 0) / view.operations.length;
   return Math.min(Math.min(units(typical) * size.pixelsPerUnit, size.rowPixels) / 12, 1) || 0;
 }
 
 function workTraces(size) {
   const groups = data[colourKind()];
-  const line = { color: "white", width: edgeWidth(size) };
+  const gap = edgeWidth(size) / size.pixelsPerUnit;
   const byLook = grouped(view.operations, (one) => Object.values(lookOf(groups[one])).join());
   return [...byLook.values()].flatMap((operations) => {
     const { colour, pattern } = lookOf(groups[operations[0]]);
-    const look = { line, ...(pattern && hatching(pattern, colour, "rgba(255,255,255,0.75)")) };
+    const look = { gap, ...(pattern && hatching(pattern, colour, "rgba(255,255,255,0.75)")) };
     const paused = operations.filter((one) => pausedPieces.has(one));
     return [
       ...pieceTraces("Paused", paused.map(wholeOf), data.reach.pause, colour),
-      ...pieceTraces("Work", operations.filter(workOf).flatMap(piecesOf), data.reach.bar, colour, look),
+      ...pieceTraces(
+        "Work",
+        operations.filter(workOf).flatMap(piecesOf),
+        data.reach.bar,
+        colour,
+        look,
+      ),
     ];
   });
 }
 
 function instantTraces() {
   const instant = view.operations.filter((one) => !workOf(one));
-  return withFading(instant, (one) => one, (own) => ({
-    name: "No duration",
-    mode: "markers",
-    x: own.map((one) => xOf(startOf(one))),
-    y: own.map(rowOf),
-    marker: { symbol: "diamond", color: colours.muted, size: 8 },
-  }));
+  return withFading(
+    instant,
+    (one) => one,
+    (own) => ({
+      name: "No duration",
+      mode: "markers",
+      x: own.map((one) => xOf(startOf(one))),
+      y: own.map(rowOf),
+      marker: { symbol: "diamond", color: colours.muted, size: 8 },
+    }),
+  );
 }
 
 function changeoverTraces() {
@@ -85,15 +78,43 @@ function changeoverTraces() {
   return pieceTraces("Changeover", shown, data.reach.changeover, colours.changeover);
 }
 
+// Leads the eye from each of the chosen job's steps to the next.
+function routeTrace() {
+  const steps =
+    view.job === NO_JOB || rowKind() === "job" ? [] : operationsOf(view.job).sort(byStart);
+  return {
+    name: "Route",
+    mode: "lines",
+    x: steps
+      .slice(1)
+      .flatMap((one, at) => [
+        xOf(Math.min(endOf(steps[at]), startOf(one))),
+        xOf(startOf(one)),
+        null,
+      ]),
+    y: steps.slice(1).flatMap((one, at) => [rowOf(steps[at]), rowOf(one), null]),
+    line: { color: colours.muted, width: 1, dash: "dot" },
+  };
+}
+
 function outlineTraces(size) {
   const outline = (name, isWanted, color) => {
     const pieces = view.operations.filter(isWanted).flatMap(piecesOf);
     const line = { color, width: Math.max(2 * edgeWidth(size), 1) };
-    return pieceTraces(name, pieces, data.reach.bar, "rgba(0,0,0,0)", { line });
+    return withFading(
+      pieces,
+      ([one]) => one,
+      (own) => outlineTrace(name, boxesOf(own, data.reach.bar), line),
+    );
   };
   return [
+    routeTrace(),
     ...outline("Chosen", (one) => data.job[one] === view.job, colours.muted),
-    ...outline("Critical path", (one) => element("critical").checked && critical.has(one), colours.critical),
+    ...outline(
+      "Critical path",
+      (one) => element("critical").checked && critical.has(one),
+      colours.critical,
+    ),
   ];
 }
 
@@ -136,7 +157,7 @@ function labelTraces(size) {
       name: "Labels",
       mode: "text",
       x: bars.map((bar) => bar.x),
-      y: bars.map((bar) => rowOf(bar.operation)),
+      y: bars.map((bar) => rowOf(bar.operation) + 1 / size.rowPixels),
       text: bars.map((bar) => bar.text),
       textfont: { color: colours.ink, size: height < 14 ? 9 : 11 },
     },

@@ -10,10 +10,21 @@ function changeRowsOf({ moved, added, dropped }) {
     machine: labels.machine[data.machine[operation]],
     start: startOf(operation),
   });
-  const move = ([one, kind, oldMachine, oldStart]) => ({ kind: MOVE_NAMES[kind], ...placed(one), oldMachine, oldStart });
+  const move = ([one, kind, oldMachine, oldStart]) => ({
+    kind: MOVE_NAMES[kind],
+    ...placed(one),
+    oldMachine,
+    oldStart,
+  });
   return [
     ...added.map((operation) => ({ kind: "New", ...placed(operation) })),
-    ...dropped.map(([order, step, oldMachine, oldStart]) => ({ kind: "Dropped", order, step, oldMachine, oldStart })),
+    ...dropped.map(([order, step, oldMachine, oldStart]) => ({
+      kind: "Dropped",
+      order,
+      step,
+      oldMachine,
+      oldStart,
+    })),
     ...moved.map(move),
   ];
 }
@@ -29,7 +40,12 @@ function changeColumns() {
     column("New machine", "machine"),
     column("Old start", "oldStart", momentText),
     column("New start", "start", momentText),
-    { heading: "Moved by", value: (row) => row.start - row.oldStart || null, show: shiftText, isNumber: true },
+    {
+      heading: "Moved by",
+      value: (row) => row.start - row.oldStart || null,
+      show: shiftText,
+      isNumber: true,
+    },
   ];
 }
 
@@ -44,8 +60,12 @@ function startChanges() {
 
   const rows = changeRowsOf(data.changes);
   const [kinds, select] = [grouped(rows, (row) => row.kind), element("change-kind")];
-  const table = new Table(changeColumns(), { firstCount: 12, onClick: ({ job }) => job === undefined || goToJob(job) });
-  for (const [kind, own] of kinds) select.add(new Option(`${kind.toLowerCase()} (${numeral(own.length)})`, kind));
+  const table = new Table(changeColumns(), {
+    firstCount: 12,
+    onClick: ({ job }) => job === undefined || goToJob(job),
+  });
+  for (const [kind, own] of kinds)
+    select.add(new Option(`${kind.toLowerCase()} (${numeral(own.length)})`, kind));
   select.onchange = () => table.show(kinds.get(select.value) ?? rows);
   select.parentElement.hidden = !rows.length;
   if (rows.length) element("change-table").append(table.show(rows));

@@ -22,7 +22,9 @@ const BUTTONS = {
   day: () => showDays(1),
   week: () => showDays(7),
   reset: showAll,
-  picture: () => Plotly.downloadImage(gantt, { filename: "schedule", width: null, height: null, scale: 2 }),
+  clear: () => chooseJob(NO_JOB).then(() => gantt.focus({ preventScroll: true })),
+  picture: () =>
+    Plotly.downloadImage(gantt, { filename: "schedule", width: null, height: null, scale: 2 }),
 };
 
 function pressKey(event) {
@@ -37,12 +39,16 @@ function pressKey(event) {
 function jobsLike(text) {
   const isExact = (order) => labels.job[order.job].toLowerCase() === text.trim().toLowerCase();
   const found = matchingOrders(text);
-  return [...found.filter(isExact), ...found.filter((order) => !isExact(order))].map((order) => order.job);
+  return [...found.filter(isExact), ...found.filter((order) => !isExact(order))].map(
+    (order) => order.job,
+  );
 }
 
 function suggest({ target }) {
   const jobs = jobsLike(target.value);
-  const options = jobs.slice(0, MAX_SUGGESTIONS).map((job) => new Option(notesText(job), labels.job[job]));
+  const options = jobs
+    .slice(0, MAX_SUGGESTIONS)
+    .map((job) => new Option(notesText(job), labels.job[job]));
   element("names").replaceChildren(...options);
   target.ariaInvalid = !jobs.length;
   if (!target.value && view.job !== NO_JOB) chooseJob(NO_JOB);
@@ -61,17 +67,24 @@ function followDrag() {
   drawGantt();
 }
 
+// Plotly adds clicks of its own to the browser's, and a drag ends in one too.
+function awaitClick(press) {
+  document.onpointerup = (event) => {
+    document.onpointerup = null;
+    const isClick = Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY) < 6;
+    const job = isClick && press.button === 0 ? thingAt(press)?.job : undefined;
+    if (job !== undefined) setTimeout(toggleJob, 0, job);
+    gantt.focus({ preventScroll: true });
+  };
+}
+
 function listenToGantt() {
   gantt.on("plotly_relayout", followDrag);
   gantt.on("plotly_doubleclick", () => setTimeout(showAll));
   gantt.addEventListener("mousemove", showTooltip);
   gantt.addEventListener("mouseleave", () => (element("tooltip").hidden = true));
   gantt.addEventListener("keydown", pressKey);
-  gantt.addEventListener("click", (event) => {
-    const job = thingAt(event)?.job;
-    if (job !== undefined) toggleJob(job);
-    gantt.focus({ preventScroll: true });
-  });
+  gantt.addEventListener("pointerdown", awaitClick);
   for (const [id, act] of Object.entries(BUTTONS)) element(id).onclick = act;
   Object.assign(element("find"), { oninput: suggest, onfocus: suggest, onchange: findJob });
   element("by").onchange = changeRows;

@@ -2,7 +2,10 @@
 
 const MAX_UTILISATION_BARS = 200;
 
-const figureSize = (target) => ({ width: isPrinting ? PAPER.width / 2 - 10 : target.clientWidth, height: 300 });
+const figureSize = (target) => ({
+  width: isPrinting ? PAPER.width / 2 - 10 : target.clientWidth,
+  height: 300,
+});
 
 function drawUtilisation() {
   const machines = range(labels.machine.length)
@@ -25,7 +28,10 @@ function drawUtilisation() {
   const some = machines.length < labels.machine.length;
   return plot(element("utilisation"), [trace], {
     ...figureSize(element("utilisation")),
-    xaxis: axis(some ? `The ${machines.length} busiest machines` : "Machines, busiest first", ticks),
+    xaxis: axis(
+      some ? `The ${machines.length} busiest machines` : "Machines, busiest first",
+      ticks,
+    ),
     yaxis: axis(`Share of ${data.utilisationBasis}`, { range: [0, 1.02], tickformat: ".0%" }),
   });
 }

@@ -14,7 +14,11 @@ function drawGantt() {
       "Drag to zoom in until they show one by one.";
   const traces = isDetailed() ? [...shadeTraces(), ...barTraces(size)] : overviewTraces();
   // Plotly shows an axis only if a trace lies on it.
-  const holders = (size.repeatsAxis ? ["x", "x2"] : ["x"]).map((xaxis) => ({ xaxis, x: [null], y: [null] }));
+  const holders = (size.repeatsAxis ? ["x", "x2"] : ["x"]).map((xaxis) => ({
+    xaxis,
+    x: [null],
+    y: [null],
+  }));
   return plot(gantt, [...traces, ...dueTraces(size), ...holders], {
     width: size.width,
     height: size.height,
@@ -35,21 +39,27 @@ function timeLayout(size) {
     ...(hasDates && { ticklabelposition: "outside right", ticks: "outside", ticklen: 0 }),
     ...timeTicks(view.x, size.area.width),
   };
-  const repeated = { ...settings, range: [...view.x], overlaying: "x", matches: "x", showgrid: false };
+  const repeated = {
+    ...settings,
+    range: [...view.x],
+    overlaying: "x",
+    matches: "x",
+    showgrid: false,
+  };
   return {
     xaxis: axis(timeAxis.title, { ...settings, side: "top" }),
     ...(size.repeatsAxis && { xaxis2: axis("", repeated) }),
   };
 }
 
-function rowAxis({ rows }) {
-  const due = topRow() === DUE_ROW ? [[DUE_ROW, "<i>Due</i>"]] : [];
+function rowAxis({ rows, rowPixels }) {
+  const due = hasDueRow() ? [[DUE_ROW, "<i>Due</i>"]] : [];
   const ticks = [...due, ...rows.map(([row, name]) => [row, plain(name)])];
   return axis("", {
     range: [...view.y],
     automargin: false,
     showgrid: false,
-    tickfont: { color: colours.ink },
+    tickfont: { color: colours.ink, size: rowPixels < 13 ? 10 : 12 },
     tickvals: ticks.map(([row]) => row),
     ticktext: ticks.map(([, text]) => text),
   });

@@ -5,7 +5,8 @@ const accounts = new Map(data.accounts.map((account) => [account.job, account]))
 function accountOf(job) {
   if (!accounts.has(job)) return null;
   const { verdict, reasons } = accounts.get(job);
-  const part = ([background, ticks, title]) => make("span", { title, style: { background, flex: `${ticks} 0 1px` } });
+  const part = ([background, ticks, title]) =>
+    make("span", { title, style: { background, flex: `${ticks} 0 1px` } });
   const line = ([background, , sentence]) => make("li", {}, swatch({ background }), sentence);
   return make(
     "div",
@@ -19,14 +20,24 @@ function accountOf(job) {
 function standingOf(order) {
   const due = order.due === null ? "" : `Due ${closingText(order.due)}. `;
   const notes = notesText(order.job);
-  return make("p", { className: "quiet" }, `${notes && `${notes}. `}${due}Done ${closingText(order.completion)}.`);
+  return make(
+    "p",
+    { className: "quiet" },
+    `${notes && `${notes}. `}${due}Done ${closingText(order.completion)}.`,
+  );
 }
 
 function explanation({ job }) {
   const order = orders.get(job);
   const name = make("button", { className: "link", onclick: () => goToJob(job) }, jobName(job));
   const heading = make("h3", {}, name, " is ", latenessCell(order.lateness));
-  return make("article", { style: { breakInside: "avoid" } }, heading, standingOf(order), accountOf(job));
+  return make(
+    "article",
+    { style: { breakInside: "avoid" } },
+    heading,
+    standingOf(order),
+    accountOf(job),
+  );
 }
 
 function startLateness() {
@@ -34,5 +45,6 @@ function startLateness() {
   const [holder, lateCount] = [make("div", {}), promised.filter(isLate).length];
   const note = `These are the ${numeral(accounts.size)} latest of ${counted(lateCount, "late order")}.`;
   element("explanations").append(holder, paged(holder, data.accounts, explanation, 6));
-  if (accounts.size < lateCount) element("explanations").append(make("p", { className: "quiet" }, note));
+  if (accounts.size < lateCount)
+    element("explanations").append(make("p", { className: "quiet" }, note));
 }

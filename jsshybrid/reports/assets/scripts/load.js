@@ -10,22 +10,33 @@ function periodHeading(period) {
 function loadColumn(period) {
   const { work, changeover, available } = data.load;
   const busy = (machine) => work[machine][period] + changeover[machine][period];
-  const rounded = (ticks) => numeral(Number((hasDates ? secondsIn(units(ticks)) / 3600 : units(ticks)).toFixed(1)));
+  const rounded = (ticks) =>
+    numeral(Number((hasDates ? secondsIn(units(ticks)) / 3600 : units(ticks)).toFixed(1)));
   const unit = hasDates ? " h" : data.unit ? ` ${data.unit}` : "";
   const show = (share, machine) => {
     const amounts = `${rounded(busy(machine))} of ${rounded(available[machine][period])}${unit}`;
     const title = `${amounts}, with ${rounded(changeover[machine][period])}${unit} of changeovers`;
     const background = `color-mix(in srgb, ${colours.accent} ${percent(0.6 * Math.min(share, 1))}, white)`;
     const detail = data.load.bounds.length <= 7 ? make("small", {}, amounts) : null;
-    return make("span", { className: "share", title, style: { background } }, make("strong", {}, percent(share)), detail);
+    return make(
+      "span",
+      { className: "share", title, style: { background } },
+      make("strong", {}, percent(share)),
+      detail,
+    );
   };
-  const value = (machine) => (available[machine][period] ? busy(machine) / available[machine][period] : null);
+  const value = (machine) =>
+    available[machine][period] ? busy(machine) / available[machine][period] : null;
   return { heading: periodHeading(period), value, show };
 }
 
 function startLoad() {
   if (!data.load) return element("load").remove();
-  const machines = { heading: "Machine", value: (machine) => labels.machine[machine], show: rowButton };
+  const machines = {
+    heading: "Machine",
+    value: (machine) => labels.machine[machine],
+    show: rowButton,
+  };
   const columns = [machines, ...range(data.load.bounds.length - 1).map(loadColumn)];
   const table = new Table(columns, { firstCount: 50, onClick: showWorkList });
   element("load-table").append(table.show(range(labels.machine.length)));

@@ -1,7 +1,8 @@
 // Fills the page, and fits it to the window and to paper.
 
 function startNavigation() {
-  const link = (section) => make("a", { href: `#${section.id}` }, section.querySelector("h2").textContent);
+  const link = (section) =>
+    make("a", { href: `#${section.id}` }, section.querySelector("h2").textContent);
   document.querySelector("nav").append(...[...document.querySelectorAll("section[id]")].map(link));
 }
 
@@ -20,7 +21,13 @@ function fitWindow() {
 }
 
 async function start() {
-  for (const startSection of [startChanges, startOrders, startLateness, startWorkLists, startLoad]) {
+  for (const startSection of [
+    startChanges,
+    startOrders,
+    startLateness,
+    startWorkLists,
+    startLoad,
+  ]) {
     startSection();
   }
   startNavigation();

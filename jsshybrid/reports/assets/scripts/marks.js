@@ -13,42 +13,63 @@ function shadeTraces() {
 
 // A date that passed before the chart begins stands at its edge.
 const duePlace = (order) => Math.max(order.due, data.begin);
-const dueRow = (order) => (rowKind() === "job" ? order.job - 0.25 : DUE_ROW + 0.28);
+const dueRow = (order) => (rowKind() === "job" ? order.job - 0.25 : DUE_ROW + 0.2);
 const duesInView = () => promised.filter((order) => isInTime(duePlace(order), duePlace(order)));
 
-function dueTraces(size) {
-  const { first, count } = rowsInView();
-  const isInRows = ({ job }) => rowKind() === "machine" || (job >= first && job < first + count);
-  const shown = isDetailed() ? duesInView().filter(isInRows) : [];
-  const markers = (name, own, color, edge) => ({
+// One marker stands for all that would hide behind it.
+function dueMarkers(name, own, color, edge, size) {
+  const spot = (order) =>
+    `${Math.round((xOf(duePlace(order)) * size.pixelsPerUnit) / 3)} ${dueRow(order)}`;
+  const distinct = [...grouped(own, spot).values()].map(([order]) => order);
+  return {
     name,
     mode: "markers",
+    x: distinct.map((order) => xOf(duePlace(order))),
+    y: distinct.map(dueRow),
     cliponaxis: false,
-    x: own.map((order) => xOf(duePlace(order))),
-    y: own.map(dueRow),
     marker: {
       symbol: "triangle-down",
       size: clamp(size.rowPixels / 2, 4, 10),
       color,
       line: { color: edge, width: 1 },
     },
-  });
-  const overdue = promised.filter((order) => isLate(order) && isInRows(order));
+  };
+}
+
+function dueTraces(size) {
+  const { first, count } = rowsInView();
+  const isWanted = ({ job }) =>
+    rowKind() === "job" ? job >= first && job < first + count : [NO_JOB, job].includes(view.job);
+  const shown = isDetailed() ? duesInView().filter(isWanted) : [];
+  const overdue = (isDetailed() ? promised : []).filter(
+    (order) => isLate(order) && isWanted(order),
+  );
   return [
     rowKind() === "job"
-      ? strokeTrace("Overdue", overdue.map((one) => [one.due, one.completion, one.job - 0.42]), colours.late, 1)
+      ? strokeTrace(
+          "Overdue",
+          overdue.map((one) => [one.due, one.completion, one.job - 0.42]),
+          colours.late,
+          1,
+        )
       : dueLabelTrace(shown, size),
-    markers("Due, met", shown.filter((order) => !isLate(order)), "white", colours.ink),
-    markers("Due, missed", shown.filter(isLate), colours.late, colours.late),
+    dueMarkers(
+      "Due, met",
+      shown.filter((order) => !isLate(order)),
+      "white",
+      colours.ink,
+      size,
+    ),
+    dueMarkers("Due, missed", shown.filter(isLate), colours.late, colours.late, size),
   ];
 }
 
 // As many names as have room, the latest orders first. Orders that share a date are counted.
 function dueLabelTrace(shown, size) {
-  const rank = (order) => (order.job === view.job ? Infinity : order.lateness);
-  const ranked = [...shown].sort((one, other) => rank(other) - rank(one));
+  const hasRoom = (DUE_ROW - view.y[1]) * size.rowPixels >= 10 && view.job === NO_JOB;
+  const ranked = hasRoom ? [...shown].sort((one, other) => other.lateness - one.lateness) : [];
   const placed = [];
-  for (const [due, [order, ...others]] of size.rowPixels < 24 ? [] : grouped(ranked, duePlace)) {
+  for (const [due, [order, ...others]] of grouped(ranked, duePlace)) {
     const text = shortened(labels.job[order.job]) + (others.length ? ` +${others.length}` : "");
     const half = (textPixels(text, 10) / 2 + 4) / size.pixelsPerUnit;
     const x = clamp(xOf(due), view.x[0] + half, view.x[1] - half);
@@ -60,20 +81,24 @@ function dueLabelTrace(shown, size) {
     name: "Due labels",
     mode: "text",
     x: placed.map((label) => label.x),
-    y: placed.map(() => DUE_ROW + 0.28 - 13 / size.rowPixels),
+    y: placed.map(() => DUE_ROW + 0.2 - 12 / size.rowPixels),
     text: placed.map((label) => plain(label.text)),
     textfont: { size: 10, color: placed.map((label) => label.colour) },
   };
 }
 
-// Upright lines across the chart, each with a name at its foot.
+// Upright lines across the chart, each with a name at its head.
 function moments() {
   const order = orders.get(view.job);
   const { now = null, frozenUntil = null } = data.changes ?? {};
   return [
     ["Now", now, colours.now],
     ["Frozen until", frozenUntil > now ? frozenUntil : null, colours.pinned, "dot"],
-    ["Due", order?.due ?? null, order && isLate(order) ? colours.late : colours.ink],
+    [
+      order && `Due ${closingText(order.due)}`,
+      order?.due ?? null,
+      order && isLate(order) ? colours.late : colours.ink,
+    ],
   ].filter(([, ticks]) => ticks !== null && isInTime(ticks, ticks));
 }
 

@@ -1,7 +1,7 @@
 // The ways to change what the Gantt chart shows. Each draws it anew.
 
 function showAll() {
-  Object.assign(view, { x: allTime(), y: allRows() });
+  Object.assign(view, { x: allTime(), y: allRows(), fitsWindow: false });
   return drawGantt();
 }
 
@@ -82,6 +82,7 @@ function showJob(job) {
   const isCrowded = rowKind() === "job" && rowCount() > MAX_FULL_ROWS;
   const top = clamp(job - 12, 0, rowCount() - 25) - 0.6;
   view.y = isCrowded ? [top + 25.2, top] : allRows();
+  view.fitsWindow = true;
   return chooseJob(job);
 }
 

@@ -21,13 +21,17 @@ function latenessText(lateness) {
   return lateness > 0 ? `${spanText(lateness)} late` : `${spanText(-lateness)} early`;
 }
 
-const latenessCell = (lateness) => make("span", { className: lateness > 0 ? "late" : "" }, latenessText(lateness));
-const dueText = ({ due, lateness }) => (due === null ? "" : `Due ${closingText(due)}: ${latenessText(lateness)}`);
+const latenessCell = (lateness) =>
+  make("span", { className: lateness > 0 ? "late" : "" }, latenessText(lateness));
+const dueText = ({ due, lateness }) =>
+  due === null ? "" : `Due ${closingText(due)}: ${latenessText(lateness)}`;
 
 function matchingOrders(text) {
   const words = text.toLowerCase().split(/\s+/).filter(Boolean);
   return [...orders.values()].filter(({ job }) => {
-    const known = [labels.job[job], ...data.notes.map(([, values]) => values[job])].join(" ").toLowerCase();
+    const known = [labels.job[job], ...data.notes.map(([, values]) => values[job])]
+      .join(" ")
+      .toLowerCase();
     return words.every((word) => known.includes(word));
   });
 }
@@ -42,17 +46,26 @@ function orderColumns() {
     { heading: "Starts", value: (order) => order.start, show: momentText },
     { heading: "Done", value: (order) => order.completion, show: closingText },
     promised.length && { heading: "Due", value: (order) => order.due, show: closingText },
-    promised.length && { heading: "Lateness", value: (order) => order.lateness, show: latenessCell, isNumber: true },
+    promised.length && {
+      heading: "Lateness",
+      value: (order) => order.lateness,
+      show: latenessCell,
+      isNumber: true,
+    },
   ];
 }
 
 function startOrders() {
-  const table = new Table(orderColumns(), { onClick: ({ job }) => goToJob(job), sortedBy: "Lateness" });
+  const table = new Table(orderColumns(), {
+    onClick: ({ job }) => goToJob(job),
+    sortedBy: "Lateness",
+  });
   const filter = () => {
     const found = matchingOrders(element("search").value);
     const shown = element("late-only").checked ? found.filter(isLate) : found;
     const all = counted(orders.size, data.jobNoun.toLowerCase());
-    element("order-count").textContent = shown.length < orders.size ? `${numeral(shown.length)} of ${all}` : all;
+    element("order-count").textContent =
+      shown.length < orders.size ? `${numeral(shown.length)} of ${all}` : all;
     return table.show(shown);
   };
   element("late-only").parentElement.hidden = !promised.length;

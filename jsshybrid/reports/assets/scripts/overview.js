@@ -30,19 +30,11 @@ function loadTrace() {
     dx: period,
     y0: first + (band - 1) / 2,
     dy: band,
-    colorscale: [[0, "white"], [1, colours.accent]],
+    colorscale: [
+      [0, "white"],
+      [1, colours.accent],
+    ],
     showscale: false,
-  };
-}
-
-// A stroke is [begin, end, row].
-function strokeTrace(name, strokes, color, width) {
-  return {
-    name,
-    mode: "lines",
-    x: strokes.flatMap(([begin, end]) => [xOf(begin), xOf(end), null]),
-    y: strokes.flatMap(([, , row]) => [row, row, null]),
-    line: { color, width, simplify: false },
   };
 }
 
@@ -50,7 +42,17 @@ function overviewTraces() {
   const strokes = (operations) => operations.map((one) => [startOf(one), endOf(one), rowOf(one)]);
   return [
     loadTrace(),
-    strokeTrace("Critical path", strokes(element("critical").checked ? data.critical : []), colours.critical, 3),
-    strokeTrace("Chosen", strokes(view.job === NO_JOB ? [] : operationsOf(view.job)), colours.ink, 3),
+    strokeTrace(
+      "Critical path",
+      strokes(element("critical").checked ? data.critical : []),
+      colours.critical,
+      3,
+    ),
+    strokeTrace(
+      "Chosen",
+      strokes(view.job === NO_JOB ? [] : operationsOf(view.job)),
+      colours.ink,
+      3,
+    ),
   ];
 }

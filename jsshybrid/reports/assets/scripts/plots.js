@@ -42,6 +42,10 @@ function plot(target, traces, layout) {
     margin: { l: 10, r: 10, t: 30, b: 10 },
     showlegend: false,
   };
-  const config = { displayModeBar: false, showTips: false, doubleClick: target !== gantt && "reset" };
+  const config = {
+    displayModeBar: false,
+    showTips: false,
+    doubleClick: target !== gantt && "reset",
+  };
   return Plotly.react(target, traces, { ...common, ...layout }, config);
 }

@@ -9,7 +9,7 @@ function placeOf({ clientX, clientY }) {
   const [x, y] = [clientX - box.left - margin.l, clientY - box.top - margin.t];
   if (x < 0 || x > area.width || y < 0 || y > area.height) return null;
   const at = view.x[0] + x / pixelsPerUnit;
-  const row = Math.round(view.y[1] + y / rowPixels);
+  const row = Math.max(Math.round(view.y[1] + y / rowPixels), DUE_ROW);
   const pixelsTo = (begin, end) => Math.max(xOf(begin) - at, at - xOf(end), 0) * pixelsPerUnit;
   return { at, row, pixelsTo };
 }
@@ -58,17 +58,22 @@ function duesAt({ row, pixelsTo }) {
   const inRow = duesInView().filter((order) => Math.round(dueRow(order)) === row);
   const found = nearest(inRow, (order) => pixelsTo(duePlace(order), duePlace(order)) / 2);
   if (!found.length) return null;
-  const lines = found.slice(0, MAX_LISTED_DUES).map((one) => `${jobName(one.job)}. ${dueText(one)}`);
+  const lines = found
+    .slice(0, MAX_LISTED_DUES)
+    .map((one) => `${jobName(one.job)}. ${dueText(one)}`);
   const more = found.length - lines.length;
   return { job: found[0].job, lines: more ? [...lines, `and ${numeral(more)} more`] : lines };
 }
 
 function shadeAt({ row, pixelsTo }) {
-  const isHere = ([first, last, begin, end]) => first <= row && row <= last && !pixelsTo(begin, end);
+  const isHere = ([first, last, begin, end]) =>
+    first <= row && row <= last && !pixelsTo(begin, end);
   const shade = isDetailed() && shades().findLast(({ boxes }) => boxes.some(isHere));
   if (!shade) return null;
   const [, , begin, end] = shade.boxes.find(isHere);
-  return { lines: [shade.name, end < data.end ? periodText(begin, end) : `From ${momentText(begin)}`] };
+  return {
+    lines: [shade.name, end < data.end ? periodText(begin, end) : `From ${momentText(begin)}`],
+  };
 }
 
 function loadAt({ at, row }) {

@@ -5,7 +5,9 @@ const SHRUNK_SHARE = 1 / 12;
 
 // Each has its `begin` and `end`, and all the time off `before` it, in ticks.
 const closures = [];
-for (const [, , begin, end] of data.shades.job.flatMap(({ boxes }) => boxes).sort((one, other) => one[2] - other[2])) {
+for (const [, , begin, end] of data.shades.job
+  .flatMap(({ boxes }) => boxes)
+  .sort((one, other) => one[2] - other[2])) {
   const last = closures.at(-1);
   if (last?.end >= begin) last.end = Math.max(last.end, end);
   else closures.push({ begin, end, before: last ? last.before + last.end - last.begin : 0 });
@@ -46,7 +48,8 @@ function dateLines(dates) {
 
 function tickTexts(times) {
   if (timeAxis.clock) return times.map(numberText);
-  if (!hasDates) return times.map((time) => time.toLocaleString("en", { maximumSignificantDigits: 15 }));
+  if (!hasDates)
+    return times.map((time) => time.toLocaleString("en", { maximumSignificantDigits: 15 }));
   const lines = dateLines(times.map(dateAt));
   const changes = lines.map(([, coarse], at) => coarse !== lines[at - 1]?.[1]);
   if (changes[1]) changes[0] = false;
@@ -69,12 +72,14 @@ function tickTimes(begin, end, room) {
 
 function timeTicks(xs, pixels) {
   const [begin, end] = xs.map((x) => units(ticksAt(x)));
-  const room = ((xs[1] - xs[0]) / pixels) * (hasDates ? 54 : 44 + 7 * numeral(Math.round(end)).length);
+  const room =
+    ((xs[1] - xs[0]) / pixels) * (hasDates ? 54 : 44 + 7 * numeral(Math.round(end)).length);
   const placeOfTime = (time) => xOf(time * data.ticksPerUnit);
   // From the right, so that a Monday keeps its place after a shrunk weekend.
   const times = [];
   for (const time of tickTimes(begin, end, room).reverse()) {
-    if (!times.length || placeOfTime(times[0]) - placeOfTime(time) > 0.9 * room) times.unshift(time);
+    if (!times.length || placeOfTime(times[0]) - placeOfTime(time) > 0.9 * room)
+      times.unshift(time);
   }
   return { tickvals: times.map(placeOfTime), ticktext: tickTexts(times) };
 }

@@ -15,7 +15,9 @@ function paged(holder, items, render, firstCount) {
     const rest = items.length - count;
     button.hidden = !rest;
     button.textContent =
-      rest > MAX_ADDED_ITEMS ? `Show more of ${numeral(items.length)}` : `Show all ${numeral(items.length)}`;
+      rest > MAX_ADDED_ITEMS
+        ? `Show more of ${numeral(items.length)}`
+        : `Show all ${numeral(items.length)}`;
   };
   button.onclick = () => {
     wanted += MAX_ADDED_ITEMS;
@@ -27,7 +29,9 @@ function paged(holder, items, render, firstCount) {
 }
 
 function compare(one, other) {
-  return typeof one === "number" && typeof other === "number" ? one - other : collator.compare(one, other);
+  return typeof one === "number" && typeof other === "number"
+    ? one - other
+    : collator.compare(one, other);
 }
 
 // A column has a `heading` and a `value` for each item, by which it sorts; blanks come last.

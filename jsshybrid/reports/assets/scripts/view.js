@@ -4,13 +4,15 @@ const gantt = element("gantt");
 const DUE_ROW = -1;
 const MAX_FULL_ROWS = 150;
 
-const view = { x: null, y: null, days: null, job: NO_JOB, operations: [] };
+const view = { x: null, y: null, days: null, fitsWindow: false, job: NO_JOB, operations: [] };
 
 const rowKind = () => element("by").value;
 const colourKind = () => (rowKind() === "machine" ? "job" : "machine");
 const rowCount = () => labels[rowKind()].length;
 const rowOf = (operation) => data[rowKind()][operation];
-const topRow = () => (rowKind() === "machine" && promised.length ? DUE_ROW : 0);
+const hasDueRow = () => rowKind() === "machine" && promised.length > 0;
+// Among thin rows, the due dates need the room of several for their names.
+const topRow = () => (hasDueRow() ? DUE_ROW * Math.max(rowCount() / 32, 1) : 0);
 const isDetailed = () => view.operations.length <= data.maxBars;
 const isInTime = (begin, end) => xOf(end) >= view.x[0] && xOf(begin) <= view.x[1];
 const allRows = () => [rowCount() - 0.4, topRow() - 0.6];
@@ -41,7 +43,7 @@ function setTime(begin, end) {
 
 function rowLabels(width) {
   const { first, count } = rowsInView();
-  const step = Math.ceil(count / (areaHeight() / 12)) || 1;
+  const step = Math.ceil(count / (areaHeight() / 10.5)) || 1;
   const rows = range(Math.ceil(count / step)).map((at) => first + at * step);
   const nameOf = rowKind() === "job" ? jobName : machineName;
   const length = clamp(Math.floor(width / 32), 11, MAX_LABEL_LENGTH);
@@ -51,7 +53,8 @@ function rowLabels(width) {
 function areaHeight() {
   const rows = rowCount() - topRow();
   const wanted = rows > MAX_FULL_ROWS ? 720 : rows * clamp(1000 / rows, 14, 44);
-  return Math.min(Math.max(wanted, 90), isPrinting ? PAPER.height - 60 : Infinity);
+  const room = view.fitsWindow ? Math.max(innerHeight - 290, 11 * rows) : Infinity;
+  return Math.min(Math.max(wanted, 90), isPrinting ? PAPER.height - 60 : room);
 }
 
 // The chart's size in pixels. The margins are set here, so that a pointer's place can be told.

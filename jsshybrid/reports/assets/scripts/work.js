@@ -1,4 +1,4 @@
-// Lists of operations: each machine's work list, and the steps of the chosen order.
+// Each machine's work list.
 
 const MAX_OPERATIONS_FOR_ALL_LISTS = 40;
 
@@ -16,15 +16,25 @@ const jobColumn = {
 
 // Columns that are blank for all these operations are left out.
 function operationColumns(operations) {
-  const changeoverText = (ticks, one) => `${spanText(ticks)}, from ${momentText(data.preparations[one][1])}`;
+  const changeoverText = (ticks, one) =>
+    `${spanText(ticks)}, from ${momentText(data.preparations[one][1])}`;
   const columns = [
     { heading: "Step", value: stepOf },
     { heading: "Family", value: (one) => familyOf(one) || null },
-    { heading: "Changeover before", value: (one) => data.preparations[one]?.[0] ?? null, show: changeoverText },
+    {
+      heading: "Changeover before",
+      value: (one) => data.preparations[one]?.[0] ?? null,
+      show: changeoverText,
+    },
     { heading: "Start", value: startOf, show: momentText },
     { heading: "End", value: endOf, show: closingText },
     { heading: "Work", value: workOf, show: spanText, isNumber: true },
-    { heading: "Paused", value: (one) => Math.max(data.duration[one] - workOf(one), 0) || null, show: spanText, isNumber: true },
+    {
+      heading: "Paused",
+      value: (one) => Math.max(data.duration[one] - workOf(one), 0) || null,
+      show: spanText,
+      isNumber: true,
+    },
     { heading: "State", value: (one) => stateText(one) || null },
   ];
   return columns.filter(({ value }) => operations.some((one) => value(one) !== null));
@@ -33,7 +43,9 @@ function operationColumns(operations) {
 function workList([machine, operations]) {
   const orderOf = (operation) => orders.get(data.job[operation]);
   const dueCell = (due, one) =>
-    isLate(orderOf(one)) ? make("span", { className: "late" }, `${closingText(due)}, late`) : closingText(due);
+    isLate(orderOf(one))
+      ? make("span", { className: "late" }, `${closingText(due)}, late`)
+      : closingText(due);
   const columns = [
     jobColumn,
     ...noteColumns((operation) => data.job[operation]),
@@ -42,14 +54,23 @@ function workList([machine, operations]) {
   ];
   const table = new Table(columns, { onClick: (operation) => goToJob(data.job[operation]) });
   const count = make("span", { className: "quiet" }, counted(operations.length, "operation"));
-  return make("article", {}, make("h3", {}, machineName(machine), " ", count), table.show(operations.sort(byStart)));
+  return make(
+    "article",
+    {},
+    make("h3", {}, machineName(machine), " ", count),
+    table.show(operations.sort(byStart)),
+  );
 }
 
 function drawWorkLists() {
   const chosen = element("machine").value;
   const operations = [];
-  data.machine.forEach((machine, one) => (chosen === "" || machine === Number(chosen)) && operations.push(one));
-  const lists = [...grouped(operations, (one) => data.machine[one])].sort(([one], [other]) => one - other);
+  data.machine.forEach(
+    (machine, one) => (chosen === "" || machine === Number(chosen)) && operations.push(one),
+  );
+  const lists = [...grouped(operations, (one) => data.machine[one])].sort(
+    ([one], [other]) => one - other,
+  );
   const holder = make("div", {});
   element("work-lists").replaceChildren(holder, paged(holder, lists, workList, 20));
 }
@@ -72,23 +93,4 @@ function startWorkLists() {
     print();
   };
   drawWorkLists();
-}
-
-function drawChosen() {
-  const order = orders.get(view.job);
-  if (!order) return element("chosen").replaceChildren();
-  const operations = operationsOf(order.job).sort(byStart);
-  const [step, ...others] = operationColumns(operations);
-  const machine = { heading: "Machine", value: (one) => labels.machine[data.machine[one]] };
-  const title = make("h3", {}, jobName(order.job), order.due === null ? null : [" is ", latenessCell(order.lateness)]);
-  const clear = make("button", { id: "clear", onclick: () => chooseJob(NO_JOB).then(() => gantt.focus()) }, "Clear");
-  element("chosen").replaceChildren(
-    make(
-      "div",
-      {},
-      make("div", { className: "heading" }, make("div", {}, title, standingOf(order)), clear),
-      accountOf(order.job),
-      new Table([step, machine, ...others]).show(operations),
-    ),
-  );
 }
