@@ -22,6 +22,8 @@ from jsshybrid.schedule import Schedule
 _WEEK = dt.timedelta(weeks=1)
 _A_MONDAY = dt.datetime(2001, 1, 1)
 _MAX_PERIODS = 160
+#: Machines times periods.
+_MAX_LOADS = 200_000
 
 
 class Order(NamedTuple):
@@ -133,6 +135,7 @@ def _week_bounds(schedule: Schedule) -> IntArray:
         return np.array([0, end])
     since_monday = ((origin or _A_MONDAY) - _A_MONDAY) % _WEEK
     week, into = (int(t.total_seconds()) / scale.seconds_per_tick for t in (_WEEK, since_monday))
-    period = week * math.ceil((end + into) / week / _MAX_PERIODS)
+    most = min(_MAX_PERIODS, max(_MAX_LOADS // instance.machine_count, 1))
+    period = week * math.ceil((end + into) / week / most)
     count = math.ceil((end + into) / period)
     return np.array([0, *(math.ceil(period * (index + 1) - into) for index in range(count))])

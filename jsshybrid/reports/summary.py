@@ -165,10 +165,10 @@ def _bound(result: Result) -> Fact:
 
 def _bottleneck(schedule: Schedule) -> Fact:
     instance, shares = schedule.instance, analysis.utilisation(schedule)
-    machine, scale = int(shares.argmax()), instance.time_scale
-    busy = f"busy for {with_unit(scale.format(analysis.busy_times(schedule)[machine]), scale)}"
-    if changing := analysis.changeover_times(schedule)[schedule.machines == machine].sum():
-        busy += f" with {with_unit(scale.format(changing), scale)} of changeovers"
+    machine = int(shares.argmax())
+    busy = f"busy for {span_text(analysis.busy_times(schedule).item(machine), instance)}"
+    if changing := int(analysis.changeover_times(schedule)[schedule.machines == machine].sum()):
+        busy += f" with {span_text(changing, instance)} of changeovers"
     return Fact(
         "Bottleneck",
         f"machine {printable(instance.machine_labels[machine])}",

@@ -107,7 +107,7 @@ def blockers(schedule: Schedule, wait: Wait) -> tuple[IntArray, IntArray]:
     begin, end = worked(time, np.array([wait.begin, wait.end]))
     ahead = slice(queue.ends.searchsorted(begin, "right"), queue.begins.searchsorted(end))
     ticks = np.minimum(queue.ends[ahead], end) - np.maximum(queue.begins[ahead], begin)
-    return schedule.instance.jobs[queue.operations[ahead]], ticks
+    return schedule.instance.jobs[queue.operations[ahead][ticks > 0]], ticks[ticks > 0]
 
 
 def shift_end(schedule: Schedule, wait: Wait) -> int:
@@ -246,10 +246,9 @@ def _queueing(schedule: Schedule, ready: IntArray) -> list[_Share]:
         last[own[1:]] = own[:-1]
         vacated[own[1:]] = queue.ends[:-1].clip(since[own[1:]], until[own[1:]])
         prepared[own] = queue.changeover_begins.clip(vacated[own], until[own])
-        work[own] = queue.work_before(vacated[own]) - queue.work_before(since[own])
-        changeovers[own] = queue.changeover_before(vacated[own]) - queue.changeover_before(
-            since[own]
-        )
+        edges = np.array([since[own], vacated[own]])
+        work[own] = np.diff(queue.work_before(edges), axis=0)
+        changeovers[own] = np.diff(queue.changeover_before(edges), axis=0)
 
     feeding, fed = instance.arcs[instance.send_ahead[instance.arcs[:, 0]] < 100].T
     feeder, not_before = _latest(len(starts), feeding, fed, trailing_starts(schedule, feeding, fed))

@@ -10,7 +10,7 @@ import pytest
 import jsshybrid as jss
 from jsshybrid.instances import read_schedule, write_schedule_table
 from jsshybrid.reports import workbook
-from jsshybrid.reports.workbook import work_lists
+from jsshybrid.reports.workbook import tables, work_lists
 from tests.plants import RULES, enumerate_schedule, random_plant
 from tests.reports.results import replanned, result_of
 from tests.small_plants import paint_plan
@@ -77,6 +77,11 @@ def test_the_orders_have_real_dates_and_late_ones_are_marked(saved, dated):
     ]
 
 
+def test_an_order_that_is_promised_for_a_day_shows_that_day(saved):
+    orders = saved(one_step_each(["Saw"], origin=MONDAY, dues=[24]))["Orders"]
+    assert orders["D2"].value == MONDAY.replace(hour=23, minute=59, second=59)
+
+
 def test_a_work_list_goes_day_by_day_and_is_ready_to_print(saved, dated):
     booth = saved(dated)["Booth"]
     rows = [tuple(value for value in row if value is not None) for row in booth.values]
@@ -113,6 +118,19 @@ def test_lateness_is_explained_and_the_load_is_by_week(saved, dated):
     assert own[0][2].startswith("It is 3 h late: promised for Tue 5 Jan 2027 04:00")
     assert sum((row[1] for row in own[1:]), dt.timedelta()) == 12 * HOUR
     assert list(book["Load"].values)[1] == ("Booth", MONDAY, 8 * HOUR, 2 * HOUR, 120 * HOUR, 1 / 12)
+
+
+def test_a_sheet_says_which_late_orders_it_leaves_out(saved, dated, monkeypatch):
+    monkeypatch.setattr(tables, "MAX_EXPLAINED", 1)
+    *rows, last = list(saved(dated)["Why late"].values)[1:]
+    assert ({row[0] for row in rows}, last[2]) == ({"C"}, "Left out: 1 order with less lateness.")
+
+
+def test_the_load_skips_machine_numbers_that_no_operation_has(saved):
+    assert [cell.value for cell in saved(one_step_each([3, 2_000_000]))["Load"]["A"][1:]] == [
+        3,
+        2_000_000,
+    ]
 
 
 def test_a_replanning_lists_its_changes(saved):

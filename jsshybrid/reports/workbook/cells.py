@@ -110,6 +110,13 @@ class Times:
         moment = moment_of(ticks, self._instance)
         return moment if moment and moment >= _FIRST_DATE else moment_text(ticks, self._instance)
 
+    def deadline(self, ticks: int | None) -> Value:
+        """Midnight would show the day after the one that was promised."""
+        moment = self.moment(ticks)
+        if isinstance(moment, dt.datetime) and moment.time() == dt.time():
+            return moment - dt.timedelta(seconds=1)
+        return moment
+
     def day(self, ticks: int) -> dt.date | None:
         moment = self.moment(ticks)
         return moment.date() if isinstance(moment, dt.datetime) else None

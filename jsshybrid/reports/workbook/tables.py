@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from jsshybrid.instance import Instance
 from jsshybrid.plant.changes import Changes
 from jsshybrid.reports import planner
 from jsshybrid.reports.analysis import schedule_of
 from jsshybrid.reports.explanations import out_of_reach
 from jsshybrid.reports.planner import Order
-from jsshybrid.reports.text import MOVE_NAMES, moment_text, span_text
+from jsshybrid.reports.text import MOVE_NAMES, counted, moment_text, span_text
 from jsshybrid.reports.workbook.cells import (
     Column,
     Look,
@@ -20,6 +22,9 @@ from jsshybrid.reports.workbook.cells import (
 )
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
+
+#: Each takes up to nine rows, and a sheet has a million.
+MAX_EXPLAINED = 20_000
 
 
 def note_columns(instance: Instance) -> list[Column]:
@@ -47,7 +52,8 @@ def order_sheet(schedule: Schedule) -> Sheet:
         values: list[Value] = [
             instance.job_labels[order.job],
             *notes_of(instance, order.job),
-            *map(times.moment, (order.release, order.start, order.due, order.completion)),
+            *(times.moment(order.release), times.moment(order.start)),
+            *(times.deadline(order.due), times.moment(order.completion)),
             *_outcome(order, times),
             instance.weights.item(order.job) / instance.weight_scale if is_weighted else None,
         ]
@@ -56,12 +62,8 @@ def order_sheet(schedule: Schedule) -> Sheet:
     orders = planner.orders(schedule)
     has_dues = any(order.due is not None for order in orders)
     optional = [weight] if has_dues else [weight, promised, *outcome]
-    footer = "An order that is promised for a day is due at 00:00 of the next."
     return Sheet(
-        "Orders",
-        *without_blank_columns(columns, map(row, orders), optional),
-        footer=footer * (has_dues and instance.origin is not None),
-        has_filter=True,
+        "Orders", *without_blank_columns(columns, map(row, orders), optional), has_filter=True
     )
 
 
@@ -75,7 +77,8 @@ def _outcome(order: Order, times: Times) -> list[Value]:
 def lateness_sheet(subject: Result | Schedule) -> Sheet:
     instance, times = subject.instance, Times(subject.instance)
     rows = []
-    for order in planner.late_orders(schedule_of(subject)):
+    late = planner.late_orders(schedule_of(subject))
+    for order in late[:MAX_EXPLAINED]:
         label = instance.job_labels[order.job]
         rows.append(Row([label, None, _how_late(order, instance)], Look.LATE))
         if sentence := out_of_reach(subject, order.job):
@@ -84,6 +87,8 @@ def lateness_sheet(subject: Result | Schedule) -> Sheet:
             Row([label, times.span(reason.ticks), reason.sentence])
             for reason in planner.reasons(subject, order.job)
         )
+    if others := len(late[MAX_EXPLAINED:]):
+        rows.append(Row([None, None, f"Left out: {counted(others, 'order')} with less lateness."]))
     columns = [Column("Order"), times.span_column("Takes"), Column("Why", width=120)]
     footer = "An order's times add up to the time from its release until it is complete."
     return Sheet("Why late", columns, rows, footer=footer, has_filter=True)
@@ -105,11 +110,13 @@ def load_sheet(schedule: Schedule) -> Sheet:
         *map(times.span_column, ("Work", "Changeovers", "Available")),
         Column("Load", "0%"),
     ]
-    tables = (loads.work.tolist(), loads.changeover.tolist(), loads.available.tolist())
+    # Machine numbers may have wide gaps.
+    machines = np.union1d(instance.option_machines, schedule.machines)
+    table = np.dstack((loads.work, loads.changeover, loads.available))[machines]
     rows = [
-        Row([label, begin, *map(times.span, spans), _share(*spans)])
-        for label, *weeks in zip(instance.machine_labels, *tables, strict=True)
-        for begin, *spans in zip(begins, *weeks, strict=True)
+        Row([instance.machine_labels[machine], begin, *map(times.span, spans), _share(*spans)])
+        for machine, weeks in zip(machines.tolist(), table.tolist(), strict=True)
+        for begin, spans in zip(begins, weeks, strict=True)
     ]
     return Sheet("Load", columns, rows, has_filter=True)
 
