@@ -1,6 +1,6 @@
 """The errors that mean "your input cannot be used", as opposed to a bug."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from os import PathLike
 
@@ -30,6 +30,15 @@ class OperationError(InputError):
         super().__init__(cause)
         self.args = (cause, operation)
         self.operation = operation
+
+
+class ManyInputErrors(InputError):  # noqa: N818
+    """Several faults of one input, each on a line of its own."""
+
+    def __init__(self, errors: Sequence[InputError], source: str | PathLike[str]) -> None:
+        super().__init__("\n  ".join([f"{len(errors)} faults", *map(str, errors)]), source)
+        self.args = (errors, source)
+        self.errors = errors
 
 
 class UnsupportedError(InputError):
