@@ -12,7 +12,7 @@ from jsshybrid.cli.checks import bound, verify
 from jsshybrid.cli.files import convert, export, generate, plot
 from jsshybrid.cli.listings import instances, methods
 from jsshybrid.cli.solve import solve
-from jsshybrid.errors import InputError, NoScheduleError
+from jsshybrid.errors import InputError, ManyInputErrors, NoScheduleError
 
 # Plain help: Rich's would double the time to start.
 app = typer.Typer(
@@ -56,6 +56,9 @@ def run(arguments: Sequence[str]) -> int:
     except NoScheduleError as error:
         terminal.complain(error)
         return NO_SCHEDULE
+    except ManyInputErrors as error:
+        for fault in error.errors:
+            terminal.complain(fault)
     except InputError as error:
         terminal.complain(error)
     except OSError as error:

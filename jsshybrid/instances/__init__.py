@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from jsshybrid.instances.generators import generate as generate
     from jsshybrid.instances.generators import loosen as loosen
     from jsshybrid.instances.lookup import read as read
-    from jsshybrid.io.layouts.reading import read_dataframe as read_dataframe
+    from jsshybrid.io.frames import read_dataframe as read_dataframe
     from jsshybrid.io.schedules.matching import ScheduleMatch as ScheduleMatch
     from jsshybrid.io.schedules.reading import match_schedule as match_schedule
     from jsshybrid.io.schedules.reading import read_result as read_result
@@ -25,7 +25,7 @@ _HOMES = {
     "loosen": "instances.generators",
     "match_schedule": "io.schedules.reading",
     "read": "instances.lookup",
-    "read_dataframe": "io.layouts.reading",
+    "read_dataframe": "io.frames",
     "read_result": "io.schedules.reading",
     "read_schedule": "io.schedules.reading",
     "write": "io.writing",

@@ -238,7 +238,9 @@ def _fingerprint_of_local_copy(name: str) -> str:
 
 def _unknown(name: str) -> InputError:
     if os.path.isdir(name):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
-        return InputError("this is a folder, not a file", name)
+        return InputError(
+            "this is a folder, and none of its files is a table called operations", name
+        )
     cause = "no such file, and no such instance in the catalogue"
     for close in difflib.get_close_matches(name.lower(), _known_names(), n=1, cutoff=0.8):
         cause += f"; did you mean {close}?"

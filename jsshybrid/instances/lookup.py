@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from datetime import date, datetime
+from pathlib import Path
 
 from jsshybrid.errors import blaming
 from jsshybrid.instance import Instance
@@ -10,6 +11,8 @@ from jsshybrid.instances import catalogue
 from jsshybrid.io import files
 from jsshybrid.io.detection import parse
 from jsshybrid.io.options import Options
+from jsshybrid.io.planner.reading import read_plant
+from jsshybrid.io.planner.sources import tables_of_folder
 
 
 def read(
@@ -24,7 +27,7 @@ def read(
     objective: str | None = None,
     latest_begin: datetime | None = None,
 ) -> Instance:
-    """Read a shop from a file, from standard input (`-`) or from the catalogue (`ta41`).
+    """Read a shop from a file, a folder, standard input (`-`) or the catalogue (`ta41`).
 
     The format is detected from the content; `format` settles what that leaves open. `member`, or
     `path:member`, picks from a collection, a zip file or a workbook, by name or position from 1.
@@ -43,7 +46,10 @@ def read(
     )
     shown = files.display_name(path)
     with blaming(shown):
-        if not files.exists(path):
-            return options.applied_to(catalogue.load(path, options), shown)
-        name = "stdin" if path == "-" else files.stem_of(path)
-        return options.applied_to(parse(files.load(path), name, shown, options), shown)
+        if files.exists(path):
+            name = "stdin" if path == "-" else files.stem_of(path)
+            return parse(files.load(path), name, shown, options)
+        if (tables := tables_of_folder(path, options)) is not None:
+            return read_plant(tables, Path(path).resolve().name, shown, options)
+        found = catalogue.load(path, Options(format, member, columns or {}))
+        return options.applied_to(found, shown)

@@ -1,7 +1,6 @@
 """From bytes to an instance: telling the formats apart by their content."""
 
 import re
-import sys
 from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
@@ -18,14 +17,14 @@ from jsshybrid.io.layouts import minizinc
 from jsshybrid.io.layouts import reading as layouts
 from jsshybrid.io.layouts.documents import has_two_matrices
 from jsshybrid.io.options import Options
+from jsshybrid.io.planner import sources
+from jsshybrid.io.planner.columns import single_layout
+from jsshybrid.io.planner.reading import read_plant, read_single_table
 from jsshybrid.io.tables import delimited, workbook
 from jsshybrid.io.tables.grid import header_texts
 from jsshybrid.io.tables.headers import Layout
-from jsshybrid.io.tables.roles import routing_layout
-from jsshybrid.io.tables.routing import build_instance
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import looks_like_time
-from jsshybrid.io.tables.vocabulary import is_known
 from jsshybrid.io.text.reading import read_text
 from jsshybrid.io.text.sections import has_size_line, has_stacked_size
 
@@ -43,38 +42,55 @@ _JSON_READERS = {
 
 def parse(data: bytes, name: str, source: str, options: Options) -> Instance:
     """`name` is for an instance that brings none, and `source` is for notices."""
-    layout = routing_layout(options.columns)
     data = archives.without_gzip(data)
     if archives.is_zip(data) and not workbook.is_workbook(archive := archives.open_zip(data)):
+        if (tables := sources.tables_of_zip(archive, source, options)) is not None:
+            return read_plant(tables, name, source, options)
         data, name, options = _unpack_member(archive, options)
     if archives.is_zip(data):
-        if not workbook.is_workbook(archive := archives.open_zip(data)):
-            raise InputError("the zip file holds another zip file; unpack it first")
-        if options.format not in (None, "xlsx"):
-            raise InputError(f"this is an xlsx workbook, not {options.format}")
-        sheets = workbook.read_sheets(archive, layout, options.member)
-        return build_instance(layouts.table_of_sheets(sheets, layout, source), name)
+        return _parse_workbook(archives.open_zip(data), name, source, options)
     if options.format == "xlsx":
         raise InputError("this is not an xlsx workbook")
+    found = _parse_any_text(decode(data, source, sources.known_headers), name, source, options)
+    if isinstance(found, Instance):
+        return options.applied_to(found, source)
+    return read_single_table(found, name, options)
 
-    text = decode(data, source, _known_headers)
+
+def _parse_workbook(archive: ZipFile, name: str, source: str, options: Options) -> Instance:
+    if not workbook.is_workbook(archive):
+        raise InputError("the zip file holds another zip file; unpack it first")
+    if options.format not in (None, "xlsx"):
+        raise InputError(f"this is an xlsx workbook, not {options.format}")
+    book = workbook.Book(archive)
+    if (tables := sources.tables_of_book(book, source, options)) is not None:
+        return read_plant(tables, name, source, options)
+    layout = single_layout(options)
+    sheets = [book.sheet(title) for title in book.choose(layout, options.member)]
+    return read_single_table(layouts.table_of_sheets(sheets, layout, source), name, options)
+
+
+def _parse_any_text(text: str, name: str, source: str, options: Options) -> Instance | Table:
+    layout = single_layout(options)
     if options.format in JSON_FORMATS or (options.format is None and is_json(text)):
         return _parse_json(load_json(text), name, source, options)
     if options.format in TEXT_FORMATS:
         return read_text(text, name, options.member, options.format, source)
     if options.format or options.columns:
         table = layouts.table_of_grid(delimited.read_grid(text, layout, source), layout)
-    elif isinstance(found := _parse_text(text, name, source, options.member), Instance):
+    elif isinstance(found := _parse_text(text, name, source, options.member, layout), Instance):
         return found
     else:
         table = found
     files.choose_member([name], options.member)
-    return build_instance(table, name)
+    return table
 
 
-def _parse_text(text: str, name: str, source: str, member: str | None) -> Instance | Table:
+def _parse_text(
+    text: str, name: str, source: str, member: str | None, layout: Layout
+) -> Instance | Table:
     """The strict formats come first, and their error stands if no looser layout fits either."""
-    layout, top = routing_layout(), text[:_TOP_CHARACTERS].replace("\r\n", "\n").replace("\r", "\n")
+    top = text[:_TOP_CHARACTERS].replace("\r\n", "\n").replace("\r", "\n")
     if minizinc.is_minizinc(text):
         return _read_minizinc(text, layout, source)
     # A comment may describe a text file's numbers in the words of a header.
@@ -109,15 +125,6 @@ def _parse_text(text: str, name: str, source: str, member: str | None) -> Instan
     )
 
 
-def _known_headers(top: str) -> int:
-    """How many headers are in the vocabulary. A table with the basic ones needs no more."""
-    layout = routing_layout()
-    score, _, header = delimited.find_dialect(top, layout)
-    if score > len(layout.required):
-        return sys.maxsize
-    return sum(map(is_known, header_texts(header))) if score else 0
-
-
 def _lines_below(top: str, dialect: delimited.Dialect) -> list[str]:
     first = dialect.header.number
     return [line for line in top.split("\n")[first : first + 5] if line.strip()]
@@ -146,7 +153,7 @@ def _read_minizinc(text: str, layout: Layout, source: str) -> Table:
     return table
 
 
-def _parse_json(document: Any, name: str, source: str, options: Options) -> Instance:
+def _parse_json(document: Any, name: str, source: str, options: Options) -> Instance | Table:
     if _is_collection(document, options):
         name = list(document)[files.choose_member(list(document), options.member)]
         document = document[name]
@@ -171,10 +178,10 @@ def _parse_json(document: Any, name: str, source: str, options: Options) -> Inst
             if is_named or not _may_be_by_chance(document, mark):
                 raise
             failure = error
-    table = layouts.table_of_document(document, routing_layout(options.columns), source)
+    table = layouts.table_of_document(document, single_layout(options), source)
     if table is None:
         raise failure
-    return build_instance(table, name)
+    return table
 
 
 def _is_collection(document: Any, options: Options) -> bool:

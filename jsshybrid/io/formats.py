@@ -21,6 +21,11 @@ ROLES = (
     *("job", "machine", "duration", "operation", "after", "release"),
     *("setup", "piece", "rate", "quantity", "base"),
 )
+#: What they can mean in a plant, too.
+PLANT_ROLES = (
+    *("family", "wait", "send ahead", "unbroken", "fixed start"),
+    *("due", "weight", "after orders"),
+)
 
 
 def check_format(format: str) -> None:

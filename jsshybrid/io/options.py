@@ -33,6 +33,10 @@ class Options:
         if self.objective is not None:
             check_objective(self.objective)
 
+    @property
+    def asks_for_plant(self) -> bool:
+        return self.plant or self.begin is not None or self.objective is not None
+
     def origin(self, day_first: bool | None = None) -> dt.datetime | None:
         """`begin` as a moment. `day_first` is what the file's own dates show."""
         if self.begin is None:
@@ -44,7 +48,7 @@ class Options:
             raise InputError(f"--begin {error.cause}") from None
 
     def applied_to(self, instance: Instance, source: str) -> Instance:
-        """The instance with the objective and the begin, for a file that has no dates to read."""
+        """The instance with the objective and the begin, for any but a planner's tables."""
         if (origin := self.origin()) not in (None, instance.origin):
             if instance.origin is not None:
                 message = "%s: time 0 moves from %s to %s, and all the file's times move with it"

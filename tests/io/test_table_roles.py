@@ -93,7 +93,7 @@ def test_values_decide_between_headers(saved):
 def test_a_table_with_basic_headers_keeps_its_other_columns_unused(saved, caplog):
     path = saved("job,machine,run time,Setup,Qty,Secuencia\nA,Saw,1,5,10,2\nA,Mill,2,6,10,1\n")
     assert routes(read(path)) == {"A": [("Saw", 1), ("Mill", 2)]}
-    assert "column 'Setup' was not used; --column setup=Setup uses it" in caplog.text
+    assert "column 'Setup' was not used; --plant or --column setup=Setup uses it" in caplog.text
     assert "--column quantity=Qty --column 'piece=run time'" in caplog.text
     assert routes(read(path, columns={"setup": "Setup"})) == {"A": [("Saw", 6), ("Mill", 8)]}
     columns = {"quantity": "Qty", "piece": "run time"}

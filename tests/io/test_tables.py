@@ -197,6 +197,6 @@ def test_the_planner_samples_have_their_stated_results(data):
 
 
 def test_the_example_shops_read_without_notices(caplog):
-    examples = (Path(__file__).parents[2] / "instances").iterdir()
+    examples = (Path(__file__).parents[2] / "instances").glob("*.*")
     assert {read(path).kind for path in examples} == {"job", "open", "partial"}
     assert not caplog.text

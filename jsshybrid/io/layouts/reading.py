@@ -1,33 +1,19 @@
 """From a grid, a workbook, a text or a document to the table of whichever layout fits it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from jsshybrid.errors import InputError, blaming
-from jsshybrid.instance import Instance
+from jsshybrid.errors import InputError
 from jsshybrid.io.layouts import blocks, documents
 from jsshybrid.io.layouts.matrices import matrix_table
 from jsshybrid.io.layouts.wide import two_lists, wide_table
 from jsshybrid.io.tables.grid import Grid
 from jsshybrid.io.tables.headers import Layout
 from jsshybrid.io.tables.roles import NotUnderstoodError, routing_layout, routing_table
-from jsshybrid.io.tables.routing import build_instance
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.workbook import Sheet
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-
-def read_dataframe(
-    frame: "pd.DataFrame", *, columns: Mapping[str, str] | None = None, name: str = "", **_: Any
-) -> Instance:
-    """A shop from a table, read as a file's would be. `columns` maps roles to headers."""
-    with blaming("DataFrame"):
-        layout = routing_layout(columns)
-        return build_instance(table_of_grid(Grid.from_dataframe(frame), layout), name)
 
 
 def table_of_grid(grid: Grid, layout: Layout) -> Table:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from jsshybrid.io.tables.labels import trim
@@ -17,6 +17,9 @@ _OR = rf"\s(?:{'|'.join(sorted(word for word in WORDS['or'] if len(word) > 1))})
 _CERTAIN = (r"\|", r"[;\uff1b\n]", "\u3001", _OR)
 _COMMA, _SPACE = r"[,\uff0c]", r"\s+"
 _DOUBTFUL = (r"\so\s", _COMMA, "/")
+_AND = rf"[+&]|\s(?:{'|'.join(sorted(WORDS['and']))})\s"
+#: A point is last, for the list 1,2 that a spreadsheet took for a number.
+_ANY_MARK = (*_CERTAIN, _COMMA, r"\so\s", "/", _AND, _SPACE, r"(?<=\d)\.(?=\d)")
 _BRACKETED = re.compile(r"\[([^][]*)]|\{([^{}]*)}|\(([^()]*)\)")
 _NUMBERED = re.compile(r"(\D*)(\d+)")
 _TIGHT_COMMA = re.compile(r"\w,[A-Z]")  # In a name, a space would follow.
@@ -78,18 +81,44 @@ def _machines_in(text: str, separators: Sequence[str]) -> list[str]:
     return [first, *(stem + part if part.isdecimal() else part for part in others)]  # Mill 1/2
 
 
-def one_row_a_machine(table: Table) -> tuple[Table, Sequence[int]]:
+def known_parts(text: str, is_known: Callable[[str], bool]) -> list[str]:
+    """The names in a cell, where all that could stand there are known.
+
+    If no way to part it gives only known names, the one that gives the most of them is taken.
+    """
+    if is_known(text):
+        return [text]
+    readings = []
+    for count in range(len(_CERTAIN), len(_ANY_MARK) + 1):
+        parts = split(_unbracketed(text), _ANY_MARK[:count]) or [text]
+        for names in (parts, _machines_in(text, _ANY_MARK[:count])):
+            if all(map(is_known, names)):
+                return names
+        readings.append(parts)
+    # A space parts names only if all are known, or `Mill 7` would be the machine `Mill` and a 7.
+    return max(readings[:-2], key=lambda parts: sum(map(is_known, parts)))
+
+
+def one_row_a_machine(
+    table: Table, is_known: Callable[[str], bool] | None = None
+) -> tuple[Table, Sequence[int]]:
     """The table with a row for each machine of a list, and the row that each came from."""
     cells = table.labels("machine")
-    separators = list_separators(cells, table.headers["machine"])
+    if is_known is None:
+        separators = list_separators(cells, table.headers["machine"])
+        lists = {text: _machines_in(text, separators) for text in set(cells)}
+    else:
+        lists = {text: known_parts(text, is_known) for text in set(cells)}
+        listings = "\0".join(text for text, names in lists.items() if names != [text])
+        separators = [mark for mark in _ANY_MARK[:-1] if re.search(mark, listings, re.I)]
+        separators = separators or [*_CERTAIN] * bool(listings)
     if not separators:
-        is_settled = ONE_MACHINE in words_of(table.headers["machine"])
+        is_settled = is_known or ONE_MACHINE in words_of(table.headers["machine"])
         for text in filter(_SUSPECT.search, () if is_settled else dict.fromkeys(cells)):
             advice = "write alternative machines apart by |"
             table.notice(cells.index(text), f"took {text!r} for one machine; {advice}")
             break
         return table, range(len(table))
-    lists = {text: _machines_in(text, separators) for text in set(cells)}
     origins = [row for row, text in enumerate(cells) for _ in lists[text]]
     columns = {role: [column[row] for row in origins] for role, column in table.columns.items()}
     columns["job"] = list(map(table.job_labels().__getitem__, origins))

@@ -48,6 +48,13 @@ def is_date(cell: object) -> bool:
     return isinstance(cell, dt.date) or (isinstance(cell, str) and _read(cell) is not None)
 
 
+def is_whole_day(cell: object) -> bool:
+    """Whether the cell is a date without a time."""
+    if isinstance(cell, str):
+        return (written := _read(cell)) is not None and written.time is None
+    return isinstance(cell, dt.date) and not isinstance(cell, dt.datetime)
+
+
 def has_time_zone(cell: object) -> bool:
     if isinstance(cell, dt.datetime):
         return cell.tzinfo is not None

@@ -36,6 +36,10 @@ class Unreadable:
     reason: str
 
 
+class Percentage(float):
+    """A number that a spreadsheet shows as percent: 0.5 for 50%."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Grid:
     """`place` is what `numbers` counts: a line, a row or an entry."""
@@ -74,7 +78,7 @@ class Grid:
         )
 
     @classmethod
-    def from_dataframe(cls, frame: "pd.DataFrame") -> "Grid":
+    def from_dataframe(cls, frame: "pd.DataFrame", source: str = "DataFrame") -> "Grid":
         if not hasattr(frame, "itertuples"):
             raise InputError(f"expected a pandas DataFrame, not {type(frame).__name__}")
         if any(name is not None and name not in frame.columns for name in frame.index.names):
@@ -82,11 +86,15 @@ class Grid:
         records = frame.astype(object).where(frame.notna(), "").itertuples(index=False, name=None)
         rows = (Row(number, tidy(map(_plain, cells))) for number, cells in enumerate(records))
         header = Row(0, [trim(str(name)) for name in frame.columns])
-        grid = cls.from_rows(header, (row for row in rows if row.cells), "DataFrame")
+        grid = cls.from_rows(header, (row for row in rows if row.cells), source)
         return replace(grid, place="row")
 
     def __len__(self) -> int:
         return len(self.numbers)
+
+    @property
+    def is_dataframe(self) -> bool:
+        return self.source.startswith("DataFrame") and self.header_line is None
 
     def row(self, index: int) -> list[object]:
         return [column[index] for column in self.columns]
@@ -115,6 +123,16 @@ class Grid:
             numbers=list(itertools.compress(self.numbers, is_kept)),
             unmerge=None if unmerge is None else lambda used: kept(unmerge(used)),
         )
+
+    def under_best_header(self, layout: Layout) -> "Grid | None":
+        """For a DataFrame that took a title for its header. One without columns is `None`."""
+        if not self.headers:
+            return None
+        top = [Row(index, self.row(index)) for index in range(min(len(self), HEADER_ROWS))]
+        _, index = find_header([Row(-1, self.headers), *top], layout)
+        if index == 0 or layout.score(self.headers) >= layout.score(header_texts(top[index - 1])):
+            return self
+        return replace(self.without(range(index)), headers=header_texts(top[index - 1]))
 
     def without_repeated_header(self) -> "Grid":
         """A printed table has its header again after each page break, and may be ruled."""

@@ -21,6 +21,10 @@ class Layout:
     required: tuple[str, ...]
     optional: tuple[str, ...]
     columns: Mapping[str, str]
+    #: Whether a routing table's due dates, waits and the like are asked for.
+    is_plant: bool = False
+    #: Whether another table has the quantities.
+    has_quantity: bool = False
 
     def __post_init__(self) -> None:
         roles = (*self.required, *self.optional)
@@ -72,14 +76,16 @@ class Layout:
     def _claims(self, headers: Sequence[str], basic: bool) -> dict[int, Claim]:
         chosen = {fold(str(header)): role for role, header in self.columns.items()}
         open_roles = {*self.required, *self.optional} - self.columns.keys()
-        claim_of = vocabulary.basic_claim if basic else vocabulary.claim
         claims = {}
         for column, header in enumerate(headers):
             if fold(header) in chosen:
                 claims[column] = Claim(chosen[fold(header)], 0)
-            elif (claim := claim_of(header)) and claim.role in open_roles:
+            elif (claim := self._claim(header, basic)) and claim.role in open_roles:
                 claims[column] = claim
         return claims
+
+    def _claim(self, header: str, basic: bool) -> Claim | None:
+        return (vocabulary.basic_claim if basic else vocabulary.claim)(header)
 
 
 def listing(headers: Sequence[str]) -> str:

@@ -8,8 +8,8 @@ from dataclasses import replace
 from functools import partial
 
 from jsshybrid.errors import InputError
-from jsshybrid.io.formats import ROLES
-from jsshybrid.io.tables import vocabulary
+from jsshybrid.io.formats import PLANT_ROLES, ROLES
+from jsshybrid.io.tables import plant_roles, vocabulary
 from jsshybrid.io.tables.alternatives import list_separators
 from jsshybrid.io.tables.grid import Grid
 from jsshybrid.io.tables.headers import Layout, lacking, listing, rivalry
@@ -23,43 +23,46 @@ Roles = dict[str, int]
 #: People put these where there is nothing.
 DASHES = ("-", "\u2013", "\u2014")
 
-_TIMES = ("duration", "piece", "setup", "release")
-_NUMERIC = (*_TIMES, "quantity", "rate", "base")
+_TIMES = ("duration", "piece", "setup", "release", "wait", "time")
+_NUMERIC = ("duration", "piece", "setup", "release", "quantity", "rate", "base")
+#: The first of `ROLES` are all that a basic table has.
+_BASIC_ROLE_COUNT = 6
 
 
 class NotUnderstoodError(InputError):
     """The table has no column for some role. It may be in another layout."""
 
 
-def routing_layout(columns: Mapping[str, str] | None = None) -> Layout:
-    """`columns` may call the role `piece` by its full name."""
-    given = {
-        "piece" if words_of(role) == ["time", "per", "piece"] else role: header
-        for role, header in (columns or {}).items()
-    }
-    return Layout(ROLES[:3], ROLES[3:], given)
+def routing_layout(columns: Mapping[str, str] | None = None, *, is_plant: bool = False) -> Layout:
+    return Layout(ROLES[:3], (*ROLES[3:], *PLANT_ROLES, "product"), columns or {}, is_plant)
 
 
 def routing_table(grid: Grid, layout: Layout) -> Table:
+    require_headers(grid, layout)
+    grid, layout, inferences = with_units_in_headers(grid.without_repeated_header(), layout)
+    is_asked = layout.is_plant or bool(layout.columns.keys() - ROLES[:_BASIC_ROLE_COUNT])
+    roles = None if is_asked or inferences else _basic_roles(grid, layout)
+    is_plant = layout.is_plant
+    if roles is None or plant_roles.needs_plant(grid, roles):
+        roles = _all_roles(grid, plant_roles.with_plant_columns(grid, layout))
+        is_plant |= not roles.keys().isdisjoint(PLANT_ROLES) or plant_roles.needs_plant(grid, roles)
+        inferences.append("")
+    if is_plant:
+        roles |= plant_roles.descriptions(grid, roles)
+    roles |= unit_columns(grid, roles) if inferences else {}
+    unused = _unused(grid, roles)
+    # Two products of one order may have the same step, which is then no choice of machines.
+    if others := _other_jobs(grid, roles):
+        roles["other job"] = others[0]
+    table = Table.from_grid(grid, roles)
+    return replace(table, inferences=inferences, unused=unused, is_plant=is_plant)
+
+
+def require_headers(grid: Grid, layout: Layout) -> None:
     for header in layout.columns.values():
         if fold(str(header)) not in map(fold, grid.headers):
             cause = f"no column is called {header!r}, only {listing(grid.headers)}"
             raise InputError(cause, line=grid.header_line)
-    grid, inferences = grid.without_repeated_header(), []
-    units = _row_of_units(grid)
-    if units:
-        inferences.append(f"{grid.place} {grid.numbers[0]} gives the units")
-        grid, layout = _with_units_in_headers(grid, layout, units)
-    roles = _basic_roles(grid, layout)
-    if roles is None:
-        roles = _all_roles(grid, layout)
-        inferences.append("")
-    roles |= _unit_columns(grid, roles, is_wanted=bool(inferences))
-    unused = _unused(grid, roles)
-    # Two products of one order may have the same step, which is then no choice of machines.
-    if products := _other_jobs(grid, roles):
-        roles["product"] = products[0]
-    return replace(Table.from_grid(grid, roles), inferences=inferences, unused=unused)
 
 
 def is_numeric(grid: Grid, column: int) -> bool:
@@ -70,7 +73,9 @@ def is_numeric(grid: Grid, column: int) -> bool:
 
 def _vouches(grid: Grid, role: str, column: int) -> bool:
     if role in _NUMERIC:
-        return is_numeric(grid, column)
+        return is_numeric(grid, column) or (
+            role == "release" and plant_roles.is_dated(grid, column)
+        )
     return bool(grid.sample(column)) or role == "after" or not len(grid)
 
 
@@ -85,14 +90,19 @@ def _row_of_units(grid: Grid) -> list[str] | None:
     return None
 
 
-def _with_units_in_headers(grid: Grid, layout: Layout, units: list[str]) -> tuple[Grid, Layout]:
+def with_units_in_headers(grid: Grid, layout: Layout) -> tuple[Grid, Layout, list[str]]:
+    """Without any row of units under the header. The list says so, if there was one."""
+    if (units := _row_of_units(grid)) is None:
+        return grid, layout, []
+    inferences = [f"{grid.place} {grid.numbers[0]} gives the units"]
     headers = [
         f"{header} ({unit.strip('()[]')})" if vocabulary.unit_of(unit) else header
         for header, unit in zip(grid.headers, units, strict=True)
     ]
     renamed = dict(zip(map(fold, grid.headers), headers, strict=True))
     columns = {role: renamed[fold(str(header))] for role, header in layout.columns.items()}
-    return replace(grid.without([0]), headers=headers), replace(layout, columns=columns)
+    grid = replace(grid.without([0]), headers=headers)
+    return grid, replace(layout, columns=columns), inferences
 
 
 def _basic_roles(grid: Grid, layout: Layout) -> Roles | None:
@@ -160,11 +170,12 @@ def _settle_lots(grid: Grid, layout: Layout, roles: Roles) -> None:
     else:
         roles.pop("base", None)
     role = next((role for role in ("piece", "rate") if role in roles), None)
+    has_quantity = layout.has_quantity or "quantity" in roles
     if role is None:
         roles.pop("quantity", None)
-    elif role in layout.columns and "duration" not in layout.columns and "quantity" in roles:
+    elif role in layout.columns and "duration" not in layout.columns and has_quantity:
         roles.pop("duration", None)
-    elif "quantity" not in roles:
+    elif not has_quantity:
         roles.pop("base", None)
         column = roles.pop(role)
         if "duration" in roles:
@@ -241,9 +252,9 @@ def _units_by_column(grid: Grid) -> dict[int, set[str]]:
     return found
 
 
-def _unit_columns(grid: Grid, roles: Roles, *, is_wanted: bool) -> Roles:
+def unit_columns(grid: Grid, roles: Roles) -> Roles:
     """Each time's column of units: the one to its right, or the only one for a time without."""
-    units = list(_units_by_column(grid)) if is_wanted else []
+    units = list(_units_by_column(grid))
     found = {}
     for role in roles.keys() & _TIMES:
         if roles[role] + 1 in units:
@@ -255,16 +266,20 @@ def _unit_columns(grid: Grid, roles: Roles, *, is_wanted: bool) -> Roles:
 
 def _unused(grid: Grid, roles: Roles) -> list[str]:
     """The notices of unused columns, with the option that would use one."""
-    advice = {}
+    advice, flag = {}, "plant=True" if grid.is_dataframe else "--plant"
     for column, header in enumerate(grid.headers):
         role = claim.role if (claim := vocabulary.claim(header)) else None
         if column not in roles.values() and _counts_steps(grid, column, roles["job"]):
             role = "operation"
         if role in ("operation", "after", "release", "setup") and role not in roles:
-            advice[repr(header)] = f"; {_options(grid, {role: header})} uses it"
+            either = f"{flag} or " * (role == "setup" and is_numeric(grid, column))
+            advice[repr(header)] = f"; {either}{column_options(grid, {role: header})} uses it"
         elif role == "quantity" and "duration" in roles:
-            options = _options(grid, {role: header, "piece": grid.headers[roles["duration"]]})
+            options = column_options(grid, {role: header, "piece": grid.headers[roles["duration"]]})
             advice[repr(header)] = f"; if the time is that of one piece, give {options}"
+    for role, column in plant_roles.plant_columns(grid).items():
+        if role not in roles:
+            advice[repr(grid.headers[column])] = f"; {flag} uses it"
     names = grid.unused(roles.values())
     return [f"column {name} was not used{advice.get(name, '')}" for name in names]
 
@@ -273,8 +288,9 @@ def _not_understood(
     grid: Grid, layout: Layout, cause: str, roles: Roles, wanted: list[str]
 ) -> InputError:
     guesses = _guess(grid, roles, wanted)
-    options = _options(grid, {**layout.columns, **guesses})
-    if grid.source != "DataFrame":
+    given = {role: header for role, header in layout.columns.items() if role in ROLES}
+    options = column_options(grid, given | guesses)
+    if not grid.is_dataframe and not layout.is_plant:
         path = "-" if grid.source == "standard input" else grid.source
         options = f"jsshybrid solve {shlex.quote(path)} {options}"
     lead = "name them, as in" if "HEADER" in guesses.values() else "this will probably work"
@@ -335,7 +351,7 @@ def _rises(grid: Grid, column: int, job_column: int | None) -> bool:
     )
 
 
-def _options(grid: Grid, columns: Mapping[str, str]) -> str:
-    if grid.source == "DataFrame":
+def column_options(grid: Grid, columns: Mapping[str, str]) -> str:
+    if grid.is_dataframe:
         return f"columns={dict(columns)!r}"
     return " ".join(f"--column {shlex.quote(f'{role}={name}')}" for role, name in columns.items())

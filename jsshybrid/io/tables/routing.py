@@ -3,12 +3,14 @@
 import itertools
 import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from jsshybrid.errors import InputError, OperationError
 from jsshybrid.instance import Instance, Label
+from jsshybrid.io.formats import PLANT_ROLES
 from jsshybrid.io.tables.alternatives import one_row_a_machine
 from jsshybrid.io.tables.durations import read_ticks
 from jsshybrid.io.tables.labels import LabelIndex, fold, typed
@@ -19,24 +21,46 @@ logger = logging.getLogger(__name__)
 
 #: For the first row of an operation that has several machines, its further rows.
 Alternatives = dict[int, list[int]]
+#: What belongs to a step, and not to one of its machines.
+_OF_THE_STEP = {"after", "release", "other job", "product", *PLANT_ROLES}
 
 
-def build_instance(table: Table, name: str) -> Instance:
+class Rows(NamedTuple):
+    """A table with a row for each machine of each step. The lists have one entry a row."""
+
+    table: Table
+    job_of_row: list[str]
+    steps: list[str] | None
+    #: Indices into `machine_labels`.
+    machines: list[int]
+    machine_labels: list[Label]
+    #: For each job, the first row of each step.
+    jobs: dict[str, list[int]]
+    alternatives: Alternatives
+
+
+def gather_rows(table: Table, is_machine: Callable[[str], bool] | None = None) -> Rows:
+    """`is_machine` tells a list of machines from one name, if they are all known."""
     if not len(table):
         raise InputError("the table has a header but no operations")
     table.job_labels()  # An empty job is named before an empty machine.
-    table, origins = one_row_a_machine(table)
+    table, origins = one_row_a_machine(table, is_machine)
     job_of_row = _one_spelling(table, "job", table.job_labels())
     machines, machine_labels = _number_machines(table)
-    ticks = read_ticks(table, job_of_row)
     steps = whole_steps(table.labels("operation")) if table.has("operation") else None
     jobs, alternatives = _gather(table, job_of_row, steps or origins, machines)
+    _check_alternatives_agree(table, alternatives)
+    return Rows(table, job_of_row, steps, machines, machine_labels, jobs, alternatives)
+
+
+def build_instance(table: Table, name: str) -> Instance:
+    table, job_of_row, steps, machines, machine_labels, jobs, alternatives = gather_rows(table)
+    ticks = read_ticks(table, job_of_row)
     if steps is not None and "after" not in table.columns:
-        jobs = {job: _in_step_order(table, job, rows, steps) for job, rows in jobs.items()}
+        jobs = {job: in_step_order(table, job, rows, steps) for job, rows in jobs.items()}
     order = options = list(itertools.chain.from_iterable(jobs.values()))
     counts = None
     if alternatives:
-        _check_alternatives_agree(table, alternatives)
         options = [row for first in order for row in (first, *alternatives.get(first, ()))]
         counts = [1 + len(alternatives.get(first, ())) for first in order]
         table.inferences.append(f"{len(alternatives)} of the steps can run on several machines")
@@ -50,19 +74,19 @@ def build_instance(table: Table, name: str) -> Instance:
             precedences=_read_arcs(table, jobs, steps) if "after" in table.columns else None,
             job_labels=typed(list(jobs)),
             machine_labels=machine_labels,
-            operation_labels=None if steps is None else _operation_labels(jobs, steps),
+            operation_labels=None if steps is None else operation_labels(jobs.values(), steps),
             time_scale=ticks.scale,
             name=name,
         )
     except OperationError as error:
         raise table.fault(order[error.operation], error.cause) from None
-    _show_reading(table, instance)
+    show_reading(table, instance)
     return instance
 
 
-def _show_reading(table: Table, instance: Instance) -> None:
+def show_reading(table: Table, instance: Instance) -> None:
     if table.inferences or table.layout:
-        used = {role: header for role, header in table.headers.items() if role != "product"}
+        used = {role: header for role, header in table.headers.items() if role != "other job"}
         roles = ", ".join(f"{role} = {header!r}" for role, header in used.items())
         size = (
             f"{instance.job_count} jobs, {instance.operation_count} operations and "
@@ -136,7 +160,7 @@ def _repetition(table: Table, row: int, earlier: int) -> InputError:
 
 def _check_alternatives_agree(table: Table, alternatives: Alternatives) -> None:
     """What belongs to the step, and not to its machine, is read from its first row."""
-    for role in table.columns.keys() & {"after", "release", "product"}:
+    for role in table.columns.keys() & _OF_THE_STEP:
         cells = table.columns[role]
         for first, others in alternatives.items():
             for row in (row for row in others if cells[row] not in ("", cells[first])):
@@ -145,7 +169,7 @@ def _check_alternatives_agree(table: Table, alternatives: Alternatives) -> None:
                 raise table.fault(row, f"{cause} {table.headers[role]!r}; {advice}")
 
 
-def _in_step_order(table: Table, job: str, rows: list[int], steps: list[str]) -> list[int]:
+def in_step_order(table: Table, job: str, rows: list[int], steps: list[str]) -> list[int]:
     labels = [steps[row] for row in rows]
     try:
         order = step_order(labels)
@@ -160,10 +184,10 @@ def _in_step_order(table: Table, job: str, rows: list[int], steps: list[str]) ->
     return [rows[position] for position in order]
 
 
-def _operation_labels(jobs: dict[str, list[int]], steps: list[str]) -> list[Label] | None:
+def operation_labels(jobs: Collection[list[int]], steps: list[str]) -> list[Label] | None:
     """None where the labels are the positions from 0, which saves a million of them."""
-    labels = typed([steps[row] for rows in jobs.values() for row in rows])
-    positions = [position for rows in jobs.values() for position in range(len(rows))]
+    labels = typed([steps[row] for rows in jobs for row in rows])
+    positions = [position for rows in jobs for position in range(len(rows))]
     return None if labels == positions else labels
 
 

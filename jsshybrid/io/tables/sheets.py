@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from jsshybrid.errors import InputError
-from jsshybrid.io.tables.grid import Row, Unreadable, tidy
+from jsshybrid.io.tables.grid import Percentage, Row, Unreadable, tidy
 
 MAX_ROWS = 1_048_576
 
@@ -73,19 +73,23 @@ def _value(cell: Any) -> object:
         return Unreadable(f"is the error {value}")
     if isinstance(value, dt.datetime | dt.time):
         return _clock_time_or_date(cell)
-    if type(value) is int and len(cell.number_format) > 1 and set(cell.number_format) == {"0"}:
-        return str(value).zfill(len(cell.number_format))  # shown as 0070
+    if type(value) not in (int, float):
+        return value
+    if "%" in (shown := cell.number_format) and "%" in _LITERALS.sub("", shown):
+        return Percentage(value)
+    if type(value) is int and len(shown) > 1 and set(shown) == {"0"}:
+        return str(value).zfill(len(shown))  # shown as 0070
     return value
 
 
 def _clock_time_or_date(cell: Any) -> object:
     """Both are stored as a number of days, so only the format tells 120:00 from 5 January."""
-    value = cell.value
+    value, shown = cell.value, _LITERALS.sub("", cell.number_format).lower()
     if isinstance(value, dt.datetime):
         value -= _DAY_ZERO[cell.parent.parent.epoch.year]
         if value >= _LONGEST_CLOCK_TIME:
-            return cell.value
-    shown = _LITERALS.sub("", cell.number_format).lower()
+            is_bare = "h" not in shown and not value.seconds
+            return cell.value.date() if is_bare else cell.value
     if re.search("[ym]", _MINUTES.sub("", shown)) or ("d" in shown and "h" not in shown):
         return Unreadable(
             f"is shown as a date ({cell.number_format}); format the cell as a number, or as h:mm"

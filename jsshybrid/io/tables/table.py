@@ -5,7 +5,7 @@ import itertools
 import logging
 import numbers
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import TypeVar, cast
 
@@ -13,7 +13,7 @@ from jsshybrid.errors import InputError
 from jsshybrid.io.tables.grid import Grid, Unreadable
 from jsshybrid.io.tables.headers import Layout
 from jsshybrid.io.tables.times import Times, parse_times
-from jsshybrid.io.tables.vocabulary import WORDS, words_of
+from jsshybrid.io.tables.vocabulary import is_word
 
 logger = logging.getLogger(__name__)
 
@@ -36,13 +36,17 @@ class Table:
     layout: str = ""
     place: str = "line"
     point_is_decimal: bool = True
+    #: Whether it is read as one of a planner's tables.
+    is_plant: bool = False
+    #: The cells of the unused columns, whose dates may show whether the day comes first.
+    spare: Sequence[Sequence[object]] = ()
 
     @classmethod
     def from_grid(cls, grid: Grid, roles: Mapping[str, int]) -> "Table":
         if "machine" in roles:
             grid = without_totals(grid, grid.rows_with(roles["machine"], ""))
         columns = grid.unmerge(set(roles.values())) if grid.unmerge else list(grid.columns)
-        if grid.unmerge and "" in columns[roles["job"]]:
+        if grid.unmerge and "job" in roles and "" in columns[roles["job"]]:
             columns[roles["job"]] = grid.columns[roles["job"]]  # Each is named once, merged or not.
         return cls(
             source=grid.source,
@@ -52,6 +56,7 @@ class Table:
             unused=[f"column {name} was not used" for name in grid.unused(roles.values())],
             place=grid.place,
             point_is_decimal=grid.point_is_decimal,
+            spare=[cells for i, cells in enumerate(columns) if i not in roles.values()],
         )
 
     @classmethod
@@ -69,18 +74,28 @@ class Table:
         """Whether the column is there with something in it."""
         return any(cell != "" for cell in self.columns.get(role, ()))
 
+    def without(self, *roles: str) -> "Table":
+        return replace(self, columns={r: c for r, c in self.columns.items() if r not in roles})
+
     def where(self, row: int) -> str:
         return f"{self.place} {self.numbers[row]}"
 
     def fault(self, row: int, cause: str) -> InputError:
         if self.place == "line":
-            return InputError(cause, line=self.numbers[row])
-        return InputError(f"{self.where(row)}: {cause}")
+            return InputError(cause, self._own_source, self.numbers[row])
+        return InputError(f"{self.where(row)}: {cause}", self._own_source)
+
+    @property
+    def _own_source(self) -> str | None:
+        """A plant's tables are read together, so each must name itself in its errors."""
+        return self.source if self.is_plant else None
 
     def notice(self, row: int, message: str) -> None:
         logger.warning("%s, %s: %s", self.source, self.where(row), message)
 
     def labels(self, role: str, *, required: bool = True) -> list[str]:
+        if role not in self.columns and not required:
+            return [""] * len(self)
         texts = self._texts(role, _label_text)
         if required and not all(texts):
             raise self.fault(texts.index(""), f"the {role} is empty")
@@ -146,7 +161,7 @@ def without_totals(grid: Grid, suspects: Sequence[int]) -> Grid:
 
 
 def is_total(cell: object) -> bool:
-    return isinstance(cell, str) and " ".join(words_of(cell)) in WORDS["totals"]
+    return isinstance(cell, str) and is_word(cell, "totals")
 
 
 def _label_text(cell: object) -> str:

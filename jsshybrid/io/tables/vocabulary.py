@@ -93,6 +93,17 @@ _LINES = {
     for line, headers in enumerate(lines)
     for entry in _entries(headers)
 }
+_TABLES = {
+    entry.replace(" ", "").removesuffix("s"): kind
+    for kind, line in _DATA["tables"].items()
+    for entry in _entries(line)
+}
+_COLUMNS = {
+    role: {
+        e.replace(" ", ""): line for line, headers in enumerate(lines) for e in _entries(headers)
+    }
+    for role, lines in _DATA["columns"].items()
+}
 
 
 @lru_cache(maxsize=4096)
@@ -119,6 +130,39 @@ def claim(header: str) -> Claim | None:
     if is_time and is_per_piece(header):
         return Claim("piece", WIDER)
     return found or (Claim("duration", LOOSE + 1) if is_time and len(words) > 1 else None)
+
+
+@lru_cache(maxsize=4096)
+def planner_claim(header: str, roles: tuple[str, ...]) -> Claim | None:
+    """Which of these roles of [columns] a header has."""
+    words = words_of(_BRACKETS.sub(" ", header)) or words_of(header)
+    undated = [word for word in words if word not in WORDS["dating"]]
+    stem = "".join(words)
+    keys = [
+        stem,
+        *(key for key, _, _ in _keys(header)),
+        "".join(undated),
+        *(key for key, _, _ in _keys(" ".join(undated))),
+        *(stem.removesuffix(word) for word in sorted(WORDS["dating"]) if not word.isascii()),
+    ]
+    claims = (Claim(r, _COLUMNS[r][key]) for key in keys for r in roles if key in _COLUMNS[r])
+    return next(claims, None)
+
+
+def table_named(title: str) -> Claim | None:
+    """Which of a planner's tables has this title, as `Orders`, `2 orders` or `May - orders`."""
+    words = [word for word in words_of(title) if not word.isdecimal()]
+    for rank, name in enumerate((words, words_of(re.split(r" - |[-_.]", title)[-1]))):
+        key = "".join(name).removesuffix("s")
+        if kind := _TABLES.get(key):
+            is_own_name = key == kind.removesuffix("s") and len(name) == len(words_of(title))
+            return Claim(kind, 0 if is_own_name else rank + 1)
+    return None
+
+
+def is_word(text: str, kind: str) -> bool:
+    """Whether the whole text is one of the [words] of this kind."""
+    return " ".join(words_of(text)) in WORDS[kind]
 
 
 def is_known(header: str) -> bool:

@@ -5,7 +5,8 @@ import io
 import itertools
 import re
 import warnings
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 from zipfile import ZipFile
@@ -51,42 +52,61 @@ class Sheet:
         return replace(grid, unmerge=unmerge) if self.merged_areas else grid
 
 
-def read_sheets(archive: ZipFile, layout: Layout, member: str | None = None) -> list[Sheet]:
-    """The chosen sheet, or the only one with the layout's table, or else all, the best first."""
-    import openpyxl
+class Book:
+    """A workbook of whose sheets only the `tops` have been read so far."""
 
+    def __init__(self, archive: ZipFile) -> None:
+        import openpyxl
+
+        with _reading():
+            copy = archives.unpacked_copy(archive)
+            self._formulas, values = (
+                openpyxl.load_workbook(copy, read_only=True, data_only=data_only)
+                for data_only in (False, True)
+            )
+            for entry in self._formulas.custom_doc_props:
+                if entry.name == _VERSION_PROPERTY:
+                    check_version(entry.value, FORMAT_VERSION)
+            is_pending = _awaits_calculation(archive)
+            self._rests = {
+                sheet.title: sheets.filled_rows(
+                    sheet, values[sheet.title], awaits_calculation=is_pending
+                )
+                for sheet in self._formulas.worksheets
+            }
+            self.tops = {t: list(itertools.islice(r, HEADER_ROWS)) for t, r in self._rests.items()}
+        self._sheets: dict[str, Sheet] = {}
+
+    def sheet(self, title: str) -> Sheet:
+        if title not in self._sheets:
+            with _reading():
+                rows = [*self.tops[title], *self._rests[title]]
+                self._sheets[title] = Sheet(title, rows, sheets.merged_areas(self._formulas[title]))
+        return self._sheets[title]
+
+    def choose(self, layout: Layout, member: str | None) -> list[str]:
+        """The chosen title, or the only one with the layout's table, or all, the best first."""
+        scores = {title: find_header(top, layout)[0] for title, top in self.tops.items()}
+        best = max(scores.values(), default=None)
+        if best is None:
+            raise InputError("the workbook has no sheet with cells")
+        if member is None and best < len(layout.required):
+            return sorted(scores, key=lambda title: (-scores[title], not self.tops[title]))
+        choices = [title for title in scores if member is not None or scores[title] == best]
+        return [choices[files.choose_member(choices, member)]]
+
+
+def read_sheets(archive: ZipFile, layout: Layout, member: str | None = None) -> list[Sheet]:
+    """The sheets that `Book.choose` names."""
+    book = Book(archive)
+    return [book.sheet(title) for title in book.choose(layout, member)]
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
     with archives.refusing_damage("workbook"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are of no use here
-        copy = archives.unpacked_copy(archive)
-        formulas, values = (
-            openpyxl.load_workbook(copy, read_only=True, data_only=data_only)
-            for data_only in (False, True)
-        )
-        for entry in formulas.custom_doc_props:
-            if entry.name == _VERSION_PROPERTY:
-                check_version(entry.value, FORMAT_VERSION)
-        is_pending = _awaits_calculation(archive)
-        streams = {
-            sheet.title: sheets.filled_rows(
-                sheet, values[sheet.title], awaits_calculation=is_pending
-            )
-            for sheet in formulas.worksheets
-        }
-        tops = {title: list(itertools.islice(rows, HEADER_ROWS)) for title, rows in streams.items()}
-        return [
-            Sheet(title, [*tops[title], *streams[title]], sheets.merged_areas(formulas[title]))
-            for title in _choose_sheets(tops, layout, member)
-        ]
-
-
-def _choose_sheets(tops: dict[str, list[Row]], layout: Layout, member: str | None) -> list[str]:
-    titles = list(tops)
-    scores = {title: find_header(top, layout)[0] for title, top in tops.items()}
-    best = max(scores.values())
-    if member is None and best < len(layout.required):
-        return sorted(titles, key=lambda title: (-scores[title], not tops[title]))
-    choices = [title for title in titles if member is not None or scores[title] == best]
-    return [choices[files.choose_member(choices, member)]]
+        yield
 
 
 def _awaits_calculation(archive: ZipFile) -> bool:

@@ -1,0 +1,1 @@
+"""A planner's tables: operations, orders, machines, shifts, downtime and changeovers."""
