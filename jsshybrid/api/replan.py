@@ -1,5 +1,6 @@
 """`replan`: from an old plan and today's instance to a new plan that keeps close to it."""
 
+import itertools
 import logging
 import math
 import threading
@@ -39,6 +40,10 @@ if TYPE_CHECKING:
 #: The shares of the time limit by which mending ends, and by which the search does.
 _MENDED_BY, _SEARCHED_BY = 0.15, 0.75
 _PROGRESS_SECONDS = 0.1
+#: Undoing gets so long even after Ctrl-C or the time limit. It is ample for a small plant.
+_GRACE_SECONDS = 0.2
+#: Its trials times the operations, if there is no time limit.
+_MAX_WORK = 10**8
 
 _logger = logging.getLogger(__name__)
 
@@ -69,7 +74,8 @@ def replan(
 
     `now` is a date and time, or a time in the instance's unit. `freeze` is a `timedelta`, text
     such as "2h", or a number. `day_first` settles dates such as 04/01/2027. The other arguments
-    are those of `solve`. A frozen row that cannot stay raises `NoScheduleError`.
+    are those of `solve`, and any value down to `target` counts as equally good. A frozen row that
+    cannot stay raises `NoScheduleError`.
     """
     require_instance(instance, "replan")
     budget = Budget.of(time_limit, iterations, workers, seed)
@@ -78,13 +84,12 @@ def replan(
         solve,
         method=method,
         iterations=iterations,
-        target=target,
         workers=workers,
         seed=seed,
         parameters=parameters,
         stop=stop,
     )
-    return Replanning(old, method, budget, on_progress, stop).run(solver)
+    return Replanning(old, method, budget, on_progress, stop).run(solver, target)
 
 
 class Replanning:
@@ -111,14 +116,16 @@ class Replanning:
         refuse_evident_obstacles(old)
         self._remainder = Remainder(old)
 
-    def run(self, solver: Callable[..., Result]) -> Result:
-        """`solver` takes an instance, and `start`, `time_limit` and `on_progress` as `solve`."""
+    def run(self, solver: Callable[..., Result], target: Time | None) -> Result:
+        """`solver` is like `solve`. It is given start, target, time limit and `on_progress`."""
+        solver = partial(solver, target=target)
+        goal = 0 if target is None else self._remainder.instance.value_scale.to_ticks(target)
         with self._on_the_clock() as clock:
             drafter = Drafter(self._remainder)
             mended = mend(drafter, partial(self._may_go_on, clock, _MENDED_BY))
         found = self._search(solver, None if mended is None else drafter.schedule(mended))
         with self._on_the_clock() as clock:
-            found = self._closest(drafter, mended, found, clock)
+            found = self._closest(drafter, mended, found, math.floor(goal), clock)
         return replace(self._whole(found), seconds=round(self._spent, 4))
 
     def _search(self, solver: Callable[..., Result], start: Schedule | None) -> Result:
@@ -139,21 +146,29 @@ class Replanning:
         return found
 
     def _closest(
-        self, drafter: Drafter, mended: Draft | None, found: Result, clock: Search
+        self, drafter: Drafter, mended: Draft | None, found: Result, goal: int, clock: Search
     ) -> Result:
-        """The result with the schedule, of no higher value, that is nearest to the old plan."""
+        """With the schedule nearest to the old plan that is as good, or meets the goal."""
         if mended is not None and drafter.schedule(mended).value <= found.value:
             statistics = {**found.statistics, SOURCE_KEY: "start"}
             return replace(found, schedule=drafter.held_back(mended), statistics=statistics)
         if (draft := drafter.left_shifted(found.schedule)) is None:
             return found
 
+        # Without a time limit, a count of trials ends it, so that runs repeat.
+        most = _MAX_WORK // len(draft.order) if self._budget.seconds == math.inf else math.inf
+        trials, began = itertools.count(), clock.elapsed
+
         def may_go_on() -> bool:
             if time.perf_counter() >= self._next_progress:
                 self._report(_progress_of(found, self._spent + clock.elapsed))
-            return not found.interrupted and self._may_go_on(clock, 1.0)
+            is_wanted = not found.interrupted and self._may_go_on(clock, 1.0)
+            return next(trials) < most and (is_wanted or clock.elapsed - began < _GRACE_SECONDS)
 
-        undoing, interrupted = Undoing(drafter, draft, mended), found.interrupted
+        undoing, interrupted = (
+            Undoing(drafter, draft, mended, max(draft.value, goal)),
+            found.interrupted,
+        )
         try:
             undoing.run(may_go_on)
         except KeyboardInterrupt:
@@ -198,8 +213,9 @@ def _progress_of(result: Result, seconds: float) -> Progress:
 
 
 def _with_last_step(result: Result) -> Result:
-    """The history ends with the schedule that is returned, even if a shorter one was found."""
-    if not result.history or result.history[-1].makespan == result.makespan:
+    """The history ends with the schedule that is returned, even if the search's differed."""
+    last = [(steps[-1][1] if steps else None) for steps in (result.history, result.value_history)]
+    if last == [result.makespan, result.value]:
         return result
     step = Milestone(result.seconds, result.makespan, result.lower_bound)
     values = result.objective_history

@@ -52,7 +52,7 @@ def solve(
     session = Session(instance, budget, method, target=target, start=start)
     search = session.search
     entry.require_fit(search.instance)
-    settings = entry.parameters.from_mapping(parameters or {})
+    settings = entry.settings(instance, parameters)
     session.parameters = dataclasses.asdict(settings)
     search.statistics |= entry.statistics
 

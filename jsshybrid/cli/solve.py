@@ -119,7 +119,6 @@ def solve(
         first = read_schedule(start, instance, day_first=order)
     arguments: dict[str, Any] = {
         "iterations": iterations,
-        "target": goal,
         "workers": workers,
         "seed": seed,
         "parameters": parameters,
@@ -142,12 +141,18 @@ def solve(
             )
             if old is None:
                 result = solver(
-                    instance, start=first, time_limit=time_limit, on_progress=on_progress
+                    instance,
+                    start=first,
+                    target=goal,
+                    time_limit=time_limit,
+                    on_progress=on_progress,
                 )
             else:
                 from jsshybrid.api.replan import Replanning
 
-                result = Replanning(old, method, budget, on_progress, interruption.stop).run(solver)
+                result = Replanning(old, method, budget, on_progress, interruption.stop).run(
+                    solver, goal
+                )
         try:
             _print(result, as_json)
         finally:

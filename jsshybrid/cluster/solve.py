@@ -42,7 +42,7 @@ def solve_on_cluster(
     entry.require_features(instance)
     budget = Budget.of(time_limit, iterations, workers, seed)
     session = Session(instance, budget, entry.name, target=target, start=start)
-    session.parameters = dataclasses.asdict(entry.parameters.from_mapping(parameters or {}))
+    session.parameters = dataclasses.asdict(entry.settings(instance, parameters))
     search = session.search
     # A plant keeps its labels, so that an island can name the operations that clash.
     shop = instance if instance.is_plant else search.instance

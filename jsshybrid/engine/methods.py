@@ -1,6 +1,8 @@
 """The table of methods. Help, `--set`, `--config` and the docs all come from it."""
 
 import importlib
+import logging
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +16,8 @@ if TYPE_CHECKING:
     from jsshybrid.instance import Instance
 
 DEFAULT_METHOD = "hybrid"
+
+_logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,16 @@ class Method:
     max_rivals: int | None = None
     #: Has the `run` for plants, which takes the same parameters.
     plant_module: str | None = None
+    #: The parameters for parts that it does not use on a plant.
+    plain_only: tuple[str, ...] = ()
+
+    def settings(self, instance: "Instance", given: Mapping[str, Any] | None) -> "Parameters":
+        """The checked parameters, with a notice for those that are set in vain."""
+        settings, defaults = self.parameters.from_mapping(given or {}), self.parameters()
+        idle = [key for key in self.plain_only if getattr(settings, key) != getattr(defaults, key)]
+        if idle and instance.is_plant:
+            _logger.warning("%s does not use %s on a plant.", self.name, ", ".join(idle))
+        return settings
 
     def run(self, search: "Search", parameters: "Parameters") -> None:
         module = self.plant_module if search.instance.is_plant else None
@@ -86,6 +100,7 @@ _TABLE = (
         step="tabu moves",
         features=PLANT,
         plant_module="jsshybrid.heuristics.plant.hybrid",
+        plain_only=("packing", "reinsertion", "flow_order", "look_ahead"),
     ),
     Method(
         "tssa",

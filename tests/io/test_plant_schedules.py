@@ -37,11 +37,11 @@ def test_machines_and_dates_read_back_in_silence(saved, plant, suffix, caplog):
         assert "2027-01-05T12:00" in path.read_text()
 
 
-def test_a_date_that_was_edited_alone_is_named(saved, plant, caplog):
+def test_a_date_that_was_edited_alone_counts(saved, plant, caplog):
     write_schedule_table(Schedule(plant, STARTS, MACHINES), path := saved("", ".csv"))
     path.write_text(path.read_text().replace("2027-01-04T21:00", "2027-01-04 20:00"))
-    assert read_schedule(path, plant).starts.tolist() == STARTS
-    assert "line 3: starts_at (2027-01-04 20:00) is not the row's start" in caplog.text
+    assert match_schedule(path, plant).schedule.starts.tolist() == [6, 20, 8, 16]
+    assert "line 3: the dates say 2027-01-04 20:00" in caplog.text
 
 
 @pytest.mark.parametrize(

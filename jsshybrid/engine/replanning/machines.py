@@ -103,8 +103,7 @@ class Machines:
             room = self._work(machine, idle_from, self._old.schedule.starts[following])
             worst[family] = min(worst[family], max(room, 0))
         passed = 0 if table.unbroken else self._work(machine, facts_end, idle_from)
-        needed = np.maximum(worst, needed - passed)
-        return needed
+        return np.array(np.maximum(worst, needed - passed), np.int64)
 
     def _work(self, machine: int, begin: int, end: int) -> int:
         before = self._instance.working_times[self._instance.calendar_of[machine]].work_before

@@ -1,5 +1,6 @@
 """The method `hybrid` on a plant."""
 
+import logging
 from dataclasses import replace
 from functools import partial
 
@@ -19,6 +20,8 @@ _SLOWER = 5
 # Members must be kept further apart, or their machines soon become the same.
 _MORE_DIVERSITY = 1.5
 
+_logger = logging.getLogger(__name__)
+
 
 def run(search: Search, parameters: Parameters) -> None:
     exact = PlantExactHelp(search, parameters)
@@ -28,6 +31,8 @@ def run(search: Search, parameters: Parameters) -> None:
     if suits_tabu(search.instance):
         _search_by_tabu(search, parameters, exact)
     else:
+        if parameters.crossover is not None:
+            _logger.warning("hybrid does not use crossover on this plant.")
         due_dates.improve(search, parameters, exact.take_turn)
 
 

@@ -82,7 +82,7 @@ def read_times(table: Table, instance: Instance, day_first: bool | None) -> Read
     candidates = [_dates(table, cells, numbers, instance, order) for order in orders]
     clocks = [_best_clock(dates, numbers, instance) for dates in candidates]
     clock, dates = max(zip(clocks, candidates, strict=True), key=lambda pair: pair[0].rank())
-    if 2 * clock.support <= len(cells) and _lack_their_times(dates, numbers, instance.origin):
+    if _lack_their_times(dates, numbers, instance):
         table.notice(0, "the dates have lost their times of day, so the numbers are used")
         return _by_numbers_alone(table, instance)
     _notice_unread(table, cells, dates)
@@ -183,12 +183,17 @@ def _notice_unread(table: Table, cells: list[object], dates: _Cells) -> None:
             return
 
 
-def _lack_their_times(dates: _Cells, numbers: _Cells, origin: dt.datetime) -> bool:
+def _lack_their_times(dates: _Cells, numbers: _Cells, instance: Instance) -> bool:
     """Whether a format has left only the days, while the numbers still tell the hours."""
-    since_midnight = seconds_in(origin - dt.datetime.combine(origin, dt.time()))
-    return None not in numbers and all(
-        date is None or (date + since_midnight) % SECONDS_IN["d"] == 0 for date in dates
-    )
+    day = SECONDS_IN["d"]
+    if (
+        None in numbers
+        or None in dates
+        or len({date % day for date in dates if date is not None}) != 1
+    ):
+        return False
+    tick = instance.time_scale.seconds_per_tick
+    return len({(number or 0) * tick % day for number in numbers}) > 1
 
 
 def _both_ways(

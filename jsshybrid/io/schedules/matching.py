@@ -84,8 +84,11 @@ class MatchedRows:
         return Schedule(instance, starts.astype(np.int64), machines)
 
 
-def match_rows(table: Table, instance: Instance, times: RowTimes) -> MatchedRows:
-    return _Matcher(table, instance, times).match()
+def match_rows(
+    table: Table, instance: Instance, times: RowTimes, now: Rational | None = None
+) -> MatchedRows:
+    """A row that began before `now` has no fault, unless it repeats another."""
+    return _Matcher(table, instance, times).match(now)
 
 
 class _Matcher:
@@ -100,11 +103,15 @@ class _Matcher:
         starts, present = np.zeros(count, self.starts.dtype), np.zeros(count, np.bool_)
         self.rows = MatchedRows(instance, starts, firsts, present, [], self.row_of)
 
-    def match(self) -> MatchedRows:
+    def match(self, now: Rational | None) -> MatchedRows:
         self._take_starts()
         self._take_machines()
         self._check_ends()
-        self.rows.violations.extend(fault for _, fault in sorted(self.faults, key=itemgetter(0)))
+        self.rows.violations.extend(
+            fault
+            for row, fault in sorted(self.faults, key=itemgetter(0))
+            if now is None or self.starts.item(row) >= now or fault.kind == "duplicate"
+        )
         for absent in np.flatnonzero(self.row_of == UNKNOWN).tolist():
             message = f"{self.instance.describe(absent)} is not in the schedule"
             self.rows.violations.append(Violation("missing", message, (absent,)))

@@ -41,22 +41,14 @@ def read_old_plan(
 def match_begun(table: Table, instance: Instance, times: RowTimes, now: Rational) -> ScheduleMatch:
     """As `match_rows`, but a fact has no faults, even one of an order that has left."""
     reader = _Reader(table, instance, times, now)
-    rows, is_fact = reader.rows, reader.is_fact
-    left = {f"({table.where(row)})" for row in reader.unknown if times.starts[row] < now}
-
-    def is_excused(kind: str, message: str, operations: tuple[int, ...]) -> bool:
-        if kind == "unknown":
-            return message[message.rindex("(") :] in left
-        return kind in ("machine", "duration") and bool(is_fact[operations[0]])
-
-    faults = [v for v in rows.violations if not is_excused(v.kind, v.message, v.operations)]
-    return ScheduleMatch(reader.schedule(), rows.present | is_fact, faults)
+    rows = reader.rows
+    return ScheduleMatch(reader.schedule(), rows.present | reader.is_fact, rows.violations)
 
 
 class _Reader:
     def __init__(self, table: Table, instance: Instance, times: RowTimes, now: Rational) -> None:
         self.table, self.instance, self.times, self.now = table, instance, times, now
-        self.rows = rows = match_rows(table, instance, times)
+        self.rows = rows = match_rows(table, instance, times, now)
         self.unknown = list(find_operations(table, instance)[1])
         self.has_row = rows.row_of != UNKNOWN
         self.is_fact = self.has_row & (rows.starts < now)
@@ -91,9 +83,7 @@ class _Reader:
             frozen_until=math.ceil(frozen_until * self.factor),
             has_row=self.has_row,
             lost_machines={
-                operation: self.machine_texts[self.rows.row_of[operation]]
-                for operation in lost
-                if not self.is_fact[operation]
+                operation: self.machine_texts[self.rows.row_of[operation]] for operation in lost
             },
             dropped=tuple(dropped),
             leftovers=tuple(

@@ -8,16 +8,24 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray, Mask
+from jsshybrid.arrays import IntArray, Mask, offsets_of
 from jsshybrid.heuristics.plant.replanning.drafts import Draft, Drafter, Options
+
+#: How many turns are tried for a return, and how many beginnings and lengths for an exchange.
+_TURNS, _LEADS, _LENGTHS = 5, 3, 8
 
 _Change = tuple[IntArray, Options]
 
 
 class Undoing:
-    def __init__(self, drafter: Drafter, found: Draft, mended: Draft | None) -> None:
+    def __init__(self, drafter: Drafter, found: Draft, mended: Draft | None, limit: int) -> None:
+        """No plan has a value above `limit`."""
+        self._limit = limit
         self._drafter, self._remainder = drafter, drafter.remainder
         self.best, self._distance = found, drafter.distance(found)
+        instance = drafter.instance
+        codes = instance.option_operations * instance.machine_count + instance.option_machines
+        self._options_by_code = {code: option for option, code in enumerate(codes.tolist())}
         if mended is None:
             has_place = self._remainder.has_place
             self._ranks = np.where(has_place, 2 * self._remainder.old_starts, found.ranks)
@@ -36,7 +44,7 @@ class Undoing:
 
     def _try(self, ranks: IntArray, options: Options) -> None:
         draft = self._drafter.draft(ranks, options, self.best)
-        if draft is None or draft.value > self.best.value:
+        if draft is None or draft.value > self._limit:
             return
         if (distance := self._drafter.distance(draft)) < self._distance:
             self.best, self._distance = draft, distance
@@ -46,7 +54,8 @@ class Undoing:
         jobs = self._drafter.instance.jobs
         last_ranks = np.maximum.reduceat(self._ranks, self._drafter.instance.job_offsets[:-1])
         yield from self._by_halves(np.argsort(np.argsort(-last_ranks))[jobs])
-        yield from self._returns()
+        yield from self._one_by_one(self._exchanges)
+        yield from self._one_by_one(self._returns)
         yield from self._swaps()
 
     def _by_halves(self, places: IntArray) -> Iterator[_Change]:
@@ -58,16 +67,52 @@ class Undoing:
             for group in np.unique(groups[self._differs()]).tolist():
                 yield self._restored(groups == group)
 
-    def _returns(self) -> Iterator[_Change]:
-        """Single operations go back to their old machine, at their old turn or at their time."""
-        remainder = self._remainder
-        is_away = remainder.has_place & (self.best.plan.options != remainder.old_options)
-        for operation in self.best.order[is_away[self.best.order]][::-1].tolist():
-            is_own = np.arange(len(is_away)) == operation
-            ranks, options = self._restored(is_own)
+    def _one_by_one(self, changes_for: Callable[[int], Iterator[_Change]]) -> Iterator[_Change]:
+        """For each operation on another machine, the last first: changes until one is taken."""
+        has_place, old_options = self._remainder.has_place, self._remainder.old_options
+        for operation in self.best.order[has_place[self.best.order]][::-1].tolist():
+            draft = self.best
+            if draft.plan.options[operation] != old_options[operation]:
+                for change in changes_for(operation):
+                    yield change
+                    if self.best is not draft:
+                        break
+
+    def _returns(self, operation: int) -> Iterator[_Change]:
+        """It goes back to its old machine: at its old time, or in a turn near its new one."""
+        ranks, options = self._restored(np.arange(len(self._ranks)) == operation)
+        yield ranks, options
+        machines, current = self._drafter.plant.options["machine"][options], self.best.ranks
+        turns = current[machines == machines[operation]] - 1
+        for turn in turns[np.argsort(np.abs(turns - current[operation]))[:_TURNS]].tolist():
+            ranks[operation] = turn
             yield ranks, options
-            if self.best.plan.options[operation] != options[operation]:
+
+    def _exchanges(self, operation: int) -> Iterator[_Change]:
+        """Its old and its new machine trade their work for a while around it."""
+        machine_of, plan = self._drafter.instance.option_machines, self.best.plan
+        old_options, machines = self._remainder.old_options, machine_of[plan.options]
+        here, there = machines[operation], machine_of[old_options[operation]]
+        run = np.flatnonzero((machines == here) | (machines == there))
+        run = run[np.argsort(plan.starts[run] + plan.ends[run])]
+        others = self._option_on(run, here + there - machines[run])
+        run, others = run[others >= 0], others[others >= 0]
+        gains = (others == old_options[run]).astype(np.int64) - (plan.options == old_options)[run]
+        gains, place = (
+            offsets_of(gains * self._remainder.has_place[run]),
+            run.tolist().index(operation),
+        )
+        for first in range(place, max(place - _LEADS, -1), -1):
+            ends = place + 1 + np.flatnonzero(gains[place + 1 :] > gains[first])
+            for end in ends[:_LENGTHS].tolist():
+                options = plan.options.copy()
+                options[run[first:end]] = others[first:end]
                 yield self.best.ranks, options
+
+    def _option_on(self, operations: IntArray, machines: IntArray) -> IntArray:
+        """The option of each operation on a machine, or -1."""
+        wanted = operations * self._drafter.instance.machine_count + machines
+        return np.array([self._options_by_code.get(code, -1) for code in wanted.tolist()], np.int64)
 
     def _swaps(self) -> Iterator[_Change]:
         """Neighbours on a machine that were the other way round trade places."""
