@@ -211,3 +211,14 @@ def test_a_plan_of_centuries_has_few_periods():
     shop = jss.Instance.from_jobs([[(0, 10**9)]]).replace(time_scale=jss.TimeScale(unit="h"))
     loads = planner.weekly_loads(jss.Schedule(shop, [0]))
     assert (loads.work.shape, loads.work.sum()) == ((1, 160), 10**9)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_an_orders_time_adds_up_after_a_replanning(seed):
+    plant = random_plant(seed, {*RULES, has.TARDINESS} - {has.PINS, has.UNBROKEN}, size=14)
+    run = {"method": "dispatch", "iterations": 5, "workers": 1}
+    old = jss.solve(plant, **run)
+    slower = plant.replace(durations=plant.option_durations * 2)
+    new = jss.replan(slower, old, old.makespan // 2, **run)
+    assert new.schedule.deviates.any()
+    assert_adds_up(new, new.schedule)

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import jsshybrid as jss
+from jsshybrid.features import PINS, UNBROKEN
 from jsshybrid.instances import read_schedule, write_schedule_table
 from jsshybrid.reports import workbook
 from jsshybrid.reports.workbook import tables, work_lists
@@ -167,7 +168,7 @@ def test_no_other_sheet_has_the_headers_by_which_release_1_finds_the_table(saved
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_workbook_reads_back(saved, path, seed, caplog):
-    plant = random_plant(seed, {*RULES} - {"pins", "unbroken"} if seed % 2 else None)
+    plant = random_plant(seed, {*RULES} - {PINS, UNBROKEN} if seed % 2 else None)
     schedule = enumerate_schedule(plant) or paint_plan()
     saved(schedule)
     back = read_schedule(path, schedule.instance)
