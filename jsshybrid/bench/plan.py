@@ -35,13 +35,11 @@ class Trial:
 def read_instances(sources: Iterable[Source], objective: str | None) -> Iterator[Instance]:
     """Instances as they are, files, catalogue names and ranges."""
     for source in sources:
-        for instance in [source] if isinstance(source, Instance) else _read_all(source):
-            with blaming(instance.name or "shop"):
-                yield instance.with_objective(objective)
-
-
-def _read_all(pattern: str | os.PathLike[str]) -> Iterator[Instance]:
-    return map(read, catalogue.expand(os.fspath(pattern)))
+        if isinstance(source, Instance):
+            with blaming(source.name or "shop"):
+                yield source.with_objective(objective)
+        else:
+            yield from (read(n, objective=objective) for n in catalogue.expand(os.fspath(source)))
 
 
 def plan(

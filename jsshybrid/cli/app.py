@@ -9,7 +9,7 @@ from jsshybrid import __version__
 from jsshybrid.cli import BAD_INPUT, NO_SCHEDULE, terminal
 from jsshybrid.cli.bench import bench
 from jsshybrid.cli.checks import bound, verify
-from jsshybrid.cli.files import convert, export, generate, plot
+from jsshybrid.cli.files import convert, export, generate, plot, template
 from jsshybrid.cli.listings import instances, methods
 from jsshybrid.cli.solve import solve
 from jsshybrid.errors import InputError, ManyInputErrors, NoScheduleError
@@ -22,7 +22,10 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (solve, verify, bound, bench, plot, convert, generate, export, instances, methods):
+for command in (
+    *(solve, verify, bound, bench, plot, template),
+    *(convert, generate, export, instances, methods),
+):
     app.command()(command)
 
 

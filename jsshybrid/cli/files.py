@@ -1,6 +1,7 @@
-"""The commands that make files: `plot`, `convert`, `generate` and `export`."""
+"""The commands that make files: `plot`, `convert`, `generate`, `template` and `export`."""
 
 import math
+import shlex
 from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
@@ -82,7 +83,11 @@ def _read_for_plot(path: str, instance: "Instance", objective: str | None) -> "R
 def convert(
     source: options.Source,
     target: Annotated[
-        str, typer.Argument(metavar="FILE", help="The file to write, or - for standard output.")
+        str,
+        typer.Argument(
+            metavar="FILE",
+            help="The file to write, a new folder for a plant's tables, or - for standard output.",
+        ),
     ] = "-",
     to: TargetFormat = None,
     format: options.Format = None,
@@ -171,6 +176,19 @@ def _write(instance: "Instance", target: str, format: str | None) -> None:
         instances.write(instance, target, format=format)
     else:
         terminal.emit(instances.dumps(instance, format or "json"))
+
+
+def template(
+    target: Annotated[
+        str,
+        typer.Argument(metavar="FILE", help="An .xlsx file, or a folder for CSV files."),
+    ] = "plant.xlsx",
+) -> None:
+    """Write a small plant's tables to fill in."""
+    from jsshybrid.io.planner.template import write_template
+
+    write_template(target)
+    terminal.tell(f"Wrote {target}. Try: jsshybrid solve {shlex.quote(target)} --output plan.xlsx")
 
 
 def export(

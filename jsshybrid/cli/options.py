@@ -7,7 +7,7 @@ import typer
 
 from jsshybrid.errors import InputError
 from jsshybrid.features import OBJECTIVES
-from jsshybrid.io.formats import READ_FORMATS, ROLES
+from jsshybrid.io.formats import PLANT_ROLES, READ_FORMATS, ROLES
 
 if TYPE_CHECKING:
     from datetime import datetime
@@ -39,7 +39,8 @@ Columns = Annotated[
     typer.Option(
         "--column",
         metavar="ROLE=HEADER",
-        help=f"A table's header for one of {', '.join(ROLES)}. Repeatable.",
+        help=f"A table's header for one of {', '.join((*ROLES, *PLANT_ROLES))}. Repeatable. "
+        "TABLE.ROLE names a column of one of a plant's tables.",
     ),
 ]
 Objective = Annotated[
@@ -47,7 +48,8 @@ Objective = Annotated[
     typer.Option(
         "--objective",
         metavar="NAME",
-        help=f"{', '.join(OBJECTIVES)}.  [default: the instance's own, else makespan]",
+        help=f"{', '.join(OBJECTIVES)}.  [default: the instance's own; tardiness for a plant's "
+        "tables with due dates; else makespan]",
     ),
 ]
 Begin = Annotated[

@@ -55,3 +55,5 @@ def _plant_fields(instance: Instance) -> Iterator[tuple[str, ArrayLike]]:
         yield instance.objective, ()
     if instance.origin is not None:
         yield instance.origin.isoformat(), ()
+        if instance.time_scale.unit not in (None, "h"):
+            yield f"in {instance.time_scale.unit}", ()

@@ -1,6 +1,7 @@
 """Instances and schedules to files."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Iterator, Mapping, Set
+from contextlib import contextmanager
 from pathlib import Path
 
 from jsshybrid.errors import InputError, blaming
@@ -10,6 +11,8 @@ from jsshybrid.io import files
 from jsshybrid.io.benchmark_writing import dump_benchmark
 from jsshybrid.io.formats import FORMATS, TABLE_FORMATS, check_format
 from jsshybrid.io.json import native_writing
+from jsshybrid.io.planner import pages
+from jsshybrid.io.planner.writing import pages_of
 from jsshybrid.io.tables.writing import dump_routing, dump_schedule
 from jsshybrid.schedule import Schedule
 
@@ -29,19 +32,35 @@ def dumps(instance: Instance, format: str) -> bytes:
     check_format(format)
     if format not in FORMATS:
         raise InputError(f"the {format} format is only read; choose from {', '.join(FORMATS)}")
-    try:
+    with _holding(f"the {format} format"):
+        if format == "xlsx" and not instance.features <= BARE:
+            return pages.dump_workbook(pages_of(instance))
         if excess := beyond(instance.features, _FEATURES[format]):
             raise InputError(f"it has {excess}")
         if format == "json":
             return native_writing.dump(instance)
         return (dump_routing if format in TABLE_FORMATS else dump_benchmark)(instance, format)
+
+
+@contextmanager
+def _holding(holder: str) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
-        cause = f"the {format} format cannot hold this shop: {error.cause}; json holds any shop"
+        cause = f"{holder} cannot hold this shop: {error.cause}; json holds any shop"
         raise InputError(cause) from None
 
 
 def write(instance: Instance, path: files.StrPath, *, format: str | None = None) -> None:
-    """Save an instance, in the format that the extension implies unless one is given."""
+    """Save an instance, in the format that the extension implies unless one is given.
+
+    Without either, the path names a new folder for a planner's tables.
+    """
+    if format is None and pages.is_folder(path):
+        with blaming(path), _holding("a folder of tables"):
+            tables = pages_of(instance)
+        pages.write_folder(path, tables)
+        return
     plain_text = "openshop" if instance.kind == "open" else "jobshop"
     text_format = "flexible" if instance.has_alternatives else plain_text
     extensions = {".json": "json", **_TABLE_EXTENSIONS, ".txt": text_format, ".fjs": "flexible"}

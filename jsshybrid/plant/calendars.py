@@ -65,11 +65,11 @@ class Calendar:
 
     @cached_property
     def working_time(self) -> "WorkingTime":
-        gaps = np.concatenate(([0], _merged(self.downtime.clip(0)).ravel(), [FOREVER]))
+        gaps = np.concatenate(([0], merged(self.downtime.clip(0)).ravel(), [FOREVER]))
         gaps = gaps.reshape(-1, 2)
         if self.shifts is None or self.period is None:
             return WorkingTime.of(gaps)
-        period, shifts = int(self.period), _merged(self.shifts)
+        period, shifts = int(self.period), merged(self.shifts)
         if len(shifts) == 0:
             return WorkingTime.of(np.array([[FOREVER, FOREVER + 1]]))
         if shifts[0, 1] - shifts[0, 0] == period:
@@ -86,7 +86,7 @@ class Calendar:
             )
         bounds = np.repeat(gaps, counts, axis=0)[:, None, :]
         repeated = ranges_of(firsts, counts)[:, None, None] * period + shifts
-        stretches = _merged(repeated.clip(bounds[..., :1], bounds[..., 1:]).reshape(-1, 2))
+        stretches = merged(repeated.clip(bounds[..., :1], bounds[..., 1:]).reshape(-1, 2))
         cycle_opens = int(stretches[stretches[:, 0] > calm][0, 0])
         whole = stretches[stretches[:, 0] < cycle_opens + period]
         return WorkingTime.of(whole, int(np.searchsorted(whole[:, 0], cycle_opens)), period)
@@ -174,7 +174,7 @@ def _intervals(given: ArrayLike, what: str) -> IntArray:
     return pairs
 
 
-def _merged(intervals: IntArray) -> IntArray:
+def merged(intervals: IntArray) -> IntArray:
     """In order, without empty ones, and with those that touch or overlap made one."""
     intervals = intervals[intervals[:, 0] < intervals[:, 1]]
     begins, ends = intervals[np.argsort(intervals[:, 0], kind="stable")].T

@@ -46,7 +46,7 @@ def tables_of_folder(path: str, options: Options) -> Tables | None:
     except (OSError, ValueError):
         return None
     loaders = {str(entry): partial(files.load, entry) for entry in entries}
-    return _tables_of_files(loaders, path, options)
+    return tables_of_files(loaders, path, options)
 
 
 def tables_of_zip(archive: ZipFile, source: str, options: Options) -> Tables | None:
@@ -55,7 +55,7 @@ def tables_of_zip(archive: ZipFile, source: str, options: Options) -> Tables | N
     if options.member is not None or len({_kind_of(files.stem_of(e)) for e in entries} - {""}) < 2:
         return None
     loaders = {f"{source}/{entry}": partial(archives.unpack, archive, entry) for entry in entries}
-    return _tables_of_files(loaders, source, options)
+    return tables_of_files(loaders, source, options)
 
 
 def tables_of_frames(frames: Mapping[str, "pd.DataFrame"], options: Options) -> Tables:
@@ -107,7 +107,7 @@ def known_headers(top: str) -> int:
     return sum(map(is_known, header_texts(header))) if score else 0
 
 
-def _tables_of_files(
+def tables_of_files(
     loaders: Mapping[str, Callable[[], bytes]], source: str, options: Options
 ) -> Tables | None:
     # Hidden files, and the locks of open workbooks.

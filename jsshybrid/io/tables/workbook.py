@@ -125,7 +125,7 @@ def dump_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: 
     from openpyxl.utils import get_column_letter
 
     body = list(rows)
-    _check_fits(body)
+    check_fits(body)
     book = Workbook(write_only=True)
     book.custom_doc_props.append(IntProperty(name=_VERSION_PROPERTY, value=FORMAT_VERSION))
     sheet = book.create_sheet(title)
@@ -134,18 +134,18 @@ def dump_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: 
     for column, cells in enumerate(zip(headers, *body[:1000], strict=True), 1):
         width = min(max(len(str(cell)) for cell in cells) + 4, 50)
         sheet.column_dimensions[get_column_letter(column)].width = width
-    header_cells = [_cell(sheet, header) for header in headers]
+    header_cells = [cell_of(sheet, header) for header in headers]
     for cell in header_cells:
         cell.font = Font(bold=True)
     sheet.append(header_cells)
     for row in body:
-        sheet.append([_cell(sheet, value) for value in row])
+        sheet.append([cell_of(sheet, value) for value in row])
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
 
 
-def _check_fits(rows: list[Sequence[object]]) -> None:
+def check_fits(rows: Sequence[Sequence[object]]) -> None:
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
     if len(rows) >= sheets.MAX_ROWS:
@@ -160,16 +160,16 @@ def _check_fits(rows: list[Sequence[object]]) -> None:
             raise InputError(f"xlsx cannot hold the label {text[:40]!r}; use JSON")
 
 
-def _cell(sheet: Any, value: object) -> Any:
+def cell_of(sheet: Any, value: object) -> Any:
     from openpyxl.cell import WriteOnlyCell
 
-    if isinstance(value, dt.timedelta):
+    if isinstance(value, dt.timedelta | dt.datetime | dt.time):
         cell = WriteOnlyCell(sheet, value)
-        cell.number_format = "[h]:mm:ss" if value.seconds % 60 else "[h]:mm"
-        return cell
-    if isinstance(value, dt.datetime):
-        cell = WriteOnlyCell(sheet, value)
-        cell.number_format = "yyyy-mm-dd hh:mm:ss" if value.second else "yyyy-mm-dd hh:mm"
+        if isinstance(value, dt.timedelta):
+            cell.number_format = "[h]:mm" + ":ss" * bool(value.seconds % 60)
+        else:
+            day = "yyyy-mm-dd " * isinstance(value, dt.datetime)
+            cell.number_format = f"{day}hh:mm" + ":ss" * bool(value.second)
         return cell
     # Excel keeps 15 digits of a number.
     if isinstance(value, str) or (isinstance(value, int) and abs(value) >= 10**15):

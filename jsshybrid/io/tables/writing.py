@@ -1,6 +1,7 @@
 """Instances and schedules as CSV, TSV and xlsx tables."""
 
 import datetime as dt
+import itertools
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -34,23 +35,20 @@ def dump_routing(instance: Instance, format: str) -> bytes:
     """Raises an input error with the reason if the table would read back as another shop."""
     if not instance.job_lengths.all():
         raise InputError("it has a job without operations")
-    _check_labels(instance)
+    check_labels(instance)
     _check_times(instance)
     columns = Schedule(instance, instance.releases).to_columns()
     del columns["start"], columns["end"]
     columns["duration"] = _time_cells(instance.durations, instance.time_scale, format)
-    steps = [
-        [str(label) for label in columns["operation"][first:end]]
-        for first, end in zip(instance.job_offsets, instance.job_offsets[1:], strict=False)
-    ]
-    if not _runs_in_step_order(instance, steps):
-        columns["after"] = _after_cells(instance, steps)
+    if (after := after_cells(instance)) is not None:
+        columns["after"] = after
     if instance.releases.any():
         columns["release"] = _time_cells(instance.releases, instance.time_scale, format)
+    remarks = dict.fromkeys(("duration", "release"), instance.time_scale.unit)
     if list_separators(map(str, columns["machine"])):
-        names = {"machine": f"machine ({ONE_MACHINE})"}
-        columns = {names.get(header, header): cells for header, cells in columns.items()}
-    return _dump(columns, format, "routing")
+        remarks["machine"] = ONE_MACHINE
+    headers = [f"{role} ({remarks[role]})" if remarks.get(role) else role for role in columns]
+    return _dump(dict(zip(headers, columns.values(), strict=True)), format, "routing")
 
 
 def _dump(columns: Mapping[str, Sequence[object]], format: str, title: str) -> bytes:
@@ -82,7 +80,7 @@ def _date_cell(text: str) -> dt.datetime | str:
     return dt.datetime.fromisoformat(text) if text[4] == "-" and text > "1901" else text
 
 
-def _check_labels(instance: Instance) -> None:
+def check_labels(instance: Instance) -> None:
     groups: tuple[Sequence[Label], ...] = (instance.job_labels, instance.machine_labels)
     for label in set().union(*groups, instance.operation_labels or ()):
         if isinstance(label, str) and (
@@ -114,7 +112,14 @@ def _runs_in_step_order(instance: Instance, steps: list[list[str]]) -> bool:
         return False
 
 
-def _after_cells(instance: Instance, steps: list[list[str]]) -> list[str]:
+def after_cells(instance: Instance) -> list[str] | None:
+    """Each operation's predecessors, or `None` if the steps' own order states them."""
+    steps = [
+        [str(instance.operation_label(operation)) for operation in range(first, end)]
+        for first, end in itertools.pairwise(instance.job_offsets.tolist())
+    ]
+    if _runs_in_step_order(instance, steps):
+        return None
     earlier: list[list[int]] = [[] for _ in range(instance.operation_count)]
     for before, after in instance.precedences.tolist():
         earlier[after].append(before)

@@ -1,0 +1,133 @@
+"""A small plant to start from, which explains its columns."""
+
+import datetime as dt
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from jsshybrid.errors import InputError
+from jsshybrid.io import files
+from jsshybrid.io.planner.pages import Page, dump_workbook, is_folder, write_folder
+from jsshybrid.io.planner.sources import NOTES
+
+_ABOUT = [
+    "Put your own rows in place of the examples, save, and run: jsshybrid solve FILE -o plan.xlsx",
+    "Only Operations is needed. Delete any other table, or any column, that you have no use for.",
+    "A header names its unit: change (min) to (s), (h) or (d) as you like.",
+    "The plan begins at the earliest release, unless --begin gives another date and time.",
+]
+_COLUMNS = {
+    "Orders": {
+        "Order": "Its name or number.",
+        "Product": "What is made. Operations has the steps of each product.",
+        "Quantity": "How many pieces.",
+        "Release": "No step starts before this. A date without a time is the start of that day.",
+        "Due": "When it is promised. A date without a time is the end of that day.",
+        "Weight": "How much its lateness counts: 3 is three times as bad as 1. Blank is 1.",
+        "After": "The orders that must be complete first, apart by commas.",
+    },
+    "Operations": {
+        "Product": "Whose step this is. Call the column Order if each order has steps of its own.",
+        "Step": "Steps run in the order of their numbers.",
+        "Machine": "A machine, a group, or a list such as Saw | Laser. The plan picks one. "
+        "If their times differ, repeat the step's row for each.",
+        "Setup (min)": "Is added once for each order.",
+        "Time per piece (min)": "Is multiplied by the order's quantity.",
+        "Duration (min)": "In place of a time per piece: the time of the whole order.",
+        "Family": "Such as a colour or a tool. Changeovers has the times between families.",
+        "Wait (min)": "The next step waits this long, as for drying. It runs through nights too.",
+        "Send ahead (%)": "The next step may start once this share of the work is done.",
+        "After": "The steps that must end first, if the order is not that of the numbers. "
+        "Then fill it in for all steps of the product: a blank waits for nothing.",
+        "Unbroken": "yes if the step may not pause for a break or a night.",
+        "Fixed start": "The step starts at exactly this date and time.",
+    },
+    "Machines": {
+        "Machine": "Its name. Every machine must stand here.",
+        "Group": "A name for machines that can stand in for each other.",
+        "Shifts": "The shifts that it works, apart by commas. Blank is round the clock.",
+    },
+    "Shifts": {
+        "Shift": "Its name. Two rows with one name make a break.",
+        "Days": "The days on which this row begins, as in Mon-Fri, or Sat, Sun.",
+        "From": "The time of day when work begins.",
+        "To": "When it ends. An earlier time than From is on the next day.",
+    },
+    "Downtime": {
+        "Machine": "A machine or a group. Blank is all of them, as on a holiday.",
+        "From": "When it stops. A date without a time is the start of that day.",
+        "To": "When it works again. A date without a time is the end of that day.",
+    },
+    "Changeovers": {
+        "Machine": "A machine or a group.",
+        "From": "The family that the machine has just worked on. Blank is any other.",
+        "To": "The family that comes next. Blank is any other.",
+        "Time (min)": "The working time that passes between the two.",
+    },
+}
+
+
+def write_template(path: files.StrPath) -> None:
+    """A workbook, or a folder of CSV files if the path has no extension."""
+    today = dt.date.today()
+    pages = _pages(today + dt.timedelta(days=7 - today.weekday()))
+    if is_folder(path):
+        write_folder(path, pages)
+    elif Path(path).suffix.lower() != ".xlsx":
+        raise InputError("name an .xlsx file, or a folder without an extension", path)
+    elif os.path.lexists(path):
+        raise InputError("this exists already; choose another name", path)
+    else:
+        files.replace_atomically(path, dump_workbook(pages))
+
+
+def _pages(monday: dt.date) -> list[Page]:
+    notes = [("", "", line) for line in _ABOUT]
+    notes += [(title, *entry) for title, columns in _COLUMNS.items() for entry in columns.items()]
+    examples = _examples(monday)
+    return [
+        Page(NOTES.title(), ("Table", "Column", "Meaning"), notes),
+        *(Page(title, list(own), examples[title], own) for title, own in _COLUMNS.items()),
+    ]
+
+
+def _examples(monday: dt.date) -> dict[str, Sequence[Sequence[object]]]:
+    tuesday, wednesday, thursday, friday = (monday + dt.timedelta(days=n) for n in range(1, 5))
+    at, time = dt.datetime.combine, dt.time
+    return {
+        "Orders": [
+            ("A-1", "Frame", 40, monday, tuesday, 1, ""),
+            ("A-2", "Seat", 40, monday, tuesday, 1, ""),
+            ("A-3", "Chair", 40, monday, at(thursday, time(12)), 3, "A-1, A-2"),
+            ("A-4", "Seat", 60, at(monday, time(10)), tuesday, 2, ""),
+            ("A-5", "Frame", 120, tuesday, friday, 1, ""),
+        ],
+        "Operations": [
+            ("Frame", 10, "Saw", 15, 3, "", "", "", 50, "", "", ""),
+            ("Frame", 20, "Mills", 30, 6, "", "", "", "", "", "", ""),
+            ("Frame", 30, "Paint booth", 10, 2, "", "black", 120, "", "", "yes", ""),
+            ("Seat", 10, "Saw", 15, 2, "", "", "", "", "", "", ""),
+            ("Seat", 20, "Mill 1", 20, 4, "", "", "", "", "", "", ""),
+            ("Seat", 20, "Mill 2", 20, 5, "", "", "", "", "", "", ""),
+            ("Seat", 30, "Paint booth", 10, 1.5, "", "white", 120, "", "", "yes", ""),
+            ("Chair", 10, "Bench", "", 8, "", "", "", "", "", "", ""),
+            ("Chair", 20, "Bench", "", "", 45, "", "", "", "", "", ""),
+        ],
+        "Machines": [
+            ("Saw", "", "Day"),
+            ("Mill 1", "Mills", "Day, Late"),
+            ("Mill 2", "Mills", "Day"),
+            ("Paint booth", "", "Day, Late"),
+            ("Bench", "", "Day"),
+        ],
+        "Shifts": [
+            ("Day", "Mon-Fri", time(7), time(12)),
+            ("Day", "Mon-Fri", time(12, 30), time(16)),
+            ("Late", "Mon-Thu", time(16), time(0, 30)),
+        ],
+        "Downtime": [
+            ("Mill 2", at(tuesday, time(7)), at(tuesday, time(10))),
+            ("", wednesday, wednesday),
+        ],
+        "Changeovers": [("Paint booth", "black", "white", 45), ("Paint booth", "", "", 15)],
+    }

@@ -1,0 +1,295 @@
+"""A plant as a planner's tables, if they can state it exactly."""
+
+import datetime as dt
+import itertools
+import logging
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from jsshybrid import features as has
+from jsshybrid.arrays import IntArray
+from jsshybrid.errors import InputError
+from jsshybrid.instance import Instance
+from jsshybrid.io.options import Options
+from jsshybrid.io.planner.pages import Page, csv_files
+from jsshybrid.io.planner.reading import read_plant
+from jsshybrid.io.planner.shifts import WEEK
+from jsshybrid.io.planner.sources import tables_of_files
+from jsshybrid.io.tables.dates import DAY, since_midnight
+from jsshybrid.io.tables.steps import NO_PREDECESSOR
+from jsshybrid.io.tables.writing import after_cells, check_labels
+from jsshybrid.plant.calendars import merged
+from jsshybrid.plant.columns import NO_DUE_DATE, NOT_FIXED
+from jsshybrid.timescale import SECONDS_IN, exact
+
+logger = logging.getLogger(__name__)
+
+FEATURES = has.PLANT - {has.PARALLEL}
+
+_DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_SIMPLE_NAME = re.compile(r"[\w-]+(?: \w)?(?: \d+)?")
+
+
+@dataclass(frozen=True)
+class _Cells:
+    """An instance's times as cells."""
+
+    instance: Instance
+
+    @property
+    def unit(self) -> str | None:
+        return self.instance.time_scale.unit or ("h" if self.instance.origin else None)
+
+    def header(self, name: str) -> str:
+        return f"{name} ({self.unit})" if self.unit else name
+
+    def span(self, ticks: int) -> object:
+        scale = self.instance.time_scale
+        if scale.clock and ":" in (text := scale.format(ticks)):
+            return text
+        time, seconds = Fraction(int(ticks), scale.ticks_per_unit), ticks * scale.seconds_per_tick
+        if isinstance(number := _number(time), str) and self.unit and seconds % 1 == 0:
+            return f"{seconds} s" if seconds % 60 else f"{seconds // 60} min"
+        return number
+
+    def moment(self, ticks: int, *, is_end: bool = False) -> object:
+        if self.instance.origin is None:
+            return self.span(ticks)
+        moment = self.instance.moment_at(ticks)
+        return moment if since_midnight(moment.time()) else moment.date() - DAY * is_end
+
+    def machines(self, numbers: Sequence[int]) -> list[object]:
+        """One cell that lists them, or else a cell for each."""
+        names = [self.instance.machine_labels[number] for number in numbers]
+        is_list = len(names) > 1 and all(_SIMPLE_NAME.fullmatch(str(name)) for name in names)
+        return [" | ".join(map(str, names))] if is_list else [*names]
+
+
+def pages_of(instance: Instance) -> list[Page]:
+    """Raises an input error with the reason if the tables would read back as another plant."""
+    _check_stateable(instance)
+    cells = _Cells(instance)
+    shifts = {
+        n: f"Calendar {n + 1}" for n, own in enumerate(instance.calendars) if own.shifts is not None
+    }
+    machines = zip(instance.machine_labels, instance.calendar_of.tolist(), strict=True)
+    week = [(name, *row) for n, name in shifts.items() for row in _week(instance, n)]
+    pages = [
+        _filled_columns(_operations(cells)),
+        _filled_columns(_orders(cells)),
+        Page(
+            "Machines",
+            ("Machine", "Group", "Shifts"),
+            [(m, "", shifts.get(n, "")) for m, n in machines],
+        ),
+        Page("Shifts", ("Shift", "Days", "From", "To"), week),
+        Page("Downtime", ("Machine", "From", "To"), list(_downtime(cells))),
+        Page(
+            "Changeovers",
+            ("Machine", "From", "To", cells.header("Time")),
+            list(_changeovers(cells)),
+        ),
+    ]
+    _check_reads_back(instance, pages)
+    if instance.origin is not None and instance.releases.min() > 0:
+        begin = instance.origin.isoformat(timespec="minutes")
+        logger.warning("the tables begin at the earliest release; --begin %s keeps time 0", begin)
+    return pages
+
+
+def _check_stateable(instance: Instance) -> None:
+    implied = has.TARDINESS if has.DUE_DATES in instance.features else has.MAKESPAN
+    if excess := has.beyond(instance.features, FEATURES):
+        raise InputError(f"it has {excess}")
+    if instance.objective != implied:
+        raise InputError(
+            f"it has the objective {instance.objective}, and tables have none of their own "
+            f"(write them with --objective {implied}, and give the other when they are read)"
+        )
+    for is_present, what in (
+        (not instance.job_lengths.all(), "a job without operations"),
+        (any(table.initial.any() for table in instance.setups), "initial changeovers"),
+        (any(table.unbroken for table in instance.setups), "unbroken changeovers"),
+    ):
+        if is_present:
+            raise InputError(f"it has {what}")
+    check_labels(instance)
+
+
+def _number(value: Fraction) -> int | float | str:
+    if value.denominator == 1:
+        return value.numerator
+    return float(value) if exact(float(value)) == value else str(value)
+
+
+def _filled_columns(page: Page) -> Page:
+    kept = [any(cell != "" for cell in column) for column in zip(*page.rows, strict=True)]
+    headers, *rows = (list(itertools.compress(row, kept)) for row in (page.headers, *page.rows))
+    return Page(page.title, list(map(str, headers)), rows)
+
+
+def _operations(cells: _Cells) -> Page:
+    instance, rows = cells.instance, list[Sequence[object]]()
+    after = after_cells(instance)
+    earliest = np.minimum.reduceat(instance.releases, instance.job_offsets[:-1])
+    has_own_releases = (instance.releases > earliest[instance.jobs]).any()
+    columns = (
+        instance.families,
+        instance.lags,
+        instance.send_ahead,
+        instance.unbroken,
+        instance.fixed,
+    )
+    steps = zip(*(column.tolist() for column in (instance.jobs, *columns)), strict=True)
+    for operation, (job, family, lag, percent, is_unbroken, fixed) in enumerate(steps):
+        name = instance.job_labels[job], instance.operation_label(operation)
+        rules = (
+            "" if family < 0 else _family(instance, family),
+            cells.span(lag) if lag else "",
+            percent if percent < 100 else "",
+            "" if after is None else after[operation] or NO_PREDECESSOR,
+            "yes" if is_unbroken else "",
+            "" if fixed == NOT_FIXED else cells.moment(fixed),
+            cells.moment(int(instance.releases[operation])) if has_own_releases else "",
+        )
+        own = slice(*instance.option_offsets[operation : operation + 2])
+        options = zip(
+            instance.option_durations[own].tolist(), instance.option_machines[own], strict=True
+        )
+        for duration, alike in itertools.groupby(options, key=lambda option: option[0]):
+            machines = cells.machines([machine for _, machine in alike])
+            rows += [(*name, machine, cells.span(duration), *rules) for machine in machines]
+    headers = (
+        *("Order", "Step", "Machine", cells.header("Duration"), "Family", cells.header("Wait")),
+        *("Send ahead (%)", "After", "Unbroken", "Fixed start", "Release"),
+    )
+    return Page("Operations", headers, rows)
+
+
+def _family(instance: Instance, family: int) -> object:
+    return family if instance.family_labels is None else instance.family_labels[family]
+
+
+def _orders(cells: _Cells) -> Page:
+    instance, rows = cells.instance, []
+    awaited: list[dict[str, None]] = [{} for _ in range(instance.job_count)]
+    for before, after in instance.jobs[instance.links].tolist():
+        awaited[after][str(instance.job_labels[before])] = None
+    releases = np.minimum.reduceat(instance.releases, instance.job_offsets[:-1]).tolist()
+    blank = [None] * instance.job_count
+    notes = [(instance.job_notes or {}).get(heading, blank) for heading in ("product", "quantity")]
+    for job, (due, weight) in enumerate(
+        zip(instance.dues.tolist(), instance.weights.tolist(), strict=True)
+    ):
+        rows.append(
+            (
+                instance.job_labels[job],
+                *("" if values[job] is None else values[job] for values in notes),
+                cells.moment(releases[job]) if releases[job] or instance.origin else "",
+                "" if due == NO_DUE_DATE else cells.moment(due, is_end=True),
+                _number(Fraction(weight, instance.weight_scale))
+                if has.WEIGHTS in instance.features
+                else "",
+                "; ".join(awaited[job]),
+            )
+        )
+    return Page(
+        "Orders", ("Order", "Product", "Quantity", "Release", "Due", "Weight", "After"), rows
+    )
+
+
+def _week(instance: Instance, index: int) -> Iterator[tuple[str, dt.time, dt.time]]:
+    """The days, from and to of a calendar's shifts."""
+    calendar, tick = instance.calendars[index], instance.time_scale.seconds_per_tick
+    if instance.origin is None:
+        raise InputError("it has shifts, but no date for time 0 (--begin gives one)")
+    if calendar.shifts is None or calendar.period is None or not len(merged(calendar.shifts)):
+        raise InputError("it has a machine that never works")
+    repeats, rest = divmod(WEEK.days * SECONDS_IN["d"], calendar.period * tick)
+    if (
+        rest
+        or (calendar.shifts * tick.numerator % tick.denominator).any()
+        or repeats > WEEK.days * 24
+    ):
+        raise InputError("it has shifts that do not repeat every week, to the second")
+    week = merged(np.concatenate([calendar.shifts + n * calendar.period for n in range(repeats)]))
+    stretches = [[instance.moment_at(time) for time in stretch] for stretch in week.tolist()]
+    if len(stretches) > 1 and stretches[-1][1] - WEEK == stretches[0][0]:
+        _, end = stretches.pop(0)
+        stretches[-1][1] = end + WEEK
+    days: dict[tuple[dt.time, dt.time], list[int]] = {}
+    for begin, end in stretches:
+        for day in range(-((begin - end) // DAY)):
+            opens = begin + day * DAY
+            days.setdefault((opens.time(), min(opens + DAY, end).time()), []).append(
+                opens.weekday()
+            )
+    return ((_day_list(own), *times) for times, own in sorted(days.items()))
+
+
+def _day_list(days: list[int]) -> str:
+    runs = itertools.groupby(enumerate(sorted(days)), key=lambda pair: pair[1] - pair[0])
+    names = ([_DAY_NAMES[day] for _, day in run] for _, run in runs)
+    return ", ".join("-".join(dict.fromkeys((run[0], run[-1]))) for run in names)
+
+
+def _downtime(cells: _Cells) -> Iterator[Sequence[object]]:
+    for calendar in cells.instance.calendars:
+        for begin, end in merged(calendar.downtime.clip(0)).tolist():
+            for machine in cells.machines(calendar.machines.tolist()):
+                yield machine, cells.moment(begin), cells.moment(end, is_end=True)
+
+
+def _changeovers(cells: _Cells) -> Iterator[Sequence[object]]:
+    instance = cells.instance
+    used = np.unique(instance.families[instance.families >= 0])
+    for table in instance.setups:
+        own = used[used < len(table.times)].tolist()
+        for before, after in itertools.product(own, own):
+            if time := int(table.times[before, after]):
+                pair = _family(instance, before), _family(instance, after)
+                for machine in cells.machines(table.machines.tolist()):
+                    yield machine, *pair, cells.span(time)
+
+
+def _check_reads_back(instance: Instance, pages: list[Page]) -> None:
+    """For what depends on the names, on the size of a tick, or on which steps are linked."""
+    options = Options(begin=instance.origin)
+    loaders = {name: content.__bytes__ for name, content in csv_files(pages).items()}
+    try:
+        again = read_plant(tables_of_files(loaders, "", options) or {}, "", "", options)
+    except InputError as error:
+        raise InputError(f"its tables would not read back ({error})") from None
+    for (what, mine), theirs in zip(_facts(instance).items(), _facts(again).values(), strict=True):
+        if mine != theirs:
+            raise InputError(f"it has {what}")
+
+
+def _facts(instance: Instance) -> dict[str, object]:
+    """By what it says of a plant if this is different when read back."""
+
+    def times(*columns: IntArray) -> list[Fraction]:
+        unit = instance.time_scale.ticks_per_unit
+        return [Fraction(time, unit) for time in np.unique(np.concatenate(columns)).tolist()]
+
+    families = [str(_family(instance, n)) if n >= 0 else "" for n in instance.families.tolist()]
+    return {
+        "names that would not read back": (families, instance.option_machines.tolist()),
+        "steps that would read back in another order": instance.precedences.tolist(),
+        "links between single operations, and not whole orders": sorted(instance.links.tolist()),
+        "times that are finer than a second": times(
+            instance.option_durations,
+            instance.releases,
+            instance.fixed.clip(0),
+            instance.dues[instance.dues != NO_DUE_DATE],
+            *(merged(calendar.downtime.clip(0)).ravel() for calendar in instance.calendars),
+        ),
+        "send-ahead to another order, or rounded to a finer tick than its times have": [
+            Fraction(sent, instance.time_scale.ticks_per_unit)
+            for sent in instance.option_sent.tolist()
+        ],
+    }
