@@ -16,9 +16,11 @@ from jsshybrid.reports.text import objective_name
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 
+_TILES = '<dl id="facts">{}</dl>'
 _TILE = "<div><dt>{}</dt><dd><strong>{}</strong>{}</dd></div>"
 _ROW = '<tr><th style="text-align:left">{}</th><td style="text-align:left">{}</td></tr>'
 _IN_THE_HEADLINE = ("Late orders", ALL_DONE)
+_WARNING = "This plan breaks the shop's rules. <code>jsshybrid verify</code> says which."
 #: They become one script. When it loads, each needs only those before it.
 _SCRIPTS = (
     *("data", "time", "scale", "plots", "view", "shapes", "bars", "overview", "marks", "legend"),
@@ -32,18 +34,24 @@ def report_html(subject: Result | Schedule, by: style.Rows) -> str:
     from plotly.offline import get_plotlyjs
 
     scene, (shop, *others) = Scene(subject), facts(subject)
-    tiles = [fact for fact in others if fact.heading not in _IN_THE_HEADLINE]
+    answer = headline(scene)
+    shown = [fact for fact in others if fact.heading not in _IN_THE_HEADLINE]
+    tiles = "".join(_TILE.format(*map(html.escape, fact)) for fact in shown)
+    is_broken = any(fact.detail == "not feasible" for fact in others)
     data = json.dumps(
         page_data(subject, scene, by), separators=(",", ":"), default=lambda array: array.tolist()
     )
     return Template(_asset("report.html")).substitute(
         title=html.escape(shop.value),
         shop=html.escape(shop.detail),
-        headline=html.escape(headline(scene)),
+        headline=html.escape(answer),
+        warning=_WARNING if is_broken else "",
         job=scene.job_noun.lower(),
         Job=scene.job_noun,
         objective=objective_name(subject.instance).capitalize(),
-        facts="".join(_TILE.format(*map(html.escape, fact)) for fact in tiles),
+        # Under a planner's headline, the plan matters more than the solver's figures.
+        facts_above="" if answer else _TILES.format(tiles),
+        facts_below=_TILES.format(tiles) if answer else "",
         version=__version__,
         css=_asset("report.css"),
         # Without a literal "<", no label can close the script element that holds it.

@@ -9,7 +9,7 @@ from jsshybrid.features import FAMILIES, WEIGHTS
 from jsshybrid.instance import Instance
 from jsshybrid.labels import Note
 from jsshybrid.reports import analysis, explanations, planner, style
-from jsshybrid.reports.drawing.names import final_numbers
+from jsshybrid.reports.drawing.names import brief_names
 from jsshybrid.reports.drawing.scene import Scene
 from jsshybrid.reports.planner import Cause
 from jsshybrid.reports.text import objective_name, printable
@@ -48,7 +48,7 @@ def _labels(scene: Scene) -> dict[str, list[str] | None]:
     numbered = range(int(instance.families.max()) + 1) if FAMILIES in instance.features else None
     groups = {
         "job": instance.job_labels,
-        "brief": final_numbers(instance.job_labels),
+        "brief": brief_names(instance.job_labels),
         "machine": instance.machine_labels,
         "operation": instance.operation_labels,
         "family": instance.family_labels or numbered,
@@ -76,10 +76,11 @@ def _operations(scene: Scene) -> dict[str, Any]:
 
 def _chart(scene: Scene) -> dict[str, Any]:
     axis, machines = scene.axis, np.arange(scene.instance.machine_count)
-    rows: tuple[style.Rows, ...] = ("machine", "job")
+    shades = {"machine": scene.shades_of_machines(machines), "job": scene.shades_of_jobs()}
     return {
         "begin": scene.begin,
         "end": scene.end,
+        "completion": scene.schedule.ends.max(),
         "axis": {
             "title": axis.title,
             "steps": axis.steps,
@@ -92,7 +93,8 @@ def _chart(scene: Scene) -> dict[str, Any]:
         if scene.instance.calendars
         else [],
         "changeovers": np.column_stack(scene.changeovers),
-        "shades": {by: [shade._asdict() for shade in scene.shades(machines, by)] for by in rows},
+        "shades": {by: [shade._asdict() for shade in own] for by, own in shades.items()},
+        "closures": scene.closures(),
         "marks": [mark._asdict() for mark in scene.marks],
         "critical": scene.critical_path,
         "showsCritical": scene.shows_critical_path,

@@ -59,7 +59,7 @@ class Browser:
         self.resize(width)
         self._write("Page.navigate", {"url": path.as_uri()})
         self._await(lambda message: message.get("method") == "Page.loadEventFired")
-        self.ask("ready")
+        self.ask("ready.then(() => true)")
 
     def resize(self, width, height=1000):
         size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}

@@ -6,7 +6,7 @@ import pytest
 import jsshybrid as jss
 from jsshybrid.reports.drawing.axis import TimeAxis
 from jsshybrid.reports.drawing.headline import headline
-from jsshybrid.reports.drawing.names import final_numbers, shortened
+from jsshybrid.reports.drawing.names import brief_names, shortened
 from jsshybrid.reports.drawing.scene import Scene
 from tests.small_plants import paint_plan
 
@@ -54,25 +54,33 @@ def test_pieces_and_shades_agree_with_the_calendars_tick_for_tick(seed):
     def covered(intervals):
         return {tick for begin, end in intervals for tick in range(begin, end)}
 
-    def shaded(by, row):
-        found = {shade.name: shade.boxes for shade in scene.shades(np.arange(2), by)}
-        boxes = (found.get(name, []) for name in ("Off shift", "Downtime"))
+    def shaded(shades, row):
+        found = {shade.hatch is None: shade.boxes for shade in shades}
+        boxes = (found.get(is_off_shift, []) for is_off_shift in (True, False))
         return [covered(box[2:] for box in own if box[0] <= row <= box[1]) for own in boxes]
 
     ticks = set(range(scene.end))
     off = [{tick for tick in ticks if tick % 12 not in covered(own)} for own in shifts]
     down = [covered(own) & ticks for own in downtime]
     for row in (0, 1):
-        assert shaded("machine", row) == [off[row], down[row]]
-        assert shaded("job", row) == [off[0] & off[1], down[0] & down[1]]
+        assert shaded(scene.shades_of_machines(np.arange(2)), row) == [off[row], down[row]]
+        assert shaded(scene.shades_of_jobs(), row) == [off[0] & off[1], down[0] & down[1]]
         pieces = zip(*scene.work.of(np.array([row]))[1:], strict=True)
         assert sorted(covered(pieces)) == sorted(ticks - off[row] - down[row])[:20]
+
+
+def test_a_night_closes_the_plant_except_while_its_one_furnace_has_work():
+    calendars = [jss.Calendar([0, 1], period=10, shifts=[(0, 4)])]
+    instance = shop(job_lengths=[3], machines=[0, 2, 1], durations=[4, 2, 1], calendars=calendars)
+    scene = Scene(jss.Schedule(instance, [0, 5, 10]))
+    assert scene.shades_of_jobs()[0].boxes.tolist() == [[0, 0, 4, 10]]
+    assert scene.closures().tolist() == [[4, 5], [7, 10]]
 
 
 def test_shifts_too_many_to_see_are_left_out():
     calendars = [jss.Calendar([0], period=2, shifts=[(0, 1)])]
     scene = Scene(jss.Schedule(shop(durations=[10**12], calendars=calendars), [0]))
-    assert (scene.shades(np.arange(1), "machine"), len(scene.work.ends)) == ([], 1)
+    assert (scene.shades_of_machines(np.arange(1)), len(scene.work.ends)) == ([], 1)
 
 
 def test_work_that_breaks_the_calendar_is_drawn_from_where_it_starts():
@@ -89,5 +97,5 @@ def test_the_headline_names_the_latest_order_first():
 
 def test_short_names_keep_what_tells_them_apart():
     assert shortened("Gearbox housing, lot 17", 12) == "Gearbox…t 17"
-    assert final_numbers(["WO-7", "R12"]) == ["7", "12"]
-    assert final_numbers(["A-1", "B-1"]) is final_numbers(["WO-7", "Rush"]) is None
+    assert brief_names(["WO-7", "WO-12", "RUSH-1"]) == ["7", "12", "RUSH-1"]
+    assert brief_names(["WO-7", "WO-8", "7"]) is brief_names(["A-1", "B-1"]) is None

@@ -75,6 +75,7 @@ def test_the_chart_shows_a_plants_work_time_off_and_due_dates(visit):
     assert page.texts("#headline") == [
         "1 of 3 orders is late: WO-10. All is done by Tue 30 Mar 2027 09:00."
     ]
+    assert page.texts("header .late") == [""]
     assert page.texts("dt") == ["Tardiness", "Makespan", "Bottleneck"]
     assert [key.lstrip("▽▼") for key in page.texts("#keys li")] == [
         *("Off shift", "Downtime", "Changeover", "Paused", "Late order", "Pinned"),
@@ -103,6 +104,7 @@ def test_the_chart_shows_a_plants_work_time_off_and_due_dates(visit):
     assert page.texts("#colours li") == ["Saw", "Booth"]
     assert boxes(page, "Paused") == [(10, 80, 1)]
     assert boxes(page, "Changeover") == boxes(page, "Downtime") == []
+    assert (14, 78, 1) in boxes(page, "Most machines off shift")
 
 
 def test_the_date_axis_keeps_the_wall_clock_at_every_zoom(visit):
@@ -181,14 +183,14 @@ def test_the_tables_sort_search_and_lead_to_one_another(visit):
     schedule = joinery()
     page = visit(schedule)
     assert page.rows("#orders")[1] == [
-        *("WO-10", "oak", "20", "Fri 26 Mar 10:00", "Mon 29 Mar 12:00", "Mon 29 Mar 06:00"),
-        "6 h late",
+        *("WO-10", "6 h late", "Mon 29 Mar 06:00", "Mon 29 Mar 12:00", "Fri 26 Mar 10:00"),
+        *("oak", "20"),
     ]
     page.click("#orders th button", "Order")
     assert column(page, "#orders") == ["WO-9", "WO-10", "WO-11"]
     for products in (["oak", "Table", ""], ["Table", "oak", ""]):
         page.click("#orders th button", "Product")
-        assert column(page, "#orders", 1) == products
+        assert column(page, "#orders", 5) == products
     page.click("#search")
     page.press(*"wo-1")
     assert column(page, "#orders") == ["WO-10", "WO-11"]
@@ -219,7 +221,7 @@ def test_the_tables_sort_search_and_lead_to_one_another(visit):
 def test_a_replanning_shows_now_and_what_moved(visit):
     page = visit(replanned(joinery()))
     lines = page.ask("gantt.layout.shapes.map((line) => [line.name, line.x0])")
-    assert lines == [["Now", 9], ["Frozen until", 11]]
+    assert lines == [["Now", 9], ["End of freeze", 11]]
     assert (boxes(page, "Begun"), boxes(page, "Moved")) == ([(6, 10, 0)], [(82, 84, 1)])
     assert boxes(page, "Pinned") == [(10, 12, 1), (102, 105, 0)]
     assert page.texts("#change-notes li") == ["WO-8 has left."]
@@ -234,6 +236,11 @@ def test_a_replanning_shows_now_and_what_moved(visit):
     assert page.texts("#standing h3") == ["WO-10 is 6 h late"]
     curves = page.ask("element('history').data.map((curve) => [curve.name, ...curve.y])")
     assert curves == [["Tardiness", 6], ["Lower bound", 4]]
+
+
+def test_a_plan_that_breaks_rules_says_so_at_the_top(visit):
+    page = visit(jss.Schedule(joinery().instance, [6, 10, 8, 82, 102]))
+    assert "breaks the shop's rules" in page.texts("header .late")[0]
 
 
 def test_a_plants_texts_stay_text(visit):

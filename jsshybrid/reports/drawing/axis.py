@@ -13,7 +13,7 @@ from jsshybrid.timescale import SECONDS_IN, TimeScale
 _MINUTE, _HOUR, _DAY, _WEEK = 60, 3600, 86_400, 604_800
 _SECONDS_IN_A_STEP = (
     *(part * unit for unit in (1, _MINUTE) for part in (1, 2, 5, 10, 15, 30)),
-    *(hours * _HOUR for hours in (1, 2, 3, 6, 12, 24)),
+    *(hours * _HOUR for hours in (1, 2, 3, 6, 24, 48)),
 )
 _WEEKS_IN_A_STEP = (1, 2, 4, 8, 13, 26)
 _ROUND_NUMBERS = tuple(digit * 10**power for power in range(19) for digit in (1, 2, 5))
@@ -59,7 +59,7 @@ class TimeAxis(NamedTuple):
         seconds = (round(tick * self.seconds_per_unit) for tick in ticks)
         lines = _date_lines([self.origin + timedelta(seconds=second) for second in seconds])
         changes = [at == 0 or lines[at][1] != lines[at - 1][1] for at in range(len(lines))]
-        if changes[1:2] == [True]:  # The first would run into the second.
+        if changes[1:3] == [True, False]:  # The first would run into the second.
             changes[0] = False
         return [
             f"{fine}\n{coarse * changed}"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray, groups_of, ranges_of
+from jsshybrid.arrays import IntArray, groups_of, ranges_of, totals_by
 from jsshybrid.instance import Instance
 from jsshybrid.plant.calendars import Calendar, WorkingTime
 from jsshybrid.reports import style
@@ -53,26 +53,21 @@ def _split(whole: Pieces, time: WorkingTime) -> Pieces:
     return Pieces(operations, begins, ends)
 
 
-def off_shift(instance: Instance, machines: IntArray, by: style.Rows, end: int) -> IntArray:
-    """(first row, last row, begin, end) for nights, breaks and weekends."""
-    return _shades(
-        instance, machines, by, end, lambda own: Calendar([], period=own.period, shifts=own.shifts)
-    )
+def shifts_of(calendar: Calendar) -> Calendar:
+    return Calendar([], period=calendar.period, shifts=calendar.shifts)
 
 
-def downtime(instance: Instance, machines: IntArray, by: style.Rows, end: int) -> IntArray:
-    """(first row, last row, begin, end) for repairs and holidays."""
-    return _shades(instance, machines, by, end, lambda own: Calendar([], downtime=own.downtime))
+def downtime_of(calendar: Calendar) -> Calendar:
+    return Calendar([], downtime=calendar.downtime)
 
 
-def _shades(
-    instance: Instance,
-    machines: IntArray,
-    by: style.Rows,
-    end: int,
-    part_of: Callable[[Calendar], Calendar],
+def time_off(
+    instance: Instance, machines: IntArray, end: int, part_of: Callable[[Calendar], Calendar]
 ) -> IntArray:
-    """Rows of jobs are shaded only when all these machines are off."""
+    """(first row, last row, begin, end), with a row for each of these machines.
+
+    `part_of` gives the part of a calendar that counts. Empty if there would be too many to see.
+    """
     nothing = np.empty((0, 4), np.int64)
     if not instance.calendars:
         return nothing
@@ -82,22 +77,28 @@ def _shades(
     runs = [(index, len(list(run))) for index, run in groupby(indices)]
     if sum(times[index].count_until(end) for index, _ in runs) > style.MAX_SHADES:
         return nothing
-    stretches = {index: time.stretches_until(end) for index, time in times.items()}
-    if by == "job":
-        return _across(0, instance.job_count, _gaps(np.concatenate([*stretches.values()]), end))
-    shades, first = [], 0
+    boxes, first = [], 0
     for index, count in runs:
-        shades.append(_across(first, count, _gaps(stretches[index], end)))
+        boxes.append(across(first, count, gaps_between(times[index].stretches_until(end), end)))
         first += count
-    return np.concatenate(shades)
+    return np.concatenate(boxes)
 
 
-def _gaps(stretches: IntArray, end: int) -> IntArray:
+def off_for_most(boxes: IntArray, row_count: int) -> IntArray:
+    """The (begin, end) of the times at which such boxes cover more than half of the rows."""
+    firsts, lasts, begins, ends = boxes.T
+    times, places = np.unique(np.append(begins, ends), return_inverse=True)
+    rows = lasts - firsts + 1
+    is_off = 2 * totals_by(places, np.append(rows, -rows), len(times)).cumsum() > row_count
+    return times[np.diff(is_off, prepend=False)].reshape(-1, 2)
+
+
+def gaps_between(stretches: IntArray, end: int) -> IntArray:
     """What these stretches, which may overlap, leave free between 0 and the end."""
-    opens, closes = stretches[np.argsort(stretches[:, 0])].T
+    opens, closes = stretches[np.argsort(stretches[:, 0])].clip(0, end).T
     gaps = np.column_stack((np.append(0, np.maximum.accumulate(closes)), np.append(opens, end)))
     return gaps[gaps[:, 0] < gaps[:, 1]]
 
 
-def _across(first: int, count: int, gaps: IntArray) -> IntArray:
-    return np.column_stack((np.tile([first, first + count - 1], (len(gaps), 1)), gaps))
+def across(first: int, count: int, stretches: IntArray) -> IntArray:
+    return np.column_stack((np.tile([first, first + count - 1], (len(stretches), 1)), stretches))

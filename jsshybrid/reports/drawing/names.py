@@ -1,13 +1,13 @@
 """Users' labels where there is little room."""
 
-import re
+from collections import Counter
 from collections.abc import Sequence
+from string import digits
 
 from jsshybrid.labels import Label
 from jsshybrid.reports.text import printable
 
 _MAX_LENGTH = 28
-_FINAL_NUMBER = re.compile(r"(?<=\D)\d+$")
 
 
 def shortened(label: object, length: int = _MAX_LENGTH) -> str:
@@ -16,12 +16,13 @@ def shortened(label: object, length: int = _MAX_LENGTH) -> str:
     return text if len(text) <= length else f"{text[: length - tail - 1]}…{text[-tail:]}"
 
 
-def final_numbers(labels: Sequence[Label]) -> list[str] | None:
-    """For narrow bars: the 1042 of WO-1042, if every label has such a number of its own."""
-    numbers: dict[str, None] = {}
-    for label in labels:
-        found = _FINAL_NUMBER.search(str(label))
-        if found is None or found[0] in numbers:
-            return None
-        numbers[found[0]] = None
-    return list(numbers)
+def brief_names(labels: Sequence[Label]) -> list[str] | None:
+    """For narrow bars: 1042 for WO-1042, if most labels begin so and no two become alike."""
+    texts = [printable(label) for label in labels if isinstance(label, str)]
+    stems = [text.rstrip(digits) for text in texts]
+    commonest, count = Counter(stems).most_common(1)[0] if stems else ("", 0)
+    names = [
+        text.removeprefix(stem) or text if stem == commonest else text
+        for text, stem in zip(texts, stems, strict=True)
+    ]
+    return names if 2 * count > len(labels) == len(set(names)) else None

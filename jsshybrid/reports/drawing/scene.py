@@ -1,5 +1,6 @@
 """Everything that a Gantt chart shows of a plan, in ticks, whatever draws it."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.features import MAKESPAN
+from jsshybrid.plant.calendars import Calendar
 from jsshybrid.plant.changes import Changes
 from jsshybrid.plant.columns import NO_DUE_DATE, NOT_FIXED
 from jsshybrid.reports import analysis, style
@@ -16,6 +18,8 @@ from jsshybrid.reports.drawing.axis import TimeAxis
 from jsshybrid.reports.drawing.calendars import Pieces, split_at_pauses
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
+
+_PARTS = (calendars.shifts_of, calendars.downtime_of)
 
 
 class Mark(NamedTuple):
@@ -107,16 +111,34 @@ class Scene:
         ]
         return [mark for mark in marks if len(mark.operations)]
 
-    def shades(self, machines: IntArray, by: style.Rows) -> list[Shade]:
-        """For a chart of these machines, in this order. Rows of jobs go by the machines in use."""
-        if by == "job" and self.instance.calendars:
-            machines = np.unique(self.schedule.machines)
-        where = (self.instance, machines, by, self.end)
-        shades = [
-            Shade("Off shift", style.OFF_SHIFT, None, calendars.off_shift(*where)),
-            Shade("Downtime", style.DOWNTIME, style.DOWNTIME_HATCH, calendars.downtime(*where)),
-        ]
-        return [shade for shade in shades if len(shade.boxes)]
+    def shades_of_machines(self, machines: IntArray) -> list[Shade]:
+        """For a chart with a row for each of these."""
+        return _shades(
+            ("Off shift", "Downtime"),
+            [calendars.time_off(self.instance, machines, self.end, part) for part in _PARTS],
+        )
+
+    def shades_of_jobs(self) -> list[Shade]:
+        return _shades(
+            ("Most machines off shift", "Most machines down"),
+            [
+                calendars.across(0, self.instance.job_count, self._mostly_off(part))
+                for part in _PARTS
+            ],
+        )
+
+    def closures(self) -> IntArray:
+        """The (begin, end) of the times at which most machines are off, and none has work."""
+        if not len(off := self._mostly_off(lambda calendar: calendar)):
+            return off
+        busy = [np.column_stack(pieces[1:]) for pieces in (self.work, self.changeovers)]
+        open_times = np.concatenate((calendars.gaps_between(off, self.end), *busy))
+        return calendars.gaps_between(open_times, self.end)
+
+    def _mostly_off(self, part_of: Callable[[Calendar], Calendar]) -> IntArray:
+        used = np.flatnonzero(np.bincount(self.schedule.machines))
+        boxes = calendars.time_off(self.instance, used, self.end, part_of)
+        return calendars.off_for_most(boxes, len(used))
 
     def _extent(self) -> tuple[int, int]:
         """All the work, and the due dates that follow soon. Dates need not begin at the origin."""
@@ -124,6 +146,12 @@ class Scene:
         length = last - first
         begin = first - length // 20 if self.instance.origin and first > length // 4 else 0
         dues = self.instance.dues[self.promised]
-        end = int(dues[dues <= last + length // 3].max(initial=last))
+        end = int(dues[dues <= last + length // 10].max(initial=last))
         begin = min(begin, first)
         return begin, max(end, begin + 1)
+
+
+def _shades(names: tuple[str, str], boxes: list[IntArray]) -> list[Shade]:
+    looks = ((style.OFF_SHIFT, None), (style.DOWNTIME, style.DOWNTIME_HATCH))
+    shades = zip(names, looks, boxes, strict=True)
+    return [Shade(name, *look, own) for name, look, own in shades if len(own)]

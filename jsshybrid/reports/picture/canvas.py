@@ -60,11 +60,9 @@ class Canvas:
     def __init__(self, scene: Scene, by: style.Rows) -> None:
         instance, chosen = scene.instance, scene.schedule.machines
         self.scene, self.by = scene, by
-        self.machines = Grouping.of(
-            "Machine", instance.machine_labels, chosen, instance.option_machines
-        )
+        machines = Grouping.of("Machine", instance.machine_labels, chosen, instance.option_machines)
         jobs = Grouping.of(scene.job_noun, instance.job_labels, instance.jobs, instance.jobs)
-        self.rows, self.colours = (self.machines, jobs)[:: 1 if by == "machine" else -1]
+        self.rows, self.colours = (machines, jobs) if by == "machine" else (jobs, machines)
         self.is_detailed = instance.operation_count <= style.MAX_BARS
         #: In rows of machines, the due dates get a row of their own, above the first.
         self.top_row = -1 if by == "machine" and len(scene.promised) else 0
@@ -138,4 +136,4 @@ class Canvas:
 
 def text_points(text: str, size: float) -> float:
     """Roughly how wide a text comes out."""
-    return cell_len(text) * size * 0.63
+    return (0.62 * cell_len(text) + 0.15 * sum(map(str.isupper, text))) * size

@@ -29,7 +29,10 @@ class _Ticks(ticker.Locator):
         assert self.axis is not None
         begin, end = sorted(self.axis.get_view_interval())
         room = 40 if self.time_axis.origin else 34 + text_points(f"{end:,.0f}", 9)
-        return self.time_axis.ticks(begin, end, self.axes_points / room)
+        ticks = self.time_axis.ticks(begin, end, self.axes_points / room)
+        # A date stands to the right of its tick, and must end within the chart.
+        last = end - (end - begin) * room / self.axes_points / 2 if self.time_axis.origin else end
+        return [tick for tick in ticks if tick <= last]
 
 
 class _TickLabels(ticker.Formatter):

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from jsshybrid.reports import style
-from jsshybrid.reports.drawing.names import final_numbers, shortened
+from jsshybrid.reports.drawing.names import brief_names, shortened
 from jsshybrid.reports.picture.canvas import MAX_LABELLED_BARS, Canvas, text_points
 from jsshybrid.reports.text import named
 
 # Font sizes. A whole name gives way to its number before it gets hard to read.
-_LARGEST, _COMFORTABLE, _SMALLEST = 8.0, 6.0, 4.5
+_LARGEST, _COMFORTABLE, _SMALLEST = 8.0, 7.0, 4.5
 
 
 class _Line(NamedTuple):
@@ -25,14 +25,14 @@ def label_bars(canvas: Canvas) -> None:
     operations, begins, ends = canvas.scene.work
     widths = canvas.points(ends - begins) - 1.5
     height = canvas.row_points * (style.BAR[1] - style.BAR[0])
-    numbers = final_numbers(canvas.colours.labels) if canvas.by == "machine" else None
+    briefs = brief_names(canvas.colours.labels) if canvas.by == "machine" else None
     look = canvas.text | {"ha": "center", "va": "center_baseline", "rotation_mode": "anchor"}
     look |= {"in_layout": False, "clip_on": True, "zorder": 4}
     for bar in np.argsort(-widths, kind="stable")[:MAX_LABELLED_BARS].tolist():
         operation, middle = operations[bar], canvas.units(begins[bar] / 2 + ends[bar] / 2)
         name = canvas.colours.name(index := canvas.colours.of_operation[operation])
-        if numbers and text_points(name, _COMFORTABLE) > widths[bar]:
-            name = numbers[index]
+        if briefs and text_points(name, _COMFORTABLE) > widths[bar]:
+            name = shortened(briefs[index])
         step = shortened(canvas.scene.instance.operation_label(operation))
         for line in _lines(name or " ", step, widths[bar], height):
             row = canvas.rows.of_operation[operation] + line.below / canvas.row_points

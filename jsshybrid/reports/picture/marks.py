@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from jsshybrid.arrays import IntArray
+from jsshybrid.arrays import IntArray, groups_of
 from jsshybrid.plant.objectives import completions_of
 from jsshybrid.reports import style
 from jsshybrid.reports.drawing.names import shortened
@@ -17,7 +17,8 @@ _DUE_LABEL_SIZE = 7
 
 
 def draw_time_off(canvas: Canvas) -> None:
-    for shade in canvas.scene.shades(canvas.machines.shown, canvas.by):
+    scene, rows = canvas.scene, canvas.rows.shown
+    for shade in scene.shades_of_jobs() if canvas.by == "job" else scene.shades_of_machines(rows):
         firsts, lasts, begins, ends = shade.boxes.T
         look: dict[str, Any] = {"facecolor": shade.colour, "label": shade.name}
         if shade.hatch:
@@ -43,6 +44,8 @@ def draw_now(canvas: Canvas) -> None:
 def draw_due_dates(canvas: Canvas) -> None:
     """A date that passed before the chart begins stands at its edge."""
     scene = canvas.scene
+    if not len(scene.promised):
+        return
     jobs = scene.promised[scene.instance.dues[scene.promised] <= scene.end]
     dues, is_late = scene.instance.dues[jobs].clip(scene.begin), scene.schedule.tardiness[jobs] > 0
     if canvas.by == "job":
@@ -67,14 +70,16 @@ def draw_due_dates(canvas: Canvas) -> None:
 
 
 def _name_due_dates(canvas: Canvas, jobs: IntArray, dues: IntArray) -> None:
-    """As many as have room, the latest orders first. Orders that share a date are counted."""
+    """As many as have room, the latest orders first. Of a shared date, a count."""
     scene, tardiness = canvas.scene, canvas.scene.schedule.tardiness[jobs]
-    order = np.argsort(-tardiness, kind="stable")
-    _, firsts, counts = np.unique(dues[order], return_index=True, return_counts=True)
+    groups = sorted((own for _, own in groups_of(dues)), key=lambda own: -tardiness[own].max())
     edges: list[float] = []
-    for first, count in sorted(zip(firsts.tolist(), counts.tolist(), strict=True)):
-        place = order[first]
-        name = shortened(scene.instance.job_labels[jobs[place]]) + f" +{count - 1}" * (count > 1)
+    for own in groups:
+        late = own[tardiness[own] > 0]
+        place, *others = (late if len(late) else own).tolist()
+        name = shortened(scene.instance.job_labels[jobs[place]])
+        if others:
+            name = f"{len(others) + 1} {'late' if len(late) else 'orders'}"
         half = text_points(name, _DUE_LABEL_SIZE) / 2 + 3
         point = float(canvas.points(dues[place] - scene.begin))
         middle = min(max(point, half - 3), canvas.axes_points - half)

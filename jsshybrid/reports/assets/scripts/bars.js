@@ -125,17 +125,20 @@ function stripTraces() {
   });
 }
 
+const sized = (text, size) => `<span style="font-size:${size}px">${plain(text)}</span>`;
+
 // As much of the job, or the machine, and of the step as fits in so many pixels.
 function barText(operation, width, height) {
   const index = data[colourKind()][operation];
   const fitting = (texts, size) => texts.find((text) => text && textPixels(text, size) <= width);
-  const brief = colourKind() === "job" && labels.brief?.[index];
-  const name = fitting([shortened(labels[colourKind()][index]), brief], height < 14 ? 9 : 11);
-  if (!name) return null;
+  const brief = colourKind() === "job" && labels.brief && shortened(labels.brief[index]);
+  const names = [shortened(labels[colourKind()][index]), brief];
+  const name = height >= 14 && fitting(names, 11);
+  if (!name) return fitting(names, 9) && sized(fitting(names, 9), 9);
   const step = shortened(stepOf(operation));
   if (height < 26) return plain(fitting([`${name} · ${named("step", step)}`], 11) ?? name);
   const below = fitting([named("step", step), step], 10);
-  return plain(name) + (below ? `<br><span style="font-size:10px">${plain(below)}</span>` : "");
+  return plain(name) + (below ? `<br>${sized(below, 10)}` : "");
 }
 
 function labelTraces(size) {
@@ -150,7 +153,7 @@ function labelTraces(size) {
     .map(partInView)
     .sort((one, other) => other.width - one.width)
     .slice(0, MAX_LABELLED_BARS)
-    .map((bar) => ({ ...bar, text: barText(bar.operation, bar.width - 3, height) }))
+    .map((bar) => ({ ...bar, text: barText(bar.operation, bar.width - 2, height) }))
     .filter((bar) => bar.text);
   return [
     {
@@ -159,7 +162,7 @@ function labelTraces(size) {
       x: bars.map((bar) => bar.x),
       y: bars.map((bar) => rowOf(bar.operation) + 1 / size.rowPixels),
       text: bars.map((bar) => bar.text),
-      textfont: { color: colours.ink, size: height < 14 ? 9 : 11 },
+      textfont: { color: colours.ink, size: 11 },
     },
   ];
 }

@@ -23,6 +23,8 @@ function drawUtilisation() {
     ticktext: machines.map((machine) => plain(shortened(labels.machine[machine]))),
     showticklabels: machines.length <= 50,
     tickfont: { size: machines.length > 25 ? 10 : 12 },
+    autotickangles: [0, -45, -90],
+    ticklabeloverflow: "allow",
     showgrid: false,
   };
   const some = machines.length < labels.machine.length;

@@ -69,8 +69,13 @@ function dueLabelTrace(shown, size) {
   const hasRoom = (DUE_ROW - view.y[1]) * size.rowPixels >= 10 && view.job === NO_JOB;
   const ranked = hasRoom ? [...shown].sort((one, other) => other.lateness - one.lateness) : [];
   const placed = [];
-  for (const [due, [order, ...others]] of grouped(ranked, duePlace)) {
-    const text = shortened(labels.job[order.job]) + (others.length ? ` +${others.length}` : "");
+  for (const [due, own] of grouped(ranked, duePlace)) {
+    const [order] = own;
+    const count = isLate(order) ? own.filter(isLate).length : own.length;
+    const text =
+      count > 1
+        ? `${count} ${isLate(order) ? "late" : "orders"}`
+        : shortened(labels.job[order.job]);
     const half = (textPixels(text, 10) / 2 + 4) / size.pixelsPerUnit;
     const x = clamp(xOf(due), view.x[0] + half, view.x[1] - half);
     if (placed.every((other) => Math.abs(other.x - x) >= other.half + half)) {
@@ -91,15 +96,18 @@ function dueLabelTrace(shown, size) {
 function moments() {
   const order = orders.get(view.job);
   const { now = null, frozenUntil = null } = data.changes ?? {};
-  return [
+  const lines = [
     ["Now", now, colours.now],
-    ["Frozen until", frozenUntil > now ? frozenUntil : null, colours.pinned, "dot"],
-    [
-      order && `Due ${closingText(order.due)}`,
-      order?.due ?? null,
-      order && isLate(order) ? colours.late : colours.ink,
-    ],
-  ].filter(([, ticks]) => ticks !== null && isInTime(ticks, ticks));
+    ["End of freeze", frozenUntil > now ? frozenUntil : null, colours.pinned, "dot"],
+  ];
+  if (order && order.due !== null) {
+    lines.push([
+      `Due ${closingText(order.due)}`,
+      order.due,
+      isLate(order) ? colours.late : colours.ink,
+    ]);
+  }
+  return lines.filter(([, ticks]) => ticks !== null && isInTime(ticks, ticks));
 }
 
 function momentLayout() {
@@ -118,6 +126,7 @@ function momentLayout() {
       yref: "paper",
       y: 1,
       yanchor: "top",
+      yshift: 4,
       showarrow: false,
       font: { color, size: 11, weight: 600 },
       bgcolor: "rgba(255,255,255,0.85)",

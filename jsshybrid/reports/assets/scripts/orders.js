@@ -36,22 +36,23 @@ function matchingOrders(text) {
   });
 }
 
+// What matters most comes first, so that a narrow window shows it.
 function orderColumns() {
   const hasReleases = data.orders.some(([, release]) => release > 0);
   return [
     { heading: data.jobNoun, value: ({ job }) => labels.job[job], show: rowButton },
-    ...noteColumns(({ job }) => job),
-    data.weights && { heading: "Weight", value: ({ job }) => data.weights[job], isNumber: true },
-    hasReleases && { heading: "Released", value: (order) => order.release, show: momentText },
-    { heading: "Starts", value: (order) => order.start, show: momentText },
-    { heading: "Done", value: (order) => order.completion, show: closingText },
-    promised.length && { heading: "Due", value: (order) => order.due, show: closingText },
     promised.length && {
       heading: "Lateness",
       value: (order) => order.lateness,
       show: latenessCell,
       isNumber: true,
     },
+    promised.length && { heading: "Due", value: (order) => order.due, show: closingText },
+    { heading: "Done", value: (order) => order.completion, show: closingText },
+    { heading: "Starts", value: (order) => order.start, show: momentText },
+    hasReleases && { heading: "Released", value: (order) => order.release, show: momentText },
+    ...noteColumns(({ job }) => job),
+    data.weights && { heading: "Weight", value: ({ job }) => data.weights[job], isNumber: true },
   ];
 }
 

@@ -1,7 +1,7 @@
 // What all the Plotly charts share.
 
 const FONT = "system-ui, sans-serif";
-const PAPER = { width: 960, height: 560 };
+const PAPER = { width: 960, chartHeight: 440 };
 const MAX_LABEL_LENGTH = 28;
 
 let isPrinting = false;

@@ -5,12 +5,9 @@ const SHRUNK_SHARE = 1 / 12;
 
 // Each has its `begin` and `end`, and all the time off `before` it, in ticks.
 const closures = [];
-for (const [, , begin, end] of data.shades.job
-  .flatMap(({ boxes }) => boxes)
-  .sort((one, other) => one[2] - other[2])) {
+for (const [begin, end] of data.closures) {
   const last = closures.at(-1);
-  if (last?.end >= begin) last.end = Math.max(last.end, end);
-  else closures.push({ begin, end, before: last ? last.before + last.end - last.begin : 0 });
+  closures.push({ begin, end, before: last ? last.before + last.end - last.begin : 0 });
 }
 
 let isShrunk = false;
@@ -52,7 +49,7 @@ function tickTexts(times) {
     return times.map((time) => time.toLocaleString("en", { maximumSignificantDigits: 15 }));
   const lines = dateLines(times.map(dateAt));
   const changes = lines.map(([, coarse], at) => coarse !== lines[at - 1]?.[1]);
-  if (changes[1]) changes[0] = false;
+  if (changes[1] && !changes[2]) changes[0] = false;
   return lines.map(([fine, coarse], at) => `${changes[at] ? `<b>${coarse}</b>` : " "}<br>${fine}`);
 }
 

@@ -18,7 +18,7 @@ const clockText = (date, withSeconds = date.getUTCSeconds()) =>
   date.toISOString().slice(-13, withSeconds ? -5 : -8);
 
 function numberText(time) {
-  if (!timeAxis.clock) return String(Number(time.toPrecision(15)));
+  if (!timeAxis.clock) return String(time);
   const seconds = Math.abs(Math.round(time * 3600));
   const text = `${time < 0 ? "-" : ""}${Math.floor(seconds / 3600)}:${twoDigits(seconds / 60)}`;
   return seconds % 60 ? `${text}:${twoDigits(seconds)}` : text;
@@ -39,9 +39,9 @@ function spanText(ticks) {
   return parts.join(" ");
 }
 
-// The year is left out while it is that of the plan's beginning, which the page's head gives.
+// The year is left out while it is that of the plan's end, which the headline gives.
 function dateText(date) {
-  const isUsual = date.getUTCFullYear() === dateAt(units(data.begin)).getUTCFullYear();
+  const isUsual = date.getUTCFullYear() === dateAt(units(data.completion)).getUTCFullYear();
   return `${dayText(date)} ${monthText(date)}${isUsual ? "" : ` ${date.getUTCFullYear()}`}`;
 }
 

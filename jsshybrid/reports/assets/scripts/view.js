@@ -54,7 +54,7 @@ function areaHeight() {
   const rows = rowCount() - topRow();
   const wanted = rows > MAX_FULL_ROWS ? 720 : rows * clamp(1000 / rows, 14, 44);
   const room = view.fitsWindow ? Math.max(innerHeight - 290, 11 * rows) : Infinity;
-  return Math.min(Math.max(wanted, 90), isPrinting ? PAPER.height - 60 : room);
+  return Math.min(Math.max(wanted, 90), isPrinting ? PAPER.chartHeight : room);
 }
 
 // The chart's size in pixels. The margins are set here, so that a pointer's place can be told.
