@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from jsshybrid.errors import InputError
 from jsshybrid.io.layouts.routes import Route, Step, parse_steps, table_of_routes
-from jsshybrid.io.tables.grid import Grid
-from jsshybrid.io.tables.roles import DASHES, is_numeric
+from jsshybrid.io.tables.grid import DASHES, Grid
+from jsshybrid.io.tables.roles import is_numeric
 from jsshybrid.io.tables.table import Table, filled_down, is_total, without_totals
 from jsshybrid.io.tables.vocabulary import WORDS, claim, is_known, unit_of, words_of
 

@@ -47,6 +47,9 @@ def read_changeovers(
 ) -> list[Changeovers]:
     """One entry for the machines that have the same rules."""
     scopes, times = park.scopes(table, faults), timeline.spans(table, "time")
+    named = [bool(cell) for cell in table.labels("machine", required=False)]
+    if named[0] and not all(named) and not table.has("group"):
+        table.notice(named.index(False), "a row without a machine holds for all machines")
     befores, afters = (_families(table, role, families, faults) for role in ("from", "to"))
     # For each machine and pair, how broad the best row's machine is, and that row.
     best: dict[str, dict[Pair, tuple[float, int]]] = {name: {} for name in park.machines.all}

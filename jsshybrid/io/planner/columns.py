@@ -8,11 +8,11 @@ from jsshybrid.io.formats import PLANT_ROLES, ROLES
 from jsshybrid.io.options import Options
 from jsshybrid.io.tables import roles as routing_roles
 from jsshybrid.io.tables import vocabulary
-from jsshybrid.io.tables.grid import Grid
+from jsshybrid.io.tables.grid import NOTHING, Grid
 from jsshybrid.io.tables.headers import Layout, lacking, rivalry
 from jsshybrid.io.tables.labels import fold
-from jsshybrid.io.tables.plant_roles import plant_claim, suits_a_weight
-from jsshybrid.io.tables.table import Table, without_totals
+from jsshybrid.io.tables.plant_roles import plant_claim, suits
+from jsshybrid.io.tables.table import Table, filled_down, without_totals
 from jsshybrid.io.tables.vocabulary import LOOSE, WIDER, Claim, words_of
 
 OPERATIONS = "operations"
@@ -25,7 +25,7 @@ SIDE_TABLES = {
     "shifts": (("shift", "from", "to"), ("days",)),
     "downtime": _DOWNTIME,
     "holidays": _DOWNTIME,
-    "changeovers": (("time",), ("from", "to", "machine", "group")),
+    "changeovers": (("from", "to", "time"), ("machine", "group")),
 }
 _ROLES_OF = {
     OPERATIONS: (*ROLES, *PLANT_ROLES, "product"),
@@ -46,6 +46,8 @@ _BORROWED = {"job": "order", "duration": "time", "setup": "time", "after orders"
 _STAND_INS = {"product": "order", "date": "from"}
 #: A column `Name` has the first of these that a table requires.
 _NAMED = ("order", "machine", "shift")
+#: Whatever follows one of these, as in `From colour`.
+_LEADS = {"from": "from", "von": "from", "to": "to", "nach": "to"}
 _WITHOUT_OWN_WORDS = ("order", "machine", "quantity")
 
 
@@ -69,6 +71,8 @@ class SideLayout(Layout):
         if claim is None and (general := vocabulary.claim(header)):
             is_sure = general.rank < LOOSE or general.role == "duration"
             claim = general if is_sure else None
+        if claim is None and (lead := _LEADS.get(next(iter(words_of(header)), ""))):
+            claim = Claim(lead, LOOSE - 1)
         if claim is None and vocabulary.planner_claim(header, ("name",)):
             claim = Claim(self.required[0], LOOSE - 1) if self.required[0] in _NAMED else None
         return claim and claim._replace(role=_BORROWED.get(claim.role, claim.role))
@@ -115,16 +119,17 @@ def fitted(layout: Layout, grid: Grid) -> Layout:
 
 
 def operations_table(grid: Grid, layout: Layout) -> Table:
-    if "product" in layout.columns and layout.missing(layout.candidates(grid.headers, basic=False)):
+    """A column that the user calls the product is the job, if no other is."""
+    if "product" in layout.columns and "job" not in layout.candidates(grid.headers, basic=False):
         columns = {"job" if r == "product" else r: name for r, name in layout.columns.items()}
-        layout = replace(
-            layout, columns=columns | {"job": layout.columns.get("job", columns["job"])}
-        )
+        layout = replace(layout, columns=columns)
     return routing_roles.routing_table(grid, layout)
 
 
 def side_table(kind: str, grid: Grid, layout: Layout) -> Table:
     grid, layout, _ = routing_roles.with_units_in_headers(grid.without_repeated_header(), layout)
+    if kind == "changeovers":
+        grid = _unfolded(grid, layout)
     roles = _roles(kind, grid, layout)
     roles |= routing_roles.unit_columns(grid, roles)
     used = [grid.columns[column] for column in roles.values()]
@@ -132,6 +137,37 @@ def side_table(kind: str, grid: Grid, layout: Layout) -> Table:
     if kind == "orders":
         grid = without_totals(grid, range(len(grid)))
     return replace(Table.from_grid(grid, roles), is_plant=True)
+
+
+def _unfolded(grid: Grid, layout: Layout) -> Grid:
+    """A row for each time, if the grid has a row and a column for each family."""
+    found = layout.candidates(grid.headers, basic=False)
+    names = [{fold(str(cell)) for cell in column} - {""} for column in grid.columns]
+    headers = list(map(fold, grid.headers))
+    side = next((c for c, own in enumerate(names) if own.intersection(headers[c + 1 :])), None)
+    if not layout.missing(found) or side is None:
+        return grid
+    cells = [
+        (row, column)
+        for row in range(len(grid))
+        for column in range(side + 1, len(headers))
+        if grid.columns[column][row] not in ("", *NOTHING) and headers[column]
+    ]
+    unit = vocabulary.unit_of(grid.headers[side])
+    return replace(
+        grid,
+        headers=[*grid.headers[:side], "From", "To", f"Time ({unit})" if unit else "Time"],
+        columns=[
+            *(
+                [filled[row] for row, _ in cells]
+                for filled in map(filled_down, grid.columns[: side + 1])
+            ),
+            [grid.headers[column] for _, column in cells],
+            [grid.columns[column][row] for row, column in cells],
+        ],
+        numbers=[grid.numbers[row] for row, _ in cells],
+        unmerge=None,
+    )
 
 
 def _roles(kind: str, grid: Grid, layout: Layout) -> dict[str, int]:
@@ -153,8 +189,7 @@ def _roles(kind: str, grid: Grid, layout: Layout) -> dict[str, int]:
             cause = f"{rivalry(role, columns, grid.headers)}; choose one, as in: {advice}"
             raise InputError(cause, line=grid.header_line)
     roles = {role: columns[0] for role, columns in found.items()}
-    if "weight" in roles.keys() - layout.columns and not suits_a_weight(grid, roles["weight"]):
-        del roles["weight"]
+    roles = {r: c for r, c in roles.items() if r in layout.columns or suits(grid, r, c)}
     if kind == "machines" and "group" not in roles:
         roles |= _work_centre(grid, roles)
     return roles

@@ -52,63 +52,75 @@ def by_routing(operations: Table, orders: Table | None) -> tuple[Table, Names]:
     jobs = operations.labels("job", required=False)
     if orders is None:
         return operations, Names("product", ())
-    if not operations.has("product"):
-        is_product = planner_claim(operations.headers["job"], ("product",))
-        return operations, Names("product", jobs if is_product else ())
-    own, products = Names("order", jobs), operations.labels("product", required=False)
-    if all(name in own for name in orders.labels(order_role(orders))):
+    if planner_claim(operations.headers["job"], ("product",)):
+        return operations, Names("product", jobs)
+    own, names = Names("order", jobs), orders.labels(order_role(orders))
+    if all(name in own for name in names):
         return operations, Names("product", ())
-    pairs = list(zip(jobs, products, strict=True))
-    routings: list[object] = [job or product for job, product in pairs]
+    if not operations.has("product"):
+        has_products = any(product in own for product in orders.labels("product", required=False))
+        listed = Names("order", names)
+        return operations, Names(
+            "product", (j for j in own.all if has_products and j not in listed)
+        )
+    routings: list[object] = []
+    products, above = [], ""
+    for job, product in zip(jobs, operations.labels("product", required=False), strict=True):
+        goes_on = not job and routings and product in ("", above)
+        routings.append(routings[-1] if goes_on else job or product)
+        products += [product] * (not job and not goes_on)
+        above = above if goes_on else product
     columns = {**operations.columns, "job": routings}
-    return replace(operations, columns=columns), Names("product", (p for j, p in pairs if not j))
+    return replace(operations, columns=columns), Names("product", products)
 
 
 def listed_orders(
-    table: Table, rows: Rows, products: Names, names: Names, timeline: Timeline, faults: Faults
+    table: Table, rows: Rows, products: Names, timeline: Timeline, faults: Faults
 ) -> list[Order]:
     """An order has its own routing if there is one, and otherwise its product's."""
     own = Names("order", (job for job in rows.jobs if job not in products))
-    any_routing = Names("product" if products.all or table.has("product") else "order", rows.jobs)
+    made = Names("product", (job for job in rows.jobs if job in products))
     values = _values(table, timeline) | {"release": timeline.moments(table, "release")}
-    afters, made = (table.labels(role, required=False) for role in ("after", "product"))
     orders: dict[str, Order] = {}
-    for row, name in enumerate(table.labels(order_role(table))):
-        is_by_order = not products.all and made[row] not in any_routing
-        wanted = name if name in own or is_by_order or not made[row] else made[row]
-        known = own if is_by_order and own.all else any_routing
-        if known is own and wanted not in own:
-            faults.add(table, row, _without_operations(name, made[row], own))
-            continue
-        routing = faults.resolve(table, row, wanted, known)
+    cells = zip(
+        table.labels(order_role(table)), table.labels("product", required=False), strict=True
+    )
+    for row, (name, product) in enumerate(cells):
         if (twin := orders.get(fold(name))) is not None:
             faults.add(table, row, f"the order {name!r} is on {table.where(twin.row)} too")
-        elif routing is not None:
-            after = _awaited(table, row, afters[row], names, faults)
-            order = Order(name=name, routing=routing, table=table, row=row, after=after)
+        elif name not in own and not made.all:
+            cause = f"the order {name!r} has no operations"
+            faults.add(table, row, f"{cause}; the nearest that has is {own.nearest(name)!r}")
+        elif routing := own.find(name) or faults.resolve(table, row, product or name, made):
             given: dict[str, Any] = {role: column[row] for role, column in values.items()}
-            orders[fold(name)] = replace(order, product=made[row] or None, **given)
+            orders[fold(name)] = Order(
+                name=name, routing=routing, table=table, row=row, product=product or None, **given
+            )
     return list(orders.values())
-
-
-def _without_operations(name: str, product: str, routings: Names) -> str:
-    nor = f", nor has its product {product!r}" if product else ""
-    nearest = routings.nearest(product if product and name[:2] != routings.all[0][:2] else name)
-    return f"the order {name!r} has no operations{nor}; the nearest there is {nearest!r}"
 
 
 def unlisted_orders(listed: Sequence[Order], rows: Rows, products: Names) -> list[Order]:
     """The routings that are orders, though no table of orders has them."""
     used = {order.routing for order in listed}
-    is_by_product = any(fold(order.routing) != fold(order.name) for order in listed)
-    if is_by_product and not products.all:
-        return []
-    names = [job for job in rows.jobs if job not in used and job not in products]
-    if names and listed:
-        shown = ", ".join(map(repr, names[:_MAX_NAMED])) + ", ..." * (len(names) > _MAX_NAMED)
-        message = "%s: the table of orders lacks %s, planned here with no dates of their own"
-        logger.warning(message, rows.table.source, shown)
+    idle = [job for job in rows.jobs if job not in used]
+    names = [job for job in idle if job not in products]
+    # Products that nobody has ordered are usual, where the orders name their products.
+    named = idle if not any(order.product for order in listed) else names
+    if named and listed:
+        shown = ", ".join(map(repr, named[:_MAX_NAMED])) + ", ..." * (len(named) > _MAX_NAMED)
+        fate = "planned all the same" if names else "left out"
+        logger.warning("%s: the table of orders lacks %s: %s", rows.table.source, shown, fate)
     return [Order(name=n, routing=n, table=rows.table, row=rows.jobs[n][0]) for n in names]
+
+
+def awaited_orders(table: Table, role: str, names: Names, faults: Faults) -> list[list[str]]:
+    """The orders that each row lists."""
+    return [
+        []
+        if fold(cell) == NO_PREDECESSOR and cell not in names
+        else faults.resolve_list(table, row, cell, names)
+        for row, cell in enumerate(table.labels(role, required=False))
+    ]
 
 
 def complete(
@@ -122,7 +134,8 @@ def complete(
     """Fill in what the table of orders leaves blank from the rows of each routing."""
     table = rows.table
     values = _values(table, timeline)
-    made, afters = (table.labels(role, required=False) for role in ("product", "after orders"))
+    made = table.labels("product", required=False)
+    afters = awaited_orders(table, "after orders", names, faults)
     common: dict[str, Order] = {}
     for routing, route in routes.items():
         own = sorted(route.rows)
@@ -131,7 +144,6 @@ def complete(
             table.notice(own[0], f"{routing!r} has several due dates; the latest is the order's")
         if len(weights) > 1:
             faults.add(table, own[0], f"the rows of {routing!r} have different weights")
-        after = [name for row in own for name in _awaited(table, row, afters[row], names, faults)]
         common[routing] = Order(
             name=routing,
             routing=routing,
@@ -141,7 +153,7 @@ def complete(
             quantity=next(iter(quantities), None),
             due=max(dues, default=None),
             weight=next(iter(weights), None),
-            after=[*after, *(name for _, name in route.awaited)],
+            after=[*(name for row in own for name in afters[row]), *route.awaited],
         )
     for order in orders:
         for role in ("product", "quantity", "due", "weight"):
@@ -175,11 +187,6 @@ def _values(table: Table, timeline: Timeline) -> dict[str, list[Rational | None]
 
 def _stated(column: Sequence[_Value | None], rows: Sequence[int]) -> list[_Value]:
     return list(dict.fromkeys(value for row in rows if (value := column[row]) is not None))
-
-
-def _awaited(table: Table, row: int, cell: str, names: Names, faults: Faults) -> list[str]:
-    is_none = not cell or (fold(cell) == NO_PREDECESSOR and cell not in names)
-    return [] if is_none else faults.resolve_list(table, row, cell, names)
 
 
 def _check_no_circle(orders: Sequence[Order], faults: Faults) -> None:

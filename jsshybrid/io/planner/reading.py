@@ -18,7 +18,7 @@ from jsshybrid.io.planner.names import Faults, Names
 from jsshybrid.io.planner.sources import Tables
 from jsshybrid.io.planner.timeline import Timeline, with_bare_dates
 from jsshybrid.io.tables.durations import Work, explain_work
-from jsshybrid.io.tables.roles import DASHES
+from jsshybrid.io.tables.grid import NOTHING
 from jsshybrid.io.tables.routing import Rows, build_instance, gather_rows, show_reading
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
@@ -26,7 +26,6 @@ from jsshybrid.io.tables.times import Rational
 logger = logging.getLogger(__name__)
 
 _NAMING = ("job", "order", "operation")
-_NOTHING = (*DASHES, "n/a", "N/A")
 
 
 def read_single_table(table: Table, name: str, options: Options) -> Instance:
@@ -57,7 +56,7 @@ def read_plant(
 def _blanked(table: Table) -> Table:
     """People put a dash where there is nothing."""
     columns = {
-        role: cells if role in _NAMING else ["" if c in _NOTHING else c for c in cells]
+        role: cells if role in _NAMING else ["" if c in NOTHING else c for c in cells]
         for role, cells in table.columns.items()
     }
     return replace(table, columns=columns)
@@ -118,17 +117,18 @@ def _orders(
     *,
     is_alone: bool,
 ) -> tuple[list[order_book.Order], dict[str, routings.Route]]:
-    own = [job for job in rows.jobs if job not in products]
-    names = Names(
-        "order", [*(listed.labels(order_book.order_role(listed)) if listed else ()), *own]
-    )
-    routes = routings.read_routes(rows, names, faults, is_alone=is_alone)
-    orders = []
-    if listed:
-        orders = order_book.listed_orders(listed, rows, products, names, timeline, faults)
-    orders += order_book.unlisted_orders(orders, rows, products)
-    if listed is not None and not len(listed) and not orders:
+    orders = order_book.listed_orders(listed, rows, products, timeline, faults) if listed else []
+    unlisted = order_book.unlisted_orders(orders, rows, products)
+    if listed is not None and not len(listed) and not unlisted:
         raise InputError("the table has a header but no orders", listed.source)
+    # An order whose own row is faulty can still be waited for.
+    stated = listed.labels(order_book.order_role(listed)) if listed else []
+    names = Names("order", [*stated, *(order.name for order in unlisted)])
+    awaited = order_book.awaited_orders(listed, "after", names, faults) if listed else []
+    for order in orders:
+        order.after = awaited[order.row]
+    orders += unlisted
+    routes = routings.read_routes(rows, names, faults, is_alone=is_alone)
     order_book.complete(orders, rows, routes, names, timeline, faults)
     return orders, routes
 

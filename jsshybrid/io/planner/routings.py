@@ -31,8 +31,8 @@ class Route:
     rows: list[int]
     #: Pairs of positions in `rows`.
     arcs: list[tuple[int, int]]
-    #: The rows and the names of the orders that it waits for.
-    awaited: list[tuple[int, str]] = field(default_factory=list)
+    #: The orders that it waits for.
+    awaited: list[str] = field(default_factory=list)
 
     @property
     def firsts(self) -> list[int]:
@@ -103,7 +103,7 @@ def _stated_route(
             if (step := text if text in position_of else steps.find(text)) is not None:
                 route.arcs.append((position_of[step], position))
             elif order := orders.find(text):
-                route.awaited.append((row, order))
+                route.awaited.append(order)
             else:
                 faults.resolve(rows.table, row, text, Names(steps.what, [*steps.all, *orders.all]))
     return route

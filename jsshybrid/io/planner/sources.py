@@ -16,9 +16,9 @@ from jsshybrid.io.options import Options
 from jsshybrid.io.planner import columns
 from jsshybrid.io.planner.columns import OPERATIONS, SIDE_TABLES
 from jsshybrid.io.tables import delimited, workbook
-from jsshybrid.io.tables.grid import Grid, find_header, header_texts
+from jsshybrid.io.tables.grid import Grid, Row, find_header, header_texts
 from jsshybrid.io.tables.headers import Layout, listing
-from jsshybrid.io.tables.labels import fold, trim
+from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.tables.roles import routing_layout
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.vocabulary import is_known, table_named
@@ -72,30 +72,43 @@ def tables_of_frames(frames: Mapping[str, "pd.DataFrame"], options: Options) -> 
 
 def tables_of_book(book: workbook.Book, source: str, options: Options) -> Tables | None:
     """`None` for a workbook whose routing stands alone, as in release 1."""
-    titles = [title for title, top in book.tops.items() if top]
-    if len({_kind_of(title) for title in titles} & SIDE_TABLES.keys()) == 0 or len(titles) < 2:
-        return None
-    chosen = _by_kind({title: title for title in titles})
     layout = columns.layout_of(OPERATIONS, options.columns)
-    is_named = OPERATIONS in chosen and options.member is None
-    routing = chosen[OPERATIONS] if is_named else book.choose(layout, options.member)[0]
-    others = {kind: title for kind, title in chosen.items() if title != routing}
-    others.pop(OPERATIONS, None)
+    titles = [title for title, top in book.tops.items() if top]
+    sides = [title for title in titles if _is_side_table(title, book.tops[title], options)]
+    if not sides or len(titles) < 2:
+        return None
+    named = [title for title in titles if _kind_of(title) == OPERATIONS and options.member is None]
+    routing = (
+        _by_kind({t: t for t in named}).get(OPERATIONS) or book.choose(layout, options.member)[0]
+    )
+    sides = [title for title in sides if title != routing]
     score = find_header(book.tops[routing], layout)[0]
     # Two matrices may be called Operations and Machines.
-    least = 2 * (others.keys() == {"machines"}) if is_named else len(layout.required)
-    if not others or score < least:
+    least = 2 * ({*map(_kind_of, sides)} == {"machines"}) if named else len(layout.required)
+    if not sides or score < least:
         return None
-    if not (is_named or options.asks_for_plant or score == len(layout.required)):
-        for title in others.values():
+    if not (named or options.asks_for_plant or score == len(layout.required)):
+        for title in sides:
             logger.warning("%s: the sheet %r was not used; --plant uses it", source, title)
         return None
 
     def read(title: str, layout: Layout) -> Grid:
         return replace(book.sheet(title).grid(layout, f"{source}, sheet {title!r}"), place="row")
 
+    others = {
+        title: title for title in titles if title != routing and _kind_of(title) != OPERATIONS
+    }
     readers = {title: partial(read, title) for title in titles}
-    return _read(others | {OPERATIONS: routing}, readers, source, "sheet", options)
+    return _read(_by_kind(others) | {OPERATIONS: routing}, readers, source, "sheet", options)
+
+
+def _is_side_table(title: str, top: list[Row], options: Options) -> bool:
+    """A sheet `Setup` or `Jobs 2` may be anything, so its headers must bear the title out."""
+    if (named := table_named(title)) is None or named.role == OPERATIONS:
+        return False
+    side, routing = (columns.layout_of(kind, options.columns) for kind in (named.role, OPERATIONS))
+    fits, is_routing = (find_header(top, own)[0] >= len(own.required) for own in (side, routing))
+    return named.rank == 0 or (fits and not is_routing)
 
 
 def known_headers(top: str) -> int:
@@ -136,14 +149,14 @@ def _grid_of_file(path: str, load: Callable[[], bytes], layout: Layout) -> Grid 
 
 
 def _kind_of(title: str) -> str:
-    return named.role if (named := table_named(trim(title))) else ""
+    return named.role if (named := table_named(title)) else ""
 
 
 def _by_kind(titles: Mapping[str, str]) -> dict[str, str]:
     """For each kind of table, the part whose title fits best."""
     ranked: dict[str, list[tuple[int, str]]] = {}
     for part, title in titles.items():
-        if named := table_named(trim(title)):
+        if named := table_named(title):
             ranked.setdefault(named.role, []).append((named.rank, part))
     for kind, parts in ranked.items():
         parts.sort()
@@ -162,12 +175,16 @@ def _read(
 ) -> Tables:
     for key in options.columns:
         columns.check_role(key)
-    tables = Tables()
+    tables, used = Tables(), set(chosen.values())
     for kind in (kind for kind in (*SIDE_TABLES, OPERATIONS) if kind in chosen):
         layout = columns.layout_of(kind, options.columns)
         if (grid := readers[chosen[kind]](layout)) is None:
             continue
         layout = columns.fitted(layout, grid)
+        is_by_chance = kind != OPERATIONS and kind not in fold(str(chosen[kind]))
+        if is_by_chance and not layout.candidates(grid.headers, basic=False):
+            used.remove(chosen[kind])
+            continue
         with blaming(grid.source):
             if kind == OPERATIONS:
                 has_quantity = "orders" in tables and "quantity" in tables["orders"].columns
@@ -180,7 +197,7 @@ def _read(
     _check_columns_were_found(tables, options.columns)
     for part in readers:
         name = Path(part).name if what == "file" else str(part)
-        if part not in chosen.values() and fold(files.stem_of(name)) != NOTES:
+        if part not in used and fold(files.stem_of(name)) != NOTES:
             logger.warning("%s: the %s %r was not used", source, what, name)
     return tables
 
@@ -190,5 +207,5 @@ def _check_columns_were_found(tables: Tables, given: Mapping[str, str]) -> None:
         having = [table for kind, table in tables.items() if columns.role_in(kind, key)]
         headers = [fold(name) for table in having for name in table.headers.values()]
         # A row of units adds to a header.
-        if not any(name.startswith(fold(str(header))) for name in headers):
+        if fold(str(header)) not in {*headers, *(name.rpartition(" (")[0] for name in headers)}:
             raise InputError(f"no table with the role {key!r} has a column called {header!r}")

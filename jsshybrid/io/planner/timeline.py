@@ -49,6 +49,8 @@ class Timeline:
         """`unit` is that of the durations."""
         day_first = _date_order(tables) if options.day_first is None else options.day_first
         origin = options.origin(day_first)
+        for table, role in _columns(tables):  # A faulty date is named before anything is assumed.
+            read_dates(table, role, day_first)
         is_dated = len(tables.get("shifts", ())) > 0 or any(
             dates.is_date(cell) for table, role in _columns(tables) for cell in table.columns[role]
         )

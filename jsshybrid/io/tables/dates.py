@@ -153,6 +153,8 @@ def _read(text: str) -> _Written | None:
     month = MONTHS.get(words.pop()) if len(numbers) == 2 and words else None
     if len(words) > 1 or not WEEKDAYS.keys() >= set(words):
         return None
+    if any(len(number) not in (1, 2, 4) for number in numbers):
+        return None
     if month is not None:
         day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
         return _Written(date := _day(year, str(month), day), date, time, has_zone=has_zone)

@@ -18,6 +18,10 @@ if TYPE_CHECKING:
 #: How far down the header is looked for.
 HEADER_ROWS = 100
 
+#: People put these where there is nothing.
+DASHES = ("-", "\u2013", "\u2014")
+NOTHING = (*DASHES, "n/a", "N/A")
+
 _MAX_CELLS = 200_000_000
 _SAMPLE = 200
 

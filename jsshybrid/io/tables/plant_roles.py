@@ -1,5 +1,6 @@
 """The columns of a routing table that only a plant uses."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -7,11 +8,14 @@ from jsshybrid.io.formats import PLANT_ROLES
 from jsshybrid.io.tables import vocabulary
 from jsshybrid.io.tables.alternatives import known_parts
 from jsshybrid.io.tables.dates import is_date
-from jsshybrid.io.tables.grid import Grid
+from jsshybrid.io.tables.grid import NOTHING, Grid
 from jsshybrid.io.tables.headers import Layout
 from jsshybrid.io.tables.labels import LabelIndex, fold
 from jsshybrid.io.tables.vocabulary import Claim
 
+_ROLES = (*PLANT_ROLES, "release")
+_FIGURES = ("release", "due", "fixed start", "wait", "weight", "send ahead")
+_DIGIT = re.compile(r"\d")
 _MASSES = {"kg", "g", "t", "lb", "lbs"}
 
 
@@ -26,19 +30,21 @@ def plant_claim(header: str, roles: tuple[str, ...]) -> Claim | None:
 
 def plant_columns(grid: Grid) -> dict[str, int]:
     """The best column for each of the plant's roles that the headers offer."""
-    claims = [(plant_claim(header, PLANT_ROLES), i) for i, header in enumerate(grid.headers)]
+    claims = [(plant_claim(header, _ROLES), i) for i, header in enumerate(grid.headers)]
     ranked = sorted((claim.rank, column, claim.role) for claim, column in claims if claim)
     return {
         role: column
-        for _, column, role in reversed(ranked)
-        if role != "weight" or suits_a_weight(grid, column)
+        for rank, column, role in reversed(ranked)
+        # Among operations, `Start` is that of some earlier plan.
+        if suits(grid, role, column) and not (role == "release" and rank)
     }
 
 
-def suits_a_weight(grid: Grid, column: int) -> bool:
-    """A priority may well be a word, which is no error."""
-    is_priority = vocabulary.planner_claim(grid.headers[column], ("priority",))
-    return not (is_priority and any(str(cell)[0].isalpha() for cell in grid.sample(column)))
+def suits(grid: Grid, role: str, column: int) -> bool:
+    """A `Priority` or a `Delivery` that has only words in it is no weight and no due date."""
+    cells = [cell for cell in grid.sample(column) if cell not in NOTHING]
+    has_figures = any(not isinstance(cell, str) or _DIGIT.search(cell) for cell in cells)
+    return role not in _FIGURES or has_figures or not cells or fold(grid.headers[column]) == role
 
 
 def with_plant_columns(grid: Grid, layout: Layout) -> Layout:

@@ -11,7 +11,7 @@ from jsshybrid.errors import InputError
 from jsshybrid.io.formats import PLANT_ROLES, ROLES
 from jsshybrid.io.tables import plant_roles, vocabulary
 from jsshybrid.io.tables.alternatives import list_separators
-from jsshybrid.io.tables.grid import Grid
+from jsshybrid.io.tables.grid import DASHES, Grid
 from jsshybrid.io.tables.headers import Layout, lacking, listing, rivalry
 from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.tables.table import Table, filled_down
@@ -19,9 +19,6 @@ from jsshybrid.io.tables.times import looks_like_time
 from jsshybrid.io.tables.vocabulary import UNITS, WIDER, WORDS, words_of
 
 Roles = dict[str, int]
-
-#: People put these where there is nothing.
-DASHES = ("-", "\u2013", "\u2014")
 
 _TIMES = ("duration", "piece", "setup", "release", "wait", "time")
 _NUMERIC = ("duration", "piece", "setup", "release", "quantity", "rate", "base")

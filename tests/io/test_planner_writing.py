@@ -1,0 +1,53 @@
+"""Plants written as a planner's tables."""
+
+import pytest
+
+import jsshybrid as jss
+from jsshybrid import InputError
+from tests.io.spelling import Week, meaning
+
+
+@pytest.mark.parametrize("name", ["week.xlsx", "week"])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_plant_reads_back(tmp_path, seed, name):
+    plant = Week(f"{name} {seed}").built()
+    jss.write(plant, tmp_path / name)
+    assert meaning(jss.read(tmp_path / name, begin=plant.origin)) == meaning(plant)
+
+
+def started(**arguments):
+    plant = jss.Plant(**arguments)
+    job = plant.add_job("A", parallel=plant.name == "parallel")
+    first = job.add_operation("Saw", 1, family="oak", name="cut")
+    job.add_operation("Mill", 1 / 4, lag=2, fixed=7, release=3, after=[], name="mill")
+    return plant, first
+
+
+def test_a_plant_without_dates_reads_back(tmp_path):
+    plant, _ = started()
+    plant.add_calendar("Saw", downtime=[(1, 2)])
+    jss.write(plant.build(), tmp_path / "plant")
+    assert meaning(jss.read(tmp_path / "plant")) == meaning(plant.build())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "change", "cause"),
+    [
+        ({"name": "parallel"}, lambda *_: None, "parallel operations"),
+        ({"objective": "flow-time"}, lambda *_: None, "the objective flow-time"),
+        ({}, lambda p, _: p.add_changeovers("Saw", initial={"oak": 1}), "initial changeovers"),
+        ({}, lambda p, _: p.add_calendar("Saw", period=24, shifts=[(0, 8)]), "no date for time 0"),
+        (
+            {"origin": "2027-01-04"},
+            lambda p, _: p.add_calendar("Saw", period=10, shifts=[(0, 8)]),
+            "do not repeat every week",
+        ),
+        ({}, lambda p, cut: p.add_job().add_operation("Saw", 1, after=cut), "links between single"),
+    ],
+)
+def test_what_the_tables_cannot_state_is_refused_by_name(tmp_path, arguments, change, cause):
+    plant, first = started(**arguments)
+    change(plant, first)
+    with pytest.raises(InputError, match=cause):
+        jss.write(plant.build(), tmp_path / "plant")
+    assert not list(tmp_path.iterdir())
