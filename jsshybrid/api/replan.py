@@ -23,8 +23,9 @@ from jsshybrid.engine.search import Search
 from jsshybrid.engine.supervision import Progress
 from jsshybrid.errors import NoScheduleError, UnsupportedError
 from jsshybrid.features import MAKESPAN, PINS
-from jsshybrid.heuristics.plant.replanning.drafts import Draft, Drafter
+from jsshybrid.heuristics.plant.replanning.drafts import Drafter
 from jsshybrid.heuristics.plant.replanning.mending import mend
+from jsshybrid.heuristics.plant.replanning.relief import relieved
 from jsshybrid.heuristics.plant.replanning.undoing import Undoing
 from jsshybrid.instance import Instance, require_instance
 from jsshybrid.io.schedules.old_plans import read_old_plan
@@ -43,7 +44,7 @@ _PROGRESS_SECONDS = 0.1
 #: Undoing gets so long even after Ctrl-C or the time limit. It is ample for a small plant.
 _GRACE_SECONDS = 0.2
 #: Its trials times the operations, if there is no time limit.
-_MAX_WORK = 10**8
+_MAX_WORK = 5 * 10**7
 
 _logger = logging.getLogger(__name__)
 
@@ -123,10 +124,18 @@ class Replanning:
         with self._on_the_clock() as clock:
             drafter = Drafter(self._remainder)
             mended = mend(drafter, partial(self._may_go_on, clock, _MENDED_BY))
-        found = self._search(solver, None if mended is None else drafter.schedule(mended))
+            start = mended and relieved(drafter, mended)
+        found = self._search(solver, start and drafter.schedule(start))
         with self._on_the_clock() as clock:
-            found = self._closest(drafter, mended, found, math.floor(goal), clock)
-        return replace(self._whole(found), seconds=round(self._spent, 4))
+            if start is not None and drafter.schedule(start).value <= found.value:
+                found = replace(found, statistics={**found.statistics, SOURCE_KEY: "start"})
+            else:
+                start = drafter.left_shifted(found.schedule)
+            if start is not None:
+                undoing = Undoing(drafter, start, mended, max(start.value, math.floor(goal)))
+                found = replace(found, interrupted=self._undo(undoing, found, clock))
+                found = replace(found, schedule=drafter.held_back(undoing.best))
+        return self._whole(replace(found, seconds=round(self._spent, 4)))
 
     def _search(self, solver: Callable[..., Result], start: Schedule | None) -> Result:
         began, seconds = self._spent, max(_SEARCHED_BY * self._budget.seconds - self._spent, 0)
@@ -145,18 +154,11 @@ class Replanning:
         self._spent += found.seconds
         return found
 
-    def _closest(
-        self, drafter: Drafter, mended: Draft | None, found: Result, goal: int, clock: Search
-    ) -> Result:
-        """With the schedule nearest to the old plan that is as good, or meets the goal."""
-        if mended is not None and drafter.schedule(mended).value <= found.value:
-            statistics = {**found.statistics, SOURCE_KEY: "start"}
-            return replace(found, schedule=drafter.held_back(mended), statistics=statistics)
-        if (draft := drafter.left_shifted(found.schedule)) is None:
-            return found
-
+    def _undo(self, undoing: Undoing, found: Result, clock: Search) -> bool:
+        """Returns whether the replanning was interrupted."""
         # Without a time limit, a count of trials ends it, so that runs repeat.
-        most = _MAX_WORK // len(draft.order) if self._budget.seconds == math.inf else math.inf
+        is_counted = self._budget.seconds == math.inf
+        most = _MAX_WORK // found.instance.operation_count if is_counted else math.inf
         trials, began = itertools.count(), clock.elapsed
 
         def may_go_on() -> bool:
@@ -165,16 +167,11 @@ class Replanning:
             is_wanted = not found.interrupted and self._may_go_on(clock, 1.0)
             return next(trials) < most and (is_wanted or clock.elapsed - began < _GRACE_SECONDS)
 
-        undoing, interrupted = (
-            Undoing(drafter, draft, mended, max(draft.value, goal)),
-            found.interrupted,
-        )
         try:
             undoing.run(may_go_on)
         except KeyboardInterrupt:
-            interrupted = True
-        interrupted |= self._stop.is_set()
-        return replace(found, schedule=drafter.held_back(undoing.best), interrupted=interrupted)
+            return True
+        return found.interrupted or self._stop.is_set()
 
     def _whole(self, rest: Result) -> Result:
         """A result for the remainder as one for the whole plan, which must pass the checker."""

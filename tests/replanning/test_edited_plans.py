@@ -58,6 +58,12 @@ def test_dates_alone_need_their_order_and_an_origin(plan):
         jss.read_schedule(rows, joinery(origin=None))
 
 
+def test_without_an_origin_the_date_columns_may_hold_numbers(plan):
+    rows = plan.to_dataframe().iloc[:, :5].rename(columns={"start": "Starts at", "end": "Ends at"})
+    rows.loc[0, "Ends at"] = 7
+    assert [v.kind for v in jss.verify(joinery(origin=None), rows).violations] == ["duration"]
+
+
 def test_the_numbers_may_be_in_another_unit(plan):
     rows = plan.to_dataframe()
     minutes = rows.assign(start=rows.start * 60, end=rows.end * 60)

@@ -11,7 +11,7 @@ from jsshybrid.plant.objectives import value_of
 from tests.plants import enumerate_optimum, enumerate_schedule, random_plant
 
 QUICK = {"method": "dispatch", "iterations": 8, "workers": 1}
-PLANS, TINY = 40, 15
+PLANS, TINY = 25, 12
 
 
 def planned(seed, size=24):

@@ -7,6 +7,8 @@ import pytest
 import jsshybrid as jss
 from jsshybrid.engine.replanning.remainder import Remainder
 from jsshybrid.heuristics.plant.replanning.drafts import Drafter
+from jsshybrid.heuristics.plant.replanning.mending import mend
+from jsshybrid.heuristics.plant.replanning.relief import relieved
 from jsshybrid.heuristics.plant.replanning.undoing import Undoing
 from jsshybrid.io.schedules.old_plans import read_old_plan
 from tests.replanning.joinery import ORDERS, edited, joinery, rows_of
@@ -53,6 +55,21 @@ def test_a_breakdown_moves_work_to_another_machine(plan):
     assert result.changes.moved[0].old_machine == "New mill"
 
 
+@pytest.mark.parametrize(
+    ("today", "row", "place"),
+    [
+        (joinery(down={"New mill": [(9, 60)]}), ("Bench", 20), ("Old mill", 11, 14)),
+        (joinery().replace(lags=[0, 0, 0, 0, 30, 0, 0, 0, 0]), ("Shelf", 30), ("Booth", 17, 19)),
+    ],
+)
+def test_held_up_work_steps_aside_before_any_search(plan, today, row, place):
+    drafter = Drafter(Remainder(read_old_plan(plan, today, 9, None, None)))
+    mended = mend(drafter, lambda: True)
+    draft = relieved(drafter, mended)
+    assert draft.value < mended.value
+    assert rows_of(drafter.remainder.whole(drafter.held_back(draft)))[row] == place
+
+
 def test_a_fact_that_takes_longer_holds_its_machine_and_its_order(plan):
     result = replan(joinery(), edited(plan, "Bench", 10, end=12.25), 9)
     rows = rows_of(result)
@@ -94,6 +111,14 @@ def test_after_a_vanished_order_the_changeover_is_the_worst(plan):
     today = joinery((*ORDERS[1:], ("Stool", "white", 99)))
     postponed = edited(edited(plan, "Bench", 30, start=18, end=20), "Shelf", 30, start=20, end=22)
     assert rows_of(replan(today, postponed, 14))["Bench", 30][1] == 16
+
+
+def test_a_begun_step_that_the_routing_has_lost_is_named(plan):
+    today = joinery().replace(operation_labels=["005", "020", "030", *["010", "020", "030"] * 2])
+    result = replan(today, plan, 9)
+    assert rows_of(result)["Table", 5][1] >= 11
+    assert "job Table no longer has operation 010, which had begun" in result.changes.notes
+    assert "does not show that of job Table operation 005" in result.changes.notes[1]
 
 
 def test_a_changed_quantity_changes_only_what_has_not_begun(plan):

@@ -96,7 +96,7 @@ def _on_running_work(old: OldPlan) -> Iterator[str]:
     for row, _, end in old.leftovers:
         if end > old.now:
             yield (
-                f"job {row.job} operation {row.operation} has left the plant but is running: it "
+                f"job {row.job} operation {row.operation} has left the plan but is running: it "
                 f"holds machine {row.machine} until {old.when(end)}, unless you change its end"
             )
     for fact in np.flatnonzero(past.deviates & (past.ends > old.now)).tolist():
@@ -116,6 +116,10 @@ def _on_running_work(old: OldPlan) -> Iterator[str]:
 
 def _on_skipped_steps(old: OldPlan) -> Iterator[str]:
     instance, is_fact = old.instance, old.schedule.is_fact
+    jobs = set(map(str, instance.job_labels))
+    for row in old.dropped:
+        if row.start < old.now and str(row.job) in jobs:
+            yield f"job {row.job} no longer has operation {row.operation}, which had begun"
     before, after = instance.arcs.T
     for skipped, fact in instance.arcs[~is_fact[before] & is_fact[after]].tolist():
         yield (

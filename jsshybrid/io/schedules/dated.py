@@ -62,9 +62,7 @@ class _Clock(NamedTuple):
 
 def read_times(table: Table, instance: Instance, day_first: bool | None) -> Readings:
     if instance.origin is None:
-        if table.has("starts_at") and not table.has("start"):
-            raise InputError("the schedule has only dates, but the shop has none; give --begin")
-        return _by_numbers_alone(table, instance)
+        return _by_numbers_alone(_without_dates(table), instance)
     table = _with_dates_apart(table)
     if not (table.has("starts_at") or table.has("ends_at")):
         return _by_numbers_alone(table, instance)
@@ -87,6 +85,18 @@ def read_times(table: Table, instance: Instance, day_first: bool | None) -> Read
         return _by_numbers_alone(table, instance)
     _notice_unread(table, cells, dates)
     return _both_ways(table, instance, dates, numbers, clock)
+
+
+def _without_dates(table: Table) -> Table:
+    """For a shop that has none, a column such as "Ends at" may hold the numbers."""
+    columns = dict(table.columns)
+    for role, dated in _ROLES.items():
+        if table.has(dated) and not table.has(role):
+            if not any(map(is_date, columns[dated])):
+                columns[role] = columns[dated]
+            elif role == "start":
+                raise InputError("the schedule has only dates, but the shop has none; give --begin")
+    return replace(table, columns=columns)
 
 
 def _by_numbers_alone(table: Table, instance: Instance) -> Readings:

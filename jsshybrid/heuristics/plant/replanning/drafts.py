@@ -1,5 +1,6 @@
 """Plans made from a rank and an option for each operation, and their distance from the old one."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -80,6 +81,10 @@ class Drafter:
             int(np.abs(old_places[queue] - places).sum()),
             int((stays & (plan.starts > self.remainder.old_starts)).sum()),
         )
+
+    def best_of(self, drafts: Iterable[Draft | None]) -> Draft:
+        """By value, then by distance, then the first."""
+        return min(filter(None, drafts), key=lambda draft: (draft.value, self.distance(draft)))
 
     def held_back(self, draft: Draft) -> Schedule:
         """The draft with each operation at its old start, wherever that costs nothing."""

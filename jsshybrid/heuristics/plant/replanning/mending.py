@@ -35,7 +35,7 @@ def mend(drafter: Drafter, may_go_on: Callable[[], bool]) -> Draft | None:
         if not costs[job] or not may_go_on():
             break
         hurried = _hurried(drafter, draft, is_new & (instance.jobs == job), soonest, quickest)
-        draft = min((draft, *hurried), key=lambda own: (own.value, drafter.distance(own)))
+        draft = drafter.best_of((draft, *hurried))
     return draft
 
 
@@ -59,7 +59,7 @@ def _with_gaps_filled(drafter: Drafter) -> Draft | None:
 
 def _hurried(
     drafter: Drafter, draft: Draft, is_own: Mask, soonest: IntArray, quickest: IntArray
-) -> Iterator[Draft]:
+) -> Iterator[Draft | None]:
     """The draft with some operations brought forward, more and more."""
     ranks, options = draft.ranks, draft.plan.options
     choices = [options]
@@ -67,4 +67,4 @@ def _hurried(
         choices.append(np.where(is_own, quickest, options))
     for urgency in _URGENCIES:
         gains = (urgency * (ranks - soonest) * is_own).astype(np.int64) + is_own
-        yield from filter(None, (drafter.draft(ranks - gains, own, draft) for own in choices))
+        yield from (drafter.draft(ranks - gains, own, draft) for own in choices)
