@@ -64,5 +64,6 @@ def _titles(result: Result | Schedule, scene: Scene) -> tuple[str, list[str]]:
     value = with_unit(value_text(result.value, instance), instance.value_scale)
     name, shop = shortened(instance.name, _MAX_TITLE_LENGTH), describe_shop(instance)
     if answer := headline(scene):
-        return name or "Plan", [answer, f"{value}: {verdict(result)}  ·  {shop}"]
+        brief_verdict = verdict(result).partition(";")[0]
+        return name or "Plan", [answer, f"{value}, {brief_verdict}  ·  {shop}"]
     return f"{name}: {value}" if name else value, [f"{verdict(result)}  ·  {shop}"]

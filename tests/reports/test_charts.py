@@ -33,6 +33,8 @@ def test_labels_in_a_chart_stay_text(odd, tmp_path):
     texts = texts_in(tmp_path / "a.svg")
     assert {*odd.instance.machine_labels, "$x^$ ${data}\\x07", "1:00", "Hours"} <= texts
     assert "</title><img src=x>: makespan 2:30" in texts
+    keys = jss.gantt(odd, by="job").legends[0].get_texts()
+    assert [key.get_text() for key in keys] == ["Critical path", *odd.instance.machine_labels]
 
 
 def test_a_character_that_no_font_has_gets_one_notice(tmp_path, caplog):
@@ -83,9 +85,9 @@ def test_a_replanned_week_shows_dates_lateness_and_now():
     assert drawn["Late order"] == [(0, 10, 14), (0, 78, 80), (1, 82, 84)]
     assert (drawn["Begun"], drawn["Pinned"]) == ([(0, 6, 10)], [(1, 10, 12), (0, 102, 105)])
     assert lines(axes) == {"Due, met": [24, 110], "Due, missed": [78], "Now": [9, 9]}
-    assert {key.get_text() for key in axes.get_legend().get_texts()} == {
+    assert {key.get_text() for key in axes.figure.legends[0].get_texts()} == {
         *("Paused", "Changeover", "Off shift", "Downtime", "Late order", "Begun", "Pinned"),
-        *("Moved", "New", "Due, met", "Due, missed", "Now"),
+        *("Moved", "New", "Due, met", "Due, missed", "Now", "WO-9", "WO-10", "WO-11"),
     }
     assert any("1 of 3 orders is late: WO-10." in text.get_text() for text in axes.texts)
     axes.set_xlim(78, 80)

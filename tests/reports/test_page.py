@@ -84,7 +84,7 @@ def test_the_chart_shows_a_plants_work_time_off_and_due_dates(visit):
     late = [(10, 14, 0), (78, 80, 0), (82, 84, 1)]
     assert boxes(page, "Work") == sorted([(6, 10, 0), (10, 12, 1), *late, (102, 105, 0)])
     assert boxes(page, "Late order") == late
-    assert boxes(page, "Paused") == [(10, 80, 0)]
+    assert boxes(page, "Paused") == [(14, 78, 0)]
     assert (boxes(page, "Changeover"), boxes(page, "Downtime")) == ([(81, 82, 1)], [(78, 80, 1)])
     assert (14, 78, 0) in boxes(page, "Off shift")
     assert page.ask("gantt.data.find((trace) => trace.name === 'Due, missed').x") == [78]
@@ -102,7 +102,7 @@ def test_the_chart_shows_a_plants_work_time_off_and_due_dates(visit):
     page.choose("by", "job")
     assert page.texts("#gantt .ytick") == ["WO-9", "WO-10", "WO-11"]
     assert page.texts("#colours li") == ["Saw", "Booth"]
-    assert boxes(page, "Paused") == [(10, 80, 1)]
+    assert boxes(page, "Paused") == [(14, 78, 1)]
     assert boxes(page, "Changeover") == boxes(page, "Downtime") == []
     assert (14, 78, 1) in boxes(page, "Most machines off shift")
 

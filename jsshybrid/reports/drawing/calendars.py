@@ -90,7 +90,8 @@ def off_for_most(boxes: IntArray, row_count: int) -> IntArray:
     times, places = np.unique(np.append(begins, ends), return_inverse=True)
     rows = lasts - firsts + 1
     is_off = 2 * totals_by(places, np.append(rows, -rows), len(times)).cumsum() > row_count
-    return times[np.diff(is_off, prepend=False)].reshape(-1, 2)
+    edges: IntArray = times[np.diff(is_off, prepend=False)]
+    return edges.reshape(-1, 2)
 
 
 def gaps_between(stretches: IntArray, end: int) -> IntArray:

@@ -23,7 +23,7 @@ from jsshybrid.reports.drawing.calendars import Pieces
 from jsshybrid.reports.drawing.names import shortened
 from jsshybrid.reports.drawing.scene import Scene
 
-_MAX_ROW_LABELS = 120
+_LEAST_LABELLED_ROW_POINTS = 6.5
 #: Up to this many operations, the picture grows so that their bars can be labelled.
 MAX_LABELLED_BARS = 2000
 # Fonts for the scripts that matplotlib's own lacks, used where they are installed.
@@ -90,8 +90,8 @@ class Canvas:
 
     @property
     def labelled_rows(self) -> range:
-        count = len(self.rows.labels)
-        return range(0, count, 1 if count <= _MAX_ROW_LABELS else math.ceil(count / 50))
+        count, is_roomy = len(self.rows.labels), self.row_points >= _LEAST_LABELLED_ROW_POINTS
+        return range(0, count, 1 if is_roomy else math.ceil(count / 50))
 
     @cached_property
     def axes_points(self) -> float:
@@ -116,7 +116,7 @@ class Canvas:
         self, begins: IntArray, ends: IntArray, tops: ArrayLike, bottoms: ArrayLike, **look: Any
     ) -> None:
         left, right = self.units(begins), self.units(ends)
-        corners = [(left, tops), (right, tops), (right, bottoms), (left, bottoms)]
+        corners: Any = [(left, tops), (right, tops), (right, bottoms), (left, bottoms)]
         boxes: Any = np.transpose(corners, (2, 0, 1))
         look.setdefault("linewidths", 0)
         self.axes.add_collection(PolyCollection(boxes, **look), autolim=False)
@@ -130,7 +130,7 @@ class Canvas:
             typical = np.median(scene.work.ends - scene.work.begins) / (scene.end - scene.begin)
             letters = np.median([cell_len(shortened(label)) for label in self.colours.labels])
             width = np.clip((4.5 * letters + 5) / 72 / typical, width, 13 + min(row_count, 55) / 5)
-            height = max(height, min(0.3 * row_count, 0.66 * width))
+            height = max(height, min(0.3 * row_count, 0.66 * width), min(0.11 * row_count, 36))
         return float(width), float(height)
 
 

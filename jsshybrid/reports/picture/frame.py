@@ -14,6 +14,9 @@ from jsshybrid.reports import style
 from jsshybrid.reports.drawing.axis import TimeAxis
 from jsshybrid.reports.picture.bars import pattern_look
 from jsshybrid.reports.picture.canvas import Canvas, text_points
+from jsshybrid.reports.text import named
+
+_Key = tuple[str, Artist]
 
 _LEGEND_SIZE = 8
 _LEGEND_LINE_INCHES = 0.18
@@ -55,7 +58,9 @@ def draw_axes(canvas: Canvas) -> None:
         axes.get_yticklabels()[-1].set(color=style.MUTED, fontstyle="italic")
     begin, end = canvas.units(scene.begin), canvas.units(scene.end)
     axes.set_xlim(begin, end + (end - begin) * 0.004)
-    axes.set_ylim(len(canvas.rows.labels) - 0.4, canvas.top_row - 0.6)
+    # Among thin rows, the due dates need the room of several for their names.
+    top = canvas.top_row * max(1, 16 / canvas.row_points) - 0.6
+    axes.set_ylim(len(canvas.rows.labels) - 0.4, top)
     axes.set_ylabel(canvas.rows.noun, color=style.MUTED, fontsize=9)
     axes.set_xlabel(scene.axis.title, color=style.MUTED, fontsize=9)
     axes.xaxis.set_major_locator(_Ticks(scene.axis, canvas.axes_points))
@@ -93,32 +98,38 @@ def draw_legends(canvas: Canvas) -> None:
     """The marks under the axis, and the colours below them. The figure grows to hold both."""
     below_axis = offset_copy(canvas.axes.transAxes, canvas.figure, y=-32, units="points")
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below_axis}
-    lines = _add_legend(canvas, canvas.axes, list(canvas.keys.items()), **place)
-    lines += _add_legend(canvas, canvas.figure, _colour_keys(canvas), loc="outside lower center")
+    marks, colours = list(canvas.keys.items()), _colour_keys(canvas)
+    if _line_count(canvas, marks + colours) == 1:
+        marks, colours = [], marks + colours
+    _add_legend(canvas, canvas.axes, marks, **place)
+    _add_legend(canvas, canvas.figure, colours, loc="outside lower center")
+    lines = _line_count(canvas, marks) + _line_count(canvas, colours)
     canvas.figure.set_figheight(canvas.figure.get_figheight() + 1.15 + _LEGEND_LINE_INCHES * lines)
 
 
-def _colour_keys(canvas: Canvas) -> list[tuple[str, Artist]]:
+def _colour_keys(canvas: Canvas) -> list[_Key]:
     colours = canvas.colours
     if not canvas.is_detailed or len(colours.labels) > style.MAX_DISTINCT:
         return []
-    keys: list[tuple[str, Artist]] = []
+    keys: list[_Key] = []
     for index in range(len(colours.labels)):
         pattern, place = divmod(index, len(style.PALETTE))
         name = colours.name(index)
         patch = Patch(facecolor=style.PALETTE[place], linewidth=0, **pattern_look(pattern))
-        keys.append((f"{colours.noun} {name}" if name.isdecimal() else name, patch))
+        keys.append((named(colours.noun, name), patch))
     return keys
 
 
-def _add_legend(canvas: Canvas, owner: Any, keys: list[tuple[str, Artist]], **place: Any) -> int:
-    """Returns the number of its lines."""
-    if not keys:
-        return 0
+def _line_count(canvas: Canvas, keys: list[_Key]) -> int:
     widths = [26 + 0.9 * text_points(name, _LEGEND_SIZE) for name, _ in keys]
     fitting = len(keys) if sum(widths) <= canvas.axes_points else canvas.axes_points // max(widths)
-    lines = math.ceil(len(keys) / max(fitting, 1))
-    columns = math.ceil(len(keys) / lines)
+    return math.ceil(len(keys) / max(fitting, 1))
+
+
+def _add_legend(canvas: Canvas, owner: Any, keys: list[_Key], **place: Any) -> None:
+    if not keys:
+        return
+    columns = math.ceil(len(keys) / _line_count(canvas, keys))
     # A legend fills its columns first, and people read lines.
     keys = [key for first in range(columns) for key in keys[first::columns]]
     legend = owner.legend(
@@ -135,4 +146,3 @@ def _add_legend(canvas: Canvas, owner: Any, keys: list[tuple[str, Artist]], **pl
     )
     for text in legend.get_texts():
         text.set(**canvas.text)
-    return lines

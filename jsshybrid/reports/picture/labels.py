@@ -1,6 +1,6 @@
 """The words on the bars: as much of the job and the step as fits."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,14 @@ from jsshybrid.reports.text import named
 
 # Font sizes. A whole name gives way to its number before it gets hard to read.
 _LARGEST, _COMFORTABLE, _SMALLEST = 8.0, 7.0, 4.5
+_CENTRED: dict[str, Any] = {
+    "ha": "center",
+    "va": "center_baseline",
+    "rotation_mode": "anchor",
+    "in_layout": False,
+    "clip_on": True,
+    "zorder": 4,
+}
 
 
 class _Line(NamedTuple):
@@ -26,8 +34,7 @@ def label_bars(canvas: Canvas) -> None:
     widths = canvas.points(ends - begins) - 1.5
     height = canvas.row_points * (style.BAR[1] - style.BAR[0])
     briefs = brief_names(canvas.colours.labels) if canvas.by == "machine" else None
-    look = canvas.text | {"ha": "center", "va": "center_baseline", "rotation_mode": "anchor"}
-    look |= {"in_layout": False, "clip_on": True, "zorder": 4}
+    look = canvas.text | _CENTRED
     for bar in np.argsort(-widths, kind="stable")[:MAX_LABELLED_BARS].tolist():
         operation, middle = operations[bar], canvas.units(begins[bar] / 2 + ends[bar] / 2)
         name = canvas.colours.name(index := canvas.colours.of_operation[operation])

@@ -1,7 +1,8 @@
 // The traces of the operations: bars, pauses, changeovers, outlines, strips and labels.
 
 const MAX_LABELLED_BARS = 1200;
-const FADED = 0.18;
+const FADED = 0.25;
+const FADED_INK = "#87919c";
 
 const isFaded = (operation) => view.job !== NO_JOB && data.job[operation] !== view.job;
 
@@ -43,9 +44,8 @@ function workTraces(size) {
   return [...byLook.values()].flatMap((operations) => {
     const { colour, pattern } = lookOf(groups[operations[0]]);
     const look = { gap, ...(pattern && hatching(pattern, colour, "rgba(255,255,255,0.75)")) };
-    const paused = operations.filter((one) => pausedPieces.has(one));
     return [
-      ...pieceTraces("Paused", paused.map(wholeOf), data.reach.pause, colour),
+      ...pieceTraces("Paused", operations.flatMap(pausesOf), data.reach.pause, colour),
       ...pieceTraces(
         "Work",
         operations.filter(workOf).flatMap(piecesOf),
@@ -148,7 +148,6 @@ function labelTraces(size) {
     return { operation, x: (from + to) / 2, width: (to - from) * size.pixelsPerUnit };
   };
   const bars = (height < 9 ? [] : view.operations)
-    .filter((one) => !isFaded(one))
     .flatMap(piecesOf)
     .map(partInView)
     .sort((one, other) => other.width - one.width)
@@ -162,7 +161,10 @@ function labelTraces(size) {
       x: bars.map((bar) => bar.x),
       y: bars.map((bar) => rowOf(bar.operation) + 1 / size.rowPixels),
       text: bars.map((bar) => bar.text),
-      textfont: { color: colours.ink, size: 11 },
+      textfont: {
+        color: bars.map((bar) => (isFaded(bar.operation) ? FADED_INK : colours.ink)),
+        size: 11,
+      },
     },
   ];
 }

@@ -40,6 +40,10 @@ const wholeOf = (operation) => [operation, startOf(operation), endOf(operation)]
 const byStart = (one, other) => startOf(one) - startOf(other) || endOf(one) - endOf(other);
 const pausedPieces = grouped(data.pausedPieces, ([operation]) => operation);
 const piecesOf = (operation) => pausedPieces.get(operation) ?? [wholeOf(operation)];
+const pausesOf = (operation) =>
+  piecesOf(operation)
+    .slice(1)
+    .map(([, begin], at) => [operation, piecesOf(operation)[at][2], begin]);
 const operationsOf = (job) => range(data.offsets[job + 1] - data.offsets[job], data.offsets[job]);
 const stepOf = (operation) =>
   labels.operation?.[operation] ?? String(operation - data.offsets[data.job[operation]]);

@@ -1,5 +1,8 @@
 // The ways to change what the Gantt chart shows. Each draws it anew.
 
+// How many rows of jobs show around a chosen one.
+const NEIGHBOURS = 24;
+
 function showAll() {
   Object.assign(view, { x: allTime(), y: allRows(), fitsWindow: false });
   return drawGantt();
@@ -79,9 +82,9 @@ function showJob(job) {
   const [first, last] = allTime();
   const margin = (end - begin) / 12;
   setTime(Math.max(begin - margin, first), Math.min(end + margin, last));
-  const isCrowded = rowKind() === "job" && rowCount() > MAX_FULL_ROWS;
-  const top = clamp(job - 12, 0, rowCount() - 25) - 0.6;
-  view.y = isCrowded ? [top + 25.2, top] : allRows();
+  const isCrowded = rowKind() === "job" && rowCount() > NEIGHBOURS;
+  const top = clamp(job - NEIGHBOURS / 2, 0, rowCount() - NEIGHBOURS) - 0.6;
+  view.y = isCrowded ? [top + NEIGHBOURS + 0.2, top] : allRows();
   view.fitsWindow = true;
   return chooseJob(job);
 }

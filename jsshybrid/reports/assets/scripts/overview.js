@@ -38,8 +38,18 @@ function loadTrace() {
   };
 }
 
+// Operations that follow each other directly in a row make one stroke.
+function strokes(operations) {
+  const found = [];
+  for (const one of operations) {
+    const last = found.at(-1);
+    if (last?.[1] === startOf(one) && last[2] === rowOf(one)) last[1] = endOf(one);
+    else found.push([startOf(one), endOf(one), rowOf(one)]);
+  }
+  return found;
+}
+
 function overviewTraces() {
-  const strokes = (operations) => operations.map((one) => [startOf(one), endOf(one), rowOf(one)]);
   return [
     loadTrace(),
     strokeTrace(

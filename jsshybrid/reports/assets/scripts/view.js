@@ -2,7 +2,7 @@
 
 const gantt = element("gantt");
 const DUE_ROW = -1;
-const MAX_FULL_ROWS = 150;
+const MAX_FULL_ROWS = 400;
 
 const view = { x: null, y: null, days: null, fitsWindow: false, job: NO_JOB, operations: [] };
 
@@ -53,7 +53,9 @@ function rowLabels(width) {
 function areaHeight() {
   const rows = rowCount() - topRow();
   const wanted = rows > MAX_FULL_ROWS ? 720 : rows * clamp(1000 / rows, 14, 44);
-  const room = view.fitsWindow ? Math.max(innerHeight - 290, 11 * rows) : Infinity;
+  const room = view.fitsWindow
+    ? Math.max(innerHeight - 290, 11 * (view.y[0] - view.y[1]))
+    : Infinity;
   return Math.min(Math.max(wanted, 90), isPrinting ? PAPER.chartHeight : room);
 }
 
