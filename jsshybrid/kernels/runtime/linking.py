@@ -13,9 +13,12 @@ import numba
 from llvmlite.binding import Linkage
 from numba.core import types
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
 from numba.core.typing.templates import infer_global
 from numba.extending import models, register_model
+
+from jsshybrid.kernels.runtime.lowering import LeanCompiler, as_whole, in_pieces
+
+_WRAPPER_PREFIX = "_ZN7cpython"
 
 
 def register_part(function: Callable[..., Any], **options: Any) -> None:
@@ -26,14 +29,25 @@ def register_part(function: Callable[..., Any], **options: Any) -> None:
     infer_global(function, _PartType(numba.njit(**options)(function)))
 
 
-class ProgramCompiler(Compiler):
+class ProgramCompiler(LeanCompiler):
     def __init__(self, typing_context: Any, target: Any, _: Any, *rest: Any) -> None:
         library = _Program(target.codegen(), "kernel")
         library.enable_object_caching()
         super().__init__(typing_context, target, library, *rest)
 
 
-class _Program(JITCodeLibrary):
+class _Library(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        # numba would also set up its passes for each declaration, and run them on the long
+        # wrapper that unpacks Python's arguments. The passes over the whole program do for that.
+        module.data_layout = self._codegen._data_layout
+        for function in module.functions:
+            if not (function.is_declaration or function.name.startswith(_WRAPPER_PREFIX)):
+                passes, builder = self._codegen._function_pass_manager()
+                passes.run(function, builder)
+
+
+class _Program(_Library):
     def _optimize_final_module(self) -> None:
         # A private function sheds the arguments that it does not use, which are hundreds.
         for function in self._final_module.functions:
@@ -49,13 +63,15 @@ class _PartType(types.Dispatcher):
 
     def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
         # Constant arguments would each get a version of their own.
-        return super().get_call_type(context, tuple(map(types.unliteral, arguments)), keywords)
+        kinds = map(types.unliteral, arguments)
+        passed = as_whole if self._kept_alive.targetoptions.get("forceinline") else in_pieces
+        return super().get_call_type(context, tuple(map(passed, kinds)), keywords)
 
 
 register_model(_PartType)(models.OpaqueModel)
 
 
-class _PartCompiler(Compiler):
+class _PartCompiler(LeanCompiler):
     def __init__(self, typing_context: Any, target: Any, _: Any, *rest: Any) -> None:
         super().__init__(typing_context, target, _Part(target.codegen(), "part"), *rest)
 
@@ -65,7 +81,7 @@ class _NoEngine:
         """Only machine code needs an environment."""
 
 
-class _Part(JITCodeLibrary):
+class _Part(_Library):
     """Code that is only ever linked into a program."""
 
     codegen: Any = _NoEngine()
