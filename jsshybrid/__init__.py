@@ -11,6 +11,7 @@ from jsshybrid.old_paths import OldPaths
 if TYPE_CHECKING:
     from jsshybrid.api.bound import Bounds as Bounds
     from jsshybrid.api.bound import bound as bound
+    from jsshybrid.api.compilation import compile_kernels as compile_kernels
     from jsshybrid.api.replan import replan as replan
     from jsshybrid.api.solve import solve as solve
     from jsshybrid.api.verify import Proof as Proof
@@ -57,6 +58,7 @@ _HOMES = {
     "Verification": "api.verify",
     "Violation": "checker",
     "bound": "api.bound",
+    "compile_kernels": "api.compilation",
     "gantt": "reports.charts",
     "generate": "instances",
     "read": "instances",

@@ -15,7 +15,7 @@ from jsshybrid.engine.supervision import supervise
 from jsshybrid.features import MAKESPAN, PLANT, require_taken
 from jsshybrid.heuristics.dispatch import first_schedule
 from jsshybrid.instance import Instance, require_instance
-from jsshybrid.kernels.runtime.jit import compilation_off_the_clock
+from jsshybrid.kernels.runtime.first_run.waiting import compilation_off_the_clock
 from jsshybrid.kernels.shop import JOB, MACHINE, new_shop
 from jsshybrid.models.quick_bounds import load_bound, one_machine_bound, preemptive_bound
 

@@ -29,7 +29,7 @@ from jsshybrid.heuristics.plant.replanning.relief import relieved
 from jsshybrid.heuristics.plant.replanning.undoing import Undoing
 from jsshybrid.instance import Instance, require_instance
 from jsshybrid.io.schedules.old_plans import read_old_plan
-from jsshybrid.kernels.runtime.jit import compilation_off_the_clock
+from jsshybrid.kernels.runtime.first_run.waiting import compilation_off_the_clock
 from jsshybrid.result import SOURCE_KEY, Milestone, Result, ValueMilestone
 from jsshybrid.schedule import Schedule
 from jsshybrid.timescale import Time

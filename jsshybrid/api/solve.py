@@ -4,6 +4,7 @@ import dataclasses
 import queue
 import threading
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from jsshybrid.engine.budget import Budget
@@ -57,13 +58,17 @@ def solve(
     search.statistics |= entry.statistics
 
     def task() -> None:
-        _open(search, settings)
-        if not search.stopped and search.clash is None:
-            entry.run(search, settings)
+        with suppress(AbandonedError):
+            _open(search, settings)
+            if not search.stopped and search.clash is None:
+                entry.run(search, settings)
 
-    from jsshybrid.kernels.runtime.jit import compilation_off_the_clock
+    from jsshybrid.kernels.runtime.first_run.waiting import (
+        AbandonedError,
+        compilation_off_the_clock,
+    )
 
-    with compilation_off_the_clock(search):
+    with compilation_off_the_clock(search, method=method):
         session.run(task, on_progress, stop, inbox)
     return session.finish()
 

@@ -239,7 +239,7 @@ def _prove(report: Verification, schedule: Schedule, prover: str, budget: Budget
 
 def _ask_about_plant(session: Session) -> None:
     from jsshybrid.heuristics.plant.cpsat import look_for_better
-    from jsshybrid.kernels.runtime.jit import compilation_off_the_clock
+    from jsshybrid.kernels.runtime.first_run.waiting import compilation_off_the_clock
 
     with compilation_off_the_clock(session.search):
         session.run(lambda: look_for_better(session.search))
@@ -255,7 +255,7 @@ def _ask_cpsat(session: Session) -> None:
 
 
 def _ask_native_prover(session: Session) -> None:
-    from jsshybrid.kernels.runtime.jit import compilation_off_the_clock
+    from jsshybrid.kernels.runtime.first_run.waiting import compilation_off_the_clock
     from jsshybrid.models.prover.method import Parameters, run
 
     with compilation_off_the_clock(session.search):

@@ -47,8 +47,10 @@ def attempt(trial: Trial, *, stop: threading.Event | None = None, alone: bool = 
 
 
 def _solve(trial: Trial, stop: threading.Event | None) -> Result:
+    from jsshybrid.kernels.runtime.first_run.waiting import without_shortcuts
+
     # The campaign's notes say which schedules a method did not make.
-    with _limiting_notices(Session.__module__, 0):
+    with _limiting_notices(Session.__module__, 0), without_shortcuts():
         result = solve(
             trial.instance,
             trial.contender.method,
@@ -113,7 +115,10 @@ def warm_up(trial: Trial, *, alone: bool = True) -> None:
         if recipe in _warmed_up:
             return
         # A method that fails here may still manage the real shop; if not, that run tells why.
-        with _limiting_notices("jsshybrid.kernels.runtime.jit", 1), suppress(Exception):
+        with (
+            _limiting_notices("jsshybrid.kernels.runtime.first_run.waiting", 1),
+            suppress(Exception),
+        ):
             for shop in practice_shops(features):
                 for _ in range(_WARM_UP_ROUNDS):
                     if not _practice_loads_code(replace(trial, instance=shop), alone):

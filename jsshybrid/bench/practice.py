@@ -17,10 +17,10 @@ _PLANT_JOBS = (5, 15)
 
 def practice_shops(features: has.Features) -> list[Instance]:
     """Sizes at which the first bound is weak, so that every method has to search."""
-    return [_shop(features, jobs) for jobs in (_PLANT_JOBS if features else [_SIZE])]
+    return [practice_shop(features, jobs) for jobs in (_PLANT_JOBS if features else [_SIZE])]
 
 
-def _shop(features: has.Features, jobs: int) -> Instance:
+def practice_shop(features: has.Features, jobs: int) -> Instance:
     rng, steps = np.random.default_rng(0), np.arange(jobs * _SIZE)
     machines = np.concatenate([rng.permutation(_SIZE) for _ in range(jobs)])
     durations = rng.integers(1, 100, len(steps))

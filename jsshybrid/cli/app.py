@@ -9,6 +9,7 @@ from jsshybrid import __version__
 from jsshybrid.cli import BAD_INPUT, NO_SCHEDULE, terminal
 from jsshybrid.cli.bench import bench
 from jsshybrid.cli.checks import bound, verify
+from jsshybrid.cli.compilation import compile_kernels
 from jsshybrid.cli.files import convert, export, generate, plot, template
 from jsshybrid.cli.listings import instances, methods
 from jsshybrid.cli.solve import solve
@@ -27,6 +28,7 @@ for command in (
     *(convert, generate, export, instances, methods),
 ):
     app.command()(command)
+app.command("compile")(compile_kernels)
 
 
 def _show_version(wanted: bool) -> None:

@@ -3,6 +3,7 @@
 import math
 import os
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -13,25 +14,38 @@ from jsshybrid.result import gap_percent
 from jsshybrid.timescale import TimeScale
 
 Watcher = Callable[[Progress], None]
+#: Shows a text, and a bar that is filled to a share.
+_Draw = Callable[[str, float], None]
 
 _HEARTBEAT_SECONDS = 60
+_COMPILING_LINE_SECONDS = 5
 
 
-def _status(progress: Progress, scale: TimeScale) -> str:
-    best, bound = progress.value, progress.value_bound
-    gap = gap_percent(best, bound)
-    judgement = f"gap {percent(gap)}" if gap <= WIDEST_GAP else "(too weak for a gap)"
-    return (
-        f"{progress.seconds:6.1f} s  best {time_text(best, scale)}  "
-        f"bound {time_text(bound, scale)}  {judgement}"
-    )
+class _Status:
+    def __init__(self, scale: TimeScale) -> None:
+        self._scale = scale
+        self._first_value: float | None = None
+
+    def __call__(self, progress: Progress) -> str:
+        best, bound = progress.value, progress.value_bound
+        self._first_value = best if self._first_value is None else self._first_value
+        if best > bound and best == self._first_value and not progress.iterations:
+            judgement = "(the first schedule)"
+        elif (gap := gap_percent(best, bound)) <= WIDEST_GAP:
+            judgement = f"gap {percent(gap)}"
+        else:
+            judgement = "(too weak for a gap)"
+        return (
+            f"{progress.seconds:6.1f} s  best {time_text(best, self._scale)}  "
+            f"bound {time_text(bound, self._scale)}  {judgement}"
+        )
 
 
 class SparseLines:
     """A line for an improvement, ever more rarely, and a sign of life once a minute."""
 
     def __init__(self, scale: TimeScale) -> None:
-        self._scale = scale
+        self._status = _Status(scale)
         self._shown: tuple[float, float] | None = None
         self._shown_at = -math.inf
 
@@ -40,14 +54,56 @@ class SparseLines:
         pause = math.inf if state == self._shown else max(1, progress.seconds / 4)
         if progress.seconds - self._shown_at >= min(pause, _HEARTBEAT_SECONDS):
             self._shown, self._shown_at = state, progress.seconds
-            terminal.tell(_status(progress, self._scale))
+            terminal.tell(self._status(progress))
+
+
+class _Compiling:
+    """Shows how the compiler is getting on: by `draw`, or else in a line now and then."""
+
+    def __init__(self, draw: _Draw | None) -> None:
+        self._draw = draw
+        self.began: float | None = None
+        self._lines = 0
+
+    def __call__(self, counts: tuple[int, int] | None) -> None:
+        if counts is None:
+            self.began, self._lines = None, 0
+            return
+        self.began = self.began or time.monotonic()
+        (done, total), seconds = counts, time.monotonic() - self.began
+        text = f"compiling kernels for {seconds:.0f} s: {done} of {total} done"
+        if self._draw is not None:
+            self._draw(text, done / total)
+        elif seconds >= _COMPILING_LINE_SECONDS * 2**self._lines:
+            self._lines += 1
+            terminal.tell(text)
+
+
+@contextmanager
+def compilation_display() -> Iterator[None]:
+    with _live_line() as draw, terminal.compilation_watched(_Compiling(draw)):
+        yield
 
 
 @contextmanager
 def progress_display(scale: TimeScale, seconds: float, iterations: int | None) -> Iterator[Watcher]:
     """The display that suits stderr, for a search with these limits and values on `scale`."""
+    status = _Status(scale)
+
+    def update(progress: Progress) -> None:
+        if draw is not None and compiling.began is None:
+            by_count = progress.iterations / iterations if iterations else 0
+            draw(status(progress), max(progress.seconds / seconds if seconds else 1, by_count))
+
+    with _live_line() as draw, terminal.compilation_watched(compiling := _Compiling(draw)):
+        yield SparseLines(scale) if draw is None else update
+
+
+@contextmanager
+def _live_line() -> Iterator[_Draw | None]:
+    """`None` unless stderr is a terminal that can redraw."""
     if sys.stderr is None or not sys.stderr.isatty() or os.environ.get("TERM") == "dumb":
-        yield SparseLines(scale)
+        yield None
         return
 
     from rich import progress as bars
@@ -62,11 +118,7 @@ def progress_display(scale: TimeScale, seconds: float, iterations: int | None) -
         redirect_stdout=False,
     )
     task = display.add_task("starting", total=1)
-
-    def update(progress: Progress) -> None:
-        by_count = progress.iterations / iterations if iterations else 0
-        spent = max(progress.seconds / seconds if seconds else 1, by_count)
-        display.update(task, completed=spent, description=_status(progress, scale), refresh=True)
-
     with display:
-        yield update
+        yield lambda text, share: display.update(
+            task, completed=share, description=text, refresh=True
+        )

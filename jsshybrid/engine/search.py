@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
 from typing import Any
 
 import numpy as np
@@ -126,6 +127,14 @@ class Search:
                 self.lower_bound = int(bound)
                 self._record()
 
+    def learn_from(self, other: "Search") -> None:
+        """Take over the schedule, bounds and clash of another search of the same shop."""
+        if (best := other.best) is not None:
+            self.offer(best.starts, best.machines, source=best.source)
+        self.raise_bound(other.lower_bound)
+        self.raise_value_bound(other.value_bound)
+        self.clash = other.clash or self.clash
+
     def claim(self, wanted: int = 1) -> int:
         """Reserve up to `wanted` iterations of the budget; 0 tells a worker to end."""
         with self._lock:
@@ -221,7 +230,7 @@ class Search:
                 self.stop()
 
         others = [
-            threading.Thread(target=guarded, args=(index,), daemon=True)
+            threading.Thread(target=copy_context().run, args=(guarded, index), daemon=True)
             for index in range(1, count or self.budget.workers)
         ]
         for thread in others:

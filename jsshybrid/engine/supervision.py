@@ -3,7 +3,9 @@
 import threading
 import time
 from collections.abc import Callable
+from contextvars import copy_context
 from dataclasses import dataclass, field
+from functools import partial
 
 from jsshybrid.engine.search import Search
 from jsshybrid.features import MAKESPAN
@@ -51,7 +53,8 @@ def supervise(
 
     interrupted = False
     try:
-        threading.Thread(target=guarded, name=THREAD_NAME, daemon=True).start()
+        in_context = partial(copy_context().run, guarded)
+        threading.Thread(target=in_context, name=THREAD_NAME, daemon=True).start()
         next_tick = 0.0
         while not finished.wait(_POLL_SECONDS) and not _is_over(search):
             if on_tick and time.perf_counter() >= next_tick:

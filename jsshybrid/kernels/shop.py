@@ -6,7 +6,7 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, offsets_of, ranges_of
 from jsshybrid.instance import Instance
-from jsshybrid.kernels.runtime.jit import inline, kernel
+from jsshybrid.kernels.runtime.jit import brief_kernel, inline
 from jsshybrid.kernels.runtime.types import Flags, Indices, Times
 
 # The two sides of an operation. A job is a resource like a machine: it does one thing at a time.
@@ -71,7 +71,7 @@ def job_heads_and_tails(shop: Shop) -> tuple[Times, Times]:
     return heads, tails
 
 
-@kernel
+@brief_kernel
 def _follow_precedences(durations: Times, successors: Arcs, heads: Times, tails: Times) -> None:
     for operation in range(len(durations)):
         for arc in arcs_of(successors, operation):

@@ -63,7 +63,7 @@ def test_progress_follows_the_value_and_names_a_weak_bound(capsys):
     for state in ((0, 50, 0), (2, 50, 0), (4, 41, 20), (6, 30, 20)):
         display(progress(*state))
     assert [line.split(" s  ")[1] for line in capsys.readouterr().err.splitlines()] == [
-        "best 50  bound 0  (too weak for a gap)",
+        "best 50  bound 0  (the first schedule)",
         "best 41  bound 20  (too weak for a gap)",
         "best 30  bound 20  gap 50.00%",
     ]

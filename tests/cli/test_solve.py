@@ -168,5 +168,5 @@ def test_progress_in_a_log_stays_sparse(capsys):
     for tick in range(3000):
         display(jss.Progress(tick / 10, 5000 - tick, 2500 - tick // 2, tick, None))
     lines = capsys.readouterr().err.splitlines()
-    assert lines[0] == "   0.0 s  best 5000  bound 2500  gap 100.00%"
+    assert lines[0] == "   0.0 s  best 5000  bound 2500  (the first schedule)"
     assert 10 < len(lines) < 25

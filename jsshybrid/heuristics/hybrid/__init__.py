@@ -9,6 +9,7 @@ from jsshybrid.heuristics.hybrid.evolution import Evolution
 from jsshybrid.heuristics.hybrid.exact_help import ExactHelp
 from jsshybrid.heuristics.hybrid.opening import open_large_shop
 from jsshybrid.heuristics.hybrid.parameters import Parameters
+from jsshybrid.heuristics.hybrid.stand_in import let_cpsat_stand_in
 from jsshybrid.heuristics.hybrid.windows import sweep_windows
 from jsshybrid.instance import Instance
 from jsshybrid.kernels.shop import new_shop
@@ -23,6 +24,7 @@ _POPULATION_UP_TO, _FEW_JOBS, _IDLE_ROUNDS = 20_000, 15, 10
 
 
 def run(search: Search, parameters: Parameters) -> None:
+    let_cpsat_stand_in(search, parameters)
     shop = new_shop(search.instance)
     exact = ExactHelp(search, shop, parameters)
     if patience := patience_with_windows(search.instance, parameters):

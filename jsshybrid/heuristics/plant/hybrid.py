@@ -8,6 +8,7 @@ from jsshybrid.engine.search import Search
 from jsshybrid.heuristics.hybrid import patience_with_windows
 from jsshybrid.heuristics.hybrid.evolution import PACE, Evolution
 from jsshybrid.heuristics.hybrid.parameters import Parameters
+from jsshybrid.heuristics.hybrid.stand_in import let_cpsat_stand_in
 from jsshybrid.heuristics.plant import due_dates
 from jsshybrid.heuristics.plant.breeding import PlantBreeder
 from jsshybrid.heuristics.plant.exact_help import PlantExactHelp
@@ -28,6 +29,7 @@ def run(search: Search, parameters: Parameters) -> None:
     exact.begin()
     if search.clash is not None or search.stopped or exact.has_finished:
         return
+    let_cpsat_stand_in(search, parameters)
     if suits_tabu(search.instance):
         _search_by_tabu(search, parameters, exact)
     else:

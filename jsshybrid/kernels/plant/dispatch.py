@@ -20,7 +20,7 @@ from jsshybrid.kernels.plant.sequence import (
 )
 from jsshybrid.kernels.plant.timing import earliest, next_working_tick
 from jsshybrid.kernels.runtime.heap import Heaps, new_heaps, pop, push, top_item, top_key
-from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
+from jsshybrid.kernels.runtime.jit import brief_kernel, inline, subroutine
 from jsshybrid.kernels.runtime.types import NEVER, Counts, Flags, Indices, Times, signed
 from jsshybrid.kernels.shop import Arcs, arcs_of
 
@@ -80,7 +80,7 @@ def new_floor(plant: PlantArrays) -> Floor:
     )
 
 
-@kernel
+@brief_kernel
 def dispatch(
     plant: PlantArrays, floor: Floor, rule: Rule, is_wanted: Flags, reserved: Arcs, plan: Plan
 ) -> bool:
@@ -300,7 +300,7 @@ def _ends_sooner_elsewhere(
     return False
 
 
-@kernel
+@brief_kernel
 def spread_back(plant: PlantArrays, work: Times, latest: Times) -> None:
     """Lower each operation's latest end to what its successors need, given their work."""
     for operation in plant.order[::-1]:

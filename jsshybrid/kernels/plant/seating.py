@@ -7,7 +7,7 @@ import numpy as np
 from jsshybrid.arrays import IntArray
 from jsshybrid.kernels.plant.arrays import PlantArrays, options_of
 from jsshybrid.kernels.plant.sequence import Plan, empty_machines, is_allowed, place, times_if_next
-from jsshybrid.kernels.runtime.jit import inline, kernel
+from jsshybrid.kernels.runtime.jit import brief_kernel, inline
 from jsshybrid.kernels.runtime.types import Counts, Indices, Times
 from jsshybrid.kernels.shop import arcs_of
 from jsshybrid.plant.columns import NOT_FIXED
@@ -49,7 +49,7 @@ def _islands(plant: PlantArrays) -> IntArray:
         islands = islands[islands]
 
 
-@kernel
+@brief_kernel
 def _seat(
     plant: PlantArrays, plan: Plan, pins: Counts, ranked: Counts, trail: _Trail, steps: int
 ) -> bool:

@@ -9,7 +9,7 @@ from jsshybrid.arrays import IntArray
 from jsshybrid.instance import Instance
 from jsshybrid.kernels.plant.arrays import PlantArrays, new_plant_arrays, options_of
 from jsshybrid.kernels.plant.timing import earliest
-from jsshybrid.kernels.runtime.jit import inline, kernel
+from jsshybrid.kernels.runtime.jit import brief_kernel, inline
 from jsshybrid.kernels.runtime.types import NEVER, Flags, Indices, Times
 from jsshybrid.kernels.shop import arcs_of
 from jsshybrid.plant.columns import NOT_FIXED
@@ -94,7 +94,7 @@ def place(plant: PlantArrays, plan: Plan, option: int, times: tuple[int, int, in
     plan.free[own.machine], plan.rows[own.machine] = times[1], own.row
 
 
-@kernel
+@brief_kernel
 def follow(plant: PlantArrays, plan: Plan, order: Indices) -> bool:
     """Place the plan's options in an order that respects the precedences; False if one fails."""
     empty_machines(plant, plan)
@@ -107,7 +107,7 @@ def follow(plant: PlantArrays, plan: Plan, order: Indices) -> bool:
     return True
 
 
-@kernel
+@brief_kernel
 def _place_each_alone(plant: PlantArrays, plan: Plan) -> None:
     for operation in plant.order:
         ready, least_end = readiness(plant, plan, operation)
@@ -133,7 +133,7 @@ def chronological(plant: PlantArrays, times: ArrayLike) -> Indices:
     return order
 
 
-@kernel
+@brief_kernel
 def _raise_along_arcs(plant: PlantArrays, ranks: Times) -> None:
     for operation in plant.order:
         for arc in arcs_of(plant.predecessors, operation):

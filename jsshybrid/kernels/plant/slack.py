@@ -5,7 +5,7 @@ import numpy as np
 from jsshybrid.kernels.plant.arrays import PlantArrays
 from jsshybrid.kernels.plant.sequence import Plan
 from jsshybrid.kernels.plant.timing import earliest
-from jsshybrid.kernels.runtime.jit import inline, kernel
+from jsshybrid.kernels.runtime.jit import brief_kernel, inline
 from jsshybrid.kernels.runtime.types import NEVER, Counts, Indices, Times
 from jsshybrid.kernels.shop import arcs_of
 from jsshybrid.plant.columns import NOT_FIXED
@@ -25,7 +25,7 @@ def latest_starts(plant: PlantArrays, plan: Plan, order: Indices, deadlines: Tim
     return late.starts
 
 
-@kernel
+@brief_kernel
 def _shift_right(
     plant: PlantArrays,
     plan: Plan,

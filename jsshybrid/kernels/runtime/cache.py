@@ -39,24 +39,21 @@ class KernelCache(NullCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
+        self._names: dict[Any, str] = {}
+
+    def holds(self, signature: Any) -> bool:
+        return self._payload(signature) is not None
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        if (path := self._path(sig)) is None:
-            return None
-        try:
-            data = path.read_bytes()
-        except OSError:
-            return None
-        checksum, payload = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
-        if hashlib.sha256(payload).digest() != checksum:
+        if (payload := self._payload(sig)) is None:
             return None
         return CompileResult._rebuild(target_context, *pickle.loads(payload))
 
     def save_overload(self, sig: Any, cres: Any) -> None:
-        if (path := self._path(sig)) is None:
+        if not is_writable():
             return
-        payload = serialize.dumps(cres._reduce())
-        scratch = path.with_suffix(f".{secrets.token_hex(6)}.tmp")
+        path, payload = self._path(sig), serialize.dumps(cres._reduce())
+        scratch = path.with_suffix(f".{secrets.token_hex(6)}.{os.getpid()}.tmp")
         try:
             scratch.write_bytes(hashlib.sha256(payload).digest() + payload)
             scratch.replace(path)
@@ -65,12 +62,28 @@ class KernelCache(NullCache):
             with contextlib.suppress(OSError):
                 scratch.unlink()
 
-    def _path(self, signature: Any) -> Path | None:
-        if (folder := cache_folder()) is None:
+    def _payload(self, signature: Any) -> bytes | None:
+        try:
+            data = self._path(signature).read_bytes()
+        except OSError:
             return None
-        function = self._function
-        digest = hashlib.sha256(repr([*ingredients(function), *map(layout, signature)]).encode())
-        return folder / f"{function.__module__}.{function.__name__}-{digest.hexdigest()[:16]}.nbc"
+        checksum, payload = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
+        return payload if hashlib.sha256(payload).digest() == checksum else None
+
+    def _path(self, signature: Any) -> Path:
+        if signature not in self._names:
+            function = self._function
+            text = repr([*ingredients(function), *map(layout, signature)])
+            digest = hashlib.sha256(text.encode()).hexdigest()[:16]
+            self._names[signature] = f"{function.__module__}.{function.__name__}-{digest}.nbc"
+        return cache_folder() / self._names[signature]
+
+
+def sweep_up_after(process_id: int) -> None:
+    """Remove what a process was writing when it was killed."""
+    with contextlib.suppress(OSError):
+        for scratch in cache_folder().glob(f"*.{process_id}.tmp"):
+            scratch.unlink()
 
 
 @cache
@@ -79,16 +92,20 @@ def _warn_once(cause: str) -> None:
 
 
 @cache
-def cache_folder() -> Path | None:
-    """A writable folder, named after all that every kernel's machine code depends on."""
+def cache_folder() -> Path:
+    """Named after all that every kernel's machine code depends on. It may be read-only."""
     root = os.environ.get("JSSHYBRID_CACHE") or platformdirs.user_cache_dir("jsshybrid")
-    folder = Path(root, "kernels", cache_key())
+    return Path(root, "kernels", cache_key()).absolute()
+
+
+@cache
+def is_writable() -> bool:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        cache_folder().mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=cache_folder()).close()
     except OSError:
-        return None
-    return folder
+        return False
+    return True
 
 
 def cache_key() -> str:

@@ -1,16 +1,19 @@
 """How kernels are compiled."""
+# mypy: allow-untyped-calls
 
-import logging
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any, NoReturn, TypeVar, cast
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core.registry import CPUDispatcher
 
-from jsshybrid.engine.search import Search
 from jsshybrid.errors import InputError
-from jsshybrid.kernels.runtime.cache import KernelCache, cache_folder
+from jsshybrid.kernels.runtime.cache import KernelCache
+from jsshybrid.kernels.runtime.first_run import waiting
+from jsshybrid.kernels.runtime.first_run.interpreter import Interpreter, NotInterpretedError
+from jsshybrid.kernels.runtime.first_run.repertoire import Variant
 from jsshybrid.kernels.runtime.linking import ProgramCompiler, register_part
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -19,21 +22,53 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # The price: a kernel can neither allocate nor return an array. Its caller hands it the work space.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-_logger = logging.getLogger(__name__)
+
+class Kernel(CPUDispatcher):
+    """numba's dispatcher, with a say in what happens while there is no machine code yet."""
+
+    def __init__(self, function: Callable[..., Any], *, is_brief: bool) -> None:
+        options = {"nopython": True, "nogil": True, "boundscheck": None, **_OPTIONS}
+        super().__init__(function, targetoptions=options, pipeline_class=ProgramCompiler)
+        self.cache = self._cache = KernelCache(function)
+        self._interpreter = Interpreter(function) if is_brief else None
+
+    def _compile_for_args(self, *arguments: Any, **_: Any) -> Any:
+        """numba asks this at a call with new types, and then calls what it gets."""
+        return partial(self._call_first, Variant(self, tuple(map(self.typeof_pyval, arguments))))
+
+    def _call_first(self, variant: Variant, *arguments: Any) -> Any:
+        if variant.is_ready:
+            return self.compile(variant.signature)(*arguments)
+        if self._interpreter is not None and waiting.allows_shortcuts():
+            with suppress(NotInterpretedError):
+                return self._interpreter(*arguments)
+        waiting.wait_for(variant)
+        return self.compile(variant.signature)(*arguments)
 
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls."""
+    return _declare(function, is_brief=False)
+
+
+def brief_kernel(function: _Function) -> _Function:
+    """A kernel that makes about one pass over the shop, and that no overflow decides.
+
+    Until it is compiled, a solve of a small shop runs its source instead.
+    """
+    return _declare(function, is_brief=True)
+
+
+def _declare(function: _Function, *, is_brief: bool) -> _Function:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-        return cast(_Function, _refuse_to_interpret)
-    dispatcher: Any = numba.njit(nogil=True, pipeline_class=ProgramCompiler, **_OPTIONS)(function)
-    dispatcher._cache = KernelCache(function)
-    return cast(_Function, dispatcher)
+        return cast(_Function, lambda *_: require_compiler())
+    return cast(_Function, Kernel(function, is_brief=is_brief))
 
 
-def _refuse_to_interpret(*_: object) -> NoReturn:
-    # In plain Python their unsigned indices would wrap round, and could give wrong answers.
-    raise InputError("jsshybrid's kernels only run compiled; unset NUMBA_DISABLE_JIT")
+def require_compiler() -> None:
+    # On numpy's own arrays their unsigned indices would wrap round, and could give wrong answers.
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        raise InputError("jsshybrid's kernels only run compiled; unset NUMBA_DISABLE_JIT")
 
 
 def inline(function: _Function) -> _Function:
@@ -46,26 +81,3 @@ def subroutine(function: _Function) -> _Function:
     """Like `inline`, but compiled once and called: for long functions off the hot path."""
     register_part(function, **_OPTIONS)
     return function
-
-
-class _ClockPauser(event.Listener):
-    def __init__(self, search: Search, announce: bool) -> None:
-        self._search = search
-        self._announced = not announce
-
-    def on_start(self, compilation: event.Event) -> None:
-        self._search.pause_clock()
-        if not self._announced:
-            self._announced = True
-            kept = "once" if cache_folder() else "on every run, as no cache folder is writable"
-            _logger.warning("Compiling kernels (%s); the time limit leaves this out.", kept)
-
-    def on_end(self, compilation: event.Event) -> None:
-        self._search.resume_clock()
-
-
-@contextmanager
-def compilation_off_the_clock(search: Search, *, announce: bool = True) -> Iterator[None]:
-    """Announce any compilation, and stop the search's clock while it lasts."""
-    with event.install_listener("numba:compile", _ClockPauser(search, announce)):
-        yield

@@ -2,12 +2,12 @@
 
 from jsshybrid.kernels.plant.arrays import PlantArrays
 from jsshybrid.kernels.plant.timing import locate, work_before
-from jsshybrid.kernels.runtime.jit import kernel
+from jsshybrid.kernels.runtime.jit import brief_kernel
 from jsshybrid.kernels.runtime.types import Records
 from jsshybrid.kernels.shop import arcs_of
 
 
-@kernel
+@brief_kernel
 def look_ahead(plant: PlantArrays, outlook: Records, link_share: float) -> None:
     """Pass three fields back along the precedences. They come in as each operation's own.
 

@@ -1,0 +1,1 @@
+"""What happens while kernels are missing from the cache. None of it shapes their machine code."""

@@ -1,0 +1,73 @@
+"""Time `jsshybrid solve` with an empty cache, and the same command with a full one.
+
+    scripts/python scripts/measure_first_run.py "instances/workshop.csv" "ta41 -t 5"
+
+With `--beside FOLDER`, the checkout in that folder runs each command with an empty cache too.
+"""
+
+import argparse
+import json
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).parents[1]
+
+
+class Run(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    outcome: str
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s ({self.cpu_seconds:.1f} s CPU){self.outcome}"
+
+
+def run(checkout: Path, cache: str, *arguments: str) -> Run:
+    variables = {"PYTHONPATH": str(checkout), "JSSHYBRID_CACHE": cache}
+    command = [sys.executable, "-P", "-m", "jsshybrid", *arguments, "--quiet"]
+    began, cpu_before = time.perf_counter(), cpu_of_children()
+    ended = subprocess.run(command, env=os.environ | variables, stdout=subprocess.PIPE, check=False)
+    seconds, cpu_seconds = time.perf_counter() - began, cpu_of_children() - cpu_before
+    outcome = f", exit code {ended.returncode}" if ended.returncode else ""
+    if "--json" in arguments and not outcome:
+        result = json.loads(ended.stdout)
+        outcome = f", {result.get('value', result['makespan'])} {result['status']}"
+    return Run(seconds, cpu_seconds, outcome)
+
+
+def run_cold(checkout: Path, *arguments: str) -> Run:
+    with tempfile.TemporaryDirectory() as cache:
+        return run(checkout, cache, *arguments)
+
+
+def cpu_of_children() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("commands", nargs="+", help="the arguments of a solve, in one string")
+    parser.add_argument("--beside", type=Path, metavar="FOLDER")
+    parser.add_argument("--cache", help="the folder to fill; by default a new one")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        full = options.cache or scratch
+        print(f"jsshybrid compile: {run(ROOT, full, 'compile')}\n")
+        print("| solve | Empty cache | Full cache | Ratio |" + " Beside |" * bool(options.beside))
+        for command in options.commands:
+            arguments = ("solve", *shlex.split(command), "--json")
+            cold, warm = run_cold(ROOT, *arguments), run(ROOT, full, *arguments)
+            beside = f" {run_cold(options.beside, *arguments)} |" if options.beside else ""
+            ratio = cold.seconds / warm.seconds
+            print(f"| `{command}` | {cold} | {warm} | {ratio:.1f} |{beside}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
