@@ -34,7 +34,11 @@ def test_labels_in_a_chart_stay_text(odd, tmp_path):
     assert {*odd.instance.machine_labels, "$x^$ ${data}\\x07", "1:00", "Hours"} <= texts
     assert "</title><img src=x>: makespan 2:30" in texts
     keys = jss.gantt(odd, by="job").legends[0].get_texts()
-    assert [key.get_text() for key in keys] == ["Critical path", *odd.instance.machine_labels]
+    assert [key.get_text() for key in keys] == [
+        "Critical path",
+        "Machine <b>Saw</b>",
+        "Machine _$\\frac$ &amp;",
+    ]
 
 
 def test_a_character_that_no_font_has_gets_one_notice(tmp_path, caplog):

@@ -116,7 +116,7 @@ def _colour_keys(canvas: Canvas) -> list[_Key]:
         pattern, place = divmod(index, len(style.PALETTE))
         name = colours.name(index)
         patch = Patch(facecolor=style.PALETTE[place], linewidth=0, **pattern_look(pattern))
-        keys.append((named(colours.noun, name), patch))
+        keys.append((f"Machine {name}" if canvas.by == "job" else named(colours.noun, name), patch))
     return keys
 
 
