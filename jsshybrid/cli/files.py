@@ -149,6 +149,7 @@ def generate(
     """Make a random shop or plant."""
     from jsshybrid.cli.outputs import check_target
     from jsshybrid.instance import MAX_OPERATIONS
+    from jsshybrid.io.options import Options
 
     if output != "-":
         check_target(output, [source])
@@ -168,7 +169,9 @@ def generate(
         )
     else:
         raise InputError("give --jobs and --machines, or else the kind partial with --from")
-    _write(instance.with_objective(objective), output, to)
+    order = options.date_order(day_first, month_first)
+    stated = Options(begin=None if source else begin, day_first=order, objective=objective)
+    _write(stated.applied_to(instance, kind), output, to)
 
 
 def _write(instance: "Instance", target: str, format: str | None) -> None:

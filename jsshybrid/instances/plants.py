@@ -10,6 +10,7 @@ from jsshybrid.instance import Instance
 from jsshybrid.instances.streams import Stream
 from jsshybrid.plant.calendars import Calendar
 from jsshybrid.plant.setups import SetupTable
+from jsshybrid.timescale import TimeScale
 
 #: The least and the most operations of a factory's order.
 ORDER_LENGTHS = (3, 9)
@@ -74,6 +75,7 @@ def factory(orders: int, machines: int, seed: int, shortest: int, longest: int) 
     durations = np.repeat(work, sizes) * np.take(_PERCENT_OF_FASTEST, ranks, mode="wrap") // 100
     releases, dues = _order_dates(stream, totals_by(order_of, work, orders), machines)
     return Instance(
+        time_scale=TimeScale(unit="min"),
         job_lengths=lengths,
         option_counts=sizes,
         machines=options,

@@ -3,7 +3,7 @@
 import gzip
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from jsshybrid.errors import InputError
@@ -63,10 +63,10 @@ def unpack(archive: zipfile.ZipFile, name: str) -> bytes:
         return file.read(archive.getinfo(name).file_size)
 
 
-def unpacked_copy(archive: zipfile.ZipFile) -> io.BytesIO:
+def unpacked_copy(archive: zipfile.ZipFile, mend: Callable[[bytes], bytes]) -> io.BytesIO:
     """The archive with its sizes made true, for a library that would unpack it without bounds."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as copy:
         for name in set(archive.namelist()):
-            copy.writestr(name, unpack(archive, name))
+            copy.writestr(name, mend(unpack(archive, name)))
     return buffer

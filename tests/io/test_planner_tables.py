@@ -2,6 +2,8 @@
 
 import datetime as dt
 import itertools
+import random
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -100,7 +102,7 @@ def test_all_unknown_names_are_listed_with_place_and_nearest_name(saved):
     ("tables", "cause"),
     [
         ({"orders": "Order\nA\nB\na\n"}, "orders.csv, line 4: the order 'a' is on line 2 too"),
-        ({"orders": "Order\nA\nB\nC\n"}, "line 4: the order 'C' has no operations"),
+        ({"orders": "Order\nA\nB\nC\n"}, "line 4: no operations for the order 'C'"),
         ({"orders": "Order,After\nA,B\nB,A\n"}, "orders wait in a circle: A -> B -> A"),
         ({"orders": "Order,Due\nA,4/1/2027\n"}, "line 2: the due '4/1/2027' may be .* --day-first"),
         ({"orders": "Order,Due\nA,46391\n"}, "spreadsheet's number for 2027-01-04"),
@@ -131,6 +133,52 @@ def test_a_fault_is_named_with_its_place(plant, tables, cause):
         plant(**tables)
 
 
+JUNK = [
+    *(
+        "",
+        "-",
+        "x",
+        "0",
+        -1,
+        1e18,
+        10**30,
+        1e-9,
+        0.5,
+        True,
+        "1/0",
+        "150%",
+        "%",
+        "none",
+        "all",
+        "*",
+        "|",
+    ),
+    *("Mills", "WO-0", "to", "Mon to", "1:00", "1.1.0001", "31.12.9999", "1.1.3000", [], ["Saw"]),
+    *(
+        dt.time(6),
+        dt.timedelta(days=-3),
+        dt.date(2027, 1, 5),
+        dt.datetime(1900, 1, 1),
+        "Due",
+        "Total",
+    ),
+]
+
+
+def test_junk_in_any_cell_is_read_or_refused():
+    rng, read = random.Random(1), 0
+    for seed in range(60):
+        tables = Spelling(Week(seed), "frames").tables()
+        row = rng.choice(rng.choice(list(tables.values())))
+        row[rng.randrange(len(row))] = rng.choice(JUNK)
+        frames = {
+            t: pd.DataFrame(rows[1:], columns=map(str, rows[0])) for t, rows in tables.items()
+        }
+        with suppress(InputError):
+            read += Instance.from_dataframe(frames, day_first=True).operation_count > 0
+    assert 0 < read < 60
+
+
 def test_what_is_not_used_is_named(plant, caplog):
     plant(orders="Order,Customer\nA,x\n", notes="hello", prices="a", shifts="Shift,From,To\nE,6,9")
     for notice in (
@@ -141,6 +189,18 @@ def test_what_is_not_used_is_named(plant, caplog):
     ):
         assert notice in caplog.text
     assert "notes" not in caplog.text
+
+
+def test_a_slip_that_makes_a_new_name_or_one_piece_of_a_lot_gets_a_notice(plant, caplog):
+    plant(operations=FAMILIES.replace(",c", ",a."), machines="Machine,Group\nM1,Ms\nM2,Ms.\n")
+    plant(operations=LOTS, orders="Order,Product,Stk\nA,P,5\n")
+    for notice in ("for two families", "for two groups", "each order is one piece"):
+        assert notice in caplog.text
+
+
+def test_columns_that_only_sound_like_a_plant_s_are_left_out(plant):
+    operations = "Order,Machine,Hours,Weight (kg),Delivery no,Transport,Start\nA,M,1,5,801,van,3\n"
+    assert plant(operations=operations).features == {"origin"}
 
 
 def test_a_column_is_named_for_one_table_or_for_all_that_have_it(plant):
@@ -170,6 +230,11 @@ def test_a_routing_without_predecessors_follows_its_step_numbers(plant):
     read = plant(operations=f"Order,Step,Machine,Duration,After\n{rows}")
     assert read.precedences.tolist() == [[0, 1], [2, 4], [3, 4]]
     assert read.operation_labels[:2] == (1, 2)
+
+
+def test_a_later_step_may_wait_for_an_order(plant):
+    operations = "Order,Step,Machine,Duration,After\nA,1,M,1,\nB,1,M,1,\nB,2,M,1,A\n"
+    assert plant(operations=operations).arcs.tolist() == [[1, 2], [0, 2]]
 
 
 def test_an_awaited_order_is_complete_first(plant, caplog):
@@ -231,6 +296,7 @@ def test_a_break_past_midnight_on_the_same_days_gets_a_notice(plant, caplog):
     ("text", "hours"),
     [
         ("Machine,From,To\n,5.1.2027,6.1.2027", [[0, 24], [72, 168]]),
+        ("Machine,Start,Duration (min)\nSaw,5.1.2027,90", [[0, 24], [25.5, 168]]),
         ("Date\n5.1.2027", [[0, 24], [48, 168]]),
         ("Machine,Date,From,To\nSaw,4.1.2027,22:00,2:00", [[0, 22], [26, 168]]),
         ("Machine,From,To\nall,1.1.2027,4.1.2027 8:00\nSaw,1.1.2020,2.1.2020", [[8, 168]]),

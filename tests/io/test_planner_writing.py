@@ -23,6 +23,14 @@ def started(**arguments):
     return plant, first
 
 
+def test_a_generated_factory_with_assemblies_reads_back(tmp_path):
+    factory = jss.generate("factory", 30, 8).replace(origin="2027-01-04")
+    jss.write(factory, tmp_path / "factory")
+    read = jss.read(tmp_path / "factory", begin=factory.origin)
+    assert read.links.tolist() == factory.links.tolist() != []
+    assert read.option_durations.tolist() == factory.option_durations.tolist()
+
+
 def test_a_plant_without_dates_reads_back(tmp_path):
     plant, _ = started()
     plant.add_calendar("Saw", downtime=[(1, 2)])
@@ -42,7 +50,11 @@ def test_a_plant_without_dates_reads_back(tmp_path):
             lambda p, _: p.add_calendar("Saw", period=10, shifts=[(0, 8)]),
             "do not repeat every week",
         ),
-        ({}, lambda p, cut: p.add_job().add_operation("Saw", 1, after=cut), "links between single"),
+        (
+            {},
+            lambda p, cut: p.add_job().add_operation("Saw", 1, after=cut),
+            "links that do not wait",
+        ),
     ],
 )
 def test_what_the_tables_cannot_state_is_refused_by_name(tmp_path, arguments, change, cause):

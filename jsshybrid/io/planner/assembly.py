@@ -44,7 +44,7 @@ class Reading:
     releases: list[Rational]
     waits: list[Rational | None]
     fixed: list[Rational | None]
-    families: list[str | None]
+    families: list[str]
     shares: list[Share | None]
     unbroken: list[bool]
     #: From here on, the entries are what their names say.
@@ -152,20 +152,19 @@ def _times_of_machines(reading: Reading) -> Iterator[Rational]:
 
 
 def _arcs(orders: list[Order], routes: list[Route]) -> dict[str, list[tuple[int, int]]]:
-    """An order's first steps follow the last steps of those that it waits for."""
+    """What waits for an order follows that order's last steps."""
     first, placed, precedences = 0, {}, []
     for order, route in zip(orders, routes, strict=True):
         placed[order.name] = first, route
         precedences += [(first + before, first + after) for before, after in route.arcs]
         first += len(route.rows)
-    links = [
-        (earlier + last, placed[order.name][0] + position)
-        for order, route in zip(orders, routes, strict=True)
-        for earlier, other in (placed[name] for name in order.after)
-        for last in other.lasts
-        for position in route.firsts
-    ]
-    return {"precedences": precedences, "links": links}
+    links = set()
+    for order, route in zip(orders, routes, strict=True):
+        waiting = {name: route.waiting_for(name) for name in route.awaited}
+        for name, positions in (waiting | dict.fromkeys(order.after, route.firsts)).items():
+            (earlier, other), (later, _) = placed[name], placed[order.name]
+            links |= {(earlier + last, later + own) for last in other.lasts for own in positions}
+    return {"precedences": precedences, "links": sorted(links)}
 
 
 def _send_ahead(reading: Reading, steps: list[tuple[Order, int]], awaited: set[int]) -> list[int]:

@@ -77,7 +77,10 @@ def _downtime(table: Table, timeline: Timeline, faults: Faults) -> Iterator[tupl
     """Each row's part after time 0."""
     table = _with_whole_days(_with_dates_joined(table, timeline))
     begins, ends = (timeline.moments(table, role) for role in ("from", "to"))
-    for row, (begin, end) in enumerate(zip(begins, ends, strict=True)):
+    lengths = timeline.spans(table, "time")
+    for row, (begin, end, length) in enumerate(zip(begins, ends, lengths, strict=True)):
+        if table.columns["to"][row] == "" and begin is not None and length is not None:
+            end = begin + length
         if table.columns["from"][row] == table.columns["to"][row] == "":
             faults.add(table, row, "the downtime has neither a from nor a to")
         elif begin is not None and end is not None and end <= begin:
@@ -115,7 +118,8 @@ def _with_dates_joined(table: Table, timeline: Timeline) -> Table:
 def _with_whole_days(table: Table) -> Table:
     """A date without a time and without an end is that one day."""
     ends = list(table.columns["to"])
+    lengths = table.columns.get("time", [""] * len(table))
     for row, begin in enumerate(table.columns["from"]):
-        if ends[row] == "" and dates.is_whole_day(begin):
+        if ends[row] == lengths[row] == "" and dates.is_whole_day(begin):
             ends[row] = begin
     return replace(table, columns=table.columns | {"to": ends})

@@ -12,12 +12,12 @@ from jsshybrid.io.tables.grid import NOTHING, Grid
 from jsshybrid.io.tables.headers import Layout, lacking, rivalry
 from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.tables.plant_roles import plant_claim, suits
-from jsshybrid.io.tables.table import Table, filled_down, without_totals
+from jsshybrid.io.tables.table import Table, filled_down, is_total, without_totals
 from jsshybrid.io.tables.vocabulary import LOOSE, WIDER, Claim, words_of
 
 OPERATIONS = "operations"
 
-_DOWNTIME = ("from",), ("to", "machine", "group", "date")
+_DOWNTIME = ("from",), ("to", "machine", "group", "date", "time")
 #: The required and the optional roles of the tables beside the operations.
 SIDE_TABLES = {
     "orders": (("order",), ("product", "quantity", "release", "due", "weight", "after")),
@@ -68,13 +68,13 @@ class SideLayout(Layout):
     def _claim(self, header: str, basic: bool) -> Claim | None:
         roles = (*self.required, *self.optional, "after orders")
         claim = plant_claim(header, tuple(role for role in roles if role not in _WITHOUT_OWN_WORDS))
-        if claim is None and (general := vocabulary.claim(header)):
-            is_sure = general.rank < LOOSE or general.role == "duration"
-            claim = general if is_sure else None
+        if claim is None and vocabulary.is_known(header):
+            claim = vocabulary.claim(header)
         if claim is None and (lead := _LEADS.get(next(iter(words_of(header)), ""))):
             claim = Claim(lead, LOOSE - 1)
         if claim is None and vocabulary.planner_claim(header, ("name",)):
             claim = Claim(self.required[0], LOOSE - 1) if self.required[0] in _NAMED else None
+        claim = claim or vocabulary.claim(header)
         return claim and claim._replace(role=_BORROWED.get(claim.role, claim.role))
 
 
@@ -134,8 +134,11 @@ def side_table(kind: str, grid: Grid, layout: Layout) -> Table:
     roles |= routing_roles.unit_columns(grid, roles)
     used = [grid.columns[column] for column in roles.values()]
     grid = grid.without([row for row in range(len(grid)) if all(c[row] == "" for c in used)])
-    if kind == "orders":
-        grid = without_totals(grid, range(len(grid)))
+    if kind in ("orders", "changeovers"):
+        names = grid.columns[min(roles.values())]
+        grid = without_totals(
+            grid, [r for r, name in enumerate(names) if not name or is_total(name)]
+        )
     return replace(Table.from_grid(grid, roles), is_plant=True)
 
 

@@ -1,14 +1,12 @@
 """The machines, and the groups that stand for several."""
 
-import logging
 from dataclasses import dataclass
 
 from jsshybrid.io.planner.names import Faults, Names
 from jsshybrid.io.tables.alternatives import split
+from jsshybrid.io.tables.routing import one_spelling
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.vocabulary import is_word
-
-logger = logging.getLogger(__name__)
 
 #: The machines that a row is about, each with how many its name stood for. Fewer is more specific.
 Scope = dict[str, float]
@@ -34,7 +32,7 @@ class Park:
         machines = Names("machine", texts := table.labels("machine"))
         cells = table.labels("group", required=False)
         listed = [split(cell, [r"[,;|\n]"]) for cell in cells]
-        names = Names("group", (group for groups in listed for group in groups))
+        names = Names("group", one_spelling(table, "group", [g for own in listed for g in own]))
         members: dict[str, dict[str, None]] = {group: {} for group in names.all}
         for row, (text, groups) in enumerate(zip(texts, listed, strict=True)):
             machine = machines.find(text) or text

@@ -15,10 +15,10 @@ _MAX_ROWS_SHOWN = 10
 
 
 class Names:
-    """All names of one kind, each in its first spelling."""
+    """All names of one kind, each in its first spelling. `lack` is said before any other."""
 
-    def __init__(self, what: str, texts: Iterable[str]) -> None:
-        self.what = what
+    def __init__(self, what: str, texts: Iterable[str], *, lack: str = "unknown") -> None:
+        self.what, self.lack = what, lack
         self._folded: dict[str, str] = {}
         for text in filter(None, dict.fromkeys(texts)):
             self._folded.setdefault(fold(text), text)
@@ -78,7 +78,7 @@ class Faults:
 
     @staticmethod
     def _describe(count: int, names: Names, text: str, table: Table, rows: list[int]) -> InputError:
-        cause = f"unknown {names.what} {text!r}"
+        cause = f"{names.lack} {names.what} {text!r}"
         if others := sorted({table.numbers[row] for row in rows} - {table.numbers[min(rows)]}):
             shown = ", ".join(map(str, others[:_MAX_ROWS_SHOWN]))
             more = f" and {len(others) - _MAX_ROWS_SHOWN} more" * (len(others) > _MAX_ROWS_SHOWN)

@@ -78,7 +78,7 @@ def listed_orders(
     table: Table, rows: Rows, products: Names, timeline: Timeline, faults: Faults
 ) -> list[Order]:
     """An order has its own routing if there is one, and otherwise its product's."""
-    own = Names("order", (job for job in rows.jobs if job not in products))
+    own = Names("order", (j for j in rows.jobs if j not in products), lack="no operations for the")
     made = Names("product", (job for job in rows.jobs if job in products))
     values = _values(table, timeline) | {"release": timeline.moments(table, "release")}
     orders: dict[str, Order] = {}
@@ -88,10 +88,9 @@ def listed_orders(
     for row, (name, product) in enumerate(cells):
         if (twin := orders.get(fold(name))) is not None:
             faults.add(table, row, f"the order {name!r} is on {table.where(twin.row)} too")
-        elif name not in own and not made.all:
-            cause = f"the order {name!r} has no operations"
-            faults.add(table, row, f"{cause}; the nearest that has is {own.nearest(name)!r}")
-        elif routing := own.find(name) or faults.resolve(table, row, product or name, made):
+            continue
+        wanted, known = (name, own) if name in own or not made.all else (product or name, made)
+        if routing := faults.resolve(table, row, wanted, known):
             given: dict[str, Any] = {role: column[row] for role, column in values.items()}
             orders[fold(name)] = Order(
                 name=name, routing=routing, table=table, row=row, product=product or None, **given
@@ -117,7 +116,7 @@ def awaited_orders(table: Table, role: str, names: Names, faults: Faults) -> lis
     """The orders that each row lists."""
     return [
         []
-        if fold(cell) == NO_PREDECESSOR and cell not in names
+        if not cell or (fold(cell) == NO_PREDECESSOR and cell not in names)
         else faults.resolve_list(table, row, cell, names)
         for row, cell in enumerate(table.labels(role, required=False))
     ]
@@ -153,14 +152,14 @@ def complete(
             quantity=next(iter(quantities), None),
             due=max(dues, default=None),
             weight=next(iter(weights), None),
-            after=[*(name for row in own for name in afters[row]), *route.awaited],
+            after=[name for row in own for name in afters[row]],
         )
     for order in orders:
         for role in ("product", "quantity", "due", "weight"):
             if getattr(order, role) is None:
                 setattr(order, role, getattr(common[order.routing], role))
         order.after = list(dict.fromkeys([*order.after, *common[order.routing].after]))
-    _check_no_circle(orders, faults)
+    _check_no_circle(orders, routes, faults)
 
 
 def step_releases(rows: Rows, routes: Mapping[str, Route], timeline: Timeline) -> list[Rational]:
@@ -189,9 +188,10 @@ def _stated(column: Sequence[_Value | None], rows: Sequence[int]) -> list[_Value
     return list(dict.fromkeys(value for row in rows if (value := column[row]) is not None))
 
 
-def _check_no_circle(orders: Sequence[Order], faults: Faults) -> None:
+def _check_no_circle(orders: Sequence[Order], routes: Mapping[str, Route], faults: Faults) -> None:
+    awaited = {order.name: [*order.after, *routes[order.routing].awaited] for order in orders}
     try:
-        graphlib.TopologicalSorter({order.name: order.after for order in orders}).prepare()
+        graphlib.TopologicalSorter(awaited).prepare()
     except graphlib.CycleError as error:
         circle = error.args[1]
         order = next(order for order in orders if order.name == circle[0])

@@ -19,9 +19,16 @@ from jsshybrid.io.planner.sources import Tables
 from jsshybrid.io.planner.timeline import Timeline, with_bare_dates
 from jsshybrid.io.tables.durations import Work, explain_work
 from jsshybrid.io.tables.grid import NOTHING
-from jsshybrid.io.tables.routing import Rows, build_instance, gather_rows, show_reading
+from jsshybrid.io.tables.routing import (
+    Rows,
+    build_instance,
+    gather_rows,
+    one_spelling,
+    show_reading,
+)
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
+from jsshybrid.io.tables.vocabulary import claim, planner_claim
 
 logger = logging.getLogger(__name__)
 
@@ -73,19 +80,15 @@ def _read(
     park = park or Park.of(list(map(str, rows.machine_labels)))
     choices = routings.read_choices(rows, park, faults)
 
-    # The quantity on a product's rows is that of the orders that give none.
+    # A quantity on a product's rows must not overrule the order's own.
     left_out = ["release", *["quantity"] * bool(products.all)]
     work = Work.read(table.without(*left_out), rows.job_of_row, in_setup_unit=not is_alone)
     work = replace(work, table=table)
     timeline = Timeline.of(tables, work.unit, source, options)
     orders, routes = _orders(listed, rows, products, timeline, faults, is_alone=is_alone)
-    is_per_piece = not work.texts.keys().isdisjoint(("piece", "rate"))
-    if products.all and listed and listed.has("quantity") and not is_per_piece:
-        cause = f"{table.headers['duration']!r} is the time of a whole order, whatever its quantity"
-        logger.warning("%s: %s; 'Time per piece' would be that of one", table.source, cause)
-
-    families = Names("family", cells := table.labels("family", required=False))
-    spelling = {text: families.find(text) for text in set(cells)}
+    if not is_alone:
+        _tell_about_lots(work, listed, products)
+    families = one_spelling(table, "family", table.labels("family", required=False))
     changeovers = tables.get("changeovers")
     return Reading(
         timeline=timeline,
@@ -96,13 +99,13 @@ def _read(
         releases=order_book.step_releases(rows, routes, timeline),
         waits=timeline.spans(table, "wait"),
         fixed=_fixed_starts(table, timeline, faults),
-        families=[spelling[text] for text in cells],
+        families=families,
         shares=routings.read_send_ahead(table, faults),
         unbroken=routings.read_unbroken(table, faults),
         orders=orders,
         machines=park.machines.all,
         calendars=read_calendars(tables, park, timeline, faults),
-        changeovers=read_changeovers(changeovers, park, families, timeline, faults)
+        changeovers=read_changeovers(changeovers, park, Names("family", families), timeline, faults)
         if changeovers
         else [],
     )
@@ -131,6 +134,23 @@ def _orders(
     routes = routings.read_routes(rows, names, faults, is_alone=is_alone)
     order_book.complete(orders, rows, routes, names, timeline, faults)
     return orders, routes
+
+
+def _tell_about_lots(work: Work, orders: Table | None, products: Names) -> None:
+    """Where the tables look as if a time should be multiplied by a quantity, and it is not."""
+    table, cause = work.table, ""
+    if orders is None and planner_claim(table.headers["job"], ("product",)):
+        logger.warning("%s: there is no table of orders, so each product is one", table.source)
+    if work.texts.keys().isdisjoint(("piece", "rate")):
+        header = table.headers["duration"]
+        if (named := claim(header)) and named.role == "piece":
+            cause = "there is no quantity, so each order is one piece"
+        elif products.all and orders and orders.has("quantity"):
+            cause = (
+                f"{header!r} is the time of a whole order; 'Time per piece' would be that of one"
+            )
+    if cause:
+        logger.warning("%s: %s", table.source, cause)
 
 
 def _fixed_starts(table: Table, timeline: Timeline, faults: Faults) -> list[Rational | None]:

@@ -31,8 +31,14 @@ class Route:
     rows: list[int]
     #: Pairs of positions in `rows`.
     arcs: list[tuple[int, int]]
-    #: The orders that it waits for.
-    awaited: list[str] = field(default_factory=list)
+    #: The orders that it waits for, each with the rows that say so.
+    awaited: dict[str, list[int]] = field(default_factory=dict)
+
+    def waiting_for(self, order: str) -> list[int]:
+        """The positions that wait. What stands on the first row holds for the whole routing."""
+        rows = self.awaited[order]
+        is_whole = self.rows[0] in rows or min(self.rows) in rows
+        return self.firsts if is_whole else [self.rows.index(row) for row in rows]
 
     @property
     def firsts(self) -> list[int]:
@@ -103,7 +109,7 @@ def _stated_route(
             if (step := text if text in position_of else steps.find(text)) is not None:
                 route.arcs.append((position_of[step], position))
             elif order := orders.find(text):
-                route.awaited.append(order)
+                route.awaited.setdefault(order, []).append(row)
             else:
                 faults.resolve(rows.table, row, text, Names(steps.what, [*steps.all, *orders.all]))
     return route

@@ -11,6 +11,7 @@ from jsshybrid.io.planner.names import Faults, Names
 from jsshybrid.io.tables import dates
 from jsshybrid.io.tables.dates import DAY
 from jsshybrid.io.tables.grid import Unreadable
+from jsshybrid.io.tables.routing import one_spelling
 from jsshybrid.io.tables.table import Table, filled_down
 from jsshybrid.io.tables.vocabulary import WEEKDAYS, WORDS, is_word, words_of
 
@@ -54,7 +55,7 @@ def _read_shifts(table: Table, faults: Faults) -> dict[str, list[Stretch]]:
     texts = filled_down(table.labels("shift", required=False))
     if not texts[0]:
         raise table.fault(0, "the shift is empty")
-    names = Names("shift", texts)
+    names = Names("shift", one_spelling(table, "shift", texts))
     stretches: dict[str, list[Stretch]] = {name: [] for name in names.all}
     days_of: dict[str, str] = {}
     for row, cell in enumerate(table.labels("days", required=False)):

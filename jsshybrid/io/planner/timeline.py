@@ -27,7 +27,7 @@ _MOMENTS = {
     "downtime": _DOWNTIME,
     "holidays": _DOWNTIME,
 }
-_SPANS = {"operations": ("wait",), "changeovers": ("time",)}
+_SPANS = {"operations": ("wait",), "changeovers": ("time",), "downtime": ("time",)}
 #: In these a date without a time is the day's end.
 _ENDS = ("due", "to")
 _FULL_YEAR = re.compile(r"[/-]\d{4}\b")
@@ -82,7 +82,7 @@ class Timeline:
             return [None] * len(table)
         found = read_dates(table, role, self.day_first)
         times = self.spans(numbers := _without_dates(table, role), role)
-        if self.origin is not None and not unit_of(table.headers[role]):
+        if not unit_of(table.headers[role]):
             self._refuse_day_numbers(numbers, role, times, has_dates=any(found))
         at = {moment: self.at(moment) for moment in set(found) if moment}
         return [at[moment] if moment else time for moment, time in zip(found, times, strict=True)]
@@ -90,20 +90,18 @@ class Timeline:
     def _refuse_day_numbers(
         self, table: Table, role: str, times: list[Rational | None], *, has_dates: bool
     ) -> None:
-        """A date that lost its format would pass for a time some years away."""
-        if (
-            not has_dates
-            and self.unit in ("seconds", "minutes")
-            and not all(
-                _DAY_NUMBERS[0] < time < _DAY_NUMBERS[1] for time in times if time is not None
-            )
-        ):
-            return
-        for row, (cell, time) in enumerate(zip(table.columns[role], times, strict=True)):
-            if time and _DAY_NUMBERS[0] < time < _DAY_NUMBERS[1] and str(cell)[-1].isdigit():
-                day = _DAY_ZERO + dt.timedelta(days=int(time))
-                cause = f"the {role} {cell} may be a spreadsheet's number for {day}"
-                raise table.fault(row, f"{cause}; format it as a date, or put a unit in the header")
+        """A date that lost its format would pass for a time, mostly one that is years away."""
+        low, high = _DAY_NUMBERS
+        cells = table.columns[role]
+        suspects = [
+            r for r, t in enumerate(times) if t and low < t < high and str(cells[r])[-1].isdigit()
+        ]
+        are_all = len(suspects) == len(times) - times.count(None)
+        if suspects and (has_dates or self.unit in ("hours", "days") or (are_all and self.origin)):
+            row = suspects[0]
+            day = _DAY_ZERO + dt.timedelta(days=int(times[row] or 0))
+            cause = f"the {role} {cells[row]} may be a spreadsheet's number for {day}"
+            raise table.fault(row, f"{cause}; format it as a date, or put a unit in the header")
 
 
 def read_dates(table: Table, role: str, day_first: bool | None) -> list[dt.datetime | None]:

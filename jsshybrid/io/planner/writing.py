@@ -134,7 +134,7 @@ def _filled_columns(page: Page) -> Page:
 
 def _operations(cells: _Cells) -> Page:
     instance, rows = cells.instance, list[Sequence[object]]()
-    after = after_cells(instance)
+    after, awaited = after_cells(instance), _awaited(instance, of_steps=True)
     earliest = np.minimum.reduceat(instance.releases, instance.job_offsets[:-1])
     has_own_releases = (instance.releases > earliest[instance.jobs]).any()
     columns = (
@@ -147,11 +147,13 @@ def _operations(cells: _Cells) -> Page:
     steps = zip(*(column.tolist() for column in (instance.jobs, *columns)), strict=True)
     for operation, (job, family, lag, percent, is_unbroken, fixed) in enumerate(steps):
         name = instance.job_labels[job], instance.operation_label(operation)
+        own_steps = after[operation] if after else ""
+        earlier = [own_steps * (own_steps != NO_PREDECESSOR), *awaited.get(operation, ())]
         rules = (
             "" if family < 0 else _family(instance, family),
             cells.span(lag) if lag else "",
             percent if percent < 100 else "",
-            "" if after is None else after[operation] or NO_PREDECESSOR,
+            "; ".join(filter(None, earlier)) or (NO_PREDECESSOR if after else ""),
             "yes" if is_unbroken else "",
             "" if fixed == NOT_FIXED else cells.moment(fixed),
             cells.moment(int(instance.releases[operation])) if has_own_releases else "",
@@ -170,15 +172,24 @@ def _operations(cells: _Cells) -> Page:
     return Page("Operations", headers, rows)
 
 
+def _awaited(instance: Instance, *, of_steps: bool) -> dict[int, dict[str, None]]:
+    """The orders that each job waits for before it begins, or that each later step waits for."""
+    later_steps = set(instance.precedences[:, 1].tolist())
+    awaited: dict[int, dict[str, None]] = {}
+    for before, after in instance.links.tolist():
+        if (after in later_steps) == of_steps:
+            waiting = after if of_steps else int(instance.jobs[after])
+            awaited.setdefault(waiting, {})[str(instance.job_labels[instance.jobs[before]])] = None
+    return awaited
+
+
 def _family(instance: Instance, family: int) -> object:
     return family if instance.family_labels is None else instance.family_labels[family]
 
 
 def _orders(cells: _Cells) -> Page:
     instance, rows = cells.instance, []
-    awaited: list[dict[str, None]] = [{} for _ in range(instance.job_count)]
-    for before, after in instance.jobs[instance.links].tolist():
-        awaited[after][str(instance.job_labels[before])] = None
+    awaited = _awaited(instance, of_steps=False)
     releases = np.minimum.reduceat(instance.releases, instance.job_offsets[:-1]).tolist()
     blank = [None] * instance.job_count
     notes = [(instance.job_notes or {}).get(heading, blank) for heading in ("product", "quantity")]
@@ -194,7 +205,7 @@ def _orders(cells: _Cells) -> Page:
                 _number(Fraction(weight, instance.weight_scale))
                 if has.WEIGHTS in instance.features
                 else "",
-                "; ".join(awaited[job]),
+                "; ".join(awaited.get(job, ())),
             )
         )
     return Page(
@@ -280,7 +291,7 @@ def _facts(instance: Instance) -> dict[str, object]:
     return {
         "names that would not read back": (families, instance.option_machines.tolist()),
         "steps that would read back in another order": instance.precedences.tolist(),
-        "links between single operations, and not whole orders": sorted(instance.links.tolist()),
+        "links that do not wait for a whole order": sorted(instance.links.tolist()),
         "times that are finer than a second": times(
             instance.option_durations,
             instance.releases,

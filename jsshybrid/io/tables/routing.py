@@ -2,6 +2,7 @@
 
 import itertools
 import logging
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
@@ -45,7 +46,7 @@ def gather_rows(table: Table, is_machine: Callable[[str], bool] | None = None) -
         raise InputError("the table has a header but no operations")
     table.job_labels()  # An empty job is named before an empty machine.
     table, origins = one_row_a_machine(table, is_machine)
-    job_of_row = _one_spelling(table, "job", table.job_labels())
+    job_of_row = one_spelling(table, "job", table.job_labels())
     machines, machine_labels = _number_machines(table)
     steps = whole_steps(table.labels("operation")) if table.has("operation") else None
     jobs, alternatives = _gather(table, job_of_row, steps or origins, machines)
@@ -98,9 +99,10 @@ def show_reading(table: Table, instance: Instance) -> None:
         logger.warning("%s: %s", table.source, notice)
 
 
-def _one_spelling(table: Table, role: str, texts: list[str]) -> list[str]:
+def one_spelling(table: Table, role: str, texts: list[str]) -> list[str]:
     """Take `saw` for the `Saw` above it: as two machines they would be booked twice."""
     usual: dict[str, str] = {}
+    plural = re.sub("y$", "ie", role) + "s"
     spelling = {
         text: usual.setdefault(fold(text), text) for text, _ in Counter(texts).most_common()
     }
@@ -108,13 +110,13 @@ def _one_spelling(table: Table, role: str, texts: list[str]) -> list[str]:
         if text != kept:
             logger.warning("%s: took the %s %r for %r", table.source, role, text, kept)
         elif (twin := usual.get(fold(text.rstrip(".,;:")), text)) != text:
-            logger.warning("%s: took %r and %r for two %ss", table.source, text, twin, role)
+            logger.warning("%s: took %r and %r for two %s", table.source, text, twin, plural)
     return texts if len(usual) == len(spelling) else [spelling[text] for text in texts]
 
 
 def _number_machines(table: Table) -> tuple[list[int], list[Label]]:
     """Numbered machines are put in order; named ones stay in order of appearance."""
-    texts = _one_spelling(table, "machine", table.labels("machine"))
+    texts = one_spelling(table, "machine", table.labels("machine"))
     labels = typed(list(dict.fromkeys(texts)))
     if isinstance(labels[0], int):
         labels.sort()

@@ -98,6 +98,8 @@ _TABLES = {
     for kind, line in _DATA["tables"].items()
     for entry in _entries(line)
 }
+_NAMING_ROLES = ("product", "group", "shift", "family", "after", "after orders", "from", "to")
+_CHINESE_DATING = sorted(word for word in WORDS["dating"] if not word.isascii())
 _COLUMNS = {
     role: {
         e.replace(" ", ""): line for line, headers in enumerate(lines) for e in _entries(headers)
@@ -139,14 +141,20 @@ def planner_claim(header: str, roles: tuple[str, ...]) -> Claim | None:
     undated = [word for word in words if word not in WORDS["dating"]]
     stem = "".join(words)
     keys = [
-        stem,
-        *(key for key, _, _ in _keys(header)),
-        "".join(undated),
-        *(key for key, _, _ in _keys(" ".join(undated))),
-        *(stem.removesuffix(word) for word in sorted(WORDS["dating"]) if not word.isascii()),
+        (stem, False, False),
+        *_keys(header),
+        ("".join(undated), False, False),
+        *_keys(" ".join(undated)),
+        *((stem.removesuffix(word), False, False) for word in _CHINESE_DATING),
     ]
-    claims = (Claim(r, _COLUMNS[r][key]) for key in keys for r in roles if key in _COLUMNS[r])
-    return next(claims, None)
+    # "Group no" is the group, but "Delivery no" is no due date.
+    fitting = (
+        Claim(role, _COLUMNS[role][key])
+        for key, is_number, is_name in keys
+        for role in roles
+        if key in _COLUMNS[role] and (role in _NAMING_ROLES or not (is_number or is_name))
+    )
+    return next(fitting, None)
 
 
 def table_named(title: str) -> Claim | None:

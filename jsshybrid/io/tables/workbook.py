@@ -59,7 +59,7 @@ class Book:
         import openpyxl
 
         with _reading():
-            copy = archives.unpacked_copy(archive)
+            copy = archives.unpacked_copy(archive, _with_dimension)
             self._formulas, values = (
                 openpyxl.load_workbook(copy, read_only=True, data_only=data_only)
                 for data_only in (False, True)
@@ -107,6 +107,11 @@ def _reading() -> Iterator[None]:
     with archives.refusing_damage("workbook"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are of no use here
         yield
+
+
+def _with_dimension(part: bytes) -> bytes:
+    """openpyxl goes through a whole sheet to learn that it states no size. We use none anyway."""
+    return part.replace(b"<sheetData>", b'<dimension ref="A1"/><sheetData>', 1)
 
 
 def _awaits_calculation(archive: ZipFile) -> bool:
