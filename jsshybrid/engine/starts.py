@@ -5,6 +5,7 @@ import numpy as np
 from jsshybrid.arrays import IntArray
 from jsshybrid.checker import find_violations
 from jsshybrid.errors import InputError
+from jsshybrid.facts import BegunSchedule
 from jsshybrid.instance import Instance
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
@@ -13,7 +14,13 @@ from jsshybrid.schedule import Schedule
 def feasible_start(given: Schedule | Result, instance: Instance) -> Schedule:
     if not isinstance(given, Schedule | Result):
         raise InputError(f"a start must be a Schedule or a Result, not {given!r}")
-    schedule = (given.schedule if isinstance(given, Result) else given).on(instance)
+    schedule = given.schedule if isinstance(given, Result) else given
+    if isinstance(schedule, BegunSchedule):
+        # Here its facts are judged like the rest, and it may have been made on finer ticks.
+        factor = schedule.instance.time_scale.ticks_per_unit // instance.time_scale.ticks_per_unit
+        routed = schedule.as_routed
+        schedule = Schedule(routed.instance, routed.starts // max(factor, 1), routed.machines)
+    schedule = schedule.on(instance)
     for violation in find_violations(schedule):
         raise InputError(f"the start schedule is not feasible ({violation})")
     return schedule

@@ -135,6 +135,14 @@ def test_the_work_lists_show_which_cells_were_edited(book):
     assert rows_of(result)["Table", 20] == ("Old mill", 8, 12)
 
 
+@pytest.mark.parametrize("scale", [jss.TimeScale(3), jss.TimeScale(4, clock=True)])
+def test_untouched_work_lists_without_dates_get_no_notice(scale, caplog):
+    shop = jss.Instance.from_jobs([[(0, 5), (1, 200)], [(1, 1), (0, 7)]]).replace(time_scale=scale)
+    jss.save(jss.Schedule(shop, [0, 5, 0, 5]), "plan.xlsx")
+    assert jss.verify(shop, "plan.xlsx")
+    assert not caplog.text
+
+
 def test_an_edit_in_a_work_list_is_named(plan, book, caplog):
     row = next(row for row in book["Saw"].iter_rows() if "Bench" in [cell.value for cell in row])
     row[1].value += dt.timedelta(hours=1)

@@ -201,6 +201,14 @@ def test_progress_and_a_stop_give_whole_plans():
     assert result.value_history[-1].value == result.value <= old.value
 
 
+def test_a_replanned_result_is_a_start_like_any_other(plan):
+    result = replan(joinery(), plan, "2027-01-04 09:20")
+    assert rows_of(jss.solve(joinery(), "dispatch", start=result, target=0)) == rows_of(plan)
+    overtime = replan(joinery(), edited(plan, "Table", 10, start=1, end=3), 9)
+    with pytest.raises(jss.InputError, match="not feasible"):
+        jss.solve(joinery(), start=overtime)
+
+
 def test_a_replanned_result_reads_back(plan):
     today = joinery((*ORDERS[:2], ("Stool", "red", 19)))
     result = replan(today, edited(plan, "Bench", 10, end=12.25), 9, freeze="30 min")

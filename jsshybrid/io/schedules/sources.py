@@ -95,8 +95,9 @@ def read_json(text: str, source: str) -> tuple[Any, Table]:
 def _read_workbook(archive: ZipFile, sheet: str | None, name: str) -> Rows:
     if not workbook.is_workbook(archive):
         raise InputError("a schedule must be JSON, CSV or xlsx, not a zip file")
-    own_sheet, work_lists = read_work_lists(archive)
-    best = workbook.read_sheets(archive, _LAYOUT, sheet or own_sheet)[0]
+    book = workbook.Book(archive)
+    own_sheet, work_lists = read_work_lists(book)
+    best = book.sheet(book.choose(_LAYOUT, sheet or own_sheet)[0])
     return Rows(_table_of_grid(best.grid(_LAYOUT, name)), work_lists)
 
 

@@ -2,22 +2,18 @@
 
 import datetime as dt
 import logging
-import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
-from zipfile import ZipFile
 
 from jsshybrid.instance import Instance
-from jsshybrid.io import archives
 from jsshybrid.io.schedules.columns import UNKNOWN, RowTimes, find_operations
-from jsshybrid.io.tables.sheets import MAX_ROWS
 from jsshybrid.io.tables.table import Table
+from jsshybrid.io.tables.workbook import Book, Sheet
 
 logger = logging.getLogger(__name__)
 
 _OWN_SHEET, _TITLE = "schedule", "Work list"
 _HEADERS = ("Order", "Step", "From", "To")
-_MAX_COLUMNS = 50
 
 
 class Entry(NamedTuple):
@@ -39,16 +35,11 @@ class Entry(NamedTuple):
 WorkLists = Sequence[Entry]
 
 
-def read_work_lists(archive: ZipFile) -> tuple[str | None, WorkLists]:
+def read_work_lists(book: Book) -> tuple[str | None, WorkLists]:
     """The sheet of operations, if work lists show that the workbook is ours, and their entries."""
-    import openpyxl
-
-    with archives.refusing_damage("workbook"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        copy = archives.unpacked_copy(archive)
-        book = openpyxl.load_workbook(copy, read_only=True, data_only=True)
-        entries = [entry for sheet in book.worksheets for entry in _entries(sheet)]
-    return _OWN_SHEET if entries and _OWN_SHEET in book.sheetnames else None, entries
+    titles = [t for t, top in book.tops.items() if top and str(top[0].cells[0]).startswith(_TITLE)]
+    entries = [entry for title in titles for entry in _entries(book.sheet(title))]
+    return _OWN_SHEET if entries and _OWN_SHEET in book.tops else None, entries
 
 
 def by_operation(entries: WorkLists, instance: Instance) -> dict[int, Entry]:
@@ -71,24 +62,22 @@ def notice_differences(differing: list[Entry], table: Table) -> None:
         )
 
 
-def _entries(sheet: Any) -> Iterator[Entry]:
-    sheet.reset_dimensions()
-    rows = sheet.iter_rows(max_col=_MAX_COLUMNS, values_only=True)
-    title = str(next(rows, [None])[0])
-    if not title.startswith(_TITLE):
-        return
+def _entries(sheet: Sheet) -> Iterator[Entry]:
+    title, is_shared = sheet.rows[0].cells[0], False
     columns: list[int] = []
-    for number, cells in zip(range(2, MAX_ROWS), rows, strict=False):
+    for number, cells in sheet.rows:
         if not columns:
             words = [str(cell).partition(" (")[0] for cell in cells]
-            columns = [words.index(header) for header in _HEADERS if set(_HEADERS) <= set(words)]
-            is_shared = words[0] == "Machine"
-        elif all(isinstance(cells[c], str | int) and str(cells[c]).strip() for c in columns[:2]):
+            if set(_HEADERS) <= set(words):
+                columns, is_shared = list(map(words.index, _HEADERS)), words[0] == "Machine"
+            continue
+        job, step, start, end = (cells[column] if column < len(cells) else "" for column in columns)
+        if all(isinstance(label, str | int) and label != "" for label in (job, step)):
             place, heading = (
                 f"sheet {sheet.title!r}, row {number}",
                 cells[0] if is_shared else title,
             )
-            yield Entry(place, str(heading), *(cells[column] for column in columns))
+            yield Entry(place, str(heading), job, step, start, end)
 
 
 def _is_same(cell: object, ticks: Any, instance: Instance) -> bool:

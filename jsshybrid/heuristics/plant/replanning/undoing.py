@@ -59,7 +59,7 @@ class Undoing:
         yield from self._swaps()
 
     def _by_halves(self, places: IntArray) -> Iterator[_Change]:
-        """All jobs, then each half of them, and so on. Those that end last come first."""
+        """Each half of the jobs, then each quarter, and so on. Those that end last come first."""
         size = int(places.max()) + 1
         while size > 1:
             size = (size + 1) // 2
