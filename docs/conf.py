@@ -1,0 +1,23 @@
+"""How Sphinx builds the manual as a site. Neither the build nor the site needs a network."""
+
+from jsshybrid import __version__
+
+project = "jsshybrid"
+release = __version__
+
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
+
+# Headings get GitHub's anchors, so one link serves both.
+myst_heading_anchors = 4
+
+# Docstrings mark code with single backticks.
+default_role = "literal"
+autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
+maximum_signature_line_length = 80
+python_use_unqualified_type_names = True
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_title = f"{project} {release}"
+html_show_copyright = False

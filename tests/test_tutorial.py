@@ -1,0 +1,87 @@
+"""The tutorial runs, prints what it shows, and leaves the files that it describes."""
+
+import re
+from datetime import datetime
+
+import openpyxl
+import pandas as pd
+
+import jsshybrid as jss
+from tests.manual import ROOT, enter_clone, follow
+
+PAGE = ROOT / "docs" / "tutorial.md"
+TEXT = PAGE.read_text("utf-8")
+NOW = datetime(2027, 5, 4, 14)
+
+
+def test_the_week_goes_as_the_tutorial_says(tmp_path, monkeypatch, capfd):
+    enter_clone(tmp_path, monkeypatch)
+    # Counted moves in place of seconds, so that a busy machine gets the same plans.
+    counted = TEXT.replace("--time-limit 5", "--iterations 1000000 --workers 1")
+    printed = follow(PAGE, counted, capfd)
+
+    monday, tuesday = (pd.read_excel(name, None) for name in ("plan.xlsx", "tuesday.xlsx"))
+    check_the_workbook(monday)
+    check_the_mending(monday["schedule"], tuesday)
+    check_the_advice_on_a_running_step(printed)
+    assert "Operations" in pd.ExcelFile("plant.xlsx").sheet_names
+
+
+def section(number):
+    return TEXT.split("\n## ")[number]
+
+
+def check_the_workbook(sheets):
+    first_cells = " ".join(re.findall(r"^\| (`.*?) \|", section(3), re.MULTILINE))
+    named = re.findall("`(.*?)`", first_cells)
+    assert named
+    assert set(named) <= set(sheets)
+
+    (quoted,) = re.findall("^> (.*)", section(3), re.MULTILINE)
+    why = sheets["Why late"]
+    assert quoted in why.loc[why["Order"] == "WO-307", "Why"].tolist()
+
+
+def check_the_mending(old, sheets):
+    old, new = (plan.set_index(["job", "operation"]) for plan in (old, sheets["schedule"]))
+    begun = old[old["starts_at"] < NOW]
+    assert len(begun) > 0
+    assert new.loc[begun.index].equals(begun)
+    assert new.drop(begun.index)["starts_at"].min() >= NOW
+
+    assert sheets["Orders"].set_index("Order").loc["WO-321", "Status"] == "on time"
+    assert "WO-321" in sheets["Changes"].to_numpy()
+    assert "moved" in sheets["Mill 1"].to_csv()
+
+
+def check_the_advice_on_a_running_step(printed):
+    """With the ends that the notes give, even the past agrees with the tables."""
+    notes = re.findall(r"while job (\S+) operation (\d+) runs.* in the plan to (.*)\.", printed)
+    ends = {(job, int(step)): datetime.fromisoformat(end) for job, step, end in notes}
+    book = openpyxl.load_workbook("plan.xlsx")
+    for job, step, *_, ends_at in book["schedule"].iter_rows(min_row=2):
+        ends_at.value = ends.get((job.value, int(step.value)), ends_at.value)
+    book.save("plan.xlsx")
+
+    week = jss.read("week")
+    mended = jss.replan(week, "plan.xlsx", NOW, iterations=0, workers=1)
+    jss.save(mended, "mended.csv")
+    assert jss.verify(week, "mended.csv").valid
+
+
+def test_the_example_plant_is_as_the_tutorial_describes_it():
+    folder = ROOT / "instances" / "plant"
+    tables = {path.stem: pd.read_csv(path, keep_default_na=False) for path in folder.iterdir()}
+    assert set(re.findall(r"^\| `(\w+)` \|", section(1), re.MULTILINE)) == set(tables)
+
+    orders, steps = tables["orders"].set_index("Order"), tables["operations"]
+    shifts = tables["machines"].set_index("Machine")["Shifts"]
+    assert (len(orders), len(shifts)) == (20, 10)
+    assert orders.loc["WO-304", ["Product", "After"]].tolist() == ["Pump", "WO-302, WO-303"]
+    flange = steps.loc[steps["Product"] == "Flange", "Machine"]
+    assert flange.tolist() == ["Saw", "Lathes", "Drill", "Paint booth"]
+    assert shifts.index[shifts.str.contains("Night")].tolist() == ["Mill 1"]
+    assert shifts["Furnace"] == ""
+    assert tables["shifts"]["Shift"].tolist().count("Day") == 2
+    assert ["", "2027-05-06", "2027-05-06"] in tables["downtime"].to_numpy().tolist()
+    assert ["Paint booth", "red", "", 60] in tables["changeovers"].to_numpy().tolist()
