@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from jsshybrid.schedule import Schedule as Schedule
     from jsshybrid.timescale import TimeScale as TimeScale
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 _HOMES = {
     "Bounds": "api.bound",
