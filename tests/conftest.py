@@ -26,3 +26,12 @@ def data():
     if not DATA.is_dir():
         pytest.skip("needs the benchmark data; set JSSHYBRID_TEST_DATA")
     return DATA
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _real_kernels():
+    """What a test exercises must not depend on what happens to be compiled already."""
+    from jsshybrid.kernels.runtime.first_run.waiting import without_shortcuts
+
+    with without_shortcuts():
+        yield

@@ -59,6 +59,7 @@ def forget(monkeypatch, recorder):
 
     def forget_all():
         monkeypatch.setattr(Variant, "is_ready", False)
+        monkeypatch.setattr(waiting, "_purists", [])
         monkeypatch.setattr(waiting, "_stand_in_seconds", [])
         for kernel in recorder["all_kernels"]().values():
             kernel._reset_overloads()
@@ -90,10 +91,9 @@ def test_shops_of_every_kind_need_nothing_beyond_the_repertoire(recorder):
         kernel._reset_overloads()
     shops = [jss.generate(kind, 6, 6) for kind in ("job", "open", "partial")]
     shops += [jss.generate("job", 8, 8, max_duration=most) for most in (10**5, 10**9)]
-    with waiting.without_shortcuts():
-        for shop in shops + [random_plant(seed, size=12) for seed in range(20)]:
-            with contextlib.suppress(jss.NoScheduleError):
-                jss.solve(shop, iterations=20_000, workers=1)
+    for shop in shops + [random_plant(seed, size=12) for seed in range(20)]:
+        with contextlib.suppress(jss.NoScheduleError):
+            jss.solve(shop, iterations=20_000, workers=1)
     used = {Variant(kernel, signature) for kernel in kernels for signature in kernel.signatures}
     assert len(used) > 15
     assert [variant.name for variant in used - set(repertoire.all_variants())] == []
@@ -130,8 +130,7 @@ def test_interpreted_kernels_give_what_compiled_ones_do(forget, recorder, monkey
     def outcomes():
         return [*map(outcome, shops), *(play.play().schedule.starts.tolist() for play in plays)]
 
-    with waiting.without_shortcuts():
-        compiled = outcomes()
+    compiled = outcomes()
     forget()
     interpreted, call = set(), Interpreter.__call__
     monkeypatch.setattr(
