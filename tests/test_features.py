@@ -99,7 +99,8 @@ def rules_of(shop):
     }
 
 
-@pytest.mark.parametrize("format", FORMATS)
+# A workbook holds a plant as a planner's tables, which have tests of their own.
+@pytest.mark.parametrize("format", [format for format in FORMATS if format != "xlsx"])
 def test_a_writer_keeps_a_feature_or_names_it(format, tmp_path):
     for feature in sorted(PLANT - {"releases", "free-order"}):
         plant, path = random_plant(1, [feature], zeros=False), tmp_path / f"{feature}.{format}"
