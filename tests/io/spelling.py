@@ -90,7 +90,7 @@ def meaning(instance):
         )
 
     def family(number):
-        return None if number < 0 else (instance.family_labels or FAMILIES)[number]
+        return None if number < 0 else str((instance.family_labels or range(99))[number])
 
     def operation(index):
         own = instance.option_operations == index
@@ -110,7 +110,7 @@ def meaning(instance):
         stretches = working.stretches_until(int(3 * WEEK / tick) + 1).tolist()
         used = {int(number) for number in instance.families if number >= 0}
         table = instance.setups[instance.table_of[index]] if instance.table_of[index] >= 0 else None
-        pairs = itertools.product(used, used) if table else ()
+        pairs = itertools.product(used & set(range(len(table.times))), repeat=2) if table else ()
         changes = {(family(a), family(b)): int(table.times[a, b]) * tick for a, b in pairs}
         return (
             [(a * tick, min(b * tick, 3 * WEEK)) for a, b in stretches if a * tick < 3 * WEEK],

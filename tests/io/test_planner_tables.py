@@ -59,7 +59,8 @@ def test_any_spelling_gives_the_plant_that_is_built_directly(seed, form, tmp_pat
 @pytest.mark.parametrize("name", ["week.xlsx", "week"])
 def test_the_week_is_one_plant_in_three_forms(data, name):
     read = jss.read(data / "plants" / name, begin="2027-01-04T00:00")
-    assert meaning(read) == meaning(jss.read(data / "plants/week.json"))
+    stated = jss.read(data / "plants/week.json").replace(family_labels=["white", "black"])
+    assert meaning(read) == meaning(stated)
     result = jss.solve(read, method="cpsat", workers=1)
     assert (result.value, result.status) == (120, "optimal")
     assert jss.verify(read, result.schedule).valid
@@ -225,6 +226,14 @@ def test_a_machine_s_own_row_wins_over_its_group(plant):
     assert choices(plant(operations=operations, machines=PARK)) == [[{"M2": 5, "M1": 3}]]
 
 
+def test_groups_under_other_headers(plant):
+    tables = {"operations": "Order,Group,Duration\nA,G,3\n"}
+    for header in ("Machine,Work center", "Name,Work center"):
+        assert choices(plant(machines=f"{header}\nM1,G\nM2,G\n", **tables)) == [
+            [{"M1": 3, "M2": 3}]
+        ]
+
+
 def test_a_routing_without_predecessors_follows_its_step_numbers(plant):
     rows = "A,2,M,1,\nA,1,M,1,\nB,1,M,1,\nB,2,M,1,\nB,3,M,1,1 2\nC,1,M,1,none\nC,2,M,1,\n"
     read = plant(operations=f"Order,Step,Machine,Duration,After\n{rows}")
@@ -335,6 +344,15 @@ def test_a_column_of_midnights_in_a_dataframe_is_whole_days():
     for second, dues in (("00:00", [24, 48]), ("06:00", [0, 30])):
         operations["Due"] = pd.to_datetime(["2027-01-04 00:00", f"2027-01-05 {second}"])
         assert Instance.from_dataframe(operations, begin=MONDAY).dues.tolist() == dues
+
+
+def test_a_holiday_survives_among_timestamps(caplog):
+    begins = pd.to_datetime(["2027-01-04 06:00", "2027-01-05 00:00"])
+    downtime = pd.DataFrame({"From": begins, "To": begins + pd.to_timedelta([2, 0], "h")})
+    operations = pd.DataFrame({"Order": ["A"], "Machine": "Saw", "Hours": 1})
+    read = Instance.from_dataframe({"operations": operations, "downtime": downtime}, begin=MONDAY)
+    assert working(read, "Saw") == [[0, 6], [8, 24], [48, 168]]
+    assert "00:00 is a day's start" in caplog.text
 
 
 def test_dataframes_that_took_a_title_for_their_header(saved):

@@ -4,7 +4,10 @@ import pytest
 
 import jsshybrid as jss
 from jsshybrid import InputError
+from jsshybrid.features import OBJECTIVES
+from jsshybrid.io.planner.writing import FEATURES
 from tests.io.spelling import Week, meaning
+from tests.plants import random_plant
 
 
 @pytest.mark.parametrize("name", ["week.xlsx", "week"])
@@ -13,6 +16,20 @@ def test_a_plant_reads_back(tmp_path, seed, name):
     plant = Week(f"{name} {seed}").built()
     jss.write(plant, tmp_path / name)
     assert meaning(jss.read(tmp_path / name, begin=plant.origin)) == meaning(plant)
+
+
+@pytest.mark.parametrize("feature", sorted(FEATURES - {*OBJECTIVES, "due-dates"} | {"tardiness"}))
+def test_each_feature_is_kept_or_refused(tmp_path, feature):
+    kept = 0
+    for seed in range(12):
+        plant = random_plant(seed, [feature]).replace(origin="2027-01-04T06:00")
+        try:
+            jss.write(plant, tmp_path / str(seed))
+        except InputError:
+            continue
+        assert meaning(jss.read(tmp_path / str(seed), begin=plant.origin)) == meaning(plant)
+        kept += 1
+    assert kept
 
 
 def started(**arguments):

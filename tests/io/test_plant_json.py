@@ -163,7 +163,7 @@ def test_job_shop_lib_cannot_hold_a_duration_for_each_machine(saved):
         dumps(shop, "job-shop-lib")
 
 
-@pytest.mark.parametrize("format", sorted(set(FORMATS) - {"json"}))
+@pytest.mark.parametrize("format", sorted(set(FORMATS) - {"json", "xlsx"}))
 @pytest.mark.parametrize(
     "change",
     [

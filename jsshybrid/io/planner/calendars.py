@@ -10,7 +10,7 @@ from jsshybrid.io.planner.machines import Park
 from jsshybrid.io.planner.names import Faults
 from jsshybrid.io.planner.shifts import WEEK, Stretch, time_of_day, weeks_of_machines
 from jsshybrid.io.planner.sources import Tables
-from jsshybrid.io.planner.timeline import Timeline, read_dates
+from jsshybrid.io.planner.timeline import Timeline, is_midnight, read_dates
 from jsshybrid.io.tables import dates
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
@@ -116,10 +116,12 @@ def _with_dates_joined(table: Table, timeline: Timeline) -> Table:
 
 
 def _with_whole_days(table: Table) -> Table:
-    """A date without a time and without an end is that one day."""
+    """A date without a time and without an end is that one day. So is one midnight given twice."""
     ends = list(table.columns["to"])
     lengths = table.columns.get("time", [""] * len(table))
     for row, begin in enumerate(table.columns["from"]):
         if ends[row] == lengths[row] == "" and dates.is_whole_day(begin):
             ends[row] = begin
+        elif isinstance(begin, dt.datetime) and is_midnight(begin) and ends[row] == begin:
+            ends[row] = begin.date()
     return replace(table, columns=table.columns | {"to": ends})

@@ -119,11 +119,17 @@ def fitted(layout: Layout, grid: Grid) -> Layout:
 
 
 def operations_table(grid: Grid, layout: Layout) -> Table:
-    """A column that the user calls the product is the job, if no other is."""
-    if "product" in layout.columns and "job" not in layout.candidates(grid.headers, basic=False):
-        columns = {"job" if r == "product" else r: name for r, name in layout.columns.items()}
-        layout = replace(layout, columns=columns)
-    return routing_roles.routing_table(grid, layout)
+    """The user's product is the job if no other column is, and a `Group` the machine likewise."""
+    found, given = layout.candidates(grid.headers, basic=False), dict(layout.columns)
+    if "product" in given and "job" not in found:
+        given["job"] = given.pop("product")
+    if "machine" not in found and (groups := _claiming(grid, "group")):
+        given["machine"] = grid.headers[groups[0]]
+    return routing_roles.routing_table(grid, replace(layout, columns=given))
+
+
+def _claiming(grid: Grid, role: str) -> list[int]:
+    return [c for c, header in enumerate(grid.headers) if vocabulary.planner_claim(header, (role,))]
 
 
 def side_table(kind: str, grid: Grid, layout: Layout) -> Table:
@@ -199,7 +205,11 @@ def _roles(kind: str, grid: Grid, layout: Layout) -> dict[str, int]:
 
 
 def _work_centre(grid: Grid, roles: Mapping[str, int]) -> dict[str, int]:
-    """Beside `Machine`, a `Work center` is the group."""
+    """Beside `Machine`, a `Work center` is the group. So it is beside `Name`, if it repeats."""
+    centres = list(map(str, grid.columns[roles["machine"]]))
+    for column in _claiming(grid, "name"):
+        if len(set(centres)) < len(set(map(str, grid.columns[column]))):
+            return {"machine": column, "group": roles["machine"]}
     for column, claim in enumerate(map(vocabulary.claim, grid.headers)):
         is_wider = claim and claim.role == "machine" and claim.rank < LOOSE
         if claim and is_wider and claim.rank % WIDER >= vocabulary.LINE_RANKS:

@@ -123,21 +123,24 @@ def read_dates(table: Table, role: str, day_first: bool | None) -> list[dt.datet
 
 def with_bare_dates(kind: str, table: Table) -> Table:
     """A DataFrame has no date without a time, and shows a column of midnights as such dates."""
-    if (
-        role := next((r for r in _ENDS if r in _MOMENTS.get(kind, ()) and table.has(r)), None)
-    ) is None:
-        return table
-    cells = [c for r in (role, "from") for c in table.columns.get(r, ()) if c != ""]
-    if not all(isinstance(c, dt.datetime) and c.time() == dt.time() for c in cells):
-        return table
-    header = table.headers[role]
-    if not all(hasattr(cell, "to_pydatetime") for cell in cells):
-        advice = "format them as dates without a time if the day's end is meant"
-        logger.warning("%s: the dates in %r are at 00:00; %s", table.source, header, advice)
-        return table
-    logger.warning("%s: %r has no times of day, so each day's end is meant", table.source, header)
-    days = [c.date() if isinstance(c, dt.datetime) else c for c in table.columns[role]]
-    return replace(table, columns=table.columns | {role: days})
+    for role in (role for role in _ENDS if role in _MOMENTS.get(kind, ()) and table.has(role)):
+        ends, header = table.columns[role], table.headers[role]
+        midnights = list(filter(is_midnight, ends))
+        is_frame = any(hasattr(cell, "to_pydatetime") for cell in midnights)
+        are_all = all(c == "" or is_midnight(c) for c in (*ends, *table.columns.get("from", ())))
+        if is_frame and are_all:
+            message = "%s: %r has no times of day, so each day's end is meant"
+            logger.warning(message, table.source, header)
+            days = [cell.date() if isinstance(cell, dt.datetime) else cell for cell in ends]
+            return replace(table, columns=table.columns | {role: days})
+        if is_frame or are_all:
+            message = "%s: in %r, 00:00 is a day's start; only a date without a time is its end"
+            logger.warning(message, table.source, header)
+    return table
+
+
+def is_midnight(cell: object) -> bool:
+    return isinstance(cell, dt.datetime) and cell.time() == dt.time()
 
 
 def _is_meant_as_date(cell: object) -> bool:

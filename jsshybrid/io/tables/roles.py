@@ -22,8 +22,6 @@ Roles = dict[str, int]
 
 _TIMES = ("duration", "piece", "setup", "release", "wait", "time")
 _NUMERIC = ("duration", "piece", "setup", "release", "quantity", "rate", "base")
-#: The first of `ROLES` are all that a basic table has.
-_BASIC_ROLE_COUNT = 6
 
 
 class NotUnderstoodError(InputError):
@@ -37,7 +35,7 @@ def routing_layout(columns: Mapping[str, str] | None = None, *, is_plant: bool =
 def routing_table(grid: Grid, layout: Layout) -> Table:
     require_headers(grid, layout)
     grid, layout, inferences = with_units_in_headers(grid.without_repeated_header(), layout)
-    is_asked = layout.is_plant or bool(layout.columns.keys() - ROLES[:_BASIC_ROLE_COUNT])
+    is_asked = layout.is_plant or bool(layout.columns.keys() - ROLES)
     roles = None if is_asked or inferences else _basic_roles(grid, layout)
     is_plant = layout.is_plant
     if roles is None or plant_roles.needs_plant(grid, roles):
