@@ -13,9 +13,8 @@ myst_heading_anchors = 4
 # Docstrings mark code with single backticks.
 default_role = "literal"
 autodoc_member_order = "bysource"
-autodoc_preserve_defaults = True
-maximum_signature_line_length = 80
-python_use_unqualified_type_names = True
+# Aliases such as ArrayLike would unfold into several lines each.
+autodoc_typehints = "none"
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"

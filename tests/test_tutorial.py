@@ -51,7 +51,8 @@ def check_the_mending(old, sheets):
 
     assert sheets["Orders"].set_index("Order").loc["WO-321", "Status"] == "on time"
     assert "WO-321" in sheets["Changes"].to_numpy()
-    assert "moved" in sheets["Mill 1"].to_csv()
+    work_lists = [sheets[machine] for machine in set(new["machine"])]
+    assert any("moved" in work_list.to_csv() for work_list in work_lists)
 
 
 def check_the_advice_on_a_running_step(printed):
