@@ -89,7 +89,9 @@ def _read(
     if not is_alone:
         _tell_about_lots(work, listed, products)
     families = one_spelling(table, "family", table.labels("family", required=False))
-    changeovers = tables.get("changeovers")
+    changeovers = []
+    if changes := tables.get("changeovers"):
+        changeovers = read_changeovers(changes, park, Names("family", families), timeline, faults)
     return Reading(
         timeline=timeline,
         rows=rows,
@@ -105,9 +107,7 @@ def _read(
         orders=orders,
         machines=park.machines.all,
         calendars=read_calendars(tables, park, timeline, faults),
-        changeovers=read_changeovers(changeovers, park, Names("family", families), timeline, faults)
-        if changeovers
-        else [],
+        changeovers=changeovers,
     )
 
 
@@ -146,9 +146,7 @@ def _tell_about_lots(work: Work, orders: Table | None, products: Names) -> None:
         if (named := claim(header)) and named.role == "piece":
             cause = "there is no quantity, so each order is one piece"
         elif products.all and orders and orders.has("quantity"):
-            cause = (
-                f"{header!r} is the time of a whole order; 'Time per piece' would be that of one"
-            )
+            cause = f"{header!r} is for a whole order; 'Time per piece' would be for one piece"
     if cause:
         logger.warning("%s: %s", table.source, cause)
 

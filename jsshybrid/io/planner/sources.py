@@ -13,7 +13,7 @@ from jsshybrid.errors import InputError, blaming
 from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
 from jsshybrid.io.options import Options
-from jsshybrid.io.planner import columns
+from jsshybrid.io.planner import columns, grids
 from jsshybrid.io.planner.columns import OPERATIONS, SIDE_TABLES
 from jsshybrid.io.tables import delimited, workbook
 from jsshybrid.io.tables.grid import Grid, Row, find_header, header_texts
@@ -189,9 +189,9 @@ def _read(
             if kind == OPERATIONS:
                 has_quantity = "orders" in tables and "quantity" in tables["orders"].columns
                 layout = replace(layout, has_quantity=has_quantity)
-                tables[kind] = columns.operations_table(grid, layout)
+                tables[kind] = grids.operations_table(grid, layout)
             else:
-                tables[kind] = columns.side_table(kind, grid, layout)
+                tables[kind] = grids.side_table(kind, grid, layout)
     if OPERATIONS not in tables:
         raise InputError(f"the {what} {chosen[OPERATIONS]!r} is empty")
     _check_columns_were_found(tables, options.columns)
