@@ -68,9 +68,9 @@ def rehearsals() -> Iterator[tuple[str, Rehearsal]]:
         ("due dates", DUE, 12, population),
         ("flexible due dates", DUE | FLEXIBLE, 12, population),
         ("due dates and shifts", DUE | {has.CALENDARS}, 12, population),
-        ("large due dates", DUE, 500, windows),
+        ("large due dates", DUE, 100, windows),
         ("factory", FACTORY, 12, population),
-        ("large factory", FACTORY, 500, windows),
+        ("large factory", FACTORY, 100, windows),
         ("pins", FACTORY | {has.PINS}, 12, population),
     ):
         shop = practice_shop(features, jobs)

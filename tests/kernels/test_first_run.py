@@ -21,6 +21,7 @@ from jsshybrid.kernels.runtime.first_run import compilers, repertoire, waiting
 from jsshybrid.kernels.runtime.first_run.interpreter import Interpreter, NotInterpretedError
 from jsshybrid.kernels.runtime.first_run.repertoire import Variant
 from jsshybrid.kernels.runtime.types import new_record
+from jsshybrid.result import SOURCE_KEY
 from tests.plants import random_plant
 
 ROOT = Path(__file__).parents[2]
@@ -160,8 +161,6 @@ def test_the_interpreter_widens_numbers_and_undoes_a_call_that_fails():
     assert (space.indices.tolist(), space.tally.calls) == ([3, 0], 0)
     assert Interpreter(step_back)(space, 1) == -8
     assert (space.indices.tolist(), space.tally.calls) == ([2, 7], 1)
-    with pytest.raises(NotInterpretedError):
-        Interpreter(len)(np.zeros(10**6))
 
 
 def test_a_small_shop_is_settled_without_the_compiler(cold, tmp_path):
@@ -193,6 +192,13 @@ def test_a_run_that_may_not_use_cpsat_waits_off_the_clock_until_it_is_stopped(st
     assert result.status != "optimal"
     with waiting._compiling:
         assert all(process.poll() is not None for process in stuck)
+
+
+def test_a_larger_shop_is_not_interpreted(stuck):
+    stop = threading.Event()
+    threading.Timer(1, stop.set).start()
+    result = jss.solve(jss.read("ta41"), stop=stop)
+    assert result.statistics[SOURCE_KEY] == "stopgap"
 
 
 def test_only_the_first_short_run_gives_up_on_the_compilers(stuck, monkeypatch, caplog):

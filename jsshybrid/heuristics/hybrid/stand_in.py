@@ -10,7 +10,6 @@ from jsshybrid.heuristics import dispatch
 from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.kernels.runtime.first_run.waiting import appoint_stand_in
 
-_MAX_OPERATIONS = 200
 # Any longer, and it would mostly keep a core from the compiler.
 _SECONDS = 5.0
 _MEETING_SECONDS = 0.4
@@ -23,8 +22,7 @@ _SLOWER = 4
 def let_cpsat_stand_in(search: Search, parameters: Parameters) -> None:
     """Never under an iteration budget, whose result must not depend on the cache."""
     is_wanted = parameters.proof and parameters.prover != "exact"
-    is_small = search.instance.operation_count <= _MAX_OPERATIONS
-    if is_wanted and is_small and search.budget.iterations is None:
+    if is_wanted and search.budget.iterations is None:
         appoint_stand_in(partial(_stand_in, search))
 
 

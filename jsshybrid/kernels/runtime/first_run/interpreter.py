@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-# The items in all arrays of a call: a shop of about a thousand operations.
-_MAX_ITEMS = 20_000
+from jsshybrid.kernels.runtime.first_run.waiting import clock_stopped
+
 # After this long in one kernel, compiling it would have been about as quick.
 _ALLOWED_SECONDS = 1.0
 
@@ -27,12 +27,12 @@ class Interpreter:
         self._seconds_left = _ALLOWED_SECONDS
 
     def __call__(self, *arguments: Any) -> Any:
-        arrays = list(_arrays_in(arguments))
-        if self._seconds_left <= 0 or sum(array.size for array in arrays) > _MAX_ITEMS:
+        if self._seconds_left <= 0:
             raise NotInterpretedError
+        arrays = list(_arrays_in(arguments))
         began, backups = time.thread_time(), [array.copy() for array in arrays]
         try:
-            with np.errstate(all="raise"):
+            with clock_stopped(), np.errstate(all="raise"):
                 return self._function(*map(_plain, arguments))
         except Exception as error:
             # An overflow, say, or an instruction that only the compiler knows.

@@ -24,6 +24,7 @@ from jsshybrid.kernels.runtime.first_run.compilers import (
 )
 from jsshybrid.kernels.runtime.first_run.repertoire import Variant, companions
 
+_MAX_SMALL_OPERATIONS = 200
 # The longest kernel of a solve takes about as long as a third of them all.
 _MAX_PROCESSES = 4
 # A stand-in has the machine to itself for this long.
@@ -80,11 +81,27 @@ def without_shortcuts() -> Iterator[None]:
 
 
 def allows_shortcuts() -> bool:
-    return bool(_waits) and not _purists
+    """Whether the caller is solving a small shop, and may do without machine code."""
+    waits = list(_waits) if (own := _current.get()) is None else [own]
+    sizes = [wait.search.instance.operation_count for wait in waits]
+    return bool(sizes) and max(sizes) <= _MAX_SMALL_OPERATIONS and not _purists
+
+
+@contextmanager
+def clock_stopped() -> Iterator[None]:
+    """For what takes the current solve next to no time when the cache is full."""
+    if (wait := _current.get()) is None:
+        yield
+        return
+    wait.search.pause_clock()
+    try:
+        yield
+    finally:
+        wait.search.resume_clock()
 
 
 def appoint_stand_in(stand_in: Callable[[], object]) -> None:
-    """Have this run in a thread of its own, if the current solve has to wait for a kernel."""
+    """Have this run in its own thread, if the solve of a small shop has to wait for a kernel."""
     wait = _current.get()
     if wait and allows_shortcuts() and sum(_stand_in_seconds) < _STAND_IN_SECONDS_IN_ALL:
         wait.stand_in = _StandIn(stand_in)
@@ -93,7 +110,8 @@ def appoint_stand_in(stand_in: Callable[[], object]) -> None:
 def wait_for(variant: Variant) -> None:
     """If the variant is still missing afterwards, the caller compiles it."""
     if (wait := _current.get()) is not None and wait.method is not None:
-        wait.wait_for(variant, wait.method)
+        with clock_stopped():
+            wait.wait_for(variant, wait.method)
 
 
 class _StandIn(threading.Thread):
@@ -117,35 +135,31 @@ class _Wait(event.Listener):
     def __init__(self, search: Search, method: str | None, announce: bool) -> None:
         self.method = method
         self.stand_in: _StandIn | None = None
-        self._search, self._announced = search, not announce
+        self.search, self._announced = search, not announce
         self._lock = threading.Lock()
         self._first_miss: float | None = None
 
     def on_start(self, compilation: event.Event) -> None:
-        self._search.pause_clock()
+        self.search.pause_clock()
         if not self._announced:
             self._announced = True
             kept = "once" if is_writable() else "on every run, as no cache folder is writable"
             _logger.warning("Compiling kernels (%s); the time limit leaves this out.", kept)
 
     def on_end(self, compilation: event.Event) -> None:
-        self._search.resume_clock()
+        self.search.resume_clock()
 
     def wait_for(self, variant: Variant, method: str) -> None:
-        self._search.pause_clock()
+        self._give_head_start()
+        while not _compiling.acquire(timeout=POLL_SECONDS):
+            self._check()
         try:
-            self._give_head_start()
-            while not _compiling.acquire(timeout=POLL_SECONDS):
-                self._check()
-            try:
-                self._check()
-                if not variant.is_ready and can_start_compilers():
-                    expected = {variant, *companions(variant, method, self._search.instance)}
-                    self._compile(variant, [other for other in expected if not other.is_ready])
-            finally:
-                _compiling.release()
+            self._check()
+            if not variant.is_ready and can_start_compilers():
+                expected = {variant, *companions(variant, method, self.search.instance)}
+                self._compile(variant, [other for other in expected if not other.is_ready])
         finally:
-            self._search.resume_clock()
+            _compiling.release()
 
     def _give_head_start(self) -> None:
         with self._lock:
@@ -165,20 +179,20 @@ class _Wait(event.Listener):
     def _check(self) -> None:
         if self.stand_in is not None and self.stand_in.failure is not None:
             raise self.stand_in.failure
-        if not self._search.stopped and self._is_out_of_patience():
-            self._search.stop()
+        if not self.search.stopped and self._is_out_of_patience():
+            self.search.stop()
             _logger.warning(
                 "The kernels were not ready in time, so this schedule is from a weaker search. "
                 "The next run waits for them; `jsshybrid compile` prepares them all."
             )
-        if self._search.stopped:
+        if self.search.stopped:
             raise AbandonedError
 
     def _is_out_of_patience(self) -> bool:
         """Only once for a cache, or whoever always sets short limits would never get kernels."""
-        if self._first_miss is None or self._search.best is None:
+        if self._first_miss is None or self.search.best is None:
             return False
-        patience = _PATIENCE * self._search.budget.seconds + _LEAST_PATIENCE_SECONDS
+        patience = _PATIENCE * self.search.budget.seconds + _LEAST_PATIENCE_SECONDS
         if time.perf_counter() - self._first_miss > patience:
             with suppress(OSError):
                 (cache_folder() / "overdue").touch(exist_ok=False)
