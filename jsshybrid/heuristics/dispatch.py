@@ -96,12 +96,17 @@ def job_slopes(instance: Instance, shop: Shop) -> NDArray[np.float64]:
     Where the routes share a direction, such jobs belong first (Johnson 1954; Palmer 1965).
     Tabu search, which moves one operation at a time, is very slow to find that out.
     """
+    lateness = instance.durations * machine_stages(instance, shop)[instance.machines]
+    return np.bincount(instance.jobs, lateness) / instance.job_loads
+
+
+def machine_stages(instance: Instance, shop: Shop) -> NDArray[np.float64]:
+    """How far jobs have got when they use each machine, as a share, less the mean of that."""
     durations = instance.durations.astype(np.float64)
     heads, tails = job_heads_and_tails(shop)
     progress = (heads + durations / 2) / (heads + durations + tails)
     stages = np.bincount(instance.machines, progress * durations) / instance.machine_loads
-    lateness = durations * (stages - stages.mean())[instance.machines]
-    return np.bincount(instance.jobs, lateness) / instance.job_loads
+    return np.asarray(stages - stages.mean())
 
 
 def job_by_job(instance: Instance, keys: NDArray[np.float64]) -> Times:

@@ -4,8 +4,8 @@ import math
 from functools import partial
 
 from jsshybrid.engine.search import Search
-from jsshybrid.heuristics.hybrid.breeding import Breeder
-from jsshybrid.heuristics.hybrid.evolution import Evolution
+from jsshybrid.heuristics.hybrid.breeding import Breeder, suits_rows
+from jsshybrid.heuristics.hybrid.evolution import PACE, Evolution
 from jsshybrid.heuristics.hybrid.exact_help import ExactHelp
 from jsshybrid.heuristics.hybrid.opening import open_large_shop
 from jsshybrid.heuristics.hybrid.parameters import Parameters
@@ -21,6 +21,7 @@ _WINDOWS_FROM = 2500
 # Windows cannot reorder whole jobs. So up to this size a population searches a shop with few
 # jobs, and takes over from windows that have stalled.
 _POPULATION_UP_TO, _FEW_JOBS, _IDLE_ROUNDS = 20_000, 15, 10
+_ROWS_SPEEDUP = 3
 
 
 def run(search: Search, parameters: Parameters) -> None:
@@ -32,7 +33,8 @@ def run(search: Search, parameters: Parameters) -> None:
         sweep_windows(search, shop, parameters, exact, patience)
     if search.can_go_on:
         new_breeder = partial(Breeder, search, shop, parameters)
-        Evolution(search, parameters, new_breeder, exact.take_turn).run()
+        pace = PACE * _ROWS_SPEEDUP if suits_rows(shop) else PACE
+        Evolution(search, parameters, new_breeder, exact.take_turn, pace).run()
 
 
 def patience_with_windows(instance: Instance, parameters: Parameters) -> float:

@@ -21,11 +21,20 @@ from jsshybrid.kernels.graph.disjunctive import (
 )
 from jsshybrid.kernels.local_search.akers import new_akers, reinsert
 from jsshybrid.kernels.local_search.tabu import Limits, new_tabu, tabu_search
+from jsshybrid.kernels.rows.board import OVERFLOW, fits
+from jsshybrid.kernels.rows.search import new_row_tabu, search_rows
+from jsshybrid.kernels.runtime.lanes import looks_up_at_once
 from jsshybrid.kernels.runtime.types import Indices
 from jsshybrid.kernels.shop import Shop
 
 _FOUNDER_PASSES = 5
 _SLOPE_NOISE = 0.2
+# The search on rows ends when a makespan overflows, so it needs room to wander.
+_ROWS_BELOW = 0.85 * OVERFLOW
+
+
+def suits_rows(shop: Shop) -> bool:
+    return looks_up_at_once() and fits(shop)
 
 
 class Breeder:
@@ -37,6 +46,7 @@ class Breeder:
         self._search, self._parameters, self._rng = search, parameters, rng
         self._graph = new_graph(shop)
         self._tabu = new_tabu(self._graph, rng, search.stop_flag)
+        self._rows = new_row_tabu(shop, rng, search.stop_flag) if suits_rows(shop) else None
         self._akers = new_akers(self._graph)
         self._slopes = job_slopes(search.instance, shop)
 
@@ -86,14 +96,20 @@ class Breeder:
         search, graph, tenure = self._search, self._graph, self._parameters.tenure
         if not (claimed := search.claim(moves)):
             return None
-        load_active(graph, order)
-        makespan, made = tabu_search(
-            graph, self._tabu, Limits(claimed, claimed, search.goal, tenure, tenure + 1)
-        )
+        limits = Limits(claimed, claimed, search.goal, tenure, tenure + 1)
+        order, made = self._improve(order, limits)
         # A graph without moves still costs a step, so that an iteration budget always runs out.
         search.count(max(made, 1), claimed)
-        load(graph, self._tabu.best_order)
-        search.offer(starts_of(graph))
+        if (makespan := load(graph, order)) < search.makespan:
+            search.offer(starts_of(graph))
         ranks = np.empty(graph.shop.resources.shape, np.int64)
         read_ranks(graph, ranks)
         return Member(makespan, midpoints(graph), ranks.astype(np.int32).ravel())
+
+    def _improve(self, order: Indices, limits: Limits) -> tuple[Indices, int]:
+        graph, rows = self._graph, self._rows
+        if load_active(graph, order) < _ROWS_BELOW and rows is not None:
+            makespan, made = search_rows(rows, graph.order, limits)
+            if makespan < OVERFLOW:
+                return order_of(rows.best_cells), made
+        return self._tabu.best_order, tabu_search(graph, self._tabu, limits)[1]

@@ -1,4 +1,4 @@
-"""Sixteen numbers side by side, for the processor's vector instructions.
+"""Numbers side by side, for the processor's vector instructions: 16, or 32 that have 16 bits.
 
 In a kernel, `Lanes` add, subtract and multiply like numbers, with each other or with one number. A
 comparison gives an integer with a bit for each lane. LLVM splits them up for a narrower processor.
@@ -11,15 +11,18 @@ from typing import Any, Protocol, cast
 
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-WIDTH = 16
+WIDTH, NARROW_WIDTH = 16, 32
 
 
 class Lanes(Protocol):
     def __add__(self, other: "Lanes | float") -> "Lanes": ...
     def __sub__(self, other: "Lanes | float") -> "Lanes": ...
     def __mul__(self, other: "Lanes | float") -> "Lanes": ...
+    def __xor__(self, other: "Lanes | int") -> "Lanes": ...
+    def __rshift__(self, bits: int) -> "Lanes": ...
     def __gt__(self, other: "Lanes | float") -> int: ...
     def __lt__(self, other: "Lanes | float") -> int: ...
     def __ge__(self, other: "Lanes | float") -> int: ...
@@ -28,7 +31,7 @@ class Lanes(Protocol):
 
 class _LanesType(types.Type):
     def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
+        self.dtype, self.width = dtype, NARROW_WIDTH if dtype.bitwidth == 16 else WIDTH
         super().__init__(f"Lanes({dtype})")
 
 
@@ -36,11 +39,13 @@ class _LanesType(types.Type):
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _LanesType) -> None:
         element = manager.lookup(kind.dtype).get_value_type()
-        super().__init__(manager, kind, ir.VectorType(element, WIDTH))
+        super().__init__(manager, kind, ir.VectorType(element, kind.width))
 
 
 def _choose(builder: Any, vector: Any, places: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.VectorType(ir.IntType(32), WIDTH)(places))
+    return builder.shuffle_vector(
+        vector, vector, ir.VectorType(ir.IntType(32), len(places))(places)
+    )
 
 
 def _as_lanes(context: Any, builder: Any, value: Any, kind: Any, wanted: _LanesType) -> Any:
@@ -48,7 +53,13 @@ def _as_lanes(context: Any, builder: Any, value: Any, kind: Any, wanted: _LanesT
         return value
     number = context.cast(builder, value, kind, wanted.dtype)
     vector = context.get_value_type(wanted)(None)
-    return _choose(builder, builder.insert_element(vector, number, ir.IntType(32)(0)), [0] * WIDTH)
+    vector = builder.insert_element(vector, number, ir.IntType(32)(0))
+    return _choose(builder, vector, [0] * wanted.width)
+
+
+def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
 def _compare(builder: Any, symbol: str, kind: _LanesType, left: Any, right: Any) -> Any:
@@ -80,9 +91,16 @@ def _arithmetic(name: str) -> Callable[..., Any]:
 
 
 def _bits(symbol: str) -> Callable[..., Any]:
-    return lambda builder, *operands: builder.zext(
-        builder.bitcast(_compare(builder, symbol, *operands), ir.IntType(WIDTH)), ir.IntType(64)
-    )
+    def emit(builder: Any, kind: _LanesType, *operands: Any) -> Any:
+        mask = _compare(builder, symbol, kind, *operands)
+        return builder.zext(builder.bitcast(mask, ir.IntType(kind.width)), ir.IntType(64))
+
+    return emit
+
+
+def _capped(builder: Any, kind: _LanesType, left: Any, right: Any) -> Any:
+    name = f"llvm.sadd.sat.v{kind.width}i{kind.dtype.bitwidth}"
+    return _call(builder, name, left.type, left, right)
 
 
 def _extreme(symbol: str) -> Callable[..., Any]:
@@ -99,9 +117,16 @@ def smaller(left: Lanes, right: Lanes | float) -> Lanes:
     raise TypeError("lanes exist only in kernels")
 
 
+def capped_sum(left: Lanes, right: Lanes) -> Lanes:
+    """Of integers. It stops at the highest one that a lane can hold."""
+    raise TypeError("lanes exist only in kernels")
+
+
+_define(capped_sum, _capped)
+_define(operator.rshift, _arithmetic("lshr"))
 _define(larger, _extreme(">"))
 _define(smaller, _extreme("<"))
-for _name in ("add", "sub", "mul"):
+for _name in ("add", "sub", "mul", "xor"):
     _define(getattr(operator, _name), _arithmetic(_name))
 for _name, _symbol in (("gt", ">"), ("lt", "<"), ("ge", ">=")):
     _define(getattr(operator, _name), _bits(_symbol), types.int64)
@@ -123,10 +148,11 @@ def _loader(stride: int) -> Callable[[Any, int], Lanes]:
     def load(typing_context: Any, array: Any, first: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             data = context.make_array(array)(context, builder, arguments[0]).data
-            wide = ir.VectorType(context.get_data_type(array.dtype), stride * WIDTH)
+            span = stride * signature.return_type.width
+            wide = ir.VectorType(context.get_data_type(array.dtype), span)
             address = builder.bitcast(builder.gep(data, [arguments[1]]), wide.as_pointer())
             loaded = builder.load(address, align=1)
-            return _choose(builder, loaded, list(range(0, stride * WIDTH, stride)))
+            return _choose(builder, loaded, list(range(0, span, stride)))
 
         return _LanesType(array.dtype)(array, types.int64), generate
 
@@ -154,21 +180,74 @@ def _store(typing_context: Any, array: Any, first: Any, lanes: Any) -> Any:
     return types.void(array, types.int64, lanes), generate
 
 
-def _total(typing_context: Any, lanes: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        (vector,) = arguments
-        for step in (8, 4, 2, 1):
-            places = ir.VectorType(ir.IntType(32), WIDTH)([lane ^ step for lane in range(WIDTH)])
-            vector = builder.fadd(vector, builder.shuffle_vector(vector, vector, places))
-        return builder.extract_element(vector, ir.IntType(32)(0))
+def _reducer(emit: Callable[..., Any]) -> Callable[[Lanes], Any]:
+    def reduce(typing_context: Any, lanes: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            (vector,), step = arguments, lanes.width
+            while step := step // 2:
+                halves = _choose(builder, vector, [lane ^ step for lane in range(lanes.width)])
+                vector = emit(builder, lanes, vector, halves)
+            return builder.extract_element(vector, ir.IntType(32)(0))
 
-    return lanes.dtype(lanes), generate
+        return lanes.dtype(lanes), generate
+
+    return cast(Callable[[Lanes], Any], intrinsic(reduce))
+
+
+def _joined(typing_context: Any, high: Any, low: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # Pairs are taken within each 16 bytes, as processors do that fastest.
+        places = [
+            [
+                2 * lane - lane % 4 + half + side
+                for lane in range(WIDTH)
+                for side in (NARROW_WIDTH, 0)
+            ]
+            for half in (0, 4)
+        ]
+        masks = map(ir.VectorType(ir.IntType(32), NARROW_WIDTH), places)
+        pairs = (builder.shuffle_vector(*arguments, mask) for mask in masks)
+        halves = [builder.bitcast(pair, ir.VectorType(ir.IntType(32), WIDTH)) for pair in pairs]
+        return context.make_tuple(builder, signature.return_type, halves)
+
+    return types.UniTuple(_LanesType(types.int32), 2)(high, low), generate
+
+
+def _look_up(typing_context: Any, tables: Any, places: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vectors, indices = cgutils.unpack_tuple(builder, arguments[0]), arguments[1]
+        if looks_up_at_once():
+            name = f"llvm.x86.avx512.{'vpermi2var' if vectors[1:] else 'permvar'}.hi.512"
+            return _call(builder, name, indices.type, vectors[0], indices, *vectors[1:])
+        size, found = len(vectors) * NARROW_WIDTH, indices
+        everything = ir.VectorType(ir.IntType(32), size)(list(range(size)))
+        table = builder.shuffle_vector(vectors[0], vectors[-1], everything)
+        for lane in map(ir.IntType(32), range(NARROW_WIDTH)):
+            place = builder.and_(builder.extract_element(indices, lane), ir.IntType(16)(size - 1))
+            found = builder.insert_element(found, builder.extract_element(table, place), lane)
+        return found
+
+    return places(tables, places), generate
+
+
+def looks_up_at_once() -> bool:
+    """Whether `look_up` is one instruction here. Elsewhere it is right, but slow."""
+    return "+avx512bw" in cpu_target.target_context.codegen().magic_tuple()[2]
+
+
+def _either(typing_context: Any, condition: Any, chosen: Any, other: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        selected = builder.select(*arguments)
+        selected.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return selected
+
+    return types.int64(types.boolean, types.int64, types.int64), generate
 
 
 def _where(typing_context: Any, bits: Any, chosen: Any, other: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        low_bits = builder.trunc(arguments[0], ir.IntType(WIDTH))
-        mask = builder.bitcast(low_bits, ir.VectorType(ir.IntType(1), WIDTH))
+        low_bits = builder.trunc(arguments[0], ir.IntType(chosen.width))
+        mask = builder.bitcast(low_bits, ir.VectorType(ir.IntType(1), chosen.width))
         return builder.select(mask, *arguments[1:])
 
     return chosen(types.int64, chosen, chosen), generate
@@ -213,9 +292,7 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
         data = context.make_array(array)(context, builder, arguments[0]).data
         address = builder.bitcast(builder.gep(data, [arguments[1]]), ir.IntType(8).as_pointer())
         to_read_and_keep = [ir.IntType(32)(number) for number in (0, 3, 1)]
-        kind = ir.FunctionType(ir.VoidType(), [address.type, *[ir.IntType(32)] * 3])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, *to_read_and_keep])
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, *to_read_and_keep)
 
     return types.void(array, types.int64), generate
 
@@ -228,11 +305,17 @@ consecutive = _loader(stride=1)
 every_other = _loader(stride=2)
 #: `store(array, first, lanes)` is the reverse of `consecutive`.
 store = cast(Callable[[Any, int, Lanes], None], intrinsic(_store))
-#: The sum of lanes of floats.
-total = cast(Callable[[Lanes], float], intrinsic(_total))
+#: The sum of all lanes, the largest, and the smallest.
+total, largest, smallest = map(_reducer, (_arithmetic("add"), _extreme(">"), _extreme("<")))
+#: `look_up(tables, places)`, in a tuple of one or two narrow lanes, by the lowest 5 or 6 bits.
+look_up = cast(Callable[[tuple[Lanes, ...], Lanes], Lanes], intrinsic(_look_up))
+#: `joined(high, low)` makes 32-bit numbers of two narrow lanes, in no particular order.
+joined = cast(Callable[[Lanes, Lanes], tuple[Lanes, Lanes]], intrinsic(_joined))
+#: `either(condition, chosen, other)` for integers, without a branch that could be mispredicted.
+either = cast(Callable[[bool, int, int], int], intrinsic(_either))
 #: `gather(array, places)`
 gather = cast(Callable[[Any, Lanes], Lanes], intrinsic(_gather))
-#: `where(bits, chosen, other)`, by the lowest sixteen bits.
+#: `where(bits, chosen, other)`, by a bit for each lane.
 where = cast(Callable[[int, Lanes, Lanes], Lanes], intrinsic(_where))
 #: `filled(like, number)`
 filled = cast(Callable[[Lanes, float], Lanes], intrinsic(_filled))

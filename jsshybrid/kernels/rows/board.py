@@ -1,0 +1,273 @@
+"""A schedule in rows, such that every arc leads to a later row.
+
+The operations of a row have different machines and different jobs. So one vector holds the times
+at which all machines are free, one or two hold those of the jobs, and a few instructions carry
+both across a row. Rows are laid out with room to spare, so a swap displaces few other operations.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jsshybrid.kernels.runtime.jit import inline, subroutine
+from jsshybrid.kernels.runtime.lanes import (
+    NARROW_WIDTH,
+    Lanes,
+    capped_sum,
+    consecutive,
+    either,
+    larger,
+    look_up,
+    store,
+)
+from jsshybrid.kernels.runtime.types import (
+    Indices,
+    Record,
+    Records,
+    new_record,
+    new_records,
+    signed,
+    unsigned,
+)
+from jsshybrid.kernels.shop import JOB, MACHINE, Shop
+
+#: Times stop here, so a schedule must be shorter.
+OVERFLOW = 2**15 - 1
+MAX_OPERATIONS = 2047
+
+#: Lane 0 is never used, so its time is 0, and a code of 0 changes nothing.
+ROW = NARROW_WIDTH
+_CELLS = 1 << 16
+# The cells lie in planes, which are staggered so that their rows do not compete for the cache.
+_PLANE = _CELLS + 13 * ROW
+#: By machine: the code of its operation, which is the duration above the lane of its job.
+_MACHINE_CODES = 0
+#: By machine: the latest end up to this row, and the longest tail from it on.
+ENDS, TAILS = _PLANE, 2 * _PLANE
+#: By job: codes with the lane of the machine, ends and tails.
+_JOB_CODES, JOB_ENDS, _JOB_TAILS = 3 * _PLANE, 4 * _PLANE, 5 * _PLANE
+#: From one of those to the same for the second vector of jobs.
+MORE_JOBS = 3 * _PLANE
+_LANE_BITS = 6
+# The jobs' times are kept only between groups of so many rows, which spares the cache.
+_GROUP_ROWS = 4
+_GROUP = _GROUP_ROWS * ROW
+# Rows for each operation of the longest chain: at first, and before they are laid out anew.
+_SPACING, _MOST_SPACING = 1.15, 1.4
+# What comes before a machine's first operation, and after its last.
+_START, _END = 0, 1
+_NODE_FIELDS = ("cell", "duration", "previous", "previous_cell")
+_DETAILS = ("next", "machine", "machine_code", "job_code", "depth", "height")
+
+
+class Board(NamedTuple):
+    """Nodes are the operations, with a blank before and after each job's."""
+
+    cells: NDArray[np.int16]
+    #: What a walk along a path needs: cell, duration, previous on its machine, and previous_cell.
+    nodes: Records
+    #: The rest: next, machine (its lane), the two codes, job_offset (from its row), depth, height.
+    details: Records
+    #: The node of each operation, and the last one of the job in each lane.
+    node_of: Indices
+    lasts: Indices
+    #: The rows in use from top up to bottom, those changed from low to high, and most_span.
+    state: Record
+    stack: Indices
+    has_many_jobs: bool
+
+
+def fits(shop: Shop) -> bool:
+    return bool(
+        shop.machine_count < ROW
+        and shop.resource_count - shop.machine_count < 2 * ROW
+        and len(shop.durations) <= MAX_OPERATIONS
+        and shop.durations.max() < 1 << (16 - _LANE_BITS)
+        and not (shop.has_releases or shop.in_free_job.any())
+    )
+
+
+def new_board(shop: Shop) -> Board:
+    count, machines = len(shop.durations), shop.resources[MACHINE] + 1
+    jobs = shop.resources[JOB] + 1 - shop.machine_count
+    memory = np.zeros(9 * _PLANE + ROW, np.int16)
+    cells = memory[-memory.ctypes.data % 64 // 2 :]
+
+    node_of = (np.arange(count) + 2 * jobs + 1).astype(np.uint32)
+    size = int(node_of[-1]) + 2
+    nodes = new_records(size, **dict.fromkeys(_NODE_FIELDS, np.uint16))
+    nodes["cell"] = ROW
+    nodes["cell"][np.setdiff1d([_END, *(node_of + 1)], node_of)] = _CELLS - 2 * ROW
+    nodes["duration"][node_of] = shop.durations
+    details = new_records(size, job_offset=np.uint32, **dict.fromkeys(_DETAILS, np.uint16))
+    details["machine"][node_of] = machines
+    details["machine_code"][node_of] = shop.durations << _LANE_BITS | jobs
+    details["job_code"][node_of] = shop.durations << _LANE_BITS | machines
+    details["job_offset"][node_of] = _JOB_CODES + jobs // ROW * MORE_JOBS + jobs % ROW
+    lasts = np.zeros(2 * ROW, np.uint32)
+    np.maximum.at(lasts, jobs, node_of)
+    state = new_record(**dict.fromkeys(("top", "bottom", "low", "high", "most_span"), np.int64))
+    stack = np.zeros(_CELLS // ROW + 1, np.uint32)
+    return Board(cells, nodes, details, node_of, lasts, state, stack, bool(jobs.max() >= ROW))
+
+
+@inline
+def _row_of(cell: int) -> int:
+    return signed(cell) & -ROW
+
+
+@subroutine
+def lay_out(board: Board, order: Indices) -> bool:
+    """Sequence the machines as in a topological order. False if that takes too many rows.
+
+    Each node goes midway between the first and the last row that it could have.
+    """
+    nodes, details, state, lasts = board.nodes, board.details, board.state, board.stack[:ROW]
+    for plane in range(0, 9 * _PLANE, _PLANE):
+        board.cells[plane + state.top : plane + state.bottom].fill(0)
+    lasts.fill(_START)
+    longest = 0
+    for operation in order:
+        index = signed(board.node_of[operation])
+        own = details[index]
+        previous = nodes[index].previous = lasts[own.machine]
+        lasts[own.machine] = details[previous].next = index
+        own.next, own.depth = _END, 1 + max(details[previous].depth, details[index - 1].depth)
+        nodes[index].previous_cell, longest = ROW, max(longest, signed(own.depth))
+    state.most_span = int(_MOST_SPACING * longest) * ROW + 3 * _GROUP
+    # A swap displaces nothing by more than the rows in use, so they need as many on either side.
+    if 3 * state.most_span > _CELLS - 8 * _GROUP:
+        return False
+    state.top = state.bottom = state.low = (_CELLS - state.most_span) // 2 & -_GROUP
+    state.high = state.low + int(_SPACING * longest) * ROW
+    for operation in order[::-1]:
+        index = signed(board.node_of[operation])
+        own = details[index]
+        own.height = 1 + max(details[own.next].height, details[index + 1].height)
+        row = int((signed(own.depth) - signed(own.height) + longest - 1) * _SPACING / 2)
+        _put(board, index, state.top + row * ROW)
+    return True
+
+
+@subroutine
+def read_order(board: Board, order: Indices) -> None:
+    """The operations, row by row."""
+    counts, top = board.stack, board.state.top
+    counts.fill(0)
+    for index in board.node_of:
+        counts[(board.nodes[index].cell - top) // ROW + 1] += 1
+    for row in range((board.state.bottom - top) // ROW):
+        counts[row + 1] += counts[row]
+    for operation, index in enumerate(board.node_of):
+        row = (board.nodes[index].cell - top) // ROW
+        order[counts[row]] = operation
+        counts[row] += 1
+
+
+@inline
+def _lift(board: Board, index: int) -> None:
+    cell = board.nodes[unsigned(index)].cell
+    board.cells[cell] = 0
+    board.cells[unsigned(_row_of(cell) + board.details[unsigned(index)].job_offset)] = 0
+
+
+@inline
+def _put(board: Board, index: int, row: int) -> None:
+    nodes, own = board.nodes, board.details[unsigned(index)]
+    nodes[unsigned(index)].cell = nodes[own.next].previous_cell = row + own.machine
+    board.cells[unsigned(row + own.machine)] = own.machine_code
+    board.cells[unsigned(row + own.job_offset)] = own.job_code
+
+
+@inline
+def swap(board: Board, first: int, second: int) -> None:
+    """Two neighbours on a machine trade their places and their rows."""
+    nodes, details, state = board.nodes, board.details, board.state
+    early, late = nodes[unsigned(first)], nodes[unsigned(second)]
+    _lift(board, first)
+    _lift(board, second)
+    previous, following = early.previous, details[unsigned(second)].next
+    late.previous, late.previous_cell, details[previous].next = (
+        previous,
+        early.previous_cell,
+        second,
+    )
+    early.previous, details[unsigned(second)].next = second, first
+    nodes[following].previous, details[unsigned(first)].next = first, following
+    low, high = _row_of(early.cell), _row_of(late.cell)
+    state.low = min(state.low, _make_room(board, second, low, -1))
+    state.high = max(state.high, _make_room(board, first, high, 1))
+    _put(board, second, low)
+    _put(board, first, high)
+
+
+@inline
+def _make_room(board: Board, root: int, row: int, step: int) -> int:
+    """Push on all that must lie beyond a node in this row. Returns the farthest row reached."""
+    nodes, stack, index, depth, farthest = board.nodes, board.stack, root, 0, row
+    while True:
+        own = unsigned(index)
+        on_machine = signed(board.details[own].next if step > 0 else nodes[own].previous)
+        job_gap = step * (_row_of(nodes[unsigned(index + step)].cell) - row)
+        machine_gap = step * (_row_of(nodes[unsigned(on_machine)].cell) - row)
+        if min(job_gap, machine_gap) <= 0:
+            stack[unsigned(depth)], depth, row = index, depth + 1, row + step * ROW
+            index = either(job_gap < machine_gap, index + step, on_machine)
+            farthest = max(farthest, row) if step > 0 else min(farthest, row)
+        elif depth:
+            _lift(board, index)
+            _put(board, index, row)
+            depth, row = depth - 1, row - step * ROW
+            index = signed(stack[unsigned(depth)])
+        else:
+            return farthest
+
+
+@inline
+def is_sprawling(board: Board) -> bool:
+    """Whether the rows have spread so far that they should be laid out anew."""
+    return bool(board.state.bottom - board.state.top > board.state.most_span)
+
+
+@inline
+def update_times(board: Board) -> None:
+    """Recompute the ends from the first changed row on, and the tails from the last one back."""
+    state = board.state
+    first, end = state.low & -_GROUP, (state.high & -_GROUP) + _GROUP
+    state.top, state.bottom = min(state.top, first), max(state.bottom, end)
+    state.low, state.high = state.bottom, state.top
+    # A constant lets the compiler leave out the second vector of jobs.
+    if board.has_many_jobs:
+        _sweep(board.cells, end - ROW, state.top - ROW, -1, True)
+        _sweep(board.cells, first, state.bottom, 1, True)
+    else:
+        _sweep(board.cells, end - ROW, state.top - ROW, -1, False)
+        _sweep(board.cells, first, state.bottom, 1, False)
+
+
+@inline
+def _sweep(cells: NDArray[np.int16], row: int, end: int, step: int, has_many_jobs: bool) -> None:
+    times, job_times = (ENDS, JOB_ENDS) if step > 0 else (TAILS, _JOB_TAILS)
+    before = row - step * ROW
+    machines, jobs = consecutive(cells, before + times), consecutive(cells, before + job_times)
+    more_jobs = consecutive(cells, before + job_times + MORE_JOBS)
+    while row != end:
+        for _ in range(_GROUP_ROWS):
+            codes = consecutive(cells, row + _MACHINE_CODES)
+            ready = look_up((jobs, more_jobs), codes) if has_many_jobs else look_up((jobs,), codes)
+            jobs = _cross(cells, row + _JOB_CODES, jobs, machines)
+            if has_many_jobs:
+                more_jobs = _cross(cells, row + _JOB_CODES + MORE_JOBS, more_jobs, machines)
+            machines = capped_sum(larger(machines, ready), codes >> _LANE_BITS)
+            store(cells, row + times, machines)
+            row += step * ROW
+        store(cells, row - step * ROW + job_times, jobs)
+        if has_many_jobs:
+            store(cells, row - step * ROW + job_times + MORE_JOBS, more_jobs)
+
+
+@inline
+def _cross(cells: NDArray[np.int16], first: int, jobs: Lanes, machines: Lanes) -> Lanes:
+    codes = consecutive(cells, first)
+    return capped_sum(larger(jobs, look_up((machines,), codes)), codes >> _LANE_BITS)
