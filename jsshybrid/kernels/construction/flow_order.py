@@ -47,7 +47,7 @@ def new_flow(work: Floats, is_late: NDArray[np.bool_], softness: float, roots: i
     firsts = [np.ones(stages[0].shape[1]), 1 / stages[1].prod(axis=0)]
     rows = [np.vstack(both) for both in zip(firsts, stages, strict=True)]
     early, late = (np.pad(row, ((0, 0), (0, -row.shape[1] % WIDTH))) for row in rows)
-    table, lengths = np.hstack((early, late)), work.sum(axis=1)
+    table, lengths = np.ascontiguousarray(np.hstack((early, late))), work.sum(axis=1)
     exponents = weight * (lengths - lengths.max()) / softness / 2**roots
     factors, terms = table[1:].copy(), np.zeros(len(work))
     return Flow(factors, table, np.exp(exponents), terms, table[0].copy(), early.shape[1], roots)
