@@ -11,6 +11,7 @@ import pkgutil
 import sys
 from collections.abc import Iterator
 from typing import Any, NamedTuple
+from unittest import mock
 
 from numba import types
 
@@ -18,6 +19,7 @@ import jsshybrid as jss
 from jsshybrid import features as has
 from jsshybrid.bench.practice import practice_shop
 from jsshybrid.engine.methods import METHODS
+from jsshybrid.heuristics.hybrid import education
 from jsshybrid.kernels.runtime.first_run import repertoire
 from jsshybrid.kernels.runtime.first_run.waiting import without_shortcuts
 from jsshybrid.kernels.runtime.jit import Kernel
@@ -38,10 +40,13 @@ class Rehearsal(NamedTuple):
     iterations: int
     parameters: dict[str, Any] | None = None
     replans: bool = False
+    #: Whether to act as a processor that has the instructions for the search in rows.
+    in_rows: bool = False
 
     def play(self) -> jss.Result:
-        method, shop, iterations, parameters, replans = self
-        result = jss.solve(shop, method, iterations=iterations, workers=1, parameters=parameters)
+        method, shop, iterations, parameters, replans, in_rows = self
+        with mock.patch.object(education, "looks_up_at_once", return_value=in_rows):
+            result = jss.solve(shop, method, iterations=iterations, workers=1, parameters=parameters)
         if replans:
             longer = shop.replace(durations=shop.option_durations + 5)
             return jss.replan(longer, result, 0, method=method, iterations=iterations, workers=1)
@@ -61,6 +66,8 @@ def rehearsals() -> Iterator[tuple[str, Rehearsal]]:
     yield "replan", Rehearsal("dispatch", practice_shop(FACTORY, 4), 2, replans=True)
     population, windows = {"strategy": "population"}, {"strategy": "windows"}
     yield "hybrid", Rehearsal("hybrid", jss.read("ta21"), 500_000)
+    yield "hybrid, in rows", Rehearsal("hybrid", jss.read("ta21"), 1_500_000, in_rows=True)
+    yield "hybrid, two stages", Rehearsal("hybrid", jss.generate("two-stage", 70, 40), 10, population)
     yield "hybrid, large", Rehearsal("hybrid", jss.generate("job", 125, 125, seed=1), 20_000)
     yield "hybrid, flexible", Rehearsal("hybrid", practice_shop(FLEXIBLE, 20), 20_000)
     yield "hybrid, large flexible", Rehearsal("hybrid", practice_shop(FLEXIBLE, 500), 1000)
@@ -136,6 +143,7 @@ def record(kernels: dict[str, Kernel]) -> dict[str, dict[str, Any]]:
             "method": rehearsal.method,
             "features": sorted(rehearsal.shop.features),
             "operations": rehearsal.shop.operation_count,
+            "in_rows": rehearsal.in_rows,
             "variants": used,
         }
     return {"types": kinds, "variants": variants, "rehearsals": played}

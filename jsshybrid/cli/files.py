@@ -14,6 +14,7 @@ from jsshybrid.io.formats import FORMATS, KINDS
 
 if TYPE_CHECKING:
     from jsshybrid.instance import Instance
+    from jsshybrid.io.schedules.moments import Moment
     from jsshybrid.result import Result
     from jsshybrid.schedule import Schedule
 
@@ -51,29 +52,44 @@ def plot(
     plant: options.Plant = False,
     day_first: options.DayFirst = False,
     month_first: options.MonthFirst = False,
+    now: Annotated[
+        str | None,
+        typer.Option(metavar="DATETIME", help="Draw the rows that began before this as shown."),
+    ] = None,
 ) -> None:
     """Draw a saved schedule as a Gantt chart or HTML report."""
     from jsshybrid.cli.outputs import Outputs
+    from jsshybrid.io.schedules.moments import date_of_now
 
     outputs = Outputs(output, by=by, inputs=[source, schedule])
-    instance = options.read_instance(
-        source, format, member, columns, objective, begin, plant, day_first, month_first
-    )
-    if not outputs.write(_read_for_plot(schedule, instance, objective)):
+    order = options.date_order(day_first, month_first)
+    moment = date_of_now(now, order)
+    reading = (format, member, columns, objective, begin, plant, day_first, month_first)
+    instance = options.read_instance(source, *reading, latest_begin=moment)
+    if not outputs.write(_read_for_plot(schedule, instance, objective, moment or now, order)):
         raise typer.Exit(BAD_INPUT)
 
 
-def _read_for_plot(path: str, instance: "Instance", objective: str | None) -> "Result | Schedule":
+def _read_for_plot(
+    path: str,
+    instance: "Instance",
+    objective: str | None,
+    now: "Moment | None",
+    day_first: bool | None,
+) -> "Result | Schedule":
     """A whole result if the file has a sound one for this objective, else its bare schedule."""
     from jsshybrid.checker import find_violations
 
     result = None
-    if path.lower().endswith(".json"):
+    if now is None and path.lower().endswith(".json"):
         with suppress(InputError):
             result = instances.read_result(path, instance)
     if result is not None and objective not in (None, result.objective):
         result = None
-    schedule = instances.read_schedule(path, instance) if result is None else result.schedule
+    if result is None:
+        schedule = instances.read_schedule(path, instance, now=now, day_first=day_first)
+    else:
+        schedule = result.schedule
     for violation in find_violations(schedule):
         terminal.tell(f"Note: the schedule is not feasible ({violation}); verify lists all faults.")
         return schedule

@@ -16,6 +16,7 @@ IS_CHECKED = os.environ.get("NUMBA_BOUNDSCHECK") == "1"
 CHECKED_TESTS = (
     "tests/kernels/test_index_checks.py",
     "tests/kernels/test_graph.py",
+    "tests/kernels/test_rows.py",
     "tests/kernels/test_plant_tabu.py",
     "tests/kernels/test_due_dates.py",
     "tests/models/test_prices.py",

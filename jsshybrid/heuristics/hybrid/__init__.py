@@ -1,10 +1,12 @@
 """The default method. It picks its parts by the shop's size and shape, and by the budget."""
 
+import logging
 import math
 from functools import partial
 
 from jsshybrid.engine.search import Search
-from jsshybrid.heuristics.hybrid.breeding import Breeder, suits_rows
+from jsshybrid.heuristics.hybrid.breeding import Breeder
+from jsshybrid.heuristics.hybrid.education import speedup
 from jsshybrid.heuristics.hybrid.evolution import PACE, Evolution
 from jsshybrid.heuristics.hybrid.exact_help import ExactHelp
 from jsshybrid.heuristics.hybrid.opening import open_large_shop
@@ -21,11 +23,14 @@ _WINDOWS_FROM = 2500
 # Windows cannot reorder whole jobs. So up to this size a population searches a shop with few
 # jobs, and takes over from windows that have stalled.
 _POPULATION_UP_TO, _FEW_JOBS, _IDLE_ROUNDS = 20_000, 15, 10
-_ROWS_SPEEDUP = 3
+
+_logger = logging.getLogger(__name__)
 
 
 def run(search: Search, parameters: Parameters) -> None:
     let_cpsat_stand_in(search, parameters)
+    if parameters.reinsertion not in (0, Parameters.reinsertion):
+        _logger.warning("hybrid no longer reinserts jobs, so reinsertion has no effect.")
     shop = new_shop(search.instance)
     exact = ExactHelp(search, shop, parameters)
     if patience := patience_with_windows(search.instance, parameters):
@@ -33,7 +38,7 @@ def run(search: Search, parameters: Parameters) -> None:
         sweep_windows(search, shop, parameters, exact, patience)
     if search.can_go_on:
         new_breeder = partial(Breeder, search, shop, parameters)
-        pace = PACE * _ROWS_SPEEDUP if suits_rows(shop) else PACE
+        pace = PACE * speedup(shop)
         Evolution(search, parameters, new_breeder, exact.take_turn, pace).run()
 
 

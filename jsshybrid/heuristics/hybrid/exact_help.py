@@ -30,7 +30,7 @@ class ExactHelp:
         )
         if self._is_native:
             find_method("exact").require_fit(search.instance)
-        rng, seconds = search.rng(_STREAM), worker_seconds(search) / search.budget.workers
+        rng, seconds = search.rng(_STREAM), worker_seconds(search, shop) / search.budget.workers
         steps = lns.Parameters(subsolver="exact", step_seconds=_LNS_STEP_SECONDS)
         wants_lns = parameters.lns and seconds >= _LEAST_LNS_SECONDS
         self._lns = LnsTurns(search, rng, steps, seconds * wants_lns)
@@ -54,4 +54,4 @@ class ExactHelp:
         if search.instance.operation_count <= _MAX_CARLIER_OPERATIONS:
             search.raise_bound(one_machine_bound(self._shop, search.stop_flag))
         if self._is_native and self._parameters.proof:
-            self._prover = ProverTurns(search)
+            self._prover = ProverTurns(search, self._shop)

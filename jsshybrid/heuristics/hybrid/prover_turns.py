@@ -6,6 +6,8 @@ Tabu moves earn it work at a rate of exchange. Both are counted, not timed, so a
 import threading
 
 from jsshybrid.engine.search import Search
+from jsshybrid.heuristics.hybrid.education import speedup
+from jsshybrid.kernels.shop import Shop
 from jsshybrid.models.prover.prover import WORK_PER_SECOND
 from jsshybrid.models.prover.team import Team
 
@@ -28,8 +30,9 @@ _DESCENT = 0.05
 class ProverTurns:
     """Shared by all workers, which call it between their tabu searches."""
 
-    def __init__(self, search: Search) -> None:
-        self._search = search
+    def __init__(self, search: Search, shop: Shop) -> None:
+        self._search, self._move_seconds = search, _move_seconds(shop)
+        self._seconds = worker_seconds(search, shop)
         self._team = Team(search, descent=_DESCENT)
         self._lock = threading.Lock()
         self._earned = 0.0
@@ -62,7 +65,7 @@ class ProverTurns:
 
     def _work_of_budget(self) -> tuple[float, float]:
         """What the prover could do with all of the budget, and with the rest of it."""
-        search, seconds = self._search, worker_seconds(self._search)
+        search, seconds = self._search, self._seconds
         is_timed = search.budget.iterations is None
         whole = self._team.work_in(seconds) if is_timed else seconds * WORK_PER_SECOND
         return whole, whole * (1 - search.spent)
@@ -79,17 +82,17 @@ class ProverTurns:
             new_moves, self._moves = search.iterations - self._moves, search.iterations
             if search.makespan < self._makespan:
                 self._makespan, self._moves_to_best = search.makespan, self._moves
-            self._earned += rate * new_moves * _move_seconds(search) * WORK_PER_SECOND
+            self._earned += rate * new_moves * self._move_seconds * WORK_PER_SECOND
             return rate > 0 and self._earned > self._team.work
 
 
-def worker_seconds(search: Search) -> float:
+def worker_seconds(search: Search, shop: Shop) -> float:
     """The whole budget, as the time of one worker."""
     budget = search.budget
     if budget.iterations is None:
         return min(budget.seconds, _LONGEST_SECONDS) * budget.workers
-    return budget.iterations * _move_seconds(search)
+    return budget.iterations * _move_seconds(shop)
 
 
-def _move_seconds(search: Search) -> float:
-    return _MOVE_SECONDS + _MOVE_SECONDS_PER_OPERATION * search.instance.operation_count
+def _move_seconds(shop: Shop) -> float:
+    return (_MOVE_SECONDS + _MOVE_SECONDS_PER_OPERATION * len(shop.durations)) / speedup(shop)

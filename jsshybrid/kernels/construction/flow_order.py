@@ -26,7 +26,7 @@ _MAX_EXPONENT = 300
 class Flow(NamedTuple):
     """Loads are kept as exponentials, so that adding is multiplying and a sum is a soft maximum."""
 
-    #: A row for each job: what it does to the early machines' loads, and from `late` on to the rest.
+    #: A row for each job: what it does to the loads. Columns from `late` on are late machines.
     factors: Floats
     #: A row for each place: the load ahead of it on early machines, and from it on on late ones.
     loads: Floats

@@ -78,18 +78,24 @@ class Board(NamedTuple):
     has_many_jobs: bool
 
 
+def unit_of(shop: Shop) -> int:
+    """The ticks that a board counts as one."""
+    return int(np.gcd.reduce(shop.durations))
+
+
 def fits(shop: Shop) -> bool:
     return bool(
         shop.machine_count < ROW
         and shop.resource_count - shop.machine_count < 2 * ROW
         and len(shop.durations) <= MAX_OPERATIONS
-        and shop.durations.max() < 1 << (16 - _LANE_BITS)
+        and shop.durations.max() // unit_of(shop) < 1 << (16 - _LANE_BITS)
         and not (shop.has_releases or shop.in_free_job.any())
     )
 
 
 def new_board(shop: Shop) -> Board:
-    count, machines = len(shop.durations), shop.resources[MACHINE] + 1
+    durations = shop.durations // unit_of(shop)
+    count, machines = len(durations), shop.resources[MACHINE] + 1
     jobs = shop.resources[JOB] + 1 - shop.machine_count
     memory = np.zeros(9 * _PLANE + ROW, np.int16)
     cells = memory[-memory.ctypes.data % 64 // 2 :]
@@ -99,11 +105,11 @@ def new_board(shop: Shop) -> Board:
     nodes = new_records(size, **dict.fromkeys(_NODE_FIELDS, np.uint16))
     nodes["cell"] = ROW
     nodes["cell"][np.setdiff1d([_END, *(node_of + 1)], node_of)] = _CELLS - 2 * ROW
-    nodes["duration"][node_of] = shop.durations
+    nodes["duration"][node_of] = durations
     details = new_records(size, job_offset=np.uint32, **dict.fromkeys(_DETAILS, np.uint16))
     details["machine"][node_of] = machines
-    details["machine_code"][node_of] = shop.durations << _LANE_BITS | jobs
-    details["job_code"][node_of] = shop.durations << _LANE_BITS | machines
+    details["machine_code"][node_of] = durations << _LANE_BITS | jobs
+    details["job_code"][node_of] = durations << _LANE_BITS | machines
     details["job_offset"][node_of] = _JOB_CODES + jobs // ROW * MORE_JOBS + jobs % ROW
     lasts = np.zeros(2 * ROW, np.uint32)
     np.maximum.at(lasts, jobs, node_of)

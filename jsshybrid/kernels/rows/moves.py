@@ -46,7 +46,7 @@ NUMBER_BITS = 16
 NO_MOVE = OVERFLOW << NUMBER_BITS
 SALT = (1 << 12) - 1
 
-# The columns of a path. Heads and tails are those by way of the job, before and after by the machine.
+# The columns of a path. Heads and tails go by the job, before and after by the machine.
 _COLUMN = MAX_OPERATIONS + 1 + 2 * NARROW_WIDTH
 _NODE, _DURATION, _HEAD, _TAIL, _BEFORE, _AFTER, _PLACE = range(0, 7 * _COLUMN, _COLUMN)
 

@@ -57,7 +57,10 @@ def new_row_tabu(shop: Shop, generator: np.random.Generator, stop_flag: Flags) -
 
 @kernel
 def search_rows(tabu: RowTabu, order: Indices, limits: Limits) -> tuple[int, int]:
-    """Search from a topological order. Returns the makespan of `best_cells`, and the moves made."""
+    """Search from a topological order. Returns the makespan of `best_cells`, and the moves made.
+
+    Makespans are in the board's unit. From `OVERFLOW` on, the order was too long for the board.
+    """
     board, best, made, improved_at = tabu.board, OVERFLOW + 1, 0, 0
     tabu.stamps.fill(0)
     is_laid_out = lay_out(board, order)

@@ -197,14 +197,8 @@ def _reducer(emit: Callable[..., Any]) -> Callable[[Lanes], Any]:
 def _joined(typing_context: Any, high: Any, low: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         # Pairs are taken within each 16 bytes, as processors do that fastest.
-        places = [
-            [
-                2 * lane - lane % 4 + half + side
-                for lane in range(WIDTH)
-                for side in (NARROW_WIDTH, 0)
-            ]
-            for half in (0, 4)
-        ]
+        lows = [2 * lane - lane % 4 for lane in range(WIDTH)]
+        places = ([low + half + side for low in lows for side in (NARROW_WIDTH, 0)] for half in (0, 4))
         masks = map(ir.VectorType(ir.IntType(32), NARROW_WIDTH), places)
         pairs = (builder.shuffle_vector(*arguments, mask) for mask in masks)
         halves = [builder.bitcast(pair, ir.VectorType(ir.IntType(32), WIDTH)) for pair in pairs]
@@ -232,7 +226,8 @@ def _look_up(typing_context: Any, tables: Any, places: Any) -> Any:
 
 def looks_up_at_once() -> bool:
     """Whether `look_up` is one instruction here. Elsewhere it is right, but slow."""
-    return "+avx512bw" in cpu_target.target_context.codegen().magic_tuple()[2]
+    _, processor, features = cpu_target.target_context.codegen().magic_tuple()
+    return "+avx512bw" in features or (processor == "x86-64-v4" and not features)
 
 
 def _either(typing_context: Any, condition: Any, chosen: Any, other: Any) -> Any:

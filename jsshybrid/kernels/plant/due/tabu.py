@@ -325,7 +325,7 @@ def _estimate(network: Network, first: int, second: int) -> float:
         completions = where(was_critical, through, larger(through, completions))
         late = larger(completions - consecutive(network.jobs, width + lane), 0)
         costs = costs + late * consecutive(network.jobs, 2 * width + lane)
-    return total(costs)
+    return float(total(costs))
 
 
 @inline

@@ -1,0 +1,43 @@
+"""Tabu search on a whole shop: in rows where shop and processor allow, else on the graph."""
+
+import numpy as np
+
+from jsshybrid.kernels.construction.active import load_active
+from jsshybrid.kernels.graph.disjunctive import Graph, order_of
+from jsshybrid.kernels.local_search.tabu import Limits, new_tabu, tabu_search
+from jsshybrid.kernels.rows.board import OVERFLOW, fits, unit_of
+from jsshybrid.kernels.rows.search import new_row_tabu, search_rows
+from jsshybrid.kernels.runtime.lanes import looks_up_at_once
+from jsshybrid.kernels.runtime.types import Flags, Indices
+from jsshybrid.kernels.shop import Shop
+
+_ROWS_SPEEDUP = 3
+# The search in rows ends when a makespan overflows, so it needs room to wander.
+_ROWS_BELOW = 0.85 * OVERFLOW
+
+
+def suits_rows(shop: Shop) -> bool:
+    return looks_up_at_once() and fits(shop)
+
+
+def speedup(shop: Shop) -> int:
+    """About how many moves take the time of one on the graph. Only budgets are planned with it."""
+    return _ROWS_SPEEDUP if suits_rows(shop) else 1
+
+
+class Educator:
+    """One worker's."""
+
+    def __init__(self, graph: Graph, rng: np.random.Generator, stop_flag: Flags) -> None:
+        self._graph, self._tabu = graph, new_tabu(graph, rng, stop_flag)
+        self._rows = new_row_tabu(graph.shop, rng, stop_flag) if suits_rows(graph.shop) else None
+        self._unit = unit_of(graph.shop)
+
+    def improve(self, order: Indices, limits: Limits) -> tuple[Indices, int]:
+        """The best order that it finds from this one, and the moves made."""
+        graph, rows, unit = self._graph, self._rows, self._unit
+        if load_active(graph, order) < _ROWS_BELOW * unit and rows is not None:
+            makespan, made = search_rows(rows, graph.order, limits._replace(goal=limits.goal // unit))
+            if makespan < OVERFLOW:
+                return order_of(rows.best_cells), made
+        return self._tabu.best_order, tabu_search(graph, self._tabu, limits)[1]

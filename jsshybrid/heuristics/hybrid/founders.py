@@ -1,0 +1,53 @@
+"""The first members of a population: dispatched schedules, with the jobs in a promising order."""
+
+import itertools
+
+import numpy as np
+
+from jsshybrid.engine.search import Search
+from jsshybrid.heuristics.dispatch import forward_backward, job_by_job, job_slopes, machine_stages
+from jsshybrid.kernels.construction.flow_order import balance, new_flow
+from jsshybrid.kernels.graph.disjunctive import order_of
+from jsshybrid.kernels.runtime.rng import new_random_state
+from jsshybrid.kernels.runtime.types import Counts, Indices
+from jsshybrid.kernels.shop import Shop
+
+_SLOPE_NOISE = 0.2
+# Routes share a direction if the machines' stages spread so far. Two stages give 0.25.
+_STAGED = 0.15
+_TRIES_PER_JOB = 400
+# Founders differ in how they weigh things, as no one way suits every shop.
+_SOFTNESS, _ROOTS, _LENGTH_WEIGHTS = 2.0, (1, 2, 3), (0.7, 2.0)
+# Passes of dispatch: as many as take the time of a few thousand tabu moves on a small shop.
+_PASSES, _PLACED_OPERATIONS = (5, 40), 40_000
+
+
+class Founders:
+    """One worker's."""
+
+    def __init__(self, search: Search, shop: Shop, flow_order: bool, rng: np.random.Generator) -> None:
+        self._search, self._shop, self._flow_order, self._rng = search, shop, flow_order, rng
+        self._slopes = job_slopes(search.instance, shop)
+        self._stages = machine_stages(search.instance, shop)
+
+    def draw(self) -> Indices:
+        shop, instance = self._shop, self._search.instance
+        priorities = job_by_job(instance, np.argsort(self._order_of_jobs()))
+        passes = np.clip(_PLACED_OPERATIONS // instance.operation_count, *_PASSES)
+        schedules = itertools.islice(forward_backward(shop, priorities), passes)
+        return order_of(min(schedules, key=lambda starts: (starts + shop.durations).max()))
+
+    def _order_of_jobs(self) -> Counts:
+        instance, rng = self._search.instance, self._rng
+        keys = rng.normal(size=instance.job_count)
+        if not self._flow_order:
+            return np.argsort(keys)
+        order = np.argsort(keys * (_SLOPE_NOISE * self._slopes.std() + 1e-9) - self._slopes)
+        if self._stages.std() > _STAGED:
+            work = np.zeros((instance.job_count, instance.machine_count))
+            np.add.at(work, (instance.jobs, instance.machines), instance.durations)
+            softness, weight = _SOFTNESS * instance.durations.mean(), rng.uniform(*_LENGTH_WEIGHTS)
+            flow = new_flow(work, self._stages >= 0, softness, int(rng.choice(_ROOTS)), weight)
+            tries = _TRIES_PER_JOB * len(order)
+            balance(flow, order, tries, new_random_state(rng), self._search.stop_flag)
+        return order

@@ -1,0 +1,37 @@
+import numpy as np
+
+import jsshybrid as jss
+from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.search import Search
+from jsshybrid.heuristics.hybrid import founders
+from jsshybrid.kernels.construction.flow_order import balance, new_flow
+from jsshybrid.kernels.graph.disjunctive import load, new_graph
+from jsshybrid.kernels.runtime.rng import new_random_state
+from jsshybrid.kernels.shop import new_shop
+
+
+def two_machine_makespan(work):
+    return (work[:, 0].cumsum() + work[::-1, 1].cumsum()[::-1]).max()
+
+
+def test_on_two_machines_it_matches_johnsons_rule():
+    rng = np.random.default_rng(0)
+    for _ in range(10):
+        work = rng.integers(1, 20, size=(9, 2)).astype(float)
+        johnson = np.argsort(np.where(work[:, 0] < work[:, 1], work[:, 0], 99 - work[:, 1]))
+        flow, order = new_flow(work, np.array([False, True]), 0.2, 0, 1.0), np.arange(9)
+        balance(flow, order, 5000, new_random_state(rng), np.zeros(1, np.uint8))
+        assert two_machine_makespan(work[order]) == two_machine_makespan(work[johnson])
+
+
+def test_balanced_founders_are_shorter_on_a_two_stage_shop(monkeypatch):
+    instance = jss.generate("two-stage", 50, 10, seed=1)
+    graph = new_graph(new_shop(instance))
+
+    def mean_makespan():
+        source = founders.Founders(Search(instance, Budget()), graph.shop, True, np.random.default_rng(0))
+        return np.mean([load(graph, source.draw()) for _ in range(20)])
+
+    balanced = mean_makespan()
+    monkeypatch.setattr(founders, "_TRIES_PER_JOB", 0)
+    assert balanced < 0.99 * mean_makespan()
