@@ -13,6 +13,7 @@ from jsshybrid.cli import terminal
 from jsshybrid.engine.supervision import Progress
 from jsshybrid.errors import InputError
 from jsshybrid.io.files import check_writable, exists, stem_of
+from jsshybrid.io.formats import TABLE_SUFFIXES
 from jsshybrid.reports.saving import DATA_KINDS, kind_of, save
 from jsshybrid.reports.style import check_rows
 from jsshybrid.result import Result
@@ -24,7 +25,6 @@ _LEAST_PAUSE_SECONDS = 1.0
 _PAUSE_PER_WRITE = 19
 
 _OVERWRITTEN = "this is an input and would be overwritten; choose another name"
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".gz")
 
 _logger = logging.getLogger(__name__)
 
@@ -59,7 +59,7 @@ def _check_against_folder(target: Path, folder: Path) -> None:
 def _is_named_as_table(file: Path) -> bool:
     from jsshybrid.io.tables.vocabulary import table_named
 
-    is_read = file.suffix.lower() in _TABLE_SUFFIXES and not file.name.startswith((".", "~$"))
+    is_read = file.suffix.lower() in TABLE_SUFFIXES and not file.name.startswith((".", "~$"))
     return is_read and table_named(stem_of(file).strip()) is not None
 
 

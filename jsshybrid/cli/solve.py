@@ -106,7 +106,8 @@ def solve(
         raise InputError("--now mends a plan: name it with --start. For a new plan, use --begin")
     budget = Budget.of(time_limit, iterations, workers, seed)
     goal = None if target is None else _parse_target(target)
-    outputs = Outputs(output or [], by=by, inputs=[source, config])
+    # A start may be improved in place. A plan that is mended is the only record of what happened.
+    outputs = Outputs(output or [], by=by, inputs=[source, config, now and start])
     order = options.date_order(day_first, month_first)
     moment = date_of_now(now, order)
     reading = (format, member, columns, objective, begin, plant, day_first, month_first)

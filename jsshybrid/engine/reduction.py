@@ -97,7 +97,7 @@ class Unreduced:
         if anonymous:
             self.core = copy.copy(instance)
             self.core.name, self.core.operation_labels, self.core.family_labels = "", None, None
-            self.core.job_labels = range(instance.job_count)
+            self.core.job_labels, self.core.job_notes = range(instance.job_count), None
             self.core.machine_labels = range(instance.machine_count)
 
     def restrict(self, schedule: Schedule) -> tuple[IntArray, IntArray]:

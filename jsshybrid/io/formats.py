@@ -9,6 +9,8 @@ _PUBLISHED_JSON = ("printing",)
 TEXT_FORMATS = ("jobshop", "openshop", "taillard", "flexible", *_PUBLISHED_TEXT)
 JSON_FORMATS = ("json", "scheduleopt", "job-shop-lib", *_PUBLISHED_JSON)
 TABLE_FORMATS = ("csv", "tsv", "xlsx")
+#: Of the files in a plant's folder that are read.
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".gz")
 READ_FORMATS = (*TEXT_FORMATS, *JSON_FORMATS, *TABLE_FORMATS)
 #: These are read and written.
 FORMATS = tuple(name for name in READ_FORMATS if name not in _PUBLISHED_TEXT + _PUBLISHED_JSON)

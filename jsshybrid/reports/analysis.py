@@ -1,4 +1,4 @@
-"""What a schedule says about its machines: their work, changeovers and time off."""
+"""What a schedule says about its machines: their work and changeovers."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -24,9 +24,6 @@ class Spans(NamedTuple):
     machines: IntArray
     begins: IntArray
     ends: IntArray
-
-
-NO_SPANS = Spans(*np.empty((3, 0), np.int64))
 
 
 def schedule_of(subject: Result | Schedule) -> Schedule:
@@ -95,20 +92,6 @@ def changeover_spans(schedule: Schedule) -> Spans:
     done = work_before(schedule, operations, schedule.starts[operations])
     begins = time_of(schedule, operations, done - needed[operations])
     return Spans(schedule.machines[operations], begins, time_of(schedule, operations, done - 1) + 1)
-
-
-def time_off(schedule: Schedule, most: int) -> Spans:
-    """When the machines in use do not work, up to the makespan. Empty if that is too often."""
-    instance, end = schedule.instance, int(schedule.ends.max())
-    used = np.unique(schedule.machines).tolist() if instance.calendars else []
-    times = {machine: instance.working_times[instance.calendar_of[machine]] for machine in used}
-    if not times or sum(time.count_until(end) for time in times.values()) > most:
-        return NO_SPANS
-    parts = []
-    for machine, time in times.items():
-        gaps = np.concatenate(([0], time.stretches_until(end).ravel(), [end])).reshape(-1, 2)
-        parts.append(np.insert(gaps[gaps[:, 0] < gaps[:, 1]], 0, machine, axis=1))
-    return Spans(*np.concatenate(parts).T)
 
 
 def busy_times(schedule: Schedule) -> IntArray:

@@ -37,7 +37,7 @@ def page_data(subject: Result | Schedule, scene: Scene, by: style.Rows) -> dict[
         "labels": _labels(scene),
         **_operations(scene),
         **_chart(scene),
-        **_tables(scene),
+        **_tables(subject, scene),
         **_figures(subject),
         **_look(scene),
     }
@@ -101,7 +101,7 @@ def _chart(scene: Scene) -> dict[str, Any]:
     }
 
 
-def _tables(scene: Scene) -> dict[str, Any]:
+def _tables(subject: Result | Schedule, scene: Scene) -> dict[str, Any]:
     schedule, instance = scene.schedule, scene.instance
     lists = planner.work_lists(schedule).values() if instance.setups else ()
     late = planner.late_orders(schedule)[:_MAX_EXPLAINED_ORDERS]
@@ -115,7 +115,7 @@ def _tables(scene: Scene) -> dict[str, Any]:
             (printable(heading), list(map(_note, values)))
             for heading, values in (instance.job_notes or {}).items()
         ],
-        "accounts": [_account(schedule, order.job) for order in late],
+        "accounts": [_account(subject, order.job) for order in late],
         "preparations": {
             task.operation: (task.changeover, task.changeover_start)
             for tasks in lists
@@ -133,13 +133,13 @@ def _note(value: Note) -> Note:
     return value if value is None or is_number else printable(value)
 
 
-def _account(schedule: Schedule, job: int) -> dict[str, Any]:
+def _account(subject: Result | Schedule, job: int) -> dict[str, Any]:
     return {
         "job": job,
-        "verdict": explanations.out_of_reach(schedule, job),
+        "verdict": explanations.out_of_reach(subject, job),
         "reasons": [
             (_CAUSE_COLOURS.get(reason.cause, style.PALETTE[0]), reason.ticks, reason.sentence)
-            for reason in planner.reasons(schedule, job)
+            for reason in explanations.reasons(subject, job)
         ],
     }
 

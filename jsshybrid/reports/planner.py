@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from fractions import Fraction
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -127,14 +128,17 @@ def gravest_first(schedule: Schedule, changes: Changes) -> list[Move]:
 def _week_bounds(schedule: Schedule) -> IntArray:
     """From time 0, and with dates from each Monday on. The last week is whole.
 
-    Times without a unit make one period. A plan of many years has periods of several weeks.
+    Without a unit, a week is the shifts' period, or else the whole plan. A plan of many years has
+    periods of several weeks.
     """
     instance, end = schedule.instance, max(int(schedule.ends.max()), 1)
     origin, scale = instance.origin, instance.time_scale
     if origin is None and scale.unit is None:
-        return np.array([0, end])
-    since_monday = ((origin or _A_MONDAY) - _A_MONDAY) % _WEEK
-    week, into = (int(t.total_seconds()) / scale.seconds_per_tick for t in (_WEEK, since_monday))
+        periods = [calendar.period for calendar in instance.calendars if calendar.period]
+        week, into = Fraction(max(periods, default=end)), Fraction(0)
+    else:
+        spans = _WEEK, ((origin or _A_MONDAY) - _A_MONDAY) % _WEEK
+        week, into = (int(span.total_seconds()) / scale.seconds_per_tick for span in spans)
     most = min(_MAX_PERIODS, max(_MAX_LOADS // instance.machine_count, 1))
     period = week * math.ceil((end + into) / week / most)
     count = math.ceil((end + into) / period)

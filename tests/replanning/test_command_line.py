@@ -1,4 +1,5 @@
 import datetime as dt
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -27,8 +28,10 @@ def test_a_week_is_replanned_twice(cli, data):
             [machine, now + dt.timedelta(hours=3), now + dt.timedelta(hours=6)]
         )
         book.save("week.xlsx")
-        line = f"solve week.xlsx {QUICK} --start plan.xlsx --now {now:%FT%R} -o plan.xlsx --json"
-        added = cli(line).json["changes"]["added"]
+        line = f"solve week.xlsx {QUICK} --start plan.xlsx --now {now:%FT%R} --json"
+        assert "would be overwritten" in cli(f"{line} -o plan.xlsx").err
+        added = cli(f"{line} -o mended.xlsx").json["changes"]["added"]
+        Path("mended.xlsx").replace("plan.xlsx")
         new, begun = table("plan.xlsx"), old[old.starts_at < now]
         assert len(begun)
         assert new.loc[begun.index].equals(begun)
@@ -78,3 +81,10 @@ def test_an_impossible_freeze_is_exit_3(cli, files):
 )
 def test_what_does_not_go_together_is_refused(cli, files, line, words):
     assert cli(line).refuses(words)
+
+
+@pytest.mark.usefixtures("files")
+def test_a_plan_whose_facts_differ_from_the_routing_is_plotted(cli):
+    assert cli(f"solve today.json {QUICK} --start longer.csv --now 9 -o mended.csv").code == 0
+    assert cli("plot today.json mended.csv -o mended.svg").code == 2
+    assert cli("plot today.json mended.csv --now 9 -o mended.svg").code == 0

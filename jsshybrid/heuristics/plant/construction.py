@@ -66,7 +66,7 @@ class Dispatcher:
     def __call__(self, rule: Rule) -> Plan | None:
         """The schedule by a rule, around the pins as `meet_pins` last placed them."""
         plan = Plan._make(array.copy() for array in self._pinned)
-        if not self._place(rule, self._rest, plan):
+        if not self.place(rule, self._rest, plan):
             return None
         return self._left_shifted(plan) if self._has_pins else plan
 
@@ -80,7 +80,7 @@ class Dispatcher:
         if rng is not None:
             rule = self.shaken(rule, rng)
         plan, (before, after) = self._pinned, instance.arcs.T
-        if not (seat_pins(self.plant, plan, rule.costs) and self._place(rule, self._awaited, plan)):
+        if not (seat_pins(self.plant, plan, rule.costs) and self.place(rule, self._awaited, plan)):
             return False
         is_late = (plan.starts[after] < plan.handovers[before]) | (
             plan.ends[after] < plan.ends[before]
@@ -105,7 +105,7 @@ class Dispatcher:
     def machines_of(self, plan: Plan) -> IntArray:
         return self.instance.option_machines[plan.options]
 
-    def _place(self, rule: Rule, is_wanted: Mask, plan: Plan) -> bool:
+    def place(self, rule: Rule, is_wanted: Mask, plan: Plan) -> bool:
         placed = np.flatnonzero(plan.is_placed)
         placed = placed[np.argsort(plan.starts[placed], kind="stable")]
         machines = self.plant.options["machine"][plan.options[placed]].astype(np.int64)

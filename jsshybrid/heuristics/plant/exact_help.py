@@ -6,8 +6,8 @@ from jsshybrid.features import MAKESPAN
 from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.models.plant import cpsat
 
-# CP-SAT closes a plant of so few operations as a rule, and one of so few pairs now and then.
-_TINY, _FEW_PAIRS = 30, 2500
+# CP-SAT closes a tiny plant as a rule, and a small one or one of few pairs now and then.
+_TINY, _SMALL, _FEW_PAIRS = 30, 120, 2500
 # Changeovers, calendars and sums over jobs each make a proof about this much harder.
 _HARDER = 4
 # The share of one worker's time for a plant that is not tiny.
@@ -34,7 +34,7 @@ class PlantExactHelp:
         has_few_pairs = (
             instance.disjunction_count * _HARDER ** sum(map(bool, hurdles)) <= _FEW_PAIRS
         )
-        self._may_prove = is_wanted and (self._is_tiny or has_few_pairs)
+        self._may_prove = is_wanted and (instance.operation_count <= _SMALL or has_few_pairs)
         self._seconds_used = 0.0
         #: Whether CP-SAT has settled the value, and then shortened the plan.
         self.has_finished = False

@@ -15,6 +15,7 @@ from jsshybrid.io.decoding import decode
 from jsshybrid.io.options import Options
 from jsshybrid.io.planner import columns, grids
 from jsshybrid.io.planner.columns import OPERATIONS, SIDE_TABLES
+from jsshybrid.io.formats import TABLE_SUFFIXES
 from jsshybrid.io.tables import delimited, workbook
 from jsshybrid.io.tables.grid import Grid, Row, find_header, header_texts
 from jsshybrid.io.tables.headers import Layout, listing
@@ -35,7 +36,6 @@ Reader = Callable[[Layout], Grid | None]
 
 #: The template's sheet or file of explanations, which is passed over without a notice.
 NOTES = "notes"
-_EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".gz")
 _EMPTY_BYTES = b"\xef\xbb\xbf\xff\xfe\0\r\n\t ,;"
 
 
@@ -125,7 +125,7 @@ def tables_of_files(
 ) -> Tables | None:
     # Hidden files, and the locks of open workbooks.
     paths = [path for path in loaders if not PurePosixPath(path).name.startswith((".", "~$"))]
-    chosen = _by_kind({p: files.stem_of(p) for p in paths if p.lower().endswith(_EXTENSIONS)})
+    chosen = _by_kind({p: files.stem_of(p) for p in paths if p.lower().endswith(TABLE_SUFFIXES)})
     if OPERATIONS not in chosen:
         return None
     if options.member is not None:

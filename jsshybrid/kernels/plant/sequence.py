@@ -134,7 +134,7 @@ def chronological(plant: PlantArrays, times: ArrayLike) -> Indices:
 
 
 @brief_kernel
-def _raise_along_arcs(plant: PlantArrays, ranks: Times) -> None:
+def raise_along_arcs(plant: PlantArrays, ranks: Times) -> None:
     for operation in plant.order:
         for arc in arcs_of(plant.predecessors, operation):
             ranks[operation] = max(ranks[operation], ranks[plant.predecessors.operations[arc]])
@@ -151,5 +151,5 @@ class LeftShift:
         plant, plan = self._plant, new_plan(self._plant)
         plan.options[:] = Schedule(self._instance, plan.starts, machines).options
         ranks = np.argsort(chronological(plant, times))
-        _raise_along_arcs(plant, ranks)
+        raise_along_arcs(plant, ranks)
         return plan.starts if follow(plant, plan, chronological(plant, ranks)) else None

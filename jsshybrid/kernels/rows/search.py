@@ -82,12 +82,8 @@ def search_rows(tabu: RowTabu, order: Indices, limits: Limits) -> tuple[int, int
         if mover == edge:
             return best, made
         made += 1
-        _move(
-            tabu,
-            mover,
-            edge,
-            made + limits.least_tenure + random_below(tabu.rng, limits.tenure_spread),
-        )
+        tenure = limits.least_tenure + random_below(tabu.rng, limits.tenure_spread)
+        _move(tabu, mover, edge, made + tenure)
     return best, made
 
 

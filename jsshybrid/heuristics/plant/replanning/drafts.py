@@ -12,7 +12,7 @@ from jsshybrid.features import LATE_JOBS
 from jsshybrid.kernels.plant.arrays import PlantArrays, new_plant_arrays
 from jsshybrid.kernels.plant.sequence import (
     Plan,
-    _raise_along_arcs,
+    raise_along_arcs,
     chronological,
     follow,
     new_plan,
@@ -62,7 +62,7 @@ class Drafter:
     def in_order(self, ranks: IntArray, like: Draft | None = None) -> Indices:
         """By rank, but each after its predecessors. A draft in much that order speeds it up."""
         ranks, order = ranks.copy(), self.plant.order if like is None else like.order
-        _raise_along_arcs(self.plant, ranks)
+        raise_along_arcs(self.plant, ranks)
         in_order: Indices = order[np.argsort(ranks[order], kind="stable")]
         return in_order
 

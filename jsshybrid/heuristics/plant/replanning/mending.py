@@ -18,7 +18,7 @@ _URGENCIES = (0.25, 0.5, 0.75, 0.9, 1.0)
 
 class _GapFiller(Dispatcher):
     def fill(self, plan: Plan, is_wanted: Mask) -> bool:
-        return self._place(self.rule_by(self.latest_starts()), is_wanted, plan)
+        return self.place(self.rule_by(self.latest_starts()), is_wanted, plan)
 
 
 def mend(drafter: Drafter, may_go_on: Callable[[], bool]) -> Draft | None:
