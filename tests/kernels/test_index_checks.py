@@ -20,6 +20,7 @@ CHECKED_TESTS = (
     "tests/kernels/test_plant_tabu.py",
     "tests/kernels/test_due_dates.py",
     "tests/models/test_prices.py",
+    "tests/heuristics/test_annealing.py",
     "tests/heuristics/test_hybrid.py",
     "tests/api/test_every_method.py",
 )

@@ -5,10 +5,12 @@ import math
 from functools import partial
 
 from jsshybrid.engine.search import Search
+from jsshybrid.heuristics.hybrid.annealing import Annealing, suits_annealing
 from jsshybrid.heuristics.hybrid.breeding import Breeder
 from jsshybrid.heuristics.hybrid.education import speedup
 from jsshybrid.heuristics.hybrid.evolution import PACE, Evolution
 from jsshybrid.heuristics.hybrid.exact_help import ExactHelp
+from jsshybrid.heuristics.hybrid.founders import is_staged
 from jsshybrid.heuristics.hybrid.opening import open_large_shop
 from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.heuristics.hybrid.stand_in import let_cpsat_stand_in
@@ -19,10 +21,12 @@ from jsshybrid.kernels.shop import new_shop
 __all__ = ["Parameters", "run"]
 
 # From here on a move on the whole graph is too slow for a population to converge.
-_WINDOWS_FROM = 2500
+_WINDOWS_FROM, _ANNEALING_FROM = 2500, 2000
 # Windows cannot reorder whole jobs. So up to this size a population searches a shop with few
 # jobs, and takes over from windows that have stalled.
 _POPULATION_UP_TO, _FEW_JOBS, _IDLE_ROUNDS = 20_000, 15, 10
+# Where routes share a direction, that order matters most.
+_STAGED_POPULATION_UP_TO, _STAGED_IDLE_ROUNDS = 100_000, 3
 
 _logger = logging.getLogger(__name__)
 
@@ -33,8 +37,12 @@ def run(search: Search, parameters: Parameters) -> None:
         _logger.warning("hybrid no longer reinserts jobs, so reinsertion has no effect.")
     shop = new_shop(search.instance)
     exact = ExactHelp(search, shop, parameters)
-    if patience := patience_with_windows(search.instance, parameters):
+    staged = is_staged(search.instance, shop)
+    anneals = parameters.annealing and not staged and suits_annealing(shop)
+    if patience := patience_with_windows(search.instance, parameters, anneals=anneals, staged=staged):
         open_large_shop(search, shop, parameters)
+        if anneals and search.can_go_on:
+            Annealing(search, shop).run()
         sweep_windows(search, shop, parameters, exact, patience)
     if search.can_go_on:
         new_breeder = partial(Breeder, search, shop, parameters)
@@ -42,11 +50,16 @@ def run(search: Search, parameters: Parameters) -> None:
         Evolution(search, parameters, new_breeder, exact.take_turn, pace).run()
 
 
-def patience_with_windows(instance: Instance, parameters: Parameters) -> float:
+def patience_with_windows(
+    instance: Instance, parameters: Parameters, *, anneals: bool = False, staged: bool = False
+) -> float:
     """The idle rounds of windows after which a population takes over; 0 leaves windows out."""
+    count = instance.operation_count
     if parameters.strategy is not None:
         return math.inf if parameters.strategy == "windows" else 0
-    if instance.operation_count > _POPULATION_UP_TO:
+    if count > (_STAGED_POPULATION_UP_TO if staged else _POPULATION_UP_TO):
         return math.inf
-    is_large = instance.operation_count > _WINDOWS_FROM and instance.job_count > _FEW_JOBS
-    return _IDLE_ROUNDS if is_large else 0
+    is_large = count > (_ANNEALING_FROM if anneals else _WINDOWS_FROM)
+    if count <= _POPULATION_UP_TO and not (is_large and instance.job_count > _FEW_JOBS):
+        return 0
+    return _STAGED_IDLE_ROUNDS if staged else _IDLE_ROUNDS

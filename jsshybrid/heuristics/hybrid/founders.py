@@ -6,6 +6,7 @@ import numpy as np
 
 from jsshybrid.engine.search import Search
 from jsshybrid.heuristics.dispatch import forward_backward, job_by_job, job_slopes, machine_stages
+from jsshybrid.instance import Instance
 from jsshybrid.kernels.construction.flow_order import balance, new_flow
 from jsshybrid.kernels.graph.disjunctive import order_of
 from jsshybrid.kernels.runtime.rng import new_random_state
@@ -13,13 +14,24 @@ from jsshybrid.kernels.runtime.types import Counts, Indices
 from jsshybrid.kernels.shop import Shop
 
 _SLOPE_NOISE = 0.2
-# Routes share a direction if the machines' stages spread so far. Two stages give 0.25.
+# The spread of the machines' stages. Two stages give 0.25, and random routes next to none.
 _STAGED = 0.15
 _TRIES_PER_JOB = 400
 # Founders differ in how they weigh things, as no one way suits every shop.
 _SOFTNESS, _ROOTS, _LENGTH_WEIGHTS = 2.0, (1, 2, 3), (0.7, 2.0)
+# With more jobs, loads stray further, and a softer maximum may do better.
+_USUAL_JOBS = 50
+# The table of work by job and machine must stay small.
+_MAX_CELLS = 2_000_000
 # Passes of dispatch: as many as take the time of a few thousand tabu moves on a small shop.
 _PASSES, _PLACED_OPERATIONS = (5, 40), 40_000
+
+
+def is_staged(instance: Instance, shop: Shop) -> bool:
+    """Whether the routes share a direction, so that the order of whole jobs decides most."""
+    is_small = instance.job_count * instance.machine_count <= _MAX_CELLS
+    # With few jobs, machines come early or late by chance.
+    return bool(is_small and instance.job_count > 5 and machine_stages(instance, shop).std() > _STAGED)
 
 
 class Founders:
@@ -28,7 +40,8 @@ class Founders:
     def __init__(self, search: Search, shop: Shop, flow_order: bool, rng: np.random.Generator) -> None:
         self._search, self._shop, self._flow_order, self._rng = search, shop, flow_order, rng
         self._slopes = job_slopes(search.instance, shop)
-        self._stages = machine_stages(search.instance, shop)
+        self._is_late = machine_stages(search.instance, shop) >= 0
+        self._is_staged = flow_order and is_staged(search.instance, shop)
 
     def draw(self) -> Indices:
         shop, instance = self._shop, self._search.instance
@@ -43,11 +56,13 @@ class Founders:
         if not self._flow_order:
             return np.argsort(keys)
         order = np.argsort(keys * (_SLOPE_NOISE * self._slopes.std() + 1e-9) - self._slopes)
-        if self._stages.std() > _STAGED:
+        if self._is_staged:
             work = np.zeros((instance.job_count, instance.machine_count))
             np.add.at(work, (instance.jobs, instance.machines), instance.durations)
-            softness, weight = _SOFTNESS * instance.durations.mean(), rng.uniform(*_LENGTH_WEIGHTS)
-            flow = new_flow(work, self._stages >= 0, softness, int(rng.choice(_ROOTS)), weight)
+            softness = _SOFTNESS * instance.durations.mean()
+            softness *= max(len(order) / _USUAL_JOBS, 1) ** rng.uniform(0, 0.75)
+            roots, weight = int(rng.choice(_ROOTS)), rng.uniform(*_LENGTH_WEIGHTS)
+            flow = new_flow(work, self._is_late, softness, roots, weight)
             tries = _TRIES_PER_JOB * len(order)
             balance(flow, order, tries, new_random_state(rng), self._search.stop_flag)
         return order

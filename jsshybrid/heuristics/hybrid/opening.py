@@ -2,15 +2,20 @@
 
 import math
 
+import numpy as np
+
 from jsshybrid.engine.search import Search
 from jsshybrid.heuristics.dispatch import LOOKING_AHEAD, Rule, forward_backward, rule_priorities
+from jsshybrid.heuristics.hybrid.founders import Founders, is_staged
 from jsshybrid.heuristics.hybrid.packing import pack_at_the_bound
 from jsshybrid.heuristics.hybrid.parameters import Parameters
+from jsshybrid.kernels.graph.disjunctive import left_shifted, new_graph
 from jsshybrid.kernels.shop import Shop
 
 # Passes go on until this many in a row have failed to close a twentieth of their gap.
 _IDLE_PASSES = 3
 _MAX_PASS_SHARE = 0.1
+_MAX_FOUNDERS = 4
 
 
 def open_large_shop(search: Search, shop: Shop, parameters: Parameters) -> None:
@@ -28,6 +33,8 @@ def open_large_shop(search: Search, shop: Shop, parameters: Parameters) -> None:
                 _dispatch_while_it_pays(search, shop, rule)
 
     search.run_workers(dispatch, workers)
+    if parameters.flow_order and is_staged(search.instance, shop) and search.can_go_on:
+        search.run_workers(lambda worker: _draw_founders(search, shop, search.rng(worker, 1)))
     if parameters.packing:
         pack_at_the_bound(search, shop)
 
@@ -40,4 +47,12 @@ def _dispatch_while_it_pays(search: Search, shop: Shop, rule: Rule) -> None:
         new_gap = (starts + shop.durations).max() - search.lower_bound
         gap, idle = (new_gap, 0) if new_gap < 0.95 * gap else (gap, idle + 1)
         if search.stopped or idle == _IDLE_PASSES or search.spent > _MAX_PASS_SHARE:
+            return
+
+
+def _draw_founders(search: Search, shop: Shop, rng: np.random.Generator) -> None:
+    founders, graph = Founders(search, shop, True, rng), new_graph(shop)
+    for _ in range(_MAX_FOUNDERS):
+        search.offer(left_shifted(graph, founders.draw()))
+        if search.stopped or search.spent > 2 * _MAX_PASS_SHARE:
             return

@@ -34,6 +34,7 @@ class Parameters(base.Parameters):
     prover: Literal["exact", "cpsat"] | None = option(
         None, "Which one; auto is the native prover wherever the shop fits it.", since=2
     )
+    annealing: bool = option(True, "On large job shops, anneal before the windows.", since=2)
 
     @property
     def opening_source(self) -> Source:

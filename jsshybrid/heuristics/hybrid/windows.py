@@ -5,7 +5,6 @@ resources are free, and what follows becomes their tails. Every path through the
 so shortening the window's longest path shortens the schedule, and a move costs only its size.
 """
 
-import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ import numpy as np
 from jsshybrid.engine.search import Search
 from jsshybrid.heuristics.hybrid.exact_help import ExactHelp
 from jsshybrid.heuristics.hybrid.parameters import Parameters
+from jsshybrid.heuristics.hybrid.sections import Section, cut_up, section_cuts, sharing_slack
 from jsshybrid.kernels.graph.disjunctive import load, midpoints, new_graph, order_of, starts_of
 from jsshybrid.kernels.graph.frontier import advance, retrace, retreat
 from jsshybrid.kernels.local_search.tabu import Limits, new_tabu, tabu_search
@@ -21,14 +21,6 @@ from jsshybrid.kernels.shop import Shop, part_of
 
 _ROUNDS = 40
 _LEAST_MOVES, _MOST_MOVES = 100, 50_000
-
-
-class _Section(NamedTuple):
-    """A stretch of the order that one worker sweeps, with the terms agreed at its two ends."""
-
-    operations: Indices
-    free: Times
-    tails: Times
 
 
 def sweep_windows(
@@ -68,13 +60,6 @@ class Pace:
         return int(self._width * rng.uniform(0.7, 1.4)) + 1, int(self._moves)
 
 
-def section_cuts(length: int, width: int, workers: int, rng: np.random.Generator) -> list[int]:
-    """Where the workers' sections of an order begin, and where the last one ends."""
-    count = min(workers, max(length // width, 1))
-    shares = (np.arange(1, count) + rng.uniform(-0.1, 0.1)) / count
-    return [0, *(shares * length).astype(int).tolist(), length]
-
-
 def window_stops(length: int, width: int) -> list[int]:
     """A window reaches from one stop to the next but one."""
     halves = max(round(2 * length / width), 2)
@@ -101,7 +86,7 @@ class _Round(NamedTuple):
         workers = self.search.budget.workers
         cuts = section_cuts(len(order), self.width, workers, rng)
         count = len(cuts) - 1
-        sections = _split(self.shop, order, cuts, makespan)
+        sections = sharing_slack(cut_up(self.shop, order, cuts), makespan)
         rngs, outcomes = rng.spawn(workers), {}
 
         def work(worker: int) -> None:
@@ -111,7 +96,7 @@ class _Round(NamedTuple):
         tries = ([outcomes[w] for w in range(index, workers, count)] for index in range(count))
         return np.concatenate([min(each, key=lambda outcome: outcome[0])[1] for each in tries])
 
-    def _sweep(self, section: _Section, rng: np.random.Generator) -> tuple[int, Indices]:
+    def _sweep(self, section: Section, rng: np.random.Generator) -> tuple[int, Indices]:
         """Slide a window along by half its width. Returns the longest path, and the order."""
         shop, order = self.shop, section.operations.copy()
         free, tails = section.free.copy(), section.tails.copy()
@@ -150,27 +135,3 @@ class _Round(NamedTuple):
         return True
 
 
-def _split(shop: Shop, order: Indices, cuts: list[int], makespan: int) -> list[_Section]:
-    """Sections that can be improved at the same time, and whose gains add up.
-
-    At a cut, each resource is handed over halfway between the end of its work before the cut and
-    the latest start of its work after it. So neither side can spend the other's slack.
-    """
-    pieces = [order[first:end] for first, end in itertools.pairwise(cuts)]
-    zeros = np.zeros(shop.resource_count, np.int64)
-    earliest, onward = [zeros], [zeros]
-    for piece, from_the_end in zip(pieces[:-1], pieces[:0:-1], strict=True):
-        earliest.append(earliest[-1].copy())
-        advance(shop, piece, earliest[-1])
-        onward.append(onward[-1].copy())
-        retreat(shop, from_the_end, onward[-1], np.empty((len(from_the_end), 2), np.int64))
-    inner = zip(earliest[1:], onward[:0:-1], strict=True)
-    handovers = [
-        zeros,
-        *((free + makespan - tails) // 2 for free, tails in inner),
-        zeros + makespan,
-    ]
-    return [
-        _Section(piece, begin, makespan - end)
-        for piece, (begin, end) in zip(pieces, itertools.pairwise(handovers), strict=True)
-    ]

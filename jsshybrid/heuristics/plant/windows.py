@@ -8,7 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from jsshybrid.heuristics.hybrid.windows import Pace, section_cuts, window_stops
+from jsshybrid.heuristics.hybrid.sections import section_cuts
+from jsshybrid.heuristics.hybrid.windows import Pace, window_stops
 from jsshybrid.heuristics.plant.tabu import Ground, PlantTabu
 from jsshybrid.kernels.plant.tabu.parts import Cutter, Part, whole_of
 
