@@ -55,7 +55,7 @@ class _Check:
     def __init__(self, schedule: Schedule, present: Mask) -> None:
         self.schedule, self.instance, self.present = schedule, schedule.instance, present
         self.starts, self.ends = schedule.starts, schedule.ends
-        self.time = schedule.instance.time_scale.format
+        self.time, self.when = schedule.instance.time_scale.format, schedule.instance.when
         self.busy = np.flatnonzero(present & (schedule.durations > 0))
         arcs = self.instance.arcs
         self.arcs = arcs if present.all() else arcs[present[arcs].all(axis=1)]
@@ -73,7 +73,7 @@ class _Check:
             yield from self.changeovers()
 
     def timed(self, operation: int) -> str:
-        span = f"{self.time(self.starts[operation])} to {self.time(self.ends[operation])}"
+        span = f"{self.when(self.starts[operation])} to {self.when(self.ends[operation])}"
         return f"{self.instance.describe(operation)} ({span})"
 
     def machine(self, operation: int) -> str:
@@ -82,7 +82,7 @@ class _Check:
     def releases(self) -> Iterator[Violation]:
         releases = self.instance.releases
         for early in np.flatnonzero(self.present & (self.starts < releases)).tolist():
-            fault = f"starts before its release at {self.time(releases[early])}"
+            fault = f"starts before its release at {self.when(releases[early])}"
             yield Violation("release", f"{self.timed(early)} {fault}", (early,))
 
     def precedences(self) -> Iterator[Violation]:
@@ -124,7 +124,7 @@ class _Check:
         fixed = self.instance.fixed
         is_moved = self.present & (fixed != NOT_FIXED) & (self.starts != fixed)
         for moved in np.flatnonzero(is_moved).tolist():
-            message = f"{self.timed(moved)} is fixed to start at {self.time(fixed[moved])}"
+            message = f"{self.timed(moved)} is fixed to start at {self.when(fixed[moved])}"
             yield Violation("fixed", message, (moved,))
 
     def calendars(self) -> Iterator[Violation]:

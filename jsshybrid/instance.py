@@ -1,6 +1,7 @@
 """The problem data. It knows no solver."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from functools import cached_property
@@ -371,6 +372,13 @@ class Instance:
         except OverflowError:
             time = self.time_scale.format(ticks)
             raise InputError(f"the time {time} lies beyond the calendar's years") from None
+
+    def when(self, ticks: int) -> str:
+        """A moment for a message: its date if there are dates, and otherwise its time."""
+        with suppress(InputError):
+            moment = self.moment_at(ticks)
+            return moment.isoformat(" ", "seconds" if moment.second else "minutes")
+        return self.time_scale.format(ticks)
 
     def ticks_at(self, moment: datetime) -> Fraction:
         """The inverse of `moment_at`. A moment between two ticks stays a fraction."""

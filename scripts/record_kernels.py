@@ -46,7 +46,9 @@ class Rehearsal(NamedTuple):
     def play(self) -> jss.Result:
         method, shop, iterations, parameters, replans, in_rows = self
         with mock.patch.object(education, "looks_up_at_once", return_value=in_rows):
-            result = jss.solve(shop, method, iterations=iterations, workers=1, parameters=parameters)
+            result = jss.solve(
+                shop, method, iterations=iterations, workers=1, parameters=parameters
+            )
         if replans:
             longer = shop.replace(durations=shop.option_durations + 5)
             return jss.replan(longer, result, 0, method=method, iterations=iterations, workers=1)
@@ -67,7 +69,10 @@ def rehearsals() -> Iterator[tuple[str, Rehearsal]]:
     population, windows = {"strategy": "population"}, {"strategy": "windows"}
     yield "hybrid", Rehearsal("hybrid", jss.read("ta21"), 500_000)
     yield "hybrid, in rows", Rehearsal("hybrid", jss.read("ta21"), 1_500_000, in_rows=True)
-    yield "hybrid, two stages", Rehearsal("hybrid", jss.generate("two-stage", 70, 40), 10, population)
+    yield (
+        "hybrid, two stages",
+        Rehearsal("hybrid", jss.generate("two-stage", 70, 40), 10, population),
+    )
     yield "hybrid, large", Rehearsal("hybrid", jss.generate("job", 125, 125, seed=1), 20_000)
     yield "hybrid, flexible", Rehearsal("hybrid", practice_shop(FLEXIBLE, 20), 20_000)
     yield "hybrid, large flexible", Rehearsal("hybrid", practice_shop(FLEXIBLE, 500), 1000)

@@ -109,7 +109,7 @@ def machine_stages(instance: Instance, shop: Shop) -> NDArray[np.float64]:
     return np.asarray(stages - stages.mean())
 
 
-def job_by_job(instance: Instance, keys: NDArray[np.float64]) -> Times:
+def job_by_job(instance: Instance, keys: NDArray[np.float64] | Times) -> Times:
     """Priorities that serve whole jobs in the order of their keys."""
     return np.argsort(np.argsort(keys))[instance.jobs]
 

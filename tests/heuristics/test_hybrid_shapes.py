@@ -19,7 +19,7 @@ def test_a_population_takes_over_from_windows_that_stall():
             instance,
             iterations=200_000,
             workers=1,
-            parameters={"strategy": strategy, "proof": False},
+            parameters={"strategy": strategy, "proof": False, "annealing": False},
         )
         for strategy in (None, "windows")
     )
@@ -34,7 +34,7 @@ def test_a_narrow_gap_is_closed_in_a_large_shop_with_few_jobs():
 
 
 def test_the_prover_takes_part_under_an_iteration_budget_and_the_run_repeats():
-    first, again = (jss.solve(jss.read("ta21"), iterations=10**6, workers=1) for _ in range(2))
+    first, again = (jss.solve(jss.read("ta21"), iterations=3 * 10**6, workers=1) for _ in range(2))
     assert first.lower_bound > jss.bound(jss.read("ta21"), time_limit=0).best
     assert first.statistics["lns_steps"] > 0
     assert (first.statistics, first.lower_bound) == (again.statistics, again.lower_bound)

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from jsshybrid import Instance, solve
 from jsshybrid.engine.reduction import Reduction
 from jsshybrid.kernels.graph.disjunctive import load, starts_of
-from jsshybrid.kernels.local_search.akers import new_akers, reinsert
+from jsshybrid.kernels.local_search.akers import new_akers, reinsert_jobs
+from jsshybrid.kernels.runtime.jit import kernel
 from tests.kernels.consistency import assert_consistent
 from tests.kernels.test_graph import random_graph, seeds
 from tests.shops import shops
@@ -19,6 +20,11 @@ FOUR_JOBS = [
     [("c", 5), ("b", 2), ("a", 3)],
     [("b", 2), ("a", 4), ("c", 2)],
 ]
+
+
+@kernel
+def reinsert(graph, akers, jobs):
+    return reinsert_jobs(graph, akers, jobs)
 
 
 def put_back(graph, *jobs):

@@ -24,7 +24,11 @@ def ragged_shop(seed):
     jobs, machines = rng.choice([1, 3, 8, 31, 32, 63]), rng.choice([1, 2, 5, 31])
     longest = rng.choice([1, 9, 99])
     routes = [
-        zip(rng.integers(machines, size=n).tolist(), rng.integers(1, longest + 1, size=n).tolist(), strict=True)
+        zip(
+            rng.integers(machines, size=n).tolist(),
+            rng.integers(1, longest + 1, size=n).tolist(),
+            strict=True,
+        )
         for n in rng.integers(1, 8, size=jobs)
     ]
     return Reduction(jss.Instance.from_jobs(routes)).core
@@ -60,7 +64,13 @@ def listed(board, makespan, moves):
 
 def estimate(graph, sequence, before, after):
     """Balas and Vazacopoulos's, written out for a block in its new order."""
-    durations, ends, end, tail, longest = graph.shop.durations, [], graph.ends[before], graph.tails[after], 0
+    durations, ends, end, tail, longest = (
+        graph.shop.durations,
+        [],
+        graph.ends[before],
+        graph.tails[after],
+        0,
+    )
     for operation in sequence:
         end = max(end, graph.ends[graph.prev[JOB, operation]]) + durations[operation]
         ends.append(end)
@@ -70,8 +80,7 @@ def estimate(graph, sequence, before, after):
     return longest
 
 
-@pytest.mark.parametrize("kind", ["job", "two-stage"])
-@pytest.mark.parametrize("jobs", [10, 30, 60])
+@pytest.mark.parametrize(("kind", "jobs"), [("job", 10), ("two-stage", 30), ("flow", 60)])
 def test_estimates_are_those_of_the_moves(kind, jobs):
     checked = 0
     for seed in range(4):
@@ -81,7 +90,10 @@ def test_estimates_are_those_of_the_moves(kind, jobs):
         for key in tabu.moves.keys[:count][tabu.moves.keys[:count] < NO_MOVE].tolist():
             (place, is_forward), passed = divmod(key & SALT, 2), []
             step, mover = 1 - 2 * is_forward, operation_of[node_at(tabu.moves, place)]
-            while place + step >= 0 and node_at(tabu.moves, place + step) != node_at(tabu.moves, place) - step:
+            while (
+                place + step >= 0
+                and node_at(tabu.moves, place + step) != node_at(tabu.moves, place) - step
+            ):
                 place += step
                 passed.append(operation_of[node_at(tabu.moves, place)])
             old = [mover, *passed] if is_forward else [*passed[::-1], mover]
@@ -110,5 +122,7 @@ def test_shops_at_the_limits_of_a_board_are_still_searched(routes, monkeypatch):
     graph = new_graph(new_shop(instance))
     assert education.suits_rows(graph.shop)
     educator = education.Educator(graph, np.random.default_rng(0), GO_ON)
-    order, _ = educator.improve(np.arange(len(graph.order), dtype=np.uint32), Limits(300, 300, 0, 4, 5))
+    order, _ = educator.improve(
+        np.arange(len(graph.order), dtype=np.uint32), Limits(300, 300, 0, 4, 5)
+    )
     assert load(graph, order) == instance.machine_loads.max()

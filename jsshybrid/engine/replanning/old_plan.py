@@ -51,9 +51,3 @@ class OldPlan:
         is_soon = np.less(self.schedule.starts, self.frozen_until)
         is_frozen: Mask = self.has_row & ~self.schedule.is_fact & is_soon
         return is_frozen
-
-    def when(self, ticks: int) -> str:
-        """A time for a message: a date if there are dates."""
-        if self.instance.origin is None:
-            return self.instance.time_scale.format(ticks)
-        return f"{self.instance.moment_at(int(ticks)):%Y-%m-%d %H:%M}"

@@ -39,7 +39,9 @@ def run(search: Search, parameters: Parameters) -> None:
     exact = ExactHelp(search, shop, parameters)
     staged = is_staged(search.instance, shop)
     anneals = parameters.annealing and not staged and suits_annealing(shop)
-    if patience := patience_with_windows(search.instance, parameters, anneals=anneals, staged=staged):
+    if patience := patience_with_windows(
+        search.instance, parameters, anneals=anneals, staged=staged
+    ):
         open_large_shop(search, shop, parameters)
         if anneals and search.can_go_on:
             Annealing(search, shop).run()

@@ -37,7 +37,9 @@ class Educator:
         """The best order that it finds from this one, and the moves made."""
         graph, rows, unit = self._graph, self._rows, self._unit
         if load_active(graph, order) < _ROWS_BELOW * unit and rows is not None:
-            makespan, made = search_rows(rows, graph.order, limits._replace(goal=limits.goal // unit))
+            makespan, made = search_rows(
+                rows, graph.order, limits._replace(goal=limits.goal // unit)
+            )
             if makespan < OVERFLOW:
                 return order_of(rows.best_cells), made
         return self._tabu.best_order, tabu_search(graph, self._tabu, limits)[1]

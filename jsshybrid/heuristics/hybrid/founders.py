@@ -31,13 +31,17 @@ def is_staged(instance: Instance, shop: Shop) -> bool:
     """Whether the routes share a direction, so that the order of whole jobs decides most."""
     is_small = instance.job_count * instance.machine_count <= _MAX_CELLS
     # With few jobs, machines come early or late by chance.
-    return bool(is_small and instance.job_count > 5 and machine_stages(instance, shop).std() > _STAGED)
+    return bool(
+        is_small and instance.job_count > 5 and machine_stages(instance, shop).std() > _STAGED
+    )
 
 
 class Founders:
     """One worker's."""
 
-    def __init__(self, search: Search, shop: Shop, flow_order: bool, rng: np.random.Generator) -> None:
+    def __init__(
+        self, search: Search, shop: Shop, flow_order: bool, rng: np.random.Generator
+    ) -> None:
         self._search, self._shop, self._flow_order, self._rng = search, shop, flow_order, rng
         self._slopes = job_slopes(search.instance, shop)
         self._is_late = machine_stages(search.instance, shop) >= 0

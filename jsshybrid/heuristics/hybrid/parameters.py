@@ -24,7 +24,9 @@ class Parameters(base.Parameters):
     diversity: float = option(
         0.4, "The distance kept between members at first, as a share of the founders'.", low=0
     )
-    reinsertion: float = option(0.5, "Has no effect; it is accepted for older programs.", low=0, high=1)
+    reinsertion: float = option(
+        0.5, "Has no effect; it is accepted for older programs.", low=0, high=1
+    )
     flow_order: bool = option(True, "Begin with the jobs in order of how their work is staged.")
     window: int | None = option(None, "Operations in a time window.", low=2)
     look_ahead: bool = option(True, "On large shops, try dispatch that looks at the next queues.")

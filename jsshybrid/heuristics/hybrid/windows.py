@@ -133,5 +133,3 @@ class _Round(NamedTuple):
         load(graph, tabu.best_order)
         window[:] = window[order_of(midpoints(graph))]
         return True
-
-

@@ -12,10 +12,10 @@ from zipfile import ZipFile
 from jsshybrid.errors import InputError, blaming
 from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
+from jsshybrid.io.formats import TABLE_SUFFIXES
 from jsshybrid.io.options import Options
 from jsshybrid.io.planner import columns, grids
 from jsshybrid.io.planner.columns import OPERATIONS, SIDE_TABLES
-from jsshybrid.io.formats import TABLE_SUFFIXES
 from jsshybrid.io.tables import delimited, workbook
 from jsshybrid.io.tables.grid import Grid, Row, find_header, header_texts
 from jsshybrid.io.tables.headers import Layout, listing

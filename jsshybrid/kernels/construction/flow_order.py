@@ -39,7 +39,9 @@ class Flow(NamedTuple):
     roots: int
 
 
-def new_flow(work: Floats, is_late: NDArray[np.bool_], softness: float, roots: int, weight: float) -> Flow:
+def new_flow(
+    work: Floats, is_late: NDArray[np.bool_], softness: float, roots: int, weight: float
+) -> Flow:
     """`work` is by job and machine. `softness` is in ticks, and `weight` that of a job's length."""
     surplus = work - work.mean(axis=0).max()
     softness = max(softness, np.abs(surplus).sum(axis=0).max() / _MAX_EXPONENT)

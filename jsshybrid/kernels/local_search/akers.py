@@ -22,7 +22,7 @@ from jsshybrid.kernels.graph.disjunctive import (
     unlink,
     update_times,
 )
-from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
+from jsshybrid.kernels.runtime.jit import inline, subroutine
 from jsshybrid.kernels.runtime.types import NEVER, Indices, Times, signed, unsigned
 from jsshybrid.kernels.shop import JOB, MACHINE
 
@@ -62,12 +62,6 @@ def new_akers(graph: Graph) -> Akers:
         buckets=np.zeros(count, np.uint32),
         bucket_starts=np.zeros(2 * count + 2, np.uint32),
     )
-
-
-@kernel
-def reinsert(graph: Graph, akers: Akers, jobs: Indices) -> int:
-    """`reinsert_jobs`, for Python."""
-    return reinsert_jobs(graph, akers, jobs)
 
 
 @subroutine

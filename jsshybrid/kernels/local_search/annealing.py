@@ -22,6 +22,7 @@ from jsshybrid.kernels.runtime.types import (
     Times,
     new_records,
     signed,
+    single,
     unsigned,
 )
 from jsshybrid.kernels.shop import JOB, MACHINE, Shop
@@ -29,7 +30,7 @@ from jsshybrid.kernels.shop import JOB, MACHINE, Shop
 Floats = NDArray[np.float32]
 
 # In mean durations. Two paths that differ by less count as a little longer than either.
-_SOFTNESS = np.float32(0.35)
+_SOFTNESS = single(0.35)
 _BUCKETS_PER_DURATION = 12
 _NOISES = 1 << 12
 _NOBODY = 2**32 - 1
@@ -53,7 +54,9 @@ class Annealer(NamedTuple):
     stop_flag: Flags
 
 
-def new_annealer(shop: Shop, most: int, generator: np.random.Generator, stop_flag: Flags) -> Annealer:
+def new_annealer(
+    shop: Shop, most: int, generator: np.random.Generator, stop_flag: Flags
+) -> Annealer:
     """For orders of up to `most` operations."""
     names = dict.fromkeys(("operation", "job", "machine"), np.uint32)
     fields = names | dict.fromkeys(("duration", "by_job", "by_machine"), np.float32)
@@ -71,7 +74,13 @@ def new_annealer(shop: Shop, most: int, generator: np.random.Generator, stop_fla
 
 @kernel
 def anneal(
-    shop: Shop, annealer: Annealer, order: Indices, free: Times, tails: Times, unit: float, heats: Floats
+    shop: Shop,
+    annealer: Annealer,
+    order: Indices,
+    free: Times,
+    tails: Times,
+    unit: float,
+    heats: Floats,
 ) -> None:
     """Reorder in place, with a pass back and one forth for each heat.
 
@@ -85,7 +94,7 @@ def anneal(
     made = 0
     while made <= 2 * len(heats) and not (annealer.stop_flag[0] and made % 2):
         # The first pass has no tails yet, and no change is less than its heat.
-        heat = heats[(made - 1) // 2] if made else np.float32(np.nan)
+        heat = heats[(made - 1) // 2] if made else single(np.nan)
         _set_out(annealer, tails if made % 2 else free, unit)
         _turn_round(annealer, count, _walk(annealer, count, heat))
         made += 1
@@ -106,8 +115,8 @@ def _set_out(annealer: Annealer, times: Times, unit: float) -> None:
 @inline
 def _longer(one: float, other: float) -> float:
     """A smooth maximum."""
-    near = max(_SOFTNESS - abs(one - other), np.float32(0))
-    return max(one, other) + near * near * (np.float32(0.25) / _SOFTNESS)
+    near = max(_SOFTNESS - abs(one - other), single(0))
+    return max(one, other) + near * near * (single(0.25) / _SOFTNESS)
 
 
 @inline
@@ -125,7 +134,9 @@ def _walk(annealer: Annealer, count: int, heat: float) -> int:
             as_it_is = _longer(free + machine.by_job, end + _longer(step.by_job, step.by_machine))
             early_end = _longer(ready, rival.by_machine) + step.duration
             late_end = _longer(early_end, rival.by_job) + rival.duration
-            swapped = _longer(early_end + step.by_job, late_end + _longer(machine.by_job, step.by_machine))
+            swapped = _longer(
+                early_end + step.by_job, late_end + _longer(machine.by_job, step.by_machine)
+            )
             noise = noise * 1664525 + 1013904223
             allowed = heat * annealer.noises[(noise >> 20) & (_NOISES - 1)]
             if swapped - as_it_is < allowed and rival.job != step.job:
@@ -141,22 +152,28 @@ def _walk(annealer: Annealer, count: int, heat: float) -> int:
 
 
 @inline
-def _pass(annealer: Annealer, place: int, step: Record, ready: float, free: float, end: float) -> None:
-    passed, job, machine = annealer.behind[place], annealer.resources[step.job], annealer.resources[step.machine]
+def _pass(
+    annealer: Annealer, place: int, step: Record, ready: float, free: float, end: float
+) -> None:
+    passed, job, machine = (
+        annealer.behind[place],
+        annealer.resources[step.job],
+        annealer.resources[step.machine],
+    )
     passed.operation, passed.job, passed.machine = step.operation, step.job, step.machine
     passed.duration, passed.by_job, passed.by_machine = step.duration, ready, free
     job.free = machine.free = end
     job.last = machine.last = place
-    annealer.buckets[place] = end * np.float32(_BUCKETS_PER_DURATION)
+    annealer.buckets[place] = end * single(_BUCKETS_PER_DURATION)
 
 
 @inline
 def _turn_round(annealer: Annealer, count: int, used: int) -> None:
     """Put those behind ahead, the last to end first, so that neighbours in time meet again."""
-    buckets, counts, latest = annealer.buckets[:used], annealer.counts, np.float32(0)
+    buckets, counts, latest = annealer.buckets[:used], annealer.counts, single(0)
     for resource in annealer.resources:
         latest = max(latest, resource.free)
-    top, shift = unsigned(latest * np.float32(_BUCKETS_PER_DURATION)), unsigned(0)
+    top, shift = unsigned(int(latest * single(_BUCKETS_PER_DURATION))), unsigned(0)
     while top >> shift >= count:
         shift += unsigned(1)
     holes = (top >> shift) + unsigned(1)

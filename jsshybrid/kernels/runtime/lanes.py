@@ -198,7 +198,9 @@ def _joined(typing_context: Any, high: Any, low: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         # Pairs are taken within each 16 bytes, as processors do that fastest.
         lows = [2 * lane - lane % 4 for lane in range(WIDTH)]
-        places = ([low + half + side for low in lows for side in (NARROW_WIDTH, 0)] for half in (0, 4))
+        places = (
+            [low + half + side for low in lows for side in (NARROW_WIDTH, 0)] for half in (0, 4)
+        )
         masks = map(ir.VectorType(ir.IntType(32), NARROW_WIDTH), places)
         pairs = (builder.shuffle_vector(*arguments, mask) for mask in masks)
         halves = [builder.bitcast(pair, ir.VectorType(ir.IntType(32), WIDTH)) for pair in pairs]

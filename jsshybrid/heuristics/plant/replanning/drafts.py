@@ -12,10 +12,10 @@ from jsshybrid.features import LATE_JOBS
 from jsshybrid.kernels.plant.arrays import PlantArrays, new_plant_arrays
 from jsshybrid.kernels.plant.sequence import (
     Plan,
-    raise_along_arcs,
     chronological,
     follow,
     new_plan,
+    raise_along_arcs,
 )
 from jsshybrid.kernels.plant.slack import latest_starts
 from jsshybrid.kernels.runtime.types import NEVER, Indices

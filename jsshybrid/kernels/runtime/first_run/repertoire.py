@@ -68,7 +68,7 @@ def companions(variant: Variant, method: str, instance: Instance) -> list[Varian
     def distance(rehearsal: dict[str, Any]) -> tuple[float, bool]:
         by_size = abs(math.log(rehearsal["operations"] / instance.operation_count))
         by_features = len(instance.features.symmetric_difference(rehearsal["features"]))
-        return by_features + by_size, rehearsal["in_rows"] != looks_up_at_once()
+        return by_features + by_size, rehearsal.get("in_rows", False) != looks_up_at_once()
 
     keys = {
         key
