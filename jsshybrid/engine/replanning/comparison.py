@@ -97,7 +97,7 @@ def _on_running_work(old: OldPlan) -> Iterator[str]:
         if end > old.now:
             yield (
                 f"job {row.job} operation {row.operation} has left the plan but is running: it "
-                f"holds machine {row.machine} until {old.instance.when(end)}, unless you change its end"
+                f"holds machine {row.machine} until {old.when(end)}, unless you change its end"
             )
     for fact in np.flatnonzero(past.deviates & (past.ends > old.now)).tolist():
         machine, end = past.machines[fact], past.ends[fact]
@@ -107,10 +107,10 @@ def _on_running_work(old: OldPlan) -> Iterator[str]:
         hits = (downtime[:, 0] < end) & (downtime[:, 1] > past.starts[fact])
         for begin, until in downtime[hits & (end < past.as_routed.ends[fact])][:1].tolist():
             yield (
-                f"machine {instance.machine_labels[machine]} is down from {old.instance.when(begin)} to "
-                f"{old.instance.when(until)}, while {instance.describe(fact)} runs on it. That keeps its "
-                f"end of {old.instance.when(end)}; if it pauses, change its end in the plan to "
-                f"{old.instance.when(past.as_routed.ends[fact])}"
+                f"machine {instance.machine_labels[machine]} is down from {old.when(begin)} to "
+                f"{old.when(until)}, while {instance.describe(fact)} runs on it. That keeps its "
+                f"end of {old.when(end)}; if it pauses, change its end in the plan to "
+                f"{old.when(past.as_routed.ends[fact])}"
             )
 
 
@@ -136,7 +136,7 @@ def _on_the_past(old: OldPlan) -> Iterator[str]:
             machine = instance.machine_labels[past.machines[fact]]
             oddities[fact] = f"ran on machine {machine}, which its routing does not name"
         elif past.starts[fact] >= 0:  # Before time 0, the calendars say nothing.
-            shown, due = old.instance.when(past.ends[fact]), old.instance.when(routed.ends[fact])
+            shown, due = old.when(past.ends[fact]), old.when(routed.ends[fact])
             oddities[fact] = f"ends at {shown}, not at {due} as the plant would have it"
     for violation in find_violations(past, past.is_fact & (past.starts >= 0), judge_facts=True):
         if violation.kind in _ODDITIES:

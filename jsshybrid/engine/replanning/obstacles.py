@@ -22,7 +22,7 @@ def refuse_evident_obstacles(old: OldPlan) -> None:
     is_missed = ~past.is_fact & (instance.fixed != NOT_FIXED) & (instance.fixed < old.now)
     for missed in np.flatnonzero(is_missed)[:1].tolist():
         raise NoScheduleError(
-            f"{instance.describe(missed)} is fixed to start at {old.instance.when(instance.fixed[missed])}, "
+            f"{instance.describe(missed)} is fixed to start at {old.when(instance.fixed[missed])}, "
             "which is past, but the plan does not show it begun; "
             "change its fixed start, or enter in the plan when it began",
             proved=True,
@@ -35,13 +35,13 @@ def refuse_evident_obstacles(old: OldPlan) -> None:
         return
     operations = sorted(found, key=past.starts.__getitem__)
     lines = [
-        f"  {instance.describe(operation)}, frozen at {old.instance.when(past.starts[operation])}, "
+        f"  {instance.describe(operation)}, frozen at {old.when(past.starts[operation])}, "
         f"{found[operation]}"
         for operation in operations[:_MAX_NAMED]
     ]
     if len(operations) > _MAX_NAMED:
         lines.append(f"  and {len(operations) - _MAX_NAMED} more")
-    advice = f"End the freeze by {old.instance.when(past.starts[operations[0]])}, or delete from the plan"
+    advice = f"End the freeze by {old.when(past.starts[operations[0]])}, or delete from the plan"
     raise NoScheduleError(
         "\n".join(("the freeze leaves no schedule:", *lines, f"{advice} the rows that may move.")),
         proved=True,
@@ -54,7 +54,7 @@ def with_advice(
 ) -> NoScheduleError:
     """What the search said about the remainder, for the whole plan."""
     is_to_blame = old.is_frozen[list(operations)].any() if operations else old.is_frozen.any()
-    advice = f". Rows that begin before {old.instance.when(old.frozen_until)} are frozen: {_ADVICE}"
+    advice = f". Rows that begin before {old.when(old.frozen_until)} are frozen: {_ADVICE}"
     message = f"{error}{advice if is_to_blame else ''}"
     return NoScheduleError(message, proved=error.proved, operations=operations)
 
@@ -67,10 +67,7 @@ def _by_machines(old: OldPlan) -> Iterator[_Obstacle]:
     for row, machine, end in old.leftovers:
         is_hit = old.is_frozen & old.has_place & (past.machines == machine) & (past.starts < end)
         for operation in np.flatnonzero(is_hit & (past.durations > 0)).tolist():
-            yield (
-                operation,
-                f"finds its machine busy with job {row.job} until {old.instance.when(end)}",
-            )
+            yield operation, f"finds its machine busy with job {row.job} until {old.when(end)}"
 
 
 def _by_the_rules(old: OldPlan) -> Iterator[_Obstacle]:
@@ -87,7 +84,7 @@ def _in_words(old: OldPlan, violation: Violation) -> _Obstacle:
     if past.is_fact[own]:
         own, other = other, own
     machine = instance.machine_labels[past.machines[own]]
-    rival = f"{instance.describe(other)}, which ends at {old.instance.when(past.ends[other])}"
+    rival = f"{instance.describe(other)}, which ends at {old.when(past.ends[other])}"
     reasons = {
         "release": "comes before its release",
         "fixed": "has another fixed start",

@@ -51,3 +51,6 @@ class OldPlan:
         is_soon = np.less(self.schedule.starts, self.frozen_until)
         is_frozen: Mask = self.has_row & ~self.schedule.is_fact & is_soon
         return is_frozen
+
+    def when(self, ticks: int) -> str:
+        return self.instance.when(ticks)
