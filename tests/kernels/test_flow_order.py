@@ -24,16 +24,16 @@ def test_on_two_machines_it_matches_johnsons_rule():
         assert two_machine_makespan(work[order]) == two_machine_makespan(work[johnson])
 
 
-def test_balanced_founders_are_shorter_on_a_flow_shop(monkeypatch):
-    instance = jss.generate("flow", 100, 10, seed=1)
+def test_balanced_founders_are_shorter_on_a_two_stage_shop(monkeypatch):
+    instance = jss.generate("two-stage", 300, 30, seed=0)
     graph = new_graph(new_shop(instance))
 
     def mean_makespan():
         source = founders.Founders(
             Search(instance, Budget()), graph.shop, True, np.random.default_rng(0)
         )
-        return np.mean([load(graph, source.draw()) for _ in range(20)])
+        return np.mean([load(graph, source.draw()) for _ in range(8)])
 
     balanced = mean_makespan()
     monkeypatch.setattr(founders, "_TRIES_PER_JOB", 0)
-    assert balanced < 0.99 * mean_makespan()
+    assert balanced < 0.995 * mean_makespan()

@@ -16,6 +16,8 @@ from jsshybrid.kernels.shop import Shop
 _SLOPE_NOISE = 0.2
 # The spread of the machines' stages. Two stages give 0.25, and random routes next to none.
 _STAGED = 0.15
+# In two stages, all machines lie about equally far from the middle.
+_TWO_STAGES = 0.3
 _TRIES_PER_JOB = 400
 # Founders differ in how they weigh things, as no one way suits every shop.
 _SOFTNESS, _ROOTS, _LENGTH_WEIGHTS = 2.0, (1, 2, 3), (0.7, 2.0)
@@ -44,8 +46,12 @@ class Founders:
     ) -> None:
         self._search, self._shop, self._flow_order, self._rng = search, shop, flow_order, rng
         self._slopes = job_slopes(search.instance, shop)
-        self._is_late = machine_stages(search.instance, shop) >= 0
-        self._is_staged = flow_order and is_staged(search.instance, shop)
+        stages = machine_stages(search.instance, shop)
+        self._is_late, self._balanced_share = stages >= 0, 0.0
+        if flow_order and is_staged(search.instance, shop):
+            # Balancing thinks in two stages. With more it may do harm, so half go without.
+            has_two = np.abs(stages).std() < _TWO_STAGES * np.abs(stages).mean()
+            self._balanced_share = 1.0 if has_two else 0.5
 
     def draw(self) -> Indices:
         shop, instance = self._shop, self._search.instance
@@ -60,7 +66,7 @@ class Founders:
         if not self._flow_order:
             return np.argsort(keys)
         order = np.argsort(keys * (_SLOPE_NOISE * self._slopes.std() + 1e-9) - self._slopes)
-        if self._is_staged:
+        if rng.random() < self._balanced_share:
             work = np.zeros((instance.job_count, instance.machine_count))
             np.add.at(work, (instance.jobs, instance.machines), instance.durations)
             softness = _SOFTNESS * instance.durations.mean()
