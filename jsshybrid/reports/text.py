@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from jsshybrid.errors import InputError
 from jsshybrid.features import MAKESPAN, MAX_TARDINESS, WEIGHTS
-from jsshybrid.plant.setups import MAX_FAMILIES
 from jsshybrid.timescale import SECONDS_IN
 
 if TYPE_CHECKING:
@@ -85,7 +84,7 @@ def named(noun: str, label: object) -> str:
 
 def changeover_text(instance: "Instance", before: int, after: int) -> str:
     """From one operation's family to another's. `before` is negative for a machine's first."""
-    labels = instance.family_labels or range(MAX_FAMILIES)
+    labels = instance.family_labels or range(max(instance.families[[before, after]]) + 1)
     to = f"to {named('family', labels[instance.families[after]])}"
     return to if before < 0 else f"from {named('family', labels[instance.families[before]])} {to}"
 

@@ -19,6 +19,8 @@ _STAGED = 0.15
 # In two stages, all machines lie about equally far from the middle.
 _TWO_STAGES = 0.3
 _TRIES_PER_JOB = 400
+# Tries times machines: a fraction of a second.
+_MAX_WORK = 25_000_000
 # Founders differ in how they weigh things, as no one way suits every shop.
 _SOFTNESS, _ROOTS, _LENGTH_WEIGHTS = 2.0, (1, 2, 3), (0.7, 2.0)
 # With more jobs, loads stray further, and a softer maximum may do better.
@@ -57,7 +59,11 @@ class Founders:
         shop, instance = self._shop, self._search.instance
         priorities = job_by_job(instance, np.argsort(self._order_of_jobs()))
         passes = np.clip(_PLACED_OPERATIONS // instance.operation_count, *_PASSES)
-        schedules = itertools.islice(forward_backward(shop, priorities), passes)
+        schedules = []
+        for starts in itertools.islice(forward_backward(shop, priorities), passes):
+            schedules.append(starts)
+            if self._search.stopped:
+                break
         return order_of(min(schedules, key=lambda starts: (starts + shop.durations).max()))
 
     def _order_of_jobs(self) -> Counts:
@@ -73,6 +79,6 @@ class Founders:
             softness *= max(len(order) / _USUAL_JOBS, 1) ** rng.uniform(0, 0.75)
             roots, weight = int(rng.choice(_ROOTS)), rng.uniform(*_LENGTH_WEIGHTS)
             flow = new_flow(work, self._is_late, softness, roots, weight)
-            tries = _TRIES_PER_JOB * len(order)
+            tries = min(_TRIES_PER_JOB * len(order), _MAX_WORK // max(instance.machine_count, 32))
             balance(flow, order, tries, new_random_state(rng), self._search.stop_flag)
         return order
