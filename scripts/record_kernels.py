@@ -45,7 +45,7 @@ class Rehearsal(NamedTuple):
 
     def play(self) -> jss.Result:
         method, shop, iterations, parameters, replans, in_rows = self
-        with mock.patch.object(education, "looks_up_at_once", return_value=in_rows):
+        with mock.patch.object(education, "rows_speedup", return_value=3 if in_rows else 1):
             result = jss.solve(
                 shop, method, iterations=iterations, workers=1, parameters=parameters
             )

@@ -1,7 +1,8 @@
+import numba
 import numpy as np
 import pytest
 
-from jsshybrid.kernels.runtime import lanes
+from jsshybrid.kernels.runtime import lanes, look_ups
 from jsshybrid.kernels.runtime.jit import kernel
 
 
@@ -28,3 +29,20 @@ def test_lanes_compute_what_numpy_does(dtype):
     assert mix(numbers, places, out) == (bits, bits ^ 0xFFFF, set_lanes[0], set_lanes[-1])
     expected = np.where(plain > skipping, np.maximum(plain, 3) * 2, np.minimum(picked, plain) - 1)
     assert out.tolist() == (expected + 7).tolist()
+
+
+def look_up_in_one_and_in_two(table, places, out):
+    first, second = lanes.consecutive(table, 0), lanes.consecutive(table, 32)
+    lanes.store(out, 0, lanes.look_up((first,), lanes.consecutive(places, 0)))
+    lanes.store(out, 32, lanes.look_up((first, second), lanes.consecutive(places, 0)))
+
+
+@pytest.mark.parametrize("vectors", ["avx512", "avx2", None])
+def test_a_look_up_goes_by_the_lowest_bits_with_every_set_of_instructions(vectors, monkeypatch):
+    if vectors is not None and look_ups.vector_set() not in (vectors, "avx512"):
+        pytest.skip(f"this processor has no {vectors}")
+    monkeypatch.setattr(look_ups, "vector_set", lambda: vectors)
+    uncached, out = numba.njit(look_up_in_one_and_in_two), np.zeros(64, np.int16)
+    for table, places in np.random.default_rng(0).integers(-(2**15), 2**15, (50, 2, 64), np.int16):
+        uncached(table, places, out)
+        assert out.tolist() == [*table[places[:32] & 31], *table[places[:32] & 63]]

@@ -1,4 +1,4 @@
-"""The search in rows, against the graph. Without AVX-512 the same code runs, only slowly."""
+"""The search in rows, against the graph. The same code runs on every processor."""
 
 import numpy as np
 import pytest
@@ -117,7 +117,7 @@ def test_it_comes_close_to_an_optimum():
     ],
 )
 def test_shops_at_the_limits_of_a_board_are_still_searched(routes, monkeypatch):
-    monkeypatch.setattr(education, "looks_up_at_once", lambda: True)
+    monkeypatch.setattr(education, "rows_speedup", lambda machines: 3)
     instance = jss.Instance.from_jobs(routes)
     graph = new_graph(new_shop(instance))
     assert education.suits_rows(graph.shop)

@@ -7,22 +7,21 @@ from jsshybrid.kernels.graph.disjunctive import Graph, order_of
 from jsshybrid.kernels.local_search.tabu import Limits, new_tabu, tabu_search
 from jsshybrid.kernels.rows.board import OVERFLOW, fits, unit_of
 from jsshybrid.kernels.rows.search import new_row_tabu, search_rows
-from jsshybrid.kernels.runtime.lanes import looks_up_at_once
+from jsshybrid.kernels.rows.speed import rows_speedup
 from jsshybrid.kernels.runtime.types import Flags, Indices
 from jsshybrid.kernels.shop import Shop
 
-_ROWS_SPEEDUP = 3
 # The search in rows ends when a makespan overflows, so it needs room to wander.
 _ROWS_BELOW = 0.85 * OVERFLOW
 
 
+def speedup(shop: Shop) -> float:
+    """About how many moves take the time of one on the graph."""
+    return rows_speedup(shop.machine_count) if fits(shop) else 1
+
+
 def suits_rows(shop: Shop) -> bool:
-    return looks_up_at_once() and fits(shop)
-
-
-def speedup(shop: Shop) -> int:
-    """About how many moves take the time of one on the graph. Only budgets are planned with it."""
-    return _ROWS_SPEEDUP if suits_rows(shop) else 1
+    return speedup(shop) > 1
 
 
 class Educator:

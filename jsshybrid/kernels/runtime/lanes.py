@@ -11,8 +11,9 @@ from typing import Any, Protocol, cast
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from jsshybrid.kernels.runtime.look_ups import call, emit_look_up, shuffle
 
 WIDTH, NARROW_WIDTH = 16, 32
 
@@ -43,9 +44,7 @@ class _LanesModel(models.PrimitiveModel):
 
 
 def _choose(builder: Any, vector: Any, places: list[int]) -> Any:
-    return builder.shuffle_vector(
-        vector, vector, ir.VectorType(ir.IntType(32), len(places))(places)
-    )
+    return shuffle(builder, vector, vector, places)
 
 
 def _as_lanes(context: Any, builder: Any, value: Any, kind: Any, wanted: _LanesType) -> Any:
@@ -55,11 +54,6 @@ def _as_lanes(context: Any, builder: Any, value: Any, kind: Any, wanted: _LanesT
     vector = context.get_value_type(wanted)(None)
     vector = builder.insert_element(vector, number, ir.IntType(32)(0))
     return _choose(builder, vector, [0] * wanted.width)
-
-
-def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
-    kind = ir.FunctionType(result, [argument.type for argument in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
 def _compare(builder: Any, symbol: str, kind: _LanesType, left: Any, right: Any) -> Any:
@@ -100,7 +94,7 @@ def _bits(symbol: str) -> Callable[..., Any]:
 
 def _capped(builder: Any, kind: _LanesType, left: Any, right: Any) -> Any:
     name = f"llvm.sadd.sat.v{kind.width}i{kind.dtype.bitwidth}"
-    return _call(builder, name, left.type, left, right)
+    return call(builder, name, left.type, left, right)
 
 
 def _extreme(symbol: str) -> Callable[..., Any]:
@@ -211,25 +205,9 @@ def _joined(typing_context: Any, high: Any, low: Any) -> Any:
 
 def _look_up(typing_context: Any, tables: Any, places: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vectors, indices = cgutils.unpack_tuple(builder, arguments[0]), arguments[1]
-        if looks_up_at_once():
-            name = f"llvm.x86.avx512.{'vpermi2var' if vectors[1:] else 'permvar'}.hi.512"
-            return _call(builder, name, indices.type, vectors[0], indices, *vectors[1:])
-        size, found = len(vectors) * NARROW_WIDTH, indices
-        everything = ir.VectorType(ir.IntType(32), size)(list(range(size)))
-        table = builder.shuffle_vector(vectors[0], vectors[-1], everything)
-        for lane in map(ir.IntType(32), range(NARROW_WIDTH)):
-            place = builder.and_(builder.extract_element(indices, lane), ir.IntType(16)(size - 1))
-            found = builder.insert_element(found, builder.extract_element(table, place), lane)
-        return found
+        return emit_look_up(builder, cgutils.unpack_tuple(builder, arguments[0]), arguments[1])
 
     return places(tables, places), generate
-
-
-def looks_up_at_once() -> bool:
-    """Whether `look_up` is one instruction here. Elsewhere it is right, but slow."""
-    _, processor, features = cpu_target.target_context.codegen().magic_tuple()
-    return "+avx512bw" in features or (processor == "x86-64-v4" and not features)
 
 
 def _either(typing_context: Any, condition: Any, chosen: Any, other: Any) -> Any:
@@ -289,7 +267,7 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
         data = context.make_array(array)(context, builder, arguments[0]).data
         address = builder.bitcast(builder.gep(data, [arguments[1]]), ir.IntType(8).as_pointer())
         to_read_and_keep = [ir.IntType(32)(number) for number in (0, 3, 1)]
-        _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, *to_read_and_keep)
+        call(builder, "llvm.prefetch.p0", ir.VoidType(), address, *to_read_and_keep)
 
     return types.void(array, types.int64), generate
 

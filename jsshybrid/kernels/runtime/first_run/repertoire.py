@@ -18,7 +18,7 @@ import numpy as np
 from numba import from_dtype, types
 
 from jsshybrid.instance import Instance
-from jsshybrid.kernels.runtime.lanes import looks_up_at_once
+from jsshybrid.kernels.rows.speed import rows_speedup
 from jsshybrid.kernels.runtime.sources import ingredients
 
 PATH = Path(__file__).with_suffix(".json")
@@ -64,11 +64,12 @@ def all_variants() -> list[Variant]:
 
 def companions(variant: Variant, method: str, instance: Instance) -> list[Variant]:
     """What the method used beside this variant, in the rehearsal that is most like this solve."""
+    in_rows = rows_speedup(instance.machine_count) > 1
 
     def distance(rehearsal: dict[str, Any]) -> tuple[float, bool]:
         by_size = abs(math.log(rehearsal["operations"] / instance.operation_count))
         by_features = len(instance.features.symmetric_difference(rehearsal["features"]))
-        return by_features + by_size, rehearsal.get("in_rows", False) != looks_up_at_once()
+        return by_features + by_size, rehearsal.get("in_rows", False) != in_rows
 
     keys = {
         key

@@ -1,0 +1,85 @@
+"""Machine code that looks 32 numbers of 16 bits up in a table of 32 or 64, for each processor."""
+# mypy: allow-untyped-calls
+
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from llvmlite import ir
+from numba.core import cgutils
+from numba.core.registry import cpu_target
+
+_LANES = 32
+_BYTES, _WORDS = ir.VectorType(ir.IntType(8), _LANES), ir.VectorType(ir.IntType(16), _LANES // 2)
+
+
+def vector_set() -> Literal["avx512", "avx2"] | None:
+    """The instructions for a fast look-up here. Without any it is right, but slow."""
+    _, processor, features = cpu_target.target_context.codegen().magic_tuple()
+    if "+avx512bw" in features or (processor == "x86-64-v4" and not features):
+        return "avx512"
+    return "avx2" if "+avx2" in features or (processor == "x86-64-v3" and not features) else None
+
+
+def emit_look_up(builder: Any, tables: list[Any], places: Any) -> Any:
+    emit = {"avx512": _at_once, "avx2": _by_bytes, None: _lane_by_lane}[vector_set()]
+    return emit(builder, tables, places)
+
+
+def call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+
+def shuffle(builder: Any, first: Any, second: Any, places: Iterable[int]) -> Any:
+    listed = list(places)
+    return builder.shuffle_vector(first, second, ir.VectorType(ir.IntType(32), len(listed))(listed))
+
+
+def _at_once(builder: Any, tables: list[Any], places: Any) -> Any:
+    name = f"llvm.x86.avx512.{'vpermi2var' if tables[1:] else 'permvar'}.hi.512"
+    return call(builder, name, places.type, tables[0], places, *tables[1:])
+
+
+def _lane_by_lane(builder: Any, tables: list[Any], places: Any) -> Any:
+    size, found = len(tables) * _LANES, places
+    table = shuffle(builder, tables[0], tables[-1], range(size))
+    for lane in map(ir.IntType(32), range(_LANES)):
+        place = builder.and_(builder.extract_element(places, lane), ir.IntType(16)(size - 1))
+        found = builder.insert_element(found, builder.extract_element(table, place), lane)
+    return found
+
+
+def _halves(builder: Any, vector: Any) -> list[Any]:
+    return [shuffle(builder, vector, vector, range(first, first + 16)) for first in (0, 16)]
+
+
+def _by_bytes(builder: Any, tables: list[Any], places: Any) -> Any:
+    """AVX2 looks up only bytes, and among 16. So each piece of 16 numbers is asked twice."""
+    masked = builder.and_(places, places.type([len(tables) * _LANES - 1] * _LANES))
+    indices = _avx2(builder, "packuswb", *_halves(builder, masked))
+    pieces = [piece for table in tables for piece in _halves(builder, table)]
+    found = [
+        [_avx2(builder, "pshuf.b", side, indices) for side in _low_and_high_bytes(builder, piece)]
+        for piece in pieces
+    ]
+    for bit in (4, 5)[: len(tables)]:
+        moved_up = builder.shl(builder.bitcast(indices, _WORDS), _WORDS([7 - bit] * 16))
+        is_later = builder.bitcast(moved_up, _BYTES)
+        found = [
+            [_avx2(builder, "pblendvb", *two, is_later) for two in zip(*pair, strict=True)]
+            for pair in zip(found[::2], found[1::2], strict=True)
+        ]
+    # Packing has dealt the lanes out in runs of eight.
+    lanes = [run + lane for run in (0, 16, 8, 24) for lane in range(8)]
+    low, high = found[0]
+    words = shuffle(builder, low, high, (lane + side for lane in lanes for side in (0, _LANES)))
+    return builder.bitcast(words, places.type)
+
+
+def _low_and_high_bytes(builder: Any, piece: Any) -> list[Any]:
+    whole = builder.bitcast(piece, _BYTES)
+    return [shuffle(builder, whole, whole, [*range(side, _LANES, 2)] * 2) for side in (0, 1)]
+
+
+def _avx2(builder: Any, name: str, *arguments: Any) -> Any:
+    return call(builder, f"llvm.x86.avx2.{name}", _BYTES, *arguments)
