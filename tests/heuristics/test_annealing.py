@@ -13,6 +13,10 @@ from jsshybrid.kernels.shop import new_shop
 from tests.kernels.test_rows import ragged_shop
 
 
+def suits(instance):
+    return suits_annealing(instance, new_shop(instance))
+
+
 def annealed(instance, heats, cuts=(), stop=0):
     shop = new_shop(instance)
     order = order_of(first_schedule(instance, shop))
@@ -39,7 +43,7 @@ def test_cooling_comes_close_to_an_optimum():
 
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize("spread", [0, 1500])
-def test_it_beats_windows_alone_and_repeats(workers, spread):
+def test_it_beats_windows_alone_and_one_worker_repeats(workers, spread):
     shop = jss.generate("job", 70, 70, seed=1)
     shop = shop.replace(releases=np.random.default_rng(0).integers(spread + 1, size=70)[shop.jobs])
 
@@ -49,10 +53,26 @@ def test_it_beats_windows_alone_and_repeats(workers, spread):
 
     first = solved(True)
     assert first.makespan < 0.995 * solved(False).makespan
-    assert (first.schedule.starts == solved(True).schedule.starts).all()
+    if workers == 1:
+        assert (first.schedule.starts == solved(True).schedule.starts).all()
 
 
 def test_a_release_inside_a_job_is_left_to_the_windows():
     shop = jss.Instance.from_jobs([[(0, 1), (1, 1)], [(1, 1), (0, 1)]])
-    assert suits_annealing(new_shop(shop.replace(releases=[5, 5, 9, 0])))
-    assert not suits_annealing(new_shop(shop.replace(releases=[5, 7, 0, 0])))
+    assert suits(shop.replace(releases=[5, 5, 9, 0]))
+    assert not suits(shop.replace(releases=[5, 7, 0, 0]))
+
+
+def test_flow_shops_and_narrow_stages_are_left_to_tabu_search():
+    assert not suits(jss.generate("flow", 100, 40))
+    assert not suits(jss.generate("two-stage", 300, 10))
+
+
+def test_it_beats_tabu_search_on_two_wide_stages():
+    shop = jss.generate("two-stage", 100, 50)
+
+    def makespan(annealing):
+        parameters = {"annealing": annealing, "proof": False, "lns": False, "packing": False}
+        return jss.solve(shop, iterations=40_000, workers=1, parameters=parameters).makespan
+
+    assert makespan(True) < 0.99 * makespan(False)

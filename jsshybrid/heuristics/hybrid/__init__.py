@@ -38,13 +38,13 @@ def run(search: Search, parameters: Parameters) -> None:
     shop = new_shop(search.instance)
     exact = ExactHelp(search, shop, parameters)
     staged = is_staged(search.instance, shop)
-    anneals = parameters.annealing and not staged and suits_annealing(shop)
+    anneals = parameters.annealing and suits_annealing(search.instance, shop)
     if patience := patience_with_windows(
         search.instance, parameters, anneals=anneals, staged=staged
     ):
         open_large_shop(search, shop, parameters)
         if anneals and search.can_go_on:
-            Annealing(search, shop).run()
+            Annealing(search, shop, staged=staged).run()
         sweep_windows(search, shop, parameters, exact, patience)
     if search.can_go_on:
         new_breeder = partial(Breeder, search, shop, parameters)
@@ -61,7 +61,7 @@ def patience_with_windows(
         return math.inf if parameters.strategy == "windows" else 0
     if count > (_STAGED_POPULATION_UP_TO if staged else _POPULATION_UP_TO):
         return math.inf
-    is_large = count > (_ANNEALING_FROM if anneals else _WINDOWS_FROM)
+    is_large = count > (_ANNEALING_FROM if anneals and not staged else _WINDOWS_FROM)
     if count <= _POPULATION_UP_TO and not (is_large and instance.job_count > _FEW_JOBS):
         return 0
     return _STAGED_IDLE_ROUNDS if staged else _IDLE_ROUNDS

@@ -3,7 +3,9 @@
 import numpy as np
 
 from jsshybrid.engine.search import Search
+from jsshybrid.heuristics.hybrid.founders import has_two_stages, is_staged
 from jsshybrid.heuristics.hybrid.sections import cut_up
+from jsshybrid.instance import Instance
 from jsshybrid.kernels.graph.disjunctive import left_shifted, new_graph, order_of
 from jsshybrid.kernels.graph.frontier import advance
 from jsshybrid.kernels.local_search.annealing import Floats, anneal, new_annealer
@@ -19,18 +21,25 @@ _OPERATIONS_PER_MOVE, _OPERATIONS_PER_SECOND = 300, 4e7
 # A round has so many passes there and back, or enough to be worth the workers' meeting.
 _LEAST_TRIPS, _ROUND_OPERATIONS = 10, 100_000
 _LEAST_SECTION = 1500
+_LEAST_STAGED_MACHINES = 30
 _STREAM = 1_000_037
 
 
-def suits_annealing(shop: Shop) -> bool:
-    """Jobs are chains, and only their first operations have releases that matter."""
+def suits_annealing(instance: Instance, shop: Shop) -> bool:
+    """Jobs are chains, and only their first operations have releases that matter.
+
+    Routes must also be mixed: in flow shops, and in two narrow stages, tabu search does better.
+    """
+    is_wide = instance.machine_count >= _LEAST_STAGED_MACHINES
+    if is_staged(instance, shop) and not (is_wide and has_two_stages(instance, shop)):
+        return False
     jobs = shop.resources[JOB]
     rises = (np.diff(shop.releases) > 0) & (jobs[1:] == jobs[:-1])
     return not (shop.in_free_job.any() or rises.any())
 
 
 class Annealing:
-    def __init__(self, search: Search, shop: Shop) -> None:
+    def __init__(self, search: Search, shop: Shop, *, staged: bool) -> None:
         self._search, self._shop, self._graph = search, shop, new_graph(shop)
         self._rng, count = search.rng(_STREAM), len(shop.durations)
         self._workers = max(min(search.budget.workers, count // _LEAST_SECTION), 1)
@@ -38,6 +47,9 @@ class Annealing:
         rngs = self._rng.spawn(self._workers)
         self._annealers = [new_annealer(shop, most, rng, search.stop_flag) for rng in rngs]
         self._unit = float(shop.durations.mean())
+        # In stages, heat undoes the order of the jobs, and the more so the more there are.
+        crowding = search.instance.job_count / search.instance.machine_count if staged else 1
+        self._hot = _HOT / max(crowding, 1) ** 0.5
         self._releases = np.zeros(shop.resource_count, np.int64)
         np.maximum.at(self._releases, shop.resources[JOB], shop.releases)
 
@@ -51,7 +63,7 @@ class Annealing:
         search, count = self._search, len(self._shop.durations)
         order, began = order_of(search.incumbent), search.spent
         passes = self._operations_in(until - began) / count
-        hot = _HOT * min(passes / _AMPLE_PASSES, 1) ** 0.5
+        hot = self._hot * min(passes / _AMPLE_PASSES, 1) ** 0.5
         usual = max(_LEAST_TRIPS, _ROUND_OPERATIONS * self._workers / count)
         trips, step = int(max(min(usual, passes / 20), 1)), 0.0
         while search.can_go_on and (spent := search.spent) < until:

@@ -40,6 +40,11 @@ def is_staged(instance: Instance, shop: Shop) -> bool:
     )
 
 
+def has_two_stages(instance: Instance, shop: Shop) -> bool:
+    distances = np.abs(machine_stages(instance, shop))
+    return bool(distances.std() < _TWO_STAGES * distances.mean())
+
+
 class Founders:
     """One worker's."""
 
@@ -48,12 +53,10 @@ class Founders:
     ) -> None:
         self._search, self._shop, self._flow_order, self._rng = search, shop, flow_order, rng
         self._slopes = job_slopes(search.instance, shop)
-        stages = machine_stages(search.instance, shop)
-        self._is_late, self._balanced_share = stages >= 0, 0.0
+        self._is_late, self._balanced_share = machine_stages(search.instance, shop) >= 0, 0.0
         if flow_order and is_staged(search.instance, shop):
             # Balancing thinks in two stages. With more it may do harm, so half go without.
-            has_two = np.abs(stages).std() < _TWO_STAGES * np.abs(stages).mean()
-            self._balanced_share = 1.0 if has_two else 0.5
+            self._balanced_share = 1.0 if has_two_stages(search.instance, shop) else 0.5
 
     def draw(self) -> Indices:
         shop, instance = self._shop, self._search.instance

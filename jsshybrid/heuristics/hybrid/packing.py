@@ -17,7 +17,8 @@ _NOISE = 2.0
 _ATTEMPTS_BEFORE_RESTART = 24
 # Attempts beyond the free ones are earned by the share of the way that backtracking has won.
 _FREE_ATTEMPTS = 5
-_MAX_SHARE = 0.6
+# Of the budget, likewise.
+_FREE_SHARE, _MAX_SHARE = 0.1, 0.6
 # A step reads a machine's whole queue, and a dead end looks at every job.
 _MAX_JOBS_PER_MACHINE, _MAX_JOBS = 4, 5000
 
@@ -35,10 +36,11 @@ def _pack_while_it_pays(search: Search, shop: Shop, rng: np.random.Generator) ->
     state, suspects = new_packing(shop, search.goal), new_suspects(shop)
     landmark = first_dead_end = pack(shop, state, suspects, 0, search.stop_flag)
     placed, starts = state.trail[:landmark, 0].copy(), state.starts.copy()
-    attempts = failures = 0
+    attempts, failures, began = 0, 0, search.spent
     while len(placed) < count and not search.stopped and search.spent < _MAX_SHARE:
         won = (len(placed) - first_dead_end) / (count - first_dead_end)
-        if attempts >= _FREE_ATTEMPTS + count * won**2:
+        is_late = attempts > 0 and search.spent - began > _FREE_SHARE + won
+        if is_late or attempts >= _FREE_ATTEMPTS + count * won**2:
             break
         depth = pack(shop, state, suspects, int(rng.choice(_PATIENCES)), search.stop_flag)
         if depth > len(placed):
