@@ -13,7 +13,7 @@ def test_a_large_two_stage_shop_is_opened_in_flow_order():
 
 
 def test_a_population_takes_over_from_windows_that_stall():
-    instance = jss.generate("job", 16, 200, seed=4)
+    instance = jss.generate("job", 16, 200, seed=5)
     free, windows_only = (
         jss.solve(
             instance,

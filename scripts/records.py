@@ -1,0 +1,91 @@
+"""Schedules that beat the catalogue's best known value: find and keep them, or check them.
+
+A file in records/ has a line for each job. It gives how long each operation waits after the one
+before it, which packs far smaller than start times. Its first line tells the value and the command.
+"""
+
+import argparse
+import lzma
+from pathlib import Path
+
+import numpy as np
+
+import jsshybrid as jss
+from jsshybrid.instances import catalogue
+
+FOLDER = Path(__file__).parents[1] / "records"
+_SUFFIX = ".txt.xz"
+
+
+def kept_names(folder: Path = FOLDER) -> list[str]:
+    return sorted(path.name.removesuffix(_SUFFIX) for path in folder.glob(f"*{_SUFFIX}"))
+
+
+def _by_job(shop: jss.Instance, values: np.ndarray) -> list[np.ndarray]:
+    return np.split(values, np.flatnonzero(np.diff(shop.jobs)) + 1)
+
+
+def write(schedule: jss.Schedule, path: Path, command: str) -> None:
+    shop = schedule.instance
+    jobs = zip(_by_job(shop, schedule.starts), _by_job(shop, schedule.ends), strict=True)
+    lines = [" ".join(map(str, starts - np.append(0, ends[:-1]))) for starts, ends in jobs]
+    text = "\n".join([f"# {schedule.value} by: {command}", *lines, ""])
+    path.write_bytes(lzma.compress(text.encode()))
+
+
+def read(shop: jss.Instance, path: Path) -> jss.Schedule:
+    with lzma.open(path, "rt") as file:
+        waits = np.loadtxt(file, np.int64).ravel()
+    ends = np.concatenate([steps.cumsum() for steps in _by_job(shop, waits + shop.durations)])
+    return jss.Schedule(shop, ends - shop.durations)
+
+
+def is_confirmed(schedule: jss.Schedule) -> bool:
+    return jss.verify(schedule.instance, schedule, cp=True, time_limit=600).cp_confirmed is True
+
+
+def keep(name: str, schedule: jss.Schedule, command: str, folder: Path = FOLDER) -> bool:
+    """Save a schedule if it beats both the catalogue and the one that is kept."""
+    path, best = folder / f"{name}{_SUFFIX}", catalogue.entries()[name].upper_bound
+    if path.exists():
+        best = min(best, read(schedule.instance, path).value)
+    if schedule.value >= best:
+        return False
+    if not is_confirmed(schedule):
+        raise RuntimeError(f"CP-SAT does not confirm the schedule of {name}")
+    folder.mkdir(exist_ok=True)
+    write(schedule, path, command)
+    return True
+
+
+def find(name: str, options: argparse.Namespace) -> None:
+    seconds, seed = options.time_limit, options.seed
+    result = jss.solve(jss.read(name), time_limit=seconds, workers=2, seed=seed)
+    command = f"jsshybrid solve {name} --time-limit {seconds:g} --workers 2 --seed {seed}"
+    print(command, result.value, "kept" if keep(name, result.schedule, command) else "", flush=True)
+
+
+def check(name: str, options: argparse.Namespace) -> None:
+    schedule = read(jss.read(name), FOLDER / f"{name}{_SUFFIX}")
+    if not is_confirmed(schedule):
+        raise SystemExit(f"CP-SAT does not confirm the schedule of {name}")
+    print(name, schedule.value, "listed:", catalogue.entries()[name].upper_bound, flush=True)
+    if options.export:
+        options.export.mkdir(exist_ok=True)
+        jss.save(schedule, options.export / f"{name}.csv")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("action", choices=["find", "check"])
+    parser.add_argument("names", nargs="*", help="job shops; by default those that are kept")
+    parser.add_argument("--time-limit", type=float, default=60)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--export", type=Path, help="a folder for the checked schedules as CSV")
+    options = parser.parse_args()
+    for name in options.names or kept_names():
+        (find if options.action == "find" else check)(name, options)
+
+
+if __name__ == "__main__":
+    main()
