@@ -20,6 +20,7 @@ from jsshybrid.engine.replanning.obstacles import refuse_evident_obstacles, with
 from jsshybrid.engine.replanning.old_plan import OldPlan
 from jsshybrid.engine.replanning.remainder import Remainder
 from jsshybrid.engine.search import Search
+from jsshybrid.engine.session import START_NAME
 from jsshybrid.engine.supervision import Progress
 from jsshybrid.errors import NoScheduleError, UnsupportedError
 from jsshybrid.features import MAKESPAN, PINS
@@ -143,6 +144,7 @@ class Replanning:
         def on_progress(progress: Progress) -> None:
             self._report(replace(progress, seconds=began + progress.seconds))
 
+        naming = START_NAME.set("the old plan, mended")
         try:
             found = solver(
                 self._remainder.instance, start=start, time_limit=seconds, on_progress=on_progress
@@ -151,6 +153,8 @@ class Replanning:
             left = self._remainder.operations
             operations = tuple(int(left[own]) for own in error.operations if own < len(left))
             raise with_advice(error, self._old, operations) from None
+        finally:
+            START_NAME.reset(naming)
         self._spent += found.seconds
         return found
 

@@ -8,6 +8,7 @@ import math
 import queue
 import threading
 from collections.abc import Callable, Mapping
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -29,10 +30,11 @@ from jsshybrid.timescale import Time
 
 _SOURCES = {
     "opening": "the opening schedule, from one pass of dispatch",
-    "start": "the start schedule",
     "inbox": "a schedule from the inbox",
     "stopgap": "only a stopgap, in which the jobs take turns",
 }
+#: What notices call the start. Replanning makes its own, which the user knows by another name.
+START_NAME = ContextVar("start_name", default="the start schedule")
 _MAX_NAMED = 10
 
 _logger = logging.getLogger(__name__)
@@ -109,7 +111,7 @@ class Session:
                 reason = "had nothing to improve"
             else:
                 reason = "found nothing better" if search.iterations else "completed no iteration"
-            made_by = _SOURCES[search.best.source]
+            made_by = {**_SOURCES, "start": START_NAME.get()}[search.best.source]
             _logger.warning("%s %s: the result is %s.", self.method, reason, made_by)
         return self.result()
 

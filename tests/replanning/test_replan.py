@@ -31,6 +31,13 @@ def test_with_nothing_changed_nothing_moves(plan, method, now):
     assert (result.changes.moved, result.changes.notes, result.status) == ((), (), "optimal")
 
 
+def test_a_notice_calls_the_start_the_old_plan(plan, caplog):
+    replan(joinery(), plan, 0, method="dispatch", iterations=1)
+    assert caplog.messages[-1].endswith("the result is the old plan, mended.")
+    jss.solve(joinery(), "dispatch", start=plan, iterations=1)
+    assert caplog.messages[-1].endswith("the result is the start schedule.")
+
+
 def test_an_old_start_is_kept_over_a_shorter_makespan(plan):
     lazy = edited(plan, "Shelf", 30, start=20, end=22)
     assert replan(joinery(), lazy, 9).makespan == 22

@@ -1,0 +1,35 @@
+import lzma
+
+import pytest
+
+import jsshybrid as jss
+from jsshybrid.instances import catalogue
+from scripts import records
+
+
+def test_a_schedule_reads_back_from_its_waits(tmp_path):
+    schedule = jss.solve(jss.read("ta01"), "dispatch", iterations=1).schedule
+    records.write(schedule, tmp_path / "ta01.txt.xz", "a command")
+    again = records.read(schedule.instance, tmp_path / "ta01.txt.xz")
+    assert (again.starts == schedule.starts).all()
+
+
+def test_only_a_confirmed_schedule_below_the_listed_value_is_kept(tmp_path):
+    shop = jss.read("ta01")
+    assert not records.keep(
+        "ta01", jss.solve(shop, "dispatch", iterations=1).schedule, "", tmp_path
+    )
+    with pytest.raises(RuntimeError, match="does not confirm"):
+        records.keep("ta01", jss.Schedule(shop, 0 * shop.durations), "", tmp_path)
+    assert not records.kept_names(tmp_path)
+
+
+@pytest.mark.parametrize("name", records.kept_names())
+def test_each_kept_schedule_is_feasible_and_below_the_listed_value(name, data, monkeypatch):
+    monkeypatch.setenv("JSSHYBRID_DATA", str(data))
+    path = records.FOLDER / f"{name}.txt.xz"
+    schedule = records.read(jss.read(name), path)
+    assert jss.verify(schedule.instance, schedule).valid
+    assert schedule.value < catalogue.entries()[name].upper_bound
+    with lzma.open(path, "rt") as file:
+        assert file.readline().startswith(f"# {schedule.value} by: jsshybrid solve {name} ")
