@@ -5,7 +5,10 @@ before it, which packs far smaller than start times. Its first line tells the va
 """
 
 import argparse
+import itertools
 import lzma
+import math
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +18,7 @@ from jsshybrid.instances import catalogue
 
 FOLDER = Path(__file__).parents[1] / "records"
 _SUFFIX = ".txt.xz"
+_MOST_FOR_CPSAT = 100_000
 
 
 def kept_names(folder: Path = FOLDER) -> list[str]:
@@ -40,8 +44,26 @@ def read(shop: jss.Instance, path: Path) -> jss.Schedule:
     return jss.Schedule(shop, ends - shop.durations)
 
 
-def is_confirmed(schedule: jss.Schedule) -> bool:
-    return jss.verify(schedule.instance, schedule, cp=True, time_limit=600).cp_confirmed is True
+def is_confirmed(schedule: jss.Schedule, most: int = _MOST_FOR_CPSAT) -> bool:
+    return all(
+        jss.verify(part.instance, part, cp=True, time_limit=600).cp_confirmed
+        for part in _parts(schedule, most)
+    )
+
+
+def _parts(schedule: jss.Schedule, most: int) -> Iterator[jss.Schedule]:
+    """Each rule concerns one job or one machine, so groups of jobs and of machines cover all."""
+    shop = schedule.instance
+    count = math.ceil(shop.operation_count / most)
+    if count == 1:
+        yield schedule
+        return
+    steps = np.column_stack([shop.machines, shop.durations])
+    for owners, group in itertools.product((shop.jobs, shop.machines), range(count)):
+        is_in = owners % count == group
+        jobs = zip(_by_job(shop, steps), _by_job(shop, is_in), strict=True)
+        part = jss.Instance.from_jobs(own[kept].tolist() for own, kept in jobs if kept.any())
+        yield jss.Schedule(part, schedule.starts[is_in])
 
 
 def keep(name: str, schedule: jss.Schedule, command: str, folder: Path = FOLDER) -> bool:

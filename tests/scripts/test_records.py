@@ -24,6 +24,13 @@ def test_only_a_confirmed_schedule_below_the_listed_value_is_kept(tmp_path):
     assert not records.kept_names(tmp_path)
 
 
+def test_a_large_schedule_is_confirmed_in_parts_that_cover_every_rule():
+    shop = jss.Instance.from_jobs([[(0, 2), (1, 2)], [(1, 2), (0, 2)]])
+    assert records.is_confirmed(jss.Schedule(shop, [0, 2, 0, 2]), most=2)
+    for clash in ([0, 1, 5, 7], [0, 2, 1, 3]):  # in a job, and on a machine
+        assert not records.is_confirmed(jss.Schedule(shop, clash), most=2)
+
+
 @pytest.mark.parametrize("name", records.kept_names())
 def test_each_kept_schedule_is_feasible_and_below_the_listed_value(name, data, monkeypatch):
     monkeypatch.setenv("JSSHYBRID_DATA", str(data))
