@@ -39,7 +39,7 @@ def write(schedule: jss.Schedule, path: Path, command: str) -> None:
 
 def read(shop: jss.Instance, path: Path) -> jss.Schedule:
     with lzma.open(path, "rt") as file:
-        waits = np.loadtxt(file, np.int64).ravel()
+        waits = np.array(file.read().partition("\n")[2].split(), np.int64)
     ends = np.concatenate([steps.cumsum() for steps in _by_job(shop, waits + shop.durations)])
     return jss.Schedule(shop, ends - shop.durations)
 

@@ -58,12 +58,13 @@ def test_it_beats_windows_alone_and_one_worker_repeats(workers, spread):
 
 
 def test_a_release_inside_a_job_is_left_to_the_windows():
-    shop = jss.Instance.from_jobs([[(0, 1), (1, 1)], [(1, 1), (0, 1)]])
-    assert suits(shop.replace(releases=[5, 5, 9, 0]))
-    assert not suits(shop.replace(releases=[5, 7, 0, 0]))
+    shop = jss.generate("job", 2, 10)
+    assert suits(shop.replace(releases=[5] * 10 + [9] + [0] * 9))
+    assert not suits(shop.replace(releases=[5, 7] + [0] * 18))
 
 
-def test_flow_shops_and_narrow_stages_are_left_to_tabu_search():
+def test_short_jobs_flow_shops_and_narrow_stages_are_left_to_tabu_search():
+    assert not suits(jss.generate("job", 500, 5))
     assert not suits(jss.generate("flow", 100, 40))
     assert not suits(jss.generate("two-stage", 300, 10))
 

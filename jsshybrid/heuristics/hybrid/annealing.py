@@ -21,15 +21,18 @@ _OPERATIONS_PER_MOVE, _OPERATIONS_PER_SECOND = 300, 4e7
 # A round has so many passes there and back, or enough to be worth the workers' meeting.
 _LEAST_TRIPS, _ROUND_OPERATIONS = 10, 100_000
 _LEAST_SECTION = 1500
-_LEAST_STAGED_MACHINES = 30
+_LEAST_STAGED_MACHINES, _LEAST_JOB_LENGTH = 30, 10
 _STREAM = 1_000_037
 
 
 def suits_annealing(instance: Instance, shop: Shop) -> bool:
     """Jobs are chains, and only their first operations have releases that matter.
 
-    Routes must also be mixed: in flow shops, and in two narrow stages, tabu search does better.
+    Routes must also be long and mixed. Tabu search does better on short jobs, in flow shops, and
+    in two narrow stages.
     """
+    if instance.operation_count < _LEAST_JOB_LENGTH * instance.job_count:
+        return False
     is_wide = instance.machine_count >= _LEAST_STAGED_MACHINES
     if is_staged(instance, shop) and not (is_wide and has_two_stages(instance, shop)):
         return False
