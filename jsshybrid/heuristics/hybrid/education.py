@@ -7,7 +7,7 @@ from jsshybrid.kernels.graph.disjunctive import Graph, order_of
 from jsshybrid.kernels.local_search.tabu import Limits, new_tabu, tabu_search
 from jsshybrid.kernels.rows.board import OVERFLOW, fits, unit_of
 from jsshybrid.kernels.rows.search import new_row_tabu, search_rows
-from jsshybrid.kernels.rows.speed import rows_speedup
+from jsshybrid.kernels.runtime.row_speed import rows_speedup
 from jsshybrid.kernels.runtime.types import Flags, Indices
 from jsshybrid.kernels.shop import Shop
 

@@ -18,7 +18,7 @@ import numpy as np
 from numba import from_dtype, types
 
 from jsshybrid.instance import Instance
-from jsshybrid.kernels.rows.speed import rows_speedup
+from jsshybrid.kernels.runtime.row_speed import rows_speedup
 from jsshybrid.kernels.runtime.sources import ingredients
 
 PATH = Path(__file__).with_suffix(".json")
