@@ -109,7 +109,16 @@ def unlisted_orders(listed: Sequence[Order], rows: Rows, products: Names) -> lis
         shown = ", ".join(map(repr, named[:_MAX_NAMED])) + ", ..." * (len(named) > _MAX_NAMED)
         fate = "planned all the same" if names else "left out"
         logger.warning("%s: the table of orders lacks %s: %s", rows.table.source, shown, fate)
+    ordered = {_letters(routing): routing for routing in used}
+    for job in idle:
+        if job not in named and (twin := ordered.get(_letters(job))):
+            cause = f"nobody orders {job!r}, so its steps are left out; is it meant to be {twin!r}?"
+            rows.table.notice(rows.jobs[job][0], cause)
     return [Order(name=n, routing=n, table=rows.table, row=rows.jobs[n][0]) for n in names]
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, fold(name)))
 
 
 def awaited_orders(table: Table, role: str, names: Names, faults: Faults) -> list[list[str]]:
