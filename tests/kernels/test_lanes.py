@@ -45,4 +45,5 @@ def test_a_look_up_goes_by_the_lowest_bits_with_every_set_of_instructions(vector
     uncached, out = numba.njit(look_up_in_one_and_in_two), np.zeros(64, np.int16)
     for table, places in np.random.default_rng(0).integers(-(2**15), 2**15, (50, 2, 64), np.int16):
         uncached(table, places, out)
-        assert out.tolist() == [*table[places[:32] & 31], *table[places[:32] & 63]]
+        by_address = table[np.argsort(look_ups.address_of(np.arange(64)))]
+        assert out.tolist() == [*by_address[places[:32] & 31], *by_address[places[:32] & 63]]

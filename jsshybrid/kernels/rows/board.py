@@ -21,6 +21,7 @@ from jsshybrid.kernels.runtime.lanes import (
     look_up,
     store,
 )
+from jsshybrid.kernels.runtime.look_ups import address_of
 from jsshybrid.kernels.runtime.types import (
     Indices,
     Record,
@@ -41,11 +42,11 @@ ROW = NARROW_WIDTH
 _CELLS = 1 << 16
 # The cells lie in planes, which are staggered so that their rows do not compete for the cache.
 _PLANE = _CELLS + 13 * ROW
-#: By machine: the code of its operation, which is the duration above the lane of its job.
+#: By machine: the code of its operation, which is the duration above the address of its job.
 _MACHINE_CODES = 0
 #: By machine: the latest end up to this row, and the longest tail from it on.
 ENDS, TAILS = _PLANE, 2 * _PLANE
-#: By job: codes with the lane of the machine, ends and tails.
+#: By job: codes with the address of the machine, ends and tails.
 _JOB_CODES, JOB_ENDS, _JOB_TAILS = 3 * _PLANE, 4 * _PLANE, 5 * _PLANE
 #: From one of those to the same for the second vector of jobs.
 MORE_JOBS = 3 * _PLANE
@@ -56,7 +57,7 @@ _GROUP = _GROUP_ROWS * ROW
 # Rows for each operation of the longest chain: at first, and before they are laid out anew.
 _SPACING, _MOST_SPACING = 1.15, 1.4
 # What comes before a machine's first operation, and after its last.
-_START, _END = 0, 1
+_START, END = 0, 1
 _NODE_FIELDS = ("cell", "duration", "previous", "previous_cell")
 _DETAILS = ("next", "machine", "machine_code", "job_code", "depth", "height")
 
@@ -104,12 +105,12 @@ def new_board(shop: Shop) -> Board:
     size = int(node_of[-1]) + 2
     nodes = new_records(size, **dict.fromkeys(_NODE_FIELDS, np.uint16))
     nodes["cell"] = ROW
-    nodes["cell"][np.setdiff1d([_END, *(node_of + 1)], node_of)] = _CELLS - 2 * ROW
+    nodes["cell"][np.setdiff1d([END, *(node_of + 1)], node_of)] = _CELLS - 2 * ROW
     nodes["duration"][node_of] = durations
     details = new_records(size, job_offset=np.uint32, **dict.fromkeys(_DETAILS, np.uint16))
     details["machine"][node_of] = machines
-    details["machine_code"][node_of] = durations << _LANE_BITS | jobs
-    details["job_code"][node_of] = durations << _LANE_BITS | machines
+    details["machine_code"][node_of] = durations << _LANE_BITS | address_of(jobs)
+    details["job_code"][node_of] = durations << _LANE_BITS | address_of(machines)
     details["job_offset"][node_of] = _JOB_CODES + jobs // ROW * MORE_JOBS + jobs % ROW
     lasts = np.zeros(2 * ROW, np.uint32)
     np.maximum.at(lasts, jobs, node_of)
@@ -139,7 +140,7 @@ def lay_out(board: Board, order: Indices) -> bool:
         own = details[index]
         previous = nodes[index].previous = lasts[own.machine]
         lasts[own.machine] = details[previous].next = index
-        own.next, own.depth = _END, 1 + max(details[previous].depth, details[index - 1].depth)
+        own.next, own.depth = END, 1 + max(details[previous].depth, details[index - 1].depth)
         nodes[index].previous_cell, longest = ROW, max(longest, signed(own.depth))
     state.most_span = int(_MOST_SPACING * longest) * ROW + 3 * _GROUP
     # A swap displaces nothing by more than the rows in use, so they need as many on either side.
@@ -233,7 +234,8 @@ def _make_room(board: Board, root: int, row: int, step: int) -> int:
 @inline
 def is_sprawling(board: Board) -> bool:
     """Whether the rows have spread so far that they should be laid out anew."""
-    return bool(board.state.bottom - board.state.top > board.state.most_span)
+    state = board.state
+    return bool(max(state.bottom, state.high) - min(state.top, state.low) > state.most_span)
 
 
 @inline

@@ -39,6 +39,7 @@ from jsshybrid.kernels.runtime.lanes import (
     store,
     where,
 )
+from jsshybrid.kernels.runtime.look_ups import address_of
 from jsshybrid.kernels.runtime.types import signed, unsigned
 
 #: A key is an estimate above the number of its move: twice its place, plus 1 for a pull forward.
@@ -49,6 +50,8 @@ SALT = (1 << 12) - 1
 # The columns of a path. Heads and tails go by the job, before and after by the machine.
 _COLUMN = MAX_OPERATIONS + 1 + 2 * NARROW_WIDTH
 _NODE, _DURATION, _HEAD, _TAIL, _BEFORE, _AFTER, _PLACE = range(0, 7 * _COLUMN, _COLUMN)
+# After them: the address of each lane, with one to spare on either side.
+_ADDRESS = _PLACE + _COLUMN + 1
 
 
 class Moves(NamedTuple):
@@ -58,8 +61,9 @@ class Moves(NamedTuple):
 
 
 def new_moves(board: Board) -> Moves:
-    path = np.zeros(_PLACE + _COLUMN, np.int16)
-    path[_PLACE:] = np.arange(_COLUMN)
+    path = np.zeros(_ADDRESS + NARROW_WIDTH + 1, np.int16)
+    path[_PLACE : _PLACE + _COLUMN] = np.arange(_COLUMN)
+    path[_ADDRESS - 1 :] = address_of(np.arange(-1, NARROW_WIDTH + 1))
     # Two stretches in a row get at least half a vector further.
     return Moves(path, np.zeros(8 * len(board.node_of) + 4 * NARROW_WIDTH, np.int32))
 
@@ -119,16 +123,21 @@ def _list_stretch(
 ) -> None:
     """`firsts` has a bit for the front of each block. Lane 0 is the back of one if `has_back`."""
     path, lasts = moves.path, firsts << 1 | 1
-    lanes, durations = consecutive(path, _PLACE), consecutive(path, _DURATION + place)
+    own, durations = consecutive(path, _ADDRESS), consecutive(path, _DURATION + place)
     heads, tails = consecutive(path, _HEAD + place), consecutive(path, _TAIL + place)
     befores, afters = consecutive(path, _BEFORE + place), consecutive(path, _AFTER + place)
-    numbers, none = (lanes + place) * 2, filled(lanes, OVERFLOW)
+    numbers, none = consecutive(path, _PLACE + place) * 2, filled(own, OVERFLOW)
     # At a block's back the same sums hold with time reversed.
     to_back, is_final = _pulls(
-        where(lasts, lanes, lanes - 1), durations, tails, heads, afters, befores
+        where(lasts, own, consecutive(path, _ADDRESS - 1)), durations, tails, heads, afters, befores
     )
     to_front, is_initial = _pulls(
-        where(firsts, lanes, lanes + 1), durations, heads, tails, befores, afters
+        where(firsts, own, consecutive(path, _ADDRESS + 1)),
+        durations,
+        heads,
+        tails,
+        befores,
+        afters,
     )
     unfinished = -1 << highest_bit(lasts)
     # The lanes of the first block are those up to its front.
@@ -145,7 +154,7 @@ def _pulls(
 ) -> tuple[Lanes, int]:
     """The estimate for pulling each operation to the front; and bits for blocks that start at 0.
 
-    `outward` is the lane of the operation before it in its block, or its own at the front.
+    `outward` is the address of the operation before it in its block, or its own at the front.
     """
     starts = larger(heads, befores)
     # The longest path that leaves sideways from those passed. Each step doubles the reach.

@@ -20,6 +20,11 @@ def vector_set() -> Literal["avx512", "avx2"] | None:
     return "avx2" if "+avx2" in features or (processor == "x86-64-v3" and not features) else None
 
 
+def address_of(lane: Any) -> Any:
+    """How a look-up names a lane, or an array of them. AVX2 packs lanes in runs of eight."""
+    return lane ^ ((lane ^ lane >> 1) & 8) * 3 if vector_set() == "avx2" else lane
+
+
 def emit_look_up(builder: Any, tables: list[Any], places: Any) -> Any:
     emit = {"avx512": _at_once, "avx2": _by_bytes, None: _lane_by_lane}[vector_set()]
     return emit(builder, tables, places)
@@ -53,32 +58,31 @@ def _halves(builder: Any, vector: Any) -> list[Any]:
     return [shuffle(builder, vector, vector, range(first, first + 16)) for first in (0, 16)]
 
 
-def _by_bytes(builder: Any, tables: list[Any], places: Any) -> Any:
-    """AVX2 looks up only bytes, and among 16. So each piece of 16 numbers is asked twice."""
-    masked = builder.and_(places, places.type([len(tables) * _LANES - 1] * _LANES))
+def _by_bytes(builder: Any, tables: list[Any], addresses: Any) -> Any:
+    """AVX2 looks up only bytes, and only in a register's own half, where the top bit gives 0.
+
+    So the low and the high bytes are asked apart, each as they lie and with the halves exchanged.
+    """
+    masked = builder.and_(addresses, addresses.type([len(tables) * _LANES - 1] * _LANES))
     indices = _avx2(builder, "packuswb", *_halves(builder, masked))
-    pieces = [piece for table in tables for piece in _halves(builder, table)]
-    found = [
-        [_avx2(builder, "pshuf.b", side, indices) for side in _low_and_high_bytes(builder, piece)]
-        for piece in pieces
-    ]
-    for bit in (4, 5)[: len(tables)]:
-        moved_up = builder.shl(builder.bitcast(indices, _WORDS), _WORDS([7 - bit] * 16))
-        is_later = builder.bitcast(moved_up, _BYTES)
-        found = [
-            [_avx2(builder, "pblendvb", *two, is_later) for two in zip(*pair, strict=True)]
-            for pair in zip(found[::2], found[1::2], strict=True)
-        ]
-    # Packing has dealt the lanes out in runs of eight.
-    lanes = [run + lane for run in (0, 16, 8, 24) for lane in range(8)]
-    low, high = found[0]
-    words = shuffle(builder, low, high, (lane + side for lane in lanes for side in (0, _LANES)))
-    return builder.bitcast(words, places.type)
+    found = [_BYTES(None)] * 2
+    for number, table in enumerate(tables):
+        sides = _low_and_high_bytes(builder, table)
+        for exchange in (0, 16):
+            pieces = _BYTES([number * _LANES + (lane & 16 ^ exchange) for lane in range(_LANES)])
+            within = builder.add(builder.xor(indices, pieces), _BYTES([0x70] * _LANES))
+            for which, side in enumerate(sides):
+                piece = shuffle(builder, side, side, (lane ^ exchange for lane in range(_LANES)))
+                found[which] = builder.or_(found[which], _avx2(builder, "pshuf.b", piece, within))
+    places = (address_of(lane) + side for lane in range(_LANES) for side in (0, _LANES))
+    return builder.bitcast(shuffle(builder, found[0], found[1], places), addresses.type)
 
 
-def _low_and_high_bytes(builder: Any, piece: Any) -> list[Any]:
-    whole = builder.bitcast(piece, _BYTES)
-    return [shuffle(builder, whole, whole, [*range(side, _LANES, 2)] * 2) for side in (0, 1)]
+def _low_and_high_bytes(builder: Any, table: Any) -> list[Any]:
+    words = _halves(builder, table)
+    lows = (builder.and_(half, _WORDS([255] * 16)) for half in words)
+    highs = (builder.lshr(half, _WORDS([8] * 16)) for half in words)
+    return [_avx2(builder, "packuswb", *lows), _avx2(builder, "packuswb", *highs)]
 
 
 def _avx2(builder: Any, name: str, *arguments: Any) -> Any:
