@@ -13,6 +13,7 @@ from jsshybrid.engine.reduction import Reduction
 from jsshybrid.engine.search import Search
 from jsshybrid.heuristics.hybrid import Parameters
 from jsshybrid.heuristics.hybrid.breeding import Breeder
+from jsshybrid.heuristics.hybrid.education import Educator
 from jsshybrid.heuristics.hybrid.population import Member, Population
 from jsshybrid.heuristics.hybrid.windows import _Round
 from jsshybrid.kernels.construction.active import randomise
@@ -77,8 +78,31 @@ def test_every_crossover_gives_a_feasible_order(instance, seed, crossover):
     shop = new_shop(instance)
     graph, search = new_graph(shop), Search(instance, Budget())
     breeder = Breeder(search, shop, Parameters(crossover=crossover), np.random.default_rng(seed))
-    parents = [breeder.educate(random_order(graph, seed + k), 1) for k in range(2)]
+    parents = [breeder.educate(random_order(graph, seed + k), 1, 1.0) for k in range(2)]
     assert is_feasible(instance, left_shifted(graph, breeder.child(*parents)))
+
+
+def test_the_tenure_falls_over_a_run(monkeypatch):
+    tenures, improve = [], Educator.improve
+
+    def noting(educator, order, limits):
+        tenures.append(limits.least_tenure)
+        return improve(educator, order, limits)
+
+    monkeypatch.setattr(Educator, "improve", noting)
+    jss.solve(jss.read("ta41"), iterations=60_000, workers=1)
+    assert tenures == sorted(tenures, reverse=True)
+    assert (tenures[0], tenures[-1]) == (12, 2)
+
+
+@pytest.mark.parametrize("strategy", ["population", "windows"])
+def test_loosening_can_be_switched_off(strategy):
+    def starts(loosening):
+        settings = {"strategy": strategy, "loosening": loosening, "annealing": False}
+        result = jss.solve(jss.read("ta41"), iterations=5000, workers=1, parameters=settings)
+        return result.schedule.starts.tolist()
+
+    assert starts(loosening=True) == starts(loosening=True) != starts(loosening=False)
 
 
 def test_a_near_copy_displaces_a_distant_member_only_when_time_runs_out():

@@ -1,6 +1,9 @@
 """Large shops of unusual shapes. Too much work to repeat under bounds checks."""
 
+import pytest
+
 import jsshybrid as jss
+from jsshybrid.heuristics.hybrid.evolution import Evolution
 
 
 def test_a_large_two_stage_shop_is_opened_in_flow_order():
@@ -12,18 +15,14 @@ def test_a_large_two_stage_shop_is_opened_in_flow_order():
     assert ordered.makespan < 0.9 * unordered.makespan
 
 
-def test_a_population_takes_over_from_windows_that_stall():
+@pytest.mark.parametrize("strategy", [None, "windows"])
+def test_a_population_takes_over_from_windows_that_stall(strategy, monkeypatch):
+    taken_over_at = []
+    monkeypatch.setattr(Evolution, "run", lambda own: taken_over_at.append(own._search.iterations))
+    settings = {"strategy": strategy, "proof": False, "annealing": False}
     instance = jss.generate("job", 16, 200, seed=5)
-    free, windows_only = (
-        jss.solve(
-            instance,
-            iterations=200_000,
-            workers=1,
-            parameters={"strategy": strategy, "proof": False, "annealing": False},
-        )
-        for strategy in (None, "windows")
-    )
-    assert free.makespan < windows_only.makespan
+    jss.solve(instance, iterations=200_000, workers=1, parameters=settings)
+    assert [0 < moves < 200_000 for moves in taken_over_at] == ([] if strategy else [True])
 
 
 def test_a_narrow_gap_is_closed_in_a_large_shop_with_few_jobs():

@@ -148,6 +148,6 @@ def test_the_active_builder_delays_nothing_and_leaves_no_usable_gap(instance, se
 def test_tabu_search_reports_the_makespan_of_its_best_order(instance, seed):
     graph, makespan, _ = random_graph(instance, seed)
     tabu = new_tabu(graph, np.random.default_rng(seed), np.zeros(1, np.uint8))
-    best, _ = tabu_search(graph, tabu, Limits(200, 200, 0, 3, 4))
+    best, _ = tabu_search(graph, tabu, Limits(200, 200, 0, 3, 4, 1 + seed % 30))
     assert load(graph, tabu.best_order) == best <= makespan
     assert not list(find_violations(Schedule(instance, starts_of(graph))))

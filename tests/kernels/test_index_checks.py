@@ -17,6 +17,7 @@ CHECKED_TESTS = (
     "tests/kernels/test_index_checks.py",
     "tests/kernels/test_graph.py",
     "tests/kernels/test_rows.py",
+    "tests/kernels/test_loosening.py",
     "tests/kernels/test_plant_tabu.py",
     "tests/kernels/test_due_dates.py",
     "tests/models/test_prices.py",

@@ -6,7 +6,7 @@ import numpy as np
 
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import Solution
-from jsshybrid.heuristics.hybrid.education import Educator
+from jsshybrid.heuristics.hybrid.education import Educator, tabu_limits
 from jsshybrid.heuristics.hybrid.founders import Founders
 from jsshybrid.heuristics.hybrid.parameters import Crossover, Parameters
 from jsshybrid.heuristics.hybrid.population import Member
@@ -18,9 +18,11 @@ from jsshybrid.kernels.graph.disjunctive import (
     read_ranks,
     starts_of,
 )
-from jsshybrid.kernels.local_search.tabu import Limits
 from jsshybrid.kernels.runtime.types import Indices
 from jsshybrid.kernels.shop import Shop
+
+# The first children wander with a long tenure, and the last ones polish with a short one.
+_FIRST_HEAT, _LAST_HEAT = 3, 0.5
 
 
 class Breeder:
@@ -58,12 +60,13 @@ class Breeder:
                 is_early = first < rng.uniform(-0.5, 0.5) * mother.makespan
                 return order_of(np.where(is_early, first - 2 * mother.makespan, second))
 
-    def educate(self, order: Indices, moves: int) -> Member | None:
+    def educate(self, order: Indices, moves: int, left: float) -> Member | None:
         """The best that tabu search makes of an order; `None` once the budget is used up."""
-        search, graph, tenure = self._search, self._graph, self._parameters.tenure
+        search, graph = self._search, self._graph
         if not (claimed := search.claim(moves)):
             return None
-        limits = Limits(claimed, claimed, search.goal, tenure, tenure + 1)
+        heat = _LAST_HEAT + (_FIRST_HEAT - _LAST_HEAT) * left
+        limits = tabu_limits(self._parameters, claimed, search.goal, heat)
         order, made = self._educator.improve(order, limits)
         # A graph without moves still costs a step, so that an iteration budget always runs out.
         search.count(max(made, 1), claimed)

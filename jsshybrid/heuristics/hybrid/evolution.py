@@ -35,7 +35,8 @@ class Breeder(Protocol[_Seed]):
     def founder(self) -> _Seed: ...
     def child(self, mother: Member, father: Member) -> _Seed: ...
     def adopt(self, solution: Solution) -> _Seed: ...
-    def educate(self, seed: _Seed, moves: int, /) -> Member | None: ...
+    def educate(self, seed: _Seed, moves: int, left: float, /) -> Member | None:
+        """`left` is the share of the population's life that is still to come."""
 
 
 @dataclass
@@ -94,8 +95,9 @@ class Evolution(Generic[_Seed]):
             else:
                 seed = breeder.founder()
             # Parents that are far apart have children that need more repair.
-            moves = math.ceil(epoch.child_moves * _TAPER ** (2 * max(epoch.left(search), 0) - 1))
-            if (child := breeder.educate(seed, moves)) is None:
+            left = max(epoch.left(search), 0)
+            moves = math.ceil(epoch.child_moves * _TAPER ** (2 * left - 1))
+            if (child := breeder.educate(seed, moves, left)) is None:
                 return
             with self._lock:
                 epoch.adopted = min(epoch.adopted, child.makespan)

@@ -18,7 +18,7 @@ class Parameters(base.Parameters):
     population: int | None = option(None, "Members of the population.", low=2, high=1000)
     child_moves: int | None = option(None, "Tabu moves on each child.", low=1, high=10**9)
     tenure: int = option(
-        4, "Moves for which a reversed arc stays so, up to twice that.", low=1, high=10**6
+        4, "Scales the moves for which a reversed arc stays so.", low=1, high=10**6
     )
     crossover: Crossover | None = option(None, "How parents are combined; auto draws one a child.")
     diversity: float = option(
@@ -37,6 +37,7 @@ class Parameters(base.Parameters):
         None, "Which one; auto is the native prover wherever the shop fits it.", since=2
     )
     annealing: bool = option(True, "On large job shops, anneal before the windows.", since=2)
+    loosening: bool = option(True, "Between tabu moves, swap wherever that gains slack.", since=2)
 
     @property
     def opening_source(self) -> Source:

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from jsshybrid.engine.search import Search
+from jsshybrid.heuristics.hybrid.education import tabu_limits
 from jsshybrid.heuristics.hybrid.exact_help import ExactHelp
 from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.heuristics.hybrid.sections import Section, cut_up, section_cuts, sharing_slack
 from jsshybrid.kernels.graph.disjunctive import load, midpoints, new_graph, order_of, starts_of
 from jsshybrid.kernels.graph.frontier import advance, retrace, retreat
-from jsshybrid.kernels.local_search.tabu import Limits, new_tabu, tabu_search
+from jsshybrid.kernels.local_search.tabu import new_tabu, tabu_search
 from jsshybrid.kernels.runtime.types import Indices, Times
 from jsshybrid.kernels.shop import Shop, part_of
 
@@ -118,7 +119,7 @@ class _Round(NamedTuple):
         self, window: Indices, free: Times, tails: Times, rng: np.random.Generator
     ) -> bool:
         """Reorder a window in place. Returns False once the budget is used up."""
-        search, tenure, count = self.search, self.parameters.tenure, len(window)
+        search, count = self.search, len(window)
         if not (claimed := search.claim(self.moves)):
             return False
         part, resources = part_of(self.shop, window)
@@ -126,9 +127,7 @@ class _Round(NamedTuple):
         graph.ends[count:], graph.tails[count:] = free[resources], tails[resources]
         load(graph, np.arange(count, dtype=np.uint32))
         tabu = new_tabu(graph, rng, search.stop_flag)
-        _, made = tabu_search(
-            graph, tabu, Limits(claimed, claimed, search.goal, tenure, tenure + 1)
-        )
+        _, made = tabu_search(graph, tabu, tabu_limits(self.parameters, claimed, search.goal))
         search.count(max(made, 1), claimed)
         load(graph, tabu.best_order)
         window[:] = window[order_of(midpoints(graph))]

@@ -82,7 +82,7 @@ class PlantBreeder:
             max(varied, self._usual_weight / _WEIGHT_RANGE), self._usual_weight * _WEIGHT_RANGE
         )
 
-    def educate(self, seed: Seed, moves: int) -> Member | None:
+    def educate(self, seed: Seed, moves: int, _left: float) -> Member | None:
         """The best that tabu search makes of a seed; `None` once the budget is used up."""
         search, tabu = self._search, self._tabu
         if (makespan := tabu.improve(seed.times, seed.chosen, moves, seed.work_weight)) is None:

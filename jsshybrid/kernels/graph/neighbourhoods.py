@@ -142,7 +142,7 @@ def _list_edge(
 
     outer = moves.path.operations[unsigned(edge)]
     before = ends[outward[side, outer]]
-    outer_head, outer_tail = _sideways(graph, side, outer, step)
+    outer_head, outer_tail = sideways(graph, side, outer, step)
     block_start = ends[outer] - durations[outer]
     # The longest path that leaves sideways from the operations passed so far, as they stand,
     leaving = ends[outer] + outer_tail
@@ -151,7 +151,7 @@ def _list_edge(
     for depth in range(1, pulls + 1):
         index = edge + step * depth
         inner = moves.path.operations[unsigned(index)]
-        head, tail = _sideways(graph, side, inner, step)
+        head, tail = sideways(graph, side, inner, step)
         after = tails[inward[side, inner]]
 
         # A critical block has no gaps, so all that are passed are delayed alike.
@@ -171,7 +171,7 @@ def _list_edge(
 
 
 @inline
-def _sideways(graph: Graph, side: int, operation: int, step: int) -> tuple[int, int]:
+def sideways(graph: Graph, side: int, operation: int, step: int) -> tuple[int, int]:
     """The head and tail that an operation has from its other resource; swapped if `step` is -1."""
     head = max(graph.ends[graph.prev[1 - side, operation]], graph.shop.releases[operation])
     tail = graph.tails[graph.next[1 - side, operation]]

@@ -15,6 +15,8 @@ from jsshybrid.kernels.graph.neighbourhoods import (
     new_moves,
     random_feasible,
 )
+from jsshybrid.kernels.local_search.loosening import loosen
+from jsshybrid.kernels.local_search.stamps import STAMPS, slot_of
 from jsshybrid.kernels.runtime.jit import inline, kernel
 from jsshybrid.kernels.runtime.rng import new_random_state, random_below
 from jsshybrid.kernels.runtime.types import (
@@ -27,15 +29,11 @@ from jsshybrid.kernels.runtime.types import (
     unsigned,
 )
 
-# Arcs are hashed: only some dozens are tabu at a time, and a matrix would be quadratic.
-STAMPS = 1 << 14
-
 
 class Tabu(NamedTuple):
     """One worker's work space."""
 
     moves: Moves
-    #: The move number until which an arc may not come back.
     stamps: Indices
     best_order: Indices
     rng: RandomState
@@ -49,6 +47,8 @@ class Limits(NamedTuple):
     goal: int
     least_tenure: int
     tenure_spread: int
+    #: The moves from one loosening to the next.
+    loosening_period: int = NEVER
 
 
 def new_tabu(graph: Graph, generator: np.random.Generator, stop_flag: Flags) -> Tabu:
@@ -68,19 +68,22 @@ def tabu_search(graph: Graph, tabu: Tabu, limits: Limits) -> tuple[int, int]:
         tabu.stamps[slot] = 0
     makespan = best = makespan_of(graph)
     copy_order(graph.order, tabu.best_order)
-    made = improved_at = 0
+    made = improved_at = loosened_at = 0
     while made < min(limits.moves, improved_at + limits.patience):
         if best <= limits.goal or tabu.stop_flag[0]:
             break
-        count = list_candidates(graph, makespan, N7, tabu.moves, tabu.rng)
-        chosen = _choose(graph, tabu, count, best, made + 1)
-        if chosen < 0:
-            break
-        made += 1
-        tenure = limits.least_tenure + random_below(tabu.rng, limits.tenure_spread)
-        _forbid_undoing(tabu, chosen, made + tenure)
-        side, mover, target = move_at(tabu.moves, chosen)
-        makespan = make_move(graph, side, mover, target)
+        if made - loosened_at >= limits.loosening_period:
+            makespan, loosened_at = loosen(graph, tabu.moves, tabu.stamps, made + 1), made
+        else:
+            count = list_candidates(graph, makespan, N7, tabu.moves, tabu.rng)
+            chosen = _choose(graph, tabu, count, best, made + 1)
+            if chosen < 0:
+                break
+            made += 1
+            tenure = limits.least_tenure + random_below(tabu.rng, limits.tenure_spread)
+            _forbid_undoing(tabu, chosen, made + tenure)
+            side, mover, target = move_at(tabu.moves, chosen)
+            makespan = make_move(graph, side, mover, target)
         if makespan < best:
             best, improved_at = makespan, made
             copy_order(graph.order, tabu.best_order)
@@ -103,11 +106,6 @@ def _choose(graph: Graph, tabu: Tabu, count: int, best: int, now: int) -> int:
         if ties == 1 or random_below(tabu.rng, ties) == 0:
             chosen = index
     return chosen if chosen >= 0 else random_feasible(graph, tabu.moves, count, tabu.rng)
-
-
-@inline
-def slot_of(before: int, after: int) -> int:
-    return unsigned((signed(before) * 6151 + signed(after)) & (STAMPS - 1))
 
 
 @inline

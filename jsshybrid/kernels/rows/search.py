@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsshybrid.kernels.local_search.tabu import STAMPS, Limits, slot_of
+from jsshybrid.kernels.local_search.stamps import STAMPS, slot_of
+from jsshybrid.kernels.local_search.tabu import Limits
 from jsshybrid.kernels.rows.board import (
     OVERFLOW,
     Board,
@@ -15,6 +16,7 @@ from jsshybrid.kernels.rows.board import (
     swap,
     update_times,
 )
+from jsshybrid.kernels.rows.loosening import loosen_rows
 from jsshybrid.kernels.rows.moves import (
     NO_MOVE,
     NUMBER_BITS,
@@ -39,7 +41,6 @@ class RowTabu(NamedTuple):
 
     board: Board
     moves: Moves
-    #: The move number until which an arc may not come back.
     stamps: Indices
     #: Each operation's cell in the best schedule. Sorting them gives its order.
     best_cells: Indices
@@ -61,7 +62,8 @@ def search_rows(tabu: RowTabu, order: Indices, limits: Limits) -> tuple[int, int
 
     Makespans are in the board's unit. From `OVERFLOW` on, the order was too long for the board.
     """
-    board, best, made, improved_at = tabu.board, OVERFLOW + 1, 0, 0
+    board, best = tabu.board, OVERFLOW + 1
+    made = improved_at = loosened_at = 0
     tabu.stamps.fill(0)
     is_laid_out = lay_out(board, order)
     while is_laid_out:
@@ -77,6 +79,10 @@ def search_rows(tabu: RowTabu, order: Indices, limits: Limits) -> tuple[int, int
         if is_sprawling(board):
             read_order(board, tabu.order)
             is_laid_out = lay_out(board, tabu.order)
+            continue
+        if made - loosened_at >= limits.loosening_period:
+            loosen_rows(board, tabu.order, tabu.stamps, made + 1)
+            loosened_at = made
             continue
         mover, edge = _choose(tabu, makespan, best, made + 1)
         if mover == edge:

@@ -12,6 +12,6 @@ def rows_speedup(machine_count: int) -> float:
         case "avx512":
             return 3
         case "avx2" if machine_count >= _LEAST_MACHINES_WITH_AVX2:
-            return 1.3
+            return 1.4
         case _:
             return 1

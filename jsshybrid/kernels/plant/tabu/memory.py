@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsshybrid.kernels.local_search.tabu import STAMPS, slot_of
+from jsshybrid.kernels.local_search.stamps import STAMPS, slot_of
 from jsshybrid.kernels.plant.tabu.graph import PlantGraph
 from jsshybrid.kernels.runtime.jit import inline
 from jsshybrid.kernels.runtime.rng import new_random_state, random_below
