@@ -94,8 +94,8 @@ class Evolution(Generic[_Seed]):
                 seed = breeder.child(*population.parents(rng))
             else:
                 seed = breeder.founder()
-            # Parents that are far apart have children that need more repair.
             left = max(epoch.left(search), 0)
+            # Parents that are far apart have children that need more repair.
             moves = math.ceil(epoch.child_moves * _TAPER ** (2 * left - 1))
             if (child := breeder.educate(seed, moves, left)) is None:
                 return

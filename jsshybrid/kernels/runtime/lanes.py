@@ -282,7 +282,8 @@ every_other = _loader(stride=2)
 store = cast(Callable[[Any, int, Lanes], None], intrinsic(_store))
 #: The sum of all lanes, the largest, and the smallest.
 total, largest, smallest = map(_reducer, (_arithmetic("add"), _extreme(">"), _extreme("<")))
-#: `look_up(tables, places)`, in a tuple of one or two narrow lanes, by the lowest 5 or 6 bits.
+#: `look_up(tables, addresses)`, in a tuple of one or two narrow lanes, by the lowest 5 or 6 bits.
+#: An address is not a lane's number on every processor: `look_ups.address_of` gives it.
 look_up = cast(Callable[[tuple[Lanes, ...], Lanes], Lanes], intrinsic(_look_up))
 #: `joined(high, low)` makes 32-bit numbers of two narrow lanes, in no particular order.
 joined = cast(Callable[[Lanes, Lanes], tuple[Lanes, Lanes]], intrinsic(_joined))
