@@ -1,18 +1,17 @@
 """Run `hybrid` on plants with alternatives and changeovers, and PyJobShop beside it on request.
 
-PyJobShop is no dependency: `pip install pyjobshop` for `--peer`. A schedule below the listed best
-value is confirmed by CP-SAT, and saved if `--records` names a folder.
+PyJobShop is no dependency: `pip install pyjobshop` for `--peer`.
 """
 
 import argparse
 import importlib.util
 import itertools
-from pathlib import Path
 from statistics import fmean
 
 import numpy as np
 
 import jsshybrid as jss
+import records
 from jsshybrid.instances import catalogue
 
 SETS = {
@@ -47,14 +46,6 @@ def peer_makespan(plant: jss.Instance, seconds: float, workers: int) -> float | 
     return result.objective if np.isfinite(result.objective) else None
 
 
-def note_record(result: jss.Result, folder: Path | None) -> str:
-    is_confirmed = jss.verify(result.instance, result, cp=True).cp_confirmed
-    if folder is not None:
-        folder.mkdir(exist_ok=True)
-        jss.save(result, folder / f"{result.instance.name}-{result.makespan}.json")
-    return f"{result.makespan} is {'' if is_confirmed else 'NOT '}confirmed by CP-SAT"
-
-
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("instances", nargs="*", default=["flexible"], help=", ".join(SETS))
@@ -63,7 +54,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--seed", type=int, default=0, help="the first one")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--stop-at-best", action="store_true", help="end at the listed value")
-    parser.add_argument("--records", type=Path)
+    parser.add_argument("--keep", action="store_true", help="keep records, as records.py does")
     parser.add_argument("--peer", action="store_true")
     options = parser.parse_args()
     if options.peer and importlib.util.find_spec("pyjobshop") is None:
@@ -91,9 +82,9 @@ def main() -> None:
         ]
         if options.peer:
             notes.append(f"PyJobShop {peer_makespan(plant, options.time_limit, options.workers)}")
-        if best.makespan < known:
-            notes.append(note_record(best, options.records))
         print(*notes, sep="  ", flush=True)
+        if options.keep:
+            records.offer(name, best.schedule, **limits, seed=best.seed, target=target)
     print(f"mean gap {fmean(gaps):.3f}%")
 
 

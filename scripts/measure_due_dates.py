@@ -12,6 +12,7 @@ from pathlib import Path
 from statistics import mean
 
 import jsshybrid as jss
+import records
 from jsshybrid.instances import catalogue
 from jsshybrid.io.json.native import load
 
@@ -28,6 +29,17 @@ def _values(plant: jss.Instance, seconds: float, options: argparse.Namespace, **
     return [_solve(plant, seconds, options, seed=seed, **more).value for seed in options.seeds]
 
 
+def _listed_values(name: str, seconds: float, options: argparse.Namespace, **more) -> list:
+    plant, values = jss.read(name), []
+    for seed in options.seeds:
+        limits = {"time_limit": options.seconds or seconds, "workers": 2, "seed": seed, **more}
+        result = jss.solve(plant, **limits)
+        values.append(result.value)
+        if options.keep:
+            records.offer(name, result.schedule, **limits)
+    return values
+
+
 def _chosen(names: list[str], options: argparse.Namespace) -> list[str]:
     return [name for name in names if not options.only or name in options.only]
 
@@ -35,7 +47,7 @@ def _chosen(names: list[str], options: argparse.Namespace) -> list[str]:
 def panel(options: argparse.Namespace) -> None:
     gaps = []
     for name in _chosen(_PANEL, options):
-        values, known = _values(jss.read(name), 30, options), catalogue.entries()[name].upper_bound
+        values, known = _listed_values(name, 30, options), catalogue.entries()[name].upper_bound
         gaps.append(mean(values) / known - 1)
         print(name, known, *values, f"{gaps[-1]:.2%}", flush=True)
     print(f"mean gap {mean(gaps):.2%}")
@@ -46,7 +58,7 @@ def small(options: argparse.Namespace) -> None:
     hits = []
     for name in _chosen(_SMALL, options):
         known = catalogue.entries()[name].upper_bound
-        values = _values(jss.read(name), 5, options, target=known)
+        values = _listed_values(name, 5, options, target=known)
         hits += [value <= known for value in values]
         if max(values) != known:
             print(name, known, *values, flush=True)
@@ -113,6 +125,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, nargs="+", default=[0])
     parser.add_argument("--only", nargs="+", help="just these instances")
     parser.add_argument("--seconds", type=float, help="in place of the part's own limits")
+    parser.add_argument("--keep", action="store_true", help="keep records, as records.py does")
     parser.add_argument("--methods", nargs="+", default=["dispatch", "hybrid", "cpsat"])
     parser.add_argument("--plants", type=Path, default=Path("../shared/data/plants"))
     parser.add_argument("--orders", type=int, default=20_000)

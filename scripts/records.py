@@ -2,6 +2,7 @@
 
 A file in records/ has a line for each job. It gives how long each operation waits after the one
 before it, which packs far smaller than start times. Its first line tells the value and the command.
+If the shop has alternatives, a second line for each job follows at the end, with its machines.
 """
 
 import argparse
@@ -32,17 +33,23 @@ def _by_job(shop: jss.Instance, values: np.ndarray) -> list[np.ndarray]:
 
 def write(schedule: jss.Schedule, path: Path, command: str) -> None:
     shop = schedule.instance
-    jobs = zip(_by_job(shop, schedule.starts), _by_job(shop, schedule.ends), strict=True)
-    lines = [" ".join(map(str, starts - np.append(0, ends[:-1]))) for starts, ends in jobs]
-    text = "\n".join([f"# {schedule.value} by: {command}", *lines, ""])
-    path.write_bytes(lzma.compress(text.encode()))
+    ends = schedule.starts + schedule.durations
+    jobs = zip(_by_job(shop, schedule.starts), _by_job(shop, ends), strict=True)
+    rows = [starts - np.append(0, ends[:-1]) for starts, ends in jobs]
+    if shop.has_alternatives:
+        rows += _by_job(shop, schedule.machines)
+    lines = [f"# {schedule.value} by: {command}", *(" ".join(map(str, row)) for row in rows), ""]
+    path.write_bytes(lzma.compress("\n".join(lines).encode()))
 
 
 def read(shop: jss.Instance, path: Path) -> jss.Schedule:
     with lzma.open(path, "rt") as file:
-        waits = np.array(file.read().partition("\n")[2].split(), np.int64)
-    ends = np.concatenate([steps.cumsum() for steps in _by_job(shop, waits + shop.durations)])
-    return jss.Schedule(shop, ends - shop.durations)
+        numbers = np.array(file.read().partition("\n")[2].split(), np.int64)
+    waits, chosen = np.split(numbers, [shop.operation_count])
+    machines = chosen if shop.has_alternatives else None
+    durations = jss.Schedule(shop, waits, machines).durations
+    ends = np.concatenate([steps.cumsum() for steps in _by_job(shop, waits + durations)])
+    return jss.Schedule(shop, ends - durations, machines)
 
 
 def is_confirmed(schedule: jss.Schedule, most: int = _MOST_FOR_CPSAT) -> bool:
@@ -81,11 +88,20 @@ def keep(name: str, schedule: jss.Schedule, command: str, folder: Path = FOLDER)
     return True
 
 
+def offer(name: str, schedule: jss.Schedule, **limits: float | None) -> None:
+    """Keep a record that `jss.solve` found within these limits, with the command for them."""
+    given = {key.replace("_", "-"): value for key, value in limits.items() if value is not None}
+    flags = " ".join(f"--{key} {value:.12g}" for key, value in given.items())
+    command = f"jsshybrid solve {name} {flags}"
+    if keep(name, schedule, command):
+        print(f"kept {schedule.value} by: {command}", flush=True)
+
+
 def find(name: str, options: argparse.Namespace) -> None:
-    seconds, seed = options.time_limit, options.seed
-    result = jss.solve(jss.read(name), time_limit=seconds, workers=2, seed=seed)
-    command = f"jsshybrid solve {name} --time-limit {seconds:g} --workers 2 --seed {seed}"
-    print(command, result.value, "kept" if keep(name, result.schedule, command) else "", flush=True)
+    limits = {"time_limit": options.time_limit, "workers": 2, "seed": options.seed}
+    result = jss.solve(jss.read(name), **limits)
+    print(name, result.value, "listed:", catalogue.entries()[name].upper_bound, flush=True)
+    offer(name, result.schedule, **limits)
 
 
 def check(name: str, options: argparse.Namespace) -> None:
@@ -101,7 +117,7 @@ def check(name: str, options: argparse.Namespace) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("action", choices=["find", "check"])
-    parser.add_argument("names", nargs="*", help="job shops; by default those that are kept")
+    parser.add_argument("names", nargs="*", help="catalogue names; by default those that are kept")
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--export", type=Path, help="a folder for the checked schedules as CSV")

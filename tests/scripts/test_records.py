@@ -7,11 +7,13 @@ from jsshybrid.instances import catalogue
 from scripts import records
 
 
-def test_a_schedule_reads_back_from_its_waits(tmp_path):
-    schedule = jss.solve(jss.read("ta01"), "dispatch", iterations=1).schedule
-    records.write(schedule, tmp_path / "ta01.txt.xz", "a command")
-    again = records.read(schedule.instance, tmp_path / "ta01.txt.xz")
-    assert (again.starts == schedule.starts).all()
+@pytest.mark.parametrize("kind", ["job", "flexible", "factory"])
+def test_a_schedule_reads_back_from_its_waits(kind, tmp_path):
+    shop = jss.generate(kind, 12, 8, seed=1)
+    schedule = jss.solve(shop, "dispatch", iterations=1).schedule
+    records.write(schedule, tmp_path / "shop.txt.xz", "a command")
+    again = records.read(shop, tmp_path / "shop.txt.xz")
+    assert again.to_rows() == schedule.to_rows()
 
 
 def test_only_a_confirmed_schedule_below_the_listed_value_is_kept(tmp_path):
