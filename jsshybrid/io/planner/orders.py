@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
+from jsshybrid.io.planner.misspelt import notice_misspelt
 from jsshybrid.io.planner.names import Faults, Names
 from jsshybrid.io.planner.routings import Route
 from jsshybrid.io.planner.timeline import Timeline
@@ -104,21 +105,15 @@ def unlisted_orders(listed: Sequence[Order], rows: Rows, products: Names) -> lis
     idle = [job for job in rows.jobs if job not in used]
     names = [job for job in idle if job not in products]
     # Products that nobody has ordered are usual, where the orders name their products.
-    named = idle if not any(order.product for order in listed) else names
+    has_catalogue = any(order.product for order in listed)
+    named = names if has_catalogue else idle
     if named and listed:
         shown = ", ".join(map(repr, named[:_MAX_NAMED])) + ", ..." * (len(named) > _MAX_NAMED)
         fate = "planned all the same" if names else "left out"
         logger.warning("%s: the table of orders lacks %s: %s", rows.table.source, shown, fate)
-    ordered = {_letters(routing): routing for routing in used}
-    for job in idle:
-        if job not in named and (twin := ordered.get(_letters(job))):
-            cause = f"nobody orders {job!r}, so its steps are left out; is it meant to be {twin!r}?"
-            rows.table.notice(rows.jobs[job][0], cause)
+    if has_catalogue:
+        notice_misspelt([job for job in idle if job in products], used, rows)
     return [Order(name=n, routing=n, table=rows.table, row=rows.jobs[n][0]) for n in names]
-
-
-def _letters(name: str) -> str:
-    return "".join(filter(str.isalnum, fold(name)))
 
 
 def awaited_orders(table: Table, role: str, names: Names, faults: Faults) -> list[list[str]]:
