@@ -227,6 +227,16 @@ def test_a_replanned_result_reads_back(plan):
     assert json.loads(json.dumps(result.to_dict())) == again.to_dict()
 
 
+def test_an_old_start_between_ticks_reads_back():
+    shop = jss.Instance.from_jobs([[(0, 4), (1, 2)]])
+    rows = jss.Schedule(shop, [0, 4]).to_dataframe().assign(start=[0, 2.5], end=[4, 4.5])
+    result = replan(shop, rows, 1)
+    jss.save(result, "new.json")
+    again = jss.read_result("new.json", shop)
+    assert again.to_dict()["changes"]["moved"][0]["old_start"] == 2.5
+    assert again.changes == result.changes
+
+
 @pytest.mark.parametrize(
     ("given", "words"),
     [

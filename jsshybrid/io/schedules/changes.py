@@ -1,5 +1,6 @@
 """The `changes` of a result's JSON, read back."""
 
+import math
 from typing import Any, get_args
 
 import numpy as np
@@ -16,17 +17,25 @@ from jsshybrid.labels import Label, plain_label
 from jsshybrid.plant.changes import Changes, Dropped, Move, MoveKind
 from jsshybrid.schedule import Schedule
 
+#: A finer part of a tick is the noise of a float, and is rounded.
+_MAX_REFINEMENT = 10**6
+
 
 def now_of(changes: dict[str, Any], instance: Instance) -> Rational:
     return _ticks(changes, "now", instance)
 
 
+def refinement_for(changes: dict[str, Any], instance: Instance) -> int:
+    """Into how many parts a tick must be divided for the times of the old plan to be whole."""
+    entries = [*_entries(changes, "moved"), *_entries(changes, "dropped")]
+    times = [_ticks(entry, "old_start", instance) for entry in entries]
+    parts = {time.denominator for time in (*times, _ticks(changes, "frozen_until", instance))}
+    return math.lcm(*(count for count in parts if count <= _MAX_REFINEMENT))
+
+
 def read_changes(changes: dict[str, Any], schedule: Schedule) -> Changes:
     instance, is_fact = schedule.instance, facts_of(schedule)
-    moved, added, dropped = (
-        list_of(changes.get(key, []), dict, f"changes.{key}")
-        for key in ("moved", "added", "dropped")
-    )
+    moved, added, dropped = (_entries(changes, key) for key in ("moved", "added", "dropped"))
 
     def time(entry: dict[str, Any], key: str) -> int:
         return round(_ticks(entry, key, instance))
@@ -54,6 +63,10 @@ def read_changes(changes: dict[str, Any], schedule: Schedule) -> Changes:
         ),
         notes=tuple(list_of(changes.get("notes", []), str, "changes.notes")),
     )
+
+
+def _entries(changes: dict[str, Any], key: str) -> list[dict[str, Any]]:
+    return list_of(changes.get(key, []), dict, f"changes.{key}")
 
 
 def _ticks(entry: dict[str, Any], key: str, instance: Instance) -> Rational:

@@ -38,9 +38,15 @@ def read_old_plan(
         return _Reader(rows.table, instance, times, ticks).old_plan(ticks + frozen)
 
 
-def match_begun(table: Table, instance: Instance, times: RowTimes, now: Rational) -> ScheduleMatch:
-    """As `match_rows`, but a fact has no faults, even one of an order that has left."""
+def match_begun(
+    table: Table, instance: Instance, times: RowTimes, now: Rational, refinement: int = 1
+) -> ScheduleMatch:
+    """As `match_rows`, but a fact has no faults, even one of an order that has left.
+
+    Each tick of the instance is divided into a multiple of `refinement`.
+    """
     reader = _Reader(table, instance, times, now)
+    reader.factor = math.lcm(reader.factor, refinement)
     rows = reader.rows
     return ScheduleMatch(reader.schedule(), rows.present | reader.is_fact, rows.violations)
 

@@ -14,7 +14,7 @@ from jsshybrid.instance import Instance
 from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
 from jsshybrid.io.json.documents import field
-from jsshybrid.io.schedules.changes import now_of, read_changes
+from jsshybrid.io.schedules.changes import now_of, read_changes, refinement_for
 from jsshybrid.io.schedules.edits import settled_times
 from jsshybrid.io.schedules.matching import ScheduleMatch, match_rows
 from jsshybrid.io.schedules.moments import Moment, ticks_of_now
@@ -78,7 +78,8 @@ def read_result(path: files.StrPath, instance: Instance) -> Result:
         instance = instance.with_objective(field(document, "objective", str, default=MAKESPAN))
         changes = field(document, "changes", dict, default={})
         now = now_of(changes, instance) if changes else None
-        schedule = _complete_schedule(Rows(table), instance, now)
+        refinement = refinement_for(changes, instance) if changes else 1
+        schedule = _complete_schedule(Rows(table), instance, now, refinement=refinement)
         result = Result(
             schedule=schedule,
             lower_bound=_bound(document, "lower_bound", schedule.makespan, "makespan"),
@@ -117,11 +118,15 @@ def _history(document: Any, key: str, kind: type[_Step]) -> tuple[_Step, ...]:
 
 
 def _complete_schedule(
-    rows: Rows, instance: Instance, now: Rational | None, day_first: bool | None = None
+    rows: Rows,
+    instance: Instance,
+    now: Rational | None,
+    day_first: bool | None = None,
+    refinement: int = 1,
 ) -> Schedule:
     times = settled_times(rows, instance, day_first)
     if now is not None:
-        schedule, _, violations = match_begun(rows.table, instance, times, now)
+        schedule, _, violations = match_begun(rows.table, instance, times, now, refinement)
         _require_fit(violations)
         return schedule
     matched = match_rows(rows.table, instance, times)
