@@ -268,3 +268,17 @@ def test_a_left_shift_is_feasible_whatever_the_times(instance):
     core = Reduction(instance).core
     starts = Problem.of(core, upper=core.horizon).left_shifted(-core.durations)
     assert jss.verify(core, jss.Schedule(core, starts))
+
+
+@pytest.mark.parametrize(
+    ("settings", "options", "leader"),
+    [
+        ("proof", "", "no_lp"),
+        ("default", "", "default_lp"),
+        ("proof", 'subsolvers: "max_lp"', "max_lp"),
+    ],
+)
+def test_two_workers_keep_to_the_settings(settings, options, leader, capfd):
+    parameters = {"settings": settings, "options": f"log_search_progress: true {options}"}
+    jss.solve(jss.read("ft06"), "cpsat", workers=2, parameters=parameters)
+    assert f"full problem subsolver: [{leader}]" in capfd.readouterr().out

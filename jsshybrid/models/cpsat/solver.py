@@ -141,10 +141,18 @@ class Solver(ExactSolver):
         parameters.num_workers = self.workers
         parameters.random_seed = (self.search.budget.seed + 1) % 2**31  # Its own default is 1.
         parameters.merge_text_format(self.settings)
+        if self.workers > 1 and parameters.linearization_level == 0:
+            _lead_without_relaxation(parameters)
         parameters.max_time_in_seconds = min(parameters.max_time_in_seconds, self.seconds_left)
         if self.steps is not None:
             parameters.max_deterministic_time = self.steps / _STEPS_PER_UNIT
         return parameters
+
+
+def _lead_without_relaxation(parameters: native.SatParameters) -> None:
+    """The first of several workers would turn the linear relaxation back on."""
+    if not len(parameters.subsolvers) and not len(parameters.extra_subsolvers):
+        parameters.extra_subsolvers.append("no_lp")
 
 
 class _Listener(native.SolutionCallback):
