@@ -1,4 +1,4 @@
-"""Hold our bounds against every public instance's best known makespan. Exits with 1 on a fault.
+"""Hold our bounds against every public instance's best known value. Exits with 1 on a fault.
 
 Where the prover takes the shop, it is also asked for that makespan, which it must not refute; and
 it looks for a tabu search's makespan, with every step audited against that schedule.
@@ -24,8 +24,8 @@ _WITNESS_MOVES = 20_000
 
 
 def faults_of(shop: jss.Instance, known: int | None, seconds: float) -> Iterator[str]:
-    bounds = dict(jss.bound(shop, time_limit=0).by_name)
-    core = Reduction(shop).core
+    bounds = dict(jss.bound(shop, time_limit=0).value_by_name)
+    core = None if shop.is_plant else Reduction(shop).core
     if core is not None and not find_method("exact").objection(core):
         switches = {"proof": False, "lns": False}
         found = jss.solve(core, iterations=_WITNESS_MOVES, workers=1, parameters=switches)

@@ -280,5 +280,5 @@ def test_a_left_shift_is_feasible_whatever_the_times(instance):
 )
 def test_two_workers_keep_to_the_settings(settings, options, leader, capfd):
     parameters = {"settings": settings, "options": f"log_search_progress: true {options}"}
-    jss.solve(jss.read("ft06"), "cpsat", workers=2, parameters=parameters)
+    jss.solve(random_shop(size=7), "cpsat", workers=2, parameters=parameters)
     assert f"full problem subsolver: [{leader}]" in capfd.readouterr().out
