@@ -60,6 +60,8 @@ _SPACING, _MOST_SPACING = 1.15, 1.4
 _START, END = 0, 1
 _NODE_FIELDS = ("cell", "duration", "previous", "previous_cell")
 _DETAILS = ("next", "machine", "machine_code", "job_code", "depth", "height")
+#: The times of the machines, of the first jobs and of the others, at the edge of a row.
+_Front = tuple[Lanes, Lanes, Lanes]
 
 
 class Board(NamedTuple):
@@ -247,32 +249,53 @@ def update_times(board: Board) -> None:
     state.low, state.high = state.bottom, state.top
     # A constant lets the compiler leave out the second vector of jobs.
     if board.has_many_jobs:
-        _sweep(board.cells, end - ROW, state.top - ROW, -1, True)
-        _sweep(board.cells, first, state.bottom, 1, True)
+        _sweep(board, first, end - ROW, True)
     else:
-        _sweep(board.cells, end - ROW, state.top - ROW, -1, False)
-        _sweep(board.cells, first, state.bottom, 1, False)
+        _sweep(board, first, end - ROW, False)
 
 
 @inline
-def _sweep(cells: NDArray[np.int16], row: int, end: int, step: int, has_many_jobs: bool) -> None:
-    times, job_times = (ENDS, JOB_ENDS) if step > 0 else (TAILS, _JOB_TAILS)
-    before = row - step * ROW
-    machines, jobs = consecutive(cells, before + times), consecutive(cells, before + job_times)
-    more_jobs = consecutive(cells, before + job_times + MORE_JOBS)
-    while row != end:
-        for _ in range(_GROUP_ROWS):
-            codes = consecutive(cells, row + _MACHINE_CODES)
-            ready = look_up((jobs, more_jobs), codes) if has_many_jobs else look_up((jobs,), codes)
-            jobs = _cross(cells, row + _JOB_CODES, jobs, machines)
-            if has_many_jobs:
-                more_jobs = _cross(cells, row + _JOB_CODES + MORE_JOBS, more_jobs, machines)
-            machines = capped_sum(larger(machines, ready), codes >> _LANE_BITS)
-            store(cells, row + times, machines)
-            row += step * ROW
-        store(cells, row - step * ROW + job_times, jobs)
+def _sweep(board: Board, down: int, up: int, has_many_jobs: bool) -> None:
+    """Each row must wait for the one before it, so the two directions take turns."""
+    cells, top, bottom = board.cells, board.state.top, board.state.bottom
+    ends, tails = _front(cells, down - ROW, ENDS), _front(cells, up + ROW, TAILS)
+    while down < bottom and up > top:
+        ends, down = _cross_group(cells, down, 1, ends, has_many_jobs), down + _GROUP
+        tails, up = _cross_group(cells, up, -1, tails, has_many_jobs), up - _GROUP
+    while up > top:
+        tails, up = _cross_group(cells, up, -1, tails, has_many_jobs), up - _GROUP
+    while down < bottom:
+        ends, down = _cross_group(cells, down, 1, ends, has_many_jobs), down + _GROUP
+
+
+@inline
+def _front(cells: NDArray[np.int16], row: int, times: int) -> _Front:
+    jobs = row + times + _JOB_CODES
+    return (
+        consecutive(cells, row + times),
+        consecutive(cells, jobs),
+        consecutive(cells, jobs + MORE_JOBS),
+    )
+
+
+@inline
+def _cross_group(
+    cells: NDArray[np.int16], row: int, step: int, front: _Front, has_many_jobs: bool
+) -> _Front:
+    (machines, jobs, more_jobs), times = front, ENDS if step > 0 else TAILS
+    for _ in range(_GROUP_ROWS):
+        codes = consecutive(cells, row + _MACHINE_CODES)
+        ready = look_up((jobs, more_jobs), codes) if has_many_jobs else look_up((jobs,), codes)
+        jobs = _cross(cells, row + _JOB_CODES, jobs, machines)
         if has_many_jobs:
-            store(cells, row - step * ROW + job_times + MORE_JOBS, more_jobs)
+            more_jobs = _cross(cells, row + _JOB_CODES + MORE_JOBS, more_jobs, machines)
+        machines = capped_sum(larger(machines, ready), codes >> _LANE_BITS)
+        store(cells, row + times, machines)
+        row += step * ROW
+    store(cells, row - step * ROW + times + _JOB_CODES, jobs)
+    if has_many_jobs:
+        store(cells, row - step * ROW + times + _JOB_CODES + MORE_JOBS, more_jobs)
+    return machines, jobs, more_jobs
 
 
 @inline
