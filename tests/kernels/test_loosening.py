@@ -12,13 +12,14 @@ from jsshybrid.kernels.local_search.loosening import loosen, swap_loosens
 from jsshybrid.kernels.local_search.stamps import STAMPS
 from jsshybrid.kernels.local_search.tabu import Limits, new_tabu, tabu_search
 from jsshybrid.kernels.rows import board as boards
-from jsshybrid.kernels.rows.loosening import loosen_rows
+from jsshybrid.kernels.rows.loosening import list_pairs, loosen_rows
 from jsshybrid.kernels.rows.search import new_row_tabu, search_rows
+from jsshybrid.kernels.rows.times import update_times
 from jsshybrid.kernels.runtime.jit import kernel
-from jsshybrid.kernels.shop import new_shop
+from jsshybrid.kernels.shop import JOB, MACHINE, new_shop
 from tests.kernels.consistency import assert_consistent
 from tests.kernels.test_graph import cores, random_graph, seeds
-from tests.kernels.test_rows import GO_ON
+from tests.kernels.test_rows import GO_ON, ragged_shop, searched
 
 
 @kernel
@@ -29,10 +30,15 @@ def loosened(graph, pairs, stamps):
 @kernel
 def loosened_rows(board, order, stamps):
     boards.lay_out(board, order)
-    boards.update_times(board)
+    update_times(board)
     loosen_rows(board, order, stamps, 1)
-    boards.update_times(board)
+    update_times(board)
     boards.read_order(board, order)
+
+
+@kernel
+def listed_pairs(board, pairs):
+    return list_pairs(board, pairs)
 
 
 def on_graph(graph, stamps):
@@ -66,6 +72,25 @@ def test_the_rule_takes_every_swap_that_shortens_the_longest_path_and_none_that_
         if new != old:
             assert swap_loosens(before, first[::2], second[::2], after) == (new < old)
     assert signs == {-1, 0, 1}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_rows_list_exactly_the_pairs_that_the_rule_takes(seed):
+    tabu, graph, _ = searched(ragged_shop(seed), 11 * seed, seed)
+    count, nodes = len(graph.order), tabu.board.node_of
+    by_job = np.column_stack([graph.ends[graph.prev[JOB]], graph.tails[graph.next[JOB]]])
+    expected = [
+        nodes[first] << 16 | nodes[second]
+        for first, second in enumerate(graph.next[MACHINE, :count])
+        if second < count
+        and swap_loosens(
+            graph.ends[graph.prev[MACHINE, first]],
+            by_job[first],
+            by_job[second],
+            graph.tails[graph.next[MACHINE, second]],
+        )
+    ]
+    assert tabu.order[: listed_pairs(tabu.board, tabu.order)].tolist() == expected
 
 
 @given(cores, seeds)

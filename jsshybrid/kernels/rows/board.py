@@ -11,16 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jsshybrid.kernels.runtime.jit import inline, subroutine
-from jsshybrid.kernels.runtime.lanes import (
-    NARROW_WIDTH,
-    Lanes,
-    capped_sum,
-    consecutive,
-    either,
-    larger,
-    look_up,
-    store,
-)
+from jsshybrid.kernels.runtime.lanes import NARROW_WIDTH, either
 from jsshybrid.kernels.runtime.look_ups import address_of
 from jsshybrid.kernels.runtime.types import (
     Indices,
@@ -43,25 +34,25 @@ _CELLS = 1 << 16
 # The cells lie in planes, which are staggered so that their rows do not compete for the cache.
 _PLANE = _CELLS + 13 * ROW
 #: By machine: the code of its operation, which is the duration above the address of its job.
-_MACHINE_CODES = 0
+CODES = 0
 #: By machine: the latest end up to this row, and the longest tail from it on.
 ENDS, TAILS = _PLANE, 2 * _PLANE
-#: By job: codes with the address of the machine, ends and tails.
-_JOB_CODES, JOB_ENDS, _JOB_TAILS = 3 * _PLANE, 4 * _PLANE, 5 * _PLANE
-#: From one of those to the same for the second vector of jobs.
+#: From one of those three to the same by job, whose codes have the address of the machine.
+BY_JOB = 3 * _PLANE
+#: From there to the same for the second vector of jobs.
 MORE_JOBS = 3 * _PLANE
-_LANE_BITS = 6
-# The jobs' times are kept only between groups of so many rows, which spares the cache.
-_GROUP_ROWS = 4
-_GROUP = _GROUP_ROWS * ROW
+#: Work space, which no sweep reads.
+SPARE = 9 * _PLANE
+LANE_BITS = 6
+#: The jobs' times are kept only between groups of so many rows, which spares the cache.
+GROUP_ROWS = 4
+GROUP = GROUP_ROWS * ROW
 # Rows for each operation of the longest chain: at first, and before they are laid out anew.
 _SPACING, _MOST_SPACING = 1.15, 1.4
 # What comes before a machine's first operation, and after its last.
 _START, END = 0, 1
 _NODE_FIELDS = ("cell", "duration", "previous", "previous_cell")
 _DETAILS = ("next", "machine", "machine_code", "job_code", "depth", "height")
-#: The times of the machines, of the first jobs and of the others, at the edge of a row.
-_Front = tuple[Lanes, Lanes, Lanes]
 
 
 class Board(NamedTuple):
@@ -91,7 +82,7 @@ def fits(shop: Shop) -> bool:
         shop.machine_count < ROW
         and shop.resource_count - shop.machine_count < 2 * ROW
         and len(shop.durations) <= MAX_OPERATIONS
-        and shop.durations.max() // unit_of(shop) < 1 << (16 - _LANE_BITS)
+        and shop.durations.max() // unit_of(shop) < 1 << (16 - LANE_BITS)
         and not (shop.has_releases or shop.in_free_job.any())
     )
 
@@ -100,7 +91,7 @@ def new_board(shop: Shop) -> Board:
     durations = shop.durations // unit_of(shop)
     count, machines = len(durations), shop.resources[MACHINE] + 1
     jobs = shop.resources[JOB] + 1 - shop.machine_count
-    memory = np.zeros(9 * _PLANE + ROW, np.int16)
+    memory = np.zeros(SPARE + _PLANE + ROW, np.int16)
     cells = memory[-memory.ctypes.data % 64 // 2 :]
 
     node_of = (np.arange(count) + 2 * jobs + 1).astype(np.uint32)
@@ -111,9 +102,9 @@ def new_board(shop: Shop) -> Board:
     nodes["duration"][node_of] = durations
     details = new_records(size, job_offset=np.uint32, **dict.fromkeys(_DETAILS, np.uint16))
     details["machine"][node_of] = machines
-    details["machine_code"][node_of] = durations << _LANE_BITS | address_of(jobs)
-    details["job_code"][node_of] = durations << _LANE_BITS | address_of(machines)
-    details["job_offset"][node_of] = _JOB_CODES + jobs // ROW * MORE_JOBS + jobs % ROW
+    details["machine_code"][node_of] = durations << LANE_BITS | address_of(jobs)
+    details["job_code"][node_of] = durations << LANE_BITS | address_of(machines)
+    details["job_offset"][node_of] = CODES + BY_JOB + jobs // ROW * MORE_JOBS + jobs % ROW
     lasts = np.zeros(2 * ROW, np.uint32)
     np.maximum.at(lasts, jobs, node_of)
     state = new_record(**dict.fromkeys(("top", "bottom", "low", "high", "most_span"), np.int64))
@@ -133,7 +124,7 @@ def lay_out(board: Board, order: Indices) -> bool:
     Each node goes midway between the first and the last row that it could have.
     """
     nodes, details, state, lasts = board.nodes, board.details, board.state, board.stack[:ROW]
-    for plane in range(0, 9 * _PLANE, _PLANE):
+    for plane in range(0, SPARE, _PLANE):
         board.cells[plane + state.top : plane + state.bottom].fill(0)
     lasts.fill(_START)
     longest = 0
@@ -144,11 +135,11 @@ def lay_out(board: Board, order: Indices) -> bool:
         lasts[own.machine] = details[previous].next = index
         own.next, own.depth = END, 1 + max(details[previous].depth, details[index - 1].depth)
         nodes[index].previous_cell, longest = ROW, max(longest, signed(own.depth))
-    state.most_span = int(_MOST_SPACING * longest) * ROW + 3 * _GROUP
+    state.most_span = int(_MOST_SPACING * longest) * ROW + 3 * GROUP
     # A swap displaces nothing by more than the rows in use, so they need as many on either side.
-    if 3 * state.most_span > _CELLS - 8 * _GROUP:
+    if 3 * state.most_span > _CELLS - 8 * GROUP:
         return False
-    state.top = state.bottom = state.low = (_CELLS - state.most_span) // 2 & -_GROUP
+    state.top = state.bottom = state.low = (_CELLS - state.most_span) // 2 & -GROUP
     state.high = state.low + int(_SPACING * longest) * ROW
     for operation in order[::-1]:
         index = signed(board.node_of[operation])
@@ -238,67 +229,3 @@ def is_sprawling(board: Board) -> bool:
     """Whether the rows have spread so far that they should be laid out anew."""
     state = board.state
     return bool(max(state.bottom, state.high) - min(state.top, state.low) > state.most_span)
-
-
-@inline
-def update_times(board: Board) -> None:
-    """Recompute the ends from the first changed row on, and the tails from the last one back."""
-    state = board.state
-    first, end = state.low & -_GROUP, (state.high & -_GROUP) + _GROUP
-    state.top, state.bottom = min(state.top, first), max(state.bottom, end)
-    state.low, state.high = state.bottom, state.top
-    # A constant lets the compiler leave out the second vector of jobs.
-    if board.has_many_jobs:
-        _sweep(board, first, end - ROW, True)
-    else:
-        _sweep(board, first, end - ROW, False)
-
-
-@inline
-def _sweep(board: Board, down: int, up: int, has_many_jobs: bool) -> None:
-    """Each row must wait for the one before it, so the two directions take turns."""
-    cells, top, bottom = board.cells, board.state.top, board.state.bottom
-    ends, tails = _front(cells, down - ROW, ENDS), _front(cells, up + ROW, TAILS)
-    while down < bottom and up > top:
-        ends, down = _cross_group(cells, down, 1, ends, has_many_jobs), down + _GROUP
-        tails, up = _cross_group(cells, up, -1, tails, has_many_jobs), up - _GROUP
-    while up > top:
-        tails, up = _cross_group(cells, up, -1, tails, has_many_jobs), up - _GROUP
-    while down < bottom:
-        ends, down = _cross_group(cells, down, 1, ends, has_many_jobs), down + _GROUP
-
-
-@inline
-def _front(cells: NDArray[np.int16], row: int, times: int) -> _Front:
-    jobs = row + times + _JOB_CODES
-    return (
-        consecutive(cells, row + times),
-        consecutive(cells, jobs),
-        consecutive(cells, jobs + MORE_JOBS),
-    )
-
-
-@inline
-def _cross_group(
-    cells: NDArray[np.int16], row: int, step: int, front: _Front, has_many_jobs: bool
-) -> _Front:
-    (machines, jobs, more_jobs), times = front, ENDS if step > 0 else TAILS
-    for _ in range(_GROUP_ROWS):
-        codes = consecutive(cells, row + _MACHINE_CODES)
-        ready = look_up((jobs, more_jobs), codes) if has_many_jobs else look_up((jobs,), codes)
-        jobs = _cross(cells, row + _JOB_CODES, jobs, machines)
-        if has_many_jobs:
-            more_jobs = _cross(cells, row + _JOB_CODES + MORE_JOBS, more_jobs, machines)
-        machines = capped_sum(larger(machines, ready), codes >> _LANE_BITS)
-        store(cells, row + times, machines)
-        row += step * ROW
-    store(cells, row - step * ROW + times + _JOB_CODES, jobs)
-    if has_many_jobs:
-        store(cells, row - step * ROW + times + _JOB_CODES + MORE_JOBS, more_jobs)
-    return machines, jobs, more_jobs
-
-
-@inline
-def _cross(cells: NDArray[np.int16], first: int, jobs: Lanes, machines: Lanes) -> Lanes:
-    codes = consecutive(cells, first)
-    return capped_sum(larger(jobs, look_up((machines,), codes)), codes >> _LANE_BITS)

@@ -1,9 +1,18 @@
-"""The swaps of `local_search/loosening.py`, on rows."""
+"""The swaps of `local_search/loosening.py`, judged for a whole row at a time."""
 
-from jsshybrid.kernels.local_search.loosening import swap_loosens
 from jsshybrid.kernels.local_search.stamps import slot_of
-from jsshybrid.kernels.rows.board import END, ENDS, ROW, TAILS, Board, is_sprawling, swap
+from jsshybrid.kernels.rows.board import ENDS, ROW, SPARE, TAILS, Board, is_sprawling, swap
+from jsshybrid.kernels.rows.times import cross_jobs, durations_in
 from jsshybrid.kernels.runtime.jit import inline, subroutine
+from jsshybrid.kernels.runtime.lanes import (
+    Lanes,
+    capped_sum,
+    consecutive,
+    filled,
+    larger,
+    store,
+    where,
+)
 from jsshybrid.kernels.runtime.types import Indices, signed, unsigned
 
 _NODE_BITS = 16
@@ -12,17 +21,7 @@ _NODE_BITS = 16
 @subroutine
 def loosen_rows(board: Board, pairs: Indices, stamps: Indices, now: int) -> None:
     """Leaves the times to `update_times`. `pairs` is work space."""
-    cells, nodes, found = board.cells, board.nodes, 0
-    for node in board.node_of:
-        following = board.details[node].next
-        pairs[unsigned(found)] = node << _NODE_BITS | following
-        found += (following != END) & swap_loosens(
-            signed(cells[unsigned(nodes[node].cell - ROW + ENDS)]),
-            _by_job(board, signed(node)),
-            _by_job(board, signed(following)),
-            signed(cells[unsigned(nodes[following].cell + ROW + TAILS)]),
-        )
-    for pair in pairs[:found]:
+    for pair in pairs[: list_pairs(board, pairs)]:
         first, second = signed(pair) >> _NODE_BITS, signed(pair) & ((1 << _NODE_BITS) - 1)
         is_open = board.details[unsigned(first)].next == second
         if is_open and stamps[slot_of(second, first)] < now and _may_swap(board, first, second):
@@ -32,10 +31,53 @@ def loosen_rows(board: Board, pairs: Indices, stamps: Indices, now: int) -> None
 
 
 @inline
-def _by_job(board: Board, node: int) -> tuple[int, int]:
-    """Its head and its tail."""
-    earlier, later = board.nodes[unsigned(node - 1)], board.nodes[unsigned(node + 1)]
-    return signed(board.cells[earlier.cell + ENDS]), signed(board.cells[later.cell + TAILS])
+def list_pairs(board: Board, pairs: Indices) -> int:
+    """List the neighbours whose swap loosens, the first above the second, and count them."""
+    marks, found = board.stack, 0
+    _note_heads(board)
+    _mark_firsts(board, marks)
+    for node in board.node_of:
+        cell = board.nodes[node].cell
+        pairs[unsigned(found)] = node
+        found += signed(marks[cell // ROW]) >> cell % ROW & 1
+    for index, first in enumerate(pairs[:found]):
+        pairs[index] = first << _NODE_BITS | board.details[first].next
+    return found
+
+
+@inline
+def _note_heads(board: Board) -> None:
+    """Each operation's head by its job goes to the spare plane."""
+    cells, zero = board.cells, filled(consecutive(board.cells, 0), 0)
+    jobs = zero, zero
+    for row in range(board.state.top, board.state.bottom, ROW):
+        before = consecutive(cells, row - ROW + ENDS)
+        heads, jobs = cross_jobs(cells, row, before, jobs, board.has_many_jobs)
+        store(cells, row + SPARE, heads)
+
+
+@inline
+def _mark_firsts(board: Board, marks: Indices) -> None:
+    """For each row, a bit for each machine whose operation should trade places with its next."""
+    cells, zero = board.cells, filled(consecutive(board.cells, 0), 0)
+    jobs, second, after = (zero, zero), (zero, zero), zero
+    for row in range(board.state.bottom - ROW, board.state.top - ROW, -ROW):
+        before, onward = consecutive(cells, row - ROW + ENDS), consecutive(cells, row + ROW + TAILS)
+        tails, jobs = cross_jobs(cells, row, onward, jobs, board.has_many_jobs)
+        heads, busy = consecutive(cells, row + SPARE), durations_in(cells, row) > 0
+        made = _longest(before, second, (heads, tails), after)
+        broken = _longest(before, (heads, tails), second, after)
+        marks[unsigned(row) // ROW] = busy & (onward > 0) & (made < broken)
+        second = where(busy, heads, second[0]), where(busy, tails, second[1])
+        after = where(busy, onward, after)
+
+
+@inline
+def _longest(
+    before: Lanes, early: tuple[Lanes, Lanes], late: tuple[Lanes, Lanes], after: Lanes
+) -> Lanes:
+    """Of the paths through both that only this order has, less their durations."""
+    return larger(capped_sum(larger(before, early[0]), late[1]), capped_sum(early[0], after))
 
 
 @inline

@@ -11,14 +11,13 @@ from numpy.typing import NDArray
 
 from jsshybrid.kernels.rows.board import (
     ENDS,
-    JOB_ENDS,
     MAX_OPERATIONS,
-    MORE_JOBS,
     OVERFLOW,
     ROW,
     TAILS,
     Board,
 )
+from jsshybrid.kernels.rows.times import jobs_at
 from jsshybrid.kernels.runtime.jit import inline
 from jsshybrid.kernels.runtime.lanes import (
     NARROW_WIDTH,
@@ -176,9 +175,8 @@ def _write(moves: Moves, first: int, estimates: Lanes, numbers: Lanes) -> None:
 
 @inline
 def _random_sink(board: Board, makespan: int, coins: int) -> int:
-    first = board.state.bottom - ROW + JOB_ENDS
-    lanes = consecutive(board.cells, first) >= makespan
-    lanes |= (consecutive(board.cells, first + MORE_JOBS) >= makespan) << NARROW_WIDTH
+    jobs, more_jobs = jobs_at(board.cells, board.state.bottom - ROW + ENDS)
+    lanes = (jobs >= makespan) | (more_jobs >= makespan) << NARROW_WIDTH
     later = lanes & (-1 << (coins >> 12 & (63 if board.has_many_jobs else 31)))
     return signed(board.lasts[unsigned(lowest_bit(either(later != 0, later, lanes)))])
 

@@ -14,7 +14,6 @@ from jsshybrid.kernels.rows.board import (
     new_board,
     read_order,
     swap,
-    update_times,
 )
 from jsshybrid.kernels.rows.loosening import loosen_rows
 from jsshybrid.kernels.rows.moves import (
@@ -29,6 +28,7 @@ from jsshybrid.kernels.rows.moves import (
     next_key,
     node_at,
 )
+from jsshybrid.kernels.rows.times import update_times
 from jsshybrid.kernels.runtime.jit import inline, kernel
 from jsshybrid.kernels.runtime.lanes import either
 from jsshybrid.kernels.runtime.rng import new_random_state, random_below, random_bits
