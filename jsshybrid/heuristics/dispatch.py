@@ -64,24 +64,24 @@ def run(search: Search, parameters: Parameters) -> None:
 
 def first_schedule(instance: Instance, shop: Shop) -> Times:
     """One pass of most work remaining: what every method starts from."""
-    return next(forward_backward(shop, -_remaining(instance, instance.durations)))
+    return next(forward_backward(shop, -remaining_in_job(instance, instance.durations)))
 
 
 def rule_priorities(instance: Instance, shop: Shop, rule: Rule, rng: np.random.Generator) -> Times:
     """Each operation's priority under a rule; the lowest is served first."""
     match rule:
         case "mwkr":
-            return -_remaining(instance, instance.durations)
+            return -remaining_in_job(instance, instance.durations)
         case "look-ahead" | "slope":
             # Short operations keep machines fed, and a share of the work left keeps jobs abreast.
             share = min(2.5 / np.sqrt(instance.job_lengths.mean()), 1.0)
-            urgency = share * _remaining(instance, instance.durations)
+            urgency = share * remaining_in_job(instance, instance.durations)
             if rule == "slope":
                 places = job_by_job(instance, -job_slopes(instance, shop))
                 urgency -= _STAGGER * share * instance.durations.mean() * places
             return instance.durations - urgency.astype(np.int64)
         case "mor":
-            return -_remaining(instance, np.ones_like(instance.durations))
+            return -remaining_in_job(instance, np.ones_like(instance.durations))
         case "spt":
             return instance.durations.copy()
         case "lpt":
@@ -114,7 +114,7 @@ def job_by_job(instance: Instance, keys: NDArray[np.float64] | Times) -> Times:
     return np.argsort(np.argsort(keys))[instance.jobs]
 
 
-def _remaining(instance: Instance, amounts: Times) -> Times:
+def remaining_in_job(instance: Instance, amounts: Times) -> Times:
     """The sum of the amounts from each operation to the end of its job."""
     through = np.cumsum(amounts)
     remaining: Times = through[instance.job_offsets[1:] - 1][instance.jobs] - through + amounts

@@ -3,11 +3,18 @@
 import itertools
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jsshybrid.engine.search import Search
-from jsshybrid.heuristics.dispatch import forward_backward, job_by_job, job_slopes, machine_stages
+from jsshybrid.heuristics.dispatch import (
+    forward_backward,
+    job_by_job,
+    job_slopes,
+    machine_stages,
+    remaining_in_job,
+)
 from jsshybrid.instance import Instance
-from jsshybrid.kernels.construction.flow_order import balance, new_flow
+from jsshybrid.kernels.construction.flow_order import Floats, balance, new_flow
 from jsshybrid.kernels.graph.disjunctive import order_of
 from jsshybrid.kernels.runtime.rng import new_random_state
 from jsshybrid.kernels.runtime.types import Counts, Indices
@@ -22,7 +29,7 @@ _TRIES_PER_JOB = 400
 # Tries times machines: a fraction of a second.
 _MAX_WORK = 25_000_000
 # Founders differ in how they weigh things, as no one way suits every shop.
-_SOFTNESS, _ROOTS, _LENGTH_WEIGHTS = 2.0, (1, 2, 3), (0.7, 2.0)
+_SOFTNESS, _ROUTE_WEIGHTS, _LENGTH_WEIGHTS = 3.0, (0.7, 1.2), (0.2, 0.6)
 # With more jobs, loads stray further, and a softer maximum may do better.
 _USUAL_JOBS = 50
 # The table of work by job and machine must stay small.
@@ -43,6 +50,18 @@ def is_staged(instance: Instance, shop: Shop) -> bool:
 def has_two_stages(instance: Instance, shop: Shop) -> bool:
     distances = np.abs(machine_stages(instance, shop))
     return bool(distances.std() < _TWO_STAGES * distances.mean())
+
+
+def work_and_passages(instance: Instance, is_late: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+    """By job and machine: the work, and the job's work between there and the change of stage."""
+    durations, late = instance.durations, is_late[instance.machines]
+    ahead = remaining_in_job(instance, durations * ~late)
+    behind = remaining_in_job(instance, durations * late)
+    done = behind[instance.job_offsets[instance.jobs]] - behind + durations
+    work, passages = np.zeros((2, instance.job_count, instance.machine_count))
+    np.add.at(work, (instance.jobs, instance.machines), durations)
+    np.maximum.at(passages, (instance.jobs, instance.machines), np.where(late, done, ahead))
+    return work, passages
 
 
 class Founders:
@@ -76,12 +95,14 @@ class Founders:
             return np.argsort(keys)
         order = np.argsort(keys * (_SLOPE_NOISE * self._slopes.std() + 1e-9) - self._slopes)
         if rng.random() < self._balanced_share:
-            work = np.zeros((instance.job_count, instance.machine_count))
-            np.add.at(work, (instance.jobs, instance.machines), instance.durations)
+            work, passages = work_and_passages(instance, self._is_late)
+            # With fewer jobs than machines, a path seldom stays with one job for a whole stage.
+            crowding = min(instance.job_count / instance.machine_count, 1)
+            passages *= crowding * rng.uniform(*_ROUTE_WEIGHTS)
+            passages += rng.uniform(*_LENGTH_WEIGHTS) / 2 * work.sum(axis=1, keepdims=True)
             softness = _SOFTNESS * instance.durations.mean()
             softness *= max(len(order) / _USUAL_JOBS, 1) ** rng.uniform(0, 0.75)
-            roots, weight = int(rng.choice(_ROOTS)), rng.uniform(*_LENGTH_WEIGHTS)
-            flow = new_flow(work, self._is_late, softness, roots, weight)
+            flow = new_flow(work, passages, self._is_late, softness)
             tries = min(_TRIES_PER_JOB * len(order), _MAX_WORK // max(instance.machine_count, 32))
             balance(flow, order, tries, new_random_state(rng), self._search.stop_flag)
         return order

@@ -1,9 +1,9 @@
 """An order of the jobs for shops whose routes lead from early machines to late ones.
 
-Before a job can pass from one stage to the other, every early machine must have served the jobs
-ahead of it; afterwards, every late machine must still serve those behind it. The busiest of each,
-and the job's own length, add up to about a makespan. A descent lowers a soft maximum of these
-sums. So it balances each machine's load at every point, where Johnson's rule sees only totals.
+A long path in such a shop runs through the work of the first jobs on an early machine, follows one
+job's route to a late machine, and ends with the work of the remaining jobs there. A descent lowers
+a soft maximum over all these paths. So it balances each machine's load at every point, and heeds
+the routes, where Johnson's rule sees only totals.
 """
 
 from typing import NamedTuple
@@ -20,7 +20,8 @@ Floats = NDArray[np.float64]
 
 # How far a job may move at once.
 _REACH = 50
-_MAX_EXPONENT = 300
+# A term is a product of two loads and two passages, and must stay within a float's range.
+_MAX_LOAD_EXPONENT, _MAX_PASSAGE_EXPONENT = 300, 50
 
 
 class Flow(NamedTuple):
@@ -30,29 +31,35 @@ class Flow(NamedTuple):
     factors: Floats
     #: A row for each place: the load ahead of it on early machines, and from it on on late ones.
     loads: Floats
-    #: For each job, the factor for its own length; for each place, its term of the soft maximum.
-    lengths: Floats
+    #: A row for each job: its way from each early machine to the middle, and on to each late one.
+    passages: Floats
+    #: For each place, its term of the soft maximum.
     terms: Floats
     trial: Floats
     late: int
-    #: The maximum over places is softer than that over machines, by so many square roots.
-    roots: int
 
 
-def new_flow(
-    work: Floats, is_late: NDArray[np.bool_], softness: float, roots: int, weight: float
-) -> Flow:
-    """`work` is by job and machine. `softness` is in ticks, and `weight` that of a job's length."""
+def new_flow(work: Floats, passages: Floats, is_late: NDArray[np.bool_], softness: float) -> Flow:
+    """`work` and `passages` are by job and machine. They and `softness` are in ticks."""
     surplus = work - work.mean(axis=0).max()
-    softness = max(softness, np.abs(surplus).sum(axis=0).max() / _MAX_EXPONENT)
-    stages = [np.exp(surplus[:, ~is_late] / softness), np.exp(-surplus[:, is_late] / softness)]
-    firsts = [np.ones(stages[0].shape[1]), 1 / stages[1].prod(axis=0)]
-    rows = [np.vstack(both) for both in zip(firsts, stages, strict=True)]
-    early, late = (np.pad(row, ((0, 0), (0, -row.shape[1] % WIDTH))) for row in rows)
-    table, lengths = np.ascontiguousarray(np.hstack((early, late))), work.sum(axis=1)
-    exponents = weight * (lengths - lengths.max()) / softness / 2**roots
-    factors, terms = table[1:].copy(), np.zeros(len(work))
-    return Flow(factors, table, np.exp(exponents), terms, table[0].copy(), early.shape[1], roots)
+    softness = max(
+        softness,
+        np.abs(surplus).sum(axis=0).max() / _MAX_LOAD_EXPONENT,
+        np.ptp(passages) / _MAX_PASSAGE_EXPONENT,
+    )
+    factors = np.exp(np.where(is_late, -surplus, surplus) / softness)
+    first_loads = np.where(is_late, 1 / factors.prod(axis=0), 1)
+    loads = _by_stage(np.vstack((first_loads, factors)), is_late)
+    ways = _by_stage(np.exp((passages - passages.max()) / softness), is_late)
+    late = -(-np.count_nonzero(~is_late) // WIDTH) * WIDTH
+    return Flow(loads[1:].copy(), loads, ways, np.zeros(len(work)), loads[0].copy(), int(late))
+
+
+def _by_stage(table: Floats, is_late: NDArray[np.bool_]) -> Floats:
+    """The early machines' columns and then the late ones', each filled up to whole vectors."""
+    stages = table[:, ~is_late], table[:, is_late]
+    padded = [np.pad(stage, ((0, 0), (0, -stage.shape[1] % WIDTH))) for stage in stages]
+    return np.ascontiguousarray(np.hstack(padded))
 
 
 @kernel
@@ -90,20 +97,18 @@ def _rate(flow: Flow, order: Counts, first: int, end: int, keeps: bool) -> float
     """By how much the terms of these places have changed."""
     change, loads = 0.0, flow.loads[first]
     for place in range(first, end):
-        factors, ahead, behind = flow.factors[order[place]], 0.0, 0.0
+        factors, passages = flow.factors[order[place]], flow.passages[order[place]]
+        ahead, behind = 0.0, 0.0
         following = flow.loads[place + 1] if keeps else flow.trial
         for lane in range(0, len(loads), WIDTH):
             before = consecutive(loads, lane)
             after = before * consecutive(factors, lane)
             store(following, lane, after)
             if lane < flow.late:
-                ahead += total(before)
+                ahead += total(before * consecutive(passages, lane))
             else:
-                behind += total(after)
+                behind += total(after * consecutive(passages, lane))
         term = ahead * behind
-        for _ in range(flow.roots):
-            term = np.sqrt(term)
-        term *= flow.lengths[order[place]]
         change, loads = change + term - flow.terms[place], following
         if keeps:
             flow.terms[place] = term
