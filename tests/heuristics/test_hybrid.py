@@ -82,6 +82,20 @@ def test_every_crossover_gives_a_feasible_order(instance, seed, crossover):
     assert is_feasible(instance, left_shifted(graph, breeder.child(*parents)))
 
 
+def test_children_are_blends_unless_another_crossover_is_asked_for():
+    instance, _ = planted_shop(machines=6, slots=8, seed=0)
+    shop = new_shop(instance)
+
+    def children(crossover):
+        parameters, rng = Parameters(crossover=crossover), np.random.default_rng(0)
+        breeder = Breeder(Search(instance, Budget()), shop, parameters, rng)
+        parents = [breeder.educate(random_order(new_graph(shop), k), 1, 1.0) for k in range(2)]
+        return [breeder.child(*parents).tolist() for _ in range(5)]
+
+    assert children(None) == children("blend")
+    assert children("blend") != children("jobs") != children("time") != children("blend")
+
+
 def test_the_tenure_falls_over_a_run(monkeypatch):
     tenures, improve = [], Educator.improve
 

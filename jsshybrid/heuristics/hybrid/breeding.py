@@ -1,14 +1,12 @@
 """Where schedules for the population come from: founders, and children of two parents."""
 
-from typing import get_args
-
 import numpy as np
 
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import Solution
 from jsshybrid.heuristics.hybrid.education import Educator, tabu_limits
 from jsshybrid.heuristics.hybrid.founders import Founders
-from jsshybrid.heuristics.hybrid.parameters import Crossover, Parameters
+from jsshybrid.heuristics.hybrid.parameters import Parameters
 from jsshybrid.heuristics.hybrid.population import Member
 from jsshybrid.kernels.graph.disjunctive import (
     load,
@@ -49,16 +47,16 @@ class Breeder:
         """
         instance, rng = self._search.instance, self._rng
         first, second = mother.midpoints, father.midpoints
-        match self._parameters.crossover or rng.choice(get_args(Crossover)):
-            case "blend":  # A point on the path between them, which each job walks at its own pace.
-                weights = rng.random(instance.job_count)[instance.jobs]
-                return order_of(weights * first + (1 - weights) * second)
+        match self._parameters.crossover:
             case "jobs":  # Each job as one of them has it.
                 from_mother = rng.random(instance.job_count) < 0.5
                 return order_of(np.where(from_mother[instance.jobs], first, second))
-            case _:  # The beginning of one, and the rest in the other's order.
+            case "time":  # The beginning of one, and the rest in the other's order.
                 is_early = first < rng.uniform(-0.5, 0.5) * mother.makespan
                 return order_of(np.where(is_early, first - 2 * mother.makespan, second))
+            case _:  # A point on the path between them, which each job walks at its own pace.
+                weights = rng.random(instance.job_count)[instance.jobs]
+                return order_of(weights * first + (1 - weights) * second)
 
     def educate(self, order: Indices, moves: int, left: float) -> Member | None:
         """The best that tabu search makes of an order; `None` once the budget is used up."""

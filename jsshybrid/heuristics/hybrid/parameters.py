@@ -20,7 +20,9 @@ class Parameters(base.Parameters):
     tenure: int = option(
         4, "Scales the moves for which a reversed arc stays so.", low=1, high=10**6
     )
-    crossover: Crossover | None = option(None, "How parents are combined; auto draws one a child.")
+    crossover: Crossover | None = option(
+        None, "How parents are combined; auto is blend, and on plants any of the three."
+    )
     diversity: float = option(
         0.4, "The distance kept between members at first, as a share of the founders'.", low=0
     )
