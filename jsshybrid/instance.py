@@ -65,7 +65,6 @@ class Instance:
     #: Whole numbers: the given weights times `weight_scale`.
     weights = Column(has.WEIGHTS, 1, high=_MAX_WEIGHT, per="job")
 
-    # These defaults also serve a shop that release 1 pickled.
     weight_scale = 1
     links: IntArray = np.empty((0, 2), np.int64)
     setups: tuple[SetupTable, ...] = ()
@@ -76,6 +75,10 @@ class Instance:
     has_alternatives = False
     #: For work lists: under a heading such as "product", one value a job, or None for a blank.
     job_notes: Mapping[str, Sequence[Note]] | None = None
+    #: The same with one value an operation, under a heading such as "Description".
+    operation_notes: Mapping[str, Sequence[Note]] | None = None
+    #: What the reader assumed or left out, a sentence each. Results and reports repeat them.
+    notices: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -106,8 +109,10 @@ class Instance:
         objective: str = has.MAKESPAN,
         origin: datetime | str | None = None,
         job_notes: Mapping[str, Iterable[Note]] | None = None,
+        operation_notes: Mapping[str, Iterable[Note]] | None = None,
+        notices: Iterable[str] = (),
     ) -> None:
-        self.name = name
+        self.name, self.notices = name, tuple(notices)
         self.time_scale = time_scale or TimeScale()
         self.job_lengths = frozen_integers(job_lengths, "job lengths")
         self.machines = frozen_integers(machines, "machines")
@@ -129,7 +134,10 @@ class Instance:
         if family_labels is not None:
             self.family_labels = checked_labels(family_labels, len(family_labels), "family label")
         if job_notes:
-            self.job_notes = checked_notes(job_notes, self.job_count)
+            self.job_notes = checked_notes(job_notes, self.job_count, "jobs")
+        if operation_notes:
+            count = self.operation_count
+            self.operation_notes = checked_notes(operation_notes, count, "operations")
         self._check_values()
 
         self.precedences = checked_precedences(self, precedences)
@@ -389,7 +397,7 @@ class Instance:
         same = (
             *("job_lengths", "releases", "precedences", "links", "setups", "calendars", "name"),
             *("job_labels", "machine_labels", "operation_labels", "family_labels"),
-            *("time_scale", "objective", "origin", "job_notes"),
+            *("time_scale", "objective", "origin", "job_notes", "operation_notes", "notices"),
             *(column.name for column in COLUMNS if column.is_set(self)),
         )
         arguments = {name: getattr(self, name) for name in same}

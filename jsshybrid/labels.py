@@ -33,12 +33,14 @@ def checked_labels(labels: Sequence[Label] | None, count: int, what: str) -> Seq
     return labels
 
 
-def checked_notes(notes: Mapping[str, Iterable[Note]], count: int) -> dict[str, tuple[Note, ...]]:
+def checked_notes(
+    notes: Mapping[str, Iterable[Note]], count: int, what: str
+) -> dict[str, tuple[Note, ...]]:
     checked = {str(heading): tuple(values) for heading, values in notes.items()}
     for heading, values in checked.items():
         if len(values) != count or not all(isinstance(value, Note) for value in values):
             raise InputError(
-                f"the note {heading!r} needs a text or number for each of {count} jobs"
+                f"the note {heading!r} needs a text or number for each of {count} {what}"
             )
     return checked
 
