@@ -69,7 +69,7 @@ def bench(
     columns: options.Columns = None,
     objective: options.Objective = None,
     begin: options.Begin = None,
-    plant: options.Plant = False,
+    answers: options.Settings = None,
     day_first: options.DayFirst = False,
     month_first: options.MonthFirst = False,
     output: Annotated[
@@ -105,7 +105,7 @@ def bench(
         raise InputError("name the instances to run, or a saved campaign with --load")
     else:
         names = (name for source in sources for name in catalogue.expand(source))
-        dating = begin, plant, day_first, month_first
+        dating = begin, answers, day_first, month_first
         with terminal.compilation_unannounced() if quiet else nullcontext():
             campaign = run_campaign(
                 (

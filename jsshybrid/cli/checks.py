@@ -47,7 +47,7 @@ def verify(
     columns: options.Columns = None,
     objective: options.Objective = None,
     begin: options.Begin = None,
-    plant: options.Plant = False,
+    answers: options.Settings = None,
     day_first: options.DayFirst = False,
     month_first: options.MonthFirst = False,
     output: Annotated[
@@ -71,7 +71,7 @@ def verify(
     outputs = Outputs(output or [], by="machine", inputs=[source, schedule])
     order = options.date_order(day_first, month_first)
     moment = date_of_now(now, order)
-    reading = (format, member, columns, objective, begin, plant, day_first, month_first)
+    reading = (format, member, columns, objective, begin, answers, day_first, month_first)
     instance = options.read_instance(source, *reading, latest_begin=moment)
     report = jsshybrid.verify(
         instance,
@@ -137,7 +137,7 @@ def bound(
     columns: options.Columns = None,
     objective: options.Objective = None,
     begin: options.Begin = None,
-    plant: options.Plant = False,
+    answers: options.Settings = None,
     day_first: options.DayFirst = False,
     month_first: options.MonthFirst = False,
     as_json: options.Json = False,
@@ -147,7 +147,7 @@ def bound(
     The solvers share 5 s unless told otherwise; --time-limit 0 leaves them out.
     """
     instance = options.read_instance(
-        source, format, member, columns, objective, begin, plant, day_first, month_first
+        source, format, member, columns, objective, begin, answers, day_first, month_first
     )
     bounds = jsshybrid.bound(instance, time_limit=time_limit, workers=workers, mip=mip)
     if as_json:

@@ -49,7 +49,7 @@ def plot(
     columns: options.Columns = None,
     objective: options.Objective = None,
     begin: options.Begin = None,
-    plant: options.Plant = False,
+    answers: options.Settings = None,
     day_first: options.DayFirst = False,
     month_first: options.MonthFirst = False,
     now: Annotated[
@@ -64,7 +64,7 @@ def plot(
     outputs = Outputs(output, by=by, inputs=[source, schedule])
     order = options.date_order(day_first, month_first)
     moment = date_of_now(now, order)
-    reading = (format, member, columns, objective, begin, plant, day_first, month_first)
+    reading = (format, member, columns, objective, begin, answers, day_first, month_first)
     instance = options.read_instance(source, *reading, latest_begin=moment)
     if not outputs.write(_read_for_plot(schedule, instance, objective, moment or now, order)):
         raise typer.Exit(BAD_INPUT)
@@ -111,7 +111,7 @@ def convert(
     columns: options.Columns = None,
     objective: options.Objective = None,
     begin: options.Begin = None,
-    plant: options.Plant = False,
+    answers: options.Settings = None,
     day_first: options.DayFirst = False,
     month_first: options.MonthFirst = False,
 ) -> None:
@@ -122,7 +122,7 @@ def convert(
         check_target(target, [source])
     _write(
         options.read_instance(
-            source, format, member, columns, objective, begin, plant, day_first, month_first
+            source, format, member, columns, objective, begin, answers, day_first, month_first
         ),
         target,
         to,
@@ -158,7 +158,7 @@ def generate(
     to: TargetFormat = None,
     objective: options.Objective = None,
     begin: options.Begin = None,
-    plant: options.Plant = False,
+    answers: options.Settings = None,
     day_first: options.DayFirst = False,
     month_first: options.MonthFirst = False,
 ) -> None:
@@ -179,7 +179,7 @@ def generate(
     elif source is not None and (kind, jobs, machines) == ("partial", None, None):
         instance = instances.loosen(
             options.read_instance(
-                source, None, None, None, None, begin, plant, day_first, month_first
+                source, None, None, None, None, begin, answers, day_first, month_first
             ),
             seed=seed,
         )
@@ -218,7 +218,7 @@ def export(
     columns: options.Columns = None,
     objective: options.Objective = None,
     begin: options.Begin = None,
-    plant: options.Plant = False,
+    answers: options.Settings = None,
     day_first: options.DayFirst = False,
     month_first: options.MonthFirst = False,
 ) -> None:
@@ -229,6 +229,6 @@ def export(
     check_target(target, [source])
     MipModel(
         options.read_instance(
-            source, format, member, columns, objective, begin, plant, day_first, month_first
+            source, format, member, columns, objective, begin, answers, day_first, month_first
         )
     ).export(target)

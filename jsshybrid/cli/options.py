@@ -60,9 +60,13 @@ Begin = Annotated[
         help="The date and time of time 0.  [default: the tables' earliest release, else now]",
     ),
 ]
-Plant = Annotated[
-    bool,
-    typer.Option("--plant", help="Use a single table's due dates, setups, waits and the like."),
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--setting",
+        metavar="NAME=VALUE",
+        help="A row of a plant's settings, such as the answer to a question. Repeatable.",
+    ),
 ]
 DayFirst = Annotated[bool, typer.Option("--day-first", help="04/01/2027 is 4 January.")]
 MonthFirst = Annotated[bool, typer.Option("--month-first", help="04/01/2027 is 1 April.")]
@@ -124,7 +128,7 @@ def read_instance(
     columns: Iterable[str] | None,
     objective: str | None,
     begin: str | None = None,
-    plant: bool = False,
+    settings: Iterable[str] | None = None,
     day_first: bool = False,
     month_first: bool = False,
     *,
@@ -137,7 +141,6 @@ def read_instance(
         format=format,
         member=member,
         columns=assignments("--column", columns) or None,
-        plant=plant,
         begin=begin,
         day_first=date_order(day_first, month_first),
         objective=objective,

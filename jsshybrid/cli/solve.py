@@ -66,7 +66,7 @@ def solve(
     columns: options.Columns = None,
     objective: options.Objective = None,
     begin: options.Begin = None,
-    plant: options.Plant = False,
+    answers: options.Settings = None,
     day_first: options.DayFirst = False,
     month_first: options.MonthFirst = False,
     cluster: Annotated[
@@ -110,7 +110,7 @@ def solve(
     outputs = Outputs(output or [], by=by, inputs=[source, config, now and start])
     order = options.date_order(day_first, month_first)
     moment = date_of_now(now, order)
-    reading = (format, member, columns, objective, begin, plant, day_first, month_first)
+    reading = (format, member, columns, objective, begin, answers, day_first, month_first)
     instance = options.read_instance(source, *reading, latest_begin=moment)
     old = first = None
     if start is not None and now is not None:
