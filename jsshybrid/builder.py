@@ -93,6 +93,7 @@ class _Calendar:
     period: Fraction | None
     shifts: list[list[Fraction]] | None
     downtime: list[list[Fraction]]
+    overtime: list[list[Fraction]]
 
 
 @dataclass
@@ -160,14 +161,19 @@ class Plant:
         period: Time | None = None,
         shifts: Intervals | None = None,
         downtime: Intervals = (),
+        overtime: Intervals = (),
     ) -> None:
-        """The machines work in the (from, to) `shifts` of every `period`, but not in `downtime`."""
+        """The machines work in the (from, to) `shifts` of every `period`, and once in `overtime`.
+
+        They do not work in `downtime`.
+        """
         self._calendars.append(
             _Calendar(
                 _labels(machines),
                 None if period is None else exact(period),
                 None if shifts is None else _intervals(shifts, "shifts"),
                 _intervals(downtime, "downtime"),
+                _intervals(overtime, "overtime"),
             )
         )
 
@@ -241,7 +247,7 @@ class Plant:
             yield from (*step.durations.values(), step.release, step.lag, step.fixed)
         for calendar in self._calendars:
             yield from itertools.chain(
-                [calendar.period], *calendar.shifts or (), *calendar.downtime
+                [calendar.period], *calendar.shifts or (), *calendar.downtime, *calendar.overtime
             )
         for table in self._changeovers:
             yield from (*table.times.values(), *table.initial.values(), table.default)
@@ -288,6 +294,7 @@ def _calendar(given: _Calendar, machines: _Numbering, ticks: Callable[[Fraction]
             period=None if given.period is None else ticks(given.period),
             shifts=None if given.shifts is None else in_ticks(given.shifts),
             downtime=in_ticks(given.downtime),
+            overtime=in_ticks(given.overtime),
         )
 
 

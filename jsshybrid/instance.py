@@ -212,7 +212,7 @@ class Instance:
         *,
         columns: Mapping[str, str] | None = None,
         name: str = "",
-        plant: bool = False,
+        settings: Mapping[str, object] | None = None,
         begin: date | str | None = None,
         day_first: bool | None = None,
         objective: str | None = None,
@@ -221,7 +221,8 @@ class Instance:
 
         `columns` maps role to header. The other arguments are those of `jsshybrid.read`.
         """
-        options = {"plant": plant, "begin": begin, "day_first": day_first, "objective": objective}
+        options = {"settings": settings or {}, "begin": begin, "day_first": day_first}
+        options["objective"] = objective
         shop: Instance = hooks.call("read_dataframe", frame, columns=columns, name=name, **options)
         return shop
 

@@ -6,20 +6,22 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _logger = logging.getLogger(__name__)
-_kept: ContextVar[list[str] | None] = ContextVar("notices", default=None)
+#: The list that keeps them, and whether they go there alone.
+_kept: ContextVar[tuple[list[str], bool] | None] = ContextVar("notices", default=None)
 
 
 def notify(source: str, message: str) -> None:
-    _logger.warning("%s: %s", source, message)
-    if (kept := _kept.get()) is not None:
-        kept.append(f"{source}: {message}")
+    kept, is_quiet = _kept.get() or ([], False)
+    kept.append(f"{source}: {message}")
+    if not is_quiet:
+        _logger.warning("%s: %s", source, message)
 
 
 @contextmanager
-def keeping() -> Iterator[list[str]]:
+def keeping(*, is_quiet: bool = False) -> Iterator[list[str]]:
     """The list of the notices that are given inside the block."""
     kept: list[str] = []
-    token = _kept.set(kept)
+    token = _kept.set((kept, is_quiet or (_kept.get() or ([], False))[1]))
     try:
         yield kept
     finally:

@@ -1,6 +1,5 @@
 """Conversion between the input's unit of time and the integer ticks that solvers use."""
 
-import logging
 import math
 import numbers
 from collections.abc import Iterable, Sequence
@@ -10,8 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from jsshybrid.errors import InputError
-
-logger = logging.getLogger(__name__)
+from jsshybrid.notices import notify
 
 Time = int | float | Decimal | Fraction
 
@@ -128,9 +126,7 @@ def fit_times(
     if scale := exact_scale(meant, uses, clock=clock):
         if changed := [(a, b) for a, b in zip(times, meant, strict=True) if a is not b and a != b]:
             more = f", and {len(changed) - 1} more times likewise" if changed[1:] else ""
-            logger.warning(
-                "%s: took %s for %s%s", source, float(changed[0][0]), changed[0][1], more
-            )
+            notify(source, f"took {float(changed[0][0])} for {changed[0][1]}{more}")
         return scale, scale.to_tick_list(meant)
     scale = _rounding_scale(meant, uses, clock)
     unit = scale.ticks_per_unit
@@ -138,11 +134,12 @@ def fit_times(
     errors = [
         abs(float(time * unit - tick)) / unit for time, tick in zip(times, ticks, strict=True)
     ]
-    logger.warning(
-        "%s: the times have too many digits to be added exactly, so they were rounded to %s; "
-        "that moves no operation's end by more than %.2g",
-        *(source, "seconds" if scale.clock else f"{len(str(unit)) - 1} decimals"),
-        1.05 * _span(errors, uses),  # The margin covers the rounding of this figure itself.
+    precision = "seconds" if scale.clock else f"{len(str(unit)) - 1} decimals"
+    error = 1.05 * _span(errors, uses)  # The margin covers the rounding of this figure itself.
+    notify(
+        source,
+        f"the times have too many digits to be added exactly, so they were rounded to {precision}; "
+        f"that moves no operation's end by more than {error:.2g}",
     )
     return scale, ticks
 

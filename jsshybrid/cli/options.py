@@ -7,7 +7,7 @@ import typer
 
 from jsshybrid.errors import InputError
 from jsshybrid.features import OBJECTIVES
-from jsshybrid.io.formats import PLANT_ROLES, READ_FORMATS, ROLES
+from jsshybrid.io.formats import READ_FORMATS, ROLES
 
 if TYPE_CHECKING:
     from datetime import datetime
@@ -39,7 +39,7 @@ Columns = Annotated[
     typer.Option(
         "--column",
         metavar="ROLE=HEADER",
-        help=f"A table's header for one of {', '.join((*ROLES, *PLANT_ROLES))}. Repeatable. "
+        help=f"A table's header for one of {', '.join(ROLES)}. Repeatable. "
         "TABLE.ROLE names a column of one of a plant's tables.",
     ),
 ]
@@ -57,7 +57,7 @@ Begin = Annotated[
     typer.Option(
         "--begin",
         metavar="DATETIME",
-        help="The date and time of time 0.  [default: the tables' earliest release, else now]",
+        help="The date and time of time 0.  [default: the tables' setting begin, else now]",
     ),
 ]
 Settings = Annotated[
@@ -103,15 +103,20 @@ ChartRows = Annotated[
 ]
 
 
-def assignments(flag: str, given: Iterable[str] | None) -> dict[str, str]:
-    """The values of a repeatable KEY=VALUE option. The last one for a key wins."""
-    pairs = {}
+def pairs(flag: str, given: Iterable[str] | None) -> list[tuple[str, str]]:
+    """The values of a repeatable KEY=VALUE option."""
+    found = []
     for text in given or ():
         key, equals, value = text.partition("=")
         if not equals or not key.strip():
             raise InputError(f"{flag} takes KEY=VALUE, not {text!r}")
-        pairs[key.strip()] = value.strip()
-    return pairs
+        found.append((key.strip(), value.strip()))
+    return found
+
+
+def assignments(flag: str, given: Iterable[str] | None) -> dict[str, str]:
+    """As `pairs`, where the last one for a key wins."""
+    return dict(pairs(flag, given))
 
 
 def date_order(day_first: bool, month_first: bool) -> bool | None:
@@ -141,6 +146,7 @@ def read_instance(
         format=format,
         member=member,
         columns=assignments("--column", columns) or None,
+        settings=pairs("--setting", settings),
         begin=begin,
         day_first=date_order(day_first, month_first),
         objective=objective,

@@ -1,26 +1,29 @@
 """The text in a file, whatever program saved it."""
 
-import codecs
-import logging
 import re
-from collections.abc import Callable
-from contextlib import suppress
 
 from jsshybrid.errors import InputError
+from jsshybrid.io import inquiry
+from jsshybrid.notices import notify
 
-logger = logging.getLogger(__name__)
-
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
+#: What spreadsheets save. The more there are to choose from, the less a short table tells.
+_ENCODINGS = (
+    *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *(
+        "cp1250",
+        "cp1251",
+        "cp1252",
+        "cp1253",
+        "cp1254",
+        "cp850",
+        "cp932",
+        "cp949",
+        "gb18030",
+        "big5hkscs",
+    ),
 )
-_WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
-_OTHER_CODE_PAGES = ("Windows-1250", "Windows-1254", "GB18030", "Big5")
-_TOP_CHARACTERS = 5000
 _CODE_FENCE = re.compile(r"\A```\w*|```\s*\Z")
+_FOREIGN_WORD = re.compile(r"[^\s,;|]{0,20}[^\x00-\x7f][^\s,;|]{0,20}")
 _FOREIGN_FILES = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as plain .xlsx or CSV",
     b"\x1f\x8b": "a gzip file inside another archive; unpack it first",
@@ -28,21 +31,28 @@ _FOREIGN_FILES = {
 }
 
 
-def decode(data: bytes, source: str, sense: Callable[[str], int] = lambda _: 0) -> str:
-    """`sense` rates the top of a text, and so picks the code page of one that is not Unicode."""
+def decode(data: bytes, source: str) -> str:
     for magic, what in _FOREIGN_FILES.items():
         if data.startswith(magic):
             raise InputError(f"this is {what}")
-    encoding = _marked_encoding(data)
+    stated = inquiry.setting("encoding")
+    encoding = str(stated or _encoding_of(data))
     try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding is not None:
-            raise InputError(f"the {encoding} text is damaged at byte {error.start}") from None
-        text = _decode_code_page(data, source, sense)
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"the encoding {encoding!r} is not one such as utf-8 or cp1252") from None
+    except UnicodeError:
+        raise InputError(
+            f"this is no text file, or its {encoding} is damaged; save it as UTF-8"
+        ) from None
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError("this is not a text file: it holds a zero byte", line=line)
+    if not (stated or encoding.lower().startswith(("utf", "ascii"))) and (
+        word := _FOREIGN_WORD.search(text)
+    ):
+        advice = f"save the file as UTF-8, or name its encoding, as in {inquiry.answer('encoding', 'cp1250')}"
+        notify(source, f"read as {encoding} text; if {word[0]!r} looks wrong, {advice}")
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if text.startswith("```"):  # copied from a page
         text = _CODE_FENCE.sub("", text)
@@ -51,29 +61,14 @@ def decode(data: bytes, source: str, sense: Callable[[str], int] = lambda _: 0) 
     return text
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows by the zero half of each Latin letter.
-    head = data[:200]
-    for halves, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
-        if halves.count(0) > len(head) // 4:
-            return encoding
-    return None
+def _encoding_of(data: bytes) -> str:
+    if (
+        data.isascii() and b"\0" not in data
+    ):  # Loading chardet takes 0.15 s, a tenth of a small solve.
+        return "ascii"
+    import chardet
 
-
-def _decode_code_page(data: bytes, source: str, sense: Callable[[str], int]) -> str:
-    # Byte by byte, since a file that two programs have edited can be UTF-8 in other places.
-    text, page = data.decode(errors="surrogateescape").translate(_WINDOWS_1252), "Windows-1252"
-    for other_page in _OTHER_CODE_PAGES:
-        with suppress(UnicodeDecodeError):
-            other = data.decode(other_page)
-            if sense(other[:_TOP_CHARACTERS]) > sense(text[:_TOP_CHARACTERS]):
-                text, page = other, other_page
-    advice = "save the file as UTF-8"
-    if (undefined := text.find("\ufffd")) >= 0:
-        line = text.count("\n", 0, undefined) + 1
-        raise InputError(f"the text is neither UTF-8 nor Windows-1252; {advice}", line=line)
-    logger.warning("%s: read as %s text; if names look wrong, %s", source, page, advice)
-    return text
+    return (
+        chardet.detect(data, max_bytes=len(data), include_encodings=_ENCODINGS)["encoding"]
+        or "utf-8"
+    )

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
 from zipfile import ZipFile
@@ -15,16 +16,18 @@ from jsshybrid.io.json import foreign, native, printing
 from jsshybrid.io.json.documents import checked, is_json, load_json
 from jsshybrid.io.layouts import minizinc
 from jsshybrid.io.layouts import reading as layouts
-from jsshybrid.io.layouts.documents import has_two_matrices
-from jsshybrid.io.options import Options
-from jsshybrid.io.planner import sources
-from jsshybrid.io.planner.columns import single_layout
-from jsshybrid.io.planner.reading import read_plant, read_single_table
+from jsshybrid.io.layouts.documents import has_two_matrices, is_shop
+from jsshybrid.io.options import Options, with_settings
+from jsshybrid.io.planner.kinds import OPERATIONS, Tables, single_layout
+from jsshybrid.io.planner.parts import files_of, sheets_of
+from jsshybrid.io.planner.reading import read_plant
+from jsshybrid.io.planner.sources import read_tables
 from jsshybrid.io.tables import delimited, workbook
 from jsshybrid.io.tables.grid import header_texts
-from jsshybrid.io.tables.headers import Layout
+from jsshybrid.io.tables.roles import Layout
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import looks_like_time
+from jsshybrid.io.tables.vocabulary import table_named
 from jsshybrid.io.text.reading import read_text
 from jsshybrid.io.text.sections import has_size_line, has_stacked_size
 
@@ -44,39 +47,48 @@ def parse(data: bytes, name: str, source: str, options: Options) -> Instance:
     """`name` is for an instance that brings none, and `source` is for notices."""
     data = archives.without_gzip(data)
     if archives.is_zip(data) and not workbook.is_workbook(archive := archives.open_zip(data)):
-        if (tables := sources.tables_of_zip(archive, source, options)) is not None:
-            return read_plant(tables, name, source, options)
+        if (tables := _tables_of_zip(archive, source, options)) is not None:
+            return read_plant(tables, name, options.latest_begin)
         data, name, options = _unpack_member(archive, options)
     if archives.is_zip(data):
-        return _parse_workbook(archives.open_zip(data), name, source, options)
+        tables = _tables_of_workbook(archives.open_zip(data), source, options)
+        return read_plant(tables, name, options.latest_begin, is_alone=len(tables) == 1)
     if options.format == "xlsx":
         raise InputError("this is not an xlsx workbook")
-    found = _parse_any_text(decode(data, source, sources.known_headers), name, source, options)
+    found = _parse_any_text(decode(data, source), name, source, options)
     if isinstance(found, Instance):
-        return options.applied_to(found, source)
-    return read_single_table(found, name, options)
+        return with_settings(found)
+    return read_plant({OPERATIONS: found}, name, options.latest_begin, is_alone=True)
 
 
-def _parse_workbook(archive: ZipFile, name: str, source: str, options: Options) -> Instance:
+def _tables_of_zip(archive: ZipFile, source: str, options: Options) -> Tables | None:
+    """`None` unless it is a packed folder with the operations and another table."""
+    entries = [entry for entry in archive.namelist() if not entry.endswith("/")]
+    kinds = {named.role for entry in entries if (named := table_named(files.stem_of(entry)))}
+    if options.member is not None or len(kinds) < 2:
+        return None
+    loaders = {f"{source}/{entry}": partial(archives.unpack, archive, entry) for entry in entries}
+    return read_tables(files_of(loaders))
+
+
+def _tables_of_workbook(archive: ZipFile, source: str, options: Options) -> Tables:
     if not workbook.is_workbook(archive):
         raise InputError("the zip file holds another zip file; unpack it first")
     if options.format not in (None, "xlsx"):
         raise InputError(f"this is an xlsx workbook, not {options.format}")
-    book = workbook.Book(archive)
-    if (tables := sources.tables_of_book(book, source, options)) is not None:
-        return read_plant(tables, name, source, options)
-    layout = single_layout(options)
-    sheets = [book.sheet(title) for title in book.choose(layout, options.member)]
-    return read_single_table(layouts.table_of_sheets(sheets, layout, source), name, options)
+    sheets = sheets_of(workbook.Book(archive), source)
+    if (tables := read_tables(sheets, options.member, is_book=True)) is None:
+        raise InputError("the workbook has no sheet with operations")
+    return tables
 
 
 def _parse_any_text(text: str, name: str, source: str, options: Options) -> Instance | Table:
-    layout = single_layout(options)
+    layout = single_layout()
     if options.format in JSON_FORMATS or (options.format is None and is_json(text)):
         return _parse_json(load_json(text), name, source, options)
     if options.format in TEXT_FORMATS:
         return read_text(text, name, options.member, options.format, source)
-    if options.format or options.columns:
+    if options.format or layout.columns:
         table = layouts.table_of_grid(delimited.read_grid(text, layout, source), layout)
     elif isinstance(found := _parse_text(text, name, source, options.member, layout), Instance):
         return found
@@ -97,7 +109,8 @@ def _parse_text(
     dialect = delimited.find_dialect(_COMMENT_LINE.sub("", top), layout)
     headers = header_texts(dialect.header)
     is_complete = dialect.score >= len(layout.required)
-    has_known_header = layout.basic_score(headers) + _is_rectangle(top, dialect) >= 2 or (
+    understood = len(layout.required) - len(layout.missing(layout.candidates(headers)))
+    has_known_header = understood + _is_rectangle(top, dialect) >= 2 or (
         is_complete and _heads_a_table(top, dialect)
     )
     failure = None
@@ -178,7 +191,7 @@ def _parse_json(document: Any, name: str, source: str, options: Options) -> Inst
             if is_named or not _may_be_by_chance(document, mark):
                 raise
             failure = error
-    table = layouts.table_of_document(document, single_layout(options), source)
+    table = layouts.table_of_document(document, single_layout(), source)
     if table is None:
         raise failure
     return table
@@ -191,7 +204,7 @@ def _is_collection(document: Any, options: Options) -> bool:
         return False
     marks = {*_JSON_READERS, "jobs"}
     return options.member is not None or any(
-        marks & member.keys() or has_two_matrices(member) for member in members
+        marks & member.keys() or has_two_matrices(member) or is_shop(member) for member in members
     )
 
 

@@ -20,13 +20,11 @@ KINDS = ("job", "flow", "open", "two-stage", "partial", "flexible", "due-dates",
 
 #: What the columns of a routing table can mean.
 ROLES = (
-    *("job", "machine", "duration", "operation", "after", "release"),
-    *("setup", "piece", "rate", "quantity", "base"),
-)
-#: What they can mean in a plant, too.
-PLANT_ROLES = (
-    *("family", "wait", "send ahead", "unbroken", "fixed start"),
-    *("due", "weight", "after orders"),
+    *("job", "machine", "duration", "operation", "after", "release", "setup", "cleanup"),
+    *("piece", "rate", "batch", "batch size", "quantity", "base"),
+    *("family", "wait", "wait before", "send ahead", "unbroken", "fixed start"),
+    *("product", "line", "status", "due", "material date", "weight", "priority"),
+    *("after orders", "parent"),
 )
 
 

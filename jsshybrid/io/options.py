@@ -1,17 +1,22 @@
-"""What the user has said about an input."""
+"""What the user has said about an input, and the frame in which every input is read."""
 
 import datetime as dt
-import logging
-from collections.abc import Mapping
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from jsshybrid.errors import InputError
+from jsshybrid.errors import InputError, blaming
 from jsshybrid.features import check_objective
 from jsshybrid.instance import Instance
+from jsshybrid.io import inquiry
 from jsshybrid.io.formats import check_format
 from jsshybrid.io.tables.dates import parse_date
+from jsshybrid.notices import keeping, notify
 
-logger = logging.getLogger(__name__)
+#: By name, or as pairs. A list stands for a setting that is given several times.
+Settings = Mapping[str, object] | Iterable[tuple[str, object]]
+
+_MAX_NOTICES = 100
 
 
 @dataclass(frozen=True)
@@ -21,7 +26,7 @@ class Options:
     format: str | None = None
     member: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
-    plant: bool = False
+    settings: Settings = ()
     begin: dt.date | str | None = None
     day_first: bool | None = None
     objective: str | None = None
@@ -33,25 +38,57 @@ class Options:
         if self.objective is not None:
             check_objective(self.objective)
 
-    @property
-    def asks_for_plant(self) -> bool:
-        return self.plant or self.begin is not None or self.objective is not None
-
-    def origin(self, day_first: bool | None = None) -> dt.datetime | None:
-        """`begin` as a moment. `day_first` is what the file's own dates show."""
-        if self.begin is None:
-            return None
-        try:
-            order = day_first if self.day_first is None else self.day_first
-            return parse_date(self.begin, day_first=order)
-        except InputError as error:
-            raise InputError(f"--begin {error.cause}") from None
+    def read(
+        self, source: str, reader: Callable[[], Instance], *, is_python: bool = False
+    ) -> Instance:
+        """What the reader gives under these settings, with its notices. Its questions are raised."""
+        with (
+            blaming(source),
+            keeping() as notices,
+            inquiry.inquiring(source, self._all(), is_python=is_python),
+        ):
+            instance = reader()
+        # A plan is handed out, and need not tell where its tables lie.
+        folder = os.path.join(os.path.dirname(source.rstrip("/" + os.sep)), "")  # noqa: PTH118, PTH120
+        kept = list(dict.fromkeys(notice.removeprefix(folder) for notice in notices))
+        more = [f"and {len(kept) - _MAX_NOTICES:,} more notices"] * (len(kept) > _MAX_NOTICES)
+        instance.notices = (*instance.notices, *kept[:_MAX_NOTICES], *more)
+        return instance
 
     def applied_to(self, instance: Instance, source: str) -> Instance:
-        """The instance with the objective and the begin, for any but a planner's tables."""
-        if (origin := self.origin()) not in (None, instance.origin):
-            if instance.origin is not None:
-                message = "%s: time 0 moves from %s to %s, and all the file's times move with it"
-                logger.warning(message, source, instance.origin, origin)
+        return self.read(source, lambda: with_settings(instance))
+
+    def _all(self) -> Iterator[tuple[str, object]]:
+        order = None if self.day_first is None else "day first" if self.day_first else "month first"
+        own = {"begin": self.begin, "objective": self.objective, "dates": order}
+        yield from ((name, value) for name, value in own.items() if value is not None)
+        yield from ((f"column {role}", header) for role, header in self.columns.items())
+        pairs = self.settings.items() if isinstance(self.settings, Mapping) else self.settings
+        for name, value in reversed(list(pairs)):  # The last one for a name wins.
+            yield from (
+                (name, one) for one in (value if isinstance(value, list | tuple) else [value])
+            )
+
+
+def stated_objective() -> str | None:
+    if (stated := inquiry.setting("objective")) is None:
+        return None
+    check_objective(name := "-".join(str(stated).lower().split()))
+    return name
+
+
+def with_settings(instance: Instance) -> Instance:
+    """The instance with the objective and the begin, for any input but tables."""
+    if (begin := inquiry.setting("begin")) is not None:
+        order = inquiry.setting("dates")
+        day_first = {"day first": True, "month first": False}.get(str(order))
+        try:
+            origin = parse_date(begin, day_first=day_first, year_first=order == "year first")
+        except InputError as error:
+            raise InputError(f"--begin {error.cause}") from None
+        if instance.origin not in (None, origin):
+            moves = f"time 0 moves from {instance.origin} to {origin}"
+            notify(inquiry.current().source, f"{moves}, and all the file's times move with it")
+        if origin != instance.origin:
             instance = instance.replace(origin=origin)
-        return instance.with_objective(self.objective)
+    return instance.with_objective(stated_objective())

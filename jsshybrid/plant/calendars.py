@@ -20,7 +20,8 @@ FOREVER = 2**62
 
 
 class Calendar:
-    """The machines work at tick t if t mod `period` is in a shift, and t is in no downtime.
+    """The machines work at tick t if t mod `period` is in a shift or t in `overtime`, and t is in
+    no downtime.
 
     Intervals are [from, to). Without `shifts` they work round the clock.
     """
@@ -32,11 +33,13 @@ class Calendar:
         period: int | None = None,
         shifts: ArrayLike | None = None,
         downtime: ArrayLike = (),
+        overtime: ArrayLike = (),
     ) -> None:
         self.machines = frozen_integers(list(machines), "machines")
         self.period = period
         self.shifts = None if shifts is None else _intervals(shifts, "shifts")
         self.downtime = _intervals(downtime, "downtime")
+        self.overtime = _intervals(overtime, "overtime")
         if period is not None and not (
             isinstance(period, numbers.Integral) and 1 <= period <= MAX_WHOLE_TICKS // 4
         ):
@@ -47,6 +50,8 @@ class Calendar:
     def _check_shifts(self, shifts: IntArray) -> None:
         if len(shifts) > MAX_SHIFTS:
             raise InputError(f"{len(shifts):,} shifts exceed the limit of {MAX_SHIFTS:,}")
+        if len(self.overtime) and not len(merged(shifts)):
+            raise InputError("overtime needs shifts to add to")
         if len(shifts) and self.period is None:
             raise InputError("shifts need a period after which they repeat")
         for begin, end in shifts[(shifts[:, 0] < 0) | (shifts[:, 1] > (self.period or 0))][:1]:
@@ -61,6 +66,16 @@ class Calendar:
             period=self.period and self.period * factor,
             shifts=None if self.shifts is None else self.shifts * factor,
             downtime=self.downtime * factor,
+            overtime=self.overtime * factor,
+        )
+
+    def with_downtime(
+        self, downtime: ArrayLike, machines: Iterable[int] | None = None
+    ) -> "Calendar":
+        """The same hours with this downtime in place of its own, and perhaps for other machines."""
+        own = self.machines if machines is None else machines
+        return Calendar(
+            own, period=self.period, shifts=self.shifts, downtime=downtime, overtime=self.overtime
         )
 
     @cached_property
@@ -75,8 +90,8 @@ class Calendar:
         if shifts[0, 1] - shifts[0, 0] == period:
             return WorkingTime.of(gaps)
 
-        # Past the last downtime, a whole cycle lies within three periods.
-        calm = int(gaps[-1, 0])
+        # Past the last downtime and overtime, a whole cycle lies within three periods.
+        calm = max(int(gaps[-1, 0]), int(self.overtime.max(initial=0)))
         gaps[-1, 1] = calm + 3 * period
         firsts, counts = gaps[:, 0] // period, -(-gaps[:, 1] // period) - gaps[:, 0] // period
         if int(counts.sum()) * len(shifts) > MAX_STRETCHES:
@@ -86,7 +101,8 @@ class Calendar:
             )
         bounds = np.repeat(gaps, counts, axis=0)[:, None, :]
         repeated = ranges_of(firsts, counts)[:, None, None] * period + shifts
-        stretches = merged(repeated.clip(bounds[..., :1], bounds[..., 1:]).reshape(-1, 2))
+        usual = repeated.clip(bounds[..., :1], bounds[..., 1:]).reshape(-1, 2)
+        stretches = merged(np.concatenate((usual, _within(merged(self.overtime), gaps))))
         cycle_opens = int(stretches[stretches[:, 0] > calm][0, 0])
         whole = stretches[stretches[:, 0] < cycle_opens + period]
         return WorkingTime.of(whole, int(np.searchsorted(whole[:, 0], cycle_opens)), period)
@@ -160,6 +176,15 @@ class WorkingTime:
 
 
 ALWAYS = WorkingTime.of(np.array([[0, FOREVER]]))
+
+
+def _within(intervals: IntArray, gaps: IntArray) -> IntArray:
+    """The parts of the intervals that lie in the gaps. Both are in order."""
+    firsts = np.searchsorted(gaps[:, 1], intervals[:, 0], side="right")
+    counts = (np.searchsorted(gaps[:, 0], intervals[:, 1]) - firsts).clip(0)
+    bounds = gaps[ranges_of(firsts, counts)]
+    parts: IntArray = np.repeat(intervals, counts, axis=0).clip(bounds[:, :1], bounds[:, 1:])
+    return parts
 
 
 def _intervals(given: ArrayLike, what: str) -> IntArray:

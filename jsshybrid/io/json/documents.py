@@ -1,14 +1,11 @@
 """JSON documents, and checked access to their parts."""
 
 import json
-import logging
 import re
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from jsshybrid.errors import InputError
-
-logger = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
@@ -93,8 +90,3 @@ def list_of(values: object, kind: type[T], what: str, length: int | None = None)
 def one_or_more(value: object, what: str) -> list[int]:
     """A whole number, or a list of them."""
     return list_of(value, int, what) if isinstance(value, list) else [checked(value, int, what)]
-
-
-def name_unused(objects: Iterable[dict[str, Any]], known: Set[str], source: str) -> None:
-    for key in sorted(set().union(*objects) - known):
-        logger.warning("%s: the field %r was not used", source, key)

@@ -1,7 +1,6 @@
 """The JSON of ScheduleOpt's benchmarks and of job_shop_lib."""
 
 import itertools
-import logging
 from collections import Counter
 from typing import Any
 
@@ -10,10 +9,9 @@ import numpy as np
 from jsshybrid.errors import InputError
 from jsshybrid.instance import MAX_OPERATIONS, Instance
 from jsshybrid.io.graphs import shop_of_graph
-from jsshybrid.io.json.documents import checked, field, list_of, name_unused, one_or_more, sized
+from jsshybrid.io.json.documents import checked, field, list_of, one_or_more, sized
+from jsshybrid.io.json.left_out import leave_out, leave_out_others
 from jsshybrid.timescale import exact, fit_times
-
-logger = logging.getLogger(__name__)
 
 _OPTION_FIELDS = {"operation", "option", "machine", "duration"}
 _LIBRARY_MATRICES = {"duration_matrix", "machines_matrix", "release_dates_matrix"}
@@ -31,7 +29,7 @@ def load_scheduleopt(document: dict[str, Any], name: str, source: str) -> Instan
         _add_option(jobs.setdefault(field(entry, "job", int, where), {}), entry, where)
     if field(document, "jobs", int, default=len(jobs)) != len(jobs):
         raise InputError(f"announces {document['jobs']} jobs, but its data has {len(jobs)}")
-    name_unused(entries, {"job", *_OPTION_FIELDS}, source)
+    leave_out_others(entries, {"job", *_OPTION_FIELDS}, source)
 
     labels = sorted(jobs)
     steps = [(job, step) for job in labels for step in sorted(jobs[job])]
@@ -56,8 +54,8 @@ def load_scheduleopt_graph(document: dict[str, Any], name: str, source: str) -> 
         if (label := field(arc, key, int, f"precedences[{index}]")) not in index_of:
             raise InputError(f"precedences[{index}]: there is no operation {label}")
         arcs.append(index_of[label])
-    name_unused(entries, _OPTION_FIELDS, source)
-    name_unused(precedences, {"before", "after", "job"}, source)
+    leave_out_others(entries, _OPTION_FIELDS, source)
+    leave_out_others(precedences, {"before", "after", "job"}, source)
     return shop_of_graph(
         **_options([operations[label] for label in index_of], source),
         **_description(document, name),
@@ -116,7 +114,10 @@ def load_job_shop_lib(document: dict[str, Any], name: str, source: str) -> Insta
         times["releases"] = flattened("release_dates_matrix")
     for key in sorted(document.keys() - _LIBRARY_MATRICES):
         if key.endswith("_matrix") and any(digit in str(document[key]) for digit in "0123456789"):
-            logger.warning("%s: the field %r was not used", source, key)
+            remark = "; a deadline on an operation is no rule that a plant can have" * (
+                "deadline" in key
+            )
+            leave_out(key, source, bears=True, remark=remark)
     return Instance(
         **_in_ticks(times, source),
         job_lengths=lengths,

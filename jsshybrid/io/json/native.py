@@ -1,7 +1,6 @@
 """Our own instance format: versioned JSON that holds everything in an `Instance` exactly."""
 
 import itertools
-import logging
 import re
 from fractions import Fraction
 from typing import Any
@@ -10,12 +9,11 @@ from jsshybrid.errors import InputError
 from jsshybrid.instance import MAX_OPERATIONS, Instance
 from jsshybrid.io.json import native_plant
 from jsshybrid.io.json.documents import checked, field, list_of, one_or_more, sized
+from jsshybrid.io.json.left_out import leave_out
 from jsshybrid.timescale import TimeScale
 from jsshybrid.versions import check_version
 
-logger = logging.getLogger(__name__)
-
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 #: A job's lists of version 2, named as in `Instance`, and the type of their entries.
 OPERATION_COLUMNS = {
     "families": int,
@@ -34,9 +32,12 @@ _FIELDS = {
     "machines",
     "jobs",
     "job_notes",
+    "operation_notes",
 }
 _JOB_FIELDS = {"label", "operations", "machines", "durations", "releases", "precedences"}
 _PLANT_JOB_FIELDS = {*OPERATION_COLUMNS, "parallel", "due", "weight"}
+#: Their names do not show that they are rules.
+_RULES_TO_COME = {"resources", "needs", "relations", "batches", "sizes", "takes"}
 _MAX_WEIGHT = Instance.weights.high
 _FRACTION = re.compile(r"[0-9]{1,12}/[1-9][0-9]{0,11}")
 
@@ -74,7 +75,8 @@ def load(document: dict[str, Any], name: str, source: str) -> Instance:
         operation_labels=joined("operations") if any("operations" in j for j in given) else None,
         time_scale=_time_scale(document),
         name=field(document, "name", str, default=name),
-        job_notes=_job_notes(document),
+        job_notes=_notes(document, "job_notes"),
+        operation_notes=_notes(document, "operation_notes"),
         **plant,
     )
 
@@ -83,14 +85,14 @@ def _name_unused_fields(document: dict[str, Any], source: str, is_plant: bool) -
     own, of_jobs = document.keys() - _FIELDS, set().union(*document["jobs"]) - _JOB_FIELDS
     newer = (own & native_plant.FIELDS) | (of_jobs & _PLANT_JOB_FIELDS)
     for key in sorted((own - native_plant.FIELDS) | (of_jobs - _PLANT_JOB_FIELDS)):
-        logger.warning("%s: the field %r was not used", source, key)
+        leave_out(key, source, bears=key in _RULES_TO_COME or None)
     if not is_plant:
         for key in sorted(newer):
-            logger.warning("%s: the field %r was not used; format_version 2 uses it", source, key)
+            leave_out(key, source, bears=True, remark="; format_version 2 uses it")
         return
     for part, known in native_plant.PART_FIELDS.items():
         for key in sorted(set().union(*document.get(part) or ()) - known):
-            logger.warning("%s: the field %r in %s was not used", source, key, part)
+            leave_out(key, source, remark=f"; it stands in {part}")
 
 
 def _time_scale(document: dict[str, Any]) -> TimeScale:
@@ -106,9 +108,9 @@ def _time_scale(document: dict[str, Any]) -> TimeScale:
     return scale
 
 
-def _job_notes(document: dict[str, Any]) -> dict[str, list[Any]]:
-    notes = field(document, "job_notes", dict, default={})
-    return {heading: field(notes, heading, list, "job_notes") for heading in notes}
+def _notes(document: dict[str, Any], key: str) -> dict[str, list[Any]]:
+    notes = field(document, key, dict, default={})
+    return {heading: field(notes, heading, list, key) for heading in notes}
 
 
 def _load_job(job: dict[str, Any], where: str, is_plant: bool) -> dict[str, Any]:

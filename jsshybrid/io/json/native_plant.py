@@ -12,7 +12,7 @@ from jsshybrid.plant.setups import SetupTable, check_entry_count, check_family_c
 FIELDS = {"objective", "origin", "family_labels", "links", "setups", "calendars"}
 PART_FIELDS = {
     "setups": {"machines", "times", "initial", "unbroken"},
-    "calendars": {"machines", "period", "shifts", "downtime"},
+    "calendars": {"machines", "period", "shifts", "downtime", "overtime"},
 }
 
 
@@ -84,7 +84,7 @@ def _calendar(calendar: dict[str, Any], where: str) -> Calendar:
     machines, period = _machines(calendar, where), _optional(calendar, "period", int, where)
     intervals = {
         key: _rows(checked(calendar[key], list, f"{where}.{key}"), 2, f"{where}.{key}")
-        for key in ("shifts", "downtime")
+        for key in ("shifts", "downtime", "overtime")
         if calendar.get(key) is not None
     }
     with within(where):

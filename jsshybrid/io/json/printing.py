@@ -9,7 +9,8 @@ import numpy as np
 from jsshybrid.arrays import IntArray, frozen_integers
 from jsshybrid.errors import InputError, within
 from jsshybrid.instance import Instance
-from jsshybrid.io.json.documents import field, list_of, name_unused
+from jsshybrid.io.json.documents import field, list_of
+from jsshybrid.io.json.left_out import leave_out_others
 from jsshybrid.plant.calendars import Calendar
 from jsshybrid.plant.setups import SetupTable, check_family_count
 from jsshybrid.timescale import MAX_WHOLE_TICKS
@@ -154,4 +155,4 @@ def _name_unused_fields(document: dict[str, Any], source: str) -> None:
             {k: v for k, v in part.items() if v and (k, v) != ("rid", part.get("id"))}
             for part in parts
         )
-        name_unused(filled, known, source)
+        leave_out_others(filled, known, source)

@@ -96,7 +96,10 @@ def printed_grid(blocks: Sequence[Matrix], source: str) -> Grid | None:
     ):
         return None
     title, rows = blocks[-1]
-    header = Row(rows[0].number - 1, title.split())
+    spaced = re.split(r"\s{2,}", title)  # A header such as `job id` has a space of its own.
+    header = Row(rows[0].number - 1, spaced if len(spaced) == len(rows[0].cells) else title.split())
+    if len(rows) > 2 and not any(map(looks_like_time, rows[1].cells)):
+        rows = rows[1:]  # A row of titles, such as `step 0`, stands above the header.
     if not any(map(looks_like_time, rows[0].cells)):
         header, *rows = rows
     if not rows or max(len(row.cells) for row in rows) != len(header.cells):

@@ -6,11 +6,15 @@ from dataclasses import replace
 from typing import Any
 
 from jsshybrid.errors import InputError
+from jsshybrid.io.json.left_out import holds_rules, leave_out
 from jsshybrid.io.layouts.matrices import Matrix, matrix_table
 from jsshybrid.io.layouts.routes import are_machines, role_of_title
 from jsshybrid.io.tables.grid import Grid, Row, check_size, tidy
+from jsshybrid.io.tables.headers import terms_in
+from jsshybrid.io.tables.roles import routing_layout
 from jsshybrid.io.tables.table import Table
-from jsshybrid.io.tables.vocabulary import LOOSE, WORDS, claim, roles_named_in, words_of
+from jsshybrid.io.tables.vocabulary import WORDS, words_of
+from jsshybrid.notices import notify
 
 Record = dict[str, Any]
 
@@ -29,13 +33,27 @@ def document_matrices(document: Any, source: str) -> Table | None:
         if (rows := _matrix_rows(value))
     ]
     if (table := matrix_table(matrices, source, place="row")) is not None:
-        table.unused.extend(_unused_fields(document, {matrix.title for matrix in matrices}))
+        _leave_out_fields(document, {matrix.title for matrix in matrices}, source)
     return table
 
 
 def has_two_matrices(fields: Record) -> bool:
     roles = {role_of_title(key) for key, value in fields.items() if _matrix_rows(value)}
     return roles >= {"machine", "duration"}
+
+
+def is_shop(fields: Record) -> bool:
+    """Whether an object's fields are several routes of pairs, and so jobs, and not those of one."""
+    routes = [
+        own for own in fields.values() if isinstance(own, list) and own and all(map(_is_pair, own))
+    ]
+    return (
+        len(routes) == len(fields)
+        and not any(
+            _roles_in_plural(key) == {"operation"} or _role(key) == "after" for key in fields
+        )
+        and (len(routes) > 1 or next(iter(fields), "")[-1:].isdigit())
+    )
 
 
 def _matrix_rows(value: Any) -> list[list[Any]]:
@@ -48,11 +66,11 @@ def _matrix_rows(value: Any) -> list[list[Any]]:
     return [[job, *row] for job, row in value.items()] if isinstance(value, dict) else rows
 
 
-def document_grid(document: Any, source: str) -> tuple[Grid, list[str]] | None:
-    """One record an operation and machine, and notices of what was inferred or not used."""
-    jobs, notices = document, []
+def document_grid(document: Any, source: str) -> Grid | None:
+    """One record an operation and machine."""
+    jobs, key = document, None
     if isinstance(document, dict) and (key := _field_of_jobs(document)) is not None:
-        jobs, notices = document[key], _unused_fields(document, {key})
+        jobs = document[key]
     if not isinstance(jobs, list | dict) or not jobs:
         return None
     if isinstance(jobs, list) and all(map(_is_record_of_job, jobs)):
@@ -71,21 +89,21 @@ def document_grid(document: Any, source: str) -> tuple[Grid, list[str]] | None:
     if _PAIR[0] in headers:
         names = _pair_names(records)
         grid = replace(grid, headers=[names.get(header, header) for header in headers])
-        notices.insert(0, f"took each pair for [{', '.join(names.values())}]")
-    return grid, notices
+        notify(source, f"took each pair for [{', '.join(names.values())}]")
+    if key is not None:
+        _leave_out_fields(document, {key}, source)
+    return grid
 
 
-def _unused_fields(document: Record, used: set[str]) -> list[str]:
+def _leave_out_fields(document: Record, used: set[str], source: str) -> None:
     """Counts of jobs and machines only repeat what the data shows."""
-    return [
-        f"the field {key!r} was not used"
-        for key, value in document.items()
-        if key not in used and not (type(value) is int and _is_count(key))
-    ]
+    for key, value in document.items():
+        if key not in used and not (type(value) is int and _is_count(key)):
+            leave_out(key, source, bears=holds_rules(key, value))
 
 
 def _is_count(key: str) -> bool:
-    return key in ("n", "m") or bool(roles_named_in(key) & {"job", "machine", "operation"})
+    return key in ("n", "m") or bool(_roles_in_plural(key) or "machine" in terms_in(key))
 
 
 def _field_of_jobs(document: Record) -> str | None:
@@ -108,7 +126,13 @@ def _is_pair(entry: Any) -> bool:
 
 
 def _roles_in_plural(key: str) -> set[str]:
-    return roles_named_in(key) | roles_named_in(key.removesuffix("s"))
+    terms = {"job": "job", "product": "job", "operation": "operation", "step": "operation"}
+    found = terms_in(key)
+    return (
+        set()
+        if found & {"time", "duration", "run", "setup", "due"}
+        else {terms[t] for t in found if t in terms}
+    )
 
 
 def _is_nested(value: Any) -> bool:
@@ -128,6 +152,10 @@ def _operations(job: Any) -> tuple[list[Any], Record]:
     nested = [key for key, value in job.items() if isinstance(value, list) and _is_nested(value)]
     if nested:
         key = max(nested, key=lambda key: "operation" in _roles_in_plural(key))
+        if sum(all(map(_is_pair, job[other])) for other in nested) > 1 and not _roles_in_plural(
+            key
+        ):
+            raise InputError(f"a job has several lists of operations: {', '.join(nested[:10])}")
         return job[key], _without(job, key)
     lists = {role_of_title(key): key for key, value in job.items() if isinstance(value, list)}
     if lists.keys() >= {"machine", "duration"} and "operation" not in map(_role, job):
@@ -147,7 +175,7 @@ def _job_records(label: object, job: Any) -> Iterator[Record]:
         raise InputError(f"job {label} has no list of operations")
     # A job's own duration or machine must not pass for that of each of its operations.
     fields = {
-        f"total {key}" if _role(key) in ("duration", "machine") else key: value
+        f"note on {key}" if _role(key) in ("duration", "machine") else key: value
         for key, value in fields.items()
     }
     for position, operation in enumerate(operations):
@@ -169,6 +197,17 @@ def _options(operation: Any, where: str) -> list[Record]:
         shown = json.dumps(operation)[:40]
         raise InputError(f"{where} must be an object or a [machine, duration] pair, not {shown}")
     for key, value in operation.items():
+        if (
+            isinstance(value, dict)
+            and _role(key) == "machine"
+            and (name := _naming_field(value, "machine"))
+        ):
+            return _options(
+                operation
+                | {key: value[name]}
+                | {f"{key} {k}": v for k, v in _without(value, name).items()},
+                where,
+            )
         if isinstance(value, dict) and role_of_title(key) and not any(map(_role, value)):
             value = [{"machine": machine, "duration": time} for machine, time in value.items()]
         if isinstance(value, list) and _is_nested(value) and _role(key) != "after":
@@ -177,8 +216,10 @@ def _options(operation: Any, where: str) -> list[Record]:
 
 
 def _role(key: str) -> str | None:
-    found = claim(key)
-    return found.role if found and (found.rank < LOOSE or found.role != "operation") else None
+    found = routing_layout().matches(key)
+    return next(
+        (role for role, own in found.items() if not (own.is_partial and role == "operation")), None
+    )
 
 
 def _naming_field(fields: Record, role: str, *, or_any_name: bool = True) -> str | None:

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from jsshybrid.errors import InputError
+from jsshybrid.io import inquiry
 from jsshybrid.io.layouts.routes import Route, Step, are_machines, role_of_title, table_of_routes
 from jsshybrid.io.tables.grid import Row, header_texts, tidy
+from jsshybrid.io.tables.headers import speaks
+from jsshybrid.io.tables.roles import role_of
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import looks_like_time
-from jsshybrid.io.tables.vocabulary import claim
+from jsshybrid.notices import notify
 
 
 class Matrix(NamedTuple):
@@ -25,19 +28,26 @@ class Matrix(NamedTuple):
 
 def matrix_table(matrices: Sequence[Matrix], source: str, *, place: str = "line") -> Table | None:
     """The table of the two among these matrices that are the machines and the durations."""
-    pair = _find_pair(matrices)
+    pair = find_pair(matrices)
     if pair is None:
         return None
     machines, times, spare = _aligned(*pair)
     layout = f"one row a job; machines in {machines.name}; durations in {times.name}"
     routes = list(map(_route, itertools.count(), *_bodies(machines, times)))
     table = table_of_routes(routes, source, layout, time_header=times.title, place=place)
-    table.unused.extend(f"column {header!r} was not used" for header in spare)
-    table.unused.extend(f"{other.name} was not used" for other in matrices if other not in pair)
+    others = [(other.name, other.title) for other in matrices if other not in pair]
+    for name, title in (*((f"column {header!r}", header) for header in spare), *others):
+        if speaks(title) and not inquiry.is_ignored(title):
+            cause = f"{name} is not read beside two matrices, and could change the plan"
+            inquiry.ask(
+                InputError(f"{cause}; if it does not: {inquiry.answer('ignore', title)}", source)
+            )
+        else:
+            notify(source, f"{name} was not used")
     return table
 
 
-def _find_pair(matrices: Sequence[Matrix]) -> tuple[Matrix, Matrix] | None:
+def find_pair(matrices: Sequence[Matrix]) -> tuple[Matrix, Matrix] | None:
     """By their titles, or else by their values. Where neither decides, there is no pair."""
     machines, times = (
         [matrix for matrix in matrices if role_of_title(matrix.title) == role]
@@ -130,8 +140,7 @@ def _is_header(cells: Sequence[object]) -> bool:
 
 
 def _is_corner(cell: object) -> bool:
-    found = claim(str(cell).partition("\\")[0].partition("/")[0])
-    is_job = found is not None and found.role == "job"
+    is_job = role_of(str(cell).partition("\\")[0].partition("/")[0]) == "job"
     return cell == "" or (
         is_job and not any(map(str.isdigit, str(cell))) and len(str(cell).split()[-1]) > 1
     )

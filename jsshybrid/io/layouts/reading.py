@@ -1,47 +1,47 @@
 """From a grid, a workbook, a text or a document to the table of whichever layout fits it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 from jsshybrid.errors import InputError
 from jsshybrid.io.layouts import blocks, documents
-from jsshybrid.io.layouts.matrices import matrix_table
+from jsshybrid.io.layouts.matrices import find_pair, matrix_table
 from jsshybrid.io.layouts.wide import two_lists, wide_table
-from jsshybrid.io.tables.grid import Grid
-from jsshybrid.io.tables.headers import Layout
-from jsshybrid.io.tables.roles import NotUnderstoodError, routing_layout, routing_table
+from jsshybrid.io.tables.grid import Grid, Row
+from jsshybrid.io.tables.operations import NotUnderstoodError, routing_table
+from jsshybrid.io.tables.roles import Layout, routing_layout
 from jsshybrid.io.tables.table import Table
-from jsshybrid.io.tables.workbook import Sheet
 
 
-def table_of_grid(grid: Grid, layout: Layout) -> Table:
-    """One row an operation, or else a wide layout, for which the user can name just the jobs."""
-    if layout.columns.keys() - {"job"}:
-        return routing_table(grid, layout)
-    renamed = ["job" if header == layout.columns.get("job") else header for header in grid.headers]
-    wide = replace(grid, headers=renamed)
+def table_of_grid(grid: Grid, layout: Layout, *, has_lines: bool = False) -> Table:
+    """One row an operation, or else a wide layout, whose machines and times have no one column."""
+    may_be_wide = layout.columns.keys().isdisjoint(
+        ("machine", "duration", "piece", "rate", "batch")
+    )
     try:
-        return two_lists(wide) or routing_table(grid, layout)
-    except NotUnderstoodError:
-        if (table := wide_table(wide)) is None:
+        return (may_be_wide and two_lists(grid, layout)) or routing_table(
+            grid, layout, has_lines=has_lines
+        )
+    except NotUnderstoodError as error:
+        if not may_be_wide or (table := wide_table(grid, layout, error)) is None:
             raise
         return table
 
 
-def table_of_sheets(sheets: Sequence[Sheet], layout: Layout, source: str) -> Table:
-    """`sheets` has the likeliest first."""
-    grid = sheets[0].grid(layout, source)
-    if layout.score(grid.headers) < len(layout.required):
-        found = [block for sheet in sheets for block in blocks.blocks_of(sheet.rows, sheet.title)]
-        if (table := matrix_table(blocks.joined(found), source)) is not None:
-            return table
-    table = table_of_grid(grid, layout)
-    table.unused.extend(
-        f"the sheet {sheet.title!r} was not used" for sheet in sheets[1:] if sheet.rows
-    )
-    return table
+def table_of_blocks(
+    sheets: Mapping[str, Callable[[], list[Row]]], source: str
+) -> tuple[Table, set[str]] | None:
+    """Two matrices among the rows of these sheets or files, and the titles of those that have them."""
+    found = {title: blocks.blocks_of(rows(), title) for title, rows in sheets.items()}
+    matrices = blocks.joined([block for own in found.values() for block in own])
+    if (pair := find_pair(matrices)) is None:
+        return None
+    firsts = {id(matrix.rows) for matrix in pair}
+    used = {title for title, own in found.items() if any(id(block.rows) in firsts for block in own)}
+    beside = {id(block.rows) for title in used for block in found[title]}
+    table = matrix_table([matrix for matrix in matrices if id(matrix.rows) in beside], source)
+    return None if table is None else (table, used)
 
 
 def matrices_of_text(text: str, source: str) -> Table | None:
@@ -74,8 +74,6 @@ def table_of_document(document: Any, layout: Layout, source: str) -> Table | Non
     except RecursionError:
         raise InputError("the document is nested too deeply") from None
     if found is not None:
-        has_steps = "step" in found[0].headers
-        table = (routing_table if has_steps else table_of_grid)(found[0], layout)
+        table = (routing_table if "step" in found.headers else table_of_grid)(found, layout)
         table.inferences.append("")
-        table.unused.extend(found[1])
     return table

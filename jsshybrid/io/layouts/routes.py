@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from jsshybrid.io.tables.grid import check_size
+from jsshybrid.io.tables.headers import terms_in
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import looks_like_time
-from jsshybrid.io.tables.vocabulary import WORDS, claim, roles_named_in, words_of
+from jsshybrid.io.tables.vocabulary import WORDS, words_of
 
 #: A step's machines, each with its duration, as cells.
 Step = list[tuple[object, object]]
@@ -29,6 +30,22 @@ _SPELLINGS = [
     )
 ]
 _GAP = re.compile(r"(?:[-\s,;|/>=\u2192\u2013\[\]{}]|or)*")
+_OTHER_TERMS = (
+    *(
+        "setup",
+        "cleanup",
+        "release",
+        "start",
+        "end",
+        "due",
+        "date",
+        "wait",
+        "lag",
+        "weight",
+        "priority",
+    ),
+    *("family", "group", "status", "count", "efficiency", "remark", "binds"),
+)
 _COUNT = re.compile(r"[:=]\s*\d+\s*$")
 _CHOICE = re.compile(r"[|/]|or")
 
@@ -37,7 +54,6 @@ class Route(NamedTuple):
     job: object
     number: int
     steps: list[Step]
-    release: object = ""
 
 
 def table_of_routes(
@@ -45,13 +61,13 @@ def table_of_routes(
 ) -> Table:
     """`layout` is shown to the user. `time_header` may name the unit."""
     rows = [
-        (route.number, route.job, position, machine, duration, route.release)
+        (route.number, route.job, position, machine, duration)
         for route in routes
         for position, step in enumerate(route.steps)
         for machine, duration in step
     ]
     check_size(len(rows), 1)
-    roles = ("job", "operation", "machine", "duration", "release")
+    roles = ("job", "operation", "machine", "duration")
     return Table(
         source=source,
         headers={role: role for role in roles} | {"duration": time_header},
@@ -85,13 +101,14 @@ def role_of_title(title: str) -> str | None:
     """Whether a heading, or the name of a sheet or a field, speaks of machines or of durations."""
     if _COUNT.search(title):
         return None
-    found = claim(title)
-    roles = roles_named_in(title) | {found.role if found else ""}
-    if roles & {"setup", "release", "start", "end"} or (found and found.role == "other"):
+    terms = terms_in(title)
+    if not terms.isdisjoint(_OTHER_TERMS):
         return None
-    if "duration" in roles:
+    if not terms.isdisjoint(("duration", "run", "time", "cycle")):
         return "duration"
-    return "machine" if "machine" in roles or WORDS["route"] & {*words_of(title)} else None
+    return (
+        "machine" if terms & {"machine", "centre"} or WORDS["route"] & {*words_of(title)} else None
+    )
 
 
 def are_machines(rows: Sequence[Sequence[object]]) -> bool:

@@ -3,16 +3,39 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from jsshybrid.errors import InputError
+from jsshybrid.io import inquiry
+from jsshybrid.io.formats import ROLES
 from jsshybrid.io.layouts.routes import Route, Step, parse_steps, table_of_routes
+from jsshybrid.io.tables.columns import assign, is_numeric, prepared, table_of
 from jsshybrid.io.tables.grid import DASHES, Grid
-from jsshybrid.io.tables.roles import is_numeric
+from jsshybrid.io.tables.headers import is_remark, speaks, terms_in, unit_of
+from jsshybrid.io.tables.operations import NotUnderstoodError
+from jsshybrid.io.tables.roles import Layout
 from jsshybrid.io.tables.table import Table, filled_down, is_total, without_totals
-from jsshybrid.io.tables.vocabulary import WORDS, claim, is_known, unit_of, words_of
+from jsshybrid.io.tables.vocabulary import WORDS, words_of
 
 AS_JOB_SHOP = "it is solved as a job shop, in which jobs may pass each other"
 
+_OF_A_JOB = (
+    *(
+        "release",
+        "due",
+        "material date",
+        "weight",
+        "priority",
+        "status",
+        "quantity",
+        "product",
+        "family",
+    ),
+    *("after", "after orders", "parent"),
+)
+_OF_A_STEP = tuple(
+    r for r in ROLES if r not in ("job", "machine", "duration", "piece", "rate", "batch", "line")
+)
 _SKIPPED = ("", *DASHES)
 _LIST_MARKS = (r"[-=]*>|\u2192", ";", r",\s", ",", "-", r"(?<!\|)\s+(?!\|)")
 _ONE_NUMBER = re.compile(r"[\d.]*,?\d*|\d+(?:[, ]\d{3})+(?:[.,]\d+)?|.*[^\W\d].*|.*:.*|.*/.*")
@@ -22,16 +45,20 @@ _UNIT_IN_BRACKETS = re.compile(r"\s*[(\[][^(\[]*[)\]]$")
 class _Wide:
     """A grid with one row a job, or one a step where the job repeats."""
 
-    def __init__(self, grid: Grid) -> None:
-        grid = grid.without_repeated_header()
+    def __init__(self, grid: Grid, layout: Layout) -> None:
+        grid, self.layout, _ = prepared(grid, layout)
         ends = [row for row in range(len(grid))[-1:] if is_total(grid.columns[0][row])]
         self._whole, self._totals = grid, ends
         self.grid = grid = grid.without(ends)
-        self.filled = [column for column in range(len(grid.headers)) if grid.sample(column)]
-        claims = {column: claim(grid.headers[column]) for column in self.filled}
-        self.roles = {column: found.role for column, found in claims.items() if found}
-        self.known = {column for column in self.filled if is_known(grid.headers[column])}
-        self.job = next((c for c in self.having("job") if c in self.known), self._first_as_job())
+        self.filled = [
+            c
+            for c, header in enumerate(grid.headers)
+            if grid.sample(c) and not inquiry.is_ignored(header)
+        ]
+        matches = {column: layout.matches(grid.headers[column]) for column in self.filled}
+        self.roles = {column: next(iter(own)) for column, own in matches.items() if own}
+        self.known = {c for c, role in self.roles.items() if not matches[c][role].is_partial}
+        self.job = layout.candidates(grid.headers).get("job", self._first_as_job())
         self.jobs: Sequence[object] = (
             range(len(grid)) if self.job is None else filled_down(grid.columns[self.job])
         )
@@ -54,31 +81,38 @@ class _Wide:
     def table(
         self, used: list[int], steps_of: Callable[[int], list[Step]], layout: str, time_header: str
     ) -> Table:
-        grid, release = self.grid, self.having("release")[:1]
+        grid = self.grid
         without_totals(self._whole, self._totals)
         routes = []
         for row, job in enumerate(self.jobs):
             if not (steps := steps_of(row)):
                 raise InputError(f"job {job} has no operation", line=grid.numbers[row])
-            start = grid.columns[release[0]][row] if release else ""
-            routes.append(Route(job, grid.numbers[row], steps, start))
+            routes.append(Route(job, grid.numbers[row], steps))
         table = table_of_routes(routes, grid.source, layout, time_header=time_header)
-        used = [*used, *release, *([] if self.job is None else [self.job])]
-        if not self.has_a_row_a_job:
-            used += self.having("operation")[:1]
-            table.columns["operation"] = [
-                grid.columns[used[-1]][row]
-                for row, route in enumerate(routes)
-                for _ in route.steps[0]
-            ]
-        if release:
-            table.headers["release"] = grid.headers[release[0]]
-        return replace(
-            table,
-            unused=[f"column {name} was not used" for name in grid.unused(used)],
-            place=grid.place,
-            point_is_decimal=grid.point_is_decimal,
+        rest = self.rest([*used, *([] if self.job is None else [self.job])])
+        rest = rest.take(
+            [row for row, route in enumerate(routes) for step in route.steps for _ in step]
         )
+        return replace(
+            rest,
+            headers=table.headers | rest.headers,
+            columns=table.columns | rest.columns,
+            layout=layout,
+        )
+
+    def rest(self, used: list[int]) -> Table:
+        """The other columns. On a job's one row, only what holds for a whole job has a place."""
+        grid, roles = self.grid, _OF_A_JOB if self.has_a_row_a_job else _OF_A_STEP
+        grid = replace(
+            grid,
+            headers=["" if c in used else header for c, header in enumerate(grid.headers)],
+            columns=[[""] * len(grid) if c in used else own for c, own in enumerate(grid.columns)],
+            unmerge=None,
+        )
+        layout = Layout(
+            (), roles, {r: h for r, h in self.layout.columns.items() if r in roles}, "operations"
+        )
+        return table_of(grid, layout, assign(grid, layout))
 
     def names(self, columns: list[int]) -> str:
         shown = ", ".join(repr(self.grid.headers[column]) for column in columns[:12])
@@ -93,22 +127,27 @@ class _Wide:
         return next((f"({unit})" for unit in headers), "")
 
 
-def wide_table(grid: Grid) -> Table | None:
-    """The table in the first of the wide layouts that fits it."""
+def wide_table(grid: Grid, layout: Layout, failure: InputError) -> Table | None:
+    """The table in the first of the wide layouts that fits it. `failure` says why it is no other."""
     if not len(grid) or len(grid.headers) < 2:
         return None
-    wide = _Wide(grid)
+    wide = _Wide(grid, layout)
     if not wide.has_a_row_a_job and not wide.having("operation"):
         return None
-    for reader in (_steps_in_cells, _pairs_of_columns, _column_a_machine, _row_a_machine):
+    for reader in (
+        _steps_in_cells,
+        _pairs_of_columns,
+        partial(_column_a_machine, failure),
+        _row_a_machine,
+    ):
         if (table := reader(wide)) is not None:
             return table
     return None
 
 
-def two_lists(grid: Grid) -> Table | None:
+def two_lists(grid: Grid, layout: Layout) -> Table | None:
     """A cell with a job's machines and one with its times: `Saw > Drill` and `7, 10`."""
-    claims = [found.role if (found := claim(header)) else "" for header in grid.headers]
+    claims = [next(iter(layout.matches(header)), "") for header in grid.headers]
     times = [
         column
         for column, role in enumerate(claims)
@@ -118,7 +157,7 @@ def two_lists(grid: Grid) -> Table | None:
     if (
         len(times) != 1
         or "operation" in _roles_of_single_values(grid, claims)
-        or not (wide := _Wide(grid)).has_a_row_a_job
+        or not (wide := _Wide(grid, layout)).has_a_row_a_job
     ):
         return None
     for column in wide.others:
@@ -130,11 +169,11 @@ def two_lists(grid: Grid) -> Table | None:
                 for row in (row for row, own in enumerate(steps) if not own):
                     cause = "the route and its list of times differ in length"
                     raise InputError(cause, line=wide.grid.numbers[row])
-                layout = (
+                shown = (
                     f"one row a job, with its route and its times in {wide.names([column, *times])}"
                 )
                 return wide.table(
-                    [column, *times], steps.__getitem__, layout, grid.headers[times[0]]
+                    [column, *times], steps.__getitem__, shown, grid.headers[times[0]]
                 )
     return None
 
@@ -236,18 +275,27 @@ def _time_columns(wide: _Wide) -> list[int]:
     """The columns of numbers whose headers are names, if no other column claims the times."""
     if any(wide.roles[column] in ("duration", "piece") for column in wide.known):
         return []
-    columns = [
+    found = [
         column
         for column in wide.others
         if wide.grid.headers[column]
-        and column not in wide.known
-        and wide.roles.get(column) in (None, "machine", "duration", "job", "operation")
+        and not (column in wide.known and wide.roles[column] in ("operation", *_OF_A_JOB))
+        and not is_remark(wide.grid.headers[column])
         and is_numeric(wide.grid, column)
     ]
-    return columns if len(columns) > 1 else []
+    return found if len(found) > 1 else []
 
 
-def _column_a_machine(wide: _Wide) -> Table | None:
+def _is_station(header: str) -> bool:
+    """Whether a header names a machine or its work, as `Saw`, `Machine 2`, `M2` and `B` do."""
+    terms, name = terms_in(header), _without_unit(header)
+    if terms & {"station", "machine", "centre"}:
+        return not speaks(name)
+    is_numbered = re.search(r"\d$", name) and terms <= {"operation", "step", "time"} and terms
+    return bool(is_numbered or re.fullmatch(r"(?i)(?:m|mc|ws|s|p)?[ _.-]?\d{1,3}|[a-z]", name))
+
+
+def _column_a_machine(failure: InputError, wide: _Wide) -> Table | None:
     grid, columns = wide.grid, _time_columns(wide)
     if not columns or any(column in wide.known for column in wide.having("machine")):
         return None
@@ -256,6 +304,17 @@ def _column_a_machine(wide: _Wide) -> Table | None:
     has_gaps = any(cell in _SKIPPED for column in columns for cell in grid.columns[column])
     if not (are_numbered or (wide.job is not None and (wide.has_a_row_a_job or has_gaps))):
         return None
+    headers = [grid.headers[column] for column in columns]
+    others = [header for header in headers if not _is_station(header)]
+    are_timed = all(map(unit_of, headers))
+    is_evident = (2 * len(others) < len(headers) or are_timed) and not any(
+        speaks(_without_unit(h)) for h in others
+    )
+    if not is_evident and inquiry.setting("layout") is None:
+        cause = f"{failure.cause}. Or, if {wide.names(columns)} are machines that each job visits"
+        raise NotUnderstoodError(
+            f"{cause}: {inquiry.answer('layout', 'flow shop')}", line=grid.header_line
+        )
 
     def steps_of(row: int) -> list[Step]:
         pairs: Step = [(names[column], grid.columns[column][row]) for column in columns]
@@ -278,7 +337,9 @@ def _row_a_machine(wide: _Wide) -> Table | None:
     if wide.job is not None or not columns or machines != wide.filled[:1]:
         return None
     names = grid.columns[machines[0]]
-    if len(set(map(str, names))) < len(names):
+    if len(set(map(str, names))) < len(names) or any(
+        speaks(_without_unit(grid.headers[c])) for c in columns
+    ):
         return None
     routes = [
         Route(
@@ -300,11 +361,10 @@ def _row_a_machine(wide: _Wide) -> Table | None:
         for n, t in zip(grid.numbers, grid.columns[c], strict=True)
         if t not in _SKIPPED
     ]
-    unused = [f"column {name} was not used" for name in grid.unused([*machines, *columns])]
+    wide.rest([*machines, *columns])
     return replace(
         table,
         numbers=lines,
-        unused=unused,
         place=grid.place,
         point_is_decimal=grid.point_is_decimal,
     )

@@ -1,24 +1,23 @@
-"""Each machine's calendar, from its shifts and its downtime."""
+"""Each machine's calendar, from its shifts and its stops."""
 
 import datetime as dt
-from collections.abc import Iterator
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from jsshybrid.errors import InputError
-from jsshybrid.io.planner.machines import Park
-from jsshybrid.io.planner.names import Faults
-from jsshybrid.io.planner.shifts import WEEK, Stretch, time_of_day, weeks_of_machines
-from jsshybrid.io.planner.sources import Tables
-from jsshybrid.io.planner.timeline import Timeline, is_midnight, read_dates
+from jsshybrid.io import inquiry
+from jsshybrid.io.planner import intervals
+from jsshybrid.io.planner.downtime import OPEN_END, Interval, Stop
+from jsshybrid.io.planner.machines import EVERY_MACHINE
+from jsshybrid.io.planner.shifts import Period, Rota
+from jsshybrid.io.planner.timeline import Timeline
+from jsshybrid.io.planner.weekdays import WEEK
 from jsshybrid.io.tables import dates
-from jsshybrid.io.tables.table import Table
+from jsshybrid.io.tables.dates import DAY
 from jsshybrid.io.tables.times import Rational
-
-Interval = tuple[Rational, Rational]
-
-#: A calendar cannot stop for ever. This is longer than a plan, and keeps the horizon short.
-_OPEN_END = dt.timedelta(days=365)
+from jsshybrid.io.tables.vocabulary import DAY_NAMES
+from jsshybrid.notices import notify
+from jsshybrid.plant.calendars import Calendar
 
 
 class Hours(NamedTuple):
@@ -27,101 +26,133 @@ class Hours(NamedTuple):
     period: Rational | None
     shifts: tuple[Interval, ...]
     downtime: tuple[Interval, ...]
+    overtime: tuple[Interval, ...] = ()
+
+    def times(self) -> Iterator[Rational]:
+        yield self.period or 0
+        yield from (
+            time
+            for own in (self.shifts, self.downtime, self.overtime)
+            for pair in own
+            for time in pair
+        )
+
+    def calendar(self, machines: Iterable[int], ticks: Callable[[Rational], int]) -> Calendar:
+        shifts, downtime, overtime = ([(ticks(a), ticks(b)) for a, b in own] for own in self[1:])
+        if self.period is None:
+            return Calendar(machines, downtime=downtime)
+        return Calendar(
+            machines, period=ticks(self.period), shifts=shifts, downtime=downtime, overtime=overtime
+        )
 
 
 def read_calendars(
-    tables: Tables, park: Park, timeline: Timeline, faults: Faults
-) -> dict[Hours, list[str]]:
+    machines: Sequence[str], rotas: dict[str, Rota], stops: list[Stop], timeline: Timeline
+) -> dict[Hours, list[int]]:
     """The machines that share each calendar."""
-    weeks = weeks_of_machines(tables.get("machines"), tables.get("shifts"), park, faults)
-    stops: dict[str, list[Interval]] = {}
-    for table in (tables[kind] for kind in ("downtime", "holidays") if kind in tables):
-        scopes = park.scopes(table, faults)
-        for row, interval in _downtime(table, timeline, faults):
-            for machine in scopes[row]:
-                stops.setdefault(machine, []).append(interval)
-    calendars: dict[Hours, list[str]] = {}
-    for machine in park.machines.all:
-        shifts = _from_origin(weeks[machine], timeline) if weeks.get(machine) else ()
-        period = timeline.span(WEEK) if shifts and shifts != ((0, timeline.span(WEEK)),) else None
-        if period or machine in stops:
-            hours = Hours(period, shifts if period else (), _merged(stops.get(machine, [])))
-            calendars.setdefault(hours, []).append(machine)
+    stops_of: dict[str, list[Stop]] = {}
+    for stop in stops:
+        for machine in stop.machines:
+            stops_of.setdefault(machine, []).append(stop)
+    calendars: dict[Hours, list[int]] = {}
+    for index, machine in enumerate(machines):
+        if machine in rotas or machine in stops_of:
+            hours = _hours(rotas.get(machine), stops_of.get(machine, []), timeline)
+            if hours.period or hours.downtime:
+                calendars.setdefault(hours, []).append(index)
     return calendars
 
 
-def _from_origin(week: list[Stretch], timeline: Timeline) -> tuple[Interval, ...]:
+def working_days(rotas: Iterable[Rota], stops: list[Stop], timeline: Timeline) -> Hours:
+    """The whole days on which most machines work, less the holidays of all."""
+    weeks = Counter(
+        tuple(day for day, length in enumerate(lengths) if 2 * length >= max(lengths))
+        for lengths in (rota.day_lengths() for rota in rotas)
+        if any(lengths)
+    )
+    days = weeks.most_common(1)[0][0] if weeks else tuple(range(5))
+    names = ", ".join(DAY_NAMES[day][:3].title() for day in days)
+    notify(inquiry.current().source, f"for waits, the working days are {names}, less holidays")
+    rota = Rota([[(dt.timedelta(), DAY)] * (day in days) for day in range(7)])
+    holidays = [
+        stop
+        for stop in stops
+        if set(stop.machines.values()) == {EVERY_MACHINE}
+        and stop.interval[1] - stop.interval[0] >= timeline.span(DAY)
+    ]
+    return _hours(rota, holidays, timeline)
+
+
+def roster_end(rota: Rota, timeline: Timeline) -> Rational | None:
+    """When a machine that works on single dates alone has its last shift behind it."""
+    return (
+        None if any(rota.weekly) or not rota.added else max(timeline.at(rota.added[-1][1]) or 0, 0)
+    )
+
+
+def _hours(rota: Rota | None, stops: list[Stop], timeline: Timeline) -> Hours:
+    downtime = [stop.interval for stop in stops if not stop.is_weekly]
+    weekly = [stop.interval for stop in stops if stop.is_weekly]
+    if rota is None and not weekly:
+        return Hours(None, (), _not_past(downtime))
+    period = timeline.span(WEEK)
+    shifts, overtime = list[Interval]([(0, period)]), list[Interval]()
+    if rota is not None:
+        shifts, overtime = _week_from_origin(rota, timeline), _times(rota.added, timeline)
+        downtime += _times(rota.dropped, timeline)
+        if (end := roster_end(rota, timeline)) is not None:
+            shifts = _folded(overtime, period)
+            downtime += intervals.without(_laid_out(shifts, period, end), overtime)
+            downtime.append((end, end + timeline.span(OPEN_END)))
+    if weekly:
+        # Before its first time, and on added dates, a weekly stop is laid out date by date.
+        calm = max(*(begin for begin, _ in weekly), *(end for _, end in overtime), 0)
+        stopped = [own for first in weekly for own in _laid_out([first], period, calm)]
+        overtime = intervals.without([*overtime, *_laid_out(shifts, period, calm)], stopped)
+        shifts = intervals.without(shifts, _folded(weekly, period))
+        overtime = intervals.common(overtime, [(0, calm)])
+    overtime = intervals.without(
+        overtime, _laid_out(shifts, period, max((end for _, end in overtime), default=0))
+    )
+    if shifts == [(0, period)]:
+        return Hours(None, (), _not_past(downtime))
+    return Hours(period, tuple(shifts), _not_past(downtime), _not_past(overtime))
+
+
+def _week_from_origin(rota: Rota, timeline: Timeline) -> list[Interval]:
     """The week turned so that it begins at time 0."""
-    assert timeline.origin is not None
-    turn = timeline.origin.weekday() * dates.DAY + dates.since_midnight(timeline.origin.time())
-    parts = []
-    for begin, end in week:
-        opens = (begin - turn) % WEEK
-        closes = opens + (end - begin)
-        parts += [(opens, min(closes, WEEK)), (dt.timedelta(), closes - WEEK)]
-    return _merged([(timeline.span(a), timeline.span(b)) for a, b in parts if a < b])
+    origin = timeline.moment_at(0)
+    turn = origin.weekday() * DAY + dates.since_midnight(origin.time())
+    week = [
+        (timeline.span(day * DAY + begin - turn), timeline.span(day * DAY + end - turn))
+        for day, own in enumerate(rota.weekly)
+        for begin, end in own
+    ]
+    return _folded(week, timeline.span(WEEK))
 
 
-def _merged(intervals: list[Interval]) -> tuple[Interval, ...]:
-    """So that the moment where two shifts meet need not be a whole tick."""
-    merged: list[Interval] = []
-    for begin, end in sorted(intervals):
-        if merged and begin <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
-        else:
-            merged.append((begin, end))
-    return tuple(merged)
+def _times(periods: list[Period], timeline: Timeline) -> list[Interval]:
+    return [(timeline.at(begin) or 0, timeline.at(end) or 0) for begin, end in periods]
 
 
-def _downtime(table: Table, timeline: Timeline, faults: Faults) -> Iterator[tuple[int, Interval]]:
-    """Each row's part after time 0."""
-    table = _with_whole_days(_with_dates_joined(table, timeline))
-    begins, ends = (timeline.moments(table, role) for role in ("from", "to"))
-    lengths = timeline.spans(table, "time")
-    for row, (begin, end, length) in enumerate(zip(begins, ends, lengths, strict=True)):
-        if table.columns["to"][row] == "" and begin is not None and length is not None:
-            end = begin + length
-        if table.columns["from"][row] == table.columns["to"][row] == "":
-            faults.add(table, row, "the downtime has neither a from nor a to")
-        elif begin is not None and end is not None and end <= begin:
-            faults.add(table, row, "the downtime does not end after it begins")
-        else:
-            begin = max(begin or 0, 0)
-            if end is None:
-                table.notice(row, "the downtime has no end, and was taken to last a year")
-                end = begin + timeline.span(_OPEN_END)
-            if end > 0:
-                yield row, (begin, end)
+def _folded(found: list[Interval], period: Rational) -> list[Interval]:
+    """Into one period."""
+    parts: list[Interval] = []
+    for begin, end in found:
+        opens, closes = begin % period, begin % period + min(end - begin, period)
+        parts += [(opens, min(closes, period)), (0, closes - period)]
+    return intervals.merged(part for part in parts if part[0] < part[1])
 
 
-def _with_dates_joined(table: Table, timeline: Timeline) -> Table:
-    """With `from` and `to` as dates, where they are times of day beside a column of dates."""
-    blank: list[object] = [""] * len(table)
-    begins, ends = (list(table.columns.get(role, blank)) for role in ("from", "to"))
-    days = read_dates(table, "date", timeline.day_first) if table.has("date") else []
-    for row, day in enumerate(days):
-        try:
-            if day and begins[row] == "":
-                begins[row] = table.columns["date"][row]
-            elif day and not dates.is_date(begins[row]):
-                begins[row] = day + time_of_day(begins[row], "from")
-            if day and ends[row] != "" and not dates.is_date(ends[row]):
-                end, begin = day + time_of_day(ends[row], "to"), begins[row]
-                is_overnight = isinstance(begin, dt.datetime) and end <= begin
-                ends[row] = end + dates.DAY * is_overnight
-        except InputError as error:
-            raise table.fault(row, error.cause) from None
-    headers = {"from": "from", "to": "to"} | table.headers
-    return replace(table, headers=headers, columns=table.columns | {"from": begins, "to": ends})
+def _laid_out(found: list[Interval], period: Rational, until: Rational) -> list[Interval]:
+    """Each of them again and again, for as long as it begins before `until`."""
+    return [
+        (begin + count * period, end + count * period)
+        for begin, end in found
+        for count in range(max(-end // period, 0), -((begin - until) // period))
+    ]
 
 
-def _with_whole_days(table: Table) -> Table:
-    """A date without a time and without an end is that one day. So is one midnight given twice."""
-    ends = list(table.columns["to"])
-    lengths = table.columns.get("time", [""] * len(table))
-    for row, begin in enumerate(table.columns["from"]):
-        if ends[row] == lengths[row] == "" and dates.is_whole_day(begin):
-            ends[row] = begin
-        elif isinstance(begin, dt.datetime) and is_midnight(begin) and ends[row] == begin:
-            ends[row] = begin.date()
-    return replace(table, columns=table.columns | {"to": ends})
+def _not_past(found: list[Interval]) -> tuple[Interval, ...]:
+    """One that began earlier keeps its begin, as a replanning must know what it held up."""
+    return tuple(intervals.merged((begin, end) for begin, end in found if end > 0))

@@ -1,16 +1,12 @@
-"""The names by which one table refers to another, and the list of those that are unknown."""
+"""The names by which one table refers to another."""
 
 import difflib
-from collections.abc import Iterable
-from types import TracebackType
+from collections.abc import Iterable, Sequence
 
-from jsshybrid.errors import InputError, ManyInputErrors
 from jsshybrid.io.tables.alternatives import known_parts
 from jsshybrid.io.tables.labels import LabelIndex, fold
 from jsshybrid.io.tables.table import Table
 
-#: Finding the nearest name takes a pass over all, so only the first faults get one.
-_MAX_SUGGESTIONS = 200
 _MAX_ROWS_SHOWN = 10
 
 
@@ -32,59 +28,36 @@ class Names:
         index = self._index.find(text)
         return self._folded.get(fold(text)) if index is None else self.all[index]
 
-    def nearest(self, text: str) -> str | None:
-        close = difflib.get_close_matches(fold(text), self._folded, n=1, cutoff=0)
-        return self._folded[close[0]] if close else None
+    def resolve(
+        self, table: Table, cells: Sequence[str], *, are_lists: bool = True
+    ) -> list[list[str]]:
+        """The names in each cell, as their own table spells them. Unknown ones are asked about."""
+        parts = {
+            text: known_parts(text, self.__contains__)
+            if are_lists and text
+            else [text] * bool(text)
+            for text in set(cells)
+        }
+        unknown: dict[str, list[int]] = {}
+        for row, text in enumerate(cells):
+            for part in parts[text]:
+                if part not in self:
+                    unknown.setdefault(part, []).append(row)
+        for part, rows in unknown.items():
+            self.ask_about(table, rows, part)
+        found = {
+            text: [name for part in own if (name := self.find(part))] for text, own in parts.items()
+        }
+        return [found[text] for text in cells]
 
-
-class Faults:
-    """Collects faults while the tables are read, and raises them together at the end."""
-
-    def __init__(self, source: str) -> None:
-        self._source = source
-        self._errors: list[InputError] = []
-        self._unknown: dict[tuple[str, Names, str], tuple[Table, list[int]]] = {}
-
-    def __enter__(self) -> "Faults":
-        return self
-
-    def __exit__(
-        self, kind: object, error: BaseException | None, traceback: TracebackType | None
-    ) -> None:
-        if error is not None and not isinstance(error, InputError):
-            return
-        errors = [
-            self._describe(count, names, text, table, rows)
-            for count, ((_, names, text), (table, rows)) in enumerate(self._unknown.items())
-        ]
-        errors += [*self._errors, *([error] if error else [])]
-        if len(errors) > 1:
-            raise ManyInputErrors(errors, self._source) from None
-        if errors:
-            raise errors[0] from None
-
-    def add(self, table: Table, row: int, cause: str) -> None:
-        self._errors.append(table.fault(row, cause))
-
-    def resolve(self, table: Table, row: int, text: str, names: Names) -> str | None:
-        """The name as its own table spells it. An unknown one is noted, and gives `None`."""
-        if (name := names.find(text)) is None:
-            self._unknown.setdefault((table.source, names, text), (table, []))[1].append(row)
-        return name
-
-    def resolve_list(self, table: Table, row: int, text: str, names: Names) -> list[str]:
-        parts = known_parts(text, names.__contains__) if text else []
-        return [name for part in parts if (name := self.resolve(table, row, part, names))]
-
-    @staticmethod
-    def _describe(count: int, names: Names, text: str, table: Table, rows: list[int]) -> InputError:
-        cause = f"{names.lack} {names.what} {text!r}"
+    def ask_about(self, table: Table, rows: Sequence[int], text: str) -> None:
+        cause = f"{self.lack} {self.what} {text!r}"
         if others := sorted({table.numbers[row] for row in rows} - {table.numbers[min(rows)]}):
             shown = ", ".join(map(str, others[:_MAX_ROWS_SHOWN]))
             more = f" and {len(others) - _MAX_ROWS_SHOWN} more" * (len(others) > _MAX_ROWS_SHOWN)
             cause += f" (also on {table.place}{'s' * (len(others) > 1)} {shown}{more})"
-        if not names.all:
-            cause += f"; no table has any {names.what}"
-        elif count < _MAX_SUGGESTIONS:
-            cause += f"; the nearest is {names.nearest(text)!r}"
-        return table.fault(min(rows), cause)
+        if close := difflib.get_close_matches(fold(text), self._folded, n=1, cutoff=0):
+            cause += f"; the nearest is {self._folded[close[0]]!r}"
+        else:
+            cause += f"; no table has any {self.what}"
+        table.ask(min(rows), cause)

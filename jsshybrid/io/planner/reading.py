@@ -1,158 +1,211 @@
-"""A planner's tables as an instance."""
+"""A planner's tables, or a single routing table, as an instance."""
 
-import logging
+import datetime as dt
 from dataclasses import replace
+from functools import partial
+
+import numpy as np
 
 from jsshybrid.errors import InputError
 from jsshybrid.features import MAKESPAN, TARDINESS
 from jsshybrid.instance import Instance
-from jsshybrid.io.options import Options
-from jsshybrid.io.planner import orders as order_book
-from jsshybrid.io.planner import routings
-from jsshybrid.io.planner.assembly import Reading, assemble
-from jsshybrid.io.planner.calendars import read_calendars
-from jsshybrid.io.planner.changeovers import read_changeovers
-from jsshybrid.io.planner.columns import OPERATIONS
+from jsshybrid.io import inquiry
+from jsshybrid.io.options import stated_objective
+from jsshybrid.io.planner import calendars, changeovers, promises
+from jsshybrid.io.planner.assembly import Reading, assemble, linked_operations
+from jsshybrid.io.planner.downtime import read_stops
+from jsshybrid.io.planner.kinds import OPERATIONS, Tables
 from jsshybrid.io.planner.machines import Park
-from jsshybrid.io.planner.names import Faults, Names
-from jsshybrid.io.planner.sources import Tables
-from jsshybrid.io.planner.timeline import Timeline, with_bare_dates
-from jsshybrid.io.tables.durations import Work, explain_work
+from jsshybrid.io.planner.orders import Book
+from jsshybrid.io.planner.overlaps import read_sent
+from jsshybrid.io.planner.routings import is_by_product
+from jsshybrid.io.planner.shifts import Rota, read_rotas
+from jsshybrid.io.planner.steps import Steps, read_durations
+from jsshybrid.io.planner.timeline import Timeline, with_whole_moments
+from jsshybrid.io.planner.waits import read_waits
+from jsshybrid.io.planner.work import Work, with_lots_settled
+from jsshybrid.io.tables.durations import read_quantities
 from jsshybrid.io.tables.grid import NOTHING
-from jsshybrid.io.tables.routing import (
-    Rows,
-    build_instance,
-    gather_rows,
-    one_spelling,
-    show_reading,
-)
-from jsshybrid.io.tables.table import Table
-from jsshybrid.io.tables.times import Rational
-from jsshybrid.io.tables.vocabulary import claim, planner_claim
+from jsshybrid.io.tables.table import NOTE, Table
+from jsshybrid.io.tables.times import Rational, decimal_mark_of
+from jsshybrid.io.tables.vocabulary import is_word
+from jsshybrid.notices import notify
 
-logger = logging.getLogger(__name__)
-
+#: In these, a dash may be a name.
 _NAMING = ("job", "order", "operation")
-
-
-def read_single_table(table: Table, name: str, options: Options) -> Instance:
-    if table.is_plant:
-        return read_plant({OPERATIONS: table}, name, table.source, options, is_alone=True)
-    return options.applied_to(build_instance(table, name), table.source)
+_FIGURES = (
+    "duration",
+    "piece",
+    "rate",
+    "batch",
+    "setup",
+    "cleanup",
+    "wait",
+    "quantity",
+    "weight",
+    "time",
+    "efficiency",
+)
+_TICKS = "\u2713\u2714\u2611"
 
 
 def read_plant(
-    tables: Tables, name: str, source: str, options: Options, *, is_alone: bool = False
+    tables: Tables, name: str, latest_begin: dt.datetime | None = None, *, is_alone: bool = False
 ) -> Instance:
     """`is_alone` is for a routing table that is no part of a workbook or folder of tables."""
-    tables = {kind: with_bare_dates(kind, _blanked(table)) for kind, table in tables.items()}
-    if not is_alone:
-        for table in tables.values():
-            for notice in table.unused:
-                logger.warning("%s: %s", table.source, notice)
-    with Faults(source) as faults:
-        reading = _read(tables, source, options, faults, is_alone=is_alone)
-    has_dues = any(order.due is not None for order in reading.orders)
-    instance = assemble(reading, name, options.objective or (TARDINESS if has_dues else MAKESPAN))
+    tables = _tidied(tables)
+    listed, machines = tables.get("orders"), tables.get("machines")
+    if listed is None and not is_alone and is_by_product(tables[OPERATIONS]):
+        tables[OPERATIONS].notice(None, "there is no table of orders, so each product is one")
+    park = Park.read(machines) if machines is not None and len(machines) else None
+    operations = with_lots_settled(tables[OPERATIONS], listed)
+    book = Book.read(operations, listed, park.names.__contains__ if park else None)
+    park = park or Park.of(list(map(str, book.rows.machine_labels)))
+    work = Work.read(book.rows.table, in_setup_unit=not is_alone)
+    timeline = Timeline.of(tables, work.unit, partial(promises.first_release, book), latest_begin)
+    rotas = read_rotas(machines, tables.get("shifts"), park, timeline)
+    reading = _read(tables, book, park, work, timeline, rotas)
+    inquiry.current().settle()
+    instance = assemble(reading, name)
+    _check_rosters(instance, park, rotas, timeline)
     if is_alone:
-        explain_work(reading.rows.table, list(reading.work.texts))
-        show_reading(reading.rows.table, instance)
+        work.explain()
+    _show_reading(book, instance, is_alone=is_alone)
     return instance
 
 
-def _blanked(table: Table) -> Table:
-    """People put a dash where there is nothing."""
-    columns = {
-        role: cells if role in _NAMING else ["" if c in NOTHING else c for c in cells]
-        for role, cells in table.columns.items()
-    }
-    return replace(table, columns=columns)
-
-
 def _read(
-    tables: Tables, source: str, options: Options, faults: Faults, *, is_alone: bool
+    tables: Tables, book: Book, park: Park, work: Work, timeline: Timeline, rotas: dict[str, Rota]
 ) -> Reading:
-    listed, machines = tables.get("orders"), tables.get("machines")
-    park = Park.read(machines, faults) if machines is not None and len(machines) else None
-    operations, products = order_book.by_routing(tables[OPERATIONS], listed)
-    rows = gather_rows(operations, park.names.__contains__ if park else None)
-    table = rows.table
-    park = park or Park.of(list(map(str, rows.machine_labels)))
-    choices = routings.read_choices(rows, park, faults)
-
-    # A quantity on a product's rows must not overrule the order's own.
-    left_out = ["release", *["quantity"] * bool(products.all)]
-    work = Work.read(table.without(*left_out), rows.job_of_row, in_setup_unit=not is_alone)
-    work = replace(work, table=table)
-    timeline = Timeline.of(tables, work.unit, source, options)
-    orders, routes = _orders(listed, rows, products, timeline, faults, is_alone=is_alone)
-    if not is_alone:
-        _tell_about_lots(work, listed, products)
-    families = one_spelling(table, "family", table.labels("family", required=False))
-    changeovers = []
-    if changes := tables.get("changeovers"):
-        changeovers = read_changeovers(changes, park, Names("family", families), timeline, faults)
+    table, steps = book.rows.table, Steps.of(book, park)
+    quantities = book.firsts("quantity", read_quantities)
+    work, durations = read_durations(work, steps, book, quantities, park, rotas)
+    links, dues = linked_operations(book, steps), promises.due_dates(book, timeline)
+    objective = stated_objective() or (
+        TARDINESS if any(due is not None for due in dues) else MAKESPAN
+    )
+    stops = [
+        stop
+        for kind in ("downtime", "holidays")
+        if kind in tables
+        for stop in read_stops(tables[kind], park, timeline, are_holidays=kind == "holidays")
+    ]
+    before, after = (read_waits(table, role, timeline.unit) for role in ("wait before", "wait"))
+    has_working_waits = any(wait.working for wait in {*before, *after})
+    families, known = changeovers.read_families(book, steps, changes := tables.get("changeovers"))
+    rules = changeovers.read_changeovers(changes, park, known, timeline) if changes else []
+    if rules:
+        is_work = np.array([parts.total > 0 for parts in durations.parts], bool)[
+            durations.of_options
+        ]
+        families = changeovers.with_blanks_settled(
+            families, rules, table, steps, is_work, park.machines
+        )
     return Reading(
         timeline=timeline,
-        rows=rows,
-        work=work,
-        routes=routes,
-        choices=choices,
-        releases=order_book.step_releases(rows, routes, timeline),
-        waits=timeline.spans(table, "wait"),
-        fixed=_fixed_starts(table, timeline, faults),
+        is_clock=work.is_clock,
+        objective=objective,
+        book=book,
+        steps=steps,
+        durations=durations,
+        links=links,
+        sent=read_sent(work, steps, durations, {earlier for earlier, _ in links}),
         families=families,
-        shares=routings.read_send_ahead(table, faults),
-        unbroken=routings.read_unbroken(table, faults),
-        orders=orders,
-        machines=park.machines.all,
-        calendars=read_calendars(tables, park, timeline, faults),
-        changeovers=changeovers,
+        step_releases=promises.step_releases(book, timeline),
+        waits_before=before,
+        waits=after,
+        fixed=_fixed_starts(table, steps, timeline),
+        unbroken=_unbroken(table),
+        releases=promises.order_releases(book, timeline),
+        dues=dues,
+        weights=promises.weights(book, objective),
+        quantities=quantities,
+        machines=park.machines,
+        calendars=calendars.read_calendars(park.machines, rotas, stops, timeline),
+        working_days=calendars.working_days(rotas.values(), stops, timeline)
+        if has_working_waits
+        else None,
+        changeovers=rules,
     )
 
 
-def _orders(
-    listed: Table | None,
-    rows: Rows,
-    products: Names,
-    timeline: Timeline,
-    faults: Faults,
-    *,
-    is_alone: bool,
-) -> tuple[list[order_book.Order], dict[str, routings.Route]]:
-    orders = order_book.listed_orders(listed, rows, products, timeline, faults) if listed else []
-    unlisted = order_book.unlisted_orders(orders, rows, products)
-    if listed is not None and not len(listed) and not unlisted:
-        raise InputError("the table has a header but no orders", listed.source)
-    # An order whose own row is faulty can still be waited for.
-    stated = listed.labels(order_book.order_role(listed)) if listed else []
-    names = Names("order", [*stated, *(order.name for order in unlisted)])
-    awaited = order_book.awaited_orders(listed, "after", names, faults) if listed else []
-    for order in orders:
-        order.after = awaited[order.row]
-    orders += unlisted
-    routes = routings.read_routes(rows, names, faults, is_alone=is_alone)
-    order_book.complete(orders, rows, routes, names, timeline, faults)
-    return orders, routes
+def _tidied(tables: Tables) -> Tables:
+    """People put a dash where there is nothing. One table may show the decimal mark of all."""
+    figures = (
+        table.columns[role]
+        for table in tables.values()
+        for role in _FIGURES
+        if role in table.columns
+    )
+    mark = decimal_mark_of({cell for cells in figures for cell in cells if type(cell) is str})
+    return {
+        kind: with_whole_moments(kind, replace(_blanked(table), decimal_mark=mark))
+        for kind, table in tables.items()
+    }
 
 
-def _tell_about_lots(work: Work, orders: Table | None, products: Names) -> None:
-    """Where the tables look as if a time should be multiplied by a quantity, and it is not."""
-    table, cause = work.table, ""
-    if orders is None and planner_claim(table.headers["job"], ("product",)):
-        logger.warning("%s: there is no table of orders, so each product is one", table.source)
-    if work.texts.keys().isdisjoint(("piece", "rate")):
-        header = table.headers["duration"]
-        if (named := claim(header)) and named.role == "piece":
-            cause = "there is no quantity, so each order is one piece"
-        elif products.all and orders and orders.has("quantity"):
-            cause = f"{header!r} is for a whole order; 'Time per piece' would be for one piece"
-    if cause:
-        logger.warning("%s: %s", table.source, cause)
+def _blanked(table: Table) -> Table:
+    roles = [role for role in table.columns if role not in _NAMING and not role.startswith(NOTE)]
+    dashed = [role for role in roles if any(dash in table.columns[role] for dash in NOTHING)]
+    return table.with_columns(
+        {role: ["" if c in NOTHING else c for c in table.columns[role]] for role in dashed}
+    )
 
 
-def _fixed_starts(table: Table, timeline: Timeline, faults: Faults) -> list[Rational | None]:
-    starts = timeline.moments(table, "fixed start")
-    for row in (row for row, start in enumerate(starts) if start is not None and start < 0):
-        faults.add(table, row, "the fixed start lies before time 0; give an earlier --begin")
+def _fixed_starts(table: Table, steps: Steps, timeline: Timeline) -> list[Rational | None]:
+    starts = timeline.moments(table, "fixed start") if table.has("fixed start") else []
+    for row in np.unique(steps.rows).tolist() if starts else ():
+        if (start := starts[row]) is not None and start < 0:
+            table.ask(row, "the fixed start lies before time 0; give an earlier --begin")
     return starts
+
+
+def _unbroken(table: Table) -> list[bool]:
+    cells = [str(cell).removesuffix(".0") for cell in table.columns.get("unbroken", ())]
+    meaning = {text: is_word(text, "yes") or text in tuple(_TICKS) for text in dict.fromkeys(cells)}
+    for text, is_yes in meaning.items():
+        if text and not is_yes and not is_word(text, "no"):
+            table.ask(cells.index(text), f"the unbroken {text[:40]!r} is neither yes nor no")
+    return [meaning[text] for text in cells]
+
+
+def _check_rosters(
+    instance: Instance, park: Park, rotas: dict[str, Rota], timeline: Timeline
+) -> None:
+    """A machine that works on single dates alone has no shift after the last."""
+    source, ends = inquiry.current().source, dict[Rational, str]()
+    for index, machine in enumerate(park.machines):
+        if machine in rotas and (end := calendars.roster_end(rotas[machine], timeline)) is not None:
+            ends.setdefault(end, machine)
+            time = instance.working_times[instance.calendar_of[index]]
+            if instance.machine_loads[index] > time.work_before(
+                int(end * instance.time_scale.ticks_per_unit)
+            ):
+                cause = f"{machine!r} has more work than fits in its shifts up to {timeline.moment_at(end):%Y-%m-%d %H:%M}"
+                inquiry.ask(
+                    InputError(f"{cause}; add later dates, or days such as Mon-Fri", source)
+                )
+    for end, machine in ends.items():
+        notify(
+            source,
+            f"{machine!r} has no shift after {timeline.moment_at(end):%Y-%m-%d %H:%M}; any work that is left then waits for a year",
+        )
+
+
+def _show_reading(book: Book, instance: Instance, *, is_alone: bool) -> None:
+    table = book.rows.table
+    if book.rows.alternatives:
+        table.inferences.append(
+            f"{len(book.rows.alternatives)} of the steps can run on several machines"
+        )
+    if table.layout or (is_alone and table.inferences):
+        roles = ", ".join(
+            f"{role} = {header!r}"
+            for role, header in table.headers.items()
+            if role not in table.notes
+        )
+        size = f"{instance.job_count} jobs, {instance.operation_count} operations and {instance.machine_count} machines"
+        table.notice(
+            None,
+            f"read as {size}: {'; '.join(filter(None, (table.layout or roles, *table.inferences)))}",
+        )

@@ -1,186 +1,198 @@
-"""The table of operations: the steps of each order or product, with their machines and times."""
+"""Whose steps the rows of operations are: a product's, an order's own, or both joined."""
 
-import itertools
-import math
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from statistics import median
 
 from jsshybrid.errors import InputError
-from jsshybrid.io.planner.machines import Park
-from jsshybrid.io.planner.names import Faults, Names
-from jsshybrid.io.tables.alternatives import known_parts
-from jsshybrid.io.tables.durations import read_column
-from jsshybrid.io.tables.grid import Percentage
-from jsshybrid.io.tables.labels import fold
-from jsshybrid.io.tables.routing import Rows, in_step_order
-from jsshybrid.io.tables.steps import NO_PREDECESSOR
+from jsshybrid.io import inquiry
+from jsshybrid.io.planner.names import Names
+from jsshybrid.io.tables import spellings
+from jsshybrid.io.tables.headers import match
+from jsshybrid.io.tables.labels import LabelIndex, fold
+from jsshybrid.io.tables.roles import DEFINITIONS
+from jsshybrid.io.tables.routing import Rows
+from jsshybrid.io.tables.steps import step_order, whole_steps
 from jsshybrid.io.tables.table import Table
-from jsshybrid.io.tables.times import Rational
-from jsshybrid.io.tables.vocabulary import WORDS, is_word, words_of
-from jsshybrid.timescale import without_float_noise
 
-_TICKS = "\u2713\u2714\u2611"
-_COUNTING = {*WORDS["pieces"], "qty", "quantity", "weitergabemenge", "mindestweitergabemenge"}
+_WORK = ("duration", "piece", "rate", "batch")
+#: Each comparison takes a pass over all routings.
+_MAX_COMPARED = 1000
 
 
-@dataclass
-class Route:
-    """The steps of one order or product. Each is known by its first row."""
-
-    rows: list[int]
-    #: Pairs of positions in `rows`.
-    arcs: list[tuple[int, int]]
-    #: The orders that it waits for, each with the rows that say so.
-    awaited: dict[str, list[int]] = field(default_factory=dict)
-
-    def waiting_for(self, order: str) -> list[int]:
-        """The positions that wait. What stands on the first row holds for the whole routing."""
-        rows = self.awaited[order]
-        is_whole = self.rows[0] in rows or min(self.rows) in rows
-        return self.firsts if is_whole else [self.rows.index(row) for row in rows]
-
-    @property
-    def firsts(self) -> list[int]:
-        return sorted(set(range(len(self.rows))) - {after for _, after in self.arcs})
-
-    @property
-    def lasts(self) -> list[int]:
-        return sorted(set(range(len(self.rows))) - {before for before, _ in self.arcs})
+def is_by_product(operations: Table) -> bool:
+    found = match(operations.headers["job"], DEFINITIONS["product"])
+    return found is not None and not found.is_partial
 
 
-class Share(NamedTuple):
-    """What is sent ahead."""
-
-    amount: Rational
-    is_pieces: bool = False
-
-    def percent(self, quantity: Rational | None) -> int:
-        if not self.is_pieces:
-            return math.ceil(self.amount)
-        if quantity is None:
-            raise InputError("the send ahead is in pieces, but there is no quantity")
-        return min(math.ceil(Fraction(100 * self.amount) / max(quantity, self.amount)), 100)
+def with_line(name: str, line: str) -> str:
+    return f"{name}/{line}" if name and line else name
 
 
-def read_routes(rows: Rows, orders: Names, faults: Faults, *, is_alone: bool) -> dict[str, Route]:
-    """A table that `is_alone` keeps release 1's rule: a blank `after` waits for nothing.
+def by_routing(
+    operations: Table, orders: Sequence[str] | None, products: Sequence[str]
+) -> tuple[Table, set[str]]:
+    """The table with each row's routing as its job, and which of those are products.
 
-    Beside other tables, a routing without any `after` runs in the order of its steps.
+    With a column for each, some rows may be an order's own, and the others a product's.
     """
-    table = rows.table
-    cells = table.labels("after", required=False)
-    routes = {
-        job: _stated_route(rows, own, cells, orders, faults) for job, own in rows.jobs.items()
-    }
-    is_stated = {
-        job: bool(route.arcs) or any(fold(cells[row]) == NO_PREDECESSOR for row in route.rows)
-        for job, route in routes.items()
-    }
-    if is_alone and "after" in table.columns:
-        if not any(cells):
-            table.notice(
-                0, f"column {table.headers['after']!r} is empty: steps may run in any order"
+    jobs, made = (operations.labels(role, required=False) for role in ("job", "product"))
+    has_products = (
+        any(product and not job for job, product in zip(jobs, made, strict=True))
+        if operations.has("product")
+        else False
+    )
+    if orders is None or not has_products or _are_named_once(jobs, made, orders):
+        jobs = operations.job_labels() if len(operations) else []
+        own, listed = (
+            Names("order", jobs if orders is not None else ()),
+            Names("order", orders or ()),
+        )
+        is_catalogue = any(product in own for product in products) and not all(
+            map(own.__contains__, orders or ())
+        )
+        kept = {
+            job
+            for job in own.all
+            if is_by_product(operations)
+            or ((is_catalogue or job in products) and job not in listed)
+        }
+    else:
+        kept, jobs = (
+            {product for job, product in zip(jobs, made, strict=True) if not job} - {""},
+            [*jobs],
+        )
+        for row in (row for row, job in enumerate(jobs) if job in kept):
+            raise operations.fault(
+                row, f"{jobs[row]!r} is the name of an order and of a product; rename one"
             )
-        names_orders = any(route.awaited for route in routes.values())
-        if not names_orders or any(route.arcs for route in routes.values()):
-            return routes
-    for job, route in routes.items():
-        if not is_stated[job]:
-            if rows.steps is not None:
-                route.rows = in_step_order(table, job, route.rows, rows.steps)
-            route.arcs = list(itertools.pairwise(range(len(route.rows))))
-    return routes
+        for row, job in enumerate(jobs):
+            jobs[row] = job or made[row] or (jobs[row - 1] if row else "")
+    if operations.has("line"):
+        lines = operations.labels("line", required=False)
+        jobs = [
+            job if job in kept else with_line(job, line)
+            for job, line in zip(jobs, lines, strict=True)
+        ]
+    return operations.with_columns({"job": jobs}), kept  # type: ignore[dict-item]
 
 
-def _stated_route(
-    rows: Rows, own: list[int], cells: list[str], orders: Names, faults: Faults
-) -> Route:
-    """What `after` lists: steps of the same routing, or else orders."""
-    route = Route(own, [])
-    if not any(cells[row] for row in own):
-        return route
-    position_of = {rows.steps[row]: place for place, row in enumerate(own)} if rows.steps else {}
-    steps = Names("step or order", position_of)
-    for position, row in enumerate(own):
-        if not cells[row] or (fold(cells[row]) == NO_PREDECESSOR and cells[row] not in steps):
-            continue
-        for text in known_parts(cells[row], lambda text: text in steps or text in orders):
-            if (step := text if text in position_of else steps.find(text)) is not None:
-                route.arcs.append((position_of[step], position))
-            elif order := orders.find(text):
-                route.awaited.setdefault(order, []).append(row)
-            else:
-                faults.resolve(rows.table, row, text, Names(steps.what, [*steps.all, *orders.all]))
-    return route
+def _are_named_once(jobs: list[str], made: list[str], orders: Sequence[str]) -> bool:
+    """Whether each order stands on its first row only, and its product on every row."""
+    named, above = Names("order", jobs), ""
+    for job, product in zip(jobs, made, strict=True):
+        if not job and product not in ("", above):
+            return False
+        above = product if job else above
+    return len(named.all) == sum(map(bool, jobs)) and all(map(named.__contains__, orders))
 
 
-def read_choices(rows: Rows, park: Park, faults: Faults) -> dict[int, dict[str, int]]:
-    """For each step's first row, its machines and the row that has the time on each.
-
-    A machine's own row wins over that of its group.
-    """
-    table, names = rows.table, [park.names.find(str(label)) for label in rows.machine_labels]
-    times = [
-        table.columns[role] for role in ("duration", "piece", "rate", "setup") if table.has(role)
+def joined(table: Table, products: dict[str, str]) -> Table:
+    """With each of these orders' own rows worked into a copy of its product's routing."""
+    if not products:
+        return table
+    if "operation" not in table.columns:
+        order, product = next(iter(products.items()))
+        cause = f"{order!r} has rows of its own beside those of {product!r}"
+        raise table.fault(
+            None, f"{cause}; number the steps in a column 'Step', to say where they belong"
+        )
+    jobs, steps = table.labels("job"), whole_steps(table.labels("operation"))
+    rows_of: dict[str, list[int]] = {}
+    for row, job in enumerate(jobs):
+        rows_of.setdefault(fold(job), []).append(row)
+    own = {fold(order) for order in products}
+    # Each new row has the cells of its first source, where those of the second are blank.
+    sources = [(row, row, jobs[row]) for row in range(len(table)) if fold(jobs[row]) not in own]
+    for order, product in products.items():
+        pairs = _merged(table, steps, rows_of[fold(order)], rows_of[fold(product)])
+        sources += [(top, below, order) for top, below in pairs]
+    columns: dict[str, list[object]] = {}
+    states_work = [
+        any(table.cells(role)[row] != "" for role in _WORK if role in table.columns)
+        for row in range(len(table))
     ]
-    choices: dict[int, dict[str, int]] = {}
-    for first in itertools.chain.from_iterable(rows.jobs.values()):
-        row_of: dict[str, int] = {}
-        breadths: dict[str, float] = {}
-        for row in (first, *rows.alternatives.get(first, ())):
-            if (name := names[rows.machines[row]]) is None:
-                faults.resolve(table, row, str(rows.machine_labels[rows.machines[row]]), park.names)
-                continue
-            breadth = park.breadth(name)
-            for machine in park.members[name]:
-                if breadth < breadths.get(machine, math.inf):
-                    breadths[machine], row_of[machine] = breadth, row
-                elif breadth == breadths[machine] and any(
-                    c[row] != c[row_of[machine]] for c in times
-                ):
-                    other = table.where(row_of[machine])
-                    faults.add(table, row, f"{other} has another time for this step on {machine!r}")
-        choices[first] = row_of
-    return choices
+    for role, cells in table.columns.items():
+        columns[role] = [
+            cells[top] if cells[top] != "" or (role in _WORK and states_work[top]) else cells[below]
+            for top, below, _ in sources
+        ]
+    columns["job"] = [job for _, _, job in sources]
+    return replace(table, columns=columns, numbers=[table.numbers[top] for top, _, _ in sources])
 
 
-def read_unbroken(table: Table, faults: Faults) -> list[bool]:
-    cells = [
-        str(cell).removesuffix(".0") for cell in table.columns.get("unbroken", [""] * len(table))
-    ]
-    meaning = {text: is_word(text, "yes") or text in tuple(_TICKS) for text in set(cells)}
-    for text, is_yes in meaning.items():
-        if text and not is_yes and not is_word(text, "no"):
-            faults.add(
-                table, cells.index(text), f"the unbroken {text[:40]!r} is neither yes nor no"
+def _merged(
+    table: Table, steps: list[str], own: list[int], common: list[int]
+) -> list[tuple[int, int]]:
+    """An own row for one of the product's steps changes that step. Any other is one more."""
+    labels = list(dict.fromkeys(steps[row] for row in common))
+    index, machines, pairs = LabelIndex(labels), table.cells("machine"), []
+    for place, label in enumerate(labels):
+        options = [row for row in common if steps[row] == label]
+        changes = [row for row in own if index.find(steps[row]) == place]
+        for row in changes:
+            same = [
+                other for other in options if fold(str(machines[other])) == fold(str(machines[row]))
+            ]
+            pairs += [
+                (row, other)
+                for other in (options if machines[row] == "" else (same or options)[:1])
+            ]
+        pairs += [(row, row) for row in options if not changes]
+    added = [row for row in own if index.find(steps[row]) is None]
+    for row in added:
+        is_placed = table.cells("after")[row] != "" or not _are_names([*labels, steps[row]])
+        if not is_placed:
+            table.ask(
+                row,
+                f"the step {steps[row]!r} has no place among those of its product; number the steps",
             )
-    return [meaning[text] for text in cells]
+    return [*pairs, *((row, row) for row in added)]
 
 
-def read_send_ahead(table: Table, faults: Faults) -> list[Share | None]:
-    """50, 50% and 0.5 are all a half. Under a header that names pieces, a number is pieces."""
-    role = "send ahead"
-    if not table.has(role):
-        return [None] * len(table)
-    cells, header = table.columns[role], table.headers[role]
-    bare = [cell.strip("%\uff05 \u00a0") if isinstance(cell, str) else cell for cell in cells]
-    values = read_column(replace(table, columns={role: bare}), role)
-    is_pieces = "%" not in header and not _COUNTING.isdisjoint(words_of(header))
-    plain = [v for v, cell, b in zip(values, cells, bare, strict=True) if v and cell == b]
-    # Among fractions, 1 is the whole.
-    are_fractions = not is_pieces and min(plain, default=1) < 1 and max(plain) <= 1
-    shares: list[Share | None] = []
-    for row, (value, cell) in enumerate(zip(values, cells, strict=True)):
-        is_plain = cell == bare[row] and not isinstance(cell, Percentage)
-        if value is None or (is_plain and is_pieces):
-            shares.append(Share(value, is_pieces=True) if value else None)
+def _are_names(labels: list[str]) -> bool:
+    try:
+        return step_order(labels) is None
+    except InputError:  # That is reported with its row later.
+        return False
+
+
+def ask_about_slips(strays: Sequence[str], ordered: Collection[str], rows: Rows) -> None:
+    """Steps under a name that nobody has ordered may be the misspelt part of another routing."""
+    firsts = [rows.steps[min(own)] for own in rows.jobs.values()] if rows.steps else []
+    share_first_step = len(set(firsts)) * 2 <= len(firsts)
+    for stray in [name for name in strays if not inquiry.is_ignored(name)][:_MAX_COMPARED]:
+        hosts = [name for name in ordered if _has_room(name, stray, rows)]
+        if (twin := spellings.nearest(stray, hosts)) is None:
             continue
-        is_fraction = isinstance(cell, Percentage) or (is_plain and (are_fractions or value < 1))
-        percent = without_float_noise(value * 100 if is_fraction else value)
-        if not 0 < percent <= 100:
-            faults.add(table, row, f"the send ahead {cell} is no percentage from 1 to 100")
-        elif percent != math.ceil(percent):
-            table.notice(row, f"the send ahead {cell} was rounded up to {math.ceil(percent)}%")
-        shares.append(Share(percent))
-    return shares
+        # P-1001 and P-1002 are alike by design.
+        letters = [
+            [run for run in spellings.skeleton(name) if not run.isdecimal()]
+            for name in (stray, twin)
+        ]
+        if letters[0] != letters[1] or (share_first_step and rows.steps is not None):
+            cause = f"nobody orders {stray!r}; is it meant to be {twin!r}? Then spell them alike"
+            rows.table.ask(
+                rows.jobs[stray][0], f"{cause}; if not: {inquiry.answer('ignore', stray)}"
+            )
+
+
+def ask_about_twin_jobs(rows: Rows) -> None:
+    """The same without a table of orders, where every routing is planned."""
+    for name, twin in spellings.twins(rows.jobs):
+        if _has_room(twin, name, rows) or rows.steps is None:
+            doubt = (
+                f"the job {name!r} may be a slip for {twin!r}; spell them alike, or if they differ:"
+            )
+            rows.table.choose(rows.jobs[name][0], "names", doubt)
+
+
+def _has_room(routing: str, stray: str, rows: Rows) -> bool:
+    """Whether the stray rows could be more of its steps. A variant would repeat the steps."""
+    own, other = rows.jobs[routing], rows.jobs[stray]
+    if rows.steps is not None:
+        return {rows.steps[row] for row in own}.isdisjoint(rows.steps[row] for row in other)
+    if spellings.skeleton(routing) == spellings.skeleton(stray) or min(own) < min(other) < max(own):
+        return True
+    is_adjacent = min(own) - 1 <= other[0] <= max(own) + 1
+    return is_adjacent and len(other) == 1 and median(map(len, rows.jobs.values())) > 1

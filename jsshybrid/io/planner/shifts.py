@@ -1,149 +1,394 @@
-"""When in the week each machine works."""
+"""When each machine works: in every week, and on single dates."""
 
 import datetime as dt
-import itertools
-import logging
 import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from jsshybrid.errors import InputError
+from jsshybrid.io import inquiry
+from jsshybrid.io.planner import intervals
 from jsshybrid.io.planner.machines import Park
-from jsshybrid.io.planner.names import Faults, Names
+from jsshybrid.io.planner.names import Names
+from jsshybrid.io.planner.timeline import Timeline
+from jsshybrid.io.planner.weekdays import clock_range, first_day, read_days, time_of_day
 from jsshybrid.io.tables import dates
 from jsshybrid.io.tables.dates import DAY
-from jsshybrid.io.tables.grid import Unreadable
-from jsshybrid.io.tables.routing import one_spelling
+from jsshybrid.io.tables.durations import read_column
+from jsshybrid.io.tables.spellings import one_spelling
 from jsshybrid.io.tables.table import Table, filled_down
-from jsshybrid.io.tables.vocabulary import WEEKDAYS, WORDS, is_word, words_of
+from jsshybrid.io.tables.vocabulary import DAY_NAMES, is_word
 
-logger = logging.getLogger(__name__)
-
-#: From and to, counted from Monday 00:00. The end may lie in the next week.
+#: From and to, counted from a midnight. The end may lie on the next day.
 Stretch = tuple[dt.timedelta, dt.timedelta]
+Period = tuple[dt.datetime, dt.datetime]
 
-WEEK = 7 * DAY
-
-_DAY_SETS = {"every_day": range(7), "all": range(7), "workdays": range(5), "weekend": (5, 6)}
-_RANGE_MARK = re.compile(r"[-~\u2010-\u2015\u2212]|\.\.+|(?<=\w)[至到](?=\w)")
-_LIST_MARK = re.compile(r"[,;|/+&\n\u3001\uff0c]")
-_NUMBER = re.compile(r"(\d{1,4})(?:[.,](\d+))?")
+_HOUR, _MINUTE, _MIDNIGHT = dt.timedelta(hours=1), dt.timedelta(minutes=1), dt.timedelta()
 _ROUND_THE_CLOCK = re.compile(r"24(?:[/x ]7| ?h)?|round the clock|always", re.I)
+_SAYS_HALF_OF_DAY = re.compile(r"[ap]\.? ?m|noon|midnight", re.I)
+_TICKS = "\u2713\u2714\u2611"
 
 
-def weeks_of_machines(
-    machines: Table | None, shifts: Table | None, park: Park, faults: Faults
-) -> dict[str, list[Stretch]]:
-    """The machines that do not work round the clock."""
-    stretches = {} if shifts is None or not len(shifts) else _read_shifts(shifts, faults)
-    names, worked = Names("shift", stretches), dict[str, list[str]]()
-    if machines is not None:
-        cells = machines.labels("shift", required=False)
-        for row, (machine, cell) in enumerate(zip(machines.labels("machine"), cells, strict=True)):
-            if cell in names or (cell and not _ROUND_THE_CLOCK.fullmatch(cell)):
-                own = faults.resolve_list(machines, row, cell, names)
-                worked.setdefault(park.machines.find(machine) or machine, []).extend(own)
-    used = set().union(*worked.values())
-    if shifts is not None and (idle := [name for name in names.all if name not in used]):
-        listing = ", ".join(map(repr, idle))
-        logger.warning("%s: no machine in the table of machines works %s", shifts.source, listing)
-    return {
-        machine: [s for name in own for s in stretches[name]] for machine, own in worked.items()
-    }
+@dataclass
+class Rota:
+    """The hours of a shift or a machine. `weekly` has those of each weekday, from Monday."""
+
+    weekly: list[list[Stretch]] = field(default_factory=lambda: [[] for _ in DAY_NAMES])
+    added: list[Period] = field(default_factory=list)
+    #: The weekly hours that a date replaces.
+    dropped: list[Period] = field(default_factory=list)
+
+    def day_lengths(self) -> list[dt.timedelta]:
+        return [
+            sum((b - a for a, b in intervals.merged(own)), dt.timedelta()) for own in self.weekly
+        ]
+
+    def working_day(self) -> dt.timedelta | None:
+        """The hours that it works on most of its days."""
+        by_date: Counter[dt.date] = Counter()
+        for begin, end in intervals.merged(self.added):
+            by_date[begin.date()] += (end - begin) // _MINUTE
+        lengths = Counter(filter(None, self.day_lengths())) or Counter(
+            m * _MINUTE for m in by_date.values()
+        )
+        return max(lengths, key=lambda length: (lengths[length], length), default=None)
+
+    def on(self, day: dt.date) -> list[Period]:
+        """Its weekly hours that begin on this date."""
+        midnight = dt.datetime.combine(day, dt.time())
+        return [(midnight + begin, midnight + end) for begin, end in self.weekly[day.weekday()]]
 
 
-def _read_shifts(table: Table, faults: Faults) -> dict[str, list[Stretch]]:
-    """A row without a name, or without days, has those of the shift's row above."""
-    texts = filled_down(table.labels("shift", required=False))
+class _Entry(NamedTuple):
+    """The hours that one row gives to some weekdays or to a date. A closed day has none."""
+
+    row: int
+    name: str
+    days: tuple[int, ...] | dt.date
+    hours: Stretch | None
+    #: Whether its cells could be those of a clock of twelve hours.
+    is_bare: bool = False
+
+
+def read_rotas(
+    machines: Table | None, shifts: Table | None, park: Park, timeline: Timeline
+) -> dict[str, Rota]:
+    """For the machines that do not work round the clock."""
+    worked: dict[str, list[Rota]] = {}
+    named, unclaimed = dict[str, Rota](), list[str]()
+    if shifts is not None and len(shifts):
+        named, unclaimed = _rotas_of_shifts(shifts, park, timeline, worked)
+    if machines is not None and len(machines):
+        owners = [
+            park.members[park.names.find(text) or text] for text in machines.labels("machine")
+        ]
+        if any(map(machines.has, ("days", "from", "to", *DAY_NAMES))):
+            own = _rotas(machines, machines.labels("machine"), timeline)
+            for text, members in dict(zip(machines.labels("machine"), owners, strict=True)).items():
+                for machine in members if text in own else ():
+                    worked.setdefault(machine, []).append(own[text])
+        names = Names("shift", named)
+        cells = [
+            "" if c not in names and _ROUND_THE_CLOCK.fullmatch(c) else c
+            for c in machines.labels("shift", required=False)
+        ]
+        for members, listed in zip(owners, names.resolve(machines, cells), strict=True):
+            unclaimed = [name for name in unclaimed if name not in listed]
+            for machine in members if listed else ():
+                worked.setdefault(machine, []).extend(named[name] for name in listed)
+    if shifts is not None and unclaimed:
+        _settle_unclaimed(shifts, machines, {name: named[name] for name in unclaimed}, park, worked)
+    return {machine: _combined(rotas) for machine, rotas in worked.items()}
+
+
+def _rotas_of_shifts(
+    table: Table, park: Park, timeline: Timeline, worked: dict[str, list[Rota]]
+) -> tuple[dict[str, Rota], list[str]]:
+    """Each shift by name, and the names that have no machine yet. A row may name its machines."""
+    texts = (
+        filled_down(table.labels("shift", required=False))
+        if table.has("shift")
+        else ["Shift"] * len(table)
+    )
     if not texts[0]:
         raise table.fault(0, "the shift is empty")
-    names = Names("shift", one_spelling(table, "shift", texts))
-    stretches: dict[str, list[Stretch]] = {name: [] for name in names.all}
-    days_of: dict[str, str] = {}
-    for row, cell in enumerate(table.labels("days", required=False)):
-        name = names.find(texts[row]) or texts[row]
-        if not cell and name not in days_of:
-            table.notice(row, f"the shift {name!r} names no days, so it is worked every day")
-        days_of[name] = cell or days_of.get(name, "daily")
+    names = one_spelling(table, "shift", texts)
+    if not (table.has("machine") or table.has("group")):
+        named = _rotas(table, names, timeline)
+        return named, list(named)
+    scopes = [tuple(scope) for scope in park.scopes(table)]
+    keys = [f"{name}\0{scope}" for name, scope in zip(names, scopes, strict=True)]
+    by_key = _rotas(table, keys, timeline)
+    for key, scope in dict(zip(keys, scopes, strict=True)).items():
+        for machine in scope if key in by_key else ():
+            worked.setdefault(machine, []).append(by_key[key])
+    return {}, []
+
+
+def _settle_unclaimed(
+    shifts: Table,
+    machines: Table | None,
+    idle: dict[str, Rota],
+    park: Park,
+    worked: dict[str, list[Rota]],
+) -> None:
+    listing = ", ".join(map(repr, idle))
+    if machines is not None and machines.has("shift"):
+        shifts.notice(None, f"no machine in the table of machines works {listing}")
+    elif machines is not None and "shift" in machines.columns:
+        advice = "name each machine's shifts, or write 24/7"
+        machines.ask(
+            None,
+            f"{machines.headers['shift']!r} is blank for all machines, though there are shifts; {advice}",
+        )
+    else:
+        shifts.notice(None, f"no machine names its shifts, so all of them work {listing}")
+        for machine in park.machines:
+            worked.setdefault(machine, list(idle.values()))
+
+
+def _combined(rotas: list[Rota]) -> Rota:
+    weekly = [[own for rota in rotas for own in rota.weekly[day]] for day in range(7)]
+    dropped = []
+    for rota in rotas:
+        days = {begin.date() - DAY * back for begin, _ in rota.dropped for back in (0, 1)}
+        others = [
+            own
+            for other in rotas
+            if other is not rota
+            for day in days
+            for own in intervals.without(other.on(day), other.dropped)
+        ]
+        dropped += intervals.without(rota.dropped, others)
+    added = intervals.merged(own for rota in rotas for own in rota.added)
+    return Rota(weekly, added, intervals.without(dropped, added))
+
+
+def _rotas(table: Table, names: list[str], timeline: Timeline) -> dict[str, Rota]:
+    """The hours under each name. Hours on a date replace those of that weekday which they touch."""
+    entries = _settled(table, list(_entries(table, names, timeline)))
+    rotas = {entry.name: Rota() for entry in entries}
+    for entry in sorted(entries, key=lambda entry: isinstance(entry.days, dt.date)):
+        rota = rotas[entry.name]
         try:
-            begin, end = (time_of_day(table.columns[role][row], role) for role in ("from", "to"))
-            length = (end - begin) % DAY or DAY
-            own = [(day * DAY + begin, day * DAY + begin + length) for day in _days(days_of[name])]
+            hours = [] if entry.hours is None else _without_break(table, entry.row, entry.hours)
         except InputError as error:
-            faults.add(table, row, error.cause)
+            table.ask(entry.row, error.cause)
             continue
-        if _is_a_day_early(own, stretches[name]):
-            cause = f"the row begins on {days_of[name]}, a day before the shift's row above ends"
-            table.notice(row, f"{cause}; after a break past midnight, name the following days")
-        stretches[name] += own
-    return stretches
+        if isinstance(entry.days, dt.date):
+            midnight, usual = dt.datetime.combine(entry.days, dt.time()), rota.on(entry.days)
+            periods = [(midnight + begin, midnight + end) for begin, end in hours]
+            rota.added += periods
+            rota.dropped += usual if not periods or intervals.common(periods, usual) else []
+        else:
+            for day in entry.days:
+                rota.weekly[day] += hours
+    return rotas
 
 
-def _is_a_day_early(own: list[Stretch], earlier: list[Stretch]) -> bool:
-    """As Mon-Fri 02:30 to 06:00 is, below Mon-Fri 22:00 to 02:00."""
-    above = earlier[-len(own) :]
-    return len(above) == len(own) < 7 and all(
-        dt.timedelta() <= begin + DAY - end <= DAY / 12 and end.days > begin.days
-        for (begin, _), (_, end) in zip(own, above, strict=True)
+def _entries(table: Table, names: list[str], timeline: Timeline) -> Iterator[_Entry]:
+    """A row without days has those of its shift's row above, or else is worked every day."""
+    cells = [
+        (own if own != "" else day)
+        for own, day in zip(table.cells("date"), table.cells("days"), strict=True)
+    ]
+    table = table.with_columns({"date": cells})
+    texts = [str(cell).removesuffix(".0") if not dates.is_date(cell) else "" for cell in cells]
+    day_one, above = first_day(table, texts), dict[str, _Entry]()
+    lengths = read_column(
+        table.with_columns({"time": ["" if clock_range(c) else c for c in table.cells("time")]}),
+        "time",
+        "hours",
     )
-
-
-def _days(text: str) -> list[int]:
-    """Monday is 0. A range may pass the weekend, as Sun-Thu does."""
-    days: list[int] = []
-    for part in _LIST_MARK.split(text):
-        if named := [own for kind, own in _DAY_SETS.items() if is_word(part, kind)]:
-            days += named[0]
+    for row, name in enumerate(names):
+        begin, end = clock_range(table.cells("time")[row]) or (
+            table.cells("from")[row],
+            table.cells("to")[row],
+        )
+        marks = {
+            day: table.columns[own][row]
+            for day, own in enumerate(DAY_NAMES)
+            if own in table.columns
+        }
+        if (
+            "machine" in table.columns
+            and "time" not in table.columns
+            and {begin, end, cells[row], *marks.values()} == {""}
+        ):
             continue
-        words = words_of(_RANGE_MARK.sub(" to ", re.sub("-feira", "", part, flags=re.I)).lower())
-        words = [word for word in words if word not in {*WORDS["and"], "from", "de", "du", "von"}]
-        for before, word in itertools.pairwise(["", *words]):
-            day = _weekday(word)
-            if day is not None and before in WORDS["through"]:
-                days += [(days[-1] + step) % 7 for step in range((day - days[-1]) % 7 + 1)]
-            elif day is not None:
-                days.append(day)
-            elif word not in WORDS["through"] or not days or word == words[-1]:
-                days = []
-                break
-        if words and not days:
-            break
-    if not days:
-        raise InputError(f"the days {text!r} are not days such as Mon-Fri, or Sat, Sun")
-    return sorted(set(days))
+        try:
+            if dates.is_date(begin) and not (isinstance(begin, dt.datetime) and begin.year <= 1904):
+                yield _dated_entry(table, row, name, timeline)
+                continue
+            ranges = {day: own for day, cell in marks.items() if (own := clock_range(cell))}
+            for day, own in ranges.items():
+                yield _Entry(row, name, (day,), *_hours(*own, None))
+            days: tuple[int, ...] | dt.date
+            if dates.is_date(cells[row]):
+                days = timeline.date(table, "date", row).date()
+            elif cells[row] != "":
+                days = tuple(read_days(texts[row], day_one))
+            elif any(cell != "" for cell in marks.values()):
+                days = tuple(
+                    day for day, cell in marks.items() if day not in ranges and _is_marked(cell)
+                )
+                if not days:
+                    continue
+            elif name in above:
+                days = above[name].days
+            else:
+                table.notice(row, "the row names no days, so it is worked every day")
+                days = tuple(range(7))
+            entry = _Entry(row, name, days, *_hours(begin, end, lengths[row]))
+            if lengths[row] is not None and end != "":
+                _check_length(table, row, entry.hours, float(lengths[row] or 0) * _HOUR)
+            if cells[row] == "" and name in above and _goes_on_past_midnight(above[name], entry):
+                later = (
+                    days + DAY
+                    if isinstance(days, dt.date)
+                    else tuple((day + 1) % 7 for day in days)
+                )
+                entry = entry._replace(days=later)
+            above[name] = entry
+            yield entry
+        except InputError as error:
+            inquiry.ask(error if error.source else table.fault(row, error.cause))
 
 
-def _weekday(word: str) -> int | None:
-    """By its name, or by its number as in ISO 8601."""
-    if word in ["1", "2", "3", "4", "5", "6", "7"]:
-        return int(word) - 1
-    return WEEKDAYS.get(word, WEEKDAYS.get(word.removesuffix("s")))
+def _dated_entry(table: Table, row: int, name: str, timeline: Timeline) -> _Entry:
+    begin, cell = timeline.date(table, "from", row), table.cells("to")[row]
+    midnight = dt.datetime.combine(begin, dt.time())
+    end = (
+        timeline.date(table, "to", row) - midnight
+        if dates.is_date(cell)
+        else time_of_day(cell, "to")
+    )
+    if not begin - midnight < end <= begin - midnight + DAY:
+        raise InputError(
+            "a shift on a date must end within a day of its beginning; give a row for each date"
+        )
+    return _Entry(row, name, begin.date(), (begin - midnight, end))
 
 
-def time_of_day(cell: object, role: str) -> dt.timedelta:
-    time: dt.timedelta | None = None
-    if isinstance(cell, Unreadable):
-        raise InputError(f"the {role} {cell.reason}")
-    if isinstance(cell, dt.time):
-        time = dates.since_midnight(cell)
-    elif isinstance(cell, dt.timedelta):
-        time = dt.timedelta(seconds=round(cell.total_seconds()))
-    elif isinstance(cell, dt.datetime) and cell.year <= 1904:  # A spreadsheet's day 0.
-        time = dates.since_midnight(cell.time())
-    elif number := _NUMBER.fullmatch(str(cell)):
-        time = _time_of_number(number[1], number[2] or "0")
-    elif str(cell).lower() in ("midnight", "12 midnight"):
-        time = dt.timedelta()
-    elif isinstance(cell, str):
-        time = dates.time_of_day(cell)
-    if time is None or not dt.timedelta() <= time < 2 * DAY:
-        what = f"{str(cell)[:40]!r} is not" if cell != "" else "is empty; give"
-        raise InputError(f"the {role} {what} a time of day such as 06:30")
-    return time
+def _is_marked(cell: object) -> bool:
+    text = str(cell).removesuffix(".0")
+    if not text or is_word(text, "no") or is_word(text, "off"):
+        return False
+    if not is_word(text, "yes") and text not in tuple(_TICKS):
+        raise InputError(
+            f"{text[:40]!r} under a weekday is neither yes, no nor hours such as 08:00-16:00"
+        )
+    return True
 
 
-def _time_of_number(whole: str, decimals: str) -> dt.timedelta | None:
-    """6, 630, 6.5 or 6.30. But 6.25 and 6.50 may each be two times, and 0.5 a share of the day."""
-    hours, minutes = divmod(int(whole), 100) if len(whole) > 2 else (int(whole), 0)
-    if int(decimals):
-        of_the_hour = {"5": 30, "75": 45, "15": 15, "30": 30, "45": 45}
-        minutes = of_the_hour.get(decimals, 60) if hours and not minutes else 60
-    return dt.timedelta(hours=hours, minutes=minutes) if minutes < 60 and hours <= 24 else None
+def _hours(first: object, last: object, length: object) -> tuple[Stretch | None, bool]:
+    """From and to. 00:00 to 00:00 stays as it is, for the other rows to settle."""
+    if (first == last == "" and not length) or any(
+        is_word(str(cell), "off") for cell in (first, last)
+    ):
+        return None, False
+    begin = time_of_day(first, "from") % DAY
+    if last == "" and length:
+        return (begin, begin + min(float(length) * _HOUR, DAY)), False  # type: ignore[arg-type]
+    end = time_of_day(last, "to")
+    end = DAY if DAY - _MINUTE <= end < DAY else end
+    is_bare = not _SAYS_HALF_OF_DAY.search(f"{first} {last}") and all(
+        _HOUR <= t < 13 * _HOUR for t in (begin, end)
+    )
+    if begin == end == _MIDNIGHT:
+        return (begin, end), False
+    return (begin, begin + ((end - begin) % DAY or DAY)), is_bare
+
+
+def _check_length(table: Table, row: int, hours: Stretch | None, stated: dt.timedelta) -> None:
+    pieces = _without_break(table, row, hours) if hours and hours[0] != hours[1] else []
+    lengths = (
+        sum((end - begin for begin, end in pieces), _MIDNIGHT),
+        hours[1] - hours[0] if hours else _MIDNIGHT,
+    )
+    if all(abs(length - stated) > _MINUTE for length in lengths) and hours != (
+        _MIDNIGHT,
+        _MIDNIGHT,
+    ):
+        raise InputError(
+            f"from and to are not {table.headers['time']!r} apart; state any break by its own from and to"
+        )
+
+
+def _without_break(table: Table, row: int, hours: Stretch) -> list[Stretch]:
+    cell = table.cells("break")[row]
+    first, last = clock_range(cell) or (
+        table.cells("break from")[row],
+        table.cells("break to")[row],
+    )
+    if first == last == "":
+        if cell != "" and str(cell).strip("0:."):
+            raise InputError(
+                f"the break of {cell} has no time of day; give it as 12:00-12:30, or in 'Break from' and 'Break to'"
+            )
+        return [hours]
+    begin, end = (hours[0] + (time_of_day(own, "break") - hours[0]) % DAY for own in (first, last))
+    if begin != end and not begin < end <= hours[1]:
+        raise InputError(f"the break from {first} to {last} does not lie within the shift")
+    return intervals.without([hours], [(begin, end)])
+
+
+def _goes_on_past_midnight(night: _Entry, morning: _Entry) -> bool:
+    """As 02:30 to 06:00 does, after 22:00 to 02:00."""
+    if night.hours is None or morning.hours is None or night.days != morning.days:
+        return False
+    is_night = night.hours[0] >= 17 * _HOUR and morning.hours[0] < morning.hours[1]
+    return is_night and _MIDNIGHT <= morning.hours[0] + DAY - night.hours[1] <= 2 * _HOUR
+
+
+def _settled(table: Table, entries: list[_Entry]) -> list[_Entry]:
+    """What one row leaves open and the others show, or else a question."""
+    begins = {entry.hours[0] for entry in entries if entry.hours}
+    is_24_hours = any(entry.hours and entry.hours[1] and not entry.is_bare for entry in entries)
+    by_name: dict[str, list[_Entry]] = {}
+    for entry in entries:
+        by_name.setdefault(entry.name, []).append(entry)
+    settled = []
+    for entry in entries:
+        if entry.hours == (_MIDNIGHT, _MIDNIGHT):
+            entry = entry._replace(hours=_closed_or_whole(table, entry, by_name[entry.name]))
+        elif entry.hours is not None:
+            begin, end = entry.hours
+            if end % _HOUR == _HOUR - _MINUTE and (end + _MINUTE) % DAY in begins:
+                entry = entry._replace(hours=(begin, end + _MINUTE))  # 13:59 before 14:00
+            if entry.is_bare and (
+                12 * _HOUR < end - begin < DAY or (begin < 5 * _HOUR and not is_24_hours)
+            ):
+                shown = " to ".join(str(time % DAY)[:-3] for time in entry.hours or ())
+                table.choose(
+                    entry.row,
+                    "clock",
+                    f"{shown} may be on a clock of twelve hours; write the afternoon as 16:30 or 4:30 PM, or if it is meant so:",
+                )
+            is_some_days = isinstance(entry.days, tuple) and len(entry.days) < 7
+            if is_some_days and any(
+                _goes_on_past_midnight(other, entry) for other in by_name[entry.name]
+            ):
+                cause = "the row seems to go on with a night shift, but names the days on which that began"
+                advice = "name the following days, as Tue-Sat after Mon-Fri, or give the row a shift of its own"
+                table.ask(entry.row, f"{cause}; {advice}")
+        settled.append(entry)
+    return settled
+
+
+def _closed_or_whole(table: Table, entry: _Entry, own: list[_Entry]) -> Stretch | None:
+    """00:00 to 00:00 is a closed day beside working hours, and the whole day in a week of such."""
+    others = [other.hours for other in own if other.hours and other.hours[1]]
+    if others and all(begin and end < DAY for begin, end in others):
+        return None
+    days = {
+        day for other in own if other.hours and isinstance(other.days, tuple) for day in other.days
+    }
+    if others or len(days) < 5:
+        table.ask(
+            entry.row,
+            "00:00 to 00:00 may be the whole day or none of it; write 00:00 to 24:00, or closed",
+        )
+    return _MIDNIGHT, DAY

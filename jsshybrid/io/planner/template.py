@@ -14,7 +14,8 @@ _ABOUT = [
     "Put your own rows in place of the examples, save, and run: jsshybrid solve FILE -o plan.xlsx",
     "Only Operations is needed. Delete any other table, or any column, that you have no use for.",
     "A header names its unit: change (min) to (s), (h) or (d) as you like.",
-    "The plan begins at the earliest release, unless --begin gives another date and time.",
+    "The plan begins at the begin in Settings. Keep that up to date, or delete it to begin now.",
+    "If a column or a cell can be read in two ways, you are asked. Keep the answers in Settings.",
 ]
 _COLUMNS = {
     "Orders": {
@@ -25,6 +26,7 @@ _COLUMNS = {
         "Due": "When it is promised. A date without a time is the end of that day.",
         "Weight": "How much its lateness counts: 3 is three times as bad as 1. Blank is 1.",
         "After": "The orders that must be complete first, apart by commas.",
+        "Status": "An order that is done or cancelled is left out.",
     },
     "Operations": {
         "Product": "Whose step this is. Call the column Order if each order has steps of its own.",
@@ -38,7 +40,7 @@ _COLUMNS = {
         "Wait (min)": "The next step waits this long, as for drying. It runs through nights too.",
         "Send ahead (%)": "The next step may start once this share of the work is done.",
         "After": "The steps that must end first, if the order is not that of the numbers. "
-        "Then fill it in for all steps of the product: a blank waits for nothing.",
+        "Then fill it in for all steps of the product, with none where a step waits for nothing.",
         "Unbroken": "yes if the step may not pause for a break or a night.",
         "Fixed start": "The step starts at exactly this date and time.",
     },
@@ -49,20 +51,25 @@ _COLUMNS = {
     },
     "Shifts": {
         "Shift": "Its name. Two rows with one name make a break.",
-        "Days": "The days on which this row begins, as in Mon-Fri, or Sat, Sun.",
+        "Days": "The days on which this row begins, as in Mon-Fri, or a date for overtime.",
         "From": "The time of day when work begins.",
-        "To": "When it ends. An earlier time than From is on the next day.",
+        "To": "When it ends. Write 16:30, not 4:30. An earlier time than From is on the next day.",
     },
     "Downtime": {
         "Machine": "A machine or a group. Blank is all of them, as on a holiday.",
         "From": "When it stops. A date without a time is the start of that day.",
         "To": "When it works again. A date without a time is the end of that day.",
+        "Repeat": "daily, weekly, monthly, yearly, or days such as Mon-Fri. Blank is once.",
     },
     "Changeovers": {
         "Machine": "A machine or a group.",
         "From": "The family that the machine has just worked on. Blank is any other.",
         "To": "The family that comes next. Blank is any other.",
         "Time (min)": "The working time that passes between the two.",
+    },
+    "Settings": {
+        "Setting": "begin, objective, time zone, or what a question asks for.",
+        "Value": "The begin is the date and time at which the plan starts.",
     },
 }
 
@@ -93,14 +100,15 @@ def _pages(monday: dt.date) -> list[Page]:
 
 def _examples(monday: dt.date) -> dict[str, Sequence[Sequence[object]]]:
     tuesday, wednesday, thursday, friday = (monday + dt.timedelta(days=n) for n in range(1, 5))
+    # No end has a time of day: a date that is typed over such a cell would show as its midnight.
     at, time = dt.datetime.combine, dt.time
     return {
         "Orders": [
-            ("A-1", "Frame", 40, monday, tuesday, 1, ""),
-            ("A-2", "Seat", 40, monday, tuesday, 1, ""),
-            ("A-3", "Chair", 40, monday, at(thursday, time(12)), 3, "A-1, A-2"),
-            ("A-4", "Seat", 60, at(monday, time(10)), tuesday, 2, ""),
-            ("A-5", "Frame", 120, tuesday, friday, 1, ""),
+            ("A-1", "Frame", 40, monday, tuesday, 1, "", ""),
+            ("A-2", "Seat", 40, monday, tuesday, 1, "", ""),
+            ("A-3", "Chair", 40, monday, thursday, 3, "A-1, A-2", ""),
+            ("A-4", "Seat", 60, at(monday, time(10)), tuesday, 2, "", ""),
+            ("A-5", "Frame", 120, tuesday, friday, 1, "", ""),
         ],
         "Operations": [
             ("Frame", 10, "Saw", 15, 3, "", "", "", 50, "", "", ""),
@@ -126,8 +134,9 @@ def _examples(monday: dt.date) -> dict[str, Sequence[Sequence[object]]]:
             ("Late", "Mon-Thu", time(16), time(0, 30)),
         ],
         "Downtime": [
-            ("Mill 2", at(tuesday, time(7)), at(tuesday, time(10))),
-            ("", wednesday, wednesday),
+            ("Mill 2", at(tuesday, time(7)), tuesday, ""),
+            ("", wednesday, wednesday, ""),
         ],
         "Changeovers": [("Paint booth", "black", "white", 45), ("Paint booth", "", "", 15)],
+        "Settings": [("begin", monday)],
     }

@@ -1,36 +1,46 @@
 """The unit of a planner's tables and their time 0, by which every cell becomes a number."""
 
 import datetime as dt
-import logging
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from jsshybrid.errors import InputError
-from jsshybrid.io.options import Options
-from jsshybrid.io.planner.sources import Tables
-from jsshybrid.io.tables import dates
-from jsshybrid.io.tables.durations import read_column, stated_unit
+from jsshybrid.io import inquiry
+from jsshybrid.io.planner import zones
+from jsshybrid.io.planner.kinds import Tables
+from jsshybrid.io.planner.weekdays import time_of_day
+from jsshybrid.io.tables import dates, headers
+from jsshybrid.io.tables.durations import Figures, read_column
+from jsshybrid.io.tables.headers import unit_of
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational, looks_like_time
-from jsshybrid.io.tables.vocabulary import HOURS, unit_of
+from jsshybrid.io.tables.vocabulary import HOURS, WORKING_DAYS
+from jsshybrid.notices import notify
 from jsshybrid.timescale import seconds_in
 
-logger = logging.getLogger(__name__)
-
-_DOWNTIME = ("from", "to", "date")
+_OF_ORDERS = ("release", "material date", "due")
+_OF_DOWNTIME = ("from", "to", "date", "repeat until")
 #: The columns that hold a moment: a date, or a time from time 0.
 _MOMENTS = {
-    "operations": ("release", "due", "fixed start"),
-    "orders": ("release", "due"),
-    "downtime": _DOWNTIME,
-    "holidays": _DOWNTIME,
+    "operations": (*_OF_ORDERS, "fixed start"),
+    "orders": _OF_ORDERS,
+    "downtime": _OF_DOWNTIME,
+    "holidays": _OF_DOWNTIME,
 }
-_SPANS = {"operations": ("wait",), "changeovers": ("time",), "downtime": ("time",)}
+_SPANS = {"operations": ("wait", "wait before"), "changeovers": ("time",), "downtime": ("time",)}
+#: These need a calendar, even where no cell is a date.
+_WEEKLY = {
+    "shifts": ("from", "to", "time", "days"),
+    "machines": ("from",),
+    "downtime": ("days", "repeat"),
+}
 #: In these a date without a time is the day's end.
-_ENDS = ("due", "to")
+_ENDS = ("due", "to", "repeat until")
 _FULL_YEAR = re.compile(r"[/-]\d{4}\b")
+_STAMPED_MIDNIGHT = re.compile(r"[ T](?:0?0:00:00(?:[.,]0+)?|12:00:00 AM)$")
+_CLOCK_TIME = re.compile(r"\d\d?:\d\d(?::\d\d)?")
 #: As a spreadsheet counts days, these are the years 2009 to 2064.
 _DAY_NUMBERS = (40_000, 60_000)
 _DAY_ZERO = dt.date(1899, 12, 30)
@@ -42,27 +52,51 @@ class Timeline:
 
     unit: str | None
     origin: dt.datetime | None
-    day_first: bool | None
+    #: One of the choices of the setting `dates`, if the settings or the cells show it.
+    order: str | None
+    #: That of the plant's clock, where cells name theirs.
+    zone: dt.tzinfo | None = None
 
     @classmethod
-    def of(cls, tables: Tables, unit: str | None, source: str, options: Options) -> "Timeline":
-        """`unit` is that of the durations."""
-        day_first = _date_order(tables) if options.day_first is None else options.day_first
-        origin = options.origin(day_first)
-        for table, role in _columns(tables):  # A faulty date is named before anything is assumed.
-            read_dates(table, role, day_first)
-        is_dated = len(tables.get("shifts", ())) > 0 or any(
-            dates.is_date(cell) for table, role in _columns(tables) for cell in table.columns[role]
+    def of(
+        cls,
+        tables: Tables,
+        unit: str | None,
+        first_release: Callable[["Timeline"], dt.datetime | None],
+        latest_begin: dt.datetime | None,
+    ) -> "Timeline":
+        """`unit` is that of the durations. `first_release` is `None` unless every order has one."""
+        stated, begin = inquiry.setting("dates"), inquiry.setting("begin")
+        timeline = cls(unit, None, _date_order(tables) if stated is None else str(stated))
+        cells = [
+            cell
+            for table, role in _columns(tables)
+            for cell in set(table.columns[role])
+            if dates.is_date(cell)
+        ]
+        has_weeks = (
+            any(_columns(tables, _WEEKLY))
+            or len(tables.get("shifts", ())) > 0
+            or _waits_working_days(tables)
         )
-        if origin is None and is_dated:
-            origin = _default_origin(tables, day_first, source, options.latest_begin)
-        if unit is None:
-            unit = _assumed_unit(tables, source, is_dated=is_dated)
-        for table, role in _columns(tables):
-            if any(map(dates.has_time_zone, table.columns[role])):
-                message = "%s: the time zones in %r were left out; all times are the plant's own"
-                logger.warning(message, table.source, table.headers[role])
-        return cls(unit, origin, day_first)
+        timeline = replace(
+            timeline, zone=zones.clock_of(cells, begin, timeline.written, has_shifts=has_weeks)
+        )
+        found = [
+            day
+            for table, role in _columns(tables)
+            for day in timeline.dates(table, role, is_strict=False)
+            if day
+        ]
+        if begin is not None:
+            timeline = replace(timeline, origin=timeline._stated_origin(begin))
+        elif cells or has_weeks:
+            origin = timeline._default_origin(tables, first_release(timeline), latest_begin)
+            timeline = replace(timeline, origin=origin)
+        zones.notice_clock_change(timeline.zone, timeline.origin, found)
+        return replace(
+            timeline, unit=unit or _assumed_unit(tables, is_dated=bool(cells) or has_weeks)
+        )
 
     def span(self, span: dt.timedelta) -> Rational:
         time = Fraction(seconds_in(span)) / (HOURS[self.unit or "hours"] * 3600)
@@ -73,6 +107,15 @@ class Timeline:
         assert self.origin is not None
         return None if moment.year == dt.MAXYEAR else self.span(moment - self.origin)
 
+    def moment_at(self, time: Rational) -> dt.datetime:
+        assert self.origin is not None
+        try:
+            return self.origin + dt.timedelta(
+                seconds=round(time * HOURS[self.unit or "hours"] * 3600)
+            )
+        except OverflowError:
+            raise InputError(f"the time {float(time):g} lies beyond the calendar's years") from None
+
     def spans(self, table: Table, role: str) -> list[Rational | None]:
         return read_column(table, role, self.unit)
 
@@ -80,12 +123,111 @@ class Timeline:
         """A column of dates, or of times from time 0. Blanks are `None`."""
         if not table.has(role):
             return [None] * len(table)
-        found = read_dates(table, role, self.day_first)
-        times = self.spans(numbers := _without_dates(table, role), role)
+        found = self.dates(table, role)
+        numbers = table.with_columns(
+            {
+                role: [
+                    "" if day else cell
+                    for day, cell in zip(found, table.columns[role], strict=True)
+                ]
+            }
+        )
+        times = self.spans(numbers, role)
         if not unit_of(table.headers[role]):
             self._refuse_day_numbers(numbers, role, times, has_dates=any(found))
+        self._ask_about_times_of_day(numbers, role)
         at = {moment: self.at(moment) for moment in set(found) if moment}
         return [at[moment] if moment else time for moment, time in zip(found, times, strict=True)]
+
+    def dates(self, table: Table, role: str, *, is_strict: bool = True) -> list[dt.datetime | None]:
+        """The dates in a column. A blank, a number or a time gives `None`.
+
+        So does any other text, unless `is_strict` makes that an error.
+        """
+        cells = table.cells(role)
+        known: dict[object, dt.datetime | None] = {}
+        for row, cell in enumerate(cells):
+            if isinstance(cell, list | dict):
+                raise table.fault(row, f"the {role} is neither a date nor a time")
+            if cell not in known:
+                is_meant = cell != "" and (
+                    dates.is_date(cell) or (is_strict and not looks_like_time(cell))
+                )
+                known[cell] = self.date(table, role, row) if is_meant else None
+        return list(map(known.__getitem__, cells))
+
+    def date(self, table: Table, role: str, row: int) -> dt.datetime:
+        cell, order = table.columns[role][row], headers.parse(table.headers[role]).dates
+        try:
+            try:
+                moment = self.written(cell, order, is_end=role in _ENDS)
+            except dates.AmbiguousDateError as doubt:
+                inquiry.ask_once("dates", table.fault(row, f"the {role} {doubt.cause}"))
+                moment = doubt.reading + dates.DAY * (role in _ENDS and dates.is_whole_day(cell))
+        except InputError as error:
+            raise table.fault(row, f"the {role} {error.cause}") from None
+        return zones.on_clock(moment, dates.offset_of(cell), self.zone)
+
+    def written(
+        self, cell: object, order: str | None = None, *, is_end: bool = False
+    ) -> dt.datetime:
+        """The moment as the cell's own clock shows it. `order` is what its header says."""
+        order = order or self.order
+        day_first = {"day first": True, "month first": False}.get(order or "")
+        return dates.parse_date(
+            cell, day_first=day_first, year_first=order == "year first", is_end=is_end
+        )
+
+    def _stated_origin(self, begin: object) -> dt.datetime:
+        if str(begin).lower() == "now":
+            return zones.now(self.zone)
+        try:
+            return zones.on_clock(self.written(begin), dates.offset_of(begin), self.zone)
+        except InputError as error:
+            raise InputError(f"the begin {error.cause}") from None
+
+    def _default_origin(
+        self, tables: Tables, released: dt.datetime | None, latest: dt.datetime | None
+    ) -> dt.datetime:
+        """No plan begins in the past unasked, and one late release does not hold up the rest."""
+        now = zones.now(self.zone)
+        origin, why = (
+            (released, "the earliest release") if released and released > now else (now, "now")
+        )
+        fixed = (
+            [day for day in self.dates(tables["operations"], "fixed start") if day]
+            if tables["operations"].has("fixed start")
+            else []
+        )
+        if latest is not None:  # A plan that is under way has its past.
+            return min(origin, latest, *fixed)
+        if fixed and now <= min(fixed) < origin:
+            origin, why = min(fixed), "the earliest fixed start"
+        advice = "--begin, or the setting 'begin', gives another"
+        notify(
+            inquiry.current().source,
+            f"time 0 is {why}, {origin.isoformat(' ', 'minutes')}; {advice}",
+        )
+        return origin
+
+    def _ask_about_times_of_day(self, table: Table, role: str) -> None:
+        """Where there are dates, 08:00 is hardly meant as eight hours after time 0."""
+        if self.origin is None or (
+            unit_of(table.headers[role]) and not headers.parse(table.headers[role]).clock
+        ):
+            return
+        for row, cell in enumerate(table.columns[role]):
+            if isinstance(cell, dt.time) or (isinstance(cell, str) and _CLOCK_TIME.fullmatch(cell)):
+                repeat = ", or a 'Repeat' such as daily" * (role in ("from", "to"))
+                cause = f"the {role} {cell} is a time of day without a date"
+                inquiry.ask_once(
+                    f"{table.source} clock",
+                    table.fault(
+                        row,
+                        f"{cause}; give it a date{repeat}. For hours from time 0, put (h) in the header",
+                    ),
+                )
+                return
 
     def _refuse_day_numbers(
         self, table: Table, role: str, times: list[Rational | None], *, has_dates: bool
@@ -97,59 +239,79 @@ class Timeline:
             r for r, t in enumerate(times) if t and low < t < high and str(cells[r])[-1].isdigit()
         ]
         are_all = len(suspects) == len(times) - times.count(None)
-        if suspects and (has_dates or self.unit in ("hours", "days") or (are_all and self.origin)):
+        if suspects and (
+            has_dates or self.unit in ("hours", "days") or (are_all and (self.origin or self.unit))
+        ):
             row = suspects[0]
             day = _DAY_ZERO + dt.timedelta(days=int(times[row] or 0))
             cause = f"the {role} {cells[row]} may be a spreadsheet's number for {day}"
             raise table.fault(row, f"{cause}; format it as a date, or put a unit in the header")
 
 
-def read_dates(table: Table, role: str, day_first: bool | None) -> list[dt.datetime | None]:
-    """The dates in a column. A blank, a number or a time gives `None`."""
-    known: dict[object, dt.datetime] = {}
-    found: list[dt.datetime | None] = []
-    for row, cell in enumerate(table.columns[role]):
-        if not _is_meant_as_date(cell):
-            found.append(None)
-            continue
-        if cell not in known:
-            try:
-                known[cell] = dates.parse_date(cell, day_first=day_first, is_end=role in _ENDS)
-            except InputError as error:
-                raise table.fault(row, f"the {role} {error.cause}") from None
-        found.append(known[cell])
-    return found
-
-
-def with_bare_dates(kind: str, table: Table) -> Table:
-    """A DataFrame has no date without a time, and shows a column of midnights as such dates."""
-    for role in (role for role in _ENDS if role in _MOMENTS.get(kind, ()) and table.has(role)):
-        ends, header = table.columns[role], table.headers[role]
-        midnights = list(filter(is_midnight, ends))
-        is_frame = any(hasattr(cell, "to_pydatetime") for cell in midnights)
-        are_all = all(c == "" or is_midnight(c) for c in (*ends, *table.columns.get("from", ())))
-        if is_frame and are_all:
-            message = "%s: %r has no times of day, so each day's end is meant"
-            logger.warning(message, table.source, header)
-            days = [cell.date() if isinstance(cell, dt.datetime) else cell for cell in ends]
-            return replace(table, columns=table.columns | {role: days})
-        if is_frame or are_all:
-            message = "%s: in %r, 00:00 is a day's start; only a date without a time is its end"
-            logger.warning(message, table.source, header)
+def with_whole_moments(kind: str, table: Table) -> Table:
+    """With each date and its time of day in one cell, and no midnight where only a day is meant."""
+    for role in filter(table.has, _MOMENTS.get(kind, ("from", "to") * (kind == "shifts"))):
+        if f"{role} clock" in table.columns:
+            table = _with_clock_joined(table, role)
+        elif role in _ENDS and kind != "shifts":
+            table = _with_bare_dates(table, role)
     return table
 
 
-def is_midnight(cell: object) -> bool:
+def is_stamped_midnight(cell: object) -> bool:
+    """Whether this is how a spreadsheet, a database or pandas may hold a date without a time."""
+    if isinstance(cell, str):
+        return _STAMPED_MIDNIGHT.search(cell) is not None and dates.is_date(cell)
     return isinstance(cell, dt.datetime) and cell.time() == dt.time()
 
 
-def _is_meant_as_date(cell: object) -> bool:
-    return cell != "" and (dates.is_date(cell) or not looks_like_time(cell))
+def without_time(cell: object) -> object:
+    if isinstance(cell, dt.datetime) and is_stamped_midnight(cell):
+        return cell.date()
+    return _STAMPED_MIDNIGHT.sub("", cell) if isinstance(cell, str) else cell
 
 
-def _without_dates(table: Table, role: str) -> Table:
-    numbers = ["" if _is_meant_as_date(cell) else cell for cell in table.columns[role]]
-    return replace(table, columns=table.columns | {role: numbers})
+def _with_clock_joined(table: Table, role: str) -> Table:
+    cells = []
+    for row, (day, clock) in enumerate(
+        zip(table.columns[role], table.columns[f"{role} clock"], strict=True)
+    ):
+        day = without_time(day)
+        if clock != "" and day != "":
+            try:
+                seconds = int(time_of_day(clock, role).total_seconds())
+            except InputError as error:
+                raise table.fault(row, error.cause) from None
+            day = f"{day} {seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}".removesuffix(
+                ":00"
+            )
+        cells.append(clock if day == "" else day)
+    return table.with_columns({role: cells})
+
+
+def _with_bare_dates(table: Table, role: str) -> Table:
+    """Midnight is no time at all where a column has no other, or where its neighbours have none.
+
+    A date that is typed into a cell with a format of date and time looks just like that.
+    """
+    ends, header = table.columns[role], table.headers[role]
+    midnights = [cell for cell in ends if is_stamped_midnight(cell)]
+    if not midnights:
+        return table
+    are_all = len(midnights) == len(ends) - ends.count("")
+    if role == "to":  # Many a stop does end at midnight. Only pandas has no other way to say a day.
+        begins = (cell == "" or is_stamped_midnight(cell) for cell in table.cells("from"))
+        are_all &= hasattr(midnights[0], "to_pydatetime") and all(begins)
+    if are_all or (not isinstance(midnights[0], str) and any(map(dates.is_whole_day, ends))):
+        table.notice(
+            None,
+            f"in {header!r}, a date at 00:00 was taken for a date without a time, which is that day's end",
+        )
+        return table.with_columns({role: list(map(without_time, ends))})
+    table.notice(
+        None, f"in {header!r}, 00:00 is a day's start; only a date without a time is its end"
+    )
+    return table
 
 
 def _columns(
@@ -159,44 +321,49 @@ def _columns(
         yield from ((table, role) for role in roles_of.get(kind, ()) if table.has(role))
 
 
-def _date_order(tables: Tables) -> bool | None:
-    order = dates.is_day_first(c for table, role in _columns(tables) for c in table.columns[role])
-    if order is not None:
-        return order
-    spare = (cell for table in tables.values() for column in table.spare for cell in column)
-    try:
-        return dates.is_day_first(c for c in spare if type(c) is str and _FULL_YEAR.search(c))
-    except InputError:  # Columns that are not used may disagree.
-        return None
+def _waits_working_days(tables: Tables) -> bool:
+    waits = _columns(tables, {"operations": _SPANS["operations"]})
+    return any(Figures.read(table, [role]).rows_in(WORKING_DAYS) for table, role in waits)
 
 
-def _default_origin(
-    tables: Tables, day_first: bool | None, source: str, latest: dt.datetime | None
-) -> dt.datetime:
-    def earliest(wanted: str) -> dt.datetime | None:
-        columns = (read_dates(t, role, day_first) for t, role in _columns(tables) if role == wanted)
-        return min((moment for column in columns for moment in column if moment), default=None)
+def _date_order(tables: Tables) -> str | None:
+    used = [*_columns(tables), *_columns(tables, {"shifts": ("date", "days", "from")})]
+    is_day_first = dates.is_day_first(
+        cell
+        for table, role in used
+        if not headers.parse(table.headers[role]).dates
+        for cell in table.columns[role]
+    )
+    if is_day_first is None and used:
+        notes = (
+            cell
+            for table in tables.values()
+            for role in table.notes
+            for cell in table.columns[role]
+        )
+        try:
+            is_day_first = dates.is_day_first(
+                c for c in notes if type(c) is str and _FULL_YEAR.search(c)
+            )
+        except InputError:  # Columns that are not used may disagree.
+            return None
+    return None if is_day_first is None else "day first" if is_day_first else "month first"
 
-    starts = {"the earliest release": earliest("release"), "the plan's own": latest}
-    if not any(starts.values()):
-        starts["now"] = dt.datetime.now().replace(second=0, microsecond=0)
-    starts["the earliest fixed start"] = earliest("fixed start")
-    origin, why = min(((at, why) for why, at in starts.items() if at), key=lambda pair: pair[0])
-    if origin != latest:
-        message = "%s: time 0 is %s, %s; --begin sets another"
-        logger.warning(message, source, why, origin.isoformat(" ", "minutes"))
-    return origin
 
-
-def _assumed_unit(tables: Tables, source: str, *, is_dated: bool) -> str | None:
+def _assumed_unit(tables: Tables, *, is_dated: bool) -> str | None:
     """For durations that name none: hours beside dates, or else what the other columns name."""
-    named = {stated_unit(table, role) for table, role in _columns(tables, _SPANS)}
-    if not is_dated:
-        named |= {stated_unit(table, role) for table, role in _columns(tables)}
-    named.discard(None)
+    used = [] if is_dated else [*_columns(tables, _SPANS), *_columns(tables)]
+    timed = (
+        (table, role)
+        for table, role in used
+        if all(c == "" or looks_like_time(c) for c in table.columns[role])
+    )
+    named = {Figures.read(table, [role]).unit() for table, role in timed} - {None}
     if not is_dated and not named:
         return None
-    unit = named.pop() if len(named) == 1 and not is_dated else "hours"
+    unit = named.pop() if len(named) == 1 else "hours"
     advice = "a header such as 'Duration (min)' gives another"
-    logger.warning("%s: the durations name no unit, and were read as %s; %s", source, unit, advice)
+    notify(
+        inquiry.current().source, f"the durations name no unit, and were read as {unit}; {advice}"
+    )
     return unit

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import itertools
-import logging
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -16,17 +15,18 @@ from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
 from jsshybrid.io.options import Options
 from jsshybrid.io.planner.pages import Page, csv_files
+from jsshybrid.io.planner.parts import files_of
 from jsshybrid.io.planner.reading import read_plant
-from jsshybrid.io.planner.shifts import WEEK
-from jsshybrid.io.planner.sources import tables_of_files
+from jsshybrid.io.planner.sources import read_tables
+from jsshybrid.io.planner.weekdays import WEEK
 from jsshybrid.io.tables.dates import DAY, since_midnight
+from jsshybrid.io.tables.spellings import twins
 from jsshybrid.io.tables.steps import NO_PREDECESSOR
 from jsshybrid.io.tables.writing import after_cells, check_labels
+from jsshybrid.notices import keeping
 from jsshybrid.plant.calendars import merged
 from jsshybrid.plant.columns import NO_DUE_DATE, NOT_FIXED
 from jsshybrid.timescale import SECONDS_IN, exact
-
-logger = logging.getLogger(__name__)
 
 FEATURES = has.PLANT - {has.PARALLEL}
 
@@ -77,14 +77,23 @@ def pages_of(instance: Instance) -> list[Page]:
         n: f"Calendar {n + 1}" for n, own in enumerate(instance.calendars) if own.shifts is not None
     }
     machines = zip(instance.machine_labels, instance.calendar_of.tolist(), strict=True)
-    week = [(name, *row) for n, name in shifts.items() for row in _week(instance, n)]
+    week: list[Sequence[object]] = [
+        (name, *row) for n, name in shifts.items() for row in _week(instance, n)
+    ]
+    week += [
+        (f"{name} overtime", *row) for n, name in shifts.items() for row in _overtime(instance, n)
+    ]
+    listed = {
+        n: f"{name}, {name} overtime" if len(instance.calendars[n].overtime) else name
+        for n, name in shifts.items()
+    }
     pages = [
         _filled_columns(_operations(cells)),
         _filled_columns(_orders(cells)),
         Page(
             "Machines",
             ("Machine", "Group", "Shifts"),
-            [(m, "", shifts.get(n, "")) for m, n in machines],
+            [(m, "", listed.get(n, "")) for m, n in machines],
         ),
         Page("Shifts", ("Shift", "Days", "From", "To"), week),
         Page("Downtime", ("Machine", "From", "To"), list(_downtime(cells))),
@@ -93,23 +102,15 @@ def pages_of(instance: Instance) -> list[Page]:
             ("Machine", "From", "To", cells.header("Time")),
             list(_changeovers(cells)),
         ),
+        Page("Settings", ("Setting", "Value"), list(_settings(cells))),
     ]
     _check_reads_back(instance, pages)
-    if instance.origin is not None and instance.releases.min() > 0:
-        begin = instance.origin.isoformat(timespec="minutes")
-        logger.warning("the tables begin at the earliest release; --begin %s keeps time 0", begin)
     return pages
 
 
 def _check_stateable(instance: Instance) -> None:
-    implied = has.TARDINESS if has.DUE_DATES in instance.features else has.MAKESPAN
     if excess := has.beyond(instance.features, FEATURES):
         raise InputError(f"it has {excess}")
-    if instance.objective != implied:
-        raise InputError(
-            f"it has the objective {instance.objective}, and tables have none of their own "
-            f"(write them with --objective {implied}, and give the other when they are read)"
-        )
     for is_present, what in (
         (not instance.job_lengths.all(), "a job without operations"),
         (any(table.initial.any() for table in instance.setups), "initial changeovers"),
@@ -148,12 +149,12 @@ def _operations(cells: _Cells) -> Page:
     for operation, (job, family, lag, percent, is_unbroken, fixed) in enumerate(steps):
         name = instance.job_labels[job], instance.operation_label(operation)
         own_steps = after[operation] if after else ""
-        earlier = [own_steps * (own_steps != NO_PREDECESSOR), *awaited.get(operation, ())]
+        earlier = [own_steps or NO_PREDECESSOR * bool(after), *awaited.get(operation, ())]
         rules = (
             "" if family < 0 else _family(instance, family),
             cells.span(lag) if lag else "",
             percent if percent < 100 else "",
-            "; ".join(filter(None, earlier)) or (NO_PREDECESSOR if after else ""),
+            "; ".join(filter(None, earlier)),
             "yes" if is_unbroken else "",
             "" if fixed == NOT_FIXED else cells.moment(fixed),
             cells.moment(int(instance.releases[operation])) if has_own_releases else "",
@@ -213,7 +214,7 @@ def _orders(cells: _Cells) -> Page:
     )
 
 
-def _week(instance: Instance, index: int) -> Iterator[tuple[str, dt.time, dt.time]]:
+def _week(instance: Instance, index: int) -> Iterator[tuple[str, dt.time, object]]:
     """The days, from and to of a calendar's shifts."""
     calendar, tick = instance.calendars[index], instance.time_scale.seconds_per_tick
     if instance.origin is None:
@@ -239,7 +240,39 @@ def _week(instance: Instance, index: int) -> Iterator[tuple[str, dt.time, dt.tim
             days.setdefault((opens.time(), min(opens + DAY, end).time()), []).append(
                 opens.weekday()
             )
-    return ((_day_list(own), *times) for times, own in sorted(days.items()))
+    return (
+        (_day_list(own), a, b if b != dt.time() else "24:00")
+        for (a, b), own in sorted(days.items())
+    )
+
+
+def _overtime(instance: Instance, index: int) -> Iterator[tuple[dt.date, dt.time, object]]:
+    """A row for each date."""
+    for stretch in merged(instance.calendars[index].overtime.clip(0)).tolist():
+        begin, end = map(instance.moment_at, stretch)
+        while begin < end:
+            midnight = dt.datetime.combine(begin.date() + DAY, dt.time())
+            yield begin.date(), begin.time(), end.time() if end < midnight else "24:00"
+            begin = midnight
+
+
+def _settings(cells: _Cells) -> Iterator[tuple[str, object]]:
+    """With the answers to all that a reader would ask."""
+    instance = cells.instance
+    if instance.origin is not None:
+        yield "begin", cells.moment(0)
+    yield "objective", instance.objective
+    has_successor = np.isin(np.arange(instance.operation_count), instance.precedences[:, 0])
+    if instance.lags[~has_successor].any():
+        yield "ready", "after last step"
+    if instance.setups and (instance.families < 0).any():
+        yield "blank family", "no changeover"
+    if any(calendar.shifts is not None for calendar in instance.calendars):
+        yield "clock", "24 hours"
+        yield from [("day", "24 hours")] * (cells.unit == "d")
+    families = [str(family) for family in instance.family_labels or ()]
+    if any(any(twins(list(map(str, names)))) for names in (instance.job_labels, families)):
+        yield "names", "as written"
 
 
 def _day_list(days: list[int]) -> str:
@@ -269,10 +302,10 @@ def _changeovers(cells: _Cells) -> Iterator[Sequence[object]]:
 
 def _check_reads_back(instance: Instance, pages: list[Page]) -> None:
     """For what depends on the names, on the size of a tick, or on which steps are linked."""
-    options = Options(begin=instance.origin)
     loaders = {name: content.__bytes__ for name, content in csv_files(pages).items()}
     try:
-        again = read_plant(tables_of_files(loaders, "", options) or {}, "", "", options)
+        with keeping(is_quiet=True):
+            again = Options().read("", lambda: read_plant(read_tables(files_of(loaders)) or {}, ""))
     except InputError as error:
         raise InputError(f"its tables would not read back ({error})") from None
     for (what, mine), theirs in zip(_facts(instance).items(), _facts(again).values(), strict=True):
@@ -287,11 +320,17 @@ def _facts(instance: Instance) -> dict[str, object]:
         unit = instance.time_scale.ticks_per_unit
         return [Fraction(time, unit) for time in np.unique(np.concatenate(columns)).tolist()]
 
+    week = int(WEEK.total_seconds() / instance.time_scale.seconds_per_tick)
     families = [str(_family(instance, n)) if n >= 0 else "" for n in instance.families.tolist()]
     return {
         "names that would not read back": (families, instance.option_machines.tolist()),
         "steps that would read back in another order": instance.precedences.tolist(),
         "links that do not wait for a whole order": sorted(instance.links.tolist()),
+        "shifts that would read back otherwise": [
+            (int(time.work_before(week)) * instance.time_scale.seconds_per_tick)
+            for time in map(instance.working_times.__getitem__, instance.calendar_of.tolist())
+            if instance.origin is not None
+        ],
         "times that are finer than a second": times(
             instance.option_durations,
             instance.releases,

@@ -14,7 +14,7 @@ from jsshybrid.io.json.records import Columns, load_with_columns
 from jsshybrid.io.schedules.work_lists import WorkLists, read_work_lists
 from jsshybrid.io.tables import delimited, workbook
 from jsshybrid.io.tables.grid import Grid
-from jsshybrid.io.tables.headers import Layout
+from jsshybrid.io.tables.roles import Layout
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.vocabulary import words_of
 from jsshybrid.result import FORMAT_VERSION, Result

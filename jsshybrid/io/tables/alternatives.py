@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 
 from jsshybrid.io.tables.labels import trim
 from jsshybrid.io.tables.table import Table
@@ -120,16 +119,17 @@ def one_row_a_machine(
             break
         return table, range(len(table))
     origins = [row for row, text in enumerate(cells) for _ in lists[text]]
-    columns = {role: [column[row] for row in origins] for role, column in table.columns.items()}
+    spread = table.take(origins)
+    columns = spread.columns
     columns["job"] = list(map(table.job_labels().__getitem__, origins))
     columns["machine"] = [machine for text in cells for machine in lists[text]]
-    for role in columns.keys() & {"duration", "piece", "setup"}:
+    for role in columns.keys() & {"duration", "piece", "batch", "setup", "cleanup"}:
         columns[role], known = [], dict[tuple[str, str], Sequence[object]]()
         for row, text in enumerate(cells):
             if (key := (repr(table.columns[role][row]), text)) not in known:
                 known[key] = _times_in(table, role, row, len(lists[text]), separators)
             columns[role] += known[key]
-    return replace(table, columns=columns, numbers=[table.numbers[r] for r in origins]), origins
+    return spread, origins
 
 
 def _times_in(table: Table, role: str, row: int, count: int, marks: list[str]) -> Sequence[object]:

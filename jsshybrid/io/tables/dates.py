@@ -9,12 +9,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from jsshybrid.errors import InputError
+from jsshybrid.io import inquiry
 from jsshybrid.io.tables.grid import Unreadable
 from jsshybrid.io.tables.vocabulary import DATE_FILLER, MONTHS, WEEKDAYS, words_of
 
 DAY = dt.timedelta(days=1)
 
 _MAX_LENGTH = 60
+_LIKELY_YEARS = range(2020, 2040)
 _HALF = r"(?: ?(?P<half>[ap])\.? ?m\b\.?)"
 _ZONE = r"(?P<zone> ?(?:z|utc|gmt)?(?:[+-][01]\d(?::?[0-5]\d)?(?![\d./-])|(?<=[zct])\b))"
 _CLOCKS = [
@@ -32,15 +34,30 @@ _NUMERIC = re.compile(r"\d+ ?([./-]) ?\d+ ?\1 ?\d+|\d{4}\D+\d+\D+\d+")
 _TOKEN = re.compile(r"\d+|[^\W\d_]+")
 
 
+class AmbiguousDateError(InputError):
+    """The text can be read as two dates. `reading` is one of them, to go on with."""
+
+    def __init__(self, cause: str, reading: dt.datetime) -> None:
+        super().__init__(cause)
+        self.args, self.reading = (cause, reading), reading
+
+
 class _Written(NamedTuple):
     """What a text says: its day if the day comes first and if the month does, and its time."""
 
     day_first: dt.date | None
     month_first: dt.date | None
     time: dt.timedelta | None
-    #: Whether the form of the text leaves the order of day and month open.
-    is_swappable: bool = False
-    has_zone: bool = False
+    offset: dt.timedelta | None
+    #: What parts the numbers, if their order is open.
+    mark: str = ""
+    #: Its day if the year comes first, where that has two digits.
+    year_first: dt.date | None = None
+
+    @property
+    def may_begin_with_year(self) -> bool:
+        day = self.year_first
+        return self.mark != "." and day is not None and day.year in _LIKELY_YEARS
 
 
 def is_date(cell: object) -> bool:
@@ -55,17 +72,21 @@ def is_whole_day(cell: object) -> bool:
     return isinstance(cell, dt.date) and not isinstance(cell, dt.datetime)
 
 
-def has_time_zone(cell: object) -> bool:
+def offset_of(cell: object) -> dt.timedelta | None:
+    """How far the cell's clock is ahead of UTC, if it says so."""
     if isinstance(cell, dt.datetime):
-        return cell.tzinfo is not None
-    return isinstance(cell, str) and (written := _read(cell)) is not None and written.has_zone
+        return cell.utcoffset()
+    return written.offset if isinstance(cell, str) and (written := _read(cell)) else None
 
 
-def parse_date(cell: object, *, day_first: bool | None = None, is_end: bool = False) -> dt.datetime:
+def parse_date(
+    cell: object, *, day_first: bool | None = None, year_first: bool = False, is_end: bool = False
+) -> dt.datetime:
     """The moment on the wall clock that a cell or a flag names, to the second.
 
     A date without a time is that day's start, or with `is_end` its end. `day_first` settles
-    04/01/2027, which is an error without it. The error's cause begins with the value.
+    04/01/2027 and `year_first` 27-01-04, which are errors without.
+    The error's cause begins with the value.
     """
     if isinstance(cell, Unreadable):
         raise InputError(cell.reason)
@@ -74,7 +95,7 @@ def parse_date(cell: object, *, day_first: bool | None = None, is_end: bool = Fa
     elif isinstance(cell, dt.date):
         day, time = cell, DAY * is_end
     elif isinstance(cell, str) and (written := _read(cell)) is not None:
-        day = _chosen_day(cell, written, day_first)
+        day = _chosen_day(cell, written, day_first, year_first)
         time = DAY * is_end if written.time is None else written.time
     else:
         raise InputError(f"{str(cell)[:40]!r} is not a date such as 2027-01-04 or 2027-01-04 06:00")
@@ -86,15 +107,21 @@ def parse_date(cell: object, *, day_first: bool | None = None, is_end: bool = Fa
 
 def is_day_first(cells: Iterable[object]) -> bool | None:
     """The order of day and month, if a date such as 25/01/2027 shows it."""
+    texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
+    found = {text: written for text in texts if (written := _read(text)) and written.mark}
+    slashed = {text: written for text, written in found.items() if written.mark != "."}
+    years = {
+        w.year_first.year if w.may_begin_with_year and w.year_first else 0 for w in slashed.values()
+    }
+    if years and min(years) > 0 and max(years) - min(years) <= 1:
+        return None  # As in 27-01-04, each may begin with its year.
     witnesses: dict[bool, str] = {}
-    for text in dict.fromkeys(cell for cell in cells if isinstance(cell, str)):
-        written = _read(text)
-        if (
-            written
-            and written.is_swappable
-            and (not written.day_first) != (not written.month_first)
-        ):
+    for text, written in slashed.items():
+        if (not written.day_first) != (not written.month_first):
             witnesses.setdefault(written.day_first is not None, text)
+    if False in witnesses:
+        for text in (t for t, w in found.items() if w.mark == "." and w.day_first != w.month_first):
+            witnesses.setdefault(True, text)
     if len(witnesses) > 1:
         raise InputError(
             f"{witnesses[True]!r} has the day first, but {witnesses[False]!r} the month; "
@@ -115,19 +142,30 @@ def since_midnight(time: dt.time) -> dt.timedelta:
     return dt.timedelta(hours=time.hour, minutes=time.minute, seconds=seconds)
 
 
-def _chosen_day(text: str, written: _Written, day_first: bool | None) -> dt.date:
-    days = {True: written.day_first, False: written.month_first}
-    possible = {day for order, day in days.items() if day and day_first in (None, order)}
+def _chosen_day(text: str, written: _Written, day_first: bool | None, year_first: bool) -> dt.date:
     if written.time is not None and not _is_on_the_clock(written.time):
         raise InputError(f"{text!r} has a time that no clock shows")
+    if year_first and written.year_first:
+        return written.year_first
+    if day_first is None and written.mark == ".":
+        day_first = True
+    days = {"--day-first": written.day_first, "--month-first": written.month_first}
+    if day_first is not None:
+        del days["--month-first" if day_first else "--day-first"]
+    elif written.may_begin_with_year:
+        days[inquiry.answer("dates", "year first")] = written.year_first
+    possible = {day: answer for answer, day in reversed(days.items()) if day}
     if len(possible) > 1:
-        one, other = (f"{day.day} {day:%B}" for day in days.values() if day)
-        raise InputError(f"{text!r} may be {one} or {other}; give --day-first or --month-first")
-    if not possible and any(days.values()):
+        has_years = len({day.year for day in possible}) > 1
+        shown = (f"{day.day} {day:%B}" + f" {day.year}" * has_years for day in reversed(possible))
+        answers = " or ".join(reversed(possible.values()))
+        reading = dt.datetime.combine(max(possible), dt.time()) + (written.time or dt.timedelta())
+        raise AmbiguousDateError(f"{text!r} may be {' or '.join(shown)}; give {answers}", reading)
+    if not possible and (written.day_first or written.month_first):
         raise InputError(f"{text!r} is no date with the {'day' if day_first else 'month'} first")
     if not possible:
         raise InputError(f"{text!r} is not in the calendar")
-    return possible.pop()
+    return next(iter(possible))
 
 
 def _is_on_the_clock(time: dt.timedelta | None) -> bool:
@@ -143,7 +181,7 @@ def _plain(text: str) -> str:
 def _read(text: str) -> _Written | None:
     if len(text) > _MAX_LENGTH:
         return None
-    rest, time, has_zone = _split_off_time(_plain(text))
+    rest, time, offset = _split_off_time(_plain(text))
     rest = _COMPACT.sub(r"\1-\2-\3", rest)
     tokens = _TOKEN.findall(rest)
     numbers = [token for token in tokens if token.isdecimal()]
@@ -157,19 +195,18 @@ def _read(text: str) -> _Written | None:
         return None
     if month is not None:
         day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
-        return _Written(date := _day(year, str(month), day), date, time, has_zone=has_zone)
+        return _Written(date := _day(year, str(month), day), date, time, offset)
     if len(numbers) != 3 or not (numeric := _NUMERIC.search(rest)):
         return None
     first, second, third = numbers
-    if len(first) == 4 or numeric[1] == ".":
-        date = _day(first, second, third) if len(first) == 4 else _day(third, second, first)
-        return _Written(date, date, time, has_zone=has_zone)
-    days = [_day(third, second, first), _day(third, first, second)]
+    if len(first) == 4:
+        return _Written(date := _day(first, second, third), date, time, offset)
+    days = [_day(third, second, first), _day(third, first, second), _day(first, second, third)]
     fitting = [
         day if day and words and day.weekday() == WEEKDAYS[words[0]] else None for day in days
     ]
-    by_day, by_month = fitting if any(fitting) else days
-    return _Written(by_day, by_month, time, True, has_zone)
+    by_day, by_month, by_year = fitting if any(fitting) else days
+    return _Written(by_day, by_month, time, offset, numeric[1] or "/", by_year)
 
 
 def _day(year: str, month: str, day: str) -> dt.date | None:
@@ -179,11 +216,11 @@ def _day(year: str, month: str, day: str) -> dt.date | None:
         return None
 
 
-def _split_off_time(text: str) -> tuple[str, dt.timedelta | None, bool]:
-    """The text without its time of day, that time, and whether it names a time zone."""
+def _split_off_time(text: str) -> tuple[str, dt.timedelta | None, dt.timedelta | None]:
+    """The text without its time of day, that time, and its offset from UTC."""
     clock = next(filter(None, (pattern.search(text) for pattern in _CLOCKS)), None)
     if clock is None:
-        return text, None, False
+        return text, None, None
     parts = clock.groupdict()
     hours, minutes = int(parts["h"]), int(parts["m"] or 0)
     seconds = float((parts.get("s") or "0").replace(",", "."))
@@ -193,4 +230,12 @@ def _split_off_time(text: str) -> tuple[str, dt.timedelta | None, bool]:
         hours = hours % 12 + 12 * (half == "p")
     time = dt.timedelta(hours=hours, minutes=minutes, seconds=round(seconds))
     rest = f"{text[: clock.start()]} {text[clock.end() :]}"
-    return rest, time if is_valid else dt.timedelta.max, bool(parts.get("zone"))
+    return rest, time if is_valid else dt.timedelta.max, _offset(parts.get("zone"))
+
+
+def _offset(zone: str | None) -> dt.timedelta | None:
+    if not zone:
+        return None
+    digits = re.sub(r"\D", "", zone)
+    offset = dt.timedelta(hours=int(digits[:2] or 0), minutes=int(digits[2:] or 0))
+    return -offset if "-" in zone else offset

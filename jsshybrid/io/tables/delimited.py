@@ -23,8 +23,8 @@ from jsshybrid.io.tables.grid import (
     header_texts,
     tidy,
 )
-from jsshybrid.io.tables.headers import Layout
 from jsshybrid.io.tables.labels import escape, trim, unescape
+from jsshybrid.io.tables.roles import Layout
 
 _DELIMITERS = ",;\t| "
 _SAMPLE_CHARACTERS = 50_000
@@ -126,16 +126,17 @@ def find_dialect(text: str, layout: Layout) -> Dialect:
             rows = read_rows(text[:_SAMPLE_CHARACTERS], delimiter, strict=False)
             sample.extend(itertools.islice(rows, HEADER_ROWS))
         if delimiter == " ":  # or any sentence about a job and its machine would pass
-            sample = [row for row in sample[:1] if len(row.cells) <= 6]
+            is_split = len(best.header.cells) > 1 and best.score > 0
+            sample = [row for row in sample[:1] if len(row.cells) <= 6 and not is_split]
         score, index = find_header(sample, layout)
         is_complete = score >= len(layout.required)
         if sample and (delimiter != " " or is_complete):
             # A header that is split at the wrong mark still has some known words.
             width = len(sample[index].cells)
-            merit = (score, 0) if is_complete else (score * (width > 1), width)
+            merit = (score * (width > 1), width)
             if merit > best_merit:
                 best, best_merit = Dialect(score, delimiter, sample[index]), merit
-        if best.score > len(layout.required):
+        if best.score > len(layout.required) and len(best.header.cells) > 1:
             break
     return best
 

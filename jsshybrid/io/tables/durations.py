@@ -1,197 +1,204 @@
-"""The durations and release times of a routing table, from columns in any units, as ticks."""
+"""Columns of times and counts in any units, as numbers in one unit."""
 
-from collections import Counter
+import datetime as dt
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
 
 from jsshybrid.errors import InputError
+from jsshybrid.io import inquiry
+from jsshybrid.io.tables import headers
+from jsshybrid.io.tables.grid import Percentage
+from jsshybrid.io.tables.headers import unit_of
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import CLOCK, MIXED, Rational, Times
-from jsshybrid.io.tables.vocabulary import HOURS, SYMBOLS, is_per_piece, unit_of
-from jsshybrid.timescale import TimeScale, fit_times
+from jsshybrid.io.tables.vocabulary import HOURS, WORDS, WORKING_DAYS
+from jsshybrid.timescale import without_float_noise
 
-_ROLES = ("duration", "piece", "rate", "setup", "release", "quantity", "base")
-_COUNTS = ("quantity", "base", "weight", "send ahead")
+COUNTS = (
+    "quantity",
+    "base",
+    "batch size",
+    "weight",
+    "priority",
+    "send ahead",
+    "count",
+    "efficiency",
+)
 #: A negative one is an error of the shop's, or a moment before time 0.
-_SIGNED = ("duration", "release", "due", "fixed start", "from", "to")
-
-
-class Ticks(NamedTuple):
-    """One entry a row."""
-
-    scale: TimeScale
-    durations: list[int]
-    releases: list[int]
+_SIGNED = ("duration", "release", "material date", "due", "fixed start", "from", "to", "priority")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_DOTTED_CLOCK = re.compile(r"(\d+)(?:[.,](\d\d?)(?:0*(?:e0)?))?")
+_MINUTES_AND_SECONDS = re.compile(r"(\d+)[:.]([0-5]\d(?:[.,]\d+)?)")
 
 
 @dataclass(frozen=True)
-class Work:
-    """The times and counts of a routing table, in one `unit` of the vocabulary, or in none."""
+class Figures:
+    """Some columns of a table. They are read together, as one may settle how another is meant."""
 
     table: Table
-    unit: str | None
-    is_clock: bool
-    #: By role, the text of each row, and the value of each text.
+    #: By role, the text of each row.
     texts: dict[str, list[str]]
-    values: dict[str, dict[str, Rational]]
+    times: Times
 
     @classmethod
-    def read(cls, table: Table, jobs: list[str], *, in_setup_unit: bool = False) -> "Work":
-        """With `in_setup_unit`, the unit of a setup wins over that of a shorter time per piece."""
-        texts = _texts(table, jobs)
-        times = _parsed(table, texts)
-        unit = _common_unit(table, texts, times)
-        of_setup = unit_of(table.headers["setup"]) if "setup" in texts else None
-        if in_setup_unit and unit and of_setup and "duration" not in texts:
-            unit = max(unit, of_setup, key=HOURS.__getitem__)
-        stated = {unit_of(table.headers[role]) for role in texts.keys() - _COUNTS}
-        if stated - {unit, None} or set(times.units.values()) - {CLOCK}:
-            table.inferences.append(f"all times are in {unit}")
-        values = {role: _in_unit(table, role, cells, times, unit) for role, cells in texts.items()}
-        is_clock = unit == "hours" and bool({CLOCK, MIXED} & set(times.units.values()))
-        return cls(table, unit, is_clock, texts, values)
+    def read(cls, table: Table, roles: list[str]) -> "Figures":
+        texts = {role: _texts(table, role) for role in roles if table.has(role)}
+        filled = {
+            role: [t or "0" for t in own] if "" in own else own for role, own in texts.items()
+        }
+        return cls(table, texts, table.times(filled, with_units=True))
 
-    def needs_quantity(self, row: int) -> bool:
-        given = {role for role, cells in self.texts.items() if cells[row]}
-        return bool(given & {"piece", "rate"}) and not given & {"duration", "quantity"}
+    def unit(self) -> str | None:
+        """That of the first column which has one: by its header, by all its cells, or else hours."""
+        named = {role: self.header_unit(role) for role in self.texts if role not in COUNTS}
+        unit = None
+        for role, in_header in named.items():
+            in_cells = self._cell_units(role)
+            only = in_cells.pop() if len(in_cells) == 1 else MIXED if in_cells else None
+            unit = unit or in_header or only
+        stated = set(named.values()) - {None}
+        if len(stated) > 1 and not self.times.units:
+            for role in (role for role, in_header in named.items() if in_header is None):
+                cause = f"the columns are in {' and '.join(sorted(map(str, stated)))}"
+                raise self.table.fault(
+                    None, f"{cause}, but {self.table.headers[role]!r} names no unit; add one"
+                )
+        return "hours" if unit in (CLOCK, MIXED, WORKING_DAYS) else unit
 
-    def duration(self, row: int, quantity: Rational | None = None) -> Rational:
-        """`quantity` stands in for a blank."""
-        given = {r: self.values[r][cells[row]] for r, cells in self.texts.items() if cells[row]}
-        if quantity is not None:
-            given.setdefault("quantity", quantity)
-        try:
-            return _duration(given, self.table)
-        except InputError as error:
-            raise self.table.fault(row, error.cause) from None
+    def header_unit(self, role: str) -> str | None:
+        return None if role in COUNTS else unit_of(self.table.headers[role])
 
+    def rows_in(self, days: str) -> list[int]:
+        """The rows with a time in days, or in working days."""
+        rows = set[int]()
+        for role, texts in self.texts.items():
+            by_header = self.header_unit(role) == days
+            if by_header or self.times.days:
+                in_cells, units = self.times.days, self.times.units
+                rows.update(
+                    row
+                    for row, text in enumerate(texts)
+                    if days in in_cells.get(text, ()) or (by_header and text and text not in units)
+                )
+        return sorted(rows)
 
-def read_ticks(table: Table, jobs: list[str]) -> Ticks:
-    work = Work.read(table, jobs)
-    texts = dict(work.texts)
-    release_texts = texts.pop("release", [""] * len(table))
-    starts = work.values.get("release", {"": 0})
-    rows = list(zip(*texts.values(), strict=True))
-    counts, first_row = Counter(rows), dict(zip(rows[::-1], range(len(rows))[::-1], strict=True))
-    scale, ticks = fit_times(
-        [*(work.duration(first_row[row]) for row in counts), *starts.values()],
-        [*counts.values(), *[0] * len(starts)],
-        table.source,
-        clock=work.is_clock,
-    )
-    of_row = dict(zip(counts, ticks, strict=False))
-    of_release = dict(zip(starts, ticks[len(counts) :], strict=True))
-    explain_work(table, list(texts))
-    scale = replace(scale, unit=SYMBOLS.get(work.unit or ""))
-    return Ticks(scale, [of_row[row] for row in rows], [of_release[t] for t in release_texts])
+    def values(
+        self, role: str, unit: str | None, days: Mapping[str, Rational] | None = None
+    ) -> dict[str, Rational]:
+        """The value of each text of a column. `days` has the hours of each kind that lacks 24."""
+        hours, in_header = HOURS | dict(days or {}), self.header_unit(role)
+        factor: Rational = 1
+        if in_header and unit and hours[in_header] != HOURS[unit]:
+            factor = (Fraction(hours[in_header]) / HOURS[unit]) ** (-1 if role == "rate" else 1)
+        if role == "piece" and (pieces := headers.pieces_per_time(self.table.headers[role])) > 1:
+            share: Rational = Fraction(1, pieces)
+        else:
+            share = 1
+        values = {}
+        for text in dict.fromkeys(self.texts[role]):
+            value, in_cell = self.times.values[text or "0"], self.times.units.get(text)
+            if fault := self._fault(role, value, in_cell):
+                raise self.table.fault(self.texts[role].index(text), f"the {role} {text} {fault}")
+            value += sum(
+                count * (hours[kind] - 24) for kind, count in self.times.days.get(text, {}).items()
+            )
+            values[text] = (
+                Fraction(value) / HOURS[unit] if in_cell and unit else value * factor
+            ) * share
+        return values
+
+    def _cell_units(self, role: str) -> set[str]:
+        units = self.times.units
+        return {units[text] for text in set(self.texts[role]) & units.keys()} if units else set()
+
+    def _fault(self, role: str, value: Rational, in_cell: str | None) -> str:
+        in_header = self.header_unit(role)
+        if in_cell and role in (*COUNTS, "rate"):
+            return "is a time, not a number"
+        if in_cell == CLOCK and in_header not in (None, "hours"):
+            return f"reads as h:mm, but its header says {in_header}; write it as a number"
+        if self.times.units and value and not (in_cell or in_header or role in COUNTS):
+            return "has no unit, while other times have one or are h:mm; write it as they are"
+        return "is negative" if value < 0 and role not in _SIGNED else ""
 
 
 def read_column(table: Table, role: str, unit: str | None = None) -> list[Rational | None]:
     """A column of counts, or of times in this unit. A blank, or no such column, gives `None`."""
     if not table.has(role):
         return [None] * len(table)
-    texts = _with_units(table, role)
-    values = _in_unit(table, role, texts, _parsed(table, {role: texts}), unit)
-    return [values[text] if text else None for text in texts]
+    figures = Figures.read(table, [role])
+    for row in figures.rows_in(WORKING_DAYS)[:1]:
+        raise table.fault(
+            row, f"the {role} cannot be in working days; give it in hours, or as a date"
+        )
+    values = figures.values(role, unit)
+    return [values[text] if text else None for text in figures.texts[role]]
 
 
-def stated_unit(table: Table, role: str) -> str | None:
-    """The unit that a column of times has by its header, or by its cells."""
-    texts = _with_units(table, role)
-    return _common_unit(table, {role: texts}, _parsed(table, {role: texts}))
-
-
-def _parsed(table: Table, texts: dict[str, list[str]]) -> Times:
-    return table.times({role: [t or "0" for t in c] for role, c in texts.items()}, with_units=True)
-
-
-def _with_units(table: Table, role: str) -> list[str]:
+def _texts(table: Table, role: str) -> list[str]:
+    header = headers.parse(table.headers[role])
+    if (
+        role not in COUNTS
+        and not unit_of(table.headers[role])
+        and WORDS["periods"] & {*header.words[1:]}
+    ):
+        raise table.fault(None, f"{table.headers[role]!r} names no known unit; give hours or days")
     texts = table.time_texts(role)
+    if header.clock in ("h.mm", "m:ss"):
+        for row, cell in enumerate(table.columns[role]):
+            try:
+                texts = [*texts] if not row else texts
+                texts[row] = _by_format(cell, texts[row], header.clock)
+            except InputError as error:
+                raise table.fault(row, f"the {role} {error.cause}") from None
     if f"{role} unit" not in table.columns:
         return texts
     pairs = zip(texts, table.labels(f"{role} unit", required=False), strict=True)
     return [f"{text} {unit}".strip() if text else "" for text, unit in pairs]
 
 
-def _texts(table: Table, jobs: list[str]) -> dict[str, list[str]]:
-    texts = {role: _with_units(table, role) for role in _ROLES if table.has(role)}
-    if not texts.keys() & {"duration", "piece", "rate"}:
-        raise table.fault(0, "the duration is empty")
-    if "" in texts.get("quantity", ()):  # It may stand on just one row of its job.
-        known: dict[str, str] = {}
-        pairs = zip(jobs, texts["quantity"], strict=True)
-        texts["quantity"] = [
-            known.setdefault(j, q) and q if q else known.get(j, "") for j, q in pairs
-        ]
-    return texts
-
-
-def _common_unit(table: Table, texts: dict[str, list[str]], times: Times) -> str | None:
-    """That of the first column which has one: by its header, by all its cells, or else hours."""
-    named = {role: unit_of(table.headers[role]) for role in texts if role not in _COUNTS}
-    unit = None
-    for role, in_header in named.items():
-        in_cells = {times.units[text] for text in set(texts[role]) & times.units.keys()}
-        only = in_cells.pop() if len(in_cells) == 1 else MIXED if in_cells else None
-        unit = unit or in_header or ("hours" if only in (CLOCK, MIXED) else only)
-    stated = set(named.values()) - {None}
-    if len(stated) > 1 and not times.units:
-        for role in (role for role, in_header in named.items() if in_header is None):
-            cause = f"the columns are in {' and '.join(sorted(map(str, stated)))}"
-            raise InputError(f"{cause}, but {table.headers[role]!r} names no unit; add one")
-    return unit
-
-
-def _in_unit(
-    table: Table, role: str, column: list[str], times: Times, unit: str | None
-) -> dict[str, Rational]:
-    in_header = unit_of(table.headers[role]) if role not in _COUNTS else None
-    factor: Rational = 1
-    if in_header and unit and in_header != unit:
-        factor = (Fraction(HOURS[in_header]) / HOURS[unit]) ** (-1 if role == "rate" else 1)
-    values = {}
-    for text in dict.fromkeys(column):
-        value, in_cell, fault = times.values[text or "0"], times.units.get(text), ""
-        if in_cell and role in (*_COUNTS, "rate"):
-            fault = "is a time, not a number"
-        elif in_cell == CLOCK and in_header not in (None, "hours"):
-            fault = f"reads as h:mm, but its header says {in_header}; write it as a number"
-        elif times.units and value and not (in_cell or in_header or role in _COUNTS):
-            fault = "has no unit, while other times have one or are h:mm; write it as they are"
-        elif value < 0 and role not in _SIGNED:
-            fault = "is negative"
-        if fault:
-            raise table.fault(column.index(text), f"the {role} {text} {fault}")
-        values[text] = Fraction(value) / HOURS[unit] if in_cell and unit else value * factor
-    return values
-
-
-def _duration(given: dict[str, Rational], table: Table) -> Rational:
-    """`given` has the filled cells of a row."""
-    if "duration" in given:
-        work = given["duration"]
-    elif not given.keys() & {"piece", "rate"}:
-        raise InputError(
-            f"the {'duration' if table.has('duration') else 'time per piece'} is empty"
+def _by_format(cell: object, text: str, clock: str) -> str:
+    """1.30 under `hh.mm` and 1:30 under `mm:ss`, in a spelling that needs no header."""
+    if clock == "h.mm":
+        if (found := _DOTTED_CLOCK.fullmatch(text)) is None:
+            return text
+        is_compact = found[2] is None and len(found[1]) > 2
+        hours, minutes = (
+            (found[1][:-2], found[1][-2:]) if is_compact else (found[1], found[2] or "")
         )
-    elif "quantity" not in given:
-        raise InputError("the quantity is empty")
-    elif divisor := given.get("rate", given.get("base", 1)):
-        work = Fraction(given["quantity"] * given.get("piece", 1), divisor)
-    else:
-        raise InputError(f"the {'rate' if 'rate' in given else 'base quantity'} is zero")
-    return work if work < 0 else work + given.get("setup", 0)
+        if int(minutes.ljust(2, "0")) >= 60:
+            raise InputError(f"{text} is not hours and minutes, as its header says")
+        return f"{hours}:{minutes.ljust(2, '0')}"
+    if isinstance(cell, dt.time) and not cell.hour:
+        return f"{cell.minute} min {cell.second} s"
+    found = _MINUTES_AND_SECONDS.fullmatch(f"{cell:.2f}" if isinstance(cell, float) else text)
+    return f"{found[1]} min {found[2]} s" if found else text
 
 
-def explain_work(table: Table, roles: list[str]) -> None:
-    if roles == ["duration"]:
-        if is_per_piece(table.headers["duration"]):
-            table.inferences.append("there is no quantity, so each job is one piece")
-        return
-    lot = (
-        "quantity / rate" if "rate" in roles else "quantity x piece" + " / base" * ("base" in roles)
-    )
-    ways = ["duration"] * ("duration" in roles) + [lot] * ("quantity" in roles)
-    setup = "setup + " * ("setup" in roles)
-    table.inferences.append(f"a step lasts {', or else '.join(setup + way for way in ways)}")
+def read_percentages(table: Table, role: str) -> list[tuple[Rational | None, bool]]:
+    """Each number, and whether its cell says that it is a percentage."""
+    cells = table.cells(role)
+    bare = [cell.strip("%\uff05 \u00a0") if isinstance(cell, str) else cell for cell in cells]
+    values = read_column(table.with_columns({role: bare}), role)
+    return [
+        (without_float_noise(value * 100), True)
+        if value and isinstance(cell, Percentage)
+        else (value, cell != own)
+        for value, cell, own in zip(values, cells, bare, strict=True)
+    ]
+
+
+def read_quantities(table: Table, role: str) -> list[Rational | None]:
+    """3.000 pieces are three thousand far more often than 3.000 hours are, so a point is no proof."""
+    if not table.has(role):
+        return [None] * len(table)
+    cells = table.columns[role]
+    if table.decimal_mark and not inquiry.setting("decimal mark"):
+        other = "." if table.decimal_mark == "," else ","
+        cells = [
+            c.replace(other, "") if isinstance(c, str) and _THOUSANDS.fullmatch(c) else c
+            for c in cells
+        ]
+    return read_column(replace(table.with_columns({role: cells}), point_is_decimal=False), role)

@@ -9,8 +9,8 @@ import numpy as np
 
 from jsshybrid.errors import InputError
 from jsshybrid.instance import MAX_OPERATIONS
-from jsshybrid.io.tables.headers import Layout
 from jsshybrid.io.tables.labels import trim
+from jsshybrid.io.tables.roles import Layout
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,6 +22,7 @@ HEADER_ROWS = 100
 DASHES = ("-", "\u2013", "\u2014")
 NOTHING = (*DASHES, "n/a", "N/A")
 
+_BLANKS = ("", *NOTHING)
 _MAX_CELLS = 200_000_000
 _SAMPLE = 200
 
@@ -57,6 +58,8 @@ class Grid:
     overflow: Collection[int] = ()
     place: str = "line"
     point_is_decimal: bool = True
+    #: The numbers of the rows that a spreadsheet does not show.
+    hidden: Collection[int] = ()
     #: Gives the columns with the values of merged cells spread over those that are used.
     unmerge: Callable[[Collection[int]], list[list[object]]] | None = None
 
@@ -96,20 +99,21 @@ class Grid:
     def __len__(self) -> int:
         return len(self.numbers)
 
-    @property
-    def is_dataframe(self) -> bool:
-        return self.source.startswith("DataFrame") and self.header_line is None
-
     def row(self, index: int) -> list[object]:
         return [column[index] for column in self.columns]
 
     def sample(self, column: int) -> list[object]:
         """The first filled cells of a column."""
-        return list(itertools.islice((c for c in self.columns[column] if c != ""), _SAMPLE))
+        return list(
+            itertools.islice((c for c in self.columns[column] if c not in _BLANKS), _SAMPLE)
+        )
 
     def rows_with(self, column: int, cell: object) -> list[int]:
         cells = self.columns[column]
         return [row for row, other in enumerate(cells) if other == cell] if cell in cells else []
+
+    def has_figures(self, column: int) -> bool:
+        return any(not isinstance(c, str) or any(map(str.isdigit, c)) for c in self.sample(column))
 
     def without(self, rows: Collection[int]) -> "Grid":
         if not rows:
@@ -146,15 +150,6 @@ class Grid:
         alike = self.rows_with(0, self.headers[0]) if self.headers else []
         return self.without([row for row in alike if self.row(row) == self.headers])
 
-    def unused(self, used: Collection[int]) -> list[str]:
-        """The other columns, in words."""
-        others = [column for column in range(len(self.headers)) if column not in used]
-        unnamed = [i for i in others if not self.headers[i] and self.sample(i)]
-        return [
-            *(repr(self.headers[column]) for column in others if self.headers[column]),
-            *(f"{column + 1} (no header)" for column in (*unnamed, *sorted(self.overflow))),
-        ]
-
 
 def check_size(rows: int, width: int) -> None:
     if rows > MAX_OPERATIONS:
@@ -177,7 +172,13 @@ def header_texts(row: Row) -> list[str]:
 
 def find_header(rows: Sequence[Row], layout: Layout) -> tuple[int, int]:
     """The score and the index of the first row that looks most like the header."""
-    scores = [layout.score(header_texts(row)[:1000]) for row in rows] or [0]
+    scores = []
+    for row in rows:
+        scores.append(layout.score(header_texts(row)[:1000]))
+        # A lone word, such as `Orders`, is more likely a title.
+        if scores[-1] > len(layout.required) and len(row.cells) > 1:
+            return scores[-1], len(scores) - 1
+    scores = scores or [0]
     if max(scores) >= len(layout.required) or not rows:
         return max(scores), scores.index(max(scores))
     # With few known words, those of a title or of a cell could win: take the first wide row.

@@ -1,29 +1,27 @@
-"""A planner's routing table, one row an operation, as an instance."""
+"""The rows of a routing table, gathered into jobs, steps and each step's alternative machines."""
 
-import itertools
-import logging
-import re
-from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from jsshybrid.errors import InputError, OperationError
-from jsshybrid.instance import Instance, Label
-from jsshybrid.io.formats import PLANT_ROLES
-from jsshybrid.io.tables.alternatives import one_row_a_machine
-from jsshybrid.io.tables.durations import read_ticks
-from jsshybrid.io.tables.labels import LabelIndex, fold, typed
-from jsshybrid.io.tables.steps import predecessors, step_order, whole_steps
+from jsshybrid.errors import InputError
+from jsshybrid.instance import Label
+from jsshybrid.io import inquiry
+from jsshybrid.io.tables.alternatives import ONE_MACHINE, one_row_a_machine
+from jsshybrid.io.tables.headers import terms_in
+from jsshybrid.io.tables.labels import fold, typed
+from jsshybrid.io.tables.roles import role_of
+from jsshybrid.io.tables.spellings import ask_about_twins, one_spelling
+from jsshybrid.io.tables.steps import step_order, whole_steps
 from jsshybrid.io.tables.table import Table
-
-logger = logging.getLogger(__name__)
+from jsshybrid.io.tables.vocabulary import WORDS, words_of
 
 #: For the first row of an operation that has several machines, its further rows.
 Alternatives = dict[int, list[int]]
-#: What belongs to a step, and not to one of its machines.
-_OF_THE_STEP = {"after", "release", "other job", "product", *PLANT_ROLES}
+#: What belongs to a step or its order, and not to one of its machines.
+_OF_THE_STEP = (
+    *("after", "release", "family", "wait", "wait before", "send ahead", "unbroken", "fixed start"),
+    *("product", "status", "material date", "weight", "priority", "after orders", "parent"),
+)
 
 
 class Rows(NamedTuple):
@@ -43,85 +41,50 @@ class Rows(NamedTuple):
 def gather_rows(table: Table, is_machine: Callable[[str], bool] | None = None) -> Rows:
     """`is_machine` tells a list of machines from one name, if they are all known."""
     if not len(table):
-        raise InputError("the table has a header but no operations")
+        raise InputError("the table has a header but no operations", table.source)
     table.job_labels()  # An empty job is named before an empty machine.
     table, origins = one_row_a_machine(table, is_machine)
     job_of_row = one_spelling(table, "job", table.job_labels())
-    machines, machine_labels = _number_machines(table)
+    machines, machine_labels = _number_machines(table, is_listed=is_machine is not None)
     steps = whole_steps(table.labels("operation")) if table.has("operation") else None
+    if steps is None and _are_alternatives(table, job_of_row, machines, origins):
+        origins = [0] * len(table)
     jobs, alternatives = _gather(table, job_of_row, steps or origins, machines)
     _check_alternatives_agree(table, alternatives)
     return Rows(table, job_of_row, steps, machines, machine_labels, jobs, alternatives)
 
 
-def build_instance(table: Table, name: str) -> Instance:
-    table, job_of_row, steps, machines, machine_labels, jobs, alternatives = gather_rows(table)
-    ticks = read_ticks(table, job_of_row)
-    if steps is not None and "after" not in table.columns:
-        jobs = {job: in_step_order(table, job, rows, steps) for job, rows in jobs.items()}
-    order = options = list(itertools.chain.from_iterable(jobs.values()))
-    counts = None
-    if alternatives:
-        options = [row for first in order for row in (first, *alternatives.get(first, ()))]
-        counts = [1 + len(alternatives.get(first, ())) for first in order]
-        table.inferences.append(f"{len(alternatives)} of the steps can run on several machines")
-    try:
-        instance = Instance(
-            job_lengths=[len(rows) for rows in jobs.values()],
-            option_counts=counts,
-            machines=np.take(machines, options),
-            durations=np.take(ticks.durations, options),
-            releases=np.take(ticks.releases, order),
-            precedences=_read_arcs(table, jobs, steps) if "after" in table.columns else None,
-            job_labels=typed(list(jobs)),
-            machine_labels=machine_labels,
-            operation_labels=None if steps is None else operation_labels(jobs.values(), steps),
-            time_scale=ticks.scale,
-            name=name,
-        )
-    except OperationError as error:
-        raise table.fault(order[error.operation], error.cause) from None
-    show_reading(table, instance)
-    return instance
-
-
-def show_reading(table: Table, instance: Instance) -> None:
-    if table.inferences or table.layout:
-        used = {role: header for role, header in table.headers.items() if role != "other job"}
-        roles = ", ".join(f"{role} = {header!r}" for role, header in used.items())
-        size = (
-            f"{instance.job_count} jobs, {instance.operation_count} operations and "
-            f"{instance.machine_count} machines"
-        )
-        parts = filter(None, (table.layout or roles, *table.inferences))
-        logger.warning("%s: read as %s: %s", table.source, size, "; ".join(parts))
-    for notice in table.unused:
-        logger.warning("%s: %s", table.source, notice)
-
-
-def one_spelling(table: Table, role: str, texts: list[str]) -> list[str]:
-    """Take `saw` for the `Saw` above it: as two machines they would be booked twice."""
-    usual: dict[str, str] = {}
-    plural = re.sub("y$", "ie", role) + "s"
-    spelling = {
-        text: usual.setdefault(fold(text), text) for text, _ in Counter(texts).most_common()
-    }
-    for text, kept in spelling.items():
-        if text != kept:
-            logger.warning("%s: took the %s %r for %r", table.source, role, text, kept)
-        elif (twin := usual.get(fold(text.rstrip(".,;:")), text)) != text:
-            logger.warning("%s: took %r and %r for two %s", table.source, text, twin, plural)
-    return texts if len(usual) == len(spelling) else [spelling[text] for text in texts]
-
-
-def _number_machines(table: Table) -> tuple[list[int], list[Label]]:
+def _number_machines(table: Table, *, is_listed: bool) -> tuple[list[int], list[Label]]:
     """Numbered machines are put in order; named ones stay in order of appearance."""
     texts = one_spelling(table, "machine", table.labels("machine"))
+    if not is_listed and ONE_MACHINE not in words_of(table.headers["machine"]):
+        ask_about_twins(table, "machine", texts)
     labels = typed(list(dict.fromkeys(texts)))
     if isinstance(labels[0], int):
         labels.sort()
     numbering = {str(label): number for number, label in enumerate(labels)}
-    return [numbering[text] for text in texts], labels
+    return list(map(numbering.__getitem__, texts)), labels
+
+
+def _are_alternatives(
+    table: Table, jobs: list[str], machines: list[int], origins: Sequence[int]
+) -> bool:
+    """Without steps, a list of eligible machines, or of each machine's rate, is no routing."""
+    header = table.headers["machine"]
+    is_rates = table.has("rate") and table.terms.get("job") == "product"
+    if inquiry.setting("rows") is None and not (
+        is_rates or WORDS["choosing"] & {*words_of(header)}
+    ):
+        return False
+    has_lists = len(set(origins)) < len(origins)
+    if (
+        has_lists
+        or len(set(jobs)) == len(jobs)
+        or len({*zip(jobs, machines, strict=True)}) < len(jobs)
+    ):
+        return False
+    doubt = f"there is no column of steps, so the rows under {header!r} may be the steps of a job, or the machines that can do its one step"
+    return table.choose(None, "rows", doubt) == "alternatives"
 
 
 def _gather(
@@ -143,6 +106,7 @@ def _gather(
                     advice = "number the steps, or put a step's alternatives in adjacent rows"
                     raise table.fault(row, f"{cause} (also on {table.where(first)}); {advice}")
         jobs[job] = list(firsts.values())
+    _ask_about_other_work(table, alternatives)
     for first, others in alternatives.items():
         row_on = {machines[first]: first}
         for row in others:
@@ -160,15 +124,53 @@ def _repetition(table: Table, row: int, earlier: int) -> InputError:
     return table.fault(row, f"{cause}; delete the repeated row, or give it a step of its own")
 
 
+def _differing(table: Table, role: str, alternatives: Alternatives) -> tuple[int, int] | None:
+    cells = table.columns[role]
+    for first, others in alternatives.items():
+        for row in others:
+            if cells[row] not in ("", cells[first]) and fold(str(cells[row])) != fold(
+                str(cells[first])
+            ):
+                return first, row
+    return None
+
+
+def _ask_about_other_work(table: Table, alternatives: Alternatives) -> None:
+    """Rows that share a number but describe other work may both be needed."""
+    for role in table.notes:
+        header = table.headers[role]
+        words, terms = set(words_of(header)), terms_in(header)
+        is_about_work = role_of(header) in ("job", "operation", "line") or (
+            "remark" in terms
+            and terms.isdisjoint(("machine", "centre"))
+            and words & WORDS["describing"]
+        )
+        if (
+            is_about_work
+            and not inquiry.is_ignored(header)
+            and (rows := _differing(table, role, alternatives))
+        ):
+            cause = f"the step is on {table.where(rows[0])} too, but with another {header!r}"
+            own = "line" if role_of(header) == "line" else ""
+            advice = (
+                inquiry.answer("column line", header)
+                if own
+                else "give each a step number of its own"
+            )
+            ignore = inquiry.answer("ignore", header)
+            table.ask(
+                rows[1],
+                f"{cause}; if both are needed: {advice}; if they are alternative machines: {ignore}",
+            )
+
+
 def _check_alternatives_agree(table: Table, alternatives: Alternatives) -> None:
     """What belongs to the step, and not to its machine, is read from its first row."""
-    for role in table.columns.keys() & _OF_THE_STEP:
-        cells = table.columns[role]
-        for first, others in alternatives.items():
-            for row in (row for row in others if cells[row] not in ("", cells[first])):
-                cause = f"the step is on {table.where(first)} too, but with another"
-                advice = "rows of one step are its alternative machines, and must agree in that"
-                raise table.fault(row, f"{cause} {table.headers[role]!r}; {advice}")
+    for role in _OF_THE_STEP:
+        if role in table.columns and (rows := _differing(table, role, alternatives)):
+            cause = f"the step is on {table.where(rows[0])} too, but with another"
+            advice = "rows of one step are its alternative machines, and must agree in that"
+            raise table.fault(rows[1], f"{cause} {table.headers[role]!r}; {advice}")
 
 
 def in_step_order(table: Table, job: str, rows: list[int], steps: list[str]) -> list[int]:
@@ -191,25 +193,3 @@ def operation_labels(jobs: Collection[list[int]], steps: list[str]) -> list[Labe
     labels = typed([steps[row] for rows in jobs for row in rows])
     positions = [position for rows in jobs for position in range(len(rows))]
     return None if labels == positions else labels
-
-
-def _read_arcs(
-    table: Table, jobs: dict[str, list[int]], steps: list[str] | None
-) -> list[tuple[int, int]]:
-    if not table.has("after"):
-        table.notice(0, f"column {table.headers['after']!r} is empty: steps may run in any order")
-        return []
-    if steps is None:
-        raise table.fault(0, "predecessors need an operation column that names the operations")
-    cells = table.labels("after", required=False)
-    arcs, first = [], 0
-    for job, rows in jobs.items():
-        operations = LabelIndex(steps[row] for row in rows)
-        for position, row in enumerate(rows):
-            try:
-                earlier = predecessors(cells[row], operations)
-            except InputError as error:
-                raise table.fault(row, f"{error.cause} of job {job}") from None
-            arcs += [(first + before, first + position) for before in earlier]
-        first += len(rows)
-    return arcs

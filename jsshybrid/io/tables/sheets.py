@@ -18,6 +18,8 @@ _DAY_ZERO = {1899: dt.datetime(1899, 12, 31), 1904: dt.datetime(1904, 1, 1)}
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]|AM/PM|A/P', re.IGNORECASE)
 _MINUTES = re.compile(r"h+\W*mm?(?!m)|(?<!m)mm?\W*s+")
 _MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s[^<>]*?ref\s*=\s*["']([A-Z]+\d+:[A-Z]+\d+)""")
+_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?hidden\s*=\s*["'](?:1|true)[^<>]*""")
+_ROW_NUMBER = re.compile(rb"""\sr\s*=\s*["'](\d+)""")
 # What libraries that calculate nothing save as a formula's result, in each cell format.
 _PLACEHOLDERS = (None, "", 0, dt.time(), dt.timedelta())
 _UNCALCULATED = Unreadable(
@@ -97,10 +99,16 @@ def _clock_time_or_date(cell: Any) -> object:
     return value
 
 
-def merged_areas(sheet: Any) -> list[tuple[int, int, int, int]]:
-    """Left, top, right and bottom, from 1. openpyxl leaves them out when it streams a sheet."""
+def merged_and_hidden(sheet: Any) -> tuple[list[tuple[int, int, int, int]], set[int]]:
+    """The merged areas, as left, top, right and bottom from 1, and the numbers of hidden rows.
+
+    openpyxl leaves both out when it streams a sheet.
+    """
     with sheet._get_source() as source:
-        return [_boundaries(area.decode()) for area in _MERGE.findall(source.read())]
+        xml = source.read()
+    tags = _HIDDEN_ROW.findall(xml) if b"hidden" in xml else []
+    hidden = {int(number[1]) for tag in tags if (number := _ROW_NUMBER.search(tag))}
+    return [_boundaries(area.decode()) for area in _MERGE.findall(xml)], hidden
 
 
 def _boundaries(area: str) -> tuple[int, int, int, int]:

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import itertools
-import logging
 import numbers
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,12 +9,15 @@ from decimal import Decimal
 from typing import TypeVar, cast
 
 from jsshybrid.errors import InputError
+from jsshybrid.io import inquiry
 from jsshybrid.io.tables.grid import Grid, Unreadable
-from jsshybrid.io.tables.headers import Layout
+from jsshybrid.io.tables.roles import Layout
 from jsshybrid.io.tables.times import Times, parse_times
-from jsshybrid.io.tables.vocabulary import is_word
+from jsshybrid.io.tables.vocabulary import WORDS, is_word, words_of
+from jsshybrid.notices import notify
 
-logger = logging.getLogger(__name__)
+#: Before the header, this makes the role of a column that only passes through to work lists.
+NOTE = "note "
 
 _Cell = TypeVar("_Cell")
 
@@ -28,18 +30,17 @@ class Table:
     headers: dict[str, str]
     columns: dict[str, list[object]]
     numbers: Sequence[int]
-    #: A notice for each part of the file that is not in the table.
-    unused: list[str] = field(default_factory=list)
+    #: The term of the vocabulary by which each role was found. It is empty if the user named it.
+    terms: dict[str, str] = field(default_factory=dict)
+    header_line: int | None = None
     #: What was inferred, in words. With any entry, even an empty one, the user is shown the roles.
     inferences: list[str] = field(default_factory=list)
     #: The file's layout in words, unless it has one row an operation.
     layout: str = ""
     place: str = "line"
     point_is_decimal: bool = True
-    #: Whether it is read as one of a planner's tables.
-    is_plant: bool = False
-    #: The cells of the unused columns, whose dates may show whether the day comes first.
-    spare: Sequence[Sequence[object]] = ()
+    #: The decimal mark, if the settings or another table show it.
+    decimal_mark: str | None = None
 
     @classmethod
     def from_grid(cls, grid: Grid, roles: Mapping[str, int]) -> "Table":
@@ -53,10 +54,9 @@ class Table:
             headers={role: grid.headers[column] for role, column in roles.items()},
             columns={role: columns[column] for role, column in roles.items()},
             numbers=grid.numbers,
-            unused=[f"column {name} was not used" for name in grid.unused(roles.values())],
+            header_line=grid.header_line,
             place=grid.place,
             point_is_decimal=grid.point_is_decimal,
-            spare=[cells for i, cells in enumerate(columns) if i not in roles.values()],
         )
 
     @classmethod
@@ -72,26 +72,62 @@ class Table:
 
     def has(self, role: str) -> bool:
         """Whether the column is there with something in it."""
-        return any(cell != "" for cell in self.columns.get(role, ()))
+        cells = self.columns.get(role, [])
+        return bool(cells) and (cells[0] != "" or cells.count("") < len(cells))
 
     def without(self, *roles: str) -> "Table":
         return replace(self, columns={r: c for r, c in self.columns.items() if r not in roles})
 
+    def renamed(self, old: str, new: str) -> "Table":
+        """With a column in another role."""
+
+        def moved(by_role: dict[str, _Cell]) -> dict[str, _Cell]:
+            names = {old: new, f"{old} unit": f"{new} unit"}
+            return {names.get(r, r): own for r, own in by_role.items() if r != new}
+
+        return replace(
+            self, headers=moved(self.headers), columns=moved(self.columns), terms=moved(self.terms)
+        )
+
+    def with_columns(self, columns: Mapping[str, list[object]]) -> "Table":
+        headers = {role: role for role in columns} | self.headers
+        return replace(self, headers=headers, columns={**self.columns, **columns})
+
+    def take(self, rows: Sequence[int]) -> "Table":
+        """These rows, in this order."""
+        columns = {role: [cells[row] for row in rows] for role, cells in self.columns.items()}
+        return replace(self, columns=columns, numbers=[self.numbers[row] for row in rows])
+
+    def cells(self, role: str) -> list[object]:
+        """Blanks, if there is no such column."""
+        return self.columns[role] if role in self.columns else [""] * len(self)
+
+    @property
+    def notes(self) -> list[str]:
+        """The roles of the columns that only pass through."""
+        return [role for role in self.columns if role.startswith(NOTE)]
+
     def where(self, row: int) -> str:
         return f"{self.place} {self.numbers[row]}"
 
-    def fault(self, row: int, cause: str) -> InputError:
+    def fault(self, row: int | None, cause: str) -> InputError:
+        """One without a row is about a header."""
+        if row is None:
+            return InputError(
+                cause, self.source, self.header_line if self.place == "line" else None
+            )
         if self.place == "line":
-            return InputError(cause, self._own_source, self.numbers[row])
-        return InputError(f"{self.where(row)}: {cause}", self._own_source)
+            return InputError(cause, self.source, self.numbers[row])
+        return InputError(f"{self.where(row)}: {cause}", self.source)
 
-    @property
-    def _own_source(self) -> str | None:
-        """A plant's tables are read together, so each must name itself in its errors."""
-        return self.source if self.is_plant else None
+    def ask(self, row: int | None, cause: str) -> None:
+        inquiry.ask(self.fault(row, cause))
 
-    def notice(self, row: int, message: str) -> None:
-        logger.warning("%s, %s: %s", self.source, self.where(row), message)
+    def choose(self, row: int | None, setting: str, doubt: str) -> str:
+        return inquiry.choose(setting, self.fault(row, doubt))
+
+    def notice(self, row: int | None, message: str) -> None:
+        notify(self.source if row is None else f"{self.source}, {self.where(row)}", message)
 
     def labels(self, role: str, *, required: bool = True) -> list[str]:
         if role not in self.columns and not required:
@@ -124,7 +160,11 @@ class Table:
 
         joined = list(itertools.chain.from_iterable(texts.values()))
         return parse_times(
-            joined, fault, point_is_decimal=self.point_is_decimal, with_units=with_units
+            joined,
+            fault,
+            point_is_decimal=self.point_is_decimal,
+            decimal_mark=self.decimal_mark,
+            with_units=with_units,
         )
 
     def _texts(self, role: str, convert: Callable[[object], str]) -> list[str]:
@@ -153,11 +193,18 @@ def filled_down(cells: list[_Cell]) -> list[_Cell]:
 
 
 def without_totals(grid: Grid, suspects: Sequence[int]) -> Grid:
-    totals = [row for row in suspects if any(map(is_total, grid.row(row)))]
-    for row in totals:
-        place = f"{grid.place} {grid.numbers[row]}"
-        logger.warning("%s, %s: skipped the row of totals", grid.source, place)
+    totals = [row for row in suspects if any(map(speaks_of_totals, grid.row(row)))]
+    if totals:
+        more = f", and {len(totals) - 1} more" * (len(totals) > 1)
+        place = f"{grid.place} {grid.numbers[totals[0]]}"
+        notify(f"{grid.source}, {place}", f"skipped the row of totals{more}")
     return grid.without(totals)
+
+
+def speaks_of_totals(cell: object) -> bool:
+    """As `Total`, `Gate Total` and `Summe Gate` do."""
+    words = words_of(cell) if isinstance(cell, str) else []
+    return not WORDS["totals"].isdisjoint((*words[:1], *words[-1:]))
 
 
 def is_total(cell: object) -> bool:

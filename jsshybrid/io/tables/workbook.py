@@ -15,13 +15,32 @@ from jsshybrid.errors import InputError
 from jsshybrid.io import archives, files
 from jsshybrid.io.tables import sheets
 from jsshybrid.io.tables.grid import HEADER_ROWS, Grid, Row, find_header
-from jsshybrid.io.tables.headers import Layout
+from jsshybrid.io.tables.roles import Layout
 from jsshybrid.versions import check_version
 
 FORMAT_VERSION = 1
 
 _VERSION_PROPERTY = "jsshybrid format_version"
 _MAX_TEXT = 32_767
+_STRICT = b"purl.oclc.org/ooxml"
+#: Built-in number formats of East Asian and Thai Excel, by the Western one of their kind.
+_REGIONAL_FORMATS = {
+    **dict.fromkeys((*range(27, 32), 36, *range(50, 55), 57, 58, *range(71, 75), 81), 14),
+    **dict.fromkeys((34, 35, 55, 56, 77), 22),  # Dates in Japan, but times in China.
+    32: 20,
+    33: 21,
+    75: 20,
+    76: 21,
+    78: 45,
+    79: 46,
+    80: 47,
+    67: 9,
+    68: 10,
+}
+_STYLE_FORMAT = re.compile(rb'(<(?:\w+:)?xf\s[^<>]*?numFmtId=")(\d\d)"')
+#: How a workbook spells a character that XML would lose, such as a carriage return.
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_READABLE_ESCAPE = re.compile(rb"_x(000[9AD]|005F)_", re.I)
 _CALCULATE_ON_LOAD = re.compile(rb"""\sfullCalcOnLoad\s*=\s*["'](?:1|true)""")
 
 
@@ -29,6 +48,8 @@ def is_workbook(archive: ZipFile) -> bool:
     names = archive.namelist()
     if "xl/workbook.bin" in names or {"mimetype", "content.xml"} <= set(names):
         raise InputError("this is an .xlsb or OpenDocument file; save it as .xlsx or CSV")
+    if "_rels/.rels" in names and _STRICT in archives.unpack(archive, "_rels/.rels"):
+        raise InputError("this is a Strict Open XML file; save it as an Excel Workbook (.xlsx)")
     return "[Content_Types].xml" in names
 
 
@@ -37,6 +58,7 @@ class Sheet:
     title: str
     rows: list[Row]
     merged_areas: list[tuple[int, int, int, int]]
+    hidden_rows: Collection[int] = ()
 
     def grid(self, layout: Layout, source: str) -> Grid:
         if not self.rows:
@@ -48,7 +70,7 @@ class Sheet:
             spread = sheets.spread_merged(body, self.merged_areas, used)
             return Grid.from_rows(header, spread, source).columns
 
-        grid = Grid.from_rows(header, body, source)
+        grid = replace(Grid.from_rows(header, body, source), hidden=self.hidden_rows)
         return replace(grid, unmerge=unmerge) if self.merged_areas else grid
 
 
@@ -59,7 +81,7 @@ class Book:
         import openpyxl
 
         with _reading():
-            copy = archives.unpacked_copy(archive, _with_dimension)
+            copy = archives.unpacked_copy(archive, _mended)
             self._formulas, values = (
                 openpyxl.load_workbook(copy, read_only=True, data_only=data_only)
                 for data_only in (False, True)
@@ -81,7 +103,9 @@ class Book:
         if title not in self._sheets:
             with _reading():
                 rows = [*self.tops[title], *self._rests[title]]
-                self._sheets[title] = Sheet(title, rows, sheets.merged_areas(self._formulas[title]))
+                self._sheets[title] = Sheet(
+                    title, rows, *sheets.merged_and_hidden(self._formulas[title])
+                )
         return self._sheets[title]
 
     def choose(self, layout: Layout, member: str | None) -> list[str]:
@@ -109,8 +133,19 @@ def _reading() -> Iterator[None]:
         yield
 
 
-def _with_dimension(part: bytes) -> bytes:
-    """openpyxl goes through a whole sheet to learn that it states no size. We use none anyway."""
+def _mended(part: bytes) -> bytes:
+    """What openpyxl would misread, or be slow at."""
+
+    def western(style: re.Match[bytes]) -> bytes:
+        is_own = b'numFmt numFmtId="%s"' % style[2] in part
+        number = int(style[2]) if is_own else _REGIONAL_FORMATS.get(int(style[2]), int(style[2]))
+        return b'%s%d"' % (style[1], number)
+
+    if b"cellXfs" in part:
+        return _STYLE_FORMAT.sub(western, part)
+    if b"_x0" in part:
+        part = _READABLE_ESCAPE.sub(rb"&#x\1;", part)
+    # openpyxl goes through a whole sheet to learn that it states no size. We use none anyway.
     return part.replace(b"<sheetData>", b'<dimension ref="A1"/><sheetData>', 1)
 
 
@@ -165,6 +200,11 @@ def check_fits(rows: Sequence[Sequence[object]]) -> None:
             raise InputError(f"xlsx cannot hold the label {text[:40]!r}; use JSON")
 
 
+def escaped(text: str) -> str:
+    """So that a spreadsheet shows `_x000D_` as typed, and not as the character that it spells."""
+    return _ESCAPE.sub(r"_x005F_x\1_", text)
+
+
 def cell_of(sheet: Any, value: object) -> Any:
     from openpyxl.cell import WriteOnlyCell
 
@@ -178,7 +218,7 @@ def cell_of(sheet: Any, value: object) -> Any:
         return cell
     # Excel keeps 15 digits of a number.
     if isinstance(value, str) or (isinstance(value, int) and abs(value) >= 10**15):
-        cell = WriteOnlyCell(sheet, str(value))
+        cell = WriteOnlyCell(sheet, escaped(str(value)))
         cell.data_type, cell.number_format = "s", "@"  # never a formula, even after an edit
         return cell
     return value

@@ -12,6 +12,7 @@ from jsshybrid.instance import Instance, Label
 from jsshybrid.io.tables import delimited, workbook
 from jsshybrid.io.tables.alternatives import ONE_MACHINE, list_separators
 from jsshybrid.io.tables.labels import LabelIndex, fold, trim
+from jsshybrid.io.tables.spellings import twins
 from jsshybrid.io.tables.steps import NO_PREDECESSOR, predecessors, step_order
 from jsshybrid.schedule import Schedule
 from jsshybrid.timescale import TimeScale, exact, without_float_noise
@@ -45,7 +46,8 @@ def dump_routing(instance: Instance, format: str) -> bytes:
     if instance.releases.any():
         columns["release"] = _time_cells(instance.releases, instance.time_scale, format)
     remarks = dict.fromkeys(("duration", "release"), instance.time_scale.unit)
-    if list_separators(map(str, columns["machine"])):
+    machines = list(map(str, instance.machine_labels))
+    if list_separators(machines) or any(twins(machines)):
         remarks["machine"] = ONE_MACHINE
     headers = [f"{role} ({remarks[role]})" if remarks.get(role) else role for role in columns]
     return _dump(dict(zip(headers, columns.values(), strict=True)), format, "routing")
@@ -123,14 +125,12 @@ def after_cells(instance: Instance) -> list[str] | None:
     earlier: list[list[int]] = [[] for _ in range(instance.operation_count)]
     for before, after in instance.precedences.tolist():
         earlier[after].append(before)
-    # A column with nothing in it looks like an oversight.
-    blank = "" if len(instance.precedences) else NO_PREDECESSOR
     cells = []
     for labels, first in zip(steps, instance.job_offsets.tolist(), strict=False):
         index = LabelIndex(labels)
         for operation in range(first, first + len(labels)):
             positions = [before - first for before in earlier[operation]]
-            cells.append("; ".join(labels[position] for position in positions) or blank)
+            cells.append("; ".join(labels[position] for position in positions) or NO_PREDECESSOR)
             if predecessors(cells[-1], index) != positions:
                 raise InputError(f"the list of predecessors {cells[-1]!r} would not read back")
     return cells

@@ -1,6 +1,5 @@
 """The literature's text formats: job-shop pairs, open-shop matrices and Taillard's two matrices."""
 
-import logging
 from contextlib import suppress
 
 import numpy as np
@@ -11,8 +10,7 @@ from jsshybrid.instance import Instance
 from jsshybrid.io.layouts.wide import AS_JOB_SHOP
 from jsshybrid.io.text.rows import Rows
 from jsshybrid.io.text.sections import NO_SIZE, Section
-
-logger = logging.getLogger(__name__)
+from jsshybrid.notices import notify
 
 
 def read_plain(section: Section, format: str, source: str) -> Instance:
@@ -61,7 +59,7 @@ def are_everyday_pairs(section: Section) -> bool:
 
 
 def note_counting_from_one(source: str) -> None:
-    logger.warning("%s: its machines count from 1; results count them from 0", source)
+    notify(source, "its machines count from 1; results count them from 0")
 
 
 def check_extras(section: Section, source: str) -> None:
@@ -70,7 +68,7 @@ def check_extras(section: Section, source: str) -> None:
     if len(extras) > 1 and max(map(len, extras)) < 6:
         raise InputError(NO_SIZE, line=section.line)
     if extras:
-        logger.warning("%s, line %d: ignored %s", source, section.line, " ".join(extras))
+        notify(f"{source}, line {section.line}", f"ignored {' '.join(extras)}")
 
 
 def _could_be_pairs(section: Section) -> bool:
@@ -157,7 +155,7 @@ def _read_flow_shop(section: Section, source: str) -> Instance:
     section.expect_rows(machines, promise=f"a flow shop with {machines} machines")
     positions = np.arange(jobs * machines).reshape(machines, jobs).T.ravel()
     shop = _build(section, np.full(jobs, machines), positions // jobs, positions, is_open=False)
-    logger.warning("%s: read as a flow shop with one row a machine; %s", source, AS_JOB_SHOP)
+    notify(source, f"read as a flow shop with one row a machine; {AS_JOB_SHOP}")
     return shop
 
 

@@ -1,15 +1,12 @@
 """From a benchmark's text to its instance, in the given format or in the one that fits."""
 
-import logging
-
 from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
 from jsshybrid.io.text import flexible, setups
 from jsshybrid.io.text.plain import read_plain
 from jsshybrid.io.text.recognition import recognise
 from jsshybrid.io.text.sections import Section, find_section, has_stacked_size
-
-logger = logging.getLogger(__name__)
+from jsshybrid.notices import notify
 
 _PLANT_READERS = {
     "flexible": flexible.read_flexible,
@@ -52,8 +49,7 @@ def _read_section(section: Section, format: str | None, source: str) -> Instance
     if format is None:
         format, others = recognise(section, is_named_flexible=source.lower().endswith(".fjs"))
         for other in others:
-            message = "%s: read as %s, though it also fits %s; --format settles it"
-            logger.warning(message, source, format, other)
+            notify(source, f"read as {format}, though it also fits {other}; --format settles it")
     if section.machines == 0 and format != "birgin":
         raise InputError("the second number must be from 1, not 0", line=section.line)
     if format in _PLANT_READERS:

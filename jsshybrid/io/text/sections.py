@@ -1,7 +1,6 @@
 """Finding an instance's numbers among the prose, comments and other instances of a text file."""
 
 import itertools
-import logging
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,8 +11,7 @@ from jsshybrid.instance import MAX_OPERATIONS
 from jsshybrid.io.files import choose_member
 from jsshybrid.io.formats import TEXT_FORMATS
 from jsshybrid.io.text.rows import Rows
-
-logger = logging.getLogger(__name__)
+from jsshybrid.notices import notify
 
 NO_SIZE = "expected a line with just the numbers of jobs and machines"
 
@@ -22,7 +20,10 @@ _NAME_LINE = re.compile(r"^[ \t]*instance[ \t]+([^\s=]+)[ \t]*$", re.I | re.M)
 _TAILLARD_LINE = re.compile(r"^[ \t]*(?:nb|number) of jobs,.*$", re.I | re.M)
 _DECLARATION = re.compile(rf"^# format: ({'|'.join(TEXT_FORMATS)})[ \t]*$", re.M)
 _COMMENT = re.compile(r"(?:#|//).*")
-_SIZE_LINE = re.compile(r"([+-]?\d+)(?:\s*([,;])\s*|\s+)([+-]?\d+)((?:[\s,;][-\d\s.,;]*)?)")
+#: The name of the instance may follow its size.
+_SIZE_LINE = re.compile(
+    r"([+-]?\d+)(?:\s*([,;])\s*|\s+)([+-]?\d+)((?:[\s,;][-\d\s.,;]*)?)(?:(?<=\s)[^\W\d][\w.-]*)?"
+)
 _NUMERIC_LINE = re.compile(r"\d[-\d\s.,;]*")
 _LONE_NUMBER = re.compile(r"(\d+)[\s,;]*")
 _HEADING = re.compile(r"(times|processing times|machines)[\s:,;]*", re.I)
@@ -135,7 +136,7 @@ def _parse(text: str, first_line: int, name: str, source: str, is_stacked: bool)
             texts.append(content.replace(separator, " "))
             numbers.append(number)
     while len(texts) > jobs and not _NUMBER_START.match(texts[-1]):
-        logger.warning("%s, line %d: ignored the text %.40r", source, numbers.pop(), texts.pop())
+        notify(f"{source}, line {numbers.pop()}", f"ignored the text {texts.pop()!r:.40}")
     if not texts:
         raise InputError(f"announces {jobs} jobs, but the file ends here", line=size_line)
     declaration = _DECLARATION.search(text, endpos=1000)

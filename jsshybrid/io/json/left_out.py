@@ -1,0 +1,34 @@
+"""Fields of a document that no reader takes. One that could change the plan is a question."""
+
+from collections.abc import Iterable, Set
+from typing import Any
+
+from jsshybrid.errors import InputError
+from jsshybrid.io import inquiry
+from jsshybrid.io.tables.headers import speaks
+from jsshybrid.notices import notify
+
+_SAMPLE = 100
+
+
+def leave_out(key: str, source: str, *, bears: bool | None = None, remark: str = "") -> None:
+    """`bears` says whether it could change the plan, where its name alone does not."""
+    if (speaks(key) if bears is None else bears) and not inquiry.is_ignored(key):
+        cause = f"the field {key!r} is not read, and could change the plan{remark}"
+        inquiry.ask(InputError(f"{cause}; if it does not: {inquiry.answer('ignore', key)}", source))
+    else:
+        notify(source, f"the field {key!r} was not used{remark}")
+
+
+def leave_out_others(objects: Iterable[dict[str, Any]], known: Set[str], source: str) -> None:
+    for key in sorted(set().union(*objects) - known):
+        leave_out(key, source)
+
+
+def holds_rules(key: str, value: Any) -> bool:
+    """For a field beside the jobs: a list of due dates does, and a single figure does not."""
+    items = list(value.values()) if isinstance(value, dict) else value
+    if not isinstance(items, list) or not items:
+        return False
+    inner = {name for item in items[:_SAMPLE] if isinstance(item, dict) for name in item}
+    return speaks(key) or any(map(speaks, inner))

@@ -1,0 +1,177 @@
+"""The kinds of a planner's tables, their columns, and the user's own headers for those."""
+
+from dataclasses import replace
+
+from jsshybrid.errors import InputError
+from jsshybrid.io import inquiry
+from jsshybrid.io.formats import ROLES
+from jsshybrid.io.tables import columns
+from jsshybrid.io.tables.grid import NOTHING, Grid
+from jsshybrid.io.tables.headers import terms_in, unit_of
+from jsshybrid.io.tables.labels import fold
+from jsshybrid.io.tables.roles import Layout, lacking, role_of
+from jsshybrid.io.tables.table import Table, filled_down, is_total, without_totals
+from jsshybrid.io.tables.vocabulary import DAY_NAMES, WORDS, phrase_of, table_named, words_of
+
+OPERATIONS = "operations"
+#: By kind. Only the operations are always there.
+Tables = dict[str, Table]
+
+_HOURS = ("days", "break", "break from", "break to")
+_DOWNTIME = ("from",), ("to", "machine", "group", "date", "time", "days", "repeat", "repeat until")
+#: The required and the optional roles of each kind.
+KINDS = {
+    OPERATIONS: (ROLES[:3], ROLES[3:]),
+    "orders": (
+        ("order",),
+        (
+            *("line", "product", "quantity", "status", "release", "material date", "due"),
+            *("weight", "priority", "family", "after", "parent"),
+        ),
+    ),
+    "machines": (
+        ("machine",),
+        ("group", "shift", "count", "efficiency", "from", "to", *_HOURS, *DAY_NAMES),
+    ),
+    "shifts": (("from", "to"), ("shift", "machine", "group", *_HOURS, "time", "date", *DAY_NAMES)),
+    "downtime": _DOWNTIME,
+    "holidays": _DOWNTIME,
+    "changeovers": (("from", "to", "time"), ("machine", "group")),
+}
+#: The names that a role has too, in the tables that lack the first.
+_ALIASES = {
+    "order": "job",
+    "job": "order",
+    "step": "operation",
+    "time per piece": "piece",
+    "time per batch": "batch",
+    "parent order": "parent",
+    "shifts": "shift",
+    "duration": "time",
+}
+
+
+def layout_of(kind: str) -> Layout:
+    """With those of the user's headers whose role this table has."""
+    given: dict[str, str] = {}
+    for key, header in inquiry.settings_under("column").items():
+        if role := role_in(kind, key):
+            given.setdefault(role, header)
+    return Layout(*KINDS[kind], given, kind)
+
+
+def single_layout() -> Layout:
+    """For a table that stands alone."""
+    for key in inquiry.settings_under("column"):
+        if role_in(OPERATIONS, key) is None:
+            check_role(key)
+            raise InputError(f"the role {key!r} belongs to a table that this input does not have")
+    return layout_of(OPERATIONS)
+
+
+def role_in(kind: str, key: str) -> str | None:
+    """The role that `due` or `orders.due` names in this table, if it has that."""
+    table, _, role = key.rpartition(".")
+    if table and (table_named(table) or ("",))[0] != kind:
+        return None
+    role, (required, optional) = phrase_of(role), KINDS[kind]
+    return next((own for own in (role, _ALIASES.get(role)) if own in (*required, *optional)), None)
+
+
+def is_role(key: str) -> bool:
+    return any(role_in(kind, key) for kind in KINDS)
+
+
+def check_role(key: str) -> None:
+    if not is_role(key):
+        named = table_named(key.rpartition(".")[0])
+        required, optional = KINDS.get(named.role if named else "", KINDS[OPERATIONS])
+        raise InputError(
+            f"no column has the role {key!r}; choose from {', '.join((*required, *optional))}"
+        )
+
+
+def fitted(layout: Layout, grid: Grid) -> Layout:
+    """Without the user's headers that are meant for another table."""
+    present = set(map(fold, grid.headers))
+    own = {role: name for role, name in layout.columns.items() if fold(str(name)) in present}
+    return replace(layout, columns=own)
+
+
+def side_table(grid: Grid, layout: Layout) -> Table:
+    """Any table but the operations."""
+    grid, layout, _ = columns.prepared(grid, layout)
+    if layout.kind == "changeovers":
+        grid = _unfolded(grid, layout)
+    roles = columns.assign(grid, layout)
+    if missing := layout.missing(roles):
+        advice = " ".join(columns.answer_for(layout, role, "HEADER") for role in missing)
+        cause = f"{lacking(missing, grid.headers)}; name them, as in: {advice}"
+        raise InputError(cause, line=grid.header_line)
+    if layout.kind == "machines" and "machine" not in layout.columns:
+        roles |= _name_beside_centre(grid, roles)
+    if (
+        "line" in roles
+        and "line" not in layout.columns
+        and not columns.is_numeric(grid, roles["line"])
+    ):
+        del roles["line"]  # It may be a production line.
+    used = [grid.columns[column] for column in roles.values()]
+    grid = grid.without([row for row in range(len(grid)) if all(c[row] == "" for c in used)])
+    if layout.kind in ("orders", "changeovers"):
+        grid = without_totals(grid, _rows_of_sums(grid.columns[min(roles.values())]))
+    return columns.table_of(grid, layout, roles)
+
+
+def _rows_of_sums(names: list[object]) -> list[int]:
+    """Those without a name, and those called `Total` or, below `Gate`, `Gate Total`."""
+    known = {phrase_of(str(name)) for name in set(map(str, names))} | {""}
+
+    def is_sum(name: str) -> bool:
+        words = words_of(name)
+        rest = [word for word in words if word not in WORDS["totals"]]
+        return is_total(name) or (rest != words and " ".join(rest) in known)
+
+    return [row for row, name in enumerate(names) if name == "" or is_sum(str(name))]
+
+
+def _name_beside_centre(grid: Grid, roles: columns.Roles) -> columns.Roles:
+    """Beside `Name`, a `Work center` that repeats is the group."""
+    centres = set(map(str, grid.columns[roles["machine"]]))
+    if "group" in roles or "centre" not in terms_in(grid.headers[roles["machine"]]):
+        return {}
+    for column, header in enumerate(grid.headers):
+        is_name = (
+            "name" in terms_in(header) and role_of(header) is None and len(words_of(header)) == 1
+        )
+        if is_name and len(centres) < len(set(map(str, grid.columns[column]))):
+            return {"machine": column, "group": roles["machine"]}
+    return {}
+
+
+def _unfolded(grid: Grid, layout: Layout) -> Grid:
+    """A row for each time, if the grid has a row and a column for each family."""
+    names = [{fold(str(cell)) for cell in column} - {""} for column in grid.columns]
+    headers = list(map(fold, grid.headers))
+    side = next((c for c, own in enumerate(names) if own.intersection(headers[c + 1 :])), None)
+    if not layout.missing(layout.candidates(grid.headers)) or side is None:
+        return grid
+    cells = [
+        (row, column)
+        for row in range(len(grid))
+        for column in range(side + 1, len(headers))
+        if grid.columns[column][row] not in ("", *NOTHING) and headers[column]
+    ]
+    unit = unit_of(grid.headers[side])
+    stubs = [filled_down(column) for column in grid.columns[: side + 1]]
+    return replace(
+        grid,
+        headers=[*grid.headers[:side], "From", "To", f"Time ({unit})" if unit else "Time"],
+        columns=[
+            *([stub[row] for row, _ in cells] for stub in stubs),
+            [grid.headers[column] for _, column in cells],
+            [grid.columns[column][row] for row, column in cells],
+        ],
+        numbers=[grid.numbers[row] for row, _ in cells],
+        unmerge=None,
+    )

@@ -1,0 +1,123 @@
+"""Send-ahead: when the first pieces of a step can go on to the next."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray, offsets_of
+from jsshybrid.io.planner.steps import Durations, Steps
+from jsshybrid.io.planner.work import Work
+from jsshybrid.io.tables import headers
+from jsshybrid.io.tables.durations import read_percentages
+from jsshybrid.io.tables.table import Table
+from jsshybrid.io.tables.times import Rational
+from jsshybrid.io.tables.vocabulary import WORDS
+from jsshybrid.timescale import without_float_noise
+
+_ROLE = "send ahead"
+
+
+class _Share(NamedTuple):
+    amount: Rational
+    is_pieces: bool = False
+
+
+class Sent(NamedTuple):
+    """After how much of an option's time its first pieces leave."""
+
+    time: Rational
+    of: Rational
+    #: Whether the time is that of whole pieces, and so worth a tick of its own.
+    is_exact: bool
+
+
+def read_sent(
+    work: Work, steps: Steps, durations: Durations, awaited: set[int]
+) -> dict[int, list[Sent]]:
+    """For the operations that send ahead, an entry for each option. The setup makes no pieces.
+
+    An order that another waits for must be complete, so the `awaited` operations send nothing.
+    """
+    table = work.table
+    if not table.has(_ROLE):
+        return {}
+    shares, offsets = _shares(table), offsets_of(steps.option_counts).tolist()
+    found, overruled = {}, set()
+    for operation, row in enumerate(steps.rows.tolist()):
+        share = shares[row]
+        if share is None or share == _Share(100):
+            continue
+        if operation in awaited:
+            overruled.add(row)
+            continue
+        own = durations.of_options[offsets[operation] : offsets[operation + 1]].tolist()
+        found[operation] = [_sent(work, row, share, durations, index) for index in set(own)]
+    for row in sorted(overruled):
+        table.notice(row, "a last step sends nothing ahead: the next order waits for its end")
+    return found
+
+
+def percentages(
+    sent: dict[int, list[Sent]], count: int, ticks: Callable[[Rational], int]
+) -> IntArray:
+    """The model has whole percentages, and rounds their time up to a tick. No piece leaves early."""
+    percents = np.full(count, 100)
+    for operation, options in sent.items():
+        percents[operation] = max(_percentage(own, ticks(own.of)) for own in options)
+    return percents
+
+
+def _percentage(sent: Sent, total: int) -> int:
+    if not sent.of or total <= 0:
+        return 1
+    share = Fraction(sent.time) / sent.of
+    tick, below = math.ceil(share * total), math.floor(100 * share)
+    reaches = math.ceil(Fraction(below * total, 100)) >= tick
+    return max(below if reaches and sent.is_exact else math.ceil(100 * share), 1)
+
+
+def _sent(work: Work, first: int, share: _Share, durations: Durations, index: int) -> Sent:
+    parts, (row, quantity, pace) = durations.parts[index], durations.origins[index]
+    if not share.is_pieces:
+        time = parts.setup + parts.run * Fraction(share.amount, 100)
+        return Sent(time, parts.total, False)
+    if quantity is None:
+        raise work.table.fault(first, "the send ahead is in pieces, but there is no quantity")
+    if share.amount >= quantity:
+        return Sent(parts.total, parts.total, False)
+    if work.follows_quantity(row):
+        return Sent(parts.setup + work.parts(row, share.amount, pace).run, parts.total, True)
+    return Sent(parts.setup + parts.run * Fraction(share.amount) / quantity, parts.total, False)
+
+
+def _shares(table: Table) -> list[_Share | None]:
+    """50, 50% and 0.5 are all a half. Under a header that names pieces, a number is pieces."""
+    header, found = table.headers[_ROLE], read_percentages(table, _ROLE)
+    counts = {"transfer batch", "quantity"} & headers.terms_in(header) or WORDS["pieces"] & {
+        *headers.parse(header).words
+    }
+    is_pieces = bool(counts) and not headers.parse(header).is_percent
+    plain = [value for value, is_percent in found if value and not is_percent]
+    # Among fractions, 1 is the whole.
+    are_fractions = min(plain, default=1) < 1 and max(plain) <= 1
+    if not (is_pieces or are_fractions or headers.parse(header).is_percent) and plain:
+        table.notice(
+            None, f"{header!r} was read as percentages; 'Send ahead (pcs)' would be pieces"
+        )
+    shares: list[_Share | None] = []
+    for row, (value, is_percent) in enumerate(found):
+        if not value or (is_pieces and not is_percent):
+            shares.append(_Share(value, is_pieces=True) if value else None)
+            continue
+        percent = without_float_noise(
+            value * 100 if not is_percent and (are_fractions or value < 1) else value
+        )
+        if percent > 100:
+            table.ask(
+                row, f"the send ahead {table.columns[_ROLE][row]} is no percentage from 1 to 100"
+            )
+        shares.append(_Share(min(percent, 100)))
+    return shares

@@ -1,0 +1,100 @@
+"""What is known of each order's time: when it may begin, when it is due, and how much that counts."""
+
+import datetime as dt
+
+from jsshybrid.features import MAKESPAN, MAX_TARDINESS
+from jsshybrid.io.planner.orders import Book
+from jsshybrid.io.planner.statuses import weights_of_priorities
+from jsshybrid.io.planner.timeline import Timeline
+from jsshybrid.io.tables.durations import read_column
+from jsshybrid.io.tables.times import Rational
+from jsshybrid.timescale import without_float_noise
+
+
+def first_release(book: Book, timeline: Timeline) -> dt.datetime | None:
+    """The earliest release date, if every order has one."""
+    if not book.has("release"):
+        return None
+    dates = book.stated("release", timeline.dates)
+    return min(map(min, dates)) if all(dates) else None
+
+
+def order_releases(book: Book, timeline: Timeline) -> list[Rational]:
+    """No order begins before its release, or before its material is there."""
+    releases: list[Rational] = [0] * len(book.orders)
+    if book.table is not None and book.table.has("release"):
+        stated = timeline.moments(book.table, "release")
+        releases = [0 if o.row is None else max(stated[o.row] or 0, 0) for o in book.orders]
+    if book.table is not None and book.table.has("material date"):
+        stated = timeline.moments(book.table, "material date")
+        releases = [
+            max(time, 0 if o.row is None else stated[o.row] or 0)
+            for o, time in zip(book.orders, releases, strict=True)
+        ]
+    return releases
+
+
+def step_releases(book: Book, timeline: Timeline) -> list[Rational]:
+    """Each row's, or none at all. One that routings state on their first row alone is the order's."""
+    table, found = book.rows.table, list[list[Rational]]()
+    for role in filter(table.has, ("release", "material date")):
+        given = timeline.moments(table, role)
+        # Without dates there is no past, so a negative time is left to be refused.
+        releases = [max(time or 0, 0) if timeline.origin else time or 0 for time in given]
+        spread = list(releases)
+        for route in book.routes.values():
+            stated = [row for row in route.rows if given[row] is not None]
+            if len(stated) == 1 and stated[0] in (route.rows[0], min(route.rows)):
+                for row in route.rows:
+                    spread[row] = releases[stated[0]]
+            elif len({given[row] for row in route.rows}) > 1:
+                spread = releases
+                break
+        found.append(spread)
+    return found[0] if len(found) == 1 else list(map(max, zip(*found, strict=True)))
+
+
+def due_dates(book: Book, timeline: Timeline) -> list[Rational | None]:
+    if not book.has("due"):
+        return [None] * len(book.orders)
+    dues: list[Rational | None] = []
+    for order, stated in zip(book.orders, book.stated("due", timeline.moments), strict=True):
+        pick = max
+        if len(stated) > 1:
+            table, row = book.place(order)
+            choice = table.choose(
+                row, "due dates", f"the order {order.name!r} has {len(stated)} due dates"
+            )
+            pick = max if choice == "latest" else min
+        dues.append(pick(stated, default=None))
+    return dues
+
+
+def weights(book: Book, objective: str) -> list[Rational] | None:
+    """A weight, or else what the priority stands for."""
+    tables = [
+        table
+        for table in (book.table, book.rows.table)
+        if table is not None and table.has("priority")
+    ]
+    if tables and objective in (MAKESPAN, MAX_TARDINESS):
+        tables[0].notice(
+            None,
+            f"{tables[0].headers['priority']!r} was not used, as the objective {objective} weighs no order",
+        )
+        tables = []
+    if not tables and not book.has("weight"):
+        return None
+    stated = book.stated("weight", read_column)
+    if tables and not all(stated):
+        ranked = book.stated("priority", lambda table, _: weights_of_priorities(table))
+        stated = [own or other for own, other in zip(stated, ranked, strict=True)]
+    elif tables:
+        tables[0].notice(
+            None, f"{tables[0].headers['priority']!r} was not used, as every order has a weight"
+        )
+    for order, own in zip(book.orders, stated, strict=True):
+        if len(own) > 1:
+            table, row = book.place(order)
+            table.ask(row, f"the rows of {order.name!r} have different weights or priorities")
+    return [without_float_noise(own[0]) if own else 1 for own in stated]

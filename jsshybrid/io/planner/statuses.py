@@ -1,0 +1,94 @@
+"""What an order's or a step's status and priority say."""
+
+from fractions import Fraction
+
+from jsshybrid.io import inquiry
+from jsshybrid.io.tables import headers
+from jsshybrid.io.tables.durations import read_column
+from jsshybrid.io.tables.table import Table
+from jsshybrid.io.tables.times import Rational, looks_like_time
+from jsshybrid.io.tables.vocabulary import PRIORITIES, STATUSES, WORDS, phrase_of, words_of
+
+_MAX_NAMED = 10
+
+
+def closed_rows(table: Table) -> list[bool]:
+    """Whether each row is finished or cancelled, and so needs no plan."""
+    if not table.has("status"):
+        return [False] * len(table)
+    cells = table.labels("status", required=False)
+    is_closed = {text: _is_closed(table, cells.index(text), text) for text in dict.fromkeys(cells)}
+    if closed := [text for text in is_closed if is_closed[text]]:
+        count = sum(map(is_closed.__getitem__, cells))
+        table.notice(
+            None,
+            f"rows with the status {' or '.join(map(repr, closed[:_MAX_NAMED]))} were left out: {count}",
+        )
+    return [is_closed[text] for text in cells]
+
+
+def _is_closed(table: Table, row: int, text: str) -> bool:
+    meaning, setting = STATUSES.get(phrase_of(text)) if text else "open", f"status {text}"
+    if text and inquiry.setting(setting) is not None:
+        return inquiry.setting(setting) == "skip"
+    if meaning == "running" and "order" in table.columns:
+        table.notice(
+            row,
+            f"orders that are {text!r} are planned with all the steps that are not marked as done",
+        )
+    elif meaning == "running":
+        doubt = f"a step that is {text!r} may have only part of its time left, which its row must then state"
+        return table.choose(row, setting, doubt) == "skip"
+    elif meaning is None:
+        return (
+            table.choose(row, setting, f"the status {text!r} may or may not call for a plan")
+            == "skip"
+        )
+    return meaning == "closed"
+
+
+def weights_of_priorities(table: Table) -> list[Rational | None]:
+    """Words have their weights. Numbers count up or down, as the header or the settings say."""
+    texts = table.labels("priority", required=False)
+    by_word = {text: _weight_of_word(text) for text in set(texts)}
+    for text in dict.fromkeys(texts):
+        if text and by_word[text] is None and not looks_like_time(text):
+            advice = "write urgent, high, normal or low, or give numbers in a column 'Weight'"
+            table.ask(texts.index(text), f"the priority {text!r} is not understood; {advice}")
+    bare = [
+        cell if looks_like_time(text) and not by_word[text] else ""
+        for cell, text in zip(table.cells("priority"), texts, strict=True)
+    ]
+    numbers = read_column(table.with_columns({"priority": bare}), "priority")
+    levels = {number for number in numbers if number is not None}
+    if levels and any(by_word.values()):
+        table.ask(
+            None, f"{table.headers['priority']!r} has both words and numbers; write all in one way"
+        )
+    if not levels or (len(levels) == 1 and None not in numbers):
+        return [by_word[text] for text in texts]
+    low, high = min(levels), max(levels)
+    is_falling, floor = _is_low_first(table, low, high), max(low, 1)
+    # The least urgent order still counts, and so does one without a priority.
+    floor += None in numbers and floor == 1
+    return [None if n is None else floor + (high - n if is_falling else n - low) for n in numbers]
+
+
+def _weight_of_word(text: str) -> Fraction | None:
+    """Also of `1 - High` and `High priority`."""
+    words = [
+        w for w in words_of(text) if not w.isdecimal() and "priority" not in headers.terms_in(w)
+    ]
+    return PRIORITIES.get(" ".join(words))
+
+
+def _is_low_first(table: Table, low: Rational, high: Rational) -> bool:
+    header = table.headers["priority"]
+    if (legend := headers.parse(header).legend) and inquiry.setting("priority") is None:
+        number, word = legend
+        weight = _weight_of_word(word) or (4 if phrase_of(word) in WORDS["first"] else None)
+        is_low_end = number <= max(low, 1) if number <= 1 or number < high else False
+        if weight not in (None, 1) and (is_low_end or number >= high):
+            return is_low_end == (weight is not None and weight > 1)
+    doubt = f"plants differ on whether a low number under {header!r} comes first"
+    return table.choose(None, "priority", doubt) == "1 is highest"
