@@ -2,7 +2,9 @@
 
 import math
 import shlex
+import tempfile
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -224,11 +226,23 @@ def export(
 ) -> None:
     """Write the disjunctive MIP for another solver."""
     from jsshybrid.cli.outputs import check_target
-    from jsshybrid.models import MipModel
+    from jsshybrid.io.outputs.guard import write_output
 
     check_target(target, [source])
-    MipModel(
-        options.read_instance(
-            source, format, member, columns, objective, begin, answers, day_first, month_first
-        )
-    ).export(target)
+    instance = options.read_instance(
+        source, format, member, columns, objective, begin, answers, day_first, month_first
+    )
+    write_output(target, lambda: _model_bytes(instance, Path(target).suffix))
+
+
+def _model_bytes(instance: "Instance", suffix: str) -> bytes:
+    """Pyomo writes only to a path."""
+    from jsshybrid.models import MipModel
+
+    with tempfile.TemporaryDirectory(prefix="jsshybrid-") as folder:
+        scratch = Path(folder, f"model{suffix}")
+        try:
+            MipModel(instance).export(scratch)
+        except InputError as error:
+            raise InputError(error.cause) from None
+        return scratch.read_bytes()

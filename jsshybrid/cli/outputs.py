@@ -12,8 +12,9 @@ from pathlib import Path
 from jsshybrid.cli import terminal
 from jsshybrid.engine.supervision import Progress
 from jsshybrid.errors import InputError
-from jsshybrid.io.files import check_writable, exists, stem_of
+from jsshybrid.io.files import TakenError, check_writable, exists, free_name, stem_of
 from jsshybrid.io.formats import TABLE_SUFFIXES
+from jsshybrid.io.outputs.guard import check_output
 from jsshybrid.reports.saving import DATA_KINDS, kind_of, save
 from jsshybrid.reports.style import check_rows
 from jsshybrid.result import Result
@@ -72,6 +73,7 @@ class Outputs:
         self._paths = sorted(dict.fromkeys(paths), key=lambda path: kind_of(path) != "json")
         for path in self._paths:
             check_target(path, inputs)
+            check_output(path)
         self._refreshed = [path for path in self._paths if kind_of(path) == "json"]
         self._writer: threading.Thread | None = None
         self._stored: tuple[float, ...] | None = None
@@ -94,26 +96,35 @@ class Outputs:
     def write(self, result: Result | Schedule, *, rescue: bool = False) -> bool:
         """Write every file that can be written. Returns whether all could.
 
+        In place of a file that was edited or opened meanwhile, one beside it is written.
         With `rescue`, a schedule that failures would leave in no file goes to a temporary one.
         """
         if self._writer is not None:
             self._writer.join()
-        saved = [path for path in self._paths if self._try_saving(result, path)]
-        complete = saved == self._paths
-        if rescue and not complete and not any(kind_of(path) in DATA_KINDS for path in saved):
-            spare = str(Path(tempfile.mkdtemp(prefix="jsshybrid-"), "result.json"))
-            if self._try_saving(result, spare):
-                _logger.warning("The result was saved as %s instead.", spare)
-        return complete
+        faults = {path: self._try_saving(result, path) for path in self._paths}
+        if not any(faults.values()):
+            return True
+        kinds = {kind_of(path) for path, fault in faults.items() if fault is None}
+        for path, fault in faults.items():
+            if isinstance(fault, TakenError) and self._rescue(result, free_name(Path(path))):
+                kinds.add(kind_of(path))
+        if rescue and kinds.isdisjoint(DATA_KINDS):
+            self._rescue(result, Path(tempfile.mkdtemp(prefix="jsshybrid-"), "result.json"))
+        return False
 
-    def _try_saving(self, result: Result | Schedule, path: str) -> bool:
+    def _rescue(self, result: Result | Schedule, spare: Path) -> bool:
+        if is_saved := self._try_saving(result, str(spare)) is None:
+            _logger.warning("The result was saved as %s instead.", spare)
+        return is_saved
+
+    def _try_saving(self, result: Result | Schedule, path: str) -> Exception | None:
         try:
             save(result, path, by=self._by)
         except Exception as error:  # whatever befalls one file, the others are still wanted
             unforeseen = InputError(f"cannot be made: {error!r}", path)
             terminal.complain(error if isinstance(error, InputError) else unforeseen)
-            return False
-        return True
+            return error
+        return None
 
     def _store(self, progress: Progress) -> None:
         began = time.perf_counter()

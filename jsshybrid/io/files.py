@@ -1,6 +1,7 @@
 """Bytes from and to the file system: bounded on the way in, atomic on the way out."""
 
 import io
+import itertools
 import os
 import secrets
 import shutil
@@ -15,6 +16,10 @@ from jsshybrid.errors import InputError
 StrPath = str | os.PathLike[str]
 
 MAX_BYTES = 512 * 2**20
+
+
+class TakenError(InputError):
+    """A file is in the way of an output, which could be written under another name."""
 
 
 def display_name(path: StrPath) -> str:
@@ -88,15 +93,18 @@ def choose_member(names: Sequence[str], member: str | None) -> int:
 
 def check_writable(path: StrPath) -> None:
     """Fail now if `replace_atomically` would fail after a long search. Leaves nothing behind."""
-    with _writing(path) as target:
+    with writing(path) as target:
         if not _is_stream(target):
             with _scratch_beside(target) as scratch:
                 scratch.touch(exist_ok=False)
+        if target.is_file():
+            with _unless_held(path):
+                target.open("r+b").close()
 
 
 def replace_atomically(path: StrPath, data: bytes) -> None:
     """Write a file so that a reader, or a crash, finds the old content or the new, never half."""
-    with _writing(path) as target:
+    with writing(path) as target:
         if _is_stream(target):
             target.write_bytes(data)
             return
@@ -107,7 +115,24 @@ def replace_atomically(path: StrPath, data: bytes) -> None:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            scratch.replace(target)
+            with _unless_held(path):
+                scratch.replace(target)
+
+
+def free_name(path: Path) -> Path:
+    """The path itself, or the first of plan-2.xlsx, plan-3.xlsx and so on that does not exist."""
+    others = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
+    return next(name for name in itertools.chain([path], others) if not os.path.lexists(name))
+
+
+@contextmanager
+def _unless_held(path: StrPath) -> Iterator[None]:
+    """Windows lets nobody replace a file that a program has open."""
+    try:
+        yield
+    except PermissionError as error:
+        advice = "if it is open in Excel or another program, close it"
+        raise TakenError(f"cannot be written: {error.strerror}; {advice}", path) from None
 
 
 def _is_stream(target: Path) -> bool:
@@ -115,7 +140,7 @@ def _is_stream(target: Path) -> bool:
 
 
 @contextmanager
-def _writing(path: StrPath) -> Iterator[Path]:
+def writing(path: StrPath) -> Iterator[Path]:
     """The file that the path stands for, behind any links. Failures become input errors."""
     try:
         target = Path(path) if _is_stream(Path(path)) else Path(os.path.realpath(path))

@@ -11,6 +11,7 @@ from jsshybrid.io import files
 from jsshybrid.io.benchmark_writing import dump_benchmark
 from jsshybrid.io.formats import FORMATS, TABLE_FORMATS, check_format
 from jsshybrid.io.json import native_writing
+from jsshybrid.io.outputs.guard import write_output
 from jsshybrid.io.planner import pages
 from jsshybrid.io.planner.writing import pages_of
 from jsshybrid.io.tables.writing import dump_routing, dump_schedule
@@ -54,7 +55,8 @@ def _holding(holder: str) -> Iterator[None]:
 def write(instance: Instance, path: files.StrPath, *, format: str | None = None) -> None:
     """Save an instance, in the format that the extension implies unless one is given.
 
-    Without either, the path names a new folder for a planner's tables.
+    Without either, the path names a new folder for a planner's tables. A file that is there is
+    replaced only if jsshybrid wrote it, and it has not been changed since.
     """
     if format is None and pages.is_folder(path):
         with blaming(path), _holding("a folder of tables"):
@@ -64,14 +66,14 @@ def write(instance: Instance, path: files.StrPath, *, format: str | None = None)
     plain_text = "openshop" if instance.kind == "open" else "jobshop"
     text_format = "flexible" if instance.has_alternatives else plain_text
     extensions = {".json": "json", **_TABLE_EXTENSIONS, ".txt": text_format, ".fjs": "flexible"}
-    with blaming(path):
-        files.replace_atomically(path, dumps(instance, format or _format_of(path, extensions)))
+    write_output(
+        path, lambda: dumps(instance, format or _format_of(path, extensions)), is_shop=True
+    )
 
 
 def write_schedule_table(schedule: Schedule, path: files.StrPath) -> None:
     """Save a schedule as CSV, TSV or xlsx, by the extension."""
-    with blaming(path):
-        files.replace_atomically(path, dump_schedule(schedule, _format_of(path, _TABLE_EXTENSIONS)))
+    write_output(path, lambda: dump_schedule(schedule, _format_of(path, _TABLE_EXTENSIONS)))
 
 
 def _format_of(path: files.StrPath, extensions: Mapping[str, str]) -> str:

@@ -4,8 +4,8 @@ import io
 from os import PathLike
 from pathlib import Path
 
-from jsshybrid.errors import InputError, blaming
-from jsshybrid.io.files import replace_atomically
+from jsshybrid.errors import InputError
+from jsshybrid.io.outputs.guard import write_output
 from jsshybrid.reports.analysis import schedule_of
 from jsshybrid.reports.document import json_chunks
 from jsshybrid.reports.style import Rows, check_rows
@@ -27,7 +27,8 @@ def kind_of(path: str | PathLike[str]) -> str:
 def save(result: Result | Schedule, path: str | PathLike[str], *, by: Rows = "machine") -> None:
     """Write a result as .json, .csv, an .xlsx workbook, a chart (.png, .svg, .pdf) or .html report.
 
-    `by` chooses the rows of a chart. The file is replaced atomically.
+    `by` chooses the rows of a chart. A file that is there is replaced, atomically, only if it is an
+    output that has not been changed since. Any other is an `InputError`.
     """
     schedule, kind, by = schedule_of(result), kind_of(path), check_rows(by)
     if kind == "csv":
@@ -35,8 +36,7 @@ def save(result: Result | Schedule, path: str | PathLike[str], *, by: Rows = "ma
 
         write_schedule_table(schedule, path)
     else:
-        with blaming(path):
-            replace_atomically(path, _rendered(result, kind, by))
+        write_output(path, lambda: _rendered(result, kind, by))
 
 
 def _rendered(result: Result | Schedule, kind: str, by: Rows) -> bytes:

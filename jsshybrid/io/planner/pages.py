@@ -4,11 +4,13 @@ import datetime as dt
 import io
 import os
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import files
+from jsshybrid.io.outputs.guard import write_output
 from jsshybrid.io.tables import delimited, workbook
 
 _HEADER_COLOUR = "1F3A5F"
@@ -49,7 +51,7 @@ def write_folder(path: files.StrPath, pages: Sequence[Page]) -> None:
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}", path) from None
     for name, content in contents.items():
-        files.replace_atomically(folder / name, content)
+        write_output(folder / name, partial(bytes, content), is_shop=True)
 
 
 def dump_workbook(pages: Sequence[Page]) -> bytes:

@@ -1,0 +1,1 @@
+"""Writing the files that users ask for, without destroying what a person typed."""
