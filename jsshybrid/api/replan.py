@@ -11,11 +11,14 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from jsshybrid.api.solve import solve
 from jsshybrid.checker import find_violations
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import DEFAULT_METHOD, find_method
 from jsshybrid.engine.replanning.comparison import changes_between, notes_on_facts
+from jsshybrid.engine.replanning.leftovers import leftover_violations
 from jsshybrid.engine.replanning.obstacles import refuse_evident_obstacles, with_advice
 from jsshybrid.engine.replanning.old_plan import OldPlan
 from jsshybrid.engine.replanning.remainder import Remainder
@@ -70,9 +73,10 @@ def replan(
 ) -> Result:
     """Mend a plan, which may have been made for an earlier state of the instance.
 
-    The rows of `plan` that began before `now` are facts, and stay as they are shown. Those that
-    begin within `freeze` after it keep their machine and start. All else starts from `now` on, and
-    leaves its old place only where that is needed or lowers the value. `Result.changes` says how.
+    The rows of `plan` that began before `now` are facts, and stay as they are shown, except that
+    new downtime pauses them. Those that begin within `freeze` after it keep their machine and
+    start. All else starts from `now` on, and leaves its old place only where that is needed or
+    lowers the value. `Result.changes` says how. The objective is the plan's, unless one is given.
 
     `now` is a date and time, or a time in the instance's unit. `freeze` is a `timedelta`, text
     such as "2h", or a number. `day_first` settles dates such as 04/01/2027. The other arguments
@@ -81,7 +85,7 @@ def replan(
     """
     require_instance(instance, "replan")
     budget = Budget.of(time_limit, iterations, workers, seed)
-    old = read_old_plan(plan, instance.with_objective(objective), now, freeze, day_first)
+    old = read_old_plan(plan, instance, now, freeze, day_first, objective)
     solver = partial(
         solve,
         method=method,
@@ -180,7 +184,8 @@ class Replanning:
     def _whole(self, rest: Result) -> Result:
         """A result for the remainder as one for the whole plan, which must pass the checker."""
         schedule = self._remainder.whole(rest.schedule)
-        for violation in find_violations(schedule):
+        leftovers = leftover_violations(schedule, np.ones_like(schedule.is_fact))
+        for violation in itertools.chain(find_violations(schedule), leftovers):
             raise RuntimeError(f"bug: replanning made an infeasible schedule ({violation})")
         if not math.isclose(schedule.value, rest.value):
             raise RuntimeError(f"bug: the plan's value is {schedule.value}, not {rest.value}")

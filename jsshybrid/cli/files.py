@@ -81,6 +81,7 @@ def _read_for_plot(
 ) -> "Result | Schedule":
     """A whole result if the file has a sound one for this objective, else its bare schedule."""
     from jsshybrid.checker import find_violations
+    from jsshybrid.io.schedules.reading import read_plan
 
     result = None
     if now is None and path.lower().endswith(".json"):
@@ -89,7 +90,9 @@ def _read_for_plot(
     if result is not None and objective not in (None, result.objective):
         result = None
     if result is None:
-        schedule = instances.read_schedule(path, instance, now=now, day_first=day_first)
+        schedule = read_plan(
+            path, instance, "look", now=now, day_first=day_first, keeps_objective=objective is None
+        )
     else:
         schedule = result.schedule
     for violation in find_violations(schedule):

@@ -95,7 +95,7 @@ def solve(
     from jsshybrid.engine.budget import Budget
     from jsshybrid.io.schedules.moments import date_of_now
     from jsshybrid.io.schedules.old_plans import read_old_plan
-    from jsshybrid.io.schedules.reading import read_schedule
+    from jsshybrid.io.schedules.reading import read_plan
 
     method, parameters = _method_and_parameters(method, config, settings)
     if cluster is not None and method != DEFAULT_METHOD:
@@ -114,10 +114,11 @@ def solve(
     instance = options.read_instance(source, *reading, latest_begin=moment)
     old = first = None
     if start is not None and now is not None:
-        old = read_old_plan(start, instance, moment or now, freeze, order)
+        old = read_old_plan(start, instance, moment or now, freeze, order, objective)
         instance = old.instance
     elif start is not None:
-        first = read_schedule(start, instance, day_first=order)
+        first = read_plan(start, instance, "start", day_first=order)
+        instance = first.instance
     arguments: dict[str, Any] = {
         "iterations": iterations,
         "workers": workers,

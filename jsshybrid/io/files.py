@@ -3,6 +3,7 @@
 import io
 import itertools
 import os
+import re
 import secrets
 import shutil
 import sys
@@ -24,6 +25,12 @@ class TakenError(InputError):
 
 def display_name(path: StrPath) -> str:
     return "standard input" if path == "-" else os.fspath(path)
+
+
+def without_folders(notice: str) -> str:
+    """A notice begins with its source. In a file that is handed out, that is only a name."""
+    source, colon, message = notice.partition(": ")
+    return re.sub(r"^.*[/\\](?=[^/\\,])", "", source) + colon + message if colon else notice
 
 
 def stem_of(path: StrPath) -> str:

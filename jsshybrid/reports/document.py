@@ -6,6 +6,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from jsshybrid.facts import plan_columns
 from jsshybrid.reports.analysis import schedule_of
 from jsshybrid.result import FORMAT_VERSION, Result
 from jsshybrid.schedule import Schedule
@@ -40,10 +41,11 @@ def _head(subject: Result | Schedule) -> dict[str, Any]:
 
 def _operation_lines(schedule: Schedule) -> Iterator[str]:
     quoted = functools.cache(json.dumps)
-    columns = schedule.to_columns()
-    for job, operation, machine, start, end, *dates in zip(*columns.values(), strict=True):
-        dated = f', "starts_at": "{dates[0]}", "ends_at": "{dates[1]}"' if dates else ""
+    columns = plan_columns(schedule)
+    others = "".join(f', "{key}": {{}}' for key in list(columns)[5:])
+    for job, operation, machine, start, end, *rest in zip(*columns.values(), strict=True):
+        more = others.format(*map(quoted, rest)) if rest else ""
         yield (
             f'    {{"job": {quoted(job)}, "operation": {quoted(operation)}, '
-            f'"machine": {quoted(machine)}, "start": {start}, "end": {end}{dated}}}'
+            f'"machine": {quoted(machine)}, "start": {start}, "end": {end}{more}}}'
         )

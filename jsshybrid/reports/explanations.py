@@ -40,6 +40,7 @@ _SENTENCES = {
     Cause.LINKED_ORDER: "It waits {time} for {other_order}, which must come first.",
     Cause.RELEASE: "It waits {time} because {step} may not start before {end}.",
     Cause.REPLANNING: "It waits {time} until the replanning at {end}, before {step} can begin.",
+    Cause.LEFTOVER: "It waits {time} for work that has left the tables, until {end}.",
     Cause.FIXED_START: "It waits {time} for the fixed start of {step}, {end}.",
     Cause.SEND_AHEAD: "It waits {time} so that {step} does not end before {other_step}.",
     Cause.UNBROKEN: "It waits {time} until {machine} can do {step} without a pause.",

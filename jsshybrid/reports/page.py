@@ -3,6 +3,7 @@
 import base64
 import html
 import json
+import re
 from importlib import resources
 from string import Template
 
@@ -10,15 +11,18 @@ from jsshybrid import __version__
 from jsshybrid.reports import style
 from jsshybrid.reports.drawing.headline import headline
 from jsshybrid.reports.drawing.scene import Scene
+from jsshybrid.reports.notes import NOTICE_HEADING, notices
 from jsshybrid.reports.page_data import page_data
 from jsshybrid.reports.summary import ALL_DONE, facts
-from jsshybrid.reports.text import objective_name
+from jsshybrid.reports.text import objective_name, printable
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 
 _TILES = '<dl id="facts">{}</dl>'
 _TILE = "<div><dt>{}</dt><dd><strong>{}</strong>{}</dd></div>"
 _ROW = '<tr><th style="text-align:left">{}</th><td style="text-align:left">{}</td></tr>'
+_NOTICES = '<details id="notices"{}><summary>{} ({})</summary><ul>{}</ul></details>'
+_MAX_OPEN_NOTICES = 5
 _IN_THE_HEADLINE = ("Late orders", ALL_DONE)
 _WARNING = "This plan breaks the shop's rules. <code>jsshybrid verify</code> says which."
 #: They become one script. When it loads, each needs only those before it.
@@ -34,7 +38,7 @@ def report_html(subject: Result | Schedule, by: style.Rows) -> str:
     from plotly.offline import get_plotlyjs
 
     scene, (shop, *others) = Scene(subject), facts(subject)
-    answer = headline(scene)
+    answer, plotly = headline(scene), get_plotlyjs()
     shown = [fact for fact in others if fact.heading not in _IN_THE_HEADLINE]
     tiles = "".join(_TILE.format(*map(html.escape, fact)) for fact in shown)
     is_broken = any(fact.detail == "not feasible" for fact in others)
@@ -46,6 +50,7 @@ def report_html(subject: Result | Schedule, by: style.Rows) -> str:
         shop=html.escape(shop.detail),
         headline=html.escape(answer),
         warning=_WARNING if is_broken else "",
+        notices=_notices(subject),
         job=scene.job_noun.lower(),
         Job=scene.job_noun,
         objective=objective_name(subject.instance).capitalize(),
@@ -56,9 +61,24 @@ def report_html(subject: Result | Schedule, by: style.Rows) -> str:
         css=_asset("report.css"),
         # Without a literal "<", no label can close the script element that holds it.
         data=data.replace("<", "\\u003c"),
-        plotly=get_plotlyjs(),
+        plotly=plotly,
+        licence=html.escape(_licence(plotly)),
         script="\n".join(_asset(f"scripts/{name}.js") for name in _SCRIPTS),
     )
+
+
+def _notices(subject: Result | Schedule) -> str:
+    """Folded if they would push the chart out of view."""
+    items = [f"<li>{html.escape(printable(own))}</li>" for own in notices(subject.instance)]
+    state = " open" * (len(items) <= _MAX_OPEN_NOTICES)
+    return _NOTICES.format(state, NOTICE_HEADING, len(items), "".join(items)) if items else ""
+
+
+def _licence(script: str) -> str:
+    """The script names its licence and its copyright, but the licence asks for its whole text."""
+    found = re.search(r"Copyright.*", script[:1000])
+    holder = found[0] if found else "Copyright Plotly, Inc."
+    return f"{holder}\n\n{_asset('plotly-licence.txt')}"
 
 
 def notebook_html(result: Result) -> str:

@@ -11,6 +11,7 @@ from jsshybrid.labels import Note
 from jsshybrid.reports import analysis, explanations, planner, style
 from jsshybrid.reports.drawing.names import brief_names
 from jsshybrid.reports.drawing.scene import Scene
+from jsshybrid.reports.notes import NoteColumn, job_notes, operation_notes
 from jsshybrid.reports.planner import Cause
 from jsshybrid.reports.text import objective_name, printable
 from jsshybrid.result import Result, ValueMilestone
@@ -111,10 +112,9 @@ def _tables(subject: Result | Schedule, scene: Scene) -> dict[str, Any]:
         "weights": instance.weights / instance.weight_scale
         if WEIGHTS in instance.features
         else None,
-        "notes": [
-            (printable(heading), list(map(_note, values)))
-            for heading, values in (instance.job_notes or {}).items()
-        ],
+        "notes": _note_columns(job_notes(instance)),
+        "stepNotes": _note_columns(operation_notes(instance)),
+        "closingWaits": planner.closing_waits(instance),
         "accounts": [_account(subject, order.job) for order in late],
         "preparations": {
             task.operation: (task.changeover, task.changeover_start)
@@ -125,6 +125,10 @@ def _tables(subject: Result | Schedule, scene: Scene) -> dict[str, Any]:
         "load": _load(schedule),
         "changes": _changes(scene),
     }
+
+
+def _note_columns(columns: list[NoteColumn]) -> list[tuple[str, list[Note]]]:
+    return [(printable(heading), list(map(_note, values))) for heading, values in columns]
 
 
 def _note(value: Note) -> Note:

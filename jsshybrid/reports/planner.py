@@ -8,6 +8,7 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from jsshybrid.arrays import IntArray, groups_of
+from jsshybrid.instance import Instance
 from jsshybrid.plant.changes import Changes, Move, MoveKind
 from jsshybrid.plant.columns import NO_DUE_DATE
 from jsshybrid.reports.analysis import changeover_spans, changeover_times
@@ -88,6 +89,17 @@ def late_orders(schedule: Schedule) -> list[Order]:
     return sorted((o for o in orders(schedule) if o.lateness), key=lambda order: -order.lateness)
 
 
+def closing_waits(instance: Instance) -> IntArray:
+    """The arcs to the steps that are no work, and only mark the end of an order's last wait."""
+    if not Instance.lags.is_set(instance):
+        return instance.precedences[:0]
+    before, after = instance.precedences.T
+    takes_time = np.isin(after, instance.option_operations[instance.option_durations > 0])
+    is_mark = (instance.lags[before] > 0) & ~takes_time & ~np.isin(after, before)
+    arcs: IntArray = instance.precedences[is_mark]
+    return arcs
+
+
 def work_lists(schedule: Schedule) -> dict[int, list[Task]]:
     """For each machine in use, its operations in order of start."""
     starts, ends, changeovers = schedule.starts, schedule.ends, changeover_times(schedule)
@@ -97,6 +109,7 @@ def work_lists(schedule: Schedule) -> dict[int, list[Task]]:
     columns = (starts, ends, schedule.durations, pauses, changeovers, *prepared)
     table = np.column_stack((np.arange(len(starts)), schedule.instance.jobs, *columns))
     in_turn = np.lexsort((ends, starts))
+    in_turn = in_turn[~np.isin(in_turn, closing_waits(schedule.instance)[:, 1])]
     return {
         machine: list(map(Task._make, table[in_turn[own]].tolist()))
         for machine, own in groups_of(schedule.machines[in_turn])

@@ -23,12 +23,10 @@ from jsshybrid.reports.text import (
     printable,
     span_text,
     table_lines,
-    time_text,
-    with_unit,
+    total_text,
 )
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
-from jsshybrid.timescale import TimeScale
 
 ALL_DONE = "All done"
 
@@ -105,19 +103,15 @@ def _planner_facts(subject: Result | Schedule) -> list[Fact]:
 
 def _solver_facts(subject: Result | Schedule) -> list[Fact]:
     instance, schedule = subject.instance, analysis.schedule_of(subject)
-    value = _with_unit(subject.value, instance.value_scale)
+    value = total_text(subject.value, instance)
     found = [Fact(objective_name(instance).capitalize(), value, verdict(subject))]
     if isinstance(subject, Result):
         found.append(_bound(subject))
     if instance.objective != MAKESPAN:
-        makespan = _with_unit(subject.makespan, instance.time_scale)
+        makespan = span_text(int(schedule.ends.max()), instance)
         found.append(Fact("Makespan", makespan, "when the last operation ends"))
     found.append(_bottleneck(schedule))
     return [*found, _effort(subject)] if isinstance(subject, Result) else found
-
-
-def _with_unit(value: float, scale: TimeScale) -> str:
-    return with_unit(time_text(value, scale), scale)
 
 
 def _punctuality(schedule: Schedule) -> Fact:
@@ -158,7 +152,7 @@ def _replanning(instance: Instance, changes: Changes) -> Fact:
 
 
 def _bound(result: Result) -> Fact:
-    bound = _with_unit(result.value_bound, result.instance.value_scale)
+    bound = total_text(result.value_bound, result.instance)
     better = "shorter" if result.objective == MAKESPAN else "better"
     return Fact("Lower bound", bound, f"no schedule can be {better}")
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from jsshybrid.errors import InputError
-from jsshybrid.features import MAKESPAN, MAX_TARDINESS, WEIGHTS
+from jsshybrid.features import LATE_JOBS, MAKESPAN, MAX_TARDINESS, WEIGHTS
 from jsshybrid.timescale import SECONDS_IN
 
 if TYPE_CHECKING:
@@ -41,10 +41,25 @@ def with_unit(text: str, scale: "TimeScale") -> str:
 
 
 def span_text(ticks: int, instance: "Instance") -> str:
-    """A length of time: 3 d 4 h 15 min in a shop with dates, else 9.25 h as the input has it."""
-    scale = instance.time_scale
+    """A length of time: 3 d 4 h 15 min in a shop with dates, else 9.25 h as the input has it.
+
+    Nobody can picture 7152 min, so days of minutes or seconds are spelt out in any shop.
+    """
+    return _length_text(ticks, instance.time_scale, is_dated=instance.origin is not None)
+
+
+def total_text(value: float, instance: "Instance") -> str:
+    """The objective's value, or a bound on it, as a length of time if it is one."""
+    scale = instance.value_scale
+    if instance.objective == LATE_JOBS or (ticks := scale.to_ticks(value)).denominator > 1:
+        return with_unit(time_text(value, scale), scale)
+    return _length_text(int(ticks), scale, is_dated=instance.origin is not None)
+
+
+def _length_text(ticks: int, scale: "TimeScale", *, is_dated: bool) -> str:
     seconds = round(ticks * scale.seconds_per_tick)
-    if instance.origin is None or seconds <= 0:
+    is_long = scale.unit in ("s", "min") and seconds >= 2 * SECONDS_IN["d"]
+    if not (is_dated or is_long) or seconds <= 0:
         return with_unit(scale.format(ticks), scale)
     parts = []
     for unit, size in reversed(SECONDS_IN.items()):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsshybrid.arrays import IntArray, groups_of
+from jsshybrid.facts import leftovers_of
 from jsshybrid.plant.calendars import Calendar, WorkingTime
 from jsshybrid.plant.columns import NOT_FIXED
 from jsshybrid.reports.analysis import changeover_times, now_of, schedule_of, work_before, worked
@@ -39,6 +40,8 @@ class Cause(StrEnum):
     RELEASE = "release"
     #: The step had not begun when the plan was made anew.
     REPLANNING = "replanning"
+    #: A step that has left the tables still had the machine, or the order.
+    LEFTOVER = "work that has left"
     FIXED_START = "fixed start"
     #: With send-ahead, the step starts late enough not to end before the one that feeds it.
     SEND_AHEAD = "send-ahead"
@@ -164,19 +167,33 @@ def _ledger(schedule: Schedule, now: int | None) -> _Ledger:
     released = instance.releases.clip(supplied, starts)
     # Before a replanning, what had not begun may have stood at another machine, or not existed.
     planned = released if now is None else np.where(starts < now, released, released.clip(now))
-    ready = np.where(instance.fixed == NOT_FIXED, planned, starts)
+    cleared = _left_over_until(schedule).clip(planned, np.maximum(planned, starts))
+    ready = np.where(instance.fixed == NOT_FIXED, cleared, starts)
     before = [
         *_running(schedule, followed, begun, passed_on),
         _Share(Cause.WAIT, free - passed_on, followed, passed_on, free),
         _Share(Cause.LINKED_ORDER, supplied - free, everyone, free, supplied, linked),
         _Share(Cause.RELEASE, released - supplied, everyone, supplied, released),
         _Share(Cause.REPLANNING, planned - released, everyone, released, planned),
-        _Share(Cause.FIXED_START, ready - planned, everyone, planned, ready),
+        _Share(Cause.LEFTOVER, cleared - planned, everyone, planned, cleared),
+        _Share(Cause.FIXED_START, ready - cleared, everyone, cleared, ready),
         *_queueing(schedule, ready),
         *_time_off(schedule, everyone, ready, starts),
     ]
     during = _running(schedule, everyone, starts, schedule.ends)
     return _Ledger(previous, [share for share in before if share.ticks.any()], during)
+
+
+def _left_over_until(schedule: Schedule) -> IntArray:
+    until = np.full_like(schedule.starts, np.iinfo(np.int64).min)
+    for row in leftovers_of(schedule):
+        is_there = (schedule.machines == row.machine_index) & (schedule.durations > 0)
+        for is_held, time in (
+            (is_there, row.end),
+            (schedule.instance.jobs == row.job_index, row.ready),
+        ):
+            until = np.where(is_held & (schedule.starts >= time), until.clip(time), until)
+    return until
 
 
 def _previous_steps(schedule: Schedule) -> tuple[IntArray, IntArray, IntArray]:

@@ -54,18 +54,28 @@ def check(plant, rows, now, result):
     assert result.value_bound <= result.value
 
 
-def test_new_orders_and_downtime_move_nothing_that_has_begun():
-    moved = 0
+def test_new_orders_and_downtime_leave_a_plan_that_the_plant_can_work():
+    moved = paused = 0
     for seed, plant, plan, now in plans(PLANS):
         rng, rows = random.Random(seed), plan.to_dataframe()
         rows = rows[rows.job != rng.choice(rows.job.tolist())]
         begin = now + rng.randint(-3, 5)
         today = with_downtime(plant, rng.randrange(plant.machine_count), begin, begin + 9)
         result = replan(today, rows, now, **QUICK)
-        check(today, rows, now, result)
+        new, is_fact = result.schedule, result.schedule.is_fact
+        assert verify(today, new.to_dataframe(), now=now).violations == ()
+        assert (new.starts == plan.starts)[is_fact].all()
+        assert (new.starts >= now)[~is_fact].all()
+        assert (new.ends == np.where(new.ends > now, new.as_routed.ends, plan.ends))[is_fact].all()
+        assert begin < now or is_fact[rows.index[rows.start < now]].all()
         assert len(result.changes.added) == plant.operation_count - len(rows)
+        again = replan(today, result, now, **QUICK).schedule
+        assert (again.is_fact == is_fact).all()
+        assert (again.ends == new.ends)[is_fact].all()
         moved += len(result.changes.moved)
+        paused += (new.ends > plan.ends)[is_fact].sum()
     assert moved
+    assert paused
 
 
 def test_the_past_is_never_infeasible():

@@ -94,12 +94,6 @@ def test_a_fact_may_have_run_anywhere_and_in_overtime(plan, machine):
     assert not jss.verify(joinery(), result)
 
 
-def test_downtime_upon_a_running_fact_is_named(plan):
-    result = replan(joinery(down={"Saw": [(9, 12)]}), plan, 9)
-    assert rows_of(result)["Bench", 10] == ("Saw", 8, 10)
-    assert "change its end in the plan to 2027-01-04 13:00" in result.changes.notes[0]
-
-
 def test_a_changeover_is_under_way_only_where_the_old_plan_had_it(plan):
     assert rows_of(replan(joinery(), plan, 14))["Bench", 30][1] == 15
     postponed = edited(edited(plan, "Bench", 30, start=18, end=20), "Shelf", 30, start=20, end=22)

@@ -44,3 +44,17 @@ def replanned(schedule, word="WO-8"):
 def many_jobs(count):
     """One after another on one machine."""
     return jss.Schedule(jss.Instance.from_jobs([[(0, 1)]] * count), range(count))
+
+
+def curing(**changes):
+    """One order with notes, whose paint must dry for a day before it is complete."""
+    plant = jss.Plant("gates", objective="tardiness", origin="2027-01-04T06:00")
+    order = plant.add_job("Gate", due=20)
+    order.add_operation("Saw", 2, name=10)
+    order.add_operation("Booth", 2, name=20, lag=24)
+    order.add_operation("Booth", 0, name="ready")
+    notes = {
+        "job_notes": {"Customer": ["=Ann & Co"], "Description": ["Garden\ngate"], "Step": [7]},
+        "operation_notes": {"Description": [None, "Two coats", None]},
+    }
+    return jss.Schedule(plant.build().replace(**notes | changes), [0, 2, 28])

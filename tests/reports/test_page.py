@@ -7,7 +7,7 @@ import pytest
 import jsshybrid as jss
 from jsshybrid.reports.planner import reasons
 from tests.reports.browser import CHROMIUM, SHIFT, Browser
-from tests.reports.plans import joinery, many_jobs, replanned
+from tests.reports.plans import curing, joinery, many_jobs, replanned
 
 pytestmark = pytest.mark.skipif(
     CHROMIUM is None or os.name != "posix", reason="needs Chromium on PATH, and pipes"
@@ -307,3 +307,12 @@ def test_a_huge_shop_shows_its_load_until_one_zooms_in(visit, huge):
     page.drag(point(page, 15000, 0), point(page, 15800, 0))
     assert len(boxes(page, "Work")) == pytest.approx(800, abs=50)
     assert page.texts(".pair h2") == ["Machine utilisation until all is done"]
+
+
+def test_notes_notices_and_the_last_wait_are_shown(visit):
+    page = visit(curing(notices=[f"a.csv: {MARKUP}"]))
+    assert page.texts("#notices li") == [f"a.csv: {MARKUP}"]
+    _, (booth,) = (page.rows(f"#work-lists article:nth-child({n}) tbody") for n in (1, 2))
+    assert {"=Ann & Co", "Garden gate", "Two coats", "Tue 5 Jan 10:00"} <= set(booth)
+    assert "Step's Description Two coats" in tooltip(page, 3, 1)
+    assert "The last wait ends Tue 5 Jan 10:00" in tooltip(page, 28, 1)

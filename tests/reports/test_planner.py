@@ -60,7 +60,7 @@ def test_an_orders_time_adds_up_whatever_rules_the_plan_breaks():
         for order in planner.orders(result.schedule):
             seen |= {wait.cause for wait in planner.waits(result, order.job)}
             planner.explain(result, order.job)
-    assert seen == set(Cause)
+    assert seen == set(Cause) - {Cause.LEFTOVER}
 
 
 def test_waits_agree_with_a_count_tick_by_tick(best_schedules):

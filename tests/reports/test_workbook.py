@@ -152,11 +152,11 @@ def test_programs_find_the_table_of_operations_as_before(saved, path, odd, dated
         write_schedule_table(schedule, bare := path.with_name("bare.xlsx"))
         book = saved(schedule)
         assert book.active.title == "schedule"
-        assert pd.read_excel(path).equals(pd.read_excel(bare))
+        assert pd.read_excel(path).equals(pd.read_excel(bare).iloc[:, :7])
         streamed = openpyxl.load_workbook(path, read_only=True).active
         expected = openpyxl.load_workbook(bare).active
         assert [[(cell.value, cell.number_format) for cell in row] for row in streamed.rows] == [
-            [(cell.value, cell.number_format) for cell in row] for row in expected.rows
+            [(cell.value, cell.number_format) for cell in row[:7]] for row in expected.rows
         ]
 
 

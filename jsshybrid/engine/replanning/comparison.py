@@ -1,7 +1,6 @@
 """How a new plan differs from the old one, and the facts from the plant."""
 
 import bisect
-import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -85,33 +84,22 @@ def _longest_rise(values: IntArray) -> list[int]:
 
 def notes_on_facts(old: OldPlan) -> tuple[str, ...]:
     """What the planner should know, with what still bears on the future first."""
-    notes = list(itertools.chain(_on_running_work(old), _on_skipped_steps(old), _on_the_past(old)))
+    notes = [*old.notes, *_on_leftovers(old), *_on_skipped_steps(old), *_on_the_past(old)]
     if len(notes) > _MAX_NOTES:
         notes[_MAX_NOTES:] = [f"{len(notes) - _MAX_NOTES} more facts differ from the plant"]
     return tuple(notes)
 
 
-def _on_running_work(old: OldPlan) -> Iterator[str]:
-    instance, past = old.instance, old.schedule
-    for row, _, end in old.leftovers:
-        if end > old.now:
+def _on_leftovers(old: OldPlan) -> Iterator[str]:
+    for row in old.schedule.leftovers:
+        name = f"job {row.job} operation {row.operation} has left the tables"
+        if row.end > old.now and row.takes_machine:
             yield (
-                f"job {row.job} operation {row.operation} has left the plan but is running: it "
-                f"holds machine {row.machine} until {old.when(end)}, unless you change its end"
+                f"{name} but is running: it holds machine {row.machine} until "
+                f"{old.when(row.end)}, unless you change its end"
             )
-    for fact in np.flatnonzero(past.deviates & (past.ends > old.now)).tolist():
-        machine, end = past.machines[fact], past.ends[fact]
-        if (calendar := instance.calendar_of[machine]) < 0:
-            continue
-        downtime = instance.calendars[calendar].downtime
-        hits = (downtime[:, 0] < end) & (downtime[:, 1] > past.starts[fact])
-        for begin, until in downtime[hits & (end < past.as_routed.ends[fact])][:1].tolist():
-            yield (
-                f"machine {instance.machine_labels[machine]} is down from {old.when(begin)} to "
-                f"{old.when(until)}, while {instance.describe(fact)} runs on it. That keeps its "
-                f"end of {old.when(end)}; if it pauses, change its end in the plan to "
-                f"{old.when(past.as_routed.ends[fact])}"
-            )
+        if row.ready > old.now and row.wait and row.job_index >= 0:
+            yield f"{name}, but its order waits after it until {old.when(row.ready)}"
 
 
 def _on_skipped_steps(old: OldPlan) -> Iterator[str]:

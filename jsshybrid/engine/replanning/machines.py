@@ -32,8 +32,8 @@ class Machines:
         facts = past.is_fact & is_busy
         np.maximum.at(self._facts_end, past.machines[facts], past.ends[facts])
         self._idle_from = self._facts_end.copy()
-        for leftover in old.leftovers:
-            self._idle_from[leftover.machine] = max(self._idle_from[leftover.machine], leftover.end)
+        for row in (row for row in past.leftovers if row.takes_machine):
+            self._idle_from[row.machine_index] = max(self._idle_from[row.machine_index], row.end)
         #: From when each machine can begin an operation.
         self.free_from: IntArray = np.maximum(self._idle_from, old.now)
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from jsshybrid.checker import Violation, find_violations
+from jsshybrid.engine.replanning.leftovers import leftover_violations
 from jsshybrid.engine.replanning.old_plan import OldPlan
 from jsshybrid.errors import NoScheduleError
 from jsshybrid.plant.columns import NOT_FIXED
@@ -60,14 +61,12 @@ def with_advice(
 
 
 def _by_machines(old: OldPlan) -> Iterator[_Obstacle]:
-    past = old.schedule
     for operation, machine in old.lost_machines.items():
         if old.is_frozen[operation]:
             yield operation, f"cannot run on machine {machine}" if machine else "has no machine"
-    for row, machine, end in old.leftovers:
-        is_hit = old.is_frozen & old.has_place & (past.machines == machine) & (past.starts < end)
-        for operation in np.flatnonzero(is_hit & (past.durations > 0)).tolist():
-            yield operation, f"finds its machine busy with job {row.job} until {old.when(end)}"
+    for violation in leftover_violations(old.schedule, old.is_frozen & old.has_place):
+        (operation,) = violation.operations
+        yield operation, violation.message.removeprefix(f"{old.instance.describe(operation)} ")
 
 
 def _by_the_rules(old: OldPlan) -> Iterator[_Obstacle]:

@@ -2,23 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
-
-import numpy as np
 
 from jsshybrid.arrays import Mask
 from jsshybrid.facts import BegunSchedule
 from jsshybrid.instance import Instance
 from jsshybrid.labels import Label
 from jsshybrid.plant.changes import Dropped
-
-
-class Leftover(NamedTuple):
-    """A dropped row that had begun on a machine which the plant still has."""
-
-    row: Dropped
-    machine: int
-    end: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +22,8 @@ class OldPlan:
     #: The machine of each row that is no fact and names none of its operation's alternatives.
     lost_machines: dict[int, Label]
     dropped: tuple[Dropped, ...]
-    leftovers: tuple[Leftover, ...]
+    #: For the planner, on rows that are not taken as they are shown.
+    notes: tuple[str, ...] = ()
 
     @property
     def instance(self) -> Instance:
@@ -48,7 +38,7 @@ class OldPlan:
 
     @cached_property
     def is_frozen(self) -> Mask:
-        is_soon = np.less(self.schedule.starts, self.frozen_until)
+        is_soon = (self.schedule.starts >= self.now) & (self.schedule.starts < self.frozen_until)
         is_frozen: Mask = self.has_row & ~self.schedule.is_fact & is_soon
         return is_frozen
 

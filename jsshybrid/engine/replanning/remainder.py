@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
+from jsshybrid.engine.replanning.leftovers import held_until
 from jsshybrid.engine.replanning.machines import Machines
 from jsshybrid.engine.replanning.old_plan import OldPlan
 from jsshybrid.facts import BegunSchedule
@@ -62,7 +63,7 @@ class Remainder:
         starts, machines = past.starts.copy(), past.machines.copy()
         starts[self.operations] = rest.starts[:count]
         machines[self.operations] = rest.machines[:count]
-        return BegunSchedule(self._whole, starts, machines, is_fact=past.is_fact, ends=past.ends)
+        return past.replace(starts=starts, machines=machines)
 
     def _build(self) -> Instance:
         whole, left, options = self._whole, self.operations, self._options
@@ -123,7 +124,7 @@ class Remainder:
         ready = np.where(is_timed, free_from[whole.option_machines[options]], self.old.now)
         releases = np.where(past.is_fact, 0, -_BEFORE_ALL)
         np.minimum.at(releases, whole.option_operations[options], ready)
-        releases = np.maximum(releases, whole.releases)
+        releases = np.maximum.reduce((releases, whole.releases, held_until(past, self.old.has_row)))
         before, after = whole.arcs[past.is_fact[whole.arcs[:, 0]]].T
         np.maximum.at(releases, after, past.handovers[before])
 

@@ -70,8 +70,10 @@ def _fill(sheet: Any, page: Page) -> None:
     from openpyxl.comments import Comment
     from openpyxl.styles import Alignment, Font, PatternFill
     from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.worksheet import Worksheet
 
     sheet.freeze_panes = "A2"
+    sheet.page_setup.paperSize = Worksheet.PAPERSIZE_A4
     widths = [
         max(len(str(_text(cell))) for cell in cells) + 4
         for cells in zip(page.headers, *page.rows[:1000], strict=True)

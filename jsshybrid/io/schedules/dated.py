@@ -70,21 +70,39 @@ def read_times(table: Table, instance: Instance, day_first: bool | None) -> Read
         if _is_as_written(plain := _by_numbers_alone(table, instance), table, instance):
             return plain
 
-    numbers, cells = (
-        _numbers(table, instance),
-        [*table.columns["starts_at"], *table.columns["ends_at"]],
+    clock, dates, numbers = _dated(table, instance, day_first)
+    if _lack_their_times(dates, numbers, instance):
+        table.notice(0, "the dates have lost their times of day, so the numbers are used")
+        return _by_numbers_alone(table, instance)
+    _notice_unread(table, _date_cells(table), dates)
+    return _both_ways(table, instance, dates, numbers, clock)
+
+
+def unit_ratio(table: Table, instance: Instance, day_first: bool | None) -> Rational:
+    """How many of today's units make one of those that the plan's numbers are in."""
+    if instance.origin is None or not (table.has("start") and table.has("starts_at")):
+        return 1
+    return _dated(_with_dates_apart(table), instance, day_first)[0].tick / (
+        instance.time_scale.seconds_per_tick
     )
+
+
+def _dated(
+    table: Table, instance: Instance, day_first: bool | None
+) -> tuple[_Clock, _Cells, _Cells]:
+    """The dates, in the order of day and month that suits the numbers best, and the numbers."""
+    numbers, cells = _numbers(table, instance), _date_cells(table)
     orders = [day_first if (shown := is_day_first(cells)) is None else shown]
     if shown is None and table.has("start"):
         orders = [True, False]
     candidates = [_dates(table, cells, numbers, instance, order) for order in orders]
     clocks = [_best_clock(dates, numbers, instance) for dates in candidates]
     clock, dates = max(zip(clocks, candidates, strict=True), key=lambda pair: pair[0].rank())
-    if _lack_their_times(dates, numbers, instance):
-        table.notice(0, "the dates have lost their times of day, so the numbers are used")
-        return _by_numbers_alone(table, instance)
-    _notice_unread(table, cells, dates)
-    return _both_ways(table, instance, dates, numbers, clock)
+    return clock, dates, numbers
+
+
+def _date_cells(table: Table) -> list[object]:
+    return [*table.columns["starts_at"], *table.columns["ends_at"]]
 
 
 def _without_dates(table: Table) -> Table:

@@ -2,14 +2,18 @@
 
 import datetime as dt
 import itertools
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.checker import find_violations
+from jsshybrid.errors import InputError
 from jsshybrid.instance import Instance
-from jsshybrid.io.schedules.columns import UNKNOWN, RowTimes, find_operations
-from jsshybrid.io.schedules.dated import Readings, read_times
+from jsshybrid.io.schedules.columns import UNKNOWN, RowTimes, Ticks, find_operations, read_ticks
+from jsshybrid.io.schedules.dated import Readings, read_times, unit_ratio
+from jsshybrid.io.schedules.extras import Purpose, judge
 from jsshybrid.io.schedules.matching import match_rows
 from jsshybrid.io.schedules.sources import Rows
 from jsshybrid.io.schedules.work_lists import Entry, by_operation, notice_differences
@@ -22,11 +26,54 @@ _MAX_VIOLATIONS = 100_000
 _MAX_NOTICES = 5
 
 
-def settled_times(rows: Rows, instance: Instance, day_first: bool | None) -> RowTimes:
+class Settled(NamedTuple):
+    """What counts in each row. Times are ticks of the instance."""
+
+    times: RowTimes
+    waits: Ticks
+    #: Whether the dates and numbers show that the start was edited, and the end.
+    has_new_start: Mask
+    has_new_end: Mask
+
+
+def settled(
+    rows: Rows, instance: Instance, day_first: bool | None, purpose: Purpose = "look"
+) -> Settled:
     table = rows.table
     readings = read_times(table, instance, day_first)
     copies = _copies(rows, instance)
-    notice_differences(_differing(copies, table, readings, instance), table)
+    # Where the checksums vouch for the work lists, they differ because the table was edited.
+    is_vouched = rows.edited_lists is not None and not rows.edited_lists
+    differing = [] if is_vouched else _differing(copies, table, readings, instance)
+    is_lost = differing and purpose == "replan"
+    lost_edits = (rows.edited_lists or ()) if is_lost else ()
+    judge([*rows.extras, *lost_edits], table.source, instance, purpose)
+    notice_differences(differing, table)
+    one, other = readings
+    return Settled(
+        _edited_times(table, readings, copies, instance),
+        _waits(table, instance, day_first),
+        one.starts != other.starts,
+        one.has_end & (one.ends != other.ends),
+    )
+
+
+def _waits(table: Table, instance: Instance, day_first: bool | None) -> Ticks:
+    if not table.has("wait"):
+        return np.zeros(len(table), np.int64)
+    cells = [cell or 0 for cell in table.columns["wait"]]
+    try:
+        waits = read_ticks(replace(table, columns={"start": cells}), instance.time_scale).starts
+    except InputError as error:
+        cause = error.cause.replace("the start", "the wait", 1)
+        raise InputError(cause, error.source, error.line) from None
+    todays: Ticks = waits.astype(object) * unit_ratio(table, instance, day_first)
+    return todays
+
+
+def _edited_times(
+    table: Table, readings: Readings, copies: dict[int, Entry], instance: Instance
+) -> RowTimes:
     if readings.by_dates is readings.by_numbers or not readings.is_disputed.any():
         return readings.by_dates
     evidence = _evidence(table, readings, copies, instance)

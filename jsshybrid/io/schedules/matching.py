@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jsshybrid.arrays import IntArray
+from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.checker import Violation
 from jsshybrid.instance import Instance
 from jsshybrid.io.schedules.columns import (
@@ -91,6 +91,12 @@ def match_rows(
     return _Matcher(table, instance, times).match(now)
 
 
+def marked_rows(table: Table) -> Mask:
+    """The rows that a replanning carried over for work that has left the tables."""
+    cells = table.columns.get("leftover")
+    return np.zeros(len(table), np.bool_) if cells is None else np.array(list(map(bool, cells)))
+
+
 class _Matcher:
     """Takes the columns in turn, and keeps the faults of each row."""
 
@@ -119,8 +125,9 @@ class _Matcher:
 
     def _take_starts(self) -> None:
         operations, unknown = find_operations(self.table, self.instance)
-        for row, name in unknown.items():
-            message = f"the instance has no {name} ({self.table.where(row)})"
+        is_marked = marked_rows(self.table)
+        for row in (row for row in unknown if not is_marked[row]):
+            message = f"the instance has no {unknown[row]} ({self.table.where(row)})"
             self.faults.append((row, Violation("unknown", message)))
         rows = np.flatnonzero(operations != UNKNOWN)
         listed, firsts = np.unique(operations[rows], return_index=True)

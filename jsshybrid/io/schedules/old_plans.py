@@ -1,27 +1,38 @@
 """A plan that is under way: its rows before now are facts, and the instance may have changed."""
 
-import logging
 import math
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from jsshybrid.arrays import IntArray
-from jsshybrid.engine.replanning.old_plan import Leftover, OldPlan
+from jsshybrid.engine.replanning.breakdowns import with_breakdowns
+from jsshybrid.engine.replanning.old_plan import OldPlan
 from jsshybrid.errors import InputError, blaming
-from jsshybrid.facts import BegunSchedule
+from jsshybrid.facts import BegunSchedule, Leftover, facts_of
 from jsshybrid.instance import Instance
-from jsshybrid.io.schedules.columns import UNKNOWN, RowTimes, Ticks, find_operations, looked_up
-from jsshybrid.io.schedules.edits import settled_times
-from jsshybrid.io.schedules.matching import ScheduleMatch, match_rows
+from jsshybrid.io.schedules.columns import UNKNOWN, Ticks, find_operations, looked_up
+from jsshybrid.io.schedules.edits import Settled, settled
+from jsshybrid.io.schedules.leftovers import still_binding, with_evident_waits
+from jsshybrid.io.schedules.matching import ScheduleMatch, marked_rows, match_rows
 from jsshybrid.io.schedules.moments import Moment, Span, ticks_of_freeze, ticks_of_now
+from jsshybrid.io.schedules.overruled import notice_overruled
 from jsshybrid.io.schedules.refinement import refined
-from jsshybrid.io.schedules.sources import ScheduleSource, load_rows, name_of
+from jsshybrid.io.schedules.sources import (
+    Rows,
+    ScheduleSource,
+    kept_objective,
+    load_rows,
+    name_of,
+    with_notices,
+)
 from jsshybrid.io.tables.labels import LabelIndex, typed
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
+from jsshybrid.notices import keeping, notify
 from jsshybrid.plant.changes import Dropped
-
-logger = logging.getLogger(__name__)
+from jsshybrid.schedule import Schedule
 
 
 def read_old_plan(
@@ -30,76 +41,126 @@ def read_old_plan(
     now: Moment,
     freeze: Span | None,
     day_first: bool | None,
+    objective: str | None = None,
 ) -> OldPlan:
+    """Its instance has the plan's objective, unless one is given, and the reader's notices."""
     ticks, frozen = ticks_of_now(now, instance, day_first), ticks_of_freeze(freeze, instance)
-    with blaming(name_of(source)):
+    with blaming(name_of(source)), keeping() as notices:
         rows = load_rows(source)
-        times = settled_times(rows, instance, day_first)
-        return _Reader(rows.table, instance, times, ticks).old_plan(ticks + frozen)
+        instance = instance.with_objective(objective or kept_objective(rows, instance))
+        found = settled(rows, instance, day_first, "replan")
+        old = _Reader(rows, instance, found, ticks).old_plan(ticks + frozen)
+    return replace(old, schedule=old.schedule.on(with_notices(old.instance, notices)))
 
 
 def match_begun(
-    table: Table, instance: Instance, times: RowTimes, now: Rational, refinement: int = 1
+    rows: Rows, instance: Instance, found: Settled, now: Rational, refinement: int = 1
 ) -> ScheduleMatch:
     """As `match_rows`, but a fact has no faults, even one of an order that has left.
 
     Each tick of the instance is divided into a multiple of `refinement`.
     """
-    reader = _Reader(table, instance, times, now)
+    reader = _Reader(rows, instance, found, now)
     reader.factor = math.lcm(reader.factor, refinement)
-    rows = reader.rows
-    return ScheduleMatch(reader.schedule(), rows.present | reader.is_fact, rows.violations)
+    matched = reader.rows
+    return ScheduleMatch(reader.schedule(), matched.present | reader.is_fact, matched.violations)
+
+
+def with_leftovers(schedule: Schedule, rows: Rows, found: Settled, factor: int = 1) -> Schedule:
+    """For a plan that is read without a `now`. Its ticks are `factor` times as fine as `found`."""
+    if not rows.table.has("leftover"):
+        return schedule
+    is_marked = marked_rows(rows.table)
+    gone = _rows_that_left(rows.table, schedule.instance, found, factor)
+    return BegunSchedule(
+        schedule.instance,
+        schedule.starts,
+        schedule.machines,
+        is_fact=facts_of(schedule),
+        ends=schedule.ends,
+        leftovers=[own for row, own in gone.items() if is_marked[row]],
+    )
+
+
+def _rows_that_left(
+    table: Table, instance: Instance, found: Settled, factor: int
+) -> dict[int, Leftover]:
+    unknown, times = list(find_operations(table, instance)[1]), found.times
+    if not unknown:
+        return {}
+    columns = (table.job_labels(), _texts(table, "operation"), _texts(table, "machine"))
+    jobs, steps, machines = ([texts[row] for row in unknown] for texts in columns)
+    ends = np.where(times.has_end, times.ends, times.starts)
+    fields = (
+        *map(typed, (jobs, steps, machines)),
+        _whole(times.starts[unknown], instance, factor).tolist(),
+        *((-_whole(-own[unknown], instance, factor)).tolist() for own in (ends, found.waits)),
+        looked_up(jobs, LabelIndex(instance.job_labels).find).tolist(),
+        _machine_indices(machines, instance).tolist(),
+    )
+    return dict(zip(unknown, map(Leftover._make, zip(*fields, strict=True)), strict=True))
 
 
 class _Reader:
-    def __init__(self, table: Table, instance: Instance, times: RowTimes, now: Rational) -> None:
-        self.table, self.instance, self.times, self.now = table, instance, times, now
-        self.rows = rows = match_rows(table, instance, times, now)
-        self.unknown = list(find_operations(table, instance)[1])
+    def __init__(self, given: Rows, instance: Instance, found: Settled, now: Rational) -> None:
+        self.table, self.instance, self.found, self.now = given.table, instance, found, now
+        self.times = times = found.times
+        self.states_waits = given.states_waits
+        self.rows = rows = match_rows(self.table, instance, times, now)
         self.has_row = rows.row_of != UNKNOWN
         self.is_fact = self.has_row & (rows.starts < now)
-        self.machine_texts = self._texts("machine")
-        find = LabelIndex(instance.machine_labels).find
-        self.machines = looked_up(self.machine_texts, lambda text: find(text) if text else None)
-        begun_ends = times.ends[times.has_end & (times.starts < now)].tolist()
+        self.machine_texts = _texts(self.table, "machine")
+        self.machines = _machine_indices(self.machine_texts, instance)
+        self.is_marked = marked_rows(self.table)
+        self.has_begun = (times.starts < now) | self.is_marked
+        binding = [*times.ends[times.has_end & self.has_begun], *found.waits[self.has_begun]]
         #: By how much a tick must be divided for the times that bind to be whole.
-        self.factor = math.lcm(
-            rows.refinement, now.denominator, *{e.denominator for e in begun_ends}
-        )
+        self.factor = math.lcm(rows.refinement, now.denominator, *{t.denominator for t in binding})
 
     def old_plan(self, frozen_until: Rational) -> OldPlan:
         for violation in self.rows.violations:
             if violation.kind == "duplicate":
                 raise InputError(violation.message)
         if len(self.table) and not self.has_row.any():
-            logger.warning("%s: no row of the plan is an operation of today's", self.table.source)
+            notify(self.table.source, "no row of the plan is an operation of today's")
         lost = [v.operations[0] for v in self.rows.violations if v.kind == "machine"]
-        starts, ends = self._whole(self.times.starts), self._whole(self.times.ends)
-        jobs, steps = self.table.job_labels(), self._texts("operation")
-        columns = [
-            typed([texts[row] for row in self.unknown])
-            for texts in (jobs, steps, self.machine_texts)
-        ]
-        dropped = list(
-            map(Dropped._make, zip(*columns, starts[self.unknown].tolist(), strict=True))
-        )
-        return OldPlan(
-            schedule=self.schedule(),
+        old = OldPlan(
+            schedule=self.schedule(infers_waits=not self.states_waits),
             now=int(self.now * self.factor),
             frozen_until=math.ceil(frozen_until * self.factor),
             has_row=self.has_row,
             lost_machines={
                 operation: self.machine_texts[self.rows.row_of[operation]] for operation in lost
             },
-            dropped=tuple(dropped),
-            leftovers=tuple(
-                Leftover(own, int(self.machines[row]), int(ends[row]))
-                for row, own in zip(self.unknown, dropped, strict=True)
-                if self.times.starts[row] < self.now and self._took_a_machine(row)
+            dropped=tuple(
+                Dropped(own.job, own.operation, own.machine, own.start)
+                for row, own in self._gone.items()
+                if not self.is_marked[row]
             ),
         )
+        notice_overruled(self.table, self.found, self.rows, self.is_fact)
+        is_edited = np.append(self.found.has_new_start | self.found.has_new_end, False)
+        return with_breakdowns(old, is_edited[self.rows.row_of])
 
-    def schedule(self) -> BegunSchedule:
+    def schedule(self, *, infers_waits: bool = False) -> BegunSchedule:
+        past, now = self._facts(), int(self.now * self.factor)
+        begun = [own for row, own in self._gone.items() if self.has_begun[row]]
+        if infers_waits:
+            begun = list(with_evident_waits(begun, past, list(self._gone.values())))
+        leftovers = still_binding(begun, past, now)
+        for row in (row for row in leftovers if infers_waits and row.wait):
+            notify(
+                self.table.source,
+                f"the plan does not state the wait after job {row.job} operation {row.operation}, "
+                "so it lasts as long as the plan left room for it; a column 'wait' sets another",
+            )
+        return past.replace(leftovers=leftovers) if leftovers else past
+
+    @cached_property
+    def _gone(self) -> dict[int, Leftover]:
+        return _rows_that_left(self.table, self.instance, self.found, self.factor)
+
+    def _facts(self) -> BegunSchedule:
         rows, facts = self.rows, np.flatnonzero(self.is_fact)
         own, machines = rows.row_of[facts], self.instance.option_machines[rows.options]
         instance, machines[facts] = self._machines_of_facts(facts, machines[facts])
@@ -110,10 +171,10 @@ class _Reader:
         ends[facts[has_end]] = self.times.ends[own[has_end]]
         return BegunSchedule(
             refined(instance, self.factor),
-            self._whole(rows.starts),
+            _whole(rows.starts, instance, self.factor),
             machines,
             is_fact=self.is_fact,
-            ends=self._whole(ends),
+            ends=_whole(ends, instance, self.factor),
         )
 
     def _machines_of_facts(self, facts: IntArray, routed: IntArray) -> tuple[Instance, IntArray]:
@@ -132,15 +193,17 @@ class _Reader:
             instance = instance.replace(machine_labels=[*labels, *typed(list(numbers))])
         return instance, machines
 
-    def _took_a_machine(self, row: int) -> bool:
-        starts, ends, has_end = self.times
-        return bool(self.machines[row] != UNKNOWN and has_end[row] and ends[row] > starts[row])
 
-    def _texts(self, role: str) -> list[str]:
-        table = self.table
-        return table.labels(role, required=False) if table.has(role) else [""] * len(table)
+def _texts(table: Table, role: str) -> list[str]:
+    return table.labels(role, required=False) if table.has(role) else [""] * len(table)
 
-    def _whole(self, ticks: Ticks) -> IntArray:
-        whole = ticks.astype(object) * self.factor // 1
-        self.instance.time_scale.check_range(int(np.abs(whole).max(initial=0)))
-        return np.array(whole, np.int64)
+
+def _machine_indices(texts: list[str], instance: Instance) -> IntArray:
+    find = LabelIndex(instance.machine_labels).find
+    return looked_up(texts, lambda text: find(text) if text else None)
+
+
+def _whole(ticks: Ticks, instance: Instance, factor: int) -> IntArray:
+    whole = ticks.astype(object) * factor // 1
+    instance.time_scale.check_range(int(np.abs(whole).max(initial=0)))
+    return np.array(whole, np.int64)

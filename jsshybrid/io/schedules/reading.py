@@ -1,12 +1,13 @@
 """Schedules and results from files, as people have re-saved and edited them."""
 
-import logging
 from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from jsshybrid.checker import Violation
+from jsshybrid.engine.replanning.breakdowns import ends_in_downtime
+from jsshybrid.engine.replanning.leftovers import leftover_violations
 from jsshybrid.errors import InputError, blaming
 from jsshybrid.facts import BegunSchedule
 from jsshybrid.features import MAKESPAN
@@ -15,16 +16,24 @@ from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
 from jsshybrid.io.json.documents import field
 from jsshybrid.io.schedules.changes import now_of, read_changes, refinement_for
-from jsshybrid.io.schedules.edits import settled_times
+from jsshybrid.io.schedules.edits import settled
+from jsshybrid.io.schedules.extras import Purpose
 from jsshybrid.io.schedules.matching import ScheduleMatch, match_rows
 from jsshybrid.io.schedules.moments import Moment, ticks_of_now
-from jsshybrid.io.schedules.old_plans import match_begun
-from jsshybrid.io.schedules.sources import Rows, ScheduleSource, load_rows, name_of, read_json
+from jsshybrid.io.schedules.old_plans import match_begun, with_leftovers
+from jsshybrid.io.schedules.sources import (
+    Rows,
+    ScheduleSource,
+    kept_objective,
+    load_rows,
+    name_of,
+    read_json,
+    with_notices,
+)
 from jsshybrid.io.tables.times import Rational
+from jsshybrid.notices import keeping, notify
 from jsshybrid.result import Milestone, Result, ValueMilestone
 from jsshybrid.schedule import Schedule
-
-logger = logging.getLogger(__name__)
 
 _Step = TypeVar("_Step", Milestone, ValueMilestone)
 
@@ -45,11 +54,21 @@ def match_schedule(
     ticks = None if now is None else ticks_of_now(now, instance, day_first)
     with blaming(name_of(source)):
         rows = load_rows(source)
-        times = settled_times(rows, instance, day_first)
+        found = settled(rows, instance, day_first)
         if ticks is not None:
-            return match_begun(rows.table, instance, times, ticks)
-        matched = match_rows(rows.table, instance, times)
-        return ScheduleMatch(matched.exact(), matched.present, matched.violations)
+            schedule, present, faults = match_begun(rows, instance, found, ticks)
+        else:
+            matched = match_rows(rows.table, instance, found.times)
+            schedule = with_leftovers(matched.exact(), rows, found, matched.refinement)
+            present, faults = matched.present, matched.violations
+    if isinstance(schedule, BegunSchedule):
+        faults = [*faults, *leftover_violations(schedule, present)]
+        if ticks is not None:
+            factor = (
+                schedule.instance.time_scale.ticks_per_unit // instance.time_scale.ticks_per_unit
+            )
+            faults += ends_in_downtime(schedule, int(ticks * factor))
+    return ScheduleMatch(schedule, present, faults)
 
 
 def read_schedule(
@@ -70,16 +89,36 @@ def read_schedule(
         return _complete_schedule(load_rows(source), instance, ticks, day_first)
 
 
+def read_plan(
+    path: files.StrPath,
+    instance: Instance,
+    purpose: Purpose,
+    *,
+    now: Moment | None = None,
+    day_first: bool | None = None,
+    keeps_objective: bool = False,
+) -> Schedule:
+    """As `read_schedule`, for a command that writes new files: its instance has the notices."""
+    ticks = None if now is None else ticks_of_now(now, instance, day_first)
+    with blaming(name_of(path)), keeping() as notices:
+        rows = load_rows(path)
+        if keeps_objective:
+            instance = instance.with_objective(kept_objective(rows, instance))
+        schedule = _complete_schedule(rows, instance, ticks, day_first, purpose=purpose)
+    return schedule.on(with_notices(schedule.instance, notices))
+
+
 def read_result(path: files.StrPath, instance: Instance) -> Result:
     """Read a result's JSON back, with its objective. The proofs of its bounds are not repeated."""
     source = files.display_name(path)
-    with blaming(source):
-        document, table = read_json(decode(archives.without_gzip(files.load(path)), source), source)
+    with blaming(source), keeping() as notices:
+        document, rows = read_json(decode(archives.without_gzip(files.load(path)), source), source)
         instance = instance.with_objective(field(document, "objective", str, default=MAKESPAN))
         changes = field(document, "changes", dict, default={})
         now = now_of(changes, instance) if changes else None
         refinement = refinement_for(changes, instance) if changes else 1
-        schedule = _complete_schedule(Rows(table), instance, now, refinement=refinement)
+        schedule = _complete_schedule(rows, instance, now, refinement=refinement)
+        schedule = schedule.on(with_notices(schedule.instance, notices))
         result = Result(
             schedule=schedule,
             lower_bound=_bound(document, "lower_bound", schedule.makespan, "makespan"),
@@ -123,19 +162,18 @@ def _complete_schedule(
     now: Rational | None,
     day_first: bool | None = None,
     refinement: int = 1,
+    purpose: Purpose = "look",
 ) -> Schedule:
-    times = settled_times(rows, instance, day_first)
+    found = settled(rows, instance, day_first, purpose)
     if now is not None:
-        schedule, _, violations = match_begun(rows.table, instance, times, now, refinement)
+        schedule, _, violations = match_begun(rows, instance, found, now, refinement)
         _require_fit(violations)
         return schedule
-    matched = match_rows(rows.table, instance, times)
+    matched = match_rows(rows.table, instance, found.times)
     _require_fit(matched.violations)
     if matched.refinement > 1:
-        logger.warning(
-            "%s: starts were rounded down to the instance's precision", rows.table.source
-        )
-    return matched.floored()
+        notify(rows.table.source, "starts were rounded down to the instance's precision")
+    return with_leftovers(matched.floored(), rows, found)
 
 
 def _require_fit(violations: list[Violation]) -> None:

@@ -1,22 +1,32 @@
 """The rows of a schedule, from a file, a DataFrame or an object."""
 
+import copy
+import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
 from zipfile import ZipFile
 
 from jsshybrid.errors import InputError
+from jsshybrid.facts import plan_columns
+from jsshybrid.features import DUE_DATES, FLOW_TIME, MAKESPAN, OBJECTIVES
+from jsshybrid.instance import Instance
 from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
 from jsshybrid.io.json.documents import field, is_json, list_of
 from jsshybrid.io.json.records import Columns, load_with_columns
+from jsshybrid.io.schedules.digests import stored_digests
+from jsshybrid.io.schedules.extras import Extra, added_column, topic_of
+from jsshybrid.io.schedules.sheets import edits_in
 from jsshybrid.io.schedules.work_lists import WorkLists, read_work_lists
 from jsshybrid.io.tables import delimited, workbook
 from jsshybrid.io.tables.grid import Grid
 from jsshybrid.io.tables.headers import Layout
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.vocabulary import words_of
+from jsshybrid.notices import notify
 from jsshybrid.result import FORMAT_VERSION, Result
 from jsshybrid.schedule import Schedule
 from jsshybrid.versions import check_version
@@ -31,6 +41,13 @@ class Rows(NamedTuple):
     table: Table
     #: What a workbook's other sheets say about the same operations.
     work_lists: WorkLists | None = None
+    extras: Sequence[Extra] = ()
+    #: The work lists' columns of times that were edited. `None` if nothing can show that.
+    edited_lists: Sequence[Extra] | None = None
+    #: What the plan was made for, if it says so.
+    objective: str | None = None
+    #: Whether its writer states waits, so that a plan without the column has none.
+    states_waits: bool = False
 
 
 class _ScheduleLayout(Layout):
@@ -41,10 +58,11 @@ class _ScheduleLayout(Layout):
         ]
 
 
+_OWN_HEADERS = ("ends_at", "wait", "leftover", "objective")
 _LAYOUT = _ScheduleLayout(
     ("job", "start"),
-    ("operation", "machine", "end", "starts_at", "ends_at"),
-    {"ends_at": "ends_at"},
+    ("operation", "machine", "end", "starts_at", *_OWN_HEADERS),
+    {header: header for header in _OWN_HEADERS},
 )
 
 
@@ -54,13 +72,37 @@ def name_of(source: ScheduleSource) -> str:
     return type(source).__name__
 
 
+def kept_objective(rows: Rows, instance: Instance) -> str:
+    """The plan's, as far as it has one that still means something."""
+    if rows.objective in (None, instance.objective) or (
+        rows.objective not in (MAKESPAN, FLOW_TIME) and DUE_DATES not in instance.features
+    ):
+        return instance.objective
+    assert rows.objective is not None
+    notify(
+        rows.table.source,
+        f"the plan's objective {rows.objective} is kept, in place of the shop's "
+        f"{instance.objective}; --objective sets another",
+    )
+    return rows.objective
+
+
+def with_notices(instance: Instance, notices: Sequence[str]) -> Instance:
+    if not notices:
+        return instance
+    # Not `replace`, which would round a refined instance's send-ahead anew.
+    noted = copy.copy(instance)
+    noted.notices += tuple(map(files.without_folders, notices))
+    return noted
+
+
 def load_rows(source: ScheduleSource) -> Rows:
     if isinstance(source, Result):
-        source = source.schedule
+        return load_rows(source.schedule)._replace(objective=source.objective)
     if isinstance(source, Schedule):
-        return Rows(_table_of_columns(source.to_columns(), "Schedule"))
+        return Rows(_table_of_columns(plan_columns(source), "Schedule"), states_waits=True)
     if not isinstance(source, str | os.PathLike):
-        return Rows(_table_of_grid(Grid.from_dataframe(source)))
+        return _rows_of_grid(Grid.from_dataframe(source))
     name = files.display_name(source)
     path, sheet = files.split_member(os.fspath(source))
     data = archives.without_gzip(files.load(path))
@@ -69,11 +111,11 @@ def load_rows(source: ScheduleSource) -> Rows:
     files.choose_member([name], sheet)
     text = decode(data, name)
     if is_json(text):
-        return Rows(read_json(text, name)[1])
-    return Rows(_table_of_grid(delimited.read_grid(text, _LAYOUT, name)))
+        return read_json(text, name)[1]
+    return _rows_of_grid(delimited.read_grid(text, _LAYOUT, name))
 
 
-def read_json(text: str, source: str) -> tuple[Any, Table]:
+def read_json(text: str, source: str) -> tuple[Any, Rows]:
     document, found = load_with_columns(text, "operations")
     entries = document
     if isinstance(document, dict):
@@ -82,14 +124,21 @@ def read_json(text: str, source: str) -> tuple[Any, Table]:
     roles = (*_LAYOUT.required, *_LAYOUT.optional)
     if found is None:
         entries = list_of(entries, dict, "operations")
-        given = (role for role in roles if any(role in entry for entry in entries))
-        found = {role: [entry.get(role) for entry in entries] for role in given}
+        given = dict.fromkeys(key for entry in entries for key in entry)
+        found = {key: [entry.get(key) for entry in entries] for key in given}
     count = max(map(len, found.values()), default=len(entries))
     columns: Columns = {role: [""] * count for role in _LAYOUT.required if role not in found}
     for role in found.keys() & roles:
         cells = found[role]
         columns[role] = cells if all(cells) else ["" if cell is None else cell for cell in cells]
-    return document, _table_of_columns(columns, source)
+    head = document if isinstance(document, dict) else {}
+    others = (added_column(key, cells, "field") for key, cells in found.items() if key not in roles)
+    return document, Rows(
+        _table_of_columns(columns, source),
+        extras=[extra for own in others for extra in own],
+        objective=_objective_in([head.get("objective", ""), *columns.get("objective", ())]),
+        states_waits="version" in head or "wait" in columns,
+    )
 
 
 def _read_workbook(archive: ZipFile, sheet: str | None, name: str) -> Rows:
@@ -98,14 +147,63 @@ def _read_workbook(archive: ZipFile, sheet: str | None, name: str) -> Rows:
     book = workbook.Book(archive)
     own_sheet, work_lists = read_work_lists(book)
     best = book.sheet(book.choose(_LAYOUT, sheet or own_sheet)[0])
-    return Rows(_table_of_grid(best.grid(_LAYOUT, name)), work_lists)
-
-
-def _table_of_grid(grid: Grid) -> Table:
-    headers = ["ends_at" if words_of(text) == ["ends", "at"] else text for text in grid.headers]
-    return Table.by_headers(
-        grid if headers == grid.headers else replace(grid, headers=headers), _LAYOUT
+    rows, digests = _rows_of_grid(best.grid(_LAYOUT, name)), stored_digests(archive)
+    extras, times = edits_in(book, best.title, digests)
+    return Rows(
+        rows.table,
+        work_lists,
+        extras=[*rows.extras, *extras],
+        edited_lists=times if digests else None,
+        objective=rows.objective or _objective_of_summary(book),
+        states_waits=rows.states_waits or bool(digests),
     )
+
+
+def _objective_of_summary(book: workbook.Book) -> str | None:
+    """The objective's line comes before that of the makespan."""
+    headings = (str(row.cells[0]).lower() for row in book.tops.get("Summary", ()))
+    names = (heading.removeprefix("weighted ").replace(" ", "-") for heading in headings)
+    # "Late orders" is a planner's line, and no objective's name.
+    return next((name for name in names if name in OBJECTIVES), None)
+
+
+def _objective_in(cells: Sequence[object]) -> str | None:
+    names = sorted({str(cell).lower() for cell in cells if cell not in ("", None)})
+    if names[1:] or not set(names) <= set(OBJECTIVES):
+        given = " and ".join(repr(name[:40]) for name in names[:2])
+        raise InputError(f"the objective must be one of {', '.join(OBJECTIVES)}, not {given}")
+    return next(iter(names), None)
+
+
+def _rows_of_grid(grid: Grid) -> Rows:
+    headers = ["ends_at" if words_of(text) == ["ends", "at"] else text for text in grid.headers]
+    grid = grid if headers == grid.headers else replace(grid, headers=headers)
+    table = Table.by_headers(grid, _LAYOUT)
+    return Rows(
+        table,
+        extras=list(_extras(grid, table)),
+        objective=_objective_in(table.columns.get("objective", ())),
+        states_waits="wait" in table.columns or "objective" in table.columns,
+    )
+
+
+def _extras(grid: Grid, table: Table) -> Iterator[Extra]:
+    for header, cells in zip(grid.headers, grid.columns, strict=True):
+        # "Actual start" is refused even if it was taken for the start, for want of another.
+        if header not in table.headers.values() or topic_of(header) in ("progress", "locks"):
+            for extra in added_column(header, cells):
+                yield extra._replace(topic="harmless") if _is_length(cells, table) else extra
+    if grid.overflow:
+        yield from added_column("", ["beyond the last header"])
+
+
+def _is_length(cells: Sequence[Any], table: Table) -> bool:
+    """Whether a column only repeats each row's end less its start."""
+    starts, ends = (cast("list[Any]", table.columns.get(role, ())) for role in ("start", "end"))
+    with suppress(TypeError, ValueError):
+        rows = zip(cells, starts, ends, strict=True)
+        return all(math.isclose(float(own), float(end) - float(start)) for own, start, end in rows)
+    return False
 
 
 def _table_of_columns(columns: dict[str, list[Any]], source: str) -> Table:

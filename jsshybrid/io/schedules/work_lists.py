@@ -1,7 +1,6 @@
 """The work lists of a plan's workbook: a second copy of the times, which shows what was edited."""
 
 import datetime as dt
-import logging
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -9,10 +8,9 @@ from jsshybrid.instance import Instance
 from jsshybrid.io.schedules.columns import UNKNOWN, RowTimes, find_operations
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.workbook import Book, Sheet
+from jsshybrid.notices import notify
 
-logger = logging.getLogger(__name__)
-
-_OWN_SHEET, _TITLE = "schedule", "Work list"
+OWN_SHEET, _TITLE = "schedule", "Work list"
 _HEADERS = ("Order", "Step", "From", "To")
 
 
@@ -37,9 +35,14 @@ WorkLists = Sequence[Entry]
 
 def read_work_lists(book: Book) -> tuple[str | None, WorkLists]:
     """The sheet of operations, if work lists show that the workbook is ours, and their entries."""
-    titles = [t for t, top in book.tops.items() if top and str(top[0].cells[0]).startswith(_TITLE)]
+    titles = [title for title in book.tops if is_work_list(book, title)]
     entries = [entry for title in titles for entry in _entries(book.sheet(title))]
-    return _OWN_SHEET if entries and _OWN_SHEET in book.tops else None, entries
+    return OWN_SHEET if entries and OWN_SHEET in book.tops else None, entries
+
+
+def is_work_list(book: Book, title: str) -> bool:
+    top = book.tops[title]
+    return bool(top) and str(top[0].cells[0]).startswith(_TITLE)
 
 
 def by_operation(entries: WorkLists, instance: Instance) -> dict[int, Entry]:
@@ -55,10 +58,10 @@ def by_operation(entries: WorkLists, instance: Instance) -> dict[int, Entry]:
 def notice_differences(differing: list[Entry], table: Table) -> None:
     for entry in differing[:1]:
         more = f", as do {len(differing) - 1} more rows" if differing[1:] else ""
-        logger.warning(
-            "%s, %s: job %s operation %s differs here from the table of operations%s. "
-            "Work lists are not read back: an edit counts only in the sheet %r",
-            *(table.source, entry.place, entry.job, entry.step, more, _OWN_SHEET),
+        notify(
+            f"{table.source}, {entry.place}",
+            f"job {entry.job} operation {entry.step} differs here from the table of operations"
+            f"{more}. Work lists are not read back: an edit counts only in the sheet {OWN_SHEET!r}",
         )
 
 

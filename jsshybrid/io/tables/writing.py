@@ -8,6 +8,8 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
+from jsshybrid.facts import leftovers_of, plan_columns
+from jsshybrid.features import DUE_DATES, MAKESPAN
 from jsshybrid.instance import Instance, Label
 from jsshybrid.io.tables import delimited, workbook
 from jsshybrid.io.tables.alternatives import ONE_MACHINE, list_separators
@@ -20,11 +22,15 @@ from jsshybrid.timescale import TimeScale, exact, without_float_noise
 _MAX_CELL_HOURS = 10**6
 
 
-def dump_schedule(schedule: Schedule, format: str) -> bytes:
-    columns = schedule.to_columns()
-    scale = schedule.instance.time_scale
-    columns["start"] = _time_cells(schedule.starts, scale, format)
-    columns["end"] = _time_cells(schedule.ends, scale, format)
+def dump_schedule(schedule: Schedule, format: str, *, with_objective: bool = True) -> bytes:
+    """The objective gets a column wherever a replanning could otherwise take another."""
+    instance, columns, leftovers = schedule.instance, plan_columns(schedule), leftovers_of(schedule)
+    for key, ticks in (("start", schedule.starts), ("end", schedule.ends), ("wait", instance.lags)):
+        if key in columns:
+            carried = np.array([getattr(row, key) for row in leftovers], np.int64)
+            columns[key] = _time_cells(np.append(ticks, carried), instance.time_scale, format)
+    if with_objective and (instance.objective != MAKESPAN or DUE_DATES in instance.features):
+        columns["objective"] = [instance.objective] * len(columns["job"])
     if format == "xlsx":
         for key in columns.keys() & {"starts_at", "ends_at"}:
             columns[key] = [_date_cell(text) for text in columns[key]]

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from jsshybrid.io.tables.writing import dump_schedule
 from jsshybrid.reports import planner, summary
 from jsshybrid.reports.analysis import changes_of, schedule_of
+from jsshybrid.reports.notes import NOTICE_HEADING, notices
 from jsshybrid.reports.text import counted
 from jsshybrid.reports.workbook import tables
 from jsshybrid.reports.workbook.cells import Column, Look, Row, Sheet, Times
@@ -28,15 +29,16 @@ MAX_PLANT_OPERATIONS = 250_000
 
 
 def workbook_bytes(subject: Result | Schedule) -> bytes:
-    instance, table = subject.instance, dump_schedule(schedule_of(subject), "xlsx")
+    instance, schedule = subject.instance, schedule_of(subject)
     is_plain = not instance.is_plant and instance.origin is None
     if instance.operation_count > (MAX_PLAIN_OPERATIONS if is_plain else MAX_PLANT_OPERATIONS):
         if not is_plain:
             limit = counted(MAX_PLANT_OPERATIONS, "operation")
             logger.warning("Beyond %s, a workbook has only the table of operations.", limit)
-        return table
+        return dump_schedule(schedule, "xlsx")
 
-    package = Package(table)
+    # The summary names the objective.
+    package = Package(dump_schedule(schedule, "xlsx", with_objective=False))
     make_printable(first := package.book.active)
     sheets = [_summary_sheet(subject, first.title), *_sheets(subject)]
     add_sheets(package, [sheet for sheet in sheets if sheet.rows])
@@ -63,6 +65,7 @@ def _summary_sheet(subject: Result | Schedule, table_name: str) -> Sheet:
     ]
     if planner.late_orders(schedule):
         rows[0] = rows[0]._replace(look=Look.LATE)
+    rows += [Row([NOTICE_HEADING, None, notice]) for notice in notices(schedule.instance)]
     notes = [
         *(changes.notes if changes else ()),
         f"The sheet {table_name!r} has all operations. It is the only one that is read back.",

@@ -56,15 +56,22 @@ def row_xml(number: int, cells: Iterable[str], points: int | None) -> str:
     return f'<row r="{number}"{height}>{"".join(cells)}</row>'
 
 
+def as_stored(value: Value) -> Value:
+    """What a cell can hold of it."""
+    if isinstance(value, str) or (isinstance(value, int) and abs(value) >= _MAX_NUMBER):
+        return printable(value)[:_MAX_TEXT]
+    return "" if value is None or (isinstance(value, float) and not math.isfinite(value)) else value
+
+
 def cell_xml(value: Value, style: int) -> str:
     """What follows a cell's place. Text is never a formula, a number or an error."""
-    if value is None or value == "":
+    if (value := as_stored(value)) == "":
         return f's="{style}"/>'
-    if isinstance(value, str) or (isinstance(value, int) and abs(value) >= _MAX_NUMBER):
-        text = escape(LIKE_AN_ESCAPE.sub("_x005F_", printable(value)[:_MAX_TEXT]))
+    if isinstance(value, str):
+        text = escape(LIKE_AN_ESCAPE.sub("_x005F_", value))
         return f's="{style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
     number = to_excel(value) if isinstance(value, dt.date | dt.timedelta) else value
-    return f's="{style}"><v>{number}</v></c>' if math.isfinite(number) else f's="{style}"/>'
+    return f's="{style}"><v>{number}</v></c>'
 
 
 def _edited(data: bytes, rows: Mapping[str, bytes]) -> bytes:

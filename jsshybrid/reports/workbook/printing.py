@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from openpyxl.cell import Cell
+from openpyxl.packaging.custom import StringProperty
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.page import PageMargins
@@ -15,9 +16,10 @@ from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 from rich.cells import cell_len
 
+from jsshybrid.io.schedules.digests import as_properties, columns_of
 from jsshybrid.reports.text import printable
 from jsshybrid.reports.workbook.cells import Column, Look, Row, Sheet, Value
-from jsshybrid.reports.workbook.packing import LIKE_AN_ESCAPE, Package, cell_xml, row_xml
+from jsshybrid.reports.workbook.packing import LIKE_AN_ESCAPE, Package, as_stored, cell_xml, row_xml
 
 _MAX_NAME = 31
 _NOT_IN_NAMES = re.compile(rf"[][:*?/\\]|{LIKE_AN_ESCAPE.pattern}")
@@ -53,6 +55,19 @@ def add_sheets(package: Package, sheets: Sequence[Sheet]) -> None:
     names = _sheet_names((sheet.name for sheet in sheets), taken=book.sheetnames)
     for sheet, name in zip(sheets, names, strict=True):
         _fill(package, book.create_sheet(name), sheet, style_of)
+    for name, value in as_properties(d for sheet in sheets for d in _digests(sheet)).items():
+        book.custom_doc_props.append(StringProperty(name=name, value=value))
+
+
+def _digests(sheet: Sheet) -> list[str]:
+    stored = functools.lru_cache(maxsize=None, typed=True)(as_stored)
+    rows = [list(map(stored, row.values)) for row in (*_top_rows(sheet), *sheet.rows)]
+    return [column.digest for column in columns_of(rows)]
+
+
+def _top_rows(sheet: Sheet) -> list[Row]:
+    header = Row([column.header for column in sheet.columns], Look.HEADER)
+    return [*sheet.heading, header] if any(header.values) else list(sheet.heading)
 
 
 def _sheet_names(wanted: Iterable[str], taken: Iterable[str]) -> list[str]:
@@ -77,9 +92,7 @@ def _shortened(name: str, length: int) -> str:
 
 
 def _fill(package: Package, page: Any, sheet: Sheet, style_of: _StyleOf) -> None:
-    header = Row([column.header for column in sheet.columns], Look.HEADER)
-    top = [*sheet.heading, header] if any(header.values) else list(sheet.heading)
-    widths = _widths(sheet)
+    top, widths = _top_rows(sheet), _widths(sheet)
     pen = _Pen(sheet.columns, widths, style_of)
     package.set_rows(page, map(pen.row, itertools.count(1), [*top, *sheet.rows]))
     for column, width in enumerate(widths, 1):
@@ -101,6 +114,7 @@ def make_printable(page: Any, top: int = 1, *, is_landscape: bool = False) -> No
     width = sum(column.width for column in page.column_dimensions.values())
     page.print_title_rows = f"1:{top}"
     page.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    page.page_setup.paperSize = page.PAPERSIZE_A4
     page.page_setup.fitToWidth, page.page_setup.fitToHeight = 1, 0
     page.page_setup.orientation = (
         "landscape" if is_landscape or width > _PORTRAIT_WIDTH else "portrait"

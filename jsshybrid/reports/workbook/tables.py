@@ -9,6 +9,7 @@ from jsshybrid.plant.changes import Changes
 from jsshybrid.reports import planner
 from jsshybrid.reports.analysis import schedule_of
 from jsshybrid.reports.explanations import out_of_reach
+from jsshybrid.reports.notes import job_notes
 from jsshybrid.reports.planner import Order
 from jsshybrid.reports.text import MOVE_NAMES, counted, moment_text, span_text
 from jsshybrid.reports.workbook.cells import (
@@ -27,22 +28,14 @@ from jsshybrid.schedule import Schedule
 MAX_EXPLAINED = 20_000
 
 
-def note_columns(instance: Instance) -> list[Column]:
-    return [Column(heading[:1].upper() + heading[1:]) for heading in instance.job_notes or ()]
-
-
-def notes_of(instance: Instance, job: int) -> list[Value]:
-    return [values[job] for values in (instance.job_notes or {}).values()]
-
-
 def order_sheet(schedule: Schedule) -> Sheet:
     instance, times = schedule.instance, Times(schedule.instance)
     promised = times.moment_column("Promised")
     outcome = [Column("Status"), times.span_column("Late by"), times.span_column("To spare")]
-    weight = Column("Weight")
+    weight, notes = Column("Weight"), job_notes(instance)
     columns = [
         Column("Order"),
-        *note_columns(instance),
+        *(Column(note.heading) for note in notes),
         *(times.moment_column("Released"), times.moment_column("First step")),
         *(promised, times.moment_column("Planned"), *outcome, weight),
     ]
@@ -51,7 +44,7 @@ def order_sheet(schedule: Schedule) -> Sheet:
     def row(order: Order) -> Row:
         values: list[Value] = [
             instance.job_labels[order.job],
-            *notes_of(instance, order.job),
+            *(note.values[order.job] for note in notes),
             *(times.moment(order.release), times.moment(order.start)),
             *(times.deadline(order.due), times.moment(order.completion)),
             *_outcome(order, times),

@@ -1,16 +1,27 @@
 """The lists that are handed out at the machines."""
 
+import heapq
 from collections.abc import Iterator
+from operator import itemgetter
 
 import numpy as np
 
+from jsshybrid.facts import Leftover, leftovers_of
 from jsshybrid.plant.changes import Changes
 from jsshybrid.plant.columns import NOT_FIXED
 from jsshybrid.reports import planner
+from jsshybrid.reports.notes import job_notes, operation_notes
 from jsshybrid.reports.planner import Task
 from jsshybrid.reports.text import changeover_text, counted, moment_text, named, span_text
-from jsshybrid.reports.workbook.cells import Column, Look, Row, Sheet, Times, Value
-from jsshybrid.reports.workbook.tables import note_columns, notes_of
+from jsshybrid.reports.workbook.cells import (
+    Column,
+    Look,
+    Row,
+    Sheet,
+    Times,
+    Value,
+    without_blank_columns,
+)
 from jsshybrid.schedule import Schedule
 
 #: With more machines, the tabs would be of no help, and all lists share one sheet.
@@ -34,11 +45,16 @@ class _Writer:
         self._news = {} if changes is None else _news(schedule, changes)
         self._late = {order.job for order in planner.late_orders(schedule)}
         self._next_steps = _next_steps(schedule)
+        self._closing = dict(planner.closing_waits(self._instance).tolist())
+        self._job_notes = job_notes(self._instance)
+        self._step_notes = operation_notes(self._instance)
+        self._optional = [Column(note.heading) for note in (*self._job_notes, *self._step_notes)]
         self._columns = [
             *(times.moment_column(header, _SHORT_DATE) for header in ("From", "To")),
             Column("Order"),
-            *note_columns(self._instance),
+            *self._optional[: len(self._job_notes)],
             Column("Step"),
+            *self._optional[len(self._job_notes) :],
             times.span_column("Work"),
             Column("Goes on to"),
             Column("Remarks"),
@@ -50,7 +66,8 @@ class _Writer:
         span = (moment_text(time, self._instance) for time in (tasks[0].start, tasks[-1].end))
         about = f"{counted(len(tasks), 'operation')}, {' to '.join(span)}"
         heading = self._heading(f"Work list: {name}", about)
-        return Sheet(name, self._columns, list(self._rows(tasks)), heading, is_landscape=True)
+        table = without_blank_columns(self._columns, self._rows(machine, tasks), self._optional)
+        return Sheet(name, *table, heading, is_landscape=True)
 
     def shared_sheet(self, lists: dict[int, list[Task]]) -> Sheet:
         """Each machine begins a page, and every row names it, for the filter and later pages."""
@@ -59,7 +76,7 @@ class _Writer:
             name = self._machine(machine)
             rows.extend(
                 Row([name, *row.values], row.look, begins_page=not index)
-                for index, row in enumerate(self._rows(tasks))
+                for index, row in enumerate(self._rows(machine, tasks))
             )
         heading = self._heading("Work lists", counted(len(lists), "machine"))
         columns = [Column("Machine"), *self._columns]
@@ -71,12 +88,17 @@ class _Writer:
             parts.append(f"replanned at {moment_text(self._now, self._instance)}")
         return [Row([title], Look.TITLE), Row([" · ".join(filter(None, parts))], Look.NOTE)]
 
-    def _rows(self, tasks: list[Task]) -> Iterator[Row]:
+    def _rows(self, machine: int, tasks: list[Task]) -> Iterator[Row]:
         """A band heads each day on which something begins."""
         today = None
-        for begin, row in self._entries(tasks):
+        leftovers = [
+            (row.start, self._leftover_row(row))
+            for row in leftovers_of(self._schedule)
+            if row.machine_index == machine and not self._is_over(row.end)
+        ]
+        for begin, row in heapq.merge(leftovers, self._entries(tasks), key=itemgetter(0)):
             if (day := self._times.day(begin)) != today:
-                yield Row([today := day], Look.BAND)
+                yield Row([today := day, *[None] * (len(self._columns) - 1)], Look.BAND)
             yield row
 
     def _entries(self, tasks: list[Task]) -> Iterator[tuple[int, Row]]:
@@ -92,20 +114,31 @@ class _Writer:
         values: list[Value] = [
             *map(self._times.moment, (task.changeover_start, task.changeover_end)),
             "Changeover",
-            *[None] * (len(self._instance.job_notes or ()) + 1),
+            *[None] * (len(self._optional) + 1),
             *(self._times.span(task.changeover), None, families, None),
         ]
         return Row(values, Look.PAST if self._is_over(task.changeover_end) else Look.CHANGEOVER)
 
+    def _leftover_row(self, row: Leftover) -> Row:
+        values: list[Value] = [
+            *map(self._times.moment, (row.start, row.end)),
+            *(row.job, *[None] * len(self._job_notes)),
+            *(row.operation, *[None] * len(self._step_notes)),
+            *(None, None, "under way; has left the tables", None),
+        ]
+        return Row(values)
+
     def _task_row(self, task: Task) -> Row:
         instance, following = self._instance, self._next_steps[task.operation]
+        is_last = following < 0 or following == self._closing.get(task.operation)
         values: list[Value] = [
             *map(self._times.moment, (task.start, task.end)),
             instance.job_labels[task.job],
-            *notes_of(instance, task.job),
+            *(note.values[task.job] for note in self._job_notes),
             instance.operation_label(task.operation),
+            *(note.values[task.operation] for note in self._step_notes),
             self._times.span(task.work),
-            None if following < 0 else self._machine(self._schedule.machines[following]),
+            None if is_last else self._machine(self._schedule.machines[following]),
             "; ".join(self._remarks(task)),
             None,
         ]
@@ -125,6 +158,8 @@ class _Writer:
             yield "fixed start"
         if task.pause:
             yield f"pauses for {span_text(task.pause, self._instance)}"
+        if (mark := self._closing.get(task.operation)) is not None:
+            yield f"ready {moment_text(self._schedule.ends.item(mark), self._instance)}"
 
     def _machine(self, machine: int) -> str:
         return named("Machine", self._instance.machine_labels[machine])

@@ -51,6 +51,10 @@ const jobName = (job) => named(data.jobNoun, labels.job[job]);
 const machineName = (machine) => named("Machine", labels.machine[machine]);
 const familyOf = (operation) => labels.family?.[data.family[operation]] ?? "";
 
+// A step that is no work, and only marks the end of its order's last wait, by the step before it.
+const closingWaits = new Map(data.closingWaits);
+const endsWait = new Set(closingWaits.values());
+
 const critical = new Set(data.critical);
 const marks = data.marks.map((mark) => ({ ...mark, operations: new Set(mark.operations) }));
 const marksOf = (operation) => marks.filter((mark) => mark.operations.has(operation));

@@ -1,17 +1,16 @@
 // The table of orders.
 
-const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
-
-const notesText = (job) =>
-  data.notes
-    .filter(([, values]) => values[job] !== null)
-    .map(([heading, values]) => `${capitalised(heading)} ${values[job]}`)
+// `notes` are the orders' or the operations', and `place` is an index among those.
+const notesText = (place, notes = data.notes) =>
+  notes
+    .filter(([, values]) => values[place] !== null)
+    .map(([heading, values]) => `${heading} ${values[place]}`)
     .join(", ");
 
-function noteColumns(jobOf) {
-  return data.notes.map(([heading, values]) => ({
-    heading: capitalised(heading),
-    value: (item) => values[jobOf(item)],
+function noteColumns(placeOf, notes = data.notes) {
+  return notes.map(([heading, values]) => ({
+    heading,
+    value: (item) => values[placeOf(item)],
     isNumber: values.every((value) => typeof value !== "string"),
   }));
 }

@@ -44,9 +44,14 @@ function operationAt({ row, pixelsTo }) {
   const lines = [
     `${jobName(job)}, step ${stepOf(operation)}`,
     notesText(job),
-    machineName(data.machine[operation]),
-    periodText(startOf(operation), endOf(operation)),
-    `Takes ${spanText(work)}${pause > 0 ? `, and pauses for ${spanText(pause)}` : ""}`,
+    notesText(operation, data.stepNotes),
+    ...(endsWait.has(operation)
+      ? [`The last wait ends ${closingText(endOf(operation))}`]
+      : [
+          machineName(data.machine[operation]),
+          periodText(startOf(operation), endOf(operation)),
+          `Takes ${spanText(work)}${pause > 0 ? `, and pauses for ${spanText(pause)}` : ""}`,
+        ]),
     dueText(orders.get(job)),
     stateText(operation),
     element("critical").checked && critical.has(operation) && "On the critical path",

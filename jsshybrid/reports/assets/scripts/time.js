@@ -28,7 +28,8 @@ const amountText = (ticks) => numberText(units(ticks)) + (data.unit ? ` ${data.u
 
 function spanText(ticks) {
   let seconds = secondsIn(units(ticks));
-  if (!hasDates || seconds <= 0) return amountText(ticks);
+  const isLong = ["s", "min"].includes(data.unit) && seconds >= 2 * SECONDS_IN.d;
+  if (!(hasDates || isLong) || seconds <= 0) return amountText(ticks);
   const parts = [];
   for (const [unit, size] of Object.entries(SECONDS_IN)) {
     if (seconds >= size * (unit === "d" ? 2 : 1)) {

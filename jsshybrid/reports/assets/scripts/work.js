@@ -20,6 +20,7 @@ function operationColumns(operations) {
     `${spanText(ticks)}, from ${momentText(data.preparations[one][1])}`;
   const columns = [
     { heading: "Step", value: stepOf },
+    ...noteColumns((one) => one, data.stepNotes),
     { heading: "Family", value: (one) => familyOf(one) || null },
     {
       heading: "Changeover before",
@@ -34,6 +35,11 @@ function operationColumns(operations) {
       value: (one) => Math.max(data.duration[one] - workOf(one), 0) || null,
       show: spanText,
       isNumber: true,
+    },
+    {
+      heading: "Ready",
+      value: (one) => (closingWaits.has(one) ? endOf(closingWaits.get(one)) : null),
+      show: closingText,
     },
     { heading: "State", value: (one) => stateText(one) || null },
   ];
@@ -65,9 +71,9 @@ function workList([machine, operations]) {
 function drawWorkLists() {
   const chosen = element("machine").value;
   const operations = [];
-  data.machine.forEach(
-    (machine, one) => (chosen === "" || machine === Number(chosen)) && operations.push(one),
-  );
+  data.machine.forEach((machine, one) => {
+    if ((chosen === "" || machine === Number(chosen)) && !endsWait.has(one)) operations.push(one);
+  });
   const lists = [...grouped(operations, (one) => data.machine[one])].sort(
     ([one], [other]) => one - other,
   );

@@ -1,0 +1,91 @@
+"""What a plan holds beside its machines and times. It is not read, and that is never silent."""
+
+import tomllib
+from collections.abc import Iterator, Sequence
+from importlib.resources import files
+from typing import Literal, NamedTuple
+
+from jsshybrid.errors import InputError, ManyInputErrors
+from jsshybrid.instance import Instance
+from jsshybrid.io.tables.vocabulary import words_of
+from jsshybrid.notices import notify
+
+#: Why a plan is read: to be judged or drawn as it stands, to be improved on, or to be replanned.
+Purpose = Literal["look", "start", "replan"]
+Topic = Literal["progress", "locks", "harmless", "unknown"]
+
+_LISTS = tomllib.loads(files(__package__).joinpath("extras.toml").read_text("utf-8"))
+_WORDS = {
+    topic: {word for entry in line.split(",") for word in words_of(entry)}
+    for topic, line in _LISTS.items()
+}
+#: From here on, scripts put no spaces between words.
+_UNSPACED = "\u3000"
+_MAX_NAMED = 10
+
+_REFUSALS = {
+    "progress": "reports progress, which a plan cannot state yet. Enter the real start and end of "
+    "what has begun in the plan's own columns, and delete the rows of what is late and has not "
+    "begun. Then {fix}",
+    "locks": "locks rows, which a plan cannot state yet. Use --freeze, or give the steps a fixed "
+    "start in the plant's tables. Then {fix}",
+    "unknown": "is not read, and could be meant to change the plan. Make such a change in the "
+    "plan's machines, starts and ends, or in the plant's tables. Then {fix}",
+}
+
+
+class Extra(NamedTuple):
+    """A column or a sheet that is not read."""
+
+    #: As in "the column 'Status'".
+    name: str
+    topic: Topic
+    #: How to have it accepted.
+    fix: str
+    header: str = ""
+
+
+def topic_of(header: str) -> Topic:
+    words = words_of(header)
+    if words[:1] and words[0] in _WORDS["remarks"]:
+        return "harmless"
+    for topic in ("locks", "progress"):
+        unspaced = (word for word in _WORDS[topic] if word >= _UNSPACED)
+        if _WORDS[topic].intersection(words) or any(word in "".join(words) for word in unspaced):
+            return topic
+    telling = set(words) - _WORDS["filler"]
+    is_harmless = telling and telling <= _WORDS["descriptions"] | _WORDS["remarks"]
+    return "harmless" if is_harmless else "unknown"
+
+
+def added_column(header: str, cells: Sequence[object], noun: str = "column") -> Iterator[Extra]:
+    """Nothing for one that is empty, or only numbers the rows, as pandas does."""
+    filled = [cell for cell in cells if cell not in ("", None)]
+    is_unnamed = not header or header.startswith("Unnamed: ")
+    is_index = is_unnamed and len({*map(str, filled)}) == len(cells) > 1
+    if not filled or (is_index and all(str(cell).isdecimal() for cell in filled)):
+        return
+    name = f"a {noun} without a header" if is_unnamed else f"the {noun} {header[:40]!r}"
+    remark = "Note" if is_unnamed else f"Note: {header[:40]}"
+    yield Extra(name, topic_of(header), f"delete the {noun}, or call it {remark!r}", header)
+
+
+def judge(extras: Sequence[Extra], source: str, instance: Instance, purpose: Purpose) -> None:
+    """Refuse what would change the outcome if it were read, and name the rest."""
+    notes = {*(instance.job_notes or ()), *(instance.operation_notes or ())} - {"quantity"}
+    passed_through = {tuple(words_of(heading)) for heading in notes}
+    refused = {"look": (), "start": ("progress", "locks"), "replan": tuple(_REFUSALS)}[purpose]
+    faults, unread = [], []
+    for name, topic, fix, header in extras:
+        if topic == "unknown" and tuple(words_of(header)) in passed_through:
+            topic = "harmless"
+        if topic in refused:
+            faults.append(InputError(f"{name} {_REFUSALS[topic].format(fix=fix)}", source))
+        elif topic != "harmless" or purpose != "look":
+            unread.append(name)
+    if faults:
+        raise ManyInputErrors(faults[:_MAX_NAMED], source) if faults[1:] else faults[0]
+    for name in unread[:_MAX_NAMED]:
+        notify(source, f"{name} was not read, and is in no new file")
+    if more := len(unread[_MAX_NAMED:]):
+        notify(source, f"{more} more columns or sheets were not read")
