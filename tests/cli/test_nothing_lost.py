@@ -15,7 +15,7 @@ from jsshybrid.cli import solve as solve_command
 from jsshybrid.io.outputs import ledger
 
 PLANS = ("json", "csv", "xlsx", "png", "svg", "pdf", "html")
-RELEASE_1 = Path(__file__).parents[1] / "compatibility" / "release_1"
+RELEASE_1 = min((Path(__file__).parents[1] / "compatibility").glob("release_*"))
 SOLVE = "solve shop.csv --method dispatch --workers 1 --quiet -o {}"
 GENERATE = "generate factory --jobs 3 --begin 2027-01-04 -o {}"
 

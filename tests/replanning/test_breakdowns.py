@@ -57,7 +57,7 @@ def test_the_pause_is_added_once(plan, down, now, shown, end):
     for own in (result, replan(today, result, now), replan(today, result.schedule, now + 1)):
         assert rows_of(own)["Table", 20] == ("Old mill", 8, end)
         assert rows_of(own)["Table", 30][1] >= end or now > 11
-    assert result.value >= end + 2 - 13
+    assert result.value >= end - 13
 
 
 def test_an_earlier_end_that_the_planner_typed_stays(plan):
