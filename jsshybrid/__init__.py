@@ -1,14 +1,17 @@
 """Scheduling of job shops, open shops and whole plants: fast heuristics with exact components."""
 
 import logging
-import sys
 from typing import TYPE_CHECKING
 
 from jsshybrid import hooks
 from jsshybrid.lazy import lazy_names
-from jsshybrid.old_paths import OldPaths
 
 if TYPE_CHECKING:
+    from jsshybrid import bench as bench
+    from jsshybrid import builder as builder
+    from jsshybrid import cluster as cluster
+    from jsshybrid import instances as instances
+    from jsshybrid import models as models
     from jsshybrid.api.bound import Bounds as Bounds
     from jsshybrid.api.bound import bound as bound
     from jsshybrid.api.compilation import compile_kernels as compile_kernels
@@ -24,11 +27,11 @@ if TYPE_CHECKING:
     from jsshybrid.errors import NoScheduleError as NoScheduleError
     from jsshybrid.errors import UnsupportedError as UnsupportedError
     from jsshybrid.instance import Instance as Instance
-    from jsshybrid.instances import generate as generate
-    from jsshybrid.instances import read as read
-    from jsshybrid.instances import read_result as read_result
-    from jsshybrid.instances import read_schedule as read_schedule
-    from jsshybrid.instances import write as write
+    from jsshybrid.instances.generators import generate as generate
+    from jsshybrid.instances.lookup import read as read
+    from jsshybrid.io.schedules.reading import read_result as read_result
+    from jsshybrid.io.schedules.reading import read_schedule as read_schedule
+    from jsshybrid.io.writing import write as write
     from jsshybrid.plant.calendars import Calendar as Calendar
     from jsshybrid.plant.changes import Changes as Changes
     from jsshybrid.plant.setups import SetupTable as SetupTable
@@ -38,7 +41,7 @@ if TYPE_CHECKING:
     from jsshybrid.schedule import Schedule as Schedule
     from jsshybrid.timescale import TimeScale as TimeScale
 
-__version__ = "1.1.0"
+__version__ = "1.2.0.dev0"
 
 _HOMES = {
     "Bounds": "api.bound",
@@ -60,25 +63,26 @@ _HOMES = {
     "bound": "api.bound",
     "compile_kernels": "api.compilation",
     "gantt": "reports.charts",
-    "generate": "instances",
-    "read": "instances",
-    "read_result": "instances",
-    "read_schedule": "instances",
+    "generate": "instances.generators",
+    "read": "instances.lookup",
+    "read_result": "io.schedules.reading",
+    "read_schedule": "io.schedules.reading",
     "replan": "api.replan",
     "save": "reports.saving",
     "solve": "api.solve",
     "verify": "api.verify",
-    "write": "instances",
+    "write": "io.writing",
 }
+_MODULES = ("bench", "builder", "cluster", "instances", "models")
 __all__ = list(_HOMES)
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())
-sys.meta_path.append(OldPaths())
 hooks.provide("read_dataframe", "jsshybrid.io.frames:read_dataframe")
 hooks.provide("notebook_html", "jsshybrid.reports.page:notebook_html")
 
-__getattr__ = lazy_names(__name__, _HOMES)
+if not TYPE_CHECKING:
+    __getattr__ = lazy_names(__name__, _HOMES, _MODULES)
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, *_MODULES]

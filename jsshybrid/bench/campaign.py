@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from jsshybrid.bench import tables
-from jsshybrid.bench.records import Failure, Run, Slot, version_for
+from jsshybrid.bench.records import FORMAT_VERSION, Failure, Run, Slot
 from jsshybrid.errors import InputError
 from jsshybrid.io.files import replace_atomically
 
@@ -54,7 +54,7 @@ class Campaign:
     def to_dict(self) -> dict[str, Any]:
         """The rows, the figures of each run and the failures, as JSON types."""
         return {
-            "format_version": version_for(run.objective for run in self.runs),
+            "format_version": FORMAT_VERSION,
             "planned": self.planned,
             "interrupted": self.interrupted,
             "rows": tables.records(self.rows(), tables.ROW_FIELDS),

@@ -15,7 +15,8 @@ from jsshybrid.bench.contenders import Contender, Entrant, settle
 from jsshybrid.bench.measurement import attempt
 from jsshybrid.bench.parallel import in_processes
 from jsshybrid.bench.plan import MAX_RUNS, Source, Trial, plan, read_instances
-from jsshybrid.bench.records import Failure, Fault, Outcome, Run, Slot, version_for
+from jsshybrid.bench.records import Failure, Fault, Outcome, Run, Slot
+from jsshybrid.bench.resumption import with_stored_keys
 from jsshybrid.bench.store import Store
 from jsshybrid.bench.tables import grouped
 from jsshybrid.cluster.connection import Connection, connect, is_alone
@@ -108,17 +109,17 @@ class _Ledger:
     """Which slots have ended, kept in step with the store if there is one."""
 
     def __init__(self, trials: Sequence[Trial], store: Store | None, on_run: OnRun | None) -> None:
-        self._trials = trials
+        self._trials = trials if store is None else with_stored_keys(trials, store)
         self._store = store
         self._on_run = on_run
-        self._slots = [trial.slot for trial in trials]
+        self._slots = [trial.slot for trial in self._trials]
         self._sharing = grouped(self._slots, lambda slot: slot.key)
         self._ended: dict[Slot, Run | Failure] = {}
         if store is not None:
             stored = {
                 s: run for s, run in store.recall(self._slots).items() if isinstance(run, Run)
             }
-            store.write_plan(self._slots, version_for(t.instance.objective for t in trials))
+            store.write_plan(self._slots)
             self._ended |= stored
             _announce(list(stored.values()), len(trials))
 

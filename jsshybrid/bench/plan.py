@@ -11,10 +11,11 @@ from typing import TypeVar
 from jsshybrid.bench.contenders import Contender
 from jsshybrid.bench.records import Slot
 from jsshybrid.engine.budget import Budget
-from jsshybrid.engine.methods import find_method
 from jsshybrid.errors import InputError, blaming
+from jsshybrid.fingerprints import fingerprint
 from jsshybrid.instance import Instance
-from jsshybrid.instances import catalogue, read
+from jsshybrid.instances import catalogue
+from jsshybrid.instances.lookup import read
 
 MAX_RUNS = 1_000_000
 
@@ -30,6 +31,8 @@ class Trial:
     instance: Instance
     contender: Contender
     budget: Budget
+    #: A digest of the instance's numbers and labels.
+    content: str = ""
 
 
 def read_instances(sources: Iterable[Source], objective: str | None) -> Iterator[Instance]:
@@ -47,7 +50,7 @@ def plan(
 ) -> list[Trial]:
     """One trial for each instance, contender and budget, in that order."""
     shops = _labelled(instances, lambda shop: shop.name or "shop", _fingerprint)
-    rivals = _labelled(contenders, lambda rival: rival.label, _recipe)
+    rivals = _labelled(contenders, lambda rival: rival.label, recipe_of)
     if not shops:
         raise InputError("a campaign needs at least one instance")
     if len(shops) * len(rivals) * len(budgets) > MAX_RUNS:
@@ -63,9 +66,9 @@ def plan(
                     label=label,
                     seed=budget.seed,
                     best_known=None if known is None else known.upper_bound,
-                    key=_digest([content, recipe, dataclasses.asdict(budget)])[:20],
+                    key=key_of(content, recipe, budget),
                 )
-                trials.append(Trial(slot, instance, contender, budget))
+                trials.append(Trial(slot, instance, contender, budget, content))
     return trials
 
 
@@ -85,12 +88,15 @@ def _labelled(
 def _fingerprint(instance: Instance) -> str:
     """Covers the labels too, since a stored schedule is written in them. Not the name."""
     labels = (instance.job_labels, instance.machine_labels, instance.operation_labels or ())
-    return _digest([catalogue.fingerprint(instance), *map(list, labels)])
+    return _digest([fingerprint(instance), *map(list, labels)])
 
 
-def _recipe(contender: Contender) -> str:
-    parameters = find_method(contender.method).parameters.from_mapping(contender.parameters)
-    return _digest([contender.method, parameters.identity()])
+def recipe_of(contender: Contender) -> str:
+    return _digest([contender.method, dict(contender.parameters)])
+
+
+def key_of(content: str, recipe: str, budget: Budget) -> str:
+    return _digest([content, recipe, dataclasses.asdict(budget)])[:20]
 
 
 def _digest(document: object) -> str:

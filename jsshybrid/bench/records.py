@@ -1,22 +1,16 @@
 """What a campaign knows of each of its runs."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
 from jsshybrid.features import MAKESPAN
 from jsshybrid.result import SOURCE_KEY, HasStanding, Milestone, ValueMilestone
 
-#: The newest that can be read. `version_for` says which is written.
 FORMAT_VERSION = 2
 
 #: A run as it is stored: a result's JSON form, with the campaign's additions under "bench".
 Document = dict[str, Any]
-
-
-def version_for(objectives: Iterable[str]) -> int:
-    """A reader of version 1 would take any value for a makespan."""
-    return 1 if set(objectives) <= {MAKESPAN} else FORMAT_VERSION
 
 
 @dataclass(frozen=True)

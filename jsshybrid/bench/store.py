@@ -5,7 +5,8 @@ import logging
 import os
 import re
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -38,16 +39,15 @@ class Store:
             (path.stem.rpartition("-")[2], path.suffix): path for path in self._runs.glob("[!.]*")
         }
 
-    def write_plan(self, slots: Iterable[Slot], version: int) -> None:
+    def write_plan(self, slots: Iterable[Slot]) -> None:
         """Make this the folder's campaign. The runs of earlier ones stay."""
-        if self._plan.exists():
-            self.read_plan()  # Never replace a newer format, or somebody else's file.
+        self.earlier_plan()  # Never replace a newer format, or somebody else's file.
         try:
             self._runs.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=self._runs).close()
         except OSError as error:
             raise InputError(f"cannot hold a campaign: {error.strerror}", self._folder) from None
-        document = {"format_version": version, "runs": [vars(slot) for slot in slots]}
+        document = {"format_version": FORMAT_VERSION, "runs": [vars(slot) for slot in slots]}
         replace_atomically(self._plan, json.dumps(document, indent=1).encode())
 
     def read_plan(self) -> list[Slot]:
@@ -59,6 +59,19 @@ class Store:
             raise
         except _DAMAGE as error:
             raise InputError(f"not a campaign's plan ({error!r})", self._plan) from None
+
+    def earlier_plan(self) -> list[Slot]:
+        return self.read_plan() if self._plan.exists() else []
+
+    def run_keys(self) -> set[str]:
+        return {key for key, suffix in self._files if suffix == ".json"}
+
+    def settings_of(self, keys: Iterable[str]) -> Iterator[tuple[str, dict[str, Any]]]:
+        """The method and the parameters of each of these runs that can be read."""
+        for key in keys:
+            with suppress(*_DAMAGE):
+                document = _read_json(self._files[key, ".json"], result.FORMAT_VERSION)
+                yield str(document["method"]), dict(document["parameters"])
 
     def recall(self, slots: Sequence[Slot]) -> dict[Slot, Run | Failure]:
         """What the folder knows of these slots."""

@@ -100,7 +100,7 @@ _TABLE = (
         step="tabu moves",
         features=PLANT,
         plant_module="jsshybrid.heuristics.plant.hybrid",
-        plain_only=("packing", "reinsertion", "flow_order", "look_ahead", "annealing", "loosening"),
+        plain_only=("packing", "flow_order", "look_ahead", "annealing", "loosening"),
     ),
     Method(
         "tssa",

@@ -14,6 +14,9 @@ from jsshybrid.versions import check_version
 
 FORMAT_VERSION = 1
 
+# Stored files may name these, which no longer exist.
+_RETIRED = {"hybrid": {"reinsertion"}}
+
 _logger = logging.getLogger(__name__)
 
 
@@ -36,13 +39,20 @@ def read_config(path: str | PathLike[str], method: str | None = None) -> Config:
             raise InputError(f"this file is for {named}, but --method is {method}")
         entry = find_method(named or method or DEFAULT_METHOD)
         assumption = "" if named or method else f"it names no method, so {entry.name} is assumed"
+        current = without_retired(entry.name, parameters)
         try:
-            entry.parameters.from_mapping(parameters)
+            entry.parameters.from_mapping(current)
         except InputError as error:
             raise InputError("; ".join(filter(None, (assumption, error.cause)))) from None
     if assumption:
         _logger.warning("%s: %s", path, assumption)
-    return Config(entry.name, parameters)
+    for name in parameters.keys() - current.keys():
+        _logger.warning("%s: %s no longer has %s, which is left out", path, entry.name, name)
+    return Config(entry.name, current)
+
+
+def without_retired(method: str, stored: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in stored.items() if name not in _RETIRED.get(method, ())}
 
 
 def _load(path: str | PathLike[str]) -> dict[str, Any]:

@@ -16,14 +16,9 @@ _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "o
 _TYPE_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
-def option(
-    default: _Value, summary: str, *, low: float = -math.inf, high: float = 2**62, since: int = 1
-) -> _Value:
-    """A dataclass field with its line of help and its range. `None` means "from the instance".
-
-    `since` is the release that added it to a method that was there before.
-    """
-    metadata = {"summary": summary, "low": low, "high": high, "since": since}
+def option(default: _Value, summary: str, *, low: float = -math.inf, high: float = 2**62) -> _Value:
+    """A dataclass field with its line of help and its range. `None` means "from the instance"."""
+    metadata = {"summary": summary, "low": low, "high": high}
     return dataclasses.field(default=default, metadata=metadata)
 
 
@@ -55,24 +50,13 @@ class Parameters:
         """Whose the dispatched schedule is that opens a search; `None` leaves it out."""
         return "opening"
 
-    def identity(self) -> dict[str, Any]:
-        """The values by which a stored run is recognised.
-
-        A later parameter counts only once it is set, so that earlier campaigns still resume.
-        """
-        return {
-            field.name: getattr(self, field.name)
-            for field in dataclasses.fields(self)
-            if field.metadata["since"] == 1 or getattr(self, field.name) != field.default
-        }
-
 
 @dataclass(frozen=True, kw_only=True)
 class PaperParameters(Parameters):
     """The base for a method from a paper, whose tables must show its own schedules."""
 
     opening: bool = option(
-        True, "Keep a dispatched schedule as the one to beat; false reports only its own.", since=2
+        True, "Keep a dispatched schedule as the one to beat; false reports only its own."
     )
 
     @property

@@ -17,10 +17,9 @@ from typing import NamedTuple
 
 from jsshybrid.errors import InputError, blaming
 from jsshybrid.features import MAKESPAN
+from jsshybrid.fingerprints import fingerprint, without_idle_fields
 from jsshybrid.instance import Instance
 from jsshybrid.instances import downloads
-from jsshybrid.instances.fingerprints import fingerprint as fingerprint
-from jsshybrid.instances.fingerprints import without_idle_fields
 from jsshybrid.instances.generators import taillard
 from jsshybrid.instances.plants import with_due_dates
 from jsshybrid.io import files

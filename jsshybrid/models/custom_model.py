@@ -12,7 +12,8 @@ from jsshybrid.engine.methods import find_method
 from jsshybrid.engine.search import NO_MAKESPAN, Search
 from jsshybrid.engine.session import Session
 from jsshybrid.errors import InputError, NoScheduleError
-from jsshybrid.instance import Instance, Label, require_instance
+from jsshybrid.instance import Instance, require_instance
+from jsshybrid.labels import Label
 from jsshybrid.models.exact_solver import ExactSolver, Outcome
 from jsshybrid.models.problem import Problem
 from jsshybrid.models.scope import Scope

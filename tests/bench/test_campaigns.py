@@ -11,7 +11,8 @@ import pytest
 
 import jsshybrid as jss
 from jsshybrid.bench import Contender, load_campaign, measurement, parallel, run_campaign
-from jsshybrid.instances import catalogue, generate
+from jsshybrid.instances import catalogue
+from jsshybrid.instances.generators import generate
 from tests.clusters import start_python
 
 QUICK = {"iterations": 3, "workers": 1}

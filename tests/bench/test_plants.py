@@ -33,14 +33,9 @@ def test_a_campaign_counts_in_the_objective(tmp_path):
     assert load_campaign(tmp_path).runs == campaign.runs
 
 
-def test_only_another_objective_raises_the_version_and_its_runs_are_its_own(tmp_path):
+def test_each_objective_has_runs_of_its_own(tmp_path):
     made = []
-    for objective, version in (
-        ("makespan", 1),
-        ("flow-time", 2),
-        ("tardiness", 2),
-        ("makespan", 1),
-    ):
+    for objective in ("makespan", "flow-time", "tardiness", "makespan"):
         campaign = run_campaign(
             paint_shop(),
             output=tmp_path,
@@ -48,7 +43,7 @@ def test_only_another_objective_raises_the_version_and_its_runs_are_its_own(tmp_
             on_run=lambda run, *_: made.append(run),
             **QUICK,
         )
-        assert version_of(tmp_path) == campaign.to_dict()["format_version"] == version
+        assert version_of(tmp_path) == campaign.to_dict()["format_version"] == 2
     assert [run.objective for run in made] == ["makespan", "flow-time", "tardiness"]
 
 

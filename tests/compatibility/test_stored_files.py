@@ -1,31 +1,37 @@
-"""What release 1 stored opens whole. The files in release_1/ are its own output: never edit one."""
+"""What a release stored opens whole. The files in release_*/ are its own output: never edit one."""
 
 import json
-import pickle
 import shutil
 from pathlib import Path
 
 import pytest
 
 import jsshybrid as jss
-from jsshybrid.bench import load_campaign, run_campaign
+from jsshybrid.bench import Contender, load_campaign, run_campaign
 from jsshybrid.cli.app import run
+from jsshybrid.fingerprints import fingerprint
 
-RELEASE = Path(__file__).parent / "release_1"
+FIRST, SECOND = (Path(__file__).parent / name for name in ("release_1_0", "release_1_1"))
 STARTS = [0, 5, 4, 7.25, 1.5, 5, 7.25, 0, 4.5, 7]
 METHODS = [
     *("hybrid", "tssa", "grasp-bb", "shifting-bottleneck", "iterated-greedy", "ges", "brkga"),
     *("dispatch", "cpsat", "mip", "lns"),
 ]
+NO_ANNEALING = Contender("hybrid", parameters={"annealing": False}, label="hybrid-no-annealing")
 
 
 @pytest.fixture
 def shop():
-    return jss.read(RELEASE / "instance.json")
+    return jss.read(FIRST / "instance.json")
 
 
-def stored(name):
-    return json.loads((RELEASE / name).read_bytes())
+@pytest.fixture
+def plant():
+    return jss.read(SECOND / "instance.json")
+
+
+def stored(path):
+    return json.loads(path.read_bytes())
 
 
 def holds(now, then):
@@ -37,63 +43,104 @@ def holds(now, then):
     return now == then
 
 
-def test_an_instance_opens_and_is_written_as_it_was(shop, tmp_path):
-    assert (shop.kind, shop.job_labels) == ("partial", ("0070", "=B", "Cargo"))
-    jss.write(shop, tmp_path / "again.json")
-    assert (tmp_path / "again.json").read_bytes() == (RELEASE / "instance.json").read_bytes()
+@pytest.mark.parametrize("release", [FIRST, SECOND])
+def test_an_instance_opens_whole_and_is_written_in_the_present_version(release, tmp_path):
+    jss.write(jss.read(release / "instance.json"), tmp_path / "again.json")
+    then = stored(release / "instance.json")
+    assert holds(stored(tmp_path / "again.json"), then | {"format_version": 2})
 
 
-def test_a_result_opens_whole(shop):
-    assert holds(jss.read_result(RELEASE / "result.json", shop).to_dict(), stored("result.json"))
+@pytest.mark.parametrize("release", [FIRST, SECOND])
+def test_a_result_opens_whole(release):
+    result = jss.read_result(release / "result.json", jss.read(release / "instance.json"))
+    assert holds(result.to_dict(), stored(release / "result.json"))
 
 
 @pytest.mark.parametrize("name", ["result.json", "schedule.xlsx", "schedule.csv"])
 def test_a_schedule_opens_and_verifies(shop, name):
-    assert jss.read_schedule(RELEASE / name, shop).to_columns()["start"] == STARTS
-    assert jss.verify(shop, RELEASE / name).valid
+    assert jss.read_schedule(FIRST / name, shop).to_columns()["start"] == STARTS
+    assert jss.verify(shop, FIRST / name).valid
+
+
+@pytest.mark.parametrize("name", ["result.json", "plan.xlsx", "plan.csv"])
+def test_a_plan_opens_and_verifies(plant, name):
+    rows = stored(SECOND / "result.json")["operations"]
+    assert jss.read_schedule(SECOND / name, plant).to_rows() == rows
+    assert jss.verify(plant, SECOND / name).valid
+
+
+def test_the_template_is_the_plant_that_it_was(plant):
+    """But for what is sent ahead, whose share of a step has been corrected for the setup."""
+    now = jss.read(SECOND / "template.xlsx", begin="2027-01-04T00:00")
+    assert (now.job_labels, now.machine_labels) == (plant.job_labels, plant.machine_labels)
+    assert ((now.send_ahead < 100) == (plant.send_ahead < 100)).all()
+    assert fingerprint(now.replace(send_ahead=plant.send_ahead)) == fingerprint(plant)
 
 
 def test_a_parameter_file_sets_what_it_set(capsys):
-    options = ["--config", str(RELEASE / "parameters.toml"), "--iterations", "1", "--json"]
-    assert run(["solve", str(RELEASE / "instance.json"), *options]) == 0
-    result = json.loads(capsys.readouterr().out)
-    assert holds(result, {"method": "tssa", "parameters": stored("result.json")["parameters"]})
+    options = ["--config", str(FIRST / "parameters.toml"), "--iterations", "1", "--json"]
+    assert run(["solve", str(FIRST / "instance.json"), *options]) == 0
+    then = {"method": "tssa", "parameters": stored(FIRST / "result.json")["parameters"]}
+    assert holds(json.loads(capsys.readouterr().out), then)
+
+
+def test_a_parameter_file_with_a_retired_parameter_opens(capsys):
+    options = ["--config", str(SECOND / "parameters.toml"), "--iterations", "1", "--json"]
+    assert run(["solve", str(FIRST / "instance.json"), *options]) == 0
+    out, err = capsys.readouterr()
+    assert "reinsertion" not in json.loads(out)["parameters"]
+    assert "hybrid no longer has reinsertion" in err
 
 
 def test_verify_and_bound_print_all_that_they_printed(shop):
-    report = jss.verify(shop, RELEASE / "result.json", cp=True, prove=True)
-    assert holds(report.to_dict(), stored("verify.json"))
-    assert holds(jss.bound(shop).to_dict(), stored("bound.json"))
+    report = jss.verify(shop, FIRST / "result.json", cp=True, prove=True)
+    assert holds(report.to_dict(), stored(FIRST / "verify.json"))
+    assert holds(jss.bound(shop).to_dict(), stored(FIRST / "bound.json"))
 
 
-def test_a_campaign_opens_and_resumes(tmp_path):
-    folder = shutil.copytree(RELEASE / "campaign", tmp_path / "campaign")
-    before, made = load_campaign(folder), []
-    assert [run.method for run in before.runs] == METHODS
+def resumed(folder, source, methods, **limits):
+    """The campaign, and the runs that had to be made for it."""
+    made, limits = [], {"iterations": 1, "workers": 1} | limits
+    campaign = run_campaign(
+        source, methods, output=folder, on_run=lambda run, *_: made.append(run), **limits
+    )
+    return campaign, made
+
+
+@pytest.mark.parametrize(
+    ("campaign", "methods"),
+    [
+        (FIRST / "campaign", METHODS),
+        (
+            SECOND / "campaign",
+            ["hybrid", "tssa", "dispatch", SECOND / "parameters.toml", NO_ANNEALING],
+        ),
+    ],
+)
+def test_a_campaign_opens_and_resumes(campaign, methods, tmp_path):
+    folder = shutil.copytree(campaign, tmp_path / "campaign")
+    before = load_campaign(folder)
+    assert len(before.runs) == len(methods)
     (lost,) = folder.glob("runs/*-dispatch-*")
     lost.unlink()
-    resumed = run_campaign(
-        RELEASE / "small.json",
-        METHODS,
-        iterations=1,
-        workers=1,
-        output=folder,
-        on_run=lambda run, *_: made.append(run),
-    )
+    after, made = resumed(folder, FIRST / "small.json", methods)
     assert [run.method for run in made] == ["dispatch"]
-    assert [run for run in resumed.runs if run not in before.runs] == made
+    assert [run for run in after.runs if run not in before.runs] == made
+    assert resumed(folder, FIRST / "small.json", methods)[1] == []
+    assert load_campaign(folder).runs == after.runs
 
 
-def test_pickles_open_and_work(shop):
-    things = pickle.loads((RELEASE / "objects.pickle").read_bytes())
-    assert holds(things["result"].to_dict(), stored("result.json"))
-    assert jss.solve(things["instance"], start=things["result"]).makespan == 10
-    assert jss.verify(shop, things["match"].schedule).valid
-    assert holds(things["verification"].to_dict(), {"valid": True, "proof": {"lower_bound": 10}})
-    assert holds(things["bounds"].to_dict(), stored("bound.json"))
-    assert things["campaign"].to_csv() == load_campaign(RELEASE / "campaign").to_csv()
-    assert things["row"] == things["campaign"].rows()[0]
-    assert things["violations"][0].kind == "release"
-    assert isinstance(things["progress"], jss.Progress)
-    assert (things["one_machine"].makespan, things["entry"].upper_bound) == (6, 1231)
-    assert str(things["error"]) == "file, line 3: why"
+def test_a_campaign_on_a_plant_resumes(tmp_path):
+    folder = shutil.copytree(SECOND / "plant_campaign", tmp_path / "campaign")
+    campaign, made = resumed(folder, SECOND / "instance.json", ["dispatch"])
+    assert (len(campaign.runs), made) == (1, [])
+
+
+@pytest.mark.parametrize(
+    ("source", "parameters", "iterations"),
+    [("instance.json", {}, 1), ("small.json", {"loosening": False}, 1), ("small.json", {}, 2)],
+)
+def test_a_stored_run_is_not_taken_for_another(source, parameters, iterations, tmp_path):
+    folder = shutil.copytree(SECOND / "campaign", tmp_path / "campaign")
+    methods = [Contender("hybrid", parameters=parameters)]
+    assert len(resumed(folder, FIRST / source, methods, iterations=iterations)[1]) == 1

@@ -75,8 +75,3 @@ def test_a_file_without_a_method_says_which_is_assumed(tmp_path, caplog):
     assert not caplog.records
     assert read_config(path).method == "hybrid"
     assert "names no method, so hybrid is assumed" in caplog.text
-
-
-def test_a_later_parameter_changes_a_runs_identity_only_when_it_is_set():
-    assert "opening" not in Tssa().identity()
-    assert Tssa(opening=False).identity() == Tssa().identity() | {"opening": False}

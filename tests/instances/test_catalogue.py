@@ -6,8 +6,8 @@ import threading
 import pytest
 
 from jsshybrid import InputError, Instance, generate, read, write
+from jsshybrid.fingerprints import fingerprint
 from jsshybrid.instances import catalogue
-from jsshybrid.instances.fingerprints import fingerprint
 from jsshybrid.plant.calendars import Calendar
 from jsshybrid.plant.setups import SetupTable
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from jsshybrid import InputError, generate, read
+from jsshybrid.fingerprints import fingerprint
 from jsshybrid.instances import catalogue, loosen
 from jsshybrid.io.formats import KINDS
 from tests.plants import random_plant
@@ -10,9 +11,7 @@ from tests.plants import random_plant
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_seed_gives_one_shop(kind):
     first, again, other = (generate(kind, 20, 5, seed=seed, max_duration=3) for seed in (1, 1, 2))
-    assert (
-        catalogue.fingerprint(first) == catalogue.fingerprint(again) != catalogue.fingerprint(other)
-    )
+    assert fingerprint(first) == fingerprint(again) != fingerprint(other)
     assert generate(kind, 1, 1).job_count == 1
 
 
@@ -98,4 +97,4 @@ def test_loosening_changes_nothing_but_the_precedences():
     for seed in range(20):
         plant = random_plant(seed, ["alternatives", "changeovers", "calendars", "waits", "pins"])
         restored = loosen(plant).replace(precedences=plant.precedences)
-        assert catalogue.fingerprint(restored) == catalogue.fingerprint(plant)
+        assert fingerprint(restored) == fingerprint(plant)

@@ -1,6 +1,5 @@
 """The default method. It picks its parts by the shop's size and shape, and by the budget."""
 
-import logging
 import math
 from functools import partial
 
@@ -28,13 +27,9 @@ _POPULATION_UP_TO, _FEW_JOBS, _IDLE_ROUNDS = 20_000, 15, 10
 # Where routes share a direction, that order matters most.
 _STAGED_POPULATION_UP_TO, _STAGED_IDLE_ROUNDS = 100_000, 3
 
-_logger = logging.getLogger(__name__)
-
 
 def run(search: Search, parameters: Parameters) -> None:
     let_cpsat_stand_in(search, parameters)
-    if parameters.reinsertion not in (0, Parameters.reinsertion):
-        _logger.warning("hybrid no longer reinserts jobs, so reinsertion has no effect.")
     shop = new_shop(search.instance)
     exact = ExactHelp(search, shop, parameters)
     staged = is_staged(search.instance, shop)

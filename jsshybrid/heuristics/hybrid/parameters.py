@@ -26,9 +26,6 @@ class Parameters(base.Parameters):
     diversity: float = option(
         0.4, "The distance kept between members at first, as a share of the founders'.", low=0
     )
-    reinsertion: float = option(
-        0.5, "Has no effect; it is accepted for older programs.", low=0, high=1
-    )
     flow_order: bool = option(True, "Begin with the jobs in order of how their work is staged.")
     window: int | None = option(None, "Operations in a time window.", low=2)
     look_ahead: bool = option(True, "On large shops, try dispatch that looks at the next queues.")
@@ -36,10 +33,10 @@ class Parameters(base.Parameters):
     proof: bool = option(True, "Let a prover raise the bound and prove the optimum.")
     lns: bool = option(True, "Let it re-solve parts of the best schedule.")
     prover: Literal["exact", "cpsat"] | None = option(
-        None, "Which one; auto is the native prover wherever the shop fits it.", since=2
+        None, "Which one; auto is the native prover wherever the shop fits it."
     )
-    annealing: bool = option(True, "On large job shops, anneal before the windows.", since=2)
-    loosening: bool = option(True, "Between tabu moves, swap wherever that gains slack.", since=2)
+    annealing: bool = option(True, "On large job shops, anneal before the windows.")
+    loosening: bool = option(True, "Between tabu moves, swap wherever that gains slack.")
 
     @property
     def opening_source(self) -> Source:

@@ -1,4 +1,4 @@
-"""An instance as our own JSON, in the oldest version that holds it."""
+"""An instance as our own JSON."""
 
 import itertools
 from decimal import Decimal
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from jsshybrid.arrays import IntArray
-from jsshybrid.features import BARE, MAKESPAN
+from jsshybrid.features import MAKESPAN
 from jsshybrid.instance import Instance
 from jsshybrid.io.json.documents import dump_json
 from jsshybrid.io.json.native import FORMAT_VERSION, OPERATION_COLUMNS
@@ -19,23 +19,17 @@ from jsshybrid.plant.setups import SetupTable
 
 def dump(instance: Instance) -> bytes:
     machines = list(instance.machine_labels)
-    is_bare = instance.features <= BARE
     head = {
-        "format_version": 1 if is_bare else FORMAT_VERSION,
+        "format_version": FORMAT_VERSION,
         "name": instance.name,
         "ticks_per_unit": instance.time_scale.ticks_per_unit,
         "clock": instance.time_scale.clock,
         "machines": len(machines) if machines == list(range(len(machines))) else machines,
     }
-    # Release 1 passes over these two, which only describe the numbers.
     if instance.time_scale.unit is not None:
         head["unit"] = instance.time_scale.unit
     if instance.job_notes is not None:
         head["job_notes"] = instance.job_notes
-    jobs = [_job(instance, job) for job in range(instance.job_count)]
-    if is_bare:
-        return dump_json(head, jobs=jobs)
-
     if instance.objective != MAKESPAN:
         head["objective"] = instance.objective
     if (origin := instance.origin) is not None:
@@ -43,6 +37,7 @@ def dump(instance: Instance) -> bytes:
         head["origin"] = origin.isoformat(timespec="minutes" if by_minute else "auto")
     if instance.family_labels is not None:
         head["family_labels"] = list(instance.family_labels)
+    jobs = [_job(instance, job) for job in range(instance.job_count)]
     _add_operation_columns(instance, jobs)
     _add_job_columns(instance, jobs)
     parts = {

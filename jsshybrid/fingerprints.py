@@ -34,7 +34,7 @@ def without_idle_fields(instance: Instance) -> Instance:
 
 
 def _plant_fields(instance: Instance) -> Iterator[tuple[str, ArrayLike]]:
-    """Only those that the shop has, so that a plain shop keeps the digest of release 1."""
+    """Only those that the shop has, so that a new feature changes no stored digest."""
     if instance.has_alternatives:
         yield "option counts", instance.option_counts
     for column in COLUMNS:
