@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from jsshybrid import instances
+import jsshybrid
 from jsshybrid.cli import BAD_INPUT, options, terminal
 from jsshybrid.errors import InputError
 from jsshybrid.io.formats import FORMATS, KINDS
@@ -83,11 +83,11 @@ def _read_for_plot(
     result = None
     if now is None and path.lower().endswith(".json"):
         with suppress(InputError):
-            result = instances.read_result(path, instance)
+            result = jsshybrid.read_result(path, instance)
     if result is not None and objective not in (None, result.objective):
         result = None
     if result is None:
-        schedule = instances.read_schedule(path, instance, now=now, day_first=day_first)
+        schedule = jsshybrid.read_schedule(path, instance, now=now, day_first=day_first)
     else:
         schedule = result.schedule
     for violation in find_violations(schedule):
@@ -173,11 +173,11 @@ def generate(
         orders = min(max(jobs, 1), MAX_OPERATIONS)  # `generate` refuses any other number.
         machines = math.ceil(_FACTORY_MACHINES_PER_ROOT * math.sqrt(orders))
     if source is None and jobs is not None and machines is not None:
-        instance = instances.generate(
+        instance = jsshybrid.generate(
             kind, jobs, machines, seed=seed, min_duration=min_duration, max_duration=max_duration
         )
     elif source is not None and (kind, jobs, machines) == ("partial", None, None):
-        instance = instances.loosen(
+        instance = jsshybrid.instances.loosen(
             options.read_instance(
                 source, None, None, None, None, begin, answers, day_first, month_first
             ),
@@ -192,9 +192,11 @@ def generate(
 
 def _write(instance: "Instance", target: str, format: str | None) -> None:
     if target != "-":
-        instances.write(instance, target, format=format)
+        jsshybrid.write(instance, target, format=format)
     else:
-        terminal.emit(instances.dumps(instance, format or "json"))
+        from jsshybrid.io.writing import dumps
+
+        terminal.emit(dumps(instance, format or "json"))
 
 
 def template(

@@ -134,7 +134,7 @@ def read_instance(
     *,
     latest_begin: "datetime | None" = None,
 ) -> "Instance":
-    from jsshybrid.instances import read
+    from jsshybrid.instances.lookup import read
 
     return read(
         source,

@@ -31,7 +31,7 @@ def save(result: Result | Schedule, path: str | PathLike[str], *, by: Rows = "ma
     """
     schedule, kind, by = schedule_of(result), kind_of(path), check_rows(by)
     if kind == "csv":
-        from jsshybrid.instances import write_schedule_table
+        from jsshybrid.io.writing import write_schedule_table
 
         write_schedule_table(schedule, path)
     else:

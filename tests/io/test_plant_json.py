@@ -8,8 +8,9 @@ import pytest
 from jsshybrid import InputError, Instance, generate, read
 from jsshybrid.features import PLANT as FEATURES
 from jsshybrid.features import beyond
-from jsshybrid.instances import FORMATS, dumps
-from jsshybrid.instances.fingerprints import fingerprint
+from jsshybrid.fingerprints import fingerprint
+from jsshybrid.io.formats import FORMATS
+from jsshybrid.io.writing import dumps
 from tests.io.helpers import choices
 from tests.io.samples import CHOICES, GRAPH, PLANT, PRINTING, TEXTS
 from tests.plants import random_plant
@@ -54,14 +55,13 @@ def test_a_weight_without_a_decimal_reads_back(saved):
     assert (again.weights.tolist(), again.weight_scale) == ([10, 3], 30)
 
 
-def test_the_oldest_version_that_holds_a_shop_is_written():
+def test_a_plain_shop_is_written_without_the_fields_of_plants():
     shop = Instance.from_jobs([[(0, 1)]], releases=[2], name="x")
     assert dumps(shop, "json") == (
-        b'{\n  "format_version": 1,\n  "name": "x",\n  "ticks_per_unit": 1,\n  "clock": false,\n'
+        b'{\n  "format_version": 2,\n  "name": "x",\n  "ticks_per_unit": 1,\n  "clock": false,\n'
         b'  "machines": 1,\n  "jobs": [\n    {"machines": [0], "durations": [1], "releases": [2]}\n'
         b"  ]\n}\n"
     )
-    assert json.loads(dumps(shop.replace(dues=[3]), "json"))["format_version"] == 2
 
 
 def test_version_one_leaves_the_newer_fields_out_and_says_so(load, caplog):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from jsshybrid import InputError, Instance, Schedule, generate, read, verify, write
-from jsshybrid.instances import dumps
-from jsshybrid.instances.fingerprints import fingerprint
+from jsshybrid.fingerprints import fingerprint
+from jsshybrid.io.writing import dumps
 from tests.io.helpers import choices, routes
 from tests.io.samples import CHOICES, JOBS, TEXTS
 

@@ -9,7 +9,8 @@ import pytest
 
 import jsshybrid as jss
 from jsshybrid.features import PINS, UNBROKEN
-from jsshybrid.instances import read_schedule, write_schedule_table
+from jsshybrid.io.schedules.reading import read_schedule
+from jsshybrid.io.writing import write_schedule_table
 from jsshybrid.reports import workbook
 from jsshybrid.reports.workbook import tables, work_lists
 from tests.plants import RULES, enumerate_schedule, random_plant
