@@ -16,11 +16,12 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import pyomo.environ as pyo
 
 from jsshybrid.errors import InputError
+from jsshybrid.lifeline import take_lifeline
 from jsshybrid.models.mip.program import Answer, Program
 
 _POLL_SECONDS = 0.02
@@ -78,8 +79,8 @@ def _end(child: int) -> None:
             os.killpg(child, signal.SIGKILL)
 
 
-def _end_with_parent(folder: Path) -> None:
-    os.read(sys.stdin.fileno(), 1)
+def _end_with_parent(lifeline: BinaryIO, folder: Path) -> None:
+    lifeline.read(1)
     shutil.rmtree(folder, ignore_errors=True)
     _end(os.getpid())
 
@@ -134,7 +135,8 @@ def _pyomo_model(program: Program) -> Any:
 
 
 def _serve(mailbox: Path) -> None:
-    threading.Thread(target=_end_with_parent, args=(mailbox.parent,), daemon=True).start()
+    watched = take_lifeline(), mailbox.parent
+    threading.Thread(target=_end_with_parent, args=watched, daemon=True).start()
     try:
         answer: Answer | str = _solve(*pickle.loads(mailbox.read_bytes()))
     except Exception as failure:  # Each solver's interface has errors of its own.

@@ -28,13 +28,14 @@ _PROGRAM = """
 import gc, os, pickle, pkgutil, queue, sys, threading
 gc.set_threshold(100_000)
 sys.path[:], orders = sys.argv[1:], queue.Queue()
-def listen():
+from jsshybrid.lifeline import take_lifeline
+def listen(lifeline):
     try:
         while True:
-            orders.put(pickle.load(sys.stdin.buffer))
+            orders.put(pickle.load(lifeline))
     finally:
         os._exit(0)
-threading.Thread(target=listen, daemon=True).start()
+threading.Thread(target=listen, args=(take_lifeline(),), daemon=True).start()
 try:
     while True:
         name, signature = orders.get()
