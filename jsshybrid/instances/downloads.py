@@ -1,6 +1,8 @@
 """Benchmark files from their pinned upstream commit: fetched once, checked, and kept."""
 
 import os
+import ssl
+from collections.abc import Iterator
 from pathlib import Path
 
 import platformdirs
@@ -30,7 +32,10 @@ def fetch(path: str, sha256: str, name: str) -> Path:
     def download(url: str, output: str, _: object) -> None:
         if base == "off":
             raise InputError(f"not at hand, and JSSHYBRID_MIRROR turns downloads off; {ADVICE}")
-        pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(url, output, None)
+        # Pooch's scratch file is private. A new one has the usual mode, as a shared cache needs.
+        Path(output).unlink()
+        with Path(output).open("xb") as file:
+            pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(url, file, None)
 
     # Pooch prints its progress unless told otherwise.
     pooch.get_logger().setLevel("WARNING")
@@ -45,8 +50,30 @@ def fetch(path: str, sha256: str, name: str) -> Path:
 
 
 def _reason(error: OSError) -> str:
+    from requests import exceptions
+
     if (response := getattr(error, "response", None)) is not None:
         return f"the server answered {response.status_code}"
-    if hasattr(error, "request"):
+    for cause in _causes(error):
+        if isinstance(cause, ssl.SSLCertVerificationError):
+            return (
+                f"the server's certificate is not trusted: {cause.verify_message.rstrip('.')}. "
+                "Behind a proxy, REQUESTS_CA_BUNDLE names the file of its certificates"
+            )
+        if isinstance(cause, ssl.SSLError):
+            return f"the TLS connection failed: {cause.reason or cause}"
+    if isinstance(error, exceptions.ProxyError):
+        return "the proxy cannot be reached, or refuses"
+    if isinstance(error, exceptions.ReadTimeout):
+        return f"the server sent nothing for {_TIMEOUT_SECONDS} s"
+    if isinstance(error, exceptions.ConnectionError):
         return "no connection: are you offline?"
-    return f"cannot keep it in {folder()}; JSSHYBRID_CACHE names another folder"
+    if error.errno is None:  # Such as a faulty address, or a missing file of certificates.
+        return str(error)
+    return f"cannot keep it in {folder()}: {error.strerror}; JSSHYBRID_CACHE names another folder"
+
+
+def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    while error is not None:
+        yield error
+        error = error.__cause__ or error.__context__

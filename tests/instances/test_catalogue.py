@@ -1,13 +1,17 @@
 import csv
 import hashlib
 import http.server
+import os
+import shutil
+import ssl
+import subprocess
 import threading
 
 import pytest
 
 from jsshybrid import InputError, Instance, generate, read, write
 from jsshybrid.fingerprints import fingerprint
-from jsshybrid.instances import catalogue
+from jsshybrid.instances import catalogue, downloads
 from jsshybrid.plant.calendars import Calendar
 from jsshybrid.plant.setups import SetupTable
 
@@ -66,6 +70,50 @@ def test_being_offline_is_explained(server):
     server.shutdown()
     server.server_close()
     with pytest.raises(InputError, match=r"offline.*JSSHYBRID_DATA"):
+        read("tiny")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs file modes")
+@pytest.mark.parametrize(("umask", "mode"), [(0o022, 0o644), (0o007, 0o660)])
+def test_a_download_has_the_mode_of_any_new_file(server, umask, mode):
+    before = os.umask(umask)
+    try:
+        read("tiny")
+    finally:
+        os.umask(before)
+    assert [path.stat().st_mode & 0o777 for path in downloads.folder().iterdir()] == [mode]
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="makes a certificate")
+def test_a_certificate_that_is_not_trusted_is_named_as_the_cause(server, tmp_path, monkeypatch):
+    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
+    command = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=mirror"]
+    subprocess.run([*command, "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key)
+    accept = server.get_request
+
+    def accept_with_tls():
+        connection, address = accept()
+        return context.wrap_socket(connection, server_side=True), address
+
+    server.get_request = accept_with_tls
+    monkeypatch.setenv("JSSHYBRID_MIRROR", f"https://127.0.0.1:{server.server_port}")
+    with pytest.raises(InputError, match=r"not trusted: self.signed.*REQUESTS_CA_BUNDLE"):
+        read("tiny")
+
+
+def test_other_failures_are_not_blamed_on_being_offline(server, tmp_path, monkeypatch):
+    # It answers in plain text at once, without waiting for a line's end.
+    server.finish_request = lambda connection, _: (connection.recv(9999), connection.send(b"?" * 9))
+    monkeypatch.setenv("JSSHYBRID_MIRROR", f"https://127.0.0.1:{server.server_port}")
+    with pytest.raises(InputError, match="the TLS connection failed: "):
+        read("tiny")
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "missing.pem"))
+    with pytest.raises(InputError, match=r"missing\.pem"):
+        read("tiny")
+    monkeypatch.setenv("JSSHYBRID_MIRROR", "mirror")
+    with pytest.raises(InputError, match="Invalid URL"):
         read("tiny")
 
 
