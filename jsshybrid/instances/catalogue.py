@@ -37,6 +37,8 @@ _SOURCES = {
     "pyjobshop": "github.com/PyJobShop/Experiments, commit 754bb11",
     "quoted": "as quoted in github.com/Marci172/schweminOPT-schedules (2026-11)",
     "self-reported": "self-reported in github.com/Marci172/schweminOPT-schedules (2026-11)",
+    "self-reported-jobshop": "self-reported in github.com/Marci172/schweminOPT-schedules, "
+    "commit 01d4b32 (2026-11-07)",
     "bierwirth": "Bierwirth and Kuhpfahl (2017), as quoted in "
     "github.com/Marci172/schweminOPT-schedules (2026-11)",
     "optalcp": "OptalCP, as run for github.com/Marci172/schweminOPT-schedules (2026-11)",
@@ -46,7 +48,7 @@ _SOURCES = {
 }
 # Each table, and what its rows leave unsaid. `root` is where upstream's paths begin.
 _TABLES = {
-    "catalogue.csv": {"root": "jobshop/instances/text", "source": "scheduleopt"},
+    "catalogue.csv": {"root": "jobshop/instances/text"},
     "catalogue_plants.csv": {"root": "flexible-jobshop/instances"},
 }
 
@@ -186,8 +188,8 @@ def _entries() -> dict[str, Entry]:
             upper_bound=int(row["upper"]),
             published={engine: bounds(row, engine) for engine in ENGINES},
             objective=row["objective"] or MAKESPAN,
-            source=_SOURCES[row["source"]],
-            self_reported=row["source"] == "self-reported",
+            source=_SOURCES[row["source"] or "scheduleopt"],
+            self_reported=row["source"].startswith("self-reported"),
         )
         for name, row in _table().items()
         if row["upper"]

@@ -174,13 +174,28 @@ def test_a_mistyped_name_gets_a_suggestion():
         read("TA41")
 
 
-def test_the_bounds_are_the_published_ones(data):
-    with (data / "bounds.csv").open() as file:
+def with_newer_bounds(data, path, name_column):
+    with (data / "newer_bounds.csv").open() as file:
+        newer = {row["instance"]: row for row in csv.DictReader(file)}
+    with path.open() as file:
         for row in csv.DictReader(file):
-            entry = catalogue.entries()[row["name"]]
-            ours = [entry.lower_bound, entry.upper_bound]
-            ours += [bound for engine in catalogue.ENGINES for bound in entry.published[engine]]
-            assert ours == [int(cell) if cell else None for cell in list(row.values())[3:11]]
+            if new := newer.get(row[name_column]):
+                row |= {"lower_bound": new["new_lb"], "upper_bound": new["new_ub"]}
+            yield row
+
+
+def test_a_newer_value_has_its_own_source():
+    newer, older = catalogue.entries()["dmu68"], catalogue.entries()["dmu69"]
+    assert (newer.upper_bound, newer.self_reported, older.self_reported) == (5736, True, False)
+    assert newer.source.endswith("commit 01d4b32 (2026-11-07)")
+
+
+def test_the_bounds_are_the_published_ones(data):
+    for row in with_newer_bounds(data, data / "bounds.csv", "name"):
+        entry = catalogue.entries()[row["name"]]
+        ours = [entry.lower_bound, entry.upper_bound]
+        ours += [bound for engine in catalogue.ENGINES for bound in entry.published[engine]]
+        assert ours == [int(cell) if cell else None for cell in list(row.values())[3:11]]
 
 
 def test_files_of_one_name_upstream_are_kept_apart(server, monkeypatch):
@@ -195,9 +210,7 @@ def test_files_of_one_name_upstream_are_kept_apart(server, monkeypatch):
 @pytest.mark.parametrize("folder", ["flexible", "setups", "tardiness"])
 def test_plants_are_found_by_name_with_their_published_bounds(data, monkeypatch, folder):
     monkeypatch.setenv("JSSHYBRID_DATA", str(data))
-    with (data / folder / "bounds.csv").open() as file:
-        rows = list(csv.DictReader(file))
-    for number, row in enumerate(rows):
+    for number, row in enumerate(with_newer_bounds(data, data / folder / "bounds.csv", "instance")):
         entry = catalogue.entries().get(row["instance"])
         assert (entry is None) == (row["upper_bound"] == "")
         if entry is not None:
