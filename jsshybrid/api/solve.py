@@ -9,10 +9,11 @@ from typing import Any
 
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import DEFAULT_METHOD, find_method
-from jsshybrid.engine.parameters import Parameters
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
+from jsshybrid.engine.solution import weightless_jobs
 from jsshybrid.engine.supervision import Progress
+from jsshybrid.heuristics.opening import open_search
 from jsshybrid.instance import Instance, require_instance
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
@@ -40,7 +41,8 @@ def solve(
     `objective` overrides the instance's own, which by default is the makespan. The search ends
     at `time_limit` seconds or after `iterations` of the method's own steps (30 s if neither is
     given), or as soon as the value reaches `target` or its lower bound. A plant with pins or
-    unbroken work may have no schedule, which raises `NoScheduleError`.
+    unbroken work may have no schedule, which raises `NoScheduleError`. But no limit is too short
+    for a first schedule that dispatch can give.
 
     The result is never worse than `start`. `on_progress` is called in this thread about ten
     times a second. Other threads may put schedules in `inbox`, or set `stop`. After `stop` or
@@ -57,34 +59,35 @@ def solve(
     session.parameters = dataclasses.asdict(settings)
     search.statistics |= entry.statistics
 
-    def task() -> None:
-        with suppress(AbandonedError):
-            _open(search, settings)
-            if not search.stopped and search.clash is None:
-                entry.run(search, settings)
-
     from jsshybrid.kernels.runtime.first_run.waiting import (
         AbandonedError,
         compilation_off_the_clock,
     )
 
-    with compilation_off_the_clock(search, method=method):
-        session.run(task, on_progress, stop, inbox)
+    def run(own: Search, opening: Callable[[], object]) -> None:
+        def begin() -> None:
+            with suppress(AbandonedError):
+                opening()
+
+        def task() -> None:
+            with suppress(AbandonedError):
+                if own.remaining and not own.stopped and own.clash is None:
+                    entry.run(own, settings)
+
+        sequel = own if own.is_sequel else None
+        with compilation_off_the_clock(own, method=method):
+            session.run(task, on_progress, stop, inbox, opening=begin, sequel=sequel)
+
+    if not weightless_jobs(instance).any() or settings.baseline_rule is not None:
+        run(search, lambda: open_search(search, settings))
+        return session.finish()
+
+    from jsshybrid.heuristics.plant import weightless
+
+    search.budget = dataclasses.replace(budget, seconds=(1 - weightless.SHARE) * budget.seconds)
+    run(search, lambda: open_search(search, settings))
+    if search.best and not session.interrupted and (search.best.neglect or not search.is_done):
+        second = weightless.second_search(search, budget)
+        with compilation_off_the_clock(search, announce=False):
+            run(second, lambda: weightless.open_second(search, second))
     return session.finish()
-
-
-def _open(search: Search, settings: Parameters) -> None:
-    """Give every method a schedule to beat and a bound to reach."""
-    if search.instance.is_plant:
-        from jsshybrid.heuristics.plant.opening import open_plant
-
-        open_plant(search, settings.opening_source or "opening")
-        return
-    from jsshybrid.heuristics.dispatch import first_schedule
-    from jsshybrid.kernels.shop import new_shop
-    from jsshybrid.models.quick_bounds import preemptive_bound
-
-    shop = new_shop(search.instance)
-    if settings.opening_source is not None:
-        search.offer(first_schedule(search.instance, shop), source=settings.opening_source)
-    search.raise_bound(preemptive_bound(shop))

@@ -110,12 +110,12 @@ class _Island:
         self.compilations: list[Any] = []
         self._instance = instance
         self._stop = stop
-        self._rank = (math.inf, math.inf)
+        self._rank = (math.inf, math.inf, math.inf)
         self._latest = Report()
         self._handed_over: Solution | None = None
 
     def note(self, progress: Progress) -> None:
-        if (rank := (progress.value, progress.makespan)) < self._rank:
+        if (rank := (progress.value, progress.neglect, progress.makespan)) < self._rank:
             self._rank, self._latest = rank, _report(progress.result())
         else:
             self._latest = replace(

@@ -50,6 +50,11 @@ class Parameters:
         """Whose the dispatched schedule is that opens a search; `None` leaves it out."""
         return "opening"
 
+    @property
+    def baseline_rule(self) -> Any:
+        """The one priority rule by which every schedule must be made, if there is one."""
+        return None
+
 
 @dataclass(frozen=True, kw_only=True)
 class PaperParameters(Parameters):

@@ -1,5 +1,6 @@
 """The one object that carries deadline, stop flag, incumbent, bound and progress."""
 
+import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -17,8 +18,12 @@ from jsshybrid.instance import Instance
 from jsshybrid.schedule import Schedule
 
 NO_MAKESPAN = 2**62
+#: The seconds, what was reached and what was proved.
+Step = tuple[float, int, int]
 
 _CHECK_SECONDS_PER_OPERATION = 5e-7
+
+_logger = logging.getLogger(__name__)
 
 
 class Search:
@@ -36,13 +41,15 @@ class Search:
         self.clash: Clash | None = None
         #: Whether the user gave a schedule to start from.
         self.has_start = False
+        #: Whether it follows another search by the same method, which has given the notices.
+        self.is_sequel = False
         #: No schedule is shorter.
         self.lower_bound = 0
         self._value_bound = 0
         self.iterations = 0
         self.workers_used = budget.workers
-        self.history: list[tuple[float, int, int]] = []
-        self.value_history: list[tuple[float, int, int]] = []
+        self.history: list[Step] = []
+        self.value_history: list[Step] = []
         self.statistics: dict[str, Any] = {}
         self.stop_flag = np.zeros(1, np.uint8)
         self._claimed = 0
@@ -95,6 +102,13 @@ class Search:
         """
         return self.value <= self.value_bound
 
+    @property
+    def is_done(self) -> bool:
+        """Whether the goal is reached, and no better schedule of that value is to be looked for."""
+        if (best := self.best) is None or best.value > self.goal:
+            return False
+        return not (self.is_settled and (best.makespan > self.lower_bound or best.neglect))
+
     def prove_infeasible(self, clash: Clash) -> None:
         """Note that there is no schedule, or a better reason for it. The method then returns."""
         self.clash = clash
@@ -134,6 +148,15 @@ class Search:
         self.raise_bound(other.lower_bound)
         self.raise_value_bound(other.value_bound)
         self.clash = other.clash or self.clash
+
+    def snapshot(self) -> tuple[Solution | None, list[tuple[Step, Step]]]:
+        """The best schedule, and the steps of both histories that led to it."""
+        with self._lock:
+            return self.best, list(zip(self.history, self.value_history, strict=True))
+
+    def notify(self, message: str) -> None:
+        if not self.is_sequel:
+            _logger.warning(message)
 
     def claim(self, wanted: int = 1) -> int:
         """Reserve up to `wanted` iterations of the budget; 0 tells a worker to end."""
@@ -246,7 +269,6 @@ class Search:
             return
         self.history.append((self.elapsed, self.makespan, self.lower_bound))
         self.value_history.append((self.elapsed, self.value, self.value_bound))
-        may_shorten = self.is_settled and self.makespan > self.lower_bound
-        if self.value <= self.goal and not may_shorten:
+        if self.is_done:
             # The supervisor passes this on to the solvers; a callback here could deadlock them.
             self.stop_flag[0] = 1

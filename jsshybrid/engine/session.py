@@ -84,20 +84,34 @@ class Session:
         on_progress: Callable[[Progress], object] | None = None,
         stop: threading.Event | None = None,
         inbox: "queue.Queue[Schedule] | None" = None,
+        *,
+        opening: Callable[[], object] | None = None,
+        sequel: Search | None = None,
     ) -> None:
-        """Run the task in the background, and tend to the caller's side meanwhile."""
-        search = self.search
+        """Run the task in the background, and tend to the caller's side meanwhile.
+
+        `opening` is as in `supervise`. The task may work on a `sequel`, a further search with the
+        same operations, whose schedules are then taken over.
+        """
+        search, running = self.search, sequel or self.search
+
+        def take_over() -> None:
+            if sequel is not None and (best := sequel.best) is not None:
+                search.offer(best.starts, best.machines)
 
         def tick() -> None:
             if stop is not None and stop.is_set():
-                search.stop()
+                running.stop()
+            take_over()
             while inbox is not None and not inbox.empty():
                 self._take(inbox.get(), "inbox")
             if on_progress is not None and search.best is not None:
                 on_progress(self._progress())
 
         if self.has_work:
-            self.interrupted = supervise(search, task, tick) or (stop is not None and stop.is_set())
+            was_cut_short = supervise(running, task, tick, opening)
+            self.interrupted = was_cut_short or (stop is not None and stop.is_set())
+            take_over()
 
     def finish(self) -> Result:
         """The result, with a notice if the schedule is not the method's own."""
@@ -117,7 +131,8 @@ class Session:
 
     def result(self) -> Result:
         """How things stand. A schedule or bound that is wrong is a bug, and never gets out."""
-        search, best, units = self.search, self.search.best, self.instance.time_scale.to_units
+        search, units = self.search, self.instance.time_scale.to_units
+        best, past = search.snapshot()
         if best is None and self.has_work:
             raise self._no_schedule()
         solved = (np.empty(0, np.int64), None) if best is None else (best.starts, best.machines)
@@ -130,9 +145,6 @@ class Session:
             if proved > reached:
                 raise RuntimeError(f"bug: {self.method} claims the bound {proved} above {reached}")
         in_terms = self.instance.value_scale.to_units
-        steps = zip(list(search.history), list(search.value_history), strict=False)
-        # A snapshot leaves out what other threads have found since it was taken.
-        past = [(step, state) for step, state in steps if (state[1], step[1]) >= (value, makespan)]
         source = {} if best is None or best.source == "method" else {SOURCE_KEY: best.source}
         return Result(
             schedule=schedule,
@@ -168,6 +180,7 @@ class Session:
             self.result,
             instance.objective,
             None if self._is_for_makespan else standing,
+            search.best.neglect if search.best else 0,
         )
 
     def _no_schedule(self) -> NoScheduleError:

@@ -2,9 +2,13 @@
 
 from typing import Literal, NamedTuple
 
-from jsshybrid.arrays import IntArray
+import numpy as np
+
+from jsshybrid.arrays import IntArray, Mask
+from jsshybrid.features import LATE_JOBS
 from jsshybrid.instance import Instance
-from jsshybrid.plant.objectives import value_of
+from jsshybrid.plant.columns import NO_DUE_DATE
+from jsshybrid.plant.objectives import charged_from, completions_of, is_maximum, value_of
 from jsshybrid.schedule import Schedule
 
 #: Who made a schedule.
@@ -18,10 +22,16 @@ class Solution(NamedTuple):
     value: int
     makespan: int
     source: Source
+    #: What the jobs of weight 0 would add to the value if they weighed 1.
+    neglect: int = 0
+
+    @property
+    def rank(self) -> tuple[int, int, int]:
+        """Among solutions of equal value the less neglectful is better, and then the shorter."""
+        return self.value, self.neglect, self.makespan
 
     def beats(self, other: "Solution | None") -> bool:
-        """Among solutions of equal value, the shorter is better."""
-        return other is None or (self.value, self.makespan) < (other.value, other.makespan)
+        return other is None or self.rank < other.rank
 
 
 class Clash(NamedTuple):
@@ -39,4 +49,23 @@ def measure(
         return Solution(starts.astype("int64"), None, makespan, makespan, source)
     schedule = Schedule(instance, starts, machines)
     value, makespan = value_of(instance, schedule.ends), int(schedule.ends.max())
-    return Solution(schedule.starts, schedule.machines, value, makespan, source)
+    neglect = 0
+    if weightless_jobs(instance).any():
+        lateness = weightless_lateness(instance, schedule.ends)
+        # In Python's numbers, as no limit on an instance keeps this sum within 64 bits.
+        neglect = sum((lateness > 0 if instance.objective == LATE_JOBS else lateness).tolist())
+    return Solution(schedule.starts, schedule.machines, value, makespan, source, neglect)
+
+
+def weightless_jobs(instance: Instance) -> Mask:
+    """Those that only their weight of 0 keeps from counting."""
+    is_weightless: Mask = (instance.weights == 0) & (not is_maximum(instance.objective))
+    if is_weightless.any():
+        is_weightless &= charged_from(instance) != NO_DUE_DATE
+    return is_weightless
+
+
+def weightless_lateness(instance: Instance, ends: IntArray) -> IntArray:
+    """By how many ticks each job of weight 0 is late; 0 for the others."""
+    lateness = (completions_of(instance, ends) - charged_from(instance)).clip(0)
+    return np.where(instance.weights == 0, lateness, 0)

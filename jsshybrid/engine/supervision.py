@@ -31,32 +31,46 @@ class Progress(HasStanding):
     objective: str = MAKESPAN
     #: For an objective other than the makespan. Read `value` and `value_bound`.
     standing: tuple[int | float, int | float] | None = None
+    #: As in `Solution`.
+    neglect: int = field(default=0, repr=False)
 
 
 def supervise(
-    search: Search, task: Callable[[], object], on_tick: Callable[[], object] | None = None
+    search: Search,
+    task: Callable[[], object],
+    on_tick: Callable[[], object] | None = None,
+    opening: Callable[[], object] | None = None,
 ) -> bool:
     """Run `task` until it ends or the search stops. Returns whether Ctrl-C stopped it.
 
-    `on_tick` is called in the caller's thread about ten times a second.
+    `on_tick` is called in the caller's thread about ten times a second. `opening` runs before
+    the task, and the deadline waits for it for as long as there is no schedule.
     """
     failures: list[BaseException] = []
-    finished = threading.Event()
+    finished, is_opening = threading.Event(), opening is not None
 
     def guarded() -> None:
+        nonlocal is_opening
         try:
+            if opening is not None:
+                opening()
+            is_opening = False
             task()
         except BaseException as failure:
             failures.append(failure)
         finally:
             finished.set()
 
+    def is_over() -> bool:
+        is_owing = is_opening and search.best is None
+        return search.stopped or (search.remaining == 0 and not is_owing)
+
     interrupted = False
     try:
         in_context = partial(copy_context().run, guarded)
         threading.Thread(target=in_context, name=THREAD_NAME, daemon=True).start()
         next_tick = 0.0
-        while not finished.wait(_POLL_SECONDS) and not _is_over(search):
+        while not finished.wait(_POLL_SECONDS) and not is_over():
             if on_tick and time.perf_counter() >= next_tick:
                 on_tick()
                 next_tick = time.perf_counter() + _PROGRESS_SECONDS
@@ -67,10 +81,6 @@ def supervise(
     if failures:
         raise failures[0]
     return interrupted
-
-
-def _is_over(search: Search) -> bool:
-    return search.stopped or search.remaining == 0
 
 
 def _wind_down(search: Search, finished: threading.Event) -> bool:

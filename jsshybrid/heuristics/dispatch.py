@@ -35,24 +35,30 @@ class Parameters(base.Parameters):
 
     @property
     def opening_source(self) -> Source:
-        return "method" if self.rule in (None, "mwkr") else "opening"
+        return "method"
 
-    def rules(self, *, has_due_dates: bool) -> tuple[Any, ...]:
-        """The rules to try, each a `Rule` or a `DueDateRule`."""
-        usable = (get_args(DueDateRule) if has_due_dates else ()) + get_args(Rule)
-        if self.rule not in (None, *usable):
-            raise InputError(f"the rule {self.rule} needs due dates, and this shop has none")
-        return usable if self.rule is None else (self.rule,)
+    @property
+    def baseline_rule(self) -> Rule | DueDateRule | None:
+        return self.rule
+
+
+def rules_to_try(named: Rule | DueDateRule | None, *, has_due_dates: bool) -> tuple[Any, ...]:
+    """The one that is named, or else all that suit the shop."""
+    usable = (get_args(DueDateRule) if has_due_dates else ()) + get_args(Rule)
+    if named not in (None, *usable):
+        raise InputError(f"the rule {named} needs due dates, and this shop has none")
+    return usable if named is None else (named,)
 
 
 def run(search: Search, parameters: Parameters) -> None:
     shop = new_shop(search.instance)
-    rules = parameters.rules(has_due_dates=False)
+    rules = rules_to_try(parameters.rule, has_due_dates=False)
 
     def work(worker: int) -> None:
         for index in range(worker, len(rules), search.budget.workers):
-            priorities = rule_priorities(search.instance, shop, rules[index], search.rng(index))
-            schedules = forward_backward(shop, priorities, rules[index] in LOOKING_AHEAD)
+            schedules = passes_by(
+                search.instance, shop, rules[index], search.rng(index), is_named=len(rules) == 1
+            )
             for _ in range(1 + parameters.passes):
                 if not search.claim():
                     return
@@ -65,6 +71,19 @@ def run(search: Search, parameters: Parameters) -> None:
 def first_schedule(instance: Instance, shop: Shop) -> Times:
     """One pass of most work remaining: what every method starts from."""
     return next(forward_backward(shop, -remaining_in_job(instance, instance.durations)))
+
+
+def passes_by(
+    instance: Instance, shop: Shop, rule: Rule, rng: np.random.Generator, *, is_named: bool
+) -> Iterator[Times]:
+    """The rule's own schedule, and then those of the forward-backward passes.
+
+    A rule that `is_named` is a baseline that others reproduce, so its ties go to the earlier job.
+    """
+    priorities = rule_priorities(instance, shop, rule, rng)
+    if is_named and rule not in LOOKING_AHEAD:
+        priorities = np.argsort(np.argsort(priorities, kind="stable"))
+    return forward_backward(shop, priorities, rule in LOOKING_AHEAD)
 
 
 def rule_priorities(instance: Instance, shop: Shop, rule: Rule, rng: np.random.Generator) -> Times:

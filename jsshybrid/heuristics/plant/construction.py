@@ -96,9 +96,13 @@ class Dispatcher:
             costs=rule.costs + noise.astype(np.int64), backlog_weight=backlog_weight
         )
 
-    def attempts(self, rule: Rule, rng: np.random.Generator) -> Iterator[Plan | None]:
-        """Endless tries: by the rule as it is, then shaken."""
-        yield self(rule) if self.meet_pins() else None
+    def attempts(
+        self, rule: Rule, rng: np.random.Generator, *, is_named: bool = False
+    ) -> Iterator[Plan | None]:
+        """Endless tries: by the rule as it is, then shaken. `is_named` is as in `passes_by`."""
+        yield (
+            self(self._with_ties_in_order(rule) if is_named else rule) if self.meet_pins() else None
+        )
         while True:
             yield self(self.shaken(rule, rng)) if self.meet_pins(rng) else None
 
@@ -111,6 +115,15 @@ class Dispatcher:
         machines = self.plant.options["machine"][plan.options[placed]].astype(np.int64)
         reserved = group_arcs(machines, placed, len(self.plant.machines))
         return dispatch(self.plant, self._floor, rule, is_wanted.astype(np.uint8), reserved, plan)
+
+    def _with_ties_in_order(self, rule: Rule) -> Rule:
+        """Counts costs in finer units, unless they are weighed against times or would overflow."""
+        instance, count = self.instance, self.instance.operation_count
+        largest = int(np.abs(rule.costs).max()) + rule.setup_weight * int(self.plant.setups.max())
+        if rule.urgent_from.any() or (largest + 1) * count > NEVER // 4:
+            return rule
+        costs = rule.costs * count + instance.option_operations
+        return rule._replace(costs=costs, setup_weight=rule.setup_weight * count)
 
     def _left_shifted(self, plan: Plan) -> Plan | None:
         return plan if follow(self.plant, plan, chronological(self.plant, plan.starts)) else None

@@ -1,7 +1,6 @@
 """The method `cpsat` on a plant: as one model if that can be, and else in parts."""
 
 import contextlib
-import logging
 
 from jsshybrid.engine.search import Search
 from jsshybrid.heuristics import lns as plain_lns
@@ -12,12 +11,10 @@ from jsshybrid.models.plant.bounds import quick_bounds
 from jsshybrid.models.plant.cpsat import fits_whole
 from jsshybrid.models.plant.cpsat_run import Run
 
-_logger = logging.getLogger(__name__)
-
 
 def run(search: Search, parameters: Parameters) -> None:
     if not (fits_whole(search.instance) and _solve_whole(search, parameters)):
-        _logger.warning(
+        search.notify(
             "This plant is too large for one CP-SAT model. It is solved in parts, as by the "
             "method lns, which proves no bound; settings and warm_start do not apply."
         )

@@ -1,6 +1,5 @@
 """The method `hybrid` on a plant."""
 
-import logging
 from dataclasses import replace
 from functools import partial
 
@@ -21,8 +20,6 @@ _SLOWER = 5
 # Members must be kept further apart, or their machines soon become the same.
 _MORE_DIVERSITY = 1.5
 
-_logger = logging.getLogger(__name__)
-
 
 def run(search: Search, parameters: Parameters) -> None:
     exact = PlantExactHelp(search, parameters)
@@ -34,7 +31,7 @@ def run(search: Search, parameters: Parameters) -> None:
         _search_by_tabu(search, parameters, exact)
     else:
         if parameters.crossover is not None:
-            _logger.warning("hybrid does not use crossover on this plant.")
+            search.notify("hybrid does not use crossover on this plant.")
         due_dates.improve(search, parameters, exact.take_turn)
 
 

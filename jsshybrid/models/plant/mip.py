@@ -1,7 +1,5 @@
 """The method `mip` on a plant."""
 
-import logging
-
 import numpy as np
 
 from jsshybrid.arrays import IntArray
@@ -15,8 +13,6 @@ from jsshybrid.schedule import Schedule
 
 # What may be spent on a shorter plan of the optimal value.
 _SHORTENING_NODES, _SHORTENING_SECONDS = 500, 3.0
-
-_logger = logging.getLogger(__name__)
 
 
 def run(search: Search, parameters: Parameters) -> None:
@@ -35,7 +31,7 @@ def _minimise(search: Search, parameters: Parameters, *, shortening: bool) -> No
     scope = Scope.whole(instance, search.schedule, horizon)
     exact = Units.exact(scope)
     if (units := exact.within_precision(scope)) != exact and not shortening:
-        _logger.warning(
+        search.notify(
             "These times or weights are too fine for a MIP solver, which sees them rounded. Its "
             "schedules and its bound hold, but they may not meet; cpsat rounds nothing."
         )
