@@ -15,6 +15,7 @@ from jsshybrid.instance import Instance
 from jsshybrid.io.tables.labels import LabelIndex
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
+from jsshybrid.schedule import SOLVER_NOISE
 from jsshybrid.timescale import TimeScale, is_float_noise
 
 #: Whole numbers, or objects if some time lies between two ticks or is very large.
@@ -102,7 +103,7 @@ def _to_ticks(time: Rational, scale: TimeScale) -> Rational:
     ticks = Fraction(time) * scale.ticks_per_unit
     nearest = round(ticks)
     is_on_tick = is_float_noise(ticks, Fraction(nearest)) and abs(ticks - nearest) < 0.1
-    return nearest if is_on_tick else ticks
+    return nearest if is_on_tick or abs(ticks - nearest) <= SOLVER_NOISE else ticks
 
 
 def find_operations(table: Table, instance: Instance) -> tuple[IntArray, dict[int, str]]:

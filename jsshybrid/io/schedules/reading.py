@@ -15,6 +15,7 @@ from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
 from jsshybrid.io.json.documents import field
 from jsshybrid.io.schedules.changes import now_of, read_changes, refinement_for
+from jsshybrid.io.schedules.claims import with_provenance
 from jsshybrid.io.schedules.edits import settled_times
 from jsshybrid.io.schedules.matching import ScheduleMatch, match_rows
 from jsshybrid.io.schedules.moments import Moment, ticks_of_now
@@ -94,13 +95,13 @@ def read_result(path: files.StrPath, instance: Instance) -> Result:
             history=_history(document, "history", Milestone),
             changes=read_changes(changes, schedule) if changes else None,
         )
-        if instance.objective == MAKESPAN:
-            return result
-        return replace(
-            result,
-            objective_bound=_bound(document, "value_bound", schedule.value, "value"),
-            objective_history=_history(document, "value_history", ValueMilestone),
-        )
+        if instance.objective != MAKESPAN:
+            result = replace(
+                result,
+                objective_bound=_bound(document, "value_bound", schedule.value, "value"),
+                objective_history=_history(document, "value_history", ValueMilestone),
+            )
+        return with_provenance(result, document, source)
 
 
 def _bound(document: Any, key: str, reached: float, what: str) -> float:

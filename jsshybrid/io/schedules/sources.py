@@ -24,13 +24,15 @@ from jsshybrid.versions import check_version
 if TYPE_CHECKING:
     import pandas as pd
 
-ScheduleSource: TypeAlias = "files.StrPath | pd.DataFrame | Schedule | Result"
+ScheduleSource: TypeAlias = "files.StrPath | pd.DataFrame | Schedule | Result | Rows"
 
 
 class Rows(NamedTuple):
     table: Table
     #: What a workbook's other sheets say about the same operations.
     work_lists: WorkLists | None = None
+    #: What a JSON file says beside its operations.
+    head: Mapping[str, Any] = {}
 
 
 class _ScheduleLayout(Layout):
@@ -49,12 +51,16 @@ _LAYOUT = _ScheduleLayout(
 
 
 def name_of(source: ScheduleSource) -> str:
+    if isinstance(source, Rows):
+        return source.table.source
     if isinstance(source, str | os.PathLike):
         return files.display_name(source)
     return type(source).__name__
 
 
 def load_rows(source: ScheduleSource) -> Rows:
+    if isinstance(source, Rows):
+        return source
     if isinstance(source, Result):
         source = source.schedule
     if isinstance(source, Schedule):
@@ -69,7 +75,8 @@ def load_rows(source: ScheduleSource) -> Rows:
     files.choose_member([name], sheet)
     text = decode(data, name)
     if is_json(text):
-        return Rows(read_json(text, name)[1])
+        document, table = read_json(text, name)
+        return Rows(table, head=document if isinstance(document, dict) else {})
     return Rows(_table_of_grid(delimited.read_grid(text, _LAYOUT, name)))
 
 
