@@ -6,8 +6,9 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from jsshybrid import hooks
+from jsshybrid import __version__, hooks
 from jsshybrid.features import MAKESPAN
+from jsshybrid.fingerprints import fingerprint
 from jsshybrid.instance import Instance
 from jsshybrid.plant.changes import Changes
 from jsshybrid.schedule import Schedule, dates_of
@@ -79,10 +80,25 @@ class Result:
     objective_history: tuple[ValueMilestone, ...] = ()
     #: What `replan` did to the old plan.
     changes: Changes | None = None
+    #: Whether it came from a model with the user's own constraints. Its bounds and its status then
+    #: hold under those, and not for the shop alone.
+    extra_constraints: bool = False
+    #: Of the package that made it; `None` if a stored result does not say.
+    version: str | None = __version__
 
     @property
     def instance(self) -> Instance:
         return self.schedule.instance
+
+    @property
+    def fingerprint(self) -> str:
+        """A digest of the instance's numbers and its objective."""
+        return fingerprint(self.instance)
+
+    @property
+    def notices(self) -> list[str]:
+        """What was assumed or left out when the instance was read."""
+        return list(self.instance.notices)
 
     @property
     def makespan(self) -> int | float:
@@ -125,9 +141,12 @@ class Result:
         """The stored form of a result, as JSON types."""
         document: dict[str, Any] = {
             "format_version": FORMAT_VERSION,
+            "version": self.version,
             "instance": self.instance.name,
+            "fingerprint": self.fingerprint,
             "method": self.method,
             "status": self.status,
+            "extra_constraints": self.extra_constraints,
             "makespan": self.makespan,
             "lower_bound": self.lower_bound,
             "objective": self.objective,
@@ -138,6 +157,7 @@ class Result:
             "seed": self.seed,
             "workers": self.workers,
             "interrupted": self.interrupted,
+            "notices": self.notices,
             "parameters": dict(self.parameters),
             "statistics": dict(self.statistics),
             "history": [step._asdict() for step in self.history],
@@ -156,8 +176,9 @@ class Result:
         return page
 
     def __repr__(self) -> str:
+        proviso = " under extra constraints" if self.extra_constraints else ""
         return (
-            f"<Result of {self.method} on {self.instance.name!r}: {self.status}, "
+            f"<Result of {self.method} on {self.instance.name!r}: {self.status}{proviso}, "
             f"{self.objective} {self.value}, lower bound {self.value_bound}>"
         )
 

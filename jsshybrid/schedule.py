@@ -1,5 +1,6 @@
 """A start time for every operation, and its machine where it has a choice."""
 
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,9 @@ from jsshybrid.plant.objectives import completions_of, value_of
 if TYPE_CHECKING:
     import pandas as pd
 
+#: A time within this share of a tick is on it. It is the usual tolerance of MIP solvers.
+SOLVER_NOISE = 1e-6
+
 
 class Schedule:
     """Start times in ticks, in the instance's order of operations. Not necessarily feasible.
@@ -25,7 +29,7 @@ class Schedule:
         self, instance: Instance, starts: ArrayLike, machines: ArrayLike | None = None
     ) -> None:
         self.instance = instance
-        self.starts = self._one_each(starts, "start times")
+        self.starts = self._one_each(_without_noise(starts), "start times")
         instance.time_scale.check_range(max(int(self.starts.max()), -int(self.starts.min())))
         if machines is not None:
             self.machines = self._one_each(machines, "machines")
@@ -151,6 +155,17 @@ class Schedule:
             cause = f"cannot run on the machine with index {self.machines[stray]}"
             raise InputError(f"{instance.describe(stray)} {cause}")
         return np.flatnonzero(is_chosen)
+
+
+def _without_noise(ticks: ArrayLike) -> ArrayLike:
+    """Whole numbers for floats as a solver gives them. Anything else comes back as it is."""
+    with suppress(ValueError):
+        ticks = given = np.asarray(ticks)
+        if given.dtype.kind == "f" and (np.abs(given) < 2**53).all():
+            whole = np.rint(given)
+            if (np.abs(given - whole) <= SOLVER_NOISE).all():
+                ticks = whole.astype(np.int64)
+    return ticks
 
 
 def dates_of(instance: Instance, ticks: IntArray) -> list[str]:

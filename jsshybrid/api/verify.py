@@ -15,7 +15,7 @@ from jsshybrid.engine.methods import find_method
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
 from jsshybrid.engine.supervision import supervise
-from jsshybrid.errors import InputError, UnsupportedError
+from jsshybrid.errors import InputError, UnsupportedError, blaming
 from jsshybrid.features import MAKESPAN
 from jsshybrid.instance import Instance, require_instance
 from jsshybrid.models.problem import Problem
@@ -79,7 +79,7 @@ class Verification:
     cp_confirmed: bool | None = None
     #: The MIP's, likewise.
     mip_confirmed: bool | None = None
-    #: `None` unless it was asked for and the schedule is valid.
+    #: `None` unless it was asked for and the schedule is feasible.
     proof: Proof | None = None
     interrupted: bool = False
     objective: str = MAKESPAN
@@ -134,6 +134,9 @@ def verify(
 ) -> Verification:
     """Check a schedule against every rule, and list those that it breaks.
 
+    It is also a violation if a result states a makespan, a value, a bound or a status that its own
+    operations contradict.
+
     With `cp` and `mip`, CP-SAT and the MIP judge it too. With `prove`, the `prover` looks for a
     better one: `cpsat`, or the native `exact`. They share `time_limit` seconds (30 by default);
     Ctrl-C ends them and sets `interrupted`. `objective` overrides the instance's own.
@@ -141,7 +144,9 @@ def verify(
     Rows that began before `now` are facts, as in `replan`: they break no rule, but bind what
     follows. `day_first` settles dates such as 04/01/2027.
     """
+    from jsshybrid.io.schedules.claims import false_claims
     from jsshybrid.io.schedules.reading import match_schedule
+    from jsshybrid.io.schedules.sources import Rows, load_rows, name_of
 
     require_instance(instance, "verify")
     if prover not in PROVERS:
@@ -152,7 +157,10 @@ def verify(
     instance = instance.with_objective(objective)
     if prove:
         find_method(prover).require_features(instance)
-    matched, present, faults = match_schedule(schedule, instance, now=now, day_first=day_first)
+    with blaming(name_of(schedule)):
+        # Once only, since it may be a pipe.
+        source = load_rows(schedule) if isinstance(schedule, str | PathLike) else schedule
+    matched, present, faults = match_schedule(source, instance, now=now, day_first=day_first)
     # Starts between two ticks come with a finer copy of the instance.
     clock = Search(matched.instance, budget)
     found = itertools.chain(faults, find_violations(matched, present))
@@ -176,6 +184,8 @@ def verify(
             report = replace(report, **changes)
     if prove and report.valid and not report.interrupted:
         report = _prove(report, matched, prover, replace(budget, seconds=clock.remaining))
+    if isinstance(source, Rows | Result) and not faults:
+        report = replace(report, violations=(*violations, *false_claims(source, matched, instance)))
     return report
 
 

@@ -60,7 +60,8 @@ def verify(
 ) -> None:
     """Check a schedule and list every rule that it breaks.
 
-    Exits with 1 if the schedule is invalid. The solvers share 30 s unless told otherwise.
+    Exits with 1 if the schedule is invalid, or contradicts what its file claims.
+    The solvers share 30 s unless told otherwise.
     """
     from jsshybrid.cli.outputs import Outputs
     from jsshybrid.io.schedules.moments import date_of_now

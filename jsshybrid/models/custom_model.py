@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, ClassVar, Generic, TypeVar
 
 from jsshybrid.arrays import IntArray
@@ -12,6 +13,7 @@ from jsshybrid.engine.methods import find_method
 from jsshybrid.engine.search import NO_MAKESPAN, Search
 from jsshybrid.engine.session import Session
 from jsshybrid.errors import InputError, NoScheduleError
+from jsshybrid.features import MAKESPAN
 from jsshybrid.instance import Instance, require_instance
 from jsshybrid.labels import Label
 from jsshybrid.models.exact_solver import ExactSolver, Outcome
@@ -32,6 +34,8 @@ class CustomModel(ABC, Generic[_Variable]):
     #: One variable an operation, in the instance's order.
     starts: list[_Variable]
     makespan: _Variable
+    #: What `_outline` gave when the model was built.
+    _own_outline: object
 
     def __init__(self, instance: Instance, horizon: Time | None, slack: int) -> None:
         require_instance(instance, "a model")
@@ -42,6 +46,8 @@ class CustomModel(ABC, Generic[_Variable]):
         upper = instance.horizon + slack if horizon is None else math.floor(scale.to_ticks(horizon))
         scale.check_range(upper - slack)
         self._horizon = upper
+        # Under the makespan, a horizon that leaves any schedule leaves the best.
+        self._is_cut_short = upper < instance.horizon and instance.objective != MAKESPAN
         if instance.is_plant:
             self._scope = Scope.whole(instance, horizon=upper)
             self._shortest = int((self._scope.windows.earliest + instance.durations).max())
@@ -105,6 +111,10 @@ class CustomModel(ABC, Generic[_Variable]):
         """Whether the objective is still the instance's, which a result's bound speaks of."""
 
     @abstractmethod
+    def _outline(self) -> object:
+        """Changes when a constraint is added, or one of our variables is restricted."""
+
+    @abstractmethod
     def _schedule_of(self, solution: IntArray) -> Schedule:
         """From what the solver reports."""
 
@@ -146,4 +156,5 @@ class CustomModel(ABC, Generic[_Variable]):
                 f"the model is infeasible: no schedule meets it by the horizon of {horizon}",
                 proved=True,
             )
-        return session.finish()
+        is_restricted = self._is_cut_short or self._outline() != self._own_outline
+        return replace(session.finish(), extra_constraints=is_restricted)

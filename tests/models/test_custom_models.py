@@ -1,5 +1,7 @@
 """The models that users add constraints to."""
 
+import itertools
+
 import highspy
 import pyomo.environ as pyo
 import pytest
@@ -190,3 +192,61 @@ def test_a_schedule_that_breaks_a_users_constraint_never_gets_out(monkeypatch):
     model.model.wait = pyo.Constraint(expr=model.start(0, 0) >= 4)
     with pytest.raises(jss.NoScheduleError, match="breaks wait"):
         model.solve(workers=1)
+
+
+@BOTH
+@pytest.mark.parametrize("shop", [SHOP, SHOP.replace(dues=[4, 4], objective="tardiness")])
+def test_a_result_says_whether_the_model_had_extra_constraints(kind, shop, tmp_path):
+    model = kind(shop)
+    model.runs_on(0, 0, "saw")
+    assert [model.solve(workers=1).extra_constraints for _ in range(2)] == [False, False]
+    model.add(model.start(0, 0) >= 3)
+    result = model.solve(workers=1)
+    assert "optimal under extra constraints" in repr(result)
+    jss.save(result, tmp_path / "result.json")
+    assert jss.read_result(tmp_path / "result.json", shop).extra_constraints
+    assert jss.verify(shop, tmp_path / "result.json").valid
+
+
+def test_a_restricted_variable_or_a_short_horizon_is_an_extra_constraint_too():
+    by_cpsat, by_mip, by_disjunction = CpSatModel(SHOP), MipModel(SHOP), MipModel(SHOP)
+    by_cpsat.model.proto.variables[0].domain[0] = 2
+    by_mip.start(0, 0).fix(2)
+    by_disjunction.model.either = Disjunction(expr=either_job_is_late(by_disjunction))
+    hurried = CpSatModel(SHOP.with_objective("flow-time"), horizon=4)
+    for model in (by_cpsat, by_mip, by_disjunction, hurried):
+        assert model.solve(workers=1).extra_constraints
+    assert not CpSatModel(SHOP, horizon=4).solve(workers=1).extra_constraints
+
+
+def test_a_permutation_flow_shop_is_solved_without_a_horizon():
+    jobs, machines = range(8), range(5)
+    shop = jss.generate("flow", len(jobs), len(machines), seed=1)
+    model, arcs = CpSatModel(shop), []
+    for before, after in itertools.permutations([-1, *jobs], 2):
+        arcs.append((before + 1, after + 1, follows := model.model.new_bool_var("")))
+        for step in machines if min(before, after) >= 0 else ():
+            model.add(model.start(after, step) >= model.end(before, step)).only_enforce_if(follows)
+    model.model.add_circuit(arcs)
+    result = model.solve(workers=1, time_limit=600, options="max_deterministic_time: 5")
+
+    def makespan(order):
+        ends = [0] * len(machines)
+        for job in order:
+            for step in machines:
+                ends[step] = max(ends[step], ends[step - 1] if step else 0) + times[job][step]
+        return ends[-1]
+
+    times = shop.durations.reshape(len(jobs), -1).tolist()
+    assert result.lower_bound == result.makespan == min(map(makespan, itertools.permutations(jobs)))
+
+
+def test_a_better_schedule_beyond_the_shops_horizon_is_not_missed():
+    """The cheap job goes first, or else waits very long. Waiting is the better choice."""
+    shop = jss.Instance.from_jobs([[(0, 5)], [(0, 5)]])
+    model = CpSatModel(shop.replace(dues=[0, 5], weights=[1, 1000], objective="tardiness"))
+    waits = model.model.new_bool_var("")
+    model.add(model.start(0, 0) >= 500).only_enforce_if(waits)
+    model.add(model.start(0, 0) == 0).only_enforce_if(~waits)
+    result = model.solve(workers=1)
+    assert (result.value, result.status) == (505, "optimal")

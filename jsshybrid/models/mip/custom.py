@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.gdp import Disjunction
 from pyomo.opt import WriterFactory
 
 from jsshybrid.arrays import IntArray
@@ -27,6 +28,7 @@ from jsshybrid.schedule import Schedule
 from jsshybrid.timescale import Time
 
 _MAX_EXACT_FLOAT = 2**53
+_RULES = (pyo.Constraint, pyo.LogicalConstraint, Disjunction)
 
 
 class MipModel(CustomModel[Any]):
@@ -51,6 +53,8 @@ class MipModel(CustomModel[Any]):
         self.model.added = pyo.ConstraintList()
         self.starts = list(self.model.start.values())
         self.makespan = self.model.makespan
+        self._own_variables = list(self.model.component_data_objects(pyo.Var))
+        self._own_outline = self._outline()
 
     def add(self, constraint: Any) -> None:
         """Add a linear constraint, such as `model.start(0, 0) >= 5`."""
@@ -146,6 +150,11 @@ class MipModel(CustomModel[Any]):
                 f"a horizon of {self._horizon:,} ticks is beyond a MIP solver's precision "
                 f"({ticks:,}); give a shorter horizon, round the durations, or use CpSatModel"
             )
+
+    def _outline(self) -> object:
+        rules = self.model.component_data_objects(_RULES, active=True)
+        ranges = [(own.bounds, own.fixed, own.domain.name) for own in self._own_variables]
+        return sum(1 for _ in rules), ranges
 
     def _has_our_objective(self) -> bool:
         active = list(self.model.component_data_objects(pyo.Objective, active=True))

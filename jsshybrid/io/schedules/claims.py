@@ -1,0 +1,150 @@
+"""What a result says about itself, beside its operations, and whether that can be true."""
+
+import copy
+import logging
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from jsshybrid.checker import Violation
+from jsshybrid.errors import InputError
+from jsshybrid.features import MAKESPAN
+from jsshybrid.fingerprints import fingerprint, without_idle_fields
+from jsshybrid.instance import Instance
+from jsshybrid.io.json.documents import field, list_of
+from jsshybrid.io.schedules.sources import Rows
+from jsshybrid.io.tables.table import Table
+from jsshybrid.plant.objectives import value_of
+from jsshybrid.result import Result
+from jsshybrid.schedule import SOLVER_NOISE, Schedule
+
+_FIGURES = ("makespan", "lower_bound", "value", "value_bound")
+
+_logger = logging.getLogger(__name__)
+
+
+def false_claims(
+    source: Rows | Result, schedule: Schedule, instance: Instance
+) -> Iterator[Violation]:
+    """The claims that the source's own operations contradict. `schedule` has all of those.
+
+    A bound cannot be checked beyond that. `instance` is the user's, on its own ticks.
+    """
+    head = source.to_dict(operations=False) if isinstance(source, Result) else source.head
+    claims = {key: head[key] for key in _FIGURES if head.get(key) is not None}
+    for key in [key for key, claim in claims.items() if not _is_number(claim)]:
+        yield Violation("claim", f"the {_words(key)} {claims.pop(key)!r:.40} is not a number")
+    if not claims:
+        return
+    # A file of version 1.0.0 has neither an objective nor a value.
+    objective = head.get("objective", instance.objective if "value" in claims else MAKESPAN)
+    if isinstance(source, Result):
+        truths = {"makespan": source.makespan, "value": source.value}
+    else:
+        truths = _truths(source, schedule, instance, objective)
+    if objective == MAKESPAN and "makespan" in truths:
+        truths["value"] = truths["makespan"]
+    noise = SOLVER_NOISE / instance.time_scale.ticks_per_unit
+    for fault in _contradictions(claims, truths, objective, head.get("status"), noise):
+        yield Violation("claim", fault)
+
+
+def _truths(rows: Rows, schedule: Schedule, instance: Instance, objective: Any) -> dict[str, float]:
+    """The makespan and the value that the operations give, as far as the instance can tell."""
+    listed = _last_listed_end(rows.table)
+    with suppress(InputError):  # The instance may not be able to have that objective.
+        # Without a fingerprint, other numbers than ours show that time 0 has moved since.
+        is_ours = listed is None or math.isclose(listed, schedule.makespan)
+        if rows.head.get("fingerprint") is not None:
+            is_ours = is_made_for(rows.head, instance.with_objective(objective))
+        if is_ours:
+            judged = schedule.instance.with_objective(objective)
+            value = judged.value_scale.to_units(value_of(judged, schedule.ends))
+            return {"makespan": schedule.makespan, "value": value}
+    _logger.warning(
+        "%s was made for another instance, or another state of this one. "
+        "Its value and its bounds say nothing about this one.",
+        rows.table.source,
+    )
+    return {} if listed is None else {"makespan": listed}
+
+
+def _contradictions(
+    claims: Mapping[str, float],
+    truths: Mapping[str, float],
+    objective: object,
+    status: object,
+    noise: float,
+) -> Iterator[str]:
+    def differ(one: float, other: float) -> bool:
+        is_whole = isinstance(one, int) and isinstance(other, int)
+        return one != other and (is_whole or not math.isclose(one, other, abs_tol=noise))
+
+    reached, found = {**claims, **truths}, set()
+    for figure, bound in (("makespan", "lower_bound"), ("value", "value_bound")):
+        name, truth = (
+            "makespan" if figure == "makespan" else f"{objective!s:.40}",
+            reached.get(figure),
+        )
+        if truth is None:
+            continue
+        faults = []
+        if differ(claims.get(figure, truth), truth):
+            faults.append(
+                f"the {name} is given as {claims[figure]}, but the operations give {truth}"
+            )
+        if claims.get(bound, truth) > truth and differ(claims[bound], truth):
+            faults.append(f"the lower bound {claims[bound]} is above the {name} {truth}")
+        # Under the makespan, the value and its bound as a rule repeat the other two.
+        yield from (fault for fault in faults if fault not in found)
+        found.update(faults)
+    proved = claims.get("value_bound", claims.get("lower_bound") if objective == MAKESPAN else None)
+    value = reached.get("value")
+    if status == "optimal" and value is not None:
+        least = claims.get("value", claims.get("makespan") if objective == MAKESPAN else None)
+        least = least if proved is None else proved
+        if least is not None and least < value and differ(least, value):
+            yield f"the status is optimal, but the {objective!s:.40} is {value} and not {least}"
+
+
+def is_made_for(head: Mapping[str, Any], instance: Instance) -> bool:
+    """By the fingerprint, if there is one. Dates that were added since do not count."""
+    stored = head.get("fingerprint")
+    if stored is None or stored == fingerprint(instance):
+        return True
+    return bool(stored == fingerprint(without_idle_fields(instance)))
+
+
+def with_provenance(result: Result, document: Mapping[str, Any], source: str) -> Result:
+    """A result that was read, with what its file says about how it came about."""
+    result = replace(
+        result,
+        version=None if document.get("version") is None else field(document, "version", str),
+        extra_constraints=field(document, "extra_constraints", bool, default=False),
+    )
+    stored = list_of(field(document, "notices", list, default=result.notices), str, "notices")
+    if stored != result.notices:
+        instance = copy.copy(result.instance)
+        instance.notices = tuple(stored)
+        result = replace(result, schedule=result.schedule.on(instance))
+    # A replanning's instance has more than the tables do, and its bounds hold only under its facts.
+    if result.changes is not None or is_made_for(document, result.instance):
+        return result
+    _logger.warning("%s was made for another instance, so its bounds are left out.", source)
+    return replace(result, lower_bound=0, objective_bound=0, history=(), objective_history=())
+
+
+def _last_listed_end(table: Table) -> float | None:
+    ends: list[Any] = table.columns.get("end", [])
+    is_plain = bool(ends) and set(map(type, ends)) <= {int, float}
+    return max(ends) if is_plain else None
+
+
+def _is_number(claim: Any) -> bool:
+    return type(claim) in (int, float) and abs(claim) < 1e300
+
+
+def _words(key: str) -> str:
+    return key.replace("_", " ")
