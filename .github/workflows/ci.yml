@@ -8,10 +8,18 @@ on:
 permissions:
   contents: read
 
+defaults:
+  run:
+    shell: bash
+
 jobs:
   check:
-    runs-on: ubuntu-latest
-    timeout-minutes: 45
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v5
       - uses: actions/setup-python@v6
@@ -19,4 +27,12 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: pyproject.toml
-      - run: .ci/run
+      - name: A first run, with nothing compiled
+        run: scripts/run solve ta01 --time-limit 5
+        timeout-minutes: 15
+      - name: Style, types, the manual and the tests
+        if: runner.os == 'Linux'
+        run: .ci/run
+      - name: The tests
+        if: runner.os != 'Linux'
+        run: scripts/test
