@@ -79,9 +79,8 @@ def test_the_notice_gives_the_reason(caplog):
     assert "the result is" not in caplog.text
     solve(shop, "iterated-greedy", iterations=0, parameters={"construct": False})
     assert "completed no iteration: the result is the opening" in caplog.text
-    solve(shop, "dispatch", parameters={"rule": "lpt", "passes": 0})
-    assert "dispatch found nothing better: the result is the opening" in caplog.text
     assert solve(shop, "dispatch", start=best).statistics == {"schedule_source": "start"}
+    assert "dispatch found nothing better: the result is the start" in caplog.text
     stop.set()
     solve(shop, "ges", time_limit=0, stop=stop, parameters={"opening": False}, iterations=0)
     assert "only a stopgap" in caplog.text

@@ -256,3 +256,15 @@ def test_the_solve_command_searches_on_the_cluster(cluster, capsys):
         == 0
     )
     assert json.loads(capsys.readouterr().out)["statistics"]["islands"] == 2
+
+
+def test_a_limit_too_short_for_any_island_still_gives_a_schedule(cluster, monkeypatch):
+    monkeypatch.setattr(Coordinator, "run", lambda self: None)
+    assert jss.verify(paint_shop(), solve_on_cluster(paint_shop(), cluster.address, time_limit=0))
+
+
+def test_a_job_of_weight_0_is_not_left_late(cluster):
+    shop = jss.Instance.from_jobs([[(0, 2)], [(0, 4)]])
+    plant = shop.replace(dues=[2, 40], weights=[0, 1], objective="tardiness")
+    result = solve_on_cluster(plant, cluster.address, start=jss.Schedule(plant, [4, 0]))
+    assert result.schedule.starts.tolist() == [0, 2]

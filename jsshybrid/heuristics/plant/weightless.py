@@ -7,7 +7,7 @@ import numpy as np
 
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.search import Search
-from jsshybrid.engine.solution import weightless_jobs, weightless_lateness
+from jsshybrid.engine.solution import measure, weightless_jobs, weightless_lateness
 from jsshybrid.heuristics.plant.construction import Dispatcher
 from jsshybrid.instance import Instance
 from jsshybrid.kernels.plant.sequence import LeftShift
@@ -83,7 +83,13 @@ def _move_forward(first: Search, second: Search) -> None:
         if changes_machines:
             drawn = instance.option_offsets[own] + rng.integers(instance.option_counts[own])
             machines[own] = instance.option_machines[drawn]
-        if (starts := left_shift(np.minimum(schedule.starts, latest), machines)) is not None:
+        if (starts := left_shift(np.minimum(schedule.starts, latest), machines)) is None:
+            return
+        # A move that only happens to lower the value is not for this step to make.
+        if (
+            first.best
+            and measure(instance, starts, machines, "method").neglect < first.best.neglect
+        ):
             first.offer(starts, machines)
 
     def may_go_on() -> bool:
