@@ -1,13 +1,17 @@
 import csv
 import hashlib
 import http.server
+import os
+import shutil
+import ssl
+import subprocess
 import threading
 
 import pytest
 
 from jsshybrid import InputError, Instance, generate, read, write
-from jsshybrid.instances import catalogue
-from jsshybrid.instances.fingerprints import fingerprint
+from jsshybrid.fingerprints import fingerprint
+from jsshybrid.instances import catalogue, downloads
 from jsshybrid.plant.calendars import Calendar
 from jsshybrid.plant.setups import SetupTable
 
@@ -69,6 +73,50 @@ def test_being_offline_is_explained(server):
         read("tiny")
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs file modes")
+@pytest.mark.parametrize(("umask", "mode"), [(0o022, 0o644), (0o007, 0o660)])
+def test_a_download_has_the_mode_of_any_new_file(server, umask, mode):
+    before = os.umask(umask)
+    try:
+        read("tiny")
+    finally:
+        os.umask(before)
+    assert [path.stat().st_mode & 0o777 for path in downloads.folder().iterdir()] == [mode]
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="makes a certificate")
+def test_a_certificate_that_is_not_trusted_is_named_as_the_cause(server, tmp_path, monkeypatch):
+    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
+    command = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=mirror"]
+    subprocess.run([*command, "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key)
+    accept = server.get_request
+
+    def accept_with_tls():
+        connection, address = accept()
+        return context.wrap_socket(connection, server_side=True), address
+
+    server.get_request = accept_with_tls
+    monkeypatch.setenv("JSSHYBRID_MIRROR", f"https://127.0.0.1:{server.server_port}")
+    with pytest.raises(InputError, match=r"not trusted: self.signed.*REQUESTS_CA_BUNDLE"):
+        read("tiny")
+
+
+def test_other_failures_are_not_blamed_on_being_offline(server, tmp_path, monkeypatch):
+    # It answers in plain text at once, without waiting for a line's end.
+    server.finish_request = lambda connection, _: (connection.recv(9999), connection.send(b"?" * 9))
+    monkeypatch.setenv("JSSHYBRID_MIRROR", f"https://127.0.0.1:{server.server_port}")
+    with pytest.raises(InputError, match="the TLS connection failed: "):
+        read("tiny")
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "missing.pem"))
+    with pytest.raises(InputError, match=r"missing\.pem"):
+        read("tiny")
+    monkeypatch.setenv("JSSHYBRID_MIRROR", "mirror")
+    with pytest.raises(InputError, match="Invalid URL"):
+        read("tiny")
+
+
 def test_downloads_can_be_turned_off():
     with pytest.raises(InputError, match="turns downloads off"):
         read("ft06")
@@ -126,13 +174,28 @@ def test_a_mistyped_name_gets_a_suggestion():
         read("TA41")
 
 
-def test_the_bounds_are_the_published_ones(data):
-    with (data / "bounds.csv").open() as file:
+def with_newer_bounds(data, path, name_column):
+    with (data / "newer_bounds.csv").open() as file:
+        newer = {row["instance"]: row for row in csv.DictReader(file)}
+    with path.open() as file:
         for row in csv.DictReader(file):
-            entry = catalogue.entries()[row["name"]]
-            ours = [entry.lower_bound, entry.upper_bound]
-            ours += [bound for engine in catalogue.ENGINES for bound in entry.published[engine]]
-            assert ours == [int(cell) if cell else None for cell in list(row.values())[3:11]]
+            if new := newer.get(row[name_column]):
+                row |= {"lower_bound": new["new_lb"], "upper_bound": new["new_ub"]}
+            yield row
+
+
+def test_a_newer_value_has_its_own_source():
+    newer, older = catalogue.entries()["dmu68"], catalogue.entries()["dmu69"]
+    assert (newer.upper_bound, newer.self_reported, older.self_reported) == (5736, True, False)
+    assert newer.source.endswith("commit 01d4b32 (2026-11-07)")
+
+
+def test_the_bounds_are_the_published_ones(data):
+    for row in with_newer_bounds(data, data / "bounds.csv", "name"):
+        entry = catalogue.entries()[row["name"]]
+        ours = [entry.lower_bound, entry.upper_bound]
+        ours += [bound for engine in catalogue.ENGINES for bound in entry.published[engine]]
+        assert ours == [int(cell) if cell else None for cell in list(row.values())[3:11]]
 
 
 def test_files_of_one_name_upstream_are_kept_apart(server, monkeypatch):
@@ -147,9 +210,7 @@ def test_files_of_one_name_upstream_are_kept_apart(server, monkeypatch):
 @pytest.mark.parametrize("folder", ["flexible", "setups", "tardiness"])
 def test_plants_are_found_by_name_with_their_published_bounds(data, monkeypatch, folder):
     monkeypatch.setenv("JSSHYBRID_DATA", str(data))
-    with (data / folder / "bounds.csv").open() as file:
-        rows = list(csv.DictReader(file))
-    for number, row in enumerate(rows):
+    for number, row in enumerate(with_newer_bounds(data, data / folder / "bounds.csv", "instance")):
         entry = catalogue.entries().get(row["instance"])
         assert (entry is None) == (row["upper_bound"] == "")
         if entry is not None:

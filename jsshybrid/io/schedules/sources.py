@@ -34,7 +34,7 @@ from jsshybrid.versions import check_version
 if TYPE_CHECKING:
     import pandas as pd
 
-ScheduleSource: TypeAlias = "files.StrPath | pd.DataFrame | Schedule | Result"
+ScheduleSource: TypeAlias = "files.StrPath | pd.DataFrame | Schedule | Result | Rows"
 
 
 class Rows(NamedTuple):
@@ -48,6 +48,8 @@ class Rows(NamedTuple):
     objective: str | None = None
     #: Whether its writer states waits, so that a plan without the column has none.
     states_waits: bool = False
+    #: What a JSON file says beside its operations.
+    head: Mapping[str, Any] = {}
 
 
 class _ScheduleLayout(Layout):
@@ -67,6 +69,8 @@ _LAYOUT = _ScheduleLayout(
 
 
 def name_of(source: ScheduleSource) -> str:
+    if isinstance(source, Rows):
+        return source.table.source
     if isinstance(source, str | os.PathLike):
         return files.display_name(source)
     return type(source).__name__
@@ -97,6 +101,8 @@ def with_notices(instance: Instance, notices: Sequence[str]) -> Instance:
 
 
 def load_rows(source: ScheduleSource) -> Rows:
+    if isinstance(source, Rows):
+        return source
     if isinstance(source, Result):
         return load_rows(source.schedule)._replace(objective=source.objective)
     if isinstance(source, Schedule):
@@ -138,6 +144,7 @@ def read_json(text: str, source: str) -> tuple[Any, Rows]:
         extras=[extra for own in others for extra in own],
         objective=_objective_in([head.get("objective", ""), *columns.get("objective", ())]),
         states_waits="version" in head or "wait" in columns,
+        head=head,
     )
 
 
