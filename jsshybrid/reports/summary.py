@@ -61,11 +61,12 @@ def verdict(subject: Result | Schedule) -> str:
     """How good the value is known to be."""
     if isinstance(subject, Schedule):
         return "not feasible" if any(find_violations(subject)) else "feasible"
+    proviso = " under the extra constraints" * subject.extra_constraints
     if subject.status == "optimal":
-        return subject.status
+        return subject.status + proviso
     if subject.gap > WIDEST_GAP:
         return "feasible; the bound is too weak to judge it"
-    return f"at most {percent(subject.gap)} above optimal"
+    return f"at most {percent(subject.gap)} above optimal{proviso}"
 
 
 def facts(subject: Result | Schedule) -> list[Fact]:

@@ -119,7 +119,6 @@ def read_result(path: files.StrPath, instance: Instance) -> Result:
         now = now_of(changes, instance) if changes else None
         refinement = refinement_for(changes, instance) if changes else 1
         schedule = _complete_schedule(rows, instance, now, refinement=refinement)
-        schedule = schedule.on(with_notices(schedule.instance, notices))
         result = Result(
             schedule=schedule,
             lower_bound=_bound(document, "lower_bound", schedule.makespan, "makespan"),
@@ -140,7 +139,8 @@ def read_result(path: files.StrPath, instance: Instance) -> Result:
                 objective_bound=_bound(document, "value_bound", schedule.value, "value"),
                 objective_history=_history(document, "value_history", ValueMilestone),
             )
-        return with_provenance(result, document, source)
+        result = with_provenance(result, document, source)
+    return replace(result, schedule=result.schedule.on(with_notices(result.instance, notices)))
 
 
 def _bound(document: Any, key: str, reached: float, what: str) -> float:
