@@ -74,6 +74,9 @@ def name_of(source: ScheduleSource) -> str:
 
 def kept_objective(rows: Rows, instance: Instance) -> str:
     """The plan's, as far as it has one that still means something."""
+    if rows.objective is not None and rows.objective not in OBJECTIVES:
+        choice = ", ".join(OBJECTIVES)
+        raise InputError(f"the objective must be one of {choice}, not {rows.objective[:60]!r}")
     if rows.objective in (None, instance.objective) or (
         rows.objective not in (MAKESPAN, FLOW_TIME) and DUE_DATES not in instance.features
     ):
@@ -122,6 +125,8 @@ def read_json(text: str, source: str) -> tuple[Any, Rows]:
         check_version(document.get("format_version", FORMAT_VERSION), FORMAT_VERSION)
         entries = field(document, "operations", list)
     roles = (*_LAYOUT.required, *_LAYOUT.optional)
+    # `Result.to_dict` has no waits, so a file states them only if it is laid out as we save it.
+    is_as_saved = found is not None
     if found is None:
         entries = list_of(entries, dict, "operations")
         given = dict.fromkeys(key for entry in entries for key in entry)
@@ -137,7 +142,7 @@ def read_json(text: str, source: str) -> tuple[Any, Rows]:
         _table_of_columns(columns, source),
         extras=[extra for own in others for extra in own],
         objective=_objective_in([head.get("objective", ""), *columns.get("objective", ())]),
-        states_waits="version" in head or "wait" in columns,
+        states_waits=(is_as_saved and "version" in head) or "wait" in columns,
     )
 
 
@@ -169,10 +174,7 @@ def _objective_of_summary(book: workbook.Book) -> str | None:
 
 def _objective_in(cells: Sequence[object]) -> str | None:
     names = sorted({str(cell).lower() for cell in cells if cell not in ("", None)})
-    if names[1:] or not set(names) <= set(OBJECTIVES):
-        given = " and ".join(repr(name[:40]) for name in names[:2])
-        raise InputError(f"the objective must be one of {', '.join(OBJECTIVES)}, not {given}")
-    return next(iter(names), None)
+    return " and ".join(names) or None
 
 
 def _rows_of_grid(grid: Grid) -> Rows:
