@@ -2,12 +2,14 @@
 
 import math
 import shlex
+import tempfile
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from jsshybrid import instances
+import jsshybrid
 from jsshybrid.cli import BAD_INPUT, options, terminal
 from jsshybrid.errors import InputError
 from jsshybrid.io.formats import FORMATS, KINDS
@@ -79,15 +81,18 @@ def _read_for_plot(
 ) -> "Result | Schedule":
     """A whole result if the file has a sound one for this objective, else its bare schedule."""
     from jsshybrid.checker import find_violations
+    from jsshybrid.io.schedules.reading import read_plan
 
     result = None
     if now is None and path.lower().endswith(".json"):
         with suppress(InputError):
-            result = instances.read_result(path, instance)
+            result = jsshybrid.read_result(path, instance)
     if result is not None and objective not in (None, result.objective):
         result = None
     if result is None:
-        schedule = instances.read_schedule(path, instance, now=now, day_first=day_first)
+        schedule = read_plan(
+            path, instance, "look", now=now, day_first=day_first, keeps_objective=objective is None
+        )
     else:
         schedule = result.schedule
     for violation in find_violations(schedule):
@@ -173,11 +178,11 @@ def generate(
         orders = min(max(jobs, 1), MAX_OPERATIONS)  # `generate` refuses any other number.
         machines = math.ceil(_FACTORY_MACHINES_PER_ROOT * math.sqrt(orders))
     if source is None and jobs is not None and machines is not None:
-        instance = instances.generate(
+        instance = jsshybrid.generate(
             kind, jobs, machines, seed=seed, min_duration=min_duration, max_duration=max_duration
         )
     elif source is not None and (kind, jobs, machines) == ("partial", None, None):
-        instance = instances.loosen(
+        instance = jsshybrid.instances.loosen(
             options.read_instance(
                 source, None, None, None, None, begin, answers, day_first, month_first
             ),
@@ -192,9 +197,11 @@ def generate(
 
 def _write(instance: "Instance", target: str, format: str | None) -> None:
     if target != "-":
-        instances.write(instance, target, format=format)
+        jsshybrid.write(instance, target, format=format)
     else:
-        terminal.emit(instances.dumps(instance, format or "json"))
+        from jsshybrid.io.writing import dumps
+
+        terminal.emit(dumps(instance, format or "json"))
 
 
 def template(
@@ -224,11 +231,23 @@ def export(
 ) -> None:
     """Write the disjunctive MIP for another solver."""
     from jsshybrid.cli.outputs import check_target
-    from jsshybrid.models import MipModel
+    from jsshybrid.io.outputs.guard import write_output
 
     check_target(target, [source])
-    MipModel(
-        options.read_instance(
-            source, format, member, columns, objective, begin, answers, day_first, month_first
-        )
-    ).export(target)
+    instance = options.read_instance(
+        source, format, member, columns, objective, begin, answers, day_first, month_first
+    )
+    write_output(target, lambda: _model_bytes(instance, Path(target).suffix))
+
+
+def _model_bytes(instance: "Instance", suffix: str) -> bytes:
+    """Pyomo writes only to a path."""
+    from jsshybrid.models import MipModel
+
+    with tempfile.TemporaryDirectory(prefix="jsshybrid-") as folder:
+        scratch = Path(folder, f"model{suffix}")
+        try:
+            MipModel(instance).export(scratch)
+        except InputError as error:
+            raise InputError(error.cause) from None
+        return scratch.read_bytes()

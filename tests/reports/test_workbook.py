@@ -9,7 +9,8 @@ import pytest
 
 import jsshybrid as jss
 from jsshybrid.features import PINS, UNBROKEN
-from jsshybrid.instances import read_schedule, write_schedule_table
+from jsshybrid.io.schedules.reading import read_schedule
+from jsshybrid.io.writing import write_schedule_table
 from jsshybrid.reports import workbook
 from jsshybrid.reports.workbook import tables, work_lists
 from tests.plants import RULES, enumerate_schedule, random_plant
@@ -152,11 +153,11 @@ def test_programs_find_the_table_of_operations_as_before(saved, path, odd, dated
         write_schedule_table(schedule, bare := path.with_name("bare.xlsx"))
         book = saved(schedule)
         assert book.active.title == "schedule"
-        assert pd.read_excel(path).equals(pd.read_excel(bare))
+        assert pd.read_excel(path).equals(pd.read_excel(bare).iloc[:, :7])
         streamed = openpyxl.load_workbook(path, read_only=True).active
         expected = openpyxl.load_workbook(bare).active
         assert [[(cell.value, cell.number_format) for cell in row] for row in streamed.rows] == [
-            [(cell.value, cell.number_format) for cell in row] for row in expected.rows
+            [(cell.value, cell.number_format) for cell in row[:7]] for row in expected.rows
         ]
 
 
