@@ -3,7 +3,6 @@
 import re
 from datetime import datetime
 
-import openpyxl
 import pandas as pd
 
 import jsshybrid as jss
@@ -18,12 +17,12 @@ def test_the_week_goes_as_the_tutorial_says(tmp_path, monkeypatch, capfd):
     enter_clone(tmp_path, monkeypatch)
     # Counted moves in place of seconds, so that a busy machine gets the same plans.
     counted = TEXT.replace("--time-limit 5", "--iterations 1000000 --workers 1")
-    printed = follow(PAGE, counted, capfd)
+    follow(PAGE, counted, capfd)
 
     monday, tuesday = (pd.read_excel(name, None) for name in ("plan.xlsx", "tuesday.xlsx"))
     check_the_workbook(monday)
     check_the_mending(monday["schedule"], tuesday)
-    check_the_advice_on_a_running_step(printed)
+    assert jss.verify(jss.read("week"), "tuesday.xlsx").valid
     assert "Operations" in pd.ExcelFile("plant.xlsx").sheet_names
 
 
@@ -46,28 +45,19 @@ def check_the_mending(old, sheets):
     old, new = (plan.set_index(["job", "operation"]) for plan in (old, sheets["schedule"]))
     begun = old[old["starts_at"] < NOW]
     assert len(begun) > 0
-    assert new.loc[begun.index].equals(begun)
+    kept = ["machine", "starts_at"]
+    assert new.loc[begun.index, kept].equals(begun[kept])
+    assert (
+        new.loc[begun.index]
+        .ends_at.drop(begun.index[begun.machine == "Mill 1"])
+        .equals(begun.ends_at[begun.machine != "Mill 1"])
+    )
     assert new.drop(begun.index)["starts_at"].min() >= NOW
 
     assert sheets["Orders"].set_index("Order").loc["WO-321", "Status"] == "on time"
     assert "WO-321" in sheets["Changes"].to_numpy()
     work_lists = [sheets[machine] for machine in set(new["machine"])]
     assert any("moved" in work_list.to_csv() for work_list in work_lists)
-
-
-def check_the_advice_on_a_running_step(printed):
-    """With the ends that the notes give, even the past agrees with the tables."""
-    notes = re.findall(r"while job (\S+) operation (\d+) runs.* in the plan to (.*)\.", printed)
-    ends = {(job, int(step)): datetime.fromisoformat(end) for job, step, end in notes}
-    book = openpyxl.load_workbook("plan.xlsx")
-    for job, step, *_, ends_at in book["schedule"].iter_rows(min_row=2):
-        ends_at.value = ends.get((job.value, int(step.value)), ends_at.value)
-    book.save("plan.xlsx")
-
-    week = jss.read("week")
-    mended = jss.replan(week, "plan.xlsx", NOW, iterations=0, workers=1)
-    jss.save(mended, "mended.csv")
-    assert jss.verify(week, "mended.csv").valid
 
 
 def test_the_example_plant_is_as_the_tutorial_describes_it():

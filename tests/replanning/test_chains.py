@@ -160,3 +160,12 @@ def test_the_work_list_shows_what_holds_the_machine(mended):
 
 def test_it_is_named_as_the_cause_of_a_wait(mended):
     assert "It waits 9 h for work that has left the tables" in explain(mended, 0)[0]
+
+
+def test_it_is_no_part_of_what_a_result_claims():
+    other = {"Gate": [(10, "Saw", 2, 0)]}
+    old = jss.Schedule(shop({"Gone": LONG, "Post": [(10, "Lathe", 0, 0)], **other}), [0, 0, 3])
+    today = shop({"Post": [(10, "Lathe", 0, 0)], **other})
+    result = replan(today, old, 1.5)
+    assert (result.makespan, len(result.schedule.leftovers)) == (3.5, 1)
+    assert jss.verify(today, stored(result, "json")).violations == ()

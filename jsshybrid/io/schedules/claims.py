@@ -1,6 +1,7 @@
 """What a result says about itself, beside its operations, and whether that can be true."""
 
 import copy
+import itertools
 import logging
 import math
 from collections.abc import Iterator, Mapping
@@ -14,6 +15,7 @@ from jsshybrid.features import MAKESPAN
 from jsshybrid.fingerprints import fingerprint, without_idle_fields
 from jsshybrid.instance import Instance
 from jsshybrid.io.json.documents import field, list_of
+from jsshybrid.io.schedules.matching import marked_rows
 from jsshybrid.io.schedules.sources import Rows
 from jsshybrid.io.tables.table import Table
 from jsshybrid.plant.objectives import value_of
@@ -137,7 +139,8 @@ def with_provenance(result: Result, document: Mapping[str, Any], source: str) ->
 
 
 def _last_listed_end(table: Table) -> float | None:
-    ends: list[Any] = table.columns.get("end", [])
+    """Work that has left the tables is no part of the makespan."""
+    ends: list[Any] = list(itertools.compress(table.columns.get("end", []), ~marked_rows(table)))
     is_plain = bool(ends) and set(map(type, ends)) <= {int, float}
     return max(ends) if is_plain else None
 
