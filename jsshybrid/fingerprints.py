@@ -49,6 +49,8 @@ def _plant_fields(instance: Instance) -> Iterator[tuple[str, ArrayLike]]:
         yield from (("times", table.times), ("initial", table.initial))
     for calendar in instance.calendars:
         yield from (("calendar", calendar.machines), ("downtime", calendar.downtime))
+        if len(calendar.overtime):
+            yield "overtime", calendar.overtime
         if calendar.shifts is not None:
             yield f"shifts in {calendar.period}", calendar.shifts
     if instance.objective != MAKESPAN:

@@ -42,9 +42,7 @@ def with_breakdown(plant: jss.Instance, plan: jss.Schedule, now: int) -> jss.Ins
         repair = [(now, now + int(plan.ends.max()) // 20)]
         for machines, more in ((own.machines[~is_broken], []), (own.machines[is_broken], repair)):
             downtime = [*own.downtime, *more]
-            calendars.append(
-                jss.Calendar(machines, period=own.period, shifts=own.shifts, downtime=downtime)
-            )
+            calendars.append(own.with_downtime(downtime, machines))
     return plant.replace(calendars=[own for own in calendars if len(own.machines)])
 
 

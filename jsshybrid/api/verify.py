@@ -24,7 +24,7 @@ from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from jsshybrid.io.schedules.sources import ScheduleSource
 
     from jsshybrid.io.schedules.moments import Moment
 
@@ -120,7 +120,7 @@ class Verification:
 
 def verify(
     instance: Instance,
-    schedule: "Schedule | Result | str | PathLike[str] | pd.DataFrame",
+    schedule: "ScheduleSource",
     *,
     cp: bool = False,
     mip: bool = False,

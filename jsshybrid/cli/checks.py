@@ -73,10 +73,11 @@ def verify(
     order = options.date_order(day_first, month_first)
     moment = date_of_now(now, order)
     reading = (format, member, columns, objective, begin, answers, day_first, month_first)
-    instance = options.read_instance(source, *reading, latest_begin=moment)
+    rows, latest = options.plan_and_begin(schedule, moment, order)
+    instance = options.read_instance(source, *reading, latest_begin=latest)
     report = jsshybrid.verify(
         instance,
-        schedule,
+        rows,
         cp=cp,
         mip=mip,
         prove=prove,

@@ -67,7 +67,8 @@ def plot(
     order = options.date_order(day_first, month_first)
     moment = date_of_now(now, order)
     reading = (format, member, columns, objective, begin, answers, day_first, month_first)
-    instance = options.read_instance(source, *reading, latest_begin=moment)
+    _, latest = options.plan_and_begin(schedule, moment, order)
+    instance = options.read_instance(source, *reading, latest_begin=latest)
     if not outputs.write(_read_for_plot(schedule, instance, objective, moment or now, order)):
         raise typer.Exit(BAD_INPUT)
 

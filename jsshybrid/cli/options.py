@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from jsshybrid.errors import InputError
+from jsshybrid.errors import InputError, blaming
 from jsshybrid.features import OBJECTIVES
 from jsshybrid.io.formats import READ_FORMATS, ROLES
 
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from datetime import datetime
 
     from jsshybrid.instance import Instance
+    from jsshybrid.io.schedules.sources import Rows
 
 _FORMATS = ", ".join(READ_FORMATS)
 
@@ -124,6 +125,18 @@ def date_order(day_first: bool, month_first: bool) -> bool | None:
     if day_first and month_first:
         raise InputError("give --day-first or --month-first, not both")
     return day_first if day_first or month_first else None
+
+
+def plan_and_begin(
+    path: str, now: "datetime | None", day_first: bool | None
+) -> "tuple[Rows, datetime | None]":
+    """A saved plan's rows, and the latest time 0 under which they still are what they were."""
+    from jsshybrid.io.schedules.origins import origin_of
+    from jsshybrid.io.schedules.sources import load_rows, name_of
+
+    with blaming(name_of(path)):
+        rows = load_rows(path)
+    return rows, min(filter(None, (now, origin_of(rows.table, day_first))), default=None)
 
 
 def read_instance(

@@ -111,13 +111,14 @@ def solve(
     order = options.date_order(day_first, month_first)
     moment = date_of_now(now, order)
     reading = (format, member, columns, objective, begin, answers, day_first, month_first)
-    instance = options.read_instance(source, *reading, latest_begin=moment)
+    rows, latest = (None, None) if start is None else options.plan_and_begin(start, moment, order)
+    instance = options.read_instance(source, *reading, latest_begin=latest)
     old = first = None
-    if start is not None and now is not None:
-        old = read_old_plan(start, instance, moment or now, freeze, order, objective)
+    if rows is not None and now is not None:
+        old = read_old_plan(rows, instance, moment or now, freeze, order, objective)
         instance = old.instance
-    elif start is not None:
-        first = read_plan(start, instance, "start", day_first=order)
+    elif rows is not None:
+        first = read_plan(rows, instance, "start", day_first=order)
         instance = first.instance
     arguments: dict[str, Any] = {
         "iterations": iterations,

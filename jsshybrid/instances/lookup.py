@@ -10,6 +10,7 @@ from jsshybrid.instance import Instance
 from jsshybrid.instances import catalogue
 from jsshybrid.io import files
 from jsshybrid.io.detection import parse
+from jsshybrid.io.inquiry import inquiring
 from jsshybrid.io.options import Options, Settings, with_settings
 from jsshybrid.io.planner.parts import files_in
 from jsshybrid.io.planner.reading import read_plant
@@ -56,10 +57,8 @@ def read(
             if member is not None:
                 raise InputError("a folder of tables has no members")
             return read_plant(tables, Path(path).resolve().name, latest_begin)
-        found = Options(columns=columns or {}).read(
-            shown, lambda: catalogue.load(path, Options(format, member))
-        )
-        found.notices = ()  # They would name where the catalogue keeps its files.
+        with inquiring(shown):  # The settings hold for the shop, and not for what it is made from.
+            found = catalogue.load(path, Options(format, member))
         return with_settings(found)
 
     return options.read(shown, read_source)

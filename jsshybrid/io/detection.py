@@ -109,7 +109,9 @@ def _parse_text(
     dialect = delimited.find_dialect(_COMMENT_LINE.sub("", top), layout)
     headers = header_texts(dialect.header)
     is_complete = dialect.score >= len(layout.required)
-    understood = len(layout.required) - len(layout.missing(layout.candidates(headers)))
+    # `Jobs` and `Machines` may head the size of a benchmark.
+    singular = layout.candidates([header for header in headers if not header.endswith("s")])
+    understood = len(layout.required) - len(layout.missing(singular))
     has_known_header = understood + _is_rectangle(top, dialect) >= 2 or (
         is_complete and _heads_a_table(top, dialect)
     )

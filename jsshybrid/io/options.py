@@ -1,14 +1,13 @@
 """What the user has said about an input, and the frame in which every input is read."""
 
 import datetime as dt
-import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from jsshybrid.errors import InputError, blaming
 from jsshybrid.features import check_objective
 from jsshybrid.instance import Instance
-from jsshybrid.io import inquiry
+from jsshybrid.io import files, inquiry
 from jsshybrid.io.formats import check_format
 from jsshybrid.io.tables.dates import parse_date
 from jsshybrid.notices import keeping, notify
@@ -48,9 +47,7 @@ class Options:
             inquiry.inquiring(source, self._all(), is_python=is_python),
         ):
             instance = reader()
-        # A plan is handed out, and need not tell where its tables lie.
-        folder = os.path.join(os.path.dirname(source.rstrip("/" + os.sep)), "")  # noqa: PTH118, PTH120
-        kept = list(dict.fromkeys(notice.removeprefix(folder) for notice in notices))
+        kept = list(dict.fromkeys(map(files.without_folders, notices)))
         more = [f"and {len(kept) - _MAX_NOTICES:,} more notices"] * (len(kept) > _MAX_NOTICES)
         instance.notices = (*instance.notices, *kept[:_MAX_NOTICES], *more)
         return instance

@@ -11,7 +11,7 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, groups_of
 from jsshybrid.facts import leftovers_of
-from jsshybrid.plant.calendars import Calendar, WorkingTime
+from jsshybrid.plant.calendars import WorkingTime
 from jsshybrid.plant.columns import NOT_FIXED
 from jsshybrid.reports.analysis import changeover_times, now_of, schedule_of, work_before, worked
 from jsshybrid.reports.critical_path import rivals_in_order, skips_short_shifts, trailing_starts
@@ -287,7 +287,4 @@ def _queueing(schedule: Schedule, ready: IntArray) -> list[_Share]:
 @once_a_schedule
 def _shift_times(schedule: Schedule) -> list[WorkingTime]:
     """Each calendar without its downtime."""
-    return [
-        Calendar((), period=calendar.period, shifts=calendar.shifts).working_time
-        for calendar in schedule.instance.calendars
-    ]
+    return [calendar.with_downtime(()).working_time for calendar in schedule.instance.calendars]

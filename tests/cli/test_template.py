@@ -40,7 +40,7 @@ def test_each_fault_has_its_own_line(cli, folder):
 def test_the_flags_reach_the_reader(cli, folder):
     (folder / "due.csv").write_text("Job,Machine,Hours,Due\nA,Saw,2,05/01/2027\n")
     assert cli("convert due.csv").json["format_version"] == 1
-    assert cli("convert due.csv --plant").refuses("--day-first or --month-first")
+    assert cli("convert due.csv").refuses("--day-first or --month-first")
     assert cli("convert due.csv --day-first --month-first").refuses("not both")
     assert cli("convert due.csv --begin never").refuses("--begin 'never' is not a date")
     plant = cli("convert due.csv --begin 04/01/2027 --day-first --objective late-jobs").json

@@ -1,10 +1,16 @@
 """Views of an instance that are easy to compare, and files to read."""
 
+import datetime as dt
 import io
+import re
+import shlex
 import zipfile
 from fractions import Fraction
 
 import openpyxl
+
+MONDAY = dt.datetime(2027, 1, 4)
+ONE_STEP = "Order,Machine,Duration (h)\nA,Saw,2\nB,Mill,3\n"
 
 
 def routes(instance):
@@ -34,6 +40,19 @@ def content(instance):
         for operation in range(instance.operation_count)
     }
     return operations, {(name(before), name(after)) for before, after in instance.precedences}
+
+
+def working(instance, machine, hours=168):
+    time = instance.working_times[instance.calendar_of[instance.machine_labels.index(machine)]]
+    unit = instance.time_scale.ticks_per_unit
+    return (time.stretches_until(hours * unit) / unit).tolist()
+
+
+def pasted(error):
+    """Every answer that a message offers, as a setting."""
+    found = re.findall(r"""--(column|setting) ("[^"]*"|'[^']*'|[^\s;]+)""", str(error))
+    pairs = ((kind, *shlex.split(text)[0].partition("=")[::2]) for kind, text in found)
+    return [("column " * (kind == "column") + name, value) for kind, name, value in pairs]
 
 
 def zipped(members, compression=zipfile.ZIP_DEFLATED):

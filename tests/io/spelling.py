@@ -175,7 +175,7 @@ class Week:
     def _steps(self):
         rng, count = self.rng, self.rng.randint(1, 3)
         choices = [["Mills"], ["Saw", "Mills"], ["Oven, large", "Paint"], *([m] for m in MACHINES)]
-        return [
+        steps = [
             {
                 "step": 10 * (position + 1),
                 "pieces": {name: rng.choice([3, 3, 6]) for name in rng.choice(choices)},
@@ -187,6 +187,8 @@ class Week:
             }
             for position in range(count)
         ]
+        # Beside a setup, a share of the pieces is another share of the time.
+        return [step | {"send ahead": 100} if step["setup"] else step for step in steps]
 
     def built(self):
         plant, jobs = Plant(objective="tardiness", origin=self.begin, unit="min"), {}

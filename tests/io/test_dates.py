@@ -38,7 +38,8 @@ def test_day_and_month_are_never_guessed():
     with pytest.raises(InputError, match="4 January or 1 April; give --day-first or --month-first"):
         parse_date("04/01/2027")
     assert [parse_date("04/01/2027", day_first=first).month for first in (True, False)] == [1, 4]
-    assert parse_date("04.01.2027", day_first=False).month == parse_date("01/01/2027").month == 1
+    assert parse_date("04.01.2027").month == parse_date("01/01/2027").month == 1
+    assert parse_date("04.01.2027", day_first=False).month == 4
     assert is_day_first(["04/01/2027", "25.01.2027", 7]) is None
     assert [is_day_first(["4/1/27", other]) for other in ("25/1/27", "1-25-27")] == [True, False]
     with pytest.raises(InputError, match="write all dates in one way"):

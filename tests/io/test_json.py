@@ -22,16 +22,24 @@ def test_the_first_version_of_our_format_stays_readable(saved):
 
 
 def test_job_shop_lib_is_read_alone_or_from_a_collection(saved, caplog):
-    alone = read(saved(json.dumps(LIBRARY | {"due_dates_matrix": [[None, 9], [None]]})))
+    alone = read(saved(json.dumps(LIBRARY | {"deadlines_matrix": [[None, None], [None]]})))
     member = read(saved(json.dumps({"a": {}, "b": LIBRARY})), member="b")
     assert routes(alone) == routes(member) == {0: [(1, 1), (0, 2.5)], 1: [(1, 3)]}
-    assert "'due_dates_matrix' was not used" in caplog.text
+    assert not caplog.text
+
+
+@pytest.mark.parametrize("field", ["deadlines_matrix", "due_dates_matrix"])
+def test_job_shop_lib_s_deadlines_are_never_dropped_unasked(saved, field):
+    path = saved(json.dumps(LIBRARY | {field: [[None, 9], [None]]}))
+    with pytest.raises(InputError, match=f"the field '{field}' is not read"):
+        read(path)
+    assert f"'{field}' was not used" in read(path, settings={"ignore": field}).notices[0]
 
 
 @pytest.mark.parametrize(
     ("document", "cause"),
     [
-        ({"format_version": 3, "jobs": [JOB]}, "newer than 2"),
+        ({"format_version": 4, "jobs": [JOB]}, "newer than 3"),
         ({"format_version": 1, "operations": []}, "a schedule, not an instance"),
         ({"format_version": 1, "jobs": [JOB | {"durations": [1, 2.5]}]}, r"durations\[1\] must"),
         ({"format_version": 1, "jobs": [JOB | {"machines": [0]}]}, "1 entries instead of 2"),

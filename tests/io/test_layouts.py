@@ -219,12 +219,18 @@ def test_a_damaged_layout_is_refused_in_its_own_terms(saved, content, cause):
 @pytest.mark.parametrize(
     ("content", "notice"),
     [
-        ("Job,Cut,Weld,Due\nA,1,2,9\nB,2,3,9\n", "column 'Due' was not used"),
-        ('{"jobs": [{"due": 4, "ops": [["Saw", 1]]}], "shifts": 2}', "column 'due' was not used"),
-        ('{"jobs": [{"due": 4, "ops": [["Saw", 1]]}], "shifts": 2}', "field 'shifts' was not used"),
+        ("Job,Cut,Weld,Cost\nA,1,2,9\nB,2,3,9\n", "column 'Cost' was not used"),
         (
-            json.dumps({"machines": matrix(0), "times": matrix(1), "setups": FLOW}),
-            "'setups' was not",
+            '{"jobs": [{"colour": 4, "ops": [["Saw", 1]]}], "shifts": 2}',
+            "column 'colour' was not used",
+        ),
+        (
+            '{"jobs": [{"colour": 4, "ops": [["Saw", 1]]}], "shifts": 2}',
+            "field 'shifts' was not used",
+        ),
+        (
+            json.dumps({"machines": matrix(0), "times": matrix(1), "costs": FLOW}),
+            "'costs' was not",
         ),
     ],
 )

@@ -1,7 +1,6 @@
 """A planner's tables, from a folder, a workbook or DataFrames."""
 
 import datetime as dt
-import itertools
 import random
 from contextlib import suppress
 from pathlib import Path
@@ -11,35 +10,12 @@ import pytest
 
 import jsshybrid as jss
 from jsshybrid import InputError, Instance
-from tests.io.helpers import choices, routes, workbook, zipped
+from tests.io.helpers import MONDAY, ONE_STEP, choices, routes, workbook, working, zipped
 from tests.io.spelling import Spelling, Week, meaning
 
-MONDAY = dt.datetime(2027, 1, 4)
-ONE_STEP = "Order,Machine,Duration (h)\nA,Saw,2\nB,Mill,3\n"
 FAMILIES = "Order,Machine,Duration (h),Family\nA,M1,1,a\nB,M2,1,b\nC,M1,1,c\n"
 PARK = "Machine,Group\nM1,Ms\nM2,Ms\n"
 LOTS = "Product,Step,Machine,Time per piece (h)\nP,10,Saw,1\nP,20,Mill,2\nQ,10,Saw,3\n"
-
-
-@pytest.fixture
-def plant(tmp_path):
-    """Reads a new folder with these tables."""
-    numbers = itertools.count()
-
-    def read(options=None, operations=ONE_STEP, **tables):
-        folder = tmp_path / f"week{next(numbers)}"
-        folder.mkdir()
-        for name, text in {"operations": operations, **tables}.items():
-            (folder / f"{name}.csv").write_text(text, "utf-8")
-        return jss.read(folder, **{"begin": MONDAY} | (options or {}))
-
-    return read
-
-
-def working(instance, machine, hours=168):
-    time = instance.working_times[instance.calendar_of[instance.machine_labels.index(machine)]]
-    unit = instance.time_scale.ticks_per_unit
-    return (time.stretches_until(hours * unit) / unit).tolist()
 
 
 @pytest.mark.parametrize("form", ["csv", "xlsx", "frames"])
@@ -48,6 +24,7 @@ def test_any_spelling_gives_the_plant_that_is_built_directly(seed, form, tmp_pat
     week = Week(f"{form} {seed}")
     spelling = Spelling(week, form)
     options = {"begin": week.begin, "day_first": spelling.day_first}
+    options["settings"] = {"blank family": "no changeover", "ready": "after last step"}
     if form == "frames":
         read = Instance.from_dataframe(spelling.frames(), **options)
     else:
@@ -181,7 +158,8 @@ def test_junk_in_any_cell_is_read_or_refused():
 
 
 def test_what_is_not_used_is_named(plant, caplog):
-    plant(orders="Order,Customer\nA,x\n", notes="hello", prices="a", shifts="Shift,From,To\nE,6,9")
+    shifts = {"shifts": "Shift,From,To\nE,6,9", "machines": "Machine,Shifts\nSaw,24/7\nMill,"}
+    plant(orders="Order,Customer\nA,x\n", notes="hello", prices="a", **shifts)
     for notice in (
         "'Customer' was not used",
         "'prices.csv' was not used",
@@ -192,15 +170,8 @@ def test_what_is_not_used_is_named(plant, caplog):
     assert "notes" not in caplog.text
 
 
-def test_a_slip_that_makes_a_new_name_or_one_piece_of_a_lot_gets_a_notice(plant, caplog):
-    plant(operations=FAMILIES.replace(",c", ",a."), machines="Machine,Group\nM1,Ms\nM2,Ms.\n")
-    plant(operations=LOTS, orders="Order,Product,Stk\nA,P,5\n")
-    for notice in ("for two families", "for two groups", "each order is one piece"):
-        assert notice in caplog.text
-
-
 def test_columns_that_only_sound_like_a_plant_s_are_left_out(plant):
-    operations = "Order,Machine,Hours,Weight (kg),Delivery no,Transport,Start\nA,M,1,5,801,van,3\n"
+    operations = "Order,Machine,Hours,Weight (kg),Delivery no,Transport\nA,M,1,5,801,van\n"
     assert plant(operations=operations).features == {"origin"}
 
 
@@ -215,9 +186,11 @@ def test_a_column_is_named_for_one_table_or_for_all_that_have_it(plant):
 
 
 def test_an_order_may_have_steps_of_its_own_beside_those_of_products(plant):
-    operations = "Order,Product,Machine,Time per piece\n,P,Saw,1\n,P,Mill,2\nB,P,Mill,5\n"
+    operations = (
+        "Order,Product,Step,Machine,Time per piece\n,P,1,Saw,1\n,P,2,Mill,2\nB,P,2,Mill,5\n"
+    )
     read = plant(operations=operations, orders="Order,Product,Qty\nA,P,2\nB,P,3\n")
-    assert routes(read) == {"A": [("Saw", 2), ("Mill", 4)], "B": [("Mill", 15)]}
+    assert routes(read) == {"A": [("Saw", 2), ("Mill", 4)], "B": [("Saw", 3), ("Mill", 15)]}
     assert read.job_notes == {"product": ("P", "P"), "quantity": (2, 3)}
 
 
@@ -235,7 +208,7 @@ def test_groups_under_other_headers(plant):
 
 
 def test_a_routing_without_predecessors_follows_its_step_numbers(plant):
-    rows = "A,2,M,1,\nA,1,M,1,\nB,1,M,1,\nB,2,M,1,\nB,3,M,1,1 2\nC,1,M,1,none\nC,2,M,1,\n"
+    rows = "A,2,M,1,\nA,1,M,1,\nB,1,M,1,\nB,2,M,1,\nB,3,M,1,1 2\nC,1,M,1,none\nC,2,M,1,none\n"
     read = plant(operations=f"Order,Step,Machine,Duration,After\n{rows}")
     assert read.precedences.tolist() == [[0, 1], [2, 4], [3, 4]]
     assert read.operation_labels[:2] == (1, 2)
@@ -296,11 +269,6 @@ def test_shifts(plant, rows, hours):
     assert (working(read, "Saw"), working(read, "Mill")) == (hours, [[0, 168]])
 
 
-def test_a_break_past_midnight_on_the_same_days_gets_a_notice(plant, caplog):
-    plant(shifts="Shift,Days,From,To\nN,Mon-Fri,22:00,2:00\nN,Mon-Fri,2:30,6:00\n")
-    assert "line 3: the row begins on Mon-Fri, a day before" in caplog.text
-
-
 @pytest.mark.parametrize(
     ("text", "hours"),
     [
@@ -314,22 +282,6 @@ def test_a_break_past_midnight_on_the_same_days_gets_a_notice(plant, caplog):
 )
 def test_downtime(plant, text, hours):
     assert working(plant(downtime=text), "Saw") == hours
-
-
-def test_time_0_is_the_earliest_release_and_else_now(plant):
-    released = {"orders": "Order,Release,Due\nA,5.1.2027 8:00,4.1.2027\nB,6.1.2027,\n"}
-    read = plant({"begin": None}, **released)
-    assert (read.origin, read.releases.tolist()) == (dt.datetime(2027, 1, 5, 8), [0, 16])
-    assert read.dues[0] == -8
-    assert plant({"begin": None, "latest_begin": MONDAY}, **released).releases.tolist() == [32, 48]
-
-    due, before = (
-        {"orders": "Order,Due\nA,4.1.2027\n"},
-        dt.datetime.now().replace(second=0, microsecond=0),
-    )
-    assert before <= plant({"begin": None}, **due).origin <= dt.datetime.now()
-    assert plant({"begin": None, "latest_begin": MONDAY}, **due).origin == MONDAY
-    assert plant({"begin": None, "latest_begin": MONDAY}, orders="Order,Due\nA,5\n").origin is None
 
 
 def test_any_table_may_show_that_the_day_comes_first(plant):
@@ -396,26 +348,18 @@ def test_rates_without_a_common_tick_are_rounded_to_seconds(plant, caplog):
 SINGLE = "Job,Step,Machine,Duration,Setup,Due,Weight\nA,1,M,2,1,5,3\nA,2,N,2,,,\nB,1,M,4,,9,\n"
 
 
-@pytest.mark.parametrize("title", [None, "Operations"])
-def test_a_single_table_of_release_1_gives_the_same_shop(saved, caplog, title):
-    rows = [line.split(",") for line in SINGLE.split()]
-    read = jss.read(saved(workbook(**{title: rows}) if title else SINGLE))
-    assert (read.features, read.durations.tolist()) == (set(), [2, 2, 4])
-    assert "column 'Due' was not used; --plant uses it" in caplog.text
-
-
 @pytest.mark.parametrize(
-    ("text", "options"),
+    "content",
     [
-        (SINGLE, {"plant": True}),
-        (SINGLE, {"begin": MONDAY}),
-        (SINGLE, {"objective": "tardiness"}),
-        (SINGLE.replace(",N,", ",N|M,"), {}),
-        (SINGLE.replace("Machine", "Máquina"), {}),
+        SINGLE,
+        SINGLE.replace(",N,", ",N|M,"),
+        SINGLE.replace("Machine", "Máquina"),
+        workbook(Operations=[line.split(",") for line in SINGLE.split()]),
     ],
+    ids=range(4),
 )
-def test_what_implies_a_plant(saved, text, options):
-    read = jss.read(saved(text), **options)
+def test_a_single_table_s_columns_always_count(saved, content):
+    read = jss.read(saved(content))
     assert (read.objective, read.durations.tolist()) == ("tardiness", [3, 2, 4])
     assert (read.dues.tolist(), read.weights.tolist()) == ([5, 9], [3, 1])
 
@@ -427,16 +371,14 @@ def test_a_single_table_with_dates_and_awaited_orders(saved):
     assert read.arcs.tolist() == [[0, 1], [2, 3], [1, 2]]
 
 
-def test_a_routing_on_a_sheet_of_another_name_needs_the_option(saved, caplog):
+def test_a_routing_may_stand_on_a_sheet_of_any_name(saved):
     rows = [line.split(",") for line in ONE_STEP.splitlines()]
     path = saved(workbook(June=rows, Orders=[["Order", "Due"], ["A", 1], ["B", 2]]))
-    assert not jss.read(path).features
-    assert "the sheet 'Orders' was not used; --plant uses it" in caplog.text
-    assert jss.read(path, plant=True).dues.tolist() == [1, 2]
+    assert jss.read(path).dues.tolist() == [1, 2]
 
 
 def test_sheets_that_merely_sound_like_tables_leave_a_routing_alone(saved):
-    rows = [line.split(",") for line in SINGLE.split()]
+    rows = [line.split(",") for line in ONE_STEP.splitlines()]
     others = {"Setup": [["Plant", "North"]], "Jobs 1": rows, "Jobs 2": rows}
     assert not jss.read(saved(workbook(Routing=rows, **others)), member="Jobs 2").features
     assert not jss.read(saved(workbook(Routing=rows, Setup=others["Setup"]))).features

@@ -4,7 +4,6 @@ import pytest
 
 import jsshybrid as jss
 from jsshybrid import InputError
-from jsshybrid.features import OBJECTIVES
 from jsshybrid.io.planner.writing import FEATURES
 from tests.io.spelling import Week, meaning
 from tests.plants import random_plant
@@ -15,10 +14,10 @@ from tests.plants import random_plant
 def test_a_plant_reads_back(tmp_path, seed, name):
     plant = Week(f"{name} {seed}").built()
     jss.write(plant, tmp_path / name)
-    assert meaning(jss.read(tmp_path / name, begin=plant.origin)) == meaning(plant)
+    assert meaning(jss.read(tmp_path / name)) == meaning(plant)
 
 
-@pytest.mark.parametrize("feature", sorted(FEATURES - {*OBJECTIVES, "due-dates"} | {"tardiness"}))
+@pytest.mark.parametrize("feature", sorted(FEATURES))
 def test_each_feature_is_kept_or_refused(tmp_path, feature):
     kept = 0
     for seed in range(12):
@@ -27,7 +26,7 @@ def test_each_feature_is_kept_or_refused(tmp_path, feature):
             jss.write(plant, tmp_path / str(seed))
         except InputError:
             continue
-        assert meaning(jss.read(tmp_path / str(seed), begin=plant.origin)) == meaning(plant)
+        assert meaning(jss.read(tmp_path / str(seed))) == meaning(plant)
         kept += 1
     assert kept
 
@@ -43,7 +42,7 @@ def started(**arguments):
 def test_a_generated_factory_with_assemblies_reads_back(tmp_path):
     factory = jss.generate("factory", 30, 8).replace(origin="2027-01-04")
     jss.write(factory, tmp_path / "factory")
-    read = jss.read(tmp_path / "factory", begin=factory.origin)
+    read = jss.read(tmp_path / "factory")
     assert read.links.tolist() == factory.links.tolist() != []
     assert read.option_durations.tolist() == factory.option_durations.tolist()
 
@@ -59,7 +58,6 @@ def test_a_plant_without_dates_reads_back(tmp_path):
     ("arguments", "change", "cause"),
     [
         ({"name": "parallel"}, lambda *_: None, "parallel operations"),
-        ({"objective": "flow-time"}, lambda *_: None, "the objective flow-time"),
         ({}, lambda p, _: p.add_changeovers("Saw", initial={"oak": 1}), "initial changeovers"),
         ({}, lambda p, _: p.add_calendar("Saw", period=24, shifts=[(0, 8)]), "no date for time 0"),
         (

@@ -36,7 +36,7 @@ def test_every_field_is_read(load, caplog):
     assert plant.calendars[0].working_time.stretches_until(48).tolist() == [[6, 22], [34, 46]]
     assert not caplog.text
     written = json.loads(dumps(plant, "json"))
-    assert {key: written[key] for key in PLANT} == PLANT
+    assert {key: written[key] for key in PLANT} == PLANT | {"format_version": 3}
 
 
 def test_any_plant_reads_back(saved):
@@ -58,24 +58,23 @@ def test_a_weight_without_a_decimal_reads_back(saved):
 def test_a_plain_shop_is_written_without_the_fields_of_plants():
     shop = Instance.from_jobs([[(0, 1)]], releases=[2], name="x")
     assert dumps(shop, "json") == (
-        b'{\n  "format_version": 2,\n  "name": "x",\n  "ticks_per_unit": 1,\n  "clock": false,\n'
+        b'{\n  "format_version": 3,\n  "name": "x",\n  "ticks_per_unit": 1,\n  "clock": false,\n'
         b'  "machines": 1,\n  "jobs": [\n    {"machines": [0], "durations": [1], "releases": [2]}\n'
         b"  ]\n}\n"
     )
 
 
-def test_version_one_leaves_the_newer_fields_out_and_says_so(load, caplog):
-    shop = load({"format_version": 1, "jobs": [JOB | {"due": "soon"}], "setups": 5})
-    assert not shop.features
-    for key in ("due", "setups"):
-        assert f"'{key}' was not used; format_version 2 uses it" in caplog.text
+def test_version_one_with_newer_fields_is_a_question(load):
+    with pytest.raises(InputError, match=r"(?s)'due' is not read.*version 2 uses it.*'setups'"):
+        load({"format_version": 1, "jobs": [JOB | {"due": "soon"}], "setups": 5})
 
 
-def test_unknown_fields_are_named(load, caplog):
-    parts = {"setups": [TABLE | {"cost": 1}], "calendars": [{"machines": [0], "shift": []}]}
-    load({"format_version": 2, "jobs": [JOB | {"deadline": 3}], "staff": 2, **parts})
-    for words in ("'deadline' was", "'staff' was", "'cost' in setups", "'shift' in calendars"):
-        assert words in caplog.text
+def test_an_unknown_field_is_a_question_if_it_could_be_a_rule(load):
+    parts = {"setups": [TABLE | {"cost": 1}], "author": "x"}
+    assert len(load({"format_version": 2, "jobs": [JOB], **parts}).notices) == 2
+    parts = {"calendars": [{"machines": [0], "shift": []}], "staff": 2, "relations": []}
+    with pytest.raises(InputError, match="4 faults"):
+        load({"format_version": 2, "jobs": [JOB | {"deadline": 3}], **parts})
 
 
 def test_whole_numbers_may_have_a_point(load):
@@ -207,10 +206,8 @@ def test_the_printing_shop_has_its_rules(load, caplog):
 
 
 def test_the_printing_shop_names_unused_fields_that_hold_something(load, caplog):
-    load(PRINTING | {"jobs": [PRINTING["jobs"][0] | {"duedate": 90}]})
-    assert [message.split(": ")[1] for message in caplog.messages] == [
-        "the field 'duedate' was not used"
-    ]
+    with pytest.raises(InputError, match="the field 'duedate' is not read"):
+        load(PRINTING | {"jobs": [PRINTING["jobs"][0] | {"duedate": 90}]})
 
 
 @pytest.mark.parametrize(

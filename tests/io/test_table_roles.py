@@ -90,16 +90,6 @@ def test_values_decide_between_headers(saved):
     assert routes(read(saved(text))) == {"A": [("Saw", 2)], "B": [("Saw", 3)]}
 
 
-def test_a_table_with_basic_headers_keeps_its_other_columns_unused(saved, caplog):
-    path = saved("job,machine,run time,Setup,Qty,Secuencia\nA,Saw,1,5,10,2\nA,Mill,2,6,10,1\n")
-    assert routes(read(path)) == {"A": [("Saw", 1), ("Mill", 2)]}
-    assert "column 'Setup' was not used; --plant or --column setup=Setup uses it" in caplog.text
-    assert "--column quantity=Qty --column 'piece=run time'" in caplog.text
-    assert routes(read(path, columns={"setup": "Setup"})) == {"A": [("Saw", 6), ("Mill", 8)]}
-    columns = {"quantity": "Qty", "piece": "run time"}
-    assert routes(read(path, columns=columns)) == {"A": [("Mill", 26), ("Saw", 15)]}
-
-
 @pytest.mark.parametrize(
     "cell",
     [
@@ -166,7 +156,7 @@ def test_rows_of_one_step_are_alternatives_wherever_they_stand(saved):
         ("Pedido;Máquina;Cantidad;Preparación;Tiempo por pieza\nA;M;3;5;2\n", [11]),
         ("AUFNR,ARBPL,MGVRG,BMSCH,VGW01,VGE01,VGW02,VGE02\nA,M,50,100,30,MIN,2,H\n", [1.5]),
         ("Job,Machine,Qty,Time per piece,Dauer geplant\nA,M,10,2,\nA,N,10,,7\n", [20, 7]),
-        ("Job,Machine,Time per piece\nA,M,2\n", [2]),
+        ("Job,Machine,Cycle time\nA,M,2\n", [2]),
         ("Job,Machine,Time,Unit\nA,M,90,min\nA,N,2,h\n", [1.5, 2]),
         ("Job,Machine,Time,Release\n,,[min],[h]\nA,M,90,1\n", [90]),
         ("Job,Machine,Time\nA,M,90 min\nA,M,15min\n", [90, 15]),
@@ -189,7 +179,7 @@ def test_durations_from_lots_and_units(saved, text, durations):
 def test_releases_are_converted_to_the_unit_of_the_durations(saved, caplog):
     shop = read(saved("Job,Machine,Time,Release\n-,-,min,h\nA,M,90,1.5\n"))
     assert shop.releases.tolist() == [90]
-    assert "line 2 gives the units; all times are in minutes" in caplog.text
+    assert "line 2 gives the units" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -269,3 +259,41 @@ def test_times_that_can_be_exact_are(saved, caplog):
     assert not caplog.text
     assert Instance.from_jobs([[(0, 1 / 3), (0, 0.1 + 0.2)]]).durations.tolist() == [10, 9]
     assert "for 1/3" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("page", "machines"),
+    [
+        ("cp1250", ["Piła taśmowa", "Giętarka"]),
+        ("cp1251", ["Токарный станок", "Пресс"]),
+        ("cp1254", ["Taşlama", "B\u0131çk\u0131"]),
+        ("cp850", ["Säge", "Fräse"]),
+        ("cp932", ["切断機", "溶接ロボット"]),
+        ("cp949", ["절단기", "용접기"]),
+        ("gbk", ["数控车床", "磨床"]),
+    ],
+)
+def test_labels_in_a_code_page_under_english_headers(saved, page, machines):
+    shop = read(
+        saved(
+            table(["Order", "Machine", "Hours"], *(["A", m, 1] for m in machines * 2)).encode(page)
+        )
+    )
+    assert list(shop.machine_labels) == machines
+    assert "--setting encoding=" in shop.notices[0]
+
+
+def test_a_few_letters_may_need_their_encoding_named(saved):
+    path = saved("Order,Machine,Hours\nA,旋盤,1\n".encode("cp932"))
+    assert read(path, settings={"encoding": "cp932"}).machine_labels == ("旋盤",)
+
+
+def test_rows_of_subtotals_are_no_operations(saved):
+    rows = [
+        ["Auftrag", "Vorgang", "Maschine", "Dauer"],
+        *ROWS[:2],
+        ["A Ergebnis", "", "", 7],
+        *ROWS[2:],
+    ]
+    rows += [["Summe B", "", "", 12], ["", "Subtotal", "", 19]]
+    assert routes(read(saved(table(*rows)))) == ROUTES

@@ -76,7 +76,11 @@ def test_the_other_numbers_settle_what_a_separator_means(saved, durations, value
         ("job,machine,duration,Duration\nA,Saw,1,2\n", 1, "both"),
         ("job,op,machine,duration\nA,1,Saw,1\nA,1,Saw,1\n", 3, "repeats line 2"),
         ("job,op,machine,duration\nA,1.10,Saw,1\nA,1.9,Mill,1\n", 2, "sort differently"),
-        ("job,op,machine,duration,after\nA,a,Saw,1,\nA,b,Mill,1,c\n", 3, "'c' is no operation"),
+        (
+            "job,op,machine,duration,after\nA,a,Saw,1,\nA,b,Mill,1,c\n",
+            3,
+            "unknown step or order 'c'",
+        ),
         ("job,op,machine,duration,after\nA,a,Saw,1,b\nA,b,Mill,1,a\n", 2, "cycle"),
     ],
 )
@@ -89,13 +93,11 @@ def test_a_bad_table_is_refused_with_its_line_and_cause(saved, text, line, cause
 @pytest.mark.parametrize(
     ("text", "notice"),
     [
-        ("job,machine,duration,Setup\nA,Saw,1,2\n", "column 'Setup' was not used"),
+        ("job,machine,duration,Cost\nA,Saw,1,2\n", "column 'Cost' was not used"),
         ("job;machine;duration\nA;Saw;1;2\n", "column 4 (no header) was not used"),
         (HEADER + "A,saw,1\nA,Saw,1\nB,Saw,1\n", "took the machine 'saw' for 'Saw'"),
-        (HEADER + "A,Saw,1\nA,Saw.,1\n", "two machines"),
         (HEADER + "A,Saw,0.30000000000000004\n", "for 3/10"),
         (TABLE.encode("cp1252"), "Windows-1252"),
-        ("job,op,machine,duration,after\nA,a,Saw,1,\n", "any order"),
         ("job,op,machine,duration\nA,cut,Saw,1\nB,cut,Saw,1\nA,mill,Mill,1\n", "row order"),
     ],
 )

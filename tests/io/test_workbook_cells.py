@@ -11,7 +11,8 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 from openpyxl.worksheet.formula import ArrayFormula
 
 import jsshybrid as jss
-from tests.io.helpers import routes, unzipped, workbook, zipped
+from jsshybrid import InputError, Instance, read, write
+from tests.io.helpers import pasted, routes, unzipped, workbook, zipped
 
 HEADER = ["job", "step", "machine", "duration"]
 SHEET = "xl/worksheets/sheet1.xml"
@@ -129,3 +130,45 @@ class TestDateSystems:
     def test_a_clock_time_may_pass_a_day(self, saved, hours, shown, epoch):
         days = dt.timedelta(hours=hours) / dt.timedelta(days=1)
         assert routes(jss.read(saved(formatted(days, shown, epoch)))) == {"A": [("Saw", hours)]}
+
+
+ROUTING = [["job", "machine", "duration"], ["A", "Saw", 0.0625], ["B", "Saw", 0.25]]
+
+
+def patched(data, part, old, new):
+    parts = unzipped(data)
+    assert old in parts[part]
+    return zipped(parts | {part: parts[part].replace(old, new)})
+
+
+@pytest.mark.parametrize("number", [32, 33, 75])
+def test_the_time_formats_of_asian_excel(saved, number):
+    data = workbook({"C2": "h:mm", "C3": "h:mm"}, plan=ROUTING)
+    data = patched(data, "xl/styles.xml", b'numFmtId="20"', b'numFmtId="%d"' % number)
+    assert routes(read(saved(data))) == {"A": [("Saw", 1.5)], "B": [("Saw", 6)]}
+
+
+def test_hidden_rows_are_a_question(saved):
+    sheet = "xl/worksheets/sheet1.xml"
+    path = saved(patched(workbook(plan=ROUTING), sheet, b'<row r="3"', b'<row hidden="1" r="3"'))
+    with pytest.raises(InputError, match="row 3 is hidden") as question:
+        read(path)
+    assert [read(path, settings=[own]).job_count for own in pasted(question.value)] == [2, 1]
+
+
+def test_strict_open_xml_is_named(saved):
+    usual, strict = (
+        b"schemas.openxmlformats.org/officeDocument/2006",
+        b"purl.oclc.org/ooxml/officeDocument",
+    )
+    with pytest.raises(InputError, match="Strict Open XML"):
+        read(saved(patched(workbook(plan=ROUTING), "_rels/.rels", usual, strict)))
+
+
+def test_a_label_that_looks_like_an_escape_stays_as_typed(saved, tmp_path):
+    write(Instance.from_jobs([[("a_x000D_b", 1)]]), path := tmp_path / "shop.xlsx")
+    assert b"a_x005F_x000D_b" in b"".join(unzipped(path.read_bytes()).values())
+    assert read(path).machine_labels == ("a_x000D_b",)
+    assert read(saved(workbook(plan=[ROUTING[0], ["A", "Saw_x000D_", 1]]))).machine_labels == (
+        "Saw",
+    )

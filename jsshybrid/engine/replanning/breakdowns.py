@@ -70,7 +70,13 @@ def _in_calendar(
     period = calendar.period or 1
     offset = -(min(int(starts.min()), 0) // period) * period
     time, shifts = (
-        Calendar((), period=calendar.period, shifts=calendar.shifts, downtime=own).working_time
+        Calendar(
+            (),
+            period=calendar.period,
+            shifts=calendar.shifts,
+            downtime=own,
+            overtime=calendar.overtime + offset,
+        ).working_time
         for own in (downtime + offset, ())
     )
 

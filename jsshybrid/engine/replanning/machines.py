@@ -145,7 +145,5 @@ def _calendars(instance: Instance, openings: list[int]) -> list[Calendar]:
     for (index, opens), machines in sharers.items():
         own = instance.calendars[index] if index >= 0 else Calendar(machines)
         downtime = np.vstack((own.downtime, [0, opens]))
-        calendars.append(
-            Calendar(machines, period=own.period, shifts=own.shifts, downtime=downtime)
-        )
+        calendars.append(own.with_downtime(downtime, machines))
     return calendars

@@ -30,6 +30,8 @@ def dump(instance: Instance) -> bytes:
         head["unit"] = instance.time_scale.unit
     if instance.job_notes is not None:
         head["job_notes"] = instance.job_notes
+    if instance.operation_notes is not None:
+        head["operation_notes"] = instance.operation_notes
     if instance.objective != MAKESPAN:
         head["objective"] = instance.objective
     if (origin := instance.origin) is not None:
@@ -120,6 +122,7 @@ def _calendar(calendar: Calendar) -> dict[str, object]:
         document["period"] = int(calendar.period)
     if calendar.shifts is not None:
         document["shifts"] = calendar.shifts.tolist()
-    if len(calendar.downtime):
-        document["downtime"] = calendar.downtime.tolist()
+    for key, intervals in (("downtime", calendar.downtime), ("overtime", calendar.overtime)):
+        if len(intervals):
+            document[key] = intervals.tolist()
     return document

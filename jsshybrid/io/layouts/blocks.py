@@ -7,6 +7,7 @@ from jsshybrid.errors import InputError
 from jsshybrid.io.layouts.matrices import Matrix
 from jsshybrid.io.layouts.routes import Route, Step, parse_steps, role_of_title, table_of_routes
 from jsshybrid.io.tables.grid import Grid, Row, tidy
+from jsshybrid.io.tables.headers import speaks
 from jsshybrid.io.tables.table import Table, is_total
 from jsshybrid.io.tables.times import looks_like_time
 
@@ -30,7 +31,10 @@ def rows_of_text(text: str) -> Iterator[Row]:
             is_prose = not any(map(looks_like_time, cells)) and mark is None
             is_heading = content.endswith(":") or not any(map(str.isdigit, content))
             yield Row(
-                number, [content] if is_prose and is_heading and role_of_title(content) else cells
+                number,
+                [content]
+                if is_prose and is_heading and (role_of_title(content) or speaks(content))
+                else cells,
             )
 
 

@@ -69,7 +69,12 @@ class Reading:
         yield 0
         yield from {*self.step_releases, *self.fixed, *self.releases, *self.dues}
         yield from (time for wait in {*self.waits, *self.waits_before} for time in wait)
-        yield from (own.time for options in self.sent.values() for own in options if own.is_exact)
+        yield from (
+            own.share * own.total
+            for options in self.sent.values()
+            for own in options
+            if own.is_exact
+        )
         for hours in (*self.calendars, *filter(None, [self.working_days])):
             yield from hours.times()
         for changeovers in self.changeovers:

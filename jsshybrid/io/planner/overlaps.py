@@ -26,12 +26,12 @@ class _Share(NamedTuple):
 
 
 class Sent(NamedTuple):
-    """After how much of an option's time its first pieces leave."""
+    """After which share of an option's `total` time its first pieces leave."""
 
-    time: Rational
-    of: Rational
-    #: Whether the time is that of whole pieces, and so worth a tick of its own.
-    is_exact: bool
+    share: Fraction
+    total: Rational
+    #: Whether that is the time of whole pieces, and so worth a tick of its own.
+    is_exact: bool = False
 
 
 def read_sent(
@@ -66,31 +66,27 @@ def percentages(
     """The model has whole percentages, and rounds their time up to a tick. No piece leaves early."""
     percents = np.full(count, 100)
     for operation, options in sent.items():
-        percents[operation] = max(_percentage(own, ticks(own.of)) for own in options)
+        percents[operation] = max(_percentage(own, ticks(own.total)) for own in options)
     return percents
 
 
 def _percentage(sent: Sent, total: int) -> int:
-    if not sent.of or total <= 0:
-        return 1
-    share = Fraction(sent.time) / sent.of
-    tick, below = math.ceil(share * total), math.floor(100 * share)
-    reaches = math.ceil(Fraction(below * total, 100)) >= tick
-    return max(below if reaches and sent.is_exact else math.ceil(100 * share), 1)
+    below = math.floor(100 * sent.share)
+    reaches = math.ceil(Fraction(below * total, 100)) >= sent.share * total
+    return max(below if reaches and sent.is_exact else math.ceil(100 * sent.share), 1)
 
 
 def _sent(work: Work, first: int, share: _Share, durations: Durations, index: int) -> Sent:
     parts, (row, quantity, pace) = durations.parts[index], durations.origins[index]
-    if not share.is_pieces:
-        time = parts.setup + parts.run * Fraction(share.amount, 100)
-        return Sent(time, parts.total, False)
-    if quantity is None:
+    if share.is_pieces and quantity is None:
         raise work.table.fault(first, "the send ahead is in pieces, but there is no quantity")
-    if share.amount >= quantity:
-        return Sent(parts.total, parts.total, False)
-    if work.follows_quantity(row):
-        return Sent(parts.setup + work.parts(row, share.amount, pace).run, parts.total, True)
-    return Sent(parts.setup + parts.run * Fraction(share.amount) / quantity, parts.total, False)
+    whole = (quantity or 0) if share.is_pieces else 100
+    fraction = Fraction(share.amount) / max(whole, share.amount)
+    if fraction == 1 or parts.total <= 0:
+        return Sent(fraction, parts.total)
+    is_exact = share.is_pieces and work.follows_quantity(row)
+    run = work.parts(row, share.amount, pace).run if is_exact else parts.run * fraction
+    return Sent(Fraction(parts.setup + run) / parts.total, parts.total, is_exact)
 
 
 def _shares(table: Table) -> list[_Share | None]:

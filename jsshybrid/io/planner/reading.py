@@ -58,6 +58,8 @@ def read_plant(
     if listed is None and not is_alone and is_by_product(tables[OPERATIONS]):
         tables[OPERATIONS].notice(None, "there is no table of orders, so each product is one")
     park = Park.read(machines) if machines is not None and len(machines) else None
+    if listed is not None and not len(listed) and is_by_product(tables[OPERATIONS]):
+        raise InputError("the table has a header but no orders", listed.source)
     operations = with_lots_settled(tables[OPERATIONS], listed)
     book = Book.read(operations, listed, park.names.__contains__ if park else None)
     park = park or Park.of(list(map(str, book.rows.machine_labels)))

@@ -170,7 +170,8 @@ def ask_about_slips(strays: Sequence[str], ordered: Collection[str], rows: Rows)
             [run for run in spellings.skeleton(name) if not run.isdecimal()]
             for name in (stray, twin)
         ]
-        if letters[0] != letters[1] or (share_first_step and rows.steps is not None):
+        is_twin = spellings.skeleton(stray) == spellings.skeleton(twin)
+        if is_twin or letters[0] != letters[1] or (share_first_step and rows.steps is not None):
             cause = f"nobody orders {stray!r}; is it meant to be {twin!r}? Then spell them alike"
             rows.table.ask(
                 rows.jobs[stray][0], f"{cause}; if not: {inquiry.answer('ignore', stray)}"

@@ -200,7 +200,7 @@ class Timeline:
             else []
         )
         if latest is not None:  # A plan that is under way has its past.
-            return min(origin, latest, *fixed)
+            return min(latest, *fixed, origin if released else latest)
         if fixed and now <= min(fixed) < origin:
             origin, why = min(fixed), "the earliest fixed start"
         advice = "--begin, or the setting 'begin', gives another"

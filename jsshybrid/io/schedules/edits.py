@@ -20,7 +20,6 @@ from jsshybrid.io.schedules.work_lists import Entry, by_operation, notice_differ
 from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
-from jsshybrid.plant.calendars import Calendar
 
 _MAX_VIOLATIONS = 100_000
 _MAX_NOTICES = 5
@@ -117,9 +116,7 @@ def _evidence(
     plants = [instance]
     if any(len(calendar.downtime) for calendar in instance.calendars):
         # An edit may answer downtime that was entered later, which is no fault of the old row.
-        shifts = [
-            Calendar(c.machines, period=c.period, shifts=c.shifts) for c in instance.calendars
-        ]
+        shifts = [calendar.with_downtime(()) for calendar in instance.calendars]
         plants.append(instance.replace(calendars=shifts))
     of_dates, of_numbers = (
         np.min([_fault_counts(table, plant, times) for plant in plants], axis=0)

@@ -91,7 +91,7 @@ def read_schedule(
 
 
 def read_plan(
-    path: files.StrPath,
+    path: files.StrPath | Rows,
     instance: Instance,
     purpose: Purpose,
     *,

@@ -17,7 +17,7 @@ from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.tables.roles import Layout, listing, rivalry
 from jsshybrid.io.tables.table import NOTE, Table
 from jsshybrid.io.tables.times import looks_like_time
-from jsshybrid.io.tables.vocabulary import UNITS, WORDS, phrase_of
+from jsshybrid.io.tables.vocabulary import DAY_NAMES, UNITS, WORDS, phrase_of
 from jsshybrid.notices import notify
 
 Roles = dict[str, int]
@@ -32,7 +32,11 @@ def assign(grid: Grid, layout: Layout) -> Roles:
     """The roles that the headers name. Of two columns, the one whose cells suit the role wins."""
     matches = [layout.matches(header) for header in grid.headers]
     roles = Roles()
-    for role in sorted(layout.roles, key=lambda role: role not in layout.columns):
+    # Among weekdays, `Do` is a German Thursday, and not the Polish "to".
+    days = DAY_NAMES if sum(not own.keys().isdisjoint(DAY_NAMES) for own in matches) > 3 else ()
+    for role in sorted(
+        layout.roles, key=lambda role: (role not in layout.columns, role not in days)
+    ):
         offers = [
             (own[role].term != "" and not fits(grid, layout, role, column), own[role].rank, column)
             for column, own in enumerate(matches)
@@ -259,6 +263,8 @@ def _doubt_beside(grid: Grid, layout: Layout, role: str, chosen: int, column: in
         )
         if is_function and "" not in {name for name, beside in pairs if beside}:
             return None
+    if fold(first) == fold(second):
+        return f"{rivalry(role, first, second)}; rename one"
     answers = " or ".join(answer_for(layout, role, header) for header in (first, second))
     return f"{rivalry(role, first, second)}; choose with {answers}"
 

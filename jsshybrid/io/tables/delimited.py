@@ -119,7 +119,7 @@ def dump_table(headers: Sequence[str], rows: Iterable[Sequence[object]], delimit
 
 
 def find_dialect(text: str, layout: Layout) -> Dialect:
-    best, best_merit = Dialect(0, ",", Row(1, [])), (-1, 0)
+    best, best_merit = Dialect(0, ",", Row(1, [])), (-1, 0, 0)
     for delimiter in _DELIMITERS:
         sample: list[Row] = []
         with suppress(InputError):
@@ -133,10 +133,10 @@ def find_dialect(text: str, layout: Layout) -> Dialect:
         if sample and (delimiter != " " or is_complete):
             # A header that is split at the wrong mark still has some known words.
             width = len(sample[index].cells)
-            merit = (score * (width > 1), width)
+            merit = (score * (width > 1), -sample[index].number * is_complete, width)
             if merit > best_merit:
                 best, best_merit = Dialect(score, delimiter, sample[index]), merit
-        if best.score > len(layout.required) and len(best.header.cells) > 1:
+        if best_merit[0] > len(layout.required) and best_merit[1] == -1:
             break
     return best
 

@@ -33,11 +33,20 @@ def routing_table(grid: Grid, layout: Layout, *, has_lines: bool = False) -> Tab
         roles["job"] = roles.pop("product")
     if missing := layout.missing(roles):
         raise _not_understood(grid, layout, roles, missing)
+    if all(_comes_again(grid, roles.get(role)) for role in ("machine", "duration")):
+        cause = f"several columns are called {grid.headers[roles['machine']]!r}"
+        raise NotUnderstoodError(
+            f"{cause}; give each job one row, or each step", line=grid.header_line
+        )
     by_headers = dict(roles)
     _find_steps(grid, layout, roles)
     table = columns.table_of(grid, layout, roles)
     is_plain = roles == by_headers and all(header.isascii() for header in table.headers.values())
     return replace(table, inferences=inferences + [""] * (not is_plain))
+
+
+def _comes_again(grid: Grid, column: int | None) -> bool:
+    return column is not None and grid.headers.count(grid.headers[column]) > 1
 
 
 def _find_steps(grid: Grid, layout: Layout, roles: Roles) -> None:

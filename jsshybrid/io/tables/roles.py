@@ -98,14 +98,13 @@ DEFINITIONS = {
     "value": Role(("value",), NAME),
     **{day: Role((day,), PLAIN) for day in DAY_NAMES},
 }
+_NAMED_ONLY = Role((), NAME)
 #: A column that serves where a required one is missing.
 _STAND_INS = {
     **dict.fromkeys(("piece", "rate", "batch"), ("duration",)),
     "product": ("order",),
     "date": ("from",),
 }
-#: A table of shifts may have both ends of its hours in one cell.
-_HOURS = ("time", *DAY_NAMES)
 
 
 @dataclass(frozen=True)
@@ -128,7 +127,7 @@ class Layout:
         return (*self.required, *self.optional)
 
     def definition(self, role: str) -> Role:
-        return DEFINITIONS.get(f"{self.kind}.{role}") or DEFINITIONS[role]
+        return DEFINITIONS.get(f"{self.kind}.{role}") or DEFINITIONS.get(role, _NAMED_ONLY)
 
     def matches(self, header: str) -> dict[str, Match]:
         """The roles that the header names best, whether wholly or in part."""
@@ -160,7 +159,9 @@ class Layout:
 
     def missing(self, found: Mapping[str, object]) -> list[str]:
         offered = {*found, *(other for role in found for other in _STAND_INS.get(role, ()))}
-        if self.kind == "shifts" and not offered.isdisjoint(_HOURS):
+        # Shifts may have both ends of their hours in one cell.
+        has_ranges = len(offered.intersection(DAY_NAMES)) > 3 or {"time", "days"} <= offered
+        if self.kind == "shifts" and has_ranges:
             return []
         return [role for role in self.required if role not in offered]
 

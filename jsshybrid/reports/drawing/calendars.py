@@ -54,7 +54,7 @@ def _split(whole: Pieces, time: WorkingTime) -> Pieces:
 
 
 def shifts_of(calendar: Calendar) -> Calendar:
-    return Calendar([], period=calendar.period, shifts=calendar.shifts)
+    return calendar.with_downtime(())
 
 
 def downtime_of(calendar: Calendar) -> Calendar:
