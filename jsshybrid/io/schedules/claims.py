@@ -22,7 +22,7 @@ from jsshybrid.plant.objectives import value_of
 from jsshybrid.result import Result
 from jsshybrid.schedule import SOLVER_NOISE, Schedule
 
-_FIGURES = ("makespan", "lower_bound", "value", "value_bound")
+_FIGURES = ("value_bound", "lower_bound", "value", "makespan")
 
 _logger = logging.getLogger(__name__)
 
@@ -37,7 +37,7 @@ def false_claims(
     head = source.to_dict(operations=False) if isinstance(source, Result) else source.head
     claims = {key: head[key] for key in _FIGURES if head.get(key) is not None}
     for key in [key for key, claim in claims.items() if not _is_number(claim)]:
-        yield Violation("claim", f"the {_words(key)} {claims.pop(key)!r:.40} is not a number")
+        yield Violation("claim", f"the {key} {claims.pop(key)!r:.40} is not a number")
     if not claims:
         return
     # A file of version 1.0.0 has neither an objective nor a value.
@@ -49,8 +49,12 @@ def false_claims(
     if objective == MAKESPAN and "makespan" in truths:
         truths["value"] = truths["makespan"]
     noise = SOLVER_NOISE / instance.time_scale.ticks_per_unit
-    for fault in _contradictions(claims, truths, objective, head.get("status"), noise):
-        yield Violation("claim", fault)
+    case = claims, truths, f"{objective!s:.40}", noise
+    faults = list(_contradictions(*case))
+    if head.get("status") == "optimal":
+        faults += _false_optimum(*case)
+    # Under the makespan, the value and its bound as a rule repeat the other two figures.
+    yield from (Violation("claim", fault) for fault in dict.fromkeys(faults))
 
 
 def _truths(rows: Rows, schedule: Schedule, instance: Instance, objective: Any) -> dict[str, float]:
@@ -74,41 +78,37 @@ def _truths(rows: Rows, schedule: Schedule, instance: Instance, objective: Any) 
 
 
 def _contradictions(
-    claims: Mapping[str, float],
-    truths: Mapping[str, float],
-    objective: object,
-    status: object,
-    noise: float,
+    claims: Mapping[str, float], truths: Mapping[str, float], objective: str, noise: float
 ) -> Iterator[str]:
-    def differ(one: float, other: float) -> bool:
-        is_whole = isinstance(one, int) and isinstance(other, int)
-        return one != other and (is_whole or not math.isclose(one, other, abs_tol=noise))
-
-    reached, found = {**claims, **truths}, set()
-    for figure, bound in (("makespan", "lower_bound"), ("value", "value_bound")):
-        name, truth = (
-            "makespan" if figure == "makespan" else f"{objective!s:.40}",
-            reached.get(figure),
-        )
-        if truth is None:
+    """Where the operations give no truth, the claims are held against each other."""
+    reached = {**claims, **truths}
+    for figure, bound, name in (
+        ("makespan", "lower_bound", MAKESPAN),
+        ("value", "value_bound", objective),
+    ):
+        if (truth := reached.get(figure)) is None:
             continue
-        faults = []
-        if differ(claims.get(figure, truth), truth):
-            faults.append(
-                f"the {name} is given as {claims[figure]}, but the operations give {truth}"
-            )
-        if claims.get(bound, truth) > truth and differ(claims[bound], truth):
-            faults.append(f"the lower bound {claims[bound]} is above the {name} {truth}")
-        # Under the makespan, the value and its bound as a rule repeat the other two.
-        yield from (fault for fault in faults if fault not in found)
-        found.update(faults)
-    proved = claims.get("value_bound", claims.get("lower_bound") if objective == MAKESPAN else None)
-    value = reached.get("value")
-    if status == "optimal" and value is not None:
-        least = claims.get("value", claims.get("makespan") if objective == MAKESPAN else None)
-        least = least if proved is None else proved
-        if least is not None and least < value and differ(least, value):
-            yield f"the status is optimal, but the {objective!s:.40} is {value} and not {least}"
+        claim = claims.get(figure, truth)
+        if _exceeds(claim, truth, noise) or _exceeds(truth, claim, noise):
+            yield f"the {name} is given as {claim}, but the operations give {truth}"
+        if _exceeds(claims.get(bound, truth), truth, noise):
+            yield f"the lower bound {claims[bound]} is above the {name} {truth}"
+
+
+def _false_optimum(
+    claims: Mapping[str, float], truths: Mapping[str, float], objective: str, noise: float
+) -> Iterator[str]:
+    """The status vouches for the bound, or without one for the value that is claimed."""
+    keys = _FIGURES if objective == MAKESPAN else ("value_bound", "value")
+    least = next((claims[key] for key in keys if key in claims), None)
+    value = truths.get("value", claims.get("value"))
+    if least is not None and value is not None and _exceeds(value, least, noise):
+        yield f"the status is optimal, but the {objective} is {value} and not {least}"
+
+
+def _exceeds(one: float, other: float, noise: float) -> bool:
+    is_whole = isinstance(one, int) and isinstance(other, int)
+    return one > other and (is_whole or not math.isclose(one, other, abs_tol=noise))
 
 
 def is_made_for(head: Mapping[str, Any], instance: Instance) -> bool:
@@ -147,7 +147,3 @@ def _last_listed_end(table: Table) -> float | None:
 
 def _is_number(claim: Any) -> bool:
     return type(claim) in (int, float) and abs(claim) < 1e300
-
-
-def _words(key: str) -> str:
-    return key.replace("_", " ")
