@@ -14,8 +14,14 @@ from jsshybrid import features as has
 from jsshybrid import hooks
 from jsshybrid.arrays import IntArray, Mask, frozen_integers, offsets_of, totals_by
 from jsshybrid.errors import InputError, OperationError, within
-from jsshybrid.labels import Label as Label
-from jsshybrid.labels import Note, checked_labels, checked_notes, number_machines, plain_label
+from jsshybrid.labels import (
+    Label,
+    Note,
+    checked_labels,
+    checked_notes,
+    number_machines,
+    plain_label,
+)
 from jsshybrid.plant import checks, precedence
 from jsshybrid.plant.arcs import checked_links, checked_precedences, number_arcs
 from jsshybrid.plant.calendars import ALWAYS, Calendar, WorkingTime

@@ -12,8 +12,8 @@ from jsshybrid.reports import analysis, explanations, planner, style
 from jsshybrid.reports.drawing.names import brief_names
 from jsshybrid.reports.drawing.scene import Scene
 from jsshybrid.reports.notes import NoteColumn, job_notes, operation_notes
-from jsshybrid.reports.planner import Cause
 from jsshybrid.reports.text import objective_name, printable
+from jsshybrid.reports.waiting import Cause
 from jsshybrid.result import Result, ValueMilestone
 from jsshybrid.schedule import Schedule
 

@@ -12,13 +12,8 @@ from jsshybrid.instance import Instance
 from jsshybrid.plant.changes import Changes, Move, MoveKind
 from jsshybrid.plant.columns import NO_DUE_DATE
 from jsshybrid.reports.analysis import changeover_spans, changeover_times
-from jsshybrid.reports.explanations import explain as explain
-from jsshybrid.reports.explanations import reasons as reasons
 from jsshybrid.reports.occupancy import once_a_schedule, queues
-from jsshybrid.reports.waiting import Cause as Cause
-from jsshybrid.reports.waiting import Wait as Wait
 from jsshybrid.reports.waiting import order_releases
-from jsshybrid.reports.waiting import waits as waits
 from jsshybrid.schedule import Schedule
 
 _WEEK = dt.timedelta(weeks=1)

@@ -5,7 +5,7 @@ import os
 import pytest
 
 import jsshybrid as jss
-from jsshybrid.reports.planner import reasons
+from jsshybrid.reports.explanations import reasons
 from tests.reports.browser import CHROMIUM, SHIFT, Browser
 from tests.reports.plans import curing, joinery, many_jobs, replanned
 

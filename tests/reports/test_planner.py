@@ -9,7 +9,7 @@ from jsshybrid import features as has
 from jsshybrid.facts import BegunSchedule
 from jsshybrid.plant.changes import Changes
 from jsshybrid.reports import explanations, planner, waiting
-from jsshybrid.reports.planner import Cause
+from jsshybrid.reports.waiting import Cause
 from tests.plants import RULES, Judge, enumerate_schedule, random_plant
 from tests.reports.results import result_of
 from tests.small_plants import paint_plan
@@ -32,7 +32,7 @@ def scrambled(seed):
 
 def assert_adds_up(subject, schedule):
     for order in planner.orders(schedule):
-        waits, reasons = planner.waits(subject, order.job), planner.reasons(subject, order.job)
+        waits, reasons = waiting.waits(subject, order.job), explanations.reasons(subject, order.job)
         assert sum(wait.ticks for wait in waits) == order.completion - order.release
         assert sum(reason.ticks for reason in reasons) == order.completion - order.release
         for wait in waits:
@@ -58,15 +58,15 @@ def test_an_orders_time_adds_up_whatever_rules_the_plan_breaks():
     for result in map(scrambled, range(150)):
         assert_adds_up(result, result.schedule)
         for order in planner.orders(result.schedule):
-            seen |= {wait.cause for wait in planner.waits(result, order.job)}
-            planner.explain(result, order.job)
+            seen |= {wait.cause for wait in waiting.waits(result, order.job)}
+            explanations.explain(result, order.job)
     assert seen == set(Cause) - {Cause.LEFTOVER}
 
 
 def test_waits_agree_with_a_count_tick_by_tick(best_schedules):
     for schedule in best_schedules:
         judge, instance = Judge(schedule.instance), schedule.instance
-        waits = [wait for job in range(instance.job_count) for wait in planner.waits(schedule, job)]
+        waits = [wait for job in range(instance.job_count) for wait in waiting.waits(schedule, job)]
         for wait in waits:
             ticks = range(wait.begin, wait.end)
             working = [tick for tick in ticks if judge.works(wait.machine, tick)]
@@ -85,7 +85,7 @@ def test_waits_agree_with_a_count_tick_by_tick(best_schedules):
 def test_no_order_waits_without_a_cause_in_a_tight_plan(best_schedules):
     for schedule in best_schedules:
         for order in planner.orders(schedule):
-            assert Cause.IDLE not in {wait.cause for wait in planner.waits(schedule, order.job)}
+            assert Cause.IDLE not in {wait.cause for wait in waiting.waits(schedule, order.job)}
 
 
 def two_steps(rules, start):
@@ -131,27 +131,27 @@ def two_steps(rules, start):
 )
 def test_each_cause_has_its_sentence(rules, start, sentence):
     schedule = two_steps(rules, start)
-    assert sentence in planner.explain(schedule, schedule.instance.job_count - 1)
+    assert sentence in explanations.explain(schedule, schedule.instance.job_count - 1)
 
 
 def test_the_largest_causes_come_first_and_small_ones_are_told_together():
     steps = jss.Instance.from_jobs([[(machine, 1) for machine in range(8)]])
     schedule = jss.Schedule(steps, np.cumsum([3, 1, 8, 2, 7, 4, 6, 5]) + np.arange(8))
-    reasons = planner.reasons(schedule, 0)
+    reasons = explanations.reasons(schedule, 0)
     assert [reason.ticks for reason in reasons] == [8, 7, 6, 5, 4, 6, 8]
     assert [r.sentence for r in reasons[-2:]] == ["3 shorter waits take 6.", "Its work takes 8."]
 
 
 def test_a_queue_names_those_that_took_longest():
     shop = jss.Instance.from_jobs([[("Saw", time)] for time in (1, 5, 2, 4, 3, 1)])
-    assert planner.explain(jss.Schedule(shop, [0, 1, 6, 8, 12, 15]), 5)[0] == (
+    assert explanations.explain(jss.Schedule(shop, [0, 1, 6, 8, 12, 15]), 5)[0] == (
         "It waits 15 for Saw, which is busy with order 1 (5), order 3 (4), order 4 (3) and 2 more."
     )
 
 
 @pytest.mark.parametrize(("due", "is_hopeless"), [(10, True), (11, False)])
 def test_an_order_that_no_plan_could_have_on_time(due, is_hopeless):
-    first = planner.explain(two_steps(NIGHTS | {"dues": [due]}, 20), 0)[0]
+    first = explanations.explain(two_steps(NIGHTS | {"dues": [due]}, 20), 0)[0]
     assert first.endswith("even in an empty plant: it cannot be done before 11.") == is_hopeless
 
 
@@ -171,7 +171,7 @@ def test_after_a_replanning_the_past_and_now_count():
     begun = BegunSchedule(
         routed.instance, routed.starts, routed.machines, is_fact=is_fact, ends=ends
     )
-    assert planner.explain(result_of(begun, changes=Changes(now=8, frozen_until=8)), 0) == [
+    assert explanations.explain(result_of(begun, changes=Changes(now=8, frozen_until=8)), 0) == [
         (
             "After the replanning, it could not be on time even in an empty plant: "
             "it cannot be done before 11."

@@ -4,7 +4,6 @@ from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from jsshybrid.errors import InputError
-from jsshybrid.instance import Label
 from jsshybrid.io import inquiry
 from jsshybrid.io.tables.alternatives import ONE_MACHINE, one_row_a_machine
 from jsshybrid.io.tables.headers import terms_in
@@ -14,6 +13,7 @@ from jsshybrid.io.tables.spellings import ask_about_twins, one_spelling
 from jsshybrid.io.tables.steps import step_order, whole_steps
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.vocabulary import WORDS, words_of
+from jsshybrid.labels import Label
 
 #: For the first row of an operation that has several machines, its further rows.
 Alternatives = dict[int, list[int]]

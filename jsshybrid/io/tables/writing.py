@@ -10,12 +10,13 @@ from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
 from jsshybrid.facts import leftovers_of, plan_columns
 from jsshybrid.features import DUE_DATES, MAKESPAN
-from jsshybrid.instance import Instance, Label
+from jsshybrid.instance import Instance
 from jsshybrid.io.tables import delimited, workbook
 from jsshybrid.io.tables.alternatives import ONE_MACHINE, list_separators
 from jsshybrid.io.tables.labels import LabelIndex, fold, trim
 from jsshybrid.io.tables.spellings import twins
 from jsshybrid.io.tables.steps import NO_PREDECESSOR, predecessors, step_order
+from jsshybrid.labels import Label
 from jsshybrid.schedule import Schedule
 from jsshybrid.timescale import TimeScale, exact, without_float_noise
 

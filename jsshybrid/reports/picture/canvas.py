@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from rich.cells import cell_len
 
 from jsshybrid.arrays import IntArray
-from jsshybrid.instance import Label
+from jsshybrid.labels import Label
 from jsshybrid.reports import style
 from jsshybrid.reports.analysis import FloatArray
 from jsshybrid.reports.drawing.calendars import Pieces

@@ -8,7 +8,7 @@ from jsshybrid.instance import Instance
 from jsshybrid.plant.changes import Changes
 from jsshybrid.reports import planner
 from jsshybrid.reports.analysis import schedule_of
-from jsshybrid.reports.explanations import out_of_reach
+from jsshybrid.reports.explanations import out_of_reach, reasons
 from jsshybrid.reports.notes import job_notes
 from jsshybrid.reports.planner import Order
 from jsshybrid.reports.text import MOVE_NAMES, counted, moment_text, span_text
@@ -78,7 +78,7 @@ def lateness_sheet(subject: Result | Schedule) -> Sheet:
             rows.append(Row([label, None, sentence], Look.LATE))
         rows.extend(
             Row([label, times.span(reason.ticks), reason.sentence])
-            for reason in planner.reasons(subject, order.job)
+            for reason in reasons(subject, order.job)
         )
     if others := len(late[MAX_EXPLAINED:]):
         rows.append(Row([None, None, f"Left out: {counted(others, 'order')} with less lateness."]))
