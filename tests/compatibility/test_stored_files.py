@@ -9,7 +9,7 @@ import pytest
 import jsshybrid as jss
 from jsshybrid.bench import Contender, load_campaign, run_campaign
 from jsshybrid.cli.app import run
-from jsshybrid.fingerprints import fingerprint
+from jsshybrid.io.json.native import FORMAT_VERSION
 
 FIRST, SECOND = (Path(__file__).parent / name for name in ("release_1_0", "release_1_1"))
 STARTS = [0, 5, 4, 7.25, 1.5, 5, 7.25, 0, 4.5, 7]
@@ -47,7 +47,7 @@ def holds(now, then):
 def test_an_instance_opens_whole_and_is_written_in_the_present_version(release, tmp_path):
     jss.write(jss.read(release / "instance.json"), tmp_path / "again.json")
     then = stored(release / "instance.json")
-    assert holds(stored(tmp_path / "again.json"), then | {"format_version": 2})
+    assert holds(stored(tmp_path / "again.json"), then | {"format_version": FORMAT_VERSION})
 
 
 @pytest.mark.parametrize("release", [FIRST, SECOND])
@@ -69,12 +69,32 @@ def test_a_plan_opens_and_verifies(plant, name):
     assert jss.verify(plant, SECOND / name).valid
 
 
-def test_the_template_is_the_plant_that_it_was(plant):
-    """But for what is sent ahead, whose share of a step has been corrected for the setup."""
-    now = jss.read(SECOND / "template.xlsx", begin="2027-01-04T00:00")
-    assert (now.job_labels, now.machine_labels) == (plant.job_labels, plant.machine_labels)
-    assert ((now.send_ahead < 100) == (plant.send_ahead < 100)).all()
-    assert fingerprint(now.replace(send_ahead=plant.send_ahead)) == fingerprint(plant)
+@pytest.fixture
+def template():
+    return jss.read(SECOND / "template.xlsx", begin="2027-01-04T00:00")
+
+
+def test_the_template_is_the_plant_that_it_was(template, plant, tmp_path):
+    """But for two corrections: a setup sends nothing ahead, and a last step's wait counts."""
+    jss.write(template, tmp_path / "now.json")
+    now, then = stored(tmp_path / "now.json"), stored(SECOND / "instance.json")
+    for key in ("machines", "unit", "objective", "origin", "family_labels", "setups", "calendars"):
+        assert now[key] == then[key]
+    is_step = template.durations > 0
+    for column in ("jobs", "option_counts", "releases", "families", "lags", "unbroken", "fixed"):
+        assert getattr(template, column)[is_step].tolist() == getattr(plant, column).tolist()
+    for column in ("option_machines", "option_durations"):
+        own = getattr(template, column)[is_step[template.option_operations]]
+        assert own.tolist() == getattr(plant, column).tolist()
+    for column in ("job_labels", "dues", "weights"):
+        assert list(getattr(template, column)) == list(getattr(plant, column))
+    assert template.jobs[template.links].tolist() == plant.jobs[plant.links].tolist()
+    assert template.send_ahead[is_step & (template.send_ahead < 100)].tolist() == [56, 52]
+
+
+def test_a_plan_of_the_template_can_be_mended(template):
+    mended = jss.replan(template, SECOND / "plan.xlsx", "2027-01-04T12:00", iterations=1, workers=1)
+    assert (mended.value, mended.changes.dropped) == (0, ())
 
 
 def test_a_parameter_file_sets_what_it_set(capsys):

@@ -55,8 +55,11 @@ def test_a_parameter_file_may_come_from_notepad(tmp_path, encoding):
         ("temp = 3", r"under \[parameters\]"),
         ("a =", "TOML"),
         pytest.param("a = " + "[" * 5000, "nested too deeply", id="deep list"),
-        pytest.param(f"[parameters.tenure{'.a' * 2000}]", "one value", id="deep table"),
-        pytest.param(f"[format_version{'.a' * 2000}]", "must be a number", id="deep version"),
+        # Newer versions of tomllib refuse these two themselves.
+        pytest.param(
+            f"[parameters.tenure{'.a' * 2000}]", "(one value|too deeply)", id="deep table"
+        ),
+        pytest.param(f"[format_version{'.a' * 2000}]", "(a number|too deeply)", id="deep version"),
         pytest.param("a = " + "9" * 5000, "too long a number", id="long number"),
         ("[parameters]\nmax_elite = 3", "so hybrid is assumed; unknown parameter 'max_elite'"),
     ],

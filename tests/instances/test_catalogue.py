@@ -84,7 +84,7 @@ def test_a_download_has_the_mode_of_any_new_file(server, umask, mode):
     assert [path.stat().st_mode & 0o777 for path in downloads.folder().iterdir()] == [mode]
 
 
-@pytest.mark.skipif(not shutil.which("openssl"), reason="makes a certificate")
+@pytest.mark.skipif(os.name != "posix" or not shutil.which("openssl"), reason="needs openssl")
 def test_a_certificate_that_is_not_trusted_is_named_as_the_cause(server, tmp_path, monkeypatch):
     key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
     command = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=mirror"]

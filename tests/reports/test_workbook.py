@@ -1,4 +1,5 @@
 import datetime as dt
+import io
 import re
 from xml.etree import ElementTree
 from zipfile import ZipFile
@@ -154,7 +155,7 @@ def test_programs_find_the_table_of_operations_as_before(saved, path, odd, dated
         book = saved(schedule)
         assert book.active.title == "schedule"
         assert pd.read_excel(path).equals(pd.read_excel(bare).iloc[:, :7])
-        streamed = openpyxl.load_workbook(path, read_only=True).active
+        streamed = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True).active
         expected = openpyxl.load_workbook(bare).active
         assert [[(cell.value, cell.number_format) for cell in row] for row in streamed.rows] == [
             [(cell.value, cell.number_format) for cell in row[:7]] for row in expected.rows
