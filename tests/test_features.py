@@ -97,7 +97,9 @@ def test_bound_takes_every_feature(feature):
 def rules_of(shop):
     """Its fields but the names, which some formats cannot hold."""
     return {
-        key: value for key, value in fields_of(shop).items() if not key.endswith(("name", "labels"))
+        key: value
+        for key, value in fields_of(shop).items()
+        if not key.endswith(("name", "labels", "notices"))
     }
 
 

@@ -24,9 +24,8 @@ from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule
 
 if TYPE_CHECKING:
-    from jsshybrid.io.schedules.sources import ScheduleSource
-
     from jsshybrid.io.schedules.moments import Moment
+    from jsshybrid.io.schedules.sources import ScheduleSource
 
 FORMAT_VERSION = 1
 MAX_VIOLATIONS = 100_000

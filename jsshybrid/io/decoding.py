@@ -51,7 +51,10 @@ def decode(data: bytes, source: str) -> str:
     if not (stated or encoding.lower().startswith(("utf", "ascii"))) and (
         word := _FOREIGN_WORD.search(text)
     ):
-        advice = f"save the file as UTF-8, or name its encoding, as in {inquiry.answer('encoding', 'cp1250')}"
+        advice = (
+            "save the file as UTF-8, or name its encoding, "
+            f"as in {inquiry.answer('encoding', 'cp1250')}"
+        )
         notify(source, f"read as {encoding} text; if {word[0]!r} looks wrong, {advice}")
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if text.startswith("```"):  # copied from a page

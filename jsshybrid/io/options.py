@@ -40,7 +40,7 @@ class Options:
     def read(
         self, source: str, reader: Callable[[], Instance], *, is_python: bool = False
     ) -> Instance:
-        """What the reader gives under these settings, with its notices. Its questions are raised."""
+        """What the reader gives under these settings, with its notices; or its questions."""
         with (
             blaming(source),
             keeping() as notices,

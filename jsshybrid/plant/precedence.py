@@ -76,3 +76,14 @@ def rival_pairs(instance: "Instance") -> IntArray:
             reaches[before] |= reaches[after]
         pairs.append(first + np.argwhere(np.triu(~(reaches | reaches.T))))
     return np.concatenate(pairs)
+
+
+def closing_waits(instance: "Instance") -> IntArray:
+    """The arcs to the steps that are no work, and only mark the end of an order's last wait."""
+    if not instance.lags.any():
+        return instance.precedences[:0]
+    before, after = instance.precedences.T
+    takes_time = np.isin(after, instance.option_operations[instance.option_durations > 0])
+    is_mark = (instance.lags[before] > 0) & ~takes_time & ~np.isin(after, before)
+    arcs: IntArray = instance.precedences[is_mark]
+    return arcs

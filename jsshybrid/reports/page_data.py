@@ -8,6 +8,7 @@ import numpy as np
 from jsshybrid.features import FAMILIES, WEIGHTS
 from jsshybrid.instance import Instance
 from jsshybrid.labels import Note
+from jsshybrid.plant.precedence import closing_waits
 from jsshybrid.reports import analysis, explanations, planner, style
 from jsshybrid.reports.drawing.names import brief_names
 from jsshybrid.reports.drawing.scene import Scene
@@ -114,7 +115,7 @@ def _tables(subject: Result | Schedule, scene: Scene) -> dict[str, Any]:
         else None,
         "notes": _note_columns(job_notes(instance)),
         "stepNotes": _note_columns(operation_notes(instance)),
-        "closingWaits": planner.closing_waits(instance),
+        "closingWaits": closing_waits(instance),
         "accounts": [_account(subject, order.job) for order in late],
         "preparations": {
             task.operation: (task.changeover, task.changeover_start)

@@ -8,9 +8,9 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from jsshybrid.arrays import IntArray, groups_of
-from jsshybrid.instance import Instance
 from jsshybrid.plant.changes import Changes, Move, MoveKind
 from jsshybrid.plant.columns import NO_DUE_DATE
+from jsshybrid.plant.precedence import closing_waits
 from jsshybrid.reports.analysis import changeover_spans, changeover_times
 from jsshybrid.reports.occupancy import once_a_schedule, queues
 from jsshybrid.reports.waiting import order_releases
@@ -82,17 +82,6 @@ def orders(schedule: Schedule) -> tuple[Order, ...]:
 def late_orders(schedule: Schedule) -> list[Order]:
     """The latest first."""
     return sorted((o for o in orders(schedule) if o.lateness), key=lambda order: -order.lateness)
-
-
-def closing_waits(instance: Instance) -> IntArray:
-    """The arcs to the steps that are no work, and only mark the end of an order's last wait."""
-    if not Instance.lags.is_set(instance):
-        return instance.precedences[:0]
-    before, after = instance.precedences.T
-    takes_time = np.isin(after, instance.option_operations[instance.option_durations > 0])
-    is_mark = (instance.lags[before] > 0) & ~takes_time & ~np.isin(after, before)
-    arcs: IntArray = instance.precedences[is_mark]
-    return arcs
 
 
 def work_lists(schedule: Schedule) -> dict[int, list[Task]]:

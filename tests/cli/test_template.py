@@ -8,10 +8,8 @@ import pytest
 def test_the_template_solves_as_it_is_and_is_never_overwritten(cli, solve, name):
     assert cli(f"template {name}").code == 0
     outcome = solve(f"{name} --json --output plan.json")
-    assert (outcome.json["objective"], len(outcome.json["operations"])) == ("tardiness", 14)
-    assert [
-        line for line in outcome.err.splitlines() if name in line and "time 0" not in line
-    ] == []
+    assert (outcome.json["objective"], len(outcome.json["operations"])) == ("tardiness", 18)
+    assert [line for line in outcome.err.splitlines() if name in line] == []
     assert cli(f"verify {name} plan.json").code == 0
     assert cli(f"template {name}").refuses("exists already")
 
@@ -22,7 +20,7 @@ def test_every_column_of_the_template_is_explained(cli):
     commented = {
         (sheet.title, cell.value, cell.comment.text) for sheet in tables for cell in sheet[1]
     }
-    assert len(tables) == 6
+    assert len(tables) == 7
     assert commented <= set(notes.values)
 
 
@@ -39,7 +37,6 @@ def test_each_fault_has_its_own_line(cli, folder):
 
 def test_the_flags_reach_the_reader(cli, folder):
     (folder / "due.csv").write_text("Job,Machine,Hours,Due\nA,Saw,2,05/01/2027\n")
-    assert cli("convert due.csv").json["format_version"] == 1
     assert cli("convert due.csv").refuses("--day-first or --month-first")
     assert cli("convert due.csv --day-first --month-first").refuses("not both")
     assert cli("convert due.csv --begin never").refuses("--begin 'never' is not a date")

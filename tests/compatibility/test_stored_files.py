@@ -92,6 +92,11 @@ def test_the_template_is_the_plant_that_it_was(template, plant, tmp_path):
     assert template.send_ahead[is_step & (template.send_ahead < 100)].tolist() == [56, 52]
 
 
+def test_a_plan_of_the_template_breaks_only_the_corrected_send_ahead(template):
+    violations = jss.verify(template, SECOND / "plan.xlsx").violations
+    assert {violation.kind for violation in violations} == {"send-ahead"}
+
+
 def test_a_plan_of_the_template_can_be_mended(template):
     mended = jss.replan(template, SECOND / "plan.xlsx", "2027-01-04T12:00", iterations=1, workers=1)
     assert (mended.value, mended.changes.dropped) == (0, ())

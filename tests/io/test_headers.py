@@ -113,7 +113,8 @@ def test_a_sheet_beside_a_lone_routing_is_not_passed_over(saved):
 
 
 TABLES = {
-    "operations": f"{OPERATIONS},Skill,After\nA,1,Saw,2,weld,\nA,2,Saw,2,,1\nA,3,Saw,2,,\nB,1,Saw,1,,\n",
+    "operations": f"{OPERATIONS},Skill,After\n"
+    "A,1,Saw,2,weld,\nA,2,Saw,2,,1\nA,3,Saw,2,,\nB,1,Saw,1,,\n",
     "orders": "Order,Due,Priority,Status\nA,04/01/2027,1,open\nB,05/01/2027,2,on hold\n",
     "machines": "Machine,Capacity\nSaw,3\n",
     "tools": "Tool,Count\nJig,1\n",
@@ -136,7 +137,8 @@ def test_all_questions_come_at_once_and_settings_answer_them_for_good(plant):
     [
         "Setting,Value\nBegin,2027-01-05 06:00\nObjective,Late jobs\norders.due,Wanted\n",
         "begin;5.1.2027 6:00\nobjective;late-jobs\ncolumn due;Wanted\n",
-        'Setting,Value\nStart,05/01/2027 06:00\nday first,yes\n--column due=Wanted,\n"objective=late-jobs",\n',
+        "Setting,Value\nStart,05/01/2027 06:00\nday first,yes\n--column due=Wanted,\n"
+        '"objective=late-jobs",\n',
     ],
 )
 def test_settings_say_what_options_say_and_options_win(plant, rows):
@@ -213,7 +215,8 @@ def test_columns_of_numbers_are_machines_only_on_evidence(saved, text):
     [
         "Job,Saw,Mill,Due,Customer\nA,3,5,9,x\nB,4,2,7,y\n",
         "Job;Route;Due;Customer\nA;Saw(3) > Mill(5);9;x\nB;Saw(4) > Mill(2);7;y\n",
-        "Job,Machine 1,Time 1,Machine 2,Time 2,Due,Customer\nA,Saw,3,Mill,5,9,x\nB,Saw,4,Mill,2,7,y\n",
+        "Job,Machine 1,Time 1,Machine 2,Time 2,Due,Customer\nA,Saw,3,Mill,5,9,x\n"
+        "B,Saw,4,Mill,2,7,y\n",
         json.dumps(
             [
                 {"name": j, "due": d, "ops": [["Saw", a], ["Mill", b]]}

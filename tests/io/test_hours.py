@@ -129,7 +129,7 @@ def test_a_header_alone_states_no_stop(plant):
 @pytest.mark.parametrize("seed", range(25))
 def test_weekly_hours_dates_and_stops_combine_hour_by_hour(plant, tmp_path, seed):
     rng = random.Random(seed)
-    names, begin = "Mon Tue Wed Thu Fri Sat Sun".split(), rng.randrange(200)
+    names, begin = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"], rng.randrange(200)
 
     def stamp(hour):
         return f"{MONDAY + dt.timedelta(hours=hour):%Y-%m-%d %H:%M}"
@@ -141,7 +141,10 @@ def test_weekly_hours_dates_and_stops_combine_hour_by_hour(plant, tmp_path, seed
         f"{DAYS}A,{' '.join(names[day] for day in days)},{first}:00,{(first + length) % 24}:00\n"
     )
     shifts += f"B,{stamp(24 * extra_day)[:10]},9:00,20:00\n"
-    downtime = f"From,To,Repeat\n{stamp(stop)},{stamp(stop + 3)},{repeat}\n{stamp(repair)},{stamp(repair + 30)},\n"
+    downtime = (
+        f"From,To,Repeat\n{stamp(stop)},{stamp(stop + 3)},{repeat}\n"
+        f"{stamp(repair)},{stamp(repair + 30)},\n"
+    )
     read = plant({"begin": stamp(begin)}, shifts=shifts, downtime=downtime)
 
     hours = {

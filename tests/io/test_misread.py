@@ -1,4 +1,4 @@
-"""The sample tables that are easily misread give their right result, or a question that leads to it."""
+"""Sample tables that are easily misread give their right result, or a question."""
 
 import csv
 import shlex

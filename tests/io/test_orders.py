@@ -8,7 +8,10 @@ import jsshybrid as jss
 from jsshybrid import InputError
 from tests.io.helpers import MONDAY, choices, pasted, routes
 
-SHAFT = "Product,Order,Step,Machine,Duration (h),Fixed start\nP,,10,Saw,1,\nP,,20,Mill,2,\nP,,20,Lathe,3,\n"
+SHAFT = (
+    "Product,Order,Step,Machine,Duration (h),Fixed start\nP,,10,Saw,1,\nP,,20,Mill,2,\n"
+    "P,,20,Lathe,3,\n"
+)
 ORDERS = "Order,Product\nA,P\nB,P\n"
 
 

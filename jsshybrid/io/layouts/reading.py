@@ -32,7 +32,7 @@ def table_of_grid(grid: Grid, layout: Layout, *, has_lines: bool = False) -> Tab
 def table_of_blocks(
     sheets: Mapping[str, Callable[[], list[Row]]], source: str
 ) -> tuple[Table, set[str]] | None:
-    """Two matrices among the rows of these sheets or files, and the titles of those that have them."""
+    """Two matrices among these sheets or files, and the titles of those that have them."""
     found = {title: blocks.blocks_of(rows(), title) for title, rows in sheets.items()}
     matrices = blocks.joined([block for own in found.values() for block in own])
     if (pair := find_pair(matrices)) is None:

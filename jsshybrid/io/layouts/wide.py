@@ -128,7 +128,7 @@ class _Wide:
 
 
 def wide_table(grid: Grid, layout: Layout, failure: InputError) -> Table | None:
-    """The table in the first of the wide layouts that fits it. `failure` says why it is no other."""
+    """The table in the first wide layout that fits it. `failure` says why it is no other."""
     if not len(grid) or len(grid.headers) < 2:
         return None
     wide = _Wide(grid, layout)

@@ -95,7 +95,8 @@ def _interval(
     if end is None:
         if isinstance(first, str) and re.search(r"[ T]0?0:00$", first):
             raise InputError(
-                "the downtime begins at midnight and has no end; give a to, or only the date for that one day"
+                "the downtime begins at midnight and has no end; give a to, "
+                "or only the date for that one day"
             )
         table.notice(row, "the downtime has no end, and was taken to last a year")
         end = max(begin, 0) + timeline.span(OPEN_END)
@@ -129,7 +130,8 @@ def _repeated(
             days = [begin.weekday()] if is_word(text, "weekly") else read_days(text, day_one)
         except InputError:
             raise InputError(
-                f"the repeat {text[:40]!r} is none of daily, weekly, fortnightly, monthly, yearly, or days such as Mon-Fri"
+                f"the repeat {text[:40]!r} is none of daily, weekly, fortnightly, monthly, yearly, "
+                "or days such as Mon-Fri"
             ) from None
         week = [own for own in (begin + DAY * count for count in range(7)) if own.weekday() in days]
         if until is None:
@@ -178,7 +180,8 @@ def _with_dates_joined(table: Table, timeline: Timeline, repeats: list[str]) -> 
                     cells[row] = day.date()
                 else:
                     raise InputError(
-                        f"a stop that comes {repeats[row]} needs the date of its first time, or its weekday"
+                        f"a stop that comes {repeats[row]} needs the date of its first time, "
+                        "or its weekday"
                     )
             if day and begins[row] == "":
                 begins[row] = cells[row]

@@ -337,7 +337,10 @@ def _open_routes(rows: Rows, meant: dict[str, list[str]]) -> dict[str, Route]:
     for job, own in rows.jobs.items():
         closed = {row for row in own if is_closed[row]}
         if closed and not has_later and len(own) > 1 and not is_of_order:
-            doubt = f"only first rows have a status, so {cells[own[0]]!r} may be that of the step or of the order"
+            doubt = (
+                "only first rows have a status, "
+                f"so {cells[own[0]]!r} may be that of the step or of the order"
+            )
             is_of_order = rows.table.choose(own[0], "statuses", doubt) == "of the order"
         if closed:
             routes[job] = routes[job].without(own if is_of_order else closed)

@@ -63,7 +63,7 @@ def read_sent(
 def percentages(
     sent: dict[int, list[Sent]], count: int, ticks: Callable[[Rational], int]
 ) -> IntArray:
-    """The model has whole percentages, and rounds their time up to a tick. No piece leaves early."""
+    """The model has whole percentages, and rounds their time up to a tick."""
     percents = np.full(count, 100)
     for operation, options in sent.items():
         percents[operation] = max(_percentage(own, ticks(own.total)) for own in options)

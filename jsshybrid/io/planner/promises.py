@@ -1,4 +1,4 @@
-"""What is known of each order's time: when it may begin, when it is due, and how much that counts."""
+"""When each order may begin, when it is due, and how much that counts."""
 
 import datetime as dt
 
@@ -35,7 +35,7 @@ def order_releases(book: Book, timeline: Timeline) -> list[Rational]:
 
 
 def step_releases(book: Book, timeline: Timeline) -> list[Rational]:
-    """Each row's, or none at all. One that routings state on their first row alone is the order's."""
+    """Each row's, or none at all. One on a routing's first row alone is the order's."""
     table, found = book.rows.table, list[list[Rational]]()
     for role in filter(table.has, ("release", "material date")):
         given = timeline.moments(table, role)
@@ -80,7 +80,8 @@ def weights(book: Book, objective: str) -> list[Rational] | None:
     if tables and objective in (MAKESPAN, MAX_TARDINESS):
         tables[0].notice(
             None,
-            f"{tables[0].headers['priority']!r} was not used, as the objective {objective} weighs no order",
+            f"{tables[0].headers['priority']!r} was not used, "
+            f"as the objective {objective} weighs no order",
         )
         tables = []
     if not tables and not book.has("weight"):

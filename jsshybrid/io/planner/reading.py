@@ -183,14 +183,18 @@ def _check_rosters(
             if instance.machine_loads[index] > time.work_before(
                 int(end * instance.time_scale.ticks_per_unit)
             ):
-                cause = f"{machine!r} has more work than fits in its shifts up to {timeline.moment_at(end):%Y-%m-%d %H:%M}"
+                cause = (
+                    f"{machine!r} has more work than fits in its shifts up to "
+                    f"{timeline.moment_at(end):%Y-%m-%d %H:%M}"
+                )
                 inquiry.ask(
                     InputError(f"{cause}; add later dates, or days such as Mon-Fri", source)
                 )
     for end, machine in ends.items():
         notify(
             source,
-            f"{machine!r} has no shift after {timeline.moment_at(end):%Y-%m-%d %H:%M}; any work that is left then waits for a year",
+            f"{machine!r} has no shift after {timeline.moment_at(end):%Y-%m-%d %H:%M}; "
+            "any work that is left then waits for a year",
         )
 
 
@@ -206,8 +210,12 @@ def _show_reading(book: Book, instance: Instance, *, is_alone: bool) -> None:
             for role, header in table.headers.items()
             if role not in table.notes
         )
-        size = f"{instance.job_count} jobs, {instance.operation_count} operations and {instance.machine_count} machines"
+        size = (
+            f"{instance.job_count} jobs, "
+            f"{instance.operation_count} operations and {instance.machine_count} machines"
+        )
         table.notice(
             None,
-            f"read as {size}: {'; '.join(filter(None, (table.layout or roles, *table.inferences)))}",
+            f"read as {size}: "
+            f"{'; '.join(filter(None, (table.layout or roles, *table.inferences)))}",
         )

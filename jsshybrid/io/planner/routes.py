@@ -120,7 +120,10 @@ def _arcs_of_blanks(
     if not loose:
         return []
     step = rows.steps[own[loose[0]]] if rows.steps else place[loose[0]] + 1
-    doubt = f"step {step} has a blank {rows.table.headers['after']!r}, unlike others of its routing, and could run first"
+    doubt = (
+        f"step {step} has a blank {rows.table.headers['after']!r}, unlike others of its routing, "
+        "and could run first"
+    )
     if rows.table.choose(own[loose[0]], "blank after", doubt) == "nothing":
         return []
     return [(order[place[position] - 1], position) for position in loose]

@@ -145,7 +145,8 @@ def _merged(
         if not is_placed:
             table.ask(
                 row,
-                f"the step {steps[row]!r} has no place among those of its product; number the steps",
+                f"the step {steps[row]!r} has no place among those of its product; "
+                "number the steps",
             )
     return [*pairs, *((row, row) for row in added)]
 

@@ -141,7 +141,8 @@ def _settle_unclaimed(
         advice = "name each machine's shifts, or write 24/7"
         machines.ask(
             None,
-            f"{machines.headers['shift']!r} is blank for all machines, though there are shifts; {advice}",
+            f"{machines.headers['shift']!r} is blank for all machines, though there are shifts; "
+            f"{advice}",
         )
     else:
         shifts.notice(None, f"no machine names its shifts, so all of them work {listing}")
@@ -313,7 +314,8 @@ def _check_length(table: Table, row: int, hours: Stretch | None, stated: dt.time
         _MIDNIGHT,
     ):
         raise InputError(
-            f"from and to are not {table.headers['time']!r} apart; state any break by its own from and to"
+            f"from and to are not {table.headers['time']!r} apart; "
+            "state any break by its own from and to"
         )
 
 
@@ -326,7 +328,8 @@ def _without_break(table: Table, row: int, hours: Stretch) -> list[Stretch]:
     if first == last == "":
         if cell != "" and str(cell).strip("0:."):
             raise InputError(
-                f"the break of {cell} has no time of day; give it as 12:00-12:30, or in 'Break from' and 'Break to'"
+                f"the break of {cell} has no time of day; give it as 12:00-12:30, "
+                "or in 'Break from' and 'Break to'"
             )
         return [hours]
     begin, end = (hours[0] + (time_of_day(own, "break") - hours[0]) % DAY for own in (first, last))
@@ -365,14 +368,21 @@ def _settled(table: Table, entries: list[_Entry]) -> list[_Entry]:
                 table.choose(
                     entry.row,
                     "clock",
-                    f"{shown} may be on a clock of twelve hours; write the afternoon as 16:30 or 4:30 PM, or if it is meant so:",
+                    f"{shown} may be on a clock of twelve hours; "
+                    "write the afternoon as 16:30 or 4:30 PM, or if it is meant so:",
                 )
             is_some_days = isinstance(entry.days, tuple) and len(entry.days) < 7
             if is_some_days and any(
                 _goes_on_past_midnight(other, entry) for other in by_name[entry.name]
             ):
-                cause = "the row seems to go on with a night shift, but names the days on which that began"
-                advice = "name the following days, as Tue-Sat after Mon-Fri, or give the row a shift of its own"
+                cause = (
+                    "the row seems to go on with a night shift, "
+                    "but names the days on which that began"
+                )
+                advice = (
+                    "name the following days, as Tue-Sat after Mon-Fri, "
+                    "or give the row a shift of its own"
+                )
                 table.ask(entry.row, f"{cause}; {advice}")
         settled.append(entry)
     return settled

@@ -22,7 +22,8 @@ def closed_rows(table: Table) -> list[bool]:
         count = sum(map(is_closed.__getitem__, cells))
         table.notice(
             None,
-            f"rows with the status {' or '.join(map(repr, closed[:_MAX_NAMED]))} were left out: {count}",
+            f"rows with the status {' or '.join(map(repr, closed[:_MAX_NAMED]))} were left out: "
+            f"{count}",
         )
     return [is_closed[text] for text in cells]
 
@@ -37,7 +38,10 @@ def _is_closed(table: Table, row: int, text: str) -> bool:
             f"orders that are {text!r} are planned with all the steps that are not marked as done",
         )
     elif meaning == "running":
-        doubt = f"a step that is {text!r} may have only part of its time left, which its row must then state"
+        doubt = (
+            f"a step that is {text!r} may have only part of its time left, "
+            "which its row must then state"
+        )
         return table.choose(row, setting, doubt) == "skip"
     elif meaning is None:
         return (

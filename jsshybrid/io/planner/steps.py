@@ -141,7 +141,10 @@ def _working_day(work: Work, row: int, machine: str, rotas: dict[str, Rota]) -> 
         return Fraction(seconds_in(day), 3600)
     if len(work.working) == 1 or row in work.figures.rows_in(work.working[0]):
         cause = f"a time is in working days, but {machine!r} has no shifts"
-        advice = f"give it shifts, or the hours of a working day, as in {inquiry.answer('working day', '8')}"
+        advice = (
+            "give it shifts, or the hours of a working day, "
+            f"as in {inquiry.answer('working day', '8')}"
+        )
         inquiry.ask_once("working day", work.table.fault(row, f"{cause}; {advice}"))
     return 24
 
@@ -190,7 +193,8 @@ def _options(rows: Rows, park: Park) -> tuple[IntArray, IntArray, IntArray, IntA
                 ):
                     table.ask(
                         row,
-                        f"{table.where(other)} has another time for this step on {park.machines[machine]!r}",
+                        f"{table.where(other)} has another time for this step on "
+                        f"{park.machines[machine]!r}",
                     )
         starts[first], counts[first] = len(machines) + len(chosen), len(best)
         chosen += [(machine, row) for machine, (_, row) in best.items()]

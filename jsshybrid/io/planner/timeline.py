@@ -224,7 +224,8 @@ class Timeline:
                     f"{table.source} clock",
                     table.fault(
                         row,
-                        f"{cause}; give it a date{repeat}. For hours from time 0, put (h) in the header",
+                        f"{cause}; give it a date{repeat}. For hours from time 0, "
+                        "put (h) in the header",
                     ),
                 )
                 return
@@ -305,7 +306,8 @@ def _with_bare_dates(table: Table, role: str) -> Table:
     if are_all or (not isinstance(midnights[0], str) and any(map(dates.is_whole_day, ends))):
         table.notice(
             None,
-            f"in {header!r}, a date at 00:00 was taken for a date without a time, which is that day's end",
+            f"in {header!r}, a date at 00:00 was taken for a date without a time, "
+            "which is that day's end",
         )
         return table.with_columns({role: list(map(without_time, ends))})
     table.notice(

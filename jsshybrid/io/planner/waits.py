@@ -44,7 +44,8 @@ def read_waits(table: Table, role: str, unit: str | None) -> list[Wait]:
         before, after = (inquiry.answer(f"column {own}", header) for own in ("wait before", "wait"))
         table.ask(
             None,
-            f"beside predecessors, {header!r} may pass before its step: {before}; or after it: {after}",
+            f"beside predecessors, {header!r} may pass before its step: {before}; "
+            f"or after it: {after}",
         )
     figures = Figures.read(table, [role])
     whole, by_clock = (figures.values(role, unit, days) for days in ({}, {WORKING_DAYS: 0}))

@@ -1,4 +1,4 @@
-"""How long a step lasts: its setup, its run by the order, the piece or the batch, and its cleanup."""
+"""How long a step lasts: its setup, its run by order, piece or batch, and its cleanup."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -184,7 +184,10 @@ def with_lots_settled(table: Table, orders: Table | None) -> Table:
         return _without_quantity(table, orders, by_quantity[0])
     if table.has("batch") and not table.has("batch size"):
         header = table.headers["batch"]
-        answers = f"{inquiry.answer('column batch size', 'HEADER')}; if an order is one batch: {inquiry.answer('column duration', header)}"
+        answers = (
+            f"{inquiry.answer('column batch size', 'HEADER')}; "
+            f"if an order is one batch: {inquiry.answer('column duration', header)}"
+        )
         raise table.fault(None, f"{header!r} needs a batch size; name its column, as in {answers}")
     return table
 
@@ -196,7 +199,10 @@ def _with_batch_size_settled(table: Table, *, has_quantity: bool) -> Table:
         table.headers["batch size"],
         table.headers.get("piece") or table.headers.get("duration", "HEADER"),
     )
-    answers = f"if that is the time of a batch: {inquiry.answer('column batch', time)}; if not: {inquiry.answer('ignore', header)}"
+    answers = (
+        f"if that is the time of a batch: {inquiry.answer('column batch', time)}; "
+        f"if not: {inquiry.answer('ignore', header)}"
+    )
     table.ask(None, f"{header!r} stands beside {time!r}; {answers}")
     return table.without("batch size")
 

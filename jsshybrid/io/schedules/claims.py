@@ -63,6 +63,7 @@ def _truths(rows: Rows, schedule: Schedule, instance: Instance, objective: Any) 
     with suppress(InputError):  # The instance may not be able to have that objective.
         # Without a fingerprint, other numbers than ours show that time 0 has moved since.
         is_ours = listed is None or math.isclose(listed, schedule.makespan)
+        is_ours &= len(rows.table) >= instance.operation_count
         if rows.head.get("fingerprint") is not None:
             is_ours = is_made_for(rows.head, instance.with_objective(objective))
         if is_ours:

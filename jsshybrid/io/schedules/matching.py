@@ -25,6 +25,7 @@ from jsshybrid.io.schedules.refinement import refined
 from jsshybrid.io.tables.labels import LabelIndex
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
+from jsshybrid.plant.precedence import closing_waits
 from jsshybrid.schedule import Schedule
 from jsshybrid.timescale import TimeScale
 
@@ -118,10 +119,25 @@ class _Matcher:
             for row, fault in sorted(self.faults, key=itemgetter(0))
             if now is None or self.starts.item(row) >= now or fault.kind == "duplicate"
         )
-        for absent in np.flatnonzero(self.row_of == UNKNOWN).tolist():
+        is_absent = self.row_of == UNKNOWN
+        is_absent[self._fill_in_closing_waits()] = False
+        for absent in np.flatnonzero(is_absent).tolist():
             message = f"{self.instance.describe(absent)} is not in the schedule"
             self.rows.violations.append(Violation("missing", message, (absent,)))
         return self.rows
+
+    def _fill_in_closing_waits(self) -> IntArray:
+        """The step that marks the end of an order's last wait is no work, and needs no row."""
+        before, after = closing_waits(self.instance).T
+        is_left_out = (self.row_of[after] == UNKNOWN) & self.rows.present[before]
+        before, after = before[is_left_out], after[is_left_out]
+        if len(after):
+            np.maximum.at(
+                self.rows.starts, after, self.rows.ends()[before] + self.instance.lags[before]
+            )
+            self.rows.present[after] = True
+        filled: IntArray = after
+        return filled
 
     def _take_starts(self) -> None:
         operations, unknown = find_operations(self.table, self.instance)

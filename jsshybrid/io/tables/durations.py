@@ -51,7 +51,7 @@ class Figures:
         return cls(table, texts, table.times(filled, with_units=True))
 
     def unit(self) -> str | None:
-        """That of the first column which has one: by its header, by all its cells, or else hours."""
+        """That of the first column which has one: by its header, by its cells, or else hours."""
         named = {role: self.header_unit(role) for role in self.texts if role not in COUNTS}
         unit = None
         for role, in_header in named.items():
@@ -191,7 +191,7 @@ def read_percentages(table: Table, role: str) -> list[tuple[Rational | None, boo
 
 
 def read_quantities(table: Table, role: str) -> list[Rational | None]:
-    """3.000 pieces are three thousand far more often than 3.000 hours are, so a point is no proof."""
+    """Unlike 3.000 hours, 3.000 pieces are often three thousand, so a point is no proof."""
     if not table.has(role):
         return [None] * len(table)
     cells = table.columns[role]

@@ -143,7 +143,7 @@ def _known_phrases(words: tuple[str, ...]) -> list[tuple[dict[str, int], int, tu
         (terms, len(phrase), (*words[:a], *words[b:]))
         for a, b in runs
         if (terms := terms_of(phrase := "".join(words[a:b])))
-        and not (a and words[a - 1] in WORDS["per"] and phrase in WORDS["batches"])
+        and not (a and words[a - 1] in WORDS["per"] and words[a] in WORDS["batches"])
         # By themselves, `de` is "from" and `of` an order. Among other words they only join them.
         and (b - a > 1 or phrase not in WORDS["filler"] or _stands_alone(words, a))
     ]

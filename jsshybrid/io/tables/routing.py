@@ -83,7 +83,10 @@ def _are_alternatives(
         or len({*zip(jobs, machines, strict=True)}) < len(jobs)
     ):
         return False
-    doubt = f"there is no column of steps, so the rows under {header!r} may be the steps of a job, or the machines that can do its one step"
+    doubt = (
+        f"there is no column of steps, so the rows under {header!r} may be the steps of a job, "
+        "or the machines that can do its one step"
+    )
     return table.choose(None, "rows", doubt) == "alternatives"
 
 
@@ -160,7 +163,8 @@ def _ask_about_other_work(table: Table, alternatives: Alternatives) -> None:
             ignore = inquiry.answer("ignore", header)
             table.ask(
                 rows[1],
-                f"{cause}; if both are needed: {advice}; if they are alternative machines: {ignore}",
+                f"{cause}; if both are needed: {advice}; "
+                f"if they are alternative machines: {ignore}",
             )
 
 
