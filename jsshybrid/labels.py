@@ -9,6 +9,9 @@ from jsshybrid.errors import InputError
 Label = int | str
 Note = int | float | str | None
 
+#: A wait in working days passes on a machine of the order's own, whose label begins with this.
+WAITING_PLACE = "Waiting: "
+
 
 def plain_label(label: object) -> Label:
     if isinstance(label, str):

@@ -41,7 +41,8 @@ def _checked_arcs(instance: "Instance", given: ArrayLike, what: str) -> IntArray
         return arcs.reshape(0, 2)
     if arcs.ndim != 2 or arcs.shape[1] != 2 or arcs.min() < 0 or arcs.max() >= count:
         raise InputError(f"{what} must be pairs of operations from 0 to {count - 1}")
-    codes = np.unique(arcs[:, 0] * count + arcs[:, 1])
+    codes = np.sort(arcs[:, 0] * count + arcs[:, 1])
+    codes = codes[np.diff(codes, prepend=-1) > 0]  # np.unique takes a second for a million.
     return frozen_integers(np.column_stack(np.divmod(codes, count)), what)
 
 

@@ -8,6 +8,8 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from jsshybrid.arrays import IntArray, groups_of
+from jsshybrid.instance import Instance
+from jsshybrid.labels import WAITING_PLACE
 from jsshybrid.plant.changes import Changes, Move, MoveKind
 from jsshybrid.plant.columns import NO_DUE_DATE
 from jsshybrid.plant.precedence import closing_waits
@@ -84,6 +86,12 @@ def late_orders(schedule: Schedule) -> list[Order]:
     return sorted((o for o in orders(schedule) if o.lateness), key=lambda order: -order.lateness)
 
 
+def waiting_places(instance: Instance) -> list[int]:
+    """The machines that are none, and so have no work list and no load."""
+    labels = instance.machine_labels if instance.origin is not None else ()
+    return [index for index, label in enumerate(labels) if str(label).startswith(WAITING_PLACE)]
+
+
 def work_lists(schedule: Schedule) -> dict[int, list[Task]]:
     """For each machine in use, its operations in order of start."""
     starts, ends, changeovers = schedule.starts, schedule.ends, changeover_times(schedule)
@@ -94,6 +102,7 @@ def work_lists(schedule: Schedule) -> dict[int, list[Task]]:
     table = np.column_stack((np.arange(len(starts)), schedule.instance.jobs, *columns))
     in_turn = np.lexsort((ends, starts))
     in_turn = in_turn[~np.isin(in_turn, closing_waits(schedule.instance)[:, 1])]
+    in_turn = in_turn[~np.isin(schedule.machines[in_turn], waiting_places(schedule.instance))]
     return {
         machine: list(map(Task._make, table[in_turn[own]].tolist()))
         for machine, own in groups_of(schedule.machines[in_turn])

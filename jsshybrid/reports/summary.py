@@ -160,7 +160,8 @@ def _bound(result: Result) -> Fact:
 
 def _bottleneck(schedule: Schedule) -> Fact:
     instance, shares = schedule.instance, analysis.utilisation(schedule)
-    machine = int(shares.argmax())
+    is_place = np.isin(np.arange(len(shares)), planner.waiting_places(instance))
+    machine = int(np.where(is_place, -1, shares).argmax())
     busy = f"busy for {span_text(analysis.busy_times(schedule).item(machine), instance)}"
     if changing := int(analysis.changeover_times(schedule)[schedule.machines == machine].sum()):
         busy += f" with {span_text(changing, instance)} of changeovers"

@@ -46,7 +46,9 @@ def test_dates_win_over_a_moved_origin(plan, spelling, caplog):
 def test_dates_alone_will_do(plan, spelling, headers):
     rows = respelt(plan, SPELLINGS[spelling]).drop(columns=["start", "end"])
     rows.rename(columns=dict(zip(DATES, headers, strict=True))).to_csv("p.csv", index=False)
-    again = jss.read_schedule("p.csv", joinery(), day_first=spelling == "day first" or None)
+    again = jss.read_schedule(
+        "p.csv", joinery(), day_first={"day first": True, "month first": False}.get(spelling)
+    )
     assert rows_of(again) == rows_of(plan)
 
 

@@ -88,3 +88,17 @@ def test_totals_read_as_days_and_hours(minutes, origin, text):
     assert [shown[own] for own in ("Tardiness", "Lower bound", "Makespan")] == [text] * 3
     late = jss.solve(plant.build(), "dispatch", objective="late-jobs")
     assert {fact.heading: fact.value for fact in facts(late)}["Late jobs"] == "1"
+
+
+def test_a_wait_in_working_days_is_no_machine_s_work(tmp_path):
+    (tmp_path / "operations.csv").write_text(
+        "Order,Machine,Hours,Wait (working days)\nA,Saw,2,3\nA,Mill,1,\n"
+    )
+    result = jss.solve(jss.read(tmp_path, begin="2027-01-04"), "dispatch", iterations=1)
+    jss.save(result, tmp_path / "plan.xlsx")
+    sheets = {
+        sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    }
+    assert list(sheets)[-3:] == ["Load", "Saw", "Mill"]
+    assert {row[0] for row in sheets["Load"][1:]} == {"Saw", "Mill"}
+    assert ("Bottleneck", "machine Saw") in [row[:2] for row in sheets["Summary"]]

@@ -9,6 +9,7 @@ from jsshybrid.arrays import IntArray, Mask, groups_of
 from jsshybrid.checker import find_violations
 from jsshybrid.engine.replanning.old_plan import OldPlan
 from jsshybrid.plant.changes import Changes, Move, MoveKind
+from jsshybrid.plant.precedence import closing_waits
 from jsshybrid.schedule import Schedule
 
 _MAX_NOTES = 10
@@ -29,6 +30,7 @@ def changes_between(old: OldPlan, new: Schedule, notes: tuple[str, ...]) -> Chan
     is_elsewhere = old.has_row & ~past.is_fact & ~stays
     is_out_of_turn = _out_of_turn(past, new, stays & (new.durations > 0))
     is_moved = is_elsewhere | (stays & (new.starts != past.starts))
+    is_work = ~np.isin(np.arange(len(stays)), closing_waits(old.instance)[:, 1])
 
     def move(operation: int) -> Move:
         kind: MoveKind = "sequence" if is_out_of_turn[operation] else "time"
@@ -41,8 +43,8 @@ def changes_between(old: OldPlan, new: Schedule, notes: tuple[str, ...]) -> Chan
         frozen_until=old.frozen_until,
         facts=_indices(past.is_fact),
         frozen=_indices(old.is_frozen),
-        moved=tuple(map(move, _indices(is_moved))),
-        added=_indices(~old.has_row),
+        moved=tuple(map(move, _indices(is_moved & is_work))),
+        added=_indices(~old.has_row & is_work),
         dropped=old.dropped,
         notes=notes,
     )

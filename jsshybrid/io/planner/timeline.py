@@ -82,15 +82,15 @@ class Timeline:
         timeline = replace(
             timeline, zone=zones.clock_of(cells, begin, timeline.written, has_shifts=has_weeks)
         )
+        if begin is not None:
+            timeline = replace(timeline, origin=timeline._stated_origin(begin))
         found = [
             day
             for table, role in _columns(tables)
             for day in timeline.dates(table, role, is_strict=False)
             if day
         ]
-        if begin is not None:
-            timeline = replace(timeline, origin=timeline._stated_origin(begin))
-        elif cells or has_weeks:
+        if begin is None and (cells or has_weeks):
             origin = timeline._default_origin(tables, first_release(timeline), latest_begin)
             timeline = replace(timeline, origin=origin)
         zones.notice_clock_change(timeline.zone, timeline.origin, found)
@@ -184,7 +184,7 @@ class Timeline:
         try:
             return zones.on_clock(self.written(begin), dates.offset_of(begin), self.zone)
         except InputError as error:
-            raise InputError(f"the begin {error.cause}") from None
+            raise InputError(f"--begin {error.cause}") from None
 
     def _default_origin(
         self, tables: Tables, released: dt.datetime | None, latest: dt.datetime | None
@@ -203,6 +203,8 @@ class Timeline:
             return min(latest, *fixed, origin if released else latest)
         if fixed and now <= min(fixed) < origin:
             origin, why = min(fixed), "the earliest fixed start"
+        if inquiry.current().faults:
+            return origin
         advice = "--begin, or the setting 'begin', gives another"
         notify(
             inquiry.current().source,

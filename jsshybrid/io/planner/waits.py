@@ -13,7 +13,7 @@ from jsshybrid.io.tables.durations import Figures
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.io.tables.vocabulary import WORKING_DAYS
-from jsshybrid.labels import Label
+from jsshybrid.labels import WAITING_PLACE, Label
 
 READY = "ready"
 
@@ -150,7 +150,7 @@ def _with_steps(
         links=moved(instance.links),
         machine_labels=[
             *instance.machine_labels,
-            *(f"Waiting: {instance.job_labels[job]}" for job in places),
+            *(f"{WAITING_PLACE}{instance.job_labels[job]}" for job in places),
         ],
         operation_labels=extended(labels, [step.name for step in added]),
         operation_notes={

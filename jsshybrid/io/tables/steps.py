@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from jsshybrid.errors import InputError
@@ -27,6 +28,11 @@ def whole_steps(labels: list[str]) -> list[str]:
 
 def step_order(labels: Sequence[str]) -> list[int] | None:
     """The positions of a job's steps by rising number (10, OP20, 20a), or None for plain names."""
+    return _order_of(tuple(labels))
+
+
+@lru_cache(maxsize=64)  # Most jobs number their steps alike.
+def _order_of(labels: tuple[str, ...]) -> list[int] | None:
     if all(len(text) <= 30 and (text.isdecimal() or _NEGATIVE.fullmatch(text)) for text in labels):
         return _sorted_by([int(text) for text in labels], labels)
     if all(map(_EXPONENT_FORM.fullmatch, labels)):

@@ -105,6 +105,7 @@ def load_sheet(schedule: Schedule) -> Sheet:
     ]
     # Machine numbers may have wide gaps.
     machines = np.union1d(instance.option_machines, schedule.machines)
+    machines = machines[~np.isin(machines, planner.waiting_places(instance))]
     table = np.dstack((loads.work, loads.changeover, loads.available))[machines]
     rows = [
         Row([instance.machine_labels[machine], begin, *map(times.span, spans), _share(*spans)])
