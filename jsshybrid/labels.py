@@ -55,3 +55,7 @@ def number_machines(given: list[Label]) -> tuple[Sequence[Label], list[Label] | 
         return labels, None
     numbering = {label: index for index, label in enumerate(dict.fromkeys(labels))}
     return [numbering[label] for label in labels], list(numbering)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

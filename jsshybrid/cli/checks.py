@@ -9,7 +9,8 @@ import jsshybrid
 from jsshybrid.cli import BAD_INPUT, INTERRUPTED, INVALID, options, terminal
 from jsshybrid.errors import InputError
 from jsshybrid.features import MAKESPAN
-from jsshybrid.reports.text import counted, objective_name, table_lines, time_text, value_text
+from jsshybrid.labels import counted
+from jsshybrid.reports.text import objective_name, table_lines, time_text, value_text
 
 if TYPE_CHECKING:
     from jsshybrid.api.verify import Proof, Verification

@@ -8,20 +8,13 @@ import numpy as np
 from jsshybrid.arrays import IntArray
 from jsshybrid.facts import facts_of
 from jsshybrid.instance import Instance
+from jsshybrid.labels import counted
 from jsshybrid.plant.columns import NOT_FIXED
 from jsshybrid.plant.objectives import completions_of
 from jsshybrid.reports import waiting
 from jsshybrid.reports.analysis import now_of, schedule_of
 from jsshybrid.reports.occupancy import once_a_schedule
-from jsshybrid.reports.text import (
-    changeover_text,
-    counted,
-    listed,
-    moment_text,
-    named,
-    printable,
-    span_text,
-)
+from jsshybrid.reports.text import changeover_text, listed, moment_text, named, printable, span_text
 from jsshybrid.reports.waiting import Cause, Wait
 from jsshybrid.result import Result
 from jsshybrid.schedule import Schedule

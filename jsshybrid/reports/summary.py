@@ -9,12 +9,12 @@ import numpy as np
 from jsshybrid.checker import find_violations
 from jsshybrid.features import DUE_DATES, MAKESPAN
 from jsshybrid.instance import Instance
+from jsshybrid.labels import counted
 from jsshybrid.plant.changes import Changes, Move
 from jsshybrid.reports import analysis, planner
 from jsshybrid.reports.critical_path import critical_path
 from jsshybrid.reports.text import (
     WIDEST_GAP,
-    counted,
     listed,
     moment_text,
     named,

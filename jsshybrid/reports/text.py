@@ -128,10 +128,6 @@ def percent(gap: float) -> str:
     return f"{math.ceil(round(gap * 100, 9)) / 100:.2f}%"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def table_lines(rows: Sequence[Sequence[object]], alignment: str) -> list[str]:
     """Rows in columns. `alignment` has a `<` or a `>` for each."""
     from rich.cells import cell_len

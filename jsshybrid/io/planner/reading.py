@@ -29,6 +29,7 @@ from jsshybrid.io.tables.grid import NOTHING
 from jsshybrid.io.tables.table import NOTE, Table
 from jsshybrid.io.tables.times import Rational, decimal_mark_of
 from jsshybrid.io.tables.vocabulary import is_word
+from jsshybrid.labels import counted
 from jsshybrid.notices import notify
 
 #: In these, a dash may be a name.
@@ -211,8 +212,9 @@ def _show_reading(book: Book, instance: Instance, *, is_alone: bool) -> None:
             if role not in table.notes
         )
         size = (
-            f"{instance.job_count} jobs, "
-            f"{instance.operation_count} operations and {instance.machine_count} machines"
+            f"{counted(instance.job_count, 'job')}, "
+            f"{counted(instance.operation_count, 'operation')} and "
+            f"{counted(instance.machine_count, 'machine')}"
         )
         table.notice(
             None,

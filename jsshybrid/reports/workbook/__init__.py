@@ -8,10 +8,10 @@ import logging
 from collections.abc import Iterator
 
 from jsshybrid.io.tables.writing import dump_schedule
+from jsshybrid.labels import counted
 from jsshybrid.reports import planner, summary
 from jsshybrid.reports.analysis import changes_of, schedule_of
 from jsshybrid.reports.notes import NOTICE_HEADING, notices
-from jsshybrid.reports.text import counted
 from jsshybrid.reports.workbook import tables
 from jsshybrid.reports.workbook.cells import Column, Look, Row, Sheet, Times
 from jsshybrid.reports.workbook.packing import Package

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from jsshybrid.instance import Instance
+from jsshybrid.labels import counted
 from jsshybrid.plant.changes import Changes
 from jsshybrid.reports import planner
 from jsshybrid.reports.analysis import schedule_of
 from jsshybrid.reports.explanations import out_of_reach, reasons
 from jsshybrid.reports.notes import job_notes
 from jsshybrid.reports.planner import Order
-from jsshybrid.reports.text import MOVE_NAMES, counted, moment_text, span_text
+from jsshybrid.reports.text import MOVE_NAMES, moment_text, span_text
 from jsshybrid.reports.workbook.cells import (
     Column,
     Look,

@@ -7,13 +7,14 @@ from operator import itemgetter
 import numpy as np
 
 from jsshybrid.facts import Leftover, leftovers_of
+from jsshybrid.labels import counted
 from jsshybrid.plant.changes import Changes
 from jsshybrid.plant.columns import NOT_FIXED
 from jsshybrid.plant.precedence import closing_waits
 from jsshybrid.reports import planner
 from jsshybrid.reports.notes import job_notes, operation_notes
 from jsshybrid.reports.planner import Task
-from jsshybrid.reports.text import changeover_text, counted, moment_text, named, span_text
+from jsshybrid.reports.text import changeover_text, moment_text, named, span_text
 from jsshybrid.reports.workbook.cells import (
     Column,
     Look,
