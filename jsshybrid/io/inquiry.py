@@ -25,6 +25,13 @@ CHOICES = {
     "ready": ("after last wait", "after last step"),
     "blank after": ("previous step", "nothing"),
     "blank family": ("no changeover", "own family"),
+    "quantities": ("of the step", "of the order"),
+    "quantity 0": ("plan", "skip"),
+    "setups": ("added", "included"),
+    "products": ("lines", "steps"),
+    "shift numbers": ("names", "counts"),
+    "dated hours": ("add", "replace"),
+    "midnight": ("start of day", "end of day"),
     "statuses": ("of the step", "of the order"),
     "rows": ("steps", "alternatives"),
     "hidden rows": ("plan", "skip"),
@@ -66,7 +73,8 @@ class Inquiry:
                 raise InputError(f"the setting {name!r} is {listing}, not {str(value)[:40]!r}")
             value = spelt[_plain(str(value))]
         if name == "ignore":
-            self.ignored.add(_plain(str(value)))
+            self.ignored.update(map(_plain, (str(value), *re.split("[,;]", str(value)))))
+            self.ignored.discard("")
         else:
             self.settings.setdefault(name, value)
 

@@ -19,7 +19,7 @@ OPERATIONS = "Order,Step,Machine,Duration (h)"
         *("Lead time", "Durchlaufzeit", "Overlap %", "Scrap %", "Qty per unit", "Hard deadline"),
         *("Operator", "Tool no", "Backup machine", "Machine 2 ID", "Done", "Actual start", "Start"),
         *("Werkzeug", "Herramienta", "模具", "Shift", "Customer required date", "Labour hours"),
-        *("Alternative machine", "Total time", "Time (min/kg)", "Urgent", "Successor"),
+        *("Second machine", "Total time", "Time (min/kg)", "Urgent", "Successor"),
     ],
 )
 def test_a_column_that_could_change_the_plan_is_a_question(saved, header):
@@ -199,7 +199,7 @@ def test_notes_and_notices_reach_the_result_without_a_folder(plant, tmp_path):
     [
         "Order,Customer,Pallets,Discount\nA,North,3,5\nB,South,4,2\n",
         "Order,Week 1,Week 2\nA,3,5\nB,4,2\n",
-        "Product,Length,Width\nA,3,5\nB,4,2\n",
+        "Product,Pallets,Boxes\nA,3,5\nB,4,2\n",
         "Job,Saw,Mill,Setup\nA,3,5,1\nB,4,2,1\n",
     ],
 )

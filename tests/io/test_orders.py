@@ -65,7 +65,7 @@ def test_lines_in_a_single_table_are_not_taken_for_alternatives(saved):
 
 def test_a_parent_waits_for_its_parts_and_an_order_for_its_material(plant):
     read = plant(
-        orders="Order,Parent,Release,Material available\nA,B,2027-01-05,2027-01-06\nB,,9,3\n"
+        orders="Order,Parent,Release,Material available\nA,B,2027-01-05,2027-01-06\nB,,9 h,3 h\n"
     )
     assert (read.links.tolist(), read.releases.tolist()) == ([[0, 1]], [48, 9])
 

@@ -196,7 +196,7 @@ def test_releases_are_converted_to_the_unit_of_the_durations(saved, caplog):
         ("job,machine,time\nA,M1|M1,1\n", "M1 is listed twice"),
         ("job,op,machine,time\nA,1,M,1\nA,2,N,1\nA,1,m,2\n", "line 4: the row repeats line 2"),
         ("job,op,machine,time\nA,test,M,1\nA,fix,N,1\nA,test,P,2\n", "operation test twice"),
-        ("order,item,op,machine,time\nA,Nut,1,M,1\nA,Bolt,1,N,1\n", "with another 'item'"),
+        ("order,item,op,machine,time\nA,Nut,1,M,1\nA,Bolt,1,N,1\n", "has several products"),
     ],
 )
 def test_a_doubtful_table_is_refused(saved, text, cause):

@@ -11,10 +11,10 @@ from jsshybrid.io.formats import ROLES
 from jsshybrid.io.layouts.routes import Route, Step, parse_steps, table_of_routes
 from jsshybrid.io.tables.columns import assign, is_numeric, prepared, table_of
 from jsshybrid.io.tables.grid import DASHES, Grid
-from jsshybrid.io.tables.headers import is_remark, speaks, terms_in, unit_of
+from jsshybrid.io.tables.headers import is_per_piece, is_remark, speaks, terms_in, unit_of
 from jsshybrid.io.tables.operations import NotUnderstoodError
 from jsshybrid.io.tables.roles import Layout
-from jsshybrid.io.tables.table import Table, filled_down, is_total, without_totals
+from jsshybrid.io.tables.table import Table, filled_down, is_total, speaks_of_totals, without_totals
 from jsshybrid.io.tables.vocabulary import WORDS, words_of
 
 AS_JOB_SHOP = "it is solved as a job shop, in which jobs may pass each other"
@@ -64,6 +64,7 @@ class _Wide:
         )
         self.has_a_row_a_job = len(set(map(str, self.jobs))) == len(grid)
         self.others = [column for column in self.filled if column != self.job]
+        self.sums = [c for c in self.others if speaks_of_totals(grid.headers[c])]
 
     def having(self, role: str) -> list[int]:
         return [column for column, own in self.roles.items() if own == role]
@@ -273,14 +274,16 @@ def _is_numbered(header: str, letters: str) -> bool:
 
 def _time_columns(wide: _Wide) -> list[int]:
     """The columns of numbers whose headers are names, if no other column claims the times."""
-    if any(wide.roles[column] in ("duration", "piece") for column in wide.known):
+    if any(wide.roles[c] in ("duration", "piece") for c in wide.known - {*wide.sums}):
         return []
     found = [
         column
         for column in wide.others
         if wide.grid.headers[column]
         and not (column in wide.known and wide.roles[column] in ("operation", *_OF_A_JOB))
-        and not is_remark(wide.grid.headers[column])
+        and column not in wide.sums
+        and not is_remark(header := wide.grid.headers[column])
+        and ("detail" not in terms_in(header) or _is_station(header))
         and is_numeric(wide.grid, column)
     ]
     return found if len(found) > 1 else []
@@ -325,7 +328,8 @@ def _column_a_machine(failure: InputError, wide: _Wide) -> Table | None:
     if wide.has_a_row_a_job:
         order = f"visited from left to right ({wide.names(columns)})"
         layout = f"a flow shop with one column a machine, {order}; {AS_JOB_SHOP}"
-    return wide.table(columns, steps_of, layout, wide.time_header(columns))
+    table = wide.table([*columns, *wide.sums], steps_of, layout, wide.time_header(columns))
+    return table.renamed("duration", "piece") if all(map(is_per_piece, headers)) else table
 
 
 def _without_unit(header: str) -> str:

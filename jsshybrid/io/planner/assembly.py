@@ -43,6 +43,7 @@ class Reading:
     book: Book
     steps: Steps
     durations: Durations
+    arcs: IntArray
     links: list[tuple[int, int]]
     sent: dict[int, list[overlaps.Sent]]
     #: For each operation.
@@ -135,7 +136,7 @@ def assemble(reading: Reading, name: str) -> Instance:
                 reading.durations.of_options
             ],
             releases=releases,
-            precedences=_precedences(reading),
+            precedences=reading.arcs,
             links=reading.links,
             lags=ticks.of([wait.clock for wait in after]) if after else None,
             fixed=ticks.of(reading.fixed, -1)[steps.rows] if reading.fixed else None,
@@ -145,10 +146,26 @@ def assemble(reading: Reading, name: str) -> Instance:
             else None,
             **_machine_parts(reading, ticks),
         )
+        return waits.with_waiting_steps(
+            instance, before, after, reading.working_days, ticks.__getitem__
+        )
     except OperationError as error:
         raise table.fault(int(steps.rows[error.operation]), error.cause) from None
-    return waits.with_waiting_steps(
-        instance, before, after, reading.working_days, ticks.__getitem__
+
+
+def precedences(book: Book, steps: Steps) -> IntArray:
+    jobs = steps.jobs
+    stated = [book.routes[order.routing].arcs for order in book.orders]
+    is_chain = np.array([arcs is None for arcs in stated])
+    before = np.flatnonzero((jobs[:-1] == jobs[1:]) & is_chain[jobs[1:]])
+    firsts = offsets_of(steps.job_lengths).tolist()
+    others = [
+        (first + a, first + b)
+        for first, arcs in zip(firsts, stated, strict=False)
+        for a, b in arcs or ()
+    ]
+    return np.concatenate(
+        (np.column_stack((before, before + 1)), np.array(others, np.int64).reshape(-1, 2))
     )
 
 
@@ -162,22 +179,6 @@ def linked_operations(book: Book, steps: Steps) -> list[tuple[int, int]]:
             for last in book.routes[book.orders[earlier].routing].lasts
             for position in positions
         }
-    )
-
-
-def _precedences(reading: Reading) -> IntArray:
-    book, jobs = reading.book, reading.steps.jobs
-    stated = [book.routes[order.routing].arcs for order in book.orders]
-    is_chain = np.array([arcs is None for arcs in stated])
-    before = np.flatnonzero((jobs[:-1] == jobs[1:]) & is_chain[jobs[1:]])
-    firsts = offsets_of(reading.steps.job_lengths).tolist()
-    others = [
-        (first + a, first + b)
-        for first, arcs in zip(firsts, stated, strict=False)
-        for a, b in arcs or ()
-    ]
-    return np.concatenate(
-        (np.column_stack((before, before + 1)), np.array(others, np.int64).reshape(-1, 2))
     )
 
 

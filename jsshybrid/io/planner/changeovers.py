@@ -1,5 +1,6 @@
 """The time between two families on a machine, from rows that may each cover many pairs."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from jsshybrid.io.planner.steps import Steps
 from jsshybrid.io.planner.timeline import Timeline
 from jsshybrid.io.tables.alternatives import known_parts
 from jsshybrid.io.tables.headers import terms_in
-from jsshybrid.io.tables.spellings import ask_about_twins, one_spelling
+from jsshybrid.io.tables.spellings import ask_about_slip, ask_about_twins, nearest, one_spelling
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.io.tables.vocabulary import is_word
@@ -183,6 +184,10 @@ def _families(table: Table, families: Names) -> tuple[list[list[str]], list[list
     parts = {text: known_parts(text, families.__contains__) for text in set(cells) - {""}}
     listed = {families.find(part) for own in parts.values() for part in own}
     if families.all and listed >= set(families.all):
+        for text, count in Counter(cells).items():
+            is_odd = count == 1 and parts.get(text) == [text] and text not in families
+            if is_odd and not any(map(str.isdigit, text)) and (twin := nearest(text, families.all)):
+                ask_about_slip(table, cells.index(text) % len(table), f"the family {text!r}", twin)
         found = [
             [name for part in parts.get(text, ()) if (name := families.find(part))]
             for text in cells

@@ -13,6 +13,7 @@ from jsshybrid.io.planner.timeline import Timeline, is_stamped_midnight, without
 from jsshybrid.io.planner.weekdays import WEEK, first_day, read_days, time_of_day
 from jsshybrid.io.tables import dates
 from jsshybrid.io.tables.dates import DAY
+from jsshybrid.io.tables.headers import unit_of
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.io.tables.vocabulary import is_word
@@ -59,6 +60,11 @@ def read_stops(
         timeline.moments(table, role) for role in ("from", "to", "repeat until")
     )
     day_one, lengths = first_day(table, repeats), timeline.spans(table, "time")
+    if any(lengths) and not unit_of(table.headers["time"]) and timeline.unit:
+        for cell in [c for c in table.columns["time"] if str(c).replace(".", "").isdecimal()][:1]:
+            table.notice(
+                None, f"the duration {cell} names no unit, and was read as {timeline.unit}"
+            )
     for row, scope in enumerate(scopes):
         try:
             interval = _interval(table, row, begins[row], ends[row], lengths[row], timeline)
@@ -133,6 +139,13 @@ def _repeated(
                 f"the repeat {text[:40]!r} is none of daily, weekly, fortnightly, monthly, yearly, "
                 "or days such as Mon-Fri"
             ) from None
+        if length > timeline.span(DAY if len(days) > 1 else WEEK) or (
+            len(days) == 7 and length == timeline.span(DAY)
+        ):
+            cause = "the stop has not ended when it comes again"
+            raise InputError(
+                f"{cause}; give its first end as to, and its last date as 'Repeat until'"
+            )
         week = [own for own in (begin + DAY * count for count in range(7)) if own.weekday() in days]
         if until is None:
             yield from (

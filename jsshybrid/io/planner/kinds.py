@@ -120,6 +120,9 @@ def side_table(grid: Grid, layout: Layout) -> Table:
     grid = grid.without([row for row in range(len(grid)) if all(c[row] == "" for c in used)])
     if layout.kind in ("orders", "changeovers"):
         grid = without_totals(grid, _rows_of_sums(grid.columns[min(roles.values())]))
+    if layout.kind == "machines":
+        names = grid.columns[roles["machine"]]
+        grid = without_totals(grid, [row for row, name in enumerate(names) if is_total(name)])
     return columns.table_of(grid, layout, roles)
 
 

@@ -2,34 +2,27 @@
 
 import graphlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import inquiry
 from jsshybrid.io.planner import routings
+from jsshybrid.io.planner.entries import Entries, Order
 from jsshybrid.io.planner.names import Names
 from jsshybrid.io.planner.routes import Route, read_routes
 from jsshybrid.io.planner.statuses import closed_rows
+from jsshybrid.io.planner.waits import READY
+from jsshybrid.io.tables.durations import read_quantities
 from jsshybrid.io.tables.headers import terms_in
 from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.tables.routing import Rows, gather_rows
+from jsshybrid.io.tables.spellings import ask_about_slip, skeleton
 from jsshybrid.io.tables.steps import NO_PREDECESSOR
-from jsshybrid.io.tables.table import Table, filled_down
+from jsshybrid.io.tables.table import Table
 
 _Value = TypeVar("_Value")
 _MAX_NAMED = 10
-#: What a line that leaves it blank takes from the other lines of its order.
-_OF_THE_WHOLE_ORDER = ("release", "due", "weight", "priority")
-
-
-@dataclass(slots=True)
-class Order:
-    name: str
-    #: The order or product in the table of operations.
-    routing: str
-    #: In the table of orders, if it stands there.
-    row: int | None = None
 
 
 @dataclass(frozen=True)
@@ -48,7 +41,9 @@ class Book:
     def read(
         cls, operations: Table, listed: Table | None, is_machine: Callable[[str], bool] | None
     ) -> "Book":
-        entries = _Entries.read(listed) if listed is not None else None
+        entries = Entries.read(listed) if listed is not None else None
+        if entries is None:
+            operations = routings.with_products_settled(operations)
         operations, products = routings.by_routing(
             operations, entries.wholes if entries else None, entries.products if entries else []
         )
@@ -61,6 +56,7 @@ class Book:
             )
         if entries and entries.table.has("quantity"):
             operations = _without_lots_of_products(operations, products)
+            operations = _with_quantities_settled(operations, entries.table, orders)
         if (
             entries
             and len(entries.table)
@@ -69,6 +65,7 @@ class Book:
         ):
             raise InputError("every order is finished or cancelled", entries.table.source)
         rows = gather_rows(routings.joined(operations, joins), is_machine)
+        routings.ask_about_versions(rows)
         spelt = Names("routing", rows.jobs if entries else ())
         for order in orders:
             order.routing = spelt.find(order.routing) or order.routing
@@ -82,7 +79,10 @@ class Book:
             if order.row is None and "/" in order.name:
                 meant.setdefault(order.name.rpartition("/")[0], []).append(order.name)
         routes = _open_routes(rows, meant)
-        if not (orders := [order for order in orders if routes[order.routing].rows]):
+        if rows.steps is None and any(route.all_rows for route in routes.values()):
+            rows = rows._replace(steps=_positions(rows))  # Saved plans know the steps by these.
+        whole = cls(orders, entries.table if entries else None, rows, routes, products, meant)
+        if not any(routes[order.routing].rows for order in orders):
             inquiry.current().settle()
             cause = (
                 "the table has a header but no orders"
@@ -90,7 +90,34 @@ class Book:
                 else "every step is finished or cancelled"
             )
             raise InputError(cause, (rows.table if listed is None else listed).source)
-        return cls(orders, entries.table if entries else None, rows, routes, products, meant)
+        return whole._without_finished()
+
+    def _without_finished(self) -> "Book":
+        """But one that another waits for keeps its step `ready`, as its last wait may still run."""
+        finished = {i for i, own in enumerate(self.orders) if not self.routes[own.routing].rows}
+        if not finished:
+            return self
+        table, routes = self.rows.table, dict(self.routes)
+        columns = {role: list(cells) for role, cells in table.columns.items()}
+        steps = list(self.rows.steps or ())
+        awaited = {earlier for earlier, later, _ in self._links() if later not in finished}
+        for routing in {self.orders[index].routing for index in finished & awaited}:
+            last = (routes[routing].all_rows or [])[-1]
+            if str(table.cells("wait")[last]).strip("0."):
+                routes[routing], steps[last] = Route([last]), READY
+                for row in (last, *self.rows.alternatives.get(last, ())):
+                    for role in routings.OF_THE_WORK:
+                        columns.setdefault(role, [""] * len(table))[row] = ""
+                    columns["duration"][row] = "0"
+        kept = {
+            role: cells for role, cells in columns.items() if role in table.columns or any(cells)
+        }
+        return replace(
+            self,
+            orders=[order for order in self.orders if routes[order.routing].rows],
+            rows=self.rows._replace(table=table.with_columns(kept), steps=steps),
+            routes=routes,
+        )
 
     def has(self, role: str) -> bool:
         return self.rows.table.has(role) or (self.table is not None and self.table.has(role))
@@ -187,93 +214,6 @@ class Book:
                 yield from ((own, later, route.waiting_for(name)) for own in numbers([name]))
 
 
-@dataclass(frozen=True)
-class _Entries:
-    """The rows of the table of orders. `wholes` has their names without a line."""
-
-    table: Table
-    names: list[str]
-    wholes: list[str]
-    products: list[str]
-    is_closed: list[bool]
-
-    @classmethod
-    def read(cls, table: Table) -> "_Entries":
-        role = "order" if "order" in table.columns else "product"  # Then each product is one order.
-        if table.has("line"):
-            table = table.with_columns({role: filled_down(table.columns[role])})
-        names = wholes = table.labels(role)
-        if table.has("line"):
-            names = list(map(routings.with_line, wholes, table.labels("line", required=False)))
-            table = _with_values_shared(table, wholes)
-        first_row: dict[str, int] = {}
-        is_closed = closed_rows(table)
-        for row, name in enumerate(names):
-            if not is_closed[row] and (twin := first_row.setdefault(fold(name), row)) != row:
-                advice = "; if these are its lines, number them in a column 'Line'" * (
-                    not table.has("line")
-                )
-                table.ask(row, f"the order {name!r} is on {table.where(twin)} too{advice}")
-        return cls(table, names, wholes, table.labels("product", required=False), is_closed)
-
-    def meanings(self) -> dict[str, list[str]]:
-        meant: dict[str, list[str]] = {}
-        for name, whole in zip(self.names, self.wholes, strict=True):
-            meant[name] = [name]
-            if whole != name:
-                meant.setdefault(whole, []).append(name)
-        return meant
-
-    def find_routings(
-        self, operations: Table, products: set[str]
-    ) -> tuple[list[Order], dict[str, str], set[str]]:
-        """The open orders, the product of each that has own rows too, and the closed routings."""
-        jobs = dict.fromkeys(operations.labels("job"))
-        own = Names(
-            "order", (job for job in jobs if job not in products), lack="no operations for the"
-        )
-        made = Names("product", (job for job in jobs if job in products))
-        orders, joins, closed, unknown = (
-            [],
-            dict[str, str](),
-            set(),
-            dict[tuple[Names, str], list[int]](),
-        )
-        for row, (name, whole, product) in enumerate(
-            zip(self.names, self.wholes, self.products, strict=True)
-        ):
-            routing, common = own.find(name) or own.find(whole), made.find(product or whole)
-            if self.is_closed[row]:
-                closed |= {fold(routing)} if routing else set()
-            elif found := routing or common:
-                orders.append(Order(name, found, row))
-                if routing and common and joins.setdefault(routing, common) != common:
-                    self.table.ask(
-                        row,
-                        f"the order {whole!r} has rows of operations that name none of its lines",
-                    )
-            else:
-                unknown.setdefault(
-                    (made, product or whole) if made.all else (own, name), []
-                ).append(row)
-        for (names, text), rows in unknown.items():
-            names.ask_about(self.table, rows, text)
-        return orders, joins, closed - {fold(order.routing) for order in orders}
-
-
-def _with_values_shared(table: Table, wholes: list[str]) -> Table:
-    columns = {}
-    for role in filter(table.has, _OF_THE_WHOLE_ORDER):
-        stated: dict[str, set[object]] = {}
-        for whole, cell in zip(wholes, table.columns[role], strict=True):
-            stated.setdefault(whole, set()).update([cell] * (cell != ""))
-        columns[role] = [
-            next(iter(stated[whole])) if len(stated[whole]) == 1 else cell
-            for whole, cell in zip(wholes, table.columns[role], strict=True)
-        ]
-    return table.with_columns(columns)
-
-
 def _without_lots_of_products(operations: Table, products: set[str]) -> Table:
     """A quantity on a product's rows must not overrule the order's own."""
     if not operations.has("quantity"):
@@ -303,12 +243,40 @@ def _without_lots_of_products(operations: Table, products: set[str]) -> Table:
     )
 
 
+def _with_quantities_settled(operations: Table, listed: Table, orders: list[Order]) -> Table:
+    """A step may make more or fewer pieces than its order, but one of the two may also be stale."""
+    header = operations.headers.get("quantity", "")
+    if not operations.has("quantity") or terms_in(header) & {"operation", "step", "own quantity"}:
+        return operations
+    stated, own = read_quantities(listed, "quantity"), read_quantities(operations, "quantity")
+    of_orders = {fold(o.routing): stated[o.row] for o in orders if o.row is not None}
+    wanted = [of_orders.get(fold(job)) for job in operations.labels("job")]
+    rows = [
+        row
+        for row, pair in enumerate(zip(own, wanted, strict=True))
+        if len({*pair}) == 2 and None not in pair
+    ]
+    doubt = f"the {header!r} is not the quantity in the table of orders"
+    if not rows or operations.choose(rows[0], "quantities", doubt) == "of the step":
+        return operations
+    cells = zip(operations.columns["quantity"], wanted, strict=True)
+    return operations.with_columns({"quantity": [c if n is None else "" for c, n in cells]})
+
+
+def _positions(rows: Rows) -> list[str]:
+    steps = [""] * len(rows.table)
+    for own in rows.jobs.values():
+        for position, row in enumerate(own):
+            steps[row] = str(position)
+    return steps
+
+
 def _unlisted(
     rows: Rows,
     listed: list[Order],
     products: set[str],
     joined: set[str | None],
-    entries: _Entries | None,
+    entries: Entries | None,
 ) -> list[Order]:
     """The routings that are orders, though no table of orders has them."""
     if entries is None:
@@ -318,6 +286,10 @@ def _unlisted(
     idle = [job for job in rows.jobs if job not in used]
     routings.ask_about_slips(idle, used, rows)
     names = [job for job in idle if job not in products and not inquiry.is_ignored(job)]
+    spelt = {skeleton(name): name for name in entries.wholes} if names else {}
+    for name in names:
+        if twin := spelt.get(skeleton(name)):
+            ask_about_slip(rows.table, rows.jobs[name][0], f"the order {name!r}", twin)
     # Products that nobody has ordered are usual, where the orders name their products.
     if (named := names if any(entries.products) else idle) and listed:
         shown = ", ".join(map(repr, named[:_MAX_NAMED])) + ", ..." * (len(named) > _MAX_NAMED)

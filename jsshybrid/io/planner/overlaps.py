@@ -35,7 +35,7 @@ class Sent(NamedTuple):
 
 
 def read_sent(
-    work: Work, steps: Steps, durations: Durations, awaited: set[int]
+    work: Work, steps: Steps, durations: Durations, arcs: IntArray, awaited: set[int]
 ) -> dict[int, list[Sent]]:
     """For the operations that send ahead, an entry for each option. The setup makes no pieces.
 
@@ -45,7 +45,7 @@ def read_sent(
     if not table.has(_ROLE):
         return {}
     shares, offsets = _shares(table), offsets_of(steps.option_counts).tolist()
-    found, overruled = {}, set()
+    found, overruled, batches = {}, set(), _next_batches(work, steps, arcs)
     for operation, row in enumerate(steps.rows.tolist()):
         share = shares[row]
         if share is None or share == _Share(100):
@@ -54,9 +54,22 @@ def read_sent(
             overruled.add(row)
             continue
         own = durations.of_options[offsets[operation] : offsets[operation + 1]].tolist()
-        found[operation] = [_sent(work, row, share, durations, index) for index in set(own)]
+        wanted = [share, *(_Share(size, is_pieces=True) for size in batches.get(operation, ()))]
+        found[operation] = [
+            max(_sent(work, row, least, durations, index) for least in wanted) for index in set(own)
+        ]
     for row in sorted(overruled):
         table.notice(row, "a last step sends nothing ahead: the next order waits for its end")
+    return found
+
+
+def _next_batches(work: Work, steps: Steps, arcs: IntArray) -> dict[int, list[Rational]]:
+    """For an operation, the batch sizes of those after it. A batch cannot begin half full."""
+    found: dict[int, list[Rational]] = {}
+    for before, after in arcs.tolist() if work.table.has("batch") else ():
+        row = steps.rows[after]
+        if work.table.columns["batch"][row] != "" and (size := work.counts["batch size"][row]):
+            found.setdefault(before, []).append(size)
     return found
 
 

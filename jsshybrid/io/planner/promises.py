@@ -43,13 +43,17 @@ def step_releases(book: Book, timeline: Timeline) -> list[Rational]:
         releases = [max(time or 0, 0) if timeline.origin else time or 0 for time in given]
         spread = list(releases)
         for route in book.routes.values():
-            stated = [row for row in route.rows if given[row] is not None]
-            if len(stated) == 1 and stated[0] in (route.rows[0], min(route.rows)):
-                for row in route.rows:
+            rows = route.all_rows or route.rows
+            stated = [row for row in rows if given[row] is not None]
+            if len(stated) == 1 and stated[0] in (rows[0], min(rows)):
+                for row in rows:
                     spread[row] = releases[stated[0]]
-            elif len({given[row] for row in route.rows}) > 1:
+            elif len({given[row] for row in rows}) > 1:
                 spread = releases
                 break
+        for route in book.routes.values():
+            if route.all_rows and route.rows:
+                spread[route.rows[0]] = max(spread[route.rows[0]], releases[route.all_rows[0]])
         found.append(spread)
     return found[0] if len(found) == 1 else list(map(max, zip(*found, strict=True)))
 

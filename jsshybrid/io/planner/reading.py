@@ -1,6 +1,7 @@
 """A planner's tables, or a single routing table, as an instance."""
 
 import datetime as dt
+import itertools
 from dataclasses import replace
 from functools import partial
 
@@ -12,14 +13,15 @@ from jsshybrid.instance import Instance
 from jsshybrid.io import inquiry
 from jsshybrid.io.options import stated_objective
 from jsshybrid.io.planner import calendars, changeovers, promises
-from jsshybrid.io.planner.assembly import Reading, assemble, linked_operations
+from jsshybrid.io.planner.assembly import Reading, assemble, linked_operations, precedences
 from jsshybrid.io.planner.downtime import read_stops
 from jsshybrid.io.planner.kinds import OPERATIONS, Tables
 from jsshybrid.io.planner.machines import Park
 from jsshybrid.io.planner.orders import Book
 from jsshybrid.io.planner.overlaps import read_sent
+from jsshybrid.io.planner.rotas import read_rotas
 from jsshybrid.io.planner.routings import is_by_product
-from jsshybrid.io.planner.shifts import Rota, read_rotas
+from jsshybrid.io.planner.shifts import Rota
 from jsshybrid.io.planner.steps import Steps, read_durations
 from jsshybrid.io.planner.timeline import Timeline, with_whole_moments
 from jsshybrid.io.planner.waits import read_waits
@@ -83,6 +85,7 @@ def _read(
     table, steps = book.rows.table, Steps.of(book, park)
     quantities = book.firsts("quantity", read_quantities)
     work, durations = read_durations(work, steps, book, quantities, park, rotas)
+    arcs = precedences(book, steps)
     links, dues = linked_operations(book, steps), promises.due_dates(book, timeline)
     objective = stated_objective() or (
         TARDINESS if any(due is not None for due in dues) else MAKESPAN
@@ -111,8 +114,9 @@ def _read(
         book=book,
         steps=steps,
         durations=durations,
+        arcs=arcs,
         links=links,
-        sent=read_sent(work, steps, durations, {earlier for earlier, _ in links}),
+        sent=read_sent(work, steps, durations, arcs, {earlier for earlier, _ in links}),
         families=families,
         step_releases=promises.step_releases(book, timeline),
         waits_before=before,
@@ -134,15 +138,16 @@ def _read(
 
 def _tidied(tables: Tables) -> Tables:
     """People put a dash where there is nothing. One table may show the decimal mark of all."""
-    figures = (
-        table.columns[role]
-        for table in tables.values()
-        for role in _FIGURES
-        if role in table.columns
-    )
-    mark = decimal_mark_of({cell for cells in figures for cell in cells if type(cell) is str})
+    # Only among files that were saved alike: those with semicolons come from another locale.
+    figures: dict[bool, set[str]] = {True: set(), False: set()}
+    for table, role in itertools.product(tables.values(), _FIGURES):
+        cells = table.columns.get(role, ())
+        figures[table.point_is_decimal].update(cell for cell in cells if type(cell) is str)
+    marks = {style: decimal_mark_of(cells) for style, cells in figures.items()}
     return {
-        kind: with_whole_moments(kind, replace(_blanked(table), decimal_mark=mark))
+        kind: with_whole_moments(
+            kind, replace(_blanked(table), decimal_mark=marks[table.point_is_decimal])
+        )
         for kind, table in tables.items()
     }
 

@@ -21,12 +21,16 @@ class Route:
     arcs: list[tuple[int, int]] | None = None
     #: The orders that it waits for, each with the rows that say so.
     awaited: dict[str, list[int]] = field(default_factory=dict)
+    #: With the steps that are done or cancelled, if there are any.
+    all_rows: list[int] | None = None
+
+    def _is_whole(self, rows: list[int]) -> bool:
+        return self.rows[0] in rows or min(self.rows) in rows
 
     def waiting_for(self, order: str) -> list[int]:
         """The positions that wait. What stands on the first row holds for the whole routing."""
         rows = self.awaited[order]
-        is_whole = self.rows[0] in rows or min(self.rows) in rows
-        return self.firsts if is_whole else [self.rows.index(row) for row in rows]
+        return self.firsts if self._is_whole(rows) else [self.rows.index(row) for row in rows]
 
     @property
     def firsts(self) -> list[int]:
@@ -43,20 +47,27 @@ class Route:
     def without(self, closed: Collection[int]) -> "Route":
         """What waited for one of these rows now waits for what that waited for."""
         kept = [row for row in self.rows if row not in closed]
+        if self.arcs is None and not self.awaited:
+            return Route(kept, all_rows=self.rows)
+        pairs = itertools.pairwise(range(len(self.rows))) if self.arcs is None else self.arcs
+        arcs = {(self.rows[before], self.rows[after]) for before, after in pairs}
         awaited = {
-            name: own
+            name: set(kept[:1] if self._is_whole(rows) else rows)
             for name, rows in self.awaited.items()
-            if (own := [r for r in rows if r in kept])
         }
-        if self.arcs is None:
-            return Route(kept, None, awaited)
-        arcs = {(self.rows[before], self.rows[after]) for before, after in self.arcs}
         for row in (row for row in self.rows if row in closed):
-            bridges = itertools.product(
-                [a for a, b in arcs if b == row], [b for a, b in arcs if a == row]
-            )
+            nexts = [b for a, b in arcs if a == row]
+            bridges = itertools.product([a for a, b in arcs if b == row], nexts)
             arcs = {arc for arc in (*arcs, *bridges) if row not in arc}
-        return Route(kept, sorted((kept.index(a), kept.index(b)) for a, b in arcs), awaited)
+            awaited = {
+                n: own - {row} | {*nexts} if row in own else own for n, own in awaited.items()
+            }
+        return Route(
+            kept,
+            None if self.arcs is None else sorted((kept.index(a), kept.index(b)) for a, b in arcs),
+            {name: sorted(rows) for name, rows in awaited.items() if rows},
+            self.rows,
+        )
 
 
 def read_routes(rows: Rows, orders: Names) -> dict[str, Route]:

@@ -13,9 +13,12 @@ from jsshybrid.io.tables.labels import LabelIndex, fold
 from jsshybrid.io.tables.roles import DEFINITIONS
 from jsshybrid.io.tables.routing import Rows
 from jsshybrid.io.tables.steps import step_order, whole_steps
-from jsshybrid.io.tables.table import Table
+from jsshybrid.io.tables.table import Table, filled_down
+from jsshybrid.io.tables.vocabulary import WORDS, words_of
 
 _WORK = ("duration", "piece", "rate", "batch")
+#: What a step that is skipped does not have.
+OF_THE_WORK = (*_WORK, "setup", "cleanup", "wait", "wait before", "send ahead", "fixed start")
 #: Each comparison takes a pass over all routings.
 _MAX_COMPARED = 1000
 
@@ -77,6 +80,35 @@ def by_routing(
     return operations.with_columns({"job": jobs}), kept  # type: ignore[dict-item]
 
 
+def with_products_settled(table: Table) -> Table:
+    """The rows of one order under several products may be its lines, or one chain of steps."""
+    if not table.has("product") or table.has("line") or "" in table.columns["job"]:
+        return table
+    products, first = table.labels("product", required=False), dict[str, str]()
+    for row, (job, product) in enumerate(zip(table.labels("job"), products, strict=True)):
+        if product and fold(first.setdefault(job, product)) != fold(product):
+            doubt = f"{job!r} has several products, which may each have their own routing"
+            if table.choose(row, "products", doubt) == "lines":
+                return table.with_columns({"line": [*filled_down(products)]})
+            break
+    return table
+
+
+def ask_about_versions(rows: Rows) -> None:
+    """Two revisions of a routing are neither more steps nor alternative machines."""
+    table = rows.table
+    for role in table.notes:
+        header, first = table.headers[role], dict[str, str]()
+        if WORDS["versions"].isdisjoint(words_of(header)) or inquiry.is_ignored(header):
+            continue
+        for row, (job, cell) in enumerate(zip(rows.job_of_row, table.columns[role], strict=True)):
+            if cell != "" and first.setdefault(job, str(cell)) != str(cell):
+                ignore = inquiry.answer("ignore", header)
+                cause = f"{job!r} has rows with another {header!r}; keep only those of one"
+                table.ask(row, f"{cause}, or if all count: {ignore}")
+                break
+
+
 def _are_named_once(jobs: list[str], made: list[str], orders: Sequence[str]) -> bool:
     """Whether each order stands on its first row only, and its product on every row."""
     named, above = Names("order", jobs), ""
@@ -112,11 +144,21 @@ def joined(table: Table, products: dict[str, str]) -> Table:
         any(table.cells(role)[row] != "" for role in _WORK if role in table.columns)
         for row in range(len(table))
     ]
+    is_skipped = [
+        own
+        and not any(
+            str(table.cells(role)[row]).strip("0.,:") for role in _WORK if role in table.columns
+        )
+        for row, own in enumerate(states_work)
+    ]
     for role, cells in table.columns.items():
+        stays_blank = states_work if role in _WORK else is_skipped if role in OF_THE_WORK else []
         columns[role] = [
-            cells[top] if cells[top] != "" or (role in _WORK and states_work[top]) else cells[below]
+            cells[top] if cells[top] != "" or (stays_blank and stays_blank[top]) else cells[below]
             for top, below, _ in sources
         ]
+    if table.has("status"):  # One on an own row is that of its step alone.
+        columns["status"] = [cell or "open" for cell in columns["status"]]
     columns["job"] = [job for _, _, job in sources]
     return replace(table, columns=columns, numbers=[table.numbers[top] for top, _, _ in sources])
 
@@ -183,10 +225,7 @@ def ask_about_twin_jobs(rows: Rows) -> None:
     """The same without a table of orders, where every routing is planned."""
     for name, twin in spellings.twins(rows.jobs):
         if _has_room(twin, name, rows) or rows.steps is None:
-            doubt = (
-                f"the job {name!r} may be a slip for {twin!r}; spell them alike, or if they differ:"
-            )
-            rows.table.choose(rows.jobs[name][0], "names", doubt)
+            spellings.ask_about_slip(rows.table, rows.jobs[name][0], f"the job {name!r}", twin)
 
 
 def _has_room(routing: str, stray: str, rows: Rows) -> bool:

@@ -38,8 +38,10 @@ def take_settings(grid: Grid) -> None:
     table = Table.from_grid(grid, roles)
     for row, name in enumerate(table.labels("setting", required=False)):
         try:
-            if name:
-                _take(name, table.columns["value"][row])
+            if not name and (value := table.columns["value"][row]) != "":
+                raise InputError(f"the value {str(value)[:40]!r} has no setting")
+            for own in re.split(r"\s+(?=--(?:column|setting) )", name) if name else ():
+                _take(own, table.columns["value"][row])
         except InputError as error:
             table.ask(row, error.cause)
 

@@ -1,4 +1,4 @@
-"""When each machine works: in every week, and on single dates."""
+"""The hours that rows of shifts state: in every week, and on single dates."""
 
 import datetime as dt
 import re
@@ -10,15 +10,12 @@ from typing import NamedTuple
 from jsshybrid.errors import InputError
 from jsshybrid.io import inquiry
 from jsshybrid.io.planner import intervals
-from jsshybrid.io.planner.machines import Park
-from jsshybrid.io.planner.names import Names
 from jsshybrid.io.planner.timeline import Timeline
 from jsshybrid.io.planner.weekdays import clock_range, first_day, read_days, time_of_day
 from jsshybrid.io.tables import dates
 from jsshybrid.io.tables.dates import DAY
 from jsshybrid.io.tables.durations import read_column
-from jsshybrid.io.tables.spellings import one_spelling
-from jsshybrid.io.tables.table import Table, filled_down
+from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.vocabulary import DAY_NAMES, is_word
 
 #: From and to, counted from a midnight. The end may lie on the next day.
@@ -26,7 +23,6 @@ Stretch = tuple[dt.timedelta, dt.timedelta]
 Period = tuple[dt.datetime, dt.datetime]
 
 _HOUR, _MINUTE, _MIDNIGHT = dt.timedelta(hours=1), dt.timedelta(minutes=1), dt.timedelta()
-_ROUND_THE_CLOCK = re.compile(r"24(?:[/x ]7| ?h)?|round the clock|always", re.I)
 _SAYS_HALF_OF_DAY = re.compile(r"[ap]\.? ?m|noon|midnight", re.I)
 _TICKS = "\u2713\u2714\u2611"
 
@@ -39,6 +35,10 @@ class Rota:
     added: list[Period] = field(default_factory=list)
     #: The weekly hours that a date replaces.
     dropped: list[Period] = field(default_factory=list)
+    #: Its first row.
+    row: int = 0
+    #: Whether these are hours without work, as those of a shift called `Lunch`.
+    is_break: bool = False
 
     def day_lengths(self) -> list[dt.timedelta]:
         return [
@@ -72,121 +72,43 @@ class _Entry(NamedTuple):
     is_bare: bool = False
 
 
-def read_rotas(
-    machines: Table | None, shifts: Table | None, park: Park, timeline: Timeline
-) -> dict[str, Rota]:
-    """For the machines that do not work round the clock."""
-    worked: dict[str, list[Rota]] = {}
-    named, unclaimed = dict[str, Rota](), list[str]()
-    if shifts is not None and len(shifts):
-        named, unclaimed = _rotas_of_shifts(shifts, park, timeline, worked)
-    if machines is not None and len(machines):
-        owners = [
-            park.members[park.names.find(text) or text] for text in machines.labels("machine")
-        ]
-        if any(map(machines.has, ("days", "from", "to", *DAY_NAMES))):
-            own = _rotas(machines, machines.labels("machine"), timeline)
-            for text, members in dict(zip(machines.labels("machine"), owners, strict=True)).items():
-                for machine in members if text in own else ():
-                    worked.setdefault(machine, []).append(own[text])
-        names = Names("shift", named)
-        cells = [
-            "" if c not in names and _ROUND_THE_CLOCK.fullmatch(c) else c
-            for c in machines.labels("shift", required=False)
-        ]
-        for members, listed in zip(owners, names.resolve(machines, cells), strict=True):
-            unclaimed = [name for name in unclaimed if name not in listed]
-            for machine in members if listed else ():
-                worked.setdefault(machine, []).extend(named[name] for name in listed)
-    if shifts is not None and unclaimed:
-        _settle_unclaimed(shifts, machines, {name: named[name] for name in unclaimed}, park, worked)
-    return {machine: _combined(rotas) for machine, rotas in worked.items()}
-
-
-def _rotas_of_shifts(
-    table: Table, park: Park, timeline: Timeline, worked: dict[str, list[Rota]]
-) -> tuple[dict[str, Rota], list[str]]:
-    """Each shift by name, and the names that have no machine yet. A row may name its machines."""
-    texts = (
-        filled_down(table.labels("shift", required=False))
-        if table.has("shift")
-        else ["Shift"] * len(table)
-    )
-    if not texts[0]:
-        raise table.fault(0, "the shift is empty")
-    names = one_spelling(table, "shift", texts)
-    if not (table.has("machine") or table.has("group")):
-        named = _rotas(table, names, timeline)
-        return named, list(named)
-    scopes = [tuple(scope) for scope in park.scopes(table)]
-    keys = [f"{name}\0{scope}" for name, scope in zip(names, scopes, strict=True)]
-    by_key = _rotas(table, keys, timeline)
-    for key, scope in dict(zip(keys, scopes, strict=True)).items():
-        for machine in scope if key in by_key else ():
-            worked.setdefault(machine, []).append(by_key[key])
-    return {}, []
-
-
-def _settle_unclaimed(
-    shifts: Table,
-    machines: Table | None,
-    idle: dict[str, Rota],
-    park: Park,
-    worked: dict[str, list[Rota]],
-) -> None:
-    listing = ", ".join(map(repr, idle))
-    if machines is not None and machines.has("shift"):
-        shifts.notice(None, f"no machine in the table of machines works {listing}")
-    elif machines is not None and "shift" in machines.columns:
-        advice = "name each machine's shifts, or write 24/7"
-        machines.ask(
-            None,
-            f"{machines.headers['shift']!r} is blank for all machines, though there are shifts; "
-            f"{advice}",
-        )
-    else:
-        shifts.notice(None, f"no machine names its shifts, so all of them work {listing}")
-        for machine in park.machines:
-            worked.setdefault(machine, list(idle.values()))
-
-
-def _combined(rotas: list[Rota]) -> Rota:
-    weekly = [[own for rota in rotas for own in rota.weekly[day]] for day in range(7)]
-    dropped = []
-    for rota in rotas:
-        days = {begin.date() - DAY * back for begin, _ in rota.dropped for back in (0, 1)}
-        others = [
-            own
-            for other in rotas
-            if other is not rota
-            for day in days
-            for own in intervals.without(other.on(day), other.dropped)
-        ]
-        dropped += intervals.without(rota.dropped, others)
-    added = intervals.merged(own for rota in rotas for own in rota.added)
-    return Rota(weekly, added, intervals.without(dropped, added))
-
-
-def _rotas(table: Table, names: list[str], timeline: Timeline) -> dict[str, Rota]:
-    """The hours under each name. Hours on a date replace those of that weekday which they touch."""
+def read_hours(table: Table, names: list[str], timeline: Timeline) -> dict[str, Rota]:
+    """The hours under each name."""
     entries = _settled(table, list(_entries(table, names, timeline)))
-    rotas = {entry.name: Rota() for entry in entries}
-    for entry in sorted(entries, key=lambda entry: isinstance(entry.days, dt.date)):
-        rota = rotas[entry.name]
+    rotas: dict[str, Rota] = {}
+    dated: dict[tuple[str, dt.date], tuple[int, list[Period]]] = {}
+    for entry in entries:
+        rota = rotas.setdefault(entry.name, Rota(row=entry.row))
         try:
             hours = [] if entry.hours is None else _without_break(table, entry.row, entry.hours)
         except InputError as error:
             table.ask(entry.row, error.cause)
             continue
         if isinstance(entry.days, dt.date):
-            midnight, usual = dt.datetime.combine(entry.days, dt.time()), rota.on(entry.days)
-            periods = [(midnight + begin, midnight + end) for begin, end in hours]
-            rota.added += periods
-            rota.dropped += usual if not periods or intervals.common(periods, usual) else []
+            midnight = dt.datetime.combine(entry.days, dt.time())
+            _, periods = dated.setdefault((entry.name, entry.days), (entry.row, []))
+            periods += [(midnight + begin, midnight + end) for begin, end in hours]
         else:
             for day in entry.days:
                 rota.weekly[day] += hours
+    for (name, date), (row, periods) in dated.items():
+        usual = rotas[name].on(date)
+        rotas[name].added += periods
+        rotas[name].dropped += usual if _replace(table, row, periods, usual) else []
     return rotas
+
+
+def _replace(table: Table, row: int, periods: list[Period], usual: list[Period]) -> bool:
+    """Whether the hours on a date stand for the usual ones, as a shorter or a longer day does."""
+    if not periods or not intervals.common(periods, usual):
+        return not periods
+    (begin, end), (opens, closes) = (
+        (min(own)[0], max(last for _, last in own)) for own in (periods, usual)
+    )
+    if (begin - opens).total_seconds() * (end - closes).total_seconds() <= 0:
+        return True
+    doubt = "the hours on this date overlap the usual ones in part, and may be meant in their place"
+    return table.choose(row, "dated hours", doubt) == "replace"
 
 
 def _entries(table: Table, names: list[str], timeline: Timeline) -> Iterator[_Entry]:

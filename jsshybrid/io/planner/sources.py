@@ -31,6 +31,8 @@ def read_tables(
         parts.remove(own)
         if (grid := own.grid(settings.LAYOUT)) is not None:
             settings.take_settings(grid)
+        else:
+            _ask_about_empty(own)
     for key in inquiry.settings_under("column"):
         kinds.check_role(key)
     parts = _heeded(parts)
@@ -154,17 +156,18 @@ def _side_tables(sides: dict[str, Part]) -> tuple[Tables, bool]:
             with blaming(part.source):
                 if (grid := part.grid(layout := kinds.layout_of(kind))) is not None:
                     tables[kind] = kinds.side_table(grid, kinds.fitted(layout, grid))
-                elif part.what == "file":  # An export that failed looks just like this.
-                    advice = f"if there is nothing to state: {inquiry.answer('ignore', part.name)}"
-                    inquiry.ask(
-                        InputError(
-                            f"the file is empty, without even a header; {advice}", part.source
-                        )
-                    )
+                else:
+                    _ask_about_empty(part)
         except InputError as error:
             inquiry.ask(error)
             has_faults = True
     return tables, has_faults
+
+
+def _ask_about_empty(part: Part) -> None:
+    if part.what == "file":  # An export that failed looks just like this.
+        advice = f"if there is nothing to state: {inquiry.answer('ignore', part.name)}"
+        inquiry.ask(InputError(f"the file is empty, without even a header; {advice}", part.source))
 
 
 def _operations(parts: list[Part], orders: Table | None, *, is_alone: bool) -> Table:

@@ -29,7 +29,7 @@ def closed_rows(table: Table) -> list[bool]:
 
 
 def _is_closed(table: Table, row: int, text: str) -> bool:
-    meaning, setting = STATUSES.get(phrase_of(text)) if text else "open", f"status {text}"
+    meaning, setting = _meaning(text) if text else "open", f"status {text}"
     if text and inquiry.setting(setting) is not None:
         return inquiry.setting(setting) == "skip"
     if meaning == "running" and "order" in table.columns:
@@ -49,6 +49,14 @@ def _is_closed(table: Table, row: int, text: str) -> bool:
             == "skip"
         )
     return meaning == "closed"
+
+
+def _meaning(text: str) -> str | None:
+    """SAP lists several codes, as in `CNF PRT REL`, of which the most advanced counts."""
+    if phrase_of(text) in STATUSES or not text.isupper() or max(map(len, text.split())) > 4:
+        return STATUSES.get(phrase_of(text))
+    codes = [STATUSES.get(word) for word in words_of(text) if word not in WORDS["idle_codes"]]
+    return next((own for own in ("closed", None, "running", "open") if own in codes), None)
 
 
 def weights_of_priorities(table: Table) -> list[Rational | None]:

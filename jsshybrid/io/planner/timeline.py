@@ -16,7 +16,7 @@ from jsshybrid.io.tables.durations import Figures, read_column
 from jsshybrid.io.tables.headers import unit_of
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational, looks_like_time
-from jsshybrid.io.tables.vocabulary import HOURS, WORKING_DAYS
+from jsshybrid.io.tables.vocabulary import HOURS, WORKING_DAYS, is_word
 from jsshybrid.notices import notify
 from jsshybrid.timescale import seconds_in
 
@@ -40,6 +40,11 @@ _WEEKLY = {
 _ENDS = ("due", "to", "repeat until")
 _FULL_YEAR = re.compile(r"[/-]\d{4}\b")
 _STAMPED_MIDNIGHT = re.compile(r"[ T](?:0?0:00:00(?:[.,]0+)?|12:00:00 AM)$")
+#: How systems write a date that was never set.
+_UNSET = re.compile(
+    r"(?:00[./]00[./]0000|0000-?00-?00|0001-01-01|1753-01-01|1899-12-3[01]|19[07]0-01-0[01]"
+    r"|0?[01][./]0?[01][./]19[07]0|3[01]\.12\.1899)\b"
+)
 _CLOCK_TIME = re.compile(r"\d\d?:\d\d(?::\d\d)?")
 #: As a spreadsheet counts days, these are the years 2009 to 2064.
 _DAY_NUMBERS = (40_000, 60_000)
@@ -135,6 +140,7 @@ class Timeline:
         times = self.spans(numbers, role)
         if not unit_of(table.headers[role]):
             self._refuse_day_numbers(numbers, role, times, has_dates=any(found))
+            _ask_about_other_numbers(numbers, role, times, has_dates=any(found))
         self._ask_about_times_of_day(numbers, role)
         at = {moment: self.at(moment) for moment in set(found) if moment}
         return [at[moment] if moment else time for moment, time in zip(found, times, strict=True)]
@@ -184,7 +190,7 @@ class Timeline:
         try:
             return zones.on_clock(self.written(begin), dates.offset_of(begin), self.zone)
         except InputError as error:
-            raise InputError(f"--begin {error.cause}") from None
+            raise InputError(f"the begin {error.cause}") from None
 
     def _default_origin(
         self, tables: Tables, released: dt.datetime | None, latest: dt.datetime | None
@@ -251,9 +257,34 @@ class Timeline:
             raise table.fault(row, f"{cause}; format it as a date, or put a unit in the header")
 
 
+def _ask_about_other_numbers(
+    table: Table, role: str, times: list[Rational | None], *, has_dates: bool
+) -> None:
+    """Flags, week numbers and the 0 of a failed lookup would all pass for times from time 0."""
+    header, cells = table.headers[role], table.columns[role]
+    rows = [
+        row for row, time in enumerate(times) if time is not None and str(cells[row])[-1].isdigit()
+    ]
+    numbers = {times[row] or 0 for row in rows}
+    if has_dates and (role in ("due", "fixed start") or any(numbers)):
+        what = "a bare number among dates"
+    elif is_word(header, "flags") and numbers <= {0, 1}:
+        what = "perhaps a yes or a no"
+    elif all(2020 <= number // 100 < 2060 and 1 <= number % 100 <= 53 for number in numbers):
+        what = "perhaps a year and its week"
+    else:
+        return
+    for row in [row for row in rows if ":" not in str(cells[row])][:1]:
+        advice = "give a date, or for hours from time 0 put (h) in the header"
+        table.ask(row, f"the {cells[row]} under {header!r} is {what}; {advice}")
+
+
 def with_whole_moments(kind: str, table: Table) -> Table:
     """With each date and its time of day in one cell, and no midnight where only a day is meant."""
     for role in filter(table.has, _MOMENTS.get(kind, ("from", "to") * (kind == "shifts"))):
+        if unset := [c for c in set(map(str, table.columns[role])) if _UNSET.match(c)]:
+            cells = ["" if str(cell) in unset else cell for cell in table.columns[role]]
+            table = table.with_columns({role: cells})
         if f"{role} clock" in table.columns:
             table = _with_clock_joined(table, role)
         elif role in _ENDS and kind != "shifts":
@@ -305,7 +336,10 @@ def _with_bare_dates(table: Table, role: str) -> Table:
     if role == "to":  # Many a stop does end at midnight. Only pandas has no other way to say a day.
         begins = (cell == "" or is_stamped_midnight(cell) for cell in table.cells("from"))
         are_all &= hasattr(midnights[0], "to_pydatetime") and all(begins)
-    if are_all or (not isinstance(midnights[0], str) and any(map(dates.is_whole_day, ends))):
+    are_bare = not isinstance(midnights[0], str) and any(map(dates.is_whole_day, ends))
+    if are_bare and role == "to":
+        are_bare = _are_whole_days(table)
+    if are_all or are_bare:
         table.notice(
             None,
             f"in {header!r}, a date at 00:00 was taken for a date without a time, "
@@ -316,6 +350,16 @@ def _with_bare_dates(table: Table, role: str) -> Table:
         None, f"in {header!r}, 00:00 is a day's start; only a date without a time is its end"
     )
     return table
+
+
+def _are_whole_days(stops: Table) -> bool:
+    """A stop that begins in the evening may well end at midnight."""
+    for row, (begin, end) in enumerate(zip(stops.cells("from"), stops.columns["to"], strict=True)):
+        is_timed = isinstance(begin, dt.datetime) and not is_stamped_midnight(begin)
+        if is_timed and is_stamped_midnight(end) and str(begin) < str(end):
+            doubt = f"the to {end:%Y-%m-%d} 00:00 may be a date without a time, as others are"
+            return stops.choose(row, "midnight", doubt) == "end of day"
+    return True
 
 
 def _columns(

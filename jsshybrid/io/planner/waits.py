@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jsshybrid.arrays import IntArray, offsets_of, ranges_of
+from jsshybrid.errors import OperationError
 from jsshybrid.instance import COLUMNS, Instance
 from jsshybrid.io import inquiry
 from jsshybrid.io.planner.calendars import Hours
@@ -61,8 +62,31 @@ def with_waiting_steps(
     ticks: Callable[[Rational], int],
 ) -> Instance:
     """`before` and `after` have an entry for each operation, or none. The lags are in place."""
+    if before or after:
+        instance, before = _with_overlaps_kept(instance, list(before), after, ticks)
     added = [*_steps_before(instance, before, ticks), *_steps_after(instance, after, ticks)]
     return _with_steps(instance, added, days, ticks) if added else instance
+
+
+def _with_overlaps_kept(
+    instance: Instance, before: list[Wait], after: Sequence[Wait], ticks: Callable[[Rational], int]
+) -> tuple[Instance, list[Wait]]:
+    """A step for the wait would hold back what is sent ahead, so only a lag can stand for it."""
+    arcs, lags = instance.precedences, instance.lags.copy()
+    fans_out, fans_in = (
+        np.bincount(ends, minlength=instance.operation_count)
+        for ends in np.concatenate((arcs, instance.links)).T
+    )
+    for sender, next_one in arcs[instance.send_ahead[arcs[:, 0]] < 100].tolist():
+        wait = before[next_one] if before else Wait()
+        is_branched = fans_out[sender] > 1 or fans_in[next_one] > 1
+        if wait.working or (after and after[sender].working) or (wait.clock and is_branched):
+            cause = "a step that sends ahead takes only a plain 'Wait' by the clock"
+            raise OperationError(f"{cause}; give the wait so, or send nothing ahead", sender)
+        if wait.clock:
+            lags[sender] += ticks(wait.clock)
+            before[next_one] = Wait()
+    return instance if (lags == instance.lags).all() else instance.replace(lags=lags), before
 
 
 def _steps_before(

@@ -10,13 +10,14 @@ from jsshybrid.io.tables import dates, headers
 from jsshybrid.io.tables.dates import DAY
 from jsshybrid.io.tables.grid import Unreadable
 from jsshybrid.io.tables.table import Table
-from jsshybrid.io.tables.vocabulary import WEEKDAYS, WORDS, is_word, phrase_of, words_of
+from jsshybrid.io.tables.vocabulary import DAY_NAMES, WEEKDAYS, WORDS, is_word, phrase_of, words_of
 
 WEEK = 7 * DAY
 
 _DAY_SETS = {"every_day": range(7), "all": range(7), "workdays": range(5), "weekend": (5, 6)}
 _RANGE_MARK = re.compile(r"[-~\u2010-\u2015\u2212]|\.\.+|(?<=\w)[至到](?=\w)")
 _LIST_MARK = re.compile(r"[,;|/+&\n\u3001\uff0c]")
+_SPANISH = dict(zip("lmxjvsd", DAY_NAMES, strict=True))
 _NUMBER = re.compile(r"(\d{1,4})(?:[.,](\d+))?")
 
 
@@ -37,6 +38,8 @@ def first_day(table: Table, texts: list[str]) -> int:
 def read_days(text: str, day_one: int = 0) -> list[int]:
     """Monday is 0. A range may pass the weekend, as Sun-Thu does."""
     days: list[int] = []
+    if {*(letters := words_of(text))} <= {*_SPANISH, "a", "y"} and {*"lxjvd"} & {*letters}:
+        text = re.sub(r"\w", lambda letter: _SPANISH.get(letter[0].lower(), letter[0]), text)
     for part in _LIST_MARK.split(text):
         if named := [own for kind, own in _DAY_SETS.items() if is_word(part, kind)]:
             days += named[0]

@@ -69,6 +69,9 @@ class Work:
         stated = set(map(figures.header_unit, figures.texts))
         if stated - {unit, None} or set(figures.times.units.values()) - {CLOCK}:
             table.inferences.append(f"all times are in {unit}")
+        if stated == {unit, None} and unit and not figures.times.units:
+            bare = [table.headers[role] for role in figures.texts if not figures.header_unit(role)]
+            table.notice(None, f"{bare[0]!r} names no unit, and was read as {unit}")
         counts = {role: read_quantities(table, role) for role in _COUNTS if table.has(role)}
         return cls(table, figures, unit, counts)
 
@@ -106,11 +109,25 @@ class Work:
     def parts(self, row: int, quantity: Rational | None, pace: Pace) -> Parts:
         given = self._given(row, pace)
         run = self._run(given, quantity)
+        if "duration" in given and (around := given.get("setup", 0) + given.get("cleanup", 0)):
+            run -= around if self._includes_setup(row, given, quantity, run - around) else 0
         return Parts(
             given.get("setup", 0),
             run if pace.efficiency == 1 else Fraction(run) / pace.efficiency,
             given.get("cleanup", 0),
         )
+
+    def _includes_setup(
+        self, row: int, given: dict[str, Rational], quantity: Rational | None, rest: Rational
+    ) -> bool:
+        """It may, if it is called a total, or is just the sum of the row's other times."""
+        header = self.table.headers["duration"]
+        is_sum = "piece" in given and rest == (quantity or 0) * given["piece"] != 0
+        is_total = not WORDS["totals"].isdisjoint(headers.parse(header).words)
+        if rest < 0 or not (is_sum or is_total or inquiry.setting("setups")):
+            return False
+        doubt = f"{header!r} may have the setup and the cleanup in it already"
+        return self.table.choose(row, "setups", doubt) == "included"
 
     def follows_quantity(self, row: int) -> bool:
         return "duration" not in self._given(row, Pace())

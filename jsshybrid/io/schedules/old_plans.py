@@ -138,9 +138,24 @@ class _Reader:
                 if not self.is_marked[row]
             ),
         )
+        self._refuse_renumbered(old.schedule, lost)
         notice_overruled(self.table, self.found, self.rows, self.is_fact)
         is_edited = np.append(self.found.has_new_start | self.found.has_new_end, False)
         return with_breakdowns(old, is_edited[self.rows.row_of])
+
+    def _refuse_renumbered(self, past: BegunSchedule, lost: list[int]) -> None:
+        """Steps without numbers go by their places, so all move up when the first one leaves."""
+        if self.instance.operation_labels is None:
+            odd = set(self.instance.jobs[[*lost, *np.flatnonzero(past.deviates)]].tolist())
+            for row, own in self._gone.items():
+                if own.job_index in odd:
+                    cause = (
+                        f"job {own.job} has fewer steps than in the plan, and they have no numbers"
+                    )
+                    advice = (
+                        "number them from 0 in a column 'Step', or keep finished ones with a status"
+                    )
+                    raise self.table.fault(row, f"{cause}; {advice}")
 
     def schedule(self, *, infers_waits: bool = False) -> BegunSchedule:
         past, now = self._facts(), int(self.now * self.factor)
@@ -200,7 +215,13 @@ def _texts(table: Table, role: str) -> list[str]:
 
 def _machine_indices(texts: list[str], instance: Instance) -> IntArray:
     find = LabelIndex(instance.machine_labels).find
-    return looked_up(texts, lambda text: find(text) if text else None)
+
+    def index(text: str) -> int | None:
+        """A lone `Lathe` becomes `Lathe 1` when its count rises, and the reverse."""
+        found = map(find, (text, f"{text} 1", text.removesuffix(" 1")) if text else ())
+        return next((own for own in found if own is not None), None)
+
+    return looked_up(texts, index)
 
 
 def _whole(ticks: Ticks, instance: Instance, factor: int) -> IntArray:

@@ -17,7 +17,7 @@ from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.tables.roles import Layout, listing, rivalry
 from jsshybrid.io.tables.table import NOTE, Table
 from jsshybrid.io.tables.times import looks_like_time
-from jsshybrid.io.tables.vocabulary import DAY_NAMES, UNITS, WORDS, phrase_of
+from jsshybrid.io.tables.vocabulary import DAY_NAMES, UNITS, WORDS, phrase_of, words_of
 from jsshybrid.notices import notify
 
 Roles = dict[str, int]
@@ -110,17 +110,21 @@ def answer_to_ignore(layout: Layout, header: str) -> str:
 def prepared(grid: Grid, layout: Layout) -> tuple[Grid, Layout, list[str]]:
     """Without repeated headers, skipped hidden rows and any row of units, which the list names."""
     grid = _without_hidden_rows(grid.without_repeated_header())
-    if (units := _row_of_units(grid, layout)) is None:
+    if (units := _row_of_units(grid, layout)) is not None:
+        grid, inferences = grid.without([0]), [f"{grid.place} {grid.numbers[0]} gives the units"]
+    elif (units := _units_of_title(grid, layout)) is not None:
+        inferences = ["the title gives the unit"]
+    else:
         return grid, layout, []
-    inferences = [f"{grid.place} {grid.numbers[0]} gives the units"]
     with_units = [
         f"{header} ({unit.strip('()[]')})" if unit_of(unit) else header
         for header, unit in zip(grid.headers, units, strict=True)
     ]
     renamed = dict(zip(map(fold, grid.headers), with_units, strict=True))
-    columns = {role: renamed[fold(str(header))] for role, header in layout.columns.items()}
-    grid = replace(grid.without([0]), headers=with_units)
-    return grid, replace(layout, columns=columns), inferences
+    columns = {
+        role: renamed.get(fold(str(header)), header) for role, header in layout.columns.items()
+    }
+    return replace(grid, headers=with_units), replace(layout, columns=columns), inferences
 
 
 def require_headers(grid: Grid, layout: Layout) -> None:
@@ -139,7 +143,7 @@ def _without_hidden_rows(grid: Grid) -> Grid:
     if hidden:
         more = f" and {len(hidden) - 1} more are" if hidden[1:] else " is"
         doubt = InputError(
-            f"row {grid.numbers[hidden[0]]}{more} hidden, perhaps by a filter", grid.source
+            f"row {grid.numbers[hidden[0]]}{more} hidden or struck through", grid.source
         )
         if inquiry.choose("hidden rows", doubt) == "skip":
             notify(grid.source, f"hidden rows were left out: {len(hidden)}")
@@ -155,6 +159,19 @@ def _row_of_units(grid: Grid, layout: Layout) -> list[str] | None:
         kinds = {layout.definition(role).kind for role in layout.matches(header)}
         if unit_of(cell) and kinds & {SPAN, MOMENT, COUNT}:
             return cells
+    return None
+
+
+def _units_of_title(grid: Grid, layout: Layout) -> list[str] | None:
+    """One such as `All times in minutes` holds for the times that name no unit."""
+    words = words_of(grid.title[-100:])
+    triples = zip(words, words[1:], words[2:], strict=False)
+    for what, between, unit in triples:
+        is_time = {"time", "duration", "run"} & terms_in(what) or what in ("are", "sind")
+        if is_time and between in WORDS["filler"] and unit in UNITS:
+            kinds = ({layout.definition(r).kind for r in layout.matches(h)} for h in grid.headers)
+            pairs = zip(kinds, grid.headers, strict=True)
+            return [unit * (own == {SPAN} and not unit_of(header)) for own, header in pairs]
     return None
 
 
@@ -226,8 +243,10 @@ def _doubt(grid: Grid, layout: Layout, roles: Mapping[str, int], column: int) ->
     if is_described and not (is_timed or headers.speaks(header, of_machines=True)):
         return None
     free = [role for role in layout.roles if role not in roles and fits(grid, layout, role, column)]
-    likely = [role for role in free if role in layout.matches(header)]
-    if not likely and _is_dated(grid, column):
+    likely = [role for role in free if _may_be(grid, layout, role, column)]
+    if "count" in free and "output" in terms and not unit_of(header):
+        likely = ["count"]
+    if not likely and _is_dated(grid, column) and layout.kind != "machines":
         likely = [role for role in free if layout.definition(role).kind == MOMENT][:1]
     elif not likely and "quantity" in free and "binds" in terms and not unit_of(header):
         likely = ["quantity"]
@@ -236,6 +255,16 @@ def _doubt(grid: Grid, layout: Layout, roles: Mapping[str, int], column: int) ->
     )
     name = repr(header) if header else column + 1
     return f"column {name} is not understood, and could change the plan{answers}"
+
+
+def _may_be(grid: Grid, layout: Layout, role: str, column: int) -> bool:
+    """Whether the header names the role in part, and nothing speaks against it."""
+    header = grid.headers[column]
+    is_weekly = layout.kind == "machines" and role in ("from", "to", "days", *DAY_NAMES)
+    return role in layout.matches(header) and not (
+        (is_weekly and (_is_dated(grid, column) or "per" in headers.parse(header).words))
+        or (role == "rate" and not unit_of(header) and "rate" not in terms_in(header))
+    )
 
 
 def _doubt_beside(grid: Grid, layout: Layout, role: str, chosen: int, column: int) -> str | None:

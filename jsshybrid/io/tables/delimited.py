@@ -50,7 +50,8 @@ def read_grid(text: str, layout: Layout, source: str) -> Grid:
     if grid is None:
         grid = Grid.from_rows(header, _within(header, rows, delimiter), source)
     # Semicolons separate the cells where the comma is the decimal mark.
-    return replace(grid, point_is_decimal=delimiter != ";")
+    title = " ".join(text[:_SAMPLE_CHARACTERS].splitlines()[: header.number - 1])
+    return replace(grid, title=title.rstrip(delimiter), point_is_decimal=delimiter != ";")
 
 
 def _split_at_once(text: str, delimiter: str, header: Row, source: str) -> Grid | None:

@@ -54,11 +54,13 @@ class Grid:
     columns: list[list[object]]
     numbers: Sequence[int]
     header_line: int | None = None
+    #: What stands above the header.
+    title: str = ""
     #: The filled columns to the right of the last header.
     overflow: Collection[int] = ()
     place: str = "line"
     point_is_decimal: bool = True
-    #: The numbers of the rows that a spreadsheet does not show.
+    #: The numbers of the rows that a spreadsheet does not show, or strikes through.
     hidden: Collection[int] = ()
     #: Gives the columns with the values of merged cells spread over those that are used.
     unmerge: Callable[[Collection[int]], list[list[object]]] | None = None

@@ -223,6 +223,10 @@ def _split_off_per(words: Sequence[str]) -> tuple[str, int, list[str]]:
     return "", 1, list(words)
 
 
+def is_per_piece(header: str) -> bool:
+    return _split_off_per(parse(header).words)[:2] == ("piece", 1)
+
+
 def pieces_per_time(header: str) -> int:
     """For how many pieces a time is: 100 under `min/100 pcs`."""
     return _split_off_per(parse(header).words)[1]

@@ -10,7 +10,7 @@ from jsshybrid.io import inquiry
 from jsshybrid.io.tables import columns
 from jsshybrid.io.tables.alternatives import known_parts
 from jsshybrid.io.tables.columns import Roles, is_numeric
-from jsshybrid.io.tables.grid import Grid
+from jsshybrid.io.tables.grid import NOTHING, Grid
 from jsshybrid.io.tables.headers import is_remark, speaks, terms_in
 from jsshybrid.io.tables.labels import LabelIndex
 from jsshybrid.io.tables.roles import Layout, lacking, role_of
@@ -29,6 +29,10 @@ def routing_table(grid: Grid, layout: Layout, *, has_lines: bool = False) -> Tab
     roles = columns.assign(grid, layout)
     if "line" not in layout.columns and not has_lines:
         roles.pop("line", None)
+    if "job" not in layout.columns and _heads_nested_rows(grid, roles):
+        steps = {"operation": roles["job"]} if "job" in roles and "operation" not in roles else {}
+        roles |= {"job": 0, **steps}
+        inferences.append("")
     if "job" not in roles and "product" in roles:
         roles["job"] = roles.pop("product")
     if missing := layout.missing(roles):
@@ -40,9 +44,33 @@ def routing_table(grid: Grid, layout: Layout, *, has_lines: bool = False) -> Tab
         )
     by_headers = dict(roles)
     _find_steps(grid, layout, roles)
-    table = columns.table_of(grid, layout, roles)
+    table = columns.table_of(_with_alternatives_joined(grid, layout, roles), layout, roles)
     is_plain = roles == by_headers and all(header.isascii() for header in table.headers.values())
     return replace(table, inferences=inferences + [""] * (not is_plain))
+
+
+def _heads_nested_rows(grid: Grid, roles: Roles) -> bool:
+    """An ERP exports an order under its bare `ID`, and its further steps with that cell blank."""
+    cells, words = grid.columns[0], set(words_of(grid.headers[0]))
+    if 0 in roles.values() or not words or not words <= WORDS["numbering"] | WORDS["naming"]:
+        return False
+    names = [str(cell) for cell in cells if cell != ""]
+    return cells[:1] != [""] and len(set(names)) == len(names) < len(cells)
+
+
+def _with_alternatives_joined(grid: Grid, layout: Layout, roles: Roles) -> Grid:
+    """A column such as `Alternative machine` goes into the lists of the machine's."""
+    cells = list(grid.columns)
+    for column, header in enumerate(grid.headers):
+        own = layout.matches(header.rstrip("0123456789 ")).get("machine")
+        is_choice = own and not own.is_partial and WORDS["choosing"] & {*words_of(header)}
+        if is_choice and column not in roles.values() and not grid.unmerge:
+            pairs = zip(cells[roles["machine"]], cells[column], strict=True)
+            cells[roles["machine"]] = [
+                a if b in ("", a, *NOTHING) else f"{a} | {b}" for a, b in pairs
+            ]
+            cells[column] = [""] * len(grid)
+    return replace(grid, columns=cells)
 
 
 def _comes_again(grid: Grid, column: int | None) -> bool:

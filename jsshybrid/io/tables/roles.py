@@ -39,7 +39,7 @@ DEFINITIONS = {
     "operation": Role(("step", "operation"), NAME, _ORDER),
     "machine": Role(_MACHINE, NAME, ("operation", "step"), frozenset({"single"})),
     "operations.machine": Role(
-        (*_MACHINE, "group"), NAME, ("operation", "step"), frozenset({"single"})
+        (*_MACHINE, "group"), NAME, ("operation", "step", "job"), frozenset({"single"})
     ),
     "machines.machine": Role((*_MACHINE, "name"), NAME),
     "group": Role(("group",), NAME, _MACHINE),

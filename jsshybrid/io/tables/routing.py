@@ -12,7 +12,7 @@ from jsshybrid.io.tables.roles import role_of
 from jsshybrid.io.tables.spellings import ask_about_twins, one_spelling
 from jsshybrid.io.tables.steps import step_order, whole_steps
 from jsshybrid.io.tables.table import Table
-from jsshybrid.io.tables.vocabulary import WORDS, words_of
+from jsshybrid.io.tables.vocabulary import WORDS, is_word, words_of
 from jsshybrid.labels import Label
 
 #: For the first row of an operation that has several machines, its further rows.
@@ -43,6 +43,7 @@ def gather_rows(table: Table, is_machine: Callable[[str], bool] | None = None) -
     if not len(table):
         raise InputError("the table has a header but no operations", table.source)
     table.job_labels()  # An empty job is named before an empty machine.
+    table = _with_idle_steps_placed(table)
     table, origins = one_row_a_machine(table, is_machine)
     job_of_row = one_spelling(table, "job", table.job_labels())
     machines, machine_labels = _number_machines(table, is_listed=is_machine is not None)
@@ -54,11 +55,29 @@ def gather_rows(table: Table, is_machine: Callable[[str], bool] | None = None) -
     return Rows(table, job_of_row, steps, machines, machine_labels, jobs, alternatives)
 
 
+def _with_idle_steps_placed(table: Table) -> Table:
+    """A step of no duration, as one that only waits, needs no machine, so any will do."""
+    machines = table.columns["machine"]
+    if "" not in machines or not table.has("machine"):
+        return table
+    spare = next(machine for machine in machines if machine != "")
+    pairs = zip(machines, table.cells("duration"), table.cells("setup"), strict=True)
+    cells = [spare if (m, str(time), setup) == ("", "0", "") else m for m, time, setup in pairs]
+    return table.with_columns({"machine": cells})
+
+
 def _number_machines(table: Table, *, is_listed: bool) -> tuple[list[int], list[Label]]:
     """Numbered machines are put in order; named ones stay in order of appearance."""
     texts = one_spelling(table, "machine", table.labels("machine"))
     if not is_listed and ONE_MACHINE not in words_of(table.headers["machine"]):
         ask_about_twins(table, "machine", texts)
+        for text in dict.fromkeys(texts):
+            if text in ("?", "*") or is_word(text, "all") or is_word(text, "undecided"):
+                doubt = (
+                    f"{text!r} seems to name no machine; list those that can do it, "
+                    "or if it is one:"
+                )
+                table.choose(texts.index(text), "names", doubt)
     labels = typed(list(dict.fromkeys(texts)))
     if isinstance(labels[0], int):
         labels.sort()
@@ -109,7 +128,10 @@ def _gather(
                     advice = "number the steps, or put a step's alternatives in adjacent rows"
                     raise table.fault(row, f"{cause} (also on {table.where(first)}); {advice}")
         jobs[job] = list(firsts.values())
+    faults = len(inquiry.current().faults)
     _ask_about_other_work(table, alternatives)
+    if len(inquiry.current().faults) > faults:  # Its answer may cure all that follows.
+        inquiry.current().settle()
     for first, others in alternatives.items():
         row_on = {machines[first]: first}
         for row in others:

@@ -4,10 +4,12 @@ import datetime as dt
 import itertools
 import re
 from collections.abc import Collection, Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 from jsshybrid.errors import InputError
 from jsshybrid.io.tables.grid import Percentage, Row, Unreadable, tidy
+from jsshybrid.io.tables.vocabulary import UNITS, phrase_of
 
 MAX_ROWS = 1_048_576
 
@@ -79,9 +81,18 @@ def _value(cell: Any) -> object:
         return value
     if "%" in (shown := cell.number_format) and "%" in _LITERALS.sub("", shown):
         return Percentage(value)
+    if '"' in shown and (unit := _unit_shown(shown)):
+        return f"{value} {unit}"
     if type(value) is int and len(shown) > 1 and set(shown) == {"0"}:
         return str(value).zfill(len(shown))  # shown as 0070
     return value
+
+
+@lru_cache
+def _unit_shown(number_format: str) -> str:
+    """The unit of time in a format such as `0.0" h"`. An `m` may be the metre."""
+    word = phrase_of("".join(re.findall('"([^"]*)"', number_format.partition(";")[0])))
+    return word if word in UNITS and word != "m" else ""
 
 
 def _clock_time_or_date(cell: Any) -> object:
@@ -102,12 +113,19 @@ def _clock_time_or_date(cell: Any) -> object:
 def merged_and_hidden(sheet: Any) -> tuple[list[tuple[int, int, int, int]], set[int]]:
     """The merged areas, as left, top, right and bottom from 1, and the numbers of hidden rows.
 
-    openpyxl leaves both out when it streams a sheet.
+    One whose first cell is struck through counts as hidden. openpyxl leaves all this out
+    when it streams a sheet.
     """
     with sheet._get_source() as source:
         xml = source.read()
     tags = _HIDDEN_ROW.findall(xml) if b"hidden" in xml else []
     hidden = {int(number[1]) for tag in tags if (number := _ROW_NUMBER.search(tag))}
+    book = sheet.parent
+    if struck := [n for n, own in enumerate(book._cell_styles) if book._fonts[own.fontId].strike]:
+        styles = "|".join(map(str, struck))
+        hidden.update(
+            map(int, re.findall(rf'<c r="[AB](\d+)" s="(?:{styles})"[^<>/]*>'.encode(), xml))
+        )
     return [_boundaries(area.decode()) for area in _MERGE.findall(xml)], hidden
 
 

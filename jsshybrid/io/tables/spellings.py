@@ -28,10 +28,12 @@ def one_spelling(table: Table, role: str, texts: list[str]) -> list[str]:
 def ask_about_twins(table: Table, role: str, texts: list[str]) -> None:
     """`Lathe 1` and `Lathe1` may be one machine, and `Lathe` and `Lahte` too."""
     for name, twin in twins(list(dict.fromkeys(texts))):
-        doubt = (
-            f"the {role} {name!r} may be a slip for {twin!r}; spell them alike, or if they differ:"
-        )
-        table.choose(texts.index(name), "names", doubt)
+        ask_about_slip(table, texts.index(name), f"the {role} {name!r}", twin)
+
+
+def ask_about_slip(table: Table, row: int, what: str, twin: str) -> None:
+    doubt = f"{what} may be a slip for {twin!r}; spell them alike, or if they differ:"
+    table.choose(row, "names", doubt)
 
 
 def twins(names: Collection[str]) -> Iterator[tuple[str, str]]:

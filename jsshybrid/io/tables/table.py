@@ -19,6 +19,9 @@ from jsshybrid.notices import notify
 #: Before the header, this makes the role of a column that only passes through to work lists.
 NOTE = "note "
 
+_NAMES = ("job", "order", "product", "machine", "group", "shift", "family")
+_DITTOS = ('"', "\u3003", "\u201d")
+
 _Cell = TypeVar("_Cell")
 
 
@@ -49,6 +52,8 @@ class Table:
         columns = grid.unmerge(set(roles.values())) if grid.unmerge else list(grid.columns)
         if grid.unmerge and "job" in roles and "" in columns[roles["job"]]:
             columns[roles["job"]] = grid.columns[roles["job"]]  # Each is named once, merged or not.
+        for column in (roles[role] for role in _NAMES if role in roles):
+            columns[column] = _without_dittos(columns[column])
         return cls(
             source=grid.source,
             headers={role: grid.headers[column] for role, column in roles.items()},
@@ -181,6 +186,14 @@ class Table:
         except InputError as error:
             raise self.fault(len(texts), f"the {role} {error.cause}") from None
         return texts
+
+
+def _without_dittos(cells: list[object]) -> list[object]:
+    if any(mark in cells for mark in _DITTOS):
+        cells = list(cells)
+        for row in range(1, len(cells)):
+            cells[row] = cells[row - (cells[row] in _DITTOS)]
+    return cells
 
 
 def filled_down(cells: list[_Cell]) -> list[_Cell]:

@@ -70,7 +70,8 @@ class Sheet:
             spread = sheets.spread_merged(body, self.merged_areas, used)
             return Grid.from_rows(header, spread, source).columns
 
-        grid = replace(Grid.from_rows(header, body, source), hidden=self.hidden_rows)
+        title = " ".join(str(cell) for row in self.rows[:index] for cell in row.cells)
+        grid = replace(Grid.from_rows(header, body, source), title=title, hidden=self.hidden_rows)
         return replace(grid, unmerge=unmerge) if self.merged_areas else grid
 
 

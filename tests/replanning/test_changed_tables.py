@@ -1,0 +1,62 @@
+"""Replanning after the tables were brought up to date, as a planner does it."""
+
+import datetime as dt
+from pathlib import Path
+
+import pytest
+
+import jsshybrid as jss
+from jsshybrid.io.planner import zones
+from tests.replanning.joinery import rows_of
+from tests.replanning.test_replan import replan
+
+
+def plant(**tables):
+    Path("week").mkdir(exist_ok=True)
+    for name, text in tables.items():
+        Path(f"week/{name}.csv").write_text(text)
+    return jss.read("week", begin="2027-01-04")
+
+
+def first_plan(instance):
+    jss.save(jss.solve(instance, "cpsat", workers=1), "plan.csv")
+    return "plan.csv"
+
+
+UNNUMBERED = "Order,Machine,Duration (h),Status\nA,Saw,4,{}\nA,Mill,3,open\nA,Pack,2,open\n"
+
+
+def test_steps_without_numbers_keep_their_places_when_one_is_done():
+    plan = first_plan(plant(operations=UNNUMBERED.format("open")))
+    result = replan(plant(operations=UNNUMBERED.format("done")), plan, 5)
+    assert rows_of(result) == {("A", 1): ("Mill", 4, 7), ("A", 2): ("Pack", 7, 9)}
+
+
+def test_steps_without_numbers_are_not_mistaken_when_one_is_deleted():
+    plan = first_plan(plant(operations=UNNUMBERED.format("open")))
+    with pytest.raises(jss.InputError, match="they have no numbers"):
+        replan(plant(operations=UNNUMBERED.replace("A,Saw,4,{}\n", "")), plan, 5)
+
+
+def test_an_order_waits_for_the_drying_of_another_whose_steps_are_done():
+    steps = "Order,Step,Machine,Duration (h),Wait (h),Status\nA,1,Booth,4,24,{}\nB,1,Bench,3,,\n"
+    plan = first_plan(plant(orders="Order,After\nA,\nB,A\n", operations=steps.format("open")))
+    assert replan(plant(operations=steps.format("done")), plan, 5).makespan == 31
+
+
+def test_a_second_lathe_is_one_more_and_not_two():
+    steps = "Order,Step,Machine,Duration (h)\nA,1,Lathe,4\nB,1,Lathe,4\nC,1,Lathe,4\n"
+    plan = first_plan(plant(machines="Machine,Count\nLathe,1\n", operations=steps))
+    result = replan(plant(machines="Machine,Count\nLathe,2\n"), plan, 1)
+    assert (result.makespan, result.instance.machine_labels) == (8, ("Lathe 1", "Lathe 2"))
+
+
+@pytest.mark.parametrize("plan", ["plan.csv", "plan.json", "plan.xlsx"])
+def test_a_plan_that_began_now_is_still_valid_later(cli, monkeypatch, plan):
+    Path("shop.csv").write_text("Order,Machine,Duration (h),Due\nA,Saw,3,2027-01-05\nB,Saw,2,\n")
+    monkeypatch.setattr(zones, "now", lambda zone: dt.datetime(2027, 1, 4, 9, 30))
+    assert cli(f"solve shop.csv -o {plan}").code == 0
+    monkeypatch.setattr(zones, "now", lambda zone: dt.datetime(2027, 1, 4, 11, 7))
+    assert cli(f"verify shop.csv {plan}").code == 0
+    assert cli(f"plot shop.csv {plan} -o again.csv").code == 0
+    assert "2027-01-04T09:30" in Path("again.csv").read_text()
