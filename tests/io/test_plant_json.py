@@ -206,8 +206,10 @@ def test_the_printing_shop_has_its_rules(load, caplog):
 
 
 def test_the_printing_shop_names_unused_fields_that_hold_something(load, caplog):
-    with pytest.raises(InputError, match="the field 'duedate' is not read"):
-        load(PRINTING | {"jobs": [PRINTING["jobs"][0] | {"duedate": 90}]})
+    load(PRINTING | {"jobs": [PRINTING["jobs"][0] | {"duedate": 90}]})
+    assert "the field 'duedate' was not used" in caplog.text
+    with pytest.raises(InputError, match="the field 'deadline' is not read"):
+        load(PRINTING | {"jobs": [PRINTING["jobs"][0] | {"deadline": 90}]})
 
 
 @pytest.mark.parametrize(

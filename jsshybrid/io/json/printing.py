@@ -10,7 +10,7 @@ from jsshybrid.arrays import IntArray, frozen_integers
 from jsshybrid.errors import InputError, within
 from jsshybrid.instance import Instance
 from jsshybrid.io.json.documents import field, list_of
-from jsshybrid.io.json.left_out import leave_out_others
+from jsshybrid.io.json.left_out import leave_out
 from jsshybrid.plant.calendars import Calendar
 from jsshybrid.plant.setups import SetupTable, check_family_count
 from jsshybrid.timescale import MAX_WHOLE_TICKS
@@ -155,4 +155,6 @@ def _name_unused_fields(document: dict[str, Any], source: str) -> None:
             {k: v for k, v in part.items() if v and (k, v) != ("rid", part.get("id"))}
             for part in parts
         )
-        leave_out_others(filled, known, source)
+        for key in sorted(set().union(*filled) - known):
+            # The benchmark minimises the makespan, on which these have no bearing.
+            leave_out(key, source, bears=False if key in ("duedate", "priority") else None)
