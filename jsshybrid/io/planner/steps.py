@@ -171,15 +171,24 @@ def _options(rows: Rows, park: Park) -> tuple[IntArray, IntArray, IntArray, IntA
         np.repeat(np.arange(len(table)), counts),
     )
     starts, chosen = offsets_of(counts)[:-1].copy(), list[tuple[int, int]]()
+    if rows.alternatives and len(set(flat.tolist())) == len(flat):  # Then no two rows compete.
+        firsts = np.arange(len(table))
+        others = list(itertools.chain.from_iterable(rows.alternatives.values()))
+        firsts[others] = np.repeat(
+            list(rows.alternatives), list(map(len, rows.alternatives.values()))
+        )
+        order = np.argsort(firsts[sources], kind="stable")
+        counts = np.bincount(firsts[sources], minlength=len(table))
+        return offsets_of(counts)[:-1], counts, machines[order], sources[order]
     times = [
         table.columns[role]
         for role in ("duration", "piece", "rate", "batch", "setup")
         if table.has(role)
     ]
-    for first, others in rows.alternatives.items():
+    for first, more_rows in rows.alternatives.items():
         # A machine's own row wins over that of its group.
         best: dict[int, tuple[float, int]] = {}
-        for row in (first, *others):
+        for row in (first, *more_rows):
             name = names[rows.machines[row]]
             for machine in members[rows.machines[row]] if name else ():
                 breadth, (other_breadth, other) = (

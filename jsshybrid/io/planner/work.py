@@ -81,10 +81,6 @@ class Work:
             {CLOCK, MIXED} & set(self.figures.times.units.values())
         )
 
-    @property
-    def is_by_quantity(self) -> bool:
-        return not self.figures.texts.keys().isdisjoint(BY_QUANTITY)
-
     def with_days_settled(self, rows_on_shifts: set[int]) -> "Work":
         """On a machine with shifts, two days of work are hardly 48 hours of it."""
         for row in (row for row in self.figures.rows_in("days") if row in rows_on_shifts):

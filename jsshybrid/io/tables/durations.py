@@ -197,8 +197,6 @@ def read_quantities(table: Table, role: str) -> list[Rational | None]:
     cells = table.columns[role]
     if table.decimal_mark and not inquiry.setting("decimal mark"):
         other = "." if table.decimal_mark == "," else ","
-        cells = [
-            c.replace(other, "") if isinstance(c, str) and _THOUSANDS.fullmatch(c) else c
-            for c in cells
-        ]
+        if grouped := {c for c in set(map(str, cells)) if _THOUSANDS.fullmatch(c)}:
+            cells = [c.replace(other, "") if type(c) is str and c in grouped else c for c in cells]
     return read_column(replace(table.with_columns({role: cells}), point_is_decimal=False), role)

@@ -121,12 +121,6 @@ class Book:
         return [choices[files.choose_member(choices, member)]]
 
 
-def read_sheets(archive: ZipFile, layout: Layout, member: str | None = None) -> list[Sheet]:
-    """The sheets that `Book.choose` names."""
-    book = Book(archive)
-    return [book.sheet(title) for title in book.choose(layout, member)]
-
-
 @contextmanager
 def _reading() -> Iterator[None]:
     with archives.refusing_damage("workbook"), warnings.catch_warnings():
