@@ -39,7 +39,7 @@ def test_the_flags_reach_the_reader(cli, folder):
     (folder / "due.csv").write_text("Job,Machine,Hours,Due\nA,Saw,2,05/01/2027\n")
     assert cli("convert due.csv").refuses("--day-first or --month-first")
     assert cli("convert due.csv --day-first --month-first").refuses("not both")
-    assert cli("convert due.csv --begin never").refuses("--begin 'never' is not a date")
+    assert cli("convert due.csv --begin never").refuses("the begin 'never' is not a date")
     plant = cli("convert due.csv --begin 04/01/2027 --day-first --objective late-jobs").json
     assert (plant["objective"], plant["jobs"][0]["due"]) == ("late-jobs", 48)
     bench = "bench due.csv --begin 2027-01-06 --day-first -m dispatch -w 1 -q --json"
