@@ -11,6 +11,8 @@ Note = int | float | str | None
 
 #: A wait in working days passes on a machine of the order's own, whose label begins with this.
 WAITING_PLACE = "Waiting: "
+#: A step that stands for a wait is called one of these, and then like the step beside it.
+WAIT_BEFORE, WAIT_AFTER = "before ", "after "
 
 
 def plain_label(label: object) -> Label:

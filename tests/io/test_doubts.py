@@ -58,6 +58,18 @@ def length(instance):
             5,
         ),
         (LONG, {"shifts": f"{DAY}Lunch,Mon-Fri,12:00,13:00"}, 38),
+        (
+            LONG,
+            {"shifts": "Shift,Days,From,To\nLunch,daily,11:00,14:00\nDinner,daily,17:00,20:00"},
+            44,
+        ),
+        (
+            LONG,
+            {"shifts": "Shift,Days,From,To\nNight,Mon-Tue,22:00,06:00\nBreak,Mon-Tue,02:00,03:00"},
+            52,
+        ),
+        ("JobNum,OprSeq,ResourceID,EstProdHours,n_jobs,n_machines\nA,1,M,3,1,1", {}, 3),
+        ("Order,Product,Machine,Duration\nA,P,M,2\nA,Q,N,2", {"settings": "products,lines"}, 2),
         (LONG, {"shifts": f"{DAY}Day,2027-01-04,08:00,19:00"}, 33),
         (LONG, {"shifts": "Días,Desde,Hasta\nM-V,8:00,16:00\nD,8:00,9:00"}, 60),
         (LONG, {"shifts": "Dias,De,Até\n3ª a 6ª,8:00,16:00"}, 60),

@@ -3,6 +3,7 @@
 import datetime as dt
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import jsshybrid as jss
@@ -60,3 +61,51 @@ def test_a_plan_that_began_now_is_still_valid_later(cli, monkeypatch, plan):
     assert cli(f"verify shop.csv {plan}").code == 0
     assert cli(f"plot shop.csv {plan} -o again.csv").code == 0
     assert "2027-01-04T09:30" in Path("again.csv").read_text()
+
+
+def test_a_machine_that_no_table_names_for_a_day_is_not_booked_twice():
+    steps = "Order,Step,Machine,Duration (h)\nB,1,Mill,6\n"
+    plan = first_plan(plant(operations=f"{steps}A,1,Saw,6\n"))
+    jss.save(replan(plant(operations=steps), plan, 1), "second.csv")
+    result = replan(plant(operations=f"{steps}C,1,Saw,2\n"), "second.csv", 2)
+    assert rows_of(result)["C", 1] == ("Saw", 6, 8)
+
+
+def with_end(plan, step, hours):
+    """The plan in bare numbers, with another end for one step."""
+    frame = pd.read_csv(plan).drop(columns=["starts_at", "ends_at"])
+    frame.loc[frame["operation"].astype(str) == step, "end"] = hours
+    return frame
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second", "is_deleted"),
+    [
+        ("Wait before (h)", "", 48, False),
+        ("Wait before (h)", "", 48, True),
+        ("Wait (working days)", 2, "", False),
+    ],
+)
+def test_a_wait_with_a_row_of_its_own_follows_the_real_end(header, first, second, is_deleted):
+    head, steps = f"Order,Step,Machine,Duration (h),{header}\n", f"A,2,Mill,2,{second}\n"
+    whole = f"{head}A,1,Saw,4,{first}\n{steps}"
+    plan = with_end(first_plan(plant(operations=whole)), "1", 30)
+    assert replan(plant(operations=head + steps if is_deleted else whole), plan, 31).makespan == 80
+
+
+def test_a_wait_in_working_days_that_has_left_the_tables():
+    steps = (
+        "Order,Step,Machine,Duration (h),Wait (working days),Wait before\nA,2,Mill,2,,\n"
+        "B,1,M,1,,1\n"
+    )
+    plan = first_plan(plant(operations=f"{steps}A,1,Saw,4,2,\n"))
+    assert replan(plant(operations=steps), plan, 1).makespan == 54
+    with pytest.raises(jss.InputError, match="move its start and its end"):
+        replan(plant(), with_end(plan, "1", 30), 31)
+
+
+def test_a_step_that_is_done_ahead_of_the_plan_does_not_lose_its_wait():
+    steps = "Order,Step,Machine,Duration (h),Wait (h)\nA,3,Mill,2,\n"
+    plan = first_plan(plant(operations=f"{steps}A,1,Saw,4,\nA,2,Oven,1,48\n"))
+    with pytest.raises(jss.InputError, match="operation 2 has a wait and has left the tables"):
+        replan(plant(operations=steps), plan, 3)

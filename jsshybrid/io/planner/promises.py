@@ -3,6 +3,7 @@
 import datetime as dt
 
 from jsshybrid.features import MAKESPAN, MAX_TARDINESS
+from jsshybrid.io import inquiry
 from jsshybrid.io.planner.orders import Book
 from jsshybrid.io.planner.statuses import weights_of_priorities
 from jsshybrid.io.planner.timeline import Timeline
@@ -101,5 +102,9 @@ def weights(book: Book, objective: str) -> list[Rational] | None:
     for order, own in zip(book.orders, stated, strict=True):
         if len(own) > 1:
             table, row = book.place(order)
-            table.ask(row, f"the rows of {order.name!r} have different weights or priorities")
+            header = book.rows.table.headers[
+                "weight" if book.rows.table.has("weight") else "priority"
+            ]
+            cause = f"the rows of {order.name!r} have different weights or priorities"
+            table.ask(row, f"{cause}; make them agree, or: {inquiry.answer('ignore', header)}")
     return [without_float_noise(own[0]) if own else 1 for own in stated]

@@ -1,5 +1,6 @@
 """Which machine works which shifts."""
 
+import datetime as dt
 import itertools
 import re
 from typing import Any
@@ -15,6 +16,7 @@ from jsshybrid.io.tables.spellings import ask_about_twins, one_spelling
 from jsshybrid.io.tables.table import Table, filled_down
 from jsshybrid.io.tables.vocabulary import DAY_NAMES, WEEKDAYS, terms_of, words_of
 
+_LONGEST_BREAK = dt.timedelta(hours=2)
 _ROUND_THE_CLOCK = re.compile(r"24(?:[/x ]7| ?h)?|round the clock|always", re.I)
 
 
@@ -54,9 +56,10 @@ def read_rotas(
 
 def _with_counts_spelt_out(machines: Table, cells: list[str], named: dict[str, Rota]) -> list[str]:
     """Where shifts are numbered, a 2 may be the second shift, or two shifts."""
-    numbers = [str(number) for number in range(1, len(named) + 1)]
+    shifts = {name for name, rota in named.items() if not rota.is_break}
+    numbers = [str(number) for number in range(1, len(shifts) + 1)]
     stated = set(cells) - {""}
-    if set(named) != set(numbers) or not stated <= set(numbers) or stated <= {"1"}:
+    if shifts != set(numbers) or not stated <= set(numbers) or stated <= {"1"}:
         return cells
     doubt = f"{machines.headers['shift']!r} may name each machine's shift, or count its shifts"
     if machines.choose(None, "shift numbers", doubt) == "names":
@@ -84,7 +87,8 @@ def _rotas_of_shifts(
     for key, name in zip(keys, names, strict=True):
         if key in by_key:
             words = [word for word in words_of(name) if word not in WEEKDAYS and word.isalpha()]
-            by_key[key].is_break = "break" in terms_of("".join(words))
+            is_short = max(by_key[key].day_lengths()) <= _LONGEST_BREAK
+            by_key[key].is_break = is_short and "break" in terms_of("".join(words))
     if not has_machines:
         return by_key
     for key, scope in dict(zip(keys, scopes, strict=True)).items():
@@ -148,7 +152,10 @@ def _combined(given: list[Rota]) -> Rota:
     weekly = [[own for rota in rotas for own in rota.weekly[day]] for day in range(7)]
     dropped = [own for rota in breaks for own in rota.added]
     for rota, day, later in itertools.product(breaks, range(7), (0, 1)):
-        pauses = [(a + DAY * later, b + DAY * later) for a, b in rota.weekly[(day + later) % 7]]
+        # A night shift's break may name the days on which the shift begins.
+        has_same_days = list(map(bool, rota.weekly)) == list(map(bool, weekly))
+        stated = rota.weekly[day if has_same_days else (day + later) % 7]
+        pauses = [(begin + DAY * later, end + DAY * later) for begin, end in stated]
         weekly[day] = intervals.without(weekly[day], pauses)
     for rota in rotas:
         days = {begin.date() - DAY * back for begin, _ in rota.dropped for back in (0, 1)}

@@ -85,13 +85,12 @@ def with_products_settled(table: Table) -> Table:
     if not table.has("product") or table.has("line") or "" in table.columns["job"]:
         return table
     products, first = table.labels("product", required=False), dict[str, str]()
+    choice = inquiry.setting("products")  # It holds for all orders, so that they keep their names.
     for row, (job, product) in enumerate(zip(table.labels("job"), products, strict=True)):
-        if product and fold(first.setdefault(job, product)) != fold(product):
+        if not choice and product and fold(first.setdefault(job, product)) != fold(product):
             doubt = f"{job!r} has several products, which may each have their own routing"
-            if table.choose(row, "products", doubt) == "lines":
-                return table.with_columns({"line": [*filled_down(products)]})
-            break
-    return table
+            choice = table.choose(row, "products", doubt)
+    return table.with_columns({"line": [*filled_down(products)]}) if choice == "lines" else table
 
 
 def ask_about_versions(rows: Rows) -> None:

@@ -14,7 +14,7 @@ from jsshybrid.io.tables.durations import Figures
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.io.tables.vocabulary import WORKING_DAYS
-from jsshybrid.labels import WAITING_PLACE, Label
+from jsshybrid.labels import WAIT_AFTER, WAIT_BEFORE, WAITING_PLACE, Label
 
 READY = "ready"
 
@@ -94,7 +94,7 @@ def _steps_before(
 ) -> Iterator[_Added]:
     for operation, wait in enumerate(waits):
         if any(wait):
-            name = f"before {instance.operation_label(operation)}"
+            name = f"{WAIT_BEFORE}{instance.operation_label(operation)}"
             yield _Added(operation, True, name, ticks(wait.working), ticks(wait.clock))
 
 
@@ -111,7 +111,7 @@ def _steps_after(
     for operation, wait in enumerate(waits):
         label = instance.operation_label(operation)
         if wait.working:
-            yield _Added(operation, False, f"after {label}", ticks(wait.working))
+            yield _Added(operation, False, f"{WAIT_AFTER}{label}", ticks(wait.working))
         elif wait.clock and counts and operation not in followed:
             yield _Added(
                 operation,

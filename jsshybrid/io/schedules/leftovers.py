@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from jsshybrid.facts import BegunSchedule, Leftover
+from jsshybrid.labels import WAITING_PLACE
 
 
 def still_binding(rows: Sequence[Leftover], past: BegunSchedule, now: int) -> list[Leftover]:
@@ -17,14 +18,13 @@ def still_binding(rows: Sequence[Leftover], past: BegunSchedule, now: int) -> li
             last_ends[row.machine_index] = max(last_ends[row.machine_index], row.end)
 
     def binds_machine(row: Leftover) -> bool:
+        """A machine that no table names today may be back tomorrow."""
+        if not row.takes_machine:
+            return row.end > max(now, row.start) and not str(row.machine).startswith(WAITING_PLACE)
         is_last = row.end == last_ends[row.machine_index]
         return row.end > now or bool(is_last and instance.table_of[row.machine_index] >= 0)
 
-    return [
-        row
-        for row in rows
-        if (row.takes_machine and binds_machine(row)) or (row.job_index >= 0 and row.ready > now)
-    ]
+    return [row for row in rows if binds_machine(row) or (row.job_index >= 0 and row.ready > now)]
 
 
 def with_evident_waits(

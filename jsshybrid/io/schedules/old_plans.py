@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray
+from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.engine.replanning.breakdowns import with_breakdowns
 from jsshybrid.engine.replanning.old_plan import OldPlan
 from jsshybrid.errors import InputError, blaming
@@ -27,6 +27,7 @@ from jsshybrid.io.schedules.sources import (
     name_of,
     with_notices,
 )
+from jsshybrid.io.schedules.waits import Waits
 from jsshybrid.io.tables.labels import LabelIndex, typed
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
@@ -49,7 +50,10 @@ def read_old_plan(
         rows = load_rows(source)
         instance = instance.with_objective(objective or kept_objective(rows, instance))
         found = settled(rows, instance, day_first, "replan")
-        old = _Reader(rows, instance, found, ticks).old_plan(ticks + frozen)
+        waits = Waits(rows.table, instance, found, ticks)
+        waits.refuse_unreported()
+        reader = _Reader(rows, instance, waits.followed(), ticks, waits.have_begun())
+        old = reader.old_plan(ticks + frozen)
     return replace(old, schedule=old.schedule.on(with_notices(old.instance, notices)))
 
 
@@ -102,7 +106,15 @@ def _rows_that_left(
 
 
 class _Reader:
-    def __init__(self, given: Rows, instance: Instance, found: Settled, now: Rational) -> None:
+    def __init__(
+        self,
+        given: Rows,
+        instance: Instance,
+        found: Settled,
+        now: Rational,
+        binds: Mask | bool = False,
+    ) -> None:
+        """`binds` marks the rows that count as begun, wherever they start."""
         self.table, self.instance, self.found, self.now = given.table, instance, found, now
         self.times = times = found.times
         self.states_waits = given.states_waits
@@ -112,7 +124,7 @@ class _Reader:
         self.machine_texts = _texts(self.table, "machine")
         self.machines = _machine_indices(self.machine_texts, instance)
         self.is_marked = marked_rows(self.table)
-        self.has_begun = (times.starts < now) | self.is_marked
+        self.has_begun = (times.starts < now) | self.is_marked | binds
         binding = [*times.ends[times.has_end & self.has_begun], *found.waits[self.has_begun]]
         #: By how much a tick must be divided for the times that bind to be whole.
         self.factor = math.lcm(rows.refinement, now.denominator, *{t.denominator for t in binding})
@@ -168,6 +180,12 @@ class _Reader:
                 self.table.source,
                 f"the plan does not state the wait after job {row.job} operation {row.operation}, "
                 "so it lasts as long as the plan left room for it; a column 'wait' sets another",
+            )
+        for row in (row for row in begun if row.job_index < 0 and row.wait and row.ready > now):
+            notify(
+                self.table.source,
+                f"job {row.job} has left the tables before its wait is over, so no order waits for "
+                "it; if one must, keep its steps there with the status done",
             )
         return past.replace(leftovers=leftovers) if leftovers else past
 

@@ -244,6 +244,8 @@ def _doubt(grid: Grid, layout: Layout, roles: Mapping[str, int], column: int) ->
         return None
     free = [role for role in layout.roles if role not in roles and fits(grid, layout, role, column)]
     likely = [role for role in free if _may_be(grid, layout, role, column)]
+    if "start" in terms:
+        likely = [role for role in ("release", "fixed start") if role in free] or likely
     if "count" in free and "output" in terms and not unit_of(header):
         likely = ["count"]
     if not likely and _is_dated(grid, column) and layout.kind != "machines":
@@ -260,9 +262,15 @@ def _doubt(grid: Grid, layout: Layout, roles: Mapping[str, int], column: int) ->
 def _may_be(grid: Grid, layout: Layout, role: str, column: int) -> bool:
     """Whether the header names the role in part, and nothing speaks against it."""
     header = grid.headers[column]
+    words = headers.parse(header).words
     is_weekly = layout.kind == "machines" and role in ("from", "to", "days", *DAY_NAMES)
     return role in layout.matches(header) and not (
-        (is_weekly and (_is_dated(grid, column) or "per" in headers.parse(header).words))
+        (is_weekly and (_is_dated(grid, column) or "per" in words))
+        or (
+            role in ("piece", "batch")
+            and not terms_in(header) & {"piece", "cycle", "batch time"}
+            and "per" not in words
+        )
         or (role == "rate" and not unit_of(header) and "rate" not in terms_in(header))
     )
 

@@ -156,9 +156,10 @@ def _stands_alone(words: tuple[str, ...], place: int) -> bool:
 
 def _fits(text: str, role: Role) -> bool:
     header, terms = parse(text), terms_in(text)
+    is_count = "count" in terms or header.words[:1] in (("n",), ("num",))
     return not (
         (role.needs and terms.isdisjoint(role.needs))
-        or (role.kind == NAME and "count" in terms and header.words[-1].endswith("s"))
+        or (role.kind == NAME and is_count and header.words[-1].endswith("s"))
         or (header.legend and not role.takes_legend)
         or (header.dates and role.kind != MOMENT)
         or (header.clock and role.kind not in (SPAN, MOMENT))
