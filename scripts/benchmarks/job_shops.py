@@ -12,12 +12,10 @@ import sys
 from pathlib import Path
 from statistics import fmean
 
-from compare_cpsat import PANEL
-
 from jsshybrid.instances import catalogue
 from jsshybrid.result import gap_percent
+from scripts.benchmarks import PANEL, ROOT
 
-ROOT = Path(__file__).parents[1]
 SETS = {
     "panel": PANEL,
     "others": "yn4 swv09 swv15 ta29 ta40 ta44 dmu08 dmu20 dmu49 dmu58 dmu68 dmu79",
@@ -33,16 +31,16 @@ def solved_by(checkout: Path, name: str, seed: int, seconds: float) -> tuple[int
     return result["makespan"], result["lower_bound"]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("instances", nargs="+", help=f"catalogue names, or one of {', '.join(SETS)}")
     add("--beside", type=Path, help="the other checkout")
     add("--time-limit", type=float, default=30)
     add("--seeds", type=int, default=1)
     add("--seeds-beside", type=int, help="fewer seeds for the other checkout")
-    options = parser.parse_args()
 
+
+def run(options: argparse.Namespace) -> None:
     seeds = {ROOT: options.seeds}
     if options.beside:
         seeds[options.beside] = options.seeds_beside or options.seeds
@@ -57,7 +55,3 @@ def main() -> None:
             cells += [", ".join(map(str, found)), f"{gaps[checkout][-1]:.2f}", f"{below:.2f}"]
         print(f"| {name} | {known} | {' | '.join(cells)} |", flush=True)
     print("mean gap", *(f"{fmean(own):.2f}" for own in gaps.values()))
-
-
-if __name__ == "__main__":
-    main()

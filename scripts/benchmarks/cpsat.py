@@ -9,13 +9,12 @@ from jsshybrid.cli import terminal
 from jsshybrid.cli.bench import tell_run
 from jsshybrid.instances import catalogue
 from jsshybrid.result import gap_percent
+from scripts.benchmarks import PANEL, ROOT
 
-PANEL = "abz8 yn1 swv06 swv12 ta18 ta24 ta32 ta41 dmu16 dmu46 dmu56 dmu76"
-PLAIN_CPSAT = Path(__file__).parents[1] / "models" / "cpsat-plain.toml"
+PLAIN_CPSAT = ROOT / "models" / "cpsat-plain.toml"
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("instances", nargs="*", default=PANEL.split(), help="catalogue names; by default the panel")
     add("--time-limit", type=float, default=30)
@@ -23,26 +22,28 @@ def main() -> None:
     add("--seeds", type=int, default=3, help="runs of hybrid on each instance")
     add("--cpsat-seeds", type=int, default=1)
     add("--output", type=Path, help="save the runs here, and resume from them")
-    options = parser.parse_args()
 
+
+def run(options: argparse.Namespace) -> None:
     names = [name for pattern in options.instances for name in catalogue.expand(pattern)]
     if unknown := [name for name in names if name not in catalogue.entries()]:
-        parser.error(f"no published results for {', '.join(unknown)}")
+        raise SystemExit(f"no published results for {', '.join(unknown)}")
     entries = [catalogue.entries()[name] for name in names]
     columns: dict[str, list[float | None]] = {}
     for label, method, seeds in (
         ("hybrid", "hybrid", options.seeds),
         ("cpsat-plain", PLAIN_CPSAT, options.cpsat_seeds),
     ):
-        campaign = run_campaign(
-            names,
-            method,
-            seeds=seeds,
-            time_limit=options.time_limit,
-            workers=options.workers,
-            output=options.output and options.output / label,
-            on_run=tell_run,
-        )
+        with terminal.notices_on_stderr():
+            campaign = run_campaign(
+                names,
+                method,
+                seeds=seeds,
+                time_limit=options.time_limit,
+                workers=options.workers,
+                output=options.output and options.output / label,
+                on_run=tell_run,
+            )
         if campaign.interrupted:
             raise KeyboardInterrupt
         gaps = {row.instance: row.mean_gap for row in campaign.rows()}
@@ -57,8 +58,3 @@ def main() -> None:
         rows.append([name, *("none" if gap is None else f"{gap:.2f}" for gap in gaps)])
     print(*(f"| {' | '.join(row)} |" for row in rows), sep="\n")
     print("\nPercent above the best known makespan. * Published: 600 s, 4 cores, other hardware.")
-
-
-if __name__ == "__main__":
-    with terminal.notices_on_stderr():
-        main()

@@ -12,9 +12,9 @@ from pathlib import Path
 from statistics import mean
 
 import jsshybrid as jss
-import records
 from jsshybrid.instances import catalogue
 from jsshybrid.io.json.native import load
+from scripts import records
 
 _NATIVE = {"proof": False, "lns": False}
 _PANEL = [f"la{number}_f1.3" for number in (21, 24, 27, 30, 32, 35, 36, 38)]
@@ -117,11 +117,14 @@ def _megabytes() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
 
 
-def main() -> None:
-    parts = (panel, small, printing, small_printing, factories, tiny, scale)
-    by_name = {part.__name__.replace("_", "-"): part for part in parts}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=by_name)
+PARTS = {
+    part.__name__.replace("_", "-"): part
+    for part in (panel, small, printing, small_printing, factories, tiny, scale)
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("part", choices=PARTS)
     parser.add_argument("--seeds", type=int, nargs="+", default=[0])
     parser.add_argument("--only", nargs="+", help="just these instances")
     parser.add_argument("--seconds", type=float, help="in place of the part's own limits")
@@ -130,10 +133,8 @@ def main() -> None:
     parser.add_argument("--plants", type=Path, default=Path("../shared/data/plants"))
     parser.add_argument("--orders", type=int, default=20_000)
     parser.add_argument("--machines", type=int, default=1130)
-    options = parser.parse_args()
+
+
+def run(options: argparse.Namespace) -> None:
     logging.getLogger("jsshybrid").setLevel(logging.ERROR)
-    by_name[options.part](options)
-
-
-if __name__ == "__main__":
-    main()
+    PARTS[options.part](options)

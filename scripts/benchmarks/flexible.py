@@ -11,8 +11,8 @@ from statistics import fmean
 import numpy as np
 
 import jsshybrid as jss
-import records
 from jsshybrid.instances import catalogue
+from scripts import records
 
 SETS = {
     "flexible": "mk06 mk10 dpp07a dpp10a dpp12a dpp13a dpp16a dpp18a abz7_rdata "
@@ -46,8 +46,7 @@ def peer_makespan(plant: jss.Instance, seconds: float, workers: int) -> float | 
     return result.objective if np.isfinite(result.objective) else None
 
 
-def parse_options() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=__doc__)
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instances", nargs="*", default=["flexible"], help=", ".join(SETS))
     parser.add_argument("--time-limit", type=float, default=30)
     parser.add_argument("--seeds", type=int, default=3)
@@ -56,14 +55,11 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--stop-at-best", action="store_true", help="end at the listed value")
     parser.add_argument("--keep", action="store_true", help="keep records, as records.py does")
     parser.add_argument("--peer", action="store_true")
-    options = parser.parse_args()
+
+
+def run(options: argparse.Namespace) -> None:
     if options.peer and importlib.util.find_spec("pyjobshop") is None:
-        parser.error("--peer needs PyJobShop: pip install pyjobshop")
-    return options
-
-
-def main() -> None:
-    options = parse_options()
+        raise SystemExit("--peer needs PyJobShop: pip install pyjobshop")
     patterns = [name for given in options.instances for name in SETS.get(given, given).split()]
     limits = {"time_limit": options.time_limit, "workers": options.workers}
     jss.solve(jss.generate("flexible", 10, 6), time_limit=1)
@@ -86,7 +82,3 @@ def main() -> None:
         if options.keep:
             records.offer(name, best.schedule, **limits, seed=best.seed, target=target)
     print(f"mean gap {fmean(gaps):.3f}%")
-
-
-if __name__ == "__main__":
-    main()

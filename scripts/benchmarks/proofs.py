@@ -15,11 +15,12 @@ def seconds_to_prove(best: jss.Result, prover: str, workers: int) -> str:
     return f"{time.perf_counter() - began:.2f}" if proof and proof.verdict == "optimal" else "none"
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instances", nargs="*", default=["ft10", "ta01", "orb01", "la40", "la21"])
     parser.add_argument("--workers", type=int, default=2)
-    options = parser.parse_args()
+
+
+def run(options: argparse.Namespace) -> None:
     warm_up = jss.solve(jss.generate("job", 8, 8, seed=1))
     for prover in ("exact", "cpsat"):
         seconds_to_prove(warm_up, prover, options.workers)
@@ -28,7 +29,3 @@ def main() -> None:
         best = jss.solve(jss.read(name), time_limit=60, workers=options.workers)
         exact, cpsat = (seconds_to_prove(best, p, options.workers) for p in ("exact", "cpsat"))
         print(f"{name:8} {best.seconds:7.2f} {exact:>7} {cpsat:>7}", flush=True)
-
-
-if __name__ == "__main__":
-    main()

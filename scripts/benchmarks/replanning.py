@@ -46,14 +46,15 @@ def with_breakdown(plant: jss.Instance, plan: jss.Schedule, now: int) -> jss.Ins
     return plant.replace(calendars=[own for own in calendars if len(own.machines)])
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("plant", help="A plant with calendars and due dates, in whole ticks.")
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("plant", help="A factory as `jsshybrid generate` makes it.")
     parser.add_argument("plan", type=Path, help="A plan for it.")
     parser.add_argument("--time-limit", type=float, default=15)
-    arguments = parser.parse_args()
-    plant = jss.read(arguments.plant)
-    plan = jss.read_schedule(arguments.plan, plant)
+
+
+def run(options: argparse.Namespace) -> None:
+    plant = jss.read(options.plant)
+    plan = jss.read_schedule(options.plan, plant)
     now = int(np.quantile(plan.starts, 0.2))
     print(f"value {plan.value}, {(plan.starts >= now).sum()} operations still to do")
     for name, today in (
@@ -61,11 +62,7 @@ def main() -> None:
         ("rush order", with_rush_order(plant, plan, now)),
         ("breakdown", with_breakdown(plant, plan, now)),
     ):
-        for limit in ({"iterations": 0}, {"time_limit": arguments.time_limit}):
+        for limit in ({"iterations": 0}, {"time_limit": options.time_limit}):
             result = jss.replan(today, plan, now, workers=1, **limit)
             kinds = Counter(move.kind for move in result.changes.moved)
             print(name, limit, result.value, dict(kinds), f"{result.seconds:.1f} s", flush=True)
-
-
-if __name__ == "__main__":
-    main()

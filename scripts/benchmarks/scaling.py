@@ -28,10 +28,12 @@ def measure(path: Path) -> tuple[float, float]:
     return time.perf_counter() - began, usage.ru_maxrss / per_megabyte
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("kind", nargs="?", choices=SIZES, default="job")
-    kind = parser.parse_args().kind
+
+
+def run(options: argparse.Namespace) -> None:
+    kind = options.kind
     print("| operations | jobs × machines | seconds | peak memory, MB |\n| --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
         for jobs, machines in SIZES[kind]:
@@ -42,7 +44,3 @@ def main() -> None:
             print(
                 f"| {jobs * machines:,} | {jobs} × {machines} | {seconds:.2f} | {megabytes:.0f} |"
             )
-
-
-if __name__ == "__main__":
-    main()

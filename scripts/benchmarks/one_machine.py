@@ -1,6 +1,6 @@
 """Time Carlier's method against CP-SAT on the one-machine problems of a shop.
 
-    python scripts/compare_one_machine.py [INSTANCE] [--problems N]
+    scripts/benchmark one-machine [INSTANCE] [--problems N]
 
 The problems are spread evenly over those that the shifting bottleneck poses.
 """
@@ -54,17 +54,17 @@ def timed(
     return (time.process_time() - began) / len(optima), optima[: len(problems)]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", nargs="?", default="ta41")
     parser.add_argument("--problems", type=int, default=200)
-    arguments = parser.parse_args()
 
-    instance = jss.read(arguments.instance)
+
+def run(options: argparse.Namespace) -> None:
+    instance = jss.read(options.instance)
     posed = posed_problems(instance)
     if not posed:
         raise SystemExit("the first schedule is optimal, so no problem was posed")
-    problems = posed[:: max(len(posed) // arguments.problems, 1)][: arguments.problems]
+    problems = posed[:: max(len(posed) // options.problems, 1)][: options.problems]
     search, tree = Search(instance, Budget()), new_tree(instance.operation_count)
 
     def by_kernel(problem: OneMachine) -> int:
@@ -90,7 +90,3 @@ def main() -> None:
         print(
             f"{label}: Carlier {fast * 1e6:.1f} µs, CP-SAT {slow * 1e6:.0f} µs, {slow / fast:.0f}×"
         )
-
-
-if __name__ == "__main__":
-    main()

@@ -4,7 +4,6 @@ Exits with 1 if a bound exceeds a best known value.
 """
 
 import argparse
-import sys
 import time
 from collections import defaultdict
 from statistics import mean
@@ -66,14 +65,12 @@ def time_generated() -> None:
         print(kind, plant.operation_count, *(round(figure, 2) for figure in bounds_of(plant)))
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("part", choices=["catalogue", "sizes"])
-    if parser.parse_args().part == "catalogue":
+
+
+def run(options: argparse.Namespace) -> int:
+    if options.part == "catalogue":
         return 0 if compare() else 1
     time_generated()
     return 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())

@@ -1,6 +1,6 @@
 """Time `jsshybrid solve` with an empty cache, and the same command with a full one.
 
-    scripts/python scripts/measure_first_run.py "instances/workshop.csv" "ta41 -t 5"
+    scripts/benchmark first-run "instances/workshop.csv" "ta41 -t 5"
 
 With `--beside FOLDER`, the checkout in that folder runs each command with an empty cache too.
 """
@@ -16,7 +16,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-ROOT = Path(__file__).parents[1]
+from scripts.benchmarks import ROOT
 
 
 class Run(NamedTuple):
@@ -28,7 +28,7 @@ class Run(NamedTuple):
         return f"{self.seconds:.1f} s ({self.cpu_seconds:.1f} s CPU){self.outcome}"
 
 
-def run(checkout: Path, cache: str, *arguments: str) -> Run:
+def timed(checkout: Path, cache: str, *arguments: str) -> Run:
     variables = {"PYTHONPATH": str(checkout), "JSSHYBRID_CACHE": cache}
     command = [sys.executable, "-P", "-m", "jsshybrid", *arguments, "--quiet"]
     began, cpu_before = time.perf_counter(), cpu_of_children()
@@ -43,7 +43,7 @@ def run(checkout: Path, cache: str, *arguments: str) -> Run:
 
 def run_cold(checkout: Path, *arguments: str) -> Run:
     with tempfile.TemporaryDirectory() as cache:
-        return run(checkout, cache, *arguments)
+        return timed(checkout, cache, *arguments)
 
 
 def cpu_of_children() -> float:
@@ -51,23 +51,20 @@ def cpu_of_children() -> float:
     return times.children_user + times.children_system
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("commands", nargs="+", help="the arguments of a solve, in one string")
     parser.add_argument("--beside", type=Path, metavar="FOLDER")
     parser.add_argument("--cache", help="the folder to fill; by default a new one")
-    options = parser.parse_args()
+
+
+def run(options: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         full = options.cache or scratch
-        print(f"jsshybrid compile: {run(ROOT, full, 'compile')}\n")
+        print(f"jsshybrid compile: {timed(ROOT, full, 'compile')}\n")
         print("| solve | Empty cache | Full cache | Ratio |" + " Beside |" * bool(options.beside))
         for command in options.commands:
             arguments = ("solve", *shlex.split(command), "--json")
-            cold, warm = run_cold(ROOT, *arguments), run(ROOT, full, *arguments)
+            cold, warm = run_cold(ROOT, *arguments), timed(ROOT, full, *arguments)
             beside = f" {run_cold(options.beside, *arguments)} |" if options.beside else ""
             ratio = cold.seconds / warm.seconds
             print(f"| `{command}` | {cold} | {warm} | {ratio:.1f} |{beside}", flush=True)
-
-
-if __name__ == "__main__":
-    main()

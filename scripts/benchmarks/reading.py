@@ -1,6 +1,6 @@
 """Measure the CPU seconds of reading large tables and schedules, beside those of another checkout.
 
-python scripts/measure_reading.py [--against FOLDER] [--rows 100000 1000000] [--only csv]
+scripts/benchmark reading [--beside FOLDER] [--rows 100000 1000000] [--only csv]
 
 FOLDER holds another version's `jsshybrid` package, as `git archive` unpacks it. Each figure comes
 from a new process, and leaves out the imports and, for a schedule, the reading of its shop.
@@ -17,6 +17,7 @@ from pathlib import Path
 import numpy as np
 
 import jsshybrid as jss
+from scripts.benchmarks import ROOT
 
 MACHINES = 20
 TIMED = """
@@ -78,23 +79,20 @@ def cpu_seconds(package: Path, files: list[Path]) -> float | None:
     return float(run.stdout)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--against", type=Path, metavar="FOLDER")
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--beside", type=Path, metavar="FOLDER")
     parser.add_argument("--rows", type=int, nargs="+", default=[100_000, 1_000_000])
     parser.add_argument("--only", default="", help="part of the names of the files to measure")
-    arguments = parser.parse_args()
+
+
+def run(options: argparse.Namespace) -> None:
     print("| file | rows | CPU s | the other, CPU s | ratio |\n| --- | ---: | ---: | ---: | ---: |")
-    for rows in arguments.rows:
+    for rows in options.rows:
         with tempfile.TemporaryDirectory() as folder:
-            for name, files in make_files(Path(folder), rows, arguments.only):
-                own = cpu_seconds(Path(__file__).parents[1], files)
+            for name, files in make_files(Path(folder), rows, options.only):
+                own = cpu_seconds(ROOT, files)
                 if own is None:
                     sys.exit(f"{name} was refused")
-                other = arguments.against and cpu_seconds(arguments.against, files)
+                other = options.beside and cpu_seconds(options.beside, files)
                 beside = f"{other:.2f} | {own / other:.2f}" if other else "- | -"
                 print(f"| {name} | {rows:,} | {own:.2f} | {beside} |", flush=True)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,0 +1,39 @@
+"""Measure one of the manual's figures. Run one at a time, on a machine that does nothing else."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+
+COMMANDS = {
+    "job-shops": "gaps on hard job shops, beside another checkout on request",
+    "cpsat": "hybrid beside plain CP-SAT and the published engines",
+    "proofs": "seconds to prove optimality",
+    "flexible": "gaps with alternative machines and changeovers",
+    "due-dates": "gaps with due dates and calendars",
+    "replanning": "how much a rush order or a breakdown moves",
+    "plant-bounds": "the strength and the speed of the bounds for plants",
+    "one-machine": "Carlier's method beside CP-SAT",
+    "scaling": "seconds and memory up to a first schedule",
+    "reading": "seconds to read large files",
+    "first-run": "seconds with an empty cache and with a full one",
+}
+
+
+def main(arguments: Sequence[str]) -> int:
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary)
+        # Only this one is imported, as our memory would count towards that of a timed process.
+        if name in arguments[:1]:
+            module = importlib.import_module(f"{__package__}.{name.replace('-', '_')}")
+            command.description = module.__doc__
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    options = parser.parse_args(arguments)
+    return options.run(options) or 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
