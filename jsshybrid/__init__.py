@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from jsshybrid.api.bound import bound as bound
     from jsshybrid.api.compilation import compile_kernels as compile_kernels
     from jsshybrid.api.replan import replan as replan
+    from jsshybrid.api.schedules import read_result as read_result
+    from jsshybrid.api.schedules import read_schedule as read_schedule
     from jsshybrid.api.solve import solve as solve
     from jsshybrid.api.verify import Proof as Proof
     from jsshybrid.api.verify import Verification as Verification
@@ -29,8 +31,6 @@ if TYPE_CHECKING:
     from jsshybrid.instance import Instance as Instance
     from jsshybrid.instances.generators import generate as generate
     from jsshybrid.instances.lookup import read as read
-    from jsshybrid.io.schedules.reading import read_result as read_result
-    from jsshybrid.io.schedules.reading import read_schedule as read_schedule
     from jsshybrid.io.writing import write as write
     from jsshybrid.plant.calendars import Calendar as Calendar
     from jsshybrid.plant.changes import Changes as Changes
@@ -65,8 +65,8 @@ _HOMES = {
     "gantt": "reports.charts",
     "generate": "instances.generators",
     "read": "instances.lookup",
-    "read_result": "io.schedules.reading",
-    "read_schedule": "io.schedules.reading",
+    "read_result": "api.schedules",
+    "read_schedule": "api.schedules",
     "replan": "api.replan",
     "save": "reports.saving",
     "solve": "api.solve",

@@ -1,1 +1,1 @@
-"""What users call: `solve`, `verify` and `bound`."""
+"""What users call: `solve`, `replan`, `verify`, `bound`, and the readers of saved plans."""

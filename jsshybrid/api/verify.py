@@ -143,8 +143,8 @@ def verify(
     Rows that began before `now` are facts, as in `replan`: they break no rule, but bind what
     follows. `day_first` settles dates such as 04/01/2027.
     """
+    from jsshybrid.api.schedules import match_schedule
     from jsshybrid.io.schedules.claims import false_claims
-    from jsshybrid.io.schedules.reading import match_schedule
     from jsshybrid.io.schedules.sources import Rows, load_rows, name_of
 
     require_instance(instance, "verify")

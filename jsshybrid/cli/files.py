@@ -81,8 +81,8 @@ def _read_for_plot(
     day_first: bool | None,
 ) -> "Result | Schedule":
     """A whole result if the file has a sound one for this objective, else its bare schedule."""
+    from jsshybrid.api.schedules import read_plan
     from jsshybrid.checker import find_violations
-    from jsshybrid.io.schedules.reading import read_plan
 
     result = None
     if now is None and path.lower().endswith(".json"):

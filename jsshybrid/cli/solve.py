@@ -90,12 +90,12 @@ def solve(
     Ctrl-C ends the search early, and still prints and saves the best schedule. The exit code
     is 3 if a plant has no schedule, or none was found, or a frozen row cannot stay.
     """
+    from jsshybrid.api.schedules import read_plan
     from jsshybrid.cli.outputs import Outputs
     from jsshybrid.cli.progress import Watcher, progress_display
     from jsshybrid.engine.budget import Budget
     from jsshybrid.io.schedules.moments import date_of_now
-    from jsshybrid.io.schedules.old_plans import read_old_plan
-    from jsshybrid.io.schedules.reading import read_plan
+    from jsshybrid.replanning.reading import read_old_plan
 
     method, parameters = _method_and_parameters(method, config, settings)
     if cluster is not None and method != DEFAULT_METHOD:
@@ -151,7 +151,7 @@ def solve(
                     on_progress=on_progress,
                 )
             else:
-                from jsshybrid.api.replan import Replanning
+                from jsshybrid.replanning.driver import Replanning
 
                 result = Replanning(old, method, budget, on_progress, interruption.stop).run(
                     solver, goal

@@ -9,8 +9,8 @@ import re
 import pytest
 
 from jsshybrid import InputError, Instance, Result, Schedule, generate, read, read_result
+from jsshybrid.api.schedules import match_schedule
 from jsshybrid.io.formats import FORMATS
-from jsshybrid.io.schedules.reading import match_schedule
 from jsshybrid.io.tables.writing import dump_schedule
 from jsshybrid.io.writing import dumps
 from tests.io.helpers import unzipped, zipped

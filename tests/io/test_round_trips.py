@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from jsshybrid import InputError, Instance, Schedule, TimeScale, generate, read, write
+from jsshybrid.api.schedules import read_schedule
 from jsshybrid.io import files
 from jsshybrid.io.formats import FORMATS
-from jsshybrid.io.schedules.reading import read_schedule
 from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.writing import dumps, write_schedule_table
 from tests.io.helpers import content, routes

@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 from jsshybrid import InputError, Instance, Result, Schedule, TimeScale, read_result, read_schedule
+from jsshybrid.api.schedules import match_schedule
 from jsshybrid.checker import find_violations
-from jsshybrid.io.schedules.reading import match_schedule
 from jsshybrid.io.writing import write_schedule_table
 from jsshybrid.result import Milestone
 from tests.io.helpers import unzipped, zipped

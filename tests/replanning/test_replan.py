@@ -5,12 +5,12 @@ import threading
 import pytest
 
 import jsshybrid as jss
-from jsshybrid.engine.replanning.remainder import Remainder
-from jsshybrid.heuristics.plant.replanning.drafts import Drafter
-from jsshybrid.heuristics.plant.replanning.mending import mend
-from jsshybrid.heuristics.plant.replanning.relief import relieved
-from jsshybrid.heuristics.plant.replanning.undoing import Undoing
-from jsshybrid.io.schedules.old_plans import read_old_plan
+from jsshybrid.replanning.drafts import Drafter
+from jsshybrid.replanning.mending import mend
+from jsshybrid.replanning.reading import read_old_plan
+from jsshybrid.replanning.relief import relieved
+from jsshybrid.replanning.remainder import Remainder
+from jsshybrid.replanning.undoing import Undoing
 from tests.replanning.joinery import ORDERS, edited, joinery, rows_of
 
 

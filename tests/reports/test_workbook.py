@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import jsshybrid as jss
+from jsshybrid.api.schedules import read_schedule
 from jsshybrid.features import PINS, UNBROKEN
-from jsshybrid.io.schedules.reading import read_schedule
 from jsshybrid.io.writing import write_schedule_table
 from jsshybrid.reports import workbook
 from jsshybrid.reports.workbook import tables, work_lists

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask, offsets_of
-from jsshybrid.heuristics.plant.replanning.drafts import Draft, Drafter, Options
+from jsshybrid.replanning.drafts import Draft, Drafter, Options
 
 #: How many turns are tried for a return, and how many beginnings and lengths for an exchange.
 _TURNS, _LEADS, _LENGTHS = 5, 3, 8

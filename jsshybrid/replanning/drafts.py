@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
-from jsshybrid.engine.replanning.remainder import Remainder
 from jsshybrid.features import LATE_JOBS
 from jsshybrid.kernels.plant.arrays import PlantArrays, new_plant_arrays
 from jsshybrid.kernels.plant.sequence import (
@@ -20,6 +19,7 @@ from jsshybrid.kernels.plant.sequence import (
 from jsshybrid.kernels.plant.slack import latest_starts
 from jsshybrid.kernels.runtime.types import NEVER, Indices
 from jsshybrid.plant.objectives import charged_from, completions_of, is_maximum, value_of
+from jsshybrid.replanning.remainder import Remainder
 from jsshybrid.schedule import Schedule
 
 Options = IntArray | Indices

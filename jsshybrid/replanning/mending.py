@@ -6,10 +6,10 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.heuristics.plant.construction import Dispatcher
-from jsshybrid.heuristics.plant.replanning.drafts import Draft, Drafter
 from jsshybrid.kernels.plant.sequence import Plan, earliest_times, follow, new_plan
 from jsshybrid.plant.columns import NOT_FIXED
 from jsshybrid.plant.objectives import completions_of, job_costs
+from jsshybrid.replanning.drafts import Draft, Drafter
 from jsshybrid.schedule import Schedule
 
 #: How far from its place in the gaps towards its earliest times a new job is tried.

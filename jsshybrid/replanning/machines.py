@@ -7,10 +7,10 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask, groups_of
 from jsshybrid.checker import families_of
-from jsshybrid.engine.replanning.old_plan import OldPlan
 from jsshybrid.instance import Instance
 from jsshybrid.plant.calendars import Calendar
 from jsshybrid.plant.setups import AT_START, NO_FAMILY, SetupTable
+from jsshybrid.replanning.old_plan import OldPlan
 
 _NONE = -1
 

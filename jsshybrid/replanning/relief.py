@@ -6,8 +6,8 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, groups_of
 from jsshybrid.heuristics.plant.construction import Dispatcher
-from jsshybrid.heuristics.plant.replanning.drafts import Draft, Drafter
 from jsshybrid.plant.columns import NOT_FIXED
+from jsshybrid.replanning.drafts import Draft, Drafter
 
 #: How much a changeover counts against the old order.
 _SETUP_WEIGHTS = (0, 4, 16)

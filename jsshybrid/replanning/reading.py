@@ -7,17 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
-from jsshybrid.engine.replanning.breakdowns import with_breakdowns
-from jsshybrid.engine.replanning.old_plan import OldPlan
 from jsshybrid.errors import InputError, blaming
 from jsshybrid.facts import BegunSchedule, Leftover, facts_of
 from jsshybrid.instance import Instance
 from jsshybrid.io.schedules.columns import UNKNOWN, Ticks, find_operations, looked_up
 from jsshybrid.io.schedules.edits import Settled, settled
-from jsshybrid.io.schedules.leftovers import still_binding, with_evident_waits
 from jsshybrid.io.schedules.matching import ScheduleMatch, marked_rows, match_rows
 from jsshybrid.io.schedules.moments import Moment, Span, ticks_of_freeze, ticks_of_now
-from jsshybrid.io.schedules.overruled import notice_overruled
 from jsshybrid.io.schedules.refinement import refined
 from jsshybrid.io.schedules.sources import (
     Rows,
@@ -27,12 +23,16 @@ from jsshybrid.io.schedules.sources import (
     name_of,
     with_notices,
 )
-from jsshybrid.io.schedules.waits import Waits
 from jsshybrid.io.tables.labels import LabelIndex, typed
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.notices import keeping, notify
 from jsshybrid.plant.changes import Dropped
+from jsshybrid.replanning.breakdowns import with_breakdowns
+from jsshybrid.replanning.leftovers import still_binding, with_evident_waits
+from jsshybrid.replanning.old_plan import OldPlan
+from jsshybrid.replanning.overruled import notice_overruled
+from jsshybrid.replanning.waits import Waits
 from jsshybrid.schedule import Schedule
 
 

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
-from jsshybrid.engine.replanning.leftovers import held_until
-from jsshybrid.engine.replanning.machines import Machines
-from jsshybrid.engine.replanning.old_plan import OldPlan
 from jsshybrid.facts import BegunSchedule
 from jsshybrid.features import FLOW_TIME, LATE_JOBS, MAKESPAN, TARDINESS
 from jsshybrid.instance import Instance
 from jsshybrid.plant.columns import NO_DUE_DATE, NOT_FIXED
 from jsshybrid.plant.objectives import charged_from, is_maximum
 from jsshybrid.plant.setups import NO_FAMILY
+from jsshybrid.replanning.leftovers import held_until
+from jsshybrid.replanning.machines import Machines
+from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.schedule import Schedule
 
 _BEFORE_ALL = -(2**62)

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from jsshybrid.checker import Violation, find_violations
-from jsshybrid.engine.replanning.leftovers import leftover_violations
-from jsshybrid.engine.replanning.old_plan import OldPlan
 from jsshybrid.errors import NoScheduleError
 from jsshybrid.plant.columns import NOT_FIXED
+from jsshybrid.replanning.leftovers import leftover_violations
+from jsshybrid.replanning.old_plan import OldPlan
 
 _MAX_NAMED = 5
 _ADVICE = "shorten the freeze, or delete such a row from the plan, which sets it free"

@@ -8,10 +8,10 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask, groups_of
 from jsshybrid.checker import Violation
-from jsshybrid.engine.replanning.old_plan import OldPlan
 from jsshybrid.facts import BegunSchedule, Leftover
 from jsshybrid.instance import Instance
 from jsshybrid.plant.calendars import Calendar, merged
+from jsshybrid.replanning.old_plan import OldPlan
 
 
 def with_breakdowns(old: OldPlan, is_typed: Mask) -> OldPlan:

@@ -6,8 +6,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from jsshybrid.checker import Violation
-from jsshybrid.engine.replanning.breakdowns import ends_in_downtime
-from jsshybrid.engine.replanning.leftovers import leftover_violations
 from jsshybrid.errors import InputError, blaming
 from jsshybrid.facts import BegunSchedule
 from jsshybrid.features import MAKESPAN
@@ -21,7 +19,6 @@ from jsshybrid.io.schedules.edits import settled
 from jsshybrid.io.schedules.extras import Purpose
 from jsshybrid.io.schedules.matching import ScheduleMatch, match_rows
 from jsshybrid.io.schedules.moments import Moment, ticks_of_now
-from jsshybrid.io.schedules.old_plans import match_begun, with_leftovers
 from jsshybrid.io.schedules.sources import (
     Rows,
     ScheduleSource,
@@ -33,6 +30,9 @@ from jsshybrid.io.schedules.sources import (
 )
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.notices import keeping, notify
+from jsshybrid.replanning.breakdowns import ends_in_downtime
+from jsshybrid.replanning.leftovers import leftover_violations
+from jsshybrid.replanning.reading import match_begun, with_leftovers
 from jsshybrid.result import Milestone, Result, ValueMilestone
 from jsshybrid.schedule import Schedule
 

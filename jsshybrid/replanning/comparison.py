@@ -7,9 +7,9 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask, groups_of
 from jsshybrid.checker import find_violations
-from jsshybrid.engine.replanning.old_plan import OldPlan
 from jsshybrid.plant.changes import Changes, Move, MoveKind
 from jsshybrid.plant.precedence import closing_waits
+from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.schedule import Schedule
 
 _MAX_NOTES = 10
