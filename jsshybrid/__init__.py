@@ -79,6 +79,7 @@ __all__ = list(_HOMES)
 logging.getLogger(__name__).addHandler(logging.NullHandler())
 hooks.provide("read_dataframe", "jsshybrid.io.frames:read_dataframe")
 hooks.provide("notebook_html", "jsshybrid.reports.page:notebook_html")
+hooks.provide("write_output", "jsshybrid.io.outputs.guard:write_output")
 
 if not TYPE_CHECKING:
     __getattr__ = lazy_names(__name__, _HOMES, _MODULES)

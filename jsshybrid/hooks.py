@@ -1,4 +1,4 @@
-"""How a data type offers a convenience that a higher layer provides, without importing that layer.
+"""How a type offers what a higher layer provides, without importing that layer.
 
 The type calls a hook by name. The package's `__init__`, which stands above all layers, says which
 function that is.
@@ -7,7 +7,7 @@ function that is.
 import pkgutil
 from typing import Any, Literal
 
-Hook = Literal["read_dataframe", "notebook_html"]
+Hook = Literal["read_dataframe", "notebook_html", "write_output"]
 
 _providers: dict[Hook, str] = {}
 

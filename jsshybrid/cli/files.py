@@ -2,9 +2,7 @@
 
 import math
 import shlex
-import tempfile
 from contextlib import suppress
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -232,23 +230,10 @@ def export(
 ) -> None:
     """Write the disjunctive MIP for another solver."""
     from jsshybrid.cli.outputs import check_target
-    from jsshybrid.io.outputs.guard import write_output
+    from jsshybrid.models import MipModel
 
     check_target(target, [source])
     instance = options.read_instance(
         source, format, member, columns, objective, begin, answers, day_first, month_first
     )
-    write_output(target, lambda: _model_bytes(instance, Path(target).suffix))
-
-
-def _model_bytes(instance: "Instance", suffix: str) -> bytes:
-    """Pyomo writes only to a path."""
-    from jsshybrid.models import MipModel
-
-    with tempfile.TemporaryDirectory(prefix="jsshybrid-") as folder:
-        scratch = Path(folder, f"model{suffix}")
-        try:
-            MipModel(instance).export(scratch)
-        except InputError as error:
-            raise InputError(error.cause) from None
-        return scratch.read_bytes()
+    MipModel(instance).export(target)

@@ -250,3 +250,13 @@ def test_a_better_schedule_beyond_the_shops_horizon_is_not_missed():
     model.add(model.start(0, 0) == 0).only_enforce_if(~waits)
     result = model.solve(workers=1)
     assert (result.value, result.status) == (505, "optimal")
+
+
+def test_an_export_replaces_only_an_untouched_one(tmp_path):
+    model, path = MipModel(SHOP), tmp_path / "shop.lp"
+    model.export(path)
+    model.export(path)
+    path.write_text(edited := f"{path.read_text()}\\ my own cut\n")
+    with pytest.raises(jss.InputError):
+        model.export(path)
+    assert path.read_text() == edited

@@ -1,6 +1,7 @@
 """A shop's disjunctive MIP, for users to add constraints to or to export."""
 
 import math
+import tempfile
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
@@ -11,6 +12,7 @@ import pyomo.environ as pyo
 from pyomo.gdp import Disjunction
 from pyomo.opt import WriterFactory
 
+from jsshybrid import hooks
 from jsshybrid.arrays import IntArray
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.search import NO_MAKESPAN
@@ -65,13 +67,15 @@ class MipModel(CustomModel[Any]):
         kind = Path(path).suffix.lower().removeprefix(".")
         if kind not in ("lp", "mps"):
             raise InputError("a model is exported as .lp or .mps", path)
+        hooks.call("write_output", path, lambda: self._exported(kind))
+
+    def _exported(self, kind: str) -> bytes:
+        """Pyomo writes only to a path. `model.write` may print a warning about its extension."""
         model = self._linearised(also=[pyo.SOSConstraint])
-        try:
-            # `model.write` would print a warning whenever it does not recognise the extension.
-            writer = WriterFactory(kind)
+        with tempfile.TemporaryDirectory(prefix="jsshybrid-") as folder:
+            path, writer = Path(folder, f"model.{kind}"), WriterFactory(kind)
             writer(model, str(path), lambda capability: True, {"symbolic_solver_labels": True})
-        except OSError as error:
-            raise InputError(error.strerror or "cannot be written", path) from None
+            return path.read_bytes()
 
     def solve(
         self,
