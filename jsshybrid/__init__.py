@@ -23,43 +23,43 @@ if TYPE_CHECKING:
     from jsshybrid.api.verify import Verification as Verification
     from jsshybrid.api.verify import verify as verify
     from jsshybrid.builder import Plant as Plant
-    from jsshybrid.checker import Violation as Violation
     from jsshybrid.engine.supervision import Progress as Progress
     from jsshybrid.errors import InputError as InputError
     from jsshybrid.errors import NoScheduleError as NoScheduleError
     from jsshybrid.errors import UnsupportedError as UnsupportedError
-    from jsshybrid.instance import Instance as Instance
     from jsshybrid.instances.generators import generate as generate
     from jsshybrid.instances.lookup import read as read
     from jsshybrid.io.writing import write as write
-    from jsshybrid.plant.calendars import Calendar as Calendar
-    from jsshybrid.plant.changes import Changes as Changes
-    from jsshybrid.plant.setups import SetupTable as SetupTable
+    from jsshybrid.problem.calendars import Calendar as Calendar
+    from jsshybrid.problem.changeovers import SetupTable as SetupTable
+    from jsshybrid.problem.changes import Changes as Changes
+    from jsshybrid.problem.checker import Violation as Violation
+    from jsshybrid.problem.instance import Instance as Instance
+    from jsshybrid.problem.schedule import Schedule as Schedule
+    from jsshybrid.problem.timescale import TimeScale as TimeScale
     from jsshybrid.reports.charts import gantt as gantt
     from jsshybrid.reports.saving import save as save
     from jsshybrid.result import Result as Result
-    from jsshybrid.schedule import Schedule as Schedule
-    from jsshybrid.timescale import TimeScale as TimeScale
 
 __version__ = "1.2.0.dev0"
 
 _HOMES = {
     "Bounds": "api.bound",
-    "Calendar": "plant.calendars",
-    "Changes": "plant.changes",
+    "Calendar": "problem.calendars",
+    "Changes": "problem.changes",
     "InputError": "errors",
-    "Instance": "instance",
+    "Instance": "problem.instance",
     "NoScheduleError": "errors",
     "Plant": "builder",
     "Progress": "engine.supervision",
     "Proof": "api.verify",
     "Result": "result",
-    "Schedule": "schedule",
-    "SetupTable": "plant.setups",
-    "TimeScale": "timescale",
+    "Schedule": "problem.schedule",
+    "SetupTable": "problem.changeovers",
+    "TimeScale": "problem.timescale",
     "UnsupportedError": "errors",
     "Verification": "api.verify",
-    "Violation": "checker",
+    "Violation": "problem.checker",
     "bound": "api.bound",
     "compile_kernels": "api.compilation",
     "gantt": "reports.charts",

@@ -10,12 +10,12 @@ from typing import TypeVar
 import numpy as np
 
 from jsshybrid.errors import InputError, within
-from jsshybrid.features import MAKESPAN
-from jsshybrid.instance import Instance
-from jsshybrid.labels import Label, plain_label
-from jsshybrid.plant.calendars import Calendar
-from jsshybrid.plant.setups import SetupTable, check_family_count
-from jsshybrid.timescale import Time, TimeScale, exact
+from jsshybrid.problem.calendars import Calendar
+from jsshybrid.problem.changeovers import SetupTable, check_family_count
+from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import Label, plain_label
+from jsshybrid.problem.timescale import Time, TimeScale, exact
 
 Machines = Label | Iterable[Label]
 Intervals = Iterable[tuple[Time, Time]]

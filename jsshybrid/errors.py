@@ -48,15 +48,21 @@ class UnsupportedError(InputError):
 class NoScheduleError(RuntimeError):
     """Pins, unbroken work or the user's own constraints leave no schedule, or none was found.
 
-    `proved` tells the two apart. `operations` are the indices of those that clash, if known.
+    `proved` tells the two apart. `operations` are the indices of those that conflict, if known.
     """
 
     def __init__(
-        self, *message: object, proved: bool = False, operations: tuple[int, ...] = ()
+        self,
+        *message: object,
+        proved: bool = False,
+        operations: tuple[int, ...] = (),
+        reason: str = "",
     ) -> None:
         super().__init__(*message)
         self.proved = proved
         self.operations = operations
+        #: A phrase with a `{}` for their names.
+        self.reason = reason
 
 
 @contextmanager

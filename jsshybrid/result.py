@@ -7,11 +7,11 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from jsshybrid import __version__, hooks
-from jsshybrid.features import MAKESPAN
-from jsshybrid.fingerprints import fingerprint
-from jsshybrid.instance import Instance
-from jsshybrid.plant.changes import Changes
-from jsshybrid.schedule import Schedule, dates_of
+from jsshybrid.problem.changes import Changes
+from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.fingerprints import fingerprint
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import Schedule, dates_of
 
 FORMAT_VERSION = 1
 #: The entry of `statistics` that names who made the schedule, if the method did not.

@@ -17,7 +17,7 @@ import jsshybrid as jss
 from jsshybrid.engine.methods import find_method
 from jsshybrid.engine.reduction import Reduction
 from jsshybrid.instances import catalogue
-from jsshybrid.models.problem import Problem
+from jsshybrid.models.prover.problem import Problem
 from jsshybrid.models.prover.prover import WORK_PER_SECOND, Prover, Verdict
 
 _WITNESS_MOVES = 20_000
@@ -27,11 +27,11 @@ def faults_of(shop: jss.Instance, known: int | None, seconds: float) -> Iterator
     bounds = dict(jss.bound(shop, time_limit=0).value_by_name)
     core = None if shop.is_plant else Reduction(shop).core
     if core is not None and not find_method("exact").objection(core):
-        switches = {"proof": False, "lns": False}
+        switches = {"proof": False}
         found = jss.solve(core, iterations=_WITNESS_MOVES, workers=1, parameters=switches)
         known = min(known or found.makespan, found.makespan)
         bounds["exact"] = jss.solve(shop, "exact", time_limit=seconds, workers=1).lower_bound
-        problem = Problem.of(core, upper=int(found.makespan))
+        problem = Problem(core, upper=int(found.makespan))
         for limit in (found.makespan, known):
             rng, go_on = np.random.default_rng(0), np.zeros(1, np.uint8)
             prover = Prover(problem, rng, go_on, found.schedule.starts)

@@ -15,12 +15,12 @@ from pathlib import Path
 import numpy as np
 
 import jsshybrid as jss
-from jsshybrid.engine.methods import find_method
 from jsshybrid.instances import catalogue
 
 FOLDER = Path(__file__).parents[1] / "records"
 _SUFFIX = ".txt.xz"
-_MOST_FOR_CPSAT = find_method("cpsat").max_operations
+# A larger schedule is confirmed in parts, each within minutes.
+_MOST_FOR_CPSAT = 100_000
 
 
 def kept_names(folder: Path = FOLDER) -> list[str]:

@@ -50,7 +50,7 @@ def data():
 @pytest.fixture(scope="session", autouse=True)
 def _real_kernels():
     """What a test exercises must not depend on what happens to be compiled already."""
-    from jsshybrid.kernels.runtime.first_run.waiting import without_shortcuts
+    from jsshybrid.search.cpsat_first import without_cpsat_first
 
-    with without_shortcuts():
+    with without_cpsat_first():
         yield

@@ -11,7 +11,7 @@ import random
 from typing import NamedTuple
 
 from jsshybrid import Calendar, Instance, Schedule, SetupTable
-from jsshybrid import features as has
+from jsshybrid.problem import features as has
 
 #: All features but the objectives.
 RULES = tuple(sorted(has.PLANT - set(has.OBJECTIVES)))

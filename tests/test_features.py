@@ -8,13 +8,13 @@ import jsshybrid as jss
 from jsshybrid.bench import run_campaign
 from jsshybrid.cluster import solve_on_cluster
 from jsshybrid.engine.methods import METHODS
-from jsshybrid.features import OBJECTIVES, PLAIN, PLANT, beyond
 from jsshybrid.instances import loosen
 from jsshybrid.io.formats import FORMATS
 from jsshybrid.io.writing import dumps
 from jsshybrid.models import CpSatModel, MipModel
-from tests.plant.test_instance import fields_of
+from jsshybrid.problem.features import OBJECTIVES, PLAIN, PLANT, beyond
 from tests.plants import Judge, enumerate_optimum, random_plant
+from tests.problem.test_instance import fields_of
 
 
 class Novel(jss.Instance):

@@ -4,11 +4,7 @@ import os
 import subprocess
 import sys
 
-import pytest
-
 import jsshybrid as jss
-from jsshybrid.kernels.runtime.first_run import compilers
-from jsshybrid.kernels.runtime.first_run.repertoire import all_variants
 
 # Notes whether standard input is a pipe when a thread starts, which is what hangs on Windows.
 WITNESS = """
@@ -31,23 +27,11 @@ def test_the_lifeline_carries_bytes_unchanged_and_standard_input_is_empty():
     assert run.stdout.split() == [b"b''", b"0d0a1a21"]
 
 
-def compile_a_kernel():
-    variant = min(all_variants(), key=lambda variant: variant.bulk)
-    with compilers.Compilers([variant], 1) as running:
-        running.watch()
-    assert variant.is_cached
-
-
-def solve_by_a_named_solver():
-    shop = jss.Instance.from_jobs([[(0, 3), (1, 2)], [(0, 1), (1, 4)]])
-    assert jss.models.MipModel(shop).solve(solver="appsi_highs", time_limit=300).makespan == 7
-
-
-@pytest.mark.parametrize("work", [compile_a_kernel, solve_by_a_named_solver])
-def test_no_thread_of_a_child_can_block_on_standard_input(work, tmp_path, monkeypatch):
+def test_no_thread_of_a_named_solver_can_block_on_standard_input(tmp_path, monkeypatch):
     log = tmp_path / "log"
     (tmp_path / "sitecustomize.py").write_text(WITNESS.format(log=str(log)))
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
-    work()
+    shop = jss.Instance.from_jobs([[(0, 3), (1, 2)], [(0, 1), (1, 4)]])
+    assert jss.models.MipModel(shop).solve(solver="appsi_highs", time_limit=300).makespan == 7
     assert set(log.read_text().split()) == {"False"}

@@ -1,16 +1,38 @@
-"""`compile_kernels`: fills the cache ahead of the first solve."""
+"""`compile_kernels`: fills the cache ahead of the first solve, by rehearsing every method."""
 
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any, NamedTuple
 
+from jsshybrid.api.replan import replan
+from jsshybrid.api.solve import solve
 from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.methods import METHODS
 from jsshybrid.errors import InputError
+from jsshybrid.instances.generators import generate
+from jsshybrid.instances.practice import practice_shop
 from jsshybrid.kernels.runtime.cache import cache_folder, is_writable
-from jsshybrid.kernels.runtime.first_run.compilers import Compilers, can_start_compilers
-from jsshybrid.kernels.runtime.first_run.repertoire import all_variants
 from jsshybrid.kernels.runtime.jit import require_compiler
+from jsshybrid.problem import features as has
+from jsshybrid.problem.instance import Instance
 
-# More would only wait for the longest kernel, each with some 300 MB.
-_MAX_PROCESSES = 8
+#: Kernels of different groups have little in common, so processes can compile them side by side.
+GROUPS = ("plants", "job shops", "papers", "flexible shops")
+
+_FLEXIBLE = frozenset({has.ALTERNATIVES})
+_DUE = frozenset({has.DUE_DATES, has.WEIGHTS, has.TARDINESS})
+_FACTORY = _DUE | _FLEXIBLE | {has.FAMILIES, has.CHANGEOVERS, has.CALENDARS, has.RELEASES, has.PINS}
+
+
+class _Rehearsal(NamedTuple):
+    shop: Instance
+    iterations: int
+    method: str = "hybrid"
+    strategy: str | None = None
 
 
 def compile_kernels(*, workers: int | None = None) -> Path:
@@ -19,15 +41,56 @@ def compile_kernels(*, workers: int | None = None) -> Path:
     `workers` processes do it, by default one for each core.
     """
     require_compiler()
-    processes = min(Budget.of(None, None, workers, 0).workers, _MAX_PROCESSES)
-    missing = [variant for variant in all_variants() if not variant.is_cached]
-    if missing and is_writable():
-        if can_start_compilers():
-            with Compilers(missing, processes) as compilers:
-                compilers.watch()
-        for variant in missing:
-            variant.store()
-    if not all(variant.is_cached for variant in missing):
+    folder, workers = cache_folder(), Budget.of(None, None, workers, 0).workers
+    if not (is_writable() or any(folder.glob("*.nbc"))):
         cause = "the kernels cannot be kept here; set JSSHYBRID_CACHE to a writable folder"
-        raise InputError(cause, str(cache_folder()))
-    return cache_folder()
+        raise InputError(cause, str(folder))
+    if workers > 1 and not getattr(sys, "frozen", False):
+        with ThreadPoolExecutor(workers) as pool:
+            left = [
+                group
+                for group, failed in zip(GROUPS, pool.map(_apart, GROUPS), strict=True)
+                if failed
+            ]
+    else:
+        left = list(GROUPS)
+    for group in left:
+        rehearse(group)
+    return folder
+
+
+def _apart(group: str) -> int:
+    """A fresh interpreter neither runs the user's script nor inherits its threads."""
+    program = f"from {__name__} import rehearse; rehearse({group!r})"
+    variables = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    command = [sys.executable, "-P", "-c", program]
+    return subprocess.run(command, env=variables, capture_output=True).returncode
+
+
+def rehearse(group: str) -> None:
+    """Under an iteration budget so that it always uses the same kernels."""
+    for shop, iterations, method, strategy in _rehearsals(group):
+        parameters: dict[str, Any] = {"strategy": strategy} if strategy else {}
+        result = solve(shop, method, iterations=iterations, workers=2, parameters=parameters)
+        if method == "dispatch":
+            longer = shop.replace(durations=shop.modes.durations + 5)
+            replan(longer, result, 0, method=method, iterations=iterations, workers=1)
+
+
+def _rehearsals(group: str) -> Iterator[_Rehearsal]:
+    if group == "plants":
+        yield _Rehearsal(practice_shop(_DUE, 12), 1_000_000, strategy="population")
+        yield _Rehearsal(practice_shop(_FACTORY, 12), 20_000, strategy="population")
+        yield _Rehearsal(practice_shop(_FACTORY, 12), 20_000, strategy="windows")
+    elif group == "job shops":
+        yield _Rehearsal(generate("two-stage", 20, 16), 20_000)
+        yield _Rehearsal(generate("job", 125, 125, seed=1), 20_000)
+        yield _Rehearsal(generate("partial", 15, 15), 20_000)
+        for longest in (99, 10**9):
+            yield _Rehearsal(generate("job", 12, 12, max_duration=longest), 3000, "exact")
+    elif group == "papers":
+        for name in METHODS.keys() - {"hybrid", "dispatch", "exact", "cpsat", "mip", "lns"}:
+            yield _Rehearsal(practice_shop(frozenset(), 8), 2, name)
+    else:
+        yield _Rehearsal(practice_shop(_FLEXIBLE, 20), 20_000)
+        yield _Rehearsal(practice_shop(_FACTORY - {has.PINS}, 4), 2, "dispatch")

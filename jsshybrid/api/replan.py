@@ -9,11 +9,11 @@ from jsshybrid.api.solve import solve
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import DEFAULT_METHOD
 from jsshybrid.engine.supervision import Progress
-from jsshybrid.instance import Instance, require_instance
+from jsshybrid.problem.instance import Instance, require_instance
+from jsshybrid.problem.timescale import Time
 from jsshybrid.replanning.driver import Replanning
 from jsshybrid.replanning.reading import read_old_plan
 from jsshybrid.result import Result
-from jsshybrid.timescale import Time
 
 if TYPE_CHECKING:
     from jsshybrid.io.schedules.moments import Moment, Span

@@ -5,11 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from jsshybrid.checker import Violation
 from jsshybrid.errors import InputError, blaming
-from jsshybrid.facts import BegunSchedule
-from jsshybrid.features import MAKESPAN
-from jsshybrid.instance import Instance
 from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
 from jsshybrid.io.json.documents import field
@@ -30,11 +26,15 @@ from jsshybrid.io.schedules.sources import (
 )
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.notices import keeping, notify
+from jsshybrid.problem.checker import Violation
+from jsshybrid.problem.facts import BegunSchedule
+from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.breakdowns import ends_in_downtime
 from jsshybrid.replanning.leftovers import leftover_violations
 from jsshybrid.replanning.reading import match_begun, with_leftovers
 from jsshybrid.result import Milestone, Result, ValueMilestone
-from jsshybrid.schedule import Schedule
 
 _Step = TypeVar("_Step", Milestone, ValueMilestone)
 

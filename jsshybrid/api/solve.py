@@ -5,6 +5,7 @@ import queue
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from jsshybrid.engine.budget import Budget
@@ -13,11 +14,13 @@ from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
 from jsshybrid.engine.solution import weightless_jobs
 from jsshybrid.engine.supervision import Progress
-from jsshybrid.heuristics.opening import open_search
-from jsshybrid.instance import Instance, require_instance
+from jsshybrid.kernels.runtime.first_run import AbandonedError, compilation_off_the_clock
+from jsshybrid.problem.instance import Instance, require_instance
+from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.timescale import Time
 from jsshybrid.result import Result
-from jsshybrid.schedule import Schedule
-from jsshybrid.timescale import Time
+from jsshybrid.search.cpsat_first import try_cpsat_first
+from jsshybrid.search.engines import open_search
 
 
 def solve(
@@ -52,17 +55,12 @@ def solve(
     instance, entry = instance.with_objective(objective), find_method(method)
     budget = Budget.of(time_limit, iterations, workers, seed)
     entry.require_features(instance)
+    settings = entry.parameters.from_mapping(parameters or {})
     session = Session(instance, budget, method, target=target, start=start)
     search = session.search
     entry.require_fit(search.instance)
-    settings = entry.settings(instance, parameters)
     session.parameters = dataclasses.asdict(settings)
     search.statistics |= entry.statistics
-
-    from jsshybrid.kernels.runtime.first_run.waiting import (
-        AbandonedError,
-        compilation_off_the_clock,
-    )
 
     def run(own: Search, opening: Callable[[], object]) -> None:
         def begin() -> None:
@@ -71,18 +69,19 @@ def solve(
 
         def task() -> None:
             with suppress(AbandonedError):
-                if own.remaining and not own.stopped and own.clash is None:
+                if own.remaining and not own.stopped and own.conflict is None:
                     entry.run(own, settings)
 
         sequel = own if own.is_sequel else None
-        with compilation_off_the_clock(own, method=method):
+        instead = partial(try_cpsat_first, own) if settings.allows_cpsat_first else lambda: None
+        with compilation_off_the_clock(own, instead=instead):
             session.run(task, on_progress, stop, inbox, opening=begin, sequel=sequel)
 
     if not weightless_jobs(instance).any() or settings.baseline_rule is not None:
         run(search, lambda: open_search(search, settings))
         return session.finish()
 
-    from jsshybrid.heuristics.plant import weightless
+    from jsshybrid.search import weightless
 
     search.budget = dataclasses.replace(budget, seconds=(1 - weightless.SHARE) * budget.seconds)
     run(search, lambda: open_search(search, settings))

@@ -1,7 +1,6 @@
 """`verify`: whether a schedule is feasible and, on request, whether it is optimal."""
 
 import itertools
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal
@@ -9,19 +8,19 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from jsshybrid.arrays import Mask
-from jsshybrid.checker import Violation, find_violations
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import find_method
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
 from jsshybrid.engine.supervision import supervise
 from jsshybrid.errors import InputError, UnsupportedError, blaming
-from jsshybrid.features import MAKESPAN
-from jsshybrid.instance import Instance, require_instance
-from jsshybrid.models.problem import Problem
-from jsshybrid.plant.objectives import completions_of, is_maximum, job_costs, value_of
+from jsshybrid.models.exact_solver import ExactSolver
+from jsshybrid.problem.checker import Violation, find_violations
+from jsshybrid.problem.features import MAKESPAN, is_maximum
+from jsshybrid.problem.instance import Instance, require_instance
+from jsshybrid.problem.objectives import completions_of, job_costs, value_of
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.result import Result
-from jsshybrid.schedule import Schedule
 
 if TYPE_CHECKING:
     from jsshybrid.io.schedules.moments import Moment
@@ -202,39 +201,30 @@ def _value(schedule: Schedule, present: Mask) -> int | float | None:
 def _confirm(method: str, schedule: Schedule, search: Search) -> tuple[bool | None, bool]:
     """A model's verdict, and whether Ctrl-C cut it short."""
     find_method(method).require_fit(schedule.instance)
-    judge, answers = _judge(method, schedule, search), list[bool | None]([None])
-    interrupted = supervise(search, lambda: answers.append(judge()))
+    if method == "mip":
+        from jsshybrid.models.mip.solver import Mip
+
+        judge: ExactSolver = Mip(search)
+    else:
+        from jsshybrid.models.cpsat.solver import CpSat
+
+        judge = CpSat(search)
+    answers = list[bool | None]([None])
+    interrupted = supervise(search, lambda: answers.append(judge.admits(schedule)))
     return answers[-1], interrupted
 
 
-def _judge(method: str, schedule: Schedule, search: Search) -> Callable[[], bool | None]:
-    if method == "mip":
-        from jsshybrid.models.mip.plant import confirm as confirm_plant
-        from jsshybrid.models.mip.solver import confirm
-    else:
-        from jsshybrid.models.cpsat.plant.solver import confirm as confirm_plant
-        from jsshybrid.models.cpsat.questions import confirm
-
-    if schedule.instance.is_plant:
-        return lambda: confirm_plant(search, schedule)
-    return lambda: confirm(search, schedule.starts)
-
-
 def _prove(report: Verification, schedule: Schedule, prover: str, budget: Budget) -> Verification:
+    from jsshybrid.kernels.runtime.first_run import compilation_off_the_clock
+
     instance, value = schedule.instance, value_of(schedule.instance, schedule.ends)
     session = Session(instance, budget, prover, start=schedule)
-    search = session.search
-    search.target = value - 1
-    if instance.is_plant:
-        _ask_about_plant(session)
-    elif session.has_work:
-        find_method(prover).require_fit(search.instance)
-        # Idle time that a left shift removes needs no solver.
-        problem = Problem.of(search.instance, upper=value)
-        search.offer(problem.left_shifted(search.incumbent))
-        search.raise_bound(problem.lower)
-        if not search.stopped:
-            (_ask_cpsat if prover == "cpsat" else _ask_native_prover)(session)
+    session.search.target = value - 1
+    find_method(prover).require_fit(session.search.instance)
+    aside = Search(session.search.instance, budget)
+    with compilation_off_the_clock(session.search):
+        session.run(lambda: _look_for_better(session.search, aside, prover))
+    session.search.learn_from(aside)
     best = session.result()
     proof = Proof(
         verdict="optimal" if best.status == "optimal" else "unknown",
@@ -246,26 +236,22 @@ def _prove(report: Verification, schedule: Schedule, prover: str, budget: Budget
     return replace(report, proof=proof, interrupted=session.interrupted)
 
 
-def _ask_about_plant(session: Session) -> None:
-    from jsshybrid.heuristics.plant.cpsat import look_for_better
-    from jsshybrid.kernels.runtime.first_run.waiting import compilation_off_the_clock
+def _look_for_better(search: Search, aside: Search, prover: str) -> None:
+    """Our own bounds go `aside`: they count only where CP-SAT, the judge, has no verdict."""
+    from jsshybrid.models.cpsat.limits import fits_whole
+    from jsshybrid.search.engines import engine_for
 
-    with compilation_off_the_clock(session.search):
-        session.run(lambda: look_for_better(session.search))
+    engine, best = engine_for(search), search.best
+    # Idle time that a left shift removes needs no solver.
+    if best is not None and (starts := engine.left_shift(best.starts, best.machines)) is not None:
+        search.offer(starts, best.machines)
+    is_judged = prover == "cpsat" and fits_whole(search.instance)
+    engine_for(aside if is_judged else search).raise_quick_bounds()
+    if search.stopped:
+        return
+    if prover == "exact":
+        find_method(prover).run(search, find_method(prover).parameters())
+    else:
+        from jsshybrid.methods.cpsat import look_for_better
 
-
-def _ask_cpsat(session: Session) -> None:
-    from jsshybrid.models.cpsat.questions import improve_or_prove
-    from jsshybrid.models.cpsat.solver import require_fit
-
-    search, budget = session.search, session.search.budget
-    require_fit(search.instance.operation_count, search.makespan)
-    session.run(lambda: improve_or_prove(search, seconds=budget.seconds, workers=budget.workers))
-
-
-def _ask_native_prover(session: Session) -> None:
-    from jsshybrid.kernels.runtime.first_run.waiting import compilation_off_the_clock
-    from jsshybrid.models.prover.method import Parameters, run
-
-    with compilation_off_the_clock(session.search):
-        session.run(lambda: run(session.search, Parameters()))
+        look_for_better(search)

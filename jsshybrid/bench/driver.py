@@ -23,7 +23,7 @@ from jsshybrid.cluster.connection import Connection, connect, is_alone
 from jsshybrid.cluster.task_pool import run_tasks
 from jsshybrid.engine.budget import MAX_WORKERS, Budget, usable_cores
 from jsshybrid.errors import InputError
-from jsshybrid.instance import Instance
+from jsshybrid.problem.instance import Instance
 
 OnRun = Callable[[Run | Failure, int, int], object]
 

@@ -16,12 +16,12 @@ from datetime import UTC, datetime
 from jsshybrid.api.solve import solve
 from jsshybrid.bench import provenance
 from jsshybrid.bench.plan import Trial
-from jsshybrid.bench.practice import practice_shops
 from jsshybrid.bench.records import Document, Fault, Outcome
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.session import Session
 from jsshybrid.engine.supervision import has_stragglers
 from jsshybrid.errors import InputError, NoScheduleError, UnsupportedError
+from jsshybrid.instances.practice import practice_shops
 from jsshybrid.result import Result
 
 _WARM_UP_SECONDS = 0.2
@@ -47,10 +47,10 @@ def attempt(trial: Trial, *, stop: threading.Event | None = None, alone: bool = 
 
 
 def _solve(trial: Trial, stop: threading.Event | None) -> Result:
-    from jsshybrid.kernels.runtime.first_run.waiting import without_shortcuts
+    from jsshybrid.search.cpsat_first import without_cpsat_first
 
     # The campaign's notes say which schedules a method did not make.
-    with _limiting_notices(Session.__module__, 0), without_shortcuts():
+    with _limiting_notices(Session.__module__, 0), without_cpsat_first():
         result = solve(
             trial.instance,
             trial.contender.method,
@@ -109,14 +109,14 @@ def _cpu_seconds() -> float:
 
 def warm_up(trial: Trial, *, alone: bool = True) -> None:
     """Solve small shops of the same kind until a round imports no module and loads no kernel."""
-    features = trial.instance.features if trial.instance.is_plant else frozenset()
+    features = trial.instance.features
     recipe = repr((trial.contender, trial.budget.workers, sorted(features)))
     with _warm_up_lock:
         if recipe in _warmed_up:
             return
         # A method that fails here may still manage the real shop; if not, that run tells why.
         with (
-            _limiting_notices("jsshybrid.kernels.runtime.first_run.waiting", 1),
+            _limiting_notices("jsshybrid.kernels.runtime.first_run", 1),
             suppress(Exception),
         ):
             for shop in practice_shops(features):

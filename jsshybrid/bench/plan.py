@@ -12,10 +12,10 @@ from jsshybrid.bench.contenders import Contender
 from jsshybrid.bench.records import Slot
 from jsshybrid.engine.budget import Budget
 from jsshybrid.errors import InputError, blaming
-from jsshybrid.fingerprints import fingerprint
-from jsshybrid.instance import Instance
 from jsshybrid.instances import catalogue
 from jsshybrid.instances.lookup import read
+from jsshybrid.problem.fingerprints import fingerprint
+from jsshybrid.problem.instance import Instance
 
 MAX_RUNS = 1_000_000
 

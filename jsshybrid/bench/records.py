@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from jsshybrid.features import MAKESPAN
+from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.result import SOURCE_KEY, HasStanding, Milestone, ValueMilestone
 
 FORMAT_VERSION = 2

@@ -12,8 +12,8 @@ from statistics import fmean, quantiles
 from typing import TypeVar
 
 from jsshybrid.bench.records import Run
-from jsshybrid.features import MAKESPAN
 from jsshybrid.io.tables.labels import escape
+from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.reports.text import WIDEST_GAP
 from jsshybrid.result import gap_percent
 

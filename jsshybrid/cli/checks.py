@@ -8,13 +8,13 @@ import typer
 import jsshybrid
 from jsshybrid.cli import BAD_INPUT, INTERRUPTED, INVALID, options, terminal
 from jsshybrid.errors import InputError
-from jsshybrid.features import MAKESPAN
-from jsshybrid.labels import counted
+from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.labels import counted
 from jsshybrid.reports.text import objective_name, table_lines, time_text, value_text
 
 if TYPE_CHECKING:
     from jsshybrid.api.verify import Proof, Verification
-    from jsshybrid.instance import Instance
+    from jsshybrid.problem.instance import Instance
 
 _ANSWERS = {
     True: "confirms the schedule",

@@ -1,6 +1,5 @@
 """The `compile` command."""
 
-from contextlib import nullcontext
 from typing import Annotated
 
 import typer
@@ -21,8 +20,8 @@ def compile_kernels(
     For images and clusters. The cache is in JSSHYBRID_CACHE if that is set, and holds for this
     kind of processor.
     """
-    from jsshybrid.cli.progress import compilation_display
-
-    with nullcontext() if quiet else compilation_display():
+    if not quiet:
+        terminal.tell("Compiling what the cache lacks. From nothing, that takes a minute or two.")
+    with terminal.compilation_unannounced():
         folder = jsshybrid.compile_kernels(workers=workers)
     terminal.show(f"All kernels are compiled, in {folder}")

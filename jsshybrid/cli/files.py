@@ -13,10 +13,10 @@ from jsshybrid.errors import InputError
 from jsshybrid.io.formats import FORMATS, KINDS
 
 if TYPE_CHECKING:
-    from jsshybrid.instance import Instance
     from jsshybrid.io.schedules.moments import Moment
+    from jsshybrid.problem.instance import Instance
+    from jsshybrid.problem.schedule import Schedule
     from jsshybrid.result import Result
-    from jsshybrid.schedule import Schedule
 
 # A larger factory has more machines and a longer order book, in equal measure.
 _FACTORY_MACHINES_PER_ROOT = 2.6
@@ -80,7 +80,7 @@ def _read_for_plot(
 ) -> "Result | Schedule":
     """A whole result if the file has a sound one for this objective, else its bare schedule."""
     from jsshybrid.api.schedules import read_plan
-    from jsshybrid.checker import find_violations
+    from jsshybrid.problem.checker import find_violations
 
     result = None
     if now is None and path.lower().endswith(".json"):
@@ -168,8 +168,8 @@ def generate(
 ) -> None:
     """Make a random shop or plant."""
     from jsshybrid.cli.outputs import check_target
-    from jsshybrid.instance import MAX_OPERATIONS
     from jsshybrid.io.options import Options
+    from jsshybrid.problem.operations import MAX_OPERATIONS
 
     if output != "-":
         check_target(output, [source])

@@ -12,7 +12,7 @@ import typer
 from jsshybrid.cli import options, terminal
 from jsshybrid.engine.methods import DEFAULT_METHOD, METHODS, Method, find_method
 from jsshybrid.errors import InputError
-from jsshybrid.features import MAKESPAN
+from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.reports.text import table_lines
 
 if TYPE_CHECKING:

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from jsshybrid.errors import InputError, blaming
-from jsshybrid.features import OBJECTIVES
 from jsshybrid.io.formats import READ_FORMATS, ROLES
+from jsshybrid.problem.features import OBJECTIVES
 
 if TYPE_CHECKING:
     from datetime import datetime
 
-    from jsshybrid.instance import Instance
     from jsshybrid.io.schedules.sources import Rows
+    from jsshybrid.problem.instance import Instance
 
 _FORMATS = ", ".join(READ_FORMATS)
 

@@ -15,10 +15,10 @@ from jsshybrid.errors import InputError
 from jsshybrid.io.files import TakenError, check_writable, exists, free_name, stem_of
 from jsshybrid.io.formats import TABLE_SUFFIXES
 from jsshybrid.io.outputs.guard import check_output
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports.saving import DATA_KINDS, kind_of, save
 from jsshybrid.reports.style import check_rows
 from jsshybrid.result import Result
-from jsshybrid.schedule import Schedule
 
 _FIRST_REFRESH_SECONDS = 1.0
 _LEAST_PAUSE_SECONDS = 1.0

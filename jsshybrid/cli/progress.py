@@ -3,22 +3,20 @@
 import math
 import os
 import sys
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from jsshybrid.cli import terminal
 from jsshybrid.engine.supervision import Progress
+from jsshybrid.problem.timescale import TimeScale
 from jsshybrid.reports.text import WIDEST_GAP, percent, time_text
 from jsshybrid.result import gap_percent
-from jsshybrid.timescale import TimeScale
 
 Watcher = Callable[[Progress], None]
 #: Shows a text, and a bar that is filled to a share.
 _Draw = Callable[[str, float], None]
 
 _HEARTBEAT_SECONDS = 60
-_COMPILING_LINE_SECONDS = 5
 
 
 class _Status:
@@ -57,45 +55,17 @@ class SparseLines:
             terminal.tell(self._status(progress))
 
 
-class _Compiling:
-    """Shows how the compiler is getting on: by `draw`, or else in a line now and then."""
-
-    def __init__(self, draw: _Draw | None) -> None:
-        self._draw = draw
-        self.began: float | None = None
-        self._lines = 0
-
-    def __call__(self, counts: tuple[int, int] | None) -> None:
-        if counts is None:
-            self.began, self._lines = None, 0
-            return
-        self.began = self.began or time.monotonic()
-        (done, total), seconds = counts, time.monotonic() - self.began
-        text = f"compiling kernels for {seconds:.0f} s: {done} of {total} done"
-        if self._draw is not None:
-            self._draw(text, done / total)
-        elif seconds >= _COMPILING_LINE_SECONDS * 2**self._lines:
-            self._lines += 1
-            terminal.tell(text)
-
-
-@contextmanager
-def compilation_display() -> Iterator[None]:
-    with _live_line() as draw, terminal.compilation_watched(_Compiling(draw)):
-        yield
-
-
 @contextmanager
 def progress_display(scale: TimeScale, seconds: float, iterations: int | None) -> Iterator[Watcher]:
     """The display that suits stderr, for a search with these limits and values on `scale`."""
     status = _Status(scale)
 
     def update(progress: Progress) -> None:
-        if draw is not None and compiling.began is None:
+        if draw is not None:
             by_count = progress.iterations / iterations if iterations else 0
             draw(status(progress), max(progress.seconds / seconds if seconds else 1, by_count))
 
-    with _live_line() as draw, terminal.compilation_watched(compiling := _Compiling(draw)):
+    with _live_line() as draw:
         yield SparseLines(scale) if draw is None else update
 
 

@@ -15,9 +15,9 @@ from jsshybrid.errors import InputError
 
 if TYPE_CHECKING:
     from jsshybrid.engine.supervision import Progress
-    from jsshybrid.instance import Instance
+    from jsshybrid.problem.instance import Instance
+    from jsshybrid.problem.timescale import Time
     from jsshybrid.result import Result
-    from jsshybrid.timescale import Time
 
 
 def solve(

@@ -5,14 +5,12 @@ import json
 import logging
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TextIO, cast
+from typing import TextIO
 
 from jsshybrid.errors import InputError
 from jsshybrid.reports.text import printable
-
-_CountWatcher = Callable[[tuple[int, int] | None], object]
 
 
 def show(*lines: str) -> None:
@@ -78,28 +76,6 @@ def notices_on_stderr() -> Iterator[None]:
     try:
         yield
     finally:
-        logger.removeHandler(handler)
-
-
-class _CompilerReports(logging.Handler):
-    def __init__(self, watcher: _CountWatcher) -> None:
-        super().__init__()
-        self._watcher = watcher
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self._watcher(cast("tuple[int, int]", record.args) or None)
-
-
-@contextmanager
-def compilation_watched(watcher: _CountWatcher) -> Iterator[None]:
-    """Tell the watcher how many kernels of how many are compiled, and `None` at the end."""
-    logger = logging.getLogger("jsshybrid.kernels.runtime.first_run.compilers")
-    logger.addHandler(handler := _CompilerReports(watcher))
-    logger.setLevel(logging.INFO)
-    try:
-        yield
-    finally:
-        logger.setLevel(logging.NOTSET)
         logger.removeHandler(handler)
 
 

@@ -10,13 +10,13 @@ from typing import Any
 
 from jsshybrid.api.solve import solve
 from jsshybrid.engine.budget import Budget
-from jsshybrid.engine.solution import Solution, measure
+from jsshybrid.engine.solution import Conflict, Solution, measure
 from jsshybrid.engine.supervision import Progress
 from jsshybrid.errors import NoScheduleError
-from jsshybrid.instance import Instance
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.timescale import Time
 from jsshybrid.result import Result
-from jsshybrid.schedule import Schedule
-from jsshybrid.timescale import Time
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +39,7 @@ class Report:
     lower_bound: int | float = 0
     value_bound: int | float = 0
     #: The island's proof that there is no schedule.
-    refusal: NoScheduleError | None = None
+    conflict: Conflict | None = None
     iterations: int = 0
     compiling: bool = False
 
@@ -72,7 +72,7 @@ def inhabit(assignment: Assignment, *, stop: threading.Event) -> Report:
             )
     except NoScheduleError as error:
         # Where one island found none, another still may.
-        return Report(refusal=error if error.proved else None)
+        return Report(conflict=Conflict(error.reason, error.operations) if error.proved else None)
     except KeyboardInterrupt:
         return Report()  # Told to stop before it had a schedule.
     finally:

@@ -60,8 +60,9 @@ class IslandLink(threading.Thread):
 
     def _absorb(self, report: Report) -> None:
         search, instance = self._search, self._search.instance
-        if report.refusal is not None:
-            raise report.refusal
+        if report.conflict is not None:
+            self._search.prove_infeasible(report.conflict)
+            self._search.stop()
         if (best := report.best) is not None:
             if best.beats(self._islands_best):
                 self._islands_best = best

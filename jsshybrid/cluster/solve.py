@@ -13,11 +13,10 @@ from jsshybrid.engine.parameters import Parameters
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
 from jsshybrid.engine.supervision import Progress
-from jsshybrid.heuristics.opening import open_search
-from jsshybrid.instance import Instance, require_instance
+from jsshybrid.problem.instance import Instance, require_instance
+from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.timescale import Time
 from jsshybrid.result import Result
-from jsshybrid.schedule import Schedule
-from jsshybrid.timescale import Time
 
 
 def solve_on_cluster(
@@ -45,22 +44,21 @@ def solve_on_cluster(
     entry.require_features(instance)
     budget = Budget.of(time_limit, iterations, workers, seed)
     session = Session(instance, budget, entry.name, target=target, start=start)
-    settings = entry.settings(instance, parameters)
+    settings = entry.parameters.from_mapping(parameters or {})
     session.parameters = dataclasses.asdict(settings)
     search = session.search
-    # A plant keeps its labels, so that an island can name the operations that clash.
-    shop = instance if instance.is_plant else search.instance
-    model = Assignment(instance=shop, target=target, parameters=session.parameters)
+    model = Assignment(instance=search.instance, target=target, parameters=session.parameters)
     with connect(address) as connection:
         session.run(Coordinator(connection, search, model, workers).run, on_progress)
-    if session.has_work and not (search.best or search.clash or session.interrupted):
+    if session.has_work and not (search.best or search.conflict or session.interrupted):
         _open_here(search, settings)
     return session.finish()
 
 
 def _open_here(search: Search, settings: Parameters) -> None:
     """No island has reported in time, which must not cost the first schedule."""
-    from jsshybrid.kernels.runtime.first_run.waiting import compilation_off_the_clock
+    from jsshybrid.kernels.runtime.first_run import compilation_off_the_clock
+    from jsshybrid.search.engines import open_search
 
     here = Search(search.instance, search.budget)  # The other has been told to stop.
     with compilation_off_the_clock(search):

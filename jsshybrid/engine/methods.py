@@ -1,23 +1,19 @@
 """The table of methods. Help, `--set`, `--config` and the docs all come from it."""
 
 import importlib
-import logging
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from jsshybrid import features as has
 from jsshybrid.errors import InputError, UnsupportedError
-from jsshybrid.features import PLAIN, PLANT, Features, beyond
+from jsshybrid.problem import features as has
+from jsshybrid.problem.features import PLAIN, PLANT, Features, beyond
 
 if TYPE_CHECKING:
     from jsshybrid.engine.parameters import Parameters
     from jsshybrid.engine.search import Search
-    from jsshybrid.instance import Instance
+    from jsshybrid.problem.instance import Instance
 
 DEFAULT_METHOD = "hybrid"
-
-_logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -25,7 +21,6 @@ class Method:
     """A method's entry. Its module, which is slow to import, has `run` and `Parameters`."""
 
     name: str
-    module: str
     summary: str
     #: What `--iterations` counts.
     step: str
@@ -36,32 +31,23 @@ class Method:
     features: Features = PLAIN
     #: The most operations on one machine, or in one unordered job.
     max_rivals: int | None = None
-    #: Has the `run` for plants, which takes the same parameters.
-    plant_module: str | None = None
-    #: The parameters for parts that it does not use on a plant.
-    plain_only: tuple[str, ...] = ()
 
-    def settings(self, instance: "Instance", given: Mapping[str, Any] | None) -> "Parameters":
-        """The checked parameters, with a notice for those that are set in vain."""
-        settings, defaults = self.parameters.from_mapping(given or {}), self.parameters()
-        idle = [key for key in self.plain_only if getattr(settings, key) != getattr(defaults, key)]
-        if idle and instance.is_plant:
-            _logger.warning("%s does not use %s on a plant.", self.name, ", ".join(idle))
-        return settings
+    @property
+    def _module(self) -> str:
+        return f"jsshybrid.methods.{self.name.replace('-', '_')}"
 
     def run(self, search: "Search", parameters: "Parameters") -> None:
-        module = self.plant_module if search.instance.is_plant else None
-        importlib.import_module(module or self.module).run(search, parameters)
+        importlib.import_module(self._module).run(search, parameters)
 
     @property
     def parameters(self) -> "type[Parameters]":
-        declared: type[Parameters] = importlib.import_module(self.module).Parameters
+        declared: type[Parameters] = importlib.import_module(self._module).Parameters
         return declared
 
     @property
     def statistics(self) -> dict[str, Any]:
         """What the method reports even if it never runs: its module's `NO_STATISTICS`."""
-        return dict(getattr(importlib.import_module(self.module), "NO_STATISTICS", {}))
+        return dict(getattr(importlib.import_module(self._module), "NO_STATISTICS", {}))
 
     def objection(self, instance: "Instance") -> str | None:
         """Why this method cannot take the shop, if it cannot."""
@@ -69,12 +55,10 @@ class Method:
             return f"cannot take {excess}"
         if instance.kind not in self.kinds:
             return f"cannot schedule {instance.kind} shops"
-        if instance.is_plant and self.features == PLANT:
-            return None  # These methods take a plant that is too large for them in parts.
         for size, limit, what in (
             (instance.operation_count, self.max_operations, "operations"),
             (instance.disjunction_count, self.max_pairs, "pairs of competing operations"),
-            (int(instance.rival_counts.max()), self.max_rivals, "operations on a machine or job"),
+            (int(instance.user_counts.max()), self.max_rivals, "operations on a machine or job"),
         ):
             if limit is not None and size > limit:
                 return f"takes at most {limit:,} {what}, and this shop has {size:,}"
@@ -95,23 +79,18 @@ class Method:
 _TABLE = (
     Method(
         "hybrid",
-        "jsshybrid.heuristics.hybrid",
         "The default, for any shop or plant: local search in a population or windows, with proofs.",
         step="tabu moves",
         features=PLANT,
-        plant_module="jsshybrid.heuristics.plant.hybrid",
-        plain_only=("packing", "flow_order", "look_ahead", "annealing", "loosening"),
     ),
     Method(
         "tssa",
-        "jsshybrid.heuristics.tssa",
         "Tabu search with an elite stack fed by simulated annealing (Zhang et al. 2008).",
         step="tabu moves",
         max_operations=200_000,
     ),
     Method(
         "grasp-bb",
-        "jsshybrid.heuristics.grasp_bb",
         "Randomised constructions from exact one-machine solutions, with local search.",
         step="runs",
         max_operations=100_000,
@@ -119,7 +98,6 @@ _TABLE = (
     ),
     Method(
         "shifting-bottleneck",
-        "jsshybrid.heuristics.shifting_bottleneck",
         "One construction, bottleneck by bottleneck, with re-optimisation; then it ends.",
         step="passes: the construction, then each final cycle",
         max_operations=100_000,
@@ -127,7 +105,6 @@ _TABLE = (
     ),
     Method(
         "iterated-greedy",
-        "jsshybrid.heuristics.iterated_greedy",
         "Destroys a few machines or jobs and rebuilds them exactly; made for partial shops.",
         step="rebuilds",
         max_operations=100_000,
@@ -135,7 +112,6 @@ _TABLE = (
     ),
     Method(
         "ges",
-        "jsshybrid.heuristics.ges",
         "Global equilibrium search: local search led by a memory (Pardalos and Shylo 2006).",
         step="temperature cycles",
         kinds=("job",),
@@ -144,7 +120,6 @@ _TABLE = (
     ),
     Method(
         "brkga",
-        "jsshybrid.heuristics.brkga",
         "A genetic algorithm that reinserts jobs by Akers's method (Gonçalves and Resende 2014).",
         step="generations",
         kinds=("job",),
@@ -152,15 +127,12 @@ _TABLE = (
     ),
     Method(
         "dispatch",
-        "jsshybrid.heuristics.dispatch",
         "Priority rules and forward-backward passes: a schedule at once, at any size.",
         step="passes",
         features=PLANT,
-        plant_module="jsshybrid.heuristics.plant.dispatch",
     ),
     Method(
         "exact",
-        "jsshybrid.models.prover.method",
         "The native prover, which learns clauses: raises the bound and lowers the makespan.",
         step="conflicts",
         max_operations=10_000,
@@ -169,30 +141,23 @@ _TABLE = (
     ),
     Method(
         "cpsat",
-        "jsshybrid.models.cpsat.method",
         "OR-Tools' CP-SAT on the whole shop: proofs for small shops.",
         step="thousandths of CP-SAT's deterministic time",
-        max_operations=100_000,
         features=PLANT,
-        plant_module="jsshybrid.heuristics.plant.cpsat",
     ),
     Method(
         "mip",
-        "jsshybrid.models.mip.method",
         "The disjunctive MIP in Pyomo, solved by HiGHS or another solver.",
         step="branch-and-bound nodes",
         max_operations=5_000,
         max_pairs=50_000,
         features=PLANT - {has.CALENDARS, has.UNBROKEN, has.SEND_AHEAD, has.PINS},
-        plant_module="jsshybrid.models.plant.mip",
     ),
     Method(
         "lns",
-        "jsshybrid.heuristics.lns",
         "Frees a time window, some machines or some jobs, and re-solves them exactly.",
         step="subproblems",
         features=PLANT,
-        plant_module="jsshybrid.heuristics.plant.lns",
     ),
 )
 

@@ -51,6 +51,11 @@ class Parameters:
         return "opening"
 
     @property
+    def allows_cpsat_first(self) -> bool:
+        """Whether CP-SAT may try to settle a small shop while the kernels are not compiled."""
+        return False
+
+    @property
     def baseline_rule(self) -> Any:
         """The one priority rule by which every schedule must be made, if there is one."""
         return None

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from jsshybrid.arrays import IntArray
-from jsshybrid.features import PLAIN, require_taken
-from jsshybrid.instance import Instance
-from jsshybrid.schedule import Schedule
+from jsshybrid.problem.features import PLAIN, require_taken
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import Schedule
 
 
 class Reduction:
@@ -49,6 +49,24 @@ class Reduction:
             for before in self._predecessors[instant]:
                 full[instant] = max(full[instant], full[before] + self.instance.durations[before])
         return Schedule(self.instance, full)
+
+    def stopgap(self) -> IntArray | None:
+        """The jobs advance in turns. In plain Python, for a stop before any kernel has run."""
+        if (core := self.core) is None:
+            return None
+        positions = np.arange(core.operation_count) - core.job_offsets[core.jobs]
+        turns = np.argsort(positions, kind="stable")
+        job_free, machine_free = [0] * core.job_count, [0] * core.machine_count
+        columns = (core.jobs, core.machines, core.releases, core.durations)
+        begun = []
+        for job, machine, release, duration in zip(
+            *(c[turns].tolist() for c in columns), strict=True
+        ):
+            begun.append(max(release, job_free[job], machine_free[machine]))
+            job_free[job] = machine_free[machine] = begun[-1] + duration
+        starts = np.empty(core.operation_count, np.int64)
+        starts[turns] = begun
+        return starts
 
     def _core(self, plain_arcs: IntArray) -> Instance:
         instance, kept = self.instance, self._kept
@@ -106,6 +124,10 @@ class Unreduced:
     def expand(self, starts: IntArray, machines: IntArray | None = None) -> Schedule:
         return Schedule(self.instance, starts, machines)
 
+    def stopgap(self) -> None:
+        """Its rules may leave no schedule at all."""
+
 
 def reduced(instance: Instance) -> Reduction | Unreduced:
+    """The engine for job shops, and the papers' methods, work on a core."""
     return Unreduced(instance, anonymous=True) if instance.is_plant else Reduction(instance)

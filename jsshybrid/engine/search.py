@@ -3,8 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from contextvars import copy_context
 from typing import Any
 
@@ -12,10 +11,10 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.engine.budget import Budget
-from jsshybrid.engine.solution import Clash, Solution, Source, measure
-from jsshybrid.features import MAKESPAN
-from jsshybrid.instance import Instance
-from jsshybrid.schedule import Schedule
+from jsshybrid.engine.solution import Conflict, Solution, Source, measure
+from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import Schedule
 
 NO_MAKESPAN = 2**62
 #: The seconds, what was reached and what was proved.
@@ -38,7 +37,7 @@ class Search:
         self.target = target
         self.best: Solution | None = None
         #: Set once it is proved that there is no schedule.
-        self.clash: Clash | None = None
+        self.conflict: Conflict | None = None
         #: Whether the user gave a schedule to start from.
         self.has_start = False
         #: Whether it follows another search by the same method, which has given the notices.
@@ -54,7 +53,6 @@ class Search:
         self.stop_flag = np.zeros(1, np.uint8)
         self._claimed = 0
         self._lock = threading.RLock()
-        self._stop_callbacks: list[Callable[[], object]] = []
         self._began = time.perf_counter()
         self._pauses = 0
         self._paused_at = 0.0
@@ -109,9 +107,9 @@ class Search:
             return False
         return not (self.is_settled and (best.makespan > self.lower_bound or best.neglect))
 
-    def prove_infeasible(self, clash: Clash) -> None:
+    def prove_infeasible(self, conflict: Conflict) -> None:
         """Note that there is no schedule, or a better reason for it. The method then returns."""
-        self.clash = clash
+        self.conflict = conflict
 
     def offer(
         self, starts: IntArray, machines: IntArray | None = None, *, source: Source = "method"
@@ -142,12 +140,12 @@ class Search:
                 self._record()
 
     def learn_from(self, other: "Search") -> None:
-        """Take over the schedule, bounds and clash of another search of the same shop."""
+        """Take over the schedule, bounds and conflict of another search of the same shop."""
         if (best := other.best) is not None:
             self.offer(best.starts, best.machines, source=best.source)
         self.raise_bound(other.lower_bound)
         self.raise_value_bound(other.value_bound)
-        self.clash = other.clash or self.clash
+        self.conflict = other.conflict or self.conflict
 
     def snapshot(self) -> tuple[Solution | None, list[tuple[Step, Step]]]:
         """The best schedule, and the steps of both histories that led to it."""
@@ -219,23 +217,8 @@ class Search:
         return bool(self.stop_flag[0])
 
     def stop(self) -> None:
-        """Tell every worker to end. Repeating it reaches solvers that were only starting."""
-        with self._lock:
-            self.stop_flag[0] = 1
-            callbacks = list(self._stop_callbacks)
-        for callback in callbacks:
-            callback()
-
-    @contextmanager
-    def on_stop(self, callback: Callable[[], object]) -> Iterator[None]:
-        """Have `stop` interrupt a solver that cannot poll the flag."""
-        with self._lock:
-            self._stop_callbacks.append(callback)
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._stop_callbacks.remove(callback)
+        """Tell every worker to end."""
+        self.stop_flag[0] = 1
 
     def rng(self, *stream: int) -> np.random.Generator:
         """A generator that depends on the seed and the stream's numbers alone."""
@@ -270,5 +253,4 @@ class Search:
         self.history.append((self.elapsed, self.makespan, self.lower_bound))
         self.value_history.append((self.elapsed, self.value, self.value_bound))
         if self.is_done:
-            # The supervisor passes this on to the solvers; a callback here could deadlock them.
-            self.stop_flag[0] = 1
+            self.stop()

@@ -13,20 +13,20 @@ from typing import Any
 
 import numpy as np
 
-from jsshybrid.checker import find_violations
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.reduction import Unreduced, reduced
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import Source
-from jsshybrid.engine.starts import feasible_start, stopgap_starts
+from jsshybrid.engine.starts import feasible_start
 from jsshybrid.engine.supervision import Progress, supervise
 from jsshybrid.errors import NoScheduleError
-from jsshybrid.features import MAKESPAN
-from jsshybrid.instance import Instance
-from jsshybrid.plant.objectives import value_of
+from jsshybrid.problem.checker import find_violations
+from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.objectives import value_of
+from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.timescale import Time
 from jsshybrid.result import SOURCE_KEY, Milestone, Result, ValueMilestone
-from jsshybrid.schedule import Schedule
-from jsshybrid.timescale import Time
 
 _SOURCES = {
     "opening": "the opening schedule, from one pass of dispatch",
@@ -63,12 +63,11 @@ class Session:
         goal = 0 if target is None else math.floor(instance.value_scale.to_ticks(target))
         self.search = search = Search(instance, budget, goal)
         self._reduction = Unreduced(instance, anonymous=False) if as_given else reduced(instance)
-        self._has_stopgap = not (as_given or instance.is_plant)
         self._is_for_makespan = instance.objective == MAKESPAN
+        #: No schedule ends before this, for the sake of what the core leaves out.
+        self.floor = self._reduction.floor
         search.instance = self._reduction.core or instance
-        search.raise_bound(max(instance.machine_loads.max(), self._reduction.floor))
-        if not instance.is_plant:
-            search.raise_bound(instance.job_loads.max())
+        search.raise_bound(max(instance.load_bound, self.floor))
         if start is not None:
             search.has_start = True
             self._take(start, "start")
@@ -116,8 +115,8 @@ class Session:
     def finish(self) -> Result:
         """The result, with a notice if the schedule is not the method's own."""
         search = self.search
-        if search.best is None and self._has_stopgap and self.has_work:
-            search.offer(stopgap_starts(search.instance), source="stopgap")
+        if search.best is None and (starts := self._reduction.stopgap()) is not None:
+            search.offer(starts, source="stopgap")
         if search.best is None and self.interrupted and self.has_work:
             raise KeyboardInterrupt
         if search.best is not None and search.best.source != "method":
@@ -184,18 +183,22 @@ class Session:
         )
 
     def _no_schedule(self) -> NoScheduleError:
-        if (clash := self.search.clash) is None:
+        if (conflict := self.search.conflict) is None:
             return NoScheduleError(
                 f"no schedule was found in {self.search.elapsed:.1f} s; "
                 "it is not proved that there is none"
             )
-        names = [self.instance.describe(operation) for operation in clash.operations[:_MAX_NAMED]]
-        if len(clash.operations) > _MAX_NAMED:
-            names.append(f"{len(clash.operations) - _MAX_NAMED} more")
+        names = [
+            self.instance.describe(operation) for operation in conflict.operations[:_MAX_NAMED]
+        ]
+        if len(conflict.operations) > _MAX_NAMED:
+            names.append(f"{len(conflict.operations) - _MAX_NAMED} more")
         listed = " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
-        reason = f": {clash.reason.format(listed)}" if clash.reason else ""
+        reason = f": {conflict.reason.format(listed)}" if conflict.reason else ""
         message = f"it is proved that there is no schedule{reason}"
-        return NoScheduleError(message, proved=True, operations=clash.operations)
+        return NoScheduleError(
+            message, proved=True, operations=conflict.operations, reason=conflict.reason
+        )
 
     def _take(self, given: Schedule | Result, source: Source) -> None:
         schedule = feasible_start(given, self.instance)

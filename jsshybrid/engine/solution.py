@@ -5,11 +5,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
-from jsshybrid.features import LATE_JOBS
-from jsshybrid.instance import Instance
-from jsshybrid.plant.columns import NO_DUE_DATE
-from jsshybrid.plant.objectives import charged_from, completions_of, is_maximum, value_of
-from jsshybrid.schedule import Schedule
+from jsshybrid.problem.columns import NO_DUE_DATE
+from jsshybrid.problem.features import LATE_JOBS, is_maximum
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.objectives import completions_of, value_of
+from jsshybrid.problem.schedule import Schedule
 
 #: Who made a schedule.
 Source = Literal["method", "opening", "start", "inbox", "stopgap"]
@@ -17,8 +17,7 @@ Source = Literal["method", "opening", "start", "inbox", "stopgap"]
 
 class Solution(NamedTuple):
     starts: IntArray
-    #: The machine of each operation, in a plant.
-    machines: IntArray | None
+    machines: IntArray
     value: int
     makespan: int
     source: Source
@@ -34,7 +33,7 @@ class Solution(NamedTuple):
         return other is None or self.rank < other.rank
 
 
-class Clash(NamedTuple):
+class Conflict(NamedTuple):
     """Why there is no schedule: a phrase with a `{}` for the operations, if any are known."""
 
     reason: str = ""
@@ -44,10 +43,7 @@ class Clash(NamedTuple):
 def measure(
     instance: Instance, starts: IntArray, machines: IntArray | None, source: Source
 ) -> Solution:
-    if not instance.is_plant:
-        makespan = int((starts + instance.durations).max())
-        return Solution(starts.astype("int64"), None, makespan, makespan, source)
-    schedule = Schedule(instance, starts, machines)
+    schedule = Schedule(instance, starts, machines if instance.has_alternatives else None)
     value, makespan = value_of(instance, schedule.ends), int(schedule.ends.max())
     neglect = 0
     if weightless_jobs(instance).any():
@@ -61,11 +57,11 @@ def weightless_jobs(instance: Instance) -> Mask:
     """Those that only their weight of 0 keeps from counting."""
     is_weightless: Mask = (instance.weights == 0) & (not is_maximum(instance.objective))
     if is_weightless.any():
-        is_weightless &= charged_from(instance) != NO_DUE_DATE
+        is_weightless &= instance.charged_from != NO_DUE_DATE
     return is_weightless
 
 
 def weightless_lateness(instance: Instance, ends: IntArray) -> IntArray:
     """By how many ticks each job of weight 0 is late; 0 for the others."""
-    lateness = (completions_of(instance, ends) - charged_from(instance)).clip(0)
+    lateness = (completions_of(instance, ends) - instance.charged_from).clip(0)
     return np.where(instance.weights == 0, lateness, 0)

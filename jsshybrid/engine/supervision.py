@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from jsshybrid.engine.search import Search
-from jsshybrid.features import MAKESPAN
+from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.result import HasStanding, Result
 
 THREAD_NAME = "jsshybrid-search"
@@ -84,11 +84,9 @@ def supervise(
 
 
 def _wind_down(search: Search, finished: threading.Event) -> bool:
-    give_up = time.perf_counter() + _GRACE_SECONDS
     try:
         search.stop()
-        while not finished.wait(_POLL_SECONDS) and time.perf_counter() < give_up:
-            search.stop()
+        finished.wait(_GRACE_SECONDS)
     except KeyboardInterrupt:
         return True
     return False

@@ -16,15 +16,15 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from jsshybrid.errors import InputError, blaming
-from jsshybrid.features import MAKESPAN
-from jsshybrid.fingerprints import fingerprint, without_idle_fields
-from jsshybrid.instance import Instance
 from jsshybrid.instances import downloads
 from jsshybrid.instances.generators import taillard
 from jsshybrid.instances.plants import with_due_dates
 from jsshybrid.io import files
 from jsshybrid.io.detection import parse
 from jsshybrid.io.options import Options
+from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.fingerprints import fingerprint, without_idle_fields
+from jsshybrid.problem.instance import Instance
 
 BOUNDS_SOURCE = f"github.com/{downloads.REPOSITORY}, commit {downloads.COMMIT[:7]}"
 BOUNDS_DATE = "2026-08"

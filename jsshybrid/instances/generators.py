@@ -6,11 +6,12 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
-from jsshybrid.features import PLANT, require_taken
-from jsshybrid.instance import MAX_OPERATIONS, Instance
 from jsshybrid.instances import plants
 from jsshybrid.instances.streams import MODULUS, Stream
 from jsshybrid.io.formats import KINDS
+from jsshybrid.problem.features import PLANT, require_taken
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.operations import MAX_OPERATIONS
 
 _DUE_TENTHS = 15
 _MAX_FACTORY_MACHINES = 100_000

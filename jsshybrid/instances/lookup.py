@@ -6,7 +6,6 @@ from datetime import date, datetime
 from pathlib import Path
 
 from jsshybrid.errors import InputError
-from jsshybrid.instance import Instance
 from jsshybrid.instances import catalogue
 from jsshybrid.io import files
 from jsshybrid.io.detection import parse
@@ -15,6 +14,7 @@ from jsshybrid.io.options import Options, Settings, with_settings
 from jsshybrid.io.planner.parts import files_in
 from jsshybrid.io.planner.reading import read_plant
 from jsshybrid.io.planner.sources import read_tables
+from jsshybrid.problem.instance import Instance
 
 
 def read(

@@ -5,12 +5,12 @@ import itertools
 import numpy as np
 
 from jsshybrid.arrays import IntArray, offsets_of, ranges_of, totals_by
-from jsshybrid.features import TARDINESS
-from jsshybrid.instance import Instance
 from jsshybrid.instances.streams import Stream
-from jsshybrid.plant.calendars import Calendar
-from jsshybrid.plant.setups import SetupTable
-from jsshybrid.timescale import TimeScale
+from jsshybrid.problem.calendars import Calendar
+from jsshybrid.problem.changeovers import SetupTable
+from jsshybrid.problem.features import TARDINESS
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.timescale import TimeScale
 
 #: The least and the most operations of a factory's order.
 ORDER_LENGTHS = (3, 9)

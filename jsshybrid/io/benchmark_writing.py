@@ -9,9 +9,9 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
-from jsshybrid.instance import Instance
 from jsshybrid.io.json.documents import dump_json
 from jsshybrid.io.text.reading import is_plainly
+from jsshybrid.problem.instance import Instance
 
 logger = logging.getLogger(__name__)
 
@@ -54,7 +54,7 @@ def _dump_taillard(instance: Instance) -> bytes:
 
 
 def _dump_flexible(instance: Instance) -> bytes:
-    pairs = np.column_stack((instance.option_machines + 1, instance.option_durations))
+    pairs = np.column_stack((instance.modes.machines + 1, instance.modes.durations))
     rows = [
         [len(job), *(n for own in job for n in (len(own), *itertools.chain.from_iterable(own)))]
         for job in _options_by_job(instance, pairs)
@@ -66,7 +66,7 @@ def _dump_flexible(instance: Instance) -> bytes:
 def _dump_scheduleopt(instance: Instance) -> bytes:
     if not instance.job_lengths.all():
         raise InputError("it has a job without operations")
-    pairs = np.column_stack((instance.option_machines, instance.option_durations))
+    pairs = np.column_stack((instance.modes.machines, instance.modes.durations))
     data = [
         {"job": job, "operation": step, "machine": machine, "duration": duration}
         for job, route in enumerate(_options_by_job(instance, pairs))
@@ -83,9 +83,9 @@ def _dump_job_shop_lib(instance: Instance) -> bytes:
         "machines_matrix": _by_job(instance, instance.machines),
     }
     if instance.has_alternatives:
-        if (instance.option_durations != instance.durations[instance.option_operations]).any():
+        if (instance.modes.durations != instance.durations[instance.modes.operations]).any():
             raise InputError("it has alternative machines with different durations")
-        matrices["machines_matrix"] = _options_by_job(instance, instance.option_machines)
+        matrices["machines_matrix"] = _options_by_job(instance, instance.modes.machines)
     if instance.releases.any():
         matrices["release_dates_matrix"] = _by_job(instance, instance.releases)
     return dump_json({"name": instance.name, "metadata": {}}, **matrices)
@@ -121,7 +121,7 @@ def _by_job(instance: Instance, values: IntArray) -> Matrix:
 
 def _options_by_job(instance: Instance, values: IntArray) -> list[list[list[Any]]]:
     """For each job, and each of its operations in running order, the values of the options."""
-    offsets, cells = instance.option_offsets.tolist(), values.tolist()
+    offsets, cells = instance.modes.offsets.tolist(), values.tolist()
     routes = _by_job(instance, np.arange(instance.operation_count))
     return [[cells[offsets[step] : offsets[step + 1]] for step in route] for route in routes]
 

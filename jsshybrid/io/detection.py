@@ -8,7 +8,6 @@ from typing import Any
 from zipfile import ZipFile
 
 from jsshybrid.errors import InputError
-from jsshybrid.instance import Instance
 from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
 from jsshybrid.io.formats import JSON_FORMATS, TEXT_FORMATS
@@ -30,6 +29,7 @@ from jsshybrid.io.tables.times import looks_like_time
 from jsshybrid.io.tables.vocabulary import table_named
 from jsshybrid.io.text.reading import read_text
 from jsshybrid.io.text.sections import has_size_line, has_stacked_size
+from jsshybrid.problem.instance import Instance
 
 _TOP_CHARACTERS = 100_000
 _COMMENT_LINE = re.compile(r"^[ \t]*(?:#[^,;\t]|//).*", re.M)

@@ -5,7 +5,6 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from jsshybrid.errors import InputError
-from jsshybrid.instance import Instance
 from jsshybrid.io.layouts.reading import table_of_grid
 from jsshybrid.io.options import Options, Settings
 from jsshybrid.io.planner.kinds import OPERATIONS, single_layout
@@ -14,6 +13,7 @@ from jsshybrid.io.planner.reading import read_plant
 from jsshybrid.io.planner.sources import read_tables
 from jsshybrid.io.tables.grid import Grid
 from jsshybrid.io.tables.roles import listing
+from jsshybrid.problem.instance import Instance
 
 if TYPE_CHECKING:
     import pandas as pd

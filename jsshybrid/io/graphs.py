@@ -7,7 +7,7 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, offsets_of, ranges_of
 from jsshybrid.errors import OperationError
-from jsshybrid.instance import Instance
+from jsshybrid.problem.instance import Instance
 
 
 def shop_of_graph(

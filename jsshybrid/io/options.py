@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from jsshybrid.errors import InputError, blaming
-from jsshybrid.features import check_objective
-from jsshybrid.instance import Instance
 from jsshybrid.io import files, inquiry
 from jsshybrid.io.formats import check_format
 from jsshybrid.io.tables.dates import parse_date
 from jsshybrid.notices import keeping, notify
+from jsshybrid.problem.features import check_objective
+from jsshybrid.problem.instance import Instance
 
 #: By name, or as pairs. A list stands for a setting that is given several times.
 Settings = Mapping[str, object] | Iterable[tuple[str, object]]

@@ -5,8 +5,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from jsshybrid.errors import InputError, blaming
-from jsshybrid.features import ALTERNATIVES, BARE, FREE_ORDER, PLANT, RELEASES, beyond
-from jsshybrid.instance import Instance
 from jsshybrid.io import files
 from jsshybrid.io.benchmark_writing import dump_benchmark
 from jsshybrid.io.formats import FORMATS, TABLE_FORMATS, check_format
@@ -15,7 +13,9 @@ from jsshybrid.io.outputs.guard import write_output
 from jsshybrid.io.planner import pages
 from jsshybrid.io.planner.writing import pages_of
 from jsshybrid.io.tables.writing import dump_routing, dump_schedule
-from jsshybrid.schedule import Schedule
+from jsshybrid.problem.features import ALTERNATIVES, BARE, FREE_ORDER, PLANT, RELEASES, beyond
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import Schedule
 
 _TABLE_EXTENSIONS = {f".{format}": format for format in TABLE_FORMATS}
 _FEATURES: dict[str, Set[str]] = {

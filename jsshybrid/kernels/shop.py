@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from jsshybrid.arrays import IntArray, offsets_of, ranges_of
-from jsshybrid.instance import Instance
-from jsshybrid.kernels.runtime.jit import brief_kernel, inline
+from jsshybrid.kernels.runtime.jit import inline, kernel
 from jsshybrid.kernels.runtime.types import Flags, Indices, Times
+from jsshybrid.problem.instance import Instance
 
 # The two sides of an operation. A job is a resource like a machine: it does one thing at a time.
 MACHINE, JOB = 0, 1
@@ -71,7 +71,7 @@ def job_heads_and_tails(shop: Shop) -> tuple[Times, Times]:
     return heads, tails
 
 
-@brief_kernel
+@kernel
 def _follow_precedences(durations: Times, successors: Arcs, heads: Times, tails: Times) -> None:
     for operation in range(len(durations)):
         for arc in arcs_of(successors, operation):
@@ -81,30 +81,6 @@ def _follow_precedences(durations: Times, successors: Arcs, heads: Times, tails:
         for arc in arcs_of(successors, operation):
             later = successors.operations[arc]
             tails[operation] = max(tails[operation], tails[later] + durations[later])
-
-
-def part_of(shop: Shop, operations: Indices) -> tuple[Shop, Indices]:
-    """Some operations, in topological order, as a shop of their own; and the resources it uses.
-
-    Only the precedences of free jobs are kept: a graph's rings hold those of a chain.
-    """
-    count = len(operations)
-    used, resources = np.unique(shop.resources[:, operations], return_inverse=True)
-    in_free_job = shop.in_free_job[operations]
-    before, after = arcs_among(shop.successors, operations, np.flatnonzero(in_free_job))
-    releases = shop.releases[operations]
-    part = Shop(
-        durations=shop.durations[operations],
-        releases=releases,
-        resources=np.ascontiguousarray(resources.reshape(2, count), np.uint32),
-        in_free_job=in_free_job,
-        predecessors=group_arcs(after, before, count),
-        successors=group_arcs(before, after, count),
-        machine_count=int(np.searchsorted(used, shop.machine_count)),
-        resource_count=len(used),
-        has_releases=bool(releases.any()),
-    )
-    return part, used
 
 
 def arcs_among(

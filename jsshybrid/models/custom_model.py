@@ -6,22 +6,20 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, ClassVar, Generic, TypeVar
 
-from jsshybrid.arrays import IntArray
-from jsshybrid.checker import find_violations
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import find_method
-from jsshybrid.engine.search import NO_MAKESPAN, Search
+from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
 from jsshybrid.errors import InputError, NoScheduleError
-from jsshybrid.features import MAKESPAN
-from jsshybrid.instance import Instance, require_instance
-from jsshybrid.labels import Label
-from jsshybrid.models.exact_solver import ExactSolver, Outcome
-from jsshybrid.models.problem import Problem
-from jsshybrid.models.scope import Scope
+from jsshybrid.models.exact_solver import INFEASIBLE, ExactSolver, Outcome
+from jsshybrid.models.subproblem import SubProblem
+from jsshybrid.problem.checker import find_violations
+from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.instance import Instance, require_instance
+from jsshybrid.problem.labels import Label
+from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.timescale import Time
 from jsshybrid.result import Result
-from jsshybrid.schedule import Schedule
-from jsshybrid.timescale import Time
 
 _Variable = TypeVar("_Variable")
 _Solver = TypeVar("_Solver", bound=ExactSolver)
@@ -48,12 +46,9 @@ class CustomModel(ABC, Generic[_Variable]):
         self._horizon = upper
         # Under the makespan, a horizon that leaves any schedule leaves the best.
         self._is_cut_short = upper < instance.horizon and instance.objective != MAKESPAN
-        if instance.is_plant:
-            self._scope = Scope.whole(instance, horizon=upper)
-            self._shortest = int((self._scope.windows.earliest + instance.durations).max())
-        else:
-            self._problem = Problem.of(instance, upper=upper)
-            self._shortest = self._problem.lower
+        self._problem = SubProblem.whole(instance, horizon=upper)
+        ends = self._problem.windows.earliest + instance.durations
+        self._shortest = max(int(ends.max()), instance.load_bound)
         if self._shortest > upper:
             shortest = scale.format(self._shortest)
             raise InputError(
@@ -74,11 +69,7 @@ class CustomModel(ABC, Generic[_Variable]):
 
     def end(self, job: Label, operation: Label) -> Any:
         """When an operation ends, as a linear expression. Pauses are included."""
-        index = self._find(job, operation)
-        if self.instance.is_plant:
-            return self._plant_end(index)
-        start: Any = self.starts[index]
-        return start + int(self.instance.durations[index])
+        return self._end(self._find(job, operation))
 
     def runs_on(self, job: Label, operation: Label, machine: Label) -> _Variable:
         """A variable that is 1 if an operation runs on this one of its machines, and else 0."""
@@ -91,7 +82,7 @@ class CustomModel(ABC, Generic[_Variable]):
         return self._runs_on(index, instance.machine_labels.index(machine))
 
     @abstractmethod
-    def _plant_end(self, operation: int) -> Any: ...
+    def _end(self, operation: int) -> Any: ...
 
     @abstractmethod
     def _runs_on(self, operation: int, machine: int) -> _Variable: ...
@@ -114,10 +105,6 @@ class CustomModel(ABC, Generic[_Variable]):
     def _outline(self) -> object:
         """Changes when a constraint is added, or one of our variables is restricted."""
 
-    @abstractmethod
-    def _schedule_of(self, solution: IntArray) -> Schedule:
-        """From what the solver reports."""
-
     def _solve(
         self,
         budget: Budget,
@@ -133,9 +120,9 @@ class CustomModel(ABC, Generic[_Variable]):
         session.parameters, search = parameters, session.search
         solver = new_solver(search)
 
-        def offer(solution: IntArray) -> None:
+        def offer(schedule: Schedule) -> None:
             # A MIP solver's tolerances can let an overlap through.
-            if not any(find_violations(schedule := self._schedule_of(solution))):
+            if not any(find_violations(schedule)):
                 search.offer(schedule.starts, schedule.machines)
 
         def task() -> None:
@@ -149,8 +136,7 @@ class CustomModel(ABC, Generic[_Variable]):
         session.run(task)
         if search.best is None and session.interrupted:
             raise KeyboardInterrupt
-        most = NO_MAKESPAN if self.instance.is_plant else self._horizon
-        if search.best is None and search.value_bound > most:
+        if search.best is None and search.value_bound == INFEASIBLE:
             horizon = self.instance.time_scale.format(self._horizon)
             raise NoScheduleError(
                 f"the model is infeasible: no schedule meets it by the horizon of {horizon}",

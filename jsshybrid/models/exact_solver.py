@@ -1,43 +1,57 @@
-"""What a run of CP-SAT and a run of a MIP solver have in common."""
+"""What CP-SAT, the MIP and the prover have in common: they solve sub-problems."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
-from typing import NamedTuple
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, NamedTuple, Self
 
-from jsshybrid.arrays import IntArray
-from jsshybrid.engine.search import Search
-from jsshybrid.models.problem import Problem
+from jsshybrid.engine.search import NO_MAKESPAN, Search
+from jsshybrid.errors import UnsupportedError
+from jsshybrid.models.subproblem import SubProblem
+from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.schedule import Schedule
+
+#: The bound of a sub-problem that has no schedule.
+INFEASIBLE = NO_MAKESPAN + 1
+
+
+class TooLargeError(UnsupportedError):
+    """The model would be beyond one of its limits."""
 
 
 class Outcome(NamedTuple):
-    """What a solver made of a problem."""
-
-    #: The best schedule that it found.
-    starts: IntArray | None
-    #: No schedule is shorter. Above the problem's `upper`, it says that there is none.
-    bound: int
+    #: The best that the solver found.
+    schedule: Schedule | None = None
+    #: On what it minimised.
+    bound: int = 0
+    is_optimal: bool = False
     #: The work done, as `--iterations` counts it.
     steps: int = 0
 
-    def confirms(self, starts: IntArray, problem: Problem) -> bool | None:
-        """The verdict of a run in which the start times were fixed; `None` without one."""
-        if self.starts is not None:
-            return bool((self.starts == starts).all())
-        return False if self.bound > problem.upper else None
+    @property
+    def safe_bound(self) -> int:
+        """Where there is a schedule, "infeasible" comes of a cutoff or of rounding errors."""
+        return 0 if self.bound == INFEASIBLE else self.bound
 
 
 @dataclass
 class ExactSolver(ABC):
-    """One run of a solver. It heeds the search's stop and deadline; `seconds` count from now."""
+    """It heeds the search's stop and deadline. Its `seconds` count from now, for all solves."""
 
     search: Search
     _: KW_ONLY
     seconds: float = math.inf
+    #: For each solve.
     steps: int | None = None
+    #: Whether its steps are the search's iterations.
+    is_counted: bool = False
     workers: int = 1
-    on_schedule: Callable[[IntArray], object] | None = None
+    #: Whether it begins with a sub-problem's reference.
+    warm_start: bool = True
+    #: Ends a solve early.
+    until: Callable[[], bool] = bool
+    on_schedule: Callable[[Schedule], object] | None = None
     on_bound: Callable[[int], object] | None = None
 
     def __post_init__(self) -> None:
@@ -47,29 +61,39 @@ class ExactSolver(ABC):
     def seconds_left(self) -> float:
         return 0.0 if self.search.stopped else max(self._deadline - self.search.elapsed, 0.0)
 
+    def is_over(self) -> bool:
+        is_spent = self.is_counted and not self.search.can_go_on
+        return is_spent or self.must_stop()
+
+    def must_stop(self) -> bool:
+        return self.seconds_left == 0 or self.until()
+
+    def but(
+        self, seconds: float = math.inf, until: Callable[[], bool] = bool, **changes: Any
+    ) -> Self:
+        """A copy with other settings, which ends no later than this one."""
+        seconds = min(seconds, self.seconds_left)
+        return replace(self, seconds=seconds, until=lambda: until() or self.until(), **changes)
+
+    def solve(self, problem: SubProblem) -> Outcome:
+        """It may raise `TooLargeError`."""
+        if not self.is_counted:
+            return self._solve(problem, self.steps)
+        search, outcome = self.search, Outcome()
+        claimed = search.claim(NO_MAKESPAN if self.steps is None else self.steps)
+        is_limited = self.steps is not None or search.budget.iterations is not None
+        try:
+            outcome = self._solve(problem, claimed if is_limited else None)
+        finally:
+            search.count(min(outcome.steps, claimed), claimed)
+        return outcome
+
+    def admits(self, schedule: Schedule) -> bool | None:
+        """Whether the model has exactly this schedule; `None` without an answer in time."""
+        schedule = schedule.on(schedule.instance.with_objective(MAKESPAN))
+        problem = SubProblem.sequenced_as(schedule, is_still=True, aim="any", limit=None)
+        found, bound, *_ = self.but(warm_start=False).solve(problem)
+        return True if found is not None else False if bound == INFEASIBLE else None
+
     @abstractmethod
-    def solve(self, problem: Problem, hint: IntArray | None = None) -> Outcome:
-        """Minimise the makespan, starting from a feasible `hint` if there is one."""
-
-    def improve(self, problem: Problem, hint: IntArray | None) -> Outcome:
-        """`solve`, for a problem that is known to have a schedule."""
-        outcome = self.solve(problem, hint)
-        # So "infeasible" could only come of a cutoff or of rounding errors, and proves nothing.
-        return outcome if outcome.bound <= problem.upper else outcome._replace(bound=problem.lower)
-
-    def take_over(self, problem: Problem, hint: IntArray | None) -> None:
-        """Spend the search's whole budget on its whole shop, and report to it all along."""
-        search = self.search
-        self.steps, self.workers = search.budget.iterations, search.budget.workers
-        self.on_schedule = lambda starts: search.offer(problem.left_shifted(starts))
-        self.on_bound = search.raise_bound
-        outcome = self.improve(problem, hint)
-        search.count(outcome.steps if self.steps is None else min(outcome.steps, self.steps))
-        search.raise_bound(outcome.bound)
-
-
-def problem_below_incumbent(search: Search) -> tuple[Problem, IntArray]:
-    """The search's shop between its bound and its incumbent, and that incumbent."""
-    hint = search.incumbent
-    upper = int((hint + search.instance.durations).max())
-    return Problem.of(search.instance, lower=search.lower_bound, upper=upper), hint
+    def _solve(self, problem: SubProblem, steps: int | None) -> Outcome: ...

@@ -15,12 +15,14 @@ from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.supervision import supervise
 from jsshybrid.errors import InputError, UnsupportedError
-from jsshybrid.instance import Instance
 from jsshybrid.kernels.one_machine.carlier import OneMachine, carlier, new_tree
 from jsshybrid.kernels.one_machine.preemptive import preemptive_bounds
 from jsshybrid.kernels.runtime.types import NEVER, Flags
-from jsshybrid.models.problem import NO_RESOURCE, Problem
-from jsshybrid.timescale import TimeScale
+from jsshybrid.models.exact_solver import ExactSolver
+from jsshybrid.models.subproblem import SubProblem
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.timescale import TimeScale
 
 Solver = Literal["carlier", "cpsat", "mip"]
 
@@ -89,9 +91,7 @@ def _solve(problem: OneMachine, solver: Solver, budget: Budget, node_limit: int)
     if solver == "carlier" and (makespan == bound or quick_limit == node_limit):
         return answers[0]
 
-    machines = np.zeros(count, np.int64)
-    shop = Instance(job_lengths=machines + 1, machines=machines, durations=problem.durations)
-    search = Search(shop, budget)
+    search = Search(_as_shop(problem), budget)
 
     def task() -> None:
         if solver == "carlier":
@@ -132,29 +132,34 @@ def require_size(solver: Solver, count: int) -> None:
 def solve_by_model(
     search: Search, solver: Solver, problem: OneMachine, known: IntArray, steps: int
 ) -> Answer:
-    """Have CP-SAT or the MIP improve on a known order. Arcs must lead to a higher index."""
-    heads, durations, tails = problem.heads, problem.durations, problem.tails
-    hint, machines = _starts(problem, known), np.zeros_like(durations)
-    model = Problem(
-        durations=durations,
-        heads=heads,
-        tails=tails,
-        arcs=problem.arcs.astype(np.int64),
-        resources=np.array([machines, machines + NO_RESOURCE]),
-        lower=int(preemptive_bounds(machines, heads, durations, tails)[0]),
-        upper=_makespan(problem, hint),
-    ).propagated()
+    """Have CP-SAT or the MIP improve on a known order."""
+    shop, tails = _as_shop(problem), problem.tails.copy()
+    floor = int(preemptive_bounds(shop.machines, problem.heads, problem.durations, tails)[0])
     if solver == "cpsat":
-        from jsshybrid.models.cpsat import solver as cpsat
+        from jsshybrid.models.cpsat.solver import CpSat
 
-        outcome = cpsat.Solver(search, cpsat.settings_by_size(model), steps=steps).improve(
-            model, hint
-        )
+        model: ExactSolver = CpSat(search, steps=steps)
     else:
-        from jsshybrid.models.mip import solver as mip
+        from jsshybrid.models.mip.solver import Mip
 
-        outcome = mip.Solver(search, steps=steps).improve(model, hint)
-    return Answer(known if outcome.starts is None else outcome.starts.argsort(), outcome.bound)
+        model = Mip(search, steps=steps)
+    outcome = model.solve(
+        SubProblem.with_tails(Schedule(shop, _starts(problem, known)), tails, floor)
+    )
+    order = known if outcome.schedule is None else outcome.schedule.starts.argsort()
+    return Answer(order, max(outcome.safe_bound, floor))
+
+
+def _as_shop(problem: OneMachine) -> Instance:
+    """Each operation is a job."""
+    machines = np.zeros_like(problem.durations)
+    return Instance(
+        job_lengths=machines + 1,
+        machines=machines,
+        durations=problem.durations,
+        releases=problem.heads,
+        links=problem.arcs,
+    )
 
 
 def _starts(problem: OneMachine, order: IntArray) -> IntArray:

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask, groups_of
-from jsshybrid.checker import Violation
-from jsshybrid.facts import BegunSchedule, Leftover
-from jsshybrid.instance import Instance
-from jsshybrid.plant.calendars import Calendar, merged
+from jsshybrid.problem.calendars import Calendar, merged
+from jsshybrid.problem.checker import Violation
+from jsshybrid.problem.facts import BegunSchedule, Leftover
+from jsshybrid.problem.instance import Instance
 from jsshybrid.replanning.old_plan import OldPlan
 
 

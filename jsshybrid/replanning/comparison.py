@@ -6,11 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask, groups_of
-from jsshybrid.checker import find_violations
-from jsshybrid.plant.changes import Changes, Move, MoveKind
-from jsshybrid.plant.precedence import closing_waits
+from jsshybrid.problem.changes import Changes, Move, MoveKind
+from jsshybrid.problem.checker import find_violations
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.old_plan import OldPlan
-from jsshybrid.schedule import Schedule
 
 _MAX_NOTES = 10
 _ODDITIES = {
@@ -30,7 +29,7 @@ def changes_between(old: OldPlan, new: Schedule, notes: tuple[str, ...]) -> Chan
     is_elsewhere = old.has_row & ~past.is_fact & ~stays
     is_out_of_turn = _out_of_turn(past, new, stays & (new.durations > 0))
     is_moved = is_elsewhere | (stays & (new.starts != past.starts))
-    is_work = ~np.isin(np.arange(len(stays)), closing_waits(old.instance)[:, 1])
+    is_work = ~np.isin(np.arange(len(stays)), old.instance.closing_waits[:, 1])
 
     def move(operation: int) -> Move:
         kind: MoveKind = "sequence" if is_out_of_turn[operation] else "time"

@@ -1,4 +1,4 @@
-"""Plans made from a rank and an option for each operation, and their distance from the old one."""
+"""Plans made from a rank and a mode for each operation, and their distance from the old one."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -7,22 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
-from jsshybrid.features import LATE_JOBS
-from jsshybrid.kernels.plant.arrays import PlantArrays, new_plant_arrays
-from jsshybrid.kernels.plant.sequence import (
+from jsshybrid.kernels.general.arrays import PlantArrays, new_plant_arrays
+from jsshybrid.kernels.general.sequence import (
     Plan,
     chronological,
     follow,
     new_plan,
     raise_along_arcs,
 )
-from jsshybrid.kernels.plant.slack import latest_starts
+from jsshybrid.kernels.general.slack import latest_starts
 from jsshybrid.kernels.runtime.types import NEVER, Indices
-from jsshybrid.plant.objectives import charged_from, completions_of, is_maximum, value_of
+from jsshybrid.problem.features import LATE_JOBS, is_maximum
+from jsshybrid.problem.objectives import completions_of, value_of
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.remainder import Remainder
-from jsshybrid.schedule import Schedule
 
-Options = IntArray | Indices
+Modes = IntArray | Indices
 
 
 class Draft(NamedTuple):
@@ -53,11 +53,11 @@ class Drafter:
     def __init__(self, remainder: Remainder) -> None:
         self.remainder, self.instance = remainder, remainder.instance
         self.plant = new_plant_arrays(self.instance)
-        self.old_machines = self.plant.options["machine"][remainder.old_options]
+        self.old_machines = self.plant.modes["machine"][remainder.old_modes]
 
-    def draft(self, ranks: IntArray, options: Options, like: Draft | None = None) -> Draft | None:
+    def draft(self, ranks: IntArray, modes: Modes, like: Draft | None = None) -> Draft | None:
         """`None` if a pin or a fit is missed."""
-        return self._placed(self.plant, self.in_order(ranks, like), options)
+        return self._placed(self.plant, self.in_order(ranks, like), modes)
 
     def in_order(self, ranks: IntArray, like: Draft | None = None) -> Indices:
         """By rank, but each after its predecessors. A draft in much that order speeds it up."""
@@ -67,11 +67,11 @@ class Drafter:
         return in_order
 
     def left_shifted(self, schedule: Schedule) -> Draft | None:
-        return self.draft(schedule.starts, schedule.options)
+        return self.draft(schedule.starts, schedule.modes)
 
     def distance(self, draft: Draft) -> Distance:
         has_place, plan = self.remainder.has_place, draft.plan
-        stays = has_place & (plan.options == self.remainder.old_options)
+        stays = has_place & (plan.modes == self.remainder.old_modes)
         queue = draft.order[stays[draft.order]]
         queue = queue[np.argsort(self.old_machines[queue], kind="stable")]
         old_places = np.empty(len(stays), np.int64)
@@ -92,7 +92,7 @@ class Drafter:
         order = chronological(self.plant, draft.plan.starts)
         latest = latest_starts(self.plant, draft.plan, order, self._deadlines(draft))
         plant = self.released_at_old_starts(remainder.has_place & (remainder.old_starts <= latest))
-        held = self._placed(plant, order, draft.plan.options)
+        held = self._placed(plant, order, draft.plan.modes)
         return self.schedule(held if held is not None and held.value <= draft.value else draft)
 
     def released_at_old_starts(self, is_held: Mask) -> PlantArrays:
@@ -103,16 +103,16 @@ class Drafter:
         return self.plant._replace(operations=operations)
 
     def schedule(self, draft: Draft) -> Schedule:
-        machines = self.instance.option_machines[draft.plan.options]
+        machines = self.instance.modes.machines[draft.plan.modes]
         return Schedule(self.instance, draft.plan.starts, machines)
 
     @cached_property
     def _old_queue(self) -> IntArray:
         return np.lexsort((self.remainder.old_starts, self.old_machines))
 
-    def _placed(self, plant: PlantArrays, order: Indices, options: Options) -> Draft | None:
+    def _placed(self, plant: PlantArrays, order: Indices, modes: Modes) -> Draft | None:
         plan = new_plan(plant)
-        plan.options[:] = options
+        plan.modes[:] = modes
         if not follow(plant, plan, order):
             return None
         return Draft(plan, order, value_of(self.instance, plan.ends))
@@ -120,7 +120,7 @@ class Drafter:
     def _deadlines(self, draft: Draft) -> IntArray:
         """By when each operation's job must be complete for the value to stay as it is."""
         instance = self.instance
-        dues, completions = charged_from(instance), completions_of(instance, draft.plan.ends)
+        dues, completions = instance.charged_from, completions_of(instance, draft.plan.ends)
         if is_maximum(instance.objective):
             deadlines = dues + draft.value
         else:

@@ -12,15 +12,17 @@ from functools import partial
 
 import numpy as np
 
-from jsshybrid.checker import find_violations
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import DEFAULT_METHOD, find_method
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import START_NAME
 from jsshybrid.engine.supervision import Progress
 from jsshybrid.errors import NoScheduleError, UnsupportedError
-from jsshybrid.features import MAKESPAN, PINS
-from jsshybrid.kernels.runtime.first_run.waiting import compilation_off_the_clock
+from jsshybrid.kernels.runtime.first_run import compilation_off_the_clock
+from jsshybrid.problem.checker import find_violations
+from jsshybrid.problem.features import MAKESPAN, PINS
+from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.timescale import Time
 from jsshybrid.replanning.comparison import changes_between, notes_on_facts
 from jsshybrid.replanning.drafts import Drafter
 from jsshybrid.replanning.leftovers import leftover_violations
@@ -31,8 +33,6 @@ from jsshybrid.replanning.relief import relieved
 from jsshybrid.replanning.remainder import Remainder
 from jsshybrid.replanning.undoing import Undoing
 from jsshybrid.result import SOURCE_KEY, Milestone, Result, ValueMilestone
-from jsshybrid.schedule import Schedule
-from jsshybrid.timescale import Time
 
 #: The shares of the time limit by which mending ends, and by which the search does.
 _MENDED_BY, _SEARCHED_BY = 0.15, 0.75

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
-from jsshybrid.checker import Violation
-from jsshybrid.facts import BegunSchedule, Leftover
-from jsshybrid.labels import WAITING_PLACE
+from jsshybrid.problem.checker import Violation
+from jsshybrid.problem.facts import BegunSchedule, Leftover
+from jsshybrid.problem.labels import WAITING_PLACE
 
 
 def still_binding(rows: Sequence[Leftover], past: BegunSchedule, now: int) -> list[Leftover]:
@@ -24,7 +24,9 @@ def still_binding(rows: Sequence[Leftover], past: BegunSchedule, now: int) -> li
         if not row.takes_machine:
             return row.end > max(now, row.start) and not str(row.machine).startswith(WAITING_PLACE)
         is_last = row.end == last_ends[row.machine_index]
-        return row.end > now or bool(is_last and instance.table_of[row.machine_index] >= 0)
+        return row.end > now or bool(
+            is_last and instance.changeovers.table_of[row.machine_index] >= 0
+        )
 
     return [row for row in rows if binds_machine(row) or (row.job_index >= 0 and row.ready > now)]
 
@@ -61,8 +63,7 @@ def _evident_wait(row: Leftover, past: BegunSchedule, others: Sequence[Leftover]
         *(other.end for other in others if other.machine_index == machine and other.start < start),
     )
     worked = instance.working_times[instance.calendar_of[machine]].work_before
-    table = instance.table_of[machine]
-    changeover = instance.setups[table].longest if table >= 0 else 0
+    changeover = instance.changeovers.longest[machine]
     return start - row.end if worked(start) - worked(free) > changeover else 0
 
 

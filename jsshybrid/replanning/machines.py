@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask, groups_of
-from jsshybrid.checker import families_of
-from jsshybrid.instance import Instance
-from jsshybrid.plant.calendars import Calendar
-from jsshybrid.plant.setups import AT_START, NO_FAMILY, SetupTable
+from jsshybrid.problem.calendars import Calendar
+from jsshybrid.problem.changeovers import AT_START, NO_FAMILY, SetupTable
+from jsshybrid.problem.instance import Instance
 from jsshybrid.replanning.old_plan import OldPlan
 
 _NONE = -1
@@ -25,7 +24,7 @@ class _Opening(NamedTuple):
 class Machines:
     def __init__(self, old: OldPlan) -> None:
         self._old, self._instance, past = old, old.instance, old.schedule
-        self._families, is_busy = families_of(past), past.durations > 0
+        self._families, is_busy = past.families, past.durations > 0
         self._last_fact = self._first_on_each(past.is_fact & is_busy, -past.starts)
         self._next = self._first_on_each(old.has_place & is_busy, past.starts)
         self._facts_end = np.zeros(self._instance.machine_count, np.int64)
@@ -88,9 +87,9 @@ class Machines:
 
     def _first_changeovers(self, machine: int) -> IntArray:
         """To each family of the machine's table, from what it ran last."""
-        if (index := self._instance.table_of[machine]) < 0:
+        if (index := self._instance.changeovers.table_of[machine]) < 0:
             return np.zeros(0, np.int64)
-        table, last = self._instance.setups[index], self._last_fact[machine]
+        table, last = self._instance.changeovers.tables[index], self._last_fact[machine]
         before = AT_START if last == _NONE else self._families[last]
         needed: IntArray = table.between(before, np.arange(len(table.times)))
         facts_end, idle_from = self._facts_end[machine], self._idle_from[machine]
@@ -125,10 +124,10 @@ def _tables(
     sharers = defaultdict(list)
     for machine, initial in enumerate(initials):
         if len(initial):
-            sharers[instance.table_of[machine], initial.tobytes()].append(machine)
+            sharers[instance.changeovers.table_of[machine], initial.tobytes()].append(machine)
     tables = []
     for (index, _), machines in sharers.items():
-        table = instance.setups[index] if index >= 0 else SetupTable(machines, [[0]])
+        table = instance.changeovers.tables[index] if index >= 0 else SetupTable(machines, [[0]])
         initial = initials[machines[0]]
         times = np.pad(table.times, (0, len(initial) - len(table.times)))
         unbroken = table.unbroken and spare_family is None

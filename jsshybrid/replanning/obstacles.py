@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jsshybrid.checker import Violation, find_violations
 from jsshybrid.errors import NoScheduleError
-from jsshybrid.plant.columns import NOT_FIXED
+from jsshybrid.problem.checker import Violation, find_violations
+from jsshybrid.problem.columns import NOT_FIXED
 from jsshybrid.replanning.leftovers import leftover_violations
 from jsshybrid.replanning.old_plan import OldPlan
 
@@ -83,12 +83,12 @@ def _in_words(old: OldPlan, violation: Violation) -> _Obstacle:
     if past.is_fact[own]:
         own, other = other, own
     machine = instance.machine_labels[past.machines[own]]
-    rival = f"{instance.describe(other)}, which ends at {old.when(past.ends[other])}"
+    holder = f"{instance.describe(other)}, which ends at {old.when(past.ends[other])}"
     reasons = {
         "release": "comes before its release",
         "fixed": "has another fixed start",
         "calendar": f"starts while machine {machine} does not work",
         "unbroken": f"may not pause, but machine {machine} stops",
-        "machine-overlap": f"finds machine {machine} busy with {rival}",
+        "machine-overlap": f"finds machine {machine} busy with {holder}",
     }
-    return own, reasons.get(violation.kind, f"must wait for {rival}")
+    return own, reasons.get(violation.kind, f"must wait for {holder}")

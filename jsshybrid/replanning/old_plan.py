@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from jsshybrid.arrays import Mask
-from jsshybrid.facts import BegunSchedule
-from jsshybrid.instance import Instance
-from jsshybrid.labels import Label
-from jsshybrid.plant.changes import Dropped
+from jsshybrid.problem.changes import Dropped
+from jsshybrid.problem.facts import BegunSchedule
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import Label
 
 
 @dataclass(frozen=True, kw_only=True)

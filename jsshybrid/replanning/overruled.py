@@ -43,7 +43,7 @@ def _is_resting(rows: MatchedRows, is_fact: Mask) -> Mask:
 def _meets_downtime(operation: int, found: Settled, rows: MatchedRows) -> bool:
     """That explains another end, and is why the plan is mended."""
     instance, row = rows.instance, rows.row_of[operation]
-    if (index := instance.calendar_of[instance.option_machines[rows.options[operation]]]) < 0:
+    if (index := instance.calendar_of[instance.modes.machines[rows.modes[operation]]]) < 0:
         return False
     begins, ends = instance.calendars[index].downtime.T
     return bool(((begins < found.times.ends[row]) & (ends > found.times.starts[row])).any())

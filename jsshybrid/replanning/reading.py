@@ -8,8 +8,6 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.errors import InputError, blaming
-from jsshybrid.facts import BegunSchedule, Leftover, facts_of
-from jsshybrid.instance import Instance
 from jsshybrid.io.schedules.columns import UNKNOWN, Ticks, find_operations, looked_up
 from jsshybrid.io.schedules.edits import Settled, settled
 from jsshybrid.io.schedules.matching import ScheduleMatch, marked_rows, match_rows
@@ -27,13 +25,15 @@ from jsshybrid.io.tables.labels import LabelIndex, typed
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.notices import keeping, notify
-from jsshybrid.plant.changes import Dropped
+from jsshybrid.problem.changes import Dropped
+from jsshybrid.problem.facts import BegunSchedule, Leftover, facts_of
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.breakdowns import with_breakdowns
 from jsshybrid.replanning.leftovers import still_binding, with_evident_waits
 from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.replanning.overruled import notice_overruled
 from jsshybrid.replanning.waits import Waits
-from jsshybrid.schedule import Schedule
 
 
 def read_old_plan(
@@ -195,7 +195,7 @@ class _Reader:
 
     def _facts(self) -> BegunSchedule:
         rows, facts = self.rows, np.flatnonzero(self.is_fact)
-        own, machines = rows.row_of[facts], self.instance.option_machines[rows.options]
+        own, machines = rows.row_of[facts], self.instance.modes.machines[rows.modes]
         instance, machines[facts] = self._machines_of_facts(facts, machines[facts])
         has_end = self.times.has_end[own]
         for row in own[has_end & (self.times.ends[own] < self.times.starts[own])][:1].tolist():
@@ -218,7 +218,7 @@ class _Reader:
         for place in np.flatnonzero(machines == UNKNOWN).tolist():
             if text := self.machine_texts[own[place]]:
                 machines[place] = numbers.setdefault(text, len(labels) + len(numbers))
-            elif instance.option_counts[facts[place]] > 1:
+            elif instance.modes.counts[facts[place]] > 1:
                 raise self.table.fault(own[place], "this row has begun, but names no machine")
             else:
                 machines[place] = routed[place]

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from jsshybrid.arrays import IntArray, groups_of
-from jsshybrid.heuristics.plant.construction import Dispatcher
-from jsshybrid.plant.columns import NOT_FIXED
+from jsshybrid.problem.columns import NOT_FIXED
 from jsshybrid.replanning.drafts import Draft, Drafter
+from jsshybrid.search.general.dispatcher import Dispatcher
 
 #: How much a changeover counts against the old order.
 _SETUP_WEIGHTS = (0, 4, 16)
@@ -15,26 +15,26 @@ _SETUP_WEIGHTS = (0, 4, 16)
 
 def relieved(drafter: Drafter, mended: Draft) -> Draft:
     """The best of the mended plan and a few in which held-up work steps aside."""
-    remainder, options = drafter.remainder, mended.plan.options.astype(np.int64)
+    remainder, modes = drafter.remainder, mended.plan.modes.astype(np.int64)
     if not drafter.distance(mended).delays:
         return mended
     wishes = np.where(remainder.has_place, remainder.old_starts, mended.plan.starts)
     wishes = np.maximum(wishes, drafter.instance.releases)
     drafts: list[Draft | None] = [mended]
-    rerouted = _around_downtime(drafter, wishes, options)
-    for choice in [options] if (rerouted == options).all() else [options, rerouted]:
+    rerouted = _around_downtime(drafter, wishes, modes)
+    for choice in [modes] if (rerouted == modes).all() else [modes, rerouted]:
         for ranks in (wishes, *_overtaking(drafter, wishes, choice)):
             drafts.append(drafter.draft(ranks, choice, mended))
     return drafter.best_of(drafts)
 
 
-def _around_downtime(drafter: Drafter, wishes: IntArray, options: IntArray) -> IntArray:
+def _around_downtime(drafter: Drafter, wishes: IntArray, modes: IntArray) -> IntArray:
     """What runs into downtime takes the machine that would end it first, if that were idle."""
     instance = drafter.instance
-    owners, durations = instance.option_operations, instance.option_durations
+    owners, durations = instance.modes.operations, instance.modes.durations
     starts, is_hit = wishes[owners], np.zeros(len(owners), np.bool_)
     ends = starts + durations
-    for index, own in groups_of(instance.calendar_of[instance.option_machines]):
+    for index, own in groups_of(instance.calendar_of[instance.modes.machines]):
         if index >= 0 and (time := instance.working_times[index]).ever_works:
             ends[own] = time.end_of(starts[own], durations[own].clip(1))
             begins, stops = np.sort(instance.calendars[index].downtime, axis=0).T
@@ -43,18 +43,18 @@ def _around_downtime(drafter: Drafter, wishes: IntArray, options: IntArray) -> I
         elif index >= 0:
             ends[own], is_hit[own] = instance.horizon, True
     # Equal machines take turns.
-    turns = (np.arange(len(owners)) + owners) % instance.option_counts[owners]
-    firsts = np.lexsort((turns, ends, owners))[instance.option_offsets[:-1]]
-    return np.where(is_hit[options] & (instance.fixed == NOT_FIXED), firsts, options)
+    turns = (np.arange(len(owners)) + owners) % instance.modes.counts[owners]
+    firsts = np.lexsort((turns, ends, owners))[instance.modes.offsets[:-1]]
+    return np.where(is_hit[modes] & (instance.fixed == NOT_FIXED), firsts, modes)
 
 
-def _overtaking(drafter: Drafter, wishes: IntArray, options: IntArray) -> Iterator[IntArray]:
+def _overtaking(drafter: Drafter, wishes: IntArray, modes: IntArray) -> Iterator[IntArray]:
     """Starts by dispatch: from its old start on, whatever is ready goes first."""
     instance = drafter.instance
     assigned = instance.replace(
         option_counts=None,
-        machines=instance.option_machines[options],
-        durations=instance.option_durations[options],
+        machines=instance.modes.machines[modes],
+        durations=instance.modes.durations[modes],
         releases=np.where(instance.fixed == NOT_FIXED, wishes, instance.releases),
     )
     dispatcher = Dispatcher(assigned)

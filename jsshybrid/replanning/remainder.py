@@ -7,16 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
-from jsshybrid.facts import BegunSchedule
-from jsshybrid.features import FLOW_TIME, LATE_JOBS, MAKESPAN, TARDINESS
-from jsshybrid.instance import Instance
-from jsshybrid.plant.columns import NO_DUE_DATE, NOT_FIXED
-from jsshybrid.plant.objectives import charged_from, is_maximum
-from jsshybrid.plant.setups import NO_FAMILY
+from jsshybrid.problem.changeovers import NO_FAMILY
+from jsshybrid.problem.columns import NO_DUE_DATE, NOT_FIXED
+from jsshybrid.problem.facts import BegunSchedule
+from jsshybrid.problem.features import FLOW_TIME, LATE_JOBS, MAKESPAN, TARDINESS, is_maximum
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.leftovers import held_until
 from jsshybrid.replanning.machines import Machines
 from jsshybrid.replanning.old_plan import OldPlan
-from jsshybrid.schedule import Schedule
 
 _BEFORE_ALL = -(2**62)
 
@@ -43,10 +42,10 @@ class Remainder:
         #: The index in the whole plan of each operation that is left.
         self.operations = np.flatnonzero(~self._past.is_fact)
         self._numbers = np.cumsum(~self._past.is_fact) - 1
-        owners = self._whole.option_operations
+        owners = self._whole.modes.operations
         is_kept = ~(self._past.is_fact | old.is_frozen)[owners]
-        is_kept[self._past.options[old.is_frozen]] = True
-        self._options = np.flatnonzero(is_kept)
+        is_kept[self._past.modes[old.is_frozen]] = True
+        self._modes = np.flatnonzero(is_kept)
         self.instance = self._build()
 
         extra = self.instance.operation_count - len(self.operations)
@@ -54,8 +53,8 @@ class Remainder:
         self.has_place: Mask = np.append(old.has_place[self.operations], np.ones(extra, np.bool_))
         self.old_starts: IntArray = self.instance.releases.copy()
         self.old_starts[:-extra] = self._past.starts[self.operations]
-        self.old_options: IntArray = self.instance.option_offsets[:-1].copy()
-        self.old_options[:-extra] = (np.cumsum(is_kept) - 1)[self._past.options[self.operations]]
+        self.old_modes: IntArray = self.instance.modes.offsets[:-1].copy()
+        self.old_modes[:-extra] = (np.cumsum(is_kept) - 1)[self._past.modes[self.operations]]
 
     def whole(self, rest: Schedule) -> BegunSchedule:
         """The facts, and a schedule of the remainder."""
@@ -66,7 +65,7 @@ class Remainder:
         return past.replace(starts=starts, machines=machines)
 
     def _build(self) -> Instance:
-        whole, left, options = self._whole, self.operations, self._options
+        whole, left, modes = self._whole, self.operations, self._modes
         machines = Machines(self.old)
         releases = self._releases(machines.free_from)
         dues, stand_ins = self._costs_so_far()
@@ -77,10 +76,10 @@ class Remainder:
             return np.append(values, np.broadcast_to(rest, extra))
 
         jobs, lengths = np.unique(whole.jobs[left], return_counts=True)
-        counts = np.bincount(whole.option_operations[options], minlength=whole.operation_count)
+        counts = np.bincount(whole.modes.operations[modes], minlength=whole.operation_count)
         is_contested = np.zeros(whole.machine_count, np.bool_)
-        has_choice = counts[whole.option_operations[options]] > 1
-        is_contested[whole.option_machines[options[has_choice]]] = True
+        has_choice = counts[whole.modes.operations[modes]] > 1
+        is_contested[whole.modes.machines[modes[has_choice]]] = True
         own_machines = np.append(
             np.zeros(extra - busy, np.int64), np.arange(busy) + len(is_contested)
         )
@@ -89,8 +88,8 @@ class Remainder:
         rest = Instance(
             job_lengths=column(lengths, 1),
             option_counts=column(counts[left], 1),
-            machines=column(whole.option_machines[options], own_machines),
-            durations=column(whole.option_durations[options], [s.duration for s in stand_ins]),
+            machines=column(whole.modes.machines[modes], own_machines),
+            durations=column(whole.modes.durations[modes], [s.duration for s in stand_ins]),
             releases=column(releases[left], [stand_in.release for stand_in in stand_ins]),
             lags=column(whole.lags[left], 0),
             send_ahead=column(
@@ -111,19 +110,19 @@ class Remainder:
             operation_labels=[*map(whole.operation_label, left.tolist()), *[0] * extra],
             machine_labels=[*whole.machine_labels, *(f"(begun work {n})" for n in range(busy))],
             **self._arcs(stand_ins),
-            **machines.rules(is_contested, column(whole.families[left], NO_FAMILY)),
+            **machines.rules(is_contested, column(whole.changeovers.families[left], NO_FAMILY)),
         )
         # On a refined scale, what is sent ahead is still rounded up to the plant's own ticks.
-        rest.option_sent = column(whole.option_sent[options], rest.option_sent[len(options) :])
+        rest.sent_work = column(whole.sent_work[modes], rest.sent_work[len(modes) :])
         return rest
 
     def _releases(self, free_from: IntArray) -> IntArray:
         """Each operation waits for now, for one of its machines, and for the facts before it."""
-        whole, past, options = self._whole, self._past, self._options
-        is_timed = whole.option_durations[options] > 0
-        ready = np.where(is_timed, free_from[whole.option_machines[options]], self.old.now)
+        whole, past, modes = self._whole, self._past, self._modes
+        is_timed = whole.modes.durations[modes] > 0
+        ready = np.where(is_timed, free_from[whole.modes.machines[modes]], self.old.now)
         releases = np.where(past.is_fact, 0, -_BEFORE_ALL)
-        np.minimum.at(releases, whole.option_operations[options], ready)
+        np.minimum.at(releases, whole.modes.operations[modes], ready)
         releases = np.maximum.reduce((releases, whole.releases, held_until(past, self.old.has_row)))
         before, after = whole.arcs[past.is_fact[whole.arcs[:, 0]]].T
         np.maximum.at(releases, after, past.handovers[before])
@@ -135,10 +134,10 @@ class Remainder:
         np.maximum.at(job_free, whole.jobs[holders], past.ends[holders])
         waits = job_free[whole.jobs]
         if (is_running & ~holders).any():
-            pairs = np.concatenate((whole.rival_pairs, whole.rival_pairs[:, ::-1]))
-            running, rivals = pairs[is_running[pairs[:, 0]]].T
-            np.maximum.at(waits, rivals, past.ends[running])
-        takes_time = np.isin(np.arange(len(waits)), whole.option_operations[options[is_timed]])
+            pairs = np.concatenate((whole.disjunctive_pairs, whole.disjunctive_pairs[:, ::-1]))
+            running, others = pairs[is_running[pairs[:, 0]]].T
+            np.maximum.at(waits, others, past.ends[running])
+        takes_time = np.isin(np.arange(len(waits)), whole.modes.operations[modes[is_timed]])
         return np.maximum(releases, waits * takes_time)
 
     def _costs_so_far(self) -> tuple[IntArray, list[_StandIn]]:
@@ -148,7 +147,7 @@ class Remainder:
         stand_ins = [_StandIn(release=last_end, due=last_end)]
         if whole.objective == MAKESPAN:
             return whole.dues, stand_ins
-        dues, reached = charged_from(whole), np.full(whole.job_count, _BEFORE_ALL)
+        dues, reached = whole.charged_from, np.full(whole.job_count, _BEFORE_ALL)
         np.maximum.at(reached, whole.jobs[past.is_fact], past.ends[past.is_fact])
         is_late = reached > dues
         for job in np.flatnonzero(is_late).tolist():

@@ -9,12 +9,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask, offsets_of
-from jsshybrid.replanning.drafts import Draft, Drafter, Options
+from jsshybrid.replanning.drafts import Draft, Drafter, Modes
 
 #: How many turns are tried for a return, and how many beginnings and lengths for an exchange.
 _TURNS, _LEADS, _LENGTHS = 5, 3, 8
 
-_Change = tuple[IntArray, Options]
+_Change = tuple[IntArray, Modes]
 
 
 class Undoing:
@@ -24,26 +24,26 @@ class Undoing:
         self._drafter, self._remainder = drafter, drafter.remainder
         self.best, self._distance = found, drafter.distance(found)
         instance = drafter.instance
-        codes = instance.option_operations * instance.machine_count + instance.option_machines
-        self._options_by_code = {code: option for option, code in enumerate(codes.tolist())}
+        codes = instance.modes.operations * instance.machine_count + instance.modes.machines
+        self._modes_by_code = {code: mode for mode, code in enumerate(codes.tolist())}
         if mended is None:
             has_place = self._remainder.has_place
             self._ranks = np.where(has_place, 2 * self._remainder.old_starts, found.ranks)
-            self._options = np.where(has_place, self._remainder.old_options, found.plan.options)
+            self._modes = np.where(has_place, self._remainder.old_modes, found.plan.modes)
         else:
-            self._ranks, self._options = mended.ranks, mended.plan.options
+            self._ranks, self._modes = mended.ranks, mended.plan.modes
 
     def run(self, may_go_on: Callable[[], bool]) -> None:
         before = None
         while self._distance != before:
             before = self._distance
-            for ranks, options in self._changes():
+            for ranks, modes in self._changes():
                 if not any(self._distance) or not may_go_on():
                     return
-                self._try(ranks, options)
+                self._try(ranks, modes)
 
-    def _try(self, ranks: IntArray, options: Options) -> None:
-        draft = self._drafter.draft(ranks, options, self.best)
+    def _try(self, ranks: IntArray, modes: Modes) -> None:
+        draft = self._drafter.draft(ranks, modes, self.best)
         if draft is None or draft.value > self._limit:
             return
         if (distance := self._drafter.distance(draft)) < self._distance:
@@ -69,10 +69,10 @@ class Undoing:
 
     def _one_by_one(self, changes_for: Callable[[int], Iterator[_Change]]) -> Iterator[_Change]:
         """For each operation on another machine, the last first: changes until one is taken."""
-        has_place, old_options = self._remainder.has_place, self._remainder.old_options
+        has_place, old_modes = self._remainder.has_place, self._remainder.old_modes
         for operation in self.best.order[has_place[self.best.order]][::-1].tolist():
             draft = self.best
-            if draft.plan.options[operation] != old_options[operation]:
+            if draft.plan.modes[operation] != old_modes[operation]:
                 for change in changes_for(operation):
                     yield change
                     if self.best is not draft:
@@ -80,24 +80,24 @@ class Undoing:
 
     def _returns(self, operation: int) -> Iterator[_Change]:
         """It goes back to its old machine: at its old time, or in a turn near its new one."""
-        ranks, options = self._restored(np.arange(len(self._ranks)) == operation)
-        yield ranks, options
-        machines, current = self._drafter.plant.options["machine"][options], self.best.ranks
+        ranks, modes = self._restored(np.arange(len(self._ranks)) == operation)
+        yield ranks, modes
+        machines, current = self._drafter.plant.modes["machine"][modes], self.best.ranks
         turns = current[machines == machines[operation]] - 1
         for turn in turns[np.argsort(np.abs(turns - current[operation]))[:_TURNS]].tolist():
             ranks[operation] = turn
-            yield ranks, options
+            yield ranks, modes
 
     def _exchanges(self, operation: int) -> Iterator[_Change]:
         """Its old and its new machine trade their work for a while around it."""
-        machine_of, plan = self._drafter.instance.option_machines, self.best.plan
-        old_options, machines = self._remainder.old_options, machine_of[plan.options]
-        here, there = machines[operation], machine_of[old_options[operation]]
+        machine_of, plan = self._drafter.instance.modes.machines, self.best.plan
+        old_modes, machines = self._remainder.old_modes, machine_of[plan.modes]
+        here, there = machines[operation], machine_of[old_modes[operation]]
         run = np.flatnonzero((machines == here) | (machines == there))
         run = run[np.argsort(plan.starts[run] + plan.ends[run])]
-        others = self._option_on(run, here + there - machines[run])
+        others = self._mode_on(run, here + there - machines[run])
         run, others = run[others >= 0], others[others >= 0]
-        gains = (others == old_options[run]).astype(np.int64) - (plan.options == old_options)[run]
+        gains = (others == old_modes[run]).astype(np.int64) - (plan.modes == old_modes)[run]
         gains, place = (
             offsets_of(gains * self._remainder.has_place[run]),
             run.tolist().index(operation),
@@ -105,14 +105,14 @@ class Undoing:
         for first in range(place, max(place - _LEADS, -1), -1):
             ends = place + 1 + np.flatnonzero(gains[place + 1 :] > gains[first])
             for end in ends[:_LENGTHS].tolist():
-                options = plan.options.copy()
-                options[run[first:end]] = others[first:end]
-                yield self.best.ranks, options
+                modes = plan.modes.copy()
+                modes[run[first:end]] = others[first:end]
+                yield self.best.ranks, modes
 
-    def _option_on(self, operations: IntArray, machines: IntArray) -> IntArray:
-        """The option of each operation on a machine, or -1."""
+    def _mode_on(self, operations: IntArray, machines: IntArray) -> IntArray:
+        """The mode of each operation on a machine, or -1."""
         wanted = operations * self._drafter.instance.machine_count + machines
-        return np.array([self._options_by_code.get(code, -1) for code in wanted.tolist()], np.int64)
+        return np.array([self._modes_by_code.get(code, -1) for code in wanted.tolist()], np.int64)
 
     def _swaps(self) -> Iterator[_Change]:
         """Neighbours on a machine that were the other way round trade places."""
@@ -121,11 +121,11 @@ class Undoing:
                 ranks = self.best.ranks
                 if ranks[first] < ranks[second]:
                     ranks[mover] = ranks[other] + step
-                    yield ranks, self.best.plan.options
+                    yield ranks, self.best.plan.modes
 
     def _inversions(self) -> IntArray:
         remainder, machines, order = self._remainder, self._drafter.old_machines, self.best.order
-        stays = remainder.has_place & (self.best.plan.options == remainder.old_options)
+        stays = remainder.has_place & (self.best.plan.modes == remainder.old_modes)
         queue = order[stays[order]]
         queue = queue[np.argsort(machines[queue], kind="stable")]
         first, second = queue[:-1], queue[1:]
@@ -136,11 +136,11 @@ class Undoing:
         return np.array(pairs[np.argsort(self.best.plan.starts[pairs[:, 0]])], np.int64)
 
     def _differs(self) -> Mask:
-        differs: Mask = (self.best.ranks != self._ranks) | (self.best.plan.options != self._options)
+        differs: Mask = (self.best.ranks != self._ranks) | (self.best.plan.modes != self._modes)
         return differs
 
     def _restored(self, is_chosen: Mask) -> _Change:
         return (
             np.where(is_chosen, self._ranks, self.best.ranks),
-            np.where(is_chosen, self._options, self.best.plan.options),
+            np.where(is_chosen, self._modes, self.best.plan.modes),
         )

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from jsshybrid.arrays import Mask
-from jsshybrid.instance import Instance
 from jsshybrid.io.schedules.columns import UNKNOWN, RowTimes, find_operations
 from jsshybrid.io.schedules.edits import Settled
 from jsshybrid.io.tables.labels import LabelIndex
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
-from jsshybrid.labels import WAIT_AFTER, WAIT_BEFORE, WAITING_PLACE
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import WAIT_AFTER, WAIT_BEFORE, WAITING_PLACE
 
 
 class Waits:

@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jsshybrid.arrays import IntArray, groups_of, totals_by
-from jsshybrid.checker import changeovers_of
 from jsshybrid.errors import InputError
-from jsshybrid.plant.calendars import WorkingTime
-from jsshybrid.plant.changes import Changes
+from jsshybrid.problem.calendars import WorkingTime
+from jsshybrid.problem.changes import Changes
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.result import Result
-from jsshybrid.schedule import Schedule
 
 FloatArray = NDArray[np.float64]
 _Conversion = Callable[[WorkingTime, IntArray], IntArray]
@@ -80,9 +79,8 @@ def _converted(convert: _Conversion, time: WorkingTime, values: IntArray) -> Int
 
 def changeover_times(schedule: Schedule) -> IntArray:
     """The ticks of changeover before each operation."""
-    if not schedule.instance.setups:
-        return np.zeros_like(schedule.starts)
-    return changeovers_of(schedule, np.flatnonzero(schedule.durations))[1]
+    has_any = schedule.instance.changeovers
+    return schedule.changeovers()[1] if has_any else np.zeros_like(schedule.starts)
 
 
 def changeover_spans(schedule: Schedule) -> Spans:

@@ -7,6 +7,7 @@ import warnings
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import style
 from jsshybrid.reports.drawing.headline import headline
 from jsshybrid.reports.drawing.names import shortened
@@ -16,7 +17,6 @@ from jsshybrid.reports.picture.canvas import Canvas
 from jsshybrid.reports.summary import describe_shop, verdict
 from jsshybrid.reports.text import objective_name, total_text
 from jsshybrid.result import Result
-from jsshybrid.schedule import Schedule
 
 _MAX_TITLE_LENGTH = 50
 _DOTS_PER_INCH = 150

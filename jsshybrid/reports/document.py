@@ -6,10 +6,10 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from jsshybrid.facts import plan_columns
+from jsshybrid.problem.facts import plan_columns
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports.analysis import schedule_of
 from jsshybrid.result import FORMAT_VERSION, Result
-from jsshybrid.schedule import Schedule
 
 _LINES_A_CHUNK = 10_000
 

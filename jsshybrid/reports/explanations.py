@@ -6,18 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from jsshybrid.arrays import IntArray
-from jsshybrid.facts import facts_of
-from jsshybrid.instance import Instance
-from jsshybrid.labels import counted
-from jsshybrid.plant.columns import NOT_FIXED
-from jsshybrid.plant.objectives import completions_of
+from jsshybrid.problem.columns import NOT_FIXED
+from jsshybrid.problem.facts import facts_of
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import counted
+from jsshybrid.problem.objectives import completions_of
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import waiting
 from jsshybrid.reports.analysis import now_of, schedule_of
 from jsshybrid.reports.occupancy import once_a_schedule
 from jsshybrid.reports.text import changeover_text, listed, moment_text, named, printable, span_text
 from jsshybrid.reports.waiting import Cause, Wait
 from jsshybrid.result import Result
-from jsshybrid.schedule import Schedule
 
 _MAX_REASONS = 5
 _MAX_NAMED = 3
@@ -92,7 +92,7 @@ def out_of_reach(subject: Result | Schedule, job: int) -> str | None:
 @once_a_schedule
 def earliest_completions(schedule: Schedule, now: int | None) -> IntArray:
     """No order's remaining steps can end sooner, even with every machine to themselves."""
-    from jsshybrid.kernels.plant.sequence import earliest_times
+    from jsshybrid.kernels.general.sequence import earliest_times
 
     is_fact = facts_of(schedule)
     is_fresh = now is None and not is_fact.any()
@@ -109,7 +109,7 @@ def _what_is_left(schedule: Schedule, now: int) -> Instance:
     releases = instance.releases.clip(now)
     np.maximum.at(releases, after, schedule.handovers[before])
     return instance.replace(
-        durations=instance.option_durations * is_left[instance.option_operations],
+        durations=instance.modes.durations * is_left[instance.modes.operations],
         releases=releases * is_left,
         lags=instance.lags * is_left,
         fixed=np.where(is_left, instance.fixed, NOT_FIXED),

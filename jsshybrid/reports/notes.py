@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from jsshybrid.instance import Instance
 from jsshybrid.io.files import without_folders
-from jsshybrid.labels import Note
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import Note
 
 NOTICE_HEADING = "Assumed or left out"
 

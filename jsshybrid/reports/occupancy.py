@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeVar, cast
 import numpy as np
 
 from jsshybrid.arrays import IntArray, groups_of, offsets_of
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports.analysis import changeover_times, work_before
-from jsshybrid.schedule import Schedule
 
 _Compute = TypeVar("_Compute", bound=Callable[..., object])
 

@@ -8,6 +8,7 @@ from importlib import resources
 from string import Template
 
 from jsshybrid import __version__
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import style
 from jsshybrid.reports.drawing.headline import headline
 from jsshybrid.reports.drawing.scene import Scene
@@ -16,7 +17,6 @@ from jsshybrid.reports.page_data import page_data
 from jsshybrid.reports.summary import ALL_DONE, facts
 from jsshybrid.reports.text import objective_name, printable
 from jsshybrid.result import Result
-from jsshybrid.schedule import Schedule
 
 _TILES = '<dl id="facts">{}</dl>'
 _TILE = "<div><dt>{}</dt><dd><strong>{}</strong>{}</dd></div>"

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from jsshybrid.features import FAMILIES, WEIGHTS
-from jsshybrid.instance import Instance
-from jsshybrid.labels import Note
-from jsshybrid.plant.precedence import closing_waits
+from jsshybrid.problem.features import FAMILIES, WEIGHTS
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import Note
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import analysis, explanations, planner, style
 from jsshybrid.reports.drawing.names import brief_names
 from jsshybrid.reports.drawing.scene import Scene
@@ -16,7 +16,6 @@ from jsshybrid.reports.notes import NoteColumn, job_notes, operation_notes
 from jsshybrid.reports.text import objective_name, printable
 from jsshybrid.reports.waiting import Cause
 from jsshybrid.result import Result, ValueMilestone
-from jsshybrid.schedule import Schedule
 
 _MAX_EXPLAINED_ORDERS = 5000
 _MAX_LOAD_ROWS = 2000
@@ -105,7 +104,7 @@ def _chart(scene: Scene) -> dict[str, Any]:
 
 def _tables(subject: Result | Schedule, scene: Scene) -> dict[str, Any]:
     schedule, instance = scene.schedule, scene.instance
-    lists = planner.work_lists(schedule).values() if instance.setups else ()
+    lists = planner.work_lists(schedule).values() if instance.changeovers else ()
     late = planner.late_orders(schedule)[:_MAX_EXPLAINED_ORDERS]
     return {
         "jobNoun": scene.job_noun,
@@ -115,7 +114,7 @@ def _tables(subject: Result | Schedule, scene: Scene) -> dict[str, Any]:
         else None,
         "notes": _note_columns(job_notes(instance)),
         "stepNotes": _note_columns(operation_notes(instance)),
-        "closingWaits": closing_waits(instance),
+        "closingWaits": instance.closing_waits,
         "accounts": [_account(subject, order.job) for order in late],
         "preparations": {
             task.operation: (task.changeover, task.changeover_start)

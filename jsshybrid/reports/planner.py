@@ -8,15 +8,14 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from jsshybrid.arrays import IntArray, groups_of
-from jsshybrid.instance import Instance
-from jsshybrid.labels import WAITING_PLACE
-from jsshybrid.plant.changes import Changes, Move, MoveKind
-from jsshybrid.plant.columns import NO_DUE_DATE
-from jsshybrid.plant.precedence import closing_waits
+from jsshybrid.problem.changes import Changes, Move, MoveKind
+from jsshybrid.problem.columns import NO_DUE_DATE
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import WAITING_PLACE
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports.analysis import changeover_spans, changeover_times
 from jsshybrid.reports.occupancy import once_a_schedule, queues
 from jsshybrid.reports.waiting import order_releases
-from jsshybrid.schedule import Schedule
 
 _WEEK = dt.timedelta(weeks=1)
 _A_MONDAY = dt.datetime(2001, 1, 1)
@@ -101,7 +100,7 @@ def work_lists(schedule: Schedule) -> dict[int, list[Task]]:
     columns = (starts, ends, schedule.durations, pauses, changeovers, *prepared)
     table = np.column_stack((np.arange(len(starts)), schedule.instance.jobs, *columns))
     in_turn = np.lexsort((ends, starts))
-    in_turn = in_turn[~np.isin(in_turn, closing_waits(schedule.instance)[:, 1])]
+    in_turn = in_turn[~np.isin(in_turn, schedule.instance.closing_waits[:, 1])]
     in_turn = in_turn[~np.isin(schedule.machines[in_turn], waiting_places(schedule.instance))]
     return {
         machine: list(map(Task._make, table[in_turn[own]].tolist()))

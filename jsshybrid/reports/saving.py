@@ -6,11 +6,11 @@ from pathlib import Path
 
 from jsshybrid.errors import InputError
 from jsshybrid.io.outputs.guard import write_output
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports.analysis import schedule_of
 from jsshybrid.reports.document import json_chunks
 from jsshybrid.reports.style import Rows, check_rows
 from jsshybrid.result import Result
-from jsshybrid.schedule import Schedule
 
 #: The kinds of file from which a schedule can be read back.
 DATA_KINDS = ("json", "csv", "xlsx")

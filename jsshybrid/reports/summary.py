@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsshybrid.checker import find_violations
-from jsshybrid.features import DUE_DATES, MAKESPAN
-from jsshybrid.instance import Instance
-from jsshybrid.labels import counted
-from jsshybrid.plant.changes import Changes, Move
+from jsshybrid.problem.changes import Changes, Move
+from jsshybrid.problem.checker import find_violations
+from jsshybrid.problem.features import DUE_DATES, MAKESPAN
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import counted
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import analysis, planner
-from jsshybrid.reports.critical_path import critical_path
 from jsshybrid.reports.text import (
     WIDEST_GAP,
     listed,
@@ -25,8 +25,8 @@ from jsshybrid.reports.text import (
     table_lines,
     total_text,
 )
+from jsshybrid.reports.waiting import critical_path
 from jsshybrid.result import Result
-from jsshybrid.schedule import Schedule
 
 ALL_DONE = "All done"
 
@@ -53,8 +53,7 @@ def describe_shop(instance: Instance) -> str:
         counted(instance.machine_count, "machine"),
         counted(instance.operation_count, "operation"),
     )
-    kind = "plant" if instance.is_plant else f"{instance.kind} shop"
-    return ", ".join((kind, *sizes))
+    return ", ".join((instance.category, *sizes))
 
 
 def verdict(subject: Result | Schedule) -> str:

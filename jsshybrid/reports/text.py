@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from jsshybrid.errors import InputError
-from jsshybrid.features import LATE_JOBS, MAKESPAN, MAX_TARDINESS, WEIGHTS
-from jsshybrid.timescale import SECONDS_IN
+from jsshybrid.problem.features import LATE_JOBS, MAKESPAN, MAX_TARDINESS, WEIGHTS
+from jsshybrid.problem.timescale import SECONDS_IN
 
 if TYPE_CHECKING:
-    from jsshybrid.instance import Instance
-    from jsshybrid.timescale import TimeScale
+    from jsshybrid.problem.instance import Instance
+    from jsshybrid.problem.timescale import TimeScale
 
 #: A wider gap, in percent, says more about the bound than about the schedule.
 WIDEST_GAP = 100

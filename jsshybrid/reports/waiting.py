@@ -1,7 +1,8 @@
-"""Where an order's time went, from its release to its completion, tick for tick.
+"""The one account of why each operation starts when it does, tick for tick.
 
-The account follows the order's last step back through the steps that held it up. Each of them is
-first kept back by something outside the order, then waits for its machine, and then runs.
+An operation waits for its own order, then for something outside the order, then for its machine.
+Followed back through the order's steps, that says why the order is late. Followed back through
+whatever was awaited last, it gives the critical path.
 """
 
 from enum import StrEnum
@@ -9,15 +10,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray, groups_of
-from jsshybrid.facts import leftovers_of
-from jsshybrid.plant.calendars import WorkingTime
-from jsshybrid.plant.columns import NOT_FIXED
-from jsshybrid.reports.analysis import changeover_times, now_of, schedule_of, work_before, worked
-from jsshybrid.reports.critical_path import rivals_in_order, skips_short_shifts, trailing_starts
+from jsshybrid.arrays import IntArray, Mask, groups_of
+from jsshybrid.problem.calendars import WorkingTime
+from jsshybrid.problem.columns import NOT_FIXED
+from jsshybrid.problem.facts import leftovers_of
+from jsshybrid.problem.schedule import Schedule
+from jsshybrid.reports.analysis import (
+    changeover_times,
+    now_of,
+    schedule_of,
+    time_of,
+    work_before,
+    worked,
+)
 from jsshybrid.reports.occupancy import once_a_schedule, queues
 from jsshybrid.result import Result
-from jsshybrid.schedule import Schedule
 
 NOBODY = -1
 
@@ -79,6 +86,8 @@ class _Share(NamedTuple):
 class _Ledger(NamedTuple):
     #: The step of its own order that each operation followed.
     previous: IntArray
+    #: The operation, of any order, that let it start.
+    holders: IntArray
     #: What passed from that step's start, or from the order's release, to the operation's start.
     before: list[_Share]
     #: What passed from the operation's start to its end.
@@ -101,6 +110,18 @@ def waits(subject: Result | Schedule, job: int) -> list[Wait]:
     entries = [(share, step) for step in reversed(chain) for share in ledger.before]
     entries += [(share, chain[0]) for share in ledger.during]
     return [_wait(schedule, share, step) for share, step in entries if share.ticks[step]]
+
+
+def critical_path(schedule: Schedule) -> IntArray:
+    """A chain of operations up to the makespan, each starting as soon as the one before allows.
+
+    It begins at time zero, at a release or at a pin, unless the schedule has needless idle time.
+    """
+    holders, path = _ledger(schedule, None).holders, {int(schedule.ends.argmax()): None}
+    # Only an infeasible schedule can lead in a circle.
+    while (holder := int(holders[next(reversed(path))])) != NOBODY and holder not in path:
+        path[holder] = None
+    return np.array(list(reversed(path)), np.int64)
 
 
 def blockers(schedule: Schedule, wait: Wait) -> tuple[IntArray, IntArray]:
@@ -169,6 +190,11 @@ def _ledger(schedule: Schedule, now: int | None) -> _Ledger:
     planned = released if now is None else np.where(starts < now, released, released.clip(now))
     cleared = _left_over_until(schedule).clip(planned, np.maximum(planned, starts))
     ready = np.where(instance.fixed == NOT_FIXED, cleared, starts)
+    queueing, awaited_work, holders = _queueing(schedule, ready)
+    for others, times in ((linked, supplied), (previous, free)):
+        is_tight = (holders == NOBODY) & (work_before(schedule, everyone, times) == awaited_work)
+        holders = np.where(is_tight, others, holders)
+    holders[instance.fixed != NOT_FIXED] = NOBODY
     before = [
         *_running(schedule, followed, begun, passed_on),
         _Share(Cause.WAIT, free - passed_on, followed, passed_on, free),
@@ -177,11 +203,11 @@ def _ledger(schedule: Schedule, now: int | None) -> _Ledger:
         _Share(Cause.REPLANNING, planned - released, everyone, released, planned),
         _Share(Cause.LEFTOVER, cleared - planned, everyone, planned, cleared),
         _Share(Cause.FIXED_START, ready - cleared, everyone, cleared, ready),
-        *_queueing(schedule, ready),
+        *queueing,
         *_time_off(schedule, everyone, ready, starts),
     ]
     during = _running(schedule, everyone, starts, schedule.ends)
-    return _Ledger(previous, [share for share in before if share.ticks.any()], during)
+    return _Ledger(previous, holders, [share for share in before if share.ticks.any()], during)
 
 
 def _left_over_until(schedule: Schedule) -> IntArray:
@@ -202,16 +228,26 @@ def _previous_steps(schedule: Schedule) -> tuple[IntArray, IntArray, IntArray]:
     arcs = instance.precedences
     # A step that was done out of turn did not wait for its predecessor.
     first, second = arcs[starts[arcs[:, 0]] <= starts[arcs[:, 1]]].T
-    rival, later = rivals_in_order(schedule)
-    rival, later = (steps[starts[rival] < starts[later]] for steps in (rival, later))
-    ready = np.concatenate((schedule.handovers[first], schedule.ends[rival]))
-    lags = np.concatenate((instance.lags[first], np.zeros_like(rival)))
+    earlier, later = _turns_in_jobs(schedule)
+    ready = np.concatenate((schedule.handovers[first], schedule.ends[earlier]))
+    lags = np.concatenate((instance.lags[first], np.zeros_like(earlier)))
     hold, free = _latest(len(starts), np.arange(len(ready)), np.append(second, later), ready)
 
-    previous = np.concatenate((first, rival, [NOBODY]))[hold]
+    previous = np.concatenate((first, earlier, [NOBODY]))[hold]
     free = np.where(hold == NOBODY, order_releases(schedule)[instance.jobs], free)
     passed_on = free - np.append(lags, 0)[hold]
     return previous, np.minimum(passed_on, starts), np.minimum(free, starts)
+
+
+def _turns_in_jobs(schedule: Schedule) -> tuple[IntArray, IntArray]:
+    """The unordered operations of a job that may not run at once, in the order that they have."""
+    instance, pairs = schedule.instance, schedule.instance.pairs_among_overlaps
+    takes_turns = (instance.is_unary & ~instance.sends_ahead)[instance.jobs]
+    turns = schedule.neighbours(instance.jobs, np.flatnonzero(takes_turns * schedule.durations))
+    pairs = pairs[schedule.durations[pairs].all(axis=1)]
+    earlier, later = np.concatenate((np.column_stack(turns), pairs, pairs[:, ::-1])).T
+    in_order = schedule.starts[earlier] < schedule.starts[later]
+    return earlier[in_order], later[in_order]
 
 
 def _latest(
@@ -250,16 +286,23 @@ def _time_off(
     ]
 
 
-def _queueing(schedule: Schedule, ready: IntArray) -> list[_Share]:
-    """What each operation's machine did with its working time while the operation was ready."""
+def _queueing(schedule: Schedule, ready: IntArray) -> tuple[list[_Share], IntArray, IntArray]:
+    """What each operation's machine did with its working time while the operation was ready.
+
+    Also the working time that it waited for, and the operation that held it until then, if that
+    is the one before it on its machine, or one that it may not overtake.
+    """
     instance, starts = schedule.instance, schedule.starts
     everyone = np.arange(len(starts))
     since, until = (work_before(schedule, everyone, times) for times in (ready, starts))
     work, changeovers = np.zeros((2, len(starts)), np.int64)
     # The machine is done with all that comes first, and begins this operation's changeover.
     vacated, prepared, last = since.copy(), until.copy(), np.full_like(starts, NOBODY)
+    needed = changeover_times(schedule)
+    available = needed.copy()
     for queue in queues(schedule).values():
         own = queue.operations
+        available[own[1:]] += queue.ends[:-1]
         last[own[1:]] = own[:-1]
         vacated[own[1:]] = queue.ends[:-1].clip(since[own[1:]], until[own[1:]])
         prepared[own] = queue.changeover_begins.clip(vacated[own], until[own])
@@ -268,10 +311,14 @@ def _queueing(schedule: Schedule, ready: IntArray) -> list[_Share]:
         changeovers[own] = np.diff(queue.changeover_before(edges), axis=0)
 
     feeding, fed = instance.arcs[instance.send_ahead[instance.arcs[:, 0]] < 100].T
-    feeder, not_before = _latest(len(starts), feeding, fed, trailing_starts(schedule, feeding, fed))
+    trails = work_before(schedule, fed, schedule.ends[feeding] - 1) + 1 - schedule.durations[fed]
+    feeder, not_before = _latest(len(starts), feeding, fed, trails)
     gap = prepared - vacated
     trailing = gap * (not_before >= until)
-    unfit = (gap - trailing) * skips_short_shifts(schedule, changeover_times(schedule))
+    unfit = (gap - trailing) * (skips := _skips_short_shifts(schedule, needed))
+    awaited = np.where(skips, np.maximum.reduce((since, available, not_before)), until)
+    # On a tie the machine wins, which keeps a critical path in long blocks.
+    holders = np.select((available == awaited, not_before == awaited), (last, feeder), NOBODY)
     parts = (
         (Cause.MACHINE, work, None),
         (Cause.OTHER_CHANGEOVERS, changeovers, None),
@@ -281,7 +328,18 @@ def _queueing(schedule: Schedule, ready: IntArray) -> list[_Share]:
         (Cause.IDLE, gap - trailing - unfit, None),
         (Cause.CHANGEOVER, until - prepared, last),
     )
-    return [_Share(cause, ticks, everyone, ready, starts, other) for cause, ticks, other in parts]
+    shares = [_Share(cause, ticks, everyone, ready, starts, other) for cause, ticks, other in parts]
+    return shares, awaited, holders
+
+
+def _skips_short_shifts(schedule: Schedule, changeovers: IntArray) -> Mask:
+    """Whose work or changeover may not pause, and begins just as its machine starts up again."""
+    instance, everyone = schedule.instance, np.arange(len(changeovers))
+    lead = changeovers * instance.changeovers.is_unbroken[schedule.machines]
+    begins = schedule.starts - lead
+    last_worked = time_of(schedule, everyone, work_before(schedule, everyone, begins) - 1)
+    skips: Mask = (instance.unbroken | (lead > 0)) & (last_worked < begins - 1)
+    return skips
 
 
 @once_a_schedule

@@ -16,7 +16,7 @@ from jsshybrid.instances import catalogue
 from jsshybrid.io.json.native import load
 from scripts import records
 
-_NATIVE = {"proof": False, "lns": False}
+_NATIVE = {"proof": False}
 _PANEL = [f"la{number}_f1.3" for number in (21, 24, 27, 30, 32, 35, 36, 38)]
 _SMALL = [f"la{number:02}_f{factor}" for number in range(1, 21) for factor in (1.3, 1.5, 1.6)]
 

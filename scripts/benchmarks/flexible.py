@@ -31,14 +31,14 @@ def peer_makespan(plant: jss.Instance, seconds: float, workers: int) -> float | 
     machines = [model.add_machine() for _ in range(plant.machine_count)]
     jobs = [model.add_job() for _ in range(plant.job_count)]
     tasks = [model.add_task(jobs[job]) for job in plant.jobs]
-    options = plant.option_operations, plant.option_machines, plant.option_durations
+    options = plant.modes.operations, plant.option_machines, plant.option_durations
     for operation, machine, duration in np.transpose(options).tolist():
         model.add_mode(tasks[operation], machines[machine], duration)
     for before, after in plant.arcs:
         model.add_end_before_start(tasks[before], tasks[after])
     for table in plant.setups:
         for machine in table.machines:
-            users = plant.option_operations[plant.option_machines == machine]
+            users = plant.modes.operations[plant.option_machines == machine]
             for one, other in itertools.permutations(users, 2):
                 time = int(table.times[plant.families[one], plant.families[other]])
                 model.add_setup_time(machines[machine], tasks[one], tasks[other], time)

@@ -16,11 +16,11 @@ import numpy as np
 import jsshybrid as jss
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.search import Search
-from jsshybrid.heuristics import subsolving
 from jsshybrid.kernels.one_machine.carlier import OneMachine, carlier, new_tree
 from jsshybrid.kernels.runtime.types import NEVER
 from jsshybrid.models import solve_one_machine
 from jsshybrid.models.one_machine import Answer, solve_by_model
+from jsshybrid.search import subsolving
 
 # Carlier's times are too short to be measured in one pass.
 REPEATS = 20

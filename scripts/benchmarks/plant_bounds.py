@@ -12,8 +12,9 @@ import numpy as np
 
 import jsshybrid as jss
 from jsshybrid.instances import catalogue
-from jsshybrid.models.plant.bounds import assignment_bound, quick_bounds
-from jsshybrid.models.plant.bounds.prices import Prices
+from jsshybrid.models.bounds.assignment import assignment_bound
+from jsshybrid.models.bounds.prices import Prices
+from jsshybrid.models.bounds.quick import quick_bounds
 
 _SECONDS, _PRICE_SECONDS = 3.0, 0.5
 _FAMILIES = (

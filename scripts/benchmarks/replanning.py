@@ -17,7 +17,7 @@ import jsshybrid as jss
 def with_rush_order(plant: jss.Instance, plan: jss.Schedule, now: int) -> jss.Instance:
     job = np.argsort(plan.starts[plant.job_offsets[:-1]])[plant.job_count // 2]
     own = np.append(np.arange(plant.operation_count), np.flatnonzero(plant.jobs == job))
-    options = np.flatnonzero(plant.jobs[plant.option_operations] == job)
+    options = np.flatnonzero(plant.jobs[plant.modes.operations] == job)
     length = plant.job_lengths[job]
     return plant.replace(
         job_lengths=np.append(plant.job_lengths, length),

@@ -40,9 +40,11 @@ def test_a_job_of_a_partial_shop_counts_as_a_machine():
 
 
 def test_times_too_large_for_cpsat_get_the_other_bounds(caplog):
-    bounds = jss.bound(jss.Instance.from_jobs([[(0, 2**59)], [(0, 2**59 - 1)]]))
-    assert (bounds.best, "cpsat" in bounds.by_name) == (2**60 - 1, False)
-    assert "no bound by CP-SAT" in caplog.text
+    shop = jss.generate("job", 12, 12)
+    shop = shop.replace(durations=shop.durations * 2**47)
+    bounds = jss.bound(shop, time_limit=2)
+    assert ("exact" in bounds.by_name, "cpsat" in bounds.by_name) == (True, False)
+    assert "no bound by cpsat" in caplog.text
 
 
 def test_the_instance_must_be_one():

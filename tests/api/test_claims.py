@@ -8,8 +8,8 @@ import pytest
 
 import jsshybrid as jss
 from jsshybrid.cli.app import run
-from jsshybrid.fingerprints import fingerprint
-from tests.heuristics.test_baselines import FT06, by_rule
+from jsshybrid.problem.fingerprints import fingerprint
+from tests.methods.test_baselines import FT06, by_rule
 from tests.small_plants import paint_shop
 
 PAIR = jss.Instance.from_jobs([[(0, 5), (1, 2)], [(0, 3)]])

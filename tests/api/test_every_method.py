@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from jsshybrid import Instance, UnsupportedError, generate, read, solve
-from jsshybrid.checker import find_violations
 from jsshybrid.engine.methods import METHODS
+from jsshybrid.problem.checker import find_violations
 from tests.shops import brute_force, shops
 
 NATIVE = [name for name in METHODS if name not in ("cpsat", "mip", "lns")]

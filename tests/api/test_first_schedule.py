@@ -10,8 +10,8 @@ from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import METHODS
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.supervision import supervise
-from jsshybrid.heuristics.opening import open_search
 from jsshybrid.result import SOURCE_KEY
+from jsshybrid.search.engines import open_search
 from tests.small_plants import clashing_pins
 
 ONE_STEP = jss.Instance.from_jobs([[(0, 5)]]).replace(dues=[3], objective="tardiness")

@@ -8,7 +8,6 @@ import pytest
 
 import jsshybrid as jss
 from jsshybrid.engine.budget import Budget
-from jsshybrid.engine.methods import METHODS
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
 from jsshybrid.engine.supervision import has_stragglers, supervise
@@ -61,7 +60,7 @@ def test_a_stop_before_the_start_still_gives_a_schedule():
 def test_methods_see_neither_name_nor_labels(monkeypatch):
     seen = []
     monkeypatch.setattr(
-        f"{METHODS['tssa'].module}.run", lambda search, _: seen.append(search.instance)
+        "jsshybrid.methods.tssa.run", lambda search, _: seen.append(search.instance)
     )
     jss.solve(jss.read("ta01"), "tssa")
     assert [(core.name, core.operation_labels) for core in seen] == [("", None)]

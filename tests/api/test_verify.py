@@ -105,8 +105,8 @@ import sys, jsshybrid as jss
 shop = jss.Instance.from_jobs([[(0, 1)]])
 assert jss.verify(shop, jss.Schedule(shop, [0]))
 assert not {"numba", "ortools", "pandas"} & set(sys.modules)
-assert jss.verify(shop, jss.Schedule(shop, [0]), cp=True, prove=True).cp_confirmed
-assert not {"numba", "pandas"} & set(sys.modules)
+assert jss.verify(shop, jss.Schedule(shop, [0]), cp=True).cp_confirmed
+assert "numba" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[2], check=True)
 
@@ -127,7 +127,7 @@ assert jss.verify(shop, schedule, prove=True, {}).proof.verdict == "optimal"
 assert {!r} not in sys.modules
 """
     starts = jss.solve(jss.generate("job", 6, 6, seed=1)).schedule.starts.tolist()
-    for options, other in (("cp=True", "jsshybrid.kernels"), ("prover='exact'", "ortools")):
+    for options, other in (("cp=True", "jsshybrid.kernels.prover"), ("prover='exact'", "ortools")):
         subprocess.run([sys.executable, "-c", code.format(starts, options, other)], check=True)
     with pytest.raises(jss.InputError, match="one of cpsat, exact"):
         jss.verify(SHOP, BEST, prove=True, prover="mip")

@@ -3,8 +3,8 @@
 import pytest
 
 import jsshybrid as jss
-from jsshybrid import features as has
 from jsshybrid.engine.solution import measure
+from jsshybrid.problem import features as has
 from tests.plants import enumerate_optimum, random_plant
 
 METHODS = ["hybrid", "dispatch", "cpsat", "lns", "mip"]

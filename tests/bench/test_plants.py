@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 import jsshybrid as jss
-from jsshybrid import features
 from jsshybrid.bench import load_campaign, run_campaign
-from jsshybrid.bench.practice import practice_shops
+from jsshybrid.instances.practice import practice_shops
+from jsshybrid.problem import features
 from tests.clusters import start_python
 from tests.small_plants import clashing_pins, paint_shop
 

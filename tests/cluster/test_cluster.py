@@ -13,7 +13,6 @@ import pytest
 
 import jsshybrid as jss
 from jsshybrid.bench import load_campaign, run_campaign
-from jsshybrid.checker import find_violations
 from jsshybrid.cli import app
 from jsshybrid.cluster import island, solve_on_cluster
 from jsshybrid.cluster.coordinator import Coordinator
@@ -21,6 +20,7 @@ from jsshybrid.cluster.island_link import IslandLink
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import measure
+from jsshybrid.problem.checker import find_violations
 from tests.clusters import Cluster, start_python, wait_until
 from tests.small_plants import clashing_pins, never_late, paint_plan, paint_shop
 

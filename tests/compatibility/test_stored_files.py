@@ -84,7 +84,7 @@ def test_the_template_is_the_plant_that_it_was(template, plant, tmp_path):
     for column in ("jobs", "option_counts", "releases", "families", "lags", "unbroken", "fixed"):
         assert getattr(template, column)[is_step].tolist() == getattr(plant, column).tolist()
     for column in ("option_machines", "option_durations"):
-        own = getattr(template, column)[is_step[template.option_operations]]
+        own = getattr(template, column)[is_step[template.modes.operations]]
         assert own.tolist() == getattr(plant, column).tolist()
     for column in ("job_labels", "dues", "weights"):
         assert list(getattr(template, column)) == list(getattr(plant, column))

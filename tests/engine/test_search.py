@@ -5,7 +5,7 @@ import jsshybrid as jss
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
-from jsshybrid.engine.solution import Clash
+from jsshybrid.engine.solution import Conflict
 
 SHOP = jss.Instance.from_jobs([[(0, 3)], [(0, 1)]])
 
@@ -26,16 +26,16 @@ def test_the_value_decides_and_the_makespan_breaks_ties():
 
 
 @pytest.mark.parametrize(
-    ("clash", "words"),
+    ("conflict", "words"),
     [
         (None, "not proved"),
-        (Clash(), "is proved that there is no schedule$"),
-        (Clash("{} meet", (0, 1)), "schedule: job 0 operation 0 and job 1 operation 0 meet"),
+        (Conflict(), "is proved that there is no schedule$"),
+        (Conflict("{} meet", (0, 1)), "schedule: job 0 operation 0 and job 1 operation 0 meet"),
     ],
 )
-def test_a_search_may_end_without_a_schedule(clash, words):
+def test_a_search_may_end_without_a_schedule(conflict, words):
     session = Session(SHOP, Budget(), "x", as_given=True)
-    session.search.clash = clash
+    session.search.conflict = conflict
     with pytest.raises(jss.NoScheduleError, match=words) as refusal:
         session.finish()
-    assert refusal.value.proved == (clash is not None)
+    assert refusal.value.proved == (conflict is not None)

@@ -10,10 +10,10 @@ import threading
 import pytest
 
 from jsshybrid import InputError, Instance, generate, read, write
-from jsshybrid.fingerprints import fingerprint
 from jsshybrid.instances import catalogue, downloads
-from jsshybrid.plant.calendars import Calendar
-from jsshybrid.plant.setups import SetupTable
+from jsshybrid.problem.calendars import Calendar
+from jsshybrid.problem.changeovers import SetupTable
+from jsshybrid.problem.fingerprints import fingerprint
 
 SHOP = b"1 2\n0 5 1 6\n"
 TABLES = [{}, {"initial": [1]}, {"unbroken": True}]

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from jsshybrid import InputError, generate, read
-from jsshybrid.fingerprints import fingerprint
 from jsshybrid.instances import catalogue, loosen
 from jsshybrid.io.formats import KINDS
+from jsshybrid.problem.fingerprints import fingerprint
 from tests.plants import random_plant
 
 

@@ -87,7 +87,7 @@ def choices(instance):
     """For each job and each of its operations, the duration on each machine."""
     by_job = [[] for _ in range(instance.job_count)]
     for operation in instance.topological_order:
-        own = instance.option_durations[instance.option_operations == operation]
+        own = instance.option_durations[instance.modes.operations == operation]
         times = map(instance.time_scale.to_units, own)
         by_job[instance.jobs[operation]].append(
             dict(zip(instance.machine_labels_of(operation), times, strict=True))

@@ -93,7 +93,7 @@ def meaning(instance):
         return None if number < 0 else str((instance.family_labels or range(99))[number])
 
     def operation(index):
-        own = instance.option_operations == index
+        own = instance.modes.operations == index
         options = zip(
             instance.machine_labels_of(index), instance.option_durations[own].tolist(), strict=True
         )
@@ -109,7 +109,11 @@ def meaning(instance):
         working = instance.working_times[instance.calendar_of[index]]
         stretches = working.stretches_until(int(3 * WEEK / tick) + 1).tolist()
         used = {int(number) for number in instance.families if number >= 0}
-        table = instance.setups[instance.table_of[index]] if instance.table_of[index] >= 0 else None
+        table = (
+            instance.setups[instance.changeovers.table_of[index]]
+            if instance.changeovers.table_of[index] >= 0
+            else None
+        )
         pairs = itertools.product(used & set(range(len(table.times))), repeat=2) if table else ()
         changes = {(family(a), family(b)): int(table.times[a, b]) * tick for a, b in pairs}
         return (

@@ -6,11 +6,11 @@ from fractions import Fraction
 import pytest
 
 from jsshybrid import InputError, Instance, generate, read
-from jsshybrid.features import PLANT as FEATURES
-from jsshybrid.features import beyond
-from jsshybrid.fingerprints import fingerprint
 from jsshybrid.io.formats import FORMATS
 from jsshybrid.io.writing import dumps
+from jsshybrid.problem.features import PLANT as FEATURES
+from jsshybrid.problem.features import beyond
+from jsshybrid.problem.fingerprints import fingerprint
 from tests.io.helpers import choices
 from tests.io.samples import CHOICES, GRAPH, PLANT, PRINTING, TEXTS
 from tests.plants import random_plant

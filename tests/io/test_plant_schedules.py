@@ -6,8 +6,8 @@ import pytest
 
 from jsshybrid import InputError, Instance, Result, Schedule, read, read_result, read_schedule
 from jsshybrid.api.schedules import match_schedule
-from jsshybrid.checker import find_violations
 from jsshybrid.io.writing import write_schedule_table
+from jsshybrid.problem.checker import find_violations
 from jsshybrid.result import ValueMilestone
 from tests.io.samples import PLANT
 

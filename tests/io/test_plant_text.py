@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from jsshybrid import InputError, Instance, Schedule, generate, read, verify, write
-from jsshybrid.fingerprints import fingerprint
 from jsshybrid.io.writing import dumps
+from jsshybrid.problem.fingerprints import fingerprint
 from tests.io.helpers import choices, routes
 from tests.io.samples import CHOICES, JOBS, TEXTS
 
@@ -54,7 +54,7 @@ def test_the_connected_parts_of_a_graph_are_jobs(saved):
 
 
 def changeovers(shop, machine):
-    table = shop.setups[shop.table_of[machine]]
+    table = shop.setups[shop.changeovers.table_of[machine]]
     return table.between(shop.families[:, None], shop.families).tolist(), table.initial.tolist()
 
 
@@ -170,7 +170,9 @@ def earliest_schedule(shop, text):
         jobs, steps = np.array(line.split()[1:], int).reshape(-1, 2).T - 1
         queue = shop.job_offsets[jobs] + steps
         machines[queue], families = machine, shop.families[queue]
-        setups = shop.setups[shop.table_of[machine]].between(families[:-1], families[1:])
+        setups = shop.setups[shop.changeovers.table_of[machine]].between(
+            families[:-1], families[1:]
+        )
         waits += zip(queue, queue[1:], setups, strict=False)
     (before, after, gaps), starts = np.array(waits).T, np.zeros_like(machines)
     durations = Schedule(shop, starts, machines).durations

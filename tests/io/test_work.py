@@ -160,13 +160,13 @@ def test_no_piece_is_sent_ahead_before_it_is_made_or_much_later(plant):
         rows = f"A,M,{quantity},{setup},{piece},{pieces}\nA,N,,0,1,\n"
         read = plant(operations=f"Order,Machine,Qty,Setup,Time per piece (h),{header}\n{rows}")
         unit, total = read.time_scale.ticks_per_unit, read.durations[0]
-        late = read.option_sent[0] - Fraction(setup + pieces * piece) * unit
+        late = read.sent_work[0] - Fraction(setup + pieces * piece) * unit
         assert 0 <= late <= (total / 100 + 1) * (total > 100)
 
 
 def test_a_share_is_one_of_the_pieces_and_not_of_the_setup(plant):
     read = plant(operations="Order,Machine,Setup,Hours,Send ahead (%)\nA,M,6,4,50\nA,N,0,1,\n")
-    assert read.option_sent[0] == 8
+    assert read.sent_work[0] == 8
 
 
 CHANGES = "From,To,Time\nred,blue,5\nblue,red,7\ngreen,red,9\n"

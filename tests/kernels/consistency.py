@@ -1,8 +1,8 @@
 import numpy as np
 
 from jsshybrid import Schedule
-from jsshybrid.checker import find_violations
 from jsshybrid.kernels.graph.disjunctive import load, new_graph, starts_of
+from jsshybrid.problem.checker import find_violations
 
 
 def assert_consistent(instance, graph, makespan):

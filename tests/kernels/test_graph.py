@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jsshybrid import Schedule
-from jsshybrid.checker import find_violations
 from jsshybrid.engine.reduction import Reduction
 from jsshybrid.kernels.construction.active import load_active, randomise
 from jsshybrid.kernels.graph.critical_path import trace_critical_path
@@ -17,6 +16,7 @@ from jsshybrid.kernels.graph.moves import make_move
 from jsshybrid.kernels.graph.neighbourhoods import N1, N5, N6, N7, list_moves, move_at, new_moves
 from jsshybrid.kernels.local_search.tabu import Limits, new_tabu, tabu_search
 from jsshybrid.kernels.shop import new_shop
+from jsshybrid.problem.checker import find_violations
 from tests.kernels.compiled import compiled
 from tests.shops import shops
 

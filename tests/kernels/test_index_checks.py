@@ -16,13 +16,13 @@ IS_CHECKED = os.environ.get("NUMBA_BOUNDSCHECK") == "1"
 CHECKED_TESTS = (
     "tests/kernels/test_index_checks.py",
     "tests/kernels/test_graph.py",
-    "tests/kernels/test_rows.py",
+    "tests/kernels/test_simd.py",
     "tests/kernels/test_loosening.py",
     "tests/kernels/test_plant_tabu.py",
     "tests/kernels/test_due_dates.py",
     "tests/models/test_prices.py",
-    "tests/heuristics/test_annealing.py",
-    "tests/heuristics/test_hybrid.py",
+    "tests/methods/test_annealing.py",
+    "tests/methods/test_hybrid.py",
     "tests/api/test_every_method.py",
 )
 

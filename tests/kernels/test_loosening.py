@@ -5,21 +5,21 @@ import pytest
 from hypothesis import given
 
 import jsshybrid as jss
-from jsshybrid.heuristics.dispatch import first_schedule
 from jsshybrid.kernels.graph.disjunctive import load, new_graph, order_of
 from jsshybrid.kernels.graph.neighbourhoods import new_moves
 from jsshybrid.kernels.local_search.loosening import loosen, swap_loosens
 from jsshybrid.kernels.local_search.stamps import STAMPS
 from jsshybrid.kernels.local_search.tabu import Limits, new_tabu, tabu_search
-from jsshybrid.kernels.rows import board as boards
-from jsshybrid.kernels.rows.loosening import list_pairs, loosen_rows
-from jsshybrid.kernels.rows.search import new_row_tabu, search_rows
-from jsshybrid.kernels.rows.times import update_times
 from jsshybrid.kernels.runtime.jit import kernel
 from jsshybrid.kernels.shop import JOB, MACHINE, new_shop
+from jsshybrid.kernels.simd import state as states
+from jsshybrid.kernels.simd.loosening import list_pairs, loosen_rows
+from jsshybrid.kernels.simd.search import new_simd_tabu, simd_tabu_search
+from jsshybrid.kernels.simd.times import update_times
+from jsshybrid.search.priorities import first_schedule
 from tests.kernels.consistency import assert_consistent
 from tests.kernels.test_graph import cores, random_graph, seeds
-from tests.kernels.test_rows import GO_ON, ragged_shop, searched
+from tests.kernels.test_simd import GO_ON, ragged_shop, searched
 
 
 @kernel
@@ -28,17 +28,17 @@ def loosened(graph, pairs, stamps):
 
 
 @kernel
-def loosened_rows(board, order, stamps):
-    boards.lay_out(board, order)
-    update_times(board)
-    loosen_rows(board, order, stamps, 1)
-    update_times(board)
-    boards.read_order(board, order)
+def loosened_rows(state, order, stamps):
+    states.lay_out(state, order)
+    update_times(state)
+    loosen_rows(state, order, stamps, 1)
+    update_times(state)
+    states.read_order(state, order)
 
 
 @kernel
-def listed_pairs(board, pairs):
-    return list_pairs(board, pairs)
+def listed_pairs(state, pairs):
+    return list_pairs(state, pairs)
 
 
 def on_graph(graph, stamps):
@@ -47,7 +47,7 @@ def on_graph(graph, stamps):
 
 def in_rows(graph, stamps):
     order = graph.order.copy()
-    loosened_rows(boards.new_board(graph.shop), order, stamps)
+    loosened_rows(states.new_state(graph.shop), order, stamps)
     return load(graph, order)
 
 
@@ -77,7 +77,7 @@ def test_the_rule_takes_every_swap_that_shortens_the_longest_path_and_none_that_
 @pytest.mark.parametrize("seed", range(40))
 def test_rows_list_exactly_the_pairs_that_the_rule_takes(seed):
     tabu, graph, _ = searched(ragged_shop(seed), 11 * seed, seed)
-    count, nodes = len(graph.order), tabu.board.node_of
+    count, nodes = len(graph.order), tabu.state.node_of
     by_job = np.column_stack([graph.ends[graph.prev[JOB]], graph.tails[graph.next[JOB]]])
     expected = [
         nodes[first] << 16 | nodes[second]
@@ -90,7 +90,7 @@ def test_rows_list_exactly_the_pairs_that_the_rule_takes(seed):
             graph.tails[graph.next[MACHINE, second]],
         )
     ]
-    assert tabu.order[: listed_pairs(tabu.board, tabu.order)].tolist() == expected
+    assert tabu.order[: listed_pairs(tabu.state, tabu.order)].tolist() == expected
 
 
 @given(cores, seeds)
@@ -125,7 +125,7 @@ def searched_on_graph(graph, rng, limits):
 
 
 def searched_in_rows(graph, rng, limits):
-    return search_rows(new_row_tabu(graph.shop, rng, GO_ON), graph.order, limits)[0]
+    return simd_tabu_search(new_simd_tabu(graph.shop, rng, GO_ON), graph.order, limits)[0]
 
 
 @pytest.mark.parametrize("search", [searched_on_graph, searched_in_rows])

@@ -4,20 +4,19 @@ import numpy as np
 import pytest
 
 import jsshybrid as jss
-from jsshybrid import features as has
-from jsshybrid.checker import changeovers_of
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.search import Search
-from jsshybrid.heuristics.hybrid.parameters import Parameters
-from jsshybrid.heuristics.plant.opening import open_plant
-from jsshybrid.heuristics.plant.tabu import Ground, PlantTabu, suits_tabu
-from jsshybrid.kernels.plant.arrays import new_plant_arrays
-from jsshybrid.kernels.plant.sequence import LeftShift
-from jsshybrid.kernels.plant.tabu.graph import load, starts_of
-from jsshybrid.kernels.plant.tabu.memory import new_tabu
-from jsshybrid.kernels.plant.tabu.parts import Cutter, whole_of
-from jsshybrid.kernels.plant.tabu.search import Limits, tabu_search
-from jsshybrid.kernels.plant.tabu.transfers import Taste
+from jsshybrid.kernels.flexible.graph import load, starts_of
+from jsshybrid.kernels.flexible.memory import new_tabu
+from jsshybrid.kernels.flexible.parts import Cutter, whole_of
+from jsshybrid.kernels.flexible.search import Limits, tabu_search
+from jsshybrid.kernels.flexible.transfers import MoveWeights
+from jsshybrid.kernels.general.arrays import new_plant_arrays
+from jsshybrid.kernels.general.sequence import LeftShift
+from jsshybrid.problem import features as has
+from jsshybrid.search.flexible.engine import FlexibleEngine
+from jsshybrid.search.flexible.tabu import FlexibleTabu, SearchState
+from jsshybrid.search.general.engine import GeneralEngine
 from tests.plants import random_plant
 
 RULES = (has.RELEASES, has.CHANGEOVERS, has.WAITS, has.LINKS, has.PARALLEL)
@@ -27,7 +26,7 @@ def graph_plant(seed, size=14):
     rules = [rule for bit, rule in enumerate(RULES) if ~seed >> bit & 1]
     plant = random_plant(seed, {has.ALTERNATIVES, *rules}, size)
     plant = plant.replace(parallel=[True] * plant.job_count)
-    assert suits_tabu(plant)
+    assert FlexibleEngine.supports(plant)
     return plant
 
 
@@ -37,22 +36,22 @@ class Bench:
     def __init__(self, instance):
         self.instance, self.plant = instance, new_plant_arrays(instance)
         opened = Search(instance, Budget())
-        open_plant(opened, "method")
+        GeneralEngine(opened).open("method")
         self.search = Search(instance, Budget())
-        self.ground = Ground.of(self.search, Parameters())
+        self.state = SearchState.of(self.search, self.plant, 4)
         self.tabu = self.new_tabu(whole_of(self.plant))
         schedule = opened.schedule
-        self.makespan = self.tabu.load(*self.tabu.by_node(schedule.starts, schedule.options))
+        self.makespan = self.tabu.load(*self.tabu.by_node(schedule.starts, schedule.modes))
 
     def new_tabu(self, part):
-        return PlantTabu(self.ground, part, self.search.rng())
+        return FlexibleTabu(self.state, part, self.search.rng())
 
     def arrays(self):
-        options, ends, tails = np.zeros((3, self.instance.operation_count), np.int64)
-        self.tabu.read_options(options)
+        modes, ends, tails = np.zeros((3, self.instance.operation_count), np.int64)
+        self.tabu.read_modes(modes)
         self.tabu.read(self.tabu.graph.ends, ends)
         self.tabu.read(self.tabu.graph.tails, tails)
-        return options, ends, tails
+        return modes, ends, tails
 
     def cutter(self):
         order = self.tabu.operations_in_order()
@@ -69,9 +68,9 @@ def test_moves_keep_the_graph_true(seed):
     bench = Bench(graph_plant(seed))
     graph = bench.tabu.graph
     memory = new_tabu(graph, np.random.default_rng(seed), bench.search.stop_flag)
-    taste = Taste(0.5, bench.ground.prices, 0.4, 0.1, seed % 2 == 0)
+    weights = MoveWeights(0.5, bench.state.prices, 0.4, 0.1, seed % 2 == 0)
     for moves in (1, 2, 7, 60):
-        best, _ = tabu_search(graph, memory, taste, Limits(moves, 0, 3))
+        best, _ = tabu_search(graph, memory, weights, Limits(moves, 0, 3))
         schedule, kept = (
             bench.schedule(),
             [a.copy() for a in (graph.ends, graph.tails, graph.loads)],
@@ -80,7 +79,7 @@ def test_moves_keep_the_graph_true(seed):
         assert (
             LeftShift(bench.instance)(schedule.starts, schedule.machines) == schedule.starts
         ).all()
-        setups = changeovers_of(schedule, np.flatnonzero(schedule.durations))[1]
+        setups = schedule.changeovers(np.flatnonzero(schedule.durations))[1]
         assert graph.loads.sum() == schedule.durations.sum() + setups.sum()
         assert load(graph, graph.order.copy(), graph.chosen.copy()) == schedule.makespan >= best
         assert all(map(np.array_equal, kept, (graph.ends, graph.tails, graph.loads)))
@@ -90,11 +89,11 @@ def test_moves_keep_the_graph_true(seed):
 @pytest.mark.parametrize("seed", range(32))
 def test_a_window_sees_the_paths_of_the_whole(seed):
     bench = Bench(graph_plant(seed, 18))
-    cutter, (options, ends, tails) = bench.cutter(), bench.arrays()
+    cutter, (modes, ends, tails) = bench.cutter(), bench.arrays()
     for first in range(0, 18, 3):
         part = cutter.cut(first, min(first + 6, 18))
         window = bench.new_tabu(part)
-        _, chosen = window.by_node(ends, options)
+        _, chosen = window.by_node(ends, modes)
         assert window.load(np.arange(len(chosen)), chosen) <= bench.makespan
         own_ends, own_tails = ends.copy(), tails.copy()
         window.read(window.graph.ends, own_ends)
@@ -105,13 +104,13 @@ def test_a_window_sees_the_paths_of_the_whole(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_sections_that_are_improved_apart_fit_together(seed):
     bench = Bench(jss.generate("flexible", 12, 6, seed=seed))
-    cutter, (options, ends, _) = bench.cutter(), bench.arrays()
+    cutter, (modes, ends, _) = bench.cutter(), bench.arrays()
     parts = [cutter.cut(first, first + 24, bench.makespan) for first in (0, 24, 48)]
     places = np.zeros_like(ends)
     for index, part in enumerate(parts):
         section = bench.new_tabu(part)
-        _, chosen = section.by_node(ends, options)
+        _, chosen = section.by_node(ends, modes)
         assert section.improve(np.arange(len(chosen)), chosen, 300, 0.5) <= bench.makespan
-        section.read_options(options)
+        section.read_modes(modes)
         places[section.operations_in_order()] = 24 * index + np.arange(24)
-    assert bench.tabu.load(*bench.tabu.by_node(places, options)) <= bench.makespan
+    assert bench.tabu.load(*bench.tabu.by_node(places, modes)) <= bench.makespan

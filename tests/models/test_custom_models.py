@@ -210,7 +210,7 @@ def test_a_result_says_whether_the_model_had_extra_constraints(kind, shop, tmp_p
 
 def test_a_restricted_variable_or_a_short_horizon_is_an_extra_constraint_too():
     by_cpsat, by_mip, by_disjunction = CpSatModel(SHOP), MipModel(SHOP), MipModel(SHOP)
-    by_cpsat.model.proto.variables[0].domain[0] = 2
+    by_cpsat.model.proto.variables[by_cpsat.starts[0].index].domain[0] = 2
     by_mip.start(0, 0).fix(2)
     by_disjunction.model.either = Disjunction(expr=either_job_is_late(by_disjunction))
     hurried = CpSatModel(SHOP.with_objective("flow-time"), horizon=4)

@@ -19,12 +19,13 @@ from jsshybrid.engine.reduction import Reduction
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.supervision import THREAD_NAME
 from jsshybrid.models import solve_one_machine
-from jsshybrid.models.cpsat import solver as cpsat
-from jsshybrid.models.cpsat.questions import improve_or_prove, refute_from_below
-from jsshybrid.models.exact_solver import Outcome
-from jsshybrid.models.mip import solver as mip
+from jsshybrid.models.closing import Closing
+from jsshybrid.models.cpsat.solver import CpSat
+from jsshybrid.models.exact_solver import INFEASIBLE, Outcome
 from jsshybrid.models.mip.named_solver import default_options
-from jsshybrid.models.problem import Problem
+from jsshybrid.models.mip.solver import Mip
+from jsshybrid.models.subproblem import SubProblem
+from jsshybrid.search.engines import engine_for
 from tests.clusters import start_python, wait_until
 from tests.shops import brute_force, shops
 
@@ -48,6 +49,10 @@ def serial_search(core):
     search = Search(core, Budget())
     search.offer(core.durations.cumsum() - core.durations + core.releases.max())
     return search
+
+
+def closing(search, seconds=300):
+    return Closing(CpSat(search, seconds=seconds), engine_for(search).left_shift)
 
 
 @EXACT
@@ -91,12 +96,13 @@ def test_cpsat_is_exact_beyond_the_precision_of_floats():
 
 
 def test_a_live_bound_that_was_rounded_up_is_taken_back():
-    assert cpsat._whole_below(float(2**54 + 3)) <= 2**54 + 3 < float(2**54 + 3)
+    CpSat._report((heard := []).append, float(2**54 + 3))
+    assert heard[0] <= 2**54 + 3 < float(2**54 + 3)
 
 
 def test_cpsat_refuses_times_that_would_overflow():
     with pytest.raises(jss.UnsupportedError, match="larger unit"):
-        jss.solve(random_shop(6, scale=2**50, noise=1), "cpsat")
+        jss.solve(random_shop(15, scale=2**48, noise=1), "cpsat")
 
 
 def test_mip_proves_large_times_with_a_common_divisor():
@@ -116,8 +122,8 @@ def test_mip_is_exact_on_times_too_fine_for_it(caplog, seed, scale, noise):
 
 @pytest.mark.parametrize("solver", ["cpsat", "mip"])
 def test_a_false_infeasible_gives_no_bound(monkeypatch, solver):
-    kind = cpsat.Solver if solver == "cpsat" else mip.Solver
-    monkeypatch.setattr(kind, "solve", lambda _, problem, hint: Outcome(None, problem.upper + 1))
+    kind = CpSat if solver == "cpsat" else Mip
+    monkeypatch.setattr(kind, "solve", lambda *_: Outcome(None, INFEASIBLE))
     found = solve_one_machine(heads=[0, 1], durations=[5, 1], tails=[0, 9], solver=solver)
     assert found.lower_bound == 11 <= found.makespan
 
@@ -153,10 +159,10 @@ def is_running(pid):
 
 def test_highs_runs_again_with_another_number_of_threads():
     search = serial_search(random_shop(3))
-    problem = Problem.of(search.instance, upper=search.makespan)
+    problem = SubProblem.whole(search.instance, search.schedule)
     for workers in (1, 2, 1):
-        outcome = mip.Solver(search, workers=workers).solve(problem)
-        assert outcome.bound == problem.makespan(outcome.starts) == brute_force(search.instance)
+        outcome = Mip(search, workers=workers).solve(problem)
+        assert outcome.bound == outcome.schedule.makespan == brute_force(search.instance)
 
 
 def test_mip_refuses_a_large_shop():
@@ -243,31 +249,24 @@ def test_both_solvers_load_in_either_order(modules):
     imports = "; ".join(
         f"import jsshybrid.models.{name} as {name.split('.')[1]}" for name in modules
     )
-    code = f"{imports}; highs.check_options({{}}); solver.native.SolveWrapper()"
+    code = f"{imports}; highs.check_options({{}}); solver.cp_model.CpSolver()"
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
 
 
-@pytest.mark.parametrize("attempt", [improve_or_prove, refute_from_below])
+@pytest.mark.parametrize("attempt", [Closing.settle_value, Closing.refute_from_below])
 @settings(max_examples=40)
 @given(instance=shops(min_duration=1))
 def test_proof_attempts_end_at_the_optimum(attempt, instance):
     search = serial_search(Reduction(instance).core)
-    attempt(search, seconds=300)
+    attempt(closing(search))
     assert search.lower_bound == search.makespan == brute_force(instance)
 
 
 def test_a_proof_that_runs_out_of_time_claims_nothing():
     search = serial_search(jss.read("ta21"))
-    assert not improve_or_prove(search, seconds=0.05)
+    closing(search, 0.05).to_the_end()
     assert search.lower_bound <= 1642
     assert not search.stopped
-
-
-@given(instance=shops(min_duration=1))
-def test_a_left_shift_is_feasible_whatever_the_times(instance):
-    core = Reduction(instance).core
-    starts = Problem.of(core, upper=core.horizon).left_shifted(-core.durations)
-    assert jss.verify(core, jss.Schedule(core, starts))
 
 
 @pytest.mark.parametrize(

@@ -7,19 +7,20 @@ import numpy as np
 import pytest
 
 import jsshybrid as jss
-from jsshybrid import features as has
-from jsshybrid.checker import find_violations
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import find_method
 from jsshybrid.engine.search import Search
 from jsshybrid.models import CpSatModel, MipModel
-from jsshybrid.models.cpsat.plant import draft
-from jsshybrid.models.cpsat.plant.pauses import starts_by_distance
-from jsshybrid.models.cpsat.plant.solver import PlantSolver
-from jsshybrid.models.mip.plant import PlantProgram, Units
+from jsshybrid.models.cpsat import draft
+from jsshybrid.models.cpsat import formulation as cpsat
+from jsshybrid.models.cpsat.pauses import starts_by_distance
+from jsshybrid.models.cpsat.solver import CpSat
+from jsshybrid.models.mip.formulation import Formulation, Units
 from jsshybrid.models.mip.program import flatten
-from jsshybrid.models.plant.cpsat import improve_or_prove
-from jsshybrid.models.scope import Scope
+from jsshybrid.models.subproblem import SubProblem
+from jsshybrid.problem import features as has
+from jsshybrid.problem.checker import find_violations
+from tests.models.test_exact_methods import closing
 from tests.plants import enumerate_optimum, enumerate_schedule, random_plant, tiny_plants
 
 MIP_RULES = sorted(find_method("mip").features - set(has.OBJECTIVES))
@@ -48,6 +49,11 @@ def stretched(plant, factor):
 
 def new_search(plant):
     return Search(plant, Budget())
+
+
+def improve_or_prove(search, seconds):
+    closing(search, seconds).to_the_end()
+    return search.is_settled or search.conflict is not None
 
 
 def assert_solves(plant, optimum, method):
@@ -132,19 +138,18 @@ def test_hints_are_complete_and_feasible():
     for seed in range(40):
         if (schedule := enumerate_schedule(plant := random_plant(seed))) is None:
             continue
-        solver = PlantSolver(new_search(plant), "fix_variables_to_their_hinted_value: true")
-        model = solver.model_of(Scope.whole(plant, schedule))
-        assert solver.hint(model, schedule)
-        assert len(model.draft.proto.solution_hint.vars) == len(model.draft.proto.variables)
-        outcome = solver.solve_plant(model, [model.value])
+        solver = CpSat(new_search(plant), "fix_variables_to_their_hinted_value: true")
+        solver.hint(built := cpsat.Formulation(SubProblem.whole(plant, schedule)), schedule)
+        assert len(built.model.proto.solution_hint.vars) == len(built.model.proto.variables)
+        outcome = solver.minimise(built.model, built)
         assert outcome.bound == schedule.value
-        assert np.array_equal(model.read(outcome.starts), (schedule.starts, schedule.machines))
+        assert outcome.schedule.to_rows() == schedule.to_rows()
 
 
 def test_the_mips_warm_start_is_complete_and_feasible():
     for seed in range(20):
         schedule = enumerate_schedule(plant := mip_plant(seed))
-        built = PlantProgram(Scope.whole(plant, schedule), Units())
+        built = Formulation(SubProblem.whole(plant, schedule), Units())
         built.warm_start(schedule)
         program = flatten(built.model, built.leading, bool)
         values = [column.value for column in program.columns]
@@ -195,7 +200,7 @@ def test_the_pins_that_clash_are_named_without_the_innocent():
     )
     search = new_search(plant)
     assert improve_or_prove(search, seconds=60)
-    assert search.clash.operations == (1, 2, 3)
+    assert search.conflict.operations == (1, 2, 3)
 
 
 def test_a_changeover_for_which_there_is_no_time_still_counts():

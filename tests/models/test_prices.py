@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import jsshybrid as jss
-from jsshybrid import features as has
-from jsshybrid.kernels.plant.due.beam import beam_search, new_beam
-from jsshybrid.models.plant.bounds import prices as pricing
-from jsshybrid.models.plant.bounds import quick_bounds
-from jsshybrid.models.plant.bounds.prices import Prices
+from jsshybrid.kernels.tardiness.beam import beam_search, new_beam
+from jsshybrid.models.bounds import prices as pricing
+from jsshybrid.models.bounds.prices import Prices
+from jsshybrid.models.bounds.quick import quick_bounds
+from jsshybrid.problem import features as has
 from tests.plants import enumerate_optimum, random_plant
 
 SUMS = (has.TARDINESS, has.LATE_JOBS, has.FLOW_TIME)

@@ -1,7 +1,6 @@
 """A false proof is the worst fault that we could ship."""
 
 import threading
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -16,8 +15,8 @@ from jsshybrid.kernels.prover import trail as rules
 from jsshybrid.kernels.prover.network import MAX_SEATS
 from jsshybrid.kernels.prover.propagation import propagate
 from jsshybrid.models import solve_one_machine
-from jsshybrid.models.problem import Problem
 from jsshybrid.models.prover import prover as module
+from jsshybrid.models.prover.problem import Problem
 from jsshybrid.models.prover.prover import Prover, Verdict
 from tests.kernels.compiled import compiled
 from tests.shops import brute_force, shops
@@ -26,7 +25,7 @@ ENDLESS = 1e15
 
 
 def new_prover(core, upper=None, witness=None, seed=0):
-    problem = Problem.of(core, upper=upper or core.horizon)
+    problem = Problem(core, upper=upper or core.horizon)
     return Prover(problem, np.random.default_rng(seed), np.zeros(1, np.uint8), witness)
 
 
@@ -95,7 +94,7 @@ def test_it_agrees_with_cpsat_and_never_excludes_its_schedule(seed):
 @pytest.fixture(scope="module")
 def ta01():
     """The shop, and an optimal schedule by tabu search alone."""
-    shop, switches = jss.read("ta01"), {"proof": False, "lns": False}
+    shop, switches = jss.read("ta01"), {"proof": False}
     return shop, jss.solve(shop, target=1231, time_limit=600, parameters=switches).schedule.starts
 
 
@@ -130,11 +129,11 @@ def test_the_audit_notices_a_wrong_clause(ta01):
     audited = new_prover(shop, 1300, starts)
     audited.ask(1231)
     # Each clause forbids two of the orders that the schedule has.
-    flags = 450 + np.flatnonzero(audited._values_of(starts)[450:])
-    clauses = np.zeros(len(flags) - 1, audited.tell().clauses.dtype)
-    conditions = np.zeros(len(flags), audited.tell().conditions.dtype)
+    literals = 450 + np.flatnonzero(audited._values_of(starts)[450:])
+    clauses = np.zeros(len(literals) - 1, audited.tell().clauses.dtype)
+    conditions = np.zeros(len(literals), audited.tell().conditions.dtype)
     clauses["first"], clauses["size"] = np.arange(len(clauses)), 2
-    conditions["variable"], conditions["value"] = flags, 1
+    conditions["variable"], conditions["value"] = literals, 1
     audited.hear(audited.tell()._replace(clauses=clauses[::9], conditions=conditions), most_glue=9)
     with pytest.raises(AssertionError, match="excludes the known schedule"):
         audited.run(ENDLESS)
@@ -144,12 +143,8 @@ def starts_after_propagation(heads, durations, deadlines, before=()):
     """On one machine. Returns each start, and the rule that set it last."""
     count = len(heads)
     one_machine = jss.Instance(job_lengths=[1] * count, machines=[0] * count, durations=durations)
-    problem = replace(
-        Problem.of(one_machine, upper=100),
-        heads=np.array(heads),
-        tails=100 - np.array(deadlines),
-        arcs=np.array(before, np.int64).reshape(-1, 2),
-    )
+    shop = one_machine.replace(releases=heads, links=before)
+    problem = Problem(shop, 100, 100 - np.array(deadlines))
     prover = Prover(problem, np.random.default_rng(0), np.zeros(1, np.uint8))
     prover.ask(100)
     network, trail, store, agenda = prover._state[:4]

@@ -6,8 +6,9 @@ import random
 import numpy as np
 import pytest
 
-from jsshybrid import Calendar, NoScheduleError, features, replan, solve, verify
-from jsshybrid.plant.objectives import value_of
+from jsshybrid import Calendar, NoScheduleError, replan, solve, verify
+from jsshybrid.problem import features
+from jsshybrid.problem.objectives import value_of
 from tests.plants import enumerate_optimum, enumerate_schedule, random_plant
 
 QUICK = {"method": "dispatch", "iterations": 8, "workers": 1}
@@ -106,11 +107,11 @@ def test_with_nothing_changed_nothing_moves_unless_it_pays():
 def pinned(plant, plan, now, until):
     """The same question as a plant with fixed starts, for facts that follow the rules."""
     is_pinned = plan.starts < until
-    is_kept = ~is_pinned[plant.option_operations]
+    is_kept = ~is_pinned[plant.modes.operations]
     is_kept[plan.options] = True
     releases = np.where(is_pinned, plant.releases, np.maximum(plant.releases, now))
     return plant.replace(
-        option_counts=np.bincount(plant.option_operations[is_kept]),
+        option_counts=np.bincount(plant.modes.operations[is_kept]),
         machines=plant.option_machines[is_kept],
         durations=plant.option_durations[is_kept],
         fixed=np.where(is_pinned, plan.starts, -1),

@@ -253,5 +253,6 @@ def test_a_fact_that_ends_before_it_starts_is_refused(plan):
 
 
 def test_a_switch_that_plants_lack_gets_a_notice(plan, caplog):
-    jss.solve(joinery(), iterations=1, parameters={"packing": False, "look-ahead": False})
-    assert "hybrid does not use packing, look_ahead on a plant" in caplog.text
+    plant = jss.generate("factory", 20, 8)
+    jss.solve(plant, iterations=1, parameters={"packing": False, "look-ahead": False})
+    assert "hybrid does not use packing, look_ahead on this plant" in caplog.text

@@ -1,7 +1,7 @@
 """One small plan with everything that a chart can show."""
 
 import jsshybrid as jss
-from jsshybrid.plant.changes import Changes, Dropped, Move
+from jsshybrid.problem.changes import Changes, Dropped, Move
 
 RUN = {"method": "m", "seconds": 1, "iterations": 1, "seed": 0}
 

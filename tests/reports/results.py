@@ -1,5 +1,5 @@
 import jsshybrid as jss
-from jsshybrid.plant.changes import Changes, Dropped, Move
+from jsshybrid.problem.changes import Changes, Dropped, Move
 from tests.small_plants import paint_plan
 
 

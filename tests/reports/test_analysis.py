@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given
 
 import jsshybrid as jss
-from jsshybrid.reports.critical_path import critical_path
 from jsshybrid.reports.summary import facts
 from jsshybrid.reports.text import percent, printable, table_lines
+from jsshybrid.reports.waiting import critical_path
 from tests.shops import shops
 
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import jsshybrid as jss
-from jsshybrid import features as has
-from jsshybrid.facts import BegunSchedule
-from jsshybrid.plant.changes import Changes
+from jsshybrid.problem import features as has
+from jsshybrid.problem.changes import Changes
+from jsshybrid.problem.facts import BegunSchedule
 from jsshybrid.reports import explanations, planner, waiting
 from jsshybrid.reports.waiting import Cause
 from tests.plants import RULES, Judge, enumerate_schedule, random_plant

@@ -3,9 +3,9 @@ import json
 import pytest
 
 import jsshybrid as jss
-from jsshybrid.checker import find_violations
+from jsshybrid.problem.checker import find_violations
 from jsshybrid.reports import analysis
-from jsshybrid.reports.critical_path import critical_path
+from jsshybrid.reports.waiting import critical_path
 from tests.small_plants import paint_plan
 
 NIGHTS = {"calendars": [jss.Calendar([1], period=10, shifts=[(0, 6)])]}

@@ -10,8 +10,8 @@ import pytest
 
 import jsshybrid as jss
 from jsshybrid.api.schedules import read_schedule
-from jsshybrid.features import PINS, UNBROKEN
 from jsshybrid.io.writing import write_schedule_table
+from jsshybrid.problem.features import PINS, UNBROKEN
 from jsshybrid.reports import workbook
 from jsshybrid.reports.workbook import tables, work_lists
 from tests.plants import RULES, enumerate_schedule, random_plant

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from jsshybrid.errors import InputError
-from jsshybrid.instance import MAX_OPERATIONS, Instance
 from jsshybrid.io.graphs import shop_of_graph
 from jsshybrid.io.json.documents import checked, field, list_of, one_or_more, sized
 from jsshybrid.io.json.left_out import leave_out, leave_out_others
-from jsshybrid.timescale import exact, fit_times
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.operations import MAX_OPERATIONS
+from jsshybrid.problem.timescale import exact, fit_times
 
 _OPTION_FIELDS = {"operation", "option", "machine", "duration"}
 _LIBRARY_MATRICES = {"duration_matrix", "machines_matrix", "release_dates_matrix"}

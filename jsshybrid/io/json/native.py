@@ -6,11 +6,12 @@ from fractions import Fraction
 from typing import Any
 
 from jsshybrid.errors import InputError
-from jsshybrid.instance import MAX_OPERATIONS, Instance
 from jsshybrid.io.json import native_plant
 from jsshybrid.io.json.documents import checked, field, list_of, one_or_more, sized
 from jsshybrid.io.json.left_out import leave_out
-from jsshybrid.timescale import TimeScale
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.operations import MAX_OPERATIONS
+from jsshybrid.problem.timescale import TimeScale
 from jsshybrid.versions import check_version
 
 FORMAT_VERSION = 3

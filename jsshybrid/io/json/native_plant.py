@@ -4,10 +4,10 @@ import itertools
 from typing import Any
 
 from jsshybrid.errors import InputError, within
-from jsshybrid.features import MAKESPAN
 from jsshybrid.io.json.documents import checked, field, list_of
-from jsshybrid.plant.calendars import Calendar
-from jsshybrid.plant.setups import SetupTable, check_entry_count, check_family_count
+from jsshybrid.problem.calendars import Calendar
+from jsshybrid.problem.changeovers import SetupTable, check_entry_count, check_family_count
+from jsshybrid.problem.features import MAKESPAN
 
 FIELDS = {"objective", "origin", "family_labels", "links", "setups", "calendars"}
 PART_FIELDS = {

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from jsshybrid.arrays import IntArray
-from jsshybrid.features import MAKESPAN
-from jsshybrid.instance import Instance
 from jsshybrid.io.json.documents import dump_json
 from jsshybrid.io.json.native import FORMAT_VERSION, OPERATION_COLUMNS
-from jsshybrid.plant.calendars import Calendar
-from jsshybrid.plant.columns import NO_DUE_DATE
-from jsshybrid.plant.setups import SetupTable
+from jsshybrid.problem.calendars import Calendar
+from jsshybrid.problem.changeovers import SetupTable
+from jsshybrid.problem.columns import NO_DUE_DATE
+from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.instance import Instance
 
 
 def dump(instance: Instance) -> bytes:
@@ -54,7 +54,7 @@ def choices_of(instance: Instance, values: IntArray, first: int, end: int) -> li
     """For some operations the value of the only option, or a list with those of several."""
     if not instance.has_alternatives:
         return list(values[first:end].tolist())
-    spans = itertools.pairwise(instance.option_offsets[first : end + 1].tolist())
+    spans = itertools.pairwise(instance.modes.offsets[first : end + 1].tolist())
     return [values[low if high == low + 1 else slice(low, high)].tolist() for low, high in spans]
 
 
@@ -65,8 +65,8 @@ def _job(instance: Instance, job: int) -> dict[str, object]:
         document["label"] = instance.job_labels[job]
     if instance.operation_labels is not None:
         document["operations"] = instance.operation_labels[first:end]
-    document["machines"] = choices_of(instance, instance.option_machines, first, end)
-    document["durations"] = choices_of(instance, instance.option_durations, first, end)
+    document["machines"] = choices_of(instance, instance.modes.machines, first, end)
+    document["durations"] = choices_of(instance, instance.modes.durations, first, end)
     if instance.releases[first:end].any():
         document["releases"] = instance.releases[first:end].tolist()
     low, high = np.searchsorted(instance.precedences[:, 0], (first, end))

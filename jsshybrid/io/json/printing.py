@@ -8,12 +8,12 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, frozen_integers
 from jsshybrid.errors import InputError, within
-from jsshybrid.instance import Instance
 from jsshybrid.io.json.documents import field, list_of
 from jsshybrid.io.json.left_out import leave_out
-from jsshybrid.plant.calendars import Calendar
-from jsshybrid.plant.setups import SetupTable, check_family_count
-from jsshybrid.timescale import MAX_WHOLE_TICKS
+from jsshybrid.problem.calendars import Calendar
+from jsshybrid.problem.changeovers import SetupTable, check_family_count
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.timescale import MAX_WHOLE_TICKS
 
 _TRAITS = ("size", "color", "varnish")
 _FIELDS = {"resources", "jobs"}

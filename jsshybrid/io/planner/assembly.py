@@ -11,7 +11,6 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, offsets_of
 from jsshybrid.errors import OperationError
-from jsshybrid.instance import Instance
 from jsshybrid.io.planner import overlaps, waits
 from jsshybrid.io.planner.calendars import Hours
 from jsshybrid.io.planner.changeovers import Changeovers
@@ -24,10 +23,11 @@ from jsshybrid.io.tables.labels import typed
 from jsshybrid.io.tables.routing import operation_labels
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.io.tables.vocabulary import HOURS, SYMBOLS
-from jsshybrid.labels import Note
 from jsshybrid.notices import notify
-from jsshybrid.plant.setups import SetupTable, check_family_count
-from jsshybrid.timescale import TimeScale, fit_times, without_float_noise
+from jsshybrid.problem.changeovers import SetupTable, check_family_count
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import Note
+from jsshybrid.problem.timescale import TimeScale, fit_times, without_float_noise
 
 #: Beyond this, weeks of ticks would not add up within 15 digits.
 _MAX_TICKS_A_SECOND = 1000

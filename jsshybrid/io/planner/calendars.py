@@ -17,7 +17,7 @@ from jsshybrid.io.tables.dates import DAY
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.io.tables.vocabulary import DAY_NAMES
 from jsshybrid.notices import notify
-from jsshybrid.plant.calendars import Calendar
+from jsshybrid.problem.calendars import Calendar
 
 
 class Hours(NamedTuple):

@@ -15,7 +15,7 @@ from jsshybrid.io.tables.durations import read_percentages
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.io.tables.vocabulary import WORDS
-from jsshybrid.timescale import without_float_noise
+from jsshybrid.problem.timescale import without_float_noise
 
 _ROLE = "send ahead"
 

@@ -2,14 +2,14 @@
 
 import datetime as dt
 
-from jsshybrid.features import MAKESPAN, MAX_TARDINESS
 from jsshybrid.io import inquiry
 from jsshybrid.io.planner.orders import Book
 from jsshybrid.io.planner.statuses import weights_of_priorities
 from jsshybrid.io.planner.timeline import Timeline
 from jsshybrid.io.tables.durations import read_column
 from jsshybrid.io.tables.times import Rational
-from jsshybrid.timescale import without_float_noise
+from jsshybrid.problem.features import MAKESPAN, MAX_TARDINESS
+from jsshybrid.problem.timescale import without_float_noise
 
 
 def first_release(book: Book, timeline: Timeline) -> dt.datetime | None:

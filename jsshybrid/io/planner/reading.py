@@ -8,8 +8,6 @@ from functools import partial
 import numpy as np
 
 from jsshybrid.errors import InputError
-from jsshybrid.features import MAKESPAN, TARDINESS
-from jsshybrid.instance import Instance
 from jsshybrid.io import inquiry
 from jsshybrid.io.options import stated_objective
 from jsshybrid.io.planner import calendars, changeovers, promises
@@ -31,8 +29,10 @@ from jsshybrid.io.tables.grid import NOTHING
 from jsshybrid.io.tables.table import NOTE, Table
 from jsshybrid.io.tables.times import Rational, decimal_mark_of
 from jsshybrid.io.tables.vocabulary import is_word
-from jsshybrid.labels import counted
 from jsshybrid.notices import notify
+from jsshybrid.problem.features import MAKESPAN, TARDINESS
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import counted
 
 #: In these, a dash may be a name.
 _NAMING = ("job", "order", "operation")

@@ -11,7 +11,6 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, offsets_of, ranges_of
 from jsshybrid.errors import InputError
-from jsshybrid.instance import MAX_OPERATIONS
 from jsshybrid.io import inquiry
 from jsshybrid.io.planner.machines import Park
 from jsshybrid.io.planner.orders import Book
@@ -19,7 +18,8 @@ from jsshybrid.io.planner.shifts import Rota
 from jsshybrid.io.planner.work import Pace, Parts, Work
 from jsshybrid.io.tables.routing import Rows
 from jsshybrid.io.tables.times import Rational, parse_times
-from jsshybrid.timescale import seconds_in
+from jsshybrid.problem.operations import MAX_OPERATIONS
+from jsshybrid.problem.timescale import seconds_in
 
 _MAX_OPTIONS = 10 * MAX_OPERATIONS
 

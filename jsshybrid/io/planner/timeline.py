@@ -18,7 +18,7 @@ from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational, looks_like_time
 from jsshybrid.io.tables.vocabulary import HOURS, WORKING_DAYS, is_word
 from jsshybrid.notices import notify
-from jsshybrid.timescale import seconds_in
+from jsshybrid.problem.timescale import seconds_in
 
 _OF_ORDERS = ("release", "material date", "due")
 _OF_DOWNTIME = ("from", "to", "date", "repeat until")

@@ -7,14 +7,14 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, offsets_of, ranges_of
 from jsshybrid.errors import OperationError
-from jsshybrid.instance import COLUMNS, Instance
 from jsshybrid.io import inquiry
 from jsshybrid.io.planner.calendars import Hours
 from jsshybrid.io.tables.durations import Figures
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.io.tables.vocabulary import WORKING_DAYS
-from jsshybrid.labels import WAIT_AFTER, WAIT_BEFORE, WAITING_PLACE, Label
+from jsshybrid.problem.instance import COLUMNS, Instance
+from jsshybrid.problem.labels import WAIT_AFTER, WAIT_BEFORE, WAITING_PLACE, Label
 
 READY = "ready"
 
@@ -149,7 +149,7 @@ def _with_steps(
         places[instance.jobs[s.operation]] if s.work else instance.machines[s.operation]
         for s in added
     ]
-    counts = np.append(instance.option_counts, np.ones(len(added), np.int64))
+    counts = np.append(instance.modes.counts, np.ones(len(added), np.int64))
     options = ranges_of(offsets_of(counts)[order], counts[order])
     labels: list[Label] = [instance.operation_label(operation) for operation in range(count)]
     columns = {
@@ -167,8 +167,8 @@ def _with_steps(
         job_lengths=instance.job_lengths
         + np.bincount(instance.jobs[beside], minlength=instance.job_count),
         option_counts=counts[order],
-        machines=np.append(instance.option_machines, machines)[options],
-        durations=np.append(instance.option_durations, [step.work for step in added])[options],
+        machines=np.append(instance.modes.machines, machines)[options],
+        durations=np.append(instance.modes.durations, [step.work for step in added])[options],
         releases=np.append(instance.releases, instance.releases[beside])[order],
         precedences=np.concatenate((moved(instance.precedences), place[np.array(arcs)])),
         links=moved(instance.links),

@@ -9,10 +9,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from jsshybrid import features as has
 from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
-from jsshybrid.instance import Instance
 from jsshybrid.io.options import Options
 from jsshybrid.io.planner.pages import Page, csv_files
 from jsshybrid.io.planner.parts import files_of
@@ -24,9 +22,11 @@ from jsshybrid.io.tables.spellings import twins
 from jsshybrid.io.tables.steps import NO_PREDECESSOR
 from jsshybrid.io.tables.writing import after_cells, check_labels
 from jsshybrid.notices import keeping
-from jsshybrid.plant.calendars import merged
-from jsshybrid.plant.columns import NO_DUE_DATE, NOT_FIXED
-from jsshybrid.timescale import SECONDS_IN, exact
+from jsshybrid.problem import features as has
+from jsshybrid.problem.calendars import merged
+from jsshybrid.problem.columns import NO_DUE_DATE, NOT_FIXED
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.timescale import SECONDS_IN, exact
 
 FEATURES = has.PLANT - {has.PARALLEL}
 
@@ -159,9 +159,9 @@ def _operations(cells: _Cells) -> Page:
             "" if fixed == NOT_FIXED else cells.moment(fixed),
             cells.moment(int(instance.releases[operation])) if has_own_releases else "",
         )
-        own = slice(*instance.option_offsets[operation : operation + 2])
+        own = slice(*instance.modes.offsets[operation : operation + 2])
         options = zip(
-            instance.option_durations[own].tolist(), instance.option_machines[own], strict=True
+            instance.modes.durations[own].tolist(), instance.modes.machines[own], strict=True
         )
         for duration, alike in itertools.groupby(options, key=lambda option: option[0]):
             machines = cells.machines([machine for _, machine in alike])
@@ -323,7 +323,7 @@ def _facts(instance: Instance) -> dict[str, object]:
     week = int(WEEK.total_seconds() / instance.time_scale.seconds_per_tick)
     families = [str(_family(instance, n)) if n >= 0 else "" for n in instance.families.tolist()]
     return {
-        "names that would not read back": (families, instance.option_machines.tolist()),
+        "names that would not read back": (families, instance.modes.machines.tolist()),
         "steps that would read back in another order": instance.precedences.tolist(),
         "links that do not wait for a whole order": sorted(instance.links.tolist()),
         "shifts that would read back otherwise": [
@@ -332,7 +332,7 @@ def _facts(instance: Instance) -> dict[str, object]:
             if instance.origin is not None
         ],
         "times that are finer than a second": times(
-            instance.option_durations,
+            instance.modes.durations,
             instance.releases,
             instance.fixed.clip(0),
             instance.dues[instance.dues != NO_DUE_DATE],
@@ -340,6 +340,6 @@ def _facts(instance: Instance) -> dict[str, object]:
         ),
         "send-ahead to another order, or rounded to a finer tick than its times have": [
             Fraction(sent, instance.time_scale.ticks_per_unit)
-            for sent in instance.option_sent.tolist()
+            for sent in instance.sent_work.tolist()
         ],
     }

@@ -6,16 +6,16 @@ from typing import Any, get_args
 import numpy as np
 
 from jsshybrid.errors import InputError
-from jsshybrid.facts import facts_of
-from jsshybrid.instance import Instance
 from jsshybrid.io.json.documents import field, list_of
 from jsshybrid.io.schedules.columns import find_operations
 from jsshybrid.io.tables.dates import parse_date
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
-from jsshybrid.labels import Label, plain_label
-from jsshybrid.plant.changes import Changes, Dropped, Move, MoveKind
-from jsshybrid.schedule import Schedule
+from jsshybrid.problem.changes import Changes, Dropped, Move, MoveKind
+from jsshybrid.problem.facts import facts_of
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import Label, plain_label
+from jsshybrid.problem.schedule import Schedule
 
 #: A finer part of a tick is the noise of a float, and is rounded.
 _MAX_REFINEMENT = 10**6

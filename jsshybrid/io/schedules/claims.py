@@ -9,18 +9,18 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from jsshybrid.checker import Violation
 from jsshybrid.errors import InputError
-from jsshybrid.features import MAKESPAN
-from jsshybrid.fingerprints import fingerprint, without_idle_fields
-from jsshybrid.instance import Instance
 from jsshybrid.io.json.documents import field, list_of
 from jsshybrid.io.schedules.matching import marked_rows
 from jsshybrid.io.schedules.sources import Rows
 from jsshybrid.io.tables.table import Table
-from jsshybrid.plant.objectives import value_of
+from jsshybrid.problem.checker import Violation
+from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.fingerprints import fingerprint, without_idle_fields
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.objectives import value_of
+from jsshybrid.problem.schedule import SOLVER_NOISE, Schedule
 from jsshybrid.result import Result
-from jsshybrid.schedule import SOLVER_NOISE, Schedule
 
 _FIGURES = ("value_bound", "lower_bound", "value", "makespan")
 

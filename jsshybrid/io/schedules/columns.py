@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.errors import InputError
-from jsshybrid.instance import Instance
 from jsshybrid.io.tables.labels import LabelIndex
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
-from jsshybrid.schedule import SOLVER_NOISE
-from jsshybrid.timescale import TimeScale, is_float_noise
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import SOLVER_NOISE
+from jsshybrid.problem.timescale import TimeScale, is_float_noise
 
 #: Whole numbers, or objects if some time lies between two ticks or is very large.
 Ticks = NDArray[Any]
@@ -151,14 +151,14 @@ def find_pairs(firsts: IntArray, seconds: IntArray, first: IntArray, second: Int
 
 def _finder(instance: Instance, role: str) -> Callable[[int, str], int | None]:
     """Finds a job's operation by its label, however respelt, or by its machine."""
-    offsets, option_offsets = instance.job_offsets.tolist(), instance.option_offsets
+    offsets, option_offsets = instance.job_offsets.tolist(), instance.modes.offsets
     numbered = cache(lambda length: LabelIndex(range(length)))
 
     @cache
     def index_of(job: int) -> LabelIndex:
         first, end = offsets[job : job + 2]
         if role == "machine":
-            own = instance.option_machines[option_offsets[first] : option_offsets[end]]
+            own = instance.modes.machines[option_offsets[first] : option_offsets[end]]
             route = [instance.machine_labels[machine] for machine in own]
             if len(set(route)) < len(route):
                 verb = "may revisit" if instance.has_alternatives else "revisits"
@@ -173,7 +173,7 @@ def _finder(instance: Instance, role: str) -> Callable[[int, str], int | None]:
         if (position := index_of(job).find(text)) is None:
             return None
         if role == "machine":
-            return int(instance.option_operations[option_offsets[offsets[job]] + position])
+            return int(instance.modes.operations[option_offsets[offsets[job]] + position])
         return int(offsets[job] + position)
 
     return find

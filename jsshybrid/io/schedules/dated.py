@@ -12,13 +12,13 @@ import numpy as np
 
 from jsshybrid.arrays import Mask
 from jsshybrid.errors import InputError
-from jsshybrid.instance import Instance
 from jsshybrid.io.schedules.columns import RowTimes, Ticks, read_ticks
 from jsshybrid.io.tables.dates import is_date, is_day_first, parse_date
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
-from jsshybrid.schedule import dates_of
-from jsshybrid.timescale import SECONDS_IN, seconds_in
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import dates_of
+from jsshybrid.problem.timescale import SECONDS_IN, seconds_in
 
 _ROLES = {"start": "starts_at", "end": "ends_at"}
 _NUMBER = re.compile(r"-?[0-9]+(?:[.,:][0-9]+)?")

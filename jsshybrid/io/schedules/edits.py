@@ -8,9 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
-from jsshybrid.checker import find_violations
 from jsshybrid.errors import InputError
-from jsshybrid.instance import Instance
 from jsshybrid.io.schedules.columns import UNKNOWN, RowTimes, Ticks, find_operations, read_ticks
 from jsshybrid.io.schedules.dated import Readings, read_times, unit_ratio
 from jsshybrid.io.schedules.extras import Purpose, judge
@@ -20,6 +18,8 @@ from jsshybrid.io.schedules.work_lists import Entry, by_operation, notice_differ
 from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
+from jsshybrid.problem.checker import find_violations
+from jsshybrid.problem.instance import Instance
 
 _MAX_VIOLATIONS = 100_000
 _MAX_NOTICES = 5

@@ -6,9 +6,9 @@ from importlib.resources import files
 from typing import Literal, NamedTuple
 
 from jsshybrid.errors import InputError, ManyInputErrors
-from jsshybrid.instance import Instance
 from jsshybrid.io.tables.vocabulary import words_of
 from jsshybrid.notices import notify
+from jsshybrid.problem.instance import Instance
 
 #: Why a plan is read: to be judged or drawn as it stands, to be improved on, or to be replanned.
 Purpose = Literal["look", "start", "replan"]

@@ -11,8 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jsshybrid.arrays import IntArray, Mask
-from jsshybrid.checker import Violation
-from jsshybrid.instance import Instance
 from jsshybrid.io.schedules.columns import (
     UNKNOWN,
     RowTimes,
@@ -25,9 +23,10 @@ from jsshybrid.io.schedules.refinement import refined
 from jsshybrid.io.tables.labels import LabelIndex
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
-from jsshybrid.plant.precedence import closing_waits
-from jsshybrid.schedule import Schedule
-from jsshybrid.timescale import TimeScale
+from jsshybrid.problem.checker import Violation
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.timescale import TimeScale
 
 
 class ScheduleMatch(NamedTuple):
@@ -49,7 +48,7 @@ class MatchedRows:
 
     instance: Instance
     starts: Ticks
-    options: IntArray
+    modes: IntArray
     present: NDArray[np.bool_]
     violations: list[Violation]
     #: Each operation's row, or `UNKNOWN`.
@@ -75,13 +74,13 @@ class MatchedRows:
         if self.instance.calendars:
             factor, ends = self.refinement, self.exact().ends
             return ends if factor == 1 else ends.astype(object) * Fraction(1, factor)
-        work = self.instance.option_durations[self.options]
+        work = self.instance.modes.durations[self.modes]
         plain_ends: Ticks = self.starts + work.astype(self.starts.dtype)
         return plain_ends
 
     def _schedule(self, instance: Instance, starts: Ticks) -> Schedule:
         instance.time_scale.check_range(int(np.abs(starts).max()))
-        machines = instance.option_machines[self.options] if instance.has_alternatives else None
+        machines = instance.modes.machines[self.modes] if instance.has_alternatives else None
         return Schedule(instance, starts.astype(np.int64), machines)
 
 
@@ -105,7 +104,7 @@ class _Matcher:
         self.table, self.instance = table, instance
         self.starts, self.ends, self.has_end = times
         self.faults: list[tuple[int, Violation]] = []
-        count, firsts = instance.operation_count, instance.option_offsets[:-1].copy()
+        count, firsts = instance.operation_count, instance.modes.offsets[:-1].copy()
         self.row_of = np.full(count, UNKNOWN)
         starts, present = np.zeros(count, self.starts.dtype), np.zeros(count, np.bool_)
         self.rows = MatchedRows(instance, starts, firsts, present, [], self.row_of)
@@ -128,7 +127,7 @@ class _Matcher:
 
     def _fill_in_closing_waits(self) -> IntArray:
         """The step that marks the end of an order's last wait is no work, and needs no row."""
-        before, after = closing_waits(self.instance).T
+        before, after = self.instance.closing_waits.T
         is_left_out = (self.row_of[after] == UNKNOWN) & self.rows.present[before]
         before, after = before[is_left_out], after[is_left_out]
         if len(after):
@@ -162,12 +161,12 @@ class _Matcher:
         find = LabelIndex(instance.machine_labels).find
         listed = np.flatnonzero(self.rows.present)
         machines = looked_up(texts, lambda text: find(text) if text else None)[self.row_of[listed]]
-        options = find_pairs(instance.option_operations, instance.option_machines, listed, machines)
-        is_found = options != UNKNOWN
-        self.rows.options[listed[is_found]] = options[is_found]
+        modes = find_pairs(instance.modes.operations, instance.modes.machines, listed, machines)
+        is_found = modes != UNKNOWN
+        self.rows.modes[listed[is_found]] = modes[is_found]
         is_suspect = ~is_found & (has_column or instance.has_alternatives)
         for operation in listed[is_suspect].tolist():
-            row, has_choice = int(self.row_of[operation]), instance.option_counts[operation] > 1
+            row, has_choice = int(self.row_of[operation]), instance.modes.counts[operation] > 1
             if texts[row] or has_choice:
                 right = " or ".join(map(str, instance.machine_labels_of(operation)))
                 fault = (
@@ -183,7 +182,7 @@ class _Matcher:
         for operation in judged[self.has_end[rows] & (self.ends[rows] != ends[judged])].tolist():
             row = int(self.row_of[operation])
             start, end, due = self.starts.item(row), self.ends.item(row), ends.item(operation)
-            work = int(self.instance.option_durations[self.rows.options[operation]])
+            work = int(self.instance.modes.durations[self.rows.modes[operation]])
             span = f"{self._shown(start)} to {self._shown(end)}"
             fault = f"runs from {span} but takes {self._shown(work)}"
             if due != start + work:

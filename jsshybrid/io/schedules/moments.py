@@ -5,10 +5,10 @@ import math
 from fractions import Fraction
 
 from jsshybrid.errors import InputError, within
-from jsshybrid.instance import Instance
 from jsshybrid.io.tables.dates import is_date, parse_date
 from jsshybrid.io.tables.times import CLOCK, Times, parse_times
-from jsshybrid.timescale import SECONDS_IN, Time, seconds_in
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.timescale import SECONDS_IN, Time, seconds_in
 
 Moment = dt.date | str | Time
 Span = dt.timedelta | str | Time

@@ -7,7 +7,7 @@ from contextlib import suppress
 from jsshybrid.errors import InputError
 from jsshybrid.io.tables.dates import is_date, parse_date
 from jsshybrid.io.tables.table import Table
-from jsshybrid.timescale import SECONDS_IN
+from jsshybrid.problem.timescale import SECONDS_IN
 
 _SAMPLE = 50
 

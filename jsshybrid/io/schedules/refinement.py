@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from jsshybrid.arrays import IntArray
-from jsshybrid.instance import Instance
-from jsshybrid.plant.columns import Column
+from jsshybrid.problem.columns import Column
+from jsshybrid.problem.instance import COLUMNS, Instance
 
 
 def refined(instance: Instance, factor: int) -> Instance:
@@ -21,16 +21,14 @@ def refined(instance: Instance, factor: int) -> Instance:
 
     finer = instance.replace(
         time_scale=scale,
-        durations=instance.option_durations * factor,
+        durations=instance.modes.durations * factor,
         releases=instance.releases * factor,
         setups=[table.scaled(factor) for table in instance.setups],
         calendars=[calendar.scaled(factor) for calendar in instance.calendars],
-        **{
-            column.name: scaled(column) for column in (Instance.lags, Instance.fixed, Instance.dues)
-        },
+        **{column.name: scaled(column) for column in COLUMNS if column.is_time},
     )
     # What is sent ahead is rounded up to the shop's own ticks, not to the finer ones.
-    finer.option_sent = instance.option_sent * factor
+    finer.sent_work = instance.sent_work * factor
     return finer
 
 

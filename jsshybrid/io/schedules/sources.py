@@ -10,9 +10,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
 from zipfile import ZipFile
 
 from jsshybrid.errors import InputError
-from jsshybrid.facts import plan_columns
-from jsshybrid.features import DUE_DATES, FLOW_TIME, MAKESPAN, OBJECTIVES
-from jsshybrid.instance import Instance
 from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
 from jsshybrid.io.json.documents import field, is_json, list_of
@@ -27,8 +24,11 @@ from jsshybrid.io.tables.roles import Layout
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.vocabulary import words_of
 from jsshybrid.notices import notify
+from jsshybrid.problem.facts import plan_columns
+from jsshybrid.problem.features import DUE_DATES, FLOW_TIME, MAKESPAN, OBJECTIVES
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.result import FORMAT_VERSION, Result
-from jsshybrid.schedule import Schedule
 from jsshybrid.versions import check_version
 
 if TYPE_CHECKING:

@@ -4,11 +4,11 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from jsshybrid.instance import Instance
 from jsshybrid.io.schedules.columns import UNKNOWN, RowTimes, find_operations
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.workbook import Book, Sheet
 from jsshybrid.notices import notify
+from jsshybrid.problem.instance import Instance
 
 OWN_SHEET, _TITLE = "schedule", "Work list"
 _HEADERS = ("Order", "Step", "From", "To")

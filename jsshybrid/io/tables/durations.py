@@ -14,7 +14,7 @@ from jsshybrid.io.tables.headers import unit_of
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import CLOCK, MIXED, Rational, Times
 from jsshybrid.io.tables.vocabulary import HOURS, WORDS, WORKING_DAYS
-from jsshybrid.timescale import without_float_noise
+from jsshybrid.problem.timescale import without_float_noise
 
 COUNTS = (
     "quantity",

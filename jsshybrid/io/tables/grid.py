@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from jsshybrid.errors import InputError
-from jsshybrid.instance import MAX_OPERATIONS
 from jsshybrid.io.tables.labels import trim
 from jsshybrid.io.tables.roles import Layout
+from jsshybrid.problem.operations import MAX_OPERATIONS
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from jsshybrid.labels import Label
+from jsshybrid.problem.labels import Label
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
 _PADDED_NUMBER = re.compile(r"0*([0-9]+?)(?:[.,]0+)?")

@@ -13,7 +13,7 @@ from jsshybrid.io.tables.spellings import ask_about_twins, one_spelling
 from jsshybrid.io.tables.steps import step_order, whole_steps
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.vocabulary import WORDS, is_word, words_of
-from jsshybrid.labels import Label
+from jsshybrid.problem.labels import Label
 
 #: For the first row of an operation that has several machines, its further rows.
 Alternatives = dict[int, list[int]]

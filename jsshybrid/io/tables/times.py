@@ -11,7 +11,7 @@ from fractions import Fraction
 from jsshybrid.errors import InputError
 from jsshybrid.io import inquiry
 from jsshybrid.io.tables.vocabulary import HOURS, UNITS, phrase_of
-from jsshybrid.timescale import TimeScale, exact, fit_times
+from jsshybrid.problem.timescale import TimeScale, exact, fit_times
 
 #: Whole numbers stay `int`: a million of them as fractions take seconds.
 Rational = int | Fraction

@@ -8,17 +8,17 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
-from jsshybrid.facts import leftovers_of, plan_columns
-from jsshybrid.features import DUE_DATES, MAKESPAN
-from jsshybrid.instance import Instance
 from jsshybrid.io.tables import delimited, workbook
 from jsshybrid.io.tables.alternatives import ONE_MACHINE, list_separators
 from jsshybrid.io.tables.labels import LabelIndex, fold, trim
 from jsshybrid.io.tables.spellings import twins
 from jsshybrid.io.tables.steps import NO_PREDECESSOR, predecessors, step_order
-from jsshybrid.labels import Label
-from jsshybrid.schedule import Schedule
-from jsshybrid.timescale import TimeScale, exact, without_float_noise
+from jsshybrid.problem.facts import leftovers_of, plan_columns
+from jsshybrid.problem.features import DUE_DATES, MAKESPAN
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import Label
+from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.timescale import TimeScale, exact, without_float_noise
 
 # A time cell is a float of days, which is exact to the second well beyond this.
 _MAX_CELL_HOURS = 10**6

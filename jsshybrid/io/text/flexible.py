@@ -6,11 +6,11 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, ranges_of
 from jsshybrid.errors import InputError
-from jsshybrid.instance import Instance
 from jsshybrid.io.graphs import shop_of_graph
 from jsshybrid.io.text.plain import check_extras, note_counting_from_one
 from jsshybrid.io.text.rows import Rows
 from jsshybrid.io.text.sections import Section
+from jsshybrid.problem.instance import Instance
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
-from jsshybrid.instance import Instance
 from jsshybrid.io.layouts.wide import AS_JOB_SHOP
 from jsshybrid.io.text.rows import Rows
 from jsshybrid.io.text.sections import NO_SIZE, Section
 from jsshybrid.notices import notify
+from jsshybrid.problem.instance import Instance
 
 
 def read_plain(section: Section, format: str, source: str) -> Instance:

@@ -1,12 +1,12 @@
 """From a benchmark's text to its instance, in the given format or in the one that fits."""
 
 from jsshybrid.errors import InputError
-from jsshybrid.instance import Instance
 from jsshybrid.io.text import flexible, setups
 from jsshybrid.io.text.plain import read_plain
 from jsshybrid.io.text.recognition import recognise
 from jsshybrid.io.text.sections import Section, find_section, has_stacked_size
 from jsshybrid.notices import notify
+from jsshybrid.problem.instance import Instance
 
 _PLANT_READERS = {
     "flexible": flexible.read_flexible,

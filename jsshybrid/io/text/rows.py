@@ -11,9 +11,9 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, offsets_of
 from jsshybrid.errors import InputError, OperationError
-from jsshybrid.instance import MAX_OPERATIONS
 from jsshybrid.io.tables.times import parse_times
-from jsshybrid.timescale import TimeScale
+from jsshybrid.problem.operations import MAX_OPERATIONS
+from jsshybrid.problem.timescale import TimeScale
 
 # Up to 18 digits always fit in 64 bits.
 _WHOLE_NUMBERS = re.compile(r"[ \t]*+(?:-?[0-9]{1,18}+(?:[ \t]++|$))*+")

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from jsshybrid.errors import InputError
-from jsshybrid.instance import MAX_OPERATIONS
 from jsshybrid.io.files import choose_member
 from jsshybrid.io.formats import TEXT_FORMATS
 from jsshybrid.io.text.rows import Rows
 from jsshybrid.notices import notify
+from jsshybrid.problem.operations import MAX_OPERATIONS
 
 NO_SIZE = "expected a line with just the numbers of jobs and machines"
 

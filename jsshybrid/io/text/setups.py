@@ -3,12 +3,12 @@
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask, groups_of, ranges_of
-from jsshybrid.instance import Instance
 from jsshybrid.io.text.flexible import Routes, flexible_shop
 from jsshybrid.io.text.plain import note_counting_from_one
 from jsshybrid.io.text.rows import Rows
 from jsshybrid.io.text.sections import Section
-from jsshybrid.plant.setups import SetupTable
+from jsshybrid.problem.changeovers import SetupTable
+from jsshybrid.problem.instance import Instance
 
 
 def read_sdst_hudata(section: Section, source: str) -> Instance:
@@ -25,8 +25,8 @@ def read_fattahi_setup(section: Section, source: str) -> Instance:
     shop = flexible_shop(section, source)
     # Pairs that cannot meet on a machine hold a huge filler, which would inflate the horizon.
     can_meet = np.zeros(matrices.shape, np.bool_)
-    for machine, options in groups_of(shop.option_machines):
-        own = shop.option_operations[options]
+    for machine, options in groups_of(shop.modes.machines):
+        own = shop.modes.operations[options]
         can_meet[machine][np.ix_(own, own)] = True
     return shop.replace(families=np.arange(count), setups=_tables(matrices * can_meet))
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsshybrid.kernels.runtime.heap import Heaps, new_heaps, pop, promote, push, top_key
-from jsshybrid.kernels.runtime.jit import brief_kernel, inline, subroutine
+from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
 from jsshybrid.kernels.runtime.types import Counts, Flags, Indices, Times, signed
 from jsshybrid.kernels.shop import JOB, MACHINE, Shop, arcs_of
 
@@ -55,7 +55,7 @@ def mirrored(shop: Shop) -> Shop:
     )
 
 
-@brief_kernel
+@kernel
 def dispatch(shop: Shop, floor: Floor, priorities: Times, look_ahead: bool, starts: Times) -> int:
     """Fill `starts`, serving low priority values first, and return the makespan.
 

@@ -15,21 +15,8 @@ def advance(shop: Shop, operations: Indices, free: Times) -> None:
 
 
 @kernel
-def retreat(shop: Shop, operations: Indices, tails: Times, trail: Times) -> None:
-    """Move the cut back over the operations. `tails` is each resource's longest path onward.
-
-    `trail[place, side]` keeps the tails that each operation overwrote, for `retrace`.
-    """
-    for place in range(len(operations) - 1, -1, -1):
-        operation = operations[place]
+def retreat(shop: Shop, operations: Indices, tails: Times) -> None:
+    """Move the cut back over the operations. `tails` is each resource's longest path onward."""
+    for operation in operations[::-1]:
         machine, job = shop.resources[MACHINE, operation], shop.resources[JOB, operation]
-        trail[place, MACHINE], trail[place, JOB] = tails[machine], tails[job]
         tails[machine] = tails[job] = max(tails[machine], tails[job]) + shop.durations[operation]
-
-
-@kernel
-def retrace(shop: Shop, operations: Indices, tails: Times, trail: Times) -> None:
-    """Undo `retreat` for the operations just behind the cut."""
-    for place in range(len(operations)):
-        for side in range(2):
-            tails[shop.resources[side, operations[place]]] = trail[place, side]

@@ -130,19 +130,19 @@ def _walk(annealer: Annealer, count: int, heat: float) -> int:
         end = _longer(ready, free) + step.duration
         # The one before it on the machine can still give way if its job has not gone on.
         if machine.last != _NOBODY and resources[behind[machine.last].job].last == machine.last:
-            rival = behind[machine.last]
+            other = behind[machine.last]
             as_it_is = _longer(free + machine.by_job, end + _longer(step.by_job, step.by_machine))
-            early_end = _longer(ready, rival.by_machine) + step.duration
-            late_end = _longer(early_end, rival.by_job) + rival.duration
+            early_end = _longer(ready, other.by_machine) + step.duration
+            late_end = _longer(early_end, other.by_job) + other.duration
             swapped = _longer(
                 early_end + step.by_job, late_end + _longer(machine.by_job, step.by_machine)
             )
             noise = noise * 1664525 + 1013904223
             allowed = heat * annealer.noises[(noise >> 20) & (_NOISES - 1)]
-            if swapped - as_it_is < allowed and rival.job != step.job:
+            if swapped - as_it_is < allowed and other.job != step.job:
                 annealer.buckets[machine.last] = _NOBODY
-                _pass(annealer, used, step, ready, rival.by_machine, early_end)
-                _pass(annealer, used + unsigned(1), rival, rival.by_job, early_end, late_end)
+                _pass(annealer, used, step, ready, other.by_machine, early_end)
+                _pass(annealer, used + unsigned(1), other, other.by_job, early_end, late_end)
                 used += unsigned(2)
                 continue
         machine.by_job = step.by_job

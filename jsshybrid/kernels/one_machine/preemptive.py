@@ -4,7 +4,7 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, offsets_of
 from jsshybrid.kernels.runtime.heap import Heaps, new_heaps, pop, push, top_item, top_key
-from jsshybrid.kernels.runtime.jit import brief_kernel, inline
+from jsshybrid.kernels.runtime.jit import inline, kernel
 from jsshybrid.kernels.runtime.types import NEVER, Counts, Indices, Times
 
 
@@ -26,7 +26,7 @@ def preemptive_bounds(
     return bounds
 
 
-@brief_kernel
+@kernel
 def _bound_each(
     offsets: Counts, heads: Times, work: Times, tails: Times, waiting: Heaps, bounds: Times
 ) -> None:

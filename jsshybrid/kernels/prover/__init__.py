@@ -2,11 +2,11 @@
 
 It answers one question: is there a schedule within a limit? Read the modules in this order.
 
-1. `network`: the variables, which are heads, tails, and a flag for each order of a competing pair.
+1. `network`: the variables, which are heads, tails, and the literals of the disjunctive pairs.
 2. `trail`: every rise of a variable, with its reason, so that it can be explained and undone.
 3. `pairs`, `sets`, `clauses` and `cycles`: the rules. Each has its explanation beside it.
-4. `propagation`: the rules in turn, from the cheapest, until none applies or two facts clash.
-5. `analysis`: from a clash back to a short clause that rules out its cause.
+4. `propagation`: the rules in turn, from the cheapest, until none applies or two facts conflict.
+5. `analysis`: from a conflict back to a short clause that rules out its cause.
 6. `branching`: which pair to order next, when no rule applies.
 7. `search`: the loop over all this. `audit` is the same loop, with every step checked.
 

@@ -61,12 +61,12 @@ def new_analysis(trail: Trail) -> Analysis:
 
 @subroutine
 def learn(
-    network: Network, trail: Trail, store: Store, analysis: Analysis, clash: int
+    network: Network, trail: Trail, store: Store, analysis: Analysis, conflict: int
 ) -> tuple[int, int]:
     """Turn the conditions on the stack into a clause. Returns it, and the level where it applies.
 
     `NO_CLAUSE` means that they follow from no choice, so that there is no schedule. The entry
-    `clash` is always explained: a clause that only forbade twins to clash would say nothing.
+    `conflict` is always explained: a clause that only forbade twins to conflict would say nothing.
     """
     analysis.counts.conflicts += 1
     analysis.counts.involved = 0
@@ -76,7 +76,7 @@ def learn(
         entry, note = trail.entries[index], analysis.notes[index]
         if not note.is_open:
             continue
-        if analysis.open_at[entry.level] == 1 and index != clash:
+        if analysis.open_at[entry.level] == 1 and index != conflict:
             return _write_clause(network, trail, store, analysis)
         if entry.rule == CLAUSE:
             store.clauses[entry.first].used = analysis.counts.conflicts

@@ -27,14 +27,14 @@ from jsshybrid.kernels.runtime.lanes import (
 )
 from jsshybrid.kernels.runtime.types import Flags, Record, new_record, signed, unsigned
 
-NO_FLAG = 0
+NO_LITERAL = 0
 
 # The powers in the score, and what is added to slack and delay, in mean durations.
 _SLACK_POWER, _DELAY_POWER, _WORK_POWER = -0.7, 0.5, 0.4
 _LEAST_SLACK, _LEAST_DELAY = 0.3, 0.1
 # A pair's own activity counts for more than its operations', and lasts longer.
 _PAIR_WEIGHT, _PAIR_DECAY, _OPERATION_DECAY = 4.0, 0.995, 0.92
-# A head or tail in a conflict counts for less than a flag.
+# A head or tail in a conflict counts for less than a literal.
 _BOUND_WEIGHT = 0.6
 # A pair whose choice always fails at once has twice the score (Vilím, Laborie and Shaw 2015).
 _FAILURE_BONUS, _FAILURE_MEMORY = LOG_OF_TWO, 0.9
@@ -45,7 +45,7 @@ class Preferences(NamedTuple):
     #: [variable >> 1]: for operations and pairs.
     activities: NDArray[np.float32]
     failure_rates: NDArray[np.float32]
-    #: [variable >> 1]: which of a pair's two flags the guiding schedule has.
+    #: [variable >> 1]: which of a pair's two literals the guiding schedule has.
     guide: Flags
     #: The present worth of a bump for an `operation` and a `pair`: raising it decays all others.
     worth: Record
@@ -53,7 +53,7 @@ class Preferences(NamedTuple):
 
 
 def new_preferences(network: Network, generator: np.random.Generator) -> Preferences:
-    count, size = network.first_flag // 2, len(network.lengths) // 2 + SPARE
+    count, size = network.first_literal // 2, len(network.lengths) // 2 + SPARE
     activities, failure_rates = np.zeros((2, size), np.float32)
     activities[:count] = generator.uniform(1, 1.1, count)
     worth = new_record(operation=np.float64, pair=np.float64)
@@ -65,17 +65,17 @@ def new_preferences(network: Network, generator: np.random.Generator) -> Prefere
 @inline
 def bump(network: Network, preferences: Preferences, variable: int, weight: float) -> None:
     activities, worth = preferences.activities, preferences.worth
-    if variable < network.first_flag:
+    if variable < network.first_literal:
         activities[variable >> 1] += _BOUND_WEIGHT * weight * worth.operation
     else:
         activities[variable >> 1] += weight * worth.pair
-        for flag in (variable & ~1, variable | 1):
-            activities[network.operations[network.leaders[flag]]] += weight * worth.operation
+        for literal in (variable & ~1, variable | 1):
+            activities[network.operations[network.leaders[literal]]] += weight * worth.operation
 
 
 @inline
 def decay(network: Network, preferences: Preferences) -> None:
-    activities, worth, count = preferences.activities, preferences.worth, network.first_flag // 2
+    activities, worth, count = preferences.activities, preferences.worth, network.first_literal // 2
     worth.operation /= _OPERATION_DECAY
     worth.pair /= _PAIR_DECAY
     if worth.operation > _RESCALE_AT:
@@ -87,33 +87,33 @@ def decay(network: Network, preferences: Preferences) -> None:
 
 
 @inline
-def rate(preferences: Preferences, flag: int, has_failed: bool) -> None:
+def rate(preferences: Preferences, literal: int, has_failed: bool) -> None:
     rates = preferences.failure_rates
-    rates[flag >> 1] += (1 - _FAILURE_MEMORY) * (has_failed - rates[flag >> 1])
+    rates[literal >> 1] += (1 - _FAILURE_MEMORY) * (has_failed - rates[literal >> 1])
 
 
 @subroutine
-def next_flag(network: Network, trail: Trail, preferences: Preferences, is_guided: bool) -> int:
-    """The flag to set, or `NO_FLAG` if every pair is in order."""
+def next_literal(network: Network, trail: Trail, preferences: Preferences, is_guided: bool) -> int:
+    """The literal to set, or `NO_LITERAL` if every pair is in order."""
     best, best_pair = -math.inf, 0
     for seat in range(len(network.seats)):
-        rival, lane = seat + 1, seat + 1 - signed(network.seats[seat].first)
+        other, lane = seat + 1, seat + 1 - signed(network.seats[seat].first)
         # In two steps, since a shift by all 64 bits is not defined.
         undecided = unsigned(trail.undecided[seat]) >> unsigned(lane - 1) >> unsigned(1)
         if not undecided:
             continue
         # A seat's pairs with the seats after it are consecutive.
-        pair = signed(network.flags[network.seats[seat].row + lane] >> 1)
+        pair = signed(network.literals[network.seats[seat].row + lane] >> 1)
         while undecided:
-            scores = _scores(network, trail, preferences, seat, rival, pair)
+            scores = _scores(network, trail, preferences, seat, other, pair)
             better = (scores > best) & signed(undecided)
             while better:
                 place, better = lowest_bit(better), better & (better - 1)
                 if scores[place] > best:
                     best, best_pair = scores[place], pair + place
-            rival, pair, undecided = rival + WIDTH, pair + WIDTH, undecided >> unsigned(WIDTH)
+            other, pair, undecided = other + WIDTH, pair + WIDTH, undecided >> unsigned(WIDTH)
     if not best_pair:
-        return NO_FLAG
+        return NO_LITERAL
     if is_guided:
         return 2 * best_pair + signed(preferences.guide[best_pair])
     # The order with more slack takes longer to refute, and what that teaches serves the other.
@@ -126,14 +126,14 @@ def next_flag(network: Network, trail: Trail, preferences: Preferences, is_guide
 
 @inline
 def _scores(
-    network: Network, trail: Trail, preferences: Preferences, seat: int, rival: int, pair: int
+    network: Network, trail: Trail, preferences: Preferences, seat: int, other: int, pair: int
 ) -> Lanes:
-    """Of one seat's pairs with the seats from `rival` on."""
+    """Of one seat's pairs with the seats from `other` on."""
     variable, duration = variable_at(network, seat, 0), network.durations[seat]
     head, tail = trail.values[variable], trail.values[variable + 1]
-    heads = values_from(network, trail.values, rival, 0)
-    tails = values_from(network, trail.values, rival, 1)
-    durations, unit = consecutive(network.durations, rival), preferences.mean_duration
+    heads = values_from(network, trail.values, other, 0)
+    tails = values_from(network, trail.values, other, 1)
+    durations, unit = consecutive(network.durations, other), preferences.mean_duration
 
     work = durations + duration
     least_slack = floats(larger(tails + head, heads + tail) + work) * -1 + _LEAST_SLACK * unit
@@ -143,10 +143,10 @@ def _scores(
     delays = delays + rough_log(floats(if_second) + _LEAST_DELAY * unit)
 
     activities, worth = preferences.activities, preferences.worth
-    if 2 * seat < network.first_flag:
-        activity = consecutive(activities, rival)
+    if 2 * seat < network.first_literal:
+        activity = consecutive(activities, other)
     else:
-        activity = gather(activities, consecutive(network.operations, rival))
+        activity = gather(activities, consecutive(network.operations, other))
     pairs_own = consecutive(activities, pair) * (_PAIR_WEIGHT * worth.operation / worth.pair)
     return (
         rough_log(activity + activities[variable >> 1] + pairs_own)

@@ -5,10 +5,10 @@ thing from the other side:
 
     2 * operation       the earliest start
     2 * operation + 1   minus the latest end: the earliest start, if time ran backward
-    a flag              1 once one operation of a competing pair goes first; its twin is the other
+    a literal           1 once one operation of a disjunctive pair goes first; its twin, the other
 
-So every rule is written once, and `side` 1 runs it backward in time. Twins clash when their sum
-plus their `length` is positive; for an operation that is its duration, and for a flag -1.
+So every rule is written once, and `side` 1 runs it backward in time. Twins conflict when their sum
+plus their `length` is positive; for an operation that is its duration, and for a literal -1.
 
 A condition is "variable >= value". Its negation is a condition on the twin.
 """
@@ -40,22 +40,22 @@ class Network(NamedTuple):
     machine by machine, so that an operation's seat on its machine has its own number.
     """
 
-    #: The variables below this are those of operations, and the rest are flags.
-    first_flag: int
+    #: The variables below this are those of operations, and the rest are literals.
+    first_literal: int
     #: [variable]
     lengths: Values
     #: [variable of an operation]: the variables that it precedes in any schedule.
     arcs: Arcs
-    #: [seat]: its resource's `first` seat and `count` of seats, and its own `row` of flags.
+    #: [seat]: its resource's `first` seat and `count` of seats, and its own `row` of literals.
     seats: Records
     #: [seat]
     operations: Indices
     durations: Values
     #: [operation]: its seat in its job, or 0 if the job leaves it no choice.
     job_seats: Indices
-    #: [row + lane]: the flag that puts the row's seat before that lane's.
-    flags: Indices
-    #: [flag]: the seat that goes first.
+    #: [row + lane]: the literal that puts the row's seat before that lane's.
+    literals: Indices
+    #: [literal]: the seat that goes first.
     leaders: Indices
 
 
@@ -80,20 +80,20 @@ def new_network(
     own = np.repeat(np.arange(len(operations)), counts)
     other = firsts[own] + np.arange(rows[-1]) - rows[own]
     low, high = own[own < other], other[own < other]
-    flags = np.zeros(rows[-1], np.uint32)
-    flags[rows[low] + high - firsts[low]] = 2 * (count + np.arange(len(low)))
-    flags[rows[high] + low - firsts[low]] = 2 * (count + np.arange(len(low))) + 1
+    literals = np.zeros(rows[-1], np.uint32)
+    literals[rows[low] + high - firsts[low]] = 2 * (count + np.arange(len(low)))
+    literals[rows[high] + low - firsts[low]] = 2 * (count + np.arange(len(low))) + 1
 
     before, after = 2 * arcs.T
     return Network(
-        first_flag=2 * count,
+        first_literal=2 * count,
         lengths=np.concatenate((durations, np.full(len(low), -1))).repeat(2).astype(time),
         arcs=group_arcs(np.r_[before, after + 1], np.r_[after, before + 1], 2 * count),
         seats=seats,
         operations=np.pad(operations, (0, SPARE)).astype(np.uint32),
         durations=np.pad(durations[operations], (0, SPARE)).astype(time),
         job_seats=job_seats,
-        flags=flags,
+        literals=literals,
         leaders=np.pad(np.column_stack((low, high)).ravel(), (2 * count, 0)).astype(np.uint32),
     )
 
@@ -112,15 +112,15 @@ def variable_at(network: Network, seat: int, side: int) -> int:
 
 
 @inline
-def flag_before(network: Network, seat: int, lane: int, side: int) -> int:
-    """The flag that puts a seat before a lane of its resource, as time runs on that side."""
-    flag: int = network.flags[network.seats[seat].row + lane] ^ side
-    return flag
+def literal_before(network: Network, seat: int, lane: int, side: int) -> int:
+    """The literal that puts a seat before a lane of its resource, as time runs on that side."""
+    literal: int = network.literals[network.seats[seat].row + lane] ^ side
+    return literal
 
 
 @inline
 def values_from(network: Network, values: Values, seat: int, side: int) -> Lanes:
     """One side's variables of the seats from `seat` on."""
-    if 2 * seat < network.first_flag:
+    if 2 * seat < network.first_literal:
         return every_other(values, 2 * seat + side)
     return gather(values, consecutive(network.operations, seat) * 2 + side)

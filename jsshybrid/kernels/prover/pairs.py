@@ -2,21 +2,21 @@
 order for which there is no room is ruled out.
 """
 
-from jsshybrid.kernels.prover.network import Network, flag_before, values_from, variable_at
+from jsshybrid.kernels.prover.network import Network, literal_before, values_from, variable_at
 from jsshybrid.kernels.prover.trail import ARC, NO_ROOM, Trail, because, because_of_sum, rise
 from jsshybrid.kernels.runtime.jit import inline
 from jsshybrid.kernels.runtime.lanes import WIDTH, consecutive, lowest_bit
 from jsshybrid.kernels.runtime.types import Record, unsigned
 from jsshybrid.kernels.shop import arcs_of
 
-# In place of the flag, for an arc that every schedule has.
+# In place of the literal, for an arc that every schedule has.
 _FIXED = 0
 
 
 @inline
-def _follow(network: Network, trail: Trail, source: int, target: int, flag: int) -> bool:
+def _follow(network: Network, trail: Trail, source: int, target: int, literal: int) -> bool:
     end = trail.values[source] + network.lengths[source]
-    return end <= trail.values[target] or rise(network, trail, target, end, ARC, source, flag, 0)
+    return end <= trail.values[target] or rise(network, trail, target, end, ARC, source, literal, 0)
 
 
 @inline
@@ -35,18 +35,18 @@ def follow_fixed_arcs(network: Network, trail: Trail, variable: int) -> bool:
 
 
 @inline
-def follow_flag(network: Network, trail: Trail, flag: int) -> bool:
-    """A flag that has just been set is a new arc on either side."""
-    leader = variable_at(network, network.leaders[flag], 0)
-    follower = variable_at(network, network.leaders[flag ^ 1], 0)
-    return _follow(network, trail, leader, follower, flag) and _follow(
-        network, trail, follower + 1, leader + 1, flag
+def follow_literal(network: Network, trail: Trail, literal: int) -> bool:
+    """A literal that has just been set is a new arc on either side."""
+    leader = variable_at(network, network.leaders[literal], 0)
+    follower = variable_at(network, network.leaders[literal ^ 1], 0)
+    return _follow(network, trail, leader, follower, literal) and _follow(
+        network, trail, follower + 1, leader + 1, literal
     )
 
 
 @inline
-def compare_with_rivals(network: Network, trail: Trail, seat: int, side: int) -> bool:
-    """A seat's start has risen: find all rivals that it delays, or can no longer precede."""
+def compare_with_others(network: Network, trail: Trail, seat: int, side: int) -> bool:
+    """A seat's start has risen: find all others that it delays, or can no longer precede."""
     first, variable = network.seats[seat].first, variable_at(network, seat, side)
     end = trail.values[variable] + network.lengths[variable]
     delayed = too_urgent = 0
@@ -63,18 +63,18 @@ def compare_with_rivals(network: Network, trail: Trail, seat: int, side: int) ->
             trail.values[variable_at(network, first + lane, side ^ 1)],
         )
         forward, backward = (twin, own) if side else (own, twin)
-        flag = flag_before(network, seat, lane, side) ^ 1
-        if not rise(network, trail, flag, 1, NO_ROOM, forward, backward, 0):
+        literal = literal_before(network, seat, lane, side) ^ 1
+        if not rise(network, trail, literal, 1, NO_ROOM, forward, backward, 0):
             return False
 
     delayed &= trail.later[2 * seat + side]
     while delayed:
         lane, delayed = lowest_bit(delayed), delayed & (delayed - 1)
-        target, flag = (
+        target, literal = (
             variable_at(network, first + lane, side),
-            flag_before(network, seat, lane, side),
+            literal_before(network, seat, lane, side),
         )
-        if not rise(network, trail, target, end, ARC, variable, flag, 0):
+        if not rise(network, trail, target, end, ARC, variable, literal, 0):
             return False
     return True
 

@@ -49,7 +49,7 @@ def new_agenda(network: Network) -> Agenda:
 
 @subroutine
 def propagate(network: Network, trail: Trail, store: Store, agenda: Agenda) -> bool:
-    """Apply rules until none applies. False at a clash, which is the trail's last entry."""
+    """Apply rules until none applies. False at a conflict, which is the trail's last entry."""
     now = trail.now
     while True:
         if now.propagated < now.size:
@@ -69,9 +69,9 @@ def propagate(network: Network, trail: Trail, store: Store, agenda: Agenda) -> b
 
 @inline
 def _pass_on(network: Network, trail: Trail, store: Store, agenda: Agenda, variable: int) -> bool:
-    if variable >= network.first_flag:
+    if variable >= network.first_literal:
         _note_change(network, agenda, network.leaders[variable])
-        if not pairs.follow_flag(network, trail, variable):
+        if not pairs.follow_literal(network, trail, variable):
             return False
     else:
         if not pairs.follow_fixed_arcs(network, trail, variable):
@@ -79,7 +79,7 @@ def _pass_on(network: Network, trail: Trail, store: Store, agenda: Agenda, varia
         seat, job_seat = narrow(variable >> 1), network.job_seats[variable >> 1]
         while True:
             _note_change(network, agenda, seat)
-            if not pairs.compare_with_rivals(network, trail, seat, variable & 1):
+            if not pairs.compare_with_others(network, trail, seat, variable & 1):
                 return False
             if not job_seat:
                 break

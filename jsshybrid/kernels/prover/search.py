@@ -1,10 +1,10 @@
-"""The prover's loop: propagate, then learn from a clash or else make a choice."""
+"""The prover's loop: propagate, then learn from a conflict or else make a choice."""
 
 from typing import NamedTuple
 
 from jsshybrid.kernels.prover import branching
 from jsshybrid.kernels.prover.analysis import NO_CLAUSE, Analysis, learn
-from jsshybrid.kernels.prover.branching import NO_FLAG, Preferences
+from jsshybrid.kernels.prover.branching import NO_LITERAL, Preferences
 from jsshybrid.kernels.prover.clauses import (
     Store,
     add_clause,
@@ -96,37 +96,37 @@ def respond(state: State, is_consistent: bool, run: Run) -> int:
         choice = trail.entries[trail.choices[now.level - 1]].variable
         branching.rate(state.preferences, choice, not is_consistent)
     if not is_consistent:
-        return _learn_from_clash(state)
+        return _learn_from_conflict(state)
     if now.level == 0:
         settle(trail)
     state.analysis.counts.involved = 0
     now.work += len(network.seats) // _SEATS_PER_RISE
-    flag = branching.next_flag(network, trail, state.preferences, run.is_guided)
-    if flag != NO_FLAG:
-        flag ^= (run.contrary >> min(now.level, 63)) & 1
-        return OPEN if choose(network, trail, flag) else EXHAUSTED
+    literal = branching.next_literal(network, trail, state.preferences, run.is_guided)
+    if literal != NO_LITERAL:
+        literal ^= (run.contrary >> min(now.level, 63)) & 1
+        return OPEN if choose(network, trail, literal) else EXHAUSTED
     for operation in range(len(state.starts)):
         state.starts[operation] = trail.values[2 * operation]
     return FOUND
 
 
 @subroutine
-def _learn_from_clash(state: State) -> int:
+def _learn_from_conflict(state: State) -> int:
     network, trail, store, analysis = state.network, state.trail, state.store, state.analysis
-    clash = signed(trail.now.size - 1)
-    variable, values = trail.entries[clash].variable, trail.values
+    conflict = signed(trail.now.size - 1)
+    variable, values = trail.entries[conflict].variable, trail.values
     overrun = excess(network, trail, variable)
     if overrun > 0:
         twin = variable ^ 1
         because_of_sum(trail, variable, values[variable], twin, values[twin], overrun - 1)
     elif explain_cycle(network, trail, state.steps):
-        clash = signed(ROOT)
+        conflict = signed(ROOT)
     else:
         return EXHAUSTED
     if trail.now.level == 0:
         trail.now.conditions = 0
         return REFUTED
-    clause, level = learn(network, trail, store, analysis, clash)
+    clause, level = learn(network, trail, store, analysis, conflict)
     if clause == NO_CLAUSE:
         return REFUTED
     _reward(state, clause)

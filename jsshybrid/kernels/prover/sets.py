@@ -5,7 +5,7 @@ take `end = max(end, start) + duration`. Each lane does that for a set of its ow
 the resource serves sixteen sets.
 """
 
-from jsshybrid.kernels.prover.network import Network, flag_before, values_from, variable_at
+from jsshybrid.kernels.prover.network import Network, literal_before, values_from, variable_at
 from jsshybrid.kernels.prover.trail import EDGE, WORK_BEFORE, Trail, because, rise
 from jsshybrid.kernels.runtime.jit import inline, subroutine
 from jsshybrid.kernels.runtime.lanes import WIDTH, filled, larger, lowest_bit, where
@@ -74,7 +74,7 @@ def explain_work_before(network: Network, trail: Trail, entry: Record, needed: i
     while lanes:
         lane, lanes = lowest_bit(lanes), lanes & (lanes - 1)
         because(trail, variable_at(network, network.seats[seat].first + lane, side), needed - work)
-        because(trail, flag_before(network, seat, lane, side) ^ 1, 1)
+        because(trail, literal_before(network, seat, lane, side) ^ 1, 1)
 
 
 @inline
@@ -82,7 +82,7 @@ def find_edges(network: Network, trail: Trail, first: int, side: int, line: Reco
     """Edge finding (Carlier and Pinson 1989). A lane's set is all that is due by its deadline.
 
     If the set and one more task cannot all end by then, that task ends last, so it starts after
-    the set. If the task is itself in the set, the resource is overloaded, and the rise clashes.
+    the set. If the task is itself in the set, the resource is overloaded, and the rise conflicts.
     """
     for block in range(0, len(line), WIDTH):
         deadlines = values_from(network, trail.values, first + block, side ^ 1) * -1

@@ -74,7 +74,7 @@ def new_trail(network: Network, capacity: int) -> Trail:
 
 def clear_trail(network: Network, trail: Trail, lowest: int) -> None:
     """Know nothing but that no operation's variable is below `lowest`."""
-    trail.values[: network.first_flag], trail.values[network.first_flag :] = lowest, 0
+    trail.values[: network.first_literal], trail.values[network.first_literal :] = lowest, 0
     trail.announced[:] = trail.values
     trail.latest.fill(ROOT)
     trail.later.fill(0)
@@ -97,7 +97,7 @@ def rise(
 ) -> bool:
     """Raise a variable by a rule, which gives the last three their meaning.
 
-    False if the variable now clashes with its twin, or if the trail is full.
+    False if the variable now conflicts with its twin, or if the trail is full.
     """
     now = trail.now
     if is_full(trail):
@@ -110,7 +110,7 @@ def rise(
     now.size += 1
     if excess(network, trail, variable) > 0:
         return False
-    if variable >= network.first_flag:
+    if variable >= network.first_literal:
         _toggle_order(network, trail, variable)
     return True
 
@@ -127,8 +127,8 @@ def excess(network: Network, trail: Trail, variable: int) -> int:
 
 
 @inline
-def _toggle_order(network: Network, trail: Trail, flag: int) -> None:
-    leader, follower = network.leaders[flag], network.leaders[flag ^ 1]
+def _toggle_order(network: Network, trail: Trail, literal: int) -> None:
+    leader, follower = network.leaders[literal], network.leaders[literal ^ 1]
     first = network.seats[leader].first
     leaders_bit, followers_bit = 1 << np.int64(leader - first), 1 << np.int64(follower - first)
     trail.later[2 * leader] ^= followers_bit
@@ -138,10 +138,10 @@ def _toggle_order(network: Network, trail: Trail, flag: int) -> None:
 
 
 @inline
-def choose(network: Network, trail: Trail, flag: int) -> bool:
+def choose(network: Network, trail: Trail, literal: int) -> bool:
     trail.choices[trail.now.level] = trail.now.size
     trail.now.level += 1
-    return rise(network, trail, flag, 1, CHOICE, 0, 0, 0)
+    return rise(network, trail, literal, 1, CHOICE, 0, 0, 0)
 
 
 @subroutine
@@ -154,7 +154,7 @@ def backtrack(network: Network, trail: Trail, level: int) -> None:
         variable = entry.variable
         trail.values[variable] = trail.announced[variable] = entry.old
         trail.latest[variable] = entry.previous
-        if variable >= network.first_flag and not trail.values[variable ^ 1]:
+        if variable >= network.first_literal and not trail.values[variable ^ 1]:
             _toggle_order(network, trail, variable)
     now.work += now.size - kept
     now.size = now.propagated = kept

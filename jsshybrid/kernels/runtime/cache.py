@@ -53,7 +53,7 @@ class KernelCache(NullCache):
         if not is_writable():
             return
         path, payload = self._path(sig), serialize.dumps(cres._reduce())
-        scratch = path.with_suffix(f".{secrets.token_hex(6)}.{os.getpid()}.tmp")
+        scratch = path.with_suffix(f".{secrets.token_hex(6)}.tmp")
         try:
             scratch.write_bytes(hashlib.sha256(payload).digest() + payload)
             scratch.replace(path)
@@ -77,13 +77,6 @@ class KernelCache(NullCache):
             digest = hashlib.sha256(text.encode()).hexdigest()[:16]
             self._names[signature] = f"{function.__module__}.{function.__name__}-{digest}.nbc"
         return cache_folder() / self._names[signature]
-
-
-def sweep_up_after(process_id: int) -> None:
-    """Remove what a process was writing when it was killed."""
-    with contextlib.suppress(OSError):
-        for scratch in cache_folder().glob(f"*.{process_id}.tmp"):
-            scratch.unlink()
 
 
 @cache

@@ -2,7 +2,7 @@
 
 Left alone, numba optimises every function together with its callees and turns that into machine
 code, so code five calls deep is compiled six times; and once more for each kind of caller.
-This leans on numba's internals. Without it, `register_jitable` gives the same results.
+This leans on numba's internals. Stock `njit` gives code that is as fast, in twice the time.
 """
 # mypy: allow-untyped-calls
 

@@ -1,6 +1,5 @@
 """A shop's disjunctive MIP, for users to add constraints to or to export."""
 
-import math
 import tempfile
 from collections.abc import Sequence
 from os import PathLike
@@ -15,19 +14,16 @@ from pyomo.opt import WriterFactory
 from jsshybrid import hooks
 from jsshybrid.arrays import IntArray
 from jsshybrid.engine.budget import Budget
-from jsshybrid.engine.search import NO_MAKESPAN
 from jsshybrid.errors import InputError, NoScheduleError, UnsupportedError
-from jsshybrid.instance import Instance
 from jsshybrid.models.custom_model import CustomModel
-from jsshybrid.models.exact_solver import Outcome
-from jsshybrid.models.mip import solver as mip
-from jsshybrid.models.mip.formulation import MAX_TICKS, formulate
-from jsshybrid.models.mip.plant import MAX_WEIGHT, PlantProgram, Units
+from jsshybrid.models.mip.formulation import MAX_TICKS, MAX_WEIGHT, Formulation, Units
 from jsshybrid.models.mip.reformulation import linearised, pin_makespan
-from jsshybrid.plant.objectives import is_maximum
+from jsshybrid.models.mip.solver import Mip
+from jsshybrid.problem.features import is_maximum
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.timescale import Time
 from jsshybrid.result import Result
-from jsshybrid.schedule import Schedule
-from jsshybrid.timescale import Time
 
 _MAX_EXACT_FLOAT = 2**53
 _RULES = (pyo.Constraint, pyo.LogicalConstraint, Disjunction)
@@ -45,11 +41,9 @@ class MipModel(CustomModel[Any]):
     def __init__(self, instance: Instance, *, horizon: Time | None = None) -> None:
         super().__init__(instance, horizon, slack=0)
         self._require_horizon_within(_MAX_EXACT_FLOAT)
-        if instance.is_plant:
-            self._plant = PlantProgram(self._scope, Units())
-            self.model = self._plant.model
-        else:
-            self.model = formulate(self._problem)
+        self._formulation = Formulation(self._problem, Units())
+        self.model = self._formulation.model
+        self.model.certainly = pyo.Var(bounds=(1, 1))
         self._objective = self.model.objective.expr
         self.model.start.domain = pyo.Integers
         self.model.added = pyo.ConstraintList()
@@ -100,8 +94,8 @@ class MipModel(CustomModel[Any]):
         try:
             return self._solve(
                 Budget.of(time_limit, None, workers, seed),
-                lambda search: mip.Solver(search, solver, options, breaches.append),
-                lambda run: self._run(run, model),
+                lambda search: Mip(search, solver, options, breaches.append),
+                lambda run: run.minimise(model, self._formulation, self._rounded),
                 solver=solver,
                 options=options,
             )
@@ -113,39 +107,19 @@ class MipModel(CustomModel[Any]):
                 "use smaller coefficients, or CpSatModel"
             ) from None
 
-    def _run(self, solver: mip.Solver, model: Any) -> Outcome:
-        if not self.instance.is_plant:
-            return solver.solve_model(model, self._problem, _rounded)
+    def _rounded(self, starts: list[float], machines: IntArray) -> Schedule:
+        return Schedule(self.instance, np.rint(starts).astype(np.int64), machines)
 
-        def bound_of(cost: float) -> int:
-            if math.isinf(cost):
-                return NO_MAKESPAN + 1 if cost > 0 else 0
-            return self._plant.value_at(mip.whole_bound(cost))
-
-        leading = [model.find_component(variable) for variable in self._plant.leading]
-        return solver.minimise(model, leading, _rounded, bound_of)
-
-    def _schedule_of(self, solution: IntArray) -> Schedule:
-        if self.instance.is_plant:
-            return Schedule(self.instance, *self._plant.read(solution.tolist()))
-        return Schedule(self.instance, solution)
-
-    def _plant_end(self, operation: int) -> Any:
+    def _end(self, operation: int) -> Any:
         return self.model.end[operation]
 
     def _runs_on(self, operation: int, machine: int) -> Any:
-        if not hasattr(self.model, "runs_on"):
-            self.model.runs_on = pyo.Var(pyo.Any, dense=False, bounds=(1, 1))
-        return self.model.runs_on[operation, machine]
+        has_choice = self.instance.modes.counts[operation] > 1
+        return self.model.runs_on[operation, machine] if has_choice else self.model.certainly
 
     def _linearised(self, also: Sequence[type] = ()) -> Any:
         model = linearised(self.model, also=also)
-        if self.instance.is_plant:
-            ends = list(model.end.values())
-        else:
-            problem = self._problem
-            ends = [model.start[i] + int(problem.durations[i]) for i in problem.finals.tolist()]
-        pin_makespan(model, ends, self._horizon)
+        pin_makespan(model, [model.end[last] for last in self._problem.finals], self._horizon)
         return model
 
     def _require_horizon_within(self, ticks: int) -> None:
@@ -163,7 +137,3 @@ class MipModel(CustomModel[Any]):
     def _has_our_objective(self) -> bool:
         active = list(self.model.component_data_objects(pyo.Objective, active=True))
         return len(active) == 1 and active[0].expr is self._objective and active[0].is_minimizing()
-
-
-def _rounded(starts: list[float]) -> IntArray:
-    return np.rint(starts).astype(np.int64)

@@ -38,7 +38,7 @@ class Ladder:
         if self.limit < 0:
             self._last_limit, self.limit = lower - 1, lower  # Often the bound is the optimum.
         elif self.limit < lower:
-            self._climb(lower, upper, work_left)
+            self._step_up(lower, upper, work_left)
         elif self.limit >= upper or self._spent > self._patience or work_left < self._reserve:
             self._retreat(lower, upper, work_left)
         return self.limit
@@ -60,7 +60,7 @@ class Ladder:
     def _scaled(self, work: float, ticks: float) -> float:
         return work * math.pow(2, min(ticks / self._doubling, 100))
 
-    def _climb(self, lower: int, upper: int, work_left: float) -> None:
+    def _step_up(self, lower: int, upper: int, work_left: float) -> None:
         work, stride = max(self._spent, self._least_work), self.limit - self._last_limit
         seen = stride / max(math.log2(work / self._last_work), 1e-9)
         self._doubling = min(max(seen, self._doubling / 2), self._doubling * 1.5)

@@ -11,12 +11,12 @@ from jsshybrid.kernels.prover import search as kernels
 from jsshybrid.kernels.prover.analysis import new_analysis
 from jsshybrid.kernels.prover.branching import new_preferences
 from jsshybrid.kernels.prover.clauses import clear_store, is_crowded, new_store
-from jsshybrid.kernels.prover.network import MAX_SEATS, Network, Values, new_network
+from jsshybrid.kernels.prover.network import Network, Values, new_network
 from jsshybrid.kernels.prover.propagation import new_agenda
 from jsshybrid.kernels.prover.trail import clear_trail, new_trail
 from jsshybrid.kernels.runtime.types import NEVER, Flags, Records, new_records
 from jsshybrid.kernels.shop import JOB, MACHINE
-from jsshybrid.models.problem import NO_RESOURCE, Problem
+from jsshybrid.models.prover.problem import NO_RESOURCE, Problem
 
 #: Roughly what one core does, for planning only.
 WORK_PER_SECOND = 9e6
@@ -48,10 +48,6 @@ class Lessons(NamedTuple):
     conditions: Records
 
 
-def fits(problem: Problem) -> bool:
-    return max(map(len, problem.groups), default=0) <= MAX_SEATS
-
-
 class Prover:
     """Limits may be asked in any order, up to the problem's `upper`. Durations must be positive.
 
@@ -79,7 +75,7 @@ class Prover:
             agenda=new_agenda(network),
             analysis=new_analysis(trail),
             preferences=new_preferences(network, rng),
-            steps=new_records(len(problem), before=np.uint32, flag=np.uint32, state=np.uint8),
+            steps=new_records(len(problem), before=np.uint32, literal=np.uint32, state=np.uint8),
             starts=np.zeros(len(problem), np.int64),
             stop_flag=stop_flag,
         )
@@ -115,7 +111,7 @@ class Prover:
             self._forget()
             self._verdict, self._most_clauses = Verdict.OPEN, _FIRST_CLAUSES
         self.limit = limit
-        self._given[1 : state.network.first_flag : 2] = problem.tails[names] - limit
+        self._given[1 : state.network.first_literal : 2] = problem.tails[names] - limit
         self._assume(self._given)
 
     def follow(self, starts: IntArray) -> None:
@@ -171,9 +167,9 @@ class Prover:
         """Every variable's value in a schedule."""
         network, own = self._state.network, starts[self._names]
         bounds = np.column_stack((own, -own - network.durations[: len(own)])).ravel()
-        pairs = own[network.operations[network.leaders[network.first_flag :]]].reshape(-1, 2)
-        flags = (pairs < pairs[:, ::-1]).ravel()
-        return np.concatenate((bounds, flags)).astype(network.lengths.dtype)
+        pairs = own[network.operations[network.leaders[network.first_literal :]]].reshape(-1, 2)
+        literals = (pairs < pairs[:, ::-1]).ravel()
+        return np.concatenate((bounds, literals)).astype(network.lengths.dtype)
 
     def _assume(self, values: Values) -> None:
         if self._verdict == Verdict.OPEN:
@@ -218,16 +214,16 @@ def _network(problem: Problem, names: IntArray) -> Network:
 
 
 def _given_values(problem: Problem, network: Network, names: IntArray) -> Values:
-    """The heads, and the flags of the pairs that a path of arcs puts in order."""
+    """The heads, and the literals of the pairs that a path of arcs puts in order."""
     values = np.zeros_like(network.lengths)
-    values[: network.first_flag : 2] = problem.heads[names]
+    values[: network.first_literal : 2] = problem.heads[names]
     seated = names[network.operations[: len(network.seats)]].tolist()
     firsts, rows = network.seats["first"].tolist(), network.seats["row"].tolist()
     for first, count in dict(zip(firsts, network.seats["count"].tolist(), strict=True)).items():
-        rivals = seated[first : first + count]
-        everyone = sum(1 << rival for rival in rivals)
-        for row, operation in zip(rows[first : first + count], rivals, strict=True):
+        others = seated[first : first + count]
+        everyone = sum(1 << other for other in others)
+        for row, operation in zip(rows[first : first + count], others, strict=True):
             if later := problem.descendants[operation] & everyone:
-                lanes = [lane for lane, rival in enumerate(rivals) if later >> rival & 1]
-                values[network.flags[row:][lanes]] = 1
+                lanes = [lane for lane, other in enumerate(others) if later >> other & 1]
+                values[network.literals[row:][lanes]] = 1
     return values

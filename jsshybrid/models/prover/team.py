@@ -5,8 +5,8 @@ from collections import deque
 
 from jsshybrid.engine.search import Search
 from jsshybrid.kernels.runtime.types import NEVER
-from jsshybrid.models.problem import Problem
 from jsshybrid.models.prover.ladder import Ladder
+from jsshybrid.models.prover.problem import Problem
 from jsshybrid.models.prover.prover import WORK_PER_SECOND, Lessons, Prover, Verdict
 
 # For each operation: the work of some thirty conflicts.
@@ -14,7 +14,7 @@ _LEAST_WORK = 100
 # A turn is long enough to outweigh Python, and short enough for lessons to be fresh.
 _SHORTEST_TURN, _LONGEST_TURN, _TURNS_SO_FAR = 20_000, 150_000, 10
 _INBOX_LESSONS = 32
-# Descenders get this many times their share while the ladder is stuck.
+# Descent gets this many times its share while the ladder is stuck.
 _STUCK_DESCENT = 32
 _STRIDE_CUT = 4
 # A few provers at one limit share nearly all clauses, and others only the best.
@@ -26,18 +26,18 @@ _STREAM = 1_000_003
 class Team:
     """Each worker takes turns, from its own thread. The search must have a schedule.
 
-    A climber refutes the ladder's limit. A descender looks for a shorter schedule, guided by the
-    best one. What it learns holds for the climbers too.
+    Refutation of the ladder's limit gives a destructive lower bound. Descent looks for a shorter
+    schedule, guided by the best one, and what it learns holds for the refutations too.
     """
 
     def __init__(self, search: Search, *, descent: float) -> None:
-        """`descent` is the share of the climbers' work that descenders may spend in vain."""
+        """`descent` is the share of the refutations' work that descent may spend in vain."""
         self._search, self._descent = search, descent
-        self._problem = Problem.of(search.instance, upper=search.makespan)
+        self._problem = Problem(search.instance, search.makespan)
         self._least_work = _LEAST_WORK * len(self._problem)
         self._lock = threading.Lock()
         self._members: dict[tuple[int, bool], tuple[Prover, deque[Lessons]]] = {}
-        self._climbed = self._descended_in_vain = 0
+        self._refuting_work = self._descended_in_vain = 0
         self._seconds, self._stride = 0.0, 1
         self.ladder = Ladder(search.makespan, self._least_work)
         self.work = self.conflicts = 0
@@ -97,8 +97,8 @@ class Team:
 
     def _is_descent_due(self, lower: int) -> bool:
         share = self._descent * (_STUCK_DESCENT if self.ladder.is_stuck(lower) else 1)
-        allowed = share * (self._climbed + self._least_work)
-        return self._climbed > 0 and self._descended_in_vain < allowed
+        allowed = share * (self._refuting_work + self._least_work)
+        return self._refuting_work > 0 and self._descended_in_vain < allowed
 
     def _member(self, worker: int, descends: bool) -> tuple[Prover, deque[Lessons]]:
         if (worker, descends) not in self._members:
@@ -117,5 +117,5 @@ class Team:
             stride = self._stride // _STRIDE_CUT if in_vain else min(2 * self._stride, limit)
             self._stride = max(stride, 1)
         else:
-            self._climbed += work
+            self._refuting_work += work
             self.ladder.spend(work * (limit == self.ladder.limit))

@@ -7,8 +7,8 @@ import math
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from jsshybrid.instance import Instance
-from jsshybrid.timescale import SECONDS_IN, TimeScale
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.timescale import SECONDS_IN, TimeScale
 
 _MINUTE, _HOUR, _DAY, _WEEK = 60, 3600, 86_400, 604_800
 _SECONDS_IN_A_STEP = (

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from jsshybrid.arrays import IntArray, groups_of, ranges_of, totals_by
-from jsshybrid.instance import Instance
-from jsshybrid.plant.calendars import Calendar, WorkingTime
+from jsshybrid.problem.calendars import Calendar, WorkingTime
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import style
-from jsshybrid.schedule import Schedule
 
 
 class Pieces(NamedTuple):

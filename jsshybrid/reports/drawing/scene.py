@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from jsshybrid.arrays import IntArray
-from jsshybrid.features import MAKESPAN
-from jsshybrid.plant.calendars import Calendar
-from jsshybrid.plant.changes import Changes
-from jsshybrid.plant.columns import NO_DUE_DATE, NOT_FIXED
+from jsshybrid.problem.calendars import Calendar
+from jsshybrid.problem.changes import Changes
+from jsshybrid.problem.columns import NO_DUE_DATE, NOT_FIXED
+from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import analysis, style
-from jsshybrid.reports.critical_path import critical_path
 from jsshybrid.reports.drawing import calendars
 from jsshybrid.reports.drawing.axis import TimeAxis
 from jsshybrid.reports.drawing.calendars import Pieces, split_at_pauses
+from jsshybrid.reports.waiting import critical_path
 from jsshybrid.result import Result
-from jsshybrid.schedule import Schedule
 
 _PARTS = (calendars.shifts_of, calendars.downtime_of)
 

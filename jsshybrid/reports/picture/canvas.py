@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from rich.cells import cell_len
 
 from jsshybrid.arrays import IntArray
-from jsshybrid.labels import Label
+from jsshybrid.problem.labels import Label
 from jsshybrid.reports import style
 from jsshybrid.reports.analysis import FloatArray
 from jsshybrid.reports.drawing.calendars import Pieces
@@ -60,7 +60,7 @@ class Canvas:
     def __init__(self, scene: Scene, by: style.Rows) -> None:
         instance, chosen = scene.instance, scene.schedule.machines
         self.scene, self.by = scene, by
-        machines = Grouping.of("Machine", instance.machine_labels, chosen, instance.option_machines)
+        machines = Grouping.of("Machine", instance.machine_labels, chosen, instance.modes.machines)
         jobs = Grouping.of(scene.job_noun, instance.job_labels, instance.jobs, instance.jobs)
         self.rows, self.colours = (machines, jobs) if by == "machine" else (jobs, machines)
         self.is_detailed = instance.operation_count <= style.MAX_BARS

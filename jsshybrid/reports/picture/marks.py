@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from jsshybrid.arrays import IntArray, groups_of
-from jsshybrid.plant.objectives import completions_of
+from jsshybrid.problem.objectives import completions_of
 from jsshybrid.reports import style
 from jsshybrid.reports.drawing.names import shortened
 from jsshybrid.reports.picture.canvas import Canvas, text_points

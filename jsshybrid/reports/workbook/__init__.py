@@ -8,7 +8,8 @@ import logging
 from collections.abc import Iterator
 
 from jsshybrid.io.tables.writing import dump_schedule
-from jsshybrid.labels import counted
+from jsshybrid.problem.labels import counted
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import planner, summary
 from jsshybrid.reports.analysis import changes_of, schedule_of
 from jsshybrid.reports.notes import NOTICE_HEADING, notices
@@ -18,7 +19,6 @@ from jsshybrid.reports.workbook.packing import Package
 from jsshybrid.reports.workbook.printing import add_sheets, make_printable
 from jsshybrid.reports.workbook.work_lists import work_list_sheets
 from jsshybrid.result import Result
-from jsshybrid.schedule import Schedule
 
 logger = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
-from jsshybrid.instance import Instance
+from jsshybrid.problem.instance import Instance
 from jsshybrid.reports.text import moment_of, moment_text
 
 #: Spreadsheets disagree about the days before.

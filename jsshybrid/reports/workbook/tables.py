@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jsshybrid.instance import Instance
-from jsshybrid.labels import counted
-from jsshybrid.plant.changes import Changes
+from jsshybrid.problem.changes import Changes
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import counted
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import planner
 from jsshybrid.reports.analysis import schedule_of
 from jsshybrid.reports.explanations import out_of_reach, reasons
@@ -23,7 +24,6 @@ from jsshybrid.reports.workbook.cells import (
     without_blank_columns,
 )
 from jsshybrid.result import Result
-from jsshybrid.schedule import Schedule
 
 #: Each takes up to nine rows, and a sheet has a million.
 MAX_EXPLAINED = 20_000
@@ -105,7 +105,7 @@ def load_sheet(schedule: Schedule) -> Sheet:
         Column("Load", "0%"),
     ]
     # Machine numbers may have wide gaps.
-    machines = np.union1d(instance.option_machines, schedule.machines)
+    machines = np.union1d(instance.modes.machines, schedule.machines)
     machines = machines[~np.isin(machines, planner.waiting_places(instance))]
     table = np.dstack((loads.work, loads.changeover, loads.available))[machines]
     rows = [

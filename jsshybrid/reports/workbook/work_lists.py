@@ -6,11 +6,11 @@ from operator import itemgetter
 
 import numpy as np
 
-from jsshybrid.facts import Leftover, leftovers_of
-from jsshybrid.labels import counted
-from jsshybrid.plant.changes import Changes
-from jsshybrid.plant.columns import NOT_FIXED
-from jsshybrid.plant.precedence import closing_waits
+from jsshybrid.problem.changes import Changes
+from jsshybrid.problem.columns import NOT_FIXED
+from jsshybrid.problem.facts import Leftover, leftovers_of
+from jsshybrid.problem.labels import counted
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import planner
 from jsshybrid.reports.notes import job_notes, operation_notes
 from jsshybrid.reports.planner import Task
@@ -24,7 +24,6 @@ from jsshybrid.reports.workbook.cells import (
     Value,
     without_blank_columns,
 )
-from jsshybrid.schedule import Schedule
 
 #: With more machines, the tabs would be of no help, and all lists share one sheet.
 MAX_SHEETS = 150
@@ -47,7 +46,7 @@ class _Writer:
         self._news = {} if changes is None else _news(schedule, changes)
         self._late = {order.job for order in planner.late_orders(schedule)}
         self._next_steps = _next_steps(schedule)
-        self._closing = dict(closing_waits(self._instance).tolist())
+        self._closing = dict(self._instance.closing_waits.tolist())
         self._job_notes = job_notes(self._instance)
         self._step_notes = operation_notes(self._instance)
         self._optional = [Column(note.heading) for note in (*self._job_notes, *self._step_notes)]

@@ -1,1 +1,0 @@
-"""One module a method, each with its `Parameters` and `run`."""

@@ -1,1 +1,0 @@
-"""The methods as they run on plants."""

@@ -1,1 +1,0 @@
-"""The searches for due dates and calendars: annealing on any plant, and tabu search on some."""

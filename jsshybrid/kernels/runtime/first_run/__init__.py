@@ -1,1 +1,0 @@
-"""What happens while kernels are missing from the cache. None of it shapes their machine code."""

@@ -1,1 +1,0 @@
-"""Bounds, proofs and exact solves for plants."""

@@ -1,0 +1,1 @@
+"""What is to be scheduled, and what a schedule is. It knows no solver and no file."""

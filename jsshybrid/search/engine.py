@@ -1,0 +1,184 @@
+"""What the driver asks of an engine. Each says which features it supports."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from typing import ClassVar, Literal, NamedTuple, Protocol
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray, Mask
+from jsshybrid.engine.search import Search
+from jsshybrid.engine.solution import Source
+from jsshybrid.kernels.population import Batch, Genetics
+from jsshybrid.models.subproblem import SubProblem
+from jsshybrid.problem.features import Features
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import Schedule
+from jsshybrid.search.parameters import Parameters, Rule
+from jsshybrid.search.phase import Phase
+
+#: Where a batch of schedules comes from.
+Origin = Literal["initial", "offspring", "incumbent"]
+#: Starts and machines.
+Assignment = tuple[IntArray, IntArray | None]
+
+#: A worker's tabu moves a second on a job shop's graph, times its operations.
+PACE = 3e8
+#: Windows cannot reorder whole jobs. So up to this size a population searches a shop with few
+#: jobs, and takes over from windows that have been idle for so many sweeps.
+POPULATION_UP_TO, IDLE_SWEEPS, _FEW_JOBS = 20_000, 10, 15
+# Shorter local searches would spend their time in Python, where the workers wait for each other.
+_LEAST_MOVES = 1500
+
+
+def is_large(instance: Instance, operations: int = 2500) -> bool:
+    """Whether a move on the whole graph is too slow for a population to converge."""
+    return instance.operation_count > (
+        operations if instance.job_count > _FEW_JOBS else POPULATION_UP_TO
+    )
+
+
+class Effort(NamedTuple):
+    """How a population spends its moves."""
+
+    members: int
+    #: For each offspring.
+    moves: int
+    #: How many a worker makes at a time.
+    batch: int = 1
+    #: The first get this many times the moves, and the last as many times fewer.
+    taper: float = 1.0
+
+    @classmethod
+    def by_cube_roots(cls, moves: float, operations: int) -> "Effort":
+        """Members, generations and the moves of each offspring all grow alike."""
+        root = (moves / operations) ** (1 / 3)
+        members, generations = min(max(round(0.65 * root), 3), 100), max(1.4 * root, 5)
+        # Parents that are far apart have offspring that need more repair.
+        return cls(members, max(int(moves / members / generations), _LEAST_MOVES), taper=1.6)
+
+
+class LocalSearch(Protocol):
+    """One worker's."""
+
+    def construct(self, batch: Batch) -> None:
+        """Fill it with initial solutions."""
+
+    def improve(self, batch: Batch, origin: Origin, moves: int, left: float, /) -> None:
+        """Replace each by the best found from it, within the budget, and offer the search those.
+
+        `left` is the share of the population's life that is still to come.
+        """
+
+
+class Windows(Protocol):
+    def sweep(self, phase: Phase, /) -> None:
+        """Move on over the incumbent for a moment, with all workers, and offer what is found."""
+
+
+class Cutter(Protocol):
+    """Cuts sub-problems out of a schedule for one thread, and puts their solutions back."""
+
+    #: The operations freed at first, and by neighbourhood, how many times more are in the window.
+    first_size: ClassVar[int]
+    spreads: ClassVar[Mapping[str, int]]
+
+    def load(self, schedule: Schedule) -> IntArray:
+        """Gives its operations in order of time."""
+
+    def costliest(self, window: IntArray) -> Mask:
+        """Those that bear most on the value."""
+
+    def cut(self, span: slice, freed: IntArray) -> SubProblem: ...
+    def splice(self, solved: Schedule) -> Schedule | None: ...
+
+
+class Engine(ABC):
+    """The compiled searches for one class of shops. It can construct, improve and cut."""
+
+    features: ClassVar[Features]
+    #: The parameters of `hybrid` for parts that it does not have.
+    unused: ClassVar[tuple[str, ...]] = ()
+    #: Whether several populations in a row serve a small shop better than one.
+    restarts: ClassVar[bool] = True
+    #: The exact solvers that take what it cuts.
+    subsolvers: ClassVar[tuple[str, ...]] = ("cpsat",)
+
+    def __init__(self, search: Search, parameters: Parameters | None = None) -> None:
+        self.search, self.instance = search, search.instance
+        self.parameters = parameters or Parameters()
+
+    @classmethod
+    def supports(cls, instance: Instance) -> bool:
+        return instance.features <= cls.features
+
+    @abstractmethod
+    def open(self, source: Source | None, rule: Rule | None = None) -> None:
+        """What every solve begins with: a schedule to beat, and a bound to reach."""
+
+    @abstractmethod
+    def dispatch(
+        self, rule: Rule, rng: np.random.Generator, *, is_named: bool
+    ) -> Iterator[Assignment | None]:
+        """The rule's own schedule, and then endless variations.
+
+        A rule that `is_named` is a baseline that others reproduce: its ties go to the earlier job.
+        """
+
+    @abstractmethod
+    def left_shift(self, times: IntArray, machines: IntArray) -> IntArray | None:
+        """The earliest starts in the order of the times; `None` if that misses a pin or a fit."""
+
+    @abstractmethod
+    def raise_quick_bounds(self) -> None:
+        """In about linear time."""
+
+    @abstractmethod
+    def named_bounds(self) -> tuple[dict[str, int], dict[str, int]]:
+        """The bounds that need no solver: on the makespan, and on the value."""
+
+    def relaxation(self, seconds: float, run: Search) -> tuple[str, Callable[[], int]] | None:
+        """A dearer bound on the value that applies, by name. It ends when `run` stops."""
+        return None
+
+    @abstractmethod
+    def sharpen_bound(self) -> None:
+        """Called once, when the search is under way."""
+
+    @abstractmethod
+    def construct(self, phase: Phase) -> None:
+        """The constructions that pay before any local search."""
+
+    @property
+    @abstractmethod
+    def pace(self) -> float:
+        """Roughly a worker's moves a second. Only sizes are planned with it."""
+
+    @abstractmethod
+    def genetics(self) -> Genetics: ...
+
+    def effort(self, moves: float) -> Effort:
+        return Effort.by_cube_roots(moves, self.instance.operation_count)
+
+    @abstractmethod
+    def local_search(self, worker: int) -> LocalSearch: ...
+
+    def patience(self, phase: Phase) -> float:
+        """The idle sweeps of windows after which a population takes over; 0 leaves windows out."""
+        if self.parameters.strategy is None:
+            return self.usual_patience(phase)
+        return math.inf if self.parameters.strategy == "windows" else 0
+
+    @abstractmethod
+    def usual_patience(self, phase: Phase) -> float: ...
+
+    @abstractmethod
+    def windows(self) -> Windows | None: ...
+
+    def shortening(self) -> Windows | None:
+        """Windows that lower the makespan at no cost in value, where that is another objective."""
+        return None
+
+    @abstractmethod
+    def cutter(self, rng: np.random.Generator) -> Cutter: ...

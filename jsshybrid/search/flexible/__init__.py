@@ -1,0 +1,1 @@
+"""The engine for the makespan with alternative machines, changeovers and waits."""

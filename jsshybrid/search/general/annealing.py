@@ -1,0 +1,154 @@
+"""What the workers share, and each one's annealer."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jsshybrid.engine.search import Search
+from jsshybrid.engine.solution import Solution
+from jsshybrid.kernels.general.annealing import Cooling, anneal, new_kept
+from jsshybrid.kernels.general.arrays import PlantArrays
+from jsshybrid.kernels.general.clock import new_clock
+from jsshybrid.kernels.general.energy import COUNT, SUM, WORST, Energy, Objective
+from jsshybrid.kernels.general.sequence import chronological
+from jsshybrid.kernels.general.state import SPACING, load, new_constants, new_state
+from jsshybrid.kernels.runtime.rng import new_random_state
+from jsshybrid.kernels.runtime.types import NEVER, Indices
+from jsshybrid.problem import features as has
+from jsshybrid.problem.features import is_maximum
+from jsshybrid.problem.objectives import completions_of
+from jsshybrid.problem.schedule import Schedule
+
+#: An order of the operations, and the mode of each.
+Sequence = tuple[Indices, Indices]
+
+# The price, in units, of a tick that must not be lost.
+_FORBIDDING = 1e6
+# A move usually passes up to so many operations on a machine.
+_REACH = 8
+_SWAP_SHARE = 0.5
+# Under a maximum, what comes within so many units of it is charged.
+_NEAR = 1.0
+_AMPLE_MOVES = 1000
+#: Roughly a worker's moves a second. Only sizes are planned with it.
+PACE = 1e6
+
+
+class CoolingSchedule(NamedTuple):
+    """The settings of one annealing. Heats and the tolerance are in units."""
+
+    hot: float
+    cold: float
+    work_price: float
+    tolerance: float = np.inf
+
+    def tempered(self, moves_per_operation: float) -> "CoolingSchedule":
+        """A short annealing could not repair what heat destroys."""
+        share = min(moves_per_operation / _AMPLE_MOVES, 1.0)
+        return self._replace(hot=self.hot * share, cold=self.cold * share**0.5)
+
+    def at(self, progress: float) -> "CoolingSchedule":
+        heat = self.hot * (self.cold / self.hot) ** progress
+        return self._replace(hot=heat, cold=heat)
+
+
+class SearchState:
+    def __init__(self, search: Search, plant: PlantArrays) -> None:
+        self.search, self.instance = search, (instance := search.instance)
+        clock = new_clock(instance, min(2 * search.makespan, instance.horizon) + 1)
+        self.constants = new_constants(instance, plant, clock)
+        shape = COUNT if instance.objective == has.LATE_JOBS else SUM
+        shape = WORST if is_maximum(instance.objective) else shape
+        self.objective = Objective(shape, instance.charged_from, instance.weights.copy())
+        changeovers = [table.times.mean() for table in instance.changeovers.tables] or [0]
+        #: The ticks that an operation typically takes.
+        self.unit = max(float(instance.durations.mean()), float(np.mean(changeovers)) / 2, 1.0)
+        self.busy_machines = len(np.unique(instance.modes.machines))
+        self.weights = instance.weights / max(instance.weights.mean(), 1e-9)
+        #: About as long as a machine is busy.
+        self.span = self.unit * instance.operation_count / self.busy_machines
+        self._annealers: dict[int, Annealer] = {}
+
+    @property
+    def keeps_start(self) -> bool:
+        """Whether the user's start is still the best schedule."""
+        return self.search.best is not None and self.search.best.source == "start"
+
+    def annealer(self, worker: int) -> "Annealer":
+        if worker not in self._annealers:
+            self._annealers[worker] = Annealer(self, self.search.rng(worker, 0))
+        return self._annealers[worker]
+
+    def sequence_of(self, solution: Solution) -> Sequence:
+        modes = Schedule(self.instance, solution.starts, solution.machines).modes
+        return chronological(self.constants.plant, solution.starts), modes.astype(np.uint32)
+
+    def energy(self, value: int, work_price: float, pin_price: float | None = None) -> Energy:
+        """For schedules of about this value."""
+        (shape, dues, _), weights, finish_by = self.objective, self.weights, float(NEVER)
+        near = min(value, self.instance.horizon) - self.unit * _NEAR
+        pin_price = pin_price or _FORBIDDING * self.unit
+        if self.instance.objective == has.MAKESPAN:
+            weights, finish_by = np.zeros_like(weights), near
+        elif shape == WORST:
+            weights, dues = np.ones_like(weights), dues + int(near)
+        return Energy(shape, dues, weights, self.unit, finish_by, float(work_price), pin_price)
+
+    def shortening_energy(self, solution: Solution, work_price: float) -> Energy:
+        """That of the makespan, among the schedules in which no job costs more than it may now."""
+        instance, (shape, dues, weights) = self.instance, self.objective
+        ends = Schedule(instance, solution.starts, solution.machines).ends
+        completions = completions_of(instance, ends)
+        if shape == WORST:
+            deadlines = dues + solution.value
+        else:
+            is_free = (weights == 0) | ((completions > dues) & (shape == COUNT))
+            deadlines = np.where(is_free, NEVER, np.maximum(dues, completions))
+        price, finish_by = _FORBIDDING * self.unit, solution.makespan - _NEAR * self.unit
+        prices = np.full(len(dues), price)
+        return Energy(SUM, deadlines, prices, self.unit, finish_by, float(work_price), price)
+
+    def cooling(self, moves: int, heats: CoolingSchedule, *, keeps_best: bool) -> Cooling:
+        hot, cold, _, tolerance = (self.unit * setting for setting in heats)
+        reach = float(_REACH * SPACING * self.busy_machines)
+        return Cooling(moves, hot, cold, reach, tolerance, keeps_best, _SWAP_SHARE)
+
+
+class Annealer:
+    """One worker's. `kept` holds the outcome of its last run."""
+
+    def __init__(self, state: SearchState, rng: np.random.Generator) -> None:
+        self._state, self.rng, self.random_state = state, rng, new_random_state(rng)
+        self.state = new_state(state.constants)
+        self.kept = new_kept(state.instance.operation_count)
+
+    def run(
+        self,
+        sequence: Sequence,
+        energy: Energy,
+        cooling: Cooling,
+        window: range | None = None,
+    ) -> float | None:
+        """The change in energy, within the budget; `None` if some work cannot fit."""
+        state, search = self._state, self._state.search
+        window = range(len(sequence[0])) if window is None else window
+        if not load(state.constants, self.state, *sequence, window.start, window.stop):
+            return None
+        moves = search.claim(cooling.moves)
+        tried, change = anneal(
+            state.constants,
+            self.state,
+            state.objective,
+            energy,
+            cooling._replace(moves=moves),
+            self.kept,
+            self.random_state,
+            search.stop_flag,
+        )
+        search.count(tried, moves)
+        return change
+
+    def offer(self) -> None:
+        search, (missed, value, makespan) = self._state.search, self.kept.score.tolist()
+        if not missed and (value, makespan) < (search.value, search.makespan):
+            search.offer(self.kept.starts, search.instance.modes.machines[self.kept.modes])

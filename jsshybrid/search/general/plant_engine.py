@@ -1,0 +1,106 @@
+"""What the engines for plants share: dispatch, bounds and cuts that hold under every rule."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+from typing import ClassVar
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.engine.search import Search
+from jsshybrid.engine.solution import Source
+from jsshybrid.kernels.general.arrays import PlantArrays, new_plant_arrays
+from jsshybrid.kernels.general.sequence import LeftShift
+from jsshybrid.models.bounds.assignment import assignment_bound
+from jsshybrid.models.bounds.conflicts import evident_conflict
+from jsshybrid.models.bounds.prices import Prices
+from jsshybrid.models.bounds.quick import named_bounds
+from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.search.engine import Assignment, Engine
+from jsshybrid.search.general.cutter import PlanCutter
+from jsshybrid.search.general.dispatcher import Dispatcher
+from jsshybrid.search.general.rules import named_rule
+from jsshybrid.search.parameters import Rule, rules_to_try
+
+# Tries to meet the pins: up to so many, and up to so many operations in all.
+_MAX_ATTEMPTS, _MAX_WORK = 200, 500_000
+_BOUND_SHARE, _LONGEST_BOUND_SECONDS = 0.03, 2.0
+# CP-SAT settles a smaller plant sooner than HiGHS loads.
+_LEAST_BOUND_OPERATIONS = 30
+
+
+class PlantEngine(Engine):
+    unused: ClassVar[tuple[str, ...]] = (
+        "packing",
+        "flow_order",
+        "look_ahead",
+        "annealing",
+        "loosening",
+    )
+
+    @cached_property
+    def plant(self) -> PlantArrays:
+        return new_plant_arrays(self.instance)
+
+    def open(self, source: Source | None, rule: Rule | None = None) -> None:
+        """Dispatch by the rule that is named, or else by each operation's latest start."""
+        search, instance = self.search, self.instance
+        rules_to_try(rule, instance)
+        self.raise_quick_bounds()
+        # As the method's own first pass draws.
+        attempts = self.dispatch(rule, search.rng(0) if rule else search.rng(), is_named=bool(rule))
+        most = min(_MAX_ATTEMPTS, _MAX_WORK // instance.operation_count + 3)
+        for number, found in enumerate(itertools.islice(attempts, most)):
+            if found is not None:
+                search.offer(*found, source=source or "opening")
+            elif number == 0 and (conflict := evident_conflict(instance)) is not None:
+                search.prove_infeasible(conflict)
+            if search.best is not None or search.conflict is not None or search.stopped:
+                break
+
+    def dispatch(
+        self, rule: Rule | None, rng: np.random.Generator, *, is_named: bool
+    ) -> Iterator[Assignment | None]:
+        dispatcher = Dispatcher(self.instance, self.plant)
+        for plan in dispatcher.attempts(named_rule(dispatcher, rule, rng), rng, is_named=is_named):
+            yield plan and (plan.starts, dispatcher.machines_of(plan))
+
+    def left_shift(self, times: IntArray, machines: IntArray) -> IntArray | None:
+        return LeftShift(self.instance, self.plant)(times, machines)
+
+    def raise_quick_bounds(self) -> None:
+        makespans, values = named_bounds(self.instance)
+        self.search.raise_bound(max(makespans.values()))
+        self.search.raise_value_bound(max(values.values()))
+
+    def named_bounds(self) -> tuple[dict[str, int], dict[str, int]]:
+        self.search.conflict = evident_conflict(self.instance)
+        return named_bounds(self.instance)
+
+    def relaxation(self, seconds: float, run: Search) -> tuple[str, Callable[[], int]] | None:
+        search, instance = self.search, self.instance
+        if instance.has_alternatives and instance.objective == MAKESPAN:
+            return "assignment", partial(assignment_bound, instance, seconds, lambda: run.stopped)
+        if (
+            search.best
+            and not search.is_settled
+            and (prices := Prices(instance, search.makespan)).apply
+        ):
+            return "prices", partial(prices.find, prices.rounds_in(seconds), run.stop_flag)
+        return None
+
+    def sharpen_bound(self) -> None:
+        """It goes by the clock, so not under an iteration budget."""
+        search, instance = self.search, self.instance
+        is_wanted = self.parameters.proof and search.budget.iterations is None
+        if (
+            is_wanted
+            and instance.has_alternatives
+            and instance.operation_count > _LEAST_BOUND_OPERATIONS
+        ):
+            seconds = min(_BOUND_SHARE * search.budget.seconds, _LONGEST_BOUND_SECONDS)
+            search.raise_bound(assignment_bound(instance, seconds, lambda: search.stopped))
+
+    def cutter(self, rng: np.random.Generator) -> PlanCutter:
+        return PlanCutter(LeftShift(self.instance, self.plant), rng)

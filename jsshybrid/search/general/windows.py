@@ -1,0 +1,104 @@
+"""One long annealing of one schedule, in windows that sweep over it again and again."""
+
+from functools import partial
+
+from jsshybrid.engine.solution import Solution
+from jsshybrid.kernels.general.annealing import Cooling
+from jsshybrid.kernels.general.energy import Energy
+from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.search.general.annealing import PACE, CoolingSchedule, SearchState
+from jsshybrid.search.phase import Phase
+
+_OPERATIONS_PER_MACHINE, _LEAST_WINDOW = 12, 300
+# Each round times the whole plan, which must not outweigh its windows.
+_MAX_WINDOWS = 30
+_MOVES_PER_VISIT, _LEAST_MOVES = 20, 5000
+# Windows that are annealed side by side lie at least so many of their lengths apart.
+_SEPARATION = 1.4
+_FOR_JOBS = CoolingSchedule(hot=1.0, cold=0.08, work_price=0.5, tolerance=0.5)
+_FOR_MAKESPAN = CoolingSchedule(hot=0.2, cold=0.02, work_price=1.0, tolerance=0.1)
+_FOR_SHORTENING = CoolingSchedule(hot=0.2, cold=0.01, work_price=0.1)
+# A start that dispatch cannot beat would only melt: it begins at so many times the last heat.
+_WARM = 2.5
+
+
+class AnnealingWindows:
+    """In each round, the workers take windows that lie far apart, or compete for the same."""
+
+    def __init__(self, state: SearchState, width: int | None, *, shortens: bool = False) -> None:
+        """One that `shortens` lowers the makespan at no cost in value."""
+        self._state, self._search = state, state.search
+        self._shortens, self._keeps_start = shortens, state.keeps_start
+        self._count = count = state.instance.operation_count
+        size = max(
+            _OPERATIONS_PER_MACHINE * state.busy_machines, _LEAST_WINDOW, count // _MAX_WINDOWS
+        )
+        self._size = min(width or size, count)
+        fitting = int(count / (_SEPARATION * self._size))
+        self._lanes = max(min(self._search.budget.workers, fitting), 1)
+        self._moves = max(_MOVES_PER_VISIT * self._size, _LEAST_MOVES)
+        self._rng, self._cursor = self._search.rng(0, 1), 0.0
+        #: The incumbent as it was last seen. If it changes, someone else has improved it.
+        self._known: Solution | None = None
+
+    def sweep(self, phase: Phase) -> None:
+        state, search = self._state, self._search
+        assert search.best is not None
+        if self._shortens:
+            heats = _FOR_SHORTENING.tempered(phase.moves(PACE) / self._count)
+            energy = state.shortening_energy(search.best, heats.work_price)
+        else:
+            heats = _FOR_MAKESPAN if state.instance.objective == MAKESPAN else _FOR_JOBS
+            heats = heats.tempered(phase.moves(PACE) / self._count)
+            if self._keeps_start:
+                heats = heats._replace(hot=min(heats.hot, _WARM * heats.cold))
+            energy = state.energy(search.value, heats.work_price)
+        self._round(energy, heats.at(phase.progress))
+
+    def _round(self, energy: Energy, heats: CoolingSchedule) -> None:
+        state, search = self._state, self._search
+        if (best := search.best) is not self._known and best is not None:
+            self._known, self._sequence = best, state.sequence_of(best)
+        cooling = state.cooling(self._moves, heats, keeps_best=False)
+        windows, changes = self._next_windows(), dict[int, float]()
+        search.run_workers(partial(self._anneal, windows, energy, cooling, changes))
+
+        order, modes = (array.copy() for array in self._sequence)
+        for lane, window in enumerate(windows):
+            tries = range(lane, search.budget.workers, len(windows))
+            kept = state.annealer(min(tries, key=changes.__getitem__)).kept
+            moved = order[window.start : window.stop] = kept.order[window.start : window.stop]
+            modes[moved] = kept.modes[moved]
+        # Windows are safe one by one; together they can, rarely, miss a pin.
+        annealer = state.annealer(0)
+        fits = annealer.run((order, modes), energy, cooling._replace(moves=0)) is not None
+        if fits and not annealer.kept.score[0]:
+            self._sequence = annealer.kept.order.copy(), annealer.kept.modes.copy()
+            before = search.best
+            annealer.offer()
+            if search.best is not before:
+                self._known = search.best
+
+    def _anneal(
+        self,
+        windows: list[range],
+        energy: Energy,
+        cooling: Cooling,
+        changes: dict[int, float],
+        worker: int,
+    ) -> None:
+        annealer = self._state.annealer(worker)
+        change = annealer.run(self._sequence, energy, cooling, windows[worker % len(windows)])
+        assert change is not None, "the sequence is that of a schedule"
+        changes[worker] = change
+
+    def _next_windows(self) -> list[range]:
+        """They move on by about half their length, and are cut short at both ends of the plan."""
+        count, size = self._count, self._size
+        if size == count:
+            return [range(count)]
+        self._cursor += size * self._rng.uniform(0.3, 0.7)
+        middles = (
+            int(self._cursor + lane * count / self._lanes) % count for lane in range(self._lanes)
+        )
+        return [range(max(at - size // 2, 0), min(at + size - size // 2, count)) for at in middles]

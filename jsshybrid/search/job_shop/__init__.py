@@ -1,0 +1,1 @@
+"""The engine for the makespan of job, open and partial shops."""

@@ -1,0 +1,93 @@
+"""A first schedule where dispatch found none: CP-SAT places the pins and what they wait for."""
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray, Mask
+from jsshybrid.engine.search import Search
+from jsshybrid.engine.solution import Conflict
+from jsshybrid.errors import UnsupportedError
+from jsshybrid.kernels.general.sequence import LeftShift
+from jsshybrid.models.cpsat.solver import CpSat
+from jsshybrid.models.feasibility import explain, find_any
+from jsshybrid.problem.columns import NOT_FIXED
+from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.instance import COLUMNS, Instance
+from jsshybrid.problem.schedule import Schedule
+from jsshybrid.search.general.engine import GeneralEngine
+
+
+def meet_pins(search: Search, *, seconds: float) -> None:
+    """Offer a schedule, prove that there is none, or give up. The plant may be of any size."""
+    instance = search.instance
+    is_needed = _pins_and_ancestors(instance)
+    if not is_needed.any():
+        return
+    core = _part(instance, is_needed)
+    solver = CpSat(search, seconds=seconds)
+    try:
+        if found := find_any(solver, core):
+            _complete(search, is_needed, found)
+        elif found is False:
+            _refute(search, solver, core, np.flatnonzero(is_needed))
+    except UnsupportedError:
+        pass
+
+
+def _pins_and_ancestors(instance: Instance) -> Mask:
+    is_needed: Mask = instance.fixed != NOT_FIXED
+    place, arcs = np.argsort(instance.linked_order), instance.arcs
+    for before, after in arcs[np.argsort(-place[arcs[:, 1]])].tolist():
+        is_needed[before] |= is_needed[after]
+    return is_needed
+
+
+def _part(instance: Instance, is_kept: Mask) -> Instance:
+    """The plant with just these operations, which must include all their predecessors."""
+    numbers, has_mode = np.cumsum(is_kept) - 1, is_kept[instance.modes.operations]
+    columns = [column.name for column in COLUMNS if column.per == "operation"]
+    return instance.replace(
+        job_lengths=np.bincount(instance.jobs[is_kept], minlength=instance.job_count),
+        option_counts=instance.modes.counts[is_kept],
+        machines=instance.modes.machines[has_mode],
+        durations=instance.modes.durations[has_mode],
+        precedences=numbers[instance.precedences[is_kept[instance.precedences[:, 1]]]],
+        links=numbers[instance.links[is_kept[instance.links[:, 1]]]],
+        operation_labels=None,
+        operation_notes=None,
+        objective=MAKESPAN,
+        **{name: getattr(instance, name)[is_kept] for name in ("releases", *columns)},
+    )
+
+
+def _refute(search: Search, solver: CpSat, core: Instance, operations: IntArray) -> None:
+    if core.setups:
+        # An operation that was left out could shorten a changeover by coming between.
+        core = core.replace(setups=())
+        if find_any(solver, core) is not False:
+            return
+    search.prove_infeasible(Conflict())
+    reason, conflicting = explain(solver, core)
+    search.prove_infeasible(Conflict(reason, tuple(operations[list(conflicting)].tolist())))
+
+
+def _complete(search: Search, is_placed: Mask, placed: Schedule) -> None:
+    """Dispatch the other operations around the placed ones, or failing that after them."""
+    instance, left_shift = search.instance, LeftShift(search.instance)
+    starts, machines = np.full((2, instance.operation_count), NOT_FIXED)
+    starts[is_placed], machines[is_placed] = placed.starts, placed.machines
+    owners = instance.modes.operations
+    is_open = ~is_placed[owners] | (instance.option_machines == machines[owners])
+    for fixed in (starts, None):
+        plant = instance.replace(
+            option_counts=np.bincount(owners[is_open]),
+            machines=instance.modes.machines[is_open],
+            durations=instance.modes.durations[is_open],
+            fixed=fixed,
+        )
+        GeneralEngine(trial := Search(plant, search.budget)).open("method")
+        if (rest := trial.schedule) is not None:
+            delay = int(placed.ends.max()) + 1 if fixed is None else 0
+            shifted = left_shift(np.where(is_placed, starts, rest.starts + delay), rest.machines)
+            if shifted is not None:
+                search.offer(shifted, rest.machines)
+                return
