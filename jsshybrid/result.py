@@ -8,6 +8,7 @@ import numpy as np
 
 from jsshybrid import __version__, hooks
 from jsshybrid.problem.changes import Changes
+from jsshybrid.problem.facts import plan_columns
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.fingerprints import fingerprint
 from jsshybrid.problem.instance import Instance
@@ -167,7 +168,9 @@ class Result:
         if self.changes is not None:
             document["changes"] = _stored(self.changes, self.instance)
         if operations:
-            document["operations"] = self.schedule.to_rows()
+            columns = plan_columns(self.schedule)
+            rows = zip(*columns.values(), strict=True)
+            document["operations"] = [dict(zip(columns, row, strict=True)) for row in rows]
         return document
 
     def _repr_html_(self) -> str:

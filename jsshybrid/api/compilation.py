@@ -1,10 +1,9 @@
 """`compile_kernels`: fills the cache ahead of the first solve, by rehearsing every method."""
 
-import os
-import subprocess
 import sys
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +18,7 @@ from jsshybrid.kernels.runtime.cache import cache_folder, is_writable
 from jsshybrid.kernels.runtime.jit import require_compiler
 from jsshybrid.problem import features as has
 from jsshybrid.problem.instance import Instance
+from jsshybrid.processes import own_process
 
 #: Kernels of different groups have little in common, so processes can compile them side by side.
 GROUPS = ("plants", "job shops", "papers", "flexible shops")
@@ -45,26 +45,15 @@ def compile_kernels(*, workers: int | None = None) -> Path:
     if not (is_writable() or any(folder.glob("*.nbc"))):
         cause = "the kernels cannot be kept here; set JSSHYBRID_CACHE to a writable folder"
         raise InputError(cause, str(folder))
-    if workers > 1 and not getattr(sys, "frozen", False):
-        with ThreadPoolExecutor(workers) as pool:
-            left = [
-                group
-                for group, failed in zip(GROUPS, pool.map(_apart, GROUPS), strict=True)
-                if failed
-            ]
-    else:
-        left = list(GROUPS)
-    for group in left:
-        rehearse(group)
+    if workers == 1 or getattr(sys, "frozen", False):
+        for group in GROUPS:
+            rehearse(group)
+        return folder
+    with ExitStack() as stack:
+        processes = [stack.enter_context(own_process()) for _ in GROUPS[:workers]]
+        for done in [own.submit(rehearse, group) for own, group in zip(cycle(processes), GROUPS)]:
+            done.result()
     return folder
-
-
-def _apart(group: str) -> int:
-    """A fresh interpreter neither runs the user's script nor inherits its threads."""
-    program = f"from {__name__} import rehearse; rehearse({group!r})"
-    variables = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    command = [sys.executable, "-P", "-c", program]
-    return subprocess.run(command, env=variables, capture_output=True).returncode
 
 
 def rehearse(group: str) -> None:

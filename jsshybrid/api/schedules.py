@@ -1,15 +1,16 @@
 """Schedules and results from files, as people have re-saved and edited them."""
 
 from dataclasses import replace
-from typing import Any, TypeVar
 
 import numpy as np
+from msgspec import Struct, defstruct
+from msgspec.structs import astuple
 
 from jsshybrid.errors import InputError, blaming
 from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
-from jsshybrid.io.json.documents import field
-from jsshybrid.io.schedules.changes import now_of, read_changes, refinement_for
+from jsshybrid.io.json.documents import parsed
+from jsshybrid.io.schedules.changes import StoredChanges, read_changes
 from jsshybrid.io.schedules.claims import with_provenance
 from jsshybrid.io.schedules.edits import settled
 from jsshybrid.io.schedules.extras import Purpose
@@ -36,7 +37,21 @@ from jsshybrid.replanning.leftovers import leftover_violations
 from jsshybrid.replanning.reading import match_begun, with_leftovers
 from jsshybrid.result import Milestone, Result, ValueMilestone
 
-_Step = TypeVar("_Step", Milestone, ValueMilestone)
+_Step, _ValueStep = (
+    defstruct("Step", [(name, int | float) for name in kind._fields])
+    for kind in (Milestone, ValueMilestone)
+)
+
+
+class _Stored(Struct):
+    """The fields of a result's JSON that `Result` does not have in the same form."""
+
+    objective: str = MAKESPAN
+    value_bound: int | float = 0
+    history: list[_Step] = []  # type: ignore[valid-type]
+    value_history: list[_ValueStep] = []  # type: ignore[valid-type]
+    changes: StoredChanges | None = None
+    notices: list[str] | None = None
 
 
 def match_schedule(
@@ -113,48 +128,29 @@ def read_result(path: files.StrPath, instance: Instance) -> Result:
     """Read a result's JSON back, with its objective. The proofs of its bounds are not repeated."""
     source = files.display_name(path)
     with blaming(source), keeping() as notices:
-        document, rows = read_json(decode(archives.without_gzip(files.load(path)), source), source)
-        instance = instance.with_objective(field(document, "objective", str, default=MAKESPAN))
-        changes = field(document, "changes", dict, default={})
-        now = now_of(changes, instance) if changes else None
-        refinement = refinement_for(changes, instance) if changes else 1
+        rows = read_json(decode(archives.without_gzip(files.load(path)), source), source)
+        stored = parsed(rows.head, _Stored)
+        instance, changes = instance.with_objective(stored.objective), stored.changes
+        now = changes.ticks("now", instance) if changes else None
+        refinement = changes.refinement(instance) if changes else 1
         schedule = _complete_schedule(rows, instance, now, refinement=refinement)
-        result = Result(
-            schedule=schedule,
-            lower_bound=_bound(document, "lower_bound", schedule.makespan, "makespan"),
-            method=field(document, "method", str),
-            seconds=field(document, "seconds", float),
-            iterations=field(document, "iterations", int),
-            seed=field(document, "seed", int),
-            workers=field(document, "workers", int, default=1),
-            interrupted=field(document, "interrupted", bool, default=False),
-            parameters=field(document, "parameters", dict, default={}),
-            statistics=field(document, "statistics", dict, default={}),
-            history=_history(document, "history", Milestone),
+        own = {"schedule": schedule, "history": (), "changes": None}
+        result = replace(
+            parsed({"version": None, **rows.head, **own}, Result),
+            history=tuple(Milestone(*astuple(step)) for step in stored.history),
             changes=read_changes(changes, schedule) if changes else None,
         )
         if instance.objective != MAKESPAN:
-            result = replace(
-                result,
-                objective_bound=_bound(document, "value_bound", schedule.value, "value"),
-                objective_history=_history(document, "value_history", ValueMilestone),
-            )
-        result = with_provenance(result, document, source)
+            steps = tuple(ValueMilestone(*astuple(step)) for step in stored.value_history)
+            result = replace(result, objective_bound=stored.value_bound, objective_history=steps)
+        for name, bound, figure in (
+            ("lower bound", result.lower_bound, "makespan"),
+            ("value bound", result.value_bound, "value"),
+        ):
+            if not 0 <= bound <= getattr(schedule, figure):
+                raise InputError(f"the {name} {bound} is not between 0 and the {figure}")
+        result = with_provenance(result, rows.head, stored.notices, source)
     return replace(result, schedule=result.schedule.on(with_notices(result.instance, notices)))
-
-
-def _bound(document: Any, key: str, reached: float, what: str) -> float:
-    bound = field(document, key, float)
-    if not 0 <= bound <= reached:
-        raise InputError(f"the {key.replace('_', ' ')} {bound} is not between 0 and the {what}")
-    return bound
-
-
-def _history(document: Any, key: str, kind: type[_Step]) -> tuple[_Step, ...]:
-    return tuple(
-        kind(*(field(step, name, float, f"{key}[{index}]") for name in kind._fields))
-        for index, step in enumerate(field(document, key, list, default=[]))
-    )
 
 
 def _complete_schedule(

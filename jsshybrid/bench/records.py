@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+import msgspec
+
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.result import SOURCE_KEY, HasStanding, Milestone, ValueMilestone
 
@@ -75,30 +77,13 @@ class Run(Slot, HasStanding):
         additions = document["bench"]
         if additions["key"] != slot.key:
             raise ValueError("it holds another run")
-        objective, standing = document.get("objective", MAKESPAN), None
-        if objective != MAKESPAN:
-            standing = _number(document["value"]), _number(document["value_bound"])
-        return cls(
-            **vars(slot),
-            method=document["method"],
-            makespan=_number(document["makespan"]),
-            lower_bound=_number(document["lower_bound"]),
-            seconds=_number(document["seconds"]),
-            seconds_to_best=_number(additions["seconds_to_best"]),
-            cpu_seconds=additions["cpu_seconds"],
-            iterations=int(document["iterations"]),
-            cp_confirmed=additions["cp_confirmed"],
-            parameters=document["parameters"],
-            statistics=document["statistics"],
-            history=tuple(Milestone(**step) for step in document["history"]),
-            versions=dict(additions["versions"]),
-            hardware=dict(additions["hardware"]),
-            objective=objective,
-            standing=standing,
-            objective_history=tuple(
-                ValueMilestone(**step) for step in document.get("value_history", ())
-            ),
-        )
+        is_plain = document.get("objective", MAKESPAN) == MAKESPAN
+        own = {
+            "standing": None if is_plain else (document["value"], document["value_bound"]),
+            "history": [Milestone(**step) for step in document["history"]],
+            "objective_history": [ValueMilestone(**s) for s in document.get("value_history", ())],
+        }
+        return msgspec.convert(document | additions | vars(slot) | own, cls)
 
     @property
     def value_history(self) -> tuple[ValueMilestone, ...]:
@@ -119,9 +104,3 @@ class Run(Slot, HasStanding):
     @property
     def beats_best_known(self) -> bool:
         return self.best_known is not None and self.value < self.best_known
-
-
-def _number(value: object) -> int | float:
-    if not isinstance(value, int | float):
-        raise TypeError(f"{value!r} is not a number")
-    return value

@@ -12,6 +12,7 @@ from jsshybrid.cli.checks import bound, verify
 from jsshybrid.cli.compilation import compile_kernels
 from jsshybrid.cli.files import convert, export, generate, plot, template
 from jsshybrid.cli.listings import instances, methods
+from jsshybrid.cli.reading import with_reading
 from jsshybrid.cli.solve import solve
 from jsshybrid.errors import InputError, ManyInputErrors, NoScheduleError
 
@@ -27,7 +28,7 @@ for command in (
     *(solve, verify, bound, bench, plot, template),
     *(convert, generate, export, instances, methods),
 ):
-    app.command()(command)
+    app.command()(with_reading(command))
 app.command("compile")(compile_kernels)
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from jsshybrid.cli import INTERRUPTED, options, terminal
+from jsshybrid.cli.reading import Reading
 from jsshybrid.engine.methods import DEFAULT_METHOD, find_method
 from jsshybrid.errors import InputError
 
@@ -19,6 +20,7 @@ _Table = Literal["text", "csv", "markdown"]
 
 
 def bench(
+    reading: Reading,
     sources: Annotated[
         list[str] | None,
         typer.Argument(
@@ -65,13 +67,6 @@ def bench(
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Make the runs on this Dask cluster.")
     ] = None,
-    format: options.Format = None,
-    columns: options.Columns = None,
-    objective: options.Objective = None,
-    begin: options.Begin = None,
-    answers: options.Settings = None,
-    day_first: options.DayFirst = False,
-    month_first: options.MonthFirst = False,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -105,13 +100,9 @@ def bench(
         raise InputError("name the instances to run, or a saved campaign with --load")
     else:
         names = (name for source in sources for name in catalogue.expand(source))
-        dating = begin, answers, day_first, month_first
         with terminal.compilation_unannounced() if quiet else nullcontext():
             campaign = run_campaign(
-                (
-                    options.read_instance(name, format, None, columns, objective, *dating)
-                    for name in names
-                ),
+                map(reading.instance, names),
                 [*(find_method(name).name for name in methods or ()), *(configs or ())],
                 seeds=range(seed, seed + seeds),
                 time_limit=time_limit,

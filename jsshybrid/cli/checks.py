@@ -7,6 +7,7 @@ import typer
 
 import jsshybrid
 from jsshybrid.cli import BAD_INPUT, INTERRUPTED, INVALID, options, terminal
+from jsshybrid.cli.reading import Reading
 from jsshybrid.errors import InputError
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.labels import counted
@@ -24,6 +25,7 @@ _ANSWERS = {
 
 
 def verify(
+    reading: Reading,
     source: options.Source,
     schedule: options.ScheduleFile,
     cp: Annotated[bool, typer.Option("--cp", help="Have CP-SAT judge the schedule too.")] = False,
@@ -43,14 +45,6 @@ def verify(
     ] = None,
     time_limit: options.SolverTimeLimit = None,
     workers: options.Workers = None,
-    format: options.Format = None,
-    member: options.Member = None,
-    columns: options.Columns = None,
-    objective: options.Objective = None,
-    begin: options.Begin = None,
-    answers: options.Settings = None,
-    day_first: options.DayFirst = False,
-    month_first: options.MonthFirst = False,
     output: Annotated[
         list[str] | None,
         typer.Option(
@@ -65,17 +59,12 @@ def verify(
     The solvers share 30 s unless told otherwise.
     """
     from jsshybrid.cli.outputs import Outputs
-    from jsshybrid.io.schedules.moments import date_of_now
 
     prove = prove or prover is not None
     if output and not prove:
         raise InputError("--output saves what --prove finds; add --prove, or use the plot command")
     outputs = Outputs(output or [], by="machine", inputs=[source, schedule])
-    order = options.date_order(day_first, month_first)
-    moment = date_of_now(now, order)
-    reading = (format, member, columns, objective, begin, answers, day_first, month_first)
-    rows, latest = options.plan_and_begin(schedule, moment, order)
-    instance = options.read_instance(source, *reading, latest_begin=latest)
+    instance, rows, moment = reading.with_plan(source, schedule, now)
     report = jsshybrid.verify(
         instance,
         rows,
@@ -85,8 +74,8 @@ def verify(
         prover=prover or "cpsat",
         time_limit=time_limit,
         workers=workers,
-        now=moment or now,
-        day_first=order,
+        now=moment,
+        day_first=reading.order,
     )
     if as_json:
         terminal.show_json(report.to_dict())
@@ -131,27 +120,18 @@ def _proof_line(proof: "Proof", instance: "Instance") -> str:
 
 
 def bound(
+    reading: Reading,
     source: options.Source,
     mip: Annotated[bool, typer.Option("--mip", help="Add the bound of the MIP.")] = False,
     time_limit: options.SolverTimeLimit = None,
     workers: options.Workers = None,
-    format: options.Format = None,
-    member: options.Member = None,
-    columns: options.Columns = None,
-    objective: options.Objective = None,
-    begin: options.Begin = None,
-    answers: options.Settings = None,
-    day_first: options.DayFirst = False,
-    month_first: options.MonthFirst = False,
     as_json: options.Json = False,
 ) -> None:
     """Prove lower bounds on the makespan, or on another objective.
 
     The solvers share 5 s unless told otherwise; --time-limit 0 leaves them out.
     """
-    instance = options.read_instance(
-        source, format, member, columns, objective, begin, answers, day_first, month_first
-    )
+    instance = reading.instance(source)
     bounds = jsshybrid.bound(instance, time_limit=time_limit, workers=workers, mip=mip)
     if as_json:
         terminal.show_json(bounds.to_dict())

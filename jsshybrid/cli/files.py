@@ -9,6 +9,7 @@ import typer
 
 import jsshybrid
 from jsshybrid.cli import BAD_INPUT, options, terminal
+from jsshybrid.cli.reading import Reading
 from jsshybrid.errors import InputError
 from jsshybrid.io.formats import FORMATS, KINDS
 
@@ -32,6 +33,7 @@ TargetFormat = Annotated[
 
 
 def plot(
+    reading: Reading,
     source: options.Source,
     schedule: options.ScheduleFile,
     output: Annotated[
@@ -44,14 +46,6 @@ def plot(
         ),
     ],
     by: options.ChartRows = "machine",
-    format: options.Format = None,
-    member: options.Member = None,
-    columns: options.Columns = None,
-    objective: options.Objective = None,
-    begin: options.Begin = None,
-    answers: options.Settings = None,
-    day_first: options.DayFirst = False,
-    month_first: options.MonthFirst = False,
     now: Annotated[
         str | None,
         typer.Option(metavar="DATETIME", help="Draw the rows that began before this as shown."),
@@ -59,30 +53,21 @@ def plot(
 ) -> None:
     """Draw a saved schedule as a Gantt chart or HTML report."""
     from jsshybrid.cli.outputs import Outputs
-    from jsshybrid.io.schedules.moments import date_of_now
 
     outputs = Outputs(output, by=by, inputs=[source, schedule])
-    order = options.date_order(day_first, month_first)
-    moment = date_of_now(now, order)
-    reading = (format, member, columns, objective, begin, answers, day_first, month_first)
-    _, latest = options.plan_and_begin(schedule, moment, order)
-    instance = options.read_instance(source, *reading, latest_begin=latest)
-    if not outputs.write(_read_for_plot(schedule, instance, objective, moment or now, order)):
+    instance, _, moment = reading.with_plan(source, schedule, now)
+    if not outputs.write(_read_for_plot(schedule, instance, reading, moment)):
         raise typer.Exit(BAD_INPUT)
 
 
 def _read_for_plot(
-    path: str,
-    instance: "Instance",
-    objective: str | None,
-    now: "Moment | None",
-    day_first: bool | None,
+    path: str, instance: "Instance", reading: Reading, now: "Moment | None"
 ) -> "Result | Schedule":
     """A whole result if the file has a sound one for this objective, else its bare schedule."""
     from jsshybrid.api.schedules import read_plan
     from jsshybrid.problem.checker import find_violations
 
-    result = None
+    result, objective, order = None, reading.objective, reading.order
     if now is None and path.lower().endswith(".json"):
         with suppress(InputError):
             result = jsshybrid.read_result(path, instance)
@@ -90,7 +75,7 @@ def _read_for_plot(
         result = None
     if result is None:
         schedule = read_plan(
-            path, instance, "look", now=now, day_first=day_first, keeps_objective=objective is None
+            path, instance, "look", now=now, day_first=order, keeps_objective=objective is None
         )
     else:
         schedule = result.schedule
@@ -101,6 +86,7 @@ def _read_for_plot(
 
 
 def convert(
+    reading: Reading,
     source: options.Source,
     target: Annotated[
         str,
@@ -110,30 +96,17 @@ def convert(
         ),
     ] = "-",
     to: TargetFormat = None,
-    format: options.Format = None,
-    member: options.Member = None,
-    columns: options.Columns = None,
-    objective: options.Objective = None,
-    begin: options.Begin = None,
-    answers: options.Settings = None,
-    day_first: options.DayFirst = False,
-    month_first: options.MonthFirst = False,
 ) -> None:
     """Write an instance in another format."""
     from jsshybrid.cli.outputs import check_target
 
     if target != "-":
         check_target(target, [source])
-    _write(
-        options.read_instance(
-            source, format, member, columns, objective, begin, answers, day_first, month_first
-        ),
-        target,
-        to,
-    )
+    _write(reading.instance(source), target, to)
 
 
 def generate(
+    reading: Reading,
     kind: Annotated[str, typer.Argument(metavar="KIND", help=f"{', '.join(KINDS)}.")] = "job",
     jobs: Annotated[int | None, typer.Option(metavar="N", help="How many jobs, or orders.")] = None,
     machines: Annotated[
@@ -160,11 +133,6 @@ def generate(
         ),
     ] = "-",
     to: TargetFormat = None,
-    objective: options.Objective = None,
-    begin: options.Begin = None,
-    answers: options.Settings = None,
-    day_first: options.DayFirst = False,
-    month_first: options.MonthFirst = False,
 ) -> None:
     """Make a random shop or plant."""
     from jsshybrid.cli.outputs import check_target
@@ -181,16 +149,10 @@ def generate(
             kind, jobs, machines, seed=seed, min_duration=min_duration, max_duration=max_duration
         )
     elif source is not None and (kind, jobs, machines) == ("partial", None, None):
-        instance = jsshybrid.instances.loosen(
-            options.read_instance(
-                source, None, None, None, None, begin, answers, day_first, month_first
-            ),
-            seed=seed,
-        )
+        instance = jsshybrid.instances.loosen(reading.instance(source), seed=seed)
     else:
         raise InputError("give --jobs and --machines, or else the kind partial with --from")
-    order = options.date_order(day_first, month_first)
-    stated = Options(begin=None if source else begin, day_first=order, objective=objective)
+    stated = Options(begin=reading.begin, day_first=reading.order, objective=reading.objective)
     _write(stated.applied_to(instance, kind), output, to)
 
 
@@ -217,23 +179,13 @@ def template(
 
 
 def export(
+    reading: Reading,
     source: options.Source,
     target: Annotated[str, typer.Argument(metavar="FILE", help="An .lp or .mps file.")],
-    format: options.Format = None,
-    member: options.Member = None,
-    columns: options.Columns = None,
-    objective: options.Objective = None,
-    begin: options.Begin = None,
-    answers: options.Settings = None,
-    day_first: options.DayFirst = False,
-    month_first: options.MonthFirst = False,
 ) -> None:
     """Write the disjunctive MIP for another solver."""
     from jsshybrid.cli.outputs import check_target
     from jsshybrid.models import MipModel
 
     check_target(target, [source])
-    instance = options.read_instance(
-        source, format, member, columns, objective, begin, answers, day_first, month_first
-    )
-    MipModel(instance).export(target)
+    MipModel(reading.instance(source)).export(target)

@@ -10,6 +10,7 @@ import typer
 import jsshybrid
 from jsshybrid.cli import BAD_INPUT, INTERRUPTED, options, terminal
 from jsshybrid.cli.interrupts import Interruption, catching_signals
+from jsshybrid.cli.reading import Reading
 from jsshybrid.engine.methods import DEFAULT_METHOD, METHODS, find_method
 from jsshybrid.errors import InputError
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 
 def solve(
+    reading: Reading,
     source: options.Source,
     method: Annotated[
         str | None,
@@ -61,14 +63,6 @@ def solve(
             "--set", metavar="KEY=VALUE", help="A parameter; see `methods NAME`. Repeatable."
         ),
     ] = None,
-    format: options.Format = None,
-    member: options.Member = None,
-    columns: options.Columns = None,
-    objective: options.Objective = None,
-    begin: options.Begin = None,
-    answers: options.Settings = None,
-    day_first: options.DayFirst = False,
-    month_first: options.MonthFirst = False,
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Search on this Dask cluster.")
     ] = None,
@@ -94,7 +88,6 @@ def solve(
     from jsshybrid.cli.outputs import Outputs
     from jsshybrid.cli.progress import Watcher, progress_display
     from jsshybrid.engine.budget import Budget
-    from jsshybrid.io.schedules.moments import date_of_now
     from jsshybrid.replanning.reading import read_old_plan
 
     method, parameters = _method_and_parameters(method, config, settings)
@@ -108,18 +101,18 @@ def solve(
     goal = None if target is None else _parse_target(target)
     # A start may be improved in place. A plan that is mended is the only record of what happened.
     outputs = Outputs(output or [], by=by, inputs=[source, config, now and start])
-    order = options.date_order(day_first, month_first)
-    moment = date_of_now(now, order)
-    reading = (format, member, columns, objective, begin, answers, day_first, month_first)
-    rows, latest = (None, None) if start is None else options.plan_and_begin(start, moment, order)
-    instance = options.read_instance(source, *reading, latest_begin=latest)
     old = first = None
-    if rows is not None and now is not None:
-        old = read_old_plan(rows, instance, moment or now, freeze, order, objective)
-        instance = old.instance
-    elif rows is not None:
-        first = read_plan(rows, instance, "start", day_first=order)
-        instance = first.instance
+    if start is None:
+        instance = reading.instance(source)
+    else:
+        instance, rows, moment = reading.with_plan(source, start, now)
+        if moment is None:
+            first = read_plan(rows, instance, "start", day_first=reading.order)
+            instance = first.instance
+        else:
+            old = read_old_plan(rows, instance, moment, freeze, reading.order, reading.objective)
+            instance = old.instance
+
     arguments: dict[str, Any] = {
         "iterations": iterations,
         "workers": workers,

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from jsshybrid.errors import InputError
-from jsshybrid.reports.text import printable
+from jsshybrid.problem.labels import printable
 
 
 def show(*lines: str) -> None:

@@ -1,11 +1,5 @@
 """Where shops come from: the catalogue and the generators."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from jsshybrid.lazy import lazy_names
-
-if TYPE_CHECKING:
-    from jsshybrid.instances import catalogue as catalogue
-    from jsshybrid.instances.generators import loosen as loosen
-else:
-    __getattr__ = lazy_names(__name__, {"loosen": "instances.generators"}, ["catalogue"])
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

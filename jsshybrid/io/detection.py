@@ -12,7 +12,7 @@ from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
 from jsshybrid.io.formats import JSON_FORMATS, TEXT_FORMATS
 from jsshybrid.io.json import foreign, native, printing
-from jsshybrid.io.json.documents import checked, is_json, load_json
+from jsshybrid.io.json.documents import is_json, load_json, parsed
 from jsshybrid.io.layouts import minizinc
 from jsshybrid.io.layouts import reading as layouts
 from jsshybrid.io.layouts.documents import has_two_matrices, is_shop
@@ -21,7 +21,7 @@ from jsshybrid.io.planner.kinds import OPERATIONS, Tables, single_layout
 from jsshybrid.io.planner.parts import files_of, sheets_of
 from jsshybrid.io.planner.reading import read_plant
 from jsshybrid.io.planner.sources import read_tables
-from jsshybrid.io.tables import delimited, workbook
+from jsshybrid.io.tables import delimited
 from jsshybrid.io.tables.grid import header_texts
 from jsshybrid.io.tables.roles import Layout
 from jsshybrid.io.tables.table import Table
@@ -29,6 +29,7 @@ from jsshybrid.io.tables.times import looks_like_time
 from jsshybrid.io.tables.vocabulary import table_named
 from jsshybrid.io.text.reading import read_text
 from jsshybrid.io.text.sections import has_size_line, has_stacked_size
+from jsshybrid.io.workbooks import book as workbook
 from jsshybrid.problem.instance import Instance
 
 _TOP_CHARACTERS = 100_000
@@ -188,7 +189,7 @@ def _parse_json(document: Any, name: str, source: str, options: Options) -> Inst
     )
     for mark in (marks or list(readers) * is_named)[:1]:
         try:
-            return readers[mark](checked(document, dict, "an instance in JSON"), name, source)
+            return readers[mark](parsed(document, dict[str, Any]), name, source)
         except InputError as error:
             if is_named or not _may_be_by_chance(document, mark):
                 raise

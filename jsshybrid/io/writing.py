@@ -10,9 +10,11 @@ from jsshybrid.io.benchmark_writing import dump_benchmark
 from jsshybrid.io.formats import FORMATS, TABLE_FORMATS, check_format
 from jsshybrid.io.json import native_writing
 from jsshybrid.io.outputs.guard import write_output
-from jsshybrid.io.planner import pages
-from jsshybrid.io.planner.writing import pages_of
-from jsshybrid.io.tables.writing import dump_routing, dump_schedule
+from jsshybrid.io.outputs.traces import Origin
+from jsshybrid.io.planner import folders
+from jsshybrid.io.planner.writing import sheets_of_plant
+from jsshybrid.io.table_writing import dump_routing, dump_schedule
+from jsshybrid.io.workbooks.writing import dump_workbook
 from jsshybrid.problem.features import ALTERNATIVES, BARE, FREE_ORDER, PLANT, RELEASES, beyond
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import Schedule
@@ -35,7 +37,7 @@ def dumps(instance: Instance, format: str) -> bytes:
         raise InputError(f"the {format} format is only read; choose from {', '.join(FORMATS)}")
     with _holding(f"the {format} format"):
         if format == "xlsx" and not instance.features <= BARE:
-            return pages.dump_workbook(pages_of(instance))
+            return dump_workbook(sheets_of_plant(instance), Origin.SHOP)
         if excess := beyond(instance.features, _FEATURES[format]):
             raise InputError(f"it has {excess}")
         if format == "json":
@@ -58,10 +60,10 @@ def write(instance: Instance, path: files.StrPath, *, format: str | None = None)
     Without either, the path names a new folder for a planner's tables. A file that is there is
     replaced only if jsshybrid wrote it, and it has not been changed since.
     """
-    if format is None and pages.is_folder(path):
+    if format is None and folders.is_folder(path):
         with blaming(path), _holding("a folder of tables"):
-            tables = pages_of(instance)
-        pages.write_folder(path, tables)
+            tables = sheets_of_plant(instance)
+        folders.write_folder(path, tables)
         return
     plain_text = "openshop" if instance.kind == "open" else "jobshop"
     text_format = "flexible" if instance.has_alternatives else plain_text

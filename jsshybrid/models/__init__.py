@@ -1,22 +1,5 @@
 """The exact components: one-machine solvers, CP-SAT, the disjunctive MIP and lower bounds."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from jsshybrid.lazy import lazy_names
-
-if TYPE_CHECKING:
-    from jsshybrid.models.cpsat.custom import CpSatModel as CpSatModel
-    from jsshybrid.models.mip.custom import MipModel as MipModel
-    from jsshybrid.models.one_machine import OneMachineResult as OneMachineResult
-    from jsshybrid.models.one_machine import solve_one_machine as solve_one_machine
-
-_HOMES = {
-    "CpSatModel": "models.cpsat.custom",
-    "MipModel": "models.mip.custom",
-    "OneMachineResult": "models.one_machine",
-    "solve_one_machine": "models.one_machine",
-}
-__all__ = list(_HOMES)
-
-if not TYPE_CHECKING:
-    __getattr__ = lazy_names(__name__, _HOMES)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,6 +1,7 @@
 """The user's names for jobs, operations, machines and families."""
 
 import numbers
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -61,3 +62,14 @@ def number_machines(given: list[Label]) -> tuple[Sequence[Label], list[Label] | 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+# Control characters, line breaks, changes of writing direction, and what XML or UTF-8 cannot hold.
+_UNPRINTABLE = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+def printable(label: object) -> str:
+    """The text, with characters that would act rather than show spelled as escapes."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(label))

@@ -9,13 +9,13 @@ from jsshybrid.arrays import IntArray
 from jsshybrid.problem.columns import NOT_FIXED
 from jsshybrid.problem.facts import facts_of
 from jsshybrid.problem.instance import Instance
-from jsshybrid.problem.labels import counted
+from jsshybrid.problem.labels import counted, printable
 from jsshybrid.problem.objectives import completions_of
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import waiting
 from jsshybrid.reports.analysis import now_of, schedule_of
 from jsshybrid.reports.occupancy import once_a_schedule
-from jsshybrid.reports.text import changeover_text, listed, moment_text, named, printable, span_text
+from jsshybrid.reports.text import changeover_text, listed, moment_text, named, span_text
 from jsshybrid.reports.waiting import Cause, Wait
 from jsshybrid.result import Result
 

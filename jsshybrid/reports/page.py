@@ -8,6 +8,7 @@ from importlib import resources
 from string import Template
 
 from jsshybrid import __version__
+from jsshybrid.problem.labels import printable
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import style
 from jsshybrid.reports.drawing.headline import headline
@@ -15,7 +16,7 @@ from jsshybrid.reports.drawing.scene import Scene
 from jsshybrid.reports.notes import NOTICE_HEADING, notices
 from jsshybrid.reports.page_data import page_data
 from jsshybrid.reports.summary import ALL_DONE, facts
-from jsshybrid.reports.text import objective_name, printable
+from jsshybrid.reports.text import objective_name
 from jsshybrid.result import Result
 
 _TILES = '<dl id="facts">{}</dl>'

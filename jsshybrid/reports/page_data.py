@@ -7,13 +7,13 @@ import numpy as np
 
 from jsshybrid.problem.features import FAMILIES, WEIGHTS
 from jsshybrid.problem.instance import Instance
-from jsshybrid.problem.labels import Note
+from jsshybrid.problem.labels import Note, printable
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import analysis, explanations, planner, style
 from jsshybrid.reports.drawing.names import brief_names
 from jsshybrid.reports.drawing.scene import Scene
 from jsshybrid.reports.notes import NoteColumn, job_notes, operation_notes
-from jsshybrid.reports.text import objective_name, printable
+from jsshybrid.reports.text import objective_name
 from jsshybrid.reports.waiting import Cause
 from jsshybrid.result import Result, ValueMilestone
 

@@ -10,7 +10,7 @@ from jsshybrid.problem.changes import Changes, Move
 from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.features import DUE_DATES, MAKESPAN
 from jsshybrid.problem.instance import Instance
-from jsshybrid.problem.labels import counted
+from jsshybrid.problem.labels import counted, printable
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import analysis, planner
 from jsshybrid.reports.text import (
@@ -20,7 +20,6 @@ from jsshybrid.reports.text import (
     named,
     objective_name,
     percent,
-    printable,
     span_text,
     table_lines,
     total_text,

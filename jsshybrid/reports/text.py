@@ -2,12 +2,12 @@
 
 import datetime as dt
 import math
-import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from jsshybrid.errors import InputError
 from jsshybrid.problem.features import LATE_JOBS, MAKESPAN, MAX_TARDINESS, WEIGHTS
+from jsshybrid.problem.labels import printable
 from jsshybrid.problem.timescale import SECONDS_IN
 
 if TYPE_CHECKING:
@@ -18,16 +18,6 @@ if TYPE_CHECKING:
 WIDEST_GAP = 100
 
 MOVE_NAMES = {"machine": "other machine", "sequence": "other turn", "time": "other time"}
-
-# Control characters, line breaks, changes of writing direction, and what XML or UTF-8 cannot hold.
-_UNPRINTABLE = re.compile(
-    r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
-)
-
-
-def printable(label: object) -> str:
-    """The text, with characters that would act rather than show spelled as escapes."""
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(label))
 
 
 def time_text(time: float, scale: "TimeScale") -> str:

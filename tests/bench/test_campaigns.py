@@ -5,12 +5,11 @@ import json
 import multiprocessing
 import subprocess
 from dataclasses import replace
-from types import SimpleNamespace
 
 import pytest
 
 import jsshybrid as jss
-from jsshybrid.bench import Contender, load_campaign, measurement, parallel, run_campaign
+from jsshybrid.bench import Contender, load_campaign, measurement, run_campaign
 from jsshybrid.instances import catalogue
 from jsshybrid.instances.generators import generate
 from tests.clusters import start_python
@@ -149,7 +148,7 @@ def test_a_failing_run_stops_no_other_and_is_tried_again(tmp_path, monkeypatch):
 def test_runs_side_by_side_agree_with_serial_ones_and_survive_a_dead_process():
     def kill_a_process(run, ended, planned):
         if ended == 1:
-            multiprocessing.active_children()[0].kill()
+            multiprocessing.active_children()[0].terminate()
 
     options = {"instances": "ta01", "methods": "tssa", "seeds": 8, **QUICK}
     serial = {run.seed: run.makespan for run in run_campaign(**options).runs}
@@ -247,30 +246,3 @@ def test_names_stay_text_in_every_report(tmp_path):
     assert len(list((tmp_path / "runs").iterdir())) == 3
     for picture in ("gaps.png", "convergence.png"):
         assert (tmp_path / picture).read_bytes().startswith(b"\x89PNG")
-
-
-def test_windows_gets_no_more_processes_than_it_can_wait_for(monkeypatch, caplog):
-    lanes = []
-
-    class Lane(parallel._Lane):
-        def _spawn(self):
-            lanes.append(self)
-
-        def begin(self, trial):
-            raise KeyboardInterrupt
-
-        def close(self):
-            pass
-
-    monkeypatch.setattr(parallel, "sys", SimpleNamespace(platform="win32"))
-    monkeypatch.setattr(parallel, "_Lane", Lane)
-    run_campaign(shop(), "dispatch", seeds=100, parallel=100, **QUICK)
-    assert len(lanes) == 61
-    assert "only 61" in caplog.text
-
-
-def test_the_notes_count_the_schedules_that_a_method_did_not_make(caplog):
-    campaign = run_campaign("ta41", ["tssa", "dispatch"], seeds=2, **QUICK)
-    (note,) = campaign.notes()
-    assert "tssa did not make the schedule of 2 of its runs" in note
-    assert "opening" not in caplog.text

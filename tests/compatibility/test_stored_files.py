@@ -9,7 +9,7 @@ import pytest
 import jsshybrid as jss
 from jsshybrid.bench import Contender, load_campaign, run_campaign
 from jsshybrid.cli.app import run
-from jsshybrid.io.json.native import FORMAT_VERSION
+from jsshybrid.io.json.native_form import FORMAT_VERSION
 
 FIRST, SECOND = (Path(__file__).parent / name for name in ("release_1_0", "release_1_1"))
 STARTS = [0, 5, 4, 7.25, 1.5, 5, 7.25, 0, 4.5, 7]

@@ -11,7 +11,7 @@ import pytest
 from jsshybrid import InputError, Instance, Result, Schedule, generate, read, read_result
 from jsshybrid.api.schedules import match_schedule
 from jsshybrid.io.formats import FORMATS
-from jsshybrid.io.tables.writing import dump_schedule
+from jsshybrid.io.table_writing import dump_schedule
 from jsshybrid.io.writing import dumps
 from tests.io.helpers import unzipped, zipped
 from tests.io.samples import GRAPH, PLANT, PRINTING, TEXTS

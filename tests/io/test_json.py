@@ -41,11 +41,14 @@ def test_job_shop_lib_s_deadlines_are_never_dropped_unasked(saved, field):
     [
         ({"format_version": 4, "jobs": [JOB]}, "newer than 3"),
         ({"format_version": 1, "operations": []}, "a schedule, not an instance"),
-        ({"format_version": 1, "jobs": [JOB | {"durations": [1, 2.5]}]}, r"durations\[1\] must"),
+        (
+            {"format_version": 1, "jobs": [JOB | {"durations": [1, 2.5]}]},
+            r"durations\[1\]: expected int",
+        ),
         ({"format_version": 1, "jobs": [JOB | {"machines": [0]}]}, "1 entries instead of 2"),
         ({"format_version": 1, "jobs": [JOB | {"precedences": [[0, 2]]}]}, "from 0 to 1"),
         ({"format_version": 1, "jobs": [JOB | {"label": "\ud800"}]}, "not valid Unicode"),
-        ({"format_version": 1, "machines": 10**9, "jobs": [JOB]}, "count up to"),
+        ({"format_version": 1, "machines": 10**9, "jobs": [JOB]}, "machines: expected int <="),
         (LIBRARY | {"machines_matrix": [[[], [0]], [1]]}, "has no machine"),
         ({"data": [ENTRY, ENTRY]}, "twice with machine 0"),
         ({"jobs": 2, "data": [ENTRY]}, "announces 2 jobs"),
@@ -65,5 +68,5 @@ def test_broken_json_is_an_input_error(saved, text, cause):
 
 @pytest.mark.parametrize("key", ["ticks_per_unit", "clock"])
 def test_a_unit_that_is_null_is_not_guessed(saved, key):
-    with pytest.raises(InputError, match=f"{key} is null"):
+    with pytest.raises(InputError, match=f"{key}: expected .*, got null"):
         read(saved(json.dumps({"format_version": 1, key: None, "jobs": [JOB]})))

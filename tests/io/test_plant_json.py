@@ -65,7 +65,7 @@ def test_a_plain_shop_is_written_without_the_fields_of_plants():
 
 
 def test_version_one_with_newer_fields_is_a_question(load):
-    with pytest.raises(InputError, match=r"(?s)'due' is not read.*version 2 uses it.*'setups'"):
+    with pytest.raises(InputError, match=r"(?s)'setups' is not read.*version 2 uses it.*'due'"):
         load({"format_version": 1, "jobs": [JOB | {"due": "soon"}], "setups": 5})
 
 
@@ -91,22 +91,26 @@ def test_one_duration_serves_all_alternatives(load):
     ("job", "parts", "cause"),
     [
         ({"machines": [[0, 1], 1]}, {"format_version": 1}, "need format_version 2"),
-        ({"machines": [[], 1]}, {}, r"jobs\[1\].machines\[0\] lists no machine"),
+        ({"machines": [[], 1]}, {}, r"jobs\[1\].machines\[0\]: expected array of length >= 1"),
         ({"durations": [[1, 2], 2]}, {}, r"jobs\[1\].durations\[0\] has 2 entries instead of 1"),
         ({"machines": [[0, 0], 1]}, {}, "lists machine 0 twice"),
         ({"lags": [1]}, {}, r"jobs\[1\].lags has 1 entries"),
-        ({"fixed": [None, -1]}, {}, r"jobs\[1\].fixed\[1\] is negative"),
-        ({"unbroken": [1, 0]}, {}, r"unbroken\[0\] must be true or false"),
+        ({"fixed": [None, -1]}, {}, r"jobs\[1\].fixed\[1\]: expected int >= 0"),
+        ({"unbroken": [2, 0]}, {}, r"unbroken\[0\]: expected bool"),
         ({"send_ahead": [0, 100]}, {}, "job 1 operation 0 has 0 in send_ahead"),
-        ({"weight": -1}, {}, r"jobs\[1\].weight must be from 0"),
-        ({"due": "Friday"}, {}, r"jobs\[1\].due must be a whole number"),
+        ({"weight": -1}, {}, r"jobs\[1\].weight: expected float >= 0"),
+        ({"due": "Friday"}, {}, r"jobs\[1\].due: expected int"),
         ({}, {"objective": "tardiness"}, "needs due dates"),
         ({}, {"origin": "Monday"}, "origin must be a date"),
         ({}, {"links": [[0, 0, 2, 0]]}, r"links\[0\]: there is no job 2"),
         ({}, {"links": [[0, 2, 1, 0]]}, r"links\[0\]: job 0 has no operation 2"),
         ({}, {"links": [[0, 1, 1, 0], [1, 1, 0, 0]]}, "circle"),
-        ({}, {"setups": [TABLE, {"machines": [1], "times": [[0, 1]]}]}, r"setups\[1\].times\[0\]"),
-        ({}, {"setups": [TABLE | {"times": [[]] * 5001}]}, r"setups\[0\].times: 5,001 families"),
+        (
+            {},
+            {"setups": [TABLE, {"machines": [1], "times": [[0, 1]]}]},
+            r"setups\[1\]: times must be a square",
+        ),
+        ({}, {"setups": [TABLE | {"times": [[]] * 5001}]}, r"setups: 5,001 families"),
         ({}, {"setups": [TABLE | {"times": [[]] * 4000}] * 2}, "changeover times exceed"),
         ({"families": [1, 1]}, {"setups": [TABLE]}, r"setups\[0\] is too small"),
         ({}, {"calendars": [{"machines": [0]}] * 2}, "in two calendars"),

@@ -2,8 +2,9 @@ import pytest
 from hypothesis import given
 
 import jsshybrid as jss
+from jsshybrid.problem.labels import printable
 from jsshybrid.reports.summary import facts
-from jsshybrid.reports.text import percent, printable, table_lines
+from jsshybrid.reports.text import percent, table_lines
 from jsshybrid.reports.waiting import critical_path
 from tests.shops import shops
 

@@ -2,134 +2,139 @@
 
 import itertools
 from collections import Counter
-from typing import Any
+from collections.abc import Iterable
+from typing import Annotated, Any
 
 import numpy as np
+from msgspec import Meta, Struct
 
 from jsshybrid.errors import InputError
 from jsshybrid.io.graphs import shop_of_graph
-from jsshybrid.io.json.documents import checked, field, list_of, one_or_more, sized
-from jsshybrid.io.json.left_out import leave_out, leave_out_others
+from jsshybrid.io.json.documents import parsed, sized
+from jsshybrid.io.json.left_out import leave_out, other_fields
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.operations import MAX_OPERATIONS
 from jsshybrid.problem.timescale import exact, fit_times
 
-_OPTION_FIELDS = {"operation", "option", "machine", "duration"}
-_LIBRARY_MATRICES = {"duration_matrix", "machines_matrix", "release_dates_matrix"}
 
-#: An operation's duration on each of its machines.
-Choices = dict[int, float]
+class _Option(Struct):
+    operation: int
+    machine: int
+    duration: int | float
+    option: Any = None
+
+
+class _JobOption(_Option, kw_only=True):
+    job: int
+
+
+class _Arc(Struct):
+    before: int
+    after: int
+    job: Any = None
+
+
+class _ScheduleOpt(Struct, kw_only=True):
+    instance: str | None = None
+    machines: Annotated[int, Meta(ge=0, le=MAX_OPERATIONS)] | None = None
+
+
+class _Chains(_ScheduleOpt):
+    data: list[_JobOption]
+    jobs: int | None = None
+
+
+class _Graph(_ScheduleOpt):
+    operations: list[_Option]
+    precedences: list[_Arc]
+
+
+class _Library(Struct):
+    duration_matrix: list[list[int | float]]
+    machines_matrix: list[list[int | list[int]]]
+    release_dates_matrix: list[list[int | float]] | None = None
+    name: str | None = None
 
 
 def load_scheduleopt(document: dict[str, Any], name: str, source: str) -> Instance:
     """Jobs that are chains. An operation has an entry for each of its machines."""
-    entries = list_of(field(document, "data", list), dict, "data")
-    jobs: dict[int, dict[int, Choices]] = {}
-    for index, entry in enumerate(entries):
-        where = f"data[{index}]"
-        _add_option(jobs.setdefault(field(entry, "job", int, where), {}), entry, where)
-    if field(document, "jobs", int, default=len(jobs)) != len(jobs):
-        raise InputError(f"announces {document['jobs']} jobs, but its data has {len(jobs)}")
-    leave_out_others(entries, {"job", *_OPTION_FIELDS}, source)
-
-    labels = sorted(jobs)
-    steps = [(job, step) for job in labels for step in sorted(jobs[job])]
+    shop = parsed(document, _Chains)
+    steps, fields = _operations(shop, shop.data, [(o.job, o.operation) for o in shop.data], source)
+    lengths = Counter(job for job, _ in steps)
+    if shop.jobs not in (None, len(lengths)):
+        raise InputError(f"announces {shop.jobs} jobs, but its data has {len(lengths)}")
+    for key in other_fields(document["data"], _JobOption):
+        leave_out(key, source)
     return Instance(
-        **_options([jobs[job][step] for job, step in steps], source),
-        **_description(document, name),
-        job_lengths=[len(jobs[job]) for job in labels],
-        job_labels=labels,
+        job_lengths=list(lengths.values()),
+        job_labels=list(lengths),
         operation_labels=[step for _, step in steps],
+        name=shop.instance or name,
+        **fields,
     )
 
 
 def load_scheduleopt_graph(document: dict[str, Any], name: str, source: str) -> Instance:
     """The flexible instances: operations and precedences, without jobs."""
-    entries = list_of(field(document, "operations", list), dict, "operations")
-    operations: dict[int, Choices] = {}
-    for index, entry in enumerate(entries):
-        _add_option(operations, entry, f"operations[{index}]")
-    index_of = {label: index for index, label in enumerate(sorted(operations))}
-    precedences, arcs = list_of(field(document, "precedences", list), dict, "precedences"), []
-    for (index, arc), key in itertools.product(enumerate(precedences), ("before", "after")):
-        if (label := field(arc, key, int, f"precedences[{index}]")) not in index_of:
+    shop = parsed(document, _Graph)
+    keys = [option.operation for option in shop.operations]
+    labels, fields = _operations(shop, shop.operations, keys, source)
+    index_of = {label: index for index, label in enumerate(labels)}
+    for index, arc in enumerate(shop.precedences):
+        for label in {arc.before, arc.after} - index_of.keys():
             raise InputError(f"precedences[{index}]: there is no operation {label}")
-        arcs.append(index_of[label])
-    leave_out_others(entries, _OPTION_FIELDS, source)
-    leave_out_others(precedences, {"before", "after", "job"}, source)
+    for part, kind in (("operations", _Option), ("precedences", _Arc)):
+        for key in other_fields(document[part], kind):
+            leave_out(key, source)
+    arcs = np.array([(index_of[a.before], index_of[a.after]) for a in shop.precedences], np.int64)
     return shop_of_graph(
-        **_options([operations[label] for label in index_of], source),
-        **_description(document, name),
-        labels=list(index_of),
-        arcs=np.array(arcs, np.int64).reshape(-1, 2),
+        labels=labels, arcs=arcs.reshape(-1, 2), name=shop.instance or name, **fields
     )
 
 
-def _add_option(operations: dict[int, Choices], entry: dict[str, Any], where: str) -> None:
-    operation, machine = (field(entry, key, int, where) for key in ("operation", "machine"))
-    if machine in (choices := operations.setdefault(operation, {})):
-        raise InputError(f"{where}: operation {operation} stands twice with machine {machine}")
-    choices[machine] = field(entry, "duration", float, where)
-
-
-def _options(operations: list[Choices], source: str) -> dict[str, Any]:
-    durations = [duration for choices in operations for duration in choices.values()]
-    return _in_ticks({"durations": durations}, source) | {
-        "machines": [machine for choices in operations for machine in choices],
-        "option_counts": [len(choices) for choices in operations],
-    }
-
-
-def _description(document: dict[str, Any], name: str) -> dict[str, Any]:
-    machine_count = field(document, "machines", int, default=0)
-    if not 0 <= machine_count <= MAX_OPERATIONS:
-        raise InputError(f"the number of machines must be from 1 to {MAX_OPERATIONS:,}")
-    return {
-        "machine_labels": range(machine_count) if machine_count else None,
-        "name": field(document, "instance", str, default=name),
+def _operations(
+    shop: _ScheduleOpt, options: Iterable[_Option], keys: list[Any], source: str
+) -> tuple[list[Any], dict[str, Any]]:
+    """The options' keys in order, one an operation, and the arguments for their modes."""
+    choices: dict[Any, dict[int, float]] = {key: {} for key in sorted(keys)}
+    for index, (key, option) in enumerate(zip(keys, options, strict=True)):
+        if option.machine in choices[key]:
+            cause = f"operation {option.operation} stands twice with machine {option.machine}"
+            raise InputError(f"entry {index}: {cause}")
+        choices[key][option.machine] = option.duration
+    durations = [duration for own in choices.values() for duration in own.values()]
+    return list(choices), _in_ticks({"durations": durations}, source) | {
+        "machines": [machine for own in choices.values() for machine in own],
+        "option_counts": list(map(len, choices.values())),
+        "machine_labels": range(shop.machines) if shop.machines else None,
     }
 
 
 def load_job_shop_lib(document: dict[str, Any], name: str, source: str) -> Instance:
-    rows = list_of(field(document, "duration_matrix", list), list, "duration_matrix")
-    lengths = [len(row) for row in rows]
+    shop = parsed(document, _Library)
+    lengths = list(map(len, shop.duration_matrix))
 
     def flattened(key: str) -> list[Any]:
-        matrix = list_of(field(document, key, list), list, key, len(lengths))
-        for job, (row, length) in enumerate(zip(matrix, lengths, strict=True)):
-            sized(row, length, f"{key}[{job}]")
-        if set(map(type, itertools.chain.from_iterable(matrix))) - {int}:
-            convert = one_or_more if key == "machines_matrix" else _time
-            places = (f"each entry of {key}[{job}]" for job in range(len(matrix)))
-            matrix = [
-                [convert(c, place) for c in row] for row, place in zip(matrix, places, strict=True)
-            ]
-        return list(itertools.chain.from_iterable(matrix))
+        rows = zip(sized(getattr(shop, key), len(lengths), key), lengths, strict=True)
+        return [cell for job, own in enumerate(rows) for cell in sized(*own, f"{key}[{job}]")]
 
-    durations, machines, counts = flattened("duration_matrix"), flattened("machines_matrix"), None
-    if list in map(type, machines):  # An operation takes the same time on all its machines.
-        durations = [time for time, own in zip(durations, machines, strict=True) for _ in own]
-        machines, counts = list(itertools.chain.from_iterable(machines)), list(map(len, machines))
-    times = {"durations": durations}
-    if document.get("release_dates_matrix") is not None:
+    choices = [own if isinstance(own, list) else [own] for own in flattened("machines_matrix")]
+    # An operation takes the same time on all its machines.
+    pairs = zip(flattened("duration_matrix"), choices, strict=True)
+    times = {"durations": [time for time, own in pairs for _ in own]}
+    if shop.release_dates_matrix is not None:
         times["releases"] = flattened("release_dates_matrix")
-    for key in sorted(document.keys() - _LIBRARY_MATRICES):
+    for key in other_fields([document], _Library):
         if key.endswith("_matrix") and any(digit in str(document[key]) for digit in "0123456789"):
-            remark = "; a deadline on an operation is no rule that a plant can have" * (
-                "deadline" in key
-            )
-            leave_out(key, source, bears=True, remark=remark)
+            remark = "; a deadline on an operation is no rule that a plant can have"
+            leave_out(key, source, bears=True, remark=remark * ("deadline" in key))
     return Instance(
         **_in_ticks(times, source),
         job_lengths=lengths,
-        machines=machines,
-        option_counts=counts,
-        name=field(document, "name", str, default=name),
+        machines=list(itertools.chain.from_iterable(choices)),
+        option_counts=list(map(len, choices)),
+        name=shop.name or name,
     )
-
-
-def _time(value: object, what: str) -> float:
-    return checked(value, float, what)
 
 
 def _in_ticks(times: dict[str, list[float]], source: str) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Fields of a document that no reader takes. One that could change the plan is a question."""
 
-from collections.abc import Iterable, Set
+from collections.abc import Iterable
 from typing import Any
 
 from jsshybrid.errors import InputError
@@ -20,9 +20,9 @@ def leave_out(key: str, source: str, *, bears: bool | None = None, remark: str =
         notify(source, f"the field {key!r} was not used{remark}")
 
 
-def leave_out_others(objects: Iterable[dict[str, Any]], known: Set[str], source: str) -> None:
-    for key in sorted(set().union(*objects) - known):
-        leave_out(key, source)
+def other_fields(objects: Iterable[dict[str, Any]] | None, kind: Any) -> list[str]:
+    """Those that a `Struct` does not declare."""
+    return sorted(set().union(*objects or ()) - set(kind.__struct_fields__))
 
 
 def holds_rules(key: str, value: Any) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.io.json.documents import dump_json
-from jsshybrid.io.json.native import FORMAT_VERSION, OPERATION_COLUMNS
+from jsshybrid.io.json.native_form import FORMAT_VERSION, OPERATION_COLUMNS
 from jsshybrid.problem.calendars import Calendar
 from jsshybrid.problem.changeovers import SetupTable
 from jsshybrid.problem.columns import NO_DUE_DATE
@@ -78,11 +78,11 @@ def _job(instance: Instance, job: int) -> dict[str, object]:
 
 def _add_operation_columns(instance: Instance, jobs: list[dict[str, object]]) -> None:
     offsets = instance.job_offsets.tolist()
-    for key in OPERATION_COLUMNS:
-        default, values = getattr(Instance, key).default, getattr(instance, key)
+    for column in OPERATION_COLUMNS:
+        values = getattr(instance, column.name)
         cells = [None if value < 0 else value for value in values.tolist()]
-        for job in np.unique(instance.jobs[values != default]).tolist():
-            jobs[job][key] = cells[offsets[job] : offsets[job + 1]]
+        for job in np.unique(instance.jobs[values != column.default]).tolist():
+            jobs[job][column.name] = cells[offsets[job] : offsets[job + 1]]
 
 
 def _add_job_columns(instance: Instance, jobs: list[dict[str, object]]) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from enum import Enum, auto
+from enum import Enum
 from zipfile import ZipFile
 
 from jsshybrid.errors import InputError
@@ -10,13 +10,15 @@ from jsshybrid.io import archives
 
 
 class Origin(Enum):
+    """A workbook has the value as the comment of its zip file, which any program drops."""
+
     #: A plan, a report or a model, as we wrote it.
-    OUTPUT = auto()
+    OUTPUT = b"jsshybrid output"
     #: An instance, as we wrote it.
-    SHOP = auto()
+    SHOP = b"jsshybrid shop"
     #: A plan, a report or a model of ours, in a form in which an edit would not show.
-    UNSURE = auto()
-    OTHER = auto()
+    UNSURE = b"unsure"
+    OTHER = b""
 
 
 _TEXT_OUTPUTS = re.compile(
@@ -47,7 +49,9 @@ def origin_of(data: bytes) -> Origin:
 
 
 def _of_workbook(archive: ZipFile) -> Origin:
-    """A program that saves it again states each sheet's size, and spells the cells its own way."""
+    """Those of release 1.1 have no comment. Other programs spell their cells in their own way."""
+    if archive.comment in (Origin.OUTPUT.value, Origin.SHOP.value):
+        return Origin(archive.comment)
     names = archive.namelist()
 
     def part(name: str) -> bytes:

@@ -12,9 +12,10 @@ from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
 from jsshybrid.io.formats import TABLE_SUFFIXES
 from jsshybrid.io.layouts.blocks import rows_of_text
-from jsshybrid.io.tables import delimited, workbook
+from jsshybrid.io.tables import delimited
 from jsshybrid.io.tables.grid import Grid, Row
 from jsshybrid.io.tables.roles import Layout
+from jsshybrid.io.workbooks import book as workbook
 
 if TYPE_CHECKING:
     import pandas as pd

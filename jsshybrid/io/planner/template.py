@@ -7,8 +7,11 @@ from pathlib import Path
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import files
-from jsshybrid.io.planner.pages import Page, dump_workbook, is_folder, write_folder
+from jsshybrid.io.outputs.traces import Origin
+from jsshybrid.io.planner.folders import is_folder, write_folder
 from jsshybrid.io.planner.sources import NOTES
+from jsshybrid.io.workbooks.sheet import Sheet, data_sheet
+from jsshybrid.io.workbooks.writing import dump_workbook
 
 _ABOUT = [
     "Put your own rows in place of the examples, save, and run: jsshybrid solve FILE -o plan.xlsx",
@@ -77,24 +80,24 @@ _COLUMNS = {
 def write_template(path: files.StrPath) -> None:
     """A workbook, or a folder of CSV files if the path has no extension."""
     today = dt.date.today()
-    pages = _pages(today + dt.timedelta(days=7 - today.weekday()))
+    sheets = _sheets(today + dt.timedelta(days=7 - today.weekday()))
     if is_folder(path):
-        write_folder(path, pages)
+        write_folder(path, sheets)
     elif Path(path).suffix.lower() != ".xlsx":
         raise InputError("name an .xlsx file, or a folder without an extension", path)
     elif os.path.lexists(path):
         raise InputError("this exists already; choose another name", path)
     else:
-        files.replace_atomically(path, dump_workbook(pages))
+        files.replace_atomically(path, dump_workbook(sheets, Origin.OTHER))
 
 
-def _pages(monday: dt.date) -> list[Page]:
+def _sheets(monday: dt.date) -> list[Sheet]:
     notes = [("", "", line) for line in _ABOUT]
     notes += [(title, *entry) for title, columns in _COLUMNS.items() for entry in columns.items()]
     examples = _examples(monday)
     return [
-        Page(NOTES.title(), ("Table", "Column", "Meaning"), notes),
-        *(Page(title, list(own), examples[title], own) for title, own in _COLUMNS.items()),
+        data_sheet(NOTES.title(), ("Table", "Column", "Meaning"), notes),
+        *(data_sheet(title, list(own), examples[title], own) for title, own in _COLUMNS.items()),
     ]
 
 

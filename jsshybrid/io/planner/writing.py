@@ -12,15 +12,16 @@ import numpy as np
 from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
 from jsshybrid.io.options import Options
-from jsshybrid.io.planner.pages import Page, csv_files
+from jsshybrid.io.planner.folders import csv_files
 from jsshybrid.io.planner.parts import files_of
 from jsshybrid.io.planner.reading import read_plant
 from jsshybrid.io.planner.sources import read_tables
 from jsshybrid.io.planner.weekdays import WEEK
+from jsshybrid.io.table_writing import after_cells, check_labels
 from jsshybrid.io.tables.dates import DAY, since_midnight
 from jsshybrid.io.tables.spellings import twins
 from jsshybrid.io.tables.steps import NO_PREDECESSOR
-from jsshybrid.io.tables.writing import after_cells, check_labels
+from jsshybrid.io.workbooks.sheet import Sheet, data_sheet
 from jsshybrid.notices import keeping
 from jsshybrid.problem import features as has
 from jsshybrid.problem.calendars import merged
@@ -69,7 +70,7 @@ class _Cells:
         return [" | ".join(map(str, names))] if is_list else [*names]
 
 
-def pages_of(instance: Instance) -> list[Page]:
+def sheets_of_plant(instance: Instance) -> list[Sheet]:
     """Raises an input error with the reason if the tables would read back as another plant."""
     _check_stateable(instance)
     cells = _Cells(instance)
@@ -87,25 +88,25 @@ def pages_of(instance: Instance) -> list[Page]:
         n: f"{name}, {name} overtime" if len(instance.calendars[n].overtime) else name
         for n, name in shifts.items()
     }
-    pages = [
-        _filled_columns(_operations(cells)),
-        _filled_columns(_orders(cells)),
-        Page(
+    sheets = [
+        _operations(cells),
+        _orders(cells),
+        data_sheet(
             "Machines",
             ("Machine", "Group", "Shifts"),
             [(m, "", listed.get(n, "")) for m, n in machines],
         ),
-        Page("Shifts", ("Shift", "Days", "From", "To"), week),
-        Page("Downtime", ("Machine", "From", "To"), list(_downtime(cells))),
-        Page(
+        data_sheet("Shifts", ("Shift", "Days", "From", "To"), week),
+        data_sheet("Downtime", ("Machine", "From", "To"), _downtime(cells)),
+        data_sheet(
             "Changeovers",
             ("Machine", "From", "To", cells.header("Time")),
-            list(_changeovers(cells)),
+            _changeovers(cells),
         ),
-        Page("Settings", ("Setting", "Value"), list(_settings(cells))),
+        data_sheet("Settings", ("Setting", "Value"), _settings(cells)),
     ]
-    _check_reads_back(instance, pages)
-    return pages
+    _check_reads_back(instance, sheets)
+    return sheets
 
 
 def _check_stateable(instance: Instance) -> None:
@@ -127,13 +128,13 @@ def _number(value: Fraction) -> int | float | str:
     return float(value) if exact(float(value)) == value else str(value)
 
 
-def _filled_columns(page: Page) -> Page:
-    kept = [any(cell != "" for cell in column) for column in zip(*page.rows, strict=True)]
-    headers, *rows = (list(itertools.compress(row, kept)) for row in (page.headers, *page.rows))
-    return Page(page.title, list(map(str, headers)), rows)
+def _filled_columns(name: str, headers: Sequence[str], rows: Sequence[Sequence[object]]) -> Sheet:
+    kept = [any(cell != "" for cell in column) for column in zip(*rows, strict=True)]
+    narrowed = (list(itertools.compress(row, kept)) for row in rows)
+    return data_sheet(name, itertools.compress(headers, kept), narrowed)
 
 
-def _operations(cells: _Cells) -> Page:
+def _operations(cells: _Cells) -> Sheet:
     instance, rows = cells.instance, list[Sequence[object]]()
     after, awaited = after_cells(instance), _awaited(instance, of_steps=True)
     earliest = np.minimum.reduceat(instance.releases, instance.job_offsets[:-1])
@@ -170,7 +171,7 @@ def _operations(cells: _Cells) -> Page:
         *("Order", "Step", "Machine", cells.header("Duration"), "Family", cells.header("Wait")),
         *("Send ahead (%)", "After", "Unbroken", "Fixed start", "Release"),
     )
-    return Page("Operations", headers, rows)
+    return _filled_columns("Operations", headers, rows)
 
 
 def _awaited(instance: Instance, *, of_steps: bool) -> dict[int, dict[str, None]]:
@@ -188,7 +189,7 @@ def _family(instance: Instance, family: int) -> object:
     return family if instance.family_labels is None else instance.family_labels[family]
 
 
-def _orders(cells: _Cells) -> Page:
+def _orders(cells: _Cells) -> Sheet:
     instance, rows = cells.instance, []
     awaited = _awaited(instance, of_steps=False)
     releases = np.minimum.reduceat(instance.releases, instance.job_offsets[:-1]).tolist()
@@ -209,7 +210,7 @@ def _orders(cells: _Cells) -> Page:
                 "; ".join(awaited.get(job, ())),
             )
         )
-    return Page(
+    return _filled_columns(
         "Orders", ("Order", "Product", "Quantity", "Release", "Due", "Weight", "After"), rows
     )
 
@@ -300,9 +301,9 @@ def _changeovers(cells: _Cells) -> Iterator[Sequence[object]]:
                     yield machine, *pair, cells.span(time)
 
 
-def _check_reads_back(instance: Instance, pages: list[Page]) -> None:
+def _check_reads_back(instance: Instance, sheets: list[Sheet]) -> None:
     """For what depends on the names, on the size of a tick, or on which steps are linked."""
-    loaders = {name: content.__bytes__ for name, content in csv_files(pages).items()}
+    loaders = {name: content.__bytes__ for name, content in csv_files(sheets).items()}
     try:
         with keeping(is_quiet=True):
             again = Options().read("", lambda: read_plant(read_tables(files_of(loaders)) or {}, ""))

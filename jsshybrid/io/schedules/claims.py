@@ -10,7 +10,6 @@ from dataclasses import replace
 from typing import Any
 
 from jsshybrid.errors import InputError
-from jsshybrid.io.json.documents import field, list_of
 from jsshybrid.io.schedules.matching import marked_rows
 from jsshybrid.io.schedules.sources import Rows
 from jsshybrid.io.tables.table import Table
@@ -120,15 +119,11 @@ def is_made_for(head: Mapping[str, Any], instance: Instance) -> bool:
     return bool(stored == fingerprint(without_idle_fields(instance)))
 
 
-def with_provenance(result: Result, document: Mapping[str, Any], source: str) -> Result:
-    """A result that was read, with what its file says about how it came about."""
-    result = replace(
-        result,
-        version=None if document.get("version") is None else field(document, "version", str),
-        extra_constraints=field(document, "extra_constraints", bool, default=False),
-    )
-    stored = list_of(field(document, "notices", list, default=result.notices), str, "notices")
-    if stored != result.notices:
+def with_provenance(
+    result: Result, document: Mapping[str, Any], stored: list[str] | None, source: str
+) -> Result:
+    """A result that was read, with its notices, and its bounds if they are this instance's."""
+    if stored is not None and stored != result.notices:
         instance = copy.copy(result.instance)
         instance.notices = tuple(stored)
         result = replace(result, schedule=result.schedule.on(instance))

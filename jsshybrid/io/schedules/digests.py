@@ -14,6 +14,7 @@ from typing import NamedTuple
 from zipfile import ZipFile
 
 from jsshybrid.io import archives
+from jsshybrid.io.workbooks.sheet import Sheet
 
 _PROPERTY, _PROPERTIES = "jsshybrid columns", "docProps/custom.xml"
 _STORED = re.compile(rf'name="{_PROPERTY} \d+"[^>]*>\s*<[^>]*>([0-9a-f ]*)<')
@@ -52,7 +53,12 @@ def columns_of(rows: Sequence[Sequence[object]]) -> Iterator[SheetColumn]:
         yield SheetColumn(str(header), [cell for _, cell in filled], digest)
 
 
-def as_properties(digests: Iterable[str]) -> dict[str, str]:
+def as_properties(sheets: Iterable[Sheet]) -> dict[str, str]:
+    digests = []
+    for sheet in sheets:
+        stored = functools.lru_cache(maxsize=None, typed=True)(sheet.stored)
+        rows = [list(map(stored, row.values)) for row in (*sheet.top_rows, *sheet.rows)]
+        digests += [column.digest for column in columns_of(rows)]
     lines = textwrap.wrap(" ".join(sorted(set(digests))), _MAX_PROPERTY)
     return {f"{_PROPERTY} {number}": line for number, line in enumerate(lines, 1)}
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from jsshybrid.io.schedules.digests import SheetColumn, columns_of
 from jsshybrid.io.schedules.extras import Extra, topic_of
 from jsshybrid.io.schedules.work_lists import OWN_SHEET, is_work_list
-from jsshybrid.io.tables.workbook import Book
+from jsshybrid.io.workbooks.book import Book
 
 #: They only tell about the plan, so an edit there cannot be meant to change it.
 _ACCOUNTS = ("Summary", "Why late", "Changes", "Load")

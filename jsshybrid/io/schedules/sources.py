@@ -1,6 +1,7 @@
 """The rows of a schedule, from a file, a DataFrame or an object."""
 
 import copy
+import itertools
 import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,20 +10,22 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
 from zipfile import ZipFile
 
+from msgspec import Struct
+
 from jsshybrid.errors import InputError
 from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
-from jsshybrid.io.json.documents import field, is_json, list_of
-from jsshybrid.io.json.records import Columns, load_with_columns
+from jsshybrid.io.json.documents import is_json, load_json, parsed
 from jsshybrid.io.schedules.digests import stored_digests
 from jsshybrid.io.schedules.extras import Extra, added_column, topic_of
 from jsshybrid.io.schedules.sheets import edits_in
 from jsshybrid.io.schedules.work_lists import WorkLists, read_work_lists
-from jsshybrid.io.tables import delimited, workbook
+from jsshybrid.io.tables import delimited
 from jsshybrid.io.tables.grid import Grid
 from jsshybrid.io.tables.roles import Layout
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.vocabulary import words_of
+from jsshybrid.io.workbooks import book as workbook
 from jsshybrid.notices import notify
 from jsshybrid.problem.facts import plan_columns
 from jsshybrid.problem.features import DUE_DATES, FLOW_TIME, MAKESPAN, OBJECTIVES
@@ -50,6 +53,10 @@ class Rows(NamedTuple):
     states_waits: bool = False
     #: What a JSON file says beside its operations.
     head: Mapping[str, Any] = {}
+
+
+class _Entries(Struct):
+    operations: list[dict[str, Any]]
 
 
 class _ScheduleLayout(Layout):
@@ -120,35 +127,30 @@ def load_rows(source: ScheduleSource) -> Rows:
     files.choose_member([name], sheet)
     text = decode(data, name)
     if is_json(text):
-        return read_json(text, name)[1]
+        return read_json(text, name)
     return _rows_of_grid(delimited.read_grid(text, _LAYOUT, name))
 
 
-def read_json(text: str, source: str) -> tuple[Any, Rows]:
-    document, found = load_with_columns(text, "operations")
-    entries = document
-    if isinstance(document, dict):
-        check_version(document.get("format_version", FORMAT_VERSION), FORMAT_VERSION)
-        entries = field(document, "operations", list)
+def read_json(text: str, source: str) -> Rows:
+    document = load_json(text)
+    head = document if isinstance(document, dict) else {"operations": document}
+    check_version(head.get("format_version", FORMAT_VERSION), FORMAT_VERSION)
+    entries = parsed(head, _Entries).operations
     roles = (*_LAYOUT.required, *_LAYOUT.optional)
-    # `Result.to_dict` has no waits, so a file states them only if it is laid out as we save it.
-    is_as_saved = found is not None
-    if found is None:
-        entries = list_of(entries, dict, "operations")
-        given = dict.fromkeys(key for entry in entries for key in entry)
-        found = {key: [entry.get(key) for entry in entries] for key in given}
-    count = max(map(len, found.values()), default=len(entries))
-    columns: Columns = {role: [""] * count for role in _LAYOUT.required if role not in found}
+    given = dict.fromkeys(itertools.chain.from_iterable(entries))
+    found = {key: [entry.get(key) for entry in entries] for key in given}
+    columns: dict[str, list[Any]] = {
+        role: [""] * len(entries) for role in _LAYOUT.required if role not in found
+    }
     for role in found.keys() & roles:
         cells = found[role]
         columns[role] = cells if all(cells) else ["" if cell is None else cell for cell in cells]
-    head = document if isinstance(document, dict) else {}
     others = (added_column(key, cells, "field") for key, cells in found.items() if key not in roles)
-    return document, Rows(
+    return Rows(
         _table_of_columns(columns, source),
         extras=[extra for own in others for extra in own],
         objective=_objective_in([head.get("objective", ""), *columns.get("objective", ())]),
-        states_waits=(is_as_saved and "version" in head) or "wait" in columns,
+        states_waits="version" in head or "wait" in columns,
         head=head,
     )
 

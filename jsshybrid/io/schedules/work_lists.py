@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from jsshybrid.io.schedules.columns import UNKNOWN, RowTimes, find_operations
 from jsshybrid.io.tables.table import Table
-from jsshybrid.io.tables.workbook import Book, Sheet
+from jsshybrid.io.workbooks.book import Book, Sheet
 from jsshybrid.notices import notify
 from jsshybrid.problem.instance import Instance
 

@@ -1,4 +1,7 @@
-"""Dates and times of day as people, exports and spreadsheets write them. Nothing is guessed."""
+"""Dates and times of day as people, exports and spreadsheets write them. Nothing is guessed.
+
+dateparser takes a hundred times as long for a date, and seconds to find that a cell is none.
+"""
 
 import datetime as dt
 import re

@@ -23,7 +23,7 @@ DASHES = ("-", "\u2013", "\u2014")
 NOTHING = (*DASHES, "n/a", "N/A")
 
 _BLANKS = ("", *NOTHING)
-_MAX_CELLS = 200_000_000
+MAX_CELLS = 200_000_000
 _SAMPLE = 200
 
 
@@ -156,8 +156,8 @@ class Grid:
 def check_size(rows: int, width: int) -> None:
     if rows > MAX_OPERATIONS:
         raise InputError(f"the table exceeds the limit of {MAX_OPERATIONS:,} operations")
-    if rows * width > _MAX_CELLS:
-        raise InputError(f"the table exceeds the limit of {_MAX_CELLS:,} cells")
+    if rows * width > MAX_CELLS:
+        raise InputError(f"the table exceeds the limit of {MAX_CELLS:,} cells")
 
 
 def tidy(cells: Iterable[object]) -> list[object]:

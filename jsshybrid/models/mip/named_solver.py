@@ -3,26 +3,17 @@
 There it may print or capture what it likes, and can be ended at once.
 """
 
-import contextlib
 import math
-import os
-import pickle
-import shutil
-import signal
-import subprocess
-import sys
-import tempfile
-import threading
 import time
 from collections.abc import Callable, Mapping
-from pathlib import Path
-from typing import Any, BinaryIO
+from concurrent.futures import BrokenExecutor, wait
+from typing import Any
 
 import pyomo.environ as pyo
 
 from jsshybrid.errors import InputError
-from jsshybrid.lifeline import take_lifeline
 from jsshybrid.models.mip.program import Answer, Program
+from jsshybrid.processes import own_process
 
 _POLL_SECONDS = 0.02
 # The solver must have ended, and its answer be read, before the search is over.
@@ -46,43 +37,17 @@ def solve_by_name(
     seconds: float,
     stopped: Callable[[], bool],
 ) -> Answer:
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        mailbox = Path(folder, "mailbox")
-        deadline = time.time() + _SHARE_OF_TIME * seconds
-        mailbox.write_bytes(pickle.dumps((program, name, options, deadline)))
-        child = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, mailbox],
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "TMPDIR": folder},
-            stdin=subprocess.PIPE,  # It closes when this process ends, however that happens.
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,
+    with own_process() as process:
+        answer = process.submit(
+            _solve, program, name, options, time.time() + _SHARE_OF_TIME * seconds
         )
-        with child:
-            while child.poll() is None:
-                if stopped():
-                    _end(child.pid)
-                    return Answer()
-                time.sleep(_POLL_SECONDS)
-        answer = "it crashed" if child.returncode else pickle.loads(mailbox.read_bytes())
-    if not isinstance(answer, Answer):
-        raise InputError(f"the solver {name!r} failed: {answer}")
-    return answer
-
-
-def _end(child: int) -> None:
-    """End the child, together with the executable that Pyomo may have started."""
-    if sys.platform == "win32":
-        subprocess.run(["taskkill", "/F", "/T", "/PID", str(child)], capture_output=True)
-    else:
-        with contextlib.suppress(ProcessLookupError):
-            os.killpg(child, signal.SIGKILL)
-
-
-def _end_with_parent(lifeline: BinaryIO, folder: Path) -> None:
-    lifeline.read(1)
-    shutil.rmtree(folder, ignore_errors=True)
-    _end(os.getpid())
+        while not wait([answer], _POLL_SECONDS).done:
+            if stopped():
+                return Answer()
+    if (failure := answer.exception()) is not None:  # Each solver's interface has its own errors.
+        cause = "it crashed" if isinstance(failure, BrokenExecutor) else failure
+        raise InputError(f"the solver {name!r} failed: {cause}")
+    return answer.result()
 
 
 def default_options(name: str, seconds: float) -> dict[str, int | str]:
@@ -132,17 +97,3 @@ def _pyomo_model(program: Program) -> Any:
         model.rows.add((row.lower, total, row.upper))
     model.objective = pyo.Objective(expr=model.column[0])
     return model
-
-
-def _serve(mailbox: Path) -> None:
-    watched = take_lifeline(), mailbox.parent
-    threading.Thread(target=_end_with_parent, args=watched, daemon=True).start()
-    try:
-        answer: Answer | str = _solve(*pickle.loads(mailbox.read_bytes()))
-    except Exception as failure:  # Each solver's interface has errors of its own.
-        answer = str(failure)
-    mailbox.write_bytes(pickle.dumps(answer))
-
-
-if __name__ == "__main__":
-    _serve(Path(sys.argv[1]))

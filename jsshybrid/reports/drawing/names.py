@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from string import digits
 
-from jsshybrid.problem.labels import Label
-from jsshybrid.reports.text import printable
+from jsshybrid.problem.labels import Label, printable
 
 _MAX_LENGTH = 28
 

@@ -7,16 +7,19 @@ are for people.
 import logging
 from collections.abc import Iterator
 
-from jsshybrid.io.tables.writing import dump_schedule
+from jsshybrid.io.outputs.traces import Origin
+from jsshybrid.io.schedules.digests import as_properties
+from jsshybrid.io.table_writing import dump_schedule, schedule_sheet
+from jsshybrid.io.workbooks.sheet import Column, Look, Row, Sheet
+from jsshybrid.io.workbooks.writing import dump_workbook
+from jsshybrid.problem.features import PLAIN
 from jsshybrid.problem.labels import counted
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import planner, summary
 from jsshybrid.reports.analysis import changes_of, schedule_of
 from jsshybrid.reports.notes import NOTICE_HEADING, notices
 from jsshybrid.reports.workbook import tables
-from jsshybrid.reports.workbook.cells import Column, Look, Row, Sheet, Times
-from jsshybrid.reports.workbook.packing import Package
-from jsshybrid.reports.workbook.printing import add_sheets, make_printable
+from jsshybrid.reports.workbook.cells import Times
 from jsshybrid.reports.workbook.work_lists import work_list_sheets
 from jsshybrid.result import Result
 
@@ -30,7 +33,7 @@ MAX_PLANT_OPERATIONS = 250_000
 
 def workbook_bytes(subject: Result | Schedule) -> bytes:
     instance, schedule = subject.instance, schedule_of(subject)
-    is_plain = not instance.is_plant and instance.origin is None
+    is_plain = instance.features <= PLAIN and instance.origin is None
     if instance.operation_count > (MAX_PLAIN_OPERATIONS if is_plain else MAX_PLANT_OPERATIONS):
         if not is_plain:
             limit = counted(MAX_PLANT_OPERATIONS, "operation")
@@ -38,11 +41,9 @@ def workbook_bytes(subject: Result | Schedule) -> bytes:
         return dump_schedule(schedule, "xlsx")
 
     # The summary names the objective.
-    package = Package(dump_schedule(schedule, "xlsx", with_objective=False))
-    make_printable(first := package.book.active)
-    sheets = [_summary_sheet(subject, first.title), *_sheets(subject)]
-    add_sheets(package, [sheet for sheet in sheets if sheet.rows])
-    return package.to_bytes()
+    table = schedule_sheet(schedule, "xlsx", with_objective=False)
+    sheets = [own for own in (_summary_sheet(subject, table.name), *_sheets(subject)) if own.rows]
+    return dump_workbook([table, *sheets], Origin.OUTPUT, as_properties(sheets))
 
 
 def _sheets(subject: Result | Schedule) -> Iterator[Sheet]:

@@ -1,63 +1,16 @@
-"""What the sheets hold: rows, columns, and times that a spreadsheet can add up."""
+"""What the sheets hold: times that a spreadsheet can add up, and no column that is blank."""
 
 import datetime as dt
 import functools
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from enum import Enum, auto
-from typing import NamedTuple
 
+from jsshybrid.io.workbooks.sheet import Column, Row, Value
 from jsshybrid.problem.instance import Instance
 from jsshybrid.reports.text import moment_of, moment_text
 
 #: Spreadsheets disagree about the days before.
 _FIRST_DATE = dt.datetime(1901, 1, 1)
 _MAX_CELL_HOURS = 10**6
-
-Value = str | int | float | dt.date | dt.timedelta | None
-
-
-class Look(Enum):
-    PLAIN = auto()
-    TITLE = auto()
-    NOTE = auto()
-    HEADER = auto()
-    #: A band that heads a day, a machine or an order.
-    BAND = auto()
-    LATE = auto()
-    CHANGEOVER = auto()
-    #: For what was over at a replanning.
-    PAST = auto()
-
-
-class Column(NamedTuple):
-    header: str
-    #: For dates and numbers, in place of the one that suits their type.
-    number_format: str | None = None
-    #: In characters. By default it fits the cells.
-    width: int | None = None
-
-
-class Row(NamedTuple):
-    values: Sequence[Value]
-    look: Look = Look.PLAIN
-    begins_page: bool = False
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """A table, before it has a name that is unique in its workbook."""
-
-    name: str
-    columns: Sequence[Column]
-    rows: Sequence[Row]
-    #: Rows above the header. Like it, they are on every printed page.
-    heading: Sequence[Row] = ()
-    #: Never a user's text: "&" would begin a code.
-    footer: str = ""
-    has_filter: bool = False
-    #: Even if it is narrow enough to be printed upright.
-    is_landscape: bool = False
 
 
 def without_blank_columns(

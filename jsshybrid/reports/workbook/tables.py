@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from jsshybrid.io.workbooks.sheet import Column, Look, Row, Sheet, Value
 from jsshybrid.problem.changes import Changes
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import counted
@@ -14,15 +15,7 @@ from jsshybrid.reports.explanations import out_of_reach, reasons
 from jsshybrid.reports.notes import job_notes
 from jsshybrid.reports.planner import Order
 from jsshybrid.reports.text import MOVE_NAMES, moment_text, span_text
-from jsshybrid.reports.workbook.cells import (
-    Column,
-    Look,
-    Row,
-    Sheet,
-    Times,
-    Value,
-    without_blank_columns,
-)
+from jsshybrid.reports.workbook.cells import Times, without_blank_columns
 from jsshybrid.result import Result
 
 #: Each takes up to nine rows, and a sheet has a million.

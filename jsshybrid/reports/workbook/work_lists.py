@@ -6,6 +6,7 @@ from operator import itemgetter
 
 import numpy as np
 
+from jsshybrid.io.workbooks.sheet import Column, Look, Row, Sheet, Value
 from jsshybrid.problem.changes import Changes
 from jsshybrid.problem.columns import NOT_FIXED
 from jsshybrid.problem.facts import Leftover, leftovers_of
@@ -15,15 +16,7 @@ from jsshybrid.reports import planner
 from jsshybrid.reports.notes import job_notes, operation_notes
 from jsshybrid.reports.planner import Task
 from jsshybrid.reports.text import changeover_text, moment_text, named, span_text
-from jsshybrid.reports.workbook.cells import (
-    Column,
-    Look,
-    Row,
-    Sheet,
-    Times,
-    Value,
-    without_blank_columns,
-)
+from jsshybrid.reports.workbook.cells import Times, without_blank_columns
 
 #: With more machines, the tabs would be of no help, and all lists share one sheet.
 MAX_SHEETS = 150

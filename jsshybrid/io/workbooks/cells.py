@@ -10,8 +10,7 @@ from typing import Any
 from jsshybrid.errors import InputError
 from jsshybrid.io.tables.grid import Percentage, Row, Unreadable, tidy
 from jsshybrid.io.tables.vocabulary import UNITS, phrase_of
-
-MAX_ROWS = 1_048_576
+from jsshybrid.io.workbooks.sheet import MAX_ROWS
 
 _MAX_CELLS = 20_000_000
 # Excel's calendar has a 29 February 1900, from where on a serial number cannot be recovered.

@@ -1,27 +1,23 @@
-"""Excel workbooks, through openpyxl."""
+"""A workbook that is read."""
 
-import datetime as dt
-import io
 import itertools
 import re
 import warnings
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
 from zipfile import ZipFile
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import archives, files
-from jsshybrid.io.tables import sheets
 from jsshybrid.io.tables.grid import HEADER_ROWS, Grid, Row, find_header
 from jsshybrid.io.tables.roles import Layout
+from jsshybrid.io.workbooks import cells
 from jsshybrid.versions import check_version
 
 FORMAT_VERSION = 1
 
-_VERSION_PROPERTY = "jsshybrid format_version"
-_MAX_TEXT = 32_767
+VERSION_PROPERTY = "jsshybrid format_version"
 _STRICT = b"purl.oclc.org/ooxml"
 #: Built-in number formats of East Asian and Thai Excel, by the Western one of their kind.
 _REGIONAL_FORMATS = {
@@ -39,7 +35,6 @@ _REGIONAL_FORMATS = {
 }
 _STYLE_FORMAT = re.compile(rb'(<(?:\w+:)?xf\s[^<>]*?numFmtId=")(\d\d)"')
 #: How a workbook spells a character that XML would lose, such as a carriage return.
-_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _READABLE_ESCAPE = re.compile(rb"_x(000[9AD]|005F)_", re.I)
 _CALCULATE_ON_LOAD = re.compile(rb"""\sfullCalcOnLoad\s*=\s*["'](?:1|true)""")
 
@@ -67,7 +62,7 @@ class Sheet:
         header, body = self.rows[index], self.rows[index + 1 :]
 
         def unmerge(used: Collection[int]) -> list[list[object]]:
-            spread = sheets.spread_merged(body, self.merged_areas, used)
+            spread = cells.spread_merged(body, self.merged_areas, used)
             return Grid.from_rows(header, spread, source).columns
 
         title = " ".join(str(cell) for row in self.rows[:index] for cell in row.cells)
@@ -88,11 +83,11 @@ class Book:
                 for data_only in (False, True)
             )
             for entry in self._formulas.custom_doc_props:
-                if entry.name == _VERSION_PROPERTY:
+                if entry.name == VERSION_PROPERTY:
                     check_version(entry.value, FORMAT_VERSION)
             is_pending = _awaits_calculation(archive)
             self._rests = {
-                sheet.title: sheets.filled_rows(
+                sheet.title: cells.filled_rows(
                     sheet, values[sheet.title], awaits_calculation=is_pending
                 )
                 for sheet in self._formulas.worksheets
@@ -105,7 +100,7 @@ class Book:
             with _reading():
                 rows = [*self.tops[title], *self._rests[title]]
                 self._sheets[title] = Sheet(
-                    title, rows, *sheets.merged_and_hidden(self._formulas[title])
+                    title, rows, *cells.merged_and_hidden(self._formulas[title])
                 )
         return self._sheets[title]
 
@@ -151,69 +146,3 @@ def _awaits_calculation(archive: ZipFile) -> bool:
     """
     parts = (name for name in archive.namelist() if name.endswith("workbook.xml"))
     return any(_CALCULATE_ON_LOAD.search(archives.unpack(archive, name)) for name in parts)
-
-
-def dump_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: str) -> bytes:
-    from openpyxl import Workbook
-    from openpyxl.packaging.custom import IntProperty
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
-    body = list(rows)
-    check_fits(body)
-    book = Workbook(write_only=True)
-    book.custom_doc_props.append(IntProperty(name=_VERSION_PROPERTY, value=FORMAT_VERSION))
-    sheet = book.create_sheet(title)
-    sheet.freeze_panes = "A2"
-    sheet.auto_filter.ref = f"A1:{get_column_letter(len(headers))}{len(body) + 1}"
-    for column, cells in enumerate(zip(headers, *body[:1000], strict=True), 1):
-        width = min(max(len(str(cell)) for cell in cells) + 4, 50)
-        sheet.column_dimensions[get_column_letter(column)].width = width
-    header_cells = [cell_of(sheet, header) for header in headers]
-    for cell in header_cells:
-        cell.font = Font(bold=True)
-    sheet.append(header_cells)
-    for row in body:
-        sheet.append([cell_of(sheet, value) for value in row])
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
-
-
-def check_fits(rows: Sequence[Sequence[object]]) -> None:
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-
-    if len(rows) >= sheets.MAX_ROWS:
-        raise InputError(f"xlsx cannot hold {len(rows):,} rows; use CSV or JSON")
-    for text in {cell for row in rows for cell in row if isinstance(cell, str)}:
-        if (
-            len(text) > _MAX_TEXT
-            or ILLEGAL_CHARACTERS_RE.search(text)
-            or "\ufffe" in text
-            or "\uffff" in text
-        ):
-            raise InputError(f"xlsx cannot hold the label {text[:40]!r}; use JSON")
-
-
-def escaped(text: str) -> str:
-    """So that a spreadsheet shows `_x000D_` as typed, and not as the character that it spells."""
-    return _ESCAPE.sub(r"_x005F_x\1_", text)
-
-
-def cell_of(sheet: Any, value: object) -> Any:
-    from openpyxl.cell import WriteOnlyCell
-
-    if isinstance(value, dt.timedelta | dt.datetime | dt.time):
-        cell = WriteOnlyCell(sheet, value)
-        if isinstance(value, dt.timedelta):
-            cell.number_format = "[h]:mm" + ":ss" * bool(value.seconds % 60)
-        else:
-            day = "yyyy-mm-dd " * isinstance(value, dt.datetime)
-            cell.number_format = f"{day}hh:mm" + ":ss" * bool(value.second)
-        return cell
-    # Excel keeps 15 digits of a number.
-    if isinstance(value, str) or (isinstance(value, int) and abs(value) >= 10**15):
-        cell = WriteOnlyCell(sheet, escaped(str(value)))
-        cell.data_type, cell.number_format = "s", "@"  # never a formula, even after an edit
-        return cell
-    return value

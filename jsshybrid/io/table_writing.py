@@ -1,18 +1,22 @@
 """Instances and schedules as CSV, TSV and xlsx tables."""
 
+import csv
 import datetime as dt
+import io
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
-from jsshybrid.io.tables import delimited, workbook
+from jsshybrid.io.outputs.traces import Origin
 from jsshybrid.io.tables.alternatives import ONE_MACHINE, list_separators
-from jsshybrid.io.tables.labels import LabelIndex, fold, trim
+from jsshybrid.io.tables.labels import LabelIndex, escape, fold, trim
 from jsshybrid.io.tables.spellings import twins
 from jsshybrid.io.tables.steps import NO_PREDECESSOR, predecessors, step_order
+from jsshybrid.io.workbooks.sheet import Sheet, data_sheet
+from jsshybrid.io.workbooks.writing import dump_workbook
 from jsshybrid.problem.facts import leftovers_of, plan_columns
 from jsshybrid.problem.features import DUE_DATES, MAKESPAN
 from jsshybrid.problem.instance import Instance
@@ -24,7 +28,11 @@ from jsshybrid.problem.timescale import TimeScale, exact, without_float_noise
 _MAX_CELL_HOURS = 10**6
 
 
-def dump_schedule(schedule: Schedule, format: str, *, with_objective: bool = True) -> bytes:
+def dump_schedule(schedule: Schedule, format: str) -> bytes:
+    return _dump(schedule_sheet(schedule, format), format, Origin.OUTPUT)
+
+
+def schedule_sheet(schedule: Schedule, format: str, *, with_objective: bool = True) -> Sheet:
     """The objective gets a column wherever a replanning could otherwise take another."""
     instance, columns, leftovers = schedule.instance, plan_columns(schedule), leftovers_of(schedule)
     for key, ticks in (("start", schedule.starts), ("end", schedule.ends), ("wait", instance.lags)):
@@ -36,7 +44,7 @@ def dump_schedule(schedule: Schedule, format: str, *, with_objective: bool = Tru
     if format == "xlsx":
         for key in columns.keys() & {"starts_at", "ends_at"}:
             columns[key] = [_date_cell(text) for text in columns[key]]
-    return _dump(columns, format, "schedule")
+    return data_sheet("schedule", columns, zip(*columns.values(), strict=True))
 
 
 def dump_routing(instance: Instance, format: str) -> bytes:
@@ -57,17 +65,32 @@ def dump_routing(instance: Instance, format: str) -> bytes:
     if list_separators(machines) or any(twins(machines)):
         remarks["machine"] = ONE_MACHINE
     headers = [f"{role} ({remarks[role]})" if remarks.get(role) else role for role in columns]
-    return _dump(dict(zip(headers, columns.values(), strict=True)), format, "routing")
+    sheet = data_sheet("routing", headers, zip(*columns.values(), strict=True))
+    return _dump(sheet, format, Origin.SHOP)
 
 
-def _dump(columns: Mapping[str, Sequence[object]], format: str, title: str) -> bytes:
-    rows = zip(*columns.values(), strict=True)
-    try:
-        if format == "xlsx":
-            return workbook.dump_table(list(columns), rows, title)
-        return delimited.dump_table(list(columns), rows, "\t" if format == "tsv" else ",")
+def _dump(sheet: Sheet, format: str, origin: Origin) -> bytes:
+    if format == "xlsx":
+        return dump_workbook([sheet], origin)
+    return dump_delimited(sheet, "\t" if format == "tsv" else ",")
+
+
+def dump_delimited(sheet: Sheet, delimiter: str = ",") -> bytes:
+    writer = csv.writer(buffer := io.StringIO(), delimiter=delimiter)
+    for values, *_ in (*sheet.top_rows, *sheet.rows):
+        writer.writerow([cell if type(cell) is int else _text(cell) for cell in values])
+    try:  # Excel takes a file for UTF-8 only if it begins with a byte-order mark.
+        return (text := buffer.getvalue()).encode("ascii" if text.isascii() else "utf-8-sig")
     except UnicodeEncodeError:
         raise InputError("a label is not valid Unicode") from None
+
+
+def _text(cell: object) -> object:
+    if isinstance(cell, str):
+        return escape(cell)
+    if isinstance(cell, dt.datetime | dt.time):
+        return cell.isoformat(timespec="seconds" if cell.second else "minutes").replace("T", " ")
+    return cell
 
 
 def _time_cells(ticks: IntArray, scale: TimeScale, format: str) -> list[object]:

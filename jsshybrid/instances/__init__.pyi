@@ -1,0 +1,2 @@
+from . import catalogue as catalogue
+from .generators import loosen as loosen

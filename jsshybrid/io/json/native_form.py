@@ -1,0 +1,82 @@
+"""The fields of our own instance format. Where a field may be null, that is its default."""
+
+from typing import Annotated, Any
+
+from msgspec import UNSET, Meta, Struct, UnsetType, defstruct
+
+from jsshybrid.problem.instance import COLUMNS, Instance
+from jsshybrid.problem.operations import MAX_OPERATIONS
+
+FORMAT_VERSION = 3
+
+Index = Annotated[int, Meta(ge=0)]
+Pairs = list[tuple[int, int]]
+#: For each operation a number, or a list with one for each of its machines.
+Choices = list[int | Annotated[list[int], Meta(min_length=1)]]
+_Weight = Annotated[float, Meta(ge=0, le=Instance.weights.high)]
+_Fraction = Annotated[str, Meta(pattern=r"^[0-9]{1,12}/[1-9][0-9]{0,11}$")]
+
+
+class FirstJob(Struct):
+    """Of version 1."""
+
+    durations: Choices
+    machines: Choices
+    label: Any = UNSET
+    operations: list[Any] | None = None
+    releases: list[int] | None = None
+    precedences: list[tuple[Index, Index]] | UnsetType = UNSET
+
+
+class Job(FirstJob):
+    parallel: bool | None = None
+    due: int | None = None
+    weight: _Weight | _Fraction | None = None
+
+
+#: A job has a list for each of these, named as in `Instance`.
+OPERATION_COLUMNS = [column for column in COLUMNS if column.per == "operation"]
+_LISTS = {bool: list[bool | None] | None, int: list[Index | None] | None}
+JobWithColumns = defstruct(
+    "Job", [(own.name, _LISTS[type(own.default)], None) for own in OPERATION_COLUMNS], bases=(Job,)
+)
+
+
+class Setups(Struct):
+    machines: list[int]
+    times: list[list[int]]
+    initial: list[int] | None = None
+    unbroken: bool | None = None
+
+
+class Calendar(Struct):
+    machines: list[int]
+    period: int | None = None
+    shifts: Pairs | None = None
+    downtime: Pairs | None = None
+    overtime: Pairs | None = None
+
+
+class FirstShop(Struct):
+    """Of version 1."""
+
+    format_version: float
+    jobs: list[FirstJob]
+    name: str | None = None
+    ticks_per_unit: int = 1
+    clock: bool = False
+    unit: str | None = None
+    machines: Annotated[int, Meta(ge=1, le=MAX_OPERATIONS)] | list[Any] | None = None
+    job_notes: dict[str, list[Any]] | None = None
+    operation_notes: dict[str, list[Any]] | None = None
+
+
+class Shop(FirstShop):
+    jobs: list[JobWithColumns]  # type: ignore[valid-type]
+    objective: str | None = None
+    origin: str | None = None
+    family_labels: list[Any] | None = None
+    #: Job and position, of the earlier operation and of the later.
+    links: list[tuple[int, int, int, int]] | None = None
+    setups: list[Setups] | None = None
+    calendars: list[Calendar] | None = None

@@ -1,0 +1,1 @@
+"""Excel workbooks: read through openpyxl, and written through XlsxWriter."""
