@@ -11,6 +11,9 @@ from contextlib import contextmanager, suppress
 from multiprocessing import Pipe
 from typing import Any
 
+# loky would take a large shop's memory for a leak, and restart the process with a warning.
+_ENV = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
+
 
 @contextmanager
 def own_process() -> Iterator[Executor]:
@@ -19,7 +22,7 @@ def own_process() -> Iterator[Executor]:
 
     lifeline, held = Pipe(duplex=False)
     with held, lifeline, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        pool = ProcessPoolExecutor(1, initializer=_serve, initargs=(lifeline, folder))
+        pool = ProcessPoolExecutor(1, initializer=_serve, initargs=(lifeline, folder), env=_ENV)
         try:
             yield pool
         finally:

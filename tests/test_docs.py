@@ -1,6 +1,9 @@
 """The manual's examples run, and print what it shows. `scripts/site` checks its links."""
 
 import re
+import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -40,16 +43,30 @@ def test_a_false_claim_is_caught(text, capfd):
         follow("page", text, capfd)
 
 
-def test_the_guide_to_a_new_rule_names_the_code_that_rules_touch():
-    guide, package = (ROOT / "docs" / "adding-a-rule.md").read_text("utf-8"), ROOT / "jsshybrid"
-    first_cells = " ".join(re.findall(r"^\| (.*?) \|", guide, re.MULTILINE))
-    places = [
-        ROOT / path if path.startswith("tests/") else package / path
-        for path in re.findall("`(.*?)`", first_cells)
-    ]
-    assert [place for place in places if not place.exists()] == []
+def test_the_guide_adds_a_working_rule_in_ten_files(tmp_path):
+    page, package = ROOT / "docs" / "adding-a-rule.md", tmp_path / "patched" / "jsshybrid"
+    shutil.copytree(ROOT / "jsshybrid", package, ignore=shutil.ignore_patterns("__pycache__"))
+    diffs = re.findall(r"```diff\n--- (\S+)\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+    assert len(diffs) <= 10
+    for name, hunks in diffs:
+        source = (package / name).read_text("utf-8")
+        for lines in (hunk.splitlines(keepends=True) for hunk in hunks.split("@@\n")):
+            old, new = ("\n" + "".join(n[1:] for n in lines if n[0] != other) for other in "+-")
+            assert source.count(old) == 1, f"{name}: {old}"
+            source = source.replace(old, new)
+        (package / name).write_text(source, "utf-8")
+    command = [sys.executable, "-m", "doctest", page]
+    ended = subprocess.run(command, cwd=package.parent, capture_output=True, text=True)
+    assert ended.returncode == 0, ended.stdout
 
-    rule = re.compile(r"\.(lags?|send_ahead)\b")
-    readers = [path for path in package.rglob("*.py") if rule.search(path.read_text("utf-8"))]
-    assert readers
-    assert [path for path in readers if not any(map(path.is_relative_to, places))] == []
+
+@pytest.mark.parametrize("page", ["adding-a-rule.md", "architecture.md"])
+def test_a_contributors_page_names_only_files_that_are_there(page):
+    paths = re.findall(r"`(\w+/[\w/]*(?:\.py)?)`", (ROOT / "docs" / page).read_text("utf-8"))
+    known = [
+        path.as_posix() + "/" * path.is_dir()
+        for top in ("jsshybrid", "tests", "docs")
+        for path in (ROOT / top, *(ROOT / top).rglob("*"))
+    ]
+    assert paths
+    assert [path for path in paths if not any(own.endswith(f"/{path}") for own in known)] == []

@@ -5,8 +5,7 @@ import ssl
 from collections.abc import Iterator
 from pathlib import Path
 
-import platformdirs
-
+from jsshybrid.caches import cache_root
 from jsshybrid.errors import InputError
 
 REPOSITORY = "ScheduleOpt/benchmarks"
@@ -18,8 +17,7 @@ ADVICE = "put the file in the folder that JSSHYBRID_DATA names (ta01 to ta80 nee
 
 
 def folder() -> Path:
-    cache = os.environ.get("JSSHYBRID_CACHE") or platformdirs.user_cache_dir("jsshybrid")
-    return Path(cache, "instances")
+    return cache_root() / "instances"
 
 
 def fetch(path: str, sha256: str, name: str) -> Path:

@@ -9,18 +9,8 @@ from jsshybrid.notices import notify
 #: What spreadsheets save. The more there are to choose from, the less a short table tells.
 _ENCODINGS = (
     *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
-    *(
-        "cp1250",
-        "cp1251",
-        "cp1252",
-        "cp1253",
-        "cp1254",
-        "cp850",
-        "cp932",
-        "cp949",
-        "gb18030",
-        "big5hkscs",
-    ),
+    *("cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp850"),
+    *("cp932", "cp949", "gb18030", "big5hkscs"),
 )
 _CODE_FENCE = re.compile(r"\A```\w*|```\s*\Z")
 _FOREIGN_WORD = re.compile(r"[^\s,;|]{0,20}[^\x00-\x7f][^\s,;|]{0,20}")
@@ -65,9 +55,8 @@ def decode(data: bytes, source: str) -> str:
 
 
 def _encoding_of(data: bytes) -> str:
-    if (
-        data.isascii() and b"\0" not in data
-    ):  # Loading chardet takes 0.15 s, a tenth of a small solve.
+    # Loading chardet takes 0.15 s, a tenth of a small solve.
+    if data.isascii() and b"\0" not in data:
         return "ascii"
     import chardet
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, Literal, Self, overload
 
 import numpy as np
@@ -13,6 +14,8 @@ from jsshybrid.problem.operations import Operations
 
 NOT_FIXED = -1
 NO_DUE_DATE = 2**61
+# Model builders ask once an operation, and a new view takes microseconds.
+_filled = lru_cache(typed=True)(np.broadcast_to)
 
 
 @dataclass
@@ -36,7 +39,7 @@ class Column:
     @overload
     def __get__(self, instance: Operations, owner: type) -> NDArray[Any]: ...
     def __get__(self, instance: Operations | None, owner: type) -> "Self | NDArray[Any]":
-        return self if instance is None else np.broadcast_to(self.default, self._count(instance))
+        return self if instance is None else _filled(self.default, self._count(instance))
 
     def is_set(self, instance: Operations) -> bool:
         return self.name in vars(instance)

@@ -53,7 +53,7 @@ class BegunSchedule(Schedule):
         ends: IntArray,
         leftovers: Sequence[Leftover] = (),
     ) -> None:
-        is_chosen = instance.option_machines == machines[instance.modes.operations]
+        is_chosen = instance.modes.machines == machines[instance.modes.operations]
         is_stray = is_fact & ~np.logical_or.reduceat(is_chosen, instance.modes.offsets[:-1])
         #: The same starts, with the machines and ends that the routing allows.
         self.as_routed = routed = Schedule(

@@ -29,3 +29,12 @@ def value_of(instance: Instance, ends: IntArray) -> int:
         return int(ends.max())
     costs = job_costs(instance, completions_of(instance, ends))
     return int(costs.max() if is_maximum(instance.objective) else costs.sum())
+
+
+def harmless_completions(instance: Instance, ends: IntArray, never: int) -> IntArray:
+    """By when each job must be complete for the value to stay as it is."""
+    dues, completions = instance.charged_from, completions_of(instance, ends)
+    if is_maximum(instance.objective):
+        return dues + value_of(instance, ends)
+    is_lost = (completions > dues) & (instance.objective == LATE_JOBS)
+    return np.where(is_lost | (instance.weights == 0), never, np.maximum(dues, completions))

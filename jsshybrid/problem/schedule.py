@@ -183,7 +183,7 @@ class Schedule:
 
     def _find_modes(self) -> IntArray:
         instance = self.instance
-        is_chosen = instance.option_machines == self.machines[instance.modes.operations]
+        is_chosen = instance.modes.machines == self.machines[instance.modes.operations]
         is_allowed = np.logical_or.reduceat(is_chosen, instance.modes.offsets[:-1])
         for stray in np.flatnonzero(~is_allowed)[:1].tolist():
             cause = f"cannot run on the machine with index {self.machines[stray]}"

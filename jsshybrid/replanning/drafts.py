@@ -16,9 +16,8 @@ from jsshybrid.kernels.general.sequence import (
     raise_along_arcs,
 )
 from jsshybrid.kernels.general.slack import latest_starts
-from jsshybrid.kernels.runtime.types import NEVER, Indices
-from jsshybrid.problem.features import LATE_JOBS, is_maximum
-from jsshybrid.problem.objectives import completions_of, value_of
+from jsshybrid.kernels.runtime.types import Indices
+from jsshybrid.problem.objectives import harmless_completions, value_of
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.remainder import Remainder
 
@@ -90,7 +89,9 @@ class Drafter:
         """The draft with each operation at its old start, wherever that costs nothing."""
         remainder = self.remainder
         order = chronological(self.plant, draft.plan.starts)
-        latest = latest_starts(self.plant, draft.plan, order, self._deadlines(draft))
+        far = self.instance.horizon + int(remainder.old_starts.max())
+        deadlines = harmless_completions(self.instance, draft.plan.ends, far).clip(max=far)
+        latest = latest_starts(self.plant, draft.plan, order, deadlines[self.instance.jobs])
         plant = self.released_at_old_starts(remainder.has_place & (remainder.old_starts <= latest))
         held = self._placed(plant, order, draft.plan.modes)
         return self.schedule(held if held is not None and held.value <= draft.value else draft)
@@ -116,16 +117,3 @@ class Drafter:
         if not follow(plant, plan, order):
             return None
         return Draft(plan, order, value_of(self.instance, plan.ends))
-
-    def _deadlines(self, draft: Draft) -> IntArray:
-        """By when each operation's job must be complete for the value to stay as it is."""
-        instance = self.instance
-        dues, completions = instance.charged_from, completions_of(instance, draft.plan.ends)
-        if is_maximum(instance.objective):
-            deadlines = dues + draft.value
-        else:
-            is_lost = (completions > dues) & (instance.objective == LATE_JOBS)
-            is_free = is_lost | (instance.weights == 0)
-            deadlines = np.where(is_free, NEVER, np.maximum(dues, completions))
-        far = instance.horizon + int(self.remainder.old_starts.max())
-        return np.minimum(deadlines, far)[instance.jobs]

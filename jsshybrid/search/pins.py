@@ -76,7 +76,7 @@ def _complete(search: Search, is_placed: Mask, placed: Schedule) -> None:
     starts, machines = np.full((2, instance.operation_count), NOT_FIXED)
     starts[is_placed], machines[is_placed] = placed.starts, placed.machines
     owners = instance.modes.operations
-    is_open = ~is_placed[owners] | (instance.option_machines == machines[owners])
+    is_open = ~is_placed[owners] | (instance.modes.machines == machines[owners])
     for fixed in (starts, None):
         plant = instance.replace(
             option_counts=np.bincount(owners[is_open]),

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 COMMANDS = {
     "job-shops": "gaps on hard job shops, beside another checkout on request",
     "cpsat": "hybrid beside plain CP-SAT and the published engines",
+    "ablations": "what each part of hybrid contributes",
     "proofs": "seconds to prove optimality",
     "flexible": "gaps with alternative machines and changeovers",
     "due-dates": "gaps with due dates and calendars",

@@ -144,9 +144,7 @@ def test_a_named_solver_ends_when_its_parent_is_killed(tmp_path):
 
 
 def solvers_of(parent):
-    listing = subprocess.run(
-        ["pgrep", "-P", str(parent), "-f", "LokyProcess"], capture_output=True
-    )
+    listing = subprocess.run(["pgrep", "-P", str(parent), "-f", "LokyProcess"], capture_output=True)
     return listing.stdout.decode().split()
 
 

@@ -180,19 +180,19 @@ def test_a_workbook_reads_back(saved, path, seed, caplog):
 
 
 def test_users_text_stays_text(saved, path):
-    labels = ["=1+1", "010", "#N/A", "@x &P <b>", 10**17]
+    labels = ["=1+1", "010", "#N/A", "@x &P <b>", 10**17, "<r><t>x</t></r>"]
     book = saved(
         one_step_each(
-            ["=A1", "&F", "+1", "-1", "007"],
+            ["=A1", "&F", "+1", "-1", "007", "<r>"],
             job_labels=labels,
-            dues=[0] * 5,
+            dues=[0] * 6,
             name="=cmd\x07",
-            job_notes={"=head": ["=B2", "a\x00b", "\ud800", "_x0041_", "x" * 40_000]},
+            job_notes={"=head": ["=B2", "a\x00b", "\ud800", "_x0041_", "x" * 40_000, "<r>"]},
         )
     )
     assert [cell.value for cell in book["Orders"]["A"][1:]] == list(map(str, labels))
     notes = [cell.value for cell in book["Orders"]["B"]]
-    assert notes == ["=head", "=B2", "a\\x00b", "\\ud800", "_x005F_x0041_", "x" * 32_767]
+    assert notes == ["=head", "=B2", "a\\x00b", "\\ud800", "_x005F_x0041_", "x" * 32_767, "<r>"]
     assert book["Summary"]["A1"].value == "Plan: =cmd\\x07"
     with ZipFile(path) as archive:
         sheets = [archive.read(name) for name in archive.namelist() if "worksheets/s" in name]

@@ -84,9 +84,8 @@ def _aligned(machines: Matrix, times: Matrix) -> tuple[Matrix, Matrix, list[str]
         return Matrix(matrix.title, rows)
 
     spare = sorted(set(more) - set(shared))
-    if tops[0] == tops[1] or any(
-        header[-1:].isdigit() for header in spare
-    ):  # A step would be lost.
+    would_lose_a_step = any(header[-1:].isdigit() for header in spare)
+    if tops[0] == tops[1] or would_lose_a_step:
         return machines, times, []
     return selected(machines, tops[1]), selected(times, tops[0]), spare
 

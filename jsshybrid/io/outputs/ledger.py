@@ -11,7 +11,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-import platformdirs
+from jsshybrid.caches import cache_root
 
 _MAX_ENTRIES = 100_000
 _SCHEMA = """
@@ -59,8 +59,7 @@ def _place(target: Path) -> str:
 
 @contextmanager
 def _opened() -> Iterator[sqlite3.Connection]:
-    folder = Path(os.environ.get("JSSHYBRID_CACHE") or platformdirs.user_cache_dir("jsshybrid"))
-    folder.mkdir(parents=True, exist_ok=True)
-    with closing(sqlite3.connect(folder / "outputs.sqlite")) as ledger, ledger:
+    cache_root().mkdir(parents=True, exist_ok=True)
+    with closing(sqlite3.connect(cache_root() / "outputs.sqlite")) as ledger, ledger:
         ledger.executescript(_SCHEMA)
         yield ledger

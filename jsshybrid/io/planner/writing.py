@@ -29,7 +29,10 @@ from jsshybrid.problem.columns import NO_DUE_DATE, NOT_FIXED
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.timescale import SECONDS_IN, exact
 
-FEATURES = has.PLANT - {has.PARALLEL}
+FEATURES = has.PLAIN | {
+    *(has.ALTERNATIVES, has.CHANGEOVERS, has.CALENDARS, has.UNBROKEN, has.WAITS, has.SEND_AHEAD),
+    *(has.PINS, has.LINKS, *has.OBJECTIVES),
+}
 
 _DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _SIMPLE_NAME = re.compile(r"[\w-]+(?: \w)?(?: \d+)?")

@@ -39,5 +39,6 @@ def _largest_time(instance: Instance) -> int:
         int(np.abs(dues).max(initial=1)),
         *(table.longest for table in instance.setups),
         *(calendar.period or 0 for calendar in instance.calendars),
-        *(int(np.abs(calendar.downtime).max(initial=0)) for calendar in instance.calendars),
+        *(int(np.abs(c.downtime).max(initial=0)) for c in instance.calendars),
+        *(int(np.abs(c.overtime).max(initial=0)) for c in instance.calendars),
     )

@@ -43,7 +43,7 @@ class PlantArrays(NamedTuple):
 
 
 def new_plant_arrays(instance: Instance) -> PlantArrays:
-    count, is_instant = instance.operation_count, instance.option_durations == 0
+    count, is_instant = instance.operation_count, instance.modes.durations == 0
     spare = np.full(int(is_instant.sum()), -1)
     machines = instance.modes.machines.copy()
     machines[is_instant] = instance.machine_count + np.arange(len(spare))

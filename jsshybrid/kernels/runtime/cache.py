@@ -20,12 +20,12 @@ from typing import Any
 
 import numba
 import numpy as np
-import platformdirs
 from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 
+from jsshybrid.caches import cache_root
 from jsshybrid.kernels.runtime.sources import ingredients, layout
 
 _SWITCHES = ("NUMBA_BOUNDSCHECK", "NUMBA_OPT")
@@ -87,8 +87,7 @@ def _warn_once(cause: str) -> None:
 @cache
 def cache_folder() -> Path:
     """Named after all that every kernel's machine code depends on. It may be read-only."""
-    root = os.environ.get("JSSHYBRID_CACHE") or platformdirs.user_cache_dir("jsshybrid")
-    return Path(root, "kernels", cache_key()).absolute()
+    return (cache_root() / "kernels" / cache_key()).absolute()
 
 
 @cache

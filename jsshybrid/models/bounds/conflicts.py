@@ -55,7 +55,7 @@ def _works_throughout(instance: Instance, mode: int, start: int, ticks: int) -> 
 
 
 def _on_one_machine(instance: Instance, is_held: Mask, ends: IntArray) -> Conflict | None:
-    held = np.flatnonzero(is_held & (instance.option_counts == 1))
+    held = np.flatnonzero(is_held & (instance.modes.counts == 1))
     queue = held[np.lexsort((instance.fixed[held], instance.machines[held]))]
     pairs = np.column_stack((queue[:-1], queue[1:]))
     pairs = pairs[np.diff(instance.machines[queue]) == 0]

@@ -42,7 +42,7 @@ def _bounds(plant: Relaxation, tails: IntArray) -> dict[str, int]:
         _with_changeovers(plant, tails),
         *(_by_windows(plant, p, tails) for p in plant.pools),
     ]
-    own = np.flatnonzero((instance.option_counts == 1) & (instance.durations > 0))
+    own = np.flatnonzero((instance.modes.counts == 1) & (instance.durations > 0))
     times = plant.heads[own], instance.durations[own], tails[own]
     jackson = preemptive_bounds(instance.machines[own], *times).max() if len(own) else 0
     return {"job": by_job, "machine": max(by_pools), "preemptive": max(int(jackson), by_job)}

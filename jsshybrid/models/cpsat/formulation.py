@@ -161,6 +161,8 @@ class Formulation:
 
     def _machine_loads(self) -> None:
         """Redundant, but the only way for the bound to see that work must be shared out."""
+        if not (self.instance.has_alternatives or self.instance.changeovers):
+            return
         for machine, queue in self._queues.items():
             if machine in self.problem.closers or not self.problem.freed[queue[-1].operation]:
                 continue

@@ -16,7 +16,7 @@ from jsshybrid.kernels.runtime.rng import new_random_state
 from jsshybrid.kernels.runtime.types import NEVER, Indices
 from jsshybrid.problem import features as has
 from jsshybrid.problem.features import is_maximum
-from jsshybrid.problem.objectives import completions_of
+from jsshybrid.problem.objectives import harmless_completions
 from jsshybrid.problem.schedule import Schedule
 
 #: An order of the operations, and the mode of each.
@@ -96,16 +96,10 @@ class SearchState:
 
     def shortening_energy(self, solution: Solution, work_price: float) -> Energy:
         """That of the makespan, among the schedules in which no job costs more than it may now."""
-        instance, (shape, dues, weights) = self.instance, self.objective
-        ends = Schedule(instance, solution.starts, solution.machines).ends
-        completions = completions_of(instance, ends)
-        if shape == WORST:
-            deadlines = dues + solution.value
-        else:
-            is_free = (weights == 0) | ((completions > dues) & (shape == COUNT))
-            deadlines = np.where(is_free, NEVER, np.maximum(dues, completions))
+        ends = Schedule(self.instance, solution.starts, solution.machines).ends
+        deadlines = harmless_completions(self.instance, ends, NEVER)
         price, finish_by = _FORBIDDING * self.unit, solution.makespan - _NEAR * self.unit
-        prices = np.full(len(dues), price)
+        prices = np.full(len(deadlines), price)
         return Energy(SUM, deadlines, prices, self.unit, finish_by, float(work_price), price)
 
     def cooling(self, moves: int, heats: CoolingSchedule, *, keeps_best: bool) -> Cooling:
