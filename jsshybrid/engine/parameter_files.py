@@ -15,7 +15,7 @@ from jsshybrid.versions import check_version
 FORMAT_VERSION = 1
 
 # Stored files may name these, which no longer exist.
-_RETIRED = {"hybrid": {"reinsertion", "lns"}}
+_RETIRED = {"hybrid": {"reinsertion"}}
 
 _logger = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from jsshybrid.engine import parameters as base
 from jsshybrid.engine.parameters import option
 from jsshybrid.engine.search import Search
 from jsshybrid.methods import lns
-from jsshybrid.models.closing import Closing
+from jsshybrid.models.closing import Closing, suits_refutation
 from jsshybrid.models.cpsat.limits import fits_whole
 from jsshybrid.models.cpsat.solver import PROOF_SETTINGS, CpSat, check_options
 from jsshybrid.models.exact_solver import TooLargeError
@@ -54,6 +54,8 @@ def look_for_better(search: Search) -> None:
     engine = engine_for(search)
     with suppress(TooLargeError):
         if fits_whole(search.instance):
-            solver = CpSat(search, workers=search.budget.workers)
-            return Closing(solver, engine.left_shift).settle_value()
+            closing = Closing(CpSat(search, workers=search.budget.workers), engine.left_shift)
+            if suits_refutation(search.instance):
+                return closing.refute(search.makespan - 1)
+            return closing.settle_value()
     return improve(engine, lns.Parameters())

@@ -1,5 +1,6 @@
 """An exact solver on a search's whole shop, from where the search stands to a proof."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -95,10 +96,11 @@ class Closing:
             # Refutations grow steeply dearer toward the optimum, so the trials stay well below it.
             stride = max(min(stride, (search.makespan - search.lower_bound) // 8), 1)
             limit = search.lower_bound + stride - 1
-            self._refute(limit, left if stride == 1 else left / 3)
+            self.refute(limit, left if stride == 1 else left / 3)
             stride //= 4 if search.lower_bound <= limit else 1
 
-    def _refute(self, limit: int, seconds: float) -> None:
+    def refute(self, limit: int, seconds: float = math.inf) -> None:
+        """Show that no schedule is as short as the limit, or find one that is."""
         search = self._search
         solver = self.solver.but(
             seconds, until=lambda: search.makespan <= limit, on_schedule=self.offer

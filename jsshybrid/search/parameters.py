@@ -49,6 +49,7 @@ class Parameters(base.Parameters):
     look_ahead: bool = option(True, "On large shops, try dispatch that looks at the next queues.")
     packing: bool = option(True, "On large job shops, try dispatch with backtracking at the bound.")
     proof: bool = option(True, "Let a prover raise the bound and prove the optimum.")
+    lns: bool = option(True, "On open and partial shops, let the prover re-solve parts.")
     prover: Literal["exact", "cpsat"] | None = option(
         None, "Which one; auto is the native prover wherever the shop fits it."
     )

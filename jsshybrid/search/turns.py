@@ -1,5 +1,6 @@
-"""What the exact components do between two local searches: bounds, and attempts at a proof."""
+"""What the exact components do between two local searches: bounds, proofs and steps of LNS."""
 
+import itertools
 from contextlib import suppress
 
 from jsshybrid.engine.methods import find_method
@@ -7,6 +8,7 @@ from jsshybrid.errors import UnsupportedError
 from jsshybrid.models.closing import Closing, suits_refutation
 from jsshybrid.models.cpsat.limits import fits_whole
 from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.search import lns
 from jsshybrid.search.engine import Engine
 from jsshybrid.search.prover_turns import ProverTurns
 
@@ -17,12 +19,18 @@ _HARDER = 4
 # Where few operations share a machine, it often closes a narrow gap at once, at any size.
 _NARROW_GAP, _MAX_PAIRS_PER_OPERATION, _MAX_CLOSING_PAIRS = 0.015, 10, 100_000
 # Shares of one worker's time.
-_PROOF_SHARE, _REFUTING_SHARE, _PIN_SHARE = 0.5, 0.04, 0.4
+_PROOF_SHARE, _REFUTING_SHARE, _MEETING_SHARE, _PIN_SHARE = 0.5, 0.04, 0.4, 0.4
 _FIRST_TURN_SECONDS, _SECONDS_PER_OPERATION, _LONGEST_SECONDS = 1.0, 3e-4, 1500.0
+_TURN_GROWTH = 1.7
 # With less time than this, loading CP-SAT would take too much of it.
 _LEAST_SECONDS, _MAX_REFUTED_OPERATIONS = 5.0, 2500
 # The value has stalled once the search has run this many times as long as it took to find it.
 _STALL = 3
+# LNS gets so many steps on trust, and earns so many with each that shortens the schedule.
+_TRIAL_STEPS, _REWARD = 30, 10
+# The share of the budget after which it begins, and what a step may take.
+_LNS_FROM, _STEP_SECONDS = 0.25, 0.05
+_STREAM = 1_000_039
 
 
 class ExactTurns:
@@ -39,6 +47,10 @@ class ExactTurns:
         self._is_native = parameters.prover != "cpsat" and not exact.objection(instance)
         self._prover: ProverTurns | None = None
         self._has_begun = self._has_refuted = False
+        self._first_turn = _FIRST_TURN_SECONDS + _SECONDS_PER_OPERATION * instance.operation_count
+        self._stepper: lns.Stepper | None = None
+        # Tabu search stalls on tight open shops. On job shops LNS has nothing to add to it.
+        self._steps_left = _TRIAL_STEPS * (parameters.lns and instance.is_unary.any())
         self._seconds_used, self._value, self._found_at = 0.0, self._search.value, 0.0
 
     def find_first(self) -> None:
@@ -62,9 +74,20 @@ class ExactTurns:
         if self._prover is not None:
             self._prover.take_turns(worker)
             self._is_native = not self._prover.is_exhausted
+        if worker == 0 and self._is_native and self._steps_left and search.spent > _LNS_FROM:
+            self._take_lns_step()
         is_timed = search.budget.iterations is None
         if worker == 0 and may_prove and is_timed and not (self._is_native or search.stopped):
             self._give_cpsat_a_turn()
+
+    def _take_lns_step(self) -> None:
+        search, settings = (
+            self._search,
+            lns.Parameters(subsolver="exact", step_seconds=_STEP_SECONDS),
+        )
+        self._stepper = self._stepper or lns.Stepper(self._engine, search.rng(_STREAM), settings)
+        found = None if search.stopped else search.best and self._stepper.step(search.best)
+        self._steps_left += _REWARD if found and search.offer(found.starts) else -1
 
     def _give_cpsat_a_turn(self) -> None:
         search, began = self._search, self._search.elapsed
@@ -73,18 +96,37 @@ class ExactTurns:
         if seconds := self._seconds_due():
             self._prove(seconds)
             self._seconds_used += search.elapsed - began
-        elif not self._has_refuted and search.budget.seconds >= _LEAST_SECONDS:
+        elif not self._has_refuted:
             self._has_refuted, instance = True, search.instance
+            whole = min(search.budget.seconds, _LONGEST_SECONDS)
             if instance.operation_count <= _MAX_REFUTED_OPERATIONS and suits_refutation(instance):
                 with suppress(UnsupportedError):
-                    seconds = _REFUTING_SHARE * min(search.budget.seconds, _LONGEST_SECONDS)
-                    self._closing(seconds).refute_from_below()
+                    if instance.is_unary.any():
+                        self._meet_the_bound(_MEETING_SHARE * whole)
+                    elif whole >= _LEAST_SECONDS:
+                        self._closing(_REFUTING_SHARE * whole).refute_from_below()
+
+    def _meet_the_bound(self, seconds: float) -> None:
+        """An open shop's optimum mostly is its bound, which CP-SAT meets if asked for just that.
+
+        Each of two settings stalls on some shops that the other solves at once.
+        """
+        from jsshybrid.models.cpsat.solver import RESTART_SETTINGS
+
+        solver, turn = self._closing(seconds).solver, self._first_turn
+        settings = itertools.cycle((RESTART_SETTINGS, None))
+        while not solver.is_over():
+            bound = self._search.lower_bound
+            Closing(solver.but(turn, settings=next(settings)), self._engine.left_shift).refute(
+                bound
+            )
+            turn *= _TURN_GROWTH if self._search.lower_bound == bound else 1
 
     def _seconds_due(self) -> float:
         """Each turn begins anew, so each is longer than all before it."""
         search, instance, used = self._search, self._search.instance, self._seconds_used
         count, pairs = instance.operation_count, instance.disjunction_count
-        seconds = max(3 * used, _FIRST_TURN_SECONDS + _SECONDS_PER_OPERATION * count)
+        seconds = max(3 * used, self._first_turn)
         if count <= _TINY:
             return seconds if search.elapsed >= 1.2 * used else 0
         hurdles = (instance.changeovers, instance.calendars, instance.objective != MAKESPAN)

@@ -1,6 +1,7 @@
 """Run `hybrid` with and without each of its parts, on the shops and budgets that it is for.
 
-Each part is left out by its file in heuristics/. A row has the means over the seeds of the value,
+Each part is left out by its file in heuristics/. The open shops are read from JSSHYBRID_DATA.
+A row has the means over the seeds of the value,
 the bound and the seconds, with the part and without, and by how much the value is worse without.
 """
 
@@ -11,7 +12,6 @@ from typing import NamedTuple
 
 import jsshybrid as jss
 from jsshybrid.bench import run_campaign
-from jsshybrid.instances import catalogue
 from scripts.benchmarks import ROOT
 
 
@@ -35,12 +35,13 @@ TRIALS = (
     Trial(("annealing",), "tai_100_100_1", 5),
     Trial(("packing",), "dct-long-100-10000-1", 5),
     Trial(("flow-order",), "two-stage:1000:50", 5),
-    Trial(("cpsat",), "job:10:70 two-stage:70:10", 6),
+    Trial(("cpsat",), "job:10:70 open:50:50", 6),
+    Trial(("lns",), "j7-per0-0 j8-per0-1 j8-per10-2", 3),
 )
 
 
 def shop_named(name: str) -> jss.Instance:
-    if name in catalogue.entries():
+    if ":" not in name:
         return jss.read(name)
     kind, jobs, machines = name.split(":")
     return jss.generate(kind, int(jobs), int(machines), seed=1).replace(name=name)

@@ -1,6 +1,6 @@
 """The names, arguments, flags and parameters that the manual of 1.1.0 shows are still there.
 
-`--plant`, `plant=`, `reinsertion` and `lns` are not in the list: the changelog says why they went.
+`--plant`, `plant=` and `reinsertion` are not in the list: the changelog says why they went.
 """
 
 import dataclasses

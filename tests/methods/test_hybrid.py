@@ -7,12 +7,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import jsshybrid as jss
+from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.reduction import Reduction
+from jsshybrid.engine.search import Search
 from jsshybrid.kernels.construction.backjumping import new_suspects, pack
 from jsshybrid.kernels.construction.packing import new_packing
 from jsshybrid.kernels.shop import new_shop
 from jsshybrid.problem.checker import find_violations
+from jsshybrid.search.engines import engine_for
 from jsshybrid.search.job_shop.tabu import JobShopTabu
+from jsshybrid.search.parameters import Parameters
+from jsshybrid.search.turns import ExactTurns
 from tests.shops import brute_force, shops
 
 
@@ -87,6 +92,32 @@ def test_loosening_can_be_switched_off():
         return result.schedule.starts.tolist()
 
     assert starts(loosening=True) == starts(loosening=True) != starts(loosening=False)
+
+
+def tight_open_shop(size, seed):
+    """Every job and every machine has the same load, as in Brucker's shops."""
+    rng, times = np.random.default_rng(seed), np.zeros((size, size), int)
+    for _ in range(40):
+        times[np.arange(size), rng.permutation(size)] += rng.integers(1, 50)
+    jobs = [list(enumerate(row)) for row in times.tolist()]
+    return jss.Instance.from_jobs(jobs, precedences=[[]] * size)
+
+
+def test_steps_of_lns_shorten_a_tight_open_shop_and_repeat():
+    def makespan(lns):
+        limits = {"iterations": 60_000, "workers": 1, "parameters": {"lns": lns, "proof": False}}
+        return jss.solve(tight_open_shop(8, seed=0), **limits).makespan
+
+    assert makespan(lns=True) == makespan(lns=True) < 0.995 * makespan(lns=False)
+
+
+def test_cpsat_is_asked_to_meet_the_bound_of_an_open_shop():
+    search = Search(jss.generate("open", 20, 20, seed=1), Budget(seconds=100))
+    engine = engine_for(search, Parameters(prover="cpsat"))
+    engine.open("opening")
+    assert not search.is_settled
+    ExactTurns(engine).take(0)
+    assert search.makespan == search.instance.load_bound
 
 
 def test_windows_and_population_take_every_kind_of_shop():

@@ -22,6 +22,11 @@ PROOF_SETTINGS = (
     "cp_model_probing_level: 0 use_sat_inprocessing: false new_linear_propagation: false"
 )
 
+#: The quickest way to a schedule of a given length, where there are many: restart early and often.
+RESTART_SETTINGS = (
+    "search_branching: PORTFOLIO_WITH_QUICK_RESTART_SEARCH linearization_level: 0 "
+    "cp_model_probing_level: 0"
+)
 # A step is a thousandth of CP-SAT's unit of deterministic time.
 _STEPS_PER_UNIT = 1000
 # Pairwise reasoning costs more than it finds from this many operations on a resource.

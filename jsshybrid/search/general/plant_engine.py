@@ -37,6 +37,7 @@ class PlantEngine(Engine):
         "look_ahead",
         "annealing",
         "loosening",
+        "lns",
     )
 
     @cached_property
