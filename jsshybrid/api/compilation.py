@@ -7,6 +7,8 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from jsshybrid.api.replan import replan
 from jsshybrid.api.solve import solve
 from jsshybrid.engine.budget import Budget
@@ -16,6 +18,8 @@ from jsshybrid.instances.generators import generate
 from jsshybrid.instances.practice import practice_shop
 from jsshybrid.kernels.runtime.cache import cache_folder, is_writable
 from jsshybrid.kernels.runtime.jit import require_compiler
+from jsshybrid.models.prover.problem import Problem
+from jsshybrid.models.prover.prover import Prover
 from jsshybrid.problem import features as has
 from jsshybrid.problem.instance import Instance
 from jsshybrid.processes import own_process
@@ -64,6 +68,12 @@ def rehearse(group: str) -> None:
         if method == "dispatch":
             longer = shop.replace(durations=shop.modes.durations + 5)
             replan(longer, result, 0, method=method, iterations=iterations, workers=1)
+        if method == "exact":  # Whether two workers get to share clauses depends on their timing.
+            prover = Prover(
+                Problem(shop, shop.horizon), np.random.default_rng(0), np.zeros(1, np.uint8)
+            )
+            prover.ask(shop.horizon)
+            prover.hear(prover.tell(), 0)
 
 
 def _rehearsals(group: str) -> Iterator[_Rehearsal]:

@@ -1,10 +1,11 @@
-"""Our processes listen to their parent on another descriptor than standard input."""
+"""The processes for named solvers, campaigns and compilation."""
 
 import os
-import subprocess
 import sys
+import time
 
 import jsshybrid as jss
+from jsshybrid.processes import own_process
 
 # Notes whether standard input is a pipe when a thread starts, which is what hangs on Windows.
 WITNESS = """
@@ -18,13 +19,15 @@ threading.Thread.start = noting
 """
 
 
-def test_the_lifeline_carries_bytes_unchanged_and_standard_input_is_empty():
-    program = (
-        "import sys; from jsshybrid.lifeline import take_lifeline; line = take_lifeline();"
-        "print(sys.stdin.buffer.read(), line.read().hex())"
-    )
-    run = subprocess.run([sys.executable, "-c", program], input=b"\r\n\x1a!", capture_output=True)
-    assert run.stdout.split() == [b"b''", b"0d0a1a21"]
+def test_a_process_that_holds_much_memory_is_not_replaced():
+    def grow():
+        sys.held = b"x" * 400_000_000
+        time.sleep(1.1)  # The pool looks at its memory once a second.
+
+    with own_process() as process:
+        first = process.submit(os.getpid).result()
+        process.submit(grow).result()
+        assert process.submit(os.getpid).result() == first
 
 
 def test_no_thread_of_a_named_solver_can_block_on_standard_input(tmp_path, monkeypatch):
