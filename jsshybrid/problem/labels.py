@@ -21,6 +21,8 @@ def plain_label(label: object) -> Label:
         return str(label)
     if isinstance(label, numbers.Integral) and not isinstance(label, bool):
         return int(label)
+    if isinstance(label, float) and label.is_integer():  # as pandas and some JSON writers give it
+        return int(label)
     raise InputError(f"a label must be text or a whole number, not {label!r}")
 
 

@@ -70,3 +70,9 @@ def test_broken_json_is_an_input_error(saved, text, cause):
 def test_a_unit_that_is_null_is_not_guessed(saved, key):
     with pytest.raises(InputError, match=f"{key}: expected .*, got null"):
         read(saved(json.dumps({"format_version": 1, key: None, "jobs": [JOB]})))
+
+
+def test_a_label_with_a_point_is_the_whole_number(tmp_path):
+    job = '{"label": 7.0, "operations": [10.0], "machines": [0.0], "durations": [3.0]}'
+    (path := tmp_path / "shop.json").write_text(f'{{"format_version": 3.0, "jobs": [{job}]}}')
+    assert read(path).describe(0) == "job 7 operation 10"
