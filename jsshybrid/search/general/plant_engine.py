@@ -15,7 +15,7 @@ from jsshybrid.kernels.general.sequence import LeftShift
 from jsshybrid.models.bounds.assignment import assignment_bound
 from jsshybrid.models.bounds.conflicts import evident_conflict
 from jsshybrid.models.bounds.prices import Prices
-from jsshybrid.models.bounds.quick import named_bounds
+from jsshybrid.models.bounds.quick import named_bounds, quick_bounds
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.search.engine import Assignment, Engine
 from jsshybrid.search.general.cutter import PlanCutter
@@ -71,9 +71,9 @@ class PlantEngine(Engine):
         return LeftShift(self.instance, self.plant)(times, machines)
 
     def raise_quick_bounds(self) -> None:
-        makespans, values = named_bounds(self.instance)
-        self.search.raise_bound(max(makespans.values()))
-        self.search.raise_value_bound(max(values.values()))
+        on_makespan, on_value = quick_bounds(self.instance)
+        self.search.raise_bound(on_makespan)
+        self.search.raise_value_bound(on_value)
 
     def named_bounds(self) -> tuple[dict[str, int], dict[str, int]]:
         self.search.conflict = evident_conflict(self.instance)
