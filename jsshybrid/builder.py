@@ -109,7 +109,8 @@ class Plant:
     """Add jobs, calendars and changeovers in any order, then `build` the `Instance`.
 
     Machines and families exist by being named in an operation. `unit` names the unit of time: "s",
-    "min", "h" or "d". With an `origin` and no unit, it is the hour.
+    "min", "h" or "d". With an `origin` and no unit, it is the hour. In a `time_zone`, such
+    as "Europe/Berlin", shifts follow the wall clock through summer time.
     """
 
     def __init__(
@@ -119,7 +120,9 @@ class Plant:
         objective: str = MAKESPAN,
         origin: datetime | str | None = None,
         unit: str | None = None,
+        time_zone: str | None = None,
     ) -> None:
+        self.time_zone = time_zone
         self.name, self.objective, self.origin, self.unit = name, objective, origin, unit
         self._machines: list[Label] = []
         self._jobs: list[Job] = []
@@ -217,6 +220,7 @@ class Plant:
             name=self.name,
             objective=self.objective,
             origin=self.origin,
+            time_zone=self.time_zone,
             time_scale=replace(scale, unit=self.unit),
             job_labels=[job.name for job in jobs],
             job_lengths=[len(job.operations) for job in jobs],

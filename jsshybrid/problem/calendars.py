@@ -27,6 +27,9 @@ class Calendar:
     Intervals are [from, to). Without `shifts` they work round the clock.
     """
 
+    #: Rows of ticks: when the wall clock changes, and how far it is then ahead. Shifts follow it.
+    clock_changes: IntArray = np.empty((0, 2), np.int64)
+
     def __init__(
         self,
         machines: Iterable[int],
@@ -75,9 +78,19 @@ class Calendar:
     ) -> "Calendar":
         """The same hours with this downtime in place of its own, and perhaps for other machines."""
         own = self.machines if machines is None else machines
-        return Calendar(
+        twin = Calendar(
             own, period=self.period, shifts=self.shifts, downtime=downtime, overtime=self.overtime
         )
+        twin.clock_changes = self.clock_changes
+        return twin
+
+    def following(self, clock_changes: IntArray) -> "Calendar":
+        """The same hours on a wall clock that changes so."""
+        if self.shifts is None or np.array_equal(clock_changes, self.clock_changes):
+            return self
+        twin = self.with_downtime(self.downtime)
+        twin.clock_changes = clock_changes
+        return twin
 
     @cached_property
     def working_time(self) -> "WorkingTime":
@@ -92,16 +105,21 @@ class Calendar:
             return WorkingTime.of(gaps)
 
         # Past the last downtime and overtime, a whole cycle lies within three periods.
-        calm = max(int(gaps[-1, 0]), int(self.overtime.max(initial=0)))
+        changes, aheads = np.vstack(([0, 0], self.clock_changes)).T
+        calm = max(int(gaps[-1, 0]), int(self.overtime.max(initial=0)), int(changes[-1]))
         gaps[-1, 1] = calm + 3 * period
-        firsts, counts = gaps[:, 0] // period, -(-gaps[:, 1] // period) - gaps[:, 0] // period
+        gaps = _within(np.column_stack((changes, np.append(changes[1:], FOREVER))), gaps)
+        aheads = aheads[np.searchsorted(changes, gaps[:, :1], side="right") - 1]
+        firsts, counts = (gaps + aheads)[:, 0] // period, -(-(gaps + aheads)[:, 1] // period)
+        counts -= firsts
         if int(counts.sum()) * len(shifts) > MAX_STRETCHES:
             raise InputError(
                 f"its shifts up to its last downtime, at {calm}, exceed the limit of "
                 f"{MAX_STRETCHES:,}"
             )
         bounds = np.repeat(gaps, counts, axis=0)[:, None, :]
-        repeated = ranges_of(firsts, counts)[:, None, None] * period + shifts
+        begins = ranges_of(firsts, counts) * period - np.repeat(aheads, counts)
+        repeated = begins[:, None, None] + shifts
         usual = repeated.clip(bounds[..., :1], bounds[..., 1:]).reshape(-1, 2)
         stretches = merged(np.concatenate((usual, _within(merged(self.overtime), gaps))))
         cycle_opens = int(stretches[stretches[:, 0] > calm][0, 0])

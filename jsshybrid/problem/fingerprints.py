@@ -25,7 +25,7 @@ def fingerprint(instance: Instance) -> str:
 
 def without_idle_fields(instance: Instance) -> Instance:
     """The shop without what bears neither on its schedules nor on their value."""
-    idle = ["origin"] * (instance.origin is not None)
+    idle = ["origin"] * (instance.origin is not None and instance.time_zone is None)
     idle += ["families"] * (Instance.families.is_set(instance) and not instance.setups)
     if instance.objective == MAKESPAN:
         idle += ["dues"] * Instance.dues.is_set(instance)
@@ -57,5 +57,7 @@ def _plant_fields(instance: Instance) -> Iterator[tuple[str, ArrayLike]]:
         yield instance.objective, ()
     if instance.origin is not None:
         yield instance.origin.isoformat(), ()
+        if instance.time_zone is not None:
+            yield instance.time_zone, ()
         if instance.time_scale.unit not in (None, "h"):
             yield f"in {instance.time_scale.unit}", ()

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from jsshybrid import hooks
 from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.errors import InputError, within
-from jsshybrid.problem import arcs
+from jsshybrid.problem import arcs, zones
 from jsshybrid.problem import features as has
 from jsshybrid.problem.calendars import ALWAYS, Calendar, WorkingTime, calendar_of_each_machine
 from jsshybrid.problem.changeovers import MAX_FAMILIES, NO_FAMILY, Changeovers, SetupTable
@@ -73,6 +73,8 @@ class Instance(Operations):
     objective: str
     #: The date and time of time 0.
     origin: datetime | None
+    #: Such as "Europe/Berlin". Dates and shifts are then on its wall clock, with summer time.
+    time_zone: str | None
     weight_scale = 1
     family_labels: Sequence[Label] | None = None
     #: For work lists: under a heading such as "product", one value a job, or None for a blank.
@@ -111,6 +113,7 @@ class Instance(Operations):
         job_notes: Mapping[str, Iterable[Note]] | None = None,
         operation_notes: Mapping[str, Iterable[Note]] | None = None,
         notices: Iterable[str] = (),
+        time_zone: str | None = None,
     ) -> None:
         modes, labels = Modes(machines, durations, option_counts), (job_labels, machine_labels)
         super().__init__(job_lengths, modes, releases, *labels, operation_labels)
@@ -147,11 +150,14 @@ class Instance(Operations):
         )
         self.setups = _checked_parts(setups, SetupTable, "setups")
         self.changeovers = Changeovers.of(self, self.setups, self.families)
-        self.calendars = _checked_parts(calendars, Calendar, "calendars")
+        self.origin, self.time_zone = _checked_origin(origin), time_zone
+        changes = self._clock_changes()
+        calendars = _checked_parts(calendars, Calendar, "calendars")
+        self.calendars = tuple(calendar.following(changes) for calendar in calendars)
         #: Each machine's index in `calendars`, or -1.
         self.calendar_of = calendar_of_each_machine(self, self.calendars)
         has.check_objective(objective)
-        self.objective, self.origin = objective, _checked_origin(origin)
+        self.objective = objective
         self._check_limits()
 
     @classmethod
@@ -360,7 +366,7 @@ class Instance(Operations):
         """The date and time so many ticks after the origin, to the second."""
         seconds = round(int(ticks) * self.time_scale.seconds_per_tick)
         try:
-            return self._dated_origin() + timedelta(seconds=seconds)
+            return zones.wall_time(self._dated_origin(), self.time_zone, timedelta(seconds=seconds))
         except OverflowError:
             time = self.time_scale.format(ticks)
             raise InputError(f"the time {time} lies beyond the calendar's years") from None
@@ -374,7 +380,8 @@ class Instance(Operations):
 
     def ticks_at(self, moment: datetime) -> Fraction:
         """The inverse of `moment_at`. A moment between two ticks stays a fraction."""
-        return seconds_in(moment - self._dated_origin()) / self.time_scale.seconds_per_tick
+        passed = zones.time_passed(self._dated_origin(), self.time_zone, moment)
+        return seconds_in(passed) / self.time_scale.seconds_per_tick
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy that differs in some of the constructor's arguments."""
@@ -382,6 +389,7 @@ class Instance(Operations):
             *("job_lengths", "releases", "precedences", "links", "setups", "calendars", "name"),
             *("job_labels", "machine_labels", "operation_labels", "family_labels"),
             *("time_scale", "objective", "origin", "job_notes", "operation_notes", "notices"),
+            "time_zone",
             *(column.name for column in COLUMNS if column.is_set(self)),
         )
         arguments = {name: getattr(self, name) for name in same}
@@ -406,6 +414,18 @@ class Instance(Operations):
         if self.origin is None:
             raise InputError("this shop has no dates; --begin gives the date of its time 0")
         return self.origin
+
+    def _clock_changes(self) -> IntArray:
+        """As calendars take them."""
+        if self.time_zone is None:
+            return Calendar.clock_changes
+        if self.origin is None:
+            raise InputError("a time zone needs an origin, the date and time of time 0")
+        tick = self.time_scale.seconds_per_tick
+        changes = zones.clock_changes(self.origin, self.time_zone) * tick.denominator
+        if (changes[:, 1] % tick.numerator).any():
+            raise InputError(f"the clock of {self.time_zone} changes by a fraction of a tick")
+        return -(-changes // tick.numerator)
 
     def _take_columns(self, **given: Iterable[Any] | None) -> None:
         for column in COLUMNS:

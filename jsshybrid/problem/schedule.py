@@ -1,6 +1,7 @@
 """A start time for every operation, and its machine where it has a choice."""
 
 from contextlib import suppress
+from datetime import timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,12 +13,14 @@ from jsshybrid.errors import InputError
 from jsshybrid.problem.changeovers import AT_START, NO_FAMILY
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.objectives import completions_of, value_of
+from jsshybrid.problem.zones import clock_changes
 
 if TYPE_CHECKING:
     import pandas as pd
 
 #: A time within this share of a tick is on it. It is the usual tolerance of MIP solvers.
 SOLVER_NOISE = 1e-6
+_LONGEST_ZONED_SECONDS = 100 * 366 * 86_400
 
 
 class Schedule:
@@ -207,6 +210,10 @@ def dates_of(instance: Instance, ticks: IntArray) -> list[str]:
     origin, tick = np.datetime64(instance.origin, "s"), instance.time_scale.seconds_per_tick
     whole, rest = np.divmod(ticks, tick.denominator)
     seconds = whole * tick.numerator + np.rint(rest * float(tick)).astype(np.int64)
+    if instance.origin is not None and instance.time_zone is not None:
+        until = timedelta(seconds=min(int(seconds.max(initial=0)), _LONGEST_ZONED_SECONDS))
+        changes, aheads = clock_changes(instance.origin, instance.time_zone, until).T
+        seconds = seconds + np.append(0, aheads)[np.searchsorted(changes, seconds, side="right")]
     by_minute = tick % 60 == 0 and origin == origin.astype("datetime64[m]")
     dates: list[str] = np.datetime_as_string(origin + seconds, "m" if by_minute else "s").tolist()
     return dates

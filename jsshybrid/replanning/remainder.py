@@ -103,6 +103,8 @@ class Remainder:
             # Flow time is tardiness from the first release, and releases have moved.
             objective=TARDINESS if whole.objective == FLOW_TIME else whole.objective,
             time_scale=whole.time_scale,
+            origin=None if whole.time_zone is None else whole.origin,
+            time_zone=whole.time_zone,
             job_labels=[
                 *(whole.job_labels[job] for job in jobs.tolist()),
                 *(f"(begun work {number})" for number in range(extra)),

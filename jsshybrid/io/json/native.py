@@ -50,6 +50,7 @@ def load(document: dict[str, Any], name: str, source: str) -> Instance:
         time_scale=scale,
         objective=MAKESPAN if shop.objective is None else shop.objective,
         origin=shop.origin,
+        time_zone=shop.time_zone,
         job_lengths=lengths,
         option_counts=counts,
         machines=machines,

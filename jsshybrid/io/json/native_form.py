@@ -75,6 +75,7 @@ class Shop(FirstShop):
     jobs: list[JobWithColumns]  # type: ignore[valid-type]
     objective: str | None = None
     origin: str | None = None
+    time_zone: str | None = None
     family_labels: list[Any] | None = None
     #: Job and position, of the earlier operation and of the later.
     links: list[tuple[int, int, int, int]] | None = None

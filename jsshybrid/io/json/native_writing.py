@@ -37,6 +37,8 @@ def dump(instance: Instance) -> bytes:
     if (origin := instance.origin) is not None:
         by_minute = not origin.second and not origin.microsecond
         head["origin"] = origin.isoformat(timespec="minutes" if by_minute else "auto")
+    if instance.time_zone is not None:
+        head["time_zone"] = instance.time_zone
     if instance.family_labels is not None:
         head["family_labels"] = list(instance.family_labels)
     jobs = [_job(instance, job) for job in range(instance.job_count)]
