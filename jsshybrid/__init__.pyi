@@ -25,10 +25,14 @@ from .io.writing import write as write
 from .problem.calendars import Calendar as Calendar
 from .problem.changeovers import SetupTable as SetupTable
 from .problem.changes import Changes as Changes
-from .problem.checker import Violation as Violation
 from .problem.instance import Instance as Instance
+from .problem.relations import Relation as Relation
+from .problem.resources import Need as Need
+from .problem.resources import Resource as Resource
 from .problem.schedule import Schedule as Schedule
+from .problem.stocks import Stock as Stock
 from .problem.timescale import TimeScale as TimeScale
+from .problem.violations import Violation as Violation
 from .reports.charts import gantt as gantt
 from .reports.saving import save as save
 from .result import Result as Result

@@ -14,7 +14,7 @@ from jsshybrid import Calendar, Instance, Schedule, SetupTable
 from jsshybrid.problem import features as has
 
 #: All features but the objectives.
-RULES = tuple(sorted(has.PLANT - set(has.OBJECTIVES)))
+RULES = tuple(sorted(has.REGULAR - {*has.OBJECTIVES, has.OUTSIDE, has.SIZES, has.EARLINESS}))
 
 _NEEDS = {
     has.CHANGEOVERS: has.FAMILIES,
@@ -35,7 +35,7 @@ def random_plant(seed, features=None, size=5, *, objective=None, zeros=True):
     if features is None:
         share = rng.choice((0.25, 0.5, 0.9))
         features = {rule for rule in RULES if rng.random() < share}
-        features.add(objective or rng.choice(has.OBJECTIVES))
+        features.add(objective or rng.choice(has.REGULAR_OBJECTIVES))
         if features <= has.PLAIN | {has.MAKESPAN}:
             features.add(has.ALTERNATIVES)
     wanted = {*features, objective or has.MAKESPAN} - {has.MAKESPAN}

@@ -27,11 +27,11 @@ from jsshybrid.io.schedules.sources import (
 )
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.notices import keeping, notify
-from jsshybrid.problem.checker import Violation
 from jsshybrid.problem.facts import BegunSchedule
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.violations import Violation
 from jsshybrid.replanning.breakdowns import ends_in_downtime
 from jsshybrid.replanning.leftovers import leftover_violations
 from jsshybrid.replanning.reading import match_begun, with_leftovers

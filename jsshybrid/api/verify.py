@@ -15,11 +15,12 @@ from jsshybrid.engine.session import Session
 from jsshybrid.engine.supervision import supervise
 from jsshybrid.errors import InputError, UnsupportedError, blaming
 from jsshybrid.models.exact_solver import ExactSolver
-from jsshybrid.problem.checker import Violation, find_violations
+from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.features import MAKESPAN, is_maximum
 from jsshybrid.problem.instance import Instance, require_instance
 from jsshybrid.problem.objectives import completions_of, job_costs, value_of
 from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.violations import Violation
 from jsshybrid.result import Result
 
 if TYPE_CHECKING:

@@ -26,8 +26,8 @@ _COLUMN = (
     "TABLE.ROLE names a column of one of a plant's tables."
 )
 _OBJECTIVE = (
-    f"{', '.join(OBJECTIVES)}.  [default: the instance's own; tardiness for a plant's "
-    "tables with due dates; else makespan]"
+    f"{', '.join(OBJECTIVES)}, or a sum such as 'tardiness + 0.5*changeover-time'.  "
+    "[default: the instance's own; tardiness for a plant's tables with due dates; else makespan]"
 )
 _BEGIN = "The date and time of time 0.  [default: the tables' setting begin, else now]"
 _SETTING = "A row of a plant's settings, such as the answer to a question. Repeatable."

@@ -151,7 +151,7 @@ _TABLE = (
         step="branch-and-bound nodes",
         max_operations=5_000,
         max_pairs=50_000,
-        features=PLANT - {has.CALENDARS, has.UNBROKEN, has.SEND_AHEAD, has.PINS},
+        features=has.REGULAR - {has.CALENDARS, has.UNBROKEN, has.SEND_AHEAD, has.PINS, has.OUTSIDE},
     ),
     Method(
         "lns",

@@ -1,6 +1,7 @@
 """What the user has said about an input, and the frame in which every input is read."""
 
 import datetime as dt
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
@@ -9,8 +10,8 @@ from jsshybrid.io import files, inquiry
 from jsshybrid.io.formats import check_format
 from jsshybrid.io.tables.dates import parse_date
 from jsshybrid.notices import keeping, notify
-from jsshybrid.problem.features import check_objective
 from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.terms import normal_form, terms_of
 
 #: By name, or as pairs. A list stands for a setting that is given several times.
 Settings = Mapping[str, object] | Iterable[tuple[str, object]]
@@ -35,7 +36,7 @@ class Options:
         if self.format is not None:
             check_format(self.format)
         if self.objective is not None:
-            check_objective(self.objective)
+            terms_of(self.objective)
 
     def read(
         self, source: str, reader: Callable[[], Instance], *, is_python: bool = False
@@ -70,8 +71,7 @@ class Options:
 def stated_objective() -> str | None:
     if (stated := inquiry.setting("objective")) is None:
         return None
-    check_objective(name := "-".join(str(stated).lower().split()))
-    return name
+    return normal_form(re.sub(r"(?<=[a-z])\s+(?=[a-z])", "-", str(stated).lower()))
 
 
 def with_settings(instance: Instance) -> Instance:

@@ -100,7 +100,7 @@ class Calendar:
             return WorkingTime.of(gaps)
         period, shifts = int(self.period), merged(self.shifts)
         if len(shifts) == 0:
-            return WorkingTime.of(np.array([[FOREVER, FOREVER + 1]]))
+            return NEVER_WORKING
         if shifts[0, 1] - shifts[0, 0] == period:
             return WorkingTime.of(gaps)
 
@@ -151,6 +151,23 @@ class WorkingTime:
         return bool(self.opens[0] < FOREVER)
 
     @property
+    def calm(self) -> int:
+        """From when it repeats, or stays as it is."""
+        if self.opens[self.cycle] < FOREVER:
+            return int(self.opens[self.cycle])
+        return int(self.closes[:-1].max(initial=0))
+
+    @cached_property
+    def _key(self) -> tuple[bytes, bytes, int, int]:
+        return self.opens.tobytes(), self.closes.tobytes(), self.cycle, self.period
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, WorkingTime) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @property
     def cycle_work(self) -> int:
         return int(self.worked[-1] - self.worked[self.cycle])
 
@@ -195,6 +212,7 @@ class WorkingTime:
 
 
 ALWAYS = WorkingTime.of(np.array([[0, FOREVER]]))
+NEVER_WORKING = WorkingTime.of(np.array([[FOREVER, FOREVER + 1]]))
 
 
 def calendar_of_each_machine(shop: Operations, calendars: Sequence[Calendar]) -> IntArray:

@@ -75,6 +75,8 @@ class Changeovers(NamedTuple):
     @classmethod
     def of(cls, shop: Operations, tables: Sequence[SetupTable], families: IntArray) -> Self:
         table_of = shop.owners_of_machines([table.machines for table in tables], "setups")
+        for machine in np.flatnonzero(shop.is_outside & (table_of >= 0))[:1].tolist():
+            raise InputError(f"{shop.machine_name(machine)} can have no changeovers")
         changeovers = cls(tables, table_of, families)
         if tables:
             changeovers._check_sizes(shop)

@@ -12,7 +12,7 @@ from jsshybrid.arrays import frozen_integers
 from jsshybrid.errors import InputError
 from jsshybrid.problem.operations import Operations
 
-NOT_FIXED = -1
+NOT_FIXED = NO_LIMIT = -1
 NO_DUE_DATE = 2**61
 # Model builders ask once an operation, and a new view takes microseconds.
 _filled = lru_cache(typed=True)(np.broadcast_to)

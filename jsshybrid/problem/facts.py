@@ -48,6 +48,7 @@ class BegunSchedule(Schedule):
         instance: Instance,
         starts: IntArray,
         machines: IntArray,
+        picks: IntArray | None = None,
         *,
         is_fact: Mask,
         ends: IntArray,
@@ -57,10 +58,10 @@ class BegunSchedule(Schedule):
         is_stray = is_fact & ~np.logical_or.reduceat(is_chosen, instance.modes.offsets[:-1])
         #: The same starts, with the machines and ends that the routing allows.
         self.as_routed = routed = Schedule(
-            instance, starts, np.where(is_stray, instance.machines, machines)
+            instance, starts, np.where(is_stray, instance.machines, machines), picks
         )
         self.instance, self.starts, self.modes = instance, routed.starts, routed.modes
-        self.machines = frozen_integers(machines, "machines")
+        self.machines, self.picks = frozen_integers(machines, "machines"), routed.picks
         self.ends = frozen_integers(np.where(is_fact, ends, routed.ends), "end times")
         self.is_fact, self.leftovers = is_fact, tuple(leftovers)
         #: The facts whose machine or end is not the routing's.
@@ -71,19 +72,15 @@ class BegunSchedule(Schedule):
         self.handovers = np.where(
             self.deviates, self.starts + sent + instance.lags, routed.handovers
         )
-        self._durations = routed.durations.copy()
-        self._durations[self.deviates] = self._work_shown(np.flatnonzero(self.deviates))
-
-    @property
-    def durations(self) -> IntArray:
-        return self._durations
+        self.durations = routed.durations.copy()
+        self.durations[self.deviates] = self._work_shown(np.flatnonzero(self.deviates))
 
     def on(self, instance: Instance) -> "BegunSchedule":
         return self.replace(instance=instance)
 
     def replace(self, **changes: Any) -> "BegunSchedule":
         """A copy that differs in some of the constructor's arguments."""
-        same = ("instance", "starts", "machines", "is_fact", "ends", "leftovers")
+        same = ("instance", "starts", "machines", "picks", "is_fact", "ends", "leftovers")
         return BegunSchedule(**{name: getattr(self, name) for name in same} | changes)
 
     def to_columns(self) -> dict[str, list[Any]]:
@@ -102,7 +99,9 @@ class BegunSchedule(Schedule):
             added["wait"] = list(map(units, waits))
             columns.setdefault("wait", [0] * instance.operation_count)
         added["leftover"], columns["leftover"] = ["yes"] * len(jobs), [""] * len(self.starts)
-        return {key: [*cells, *added[key]] for key, cells in columns.items()}
+        return {
+            key: [*cells, *added.get(key, [None] * len(jobs))] for key, cells in columns.items()
+        }
 
     def _work_shown(self, facts: IntArray) -> IntArray:
         """Their machines' working time meanwhile; for what ran wholly in overtime, all of it."""

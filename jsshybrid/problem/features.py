@@ -6,7 +6,7 @@ new feature is refused everywhere until it is dealt with, and never dropped.
 
 from collections.abc import Set
 
-from jsshybrid.errors import InputError, UnsupportedError
+from jsshybrid.errors import UnsupportedError
 
 Features = frozenset[str]
 
@@ -24,12 +24,26 @@ PARALLEL = "parallel"
 LINKS = "links"
 DUE_DATES = "due-dates"
 WEIGHTS = "weights"
+OUTSIDE = "outside"
+RESOURCES = "resources"
+MAX_WAITS = "max-waits"
+BLOCKING = "blocking"
+RELATIONS = "relations"
+BATCHES = "batches"
+SIZES = "sizes"
+STOCKS = "stocks"
+DEADLINES = "deadlines"
+EARLINESS = "earliness"
 ORIGIN = "origin"
 
 #: Each objective but the makespan is a feature too.
 MAKESPAN, TARDINESS, LATE_JOBS = "makespan", "tardiness", "late-jobs"
 FLOW_TIME, MAX_TARDINESS = "flow-time", "max-tardiness"
-OBJECTIVES = (MAKESPAN, TARDINESS, LATE_JOBS, FLOW_TIME, MAX_TARDINESS)
+EARLINESS_TARDINESS, CHANGEOVER_TIME = "earliness-tardiness", "changeover-time"
+#: No job costs less for ending later.
+REGULAR_OBJECTIVES = (MAKESPAN, TARDINESS, LATE_JOBS, FLOW_TIME, MAX_TARDINESS)
+OBJECTIVES = (*REGULAR_OBJECTIVES, EARLINESS_TARDINESS, CHANGEOVER_TIME)
+WEIGHTED_SUM = "weighted-sum"
 
 _IN_WORDS = {
     RELEASES: "release times",
@@ -46,14 +60,32 @@ _IN_WORDS = {
     LINKS: "links between jobs",
     DUE_DATES: "due dates",
     WEIGHTS: "weights",
+    OUTSIDE: "operations without a machine",
+    RESOURCES: "people and tools (resources)",
+    MAX_WAITS: "longest waits",
+    BLOCKING: "blocking",
+    RELATIONS: "relations",
+    BATCHES: "loads (batch machines)",
+    SIZES: "load sizes",
+    STOCKS: "stocks",
+    DEADLINES: "hard deadlines",
+    EARLINESS: "costs of earliness",
+    WEIGHTED_SUM: "a weighted sum of objectives",
     ORIGIN: "an origin",
     **{objective: f"the objective {objective}" for objective in OBJECTIVES[1:]},
 }
 
-#: What job, open and partial shops can have. The last four do not bear on the makespan.
-PLAIN: Features = frozenset({RELEASES, FREE_ORDER, FAMILIES, DUE_DATES, WEIGHTS, ORIGIN})
+#: What job, open and partial shops can have. Only the first two bear on the makespan.
+PLAIN: Features = frozenset(
+    {RELEASES, FREE_ORDER, FAMILIES, SIZES, DUE_DATES, WEIGHTS, EARLINESS, ORIGIN}
+)
 #: What plants can have.
 PLANT: Features = frozenset(_IN_WORDS)
+#: With these, the order on each machine settles the best schedule: all as early as it can be.
+REGULAR: Features = PLANT - {
+    *(RESOURCES, MAX_WAITS, BLOCKING, RELATIONS, BATCHES, STOCKS, DEADLINES),
+    *(EARLINESS_TARDINESS, CHANGEOVER_TIME, WEIGHTED_SUM),
+}
 #: What format version 1, and a routing table, can hold.
 BARE: Features = frozenset({RELEASES, FREE_ORDER})
 
@@ -72,8 +104,3 @@ def beyond(present: Set[str], taken: Set[str]) -> str:
 def require_taken(present: Set[str], taken: Set[str], taker: str) -> None:
     if excess := beyond(present, taken):
         raise UnsupportedError(f"{taker} cannot take {excess}")
-
-
-def check_objective(name: object) -> None:
-    if name not in OBJECTIVES:
-        raise InputError(f"unknown objective {name!r:.40}; choose from {', '.join(OBJECTIVES)}")

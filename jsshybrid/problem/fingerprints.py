@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +30,7 @@ def without_idle_fields(instance: Instance) -> Instance:
     idle += ["families"] * (Instance.families.is_set(instance) and not instance.setups)
     if instance.objective == MAKESPAN:
         idle += ["dues"] * Instance.dues.is_set(instance)
+        idle += ["earliness"] * Instance.earliness.is_set(instance)
         idle += ["weights"] * (Instance.weights.is_set(instance) or instance.weight_scale > 1)
     return instance.replace(**dict.fromkeys(idle)) if idle else instance
 
@@ -53,6 +55,7 @@ def _plant_fields(instance: Instance) -> Iterator[tuple[str, ArrayLike]]:
             yield "overtime", calendar.overtime
         if calendar.shifts is not None:
             yield f"shifts in {calendar.period}", calendar.shifts
+    yield from _shared_fields(instance)
     if instance.objective != MAKESPAN:
         yield instance.objective, ()
     if instance.origin is not None:
@@ -61,3 +64,20 @@ def _plant_fields(instance: Instance) -> Iterator[tuple[str, ArrayLike]]:
             yield instance.time_zone, ()
         if instance.time_scale.unit not in (None, "h"):
             yield f"in {instance.time_scale.unit}", ()
+
+
+def _shared_fields(instance: Instance) -> Iterator[tuple[str, ArrayLike]]:
+    for name in ("is_outside", "load_capacities", "takes"):
+        if getattr(instance, name).any():
+            yield name, getattr(instance, name)
+    for resource in instance.resources if instance.needs else ():
+        yield "kept" if resource.kept else "resource", ()
+        for time, step in resource.levels:
+            yield f"{step} in {time.period} from {time.cycle}", (time.opens, time.closes)
+    for operation, needs in enumerate(instance.needs):
+        for need in needs:
+            yield repr(replace(need, label=None)), operation
+    for stock in instance.stocks if len(instance.takes) else ():
+        yield "arrivals", stock.arrivals
+    for (one, point), (other, other_point), *limits in instance.relations:
+        yield f"{point} to {other_point} in {[own and int(own) for own in limits]}", (one, other)

@@ -1,8 +1,9 @@
 """The one problem model. A job shop is the instance that uses none of its further rules."""
 
+import copy
+import math
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
@@ -13,13 +14,20 @@ from numpy.typing import ArrayLike
 from jsshybrid import hooks
 from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.errors import InputError, within
-from jsshybrid.problem import arcs, zones
+from jsshybrid.problem import arcs, loads
 from jsshybrid.problem import features as has
 from jsshybrid.problem.calendars import ALWAYS, Calendar, WorkingTime, calendar_of_each_machine
 from jsshybrid.problem.changeovers import MAX_FAMILIES, NO_FAMILY, Changeovers, SetupTable
-from jsshybrid.problem.columns import NO_DUE_DATE, NOT_FIXED, Column
+from jsshybrid.problem.columns import NO_DUE_DATE, NO_LIMIT, NOT_FIXED, Column
+from jsshybrid.problem.dated import Dated, checked_origin
+from jsshybrid.problem.horizon import horizon_of
 from jsshybrid.problem.labels import Label, Note, checked_labels, checked_notes, number_machines
 from jsshybrid.problem.operations import Modes, Operations
+from jsshybrid.problem.posts import Posts
+from jsshybrid.problem.relations import Relation, checked_relations
+from jsshybrid.problem.resources import Need, Resource, check_whole
+from jsshybrid.problem.stocks import MAX_AMOUNT, Stock, checked_takes, labels_of
+from jsshybrid.problem.terms import normal_form, terms_of
 from jsshybrid.problem.timescale import (
     MAX_WHOLE_TICKS,
     SECONDS_IN,
@@ -28,7 +36,6 @@ from jsshybrid.problem.timescale import (
     exact,
     exact_scale,
     fit_times,
-    seconds_in,
 )
 
 if TYPE_CHECKING:
@@ -37,10 +44,11 @@ if TYPE_CHECKING:
 Kind = Literal["job", "open", "partial"]
 
 _MAX_WEIGHT, _MAX_VALUE, _MAX_DATED_HOURS = 10**12, 2**61, 10**12
-_Part = TypeVar("_Part", Calendar, SetupTable)
+_UNDATED = (has.MAKESPAN, has.FLOW_TIME, has.CHANGEOVER_TIME)
+_Part = TypeVar("_Part", Calendar, SetupTable, Resource, Need, Stock, Relation)
 
 
-class Instance(Operations):
+class Instance(Operations, Dated):
     """A shop: jobs made of operations, each with a machine, a duration and a release time.
 
     Operations are numbered job by job, and every array has one entry an operation.
@@ -51,7 +59,11 @@ class Instance(Operations):
     The arguments from `option_counts` on state a plant; `Plant` builds one by names. With
     `option_counts`, the arguments `machines` and `durations` list each operation's alternatives
     in turn. They are kept as `option_machines` and `option_durations`, while the attributes
-    `machines` and `durations` give each operation's quickest.
+    `machines` and `durations` give each operation's quickest. A machine of `None` is none.
+
+    `needs` has a list of `Need` for each operation, and `takes` has (operation, stock, amount).
+    The machines listed in `outside` are suppliers, and those with one of the `load_capacities` take
+    loads. `size_scale` of their whole `sizes` make one of the input's.
     """
 
     families = Column(has.FAMILIES, NO_FAMILY, high=MAX_FAMILIES - 1)
@@ -59,22 +71,30 @@ class Instance(Operations):
     send_ahead = Column(has.SEND_AHEAD, 100, low=1, high=100)
     unbroken = Column(has.UNBROKEN, False)
     fixed = Column(has.PINS, NOT_FIXED, high=MAX_WHOLE_TICKS, is_time=True)
+    max_waits = Column(has.MAX_WAITS, NO_LIMIT, high=MAX_WHOLE_TICKS, is_time=True)
+    blocking = Column(has.BLOCKING, False)
+    sizes = Column(has.SIZES, 1, high=MAX_AMOUNT)
     parallel = Column(has.PARALLEL, False, per="job")
     dues = Column(
         has.DUE_DATES, NO_DUE_DATE, -MAX_WHOLE_TICKS, MAX_WHOLE_TICKS, "job", is_time=True
     )
-    #: Whole numbers: the given weights times `weight_scale`.
+    deadlines = Column(
+        has.DEADLINES, NO_DUE_DATE, -MAX_WHOLE_TICKS, MAX_WHOLE_TICKS, "job", is_time=True
+    )
+    #: Whole numbers: the given weights times `weight_scale`, as are the costs of `earliness`.
     weights = Column(has.WEIGHTS, 1, high=_MAX_WEIGHT, per="job")
+    earliness = Column(has.EARLINESS, 0, high=_MAX_WEIGHT, per="job")
 
     #: (before, after) pairs of operations of different jobs.
     links: IntArray
     setups: tuple[SetupTable, ...]
     calendars: tuple[Calendar, ...]
+    resources: tuple[Resource, ...]
+    #: For each operation; empty if none has any.
+    needs: tuple[tuple[Need, ...], ...]
+    stocks: tuple[Stock, ...]
+    relations: tuple[Relation, ...]
     objective: str
-    #: The date and time of time 0.
-    origin: datetime | None
-    #: Such as "Europe/Berlin". Dates and shifts are then on its wall clock, with summer time.
-    time_zone: str | None
     weight_scale = 1
     family_labels: Sequence[Label] | None = None
     #: For work lists: under a heading such as "product", one value a job, or None for a blank.
@@ -114,9 +134,22 @@ class Instance(Operations):
         operation_notes: Mapping[str, Iterable[Note]] | None = None,
         notices: Iterable[str] = (),
         time_zone: str | None = None,
+        outside: ArrayLike = (),
+        resources: Iterable[Resource] = (),
+        needs: Iterable[Iterable[Need]] = (),
+        max_waits: Iterable[int | None] | None = None,
+        blocking: Iterable[bool] | None = None,
+        relations: Iterable[Relation] = (),
+        load_capacities: Iterable[int | None] | None = None,
+        sizes: Iterable[int] | None = None,
+        size_scale: int = 1,
+        stocks: Iterable[Stock] = (),
+        takes: ArrayLike = (),
+        deadlines: Iterable[int | None] | None = None,
+        earliness: Iterable[Time] | None = None,
     ) -> None:
         modes, labels = Modes(machines, durations, option_counts), (job_labels, machine_labels)
-        super().__init__(job_lengths, modes, releases, *labels, operation_labels)
+        super().__init__(job_lengths, modes, releases, *labels, operation_labels, outside)
         self.name, self.time_scale = name, time_scale or TimeScale()
         #: What the reader assumed or left out, a sentence each. Results and reports repeat them.
         self.notices = tuple(notices)
@@ -144,20 +177,35 @@ class Instance(Operations):
             lags=lags,
             send_ahead=send_ahead,
             fixed=fixed,
+            max_waits=max_waits,
+            blocking=blocking,
+            sizes=sizes,
             parallel=parallel,
             dues=dues,
-            weights=None if weights is None else self._whole_weights(weights),
+            deadlines=deadlines,
+            **self._whole_weights(weights, earliness),
         )
+        self.origin, self.time_zone = checked_origin(origin), time_zone
+        changes = self._clock_changes()
+        resources = _checked_parts(resources, Resource, "resources")
+        self.resources = tuple(resource.following(changes) for resource in resources)
+        self._take_needs(needs)
         self.setups = _checked_parts(setups, SetupTable, "setups")
         self.changeovers = Changeovers.of(self, self.setups, self.families)
-        self.origin, self.time_zone = _checked_origin(origin), time_zone
-        changes = self._clock_changes()
         calendars = _checked_parts(calendars, Calendar, "calendars")
         self.calendars = tuple(calendar.following(changes) for calendar in calendars)
         #: Each machine's index in `calendars`, or -1.
         self.calendar_of = calendar_of_each_machine(self, self.calendars)
-        has.check_objective(objective)
-        self.objective = objective
+        #: By machine; 0 for one that takes no loads.
+        self.load_capacities = loads.checked_capacities(self, load_capacities)
+        check_whole(size_scale, "size_scale", 1, MAX_AMOUNT)
+        self.size_scale = size_scale
+        self.stocks = _checked_parts(stocks, Stock, "stocks")
+        self.stock_labels = labels_of(self.stocks)
+        #: Rows of operation, stock and amount.
+        self.takes = checked_takes(self, self.stocks, takes)
+        self.relations = checked_relations(self, _checked_parts(relations, Relation, "relations"))
+        self.objective = normal_form(objective)
         self._check_limits()
 
     @classmethod
@@ -226,23 +274,8 @@ class Instance(Operations):
 
     @cached_property
     def horizon(self) -> int:
-        """A tick by which every left-shifted schedule ends.
-
-        After all releases, pins and downtime, the operations run one by one, each at its worst.
-        """
-        machines, calm = self.modes.machines, max(self.releases.max(), self.fixed.max())
-        # Python's numbers where the sum, which is what is being checked, may not fit in 64 bits.
-        longest = max(self.modes.durations.max(), self.changeovers.longest.max(), self.lags.max())
-        kind = object if self.calendars or int(longest) * self.operation_count > 2**60 else np.int64
-        spans = self.modes.durations.astype(kind) + self.changeovers.longest[machines]
-        for index, calendar in enumerate(self.calendars):
-            if (time := calendar.working_time).ever_works:
-                calm = max(calm, time.opens[time.cycle])
-                if time.period:
-                    own = self.calendar_of[machines] == index
-                    spans[own] = (spans[own] // time.cycle_work + 2) * time.period
-        worst = -self.modes.least(-spans) if self.has_alternatives else spans
-        return int(calm) + int((worst + self.lags).sum())
+        """A tick by which some optimal schedule ends."""
+        return horizon_of(self)
 
     @cached_property
     def is_chain(self) -> Mask:
@@ -266,7 +299,13 @@ class Instance(Operations):
             has.CALENDARS: self.calendars,
             has.LINKS: len(self.links),
             has.ORIGIN: self.origin,
-            self.objective: self.objective != has.MAKESPAN,
+            has.OUTSIDE: self.is_outside.any(),
+            has.RESOURCES: self.needs,
+            has.RELATIONS: self.relations,
+            has.BATCHES: self.load_capacities.any(),
+            has.STOCKS: len(self.takes),
+            has.WEIGHTED_SUM: self.objective not in has.OBJECTIVES,
+            **{name: name != has.MAKESPAN for name in terms_of(self.objective)},
             **{column.feature: column.is_set(self) for column in COLUMNS},
         }
         present[has.WEIGHTS] = present[has.WEIGHTS] or self.weight_scale > 1
@@ -287,7 +326,20 @@ class Instance(Operations):
         """For each mode, the work after which the operation's successors may start."""
         if not Instance.send_ahead.is_set(self):
             return self.modes.durations
-        return share_of(self.modes.durations, self.send_ahead[self.modes.operations])
+        # Nothing leaves a load early.
+        percents = np.where(self.load_classes < 0, self.send_ahead[self.modes.operations], 100)
+        return share_of(self.modes.durations, percents)
+
+    @property
+    def is_exclusive(self) -> Mask:
+        is_exclusive: Mask = ~self.is_outside & (self.load_capacities == 0)
+        return is_exclusive
+
+    @cached_property
+    def load_classes(self) -> IntArray:
+        """By mode a number, the same for those that may share a load; -1 on other machines."""
+        modes = np.flatnonzero(self.takes_machine & (self.load_capacities[self.modes.machines] > 0))
+        return loads.load_classes(self, modes, self.changeovers.families, self.needs, self.posts)
 
     @property
     def is_unary(self) -> Mask:
@@ -322,7 +374,8 @@ class Instance(Operations):
     @cached_property
     def user_counts(self) -> IntArray:
         """How many operations compete for each machine, and for each job that is a resource."""
-        return np.concatenate((np.bincount(self.modes.machines), self.job_lengths[self.is_unary]))
+        users = np.bincount(self.modes.machines, minlength=self.machine_count) * ~self.is_outside
+        return np.concatenate((users, self.job_lengths[self.is_unary]))
 
     @cached_property
     def disjunction_count(self) -> int:
@@ -331,7 +384,11 @@ class Instance(Operations):
 
     @cached_property
     def charged_from(self) -> IntArray:
-        """For each job, the tick from which it costs. Every objective is such a lateness."""
+        """For each job, the tick from which it costs more and more; in a sum's first part."""
+        if self.objective not in has.OBJECTIVES:
+            return self.parts[0][1].charged_from
+        if self.objective == has.CHANGEOVER_TIME:
+            return np.full(self.job_count, NO_DUE_DATE)
         if self.objective == has.FLOW_TIME:
             times = np.full(self.job_count, NO_DUE_DATE)
             np.minimum.at(times, self.jobs, self.releases)
@@ -356,32 +413,27 @@ class Instance(Operations):
     def value_scale(self) -> TimeScale:
         """Relates the whole numbers in which solvers count the objective to the input's unit."""
         scale = self.time_scale
-        if has.is_maximum(self.objective):
+        if self.objective not in has.OBJECTIVES:
+            factors = math.lcm(*(own.denominator for own in terms_of(self.objective).values()))
+            return TimeScale(scale.ticks_per_unit * self.weight_scale * factors)
+        if has.is_maximum(self.objective) or self.objective == has.CHANGEOVER_TIME:
             return scale
         if self.objective == has.LATE_JOBS:
             return TimeScale(self.weight_scale)
         return TimeScale(scale.ticks_per_unit * self.weight_scale, scale.clock, scale.unit)
 
-    def moment_at(self, ticks: int) -> datetime:
-        """The date and time so many ticks after the origin, to the second."""
-        seconds = round(int(ticks) * self.time_scale.seconds_per_tick)
-        try:
-            return zones.wall_time(self._dated_origin(), self.time_zone, timedelta(seconds=seconds))
-        except OverflowError:
-            time = self.time_scale.format(ticks)
-            raise InputError(f"the time {time} lies beyond the calendar's years") from None
-
-    def when(self, ticks: int) -> str:
-        """A moment for a message: its date if there are dates, and otherwise its time."""
-        with suppress(InputError):
-            moment = self.moment_at(ticks)
-            return moment.isoformat(" ", "seconds" if moment.second else "minutes")
-        return self.time_scale.format(ticks)
-
-    def ticks_at(self, moment: datetime) -> Fraction:
-        """The inverse of `moment_at`. A moment between two ticks stays a fraction."""
-        passed = zones.time_passed(self._dated_origin(), self.time_zone, moment)
-        return seconds_in(passed) / self.time_scale.seconds_per_tick
+    @cached_property
+    def parts(self) -> list[tuple[int, "Instance"]]:
+        """The shop under each objective of its sum, and what that one's value is multiplied by."""
+        parts = []
+        for name, factor in terms_of(self.objective).items():
+            part = copy.copy(self)
+            for derived in ("features", "charged_from", "parts"):
+                vars(part).pop(derived, None)
+            part.objective = name
+            factor *= Fraction(self.value_scale.ticks_per_unit, part.value_scale.ticks_per_unit)
+            parts.append((int(factor), part))
+        return parts
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy that differs in some of the constructor's arguments."""
@@ -389,43 +441,29 @@ class Instance(Operations):
             *("job_lengths", "releases", "precedences", "links", "setups", "calendars", "name"),
             *("job_labels", "machine_labels", "operation_labels", "family_labels"),
             *("time_scale", "objective", "origin", "job_notes", "operation_notes", "notices"),
-            "time_zone",
+            *("time_zone", "resources", "needs", "relations", "load_capacities", "size_scale"),
+            *("stocks", "takes"),
             *(column.name for column in COLUMNS if column.is_set(self)),
         )
         arguments = {name: getattr(self, name) for name in same}
         arguments |= {"machines": self.modes.machines, "durations": self.modes.durations}
+        arguments["outside"] = np.flatnonzero(self.is_outside)
         if self.has_alternatives:
             arguments["option_counts"] = self.modes.counts
-        if self.weight_scale > 1:
-            arguments["weights"] = [Fraction(w, self.weight_scale) for w in self.weights.tolist()]
+        for name in ("weights", "earliness") if self.weight_scale > 1 else ():
+            arguments[name] = [Fraction(w, self.weight_scale) for w in getattr(self, name).tolist()]
         return Instance(**arguments | changes)
 
     def with_objective(self, objective: str | None) -> "Instance":
         """The same shop with another objective. `None` keeps its own."""
-        return self if objective in (None, self.objective) else self.replace(objective=objective)
+        is_same = objective is None or normal_form(objective) == self.objective
+        return self if is_same else self.replace(objective=objective)
 
     def __repr__(self) -> str:
         return (
             f"<Instance {self.name!r}: {self.category}, {self.job_count} jobs, "
-            f"{self.machine_count} machines, {self.operation_count} operations>"
+            f"{(~self.is_outside).sum()} machines, {self.operation_count} operations>"
         )
-
-    def _dated_origin(self) -> datetime:
-        if self.origin is None:
-            raise InputError("this shop has no dates; --begin gives the date of its time 0")
-        return self.origin
-
-    def _clock_changes(self) -> IntArray:
-        """As calendars take them."""
-        if self.time_zone is None:
-            return Calendar.clock_changes
-        if self.origin is None:
-            raise InputError("a time zone needs an origin, the date and time of time 0")
-        tick = self.time_scale.seconds_per_tick
-        changes = zones.clock_changes(self.origin, self.time_zone) * tick.denominator
-        if (changes[:, 1] % tick.numerator).any():
-            raise InputError(f"the clock of {self.time_zone} changes by a fraction of a tick")
-        return -(-changes // tick.numerator)
 
     def _take_columns(self, **given: Iterable[Any] | None) -> None:
         for column in COLUMNS:
@@ -433,19 +471,38 @@ class Instance(Operations):
         if Instance.parallel.is_set(self):  # It says nothing about a chain.
             Instance.parallel.store(self, vars(self).pop("parallel") & ~self.is_chain)
 
-    def _whole_weights(self, weights: Iterable[Time]) -> list[int]:
-        with within("weights"):
-            given = [exact(weight) for weight in weights]
-        self.weight_scale = TimeScale.fitting(given).ticks_per_unit
+    def _take_needs(self, needs: Iterable[Iterable[Need]]) -> None:
+        self.needs = tuple(_checked_parts(own, Need, "an operation's needs") for own in needs)
+        if len(self.needs) not in (0, self.operation_count):
+            raise InputError(f"needs has {len(self.needs)} entries for {len(self.jobs)} operations")
+        self.needs = self.needs if any(self.needs) else ()
+        self.posts = Posts(self, self.resources, self.needs)
+        if self.posts.durations.any():
+            modes = self.modes
+            self._take_modes(Modes(modes.machines, self.posts.least_durations(modes), modes.counts))
+
+    def _whole_weights(
+        self, weights: Iterable[Time] | None, earliness: Iterable[Time] | None
+    ) -> dict[str, list[int] | None]:
+        if weights is None and earliness is None:
+            return {"weights": None, "earliness": None}
+        given = {}
+        for name, own, usual in (("weights", weights, 1), ("earliness", earliness, 0)):
+            with within(name):
+                given[name] = list(map(exact, [usual] * self.job_count if own is None else own))
+        self.weight_scale = TimeScale.fitting(given["weights"] + given["earliness"]).ticks_per_unit
         if self.weight_scale > 10**6:
             raise InputError("a weight has more than six decimals; round it")
-        return [int(weight * self.weight_scale) for weight in given]
+        return {name: [int(w * self.weight_scale) for w in own] for name, own in given.items()}
 
     def _check_limits(self) -> None:
         labels, scale = self.family_labels, self.time_scale
         if labels is not None and (highest := self.families.max()) >= len(labels):
             cause = f"has family {highest}, but only {len(labels)} have labels"
             raise self.fault(int(self.families.argmax()), cause)
+        if self.load_capacities.any():
+            loads.check_sizes(self, self.load_capacities, self.sizes, self.size_scale)
+            self.load_classes  # noqa: B018
         scale.check_range(self.horizon)
         hours = self.horizon * scale.seconds_per_tick // SECONDS_IN["h"]
         if self.origin is not None and hours > _MAX_DATED_HOURS:
@@ -453,10 +510,14 @@ class Instance(Operations):
             raise InputError(f"these times are too many for a calendar{unit}")
         if self.objective == has.MAKESPAN:
             return
-        if self.objective != has.FLOW_TIME and not Instance.dues.is_set(self):
-            raise InputError(f"the objective {self.objective} needs due dates, and no job has one")
-        longest = self.horizon - min(int(self.charged_from.min()), 0)
-        if max(int(self.weights.sum()), 1) * longest > _MAX_VALUE:
+        most = 0
+        for factor, part in self.parts:
+            if part.objective not in _UNDATED and not Instance.dues.is_set(self):
+                cause = f"the objective {part.objective} needs due dates, and no job has one"
+                raise InputError(cause)
+            longest = self.horizon - min(int(part.charged_from.min()), 0)
+            most += factor * max(int(self.weights.sum() + self.earliness.sum()), 1) * longest
+        if most > _MAX_VALUE:
             raise InputError(
                 "the weights times the horizon exceed the limit of 2^61; "
                 "use smaller weights or a larger unit"
@@ -471,17 +532,6 @@ def share_of(work: IntArray, percents: IntArray) -> IntArray:
     hundreds, rest = np.divmod(work, 100)
     shares: IntArray = hundreds * percents + (rest * percents + 99) // 100
     return shares
-
-
-def _checked_origin(origin: datetime | str | None) -> datetime | None:
-    try:
-        moment = origin if isinstance(origin, datetime | None) else datetime.fromisoformat(origin)
-    except (TypeError, ValueError):
-        cause = f"origin must be a date and time such as 2027-01-04T06:00, not {origin!r:.40}"
-        raise InputError(cause) from None
-    if moment is not None and moment.tzinfo is not None:
-        raise InputError("origin is on the plant's wall clock; leave out the time zone")
-    return moment
 
 
 def _checked_parts(given: Iterable[_Part], kind: type[_Part], what: str) -> tuple[_Part, ...]:

@@ -10,6 +10,8 @@ from jsshybrid.errors import InputError
 Label = int | str
 Note = int | float | str | None
 
+#: The label of the place where operations run that have neither a machine nor a supplier.
+NOWHERE = ""
 #: A wait in working days passes on a machine of the order's own, whose label begins with this.
 WAITING_PLACE = "Waiting: "
 #: A step that stands for a wait is called one of these, and then like the step beside it.

@@ -3,7 +3,15 @@
 import numpy as np
 
 from jsshybrid.arrays import IntArray
-from jsshybrid.problem.features import LATE_JOBS, MAKESPAN, is_maximum
+from jsshybrid.problem.columns import NO_DUE_DATE
+from jsshybrid.problem.features import (
+    CHANGEOVER_TIME,
+    EARLINESS_TARDINESS,
+    LATE_JOBS,
+    MAKESPAN,
+    OBJECTIVES,
+    is_maximum,
+)
 from jsshybrid.problem.instance import Instance
 
 
@@ -15,6 +23,10 @@ def completions_of(instance: Instance, ends: IntArray) -> IntArray:
 
 
 def job_costs(instance: Instance, completions: IntArray) -> IntArray:
+    """What each job adds to the value or, under a maximum, what it makes the value at least."""
+    if instance.objective not in OBJECTIVES:
+        each = (factor * job_costs(part, completions) for factor, part in instance.parts)
+        return sum(each, np.zeros_like(completions))
     lateness = (completions - instance.charged_from).clip(0)
     if is_maximum(instance.objective):
         return lateness
@@ -24,10 +36,26 @@ def job_costs(instance: Instance, completions: IntArray) -> IntArray:
     return costs
 
 
-def value_of(instance: Instance, ends: IntArray) -> int:
+def earliness_costs(instance: Instance, completions: IntArray) -> IntArray:
+    """What `earliness-tardiness` charges besides the `job_costs`."""
+    dues = instance.charged_from
+    costs: IntArray = instance.earliness * ((dues - completions) * (dues != NO_DUE_DATE)).clip(0)
+    return costs
+
+
+def value_of(instance: Instance, ends: IntArray, changeover_time: int | None = None) -> int:
     if instance.objective == MAKESPAN:
         return int(ends.max())
-    costs = job_costs(instance, completions_of(instance, ends))
+    if instance.objective == CHANGEOVER_TIME:
+        assert changeover_time is not None, "the ends alone do not give this value"
+        return changeover_time
+    if instance.objective not in OBJECTIVES:
+        return sum(
+            factor * value_of(part, ends, changeover_time) for factor, part in instance.parts
+        )
+    costs = job_costs(instance, completions := completions_of(instance, ends))
+    if instance.objective == EARLINESS_TARDINESS:
+        costs += earliness_costs(instance, completions)
     return int(costs.max() if is_maximum(instance.objective) else costs.sum())
 
 

@@ -1,23 +1,33 @@
 """Jobs, their operations, and the modes in which those can run. Every rule speaks of these."""
 
+import operator
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jsshybrid.arrays import IntArray, frozen_integers, offsets_of, totals_by
+from jsshybrid.arrays import IntArray, Mask, frozen_integers, offsets_of, totals_by
 from jsshybrid.errors import InputError, OperationError
-from jsshybrid.problem.labels import Label, checked_labels, plain_label
+from jsshybrid.problem.labels import NOWHERE, Label, checked_labels, plain_label
 
 MAX_OPERATIONS = 5_000_000
+
+
+def machines_or_none(given: ArrayLike) -> tuple[IntArray, Mask]:
+    """Indices, with -1 for each `None`, and where those are."""
+    if isinstance(given, list | tuple) and any(map(operator.is_, given, repeat(None))):
+        is_none = np.array([machine is None for machine in given])
+        return frozen_integers([-1 if m is None else m for m in given], "machines"), is_none
+    return frozen_integers(given, "machines"), np.zeros(1, np.bool_)
 
 
 class Modes:
     """A mode is an operation on one of its machines. Each operation's stand together."""
 
     def __init__(self, machines: ArrayLike, durations: ArrayLike, counts: ArrayLike | None) -> None:
-        self.machines = frozen_integers(machines, "machines")
+        self.machines, self.is_nowhere = machines_or_none(machines)
         self.durations = frozen_integers(durations, "durations")
         if self.durations.ndim != 1 or self.machines.shape != self.durations.shape:
             raise InputError("machines, durations and releases need one entry an operation")
@@ -63,14 +73,10 @@ class Operations:
         job_labels: Sequence[Label] | None,
         machine_labels: Sequence[Label] | None,
         operation_labels: Sequence[Label] | None,
+        outside: ArrayLike,
     ) -> None:
-        self.job_lengths, self.modes = frozen_integers(job_lengths, "job lengths"), modes
-        self.machines, self.durations = modes.machines, modes.durations
-        self.has_alternatives = len(modes.counts) < len(modes)
-        if self.has_alternatives:
-            quickest = np.lexsort((modes.durations, modes.operations))[modes.offsets[:-1]]
-            self.machines = frozen_integers(modes.machines[quickest], "machines")
-            self.durations = frozen_integers(modes.durations[quickest], "durations")
+        self.job_lengths = frozen_integers(job_lengths, "job lengths")
+        self._take_modes(modes)
         self.releases = frozen_integers(
             np.zeros_like(self.durations) if releases is None else releases, "release times"
         )
@@ -78,10 +84,10 @@ class Operations:
         self.job_offsets = frozen_integers(offsets_of(self.job_lengths), "job offsets")
         self.jobs = frozen_integers(np.repeat(np.arange(self.job_count), self.job_lengths), "jobs")
         if machine_labels is None:
-            machine_labels = range(min(max(int(modes.machines.max()), 0) + 1, MAX_OPERATIONS))
-        self.machine_labels = checked_labels(machine_labels, len(machine_labels), "machine")
+            machine_labels = range(min(max(int(modes.machines.max()) + 1, 0), MAX_OPERATIONS))
         self.job_labels = checked_labels(job_labels, self.job_count, "job")
         self.operation_labels = self._checked_operation_labels(operation_labels)
+        self._take_machines(machine_labels, frozen_integers(outside, "outside"))
         self._check_values()
 
     @property
@@ -111,8 +117,18 @@ class Operations:
     @cached_property
     def machine_loads(self) -> IntArray:
         """The ticks of work on each machine, of the operations that have no alternative."""
-        work = self.durations * (self.modes.counts == 1)
+        work = self.durations * (self.modes.counts == 1) * self.is_exclusive[self.machines]
         return totals_by(self.machines, work, self.machine_count)
+
+    @property
+    def is_exclusive(self) -> Mask:
+        """By machine, whether it takes one operation at a time."""
+        return ~self.is_outside
+
+    @cached_property
+    def takes_machine(self) -> Mask:
+        """By mode, whether it keeps a machine busy."""
+        return (self.modes.durations > 0) & ~self.is_outside[self.modes.machines]
 
     @cached_property
     def job_loads(self) -> IntArray:
@@ -134,6 +150,12 @@ class Operations:
         job = self.job_labels[self.jobs[operation]]
         return f"job {job} operation {self.operation_label(operation)}"
 
+    def machine_name(self, machine: int) -> str:
+        """For messages."""
+        if (label := self.machine_labels[machine]) == NOWHERE:
+            return "no machine"
+        return f"{'supplier' if self.is_outside[machine] else 'machine'} {label}"
+
     def fault(self, operation: int, cause: str) -> OperationError:
         return OperationError(f"{self.describe(operation)} {cause}", int(operation))
 
@@ -152,6 +174,31 @@ class Operations:
                     )
                 owners[machine] = index
         return owners
+
+    def _take_modes(self, modes: Modes) -> None:
+        self.modes, self.machines, self.durations = modes, modes.machines, modes.durations
+        self.has_alternatives = len(modes.counts) < len(modes)
+        if self.has_alternatives:
+            quickest = np.lexsort((modes.durations, modes.operations))[modes.offsets[:-1]]
+            self.machines = frozen_integers(modes.machines[quickest], "machines")
+            self.durations = frozen_integers(modes.durations[quickest], "durations")
+
+    def _take_machines(self, labels: Sequence[Label], outside: IntArray) -> None:
+        """Operations without a machine get a place outside, so that each mode has an index."""
+        modes, labels = self.modes, checked_labels(labels, len(labels), "machine")
+        if outside.ndim != 1 or ((outside < 0) | (outside >= len(labels))).any():
+            raise InputError(f"outside must list machines from 0 to {len(labels) - 1}")
+        if modes.is_nowhere.any():
+            if (modes.machines >= len(labels)).any():
+                stray = modes.operations[modes.machines.argmax()]
+                raise self.fault(stray, f"has a machine outside 0 to {len(labels) - 1}")
+            labels = labels if NOWHERE in labels else (*labels, NOWHERE)
+            outside = np.append(outside, place := labels.index(NOWHERE))
+            machines = np.where(modes.is_nowhere, place, modes.machines)
+            self._take_modes(Modes(machines, modes.durations, modes.counts))
+        self.machine_labels: Sequence[Label] = labels
+        #: By machine, whether it is a supplier, or `NOWHERE`: any number may run there at once.
+        self.is_outside: Mask = np.isin(np.arange(len(labels)), outside)
 
     def _check_shapes(self) -> None:
         count, lengths = self.operation_count, self.job_lengths

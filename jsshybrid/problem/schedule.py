@@ -1,5 +1,6 @@
 """A start time for every operation, and its machine where it has a choice."""
 
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import timedelta
 from functools import cached_property
@@ -8,11 +9,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jsshybrid.arrays import IntArray, frozen_integers, groups_of
+from jsshybrid.arrays import IntArray, Mask, frozen_integers, groups_of
 from jsshybrid.errors import InputError
 from jsshybrid.problem.changeovers import AT_START, NO_FAMILY
-from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.crews import crews_of, picks_of
+from jsshybrid.problem.features import CHANGEOVER_TIME
+from jsshybrid.problem.instance import Instance, share_of
+from jsshybrid.problem.labels import NOWHERE, Label
 from jsshybrid.problem.objectives import completions_of, value_of
+from jsshybrid.problem.operations import machines_or_none
+from jsshybrid.problem.phases import Phase, Staffing
+from jsshybrid.problem.usage import Usage, usage_of
 from jsshybrid.problem.zones import clock_changes
 
 if TYPE_CHECKING:
@@ -26,20 +33,34 @@ _LONGEST_ZONED_SECONDS = 100 * 366 * 86_400
 class Schedule:
     """Start times in ticks, in the instance's order of operations. Not necessarily feasible.
 
-    `machines` are indices, and are needed if the instance has alternatives.
+    `machines` are indices or `None`, and are needed if the instance has alternatives. Where needs
+    have a choice, `resources` has for each operation an index for each need, or for a relay a list.
+    Solvers give the same as `picks`, with a resource for each of the instance's posts.
     """
 
     def __init__(
-        self, instance: Instance, starts: ArrayLike, machines: ArrayLike | None = None
+        self,
+        instance: Instance,
+        starts: ArrayLike,
+        machines: ArrayLike | None = None,
+        picks: IntArray | None = None,
+        *,
+        resources: Sequence[Sequence[int | Sequence[int] | None]] | None = None,
     ) -> None:
         self.instance = instance
         self.starts = self._one_each(_without_noise(starts), "start times")
         instance.time_scale.check_range(max(int(self.starts.max()), -int(self.starts.min())))
         if machines is not None:
-            self.machines = self._one_each(machines, "machines")
+            self.machines = self._one_each(self._with_places(machines), "machines")
             self.modes = self._find_modes()
         elif instance.has_alternatives:
             raise InputError("a schedule of a shop with alternatives needs the chosen machines")
+        if picks is not None:
+            self.picks = frozen_integers(picks, "picks")
+        if resources is not None:
+            self.picks = picks_of(
+                self.with_picks(instance.posts.first_options), self._crews(resources)
+            )
 
     @cached_property
     def machines(self) -> IntArray:
@@ -50,17 +71,107 @@ class Schedule:
         """Each operation's choice, as an index into the instance's modes."""
         return np.arange(self.instance.operation_count)
 
+    @cached_property
+    def picks(self) -> IntArray:
+        """The resource that fills each post, whether or not the post applies."""
+        if (self.instance.posts.option_counts > 1).any():
+            raise InputError(
+                "a schedule of a shop with a choice of resources needs the chosen ones"
+            )
+        return self.instance.posts.first_options
+
+    @property
+    def decisions(self) -> tuple[IntArray, IntArray, IntArray]:
+        """What makes this schedule, as the constructor takes it."""
+        return self.starts, self.machines, self.picks
+
+    def with_picks(self, picks: IntArray) -> "Schedule":
+        return Schedule(self.instance, self.starts, self.machines, picks)
+
     @property
     def options(self) -> IntArray:
         return self.modes
 
-    @property
+    @cached_property
     def durations(self) -> IntArray:
-        """The ticks of work on the chosen machines, without pauses."""
-        instance = self.instance
-        if instance.has_alternatives:
-            return instance.modes.durations[self.modes]
-        return instance.durations
+        """The ticks of work on the chosen machines, without pauses. A load takes its longest."""
+        instance, posts, durations = self.instance, self.instance.posts, self.instance.durations
+        if instance.has_alternatives or instance.load_capacities.any():
+            durations = instance.modes.durations[self.modes[self.leaders]]
+        if posts.durations.any():
+            own = posts.durations[posts.options_of(self.picks)]
+            timed = self.staffing.posts[own[self.staffing.posts] > 0]
+            durations = durations.copy()
+            durations[posts.operations[timed]] = own[timed]
+        return durations
+
+    @cached_property
+    def is_in_load(self) -> Mask:
+        """Whether each operation is on a batch machine."""
+        if not self.instance.load_capacities.any():
+            return np.zeros(len(self.starts), np.bool_)
+        is_routed = self.instance.modes.machines[self.modes] == self.machines
+        is_in_load: Mask = (self.instance.load_classes[self.modes] >= 0) & is_routed
+        return is_in_load
+
+    @cached_property
+    def leaders(self) -> IntArray:
+        """For each operation, the longest of its load, and of equals the first; else itself."""
+        leaders, inside = np.arange(len(self.starts)), np.flatnonzero(self.is_in_load)
+        if len(inside):
+            keys = self.starts[inside], self.machines[inside]
+            queue = inside[np.lexsort((-self.instance.modes.durations[self.modes[inside]], *keys))]
+            is_new = np.diff(self.starts[queue]) | np.diff(self.machines[queue])
+            firsts = np.maximum.accumulate(np.arange(len(queue)) * (np.append(1, is_new) != 0))
+            leaders[queue] = queue[firsts]
+        return leaders
+
+    def shared_posts(self) -> Iterator[tuple[int, int]]:
+        """Each post that an operation shares with the leader of its load, and the leader's own."""
+        posts, leaders = self.instance.posts, self.leaders
+        for own in (
+            np.flatnonzero(leaders != np.arange(len(leaders))).tolist() if len(posts) else ()
+        ):
+            lists = (posts.shared_on(one, self.machines[own]) for one in (own, leaders[own]))
+            yield from zip(*lists, strict=False)
+
+    @cached_property
+    def takes_machine(self) -> Mask:
+        """Whether each operation keeps its machine busy. For a load, only its leader does."""
+        is_leader = self.leaders == np.arange(len(self.starts))
+        takes: Mask = (self.durations > 0) & ~self.instance.is_outside[self.machines] & is_leader
+        return takes
+
+    @cached_property
+    def staffing(self) -> Staffing:
+        instance, posts = self.instance, self.instance.posts
+        applies = posts.apply_on(np.arange(len(posts)), self.machines[posts.operations])
+        applying = np.flatnonzero(
+            applies & (instance.modes.durations[self.modes[posts.operations]] > 0)
+        )
+        return Staffing(instance, self.machines, applying, posts.gates_of(self.picks)[applying])
+
+    @cached_property
+    def phases(self) -> list[Phase]:
+        return self.staffing.phases(self.starts, self.durations)
+
+    @cached_property
+    def usage(self) -> Usage:
+        """Which person or tool is in use when."""
+        return usage_of(self)
+
+    @cached_property
+    def leaves(self) -> IntArray:
+        """When each operation frees its machine: at its end, unless it or its load is blocking."""
+        instance, leaves = self.instance, self.ends
+        if Instance.blocking.is_set(instance):
+            leaves, (before, after) = (
+                leaves.copy(),
+                instance.arcs[instance.blocking[instance.arcs[:, 0]]].T,
+            )
+            np.maximum.at(leaves, self.leaders[before], self.starts[after])
+            leaves = np.maximum(leaves, leaves[self.leaders])
+        return leaves
 
     @cached_property
     def ends(self) -> IntArray:
@@ -70,12 +181,27 @@ class Schedule:
     def handovers(self) -> IntArray:
         """From when each operation's successors may start, by its send-ahead and its lag."""
         instance = self.instance
-        handovers: IntArray = self.times_after(instance.sent_work[self.modes]) + instance.lags
+        sent, is_longer = (
+            instance.sent_work[self.modes],
+            self.durations > instance.modes.durations[self.modes],
+        )
+        if is_longer.any():
+            percents = np.where(self.is_in_load, 100, instance.send_ahead)
+            sent = np.where(is_longer, share_of(self.durations, percents), sent)
+        handovers: IntArray = self.times_after(sent) + instance.lags
         return handovers
 
     def times_after(self, work: IntArray) -> IntArray:
-        """When so many ticks of each operation are done, with its machine's pauses."""
+        """When so many ticks of each operation are done, with its pauses."""
         instance, times = self.instance, self.starts + work
+        if len(instance.posts.gates[0]) > 1:
+            for phase in self.phases:
+                own = phase.operations
+                is_reached = work[own] > phase.done
+                times[own[is_reached]] = phase.times_after(work[own].clip(max=phase.until))[
+                    is_reached
+                ]
+            return times[self.leaders]
         if instance.calendars:
             working_times, busy = instance.working_times, np.flatnonzero(work)
             for calendar, places in groups_of(instance.calendar_of[self.machines[busy]]):
@@ -100,9 +226,9 @@ class Schedule:
     def changeovers(self, busy: IntArray | None = None) -> tuple[IntArray, IntArray]:
         """For each operation, the one before it on its machine or -1, and the changeover between.
 
-        Only the `busy` ones count: by default, all that take time.
+        Only the `busy` ones count: by default, all that take their machine.
         """
-        busy = np.flatnonzero(self.durations) if busy is None else busy
+        busy = np.flatnonzero(self.takes_machine) if busy is None else busy
         previous, needed = np.full_like(self.starts, -1), np.zeros_like(self.starts)
         before, after = self.neighbours(self.machines, busy)
         previous[after] = before
@@ -115,6 +241,22 @@ class Schedule:
                 needed[own] = tables[table].between(last[own], families[own])
         return previous, needed
 
+    @cached_property
+    def changeover_begins(self) -> IntArray:
+        """When each changeover begins if it takes the last ticks before the start that it can."""
+        needed, begins = self.changeovers()[1], self.starts.copy()
+        for time, own in self.staffing.changeover_hours(np.flatnonzero(needed)):
+            work = time.work_before(self.starts[own]) - needed[own]
+            begins[own] = np.minimum(time.time_of(work.clip(0)), self.starts[own])
+        return begins
+
+    @cached_property
+    def cost(self) -> int:
+        """The value, in the whole numbers in which solvers count it."""
+        counts_changeovers = CHANGEOVER_TIME in self.instance.features
+        changeover_time = int(self.changeovers()[1].sum()) if counts_changeovers else 0
+        return value_of(self.instance, self.ends, changeover_time)
+
     @property
     def makespan(self) -> int | float:
         """When the last operation ends, in the input's unit."""
@@ -123,7 +265,7 @@ class Schedule:
     @property
     def value(self) -> int | float:
         """The instance's objective, in the input's unit."""
-        return self.instance.value_scale.to_units(value_of(self.instance, self.ends))
+        return self.instance.value_scale.to_units(self.cost)
 
     @property
     def tardiness(self) -> IntArray:
@@ -132,13 +274,18 @@ class Schedule:
         return late * (self.instance.job_lengths > 0)
 
     def on(self, instance: Instance) -> "Schedule":
-        """The same starts and machines, for an instance with the same operations."""
-        return Schedule(instance, self.starts, self.machines if instance.has_alternatives else None)
+        """The same decisions, for an instance with the same operations."""
+        machines = self.machines if instance.has_alternatives else None
+        if instance.needs == self.instance.needs and instance.resources == self.instance.resources:
+            return Schedule(instance, self.starts, machines, self.picks)
+        crews = crews_of(self) if instance.needs and self.instance.needs else None
+        return Schedule(instance, self.starts, machines, resources=crews)
 
     def to_columns(self) -> dict[str, list[Any]]:
         """The job, operation, machine, start and end columns, in the input's labels and unit.
 
-        With an origin, starts_at and ends_at follow, in ISO 8601.
+        With an origin, starts_at and ends_at follow, in ISO 8601. Outside work has the machine
+        `None` and perhaps a supplier. With resources, that column has a list for each operation.
         """
         instance = self.instance
         if instance.operation_labels is None:
@@ -157,6 +304,18 @@ class Schedule:
         if instance.origin is not None:
             columns["starts_at"] = dates_of(instance, self.starts)
             columns["ends_at"] = dates_of(instance, self.ends)
+        if instance.is_outside.any():
+            places = list(
+                zip(columns["machine"], instance.is_outside[self.machines].tolist(), strict=True)
+            )
+            columns["machine"] = [None if is_outside else label for label, is_outside in places]
+            suppliers = [
+                own if is_outside and own != NOWHERE else None for own, is_outside in places
+            ]
+            if set(suppliers) != {None}:
+                columns["supplier"] = suppliers
+        if instance.resources:
+            columns["resources"] = self._resource_labels()
         return columns
 
     def to_rows(self) -> list[dict[str, Any]]:
@@ -172,6 +331,43 @@ class Schedule:
 
     def __repr__(self) -> str:
         return f"<Schedule of {self.instance.name!r}: makespan {self.makespan}>"
+
+    def _resource_labels(self) -> list[list[Label | list[Label] | None]]:
+        labels = self.instance.posts.labels
+        if not self.instance.needs:
+            return [[] for _ in self.starts]
+        return [
+            [
+                [labels[r] for r in crew] if crew[1:] else labels[crew[0]] if crew else None
+                for crew in own
+            ]
+            for own in crews_of(self)
+        ]
+
+    def _crews(
+        self, given: Sequence[Sequence[int | Sequence[int] | None]]
+    ) -> list[list[list[int]]]:
+        instance = self.instance
+        counts = list(map(len, instance.needs)) or [0] * instance.operation_count
+        if list(map(len, given)) != counts:
+            raise InputError("resources must have an entry for each need of each operation")
+        crews: list[list[list[int]]] = [
+            [[] if c is None else np.ravel(c).tolist() for c in own] for own in given
+        ]
+        if not {r for own in crews for crew in own for r in crew} <= set(
+            range(len(instance.resources))
+        ):
+            raise InputError(f"resources must be indices from 0 to {len(instance.resources) - 1}")
+        return crews
+
+    def _with_places(self, given: ArrayLike) -> IntArray:
+        """An operation without a machine is at its first place outside."""
+        instance, (machines, is_none) = self.instance, machines_or_none(given)
+        if not is_none.any() or len(machines) != instance.operation_count:
+            return machines
+        modes, count = instance.modes, instance.machine_count
+        places = modes.least(np.where(instance.is_outside[modes.machines], modes.machines, count))
+        return np.where(is_none & (places < count), places, machines)
 
     def _in_units(self, ticks: IntArray) -> list[Any]:
         scale = self.instance.time_scale

@@ -8,9 +8,9 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask, groups_of
 from jsshybrid.problem.calendars import Calendar, merged
-from jsshybrid.problem.checker import Violation
 from jsshybrid.problem.facts import BegunSchedule, Leftover
 from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.violations import Violation
 from jsshybrid.replanning.old_plan import OldPlan
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
-from jsshybrid.problem.checker import Violation
 from jsshybrid.problem.facts import BegunSchedule, Leftover
 from jsshybrid.problem.labels import WAITING_PLACE
+from jsshybrid.problem.violations import Violation
 
 
 def still_binding(rows: Sequence[Leftover], past: BegunSchedule, now: int) -> list[Leftover]:

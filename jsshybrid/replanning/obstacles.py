@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from jsshybrid.errors import NoScheduleError
-from jsshybrid.problem.checker import Violation, find_violations
+from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.columns import NOT_FIXED
+from jsshybrid.problem.violations import Violation
 from jsshybrid.replanning.leftovers import leftover_violations
 from jsshybrid.replanning.old_plan import OldPlan
 

@@ -22,7 +22,7 @@ def leave_out(key: str, source: str, *, bears: bool | None = None, remark: str =
 
 def other_fields(objects: Iterable[dict[str, Any]] | None, kind: Any) -> list[str]:
     """Those that a `Struct` does not declare."""
-    return sorted(set().union(*objects or ()) - set(kind.__struct_fields__))
+    return sorted(set().union(*objects or ()) - set(kind.__struct_encode_fields__))
 
 
 def holds_rules(key: str, value: Any) -> bool:

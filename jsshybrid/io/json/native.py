@@ -5,22 +5,20 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
 from msgspec import UNSET, to_builtins
-from msgspec.structs import asdict
 
 from jsshybrid.errors import InputError, within
 from jsshybrid.io.json import native_form as form
 from jsshybrid.io.json.documents import parsed, sized
 from jsshybrid.io.json.left_out import leave_out, other_fields
+from jsshybrid.io.json.native_needs import Numbering, each, read_parts
 from jsshybrid.problem.calendars import Calendar
 from jsshybrid.problem.changeovers import SetupTable, check_entry_count, check_family_count
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.timescale import TimeScale
 from jsshybrid.versions import check_version
-
-#: Their names do not show that they are rules.
-_RULES_TO_COME = {"resources", "needs", "relations", "batches", "sizes", "takes"}
 
 
 def load(document: dict[str, Any], name: str, source: str) -> Instance:
@@ -53,22 +51,24 @@ def load(document: dict[str, Any], name: str, source: str) -> Instance:
         time_zone=shop.time_zone,
         job_lengths=lengths,
         option_counts=counts,
-        machines=machines,
         durations=durations,
         releases=column("releases", 0),
         precedences=list(_precedences(jobs, firsts)),
-        links=list(_links(shop, firsts)),
+        links=list(_links(shop, _numbering(firsts))),
         job_labels=[index if job.label is UNSET else job.label for index, job in enumerate(jobs)],
-        machine_labels=range(shop.machines) if isinstance(shop.machines, int) else shop.machines,
         operation_labels=column("operations", range),
         family_labels=shop.family_labels,
         job_notes=shop.job_notes,
         operation_notes=shop.operation_notes,
         parallel=[bool(job.parallel) for job in jobs],
         dues=[job.due for job in jobs],
-        weights=_weights(jobs),
+        deadlines=[job.deadline for job in jobs],
+        weights=_weights([job.weight for job in jobs], 1),
+        earliness=_weights([job.earliness for job in jobs], 0),
         setups=list(_tables(shop.setups or [])),
-        calendars=list(_calendars(shop.calendars or [])),
+        calendars=list(each(Calendar, shop.calendars, "calendars")),
+        **_places(shop, machines, counts, column("suppliers")),
+        **read_parts(shop, _numbering(firsts)),
         **{own.name: column(own.name) for own in form.OPERATION_COLUMNS},  # type: ignore[arg-type]
     )
 
@@ -85,14 +85,20 @@ def _in_todays_form(document: dict[str, Any], source: str) -> form.Shop:
         document["jobs"], form.JobWithColumns
     )
     for key in unknown:
-        leave_out(key, source, bears=key in _RULES_TO_COME or None)
+        leave_out(key, source)
     if is_first:
         for objects, kind in (([document], form.FirstShop), (document["jobs"], form.FirstJob)):
             for key in (key for key in other_fields(objects, kind) if key not in unknown):
-                leave_out(key, source, bears=True, remark="; format_version 2 uses it")
-    for part, fields in () if is_first else (("setups", form.Setups), ("calendars", form.Calendar)):
-        for key in other_fields(document.get(part), fields):
-            leave_out(key, source, remark=f"; it stands in {part}")
+                leave_out(key, source, bears=True, remark="; later format_versions use it")
+        return shop
+    needs = [
+        need for job in document["jobs"] for own in job.get("needs") or () for need in own or ()
+    ]
+    for part, fields in (*form.PARTS.items(), ("needs", form.Need)):
+        for key in other_fields(needs if part == "needs" else document.get(part), fields):
+            # Whatever else such an object says is most likely a rule, or a slip in one.
+            bears = part not in ("setups", "calendars") or None
+            leave_out(key, source, bears=bears, remark=f"; it stands in {part}")
     return shop
 
 
@@ -126,22 +132,45 @@ def _precedences(jobs: list[form.Job], firsts: list[int]) -> Iterator[tuple[int,
             yield first + before, first + after
 
 
-def _links(shop: form.Shop, firsts: list[int]) -> Iterator[tuple[int, int]]:
+def _numbering(firsts: list[int]) -> Numbering:
     def operation(job: int, position: int) -> int:
-        if not 0 <= job < len(shop.jobs):
-            raise InputError(f"there is no job {job}; they are 0 to {len(shop.jobs) - 1}")
+        if not 0 <= job < len(firsts) - 1:
+            raise InputError(f"there is no job {job}; they are 0 to {len(firsts) - 2}")
         if not 0 <= position < (length := firsts[job + 1] - firsts[job]):
             raise InputError(f"job {job} has no operation {position}; its {length} count from 0")
         return firsts[job] + position
 
+    return operation
+
+
+def _links(shop: form.Shop, operation: Numbering) -> Iterator[tuple[int, int]]:
     for number, link in enumerate(shop.links or ()):
         with within(f"links[{number}]"):
             yield operation(*link[:2]), operation(*link[2:])
 
 
-def _weights(jobs: list[form.Job]) -> list[Any] | None:
-    given = [1 if job.weight is None else job.weight for job in jobs]
-    return None if set(given) == {1} else [Fraction(w) if isinstance(w, str) else w for w in given]
+def _places(shop: form.Shop, machines: list[Any], counts: list[int], suppliers: Any) -> Any:
+    """The arguments that say where operations run. Suppliers come after the machines."""
+    labels = range(shop.machines) if isinstance(shop.machines, int) else shop.machines
+    if not (shop.suppliers or suppliers):
+        return {"machines": machines, "machine_labels": labels}
+    if labels is None:
+        raise InputError("a shop with suppliers must state its machines")
+    outside = range(len(labels), len(labels) + len(shop.suppliers or ()))
+    for mode, supplier in enumerate(np.repeat(suppliers, counts) if suppliers else ()):
+        if machines[mode] is None and supplier is not None:
+            if supplier >= len(outside):
+                raise InputError(f"there is no supplier {supplier}; they count from 0")
+            machines[mode] = outside[supplier]
+    labels = [*labels, *(shop.suppliers or ())]
+    return {"machines": machines, "machine_labels": labels, "outside": outside}
+
+
+def _weights(given: list[Any], usual: int) -> list[Any] | None:
+    given = [usual if weight is None else weight for weight in given]
+    return (
+        None if set(given) == {usual} else [Fraction(w) if isinstance(w, str) else w for w in given]
+    )
 
 
 def _tables(given: list[form.Setups]) -> Iterator[SetupTable]:
@@ -152,12 +181,4 @@ def _tables(given: list[form.Setups]) -> Iterator[SetupTable]:
         with within(f"setups[{number}]"):
             yield SetupTable(
                 own.machines, own.times, initial=own.initial, unbroken=bool(own.unbroken)
-            )
-
-
-def _calendars(given: list[form.Calendar]) -> Iterator[Calendar]:
-    for number, own in enumerate(given):
-        with within(f"calendars[{number}]"):
-            yield Calendar(
-                **{key: value for key, value in asdict(own).items() if value is not None}
             )

@@ -10,15 +10,19 @@ import numpy as np
 from jsshybrid.arrays import IntArray
 from jsshybrid.io.json.documents import dump_json
 from jsshybrid.io.json.native_form import FORMAT_VERSION, OPERATION_COLUMNS
+from jsshybrid.io.json.native_needs import add_to_jobs, written_parts
 from jsshybrid.problem.calendars import Calendar
 from jsshybrid.problem.changeovers import SetupTable
 from jsshybrid.problem.columns import NO_DUE_DATE
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import NOWHERE
 
 
 def dump(instance: Instance) -> bytes:
-    machines = list(instance.machine_labels)
+    labels, places = instance.machine_labels, np.argsort(instance.is_outside, kind="stable")
+    machines = [labels[machine] for machine in np.flatnonzero(~instance.is_outside).tolist()]
+    numbers = np.argsort(places)
     head = {
         "format_version": FORMAT_VERSION,
         "name": instance.name,
@@ -41,13 +45,26 @@ def dump(instance: Instance) -> bytes:
         head["time_zone"] = instance.time_zone
     if instance.family_labels is not None:
         head["family_labels"] = list(instance.family_labels)
-    jobs = [_job(instance, job) for job in range(instance.job_count)]
+    suppliers = [labels[place] for place in places[len(machines) :].tolist()]
+    if (
+        suppliers not in ([], [NOWHERE])
+        or instance.calendar_of[instance.is_outside].max(initial=-1) >= 0
+    ):
+        head["suppliers"] = suppliers
+    if instance.size_scale > 1:
+        head["size_scale"] = instance.size_scale
+    on = numbers[instance.modes.machines]
+    jobs = [_job(instance, job, on) for job in range(instance.job_count)]
+    for document in jobs if suppliers else ():
+        _move_outside(document, len(machines), has_suppliers="suppliers" in head)
+    add_to_jobs(instance, jobs, numbers.tolist())
     _add_operation_columns(instance, jobs)
     _add_job_columns(instance, jobs)
     parts = {
         "links": _links(instance),
-        "setups": [_setup_table(table) for table in instance.setups],
-        "calendars": [_calendar(calendar) for calendar in instance.calendars],
+        "setups": [_setup_table(table, numbers) for table in instance.setups],
+        "calendars": [_calendar(calendar, numbers) for calendar in instance.calendars],
+        **written_parts(instance, numbers.tolist()),
     }
     return dump_json(head, jobs=jobs, **{key: items for key, items in parts.items() if items})
 
@@ -60,14 +77,28 @@ def choices_of(instance: Instance, values: IntArray, first: int, end: int) -> li
     return [values[low if high == low + 1 else slice(low, high)].tolist() for low, high in spans]
 
 
-def _job(instance: Instance, job: int) -> dict[str, object]:
+def _move_outside(job: dict[str, Any], machine_count: int, *, has_suppliers: bool) -> None:
+    """An operation that can run only outside has no machine."""
+    suppliers = [
+        None if isinstance(own, list) or own < machine_count else own - machine_count
+        for own in job["machines"]
+    ]
+    if set(suppliers) - {None}:
+        pairs = zip(job["machines"], suppliers, strict=True)
+        job["machines"] = [own if supplier is None else None for own, supplier in pairs]
+        job |= {"suppliers": suppliers} if has_suppliers else {}
+    for choices in (own for own in job["machines"] if isinstance(own, list) and not has_suppliers):
+        choices[:] = [own if own < machine_count else None for own in choices]
+
+
+def _job(instance: Instance, job: int, machines: IntArray) -> dict[str, object]:
     first, end = instance.job_offsets[job : job + 2].tolist()
     document: dict[str, object] = {}
     if instance.job_labels[job] != job:
         document["label"] = instance.job_labels[job]
     if instance.operation_labels is not None:
         document["operations"] = instance.operation_labels[first:end]
-    document["machines"] = choices_of(instance, instance.modes.machines, first, end)
+    document["machines"] = choices_of(instance, machines, first, end)
     document["durations"] = choices_of(instance, instance.modes.durations, first, end)
     if instance.releases[first:end].any():
         document["releases"] = instance.releases[first:end].tolist()
@@ -88,14 +119,18 @@ def _add_operation_columns(instance: Instance, jobs: list[dict[str, object]]) ->
 
 
 def _add_job_columns(instance: Instance, jobs: list[dict[str, object]]) -> None:
-    columns = instance.parallel.tolist(), instance.dues.tolist(), instance.weights.tolist()
-    for document, is_parallel, due, weight in zip(jobs, *columns, strict=True):
-        if is_parallel:
-            document["parallel"] = True
-        if due != NO_DUE_DATE:
-            document["due"] = due
-        if weight != instance.weight_scale:
-            document["weight"] = _weight(Fraction(weight, instance.weight_scale))
+    for job in np.flatnonzero(instance.parallel).tolist():
+        jobs[job]["parallel"] = True
+    for key, times in (("due", instance.dues), ("deadline", instance.deadlines)):
+        for job in np.flatnonzero(times != NO_DUE_DATE).tolist():
+            jobs[job][key] = times.item(job)
+    scale = instance.weight_scale
+    for key, own, usual in (
+        ("weight", instance.weights, scale),
+        ("earliness", instance.earliness, 0),
+    ):
+        for job in np.flatnonzero(own != usual).tolist():
+            jobs[job][key] = _weight(Fraction(own.item(job), scale))
 
 
 def _weight(weight: Fraction) -> int | float | str:
@@ -111,15 +146,15 @@ def _links(instance: Instance) -> list[Any]:
     return list(np.stack((jobs, positions), axis=2).reshape(-1, 4).tolist())
 
 
-def _setup_table(table: SetupTable) -> dict[str, object]:
-    document = {"machines": table.machines.tolist(), "times": table.times.tolist()}
+def _setup_table(table: SetupTable, numbers: IntArray) -> dict[str, object]:
+    document = {"machines": numbers[table.machines].tolist(), "times": table.times.tolist()}
     if table.initial.any():
         document["initial"] = table.initial.tolist()
     return document | {"unbroken": True} if table.unbroken else document
 
 
-def _calendar(calendar: Calendar) -> dict[str, object]:
-    document = {"machines": calendar.machines.tolist()}
+def _calendar(calendar: Calendar, numbers: IntArray) -> dict[str, object]:
+    document = {"machines": numbers[calendar.machines].tolist()}
     if calendar.period is not None:
         document["period"] = int(calendar.period)
     if calendar.shifts is not None:

@@ -13,12 +13,12 @@ from jsshybrid.errors import InputError
 from jsshybrid.io.schedules.matching import marked_rows
 from jsshybrid.io.schedules.sources import Rows
 from jsshybrid.io.tables.table import Table
-from jsshybrid.problem.checker import Violation
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.fingerprints import fingerprint, without_idle_fields
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.objectives import value_of
 from jsshybrid.problem.schedule import SOLVER_NOISE, Schedule
+from jsshybrid.problem.violations import Violation
 from jsshybrid.result import Result
 
 _FIGURES = ("value_bound", "lower_bound", "value", "makespan")

@@ -23,10 +23,10 @@ from jsshybrid.io.schedules.refinement import refined
 from jsshybrid.io.tables.labels import LabelIndex
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
-from jsshybrid.problem.checker import Violation
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.problem.timescale import TimeScale
+from jsshybrid.problem.violations import Violation
 
 
 class ScheduleMatch(NamedTuple):

@@ -10,7 +10,7 @@ from jsshybrid.kernels.general.gaps import settle
 from jsshybrid.kernels.general.sequence import chronological, earliest_times
 from jsshybrid.kernels.population import JOBS, UNFIT, Batch, Floats, Genetics
 from jsshybrid.kernels.runtime.types import NEVER, Indices
-from jsshybrid.problem.features import MAKESPAN, PLANT
+from jsshybrid.problem.features import MAKESPAN, REGULAR
 from jsshybrid.search.engine import Effort, Origin
 from jsshybrid.search.general.annealing import PACE, CoolingSchedule, SearchState
 from jsshybrid.search.general.beams import price_and_scout
@@ -46,7 +46,7 @@ def members_for(usual: int, plenty: float) -> int:
 
 
 class GeneralEngine(PlantEngine):
-    features = PLANT
+    features = REGULAR
     unused: ClassVar[tuple[str, ...]] = (*PlantEngine.unused, "crossover")
     restarts = False
 
