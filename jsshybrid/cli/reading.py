@@ -12,6 +12,7 @@ import jsshybrid
 from jsshybrid.cli.options import assignments, pairs
 from jsshybrid.errors import InputError, blaming
 from jsshybrid.io.formats import READ_FORMATS, ROLES
+from jsshybrid.notices import keeping
 from jsshybrid.problem.features import OBJECTIVES
 
 if TYPE_CHECKING:
@@ -75,8 +76,18 @@ class Reading:
         moment = date_of_now(now, self.order)
         with blaming(name_of(plan)):
             rows = load_rows(plan)
-        latest = min(filter(None, (moment, origin_of(rows.table, self.order))), default=None)
-        return self.instance(source, latest), rows, moment or now
+
+        def latest(zone: str | None) -> "datetime | None":
+            origin = origin_of(rows.table, self.order, zone)
+            return min(filter(None, (moment, origin)), default=None)
+
+        instance = self.instance(source, guess := latest(None))
+        if (zone := instance.time_zone) is not None:  # Only the shop tells which clock is meant.
+            moment = date_of_now(now, self.order, zone)
+            if latest(zone) != guess:
+                with keeping(is_quiet=True):
+                    instance = self.instance(source, latest(zone))
+        return instance, rows, moment or now
 
 
 def with_reading(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,5 +1,6 @@
 """Downtime that the old plan did not know: it pauses the step under it, and what was to follow."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,6 +12,7 @@ from jsshybrid.problem.calendars import Calendar, merged
 from jsshybrid.problem.checker import Violation
 from jsshybrid.problem.facts import BegunSchedule, Leftover
 from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.zones import Clock
 from jsshybrid.replanning.old_plan import OldPlan
 
 
@@ -46,7 +48,7 @@ def _judged(past: BegunSchedule, now: int, is_typed: Mask) -> tuple[IntArray, Ma
         if index >= 0:
             own = facts[places]
             ends[own], is_stalled[own] = _in_calendar(
-                instance.calendars[index], past.starts[own], past.ends[own], work[own], now
+                instance, index, past.starts[own], past.ends[own], work[own], now
             )
     return ends, is_stalled
 
@@ -57,18 +59,22 @@ def _is_routed(past: BegunSchedule) -> Mask:
 
 
 def _in_calendar(
-    calendar: Calendar, starts: IntArray, ends: IntArray, work: IntArray, now: int
+    instance: Instance, index: int, starts: IntArray, ends: IntArray, work: IntArray, now: int
 ) -> tuple[IntArray, Mask]:
     """`work` is the routing's, or 0 for a row that need not follow it.
 
     An end that comes out is left alone the next time, so no pause is added twice.
     """
+    calendar = instance.calendars[index]
     downtime = merged(calendar.downtime)
     if not len(downtime) or not calendar.working_time.ever_works:
         return ends, np.zeros(len(ends), np.bool_)
     # Working time is counted from 0, so a past before that moves forward by whole periods.
     period = calendar.period or 1
     offset = -(min(int(starts.min()), 0) // period) * period
+    tick = instance.time_scale.seconds_per_tick
+    clock = Clock.of(instance.origin, instance.time_zone, tick, -offset)
+    changes = [(max(math.ceil(since) + offset, 0), round(ahead)) for since, ahead in clock.changes]
     time, shifts = (
         Calendar(
             (),
@@ -76,7 +82,9 @@ def _in_calendar(
             shifts=calendar.shifts,
             downtime=own,
             overtime=calendar.overtime + offset,
-        ).working_time
+        )
+        .following(np.array(changes, np.int64).reshape(-1, 2))
+        .working_time
         for own in (downtime + offset, ())
     )
 
@@ -107,7 +115,7 @@ def _paused_leftover(instance: Instance, row: Leftover, now: int) -> Leftover:
     if not row.takes_machine or (index := instance.calendar_of[row.machine_index]) < 0:
         return row
     starts, ends, work = np.array([[row.start], [row.end], [0]])
-    resumed, _ = _in_calendar(instance.calendars[index], starts, ends, work, now)
+    resumed, _ = _in_calendar(instance, index, starts, ends, work, now)
     return row._replace(end=resumed.item())
 
 

@@ -89,6 +89,7 @@ def _chart(scene: Scene) -> dict[str, Any]:
             "origin": axis.origin and axis.origin.isoformat(),
             "secondsPerUnit": axis.seconds_per_unit,
             "clock": axis.clock,
+            "clockChanges": [[float(since), float(ahead)] for since, ahead in axis.wall.changes],
         },
         "pausedPieces": np.column_stack(scene.work.of(scene.paused))
         if scene.instance.calendars

@@ -13,6 +13,7 @@ from jsshybrid.problem.columns import NO_DUE_DATE
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import WAITING_PLACE
 from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.zones import Clock
 from jsshybrid.reports.analysis import changeover_spans, changeover_times
 from jsshybrid.reports.occupancy import once_a_schedule, queues
 from jsshybrid.reports.waiting import order_releases
@@ -144,7 +145,10 @@ def _week_bounds(schedule: Schedule) -> IntArray:
     else:
         spans = _WEEK, ((origin or _A_MONDAY) - _A_MONDAY) % _WEEK
         week, into = (int(span.total_seconds()) / scale.seconds_per_tick for span in spans)
+    # The last period ends before twice the plan's length and a week.
+    clock = Clock.of(origin, instance.time_zone, scale.seconds_per_tick, end=2 * (end + week))
+    shown = clock.shown(end - 1) + 1
     most = min(_MAX_PERIODS, max(_MAX_LOADS // instance.machine_count, 1))
-    period = week * math.ceil((end + into) / week / most)
-    count = math.ceil((end + into) / period)
-    return np.array([0, *(math.ceil(period * (index + 1) - into) for index in range(count))])
+    period = week * math.ceil((shown + into) / week / most)
+    ends = (period * (index + 1) - into for index in range(math.ceil((shown + into) / period)))
+    return np.array([0, *(math.ceil(clock.passed(time)) for time in ends)])

@@ -316,3 +316,17 @@ def test_notes_notices_and_the_last_wait_are_shown(visit):
     assert {"=Ann & Co", "Garden gate", "Two coats", "Tue 5 Jan 10:00"} <= set(booth)
     assert "Step's Description Two coats" in tooltip(page, 3, 1)
     assert "The last wait ends Tue 5 Jan 10:00" in tooltip(page, 28, 1)
+
+
+def test_dates_and_days_follow_the_summer_time_of_the_plant(visit):
+    instance = jss.Instance(
+        job_lengths=[1],
+        machines=[0],
+        durations=[99],
+        origin="2027-03-13",
+        time_zone="America/Denver",
+    )
+    page = visit(jss.solve(instance, "dispatch"))
+    assert page.ask("[25, 26].map(momentText)") == ["Sun 14 Mar 01:00", "Sun 14 Mar 03:00"]
+    assert page.ask("tickTimes(0, 80, 20)") == [0, 24, 47, 71]
+    assert page.ask("showDaysAround(30, 1).then(() => view.x)") == [24, 47]

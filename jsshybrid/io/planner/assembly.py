@@ -78,6 +78,9 @@ class Reading:
         )
         for hours in (*self.calendars, *filter(None, [self.working_days])):
             yield from hours.times()
+        has_shifts = any(hours.period for hours in self.calendars) or self.working_days
+        for time, ahead in self.timeline.clock.changes:
+            yield from (abs(ahead), time if has_shifts else None)
         for changeovers in self.changeovers:
             yield from changeovers.rules.values()
 
@@ -118,6 +121,7 @@ def assemble(reading: Reading, name: str) -> Instance:
             name=name,
             objective=reading.objective,
             origin=reading.timeline.origin,
+            time_zone=reading.timeline.time_zone,
             time_scale=ticks.scale,
             job_labels=typed([order.name for order in book.orders]),
             job_lengths=steps.job_lengths,

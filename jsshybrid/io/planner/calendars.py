@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from jsshybrid.io import inquiry
 from jsshybrid.io.planner import intervals
-from jsshybrid.io.planner.downtime import OPEN_END, Interval, Stop
+from jsshybrid.io.planner.downtime import OPEN_END, Interval, Stop, passing
 from jsshybrid.io.planner.machines import EVERY_MACHINE
 from jsshybrid.io.planner.shifts import Period, Rota
 from jsshybrid.io.planner.timeline import Timeline
@@ -77,8 +77,7 @@ def working_days(rotas: Iterable[Rota], stops: list[Stop], timeline: Timeline) -
     holidays = [
         stop
         for stop in stops
-        if set(stop.machines.values()) == {EVERY_MACHINE}
-        and stop.interval[1] - stop.interval[0] >= timeline.span(DAY)
+        if set(stop.machines.values()) == {EVERY_MACHINE} and _lasts_a_day(*stop.interval, timeline)
     ]
     return _hours(rota, holidays, timeline)
 
@@ -90,20 +89,27 @@ def roster_end(rota: Rota, timeline: Timeline) -> Rational | None:
     )
 
 
+def _lasts_a_day(begin: Rational, end: Rational, timeline: Timeline) -> bool:
+    """The day on which summer time begins is short."""
+    has_change = any(begin <= time <= end for time, _ in timeline.clock.changes)
+    return end - begin >= timeline.span(DAY - dt.timedelta(hours=has_change))
+
+
 def _hours(rota: Rota | None, stops: list[Stop], timeline: Timeline) -> Hours:
     downtime = [stop.interval for stop in stops if not stop.is_weekly]
     weekly = [stop.interval for stop in stops if stop.is_weekly]
     if rota is None and not weekly:
         return Hours(None, (), _not_past(downtime))
-    period = timeline.span(WEEK)
+    # From here on, times are those that the wall clock shows.
+    wall, period, closed = timeline.wall, timeline.span(WEEK), list[Interval]()
     shifts, overtime = list[Interval]([(0, period)]), list[Interval]()
     if rota is not None:
-        shifts, overtime = _week_from_origin(rota, timeline), _times(rota.added, timeline)
-        downtime += _times(rota.dropped, timeline)
-        if (end := roster_end(rota, timeline)) is not None:
+        shifts, overtime = _week_from_origin(rota, wall), _times(rota.added, wall)
+        closed += _times(rota.dropped, wall)
+        if (end := roster_end(rota, wall)) is not None:
             shifts = _folded(overtime, period)
-            downtime += intervals.without(_laid_out(shifts, period, end), overtime)
-            downtime.append((end, end + timeline.span(OPEN_END)))
+            closed += intervals.without(_laid_out(shifts, period, end), overtime)
+            closed.append((end, end + timeline.span(OPEN_END)))
     if weekly:
         # Before its first time, and on added dates, a weekly stop is laid out date by date.
         calm = max(*(begin for begin, _ in weekly), *(end for _, end in overtime), 0)
@@ -114,6 +120,7 @@ def _hours(rota: Rota | None, stops: list[Stop], timeline: Timeline) -> Hours:
     overtime = intervals.without(
         overtime, _laid_out(shifts, period, max((end for _, end in overtime), default=0))
     )
+    downtime, overtime = downtime + passing(closed, timeline), passing(overtime, timeline)
     if shifts == [(0, period)]:
         return Hours(None, (), _not_past(downtime))
     return Hours(period, tuple(shifts), _not_past(downtime), _not_past(overtime))

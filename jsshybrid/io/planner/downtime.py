@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from jsshybrid.errors import InputError
+from jsshybrid.io.planner import intervals
 from jsshybrid.io.planner.machines import Park, Scope
 from jsshybrid.io.planner.timeline import Timeline, is_stamped_midnight, without_time
 from jsshybrid.io.planner.weekdays import WEEK, first_day, read_days, time_of_day
@@ -27,7 +28,7 @@ _MONTHS_APART = {"monthly": 1, "yearly": 12}
 
 
 class Stop(NamedTuple):
-    """One that `is_weekly` comes again a week later, for ever."""
+    """One that `is_weekly` comes again a week later, for ever. Its times are those shown."""
 
     machines: Scope
     interval: Interval
@@ -56,9 +57,9 @@ def read_stops(
     table = _with_whole_days(
         _with_dates_joined(table, timeline, repeats), are_holidays=are_holidays
     )
-    begins, ends, untils = (
-        timeline.moments(table, role) for role in ("from", "to", "repeat until")
-    )
+    moments = {role: timeline.moments(table, role) for role in ("from", "to", "repeat until")}
+    # What repeats does so by the wall clock.
+    begins, ends, untils = (timeline.as_shown(table, *column) for column in moments.items())
     day_one, lengths = first_day(table, repeats), timeline.spans(table, "time")
     if any(lengths) and not unit_of(table.headers["time"]) and timeline.unit:
         for cell in [c for c in table.columns["time"] if str(c).replace(".", "").isdecimal()][:1]:
@@ -67,17 +68,24 @@ def read_stops(
             )
     for row, scope in enumerate(scopes):
         try:
-            interval = _interval(table, row, begins[row], ends[row], lengths[row], timeline)
             if not repeats[row]:
-                yield Stop(scope, interval)
+                once = moments["from"][row], moments["to"][row]
+                yield Stop(scope, _interval(table, row, *once, lengths[row], timeline))
                 continue
+            interval = _interval(table, row, begins[row], ends[row], lengths[row], timeline.wall)
             text = "yearly" if are_holidays and is_word(repeats[row], "yes") else repeats[row]
             for own, is_weekly in _repeated(
-                table, row, text, interval, untils[row], day_one, timeline
+                table, row, text, interval, untils[row], day_one, timeline.wall
             ):
-                yield Stop(scope, own, is_weekly)
+                for part in [own] if is_weekly else passing([own], timeline):
+                    yield Stop(scope, part, is_weekly)
         except InputError as error:
             table.ask(row, error.cause)
+
+
+def passing(shown: list[Interval], timeline: Timeline) -> list[Interval]:
+    """The times in which the wall clock shows these."""
+    return intervals.merged(part for own in shown for part in timeline.clock.showing(*own))
 
 
 def _interval(

@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
+from zoneinfo import ZoneInfo
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import inquiry
@@ -19,6 +21,7 @@ from jsshybrid.io.tables.times import Rational, looks_like_time
 from jsshybrid.io.tables.vocabulary import HOURS, WORKING_DAYS, is_word
 from jsshybrid.notices import notify
 from jsshybrid.problem.timescale import seconds_in
+from jsshybrid.problem.zones import Clock, time_passed, wall_time
 
 _OF_ORDERS = ("release", "material date", "due")
 _OF_DOWNTIME = ("from", "to", "date", "repeat until")
@@ -61,6 +64,8 @@ class Timeline:
     order: str | None
     #: That of the plant's clock, where cells name theirs.
     zone: dt.tzinfo | None = None
+    #: The zone's name, if times count what really passes while its clock changes.
+    time_zone: str | None = None
 
     @classmethod
     def of(
@@ -89,19 +94,27 @@ class Timeline:
         )
         if begin is not None:
             timeline = replace(timeline, origin=timeline._stated_origin(begin))
-        found = [
-            day
-            for table, role in _columns(tables)
-            for day in timeline.dates(table, role, is_strict=False)
-            if day
-        ]
+        for table, role in _columns(tables):  # Doubtful dates are asked about before all else.
+            timeline.dates(table, role, is_strict=False)
         if begin is None and (cells or has_weeks):
             origin = timeline._default_origin(tables, first_release(timeline), latest_begin)
             timeline = replace(timeline, origin=origin)
-        zones.notice_clock_change(timeline.zone, timeline.origin, found)
+        if timeline.origin is not None and isinstance(timeline.zone, ZoneInfo):
+            name = timeline.zone.key
+            origin = wall_time(timeline.origin, name, dt.timedelta())  # It may be a skipped time.
+            timeline = replace(timeline, origin=origin, time_zone=name)
         return replace(
             timeline, unit=unit or _assumed_unit(tables, is_dated=bool(cells) or has_weeks)
         )
+
+    @cached_property
+    def clock(self) -> Clock:
+        return Clock.of(self.origin, self.time_zone, HOURS[self.unit or "hours"] * 3600)
+
+    @cached_property
+    def wall(self) -> "Timeline":
+        """One whose times are what the clock shows, so that each of its weeks is like the next."""
+        return replace(self, time_zone=None)
 
     def span(self, span: dt.timedelta) -> Rational:
         time = Fraction(seconds_in(span)) / (HOURS[self.unit or "hours"] * 3600)
@@ -110,14 +123,15 @@ class Timeline:
     def at(self, moment: dt.datetime) -> Rational | None:
         """The year 9999 is how many systems say "never"."""
         assert self.origin is not None
-        return None if moment.year == dt.MAXYEAR else self.span(moment - self.origin)
+        if moment.year == dt.MAXYEAR:
+            return None
+        return self.span(time_passed(self.origin, self.time_zone, moment))
 
     def moment_at(self, time: Rational) -> dt.datetime:
         assert self.origin is not None
         try:
-            return self.origin + dt.timedelta(
-                seconds=round(time * HOURS[self.unit or "hours"] * 3600)
-            )
+            passed = dt.timedelta(seconds=round(time * HOURS[self.unit or "hours"] * 3600))
+            return wall_time(self.origin, self.time_zone, passed)
         except OverflowError:
             raise InputError(f"the time {float(time):g} lies beyond the calendar's years") from None
 
@@ -142,8 +156,20 @@ class Timeline:
             self._refuse_day_numbers(numbers, role, times, has_dates=any(found))
             _ask_about_other_numbers(numbers, role, times, has_dates=any(found))
         self._ask_about_times_of_day(numbers, role)
-        at = {moment: self.at(moment) for moment in set(found) if moment}
-        return [at[moment] if moment else time for moment, time in zip(found, times, strict=True)]
+        # Dates that differ only in their fold are equal.
+        at = {key: self.at(key[0]) for key in {(day, day.fold) for day in found if day}}
+        return [at[day, day.fold] if day else time for day, time in zip(found, times, strict=True)]
+
+    def as_shown(
+        self, table: Table, role: str, moments: list[Rational | None]
+    ) -> list[Rational | None]:
+        """A column's `moments` on the `wall` timeline."""
+        if self.time_zone is None or not table.has(role):
+            return moments
+        found = zip(self.dates(table, role), moments, strict=True)
+        return [
+            self.wall.at(day) if day else time and self.clock.shown(time) for day, time in found
+        ]
 
     def dates(self, table: Table, role: str, *, is_strict: bool = True) -> list[dt.datetime | None]:
         """The dates in a column. A blank, a number or a time gives `None`.
@@ -172,7 +198,7 @@ class Timeline:
                 moment = doubt.reading + dates.DAY * (role in _ENDS and dates.is_whole_day(cell))
         except InputError as error:
             raise table.fault(row, f"the {role} {error.cause}") from None
-        return zones.on_clock(moment, dates.offset_of(cell), self.zone)
+        return dates.on_clock(moment, cell, self.zone)
 
     def written(
         self, cell: object, order: str | None = None, *, is_end: bool = False
@@ -188,7 +214,7 @@ class Timeline:
         if str(begin).lower() == "now":
             return zones.now(self.zone)
         try:
-            return zones.on_clock(self.written(begin), dates.offset_of(begin), self.zone)
+            return dates.on_clock(self.written(begin), begin, self.zone)
         except InputError as error:
             raise InputError(f"the begin {error.cause}") from None
 

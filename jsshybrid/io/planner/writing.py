@@ -28,6 +28,7 @@ from jsshybrid.problem.calendars import merged
 from jsshybrid.problem.columns import NO_DUE_DATE, NOT_FIXED
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.timescale import SECONDS_IN, exact
+from jsshybrid.problem.zones import FOLLOWED, unmistakable
 
 FEATURES = has.PLAIN | {
     *(has.ALTERNATIVES, has.CHANGEOVERS, has.CALENDARS, has.UNBROKEN, has.WAITS, has.SEND_AHEAD),
@@ -64,7 +65,9 @@ class _Cells:
         if self.instance.origin is None:
             return self.span(ticks)
         moment = self.instance.moment_at(ticks)
-        return moment if since_midnight(moment.time()) else moment.date() - DAY * is_end
+        if moment.fold or since_midnight(moment.time()):
+            return unmistakable(moment, self.instance.time_zone)
+        return moment.date() - DAY * is_end
 
     def machines(self, numbers: Sequence[int]) -> list[object]:
         """One cell that lists them, or else a cell for each."""
@@ -233,7 +236,11 @@ def _week(instance: Instance, index: int) -> Iterator[tuple[str, dt.time, object
     ):
         raise InputError("it has shifts that do not repeat every week, to the second")
     week = merged(np.concatenate([calendar.shifts + n * calendar.period for n in range(repeats)]))
-    stretches = [[instance.moment_at(time) for time in stretch] for stretch in week.tolist()]
+    # Shifts are on the wall clock, also in a first week in which that changes.
+    stretches = [
+        [instance.origin + dt.timedelta(seconds=round(time * tick)) for time in stretch]
+        for stretch in week.tolist()
+    ]
     if len(stretches) > 1 and stretches[-1][1] - WEEK == stretches[0][0]:
         _, end = stretches.pop(0)
         stretches[-1][1] = end + WEEK
@@ -265,6 +272,8 @@ def _settings(cells: _Cells) -> Iterator[tuple[str, object]]:
     instance = cells.instance
     if instance.origin is not None:
         yield "begin", cells.moment(0)
+    if instance.time_zone is not None:
+        yield "time zone", instance.time_zone
     yield "objective", instance.objective
     has_successor = np.isin(np.arange(instance.operation_count), instance.precedences[:, 0])
     if instance.lags[~has_successor].any():
@@ -324,14 +333,15 @@ def _facts(instance: Instance) -> dict[str, object]:
         unit = instance.time_scale.ticks_per_unit
         return [Fraction(time, unit) for time in np.unique(np.concatenate(columns)).tolist()]
 
-    week = int(WEEK.total_seconds() / instance.time_scale.seconds_per_tick)
+    span = WEEK if instance.time_zone is None else FOLLOWED
+    until = int(span.total_seconds() / instance.time_scale.seconds_per_tick)
     families = [str(_family(instance, n)) if n >= 0 else "" for n in instance.families.tolist()]
     return {
         "names that would not read back": (families, instance.modes.machines.tolist()),
         "steps that would read back in another order": instance.precedences.tolist(),
         "links that do not wait for a whole order": sorted(instance.links.tolist()),
         "shifts that would read back otherwise": [
-            (int(time.work_before(week)) * instance.time_scale.seconds_per_tick)
+            (int(time.work_before(until)) * instance.time_scale.seconds_per_tick)
             for time in map(instance.working_times.__getitem__, instance.calendar_of.tolist())
             if instance.origin is not None
         ],

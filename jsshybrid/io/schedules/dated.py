@@ -13,12 +13,14 @@ import numpy as np
 from jsshybrid.arrays import Mask
 from jsshybrid.errors import InputError
 from jsshybrid.io.schedules.columns import RowTimes, Ticks, read_ticks
-from jsshybrid.io.tables.dates import is_date, is_day_first, parse_date
+from jsshybrid.io.schedules.moments import date_of
+from jsshybrid.io.tables.dates import is_date, is_day_first
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import dates_of
 from jsshybrid.problem.timescale import SECONDS_IN, seconds_in
+from jsshybrid.problem.zones import Clock, time_passed, wall_time
 
 _ROLES = {"start": "starts_at", "end": "ends_at"}
 _NUMBER = re.compile(r"-?[0-9]+(?:[.,:][0-9]+)?")
@@ -155,13 +157,14 @@ def _dates(
     table: Table, cells: list[object], numbers: _Cells, instance: Instance, day_first: bool | None
 ) -> _Cells:
     """A date that cannot be read is an error only if its row has no number either."""
-    assert instance.origin is not None
+    origin, zone = instance.origin, instance.time_zone
+    assert origin is not None
     dates: _Cells = [None] * len(cells)
     for index, cell in enumerate(cells):
         try:
             if cell != "":
-                moment = _moment(cell, instance.origin, day_first)
-                dates[index] = seconds_in(moment - instance.origin)
+                moment = _moment(cell, origin, zone, day_first)
+                dates[index] = seconds_in(time_passed(origin, zone, moment))
         except InputError as error:
             if numbers[index] is None:
                 column, row = divmod(index, len(table))
@@ -169,9 +172,11 @@ def _dates(
     return dates
 
 
-def _moment(cell: object, origin: dt.datetime, day_first: bool | None) -> dt.datetime:
+def _moment(
+    cell: object, origin: dt.datetime, zone: str | None, day_first: bool | None
+) -> dt.datetime:
     if not _SERIAL.fullmatch(str(cell)):
-        return parse_date(cell, day_first=day_first)
+        return date_of(cell, day_first, zone)
     # A spreadsheet's count of days, which it may have cut to five decimals.
     seconds = float(str(cell).replace(",", ".")) * SECONDS_IN["d"]
     minute = round(seconds / _MINUTE) * _MINUTE
@@ -188,7 +193,9 @@ def _best_clock(dates: _Cells, numbers: _Cells, instance: Instance) -> _Clock:
     for tick in dict.fromkeys((scale.seconds_per_tick, *units)):
         length = int(tick) if tick.denominator == 1 else tick
         offsets = Counter(round(date - number * length) for date, number in pairs)
-        for offset in {0, *(offset for offset, _ in offsets.most_common(1))}:
+        # Dates in an hour that repeats may agree on a wrong offset.
+        likely = offsets.most_common(1 if instance.time_zone is None else 2)
+        for offset in {0, *(offset for offset, _ in likely)}:
             clock = _Clock(0, offset, length)
             support = sum(_agree(date, clock.seconds(number), instance) for date, number in pairs)
             best = max(best, clock._replace(support=support), key=_Clock.rank)
@@ -198,10 +205,15 @@ def _best_clock(dates: _Cells, numbers: _Cells, instance: Instance) -> _Clock:
 
 
 def _agree(date: Rational, seconds: Rational, instance: Instance) -> bool:
-    """Many formats drop the seconds."""
-    assert instance.origin is not None
-    is_whole_minute = (date + instance.origin.second) % _MINUTE == 0
-    return abs(float(date - seconds)) < (_MINUTE if is_whole_minute else 1)
+    """Many formats drop the seconds, and a time that the clock shows twice may be the second."""
+    origin, zone = instance.origin, instance.time_zone
+    assert origin is not None
+    slack = _MINUTE if (date + origin.second) % _MINUTE == 0 else 1
+    if zone is not None and seconds - date >= slack:
+        with suppress(OverflowError):
+            again = wall_time(origin, zone, dt.timedelta(seconds=float(date))).replace(fold=1)
+            date = seconds_in(time_passed(origin, zone, again))
+    return abs(float(date - seconds)) < slack
 
 
 def _notice_unread(table: Table, cells: list[object], dates: _Cells) -> None:
@@ -214,14 +226,16 @@ def _notice_unread(table: Table, cells: list[object], dates: _Cells) -> None:
 def _lack_their_times(dates: _Cells, numbers: _Cells, instance: Instance) -> bool:
     """Whether a format has left only the days, while the numbers still tell the hours."""
     day = SECONDS_IN["d"]
-    if (
-        None in numbers
-        or None in dates
-        or len({date % day for date in dates if date is not None}) != 1
-    ):
+    if None in numbers or None in dates:
+        return False
+    known = {date for date in dates if date is not None}
+    clock = Clock.of(
+        instance.origin, instance.time_zone, 1, min(known, default=0), max(known, default=0)
+    )
+    if len({clock.shown(date) % day for date in known}) != 1:
         return False
     tick = instance.time_scale.seconds_per_tick
-    return len({(number or 0) * tick % day for number in numbers}) > 1
+    return len({clock.shown((number or 0) * tick) % day for number in numbers}) > 1
 
 
 def _both_ways(

@@ -20,6 +20,7 @@ from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.zones import wall_time
 
 _MAX_VIOLATIONS = 100_000
 _MAX_NOTICES = 5
@@ -174,6 +175,6 @@ def _date_text(ticks: Rational, instance: Instance) -> str:
     assert instance.origin is not None
     try:
         span = dt.timedelta(seconds=round(ticks * instance.time_scale.seconds_per_tick))
-        return f"{instance.origin + span:%Y-%m-%d %H:%M}"
+        return f"{wall_time(instance.origin, instance.time_zone, span):%Y-%m-%d %H:%M}"
     except OverflowError:
         return "a time beyond the calendar"

@@ -5,25 +5,35 @@ import math
 from fractions import Fraction
 
 from jsshybrid.errors import InputError, within
-from jsshybrid.io.tables.dates import is_date, parse_date
+from jsshybrid.io.tables.dates import is_date, on_clock, parse_date
 from jsshybrid.io.tables.times import CLOCK, Times, parse_times
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.timescale import SECONDS_IN, Time, seconds_in
+from jsshybrid.problem.zones import zone_named
 
 Moment = dt.date | str | Time
 Span = dt.timedelta | str | Time
 
 
-def date_of_now(now: Moment | None, day_first: bool | None) -> dt.datetime | None:
+def date_of(cell: object, day_first: bool | None, zone: str | None) -> dt.datetime:
+    """On the wall clock of the shop's time zone, if it has one."""
+    moment = parse_date(cell, day_first=day_first)
+    return moment if zone is None else on_clock(moment, cell, zone_named(zone))
+
+
+def date_of_now(
+    now: Moment | None, day_first: bool | None, zone: str | None = None
+) -> dt.datetime | None:
     """The date and time, unless `now` is a plain time. The word `now` reads the clock."""
     if isinstance(now, str) and now.strip().lower() == "now":
-        return dt.datetime.now().replace(second=0, microsecond=0)
+        moment = dt.datetime.now(None if zone is None else zone_named(zone))
+        return moment.replace(second=0, microsecond=0, tzinfo=None)
     with within("--now"):
-        return parse_date(now, day_first=day_first) if is_date(now) else None
+        return date_of(now, day_first, zone) if is_date(now) else None
 
 
 def ticks_of_now(now: Moment, instance: Instance, day_first: bool | None) -> Fraction:
-    moment = date_of_now(now, day_first)
+    moment = date_of_now(now, day_first, instance.time_zone)
     with within("--now"):
         if moment is not None:
             return _in_range(instance.ticks_at(moment), instance)

@@ -2,13 +2,18 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
+from jsshybrid.errors import InputError
 from jsshybrid.io.schedules.columns import UNKNOWN, RowTimes, find_operations
+from jsshybrid.io.schedules.moments import date_of
+from jsshybrid.io.tables.dates import offset_of
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.workbooks.book import Book, Sheet
 from jsshybrid.notices import notify
 from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.zones import time_passed
 
 OWN_SHEET, _TITLE = "schedule", "Work list"
 _HEADERS = ("Order", "Step", "From", "To")
@@ -86,8 +91,11 @@ def _entries(sheet: Sheet) -> Iterator[Entry]:
 def _is_same(cell: object, ticks: Any, instance: Instance) -> bool:
     """To the second. Text, or anything else that was not written so, is an edit."""
     scale = instance.time_scale
+    if instance.time_zone is not None and offset_of(cell) is not None:
+        with suppress(InputError):
+            cell = date_of(cell, None, instance.time_zone)
     if isinstance(cell, dt.datetime) and instance.origin is not None:
-        cell = cell - instance.origin
+        cell = time_passed(instance.origin, instance.time_zone, cell)
     elif isinstance(cell, dt.time):
         cell = dt.datetime.combine(dt.date.min, cell) - dt.datetime.min
     if isinstance(cell, dt.timedelta):

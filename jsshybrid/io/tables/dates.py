@@ -82,6 +82,15 @@ def offset_of(cell: object) -> dt.timedelta | None:
     return written.offset if isinstance(cell, str) and (written := _read(cell)) else None
 
 
+def on_clock(moment: dt.datetime, cell: object, zone: dt.tzinfo | None) -> dt.datetime:
+    """The moment that was read from a cell, on the zone's clock if the cell names an offset."""
+    if zone is None or not dt.MINYEAR < moment.year < dt.MAXYEAR:
+        return moment
+    if (offset := offset_of(cell)) is None:
+        return moment.replace(fold=getattr(cell, "fold", 0))
+    return moment.replace(tzinfo=dt.timezone(offset)).astimezone(zone).replace(tzinfo=None)
+
+
 def parse_date(
     cell: object, *, day_first: bool | None = None, year_first: bool = False, is_end: bool = False
 ) -> dt.datetime:

@@ -5,10 +5,12 @@
 
 import math
 from datetime import datetime, timedelta
+from fractions import Fraction
 from typing import NamedTuple
 
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.timescale import SECONDS_IN, TimeScale
+from jsshybrid.problem.zones import Clock
 
 _MINUTE, _HOUR, _DAY, _WEEK = 60, 3600, 86_400, 604_800
 _SECONDS_IN_A_STEP = (
@@ -32,6 +34,8 @@ class TimeAxis(NamedTuple):
     origin: datetime | None = None
     seconds_per_unit: int = _HOUR
     clock: bool = False
+    #: The steps and the anchor are on this.
+    wall: Clock = Clock()
 
     @classmethod
     def of(cls, instance: Instance, begin: int, end: int) -> "TimeAxis":
@@ -44,19 +48,34 @@ class TimeAxis(NamedTuple):
         steps = (*_SECONDS_IN_A_STEP, *(count * _WEEK for count in weeks))
         midnight = datetime.combine(origin, datetime.min.time())
         since_monday = (origin - midnight).total_seconds() + origin.weekday() * _DAY
-        return cls("", [step / seconds for step in steps], -since_monday / seconds, origin, seconds)
+        margin = end - begin + _WEEK / scale.seconds_per_tick
+        reach = (Fraction(time, scale.ticks_per_unit) for time in (begin - margin, end + margin))
+        wall = Clock.of(origin, instance.time_zone, seconds, *reach)
+        in_units = [step / seconds for step in steps]
+        return cls("", in_units, -since_monday / seconds, origin, seconds, wall=wall)
 
     def ticks(self, begin: float, end: float, most: float) -> list[float]:
         step = next((step for step in self.steps if step * most >= end - begin), self.steps[-1])
-        first, last = ((time - self.anchor) / step for time in (begin, end))
-        counts = range(math.ceil(first - 1e-9), math.floor(last + 1e-9) + 1)
-        return [self.anchor + count * step for count in counts]
+        ticks: list[float] = []
+        changes = [(float(since), float(ahead)) for since, ahead in self.wall.changes]
+        untils = [*(since for since, _ in changes), math.inf]
+        for (since, ahead), until in zip([(begin, 0.0), *changes], untils, strict=True):
+            anchor = self.anchor - ahead
+            first, last = ((time - anchor) / step for time in (max(begin, since), min(end, until)))
+            for count in range(math.ceil(first - 1e-9), math.floor(last + 1e-9) + 1):
+                tick = anchor + count * step
+                is_crowded = bool(ticks) and tick - ticks[-1] < 0.6 * step
+                ticks += [tick] * (tick < until - 1e-9 * step and not is_crowded)
+        return ticks
 
     def labels(self, ticks: list[float]) -> list[str]:
         """A date has two lines, and the second is left out while it stays the same."""
         if self.origin is None:
             return [self._number(tick) for tick in ticks]
-        seconds = (round(tick * self.seconds_per_unit) for tick in ticks)
+        unit = self.seconds_per_unit
+        seconds = (
+            int(self.wall.shown(Fraction(round(tick * unit), unit)) * unit) for tick in ticks
+        )
         lines = _date_lines([self.origin + timedelta(seconds=second) for second in seconds])
         changes = [at == 0 or lines[at][1] != lines[at - 1][1] for at in range(len(lines))]
         if changes[1:3] == [True, False]:  # The first would run into the second.

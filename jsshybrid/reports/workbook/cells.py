@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from jsshybrid.io.workbooks.sheet import Column, Row, Value
 from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.zones import unmistakable
 from jsshybrid.reports.text import moment_of, moment_text
 
 #: Spreadsheets disagree about the days before.
@@ -61,7 +62,9 @@ class Times:
         if self._instance.origin is None:
             return self.span(ticks)
         moment = moment_of(ticks, self._instance)
-        return moment if moment and moment >= _FIRST_DATE else moment_text(ticks, self._instance)
+        if moment is None or moment < _FIRST_DATE:
+            return moment_text(ticks, self._instance)
+        return unmistakable(moment, self._instance.time_zone)
 
     def deadline(self, ticks: int | None) -> Value:
         """Midnight would show the day after the one that was promised."""
@@ -71,5 +74,5 @@ class Times:
         return moment
 
     def day(self, ticks: int) -> dt.date | None:
-        moment = self.moment(ticks)
-        return moment.date() if isinstance(moment, dt.datetime) else None
+        moment = moment_of(ticks, self._instance)
+        return moment.date() if moment and moment >= _FIRST_DATE else None

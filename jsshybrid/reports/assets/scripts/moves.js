@@ -39,10 +39,11 @@ function shrink(wanted) {
   return drawGantt();
 }
 
+// The time is one that the wall clock shows.
 function showDaysAround(time, count) {
   const length = count * ONE_DAY;
   const begin = timeAxis.anchor + Math.floor((time - timeAxis.anchor) / length + 1e-9) * length;
-  view.x = [begin, begin + length].map((edge) => xOf(edge * data.ticksPerUnit));
+  view.x = [begin, begin + length].map((edge) => xOf(passedAt(edge) * data.ticksPerUnit));
   view.days = { begin, count, x: view.x };
   return drawGantt();
 }
@@ -52,7 +53,7 @@ function showDays(count) {
   const first = view.operations.reduce((least, one) => Math.min(least, startOf(one)), data.end);
   const now = data.changes?.now;
   const ticks = now !== undefined && isInTime(now, now) ? now : first;
-  return showDaysAround(units(Math.max(ticks, ticksAt(view.x[0]))), count);
+  return showDaysAround(shownAt(units(Math.max(ticks, ticksAt(view.x[0])))), count);
 }
 
 // To the next view or the one before. A day or a week stays a whole one.
@@ -60,7 +61,8 @@ function turnPage(direction) {
   if (view.days?.x !== view.x) return pan(direction, 0);
   const { begin, count } = view.days;
   const next = begin + direction * count * ONE_DAY;
-  const isOnPlan = next < units(data.end) && next + count * ONE_DAY > units(data.begin);
+  const isOnPlan =
+    passedAt(next) < units(data.end) && passedAt(next + count * ONE_DAY) > units(data.begin);
   return showDaysAround(isOnPlan ? next : begin, count);
 }
 

@@ -59,11 +59,17 @@ function tickTimes(begin, end, room) {
   // Of a day that is shrunk to its shifts, a few scattered hours say less than its name.
   const least = isShrunk && hasDates && room > ONE_DAY / 8 ? Math.max(ONE_DAY, 2 * room) : room;
   const step = steps.find((step) => step >= least) ?? steps.at(-1);
-  const first = Math.ceil((begin - anchor) / step - 1e-9);
-  const last = Math.floor((end - anchor) / step + 1e-9);
+  const timesIfAhead = (ahead) => {
+    const first = Math.ceil((begin + ahead - anchor) / step - 1e-9);
+    const last = Math.floor((end + ahead - anchor) / step + 1e-9);
+    return range(last - first + 1, first)
+      .map((count) => anchor - ahead + count * step)
+      .filter((time) => aheadAt(time) === ahead);
+  };
   const isOpen = (ticks) => !(lastClosure(({ begin }) => begin <= ticks)?.end > ticks);
-  return range(last - first + 1, first)
-    .map((count) => anchor + count * step)
+  return [...new Set([0, ...timeAxis.clockChanges.map(([, ahead]) => ahead)])]
+    .flatMap(timesIfAhead)
+    .sort((one, other) => one - other)
     .filter((time) => (hasDates && step >= ONE_DAY) || isOpen(time * data.ticksPerUnit));
 }
 

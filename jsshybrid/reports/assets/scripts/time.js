@@ -1,5 +1,5 @@
 // Times in words, as `text.py` has them.
-// Dates are the plant's wall clock. They are counted as if in UTC, which has no summer time.
+// Dates are the plant's wall clock. What it shows is counted as if in UTC, which never changes.
 
 const timeAxis = data.axis;
 const hasDates = timeAxis.origin !== null;
@@ -10,7 +10,17 @@ const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 
 const units = (ticks) => ticks / data.ticksPerUnit;
 const secondsIn = (time) => Math.round(time * timeAxis.secondsPerUnit);
-const dateAt = (time) => new Date(Date.parse(`${timeAxis.origin}Z`) + 1000 * secondsIn(time));
+// Between the time that has passed and the time that the wall clock shows, as `zones.py` has them.
+const aheadAt = (time) =>
+  timeAxis.clockChanges.findLast(([since]) => secondsIn(since) <= secondsIn(time))?.[1] ?? 0;
+const shownAt = (time) => time + aheadAt(time);
+const passedAt = (shown) =>
+  timeAxis.clockChanges.reduce(
+    (time, [since, ahead]) => (time >= since ? Math.max(shown - ahead, since) : time),
+    shown,
+  );
+const dateAt = (time) =>
+  new Date(Date.parse(`${timeAxis.origin}Z`) + 1000 * secondsIn(shownAt(time)));
 const twoDigits = (value) => String(Math.floor(value) % 60).padStart(2, "0");
 const dayText = (date) => `${WEEKDAYS[date.getUTCDay()]} ${date.getUTCDate()}`;
 const monthText = (date) => MONTHS[date.getUTCMonth()];
