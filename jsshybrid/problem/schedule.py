@@ -408,7 +408,8 @@ def dates_of(instance: Instance, ticks: IntArray) -> list[str]:
     seconds = whole * tick.numerator + np.rint(rest * float(tick)).astype(np.int64)
     if instance.origin is not None and instance.time_zone is not None:
         until = timedelta(seconds=min(int(seconds.max(initial=0)), _LONGEST_ZONED_SECONDS))
-        changes, aheads = clock_changes(instance.origin, instance.time_zone, until).T
+        since = timedelta(seconds=max(int(seconds.min(initial=0)), -_LONGEST_ZONED_SECONDS))
+        changes, aheads = clock_changes(instance.origin, instance.time_zone, until, since).T
         seconds = seconds + np.append(0, aheads)[np.searchsorted(changes, seconds, side="right")]
     by_minute = tick % 60 == 0 and origin == origin.astype("datetime64[m]")
     dates: list[str] = np.datetime_as_string(origin + seconds, "m" if by_minute else "s").tolist()

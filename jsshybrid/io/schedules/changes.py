@@ -23,9 +23,12 @@ _MAX_REFINEMENT = 10**6
 class _Timed(Struct):
     def ticks(self, key: str, instance: Instance) -> Rational:
         """Beside each time stands its date, which still holds if time 0 has moved."""
-        if instance.origin is not None and (date := getattr(self, f"{key}_at")) is not None:
-            return instance.ticks_at(parse_date(date))
-        return instance.time_scale.to_ticks(getattr(self, key))
+        ticks = instance.time_scale.to_ticks(getattr(self, key))
+        if instance.origin is None or (date := getattr(self, f"{key}_at")) is None:
+            return ticks
+        # Of a time that the clock shows twice, the number tells which is meant.
+        first, second = (instance.ticks_at(parse_date(date).replace(fold=fold)) for fold in (0, 1))
+        return second if second == ticks else first
 
 
 class _Named(_Timed):
