@@ -442,12 +442,11 @@ class Instance(Operations, Dated):
             *("job_labels", "machine_labels", "operation_labels", "family_labels"),
             *("time_scale", "objective", "origin", "job_notes", "operation_notes", "notices"),
             *("time_zone", "resources", "needs", "relations", "load_capacities", "size_scale"),
-            *("stocks", "takes"),
+            *("outside", "stocks", "takes"),
             *(column.name for column in COLUMNS if column.is_set(self)),
         )
         arguments = {name: getattr(self, name) for name in same}
         arguments |= {"machines": self.modes.machines, "durations": self.modes.durations}
-        arguments["outside"] = np.flatnonzero(self.is_outside)
         if self.has_alternatives:
             arguments["option_counts"] = self.modes.counts
         for name in ("weights", "earliness") if self.weight_scale > 1 else ():

@@ -199,6 +199,7 @@ class Operations:
         self.machine_labels: Sequence[Label] = labels
         #: By machine, whether it is a supplier, or `NOWHERE`: any number may run there at once.
         self.is_outside: Mask = np.isin(np.arange(len(labels)), outside)
+        self.outside = np.flatnonzero(self.is_outside)
 
     def _check_shapes(self) -> None:
         count, lengths = self.operation_count, self.job_lengths

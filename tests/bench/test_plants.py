@@ -66,9 +66,9 @@ def test_no_schedule_is_a_failure_with_its_cause():
     assert campaign.failures[0].cause.startswith("it is proved that there is no schedule")
 
 
-@pytest.mark.parametrize("objective", features.OBJECTIVES[1:])
+@pytest.mark.parametrize("objective", features.REGULAR_OBJECTIVES[1:])
 def test_the_practice_shop_has_just_the_features_asked_for(objective):
-    rules = features.PLANT - set(features.OBJECTIVES)
+    rules = features.REGULAR - set(features.REGULAR_OBJECTIVES)
     needed = {features.DUE_DATES, features.FREE_ORDER}
     for wanted in ({features.DUE_DATES}, rules, *(rules - {rule} for rule in rules - needed)):
         for shop in practice_shops(wanted | {objective}):
@@ -76,7 +76,7 @@ def test_the_practice_shop_has_just_the_features_asked_for(objective):
 
 
 def test_the_practice_shop_has_a_schedule():
-    for shop in practice_shops(features.PLANT - set(features.OBJECTIVES)):
+    for shop in practice_shops(features.REGULAR - set(features.REGULAR_OBJECTIVES)):
         assert jss.solve(shop, "dispatch", iterations=1, workers=1).status == "feasible"
 
 

@@ -11,6 +11,7 @@ from jsshybrid.io.writing import dumps
 from jsshybrid.problem.features import PLANT as FEATURES
 from jsshybrid.problem.features import beyond
 from jsshybrid.problem.fingerprints import fingerprint
+from tests.crewed import random_crewed
 from tests.io.helpers import choices
 from tests.io.samples import CHOICES, GRAPH, PLANT, PRINTING, TEXTS
 from tests.plants import random_plant
@@ -41,8 +42,7 @@ def test_every_field_is_read(load, caplog):
 
 def test_any_plant_reads_back(saved):
     seen = set()
-    for seed in range(80):
-        plant = random_plant(seed)
+    for plant in (*map(random_plant, range(80)), *map(random_crewed, range(80))):
         again = read(saved(dumps(plant, "json")))
         assert (fingerprint(again), again.features) == (fingerprint(plant), plant.features)
         seen |= plant.features
@@ -65,16 +65,22 @@ def test_a_plain_shop_is_written_without_the_fields_of_plants():
 
 
 def test_version_one_with_newer_fields_is_a_question(load):
-    with pytest.raises(InputError, match=r"(?s)'setups' is not read.*version 2 uses it.*'due'"):
+    with pytest.raises(
+        InputError, match=r"(?s)'setups' is not read.*later format_versions use it.*'due'"
+    ):
         load({"format_version": 1, "jobs": [JOB | {"due": "soon"}], "setups": 5})
 
 
 def test_an_unknown_field_is_a_question_if_it_could_be_a_rule(load):
     parts = {"setups": [TABLE | {"cost": 1}], "author": "x"}
     assert len(load({"format_version": 2, "jobs": [JOB], **parts}).notices) == 2
-    parts = {"calendars": [{"machines": [0], "shift": []}], "staff": 2, "relations": []}
+    parts = {
+        "calendars": [{"machines": [0], "shift": []}],
+        "staff": 2,
+        "stocks": [{"arrivals": [], "lot": 5}],
+    }
     with pytest.raises(InputError, match="4 faults"):
-        load({"format_version": 2, "jobs": [JOB | {"deadline": 3}], **parts})
+        load({"format_version": 2, "jobs": [JOB | {"hard_due": 3}], **parts})
 
 
 def test_whole_numbers_may_have_a_point(load):

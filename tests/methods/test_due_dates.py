@@ -31,7 +31,7 @@ def factory():
     return jss.generate("factory", 120, 19, seed=1)
 
 
-@pytest.mark.parametrize("objective", has.OBJECTIVES)
+@pytest.mark.parametrize("objective", has.REGULAR_OBJECTIVES)
 def test_random_plants_reach_their_optimum(objective):
     for seed in range(15):
         instance = random_plant(seed, objective=objective)
@@ -67,7 +67,7 @@ def test_tabu_search_reaches_a_published_optimum(data, monkeypatch):
     assert solve(jss.read("la01_f1.3"), 150_000).value == 2299
 
 
-@pytest.mark.parametrize("objective", has.OBJECTIVES)
+@pytest.mark.parametrize("objective", has.REGULAR_OBJECTIVES)
 def test_windows_beat_every_dispatch_rule(factory, objective):
     instance = factory.replace(objective=objective, dues=factory.dues * 3 // 4)
     if objective == has.MAKESPAN:  # In a factory, the weekend decides that.

@@ -42,7 +42,7 @@ def test_apparent_cost_weighs_weight_work_slack_and_changeover():
 def test_every_rule_takes_every_plant(rule):
     features = set(RULES) - {has.PINS, has.UNBROKEN}
     for seed in range(10):
-        instance = random_plant(seed, features, 12, objective=has.OBJECTIVES[seed % 5])
+        instance = random_plant(seed, features, 12, objective=has.REGULAR_OBJECTIVES[seed % 5])
         dispatcher = Dispatcher(instance)
         plan = dispatcher(named_rule(dispatcher, rule, np.random.default_rng(seed)))
         if plan is not None:

@@ -21,15 +21,15 @@ from jsshybrid.models.subproblem import SubProblem
 from jsshybrid.problem import features as has
 from jsshybrid.problem.checker import find_violations
 from tests.models.test_exact_methods import closing
-from tests.plants import enumerate_optimum, enumerate_schedule, random_plant, tiny_plants
+from tests.plants import RULES, enumerate_optimum, enumerate_schedule, random_plant, tiny_plants
 
-MIP_RULES = sorted(find_method("mip").features - set(has.OBJECTIVES))
+MIP_RULES = sorted(find_method("mip").features - set(has.REGULAR_OBJECTIVES))
 
 
 def mip_plant(seed):
     rng = random.Random(seed)
     rules = {rule for rule in MIP_RULES if rng.random() < 0.6} | {has.ALTERNATIVES}
-    return random_plant(seed, rules, objective=has.OBJECTIVES[seed % 5])
+    return random_plant(seed, rules, objective=has.REGULAR_OBJECTIVES[seed % 5])
 
 
 def stretched(plant, factor):
@@ -102,7 +102,7 @@ def test_the_mip_agrees_with_enumeration():
 
 
 def test_cpsat_is_exact_on_large_times():
-    rules, factor = set(has.PLANT) - {has.SEND_AHEAD, has.PINS, *has.OBJECTIVES}, 10**11 + 3
+    rules, factor = set(RULES) - {has.SEND_AHEAD, has.PINS}, 10**11 + 3
     for seed, objective in enumerate((has.MAKESPAN, has.TARDINESS, has.FLOW_TIME) * 3):
         plant = random_plant(seed, rules - {has.UNBROKEN}, objective=objective)
         optimum = enumerate_optimum(plant)

@@ -9,7 +9,7 @@ from jsshybrid.problem.features import (
     ALTERNATIVES,
     CALENDARS,
     CHANGEOVERS,
-    OBJECTIVES,
+    REGULAR_OBJECTIVES,
     RELEASES,
     WEIGHTS,
 )
@@ -28,7 +28,7 @@ def plant_of(steps, objective="makespan", **job_fields):
     return plant
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", REGULAR_OBJECTIVES)
 def test_no_bound_exceeds_the_optimum(objective):
     tight = solvable = 0
     for seed in range(48):
@@ -101,7 +101,7 @@ def test_jacksons_bound_sees_an_urgent_pair():
     assert named_bounds(plant.build())[0] == {"job": 11, "machine": 11, "preemptive": 13}
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES[1:])
+@pytest.mark.parametrize("objective", REGULAR_OBJECTIVES[1:])
 def test_queues_at_separate_machines_add_up(objective):
     steps = [(machine, duration) for machine in "ab" for duration in (2, 3, 4)]
     plant = plant_of(steps, objective, due=[4] * 6, weight=[2] * 6).build()

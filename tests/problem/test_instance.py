@@ -16,7 +16,7 @@ from tests.plants import RULES, enumerate_optimum, random_plant
 
 def fields_of(thing):
     """Whatever its constructor takes, as plain values. A new argument joins by itself."""
-    if isinstance(thing, jss.Instance | Calendar | SetupTable):
+    if isinstance(thing, jss.Instance | Calendar | SetupTable | jss.Resource | jss.Stock):
         names = [*inspect.signature(type(thing)).parameters]
         if isinstance(thing, jss.Instance):
             names += ["option_machines", "option_durations", "weight_scale"]

@@ -119,7 +119,7 @@ def pinned(plant, plan, now, until):
     )
 
 
-@pytest.mark.parametrize("objective", features.OBJECTIVES)
+@pytest.mark.parametrize("objective", features.REGULAR_OBJECTIVES)
 def test_value_and_bound_are_those_of_the_whole_plan(objective):
     compared = 0
     for seed in range(TINY):
