@@ -139,7 +139,7 @@ def _raise_by_solvers(whole: Search, mip: bool, ticks: dict[str, int]) -> bool:
             share = min(share, max(_SECOND_OPINION_SHARE * seconds, _SECOND_OPINION_SECONDS))
         search = Search(core, replace(whole.budget, seconds=share))
         if (best := whole.best) is not None:
-            search.offer(best.starts, best.machines)
+            search.offer(*best.decisions)
         search.raise_value_bound(quick)
         with compilation_off_the_clock(search, announce=False):
             try:

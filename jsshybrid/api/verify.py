@@ -16,9 +16,9 @@ from jsshybrid.engine.supervision import supervise
 from jsshybrid.errors import InputError, UnsupportedError, blaming
 from jsshybrid.models.exact_solver import ExactSolver
 from jsshybrid.problem.checker import find_violations
-from jsshybrid.problem.features import MAKESPAN, is_maximum
+from jsshybrid.problem.features import CHANGEOVER_TIME, EARLINESS_TARDINESS, MAKESPAN, is_maximum
 from jsshybrid.problem.instance import Instance, require_instance
-from jsshybrid.problem.objectives import completions_of, job_costs, value_of
+from jsshybrid.problem.objectives import completions_of, earliness_costs, job_costs
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.problem.violations import Violation
 from jsshybrid.result import Result
@@ -192,11 +192,16 @@ def _value(schedule: Schedule, present: Mask) -> int | float | None:
     if not present.any():
         return None
     instance, ends = schedule.instance, np.where(present, schedule.ends, 0)
-    is_listed = np.bincount(instance.jobs[present], minlength=instance.job_count) > 0
-    costs = job_costs(instance, completions_of(instance, ends))[is_listed]
-    return instance.value_scale.to_units(
-        costs.max() if is_maximum(instance.objective) else costs.sum()
-    )
+    is_listed, value = np.bincount(instance.jobs[present], minlength=instance.job_count) > 0, 0
+    for factor, part in instance.parts:
+        costs = job_costs(part, completions := completions_of(part, ends))
+        if part.objective == EARLINESS_TARDINESS:
+            costs += earliness_costs(part, completions)
+        total = costs[is_listed].max() if is_maximum(part.objective) else costs[is_listed].sum()
+        if part.objective == CHANGEOVER_TIME:
+            total = schedule.changeovers(np.flatnonzero(present & schedule.takes_machine))[1].sum()
+        value += factor * int(total)
+    return instance.value_scale.to_units(value)
 
 
 def _confirm(method: str, schedule: Schedule, search: Search) -> tuple[bool | None, bool]:
@@ -218,7 +223,7 @@ def _confirm(method: str, schedule: Schedule, search: Search) -> tuple[bool | No
 def _prove(report: Verification, schedule: Schedule, prover: str, budget: Budget) -> Verification:
     from jsshybrid.kernels.runtime.first_run import compilation_off_the_clock
 
-    instance, value = schedule.instance, value_of(schedule.instance, schedule.ends)
+    instance, value = schedule.instance, schedule.cost
     session = Session(instance, budget, prover, start=schedule)
     session.search.target = value - 1
     find_method(prover).require_fit(session.search.instance)
@@ -232,7 +237,7 @@ def _prove(report: Verification, schedule: Schedule, prover: str, budget: Budget
         lower_bound=best.lower_bound,
         objective_bound=None if instance.objective == MAKESPAN else best.value_bound,
     )
-    if value_of(instance, best.schedule.ends) < value:
+    if best.schedule.cost < value:
         proof = replace(proof, verdict="improvable", schedule=best.schedule)
     return replace(report, proof=proof, interrupted=session.interrupted)
 
@@ -242,10 +247,10 @@ def _look_for_better(search: Search, aside: Search, prover: str) -> None:
     from jsshybrid.models.cpsat.limits import fits_whole
     from jsshybrid.search.engines import engine_for
 
-    engine, best = engine_for(search), search.best
+    engine, best = engine_for(search), search.schedule
     # Idle time that a left shift removes needs no solver.
-    if best is not None and (starts := engine.left_shift(best.starts, best.machines)) is not None:
-        search.offer(starts, best.machines)
+    if best is not None and (shifted := engine.left_shift(best)) is not None:
+        search.offer(*shifted.decisions)
     is_judged = prover == "cpsat" and fits_whole(search.instance)
     engine_for(aside if is_judged else search).raise_quick_bounds()
     if search.stopped:

@@ -97,7 +97,7 @@ def _schedule(instance: Instance, solution: Solution) -> Schedule:
 
 def _report(result: Result) -> Report:
     return Report(
-        best=measure(result.instance, result.schedule.starts, result.schedule.machines, "method"),
+        best=measure(result.schedule),
         lower_bound=result.lower_bound,
         value_bound=result.value_bound,
         iterations=result.iterations,

@@ -37,11 +37,11 @@ class Reduction:
             self._predecessors[after].append(before)
         self.core = self._core(instance.precedences[~touches_instant]) if len(self._kept) else None
 
-    def restrict(self, schedule: Schedule) -> tuple[IntArray, None]:
+    def restrict(self, schedule: Schedule) -> tuple[IntArray, None, None]:
         """The start times of the core's operations, which have no choice of machine."""
-        return schedule.starts[self._kept], None
+        return schedule.starts[self._kept], None, None
 
-    def expand(self, starts: IntArray, machines: IntArray | None = None) -> Schedule:
+    def expand(self, starts: IntArray, *_: IntArray) -> Schedule:
         """The full schedule, with operations of duration zero as early as they can be."""
         full = self.instance.releases.copy()
         full[self._kept] = starts
@@ -118,11 +118,11 @@ class Unreduced:
             self.core.job_labels, self.core.job_notes = range(instance.job_count), None
             self.core.machine_labels = range(instance.machine_count)
 
-    def restrict(self, schedule: Schedule) -> tuple[IntArray, IntArray]:
-        return schedule.starts, schedule.machines
+    def restrict(self, schedule: Schedule) -> tuple[IntArray, IntArray, IntArray]:
+        return schedule.decisions
 
-    def expand(self, starts: IntArray, machines: IntArray | None = None) -> Schedule:
-        return Schedule(self.instance, starts, machines)
+    def expand(self, starts: IntArray, *choices: IntArray) -> Schedule:
+        return Schedule(self.instance, starts, *choices)
 
     def stopgap(self) -> None:
         """Its rules may leave no schedule at all."""

@@ -72,7 +72,7 @@ class Search:
     @property
     def schedule(self) -> Schedule | None:
         best = self.best
-        return None if best is None else Schedule(self.instance, best.starts, best.machines)
+        return None if best is None else Schedule(self.instance, *best.decisions)
 
     @property
     def incumbent(self) -> IntArray:
@@ -112,10 +112,16 @@ class Search:
         self.conflict = conflict
 
     def offer(
-        self, starts: IntArray, machines: IntArray | None = None, *, source: Source = "method"
+        self,
+        starts: IntArray,
+        machines: IntArray | None = None,
+        picks: IntArray | None = None,
+        *,
+        source: Source = "method",
     ) -> bool:
         """Keep a copy of a feasible schedule if it is the best yet."""
-        solution = measure(self.instance, starts, machines, source)
+        machines = machines if self.instance.has_alternatives else None
+        solution = measure(Schedule(self.instance, starts, machines, picks), source)
         with self._lock:
             if not solution.beats(self.best):
                 return False
@@ -142,7 +148,7 @@ class Search:
     def learn_from(self, other: "Search") -> None:
         """Take over the schedule, bounds and conflict of another search of the same shop."""
         if (best := other.best) is not None:
-            self.offer(best.starts, best.machines, source=best.source)
+            self.offer(*best.decisions, source=best.source)
         self.raise_bound(other.lower_bound)
         self.raise_value_bound(other.value_bound)
         self.conflict = other.conflict or self.conflict

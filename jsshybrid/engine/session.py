@@ -23,7 +23,6 @@ from jsshybrid.errors import NoScheduleError
 from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.instance import Instance
-from jsshybrid.problem.objectives import value_of
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.problem.timescale import Time
 from jsshybrid.result import SOURCE_KEY, Milestone, Result, ValueMilestone
@@ -35,7 +34,6 @@ _SOURCES = {
 }
 #: What notices call the start. Replanning makes its own, which the user knows by another name.
 START_NAME = ContextVar("start_name", default="the start schedule")
-_MAX_NAMED = 10
 
 _logger = logging.getLogger(__name__)
 
@@ -96,7 +94,7 @@ class Session:
 
         def take_over() -> None:
             if sequel is not None and (best := sequel.best) is not None:
-                search.offer(best.starts, best.machines)
+                search.offer(*best.decisions)
 
         def tick() -> None:
             if stop is not None and stop.is_set():
@@ -134,12 +132,12 @@ class Session:
         best, past = search.snapshot()
         if best is None and self.has_work:
             raise self._no_schedule()
-        solved = (np.empty(0, np.int64), None) if best is None else (best.starts, best.machines)
+        solved = (np.empty(0, np.int64),) if best is None else best.decisions
         schedule = self._reduction.expand(*solved)
         for violation in find_violations(schedule):
             raise RuntimeError(f"bug: {self.method} made an infeasible schedule ({violation})")
         makespan, bound = int(schedule.ends.max()), search.lower_bound
-        value, value_bound = value_of(self.instance, schedule.ends), search.value_bound
+        value, value_bound = schedule.cost, search.value_bound
         for reached, proved in ((makespan, bound), (value, value_bound)):
             if proved > reached:
                 raise RuntimeError(f"bug: {self.method} claims the bound {proved} above {reached}")
@@ -188,13 +186,7 @@ class Session:
                 f"no schedule was found in {self.search.elapsed:.1f} s; "
                 "it is not proved that there is none"
             )
-        names = [
-            self.instance.describe(operation) for operation in conflict.operations[:_MAX_NAMED]
-        ]
-        if len(conflict.operations) > _MAX_NAMED:
-            names.append(f"{len(conflict.operations) - _MAX_NAMED} more")
-        listed = " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
-        reason = f": {conflict.reason.format(listed)}" if conflict.reason else ""
+        reason = f": {conflict.in_words(self.instance)}" if conflict.reason else ""
         message = f"it is proved that there is no schedule{reason}"
         return NoScheduleError(
             message, proved=True, operations=conflict.operations, reason=conflict.reason

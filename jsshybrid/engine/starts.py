@@ -16,7 +16,9 @@ def feasible_start(given: Schedule | Result, instance: Instance) -> Schedule:
         # Here its facts are judged like the rest, and it may have been made on finer ticks.
         factor = schedule.instance.time_scale.ticks_per_unit // instance.time_scale.ticks_per_unit
         routed = schedule.as_routed
-        schedule = Schedule(routed.instance, routed.starts // max(factor, 1), routed.machines)
+        schedule = Schedule(
+            routed.instance, routed.starts // max(factor, 1), routed.machines, routed.picks
+        )
     schedule = schedule.on(instance)
     for violation in find_violations(schedule):
         raise InputError(f"the start schedule is not feasible ({violation})")

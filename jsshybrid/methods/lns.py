@@ -10,7 +10,9 @@ from jsshybrid.models.exact_solver import TooLargeError
 from jsshybrid.problem.features import MAKESPAN, PLAIN, beyond
 from jsshybrid.search.engine import Engine
 from jsshybrid.search.engines import engine_for
+from jsshybrid.search.evolution import Evolution
 from jsshybrid.search.lns import Parameters, improve
+from jsshybrid.search.phase import Phase
 
 __all__ = ["Parameters", "run"]
 
@@ -41,6 +43,8 @@ def _find_first(engine: Engine) -> None:
             _closing(engine, search.budget.workers).find_first()
     if search.best is None and search.conflict is None:
         meet_pins(search, seconds=search.remaining)
+    if search.best is None and search.conflict is None:
+        Evolution(engine, Phase(search, 1.0, wants_any=True), lambda _: None).run()
 
 
 def _closing(engine: Engine, workers: int = 1) -> Closing:

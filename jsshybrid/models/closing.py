@@ -4,18 +4,17 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from jsshybrid.arrays import IntArray
 from jsshybrid.engine.search import NO_MAKESPAN
 from jsshybrid.engine.solution import Conflict
 from jsshybrid.models.exact_solver import ExactSolver, TooLargeError
 from jsshybrid.models.feasibility import explain, find_any, horizons_up_to
 from jsshybrid.models.subproblem import SubProblem
-from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.features import MAKESPAN, REGULAR
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import Schedule
 
-#: The earliest starts in the order of some times, on these machines; `None` if that breaks a rule.
-LeftShift = Callable[[IntArray, IntArray], IntArray | None]
+#: As `Engine.left_shift`.
+LeftShift = Callable[[Schedule], Schedule | None]
 
 # What may be spent on a shorter plan of the optimal value.
 _SHORTENING_STEPS, _SHORTENING_SECONDS = 300, 3.0
@@ -24,7 +23,7 @@ _SHORTENING_STEPS, _SHORTENING_SECONDS = 300, 3.0
 def suits_refutation(instance: Instance) -> bool:
     """Whether CP-SAT has nothing to choose for a makespan but the order of disjunctive pairs."""
     has_more = instance.has_alternatives or instance.changeovers or instance.calendars
-    return instance.objective == MAKESPAN and not has_more
+    return instance.objective == MAKESPAN and not has_more and instance.features <= REGULAR
 
 
 @dataclass
@@ -39,7 +38,9 @@ class Closing:
     def __post_init__(self) -> None:
         self._search, instance = self.solver.search, self.solver.search.instance
         # A solver's own clock would not stop for the compiler.
-        self.left_shift(instance.releases, instance.machines)
+        self.left_shift(
+            Schedule(instance, instance.releases, instance.machines, instance.posts.first_options)
+        )
 
     def to_the_end(self) -> None:
         if self._search.best is None:
@@ -50,8 +51,7 @@ class Closing:
             self.shorten()
 
     def offer(self, schedule: Schedule) -> None:
-        shifted = self.left_shift(schedule.starts, schedule.machines)
-        self._search.offer(schedule.starts if shifted is None else shifted, schedule.machines)
+        self._search.offer(*(self.left_shift(schedule) or schedule).decisions)
 
     def find_first(self) -> None:
         """A schedule, or the proof that there is none."""

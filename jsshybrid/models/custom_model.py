@@ -123,7 +123,7 @@ class CustomModel(ABC, Generic[_Variable]):
         def offer(schedule: Schedule) -> None:
             # A MIP solver's tolerances can let an overlap through.
             if not any(find_violations(schedule)):
-                search.offer(schedule.starts, schedule.machines)
+                search.offer(*schedule.decisions)
 
         def task() -> None:
             outcome = run(solver)

@@ -11,10 +11,11 @@ from jsshybrid.engine.search import NO_MAKESPAN
 from jsshybrid.problem.calendars import WorkingTime
 from jsshybrid.problem.changeovers import AT_START
 from jsshybrid.problem.columns import NOT_FIXED
-from jsshybrid.problem.features import LATE_JOBS, is_maximum
+from jsshybrid.problem.features import LATE_JOBS, REGULAR, is_maximum
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.objectives import job_costs, value_of
 from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.usage import Usage
 
 # A part may end later than it did, by this share of its length.
 _SLACK = 4
@@ -71,7 +72,7 @@ class SubProblem:
         if horizon is None:
             horizon = max(instance.horizon, 0 if reference is None else int(reference.ends.max()))
         every = np.ones(instance.operation_count, np.bool_)
-        more.setdefault("limit", None if reference is None else value_of(instance, reference.ends))
+        more.setdefault("limit", None if reference is None else reference.cost)
         return cls(
             instance=instance,
             inner=every,
@@ -110,7 +111,7 @@ class SubProblem:
             past=past,
             horizon=end + (end - begin) // _SLACK,
             reference=reference,
-            limit=value_of(reference.instance, reference.ends),
+            limit=reference.cost,
         )
 
     @property
@@ -126,7 +127,11 @@ class SubProblem:
         return np.zeros_like(self.instance.durations) if self.tails is None else self.tails
 
     def value_of(self, schedule: Schedule) -> int:
-        return value_of(self.instance, schedule.ends + self.trailing)
+        return (
+            schedule.cost
+            if self.tails is None
+            else value_of(self.instance, schedule.ends + self.tails)
+        )
 
     @cached_property
     def finals(self) -> list[int]:
@@ -149,6 +154,34 @@ class SubProblem:
         modes = self.instance.modes.of(operation)
         return [mode for mode in modes if self.allowed is None or self.allowed[mode]]
 
+    def options_of(self, post: int) -> tuple[int, ...]:
+        """An operation that is not freed keeps its resources, but a relay may pass to others."""
+        posts = self.instance.posts
+        is_open = self.freed[posts.operations[post]] or (
+            posts[post].need.relay and not self.is_still
+        )
+        return posts[post].options if is_open else (self.given.picks.item(post),)
+
+    @cached_property
+    def outer_ends(self) -> IntArray:
+        return np.where(self.inner, 0, 0 if self.reference is None else self.reference.ends)
+
+    @cached_property
+    def outer_usage(self) -> Usage:
+        """By all but the inner operations and the closers."""
+        if self.inner.all():
+            return Usage(*np.empty((6, 0), np.int64))
+        usage = self.given.usage
+        is_outer = ~(
+            self.inner[usage.operations] | np.isin(usage.operations, [*self.closers.values()])
+        )
+        return usage.only(is_outer)
+
+    @cached_property
+    def last_start(self) -> int:
+        """Of any operation, inner or not."""
+        return max(self.horizon, 0 if self.reference is None else int(self.reference.starts.max()))
+
     @cached_property
     def arcs(self) -> list[list[int]]:
         """Those that touch an inner operation. Arcs into one stand before the arcs out of it."""
@@ -169,7 +202,7 @@ class SubProblem:
         states = [(0, AT_START)] * self.instance.machine_count
         for machine, last in self._by_machine(self.past, latest=True).items():
             states[machine] = (
-                int(self.given.ends[last]),
+                int(self.given.leaves[last]),
                 int(self.instance.changeovers.families[last]),
             )
         return states
@@ -191,17 +224,16 @@ class SubProblem:
 
     @cached_property
     def _allowed_ends(self) -> IntArray:
-        instance, limit = self.instance, self.limit
-        if limit is None:
-            return np.full(instance.job_count, NO_MAKESPAN)
-        weights = instance.weights
-        if is_maximum(instance.objective):
-            allowed = np.full(instance.job_count, limit)
-        elif instance.objective == LATE_JOBS:
-            allowed = np.where(weights > limit, 0, 2**61)
-        else:
-            allowed = np.where(weights > 0, limit // weights.clip(1), 2**61)
-        ends: IntArray = instance.charged_from + allowed
+        ends = np.array(self.instance.deadlines)
+        for factor, part in self.instance.parts if self.limit is not None else ():
+            weights, limit = part.weights, (self.limit or 0) // factor
+            if is_maximum(part.objective):
+                allowed = np.full(part.job_count, limit)
+            elif part.objective == LATE_JOBS:
+                allowed = np.where(weights > limit, 0, 2**61)
+            else:
+                allowed = np.where(weights > 0, limit // weights.clip(1), 2**61)
+            ends = np.minimum(ends, part.charged_from + allowed)
         return ends
 
     @property
@@ -232,7 +264,8 @@ class SubProblem:
             latest_ends = np.where(self.inner, latest_ends, self.reference.ends)
         windows = Windows(earliest.tolist(), latest.tolist(), latest_ends.tolist())
         self._pass_along_arcs(windows)
-        for closer in self.closers.values():
+        # Only under regular rules is a closer sure to fit where it is, if it could start earlier.
+        for closer in self.closers.values() if instance.features <= REGULAR else ():
             windows.earliest[closer] = int(max(instance.releases[closer], instance.fixed[closer]))
         return windows
 
@@ -256,7 +289,7 @@ class SubProblem:
         """Each machine's first or last operation in the reference, among some."""
         if not among.any():
             return {}
-        busy = np.flatnonzero(among & (self.given.durations > 0))
+        busy = np.flatnonzero(among & self.given.takes_machine)
         busy = busy[np.argsort(self.given.starts[busy] * (-1 if latest else 1))]
         machines, places = np.unique(self.given.machines[busy], return_index=True)
         return dict(zip(machines.tolist(), busy[places].tolist(), strict=True))

@@ -422,13 +422,17 @@ class Instance(Operations, Dated):
             return TimeScale(self.weight_scale)
         return TimeScale(scale.ticks_per_unit * self.weight_scale, scale.clock, scale.unit)
 
-    @cached_property
+    @property
     def parts(self) -> list[tuple[int, "Instance"]]:
         """The shop under each objective of its sum, and what that one's value is multiplied by."""
+        return [(1, self)] if self.objective in has.OBJECTIVES else self._parts_of_sum
+
+    @cached_property
+    def _parts_of_sum(self) -> list[tuple[int, "Instance"]]:
         parts = []
         for name, factor in terms_of(self.objective).items():
             part = copy.copy(self)
-            for derived in ("features", "charged_from", "parts"):
+            for derived in ("features", "charged_from"):
                 vars(part).pop(derived, None)
             part.objective = name
             factor *= Fraction(self.value_scale.ticks_per_unit, part.value_scale.ticks_per_unit)

@@ -64,6 +64,12 @@ def number_machines(given: list[Label]) -> tuple[Sequence[Label], list[Label] | 
     return [numbering[label] for label in labels], list(numbering)
 
 
+def enumerated(names: Sequence[str], most: int = 10) -> str:
+    """As in "a, b and c"."""
+    shown = names if len(names) <= most else [*names[:most], f"{len(names) - most} more"]
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

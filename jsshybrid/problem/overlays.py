@@ -9,13 +9,14 @@ import numpy as np
 from jsshybrid.arrays import IntArray, Mask, ranges_of, totals_by
 from jsshybrid.errors import InputError
 from jsshybrid.problem.calendars import ALWAYS, FOREVER, MAX_STRETCHES, WorkingTime, merged
+from jsshybrid.problem.timescale import MAX_WHOLE_TICKS
 
 
 class Overlay:
     """Time cut into pieces, in each of which every one of some working times is on or off."""
 
     def __init__(self, times: Sequence[WorkingTime]) -> None:
-        self.period = math.lcm(*(time.period or 1 for time in times))
+        self.period = common_period(times)
         #: From then on, all of them repeat.
         self.calm = max(time.calm for time in times)
         # Past the calm, a whole cycle lies within three periods.
@@ -47,9 +48,13 @@ class Overlay:
             whole = stretches[stretches[:, 0] < later[0, 0] + self.period]
             return WorkingTime.of(whole, len(stretches) - len(later), self.period)
         if not is_chosen[-1]:
-            return WorkingTime.of(np.vstack((stretches, [FOREVER, FOREVER + 1])))
+            return WorkingTime.of(np.vstack((stretches, [FOREVER, FOREVER + MAX_WHOLE_TICKS])))
         stretches[-1, 1] = FOREVER
         return ALWAYS if stretches[-1, 0] == 0 else WorkingTime.of(stretches)
+
+
+def common_period(times: Sequence[WorkingTime]) -> int:
+    return math.lcm(*(time.period or 1 for time in times))
 
 
 @lru_cache(maxsize=4096)

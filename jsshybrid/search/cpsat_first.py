@@ -44,7 +44,7 @@ def try_cpsat_first(search: Search) -> None:
         # The left shift is a kernel too.
         shifter = CpSat(Search(search.instance, Budget(seconds=_SHIFTING_SECONDS)))
         shifted = shifter.solve(SubProblem.sequenced_as(found, aim="starts")).schedule or found
-        search.offer(shifted.starts, shifted.machines)
+        search.offer(*shifted.decisions)
     search.learn_from(aside)
     if search.is_settled or search.conflict is not None:
         search.stop()

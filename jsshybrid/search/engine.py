@@ -20,8 +20,8 @@ from jsshybrid.search.phase import Phase
 
 #: Where a batch of schedules comes from.
 Origin = Literal["initial", "offspring", "incumbent"]
-#: Starts and machines.
-Assignment = tuple[IntArray, IntArray | None]
+#: Starts, machines and picks.
+Assignment = tuple[IntArray, IntArray | None, IntArray | None]
 
 #: A worker's tabu moves a second on a job shop's graph, times its operations.
 PACE = 3e8
@@ -127,8 +127,8 @@ class Engine(ABC):
         """
 
     @abstractmethod
-    def left_shift(self, times: IntArray, machines: IntArray) -> IntArray | None:
-        """The earliest starts in the order of the times; `None` if that misses a pin or a fit."""
+    def left_shift(self, schedule: Schedule) -> Schedule | None:
+        """The schedule without needless idle time; `None` if that breaks a rule, or costs more."""
 
     @abstractmethod
     def raise_quick_bounds(self) -> None:

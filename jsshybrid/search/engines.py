@@ -19,5 +19,9 @@ def engine_for(search: Search, parameters: Parameters | None = None) -> Engine:
     from jsshybrid.search.general.engine import GeneralEngine
     from jsshybrid.search.tardiness import TardinessEngine
 
-    engines = (FlexibleEngine, TardinessEngine, GeneralEngine)
-    return next(kind for kind in engines if kind.supports(search.instance))(search, parameters)
+    for kind in (FlexibleEngine, TardinessEngine, GeneralEngine):
+        if kind.supports(search.instance):
+            return kind(search, parameters)
+    from jsshybrid.search.serial.engine import SerialEngine
+
+    return SerialEngine(search, parameters)

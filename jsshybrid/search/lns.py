@@ -44,7 +44,7 @@ def improve(engine: Engine, parameters: Parameters, options: str = "") -> None:
                 current = search.best
             if (found := stepper.step(current)) is not None:
                 current = found
-                search.offer(found.starts, found.machines)
+                search.offer(*found.decisions)
             search.count()
 
     search.run_workers(work)
@@ -72,7 +72,7 @@ class Stepper:
             self._search.instance,
             list(self.sizes)[self._rng.integers(len(self.sizes))],
         )
-        span, freed = self._choose(kind, Schedule(instance, current.starts, current.machines))
+        span, freed = self._choose(kind, Schedule(instance, *current.decisions))
         part = self._cutter.cut(span, freed)
         try:
             outcome = self._solver().solve(part)
@@ -81,7 +81,7 @@ class Stepper:
         if len(freed) == instance.operation_count:
             self._search.raise_value_bound(min(outcome.safe_bound, part.least_value_beyond))
         whole = outcome.schedule and self._cutter.splice(outcome.schedule)
-        found = whole and measure(instance, whole.starts, whole.machines, "method")
+        found = whole and measure(whole)
         # Shrink what the solver cannot finish, and grow what it finishes in vain.
         gains = outcome.schedule and part.value_of(outcome.schedule) < part.value_of(part.given)
         gains = gains or (found and found.value < current.value)

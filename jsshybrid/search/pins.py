@@ -10,7 +10,7 @@ from jsshybrid.kernels.general.sequence import LeftShift
 from jsshybrid.models.cpsat.solver import CpSat
 from jsshybrid.models.feasibility import explain, find_any
 from jsshybrid.problem.columns import NOT_FIXED
-from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.features import MAKESPAN, REGULAR
 from jsshybrid.problem.instance import COLUMNS, Instance
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.search.general.engine import GeneralEngine
@@ -20,7 +20,7 @@ def meet_pins(search: Search, *, seconds: float) -> None:
     """Offer a schedule, prove that there is none, or give up. The plant may be of any size."""
     instance = search.instance
     is_needed = _pins_and_ancestors(instance)
-    if not is_needed.any():
+    if not (is_needed.any() and instance.features <= REGULAR):
         return
     core = _part(instance, is_needed)
     solver = CpSat(search, seconds=seconds)
@@ -66,8 +66,9 @@ def _refute(search: Search, solver: CpSat, core: Instance, operations: IntArray)
         if find_any(solver, core) is not False:
             return
     search.prove_infeasible(Conflict())
-    reason, conflicting = explain(solver, core)
-    search.prove_infeasible(Conflict(reason, tuple(operations[list(conflicting)].tolist())))
+    conflict = explain(solver, core)
+    named = tuple(operations[list(conflict.operations)].tolist())
+    search.prove_infeasible(conflict._replace(operations=named))
 
 
 def _complete(search: Search, is_placed: Mask, placed: Schedule) -> None:

@@ -11,6 +11,7 @@ from jsshybrid.engine.solution import measure, weightless_jobs, weightless_laten
 from jsshybrid.kernels.general.sequence import LeftShift
 from jsshybrid.kernels.runtime.types import NEVER
 from jsshybrid.models.bounds.quick import quick_bounds
+from jsshybrid.problem.features import REGULAR
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.search.general.dispatcher import Dispatcher
@@ -60,9 +61,10 @@ def _part_of(budget: Budget, elapsed: float) -> Budget:
 
 def open_second(first: Search, second: Search) -> None:
     """Give it the first's schedule, improved by simple moves, and a bound."""
-    _move_forward(first, second)
+    if first.instance.features <= REGULAR:
+        _move_forward(first, second)
     schedule = _incumbent(first)
-    second.offer(schedule.starts, schedule.machines)
+    second.offer(*schedule.decisions)
     if second.remaining and not second.stopped:
         second.raise_value_bound(quick_bounds(second.instance)[1])
 
@@ -88,7 +90,7 @@ def _move_forward(first: Search, second: Search) -> None:
         # A move that only happens to lower the value is not for this step to make.
         if (
             first.best
-            and measure(instance, starts, machines, "method").neglect < first.best.neglect
+            and measure(Schedule(instance, starts, machines)).neglect < first.best.neglect
         ):
             first.offer(starts, machines)
 

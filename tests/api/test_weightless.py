@@ -13,7 +13,7 @@ SUMS = [has.TARDINESS, has.LATE_JOBS, has.FLOW_TIME]
 
 def neglect_of(result):
     schedule = result.schedule
-    return measure(schedule.instance, schedule.starts, schedule.machines, "method").neglect
+    return measure(schedule).neglect
 
 
 def shorter_if_late(objective):

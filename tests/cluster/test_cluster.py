@@ -143,9 +143,7 @@ def test_a_link_brings_the_better_value_and_its_machines_even_if_it_is_longer():
 
 def test_the_island_that_settles_the_value_ends_the_others():
     plan, told = paint_plan(), threading.Event()
-    proof = island.Report(
-        best=measure(plan.instance, plan.starts, plan.machines, "method"), value_bound=5
-    )
+    proof = island.Report(best=measure(plan), value_bound=5)
     has_ended = {"prover": lambda: True, "other": lambda: told.wait(0.01) or not search.remaining}
     connection = SimpleNamespace(
         workers=lambda: dict.fromkeys(has_ended, 1),
@@ -200,7 +198,7 @@ def test_an_island_gives_its_search_the_schedule_that_a_visit_brings(monkeypatch
     migrant = jss.solve(shop, "dispatch", workers=1)
 
     def wait_for_a_migrant(instance, *, inbox, **limits):
-        island.visit("token", measure(shop, migrant.schedule.starts, None, "method"), False)
+        island.visit("token", measure(migrant.schedule), False)
         return replace(migrant, schedule=inbox.get_nowait())
 
     monkeypatch.setattr(island, "solve", wait_for_a_migrant)

@@ -18,8 +18,8 @@ NO_CALENDAR = -1
 class PlantArrays(NamedTuple):
     """A mode is an operation on one of its machines, numbered as in the instance.
 
-    Each mode of duration zero has a machine to itself, beyond the real ones and with neither
-    calendar nor changeovers. So it blocks nothing, and needs no special case.
+    Each mode that is outside, or of duration zero, has a machine to itself beyond the real ones.
+    So it blocks nothing, and needs no special case.
     """
 
     #: release, lag, fixed, job, unbroken, and its modes from first_mode up to end_mode.
@@ -43,10 +43,10 @@ class PlantArrays(NamedTuple):
 
 
 def new_plant_arrays(instance: Instance) -> PlantArrays:
-    count, is_instant = instance.operation_count, instance.modes.durations == 0
-    spare = np.full(int(is_instant.sum()), -1)
-    machines = instance.modes.machines.copy()
-    machines[is_instant] = instance.machine_count + np.arange(len(spare))
+    count, is_apart = instance.operation_count, ~instance.takes_machine
+    spare, machines = np.full(int(is_apart.sum()), -1), instance.modes.machines.copy()
+    hours = np.where(instance.modes.durations > 0, instance.calendar_of[machines], NO_CALENDAR)
+    machines[is_apart] = instance.machine_count + np.arange(len(spare))
     setups, table_of, families = instance.changeovers
     tables = np.concatenate((table_of, spare))
 
@@ -77,12 +77,12 @@ def new_plant_arrays(instance: Instance) -> PlantArrays:
             column=_narrow(columns),
         ),
         records_of(
-            calendar=np.concatenate((instance.calendar_of, spare)),
+            calendar=np.concatenate((instance.calendar_of, hours[is_apart])),
             first_row=_narrow((bases + widths**2)[tables]),
             unbroken_setups=np.array([*(t.unbroken for t in setups), False])[tables],
         ),
         np.concatenate([[0], *padded]),
-        *_calendars_and_stretches(instance.working_times),
+        *calendars_and_stretches(instance.working_times),
         predecessors=group_arcs(after, before, count),
         successors=group_arcs(before, after, count),
         disjuncts=group_arcs(disjuncts[:, 0], disjuncts[:, 1], count),
@@ -90,7 +90,7 @@ def new_plant_arrays(instance: Instance) -> PlantArrays:
     )
 
 
-def _calendars_and_stretches(times: list[WorkingTime]) -> tuple[Records, Records]:
+def calendars_and_stretches(times: list[WorkingTime]) -> tuple[Records, Records]:
     offsets = offsets_of([len(time.opens) for time in times])
     calendars = records_of(
         first=offsets[:-1],

@@ -25,16 +25,16 @@ def settle(
             order[place] = operation
             for arc in arcs_of(plant.predecessors, operation):
                 times[operation] = max(times[operation], times[plant.predecessors.operations[arc]])
-        _sort(order, times, state.order)
+        merge_sort(order, times, state.order)
         fits = _fill_gaps(constants, state, order, batch.modes[child], loyalty)
         batch.values[child] = 0 if fits else UNFIT
         for operation in order:
             times[operation] = state.nodes[operation].start
-        _sort(order, times, state.order)
+        merge_sort(order, times, state.order)
 
 
 @subroutine
-def _sort(order: Indices, times: Floats, spare: Indices) -> None:
+def merge_sort(order: Indices, times: Floats, spare: Indices) -> None:
     """By merging, which is stable, and so keeps predecessors first."""
     count, width = len(order), 1
     while width < count:

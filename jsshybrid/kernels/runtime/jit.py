@@ -56,5 +56,5 @@ def inline(function: _Function) -> _Function:
 
 def subroutine(function: _Function) -> _Function:
     """Like `inline`, but compiled once and called: for long functions off the hot path."""
-    register_part(function, **_OPTIONS)
+    register_part(function, forceinline=False, **_OPTIONS)  # It would inherit its caller's.
     return function

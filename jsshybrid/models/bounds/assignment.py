@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.models.bounds.longest import makespan_bounds
+from jsshybrid.models.bounds.regular import regular_relaxation
 from jsshybrid.models.bounds.relaxation import Relaxation
 from jsshybrid.problem.instance import Instance
 
@@ -29,7 +30,8 @@ def assignment_bound(
     instance: Instance, seconds: float, stopped: Callable[[], bool] = lambda: False
 ) -> int:
     """At least the quick bound. It returns once the relaxation is solved, or the time is up."""
-    deadline, plant = time.perf_counter() + seconds, Relaxation(instance)
+    deadline, instance = time.perf_counter() + seconds, regular_relaxation(instance)
+    plant = Relaxation(instance)
 
     def remaining() -> float:
         return 0.0 if stopped() else max(deadline - time.perf_counter(), 0.0)
@@ -37,7 +39,7 @@ def assignment_bound(
     if not plant.may_fit:
         return 0
     quick = max(makespan_bounds(plant).values())
-    if not instance.has_alternatives or quick == 0:
+    if not instance.has_alternatives or instance.is_outside.any() or quick == 0:
         return quick
     market = _Market(plant, quick)
     prices = _balance(market, remaining)

@@ -6,33 +6,43 @@ from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.engine.solution import Conflict
 from jsshybrid.kernels.general.sequence import earliest_times
 from jsshybrid.kernels.runtime.types import NEVER
+from jsshybrid.models.bounds.regular import regular_relaxation
 from jsshybrid.problem.columns import NOT_FIXED
-from jsshybrid.problem.features import PINS, UNBROKEN
+from jsshybrid.problem.features import DEADLINES, PINS, UNBROKEN
 from jsshybrid.problem.instance import Instance
 
 
 def evident_conflict(instance: Instance) -> Conflict | None:
     """Why there is no schedule. `None` does not mean that there is one."""
-    if not instance.features & {PINS, UNBROKEN}:
+    if not instance.features & {PINS, UNBROKEN, DEADLINES}:
         return None
-    starts, ends = earliest_times(instance)
+    deadlines, releases = instance.deadlines[instance.jobs], instance.releases
+    starts, ends = earliest_times(instance := regular_relaxation(instance))
     is_pinned, order = instance.fixed != NOT_FIXED, instance.linked_order
     # The first fault is the cause; those of its successors may only follow from it.
     is_faulty = (starts >= NEVER) | (is_pinned & (starts > instance.fixed))
     for operation in order[is_faulty[order]][:1].tolist():
         if is_pinned[operation]:
-            return _missed_pin(instance, operation, ends)
+            return _missed_pin(instance, operation, releases[operation], ends)
         reason = "{} may not pause, and fits in no stretch of working time left on its machines"
+        return Conflict(reason, (operation,))
+    for operation in np.flatnonzero(ends > deadlines)[-1:].tolist():
+        reason = (
+            f"{{}} cannot end before {instance.when(ends[operation])}, even with the plant to "
+            f"itself, and its hard deadline is {instance.when(deadlines[operation])}"
+        )
         return Conflict(reason, (operation,))
     is_held = is_pinned & (instance.durations > 0)
     return _on_one_machine(instance, is_held, ends) or _in_one_job(instance, is_held, ends)
 
 
-def _missed_pin(instance: Instance, operation: int, ends: IntArray) -> Conflict:
+def _missed_pin(instance: Instance, operation: int, release: int, ends: IntArray) -> Conflict:
     pin, time = int(instance.fixed[operation]), instance.time_scale.format
     fixed = f"is fixed to start at {time(pin)}"
-    if pin < (release := instance.releases[operation]):
+    if pin < release:
         return Conflict(f"{{}} {fixed}, before its release at {time(release)}", (operation,))
+    if pin < instance.releases[operation]:
+        return Conflict(f"{{}} {fixed}, before its material or its relations allow", (operation,))
     modes = instance.modes.of(operation)
     if not any(_works_throughout(instance, mode, pin, 1) for mode in modes):
         return Conflict(f"{{}} {fixed}, when none of its machines works", (operation,))
@@ -55,7 +65,9 @@ def _works_throughout(instance: Instance, mode: int, start: int, ticks: int) -> 
 
 
 def _on_one_machine(instance: Instance, is_held: Mask, ends: IntArray) -> Conflict | None:
-    held = np.flatnonzero(is_held & (instance.modes.counts == 1))
+    held = np.flatnonzero(
+        is_held & (instance.modes.counts == 1) & instance.is_exclusive[instance.machines]
+    )
     queue = held[np.lexsort((instance.fixed[held], instance.machines[held]))]
     pairs = np.column_stack((queue[:-1], queue[1:]))
     pairs = pairs[np.diff(instance.machines[queue]) == 0]

@@ -13,7 +13,7 @@ import numpy as np
 from jsshybrid.arrays import IntArray, Mask, totals_by
 from jsshybrid.kernels.runtime.types import NEVER
 from jsshybrid.models.bounds.longest import job_ends
-from jsshybrid.models.bounds.pools import Capacity
+from jsshybrid.models.bounds.pools import Capacity, Pool
 from jsshybrid.models.bounds.relaxation import Relaxation
 from jsshybrid.problem.features import LATE_JOBS
 from jsshybrid.problem.objectives import job_costs
@@ -47,23 +47,29 @@ def job_sum_bounds(plant: Relaxation) -> dict[str, int]:
     if instance.objective == LATE_JOBS:
         is_free, count_cost = is_free & (alone == 0), _late_count
 
-    total, visits = int(alone.sum()), _SPARE_VISITS + 2 * instance.job_count
-    for pool in plant.pools:
-        own = pool.operations[is_free[instance.jobs[pool.operations]]]
-        jobs, queue = _queue_of(plant, own, tails, dues)
-        if len(jobs) < 2 or (visits := visits - len(jobs)) < 0:
-            continue
-        # What a job costs alone is counted already, so its due date moves by that lateness.
-        queue = queue._replace(dues=queue.dues + (completions - dues)[jobs].clip(0))
-        for weight, is_in in _layers(instance.weights[jobs]):
-            if cost := count_cost(queue.part(is_in), pool.capacity):
-                total += weight * cost
-                is_free[jobs] = False
-    return {"job": int(alone.sum()), "machine": total}
+    def with_queues(pools: list[Pool], is_free: Mask) -> int:
+        total, visits = int(alone.sum()), _SPARE_VISITS + 2 * instance.job_count
+        for pool in pools:
+            is_own = is_free[instance.jobs[pool.operations]]
+            jobs, queue = _queue_of(plant, pool.operations[is_own], pool.work[is_own], tails, dues)
+            if len(jobs) < 2 or (visits := visits - len(jobs)) < 0:
+                continue
+            # What a job costs alone is counted already, so its due date moves by that lateness.
+            queue = queue._replace(dues=queue.dues + (completions - dues)[jobs].clip(0))
+            for weight, is_in in _layers(instance.weights[jobs]):
+                if cost := count_cost(queue.part(is_in), pool.capacity):
+                    total += weight * cost
+                    is_free[jobs] = False
+        return total
+
+    bounds = {"job": int(alone.sum()), "machine": with_queues(plant.pools, is_free.copy())}
+    if plant.crews:
+        bounds["resource"] = with_queues([*plant.crews, *plant.pools], is_free)
+    return bounds
 
 
 def _queue_of(
-    plant: Relaxation, operations: IntArray, tails: IntArray, dues: IntArray
+    plant: Relaxation, operations: IntArray, work: IntArray, tails: IntArray, dues: IntArray
 ) -> tuple[IntArray, _Queue]:
     jobs, places = np.unique(plant.instance.jobs[operations], return_inverse=True)
 
@@ -72,7 +78,7 @@ def _queue_of(
         np.minimum.at(by_job, places, values[operations])
         return by_job
 
-    work = totals_by(places, plant.instance.durations[operations], len(jobs))
+    work = totals_by(places, work, len(jobs))
     return jobs, _Queue(least(plant.heads), work, -least(-plant.ends), dues[jobs] - least(tails))
 
 

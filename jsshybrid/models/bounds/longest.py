@@ -42,17 +42,22 @@ def _bounds(plant: Relaxation, tails: IntArray) -> dict[str, int]:
         _with_changeovers(plant, tails),
         *(_by_windows(plant, p, tails) for p in plant.pools),
     ]
-    own = np.flatnonzero((instance.modes.counts == 1) & (instance.durations > 0))
+    own = np.flatnonzero(
+        (instance.modes.counts == 1) & instance.takes_machine[instance.modes.offsets[:-1]]
+    )
     times = plant.heads[own], instance.durations[own], tails[own]
     jackson = preemptive_bounds(instance.machines[own], *times).max() if len(own) else 0
-    return {"job": by_job, "machine": max(by_pools), "preemptive": max(int(jackson), by_job)}
+    bounds = {"job": by_job, "machine": max(by_pools), "preemptive": max(int(jackson), by_job)}
+    if plant.crews:
+        bounds["resource"] = max(_by_windows(plant, pool, tails) for pool in plant.crews)
+    return bounds
 
 
 def _by_windows(plant: Relaxation, pool: Pool, tails: IntArray) -> int:
     """Least head, work and least tail of the operations with the latest heads or longest tails."""
     own, capacity, best = pool.operations, pool.capacity, 0
     begins = capacity.work_before(plant.heads[own])
-    work, tails = plant.instance.durations[own], tails[own]
+    work, tails = pool.work, tails[own]
     for order in (np.argsort(-begins), np.argsort(-tails)):
         done = np.minimum.accumulate(begins[order]) + np.cumsum(work[order])
         best = max(best, (capacity.time_for(done) + np.minimum.accumulate(tails[order])).max())

@@ -1,20 +1,25 @@
-"""Pools: sets of machines, with the operations that can run nowhere else.
+"""Pools: sets of machines or of resources, with the operations that can use no others.
 
-Every set of machines gives a valid bound, so the choice among them may be rough.
+Every set gives a valid bound, so the choice among them may be rough.
 """
 
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jsshybrid.arrays import IntArray, groups_of, totals_by
+from jsshybrid.arrays import IntArray, groups_of, ranges_of, totals_by
 from jsshybrid.problem.calendars import WorkingTime
 from jsshybrid.problem.instance import Instance
 
 _MAX_POOLS = 48
 _MAX_STRETCHES = 20_000
 _MERGING_ROUNDS = 6
+
+#: Working times, and how much works in each.
+_Counted = list[tuple[WorkingTime, int]]
 
 
 class Capacity:
@@ -47,12 +52,14 @@ class Pool(NamedTuple):
     #: None of them has a mode of no duration.
     operations: IntArray
     capacity: Capacity
+    #: The least that each takes of it.
+    work: IntArray
 
 
 def busiest_pools(instance: Instance, heads: IntArray) -> list[Pool]:
     """The pools that promise most, the one whose work ends last first."""
     pools, busy = [], np.flatnonzero(instance.durations)
-    for machines in _candidates(instance):
+    for machines in (own for own in _candidates(instance) if not instance.is_outside[own].any()):
         is_inside = np.zeros(instance.machine_count, np.bool_)
         is_inside[machines] = True
         # The quickest machine must be inside, which rules out most operations at once.
@@ -61,8 +68,60 @@ def busiest_pools(instance: Instance, heads: IntArray) -> list[Pool]:
             is_held = is_inside[instance.modes.machines]
             own = own[np.logical_and.reduceat(is_held, instance.modes.offsets[:-1])[own]]
         if len(own) > 1 and len(machines) * instance.horizon < 2**61:
-            pools.append(Pool(len(machines), own, _capacity(instance, machines, own, heads)))
-    return sorted(pools, key=lambda p: -p.capacity.time_for(instance.durations[p.operations].sum()))
+            calendars = groups_of(instance.calendar_of[machines])
+            counted = [(instance.working_times[index], len(places)) for index, places in calendars]
+            pools.append(_pool(instance, counted, own, instance.durations[own], heads))
+    return _busiest_first(pools)
+
+
+def shared_pools(instance: Instance, heads: IntArray) -> list[Pool]:
+    """For sets of resources, and of batch machines, the operations that cannot do without them."""
+    return _busiest_first(
+        _pool(instance, counted, own, work[own], heads)
+        for counted, work in (*_crews(instance), *_ovens(instance))
+        if len(own := np.flatnonzero(work)) > 1
+        and max(sum(work.tolist()), sum(n for _, n in counted) * instance.horizon) < 2**60
+    )
+
+
+def _busiest_first(pools: Iterable[Pool]) -> list[Pool]:
+    return sorted(pools, key=lambda pool: -pool.capacity.time_for(pool.work.sum()))
+
+
+def _crews(instance: Instance) -> Iterator[tuple[_Counted, IntArray]]:
+    """The commonest sets that needs choose from, and all of them together."""
+    posts, modes = instance.posts, instance.modes
+    if not len(posts):
+        return
+    is_first = (np.diff(posts.operations, prepend=-1) | np.diff(posts.positions, prepend=-1)) != 0
+    needs = np.flatnonzero(is_first & (posts.reaches > 0))
+    counts = modes.counts[posts.operations[needs]]
+    on, needs = ranges_of(modes.offsets[posts.operations[needs]], counts), np.repeat(needs, counts)
+    applies = posts.apply_on(needs, modes.machines[on])
+    on, needs = on[applies], needs[applies]
+    amounts = posts.each([kind.need.amount for kind in posts.kinds])[needs]
+    work = amounts * np.minimum(modes.durations[on], posts.reaches[needs]).astype(np.float64)
+    # A load shares its people.
+    work *= (instance.load_classes[on] < 0) | ~posts.are_shared[needs]
+    sets, totals = [frozenset(kind.need.any) for kind in posts.kinds], Counter[frozenset[int]]()
+    for own, total in zip(sets, np.bincount(posts.kind_of[needs], work).tolist(), strict=False):
+        totals[own] += total / sum(instance.resources[resource].most for resource in own)
+    shared = frozenset().union(*(own for own in totals if len(own) > 1))
+    for pool in (
+        {*(own for own, _ in totals.most_common(_MAX_POOLS)), shared} if work.sum() < 2**53 else ()
+    ):
+        is_inside = np.array([own <= pool for own in sets])[posts.kind_of[needs]]
+        by_mode = totals_by(on, (work * is_inside).astype(np.int64), len(modes))
+        yield [own for one in pool for own in instance.resources[one].levels], modes.least(by_mode)
+
+
+def _ovens(instance: Instance) -> Iterator[tuple[_Counted, IntArray]]:
+    """All batch machines together, whose room an operation takes for as long as it lasts."""
+    modes, ovens = instance.modes, np.flatnonzero(instance.load_capacities).tolist()
+    if ovens and int(instance.sizes.max()) * int(instance.durations.max()) < 2**60:
+        times = [instance.working_times[index] for index in instance.calendar_of[ovens]]
+        work = instance.sizes * modes.least(modes.durations * (instance.load_classes >= 0))
+        yield list(zip(times, instance.load_capacities[ovens].tolist(), strict=True)), work
 
 
 def _candidates(instance: Instance) -> list[IntArray]:
@@ -104,14 +163,15 @@ def _connected_sets(instance: Instance) -> list[IntArray]:
     return [own for _, own in sorted(groups, key=lambda group: -group[0])[:_MAX_POOLS]]
 
 
-def _capacity(instance: Instance, machines: IntArray, own: IntArray, heads: IntArray) -> Capacity:
-    times, calendars = instance.working_times, groups_of(instance.calendar_of[machines])
-    counted = [(times[calendar], len(places)) for calendar, places in calendars]
+def _pool(
+    instance: Instance, counted: _Counted, own: IntArray, work: IntArray, heads: IntArray
+) -> Pool:
+    size = sum(count for _, count in counted)
     counted = [(time, count) for time, count in counted if time.ever_works]
     # Far enough for the work and as much again in changeovers.
-    share = 2 * int(instance.durations[own].sum()) // len(machines) + 1
+    share = 2 * int(work.sum()) // size + 1
     reach = max(
-        int(time.opens[time.cycle]) + (share // time.cycle_work + 2) * time.period + share
-        for time, _ in counted
+        time.calm + (share // time.cycle_work + 2) * time.period + share for time, _ in counted
     )
-    return Capacity(counted, min(int(heads[own].max()) + reach, instance.horizon))
+    capacity = Capacity(counted, min(int(heads[own].max()) + reach, instance.horizon))
+    return Pool(size, own, capacity, work)

@@ -7,7 +7,7 @@ import numpy as np
 from jsshybrid.arrays import IntArray, offsets_of, ranges_of
 from jsshybrid.kernels.runtime.types import Flags
 from jsshybrid.kernels.tardiness.prices import Grid, Market, Slots, haggle
-from jsshybrid.problem.features import is_maximum
+from jsshybrid.problem.features import OUTSIDE, REGULAR, is_maximum
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.objectives import job_costs
 
@@ -41,7 +41,8 @@ class Prices:
             instance.durations.mean() >= _LEAST_SLOTS_PER_OPERATION * self.slot_ticks
         )
         has_chains = bool(instance.is_chain.all()) and not is_maximum(instance.objective)
-        self.apply = bool(has_chains and is_fine and self.cells <= 2 * _MAX_CELLS)
+        is_taken = instance.features <= REGULAR - {OUTSIDE}
+        self.apply = bool(is_taken and has_chains and is_fine and self.cells <= 2 * _MAX_CELLS)
 
     def rounds_in(self, seconds: float) -> int:
         """A fixed estimate, so that runs repeat."""

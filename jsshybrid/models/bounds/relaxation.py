@@ -1,5 +1,6 @@
 """What holds of each operation in every schedule: its head, its tail and its changeover."""
 
+import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from jsshybrid.arrays import IntArray, groups_of
 from jsshybrid.kernels.general.sequence import earliest_times
 from jsshybrid.kernels.runtime.types import NEVER
-from jsshybrid.models.bounds.pools import Pool, busiest_pools
+from jsshybrid.models.bounds.pools import Pool, busiest_pools, shared_pools
 from jsshybrid.problem.changeovers import NO_FAMILY
 from jsshybrid.problem.instance import Instance
 
@@ -23,8 +24,9 @@ class Changeovers(NamedTuple):
 class Relaxation:
     """A plant as the bounds see it."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    def __init__(self, instance: Instance, whole: Instance | None = None) -> None:
+        """The instance is regular. If it is a relaxation of a `whole`, that has the resources."""
+        self.instance, self._whole = instance, whole or instance
         #: No operation starts or ends earlier.
         self.heads, self.ends = earliest_times(instance)
         self.may_fit = bool(self.ends.max() < NEVER)
@@ -32,6 +34,17 @@ class Relaxation:
     @cached_property
     def pools(self) -> list[Pool]:
         return busiest_pools(self.instance, self.heads)
+
+    @cached_property
+    def crews(self) -> list[Pool]:
+        """Pools of people, of tools, and of the room in ovens."""
+        return shared_pools(self._whole, self.heads)
+
+    def under(self, instance: Instance) -> "Relaxation":
+        """The same, for a twin with another objective."""
+        twin = copy.copy(self)
+        twin.instance = instance
+        return twin
 
     @cached_property
     def tails(self) -> IntArray:

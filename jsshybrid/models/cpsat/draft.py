@@ -49,6 +49,26 @@ class Draft:
         self.model.add_exactly_one([*literals, ~chosen])
         return literals
 
+    def any_of(self, literals: Sequence[Literal]) -> Literal:
+        """No two of them may hold at once."""
+        if len(literals) == 1:
+            return literals[0]
+        self.model.add_exactly_one([*literals, ~(result := self.boolean())])
+        return result
+
+    def all_of(self, literals: Sequence[Literal]) -> Literal:
+        first, *others = [own for own in literals if own is not self.true] or [self.true]
+        if not others:
+            return first
+        self.model.add_min_equality(result := self.boolean(), [first, *others])
+        return result
+
+    def length(self, start: Expression, end: Expression, least: int = 0) -> Expression:
+        """From one variable to another."""
+        length = self.integer(least, max(end.domain.max() - start.domain.min(), least))
+        self.require(end == start + length)
+        return length
+
     def require(self, relation: Any, *only_if: Literal) -> None:
         """Add a linear relation. One between numbers arrives as True or False."""
         self._requirement_count += 1

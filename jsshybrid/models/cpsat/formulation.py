@@ -7,15 +7,26 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from ortools.sat.python.cp_model import IntervalVar, LinearExpr
 
-from jsshybrid.arrays import IntArray
+from jsshybrid.arrays import IntArray, groups_of, offsets_of
 from jsshybrid.errors import UnsupportedError
+from jsshybrid.models.cpsat.capacities import Stint, Supply, limit_stints
 from jsshybrid.models.cpsat.changeovers import Circuit
 from jsshybrid.models.cpsat.draft import Draft, Expression, Literal, sum_of
+from jsshybrid.models.cpsat.loads import add_loads
+from jsshybrid.models.cpsat.objectives import Objective
+from jsshybrid.models.cpsat.resources import Changeover, Staff
 from jsshybrid.models.cpsat.tasks import Choice, Task, new_task
 from jsshybrid.models.subproblem import SubProblem
-from jsshybrid.problem.features import LATE_JOBS, MAKESPAN, PLANT, is_maximum, require_taken
-from jsshybrid.problem.objectives import completions_of, job_costs
+from jsshybrid.problem.calendars import ALWAYS
+from jsshybrid.problem.columns import NO_LIMIT
+from jsshybrid.problem.features import (
+    EARLINESS_TARDINESS,
+    PLANT,
+    REGULAR,
+    require_taken,
+)
 from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.stocks import Stock
 
 
 class Formulation:
@@ -39,12 +50,20 @@ class Formulation:
         self.model = draft.model
         self._queues = self._machine_queues()
         self._changeover_work: dict[int, list[tuple[int, Literal]]] = defaultdict(list)
+        self._staffed: dict[int, Changeover] = {}
+        self._picks: list[tuple[int, int, Literal]] = []
         self._spans: dict[int, list[IntervalVar]] = {}
         for build in (
             self._precedences,
+            self._longest_waits,
+            self._relations,
+            self._blocking,
+            self._loads,
             self._machines,
             self._kept_orders,
             self._changeovers,
+            self._resources,
+            self._stocks,
             self._jobs,
             self._makespan,
             self._machine_loads,
@@ -67,7 +86,13 @@ class Formulation:
             task = self.tasks[operation]
             starts[operation] = values[task.start.index]
             machines[operation] = next(c.machine for c in task.choices if values[c.is_chosen.index])
-        return Schedule(self.instance, starts, machines)
+        picks = (self.instance.posts.first_options if base is None else base.picks).copy()
+        for post, resource, is_picked in self._picks:
+            if values[is_picked.index]:
+                picks[post] = resource
+        for own, leading in Schedule(self.instance, starts, machines).shared_posts():
+            picks[own] = picks[leading]
+        return Schedule(self.instance, starts, machines, picks)
 
     def decisions_of(self, schedule: Schedule) -> dict[int, int]:
         """The values, by the variables' indices, that settle this schedule."""
@@ -77,6 +102,9 @@ class Formulation:
             for choice in task.choices:
                 is_chosen = choice.machine == schedule.machines[operation]
                 decisions[choice.is_chosen.index] = int(is_chosen)
+        for post, resource, is_picked in self._picks:
+            if resource != schedule.picks[post]:
+                decisions[is_picked.index] = 0
         return decisions
 
     def _machine_queues(self) -> dict[int, list[Choice]]:
@@ -86,7 +114,11 @@ class Formulation:
         kept.sort(key=lambda operation: problem.given.starts[operation])
         for operation in (*kept, *np.flatnonzero(problem.freed).tolist()):
             for choice in self.tasks[operation].choices:
-                if choice.duration:
+                # One that stays in a load is there with its leader.
+                is_guest = choice.leads is not choice.is_chosen and not problem.freed[operation]
+                if choice.interval and not (
+                    is_guest and problem.given.leaders[operation] != operation
+                ):
                     queues[choice.machine].append(choice)
         return queues
 
@@ -98,7 +130,7 @@ class Formulation:
         start, end, handover = (
             int(times[operation]) for times in (given.starts, given.ends, given.handovers)
         )
-        return Task(start, end, handover, end - start, [])
+        return Task(start, end, handover, end - start, end)
 
     def _precedences(self) -> None:
         """Within jobs and between them, with waits and send-ahead."""
@@ -107,6 +139,30 @@ class Formulation:
             self.draft.require(second.start >= first.handover)
             if self.instance.send_ahead[before] < 100:
                 self.draft.require(second.end >= first.end)
+
+    def _longest_waits(self) -> None:
+        for before, after in self.problem.arcs:
+            if (limit := self.instance.max_waits.item(before)) != NO_LIMIT:
+                self.draft.require(self._times(after).start <= self._times(before).end + limit)
+
+    def _relations(self) -> None:
+        for (one, point), (other, other_point), least, most in self.instance.relations:
+            if self.problem.inner[one] or self.problem.inner[other]:
+                gap = getattr(self._times(other), other_point) - getattr(self._times(one), point)
+                self.draft.require(least is None or gap >= least)
+                self.draft.require(most is None or gap <= most)
+
+    def _blocking(self) -> None:
+        """An outer operation holds its machine no longer than it does in the reference."""
+        problem = self.problem
+        for before, after in (arc for arc in problem.arcs if self.instance.blocking[arc[0]]):
+            if problem.inner[before]:
+                self.draft.require(self.tasks[before].leave >= self._times(after).start)
+            elif problem.given.takes_machine[problem.given.leaders[before]]:
+                self.draft.require(self.tasks[after].start <= problem.given.leaves.item(before))
+
+    def _loads(self) -> None:
+        add_loads(self.draft, self.problem, self.tasks)
 
     def _machines(self) -> None:
         for queue in self._queues.values():
@@ -118,16 +174,41 @@ class Formulation:
         for machine, queue in self._queues.items():
             kept = [tasks[c.operation] for c in queue if not problem.freed[c.operation]]
             for first, second in itertools.pairwise(kept):
-                self.draft.require(second.start >= first.end)
+                self.draft.require(second.start >= first.leave)
             for choice in queue[len(kept) :] if machine in problem.closers else ():
                 closer = tasks[problem.closers[machine]]
-                self.draft.require(closer.start >= tasks[choice.operation].end, choice.is_chosen)
+                self.draft.require(closer.start >= tasks[choice.operation].leave, choice.is_chosen)
 
     def _changeovers(self) -> None:
         for machine, queue in self._queues.items():
             if self.instance.changeovers.table_of[machine] >= 0:
                 (circuit := Circuit(self.draft, self.problem, self.tasks, queue)).build()
                 self._changeover_work[machine] = circuit.work
+                self._staffed |= circuit.staffed
+
+    def _resources(self) -> None:
+        if self.instance.needs:
+            (staff := Staff(self.draft, self.problem, self.tasks, self._staffed)).build()
+            self._picks = staff.picks
+
+    def _stocks(self) -> None:
+        """A stock is a resource that is never given back."""
+        problem, end = self.problem, self.problem.horizon + 1
+        for index, places in groups_of(self.instance.takes[:, 1]):
+            takers, _, amounts = self.instance.takes[places].T
+            stints, is_inner = [], problem.inner[takers]
+            for taker, amount in np.column_stack((takers, amounts))[is_inner].tolist():
+                start, earliest = self.tasks[taker].start, problem.windows.earliest[taker]
+                interval = self.model.new_interval_var(start, end - start, end, "")
+                stints.append(Stint(interval, amount, ALWAYS, earliest, end))
+            if stints:
+                outer = takers[~is_inner]
+                times = problem.given.starts[outer] if len(outer) else outer
+                limit_stints(
+                    self.draft,
+                    stints,
+                    _left_of(self.instance.stocks[index], times, amounts[~is_inner]),
+                )
 
     def _jobs(self) -> None:
         """Unordered operations take turns, unless their job is parallel."""
@@ -145,17 +226,24 @@ class Formulation:
         """The intervals in which an operation may hold its job."""
         if operation not in self._spans:
             task = self._times(operation)
-            spans = _intervals(task.choices)
-            is_busy = len(spans) == len(task.choices) if task.choices else task.elapsed > 0
-            if is_busy and len(spans) != 1:
-                spans = [self.draft.interval(task.start, task.elapsed, task.end, self.draft.true)]
+            timed, spans = (
+                [own.is_chosen for own in task.choices if own.duration],
+                _intervals(task.choices),
+            )
+            is_busy = len(timed) == len(task.choices) if task.choices else task.elapsed > 0
+            is_as_machine = task.leave is task.end and all(
+                c.leads is c.is_chosen for c in task.choices
+            )
+            if not (len(spans) == len(timed) == 1 and is_as_machine) and (is_busy or timed):
+                takes_time = self.draft.true if is_busy else self.draft.any_of(timed)
+                spans = [self.draft.interval(task.start, task.elapsed, task.end, takes_time)]
             self._spans[operation] = spans
         return self._spans[operation]
 
     def _makespan(self) -> None:
         problem = self.problem
         ends = [self.tasks[last].end + int(problem.trailing[last]) for last in problem.finals]
-        outer = int(self._outer_ends().max())
+        outer = int(problem.outer_ends.max())
         latest = max(outer, int(problem.deadlines.max()))
         self.makespan = self.draft.maximum([outer, *ends], 0, latest)
 
@@ -166,31 +254,14 @@ class Formulation:
         for machine, queue in self._queues.items():
             if machine in self.problem.closers or not self.problem.freed[queue[-1].operation]:
                 continue
-            work = [(choice.duration, choice.is_chosen) for choice in queue]
+            work = [(choice.duration, choice.leads) for choice in queue]
             load = sum_of(work + self._changeover_work[machine])
             self.draft.require(self.makespan >= self.problem.machine_states[machine][0] + load)
 
     def _value(self) -> None:
-        instance, problem, draft = self.instance, self.problem, self.draft
-        floors = completions_of(instance, self._outer_ends())
-        least = job_costs(instance, floors)
-        most = job_costs(instance, np.maximum(floors, problem.deadlines))
-        ends, dues = self._final_ends(), instance.charged_from.tolist()
-        lateness = {
-            job: [end - dues[job] for end in (*ends[job], int(floors[job]))]
-            for job in np.flatnonzero(most > least).tolist()
-            if job in ends
-        }
-        if instance.objective == MAKESPAN:
-            self.value = self.makespan
-        elif is_maximum(instance.objective):
-            every = itertools.chain([int(least.max())], *lateness.values())
-            self.value = draft.maximum(every, 0, int(most.max()))
-        else:
-            costs = [self._cost(job, late, dues[job]) for job, late in lateness.items()]
-            self.value = draft.integer(0, int(most.sum()))
-            settled = int(least.sum() - least[list(lateness)].sum())
-            draft.require(self.value == settled + sum_of(costs))
+        problem, draft = self.problem, self.draft
+        changeovers = [term for own in self._changeover_work.values() for term in own]
+        self.value = Objective(draft, problem, self.tasks, self.makespan, changeovers).value()
         if problem.limit is not None:
             draft.require(self.value <= problem.limit)
         if problem.floor:
@@ -200,6 +271,12 @@ class Formulation:
         # What follows a part gains when the part hands its machines back early.
         closers = [self.tasks[closer].start for closer in self.problem.closers.values()]
         match self.problem.aim:
+            case "value" if not (self.instance.features <= REGULAR or self.problem.inner.all()):
+                # There the closers stand still. So the ends count, unless early ones cost.
+                ends = [task.end for task in self.tasks.values()]
+                weight = min(len(ends), 2**60 // (self.value.domain.max() + 1) + 1)
+                is_eager = EARLINESS_TARDINESS not in self.instance.features
+                self.model.minimize(LinearExpr.sum([weight * self.value, *ends * is_eager]))
             case "value":
                 self.model.minimize(LinearExpr.sum([self.value, *closers]))
             case "makespan":
@@ -207,30 +284,15 @@ class Formulation:
             case "starts":
                 self.model.minimize(LinearExpr.sum([task.start for task in self.tasks.values()]))
 
-    def _cost(self, job: int, lateness: list[Expression], due: int) -> tuple[int, Expression]:
-        """A job's weight, and what that is charged on."""
-        draft = self.draft
-        charged = tardiness = draft.maximum(
-            [0, *lateness], 0, int(self.problem.deadlines[job]) - due
-        )
-        if self.instance.objective == LATE_JOBS:
-            charged = draft.boolean()
-            draft.require(tardiness > 0, charged)
-            draft.require(tardiness == 0, ~charged)
-        return int(self.instance.weights[job]), charged
 
-    def _final_ends(self) -> dict[int, list[Expression]]:
-        """For each job, the ends of the inner operations that can be its last."""
-        instance, ends = self.instance, defaultdict(list)
-        is_final = self.problem.inner.copy()
-        is_final[instance.precedences[:, 0]] = False
-        for operation in np.flatnonzero(is_final).tolist():
-            ends[int(instance.jobs[operation])].append(self.tasks[operation].end)
-        return ends
-
-    def _outer_ends(self) -> IntArray:
-        reference = self.problem.reference
-        return np.where(self.problem.inner, 0, 0 if reference is None else reference.ends)
+def _left_of(stock: Stock, times: IntArray, amounts: IntArray) -> Supply:
+    """What the takes at these times leave."""
+    order = np.argsort(times)
+    times, taken = times[order], offsets_of(amounts[order])
+    return Supply(
+        lambda _: np.append(times, stock.arrivals[:, 0]),
+        lambda ticks: stock.arrived_by(ticks) - taken[times.searchsorted(ticks, "right")],
+    )
 
 
 def _intervals(choices: list[Choice]) -> list[IntervalVar]:

@@ -7,33 +7,55 @@ there are. So the model needs a literal for each value, and none for each shift.
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 
 from jsshybrid.models.cpsat.draft import Domain, Draft
-from jsshybrid.problem.calendars import ALWAYS, WorkingTime
+from jsshybrid.problem.calendars import ALWAYS, FOREVER, WorkingTime
 
 
 def starts_by_distance(
-    draft: Draft, time: WorkingTime, earliest: int, latest: int, steps: Sequence[int]
+    draft: Draft,
+    phases: Sequence[tuple[int, WorkingTime]],
+    earliest: int,
+    latest: int,
+    steps: Sequence[int],
 ) -> dict[tuple[int, ...], Domain]:
     """The working ticks of a range, grouped by how far on the clock some other ticks lie from them.
 
-    Those lie `steps` working ticks later, or earlier if a step is negative.
+    Those lie `steps` working ticks later, or earlier if a step is negative. Each of the `phases`
+    has the work by which it ends, and a working time that holds that of the phase before.
     """
-    if earliest > latest or not time.ever_works:
+    if earliest > latest or not phases[0][1].ever_works:
         return {}
-    if time is ALWAYS:
+    if phases[0][1] is ALWAYS:
         return {tuple(steps): Domain(earliest, latest)}
-    stretches = _Stretches(time)
-    work, end = stretches.work_before(earliest), stretches.work_before(latest + 1)
-    draft.count_ranges(len({0, *steps}) * (stretches.number_at(end) - stretches.number_at(work)))
+    clocks = [(until, _Stretches(time)) for until, time in phases]
+    first = clocks[0][1]
+    work, end = first.work_before(earliest), first.work_before(latest + 1)
+    count = len({0, *steps}) + len(phases) - 1
+    draft.count_ranges(count * (first.number_at(end) - first.number_at(work)))
     groups: dict[tuple[int, ...], list[int]] = defaultdict(list)
     while work < end:
-        ticks, rooms = zip(*(stretches.tick_at(work + step) for step in (0, *steps)), strict=True)
+        ticks, rooms = zip(*(_tick_at(clocks, work, step) for step in (0, *steps)), strict=True)
         # The distances hold until one of these ticks leaves its stretch.
-        first, length = ticks[0], min(*rooms, end - work)
-        groups[tuple(tick - first for tick in ticks[1:])] += first, first + length - 1
+        start, length = ticks[0], min(*rooms, end - work)
+        groups[tuple(tick - start for tick in ticks[1:])] += start, start + length - 1
         work += length
     return {distances: Domain.from_flat_intervals(flat) for distances, flat in groups.items()}
+
+
+def _tick_at(clocks: list[tuple[int, "_Stretches"]], work: int, step: int) -> tuple[int, int]:
+    """As `_Stretches.tick_at`, for a step from the start that has so much work before it."""
+    room = FOREVER
+    for (until, own), (_, following) in pairwise(clocks):
+        if step < until:
+            break
+        last, left = own.tick_at(work + until - 1)
+        work, room = following.work_before(last) + 1 - until, min(room, left)
+    else:
+        own = clocks[-1][1]
+    tick, left = own.tick_at(work + step)
+    return tick, min(room, left)
 
 
 class _Stretches:

@@ -1,1 +1,1 @@
-"""The engine that takes every rule and every objective."""
+"""The engine that takes the regular rules and objectives."""

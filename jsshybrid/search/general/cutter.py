@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
-from jsshybrid.kernels.general.sequence import LeftShift
+from jsshybrid.models.closing import LeftShift
 from jsshybrid.models.subproblem import SubProblem
 from jsshybrid.problem.features import is_maximum
 from jsshybrid.problem.objectives import completions_of, job_costs
@@ -46,8 +46,11 @@ class PlanCutter:
             allowed[self._rng.permutation(modes.of(operation))[:_DRAWN_MODES]] = True
         allowed[schedule.modes] = True
         span = slice(span.start, count) if count - span.stop <= _MAX_FOLLOWERS else span
+        if schedule.is_in_load.any():  # The operations of a load start together, and stay so.
+            starts = schedule.starts[self._order]
+            first, last = starts[span][[0, -1]]
+            span = slice(int(starts.searchsorted(first)), int(starts.searchsorted(last, "right")))
         return replace(SubProblem.part(schedule, self._order, span, freed), allowed=allowed)
 
     def splice(self, solved: Schedule) -> Schedule | None:
-        starts = self._left_shift(solved.starts, solved.machines)
-        return None if starts is None else Schedule(solved.instance, starts, solved.machines)
+        return self._left_shift(solved) or solved

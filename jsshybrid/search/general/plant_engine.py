@@ -7,7 +7,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import Source
 from jsshybrid.kernels.general.arrays import PlantArrays, new_plant_arrays
@@ -17,6 +16,7 @@ from jsshybrid.models.bounds.conflicts import evident_conflict
 from jsshybrid.models.bounds.prices import Prices
 from jsshybrid.models.bounds.quick import named_bounds, quick_bounds
 from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.search.engine import Assignment, Engine
 from jsshybrid.search.general.cutter import PlanCutter
 from jsshybrid.search.general.dispatcher import Dispatcher
@@ -65,10 +65,11 @@ class PlantEngine(Engine):
     ) -> Iterator[Assignment | None]:
         dispatcher = Dispatcher(self.instance, self.plant)
         for plan in dispatcher.attempts(named_rule(dispatcher, rule, rng), rng, is_named=is_named):
-            yield plan and (plan.starts, dispatcher.machines_of(plan))
+            yield plan and (plan.starts, dispatcher.machines_of(plan), None)
 
-    def left_shift(self, times: IntArray, machines: IntArray) -> IntArray | None:
-        return LeftShift(self.instance, self.plant)(times, machines)
+    def left_shift(self, schedule: Schedule) -> Schedule | None:
+        starts = LeftShift(self.instance, self.plant)(schedule.starts, schedule.machines)
+        return None if starts is None else Schedule(self.instance, starts, schedule.machines)
 
     def raise_quick_bounds(self) -> None:
         on_makespan, on_value = quick_bounds(self.instance)
@@ -104,4 +105,4 @@ class PlantEngine(Engine):
             search.raise_bound(assignment_bound(instance, seconds, lambda: search.stopped))
 
     def cutter(self, rng: np.random.Generator) -> PlanCutter:
-        return PlanCutter(LeftShift(self.instance, self.plant), rng)
+        return PlanCutter(self.left_shift, rng)

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray
 from jsshybrid.engine.solution import Source
 from jsshybrid.kernels.graph.disjunctive import left_shifted, new_graph, order_of
 from jsshybrid.kernels.population import BLEND, Genetics
 from jsshybrid.kernels.shop import JOB, MACHINE, Shop, new_shop
 from jsshybrid.models.bounds.job_shop import load_bound, one_machine_bound, preemptive_bound
 from jsshybrid.problem.features import PLAIN
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.search.engine import (
     IDLE_SWEEPS,
     PACE,
@@ -68,10 +68,12 @@ class JobShopEngine(Engine):
         looks_ahead = rule in LOOKING_AHEAD
         if is_named and not looks_ahead:
             priorities = np.argsort(np.argsort(priorities, kind="stable"))
-        return ((own, None) for own in forward_backward(self.shop, priorities, looks_ahead))
+        return ((own, None, None) for own in forward_backward(self.shop, priorities, looks_ahead))
 
-    def left_shift(self, times: IntArray, machines: IntArray) -> IntArray:
-        return left_shifted(new_graph(self.shop), order_of(times))
+    def left_shift(self, schedule: Schedule) -> Schedule:
+        return Schedule(
+            self.instance, left_shifted(new_graph(self.shop), order_of(schedule.starts))
+        )
 
     def named_bounds(self) -> tuple[dict[str, int], dict[str, int]]:
         bounds = {"job": load_bound(self.shop, JOB), "machine": load_bound(self.shop, MACHINE)}

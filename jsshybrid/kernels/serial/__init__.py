@@ -1,0 +1,1 @@
+"""The serial schedule generator, which places operations one by one under every rule."""

@@ -1,0 +1,1 @@
+"""The engine that takes every rule and every objective, through the serial schedule generator."""

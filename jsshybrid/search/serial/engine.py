@@ -1,0 +1,147 @@
+"""Every rule and every objective, by annealing the list of the serial generator."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.engine.solution import Solution
+from jsshybrid.kernels.population import ANY, Floats, Genetics
+from jsshybrid.problem.columns import NO_DUE_DATE, NOT_FIXED
+from jsshybrid.problem.distances import longest_paths, start_to_start
+from jsshybrid.problem.features import PLANT
+from jsshybrid.problem.schedule import Schedule
+from jsshybrid.search.engine import Assignment, Effort
+from jsshybrid.search.general.cutter import PlanCutter
+from jsshybrid.search.general.dispatcher import Dispatcher
+from jsshybrid.search.general.engine import members_for
+from jsshybrid.search.general.plant_engine import PlantEngine
+from jsshybrid.search.general.rules import named_rule
+from jsshybrid.search.parameters import Rule, rules_to_try
+from jsshybrid.search.phase import Phase
+from jsshybrid.search.serial.annealing import COLD, HOT, ListAnnealing
+from jsshybrid.search.serial.generator import Generator, SerialPlant
+
+# A worker's moves a second, times the operations.
+_PACE = 3e6
+_MEMBERS, _OFFSPRING = 8, 300
+# A population converges with so many moves, times the square of the operations.
+_AMPLE_MOVES = 20
+# The share of the budget for variations of the dispatch rules, and the seconds of a sweep.
+_DISPATCH_SHARE, _SWEEP_SECONDS = 0.05, 0.25
+
+
+class SerialEngine(PlantEngine):
+    features = PLANT
+    unused: ClassVar[tuple[str, ...]] = (*PlantEngine.unused, "window", "tenure", "beams", "tuning")
+    restarts = False
+
+    @cached_property
+    def serial(self) -> SerialPlant:
+        return SerialPlant(self.instance, self.plant)
+
+    def dispatch(
+        self, rule: Rule | None, rng: np.random.Generator, *, is_named: bool
+    ) -> Iterator[Assignment | None]:
+        """Once a limit is missed, what has a fixed start or a deadline ahead of it goes first."""
+        instance, generator = self.instance, Generator(self.serial)
+        keys, unit = self._keys(rule, rng), instance.durations.mean() + 1
+        found = generator.by_keys(keys)
+        if found is None and (limits := self._latest_starts_by_limits()).min() < NO_DUE_DATE // 2:
+            is_limited = limits < NO_DUE_DATE // 2
+            keys = np.where(is_limited, limits - limits[is_limited].max() + keys.min() - 1, keys)
+            found = generator.by_keys(keys)
+        while True:
+            yield None if found is None else found.decisions
+            noise = rng.normal(0, rng.exponential(unit), len(keys))
+            found = generator.by_keys(keys + noise)
+
+    def _keys(self, rule: Rule | None, rng: np.random.Generator) -> Floats:
+        """An operation's priority under the rule. Without one, its latest start."""
+        instance = self.instance
+        if rule is None:
+            dues = instance.charged_from[instance.jobs]
+            beyond = dues[dues != NO_DUE_DATE].max(initial=0) + instance.job_loads.max()
+            return self._latest_starts(np.minimum(dues, beyond) - instance.durations).astype(float)
+        costs, urgent_from, *_ = named_rule(Dispatcher(instance, self.plant), rule, rng)
+        return (instance.modes.least(costs) + urgent_from).astype(float)
+
+    def _latest_starts_by_limits(self) -> IntArray:
+        instance = self.instance
+        by_deadline = instance.deadlines[instance.jobs] - instance.durations
+        return self._latest_starts(
+            np.where(instance.fixed == NOT_FIXED, by_deadline, instance.fixed)
+        )
+
+    def _latest_starts(self, own: IntArray) -> IntArray:
+        tails, heads, lengths = start_to_start(self.instance)
+        last = int(own.max())
+        return last - longest_paths(heads, tails, lengths, last - own)
+
+    def left_shift(self, schedule: Schedule) -> Schedule | None:
+        return Generator(self.serial).left_shift(schedule)
+
+    def cutter(self, rng: np.random.Generator) -> PlanCutter:
+        return PlanCutter(Generator(self.serial).left_shift, rng)
+
+    def construct(self, phase: Phase) -> None:
+        """Each rule once, as far as the time allows."""
+        search, phase = self.search, Phase(self.search, _DISPATCH_SHARE)
+        rules = rules_to_try(None, self.instance)
+
+        def work(worker: int) -> None:
+            for index in range(worker, len(rules), search.budget.workers):
+                if phase.goes_on:
+                    attempts = self.dispatch(rules[index], search.rng(index, 1), is_named=False)
+                    if found := next(attempts):
+                        search.offer(*found)
+
+        search.run_workers(work)
+
+    @property
+    def pace(self) -> float:
+        return _PACE / self.instance.operation_count
+
+    def genetics(self) -> Genetics:
+        reach = 5 * float(self.instance.durations.mean())
+        return Genetics(self.parameters.crossover_or(ANY), mutation=0.3, reach=reach)
+
+    def effort(self, moves: float) -> Effort:
+        count = self.instance.operation_count
+        each = int(max(min(moves / _OFFSPRING, 2 * count**2), 2 * count))
+        return Effort(members_for(_MEMBERS, moves / each / _OFFSPRING), each)
+
+    def local_search(self, worker: int) -> ListAnnealing:
+        return ListAnnealing(self.search, self.serial, self._usual_keys, worker)
+
+    @cached_property
+    def _usual_keys(self) -> Floats:
+        return self._keys(None, self.search.rng())
+
+    def usual_patience(self, phase: Phase) -> float:
+        is_ample = phase.moves(self.pace) >= _AMPLE_MOVES * self.instance.operation_count**2
+        return 0 if is_ample else math.inf
+
+    def windows(self) -> "_OneAnnealing":
+        return _OneAnnealing(self)
+
+
+class _OneAnnealing:
+    """Of the incumbent, by each worker. They go on from the best whenever that is not their own."""
+
+    def __init__(self, engine: SerialEngine) -> None:
+        self._search = engine.search
+        self._walkers = [engine.local_search(own) for own in range(engine.search.budget.workers)]
+        self._moves = math.ceil(_SWEEP_SECONDS * engine.pace)
+        self._known: Solution | None = None
+
+    def sweep(self, phase: Phase) -> None:
+        search, heat = self._search, HOT * (COLD / HOT) ** phase.progress
+        if search.best is not self._known and (incumbent := search.schedule) is not None:
+            self._known = search.best
+            for walker in self._walkers:
+                walker.load(incumbent)
+        search.run_workers(lambda worker: self._walkers[worker].run(self._moves, heat, heat))
