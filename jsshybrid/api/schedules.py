@@ -168,9 +168,12 @@ def _complete_schedule(
         return schedule
     matched = match_rows(rows.table, instance, found.times)
     _require_fit(matched.violations)
+    schedule = matched.floored()
+    if schedule.instance is not instance:
+        return with_leftovers(schedule, rows, found, matched.refinement)
     if matched.refinement > 1:
         notify(rows.table.source, "starts were rounded down to the instance's precision")
-    return with_leftovers(matched.floored(), rows, found)
+    return with_leftovers(schedule, rows, found)
 
 
 def _require_fit(violations: list[Violation]) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
 from jsshybrid.io.outputs.traces import Origin
+from jsshybrid.io.schedules.staffing import crew_texts
 from jsshybrid.io.tables.alternatives import ONE_MACHINE, list_separators
 from jsshybrid.io.tables.labels import LabelIndex, escape, fold, trim
 from jsshybrid.io.tables.spellings import twins
@@ -18,7 +19,7 @@ from jsshybrid.io.tables.steps import NO_PREDECESSOR, predecessors, step_order
 from jsshybrid.io.workbooks.sheet import Sheet, data_sheet
 from jsshybrid.io.workbooks.writing import dump_workbook
 from jsshybrid.problem.facts import leftovers_of, plan_columns
-from jsshybrid.problem.features import DUE_DATES, MAKESPAN
+from jsshybrid.problem.features import DUE_DATES, MAKESPAN, WEIGHTED_SUM
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import Label
 from jsshybrid.problem.schedule import Schedule
@@ -33,13 +34,19 @@ def dump_schedule(schedule: Schedule, format: str) -> bytes:
 
 
 def schedule_sheet(schedule: Schedule, format: str, *, with_objective: bool = True) -> Sheet:
-    """The objective gets a column wherever a replanning could otherwise take another."""
+    """The objective gets a column wherever a replanning could otherwise take another.
+
+    A sum always does, since a summary does not spell it exactly.
+    """
     instance, columns, leftovers = schedule.instance, plan_columns(schedule), leftovers_of(schedule)
     for key, ticks in (("start", schedule.starts), ("end", schedule.ends), ("wait", instance.lags)):
         if key in columns:
             carried = np.array([getattr(row, key) for row in leftovers], np.int64)
             columns[key] = _time_cells(np.append(ticks, carried), instance.time_scale, format)
-    if with_objective and (instance.objective != MAKESPAN or DUE_DATES in instance.features):
+    if "resources" in columns:
+        columns["resources"] = crew_texts(schedule, columns["resources"])
+    is_in_doubt = instance.objective != MAKESPAN or DUE_DATES in instance.features
+    if (with_objective and is_in_doubt) or WEIGHTED_SUM in instance.features:
         columns["objective"] = [instance.objective] * len(columns["job"])
     if format == "xlsx":
         for key in columns.keys() & {"starts_at", "ends_at"}:

@@ -43,8 +43,11 @@ def _operation_lines(schedule: Schedule) -> Iterator[str]:
     quoted = functools.cache(json.dumps)
     columns = plan_columns(schedule)
     others = "".join(f', "{key}": {{}}' for key in list(columns)[5:])
-    for job, operation, machine, start, end, *rest in zip(*columns.values(), strict=True):
-        more = others.format(*map(quoted, rest)) if rest else ""
+    values = [*columns.values()][:5] + [
+        map(json.dumps if key == "resources" else quoted, columns[key]) for key in list(columns)[5:]
+    ]
+    for job, operation, machine, start, end, *rest in zip(*values, strict=True):
+        more = others.format(*rest) if rest else ""
         yield (
             f'    {{"job": {quoted(job)}, "operation": {quoted(operation)}, '
             f'"machine": {quoted(machine)}, "start": {start}, "end": {end}{more}}}'

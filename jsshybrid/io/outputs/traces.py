@@ -23,7 +23,7 @@ class Origin(Enum):
 
 _TEXT_OUTPUTS = re.compile(
     rb"""(?:\xef\xbb\xbf)?job,operation,machine,start,end
-            (?:,(?:starts_at|ends_at|wait|leftover|objective))*\r\n
+            (?:,(?:starts_at|ends_at|supplier|resources|wait|leftover|objective))*\r\n
     | \{\s*"format_version":\ \d+,\s*(?:"version":\ "[^"]*",\s*)?"instance":
     | <!DOCTYPE\ html>.{0,9999}?\ \xc2\xb7\ jsshybrid</title>
     | <\?xml.{0,999}?<dc:title>Matplotlib

@@ -16,7 +16,6 @@ from jsshybrid.io.tables.table import Table
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.fingerprints import fingerprint, without_idle_fields
 from jsshybrid.problem.instance import Instance
-from jsshybrid.problem.objectives import value_of
 from jsshybrid.problem.schedule import SOLVER_NOISE, Schedule
 from jsshybrid.problem.violations import Violation
 from jsshybrid.result import Result
@@ -67,8 +66,7 @@ def _truths(rows: Rows, schedule: Schedule, instance: Instance, objective: Any) 
             is_ours = is_made_for(rows.head, instance.with_objective(objective))
         if is_ours:
             judged = schedule.instance.with_objective(objective)
-            value = judged.value_scale.to_units(value_of(judged, schedule.ends))
-            return {"makespan": schedule.makespan, "value": value}
+            return {"makespan": schedule.makespan, "value": schedule.on(judged).value}
     _logger.warning(
         "%s was made for another instance, or another state of this one. "
         "Its value and its bounds say nothing about this one.",

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import itertools
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.errors import InputError
 from jsshybrid.io.schedules.columns import UNKNOWN, RowTimes, Ticks, find_operations, read_ticks
 from jsshybrid.io.schedules.dated import Readings, read_times, unit_ratio
-from jsshybrid.io.schedules.extras import Purpose, judge
+from jsshybrid.io.schedules.extras import Extra, Purpose, added_column, judge
 from jsshybrid.io.schedules.matching import match_rows
 from jsshybrid.io.schedules.sources import Rows
 from jsshybrid.io.schedules.work_lists import Entry, by_operation, notice_differences
@@ -47,7 +48,7 @@ def settled(
     differing = [] if is_vouched else _differing(copies, table, readings, instance)
     is_lost = differing and purpose == "replan"
     lost_edits = (rows.edited_lists or ()) if is_lost else ()
-    judge([*rows.extras, *lost_edits], table.source, instance, purpose)
+    judge([*rows.extras, *_unused(table, instance), *lost_edits], table.source, instance, purpose)
     notice_differences(differing, table)
     one, other = readings
     return Settled(
@@ -56,6 +57,15 @@ def settled(
         one.starts != other.starts,
         one.has_end & (one.ends != other.ends),
     )
+
+
+def _unused(table: Table, instance: Instance) -> Iterator[Extra]:
+    """The columns for rules that this shop does not have."""
+    for role, is_used in (("supplier", len(instance.outside)), ("resources", instance.needs)):
+        if role in table.columns and not is_used:
+            cells = [cell for cell in table.columns[role] if cell != []]
+            noun = "field" if table.place == "entry" else "column"
+            yield from added_column(table.headers[role], cells, noun)
 
 
 def _waits(table: Table, instance: Instance, day_first: bool | None) -> Ticks:

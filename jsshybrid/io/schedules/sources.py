@@ -28,9 +28,10 @@ from jsshybrid.io.tables.vocabulary import words_of
 from jsshybrid.io.workbooks import book as workbook
 from jsshybrid.notices import notify
 from jsshybrid.problem.facts import plan_columns
-from jsshybrid.problem.features import DUE_DATES, FLOW_TIME, MAKESPAN, OBJECTIVES
+from jsshybrid.problem.features import CHANGEOVER_TIME, DUE_DATES, FLOW_TIME, MAKESPAN, OBJECTIVES
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.terms import normal_form, terms_of
 from jsshybrid.result import FORMAT_VERSION, Result
 from jsshybrid.versions import check_version
 
@@ -67,7 +68,7 @@ class _ScheduleLayout(Layout):
         ]
 
 
-_OWN_HEADERS = ("ends_at", "wait", "leftover", "objective")
+_OWN_HEADERS = ("ends_at", "wait", "leftover", "objective", "supplier", "resources")
 _LAYOUT = _ScheduleLayout(
     ("job", "start"),
     ("operation", "machine", "end", "starts_at", *_OWN_HEADERS),
@@ -85,20 +86,16 @@ def name_of(source: ScheduleSource) -> str:
 
 def kept_objective(rows: Rows, instance: Instance) -> str:
     """The plan's, as far as it has one that still means something."""
-    if rows.objective is not None and rows.objective not in OBJECTIVES:
-        choice = ", ".join(OBJECTIVES)
-        raise InputError(f"the objective must be one of {choice}, not {rows.objective[:60]!r}")
-    if rows.objective in (None, instance.objective) or (
-        rows.objective not in (MAKESPAN, FLOW_TIME) and DUE_DATES not in instance.features
-    ):
+    objective = normal_form(rows.objective or instance.objective)
+    needs_dues = terms_of(objective).keys() - {MAKESPAN, FLOW_TIME, CHANGEOVER_TIME}
+    if objective == instance.objective or (needs_dues and DUE_DATES not in instance.features):
         return instance.objective
-    assert rows.objective is not None
     notify(
         rows.table.source,
-        f"the plan's objective {rows.objective} is kept, in place of the shop's "
+        f"the plan's objective {objective} is kept, in place of the shop's "
         f"{instance.objective}; --objective sets another",
     )
-    return rows.objective
+    return objective
 
 
 def with_notices(instance: Instance, notices: Sequence[str]) -> Instance:
@@ -182,14 +179,20 @@ def _objective_of_summary(book: workbook.Book) -> str | None:
 
 
 def _objective_in(cells: Sequence[object]) -> str | None:
-    names = sorted({str(cell).lower() for cell in cells if cell not in ("", None)})
-    return " and ".join(names) or None
+    names = set()
+    for name in {str(cell).lower() for cell in cells if cell not in ("", None)}:
+        with suppress(InputError):  # It is a fault only if the objective is asked for.
+            name = normal_form(name)
+        names.add(name)
+    return " and ".join(sorted(names)) or None
 
 
 def _rows_of_grid(grid: Grid) -> Rows:
     headers = ["ends_at" if words_of(text) == ["ends", "at"] else text for text in grid.headers]
     grid = grid if headers == grid.headers else replace(grid, headers=headers)
     table = Table.by_headers(grid, _LAYOUT)
+    if "machine" not in table.columns:  # Other programs call their machines so.
+        table = table.renamed("resources", "machine")
     return Rows(
         table,
         extras=list(_extras(grid, table)),
