@@ -95,17 +95,16 @@ class CrewReader:
         for crews in suited:
             if not self.lacking(crews):
                 return crews
-        best, *rivals = self._best_readings(named) or [None]
-        if best is not None and not rivals:
-            return min([*suited, best], key=self.lacking)
+        if len(best := self._best_readings(named)) == 1:
+            return min([*suited, *best], key=self.lacking)
         if suited:
             return suited[0]
         # The checker says who cannot do what.
-        for crews in in_order if best is None else ():
+        for crews in () if best else in_order:
             if all(need.relay or not own[1:] for own, need in zip(crews, self.needs, strict=True)):
                 return crews
         raise InputError(
-            f"has resources that suit its needs in {'several ways' if rivals else 'no way'}"
+            f"has resources that suit its needs in {'several ways' if best else 'no way'}"
         )
 
     def _at(self, places: Sequence[int], given: Sequence[tuple[int, ...]]) -> Crews:

@@ -90,8 +90,8 @@ class NamedCrews:
         for own, leading in self._schedule.shared_posts():
             if classes[posts.operations[own]] == classes[posts.operations[leading]]:
                 sharers[seat_of(leading)].add(seat_of(own))
-        for leading, others in sharers.items():
-            seats = [leading, *sorted(others)]
+        for first_seat, others in sharers.items():
+            seats = [first_seat, *sorted(others)]
             named = [(one, crew) for one, place in seats if (crew := self._crews[one][place])]
             for first, crew in named[:1]:
                 for one, place in seats:
