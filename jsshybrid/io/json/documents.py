@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import msgspec
@@ -20,6 +21,9 @@ def is_json(text: str) -> bool:
 
 
 def load_json(text: str) -> Any:
+    with suppress(msgspec.DecodeError, RecursionError, ValueError):
+        return msgspec.json.decode(text)
+    # That is twice as quick, but takes no NaN, and does not give the line of a fault.
     try:
         document = json.loads(text)
         if _SURROGATE.search(text):

@@ -132,7 +132,9 @@ def read_json(text: str, source: str) -> Rows:
     document = load_json(text)
     head = document if isinstance(document, dict) else {"operations": document}
     check_version(head.get("format_version", FORMAT_VERSION), FORMAT_VERSION)
-    entries = parsed(head, _Entries).operations
+    entries: Any = head.get("operations")
+    if type(entries) is not list or set(map(type, entries)) != {dict}:  # Parsing would copy each.
+        entries = parsed(head, _Entries).operations
     roles = (*_LAYOUT.required, *_LAYOUT.optional)
     given = dict.fromkeys(itertools.chain.from_iterable(entries))
     found = {key: [entry.get(key) for entry in entries] for key in given}

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 from jsshybrid.errors import InputError
@@ -24,6 +25,8 @@ from jsshybrid.problem.operations import MAX_OPERATIONS
 
 _DELIMITERS = ",;\t| "
 _SAMPLE_CHARACTERS = 50_000
+#: So many stay in the processor's cache, and do not wake the garbage collector.
+_BATCH_ROWS = 256
 
 
 class Dialect(NamedTuple):
@@ -49,22 +52,19 @@ def read_grid(text: str, layout: Layout, source: str) -> Grid:
 
 
 def _split_at_once(text: str, delimiter: str, header: Row, source: str) -> Grid | None:
-    """For full rows of one line each: each distinct cell is trimmed once, which is far quicker."""
-    width, flat = len(header.cells), list[str]()
-    reader = _reader(text.rstrip("\r\n"), delimiter, header.number + 1)
+    """For full rows of one line each. Equal cells become one object, which speeds every pass."""
+    columns: list[list[Any]] = [[] for _ in header.cells]
+    reader, cleaned = _reader(text.rstrip("\r\n"), delimiter, header.number + 1), cache(_cleaned)
+    most = min(MAX_OPERATIONS, MAX_CELLS // len(columns))
     try:
-        for record in itertools.islice(reader, MAX_OPERATIONS + 1):
-            if len(record) != width or len(flat) > MAX_CELLS:
-                return None
-            flat += record
-    except csv.Error:
+        while reader.line_num <= most and (records := list(itertools.islice(reader, _BATCH_ROWS))):
+            for column, cells in zip(columns, zip(*records, strict=True), strict=True):
+                # Most numbers are there only once, and need no cleaning.
+                column += cells if "".join(cells).isdecimal() else map(cleaned, cells)
+    except (csv.Error, ValueError):
         return None
-    if (count := reader.line_num) * width != len(flat) or count > MAX_OPERATIONS or width < 2:
+    if (count := reader.line_num) != len(columns[0]) or count > most or len(columns) < 2:
         return None
-    columns: list[list[Any]] = [flat[column::width] for column in range(width)]
-    for cells in columns:
-        if untidy := {cell: own for cell in set(cells) if (own := _cleaned(cell)) != cell}:
-            cells[:] = map(untidy.get, cells, cells)
     numbers = range(header.number + 1, header.number + 1 + count)
     grid = replace(Grid.from_rows(header, (), source), columns=columns, numbers=numbers)
     return grid.without([row for row in grid.rows_with(1, "") if _is_blank(tidy(grid.row(row)))])
