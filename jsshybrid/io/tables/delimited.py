@@ -59,8 +59,9 @@ def _split_at_once(text: str, delimiter: str, header: Row, source: str) -> Grid 
     try:
         while reader.line_num <= most and (records := list(itertools.islice(reader, _BATCH_ROWS))):
             for column, cells in zip(columns, zip(*records, strict=True), strict=True):
-                # Most numbers are there only once, and need no cleaning.
-                column += cells if "".join(cells).isdecimal() else map(cleaned, cells)
+                # Long numbers seldom repeat, and need no cleaning.
+                is_left = len(joined := "".join(cells)) > 4 * len(cells) and joined.isdecimal()
+                column += cells if is_left else map(cleaned, cells)
     except (csv.Error, ValueError):
         return None
     if (count := reader.line_num) != len(columns[0]) or count > most or len(columns) < 2:
