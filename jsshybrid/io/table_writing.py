@@ -19,7 +19,7 @@ from jsshybrid.io.tables.steps import NO_PREDECESSOR, predecessors, step_order
 from jsshybrid.io.workbooks.sheet import Sheet, data_sheet
 from jsshybrid.io.workbooks.writing import dump_workbook
 from jsshybrid.problem.facts import leftovers_of, plan_columns
-from jsshybrid.problem.features import DUE_DATES, MAKESPAN, WEIGHTED_SUM
+from jsshybrid.problem.features import DUE_DATES, MAKESPAN, REGULAR_OBJECTIVES
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import Label
 from jsshybrid.problem.schedule import Schedule
@@ -36,7 +36,7 @@ def dump_schedule(schedule: Schedule, format: str) -> bytes:
 def schedule_sheet(schedule: Schedule, format: str, *, with_objective: bool = True) -> Sheet:
     """The objective gets a column wherever a replanning could otherwise take another.
 
-    A sum always does, since a summary does not spell it exactly.
+    So does one that cannot be read from a summary's words, such as a sum.
     """
     instance, columns, leftovers = schedule.instance, plan_columns(schedule), leftovers_of(schedule)
     for key, ticks in (("start", schedule.starts), ("end", schedule.ends), ("wait", instance.lags)):
@@ -46,7 +46,7 @@ def schedule_sheet(schedule: Schedule, format: str, *, with_objective: bool = Tr
     if "resources" in columns:
         columns["resources"] = crew_texts(schedule, columns["resources"])
     is_in_doubt = instance.objective != MAKESPAN or DUE_DATES in instance.features
-    if (with_objective and is_in_doubt) or WEIGHTED_SUM in instance.features:
+    if (with_objective and is_in_doubt) or instance.objective not in REGULAR_OBJECTIVES:
         columns["objective"] = [instance.objective] * len(columns["job"])
     if format == "xlsx":
         for key in columns.keys() & {"starts_at", "ends_at"}:

@@ -11,10 +11,13 @@ from jsshybrid.api.schedules import match_schedule
 from jsshybrid.io.outputs.traces import Origin, origin_of
 from jsshybrid.io.schedules.claims import false_claims
 from jsshybrid.io.schedules.columns import read_ticks
+from jsshybrid.io.schedules.digests import as_properties
 from jsshybrid.io.schedules.matching import match_rows
 from jsshybrid.io.schedules.refinement import refined
 from jsshybrid.io.schedules.sources import kept_objective, load_rows
-from jsshybrid.io.table_writing import dump_schedule
+from jsshybrid.io.table_writing import dump_schedule, schedule_sheet
+from jsshybrid.io.workbooks.sheet import Column, Row, Sheet
+from jsshybrid.io.workbooks.writing import dump_workbook
 from jsshybrid.problem.checker import find_violations
 from jsshybrid.reports.document import json_chunks
 from tests.crewed import SUMS, random_crewed, tiny_crewed_schedules
@@ -171,6 +174,27 @@ def test_an_edited_cell_of_a_workbook_counts(weld, saved):
     book.active["F2"] = "Welder 1 > Welder 3"
     book.save(path)
     assert read_schedule(path, weld).to_rows()[0]["resources"][1] == ["Welder 1", "Welder 3"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "headers"),
+    [
+        ([], ["When", "Order", "Step"]),
+        ([Row(["Work list: Welder 1"])], ["From", "Order", "Step"]),
+        ([Row(["Work list: Loads of Oven"])], ["From", "Orders", "Done"]),
+    ],
+)
+def test_an_edit_in_any_other_sheet_of_ours_is_noticed(weld, saved, caplog, heading, headers):
+    table = schedule_sheet(Schedule(weld, [0], [0], resources=[[None, [1, 2], 5]]), "xlsx")
+    other = Sheet("Any/name", list(map(Column, headers)), [Row([1, 0, 0])], heading)
+    path = saved("", ".xlsx")
+    path.write_bytes(dump_workbook([table, other], Origin.OUTPUT, as_properties([other])))
+    assert load_rows(path).extras == []
+    book = openpyxl.load_workbook(path)
+    book["Any-name"].cell(len(heading) + 2, 1, 5)
+    book.save(path)
+    read_schedule(path, weld)
+    assert f"an edit in the column {headers[0]!r} of the sheet 'Any-name'" in caplog.text
 
 
 @pytest.fixture(scope="module")

@@ -9,12 +9,13 @@ import hashlib
 import itertools
 import re
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 from zipfile import ZipFile
 
 from jsshybrid.io import archives
 from jsshybrid.io.workbooks.sheet import Sheet
+from jsshybrid.io.workbooks.writing import sheet_names
 
 _PROPERTY, _PROPERTIES = "jsshybrid columns", "docProps/custom.xml"
 _STORED = re.compile(rf'name="{_PROPERTY} \d+"[^>]*>\s*<[^>]*>([0-9a-f ]*)<')
@@ -22,6 +23,8 @@ _STORED = re.compile(rf'name="{_PROPERTY} \d+"[^>]*>\s*<[^>]*>([0-9a-f ]*)<')
 _MAX_PROPERTY = 255
 #: The columns that say what a row is about.
 _KEYS = ("Machine", "Order", "Step")
+#: The column for ticks, which ends a work list.
+LAST_HEADER = "Done"
 _HEADER_ROWS = 5
 #: What a cell's text may gain or lose on its way through a spreadsheet.
 _NOISE = re.compile(r"\s|_x005F(?=_)")
@@ -37,7 +40,8 @@ class SheetColumn(NamedTuple):
 
 def columns_of(rows: Sequence[Sequence[object]]) -> Iterator[SheetColumn]:
     """Of a sheet's rows from its top."""
-    tops = (place for place, row in enumerate(rows[:_HEADER_ROWS]) if set(_KEYS) & set(row))
+    marks = {*_KEYS, LAST_HEADER}
+    tops = (place for place, row in enumerate(rows[:_HEADER_ROWS]) if marks & set(row))
     top = next(tops, -1)
     headers, body = [*rows[top]] if top >= 0 else [], rows[top + 1 :]
     token = functools.lru_cache(maxsize=None, typed=True)(_token)
@@ -49,12 +53,20 @@ def columns_of(rows: Sequence[Sequence[object]]) -> Iterator[SheetColumn]:
     for header, *cells in columns:
         filled = [pair for pair in zip(names[1:], cells, strict=True) if token(pair[1])]
         lines = [token(header), *sorted(f"{name}\0{token(cell)}" for name, cell in filled)]
-        digest = hashlib.sha256("\n".join(lines).encode(errors="replace")).hexdigest()[:8]
-        yield SheetColumn(str(header), [cell for _, cell in filled], digest)
+        yield SheetColumn(str(header), [cell for _, cell in filled], _digest("\n".join(lines)))
 
 
-def as_properties(sheets: Iterable[Sheet]) -> dict[str, str]:
-    digests = []
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:8]
+
+
+def name_digest(title: str) -> str:
+    """It tells our own sheets from those that a planner has added."""
+    return _digest(f"\0{title}")
+
+
+def as_properties(sheets: Sequence[Sheet]) -> dict[str, str]:
+    digests = list(map(name_digest, sheet_names(sheet.name for sheet in sheets)))
     for sheet in sheets:
         stored = functools.lru_cache(maxsize=None, typed=True)(sheet.stored)
         rows = [list(map(stored, row.values)) for row in (*sheet.top_rows, *sheet.rows)]

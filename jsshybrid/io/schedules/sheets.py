@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Set
 from typing import NamedTuple
 
-from jsshybrid.io.schedules.digests import SheetColumn, columns_of
+from jsshybrid.io.schedules.digests import LAST_HEADER, SheetColumn, columns_of, name_digest
 from jsshybrid.io.schedules.extras import Extra, topic_of
-from jsshybrid.io.schedules.work_lists import OWN_SHEET, is_work_list
+from jsshybrid.io.schedules.work_lists import OWN_SHEET, entries_of, is_work_list
 from jsshybrid.io.workbooks.book import Book
 
 #: They only tell about the plan, so an edit there cannot be meant to change it.
 _ACCOUNTS = ("Summary", "Why late", "Changes", "Load")
-_ORDERS, _LAST_HEADER = "Orders", "Done"
+_ORDERS = "Orders"
 
 
 class Findings(NamedTuple):
@@ -24,7 +24,7 @@ def edits_in(book: Book, table: str, digests: Set[str]) -> Findings:
     found = Findings([], [])
     for title in (title for title, top in book.tops.items() if top and title != table):
         is_list = is_work_list(book, title)
-        if not is_list and title not in (*_ACCOUNTS, _ORDERS):
+        if not (is_list or title in (*_ACCOUNTS, _ORDERS) or name_digest(title) in digests):
             found.extras.append(_added_sheet(title))
             continue
         rows = [row.cells for row in book.sheet(title).rows] if digests or is_list else []
@@ -36,9 +36,10 @@ def edits_in(book: Book, table: str, digests: Set[str]) -> Findings:
         fix = f"undo that edit, or delete the sheet: only the sheet {OWN_SHEET!r} is read"
         # Every checksum depends on the labels, so then it is not known what else was edited.
         labels = [own for own in edited if own.header in ("Order", "Step", "Machine")]
+        has_copies = is_list and any(entries_of(book.sheet(title)))
         for header, _, _ in labels[:1] or edited:
             name = f"an edit in the column {header[:40]!r} of the sheet {title!r}"
-            is_time = is_list and header.partition(" (")[0] in ("From", "To")
+            is_time = has_copies and header.partition(" (")[0] in ("From", "To")
             (found.times if is_time else found.extras).append(
                 Extra(name, topic_of(header), fix, header)
             )
@@ -48,7 +49,7 @@ def edits_in(book: Book, table: str, digests: Set[str]) -> Findings:
 def _edited(columns: list[SheetColumn], digests: Set[str]) -> Iterator[SheetColumn]:
     is_past_own = False
     for column in columns:
-        is_past_own |= column.header == _LAST_HEADER
+        is_past_own |= column.header == LAST_HEADER
         if column.cells and (column.digest not in digests if digests else is_past_own):
             yield column
 

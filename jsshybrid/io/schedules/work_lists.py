@@ -41,7 +41,7 @@ WorkLists = Sequence[Entry]
 def read_work_lists(book: Book) -> tuple[str | None, WorkLists]:
     """The sheet of operations, if work lists show that the workbook is ours, and their entries."""
     titles = [title for title in book.tops if is_work_list(book, title)]
-    entries = [entry for title in titles for entry in _entries(book.sheet(title))]
+    entries = [entry for title in titles for entry in entries_of(book.sheet(title))]
     return OWN_SHEET if entries and OWN_SHEET in book.tops else None, entries
 
 
@@ -70,7 +70,7 @@ def notice_differences(differing: list[Entry], table: Table) -> None:
         )
 
 
-def _entries(sheet: Sheet) -> Iterator[Entry]:
+def entries_of(sheet: Sheet) -> Iterator[Entry]:
     title, is_shared = sheet.rows[0].cells[0], False
     columns: list[int] = []
     for number, cells in sheet.rows:

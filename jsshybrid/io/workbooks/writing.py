@@ -59,7 +59,7 @@ def dump_workbook(
             own | {"num_format": number_format, "align": "left", "valign": "top"}
         )
 
-    for sheet, name in zip(sheets, _sheet_names(sheet.name for sheet in sheets), strict=True):
+    for sheet, name in zip(sheets, sheet_names(sheet.name for sheet in sheets), strict=True):
         if sheet.is_data:
             check_fits(sheet)
         page, widths = book.add_worksheet(name), _widths(sheet)
@@ -74,7 +74,7 @@ def dump_workbook(
     return data.getvalue()
 
 
-def _sheet_names(wanted: Iterable[str]) -> list[str]:
+def sheet_names(wanted: Iterable[str]) -> list[str]:
     """Names that Excel accepts, as near to the wanted ones as can be. Case tells none apart."""
     used, names = {_RESERVED_NAME.casefold()}, []
     for text in wanted:
