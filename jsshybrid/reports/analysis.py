@@ -1,28 +1,23 @@
 """What a schedule says about its machines: their work and changeovers."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jsshybrid.arrays import IntArray, groups_of, totals_by
+from jsshybrid.arrays import IntArray, Mask, groups_of
 from jsshybrid.errors import InputError
 from jsshybrid.problem.calendars import WorkingTime
 from jsshybrid.problem.changes import Changes
+from jsshybrid.problem.columns import NO_DUE_DATE
+from jsshybrid.problem.features import EARLINESS_TARDINESS
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import NOWHERE, WAITING_PLACE
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.result import Result
 
 FloatArray = NDArray[np.float64]
 _Conversion = Callable[[WorkingTime, IntArray], IntArray]
-
-
-class Spans(NamedTuple):
-    """Stretches of time, in ticks, each on one machine."""
-
-    machines: IntArray
-    begins: IntArray
-    ends: IntArray
 
 
 def schedule_of(subject: Result | Schedule) -> Schedule:
@@ -40,6 +35,35 @@ def now_of(subject: Result | Schedule) -> int | None:
     """When a result was replanned."""
     changes = changes_of(subject)
     return None if changes is None else changes.now
+
+
+def waiting_places(instance: Instance) -> list[int]:
+    """The machines that are none, and so have no work list and no load."""
+    labels = instance.machine_labels if instance.origin is not None else ()
+    return [index for index, label in enumerate(labels) if str(label).startswith(WAITING_PLACE)]
+
+
+def real_machines(instance: Instance) -> Mask:
+    """Neither suppliers nor the places of waits and of work without a machine."""
+    is_real = ~instance.is_outside
+    is_real[waiting_places(instance)] = False
+    return is_real
+
+
+def suppliers(instance: Instance) -> list[int]:
+    outside = np.setdiff1d(instance.outside, waiting_places(instance)).astype(int).tolist()
+    return [place for place in outside if instance.machine_labels[place] != NOWHERE]
+
+
+def counts_earliness(instance: Instance) -> Mask:
+    """For each job, whether the objective charges it for being early."""
+    is_charged: Mask = (instance.earliness > 0) & (instance.dues != NO_DUE_DATE)
+    return is_charged & (EARLINESS_TARDINESS in instance.features)
+
+
+def has_hours_of_people(instance: Instance) -> bool:
+    """Whether work may pause for somebody who is not there."""
+    return len(instance.posts.gates[0]) > 1
 
 
 def work_before(schedule: Schedule, operations: IntArray, times: IntArray) -> IntArray:
@@ -83,43 +107,39 @@ def changeover_times(schedule: Schedule) -> IntArray:
     return schedule.changeovers()[1] if has_any else np.zeros_like(schedule.starts)
 
 
-def changeover_spans(schedule: Schedule) -> Spans:
-    """Each changeover as late as it can be."""
-    needed = changeover_times(schedule)
-    operations = np.flatnonzero(needed)
-    done = work_before(schedule, operations, schedule.starts[operations])
-    begins = time_of(schedule, operations, done - needed[operations])
-    return Spans(schedule.machines[operations], begins, time_of(schedule, operations, done - 1) + 1)
-
-
-def busy_times(schedule: Schedule) -> IntArray:
-    """The ticks of work and changeovers on each machine."""
-    work = schedule.durations + changeover_times(schedule)
-    return totals_by(schedule.machines, work, schedule.instance.machine_count)
-
-
-def utilisation(schedule: Schedule) -> FloatArray:
-    """The share of its working time up to the makespan for which each machine is busy."""
-    instance, end = schedule.instance, max(int(schedule.ends.max()), 0)
-    available = np.array([time.work_before([end])[0] for time in instance.working_times])
-    shares: FloatArray = busy_times(schedule) / available[instance.calendar_of].clip(1)
-    return shares
+def changeover_spans(schedule: Schedule) -> tuple[IntArray, IntArray]:
+    """From when to when each operation's lies, as late as it can; without one, its start."""
+    needed, starts = changeover_times(schedule), schedule.starts
+    begins, ends = starts.copy(), starts.copy()
+    for time, own in schedule.staffing.changeover_hours(np.flatnonzero(needed)):
+        done = worked(time, starts[own])
+        begins[own] = _converted(WorkingTime.time_of, time, done - needed[own])
+        ends[own] = _converted(WorkingTime.time_of, time, done - 1) + 1
+    return begins, ends
 
 
 def utilisation_basis(schedule: Schedule) -> str:
-    """What `utilisation` is a share of."""
-    return "its working time" if schedule.instance.calendars else "the makespan"
+    """What the utilisation is a share of."""
+    instance = schedule.instance
+    has_hours = instance.calendars or has_hours_of_people(instance)
+    return "its working time" if has_hours else "the makespan"
 
 
-def load_map(schedule: Schedule, rows: IntArray, max_bands: int, periods: int) -> FloatArray:
-    """The busy share of each band of rows in each period. `rows` has each operation's row."""
+def load_map(
+    schedule: Schedule, rows: IntArray, max_bands: int, periods: int, *, counts_members: bool
+) -> FloatArray:
+    """The busy share of each band of rows in each period. `rows` has each operation's row.
+
+    A load counts once, unless its members do.
+    """
     row_count = int(rows.max()) + 1
     band_count = min(row_count, max_bands)
     band_of_row = np.arange(row_count) * band_count // row_count
     periods_per_tick = periods / max(int(schedule.ends.max()), 1)
     # An operation is a step up at its start and down at its end, each shared by two periods.
     steps = np.zeros((band_count, periods + 2))
-    for ticks, sign in ((schedule.starts, 1), (schedule.ends, -1)):
+    once = (schedule.leaders == np.arange(len(rows))) | counts_members
+    for ticks, sign in ((schedule.starts, 1 * once), (schedule.ends, -1 * once)):
         part, period = np.modf(ticks.clip(0) * periods_per_tick)
         np.add.at(steps, (band_of_row[rows], period.astype(int)), sign * (1 - part))
         np.add.at(steps, (band_of_row[rows], period.astype(int) + 1), sign * part)

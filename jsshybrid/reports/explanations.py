@@ -5,18 +5,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray
+from jsshybrid.arrays import IntArray, groups_of
 from jsshybrid.problem.columns import NOT_FIXED
 from jsshybrid.problem.facts import facts_of
+from jsshybrid.problem.features import MAKESPAN, REGULAR
 from jsshybrid.problem.instance import Instance
-from jsshybrid.problem.labels import counted, printable
+from jsshybrid.problem.labels import NOWHERE, counted, printable
 from jsshybrid.problem.objectives import completions_of
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import waiting
 from jsshybrid.reports.analysis import now_of, schedule_of
+from jsshybrid.reports.causes import Cause, Demand, Wait
 from jsshybrid.reports.occupancy import once_a_schedule
-from jsshybrid.reports.text import changeover_text, listed, moment_text, named, span_text
-from jsshybrid.reports.waiting import Cause, Wait
+from jsshybrid.reports.text import (
+    changeover_text,
+    listed,
+    moment_text,
+    place_name,
+    resource_name,
+    span_text,
+)
 from jsshybrid.result import Result
 
 _MAX_REASONS = 5
@@ -27,6 +35,19 @@ _SENTENCES = {
     Cause.CHANGEOVER: "It waits {time} while {machine} changes over {families}.",
     Cause.OTHER_CHANGEOVERS: "It waits {time} while {machine} changes over for other work.",
     Cause.RESERVED: "It waits {time} while {machine} is kept free for work that comes first.",
+    Cause.BLOCKED: "It waits {time} for {machine}, which is blocked by {blockers}.",
+    Cause.RESOURCE: "It waits {time} for {demand}, busy with {users}.",
+    Cause.SETTER: "It waits {time} for the setter, {demand}, busy with {users}.",
+    Cause.RESOURCE_RESERVED: "It waits {time} for {demand}, kept free for work that comes first.",
+    Cause.ABSENT: "It stands {time} because {absence}, first from {missed}.",
+    Cause.MATERIAL: "It waits {time} for the material {stock}, until the delivery at {end}.",
+    Cause.LOAD: "It waits {time} for its load on {machine} to fill, with {other_step}.",
+    Cause.LONGER_LOAD: "It stays {time} longer on {machine}, in one load with {other_step}.",
+    Cause.SUPPLIER: "It is at {supplier} for {time}.",
+    Cause.RELATION: "It waits {time} because a relation ties {step} to {other_step}.",
+    Cause.MAX_WAIT: "It waits {time} so that {other_step}, which starts at {other_start}, "
+    "follows {step} within its longest wait.",
+    Cause.EARLINESS: "It is held back {time} so as not to be early.",
     Cause.OFF_SHIFT: "It stands {time} outside the shifts of {machines}, first from {shift_end}.",
     Cause.DOWNTIME: "It stands {time} because {machine} is down from {downtime}.",
     Cause.WAIT: "It must rest {time} after {step}.",
@@ -39,8 +60,19 @@ _SENTENCES = {
     Cause.UNBROKEN: "It waits {time} until {machine} can do {step} without a pause.",
     Cause.IDLE: "It waits {time} although {machine} is free.",
 }
-#: These are told once for each machine, time off once for all, and the others for each step.
-_OF_MACHINES = (Cause.MACHINE, Cause.OTHER_CHANGEOVERS, Cause.RESERVED, Cause.DOWNTIME, Cause.IDLE)
+_WITHOUT_MACHINE = {
+    Cause.OFF_SHIFT: "It stands {time} outside working hours, first from {shift_end}.",
+    Cause.DOWNTIME: "It stands {time} because all work rests from {downtime}.",
+    Cause.UNBROKEN: "It waits {time} until {step} can be done without a pause.",
+    Cause.IDLE: "It waits {time} although nothing holds it back.",
+}
+#: These are told once for each machine, or once for all. Waits for people and tools are told once
+#: for each of those, and the others for each step.
+_OF_MACHINES = (
+    *(Cause.MACHINE, Cause.OTHER_CHANGEOVERS, Cause.RESERVED, Cause.BLOCKED),
+    *(Cause.DOWNTIME, Cause.SUPPLIER, Cause.IDLE),
+)
+_OF_ALL = (Cause.OFF_SHIFT, Cause.EARLINESS)
 
 
 class Reason(NamedTuple):
@@ -59,7 +91,7 @@ def explain(subject: Result | Schedule, job: int) -> list[str]:
 def reasons(subject: Result | Schedule, job: int) -> list[Reason]:
     """The longest waits first, then the others as one, then the work. They add up as `waits` do."""
     schedule = schedule_of(subject)
-    work, groups = 0, defaultdict[tuple[Cause, int | None], list[Wait]](list)
+    work, groups = 0, defaultdict[tuple[Cause, object], list[Wait]](list)
     for wait in waiting.waits(subject, job):
         if wait.cause == Cause.WORK:
             work += wait.ticks
@@ -96,15 +128,29 @@ def earliest_completions(schedule: Schedule, now: int | None) -> IntArray:
 
     is_fact = facts_of(schedule)
     is_fresh = now is None and not is_fact.any()
-    ends = earliest_times(schedule.instance if is_fresh else _what_is_left(schedule, now or 0))[1]
+    instance = _with_machines_alone(schedule.instance)
+    ends = earliest_times(instance if is_fresh else _what_is_left(instance, schedule, now or 0))[1]
     # Only a schedule that breaks rules can beat the bound.
     ends = np.where(is_fact, 0, ends.clip(max=schedule.ends))
     return completions_of(schedule.instance, ends)
 
 
-def _what_is_left(schedule: Schedule, now: int) -> Instance:
+def _with_machines_alone(instance: Instance) -> Instance:
+    """Without the rules that can only delay. A step waits for material as if it took it first."""
+    if instance.features <= REGULAR:
+        return instance
+    releases = instance.releases.copy()
+    for stock, own in groups_of(instance.takes[:, 1]):
+        takers, _, amounts = instance.takes[own].T
+        releases[takers] = np.maximum(releases[takers], instance.stocks[stock].time_for(amounts))
+    emptied = dict.fromkeys(("resources", "needs", "relations", "stocks", "takes"), ())
+    unset = dict.fromkeys(("max_waits", "blocking", "load_capacities", "deadlines"))
+    return instance.replace(releases=releases, objective=MAKESPAN, **emptied, **unset)
+
+
+def _what_is_left(instance: Instance, schedule: Schedule, now: int) -> Instance:
     """The same operations. Those that have begun take no time, but delay their successors."""
-    instance, is_left = schedule.instance, ~facts_of(schedule)
+    is_left = ~facts_of(schedule)
     before, after = instance.arcs[~is_left[instance.arcs[:, 0]]].T
     releases = instance.releases.clip(now)
     np.maximum.at(releases, after, schedule.handovers[before])
@@ -118,9 +164,13 @@ def _what_is_left(schedule: Schedule, now: int) -> Instance:
     )
 
 
-def _place(wait: Wait) -> int | None:
-    if wait.cause == Cause.OFF_SHIFT:
+def _place(wait: Wait) -> object:
+    if wait.cause in _OF_ALL:
         return None
+    if wait.demand is not None:
+        return wait.demand
+    if wait.cause in (Cause.LOAD, Cause.RELATION, Cause.MAX_WAIT):
+        return wait.operation, wait.other
     return wait.machine if wait.cause in _OF_MACHINES else wait.operation
 
 
@@ -129,8 +179,11 @@ def _total(group: list[Wait]) -> int:
 
 
 def _reason(schedule: Schedule, group: list[Wait]) -> Reason:
-    cause = group[0].cause
-    return Reason(cause, _total(group), _SENTENCES[cause].format_map(_Blanks(schedule, group)))
+    cause, labels = group[0].cause, schedule.instance.machine_labels
+    sentence = _SENTENCES[cause]
+    if any(labels[wait.machine] == NOWHERE for wait in group):
+        sentence = _WITHOUT_MACHINE.get(cause, sentence)
+    return Reason(cause, _total(group), sentence.format_map(_Blanks(schedule, group)))
 
 
 class _Blanks:
@@ -167,19 +220,48 @@ class _Blanks:
         own, other = self._instance.jobs[[self._wait.operation, self._wait.other]]
         return self._step(self._wait.other) + f" of {self.other_order()}" * bool(own != other)
 
+    def other_start(self) -> str:
+        return moment_text(self._schedule.starts.item(self._wait.other), self._instance)
+
+    def supplier(self) -> str:
+        return f"the supplier {printable(self._instance.machine_labels[self._wait.machine])}"
+
+    def stock(self) -> str:
+        return printable(self._instance.stock_labels[self._wait.other])
+
     def blockers(self) -> str:
-        totals = Counter[int]()
-        for wait in self._group:
-            jobs, ticks = waiting.blockers(self._schedule, wait)
-            for job, tick_count in zip(jobs.tolist(), ticks.tolist(), strict=True):
-                totals[job] += tick_count
-        own, longest = self._instance.jobs[self._wait.operation], totals.most_common(_MAX_NAMED)
-        names = [
-            ("another of its steps" if job == own else self._order(job))
-            + f" ({span_text(ticks, self._instance)})" * (len(totals) > 1)
-            for job, ticks in longest
-        ]
-        return listed(names, len(totals) - len(longest))
+        is_oven = self._instance.load_capacities[self._wait.machine]
+        return "the load of " * bool(is_oven) + self._orders(with_times=True)
+
+    def users(self) -> str:
+        """Several may have a crew at once, so their times would not add up."""
+        return self._orders(with_times=False)
+
+    def demand(self) -> str:
+        resources, amount, skill = self._demand
+        if skill is not None:
+            who = "someone" if amount == 1 else "enough people"
+            return f"{who} with the skill {printable(skill)}"
+        names = [resource_name(self._instance, own) for own in resources[:_MAX_NAMED]]
+        names += ["another"] * (len(resources) > _MAX_NAMED)
+        return f"{amount} of " * (amount > 1) + " or ".join(names)
+
+    def absence(self) -> str:
+        resources, amount, skill = self._demand
+        if skill is not None:
+            who, verb = ("nobody", "is") if amount == 1 else ("too few", "are")
+            return f"{who} with the skill {printable(skill)} {verb} there"
+        if amount > 1:
+            return f"fewer than {self.demand()} are there"
+        return (
+            f"none of {self.demand()} is there"
+            if resources[1:]
+            else f"{self.demand()} is not there"
+        )
+
+    def missed(self) -> str:
+        time = self._instance.working_times[self._instance.calendar_of[self._wait.machine]]
+        return moment_text(int(time.time_of(self._wait.stretches[0][0])), self._instance)
 
     def families(self) -> str:
         return changeover_text(self._instance, self._wait.other, self._wait.operation)
@@ -193,8 +275,27 @@ class _Blanks:
         until = moment_text(end, self._instance, closing=True)
         return f"{moment_text(begin, self._instance)} to {until}"
 
+    @property
+    def _demand(self) -> Demand:
+        assert self._wait.demand is not None
+        return self._wait.demand
+
+    def _orders(self, *, with_times: bool) -> str:
+        totals = Counter[int]()
+        for wait in self._group:
+            jobs, ticks = waiting.blockers(self._schedule, wait)
+            for job, tick_count in zip(jobs.tolist(), ticks.tolist(), strict=True):
+                totals[job] += tick_count
+        own, longest = self._instance.jobs[self._wait.operation], totals.most_common(_MAX_NAMED)
+        names = [
+            ("another of its steps" if job == own else self._order(job))
+            + f" ({span_text(ticks, self._instance)})" * (with_times and len(totals) > 1)
+            for job, ticks in longest
+        ]
+        return listed(names or ["its own changeover"], len(totals) - len(longest))
+
     def _machine(self, machine: int) -> str:
-        return named("machine", self._instance.machine_labels[machine])
+        return place_name(self._instance, machine)
 
     def _order(self, job: int) -> str:
         return f"order {printable(self._instance.job_labels[job])}"

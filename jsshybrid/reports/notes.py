@@ -1,11 +1,17 @@
-"""What passes through from the input to the reader of a plan: notes, and the reader's notices."""
+"""What stands beside orders and steps: the input's notes, people and loads; and the notices."""
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from jsshybrid.io.files import without_folders
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import Note
+from jsshybrid.problem.resources import NEXT_NEED, RELIEVED_BY
+from jsshybrid.problem.schedule import Schedule
+from jsshybrid.reports.duties import Duty, by_need, duties_by_load
+from jsshybrid.reports.occupancy import load_numbers, loads
+from jsshybrid.reports.text import resource_name
 
 NOTICE_HEADING = "Assumed or left out"
 
@@ -14,6 +20,9 @@ _OWN_HEADINGS = {
     *("from", "to", "order", "job", "step", "machine", "work", "goes on to", "remarks", "done"),
     *("released", "first step", "promised", "planned", "status", "late by", "to spare", "weight"),
     *("family", "start", "end", "state", "due", "lateness"),
+    *("hard deadline", "cost of earliness", "people and tools", "changeover by", "load", "until"),
+    *("where", "task", "skill", "how many", "takes over from", "hands over to", "send", "return"),
+    *("takes", "for", "when", "arrives", "taken", "in stock"),
 }
 
 
@@ -35,6 +44,42 @@ def operation_notes(instance: Instance) -> list[NoteColumn]:
         _column(heading, values, "Step", is_taken=heading.casefold() in taken)
         for heading, values in (instance.operation_notes or {}).items()
     ]
+
+
+def plan_notes(schedule: Schedule) -> list[NoteColumn]:
+    """Each operation's load, and its people and tools, where the plant has such."""
+    notes = []
+    if numbers := load_numbers(schedule):
+        notes.append(NoteColumn("Load", list(map(numbers.get, range(len(schedule.starts))))))
+    return [*notes, people_and_tools(schedule)] if schedule.instance.needs else notes
+
+
+def people_and_tools(schedule: Schedule, *, for_changeovers: bool = False) -> NoteColumn:
+    """Such as "Welder 1 > Welder 2; Setter (setup); Jig". What a load shares, each step names."""
+    instance, values = schedule.instance, list[Note]([None] * len(schedule.starts))
+    names = [resource_name(instance, own) for own in range(len(instance.resources))]
+
+    def words(own: list[Duty]) -> str:
+        turns = dict.fromkeys(
+            " and ".join(
+                f"{duty.amount} of " * (duty.amount > 1) + names[duty.resource] for duty in now
+            )
+            for _, now in groupby(own, lambda duty: duty.begin)
+        )
+        return f" {RELIEVED_BY} ".join(turns) + " (setup)" * bool(own[0].need(instance).first)
+
+    for leader, duties in duties_by_load(schedule).items():
+        needs = [
+            own for own in by_need(duties) if own[0].need(instance).changeover == for_changeovers
+        ]
+        for member in [leader] if for_changeovers else loads(schedule).get(leader, [leader]):
+            texts = (
+                words(own)
+                for own in needs
+                if own[0].operation == member or instance.posts.is_shared(own[0].need(instance))
+            )
+            values[member] = f"{NEXT_NEED} ".join(texts) or None
+    return NoteColumn("Changeover by" if for_changeovers else "People and tools", values)
 
 
 def notices(instance: Instance) -> list[str]:

@@ -30,7 +30,7 @@ _WARNING = "This plan breaks the shop's rules. <code>jsshybrid verify</code> say
 _SCRIPTS = (
     *("data", "time", "scale", "plots", "view", "shapes", "bars", "overview", "marks", "legend"),
     *("gantt", "moves", "pointer", "controls", "table", "orders", "lateness", "work", "load"),
-    *("chosen", "changes", "figures", "main"),
+    *("listings", "chosen", "changes", "figures", "main"),
 )
 
 
@@ -55,6 +55,7 @@ def report_html(subject: Result | Schedule, by: style.Rows) -> str:
         job=scene.job_noun.lower(),
         Job=scene.job_noun,
         objective=objective_name(subject.instance).capitalize(),
+        utilisation="Utilisation" if subject.instance.resources else "Machine utilisation",
         # Under a planner's headline, the plan matters more than the solver's figures.
         facts_above="" if answer else _TILES.format(tiles),
         facts_below=_TILES.format(tiles) if answer else "",

@@ -1,20 +1,28 @@
 """What the HTML report's scripts are given. Times are ticks, and operations are indices."""
 
+import functools
 import math
 from typing import Any
 
 import numpy as np
 
-from jsshybrid.problem.features import FAMILIES, WEIGHTS
+from jsshybrid.problem.features import DEADLINES, FAMILIES, WEIGHTS
 from jsshybrid.problem.instance import Instance
-from jsshybrid.problem.labels import Note, printable
+from jsshybrid.problem.labels import NOWHERE, Note, printable
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import analysis, explanations, planner, style
+from jsshybrid.reports.causes import Cause
 from jsshybrid.reports.drawing.names import brief_names
 from jsshybrid.reports.drawing.scene import Scene
-from jsshybrid.reports.notes import NoteColumn, job_notes, operation_notes
-from jsshybrid.reports.text import objective_name
-from jsshybrid.reports.waiting import Cause
+from jsshybrid.reports.listings import Listing, hand_outs, material_list
+from jsshybrid.reports.notes import (
+    NoteColumn,
+    job_notes,
+    operation_notes,
+    people_and_tools,
+    plan_notes,
+)
+from jsshybrid.reports.text import objective_name, place_name
 from jsshybrid.result import Result, ValueMilestone
 
 _MAX_EXPLAINED_ORDERS = 5000
@@ -28,6 +36,15 @@ _CAUSE_COLOURS: dict[Cause | None, str] = {
     Cause.OFF_SHIFT: style.PALETTE[8],
     Cause.DOWNTIME: style.DOWNTIME_HATCH,
     Cause.LINKED_ORDER: style.PALETTE[3],
+    Cause.RESOURCE: style.PALETTE[6],
+    Cause.SETTER: style.PALETTE[16],
+    Cause.RESOURCE_RESERVED: style.PALETTE[13],
+    Cause.ABSENT: style.PALETTE[18],
+    Cause.MATERIAL: style.PALETTE[7],
+    Cause.LOAD: style.PALETTE[4],
+    Cause.LONGER_LOAD: style.PALETTE[14],
+    Cause.BLOCKED: style.BLOCKED_HATCH,
+    Cause.SUPPLIER: style.PALETTE[5],
     None: style.GRID,
 }
 
@@ -47,10 +64,13 @@ def page_data(subject: Result | Schedule, scene: Scene, by: style.Rows) -> dict[
 def _labels(scene: Scene) -> dict[str, list[str] | None]:
     instance = scene.instance
     numbered = range(int(instance.families.max()) + 1) if FAMILIES in instance.features else None
+    machines = list(instance.machine_labels)
+    for place in instance.outside.tolist():
+        machines[place] = place_name(instance, place, begins_line=True)
     groups = {
         "job": instance.job_labels,
         "brief": brief_names(instance.job_labels),
-        "machine": instance.machine_labels,
+        "machine": machines,
         "operation": instance.operation_labels,
         "family": instance.family_labels or numbered,
     }
@@ -68,7 +88,7 @@ def _operations(scene: Scene) -> dict[str, Any]:
         "machine": schedule.machines.tolist(),
         "start": schedule.starts.tolist(),
         "duration": (schedule.ends - schedule.starts).tolist(),
-        "work": schedule.durations.tolist() if instance.calendars else None,
+        "work": schedule.durations.tolist() if instance.calendars or instance.needs else None,
         "family": instance.families.tolist() if FAMILIES in instance.features else [],
         "ticksPerUnit": instance.time_scale.ticks_per_unit,
         "unit": instance.time_scale.unit,
@@ -76,9 +96,15 @@ def _operations(scene: Scene) -> dict[str, Any]:
 
 
 def _chart(scene: Scene) -> dict[str, Any]:
-    axis, machines = scene.axis, np.arange(scene.instance.machine_count)
-    shades = {"machine": scene.shades_of_machines(machines), "job": scene.shades_of_jobs()}
+    axis, places = scene.axis, scene.places(np.arange(scene.instance.machine_count))
+    shades = {"machine": places.shades(), "job": scene.shades_of_jobs()}
+    duties, setters = (places.duties(changeovers=own) for own in (False, True))
     return {
+        "placeNames": places.names,
+        "place": places.of_operation if len(scene.instance.outside) else None,
+        "duties": np.column_stack((*duties.pieces, duties.rows)),
+        "stripes": places.stripes,
+        "loadNames": places.load_names,
         "begin": scene.begin,
         "end": scene.end,
         "completion": scene.schedule.ends.max(),
@@ -91,10 +117,11 @@ def _chart(scene: Scene) -> dict[str, Any]:
             "clock": axis.clock,
             "clockChanges": [[float(since), float(ahead)] for since, ahead in axis.wall.changes],
         },
-        "pausedPieces": np.column_stack(scene.work.of(scene.paused))
-        if scene.instance.calendars
-        else [],
-        "changeovers": np.column_stack(scene.changeovers),
+        "pausedPieces": np.column_stack(scene.work.of(scene.paused)),
+        "changeovers": [
+            *np.column_stack(scene.changeovers),
+            *np.column_stack((*setters.pieces, setters.rows)),
+        ],
         "shades": {by: [shade._asdict() for shade in own] for by, own in shades.items()},
         "closures": scene.closures(),
         "marks": [mark._asdict() for mark in scene.marks],
@@ -106,6 +133,7 @@ def _chart(scene: Scene) -> dict[str, Any]:
 def _tables(subject: Result | Schedule, scene: Scene) -> dict[str, Any]:
     schedule, instance = scene.schedule, scene.instance
     lists = planner.work_lists(schedule).values() if instance.changeovers else ()
+    setters = [people_and_tools(schedule, for_changeovers=True)] if instance.needs else []
     late = planner.late_orders(schedule)[:_MAX_EXPLAINED_ORDERS]
     return {
         "jobNoun": scene.job_noun,
@@ -114,7 +142,14 @@ def _tables(subject: Result | Schedule, scene: Scene) -> dict[str, Any]:
         if WEIGHTS in instance.features
         else None,
         "notes": _note_columns(job_notes(instance)),
-        "stepNotes": _note_columns(operation_notes(instance)),
+        "stepNotes": _note_columns(operation_notes(instance) + plan_notes(schedule) + setters),
+        "deadlines": planner.deadlines(instance) if DEADLINES in instance.features else None,
+        "earliness": instance.earliness / instance.weight_scale
+        if analysis.counts_earliness(instance).any()
+        else None,
+        "outside": instance.outside,
+        "handOuts": [(name, list(map(_listing, own))) for name, own in hand_outs(schedule)],
+        "material": _listing(material_list(schedule)),
         "closingWaits": instance.closing_waits,
         "accounts": [_account(subject, order.job) for order in late],
         "preparations": {
@@ -132,6 +167,16 @@ def _note_columns(columns: list[NoteColumn]) -> list[tuple[str, list[Note]]]:
     return [(printable(heading), list(map(_note, values))) for heading, values in columns]
 
 
+def _listing(listing: Listing) -> dict[str, Any]:
+    return {
+        "name": listing.name,
+        "about": listing.about,
+        "fields": [(printable(heading), kind) for heading, kind in listing.fields],
+        "lines": [(line.job, *map(_note, line.values)) for line in listing.lines],
+    }
+
+
+@functools.lru_cache(maxsize=1024, typed=True)
 def _note(value: Note) -> Note:
     """JSON has no infinite numbers."""
     is_number = isinstance(value, int | float) and math.isfinite(value)
@@ -152,16 +197,22 @@ def _account(subject: Result | Schedule, job: int) -> dict[str, Any]:
 def _load(schedule: Schedule) -> dict[str, Any] | None:
     """Without dates or shifts, a single period would only repeat the chart of the utilisation."""
     instance = schedule.instance
-    if not _has_weeks(instance) or instance.machine_count > _MAX_LOAD_ROWS:
+    if (
+        not _has_weeks(instance)
+        or instance.machine_count + len(instance.resources) > _MAX_LOAD_ROWS
+    ):
         return None
     loads = planner.weekly_loads(schedule)
-    return (
-        loads._asdict() if instance.origin or instance.calendars or len(loads.bounds) > 2 else None
-    )
+    is_telling = instance.origin or _has_shifts(instance) or len(loads.bounds) > 2
+    return loads._asdict() if is_telling and len(planner.capacities(instance)) else None
 
 
 def _has_weeks(instance: Instance) -> bool:
-    return bool(instance.origin or instance.time_scale.unit or instance.calendars)
+    return bool(instance.origin or instance.time_scale.unit or _has_shifts(instance))
+
+
+def _has_shifts(instance: Instance) -> bool:
+    return bool(instance.calendars) or analysis.has_hours_of_people(instance)
 
 
 def _changes(scene: Scene) -> dict[str, Any] | None:
@@ -172,16 +223,20 @@ def _changes(scene: Scene) -> dict[str, Any] | None:
         "frozenUntil": changes.frozen_until,
         "factCount": len(changes.facts),
         "moved": [
-            (move.operation, move.kind, printable(move.old_machine), move.old_start)
+            (move.operation, move.kind, _old_place(move.old_machine), move.old_start)
             for move in planner.gravest_first(scene.schedule, changes)
         ],
         "added": changes.added,
         "dropped": [
-            (*map(printable, (row.job, row.operation, row.machine)), row.start)
+            (printable(row.job), printable(row.operation), _old_place(row.machine), row.start)
             for row in changes.dropped
         ],
         "notes": list(map(printable, changes.notes)),
     }
+
+
+def _old_place(label: object) -> str:
+    return "No machine" if label in (None, NOWHERE) else printable(label)
 
 
 def _figures(subject: Result | Schedule) -> dict[str, Any]:
@@ -191,7 +246,12 @@ def _figures(subject: Result | Schedule) -> dict[str, Any]:
         last = ValueMilestone(subject.seconds, subject.value, subject.value_bound)
         history = [*subject.value_history, last]
     return {
-        "utilisation": analysis.utilisation(schedule).round(4),
+        "capacities": [
+            (index, printable(planner.capacity_label(schedule.instance, index)))
+            for index in planner.capacities(schedule.instance).tolist()
+        ],
+        "capacityNoun": "Machine, person or tool" if schedule.instance.resources else "Machine",
+        "utilisation": planner.utilisation(schedule).shares.round(4),
         "utilisationBasis": analysis.utilisation_basis(schedule),
         "objective": objective_name(subject.instance).capitalize(),
         "valueUnit": "h" if scale.clock else scale.unit,

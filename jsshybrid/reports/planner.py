@@ -7,15 +7,27 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray, groups_of
+from jsshybrid.arrays import IntArray, groups_of, totals_by
+from jsshybrid.problem.calendars import merged
 from jsshybrid.problem.changes import Changes, Move, MoveKind
 from jsshybrid.problem.columns import NO_DUE_DATE
 from jsshybrid.problem.instance import Instance
-from jsshybrid.problem.labels import WAITING_PLACE
+from jsshybrid.problem.labels import Label
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.problem.zones import Clock
-from jsshybrid.reports.analysis import changeover_spans, changeover_times
-from jsshybrid.reports.occupancy import once_a_schedule, queues
+from jsshybrid.reports.analysis import (
+    FloatArray,
+    changeover_spans,
+    changeover_times,
+    counts_earliness,
+    has_hours_of_people,
+    real_machines,
+    work_before,
+)
+from jsshybrid.reports.duties import time_spent
+from jsshybrid.reports.occupancy import covered, once_a_schedule, queues
+from jsshybrid.reports.pieces import changeover_pieces, work_pieces
+from jsshybrid.reports.text import place_name, resource_name
 from jsshybrid.reports.waiting import order_releases
 
 _WEEK = dt.timedelta(weeks=1)
@@ -40,6 +52,10 @@ class Order(NamedTuple):
         """0 if it is on time, or has no due date."""
         return 0 if self.due is None else max(self.completion - self.due, 0)
 
+    @property
+    def to_spare(self) -> int:
+        return 0 if self.due is None else max(self.due - self.completion, 0)
+
 
 class Task(NamedTuple):
     """A line of a machine's work list."""
@@ -49,7 +65,7 @@ class Task(NamedTuple):
     start: int
     end: int
     work: int
-    #: The machine's time off between `start` and `end`.
+    #: The time off of the machine and its people between `start` and `end`.
     pause: int
     changeover: int
     #: The changeover lies as late as it can. Without one, both are `start`.
@@ -58,12 +74,28 @@ class Task(NamedTuple):
 
 
 class WeeklyLoads(NamedTuple):
-    """Week w runs from `bounds[w]` to `bounds[w + 1]`. The others are indexed [machine, week]."""
+    """Week w runs from `bounds[w]` to `bounds[w + 1]`.
+
+    The others have a row for each machine, then for each resource, and a column for each week.
+    """
 
     bounds: IntArray
     work: IntArray
     changeover: IntArray
     available: IntArray
+
+
+class Utilisation(NamedTuple):
+    """Ticks, for each machine and then for each resource. A crew's add up over its people."""
+
+    work: IntArray
+    changeover: IntArray
+    available: IntArray
+
+    @property
+    def shares(self) -> FloatArray:
+        shares: FloatArray = (self.work + self.changeover) / self.available.clip(1)
+        return shares
 
 
 @once_a_schedule
@@ -86,39 +118,108 @@ def late_orders(schedule: Schedule) -> list[Order]:
     return sorted((o for o in orders(schedule) if o.lateness), key=lambda order: -order.lateness)
 
 
-def waiting_places(instance: Instance) -> list[int]:
-    """The machines that are none, and so have no work list and no load."""
-    labels = instance.machine_labels if instance.origin is not None else ()
-    return [index for index, label in enumerate(labels) if str(label).startswith(WAITING_PLACE)]
+def early_orders(schedule: Schedule) -> list[Order]:
+    """Those that the objective charges for it, the earliest first."""
+    is_charged = counts_earliness(schedule.instance)
+    early = (order for order in orders(schedule) if is_charged[order.job] and order.to_spare)
+    return sorted(early, key=lambda order: -order.to_spare)
+
+
+def deadlines(instance: Instance) -> list[int | None]:
+    """By job, the hard ones."""
+    return [None if time == NO_DUE_DATE else time for time in instance.deadlines.tolist()]
+
+
+def in_turn(schedule: Schedule, places: IntArray) -> IntArray:
+    """The operations at these places by start, but not the marks of an order's last wait."""
+    operations = np.lexsort((schedule.ends, schedule.starts))
+    operations = operations[~np.isin(operations, schedule.instance.closing_waits[:, 1])]
+    return operations[np.isin(schedule.machines[operations], places)]
 
 
 def work_lists(schedule: Schedule) -> dict[int, list[Task]]:
     """For each machine in use, its operations in order of start."""
     starts, ends, changeovers = schedule.starts, schedule.ends, changeover_times(schedule)
-    prepared, changed = np.array([starts, starts]), changeover_spans(schedule)
-    prepared[:, changeovers > 0] = changed.begins, changed.ends
     pauses = (ends - starts - schedule.durations).clip(0)
-    columns = (starts, ends, schedule.durations, pauses, changeovers, *prepared)
+    columns = (starts, ends, schedule.durations, pauses, changeovers, *changeover_spans(schedule))
     table = np.column_stack((np.arange(len(starts)), schedule.instance.jobs, *columns))
-    in_turn = np.lexsort((ends, starts))
-    in_turn = in_turn[~np.isin(in_turn, schedule.instance.closing_waits[:, 1])]
-    in_turn = in_turn[~np.isin(schedule.machines[in_turn], waiting_places(schedule.instance))]
+    operations = in_turn(schedule, np.flatnonzero(real_machines(schedule.instance)))
+    # A load's changeover comes before all its operations.
+    operations = operations[
+        np.lexsort((changeovers[operations] == 0, ends[operations], starts[operations]))
+    ]
     return {
-        machine: list(map(Task._make, table[in_turn[own]].tolist()))
-        for machine, own in groups_of(schedule.machines[in_turn])
+        machine: list(map(Task._make, table[operations[own]].tolist()))
+        for machine, own in groups_of(schedule.machines[operations])
     }
 
 
+@once_a_schedule
+def next_steps(schedule: Schedule) -> list[str | None]:
+    """Where each operation's work goes on to."""
+    instance = schedule.instance
+    order = instance.topological_order
+    order = order[np.lexsort((schedule.starts[order], instance.jobs[order]))]
+    following = np.full(len(order), -1)
+    follows = instance.jobs[order[:-1]] == instance.jobs[order[1:]]
+    following[order[:-1][follows]] = order[1:][follows]
+    # Where branches run side by side, the next to start may belong to another.
+    following[instance.parallel[instance.jobs]] = -1
+    arcs = instance.precedences[instance.parallel[instance.jobs[instance.precedences[:, 0]]]]
+    before, after = arcs[np.argsort(-schedule.starts[arcs[:, 1]], kind="stable")].T
+    following[before] = after
+    last, mark = instance.closing_waits.T
+    following[last[following[last] == mark]] = -1
+    places = np.where(following < 0, -1, schedule.machines[following]).tolist()
+    names = {own: place_name(instance, own, begins_line=True) for own in set(places) - {-1}}
+    return list(map(names.get, places))
+
+
 def weekly_loads(schedule: Schedule) -> WeeklyLoads:
-    """The work, the changeovers and the working time of every machine, week by week."""
+    """The work, the changeovers and the working time of machines and resources, week by week."""
     instance, bounds = schedule.instance, _week_bounds(schedule)
     worked = np.array([time.work_before(bounds) for time in instance.working_times])
     worked = worked[instance.calendar_of]
-    work, changeover = np.zeros((2, *worked.shape), np.int64)
+    spent = np.array([0 * worked, 0 * worked, worked])
     for machine, queue in queues(schedule).items():
-        work[machine] = queue.work_before(worked[machine])
-        changeover[machine] = queue.changeover_before(worked[machine])
-    return WeeklyLoads(bounds, np.diff(work), np.diff(changeover), np.diff(worked))
+        spent[:2, machine] = (
+            queue.work_before(worked[machine]),
+            queue.changeover_before(worked[machine]),
+        )
+    # A machine that stands for want of people does no work.
+    for kind, pieces in enumerate((work_pieces, changeover_pieces) * has_hours_of_people(instance)):
+        pauses = pieces(schedule).of(np.flatnonzero(schedule.takes_machine)).pauses()
+        begins, ends = (work_before(schedule, pauses.operations, times) for times in pauses[1:])
+        for machine, own in groups_of(schedule.machines[pauses.operations]):
+            if len(stands := merged(np.column_stack((begins, ends))[own])):
+                spent[kind, machine] -= covered(stands[:, 0], stands[:, 1], worked[machine])
+    spent = np.concatenate((spent, time_spent(schedule, bounds)), axis=1)
+    return WeeklyLoads(bounds, *np.diff(spent))
+
+
+def utilisation(schedule: Schedule) -> Utilisation:
+    """Of the machines and then the resources, up to the makespan."""
+    instance, end = schedule.instance, max(int(schedule.ends.max()), 0)
+    available = np.array([time.work_before([end])[0] for time in instance.working_times])
+    # A load counts once.
+    work, changeovers = schedule.durations * schedule.takes_machine, changeover_times(schedule)
+    totals = [
+        totals_by(schedule.machines, own, instance.machine_count) for own in (work, changeovers)
+    ]
+    resources = np.diff(time_spent(schedule, np.array([0, end])))[..., 0]
+    return Utilisation(*np.hstack(([*totals, available[instance.calendar_of]], resources)))
+
+
+def capacities(instance: Instance) -> IntArray:
+    """The indices, in loads and utilisation, of what can be overloaded: no place outside can."""
+    return np.flatnonzero(np.append(real_machines(instance), [True] * len(instance.resources)))
+
+
+def capacity_label(instance: Instance, index: int) -> Label:
+    """A resource that has only a number must not pass for a machine."""
+    if index < instance.machine_count:
+        return instance.machine_labels[index]
+    return resource_name(instance, index - instance.machine_count, begins_line=True)
 
 
 def gravest_first(schedule: Schedule, changes: Changes) -> list[Move]:
@@ -140,7 +241,8 @@ def _week_bounds(schedule: Schedule) -> IntArray:
     instance, end = schedule.instance, max(int(schedule.ends.max()), 1)
     origin, scale = instance.origin, instance.time_scale
     if origin is None and scale.unit is None:
-        periods = [calendar.period for calendar in instance.calendars if calendar.period]
+        periods = [own.period for own in instance.calendars if own.period]
+        periods += [own.period for own in instance.resources if own.period]
         week, into = Fraction(max(periods, default=end)), Fraction(0)
     else:
         spans = _WEEK, ((origin or _A_MONDAY) - _A_MONDAY) % _WEEK
@@ -148,7 +250,9 @@ def _week_bounds(schedule: Schedule) -> IntArray:
     # The last period ends before twice the plan's length and a week.
     clock = Clock.of(origin, instance.time_zone, scale.seconds_per_tick, end=2 * (end + week))
     shown = clock.shown(end - 1) + 1
-    most = min(_MAX_PERIODS, max(_MAX_LOADS // instance.machine_count, 1))
+    most = min(
+        _MAX_PERIODS, max(_MAX_LOADS // (instance.machine_count + len(instance.resources)), 1)
+    )
     period = week * math.ceil((shown + into) / week / most)
     ends = (period * (index + 1) - into for index in range(math.ceil((shown + into) / period)))
     return np.array([0, *(math.ceil(clock.passed(time)) for time in ends)])

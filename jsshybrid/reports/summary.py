@@ -1,6 +1,6 @@
 """A result in words: what a planner asks first."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -8,20 +8,33 @@ import numpy as np
 
 from jsshybrid.problem.changes import Changes, Move
 from jsshybrid.problem.checker import find_violations
-from jsshybrid.problem.features import DUE_DATES, MAKESPAN
+from jsshybrid.problem.features import (
+    DUE_DATES,
+    EARLINESS_TARDINESS,
+    MAKESPAN,
+    REGULAR_OBJECTIVES,
+    WEIGHTS,
+)
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import counted, printable
+from jsshybrid.problem.objectives import completions_of, earliness_costs, job_costs, value_of
 from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.terms import terms_of
 from jsshybrid.reports import analysis, planner
+from jsshybrid.reports.notes import people_and_tools
 from jsshybrid.reports.text import (
     WIDEST_GAP,
     listed,
+    machine_text,
     moment_text,
     named,
     objective_name,
     percent,
+    place_name,
+    resource_name,
     span_text,
     table_lines,
+    time_text,
     total_text,
 )
 from jsshybrid.reports.waiting import critical_path
@@ -47,9 +60,12 @@ class Fact(NamedTuple):
 
 
 def describe_shop(instance: Instance) -> str:
+    machines, suppliers = int((~instance.is_outside).sum()), len(analysis.suppliers(instance))
     sizes = (
         counted(instance.job_count, "job"),
-        counted(instance.machine_count, "machine"),
+        *[counted(machines, "machine")] * bool(machines),
+        *[counted(suppliers, "supplier")] * bool(suppliers),
+        *[counted(len(instance.resources), "resource")] * bool(instance.resources),
         counted(instance.operation_count, "operation"),
     )
     return ", ".join((instance.category, *sizes))
@@ -93,6 +109,7 @@ def _shop(instance: Instance) -> Fact:
 def _planner_facts(subject: Result | Schedule) -> list[Fact]:
     instance, schedule = subject.instance, analysis.schedule_of(subject)
     found = [_punctuality(schedule)] if DUE_DATES in instance.features else []
+    found += [*_earliness(schedule), *_deadlines(schedule)]
     if found or instance.origin is not None:
         found.append(_finish(schedule))
     if changes := analysis.changes_of(subject):
@@ -106,10 +123,11 @@ def _solver_facts(subject: Result | Schedule) -> list[Fact]:
     found = [Fact(objective_name(instance).capitalize(), value, verdict(subject))]
     if isinstance(subject, Result):
         found.append(_bound(subject))
-    if instance.objective != MAKESPAN:
+    found += _parts(schedule)
+    if MAKESPAN not in terms_of(instance.objective):
         makespan = span_text(int(schedule.ends.max()), instance)
         found.append(Fact("Makespan", makespan, "when the last operation ends"))
-    found.append(_bottleneck(schedule))
+    found += _bottleneck(schedule)
     return [*found, _effort(subject)] if isinstance(subject, Result) else found
 
 
@@ -121,6 +139,54 @@ def _punctuality(schedule: Schedule) -> Fact:
         by = f"by {'up to ' * (len(late) > 1)}{span_text(late[0].lateness, instance)}"
         detail = f"{_some_orders(instance.job_labels[order.job] for order in late)}, {by}"
     return Fact("Late orders", f"{len(late):,} of {promised:,}", detail)
+
+
+def _earliness(schedule: Schedule) -> Iterator[Fact]:
+    instance, early = schedule.instance, planner.early_orders(schedule)
+    if charged := int(analysis.counts_earliness(instance)[instance.job_lengths > 0].sum()):
+        detail = "none is done before its due date"
+        if early:
+            by = f"by {'up to ' * (len(early) > 1)}{span_text(early[0].to_spare, instance)}"
+            detail = f"{_some_orders(instance.job_labels[order.job] for order in early)}, {by}"
+        yield Fact("Early orders", f"{len(early):,} of {charged:,}", detail)
+
+
+def _deadlines(schedule: Schedule) -> Iterator[Fact]:
+    instance = schedule.instance
+    if not Instance.deadlines.is_set(instance):
+        return
+    deadlines, orders = planner.deadlines(instance), planner.orders(schedule)
+    spare = {o.job: time - o.completion for o in orders if (time := deadlines[o.job]) is not None}
+    for job in sorted(spare, key=spare.__getitem__)[:1]:
+        order, span = printable(instance.job_labels[job]), span_text(abs(spare[job]), instance)
+        detail = f"the tightest is order {order}, with {span} to spare"
+        if spare[job] < 0:
+            detail = f"order {order} misses its own by {span}"
+        met = sum(ticks >= 0 for ticks in spare.values())
+        yield Fact("Hard deadlines", f"{met:,} of {len(spare):,} met", detail)
+
+
+def _parts(schedule: Schedule) -> Iterator[Fact]:
+    """Those of a sum, and then the two sides of earliness and tardiness."""
+    instance, completions = schedule.instance, completions_of(schedule.instance, schedule.ends)
+
+    def fact(name: str, cost: int, factor: int, part: Instance) -> Fact:
+        added = time_text(instance.value_scale.to_units(factor * cost), instance.value_scale)
+        value = total_text(part.value_scale.to_units(cost), part)
+        return Fact(name.capitalize(), value, f"adds {added} to the sum")
+
+    for factor, part in instance.parts if instance.objective not in REGULAR_OBJECTIVES else ():
+        if part.objective == EARLINESS_TARDINESS:
+            early, late = (
+                int(own(part, completions).sum()) for own in (earliness_costs, job_costs)
+            )
+            yield fact("weighted earliness", early, factor, part)
+            yield fact("weighted " * (WEIGHTS in part.features) + "tardiness", late, factor, part)
+        elif instance.objective != part.objective:
+            changeovers = int(analysis.changeover_times(schedule).sum())
+            yield fact(
+                objective_name(part), value_of(part, schedule.ends, changeovers), factor, part
+            )
 
 
 def _some_orders(labels: Iterable[object]) -> str:
@@ -156,18 +222,23 @@ def _bound(result: Result) -> Fact:
     return Fact("Lower bound", bound, f"no schedule can be {better}")
 
 
-def _bottleneck(schedule: Schedule) -> Fact:
-    instance, shares = schedule.instance, analysis.utilisation(schedule)
-    is_place = np.isin(np.arange(len(shares)), planner.waiting_places(instance))
-    machine = int(np.where(is_place, -1, shares).argmax())
-    busy = f"busy for {span_text(analysis.busy_times(schedule).item(machine), instance)}"
-    if changing := int(analysis.changeover_times(schedule)[schedule.machines == machine].sum()):
+def _bottleneck(schedule: Schedule) -> Iterator[Fact]:
+    """A plan that has only outside work has none."""
+    instance, used = schedule.instance, planner.utilisation(schedule)
+    if not len(candidates := planner.capacities(instance)):
+        return
+    index = int(candidates[used.shares[candidates].argmax()])
+    busy = f"busy for {span_text(int(used.work[index] + used.changeover[index]), instance)}"
+    basis = analysis.utilisation_basis(schedule)
+    if (resource := index - instance.machine_count) < 0:
+        name = f"machine {printable(instance.machine_labels[index])}"
+    else:
+        name = resource_name(instance, resource)
+        if instance.resources[resource].most > 1:
+            busy, basis = f"{busy} in all", "its capacity"
+    if changing := used.changeover.item(index):
         busy += f" with {span_text(changing, instance)} of changeovers"
-    return Fact(
-        "Bottleneck",
-        f"machine {printable(instance.machine_labels[machine])}",
-        f"{busy}, {shares[machine]:.0%} of {analysis.utilisation_basis(schedule)}",
-    )
+    yield Fact("Bottleneck", name, f"{busy}, {used.shares[index]:.0%} of {basis}")
 
 
 def _effort(result: Result) -> Fact:
@@ -197,7 +268,7 @@ def _move_table(result: Result) -> list[str]:
     instance, schedule = result.instance, result.schedule
 
     def place(machine: object, start: int) -> str:
-        return f"{named('machine', machine)}, {moment_text(start, instance)}"
+        return f"{machine_text(machine)}, {moment_text(start, instance)}"
 
     def row(move: Move) -> tuple[object, ...]:
         own = move.operation
@@ -221,16 +292,24 @@ def _timetable(schedule: Schedule) -> list[str]:
     dated = partial(moment_text, instance=instance)
     time = instance.time_scale.format if instance.origin is None else dated
     critical = set(critical_path(schedule).tolist())
-    rows: list[tuple[object, ...]] = [("Machine", "Job", "Operation", "Start", "End", "")]
+    crews = people_and_tools(schedule).values if instance.needs else None
+    header = ("Machine", "Job", "Operation", "Start", "End", *["With"] * bool(crews), "")
+    rows: list[tuple[object, ...]] = [header]
     rows.extend(
         (
-            instance.machine_labels[schedule.machines[operation]],
+            _place_label(instance, schedule.machines.item(operation)),
             instance.job_labels[instance.jobs[operation]],
             instance.operation_label(operation),
             time(schedule.starts[operation]),
             time(schedule.ends[operation]),
+            *([crews[operation] or ""] if crews else []),
             "critical" if operation in critical else "",
         )
         for operation in np.lexsort((schedule.ends, schedule.starts, schedule.machines)).tolist()
     )
-    return table_lines(rows, "<<<>><")
+    return table_lines(rows, "<<<>>".ljust(len(header), "<"))
+
+
+def _place_label(instance: Instance, machine: int) -> object:
+    is_outside = instance.is_outside[machine]
+    return place_name(instance, machine) if is_outside else instance.machine_labels[machine]

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from jsshybrid.errors import InputError
-from jsshybrid.problem.features import LATE_JOBS, MAKESPAN, MAX_TARDINESS, WEIGHTS
-from jsshybrid.problem.labels import printable
+from jsshybrid.problem import features as has
+from jsshybrid.problem.labels import NOWHERE, Label, printable
+from jsshybrid.problem.terms import terms_of
 from jsshybrid.problem.timescale import SECONDS_IN
 
 if TYPE_CHECKING:
@@ -41,7 +42,8 @@ def span_text(ticks: int, instance: "Instance") -> str:
 def total_text(value: float, instance: "Instance") -> str:
     """The objective's value, or a bound on it, as a length of time if it is one."""
     scale = instance.value_scale
-    if instance.objective == LATE_JOBS or (ticks := scale.to_ticks(value)).denominator > 1:
+    is_time = instance.objective in has.OBJECTIVES and instance.objective != has.LATE_JOBS
+    if not is_time or (ticks := scale.to_ticks(value)).denominator > 1:
         return with_unit(time_text(value, scale), scale)
     return _length_text(int(ticks), scale, is_dated=instance.origin is not None)
 
@@ -87,6 +89,29 @@ def named(noun: str, label: object) -> str:
     return text if any(map(str.isalpha, text)) else f"{noun} {text}"
 
 
+def machine_text(label: object) -> str:
+    """By its label, as an old plan has it."""
+    return "no machine" if label in (None, NOWHERE) else named("machine", label)
+
+
+def place_name(instance: "Instance", machine: int, *, begins_line: bool = False) -> str:
+    """A machine, a supplier, or "no machine"."""
+    label, case = instance.machine_labels[machine], str.capitalize if begins_line else str
+    if label == NOWHERE and instance.is_outside[machine]:
+        return case("no machine")
+    return named(case("supplier" if instance.is_outside[machine] else "machine"), label)
+
+
+def resource_name(instance: "Instance", resource: int, *, begins_line: bool = False) -> str:
+    return named("Resource" if begins_line else "resource", instance.posts.labels[resource])
+
+
+def family_name(instance: "Instance", operation: int) -> Label | None:
+    if (family := int(instance.families[operation])) < 0:
+        return None
+    return family if instance.family_labels is None else instance.family_labels[family]
+
+
 def changeover_text(instance: "Instance", before: int, after: int) -> str:
     """From one operation's family to another's. `before` is negative for a machine's first."""
     labels = instance.family_labels or range(max(instance.families[[before, after]]) + 1)
@@ -101,11 +126,14 @@ def listed(names: Sequence[str], more: int = 0) -> str:
 
 
 def objective_name(instance: "Instance") -> str:
-    is_weighted = WEIGHTS in instance.features and instance.objective not in (
-        MAKESPAN,
-        MAX_TARDINESS,
-    )
-    return "weighted " * is_weighted + instance.objective.replace("-", " ")
+    """Such as weighted tardiness + 0.5 * changeover time."""
+    terms = []
+    for name, factor in terms_of(instance.objective).items():
+        is_by_job = not has.is_maximum(name) and name != has.CHANGEOVER_TIME
+        words = "weighted " * (is_by_job and has.WEIGHTS in instance.features)
+        words += name.replace("-", " and " if name == has.EARLINESS_TARDINESS else " ")
+        terms.append(words if factor == 1 else f"{float(factor):.15g} * {words}")
+    return " + ".join(terms)
 
 
 def value_text(value: float, instance: "Instance") -> str:

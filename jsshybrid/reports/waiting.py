@@ -1,11 +1,13 @@
 """The one account of why each operation starts when it does, tick for tick.
 
-An operation waits for its own order, then for something outside the order, then for its machine.
-Followed back through the order's steps, that says why the order is late. Followed back through
-whatever was awaited last, it gives the critical path.
+An operation waits for its own order, then for something outside the order, then for its machine,
+and then for whatever else `holdups` finds, such as people. Followed back through the order's steps,
+that says why the order is late. Followed back through whatever was awaited last, it gives the
+critical path.
 """
 
-from enum import StrEnum
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,61 +17,15 @@ from jsshybrid.problem.calendars import WorkingTime
 from jsshybrid.problem.columns import NOT_FIXED
 from jsshybrid.problem.facts import leftovers_of
 from jsshybrid.problem.schedule import Schedule
-from jsshybrid.reports.analysis import (
-    changeover_times,
-    now_of,
-    schedule_of,
-    time_of,
-    work_before,
-    worked,
-)
+from jsshybrid.reports import limits
+from jsshybrid.reports.analysis import now_of, schedule_of, suppliers, work_before, worked
+from jsshybrid.reports.causes import NOBODY, Cause, Demand, Wait
+from jsshybrid.reports.holdups import Holdup, holdups, pauses
+from jsshybrid.reports.limits import Limits
 from jsshybrid.reports.occupancy import once_a_schedule, queues
+from jsshybrid.reports.queueing import Queueing
+from jsshybrid.reports.shortages import users
 from jsshybrid.result import Result
-
-NOBODY = -1
-
-
-class Cause(StrEnum):
-    WORK = "work"
-    #: The machine worked on other operations.
-    MACHINE = "machine"
-    CHANGEOVER = "changeover"
-    #: The machine changed over for operations that came first.
-    OTHER_CHANGEOVERS = "other changeovers"
-    #: The machine stood idle until an operation that came first was ready.
-    RESERVED = "machine kept free"
-    OFF_SHIFT = "off shift"
-    DOWNTIME = "downtime"
-    #: The wait that a step asks for after it, as for cooling.
-    WAIT = "wait"
-    LINKED_ORDER = "linked order"
-    #: The step's own release is later than its order's.
-    RELEASE = "release"
-    #: The step had not begun when the plan was made anew.
-    REPLANNING = "replanning"
-    #: A step that has left the tables still had the machine, or the order.
-    LEFTOVER = "work that has left"
-    FIXED_START = "fixed start"
-    #: With send-ahead, the step starts late enough not to end before the one that feeds it.
-    SEND_AHEAD = "send-ahead"
-    #: The rest of a shift was too short for what may not pause.
-    UNBROKEN = "unbroken"
-    #: The machine stood idle, and no rule kept the step back.
-    IDLE = "idle"
-
-
-class Wait(NamedTuple):
-    """So many `ticks` between `begin` and `end` went to one cause, at one of an order's steps."""
-
-    cause: Cause
-    ticks: int
-    operation: int
-    machine: int
-    begin: int
-    end: int
-    #: The operation that was awaited, for a linked order and for send-ahead; for a changeover,
-    #: the one before it.
-    other: int = NOBODY
 
 
 class _Share(NamedTuple):
@@ -86,12 +42,16 @@ class _Share(NamedTuple):
 class _Ledger(NamedTuple):
     #: The step of its own order that each operation followed.
     previous: IntArray
-    #: The operation, of any order, that let it start.
+    #: The operation, of any order, that let its gap begin.
     holders: IntArray
+    #: Whether a release, a delivery or a pin did so instead.
+    is_first: Mask
+    queueing: Queueing
     #: What passed from that step's start, or from the order's release, to the operation's start.
     before: list[_Share]
     #: What passed from the operation's start to its end.
     during: list[_Share]
+    suppliers: set[int]
 
 
 def waits(subject: Result | Schedule, job: int) -> list[Wait]:
@@ -109,28 +69,61 @@ def waits(subject: Result | Schedule, job: int) -> list[Wait]:
         chain.append(step)
     entries = [(share, step) for step in reversed(chain) for share in ledger.before]
     entries += [(share, chain[0]) for share in ledger.during]
-    return [_wait(schedule, share, step) for share, step in entries if share.ticks[step]]
+    whole = (_wait(schedule, share, step) for share, step in entries if share.ticks.item(step))
+    return [part for wait in whole for part in _parts(schedule, ledger, wait) if part.ticks]
 
 
 def critical_path(schedule: Schedule) -> IntArray:
     """A chain of operations up to the makespan, each starting as soon as the one before allows.
 
-    It begins at time zero, at a release or at a pin, unless the schedule has needless idle time.
+    It begins at time zero, at a release, a delivery or a pin, unless the schedule has needless
+    idle time. Loads and longest waits tie operations both ways, so a chain may have to turn back.
     """
-    holders, path = _ledger(schedule, None).holders, {int(schedule.ends.argmax()): None}
-    # Only an infeasible schedule can lead in a circle.
-    while (holder := int(holders[next(reversed(path))])) != NOBODY and holder not in path:
-        path[holder] = None
-    return np.array(list(reversed(path)), np.int64)
+    ledger, last = _ledger(schedule, None), int(schedule.ends.argmax())
+    path, untried, seen, longest = [last], [_holders(schedule, ledger, last)], {last}, [last]
+    while path and untried[-1] is not None:
+        if (holder := next((own for own in untried[-1] if own not in seen), None)) is None:
+            longest = path[:] if len(path) > len(longest) else longest
+            del path[-1], untried[-1]
+        else:
+            seen.add(holder)
+            path.append(holder)
+            untried.append(_holders(schedule, ledger, holder))
+    return np.array((path or longest)[::-1], np.int64)
+
+
+def _holders(schedule: Schedule, ledger: _Ledger, operation: int) -> list[int] | None:
+    """The operations that allow it no earlier start. `None` if a chain begins with it."""
+    queueing, holder = ledger.queueing, ledger.holders.item(operation)
+    if not queueing.is_tight.item(operation):
+        found = holdups(schedule, gap := queueing.gap(operation))
+        # Time in which it could not have worked is passed over, as the machine's time off is.
+        passed = [Cause.ABSENT, Cause.UNBROKEN, Cause.RESOURCE_RESERVED]
+        passed += [Cause.CHANGEOVER] * gap.skips_shift
+        for last in [holdup for holdup in found if holdup.cause not in passed][-1:]:
+            if last.demand is None:
+                return queueing.tied_to(operation, last.other) or None
+            tick = (last.end - last.lead - 1, last.end - last.lead)
+            others = users(schedule, operation, last.demand, (tick,))[0]
+            return [*others[np.argsort(schedule.ends[others], kind="stable")].tolist()] or None
+    if holder == NOBODY and ledger.is_first.item(operation):
+        return None
+    return queueing.tied_to(operation, holder) or None
 
 
 def blockers(schedule: Schedule, wait: Wait) -> tuple[IntArray, IntArray]:
-    """The orders that had the machine during a wait for it, and for how long, in their turn."""
+    """The orders that had what a wait was for, and for how long, in their turn."""
+    if wait.demand is not None:
+        operations, ticks = users(schedule, wait.operation, wait.demand, wait.stretches)
+        return schedule.instance.jobs[operations], ticks
     queue = queues(schedule)[wait.machine]
+    begins, ends = queue.begins, queue.ends
+    if wait.cause == Cause.BLOCKED:
+        begins, ends = queue.ends, queue.leaves
     time = schedule.instance.working_times[schedule.instance.calendar_of[wait.machine]]
     begin, end = worked(time, np.array([wait.begin, wait.end]))
-    ahead = slice(queue.ends.searchsorted(begin, "right"), queue.begins.searchsorted(end))
-    ticks = np.minimum(queue.ends[ahead], end) - np.maximum(queue.begins[ahead], begin)
+    ahead = slice(ends.searchsorted(begin, "right"), begins.searchsorted(end))
+    ticks = np.minimum(ends[ahead], end) - np.maximum(begins[ahead], begin)
     return schedule.instance.jobs[queue.operations[ahead][ticks > 0]], ticks[ticks > 0]
 
 
@@ -174,6 +167,45 @@ def _wait(schedule: Schedule, share: _Share, step: int) -> Wait:
     )
 
 
+def _parts(schedule: Schedule, ledger: _Ledger, wait: Wait) -> Iterator[Wait]:
+    """The ledger leaves a step's work and its gap undivided, since few are ever asked about."""
+    if wait.cause == Cause.WORK:
+        yield from _parts_of_work(schedule, ledger, wait)
+    elif wait.cause == Cause.CHANGEOVER:
+        gap = ledger.queueing.gap(wait.operation)
+        found = [own for own in holdups(schedule, gap) if own.cause != Cause.CHANGEOVER]
+        yield from _gathered(wait, found)
+        yield wait._replace(ticks=wait.ticks - sum(own.end - own.begin for own in found))
+    else:
+        yield wait
+
+
+def _parts_of_work(schedule: Schedule, ledger: _Ledger, wait: Wait) -> Iterator[Wait]:
+    instance, operation, work = schedule.instance, wait.operation, wait.ticks
+    if ledger.queueing.is_left_alone.item(operation):
+        time = instance.working_times[instance.calendar_of[wait.machine]]
+        found = pauses(
+            schedule, operation, *worked(time, np.array([wait.begin, wait.end])).tolist()
+        )
+        yield from _gathered(wait, found)
+        work -= sum(own.end - own.begin for own in found)
+    if (leader := schedule.leaders.item(operation)) != operation:
+        longer = max(work - instance.modes.durations.item(schedule.modes[operation]), 0)
+        yield wait._replace(cause=Cause.LONGER_LOAD, ticks=longer, other=leader)
+        work -= longer
+    cause = Cause.SUPPLIER if wait.machine in ledger.suppliers else Cause.WORK
+    yield wait._replace(cause=cause, ticks=work)
+
+
+def _gathered(wait: Wait, found: list[Holdup]) -> Iterator[Wait]:
+    alike = defaultdict[tuple[Cause, int, Demand | None, int], list[tuple[int, int]]](list)
+    for begin, end, cause, other, demand, lead in found:
+        alike[cause, other, demand, lead].append((begin - lead, end - lead))
+    for (cause, other, demand, _), stretches in alike.items():
+        ticks = sum(end - begin for begin, end in stretches)
+        yield Wait(cause, ticks, *wait[2:6], other, demand, tuple(stretches))
+
+
 @once_a_schedule
 def _ledger(schedule: Schedule, now: int | None) -> _Ledger:
     instance, starts = schedule.instance, schedule.starts
@@ -182,32 +214,51 @@ def _ledger(schedule: Schedule, now: int | None) -> _Ledger:
     followed = np.where(previous == NOBODY, everyone, previous)
     begun = np.where(previous == NOBODY, free, starts[followed])
 
-    supplier, customer = instance.links.T
-    linked, awaited = _latest(len(starts), supplier, customer, schedule.handovers[supplier])
-    supplied = np.where(linked == NOBODY, free, awaited.clip(free, starts))
-    released = instance.releases.clip(supplied, starts)
+    # Of two operations in a relation, the later one waits for the earlier as for a linked order.
+    relations = limits.by_relations(schedule)
+    is_forward = starts[relations.others] < starts[relations.held]
+    linked, handed_over = limits.by_links(schedule).latest(len(starts))
+    related, allowed = relations.only(is_forward).latest(len(starts))
+    stocks, delivered = limits.by_stocks(schedule).latest(len(starts))
+    supplied = handed_over.clip(free, starts)
+    permitted = allowed.clip(supplied, starts)
+    released = instance.releases.clip(permitted, starts)
+    stocked = delivered.clip(released, starts)
     # Before a replanning, what had not begun may have stood at another machine, or not existed.
-    planned = released if now is None else np.where(starts < now, released, released.clip(now))
+    planned = stocked if now is None else np.where(starts < now, stocked, stocked.clip(now))
     cleared = _left_over_until(schedule).clip(planned, np.maximum(planned, starts))
     ready = np.where(instance.fixed == NOT_FIXED, cleared, starts)
-    queueing, awaited_work, holders = _queueing(schedule, ready)
-    for others, times in ((linked, supplied), (previous, free)):
-        is_tight = (holders == NOBODY) & (work_before(schedule, everyone, times) == awaited_work)
-        holders = np.where(is_tight, others, holders)
+    queueing = Queueing(schedule, ready, relations.only(~is_forward))
+
+    def is_awaited(times: IntArray) -> Mask:
+        times = times.clip(free.min() - 1, starts)
+        return np.equal(work_before(schedule, everyone, times), queueing.awaited)
+
+    holders = queueing.holders.copy()
+    for others, times in ((linked, handed_over), (related, allowed), (previous, free)):
+        holders = np.where((holders == NOBODY) & is_awaited(times), others, holders)
     holders[instance.fixed != NOT_FIXED] = NOBODY
+    is_first = (instance.fixed != NOT_FIXED) | is_awaited(np.maximum(instance.releases, delivered))
     before = [
         *_running(schedule, followed, begun, passed_on),
         _Share(Cause.WAIT, free - passed_on, followed, passed_on, free),
         _Share(Cause.LINKED_ORDER, supplied - free, everyone, free, supplied, linked),
-        _Share(Cause.RELEASE, released - supplied, everyone, supplied, released),
-        _Share(Cause.REPLANNING, planned - released, everyone, released, planned),
+        _Share(Cause.RELATION, permitted - supplied, everyone, supplied, permitted, related),
+        _Share(Cause.RELEASE, released - permitted, everyone, permitted, released),
+        _Share(Cause.MATERIAL, stocked - released, everyone, released, stocked, stocks),
+        _Share(Cause.REPLANNING, planned - stocked, everyone, stocked, planned),
         _Share(Cause.LEFTOVER, cleared - planned, everyone, planned, cleared),
         _Share(Cause.FIXED_START, ready - cleared, everyone, cleared, ready),
-        *queueing,
+        *(
+            _Share(cause, ticks, everyone, ready, starts)
+            for cause, ticks in queueing.queued.items()
+        ),
+        _Share(Cause.CHANGEOVER, queueing.rest, everyone, ready, starts, queueing.last),
         *_time_off(schedule, everyone, ready, starts),
     ]
+    before = [share for share in before if share.ticks.any()]
     during = _running(schedule, everyone, starts, schedule.ends)
-    return _Ledger(previous, holders, [share for share in before if share.ticks.any()], during)
+    return _Ledger(previous, holders, is_first, queueing, before, during, set(suppliers(instance)))
 
 
 def _left_over_until(schedule: Schedule) -> IntArray:
@@ -231,7 +282,7 @@ def _previous_steps(schedule: Schedule) -> tuple[IntArray, IntArray, IntArray]:
     earlier, later = _turns_in_jobs(schedule)
     ready = np.concatenate((schedule.handovers[first], schedule.ends[earlier]))
     lags = np.concatenate((instance.lags[first], np.zeros_like(earlier)))
-    hold, free = _latest(len(starts), np.arange(len(ready)), np.append(second, later), ready)
+    hold, free = Limits(np.append(second, later), np.arange(len(ready)), ready).latest(len(starts))
 
     previous = np.concatenate((first, earlier, [NOBODY]))[hold]
     free = np.where(hold == NOBODY, order_releases(schedule)[instance.jobs], free)
@@ -250,23 +301,12 @@ def _turns_in_jobs(schedule: Schedule) -> tuple[IntArray, IntArray]:
     return earlier[in_order], later[in_order]
 
 
-def _latest(
-    count: int, holders: IntArray, held: IntArray, times: IntArray
-) -> tuple[IntArray, IntArray]:
-    """For each operation, the holder with the latest time, and that time."""
-    latest = np.full(count, np.iinfo(np.int64).min)
-    np.maximum.at(latest, held, times)
-    holder, is_last = np.full(count, NOBODY), times == latest[held]
-    holder[held[is_last]] = holders[is_last]
-    return holder, latest
-
-
 def _running(schedule: Schedule, steps: IntArray, begins: IntArray, ends: IntArray) -> list[_Share]:
     """A step that has no pause works throughout, even if that was in overtime."""
     has_pause = (schedule.ends - schedule.starts > schedule.durations)[steps]
-    pauses = _time_off(schedule, steps, begins, np.where(has_pause, ends, begins))
-    work = ends - begins - sum(pause.ticks for pause in pauses)
-    return [_Share(Cause.WORK, work, steps, begins, ends), *pauses]
+    stops = _time_off(schedule, steps, begins, np.where(has_pause, ends, begins))
+    work = ends - begins - sum(stop.ticks for stop in stops)
+    return [_Share(Cause.WORK, work, steps, begins, ends), *stops]
 
 
 def _time_off(
@@ -284,62 +324,6 @@ def _time_off(
         _Share(Cause.OFF_SHIFT, ends - begins - on_shift, steps, begins, ends),
         _Share(Cause.DOWNTIME, on_shift - work, steps, begins, ends),
     ]
-
-
-def _queueing(schedule: Schedule, ready: IntArray) -> tuple[list[_Share], IntArray, IntArray]:
-    """What each operation's machine did with its working time while the operation was ready.
-
-    Also the working time that it waited for, and the operation that held it until then, if that
-    is the one before it on its machine, or one that it may not overtake.
-    """
-    instance, starts = schedule.instance, schedule.starts
-    everyone = np.arange(len(starts))
-    since, until = (work_before(schedule, everyone, times) for times in (ready, starts))
-    work, changeovers = np.zeros((2, len(starts)), np.int64)
-    # The machine is done with all that comes first, and begins this operation's changeover.
-    vacated, prepared, last = since.copy(), until.copy(), np.full_like(starts, NOBODY)
-    needed = changeover_times(schedule)
-    available = needed.copy()
-    for queue in queues(schedule).values():
-        own = queue.operations
-        available[own[1:]] += queue.ends[:-1]
-        last[own[1:]] = own[:-1]
-        vacated[own[1:]] = queue.ends[:-1].clip(since[own[1:]], until[own[1:]])
-        prepared[own] = queue.changeover_begins.clip(vacated[own], until[own])
-        edges = np.array([since[own], vacated[own]])
-        work[own] = np.diff(queue.work_before(edges), axis=0)
-        changeovers[own] = np.diff(queue.changeover_before(edges), axis=0)
-
-    feeding, fed = instance.arcs[instance.send_ahead[instance.arcs[:, 0]] < 100].T
-    trails = work_before(schedule, fed, schedule.ends[feeding] - 1) + 1 - schedule.durations[fed]
-    feeder, not_before = _latest(len(starts), feeding, fed, trails)
-    gap = prepared - vacated
-    trailing = gap * (not_before >= until)
-    unfit = (gap - trailing) * (skips := _skips_short_shifts(schedule, needed))
-    awaited = np.where(skips, np.maximum.reduce((since, available, not_before)), until)
-    # On a tie the machine wins, which keeps a critical path in long blocks.
-    holders = np.select((available == awaited, not_before == awaited), (last, feeder), NOBODY)
-    parts = (
-        (Cause.MACHINE, work, None),
-        (Cause.OTHER_CHANGEOVERS, changeovers, None),
-        (Cause.RESERVED, vacated - since - work - changeovers, None),
-        (Cause.SEND_AHEAD, trailing, feeder),
-        (Cause.UNBROKEN, unfit, None),
-        (Cause.IDLE, gap - trailing - unfit, None),
-        (Cause.CHANGEOVER, until - prepared, last),
-    )
-    shares = [_Share(cause, ticks, everyone, ready, starts, other) for cause, ticks, other in parts]
-    return shares, awaited, holders
-
-
-def _skips_short_shifts(schedule: Schedule, changeovers: IntArray) -> Mask:
-    """Whose work or changeover may not pause, and begins just as its machine starts up again."""
-    instance, everyone = schedule.instance, np.arange(len(changeovers))
-    lead = changeovers * instance.changeovers.is_unbroken[schedule.machines]
-    begins = schedule.starts - lead
-    last_worked = time_of(schedule, everyone, work_before(schedule, everyone, begins) - 1)
-    skips: Mask = (instance.unbroken | (lead > 0)) & (last_worked < begins - 1)
-    return skips
 
 
 @once_a_schedule

@@ -63,7 +63,7 @@ def test_pieces_and_shades_agree_with_the_calendars_tick_for_tick(seed):
     off = [{tick for tick in ticks if tick % 12 not in covered(own)} for own in shifts]
     down = [covered(own) & ticks for own in downtime]
     for row in (0, 1):
-        assert shaded(scene.shades_of_machines(np.arange(2)), row) == [off[row], down[row]]
+        assert shaded(scene.places(np.arange(2)).shades(), row) == [off[row], down[row]]
         assert shaded(scene.shades_of_jobs(), row) == [off[0] & off[1], down[0] & down[1]]
         pieces = zip(*scene.work.of(np.array([row]))[1:], strict=True)
         assert sorted(covered(pieces)) == sorted(ticks - off[row] - down[row])[:20]
@@ -80,7 +80,7 @@ def test_a_night_closes_the_plant_except_while_its_one_furnace_has_work():
 def test_shifts_too_many_to_see_are_left_out():
     calendars = [jss.Calendar([0], period=2, shifts=[(0, 1)])]
     scene = Scene(jss.Schedule(shop(durations=[10**12], calendars=calendars), [0]))
-    assert (scene.shades_of_machines(np.arange(1)), len(scene.work.ends)) == ([], 1)
+    assert (scene.places(np.arange(1)).shades(), len(scene.work.ends)) == ([], 1)
 
 
 def test_work_that_breaks_the_calendar_is_drawn_from_where_it_starts():

@@ -86,7 +86,7 @@ def test_the_chart_shows_a_plants_work_time_off_and_due_dates(visit):
     assert boxes(page, "Late order") == late
     assert boxes(page, "Paused") == [(14, 78, 0)]
     assert (boxes(page, "Changeover"), boxes(page, "Downtime")) == ([(81, 82, 1)], [(78, 80, 1)])
-    assert (14, 78, 0) in boxes(page, "Off shift")
+    assert (14, 78, 1) in boxes(page, "Off shift")  # One box for both rows.
     assert page.ask("gantt.data.find((trace) => trace.name === 'Due, missed').x") == [78]
 
     assert tooltip(page, 12, 0) == [

@@ -9,7 +9,7 @@ from jsshybrid.problem import features as has
 from jsshybrid.problem.changes import Changes
 from jsshybrid.problem.facts import BegunSchedule
 from jsshybrid.reports import explanations, planner, waiting
-from jsshybrid.reports.waiting import Cause
+from jsshybrid.reports.causes import Cause
 from tests.plants import RULES, Judge, enumerate_schedule, random_plant
 from tests.reports.results import result_of
 from tests.small_plants import paint_plan

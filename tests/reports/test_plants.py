@@ -4,7 +4,7 @@ import pytest
 
 import jsshybrid as jss
 from jsshybrid.problem.checker import find_violations
-from jsshybrid.reports import analysis
+from jsshybrid.reports import planner
 from jsshybrid.reports.waiting import critical_path
 from tests.small_plants import paint_plan
 
@@ -74,7 +74,7 @@ def test_the_critical_path_of_an_infeasible_plan_ends():
 
 
 def test_machines_are_the_chosen_ones():
-    assert analysis.utilisation(paint_plan()).tolist() == [1, 0.25]
+    assert planner.utilisation(paint_plan()).shares.tolist() == [1, 0.25]
 
 
 def test_the_stored_result_has_dates_and_values(tmp_path):

@@ -15,11 +15,10 @@ from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import analysis, style
 from jsshybrid.reports.drawing import calendars
 from jsshybrid.reports.drawing.axis import TimeAxis
-from jsshybrid.reports.drawing.calendars import Pieces, split_at_pauses
+from jsshybrid.reports.drawing.places import Places, Shade
+from jsshybrid.reports.pieces import Pieces, changeover_pieces, work_pieces
 from jsshybrid.reports.waiting import critical_path
 from jsshybrid.result import Result
-
-_PARTS = (calendars.shifts_of, calendars.downtime_of)
 
 
 class Mark(NamedTuple):
@@ -30,16 +29,6 @@ class Mark(NamedTuple):
     #: From where to where it reaches, in rows below the bar's middle.
     reach: tuple[float, float]
     operations: IntArray
-
-
-class Shade(NamedTuple):
-    """Time off, behind the bars."""
-
-    name: str
-    colour: str
-    hatch: str | None
-    #: First row, last row, begin and end.
-    boxes: IntArray
 
 
 class Scene:
@@ -76,21 +65,16 @@ class Scene:
 
     @cached_property
     def work(self) -> Pieces:
-        schedule, busy = self.schedule, np.flatnonzero(self.schedule.durations)
-        return split_at_pauses(schedule, Pieces(busy, schedule.starts[busy], schedule.ends[busy]))
+        return work_pieces(self.schedule)
 
     @cached_property
     def paused(self) -> IntArray:
         """The operations that have several pieces of work."""
-        operations = self.work.operations
-        return np.unique(operations[1:][np.diff(operations) == 0])
+        return np.unique(self.work.pauses().operations)
 
     @cached_property
     def changeovers(self) -> Pieces:
-        """Each belongs to the operation that it comes before."""
-        _, begins, ends = analysis.changeover_spans(self.schedule)
-        operations = np.flatnonzero(analysis.changeover_times(self.schedule))
-        return split_at_pauses(self.schedule, Pieces(operations, begins, ends))
+        return changeover_pieces(self.schedule)
 
     @cached_property
     def marks(self) -> list[Mark]:
@@ -111,21 +95,18 @@ class Scene:
         ]
         return [mark for mark in marks if len(mark.operations)]
 
-    def shades_of_machines(self, machines: IntArray) -> list[Shade]:
-        """For a chart with a row for each of these."""
-        return _shades(
-            ("Off shift", "Downtime"),
-            [calendars.time_off(self.instance, machines, self.end, part) for part in _PARTS],
-        )
+    def places(self, machines: IntArray, *, with_people: bool = True) -> Places:
+        """For a chart by machine that shows these."""
+        return Places(self.schedule, machines, self.end, with_people=with_people)
 
     def shades_of_jobs(self) -> list[Shade]:
-        return _shades(
-            ("Most machines off shift", "Most machines down"),
-            [
-                calendars.across(0, self.instance.job_count, self._mostly_off(part))
-                for part in _PARTS
-            ],
+        count = self.instance.job_count
+        off, down = (calendars.across(0, count, self._mostly_off(own)) for own in calendars.PARTS)
+        shades = (
+            Shade("Most machines off shift", style.OFF_SHIFT, None, off),
+            Shade("Most machines down", style.DOWNTIME, style.DOWNTIME_HATCH, down),
         )
+        return [shade for shade in shades if len(shade.boxes)]
 
     def closures(self) -> IntArray:
         """The (begin, end) of the times at which most machines are off, and none has work."""
@@ -137,7 +118,8 @@ class Scene:
 
     def _mostly_off(self, part_of: Callable[[Calendar], Calendar]) -> IntArray:
         used = np.flatnonzero(np.bincount(self.schedule.machines))
-        boxes = calendars.time_off(self.instance, used, self.end, part_of)
+        used = used[~self.instance.is_outside[used]]
+        boxes = calendars.time_off(calendars.of_machines(self.instance, used), self.end, part_of)
         return calendars.off_for_most(boxes, len(used))
 
     def _extent(self) -> tuple[int, int]:
@@ -149,9 +131,3 @@ class Scene:
         end = int(dues[dues <= last + length // 10].max(initial=last))
         begin = min(begin, first)
         return begin, max(end, begin + 1)
-
-
-def _shades(names: tuple[str, str], boxes: list[IntArray]) -> list[Shade]:
-    looks = ((style.OFF_SHIFT, None), (style.DOWNTIME, style.DOWNTIME_HATCH))
-    shades = zip(names, looks, boxes, strict=True)
-    return [Shade(name, *look, own) for name, look, own in shades if len(own)]

@@ -10,9 +10,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from jsshybrid.reports import style
-from jsshybrid.reports.analysis import load_map
-from jsshybrid.reports.drawing.calendars import Pieces
+from jsshybrid.reports.analysis import FloatArray, load_map
 from jsshybrid.reports.picture.canvas import Canvas
+from jsshybrid.reports.pieces import Pieces
 
 _MAX_LINKS = 60
 _LOAD_BANDS, _LOAD_PERIODS = 250, 600
@@ -24,18 +24,27 @@ def pattern_look(index: int) -> dict[str, Any]:
 
 
 def draw_bars(canvas: Canvas) -> None:
-    scene, work = canvas.scene, canvas.scene.work
+    scene, (work, rows), reach = canvas.scene, canvas.bars, _reaches(canvas)
     rounds, places = np.divmod(canvas.colours.of_operation, len(style.PALETTE))
     colours = to_rgba_array(style.PALETTE)[places]
     # Edges shrink with the bars, so that they never hide them.
     typical = np.median(canvas.points(work.ends - work.begins)) if len(work.ends) else 0
     edge = float(np.clip(min(typical, canvas.row_points) / 12, 0, 0.7))
     look: dict[str, Any] = {"edgecolors": "white", "linewidths": edge, "label": "Work"}
-    canvas.add_pieces(work, style.BAR, facecolors=colours[work.operations], **look)
+    # No edge parts the stripes of a load, and one outline holds them together.
+    is_striped = reach[1] - reach[0] < 0.99 * np.ptp(style.BAR)
+    look["linewidths"] = np.where(is_striped, 0, edge) if is_striped.any() else edge
+    canvas.add_pieces(work, tuple(reach), rows, facecolors=colours[work.operations], **look)
+    if canvas.places and (leaders := list(canvas.places.load_names)):
+        look = {"facecolor": "none", "edgecolor": style.MUTED, "label": "Load"}
+        canvas.add_pieces(
+            scene.work.of(np.array(leaders)), style.BAR, linewidths=edge, zorder=2, **look
+        )
     if len(canvas.colours.labels) <= style.MAX_DISTINCT:
         for index in range(1, int(rounds.max()) + 1):
-            patterned = work.of(np.flatnonzero(rounds == index))
-            canvas.add_pieces(patterned, style.BAR, facecolors="none", **pattern_look(index))
+            own = rounds[work.operations] == index
+            patterned, look = Pieces(*np.array(work)[:, own]), pattern_look(index)
+            canvas.add_pieces(patterned, tuple(reach[:, own]), rows[own], facecolors="none", **look)
     if scene.shows_critical_path:
         _outline_critical_path(canvas, edge)
     if len(paused := scene.paused):
@@ -43,13 +52,24 @@ def draw_bars(canvas: Canvas) -> None:
         look = {"facecolors": colours[paused], "zorder": 0.9, "label": "Paused"}
         canvas.add_pieces(whole, style.PAUSE_BAR, **look)
         canvas.keys["Paused"] = Line2D([], [], color=style.PALETTE[0], linewidth=2.5)
-    if canvas.by == "machine" and len(scene.changeovers.operations):
+    if canvas.places and len(scene.changeovers.operations):
         look = {"facecolor": style.CHANGEOVER, "label": "Changeover"}
         canvas.add_pieces(scene.changeovers, style.CHANGEOVER_BAR, **look)
+        setters, theirs = canvas.places.duties(changeovers=True)
+        canvas.add_pieces(setters, style.CHANGEOVER_BAR, theirs, **look | {"label": "Setter"})
         canvas.keys["Changeover"] = Patch(**look)
     instant = np.flatnonzero(scene.schedule.durations == 0)
     times, rows = canvas.units(scene.schedule.starts[instant]), canvas.rows.of_operation[instant]
     canvas.axes.scatter(times, rows, 30 * edge, style.MUTED, marker="D", zorder=3)
+
+
+def _reaches(canvas: Canvas) -> FloatArray:
+    """The tops and the bottoms of the bars. The operations of a load share one."""
+    shares = np.tile([[0.0], [1.0]], len(canvas.bars.rows))
+    if canvas.places and (stripes := canvas.places.stripes):
+        own = canvas.scene.work.operations.tolist()
+        shares[:, : len(own)] = np.transpose([stripes.get(one, (0, 1)) for one in own])
+    return np.interp(shares, (0, 1), style.BAR)
 
 
 def _outline_critical_path(canvas: Canvas, edge: float) -> None:
@@ -77,7 +97,7 @@ def draw_load(canvas: Canvas) -> None:
     scene, schedule = canvas.scene, canvas.scene.schedule
     rows = canvas.rows.of_operation
     image = canvas.axes.imshow(
-        load_map(schedule, rows, _LOAD_BANDS, _LOAD_PERIODS),
+        load_map(schedule, rows, _LOAD_BANDS, _LOAD_PERIODS, counts_members=canvas.by == "job"),
         cmap=LinearSegmentedColormap.from_list("load", ["white", style.ACCENT]),
         vmin=0,
         vmax=1,

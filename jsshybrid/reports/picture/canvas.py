@@ -19,9 +19,11 @@ from jsshybrid.arrays import IntArray
 from jsshybrid.problem.labels import Label
 from jsshybrid.reports import style
 from jsshybrid.reports.analysis import FloatArray
-from jsshybrid.reports.drawing.calendars import Pieces
 from jsshybrid.reports.drawing.names import shortened
+from jsshybrid.reports.drawing.places import Bars
 from jsshybrid.reports.drawing.scene import Scene
+from jsshybrid.reports.pieces import Pieces
+from jsshybrid.reports.text import place_name
 
 _LEAST_LABELLED_ROW_POINTS = 6.5
 #: Up to this many operations, the picture grows so that their bars can be labelled.
@@ -60,10 +62,21 @@ class Canvas:
     def __init__(self, scene: Scene, by: style.Rows) -> None:
         instance, chosen = scene.instance, scene.schedule.machines
         self.scene, self.by = scene, by
-        machines = Grouping.of("Machine", instance.machine_labels, chosen, instance.modes.machines)
-        jobs = Grouping.of(scene.job_noun, instance.job_labels, instance.jobs, instance.jobs)
-        self.rows, self.colours = (machines, jobs) if by == "machine" else (jobs, machines)
         self.is_detailed = instance.operation_count <= style.MAX_BARS
+        labels = list(instance.machine_labels)
+        for place in instance.outside.tolist():
+            labels[place] = place_name(instance, place, begins_line=True)
+        machines = Grouping.of(
+            "Machine", labels, chosen, np.append(instance.modes.machines, chosen)
+        )
+        jobs = Grouping.of(scene.job_noun, instance.job_labels, instance.jobs, instance.jobs)
+        #: The rows of a chart by machine.
+        self.places, self.rows, self.colours = None, jobs, machines
+        if by == "machine":
+            self.places = places = scene.places(machines.shown, with_people=self.is_detailed)
+            self.rows, self.colours = machines, jobs
+            if instance.resources or len(instance.outside):
+                self.rows = Grouping("", places.names, places.of_operation, places.machines)
         #: In rows of machines, the due dates get a row of their own, above the first.
         self.top_row = -1 if by == "machine" and len(scene.promised) else 0
         #: The legend's entries for what is not a colour of bars.
@@ -99,6 +112,16 @@ class Canvas:
         longest = max(cell_len(self.rows.name(row)) for row in self.labelled_rows)
         return 72 * self.width - 60 - 6 * longest
 
+    @cached_property
+    def bars(self) -> Bars:
+        """The operations' work, and then that of single people and tools."""
+        work = self.scene.work
+        rows = self.rows.of_operation[work.operations]
+        if self.places is None:
+            return Bars(work, rows)
+        duties, theirs = self.places.duties(changeovers=False)
+        return Bars(Pieces(*np.hstack((work, duties))), np.append(rows, theirs))
+
     def text_in(self, colour: str) -> dict[str, Any]:
         return self.text | {"color": colour}
 
@@ -108,8 +131,11 @@ class Canvas:
     def units(self, ticks: Any) -> Any:
         return ticks / float(self.scene.instance.time_scale.ticks_per_unit)
 
-    def add_pieces(self, pieces: Pieces, reach: tuple[float, float], **look: Any) -> None:
-        rows = self.rows.of_operation[pieces.operations]
+    def add_pieces(
+        self, pieces: Pieces, reach: tuple[Any, Any], rows: IntArray | None = None, **look: Any
+    ) -> None:
+        """By default in their operations' rows. A reach may differ from piece to piece."""
+        rows = self.rows.of_operation[pieces.operations] if rows is None else rows
         self.add_boxes(pieces.begins, pieces.ends, rows + reach[0], rows + reach[1], **look)
 
     def add_boxes(

@@ -116,7 +116,11 @@ def _colour_keys(canvas: Canvas) -> list[_Key]:
         pattern, place = divmod(index, len(style.PALETTE))
         name = colours.name(index)
         patch = Patch(facecolor=style.PALETTE[place], linewidth=0, **pattern_look(pattern))
-        keys.append((f"Machine {name}" if canvas.by == "job" else named(colours.noun, name), patch))
+        if canvas.by == "machine":
+            name = named(colours.noun, name)
+        elif not canvas.scene.instance.is_outside[colours.shown[index]]:
+            name = f"Machine {name}"
+        keys.append((name, patch))
     return keys
 
 

@@ -30,7 +30,11 @@ class _Line(NamedTuple):
 
 
 def label_bars(canvas: Canvas) -> None:
-    operations, begins, ends = canvas.scene.work
+    (operations, begins, ends), rows = canvas.bars
+    loads, leaders = (
+        canvas.places.load_names if canvas.places else {},
+        canvas.scene.schedule.leaders,
+    )
     widths = canvas.points(ends - begins) - 1.5
     height = canvas.row_points * (style.BAR[1] - style.BAR[0])
     briefs = brief_names(canvas.colours.labels) if canvas.by == "machine" else None
@@ -41,17 +45,31 @@ def label_bars(canvas: Canvas) -> None:
         if briefs and text_points(name, _COMFORTABLE) > widths[bar]:
             name = shortened(briefs[index])
         step = shortened(canvas.scene.instance.operation_label(operation))
-        for line in _lines(name or " ", step, widths[bar], height):
-            row = canvas.rows.of_operation[operation] + line.below / canvas.row_points
+        lines = _lines(name or " ", step, widths[bar], height)
+        if leaders[operation] in loads and bar < len(canvas.scene.work.ends):
+            lines = _load_lines(loads.get(operation, []), widths[bar], height)
+        for line in lines:
+            row = rows[bar] + line.below / canvas.row_points
             canvas.axes.text(middle, row, line.text, size=line.size, rotation=line.rotation, **look)
 
 
-def _lines(name: str, step: str, width: float, height: float) -> list[_Line]:
+def _load_lines(names: list[str], width: float, height: float) -> list[_Line]:
+    """The fullest of its names that is easy to read, or else the shortest."""
+    size = min(_COMFORTABLE, height * 0.7)
+    if size >= _SMALLEST:
+        for name in (name for name in names if text_points(name, size) <= width):
+            return [_Line(name, size)]
+    return _lines(names[-1], None, width, height) if names else []
+
+
+def _lines(name: str, step: str | None, width: float, height: float) -> list[_Line]:
     letters = max(text_points(name, 1), 0.5)
     size = min(_LARGEST, height * 0.7, width / letters)
     if size < _SMALLEST:
         upright = min(_LARGEST, width, height / letters)
         return [_Line(name, upright, rotation=90)] if upright >= _SMALLEST else []
+    if step is None:
+        return [_Line(name, size)]
     upper = min(size, height * 0.47)
     lower = max(upper * 0.8, _SMALLEST)
     fitting = [text for text in (named("step", step), step) if text_points(text, lower) <= width]

@@ -17,8 +17,7 @@ _DUE_LABEL_SIZE = 7
 
 
 def draw_time_off(canvas: Canvas) -> None:
-    scene, rows = canvas.scene, canvas.rows.shown
-    for shade in scene.shades_of_jobs() if canvas.by == "job" else scene.shades_of_machines(rows):
+    for shade in canvas.places.shades() if canvas.places else canvas.scene.shades_of_jobs():
         firsts, lasts, begins, ends = shade.boxes.T
         look: dict[str, Any] = {"facecolor": shade.colour, "label": shade.name}
         if shade.hatch:

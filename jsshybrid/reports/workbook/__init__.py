@@ -20,6 +20,7 @@ from jsshybrid.reports.analysis import changes_of, schedule_of
 from jsshybrid.reports.notes import NOTICE_HEADING, notices
 from jsshybrid.reports.workbook import tables
 from jsshybrid.reports.workbook.cells import Times
+from jsshybrid.reports.workbook.listings import hand_out_sheets, material_sheet
 from jsshybrid.reports.workbook.work_lists import work_list_sheets
 from jsshybrid.result import Result
 
@@ -53,7 +54,9 @@ def _sheets(subject: Result | Schedule) -> Iterator[Sheet]:
     if changes is not None:
         yield tables.change_sheet(schedule, changes)
     yield tables.load_sheet(schedule)
+    yield material_sheet(schedule)
     yield from work_list_sheets(schedule, changes)
+    yield from hand_out_sheets(schedule, changes)
 
 
 def _summary_sheet(subject: Result | Schedule, table_name: str) -> Sheet:

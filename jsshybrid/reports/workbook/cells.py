@@ -9,6 +9,8 @@ from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.zones import unmistakable
 from jsshybrid.reports.text import moment_of, moment_text
 
+SHORT_DATE = "ddd d mmm hh:mm"
+
 #: Spreadsheets disagree about the days before.
 _FIRST_DATE = dt.datetime(1901, 1, 1)
 _MAX_CELL_HOURS = 10**6

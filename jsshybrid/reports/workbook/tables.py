@@ -10,7 +10,7 @@ from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import counted
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import planner
-from jsshybrid.reports.analysis import schedule_of
+from jsshybrid.reports.analysis import counts_earliness, schedule_of
 from jsshybrid.reports.explanations import out_of_reach, reasons
 from jsshybrid.reports.notes import job_notes
 from jsshybrid.reports.planner import Order
@@ -27,11 +27,13 @@ def order_sheet(schedule: Schedule) -> Sheet:
     promised = times.moment_column("Promised")
     outcome = [Column("Status"), times.span_column("Late by"), times.span_column("To spare")]
     weight, notes = Column("Weight"), job_notes(instance)
+    hard, cost = times.moment_column("Hard deadline"), Column("Cost of earliness")
+    deadlines, is_charged = planner.deadlines(instance), counts_earliness(instance)
     columns = [
         Column("Order"),
         *(Column(note.heading) for note in notes),
         *(times.moment_column("Released"), times.moment_column("First step")),
-        *(promised, times.moment_column("Planned"), *outcome, weight),
+        *(promised, hard, times.moment_column("Planned"), *outcome, weight, cost),
     ]
     is_weighted = Instance.weights.is_set(instance) or instance.weight_scale > 1
 
@@ -40,25 +42,29 @@ def order_sheet(schedule: Schedule) -> Sheet:
             instance.job_labels[order.job],
             *(note.values[order.job] for note in notes),
             *(times.moment(order.release), times.moment(order.start)),
-            *(times.deadline(order.due), times.moment(order.completion)),
-            *_outcome(order, times),
+            *map(times.deadline, (order.due, deadlines[order.job])),
+            times.moment(order.completion),
+            *_outcome(order, times, counts_early=is_charged[order.job]),
             instance.weights.item(order.job) / instance.weight_scale if is_weighted else None,
+            instance.earliness.item(order.job) / instance.weight_scale
+            if is_charged[order.job]
+            else None,
         ]
         return Row(values, Look.LATE if order.lateness else Look.PLAIN)
 
     orders = planner.orders(schedule)
     has_dues = any(order.due is not None for order in orders)
-    optional = [weight] if has_dues else [weight, promised, *outcome]
+    optional = [hard, weight, cost] + ([] if has_dues else [promised, *outcome])
     return Sheet(
         "Orders", *without_blank_columns(columns, map(row, orders), optional), has_filter=True
     )
 
 
-def _outcome(order: Order, times: Times) -> list[Value]:
+def _outcome(order: Order, times: Times, *, counts_early: bool) -> list[Value]:
     if order.due is None:
         return [None, None, None]
-    status, spare = "late" if order.lateness else "on time", order.due - order.completion
-    return [status, times.span_if_any(order.lateness), times.span_if_any(spare)]
+    status = "late" if order.lateness else "early" if counts_early and order.to_spare else "on time"
+    return [status, times.span_if_any(order.lateness), times.span_if_any(order.to_spare)]
 
 
 def lateness_sheet(subject: Result | Schedule) -> Sheet:
@@ -92,18 +98,28 @@ def load_sheet(schedule: Schedule) -> Sheet:
     loads = planner.weekly_loads(schedule)
     begins = [times.day(bound) or times.moment(bound) for bound in loads.bounds[:-1].tolist()]
     columns = [
-        Column("Machine"),
+        Column("Machine, person or tool" if instance.resources else "Machine"),
         Column("Week of") if instance.origin else times.span_column("From"),
         *map(times.span_column, ("Work", "Changeovers", "Available")),
         Column("Load", "0%"),
     ]
     # Machine numbers may have wide gaps.
-    machines = np.union1d(instance.modes.machines, schedule.machines)
-    machines = machines[~np.isin(machines, planner.waiting_places(instance))]
-    table = np.dstack((loads.work, loads.changeover, loads.available))[machines]
+    machines, shown = (
+        np.union1d(instance.modes.machines, schedule.machines),
+        planner.capacities(instance),
+    )
+    shown = shown[np.isin(shown, machines) | (shown >= instance.machine_count)]
+    table = np.dstack((loads.work, loads.changeover, loads.available))[shown]
     rows = [
-        Row([instance.machine_labels[machine], begin, *map(times.span, spans), _share(*spans)])
-        for machine, weeks in zip(machines.tolist(), table.tolist(), strict=True)
+        Row(
+            [
+                planner.capacity_label(instance, index),
+                begin,
+                *map(times.span, spans),
+                _share(*spans),
+            ]
+        )
+        for index, weeks in zip(shown.tolist(), table.tolist(), strict=True)
         for begin, spans in zip(begins, weeks, strict=True)
     ]
     return Sheet("Load", columns, rows, has_filter=True)

@@ -1,27 +1,26 @@
 """The lists that are handed out at the machines."""
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from operator import itemgetter
-
-import numpy as np
 
 from jsshybrid.io.workbooks.sheet import Column, Look, Row, Sheet, Value
 from jsshybrid.problem.changes import Changes
 from jsshybrid.problem.columns import NOT_FIXED
 from jsshybrid.problem.facts import Leftover, leftovers_of
+from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import counted
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import planner
-from jsshybrid.reports.notes import job_notes, operation_notes
+from jsshybrid.reports.notes import job_notes, operation_notes, people_and_tools, plan_notes
 from jsshybrid.reports.planner import Task
-from jsshybrid.reports.text import changeover_text, moment_text, named, span_text
-from jsshybrid.reports.workbook.cells import Times, without_blank_columns
+from jsshybrid.reports.text import changeover_text, machine_text, moment_text, named, span_text
+from jsshybrid.reports.workbook.cells import SHORT_DATE, Times, without_blank_columns
 
 #: With more machines, the tabs would be of no help, and all lists share one sheet.
 MAX_SHEETS = 150
 
-_SHORT_DATE = "ddd d mmm hh:mm"
+DONE = Column("Done", width=7)
 
 
 def work_list_sheets(schedule: Schedule, changes: Changes | None) -> list[Sheet]:
@@ -31,6 +30,28 @@ def work_list_sheets(schedule: Schedule, changes: Changes | None) -> list[Sheet]
     return [writer.shared_sheet(lists)]
 
 
+def heading_rows(instance: Instance, now: int | None, title: str, about: str) -> list[Row]:
+    parts = [instance.name, about]
+    if now is not None:
+        parts.append(f"replanned at {moment_text(now, instance)}")
+    return [Row([title], Look.TITLE), Row([" · ".join(filter(None, parts))], Look.NOTE)]
+
+
+def with_days(times: Times, entries: Iterable[tuple[int, Row]]) -> Iterator[Row]:
+    """A band heads each day on which something begins."""
+    today = None
+    for begin, row in entries:
+        if (day := times.day(begin)) != today:
+            yield Row([today := day, *[None] * (len(row.values) - 1)], Look.BAND)
+        yield row
+
+
+def under_name(name: str, rows: Iterable[Row]) -> Iterator[Row]:
+    """On a shared sheet, a list begins a page, and every row names it for later pages."""
+    for index, row in enumerate(rows):
+        yield Row([name, *row.values], row.look, begins_page=not index)
+
+
 class _Writer:
     def __init__(self, schedule: Schedule, changes: Changes | None) -> None:
         self._schedule, self._instance = schedule, schedule.instance
@@ -38,13 +59,14 @@ class _Writer:
         self._now = None if changes is None else changes.now
         self._news = {} if changes is None else _news(schedule, changes)
         self._late = {order.job for order in planner.late_orders(schedule)}
-        self._next_steps = _next_steps(schedule)
+        self._next_steps = planner.next_steps(schedule)
+        self._setters = people_and_tools(schedule, for_changeovers=True).values
         self._closing = dict(self._instance.closing_waits.tolist())
         self._job_notes = job_notes(self._instance)
-        self._step_notes = operation_notes(self._instance)
+        self._step_notes = operation_notes(self._instance) + plan_notes(schedule)
         self._optional = [Column(note.heading) for note in (*self._job_notes, *self._step_notes)]
         self._columns = [
-            *(times.moment_column(header, _SHORT_DATE) for header in ("From", "To")),
+            *(times.moment_column(header, SHORT_DATE) for header in ("From", "To")),
             Column("Order"),
             *self._optional[: len(self._job_notes)],
             Column("Step"),
@@ -52,48 +74,37 @@ class _Writer:
             times.span_column("Work"),
             Column("Goes on to"),
             Column("Remarks"),
-            Column("Done", width=7),
+            DONE,
         ]
 
     def own_sheet(self, machine: int, tasks: list[Task]) -> Sheet:
         name = self._machine(machine)
         span = (moment_text(time, self._instance) for time in (tasks[0].start, tasks[-1].end))
         about = f"{counted(len(tasks), 'operation')}, {' to '.join(span)}"
-        heading = self._heading(f"Work list: {name}", about)
+        heading = heading_rows(self._instance, self._now, f"Work list: {name}", about)
         table = without_blank_columns(self._columns, self._rows(machine, tasks), self._optional)
         return Sheet(name, *table, heading, is_landscape=True)
 
     def shared_sheet(self, lists: dict[int, list[Task]]) -> Sheet:
-        """Each machine begins a page, and every row names it, for the filter and later pages."""
-        rows: list[Row] = []
-        for machine, tasks in lists.items():
-            name = self._machine(machine)
-            rows.extend(
-                Row([name, *row.values], row.look, begins_page=not index)
-                for index, row in enumerate(self._rows(machine, tasks))
-            )
-        heading = self._heading("Work lists", counted(len(lists), "machine"))
+        rows = [
+            row
+            for machine, tasks in lists.items()
+            for row in under_name(self._machine(machine), self._rows(machine, tasks))
+        ]
+        heading = heading_rows(
+            self._instance, self._now, "Work lists", counted(len(lists), "machine")
+        )
         columns = [Column("Machine"), *self._columns]
         return Sheet("Work lists", columns, rows, heading, has_filter=True, is_landscape=True)
 
-    def _heading(self, title: str, about: str) -> list[Row]:
-        parts = [self._instance.name, about]
-        if self._now is not None:
-            parts.append(f"replanned at {moment_text(self._now, self._instance)}")
-        return [Row([title], Look.TITLE), Row([" · ".join(filter(None, parts))], Look.NOTE)]
-
     def _rows(self, machine: int, tasks: list[Task]) -> Iterator[Row]:
-        """A band heads each day on which something begins."""
-        today = None
         leftovers = [
             (row.start, self._leftover_row(row))
             for row in leftovers_of(self._schedule)
             if row.machine_index == machine and not self._is_over(row.end)
         ]
-        for begin, row in heapq.merge(leftovers, self._entries(tasks), key=itemgetter(0)):
-            if (day := self._times.day(begin)) != today:
-                yield Row([today := day, *[None] * (len(self._columns) - 1)], Look.BAND)
-            yield row
+        entries = heapq.merge(leftovers, self._entries(tasks), key=itemgetter(0))
+        return with_days(self._times, entries)
 
     def _entries(self, tasks: list[Task]) -> Iterator[tuple[int, Row]]:
         previous = -1
@@ -105,6 +116,8 @@ class _Writer:
 
     def _changeover_row(self, task: Task, previous: int) -> Row:
         families = changeover_text(self._instance, previous, task.operation)
+        if setters := self._setters[task.operation]:
+            families += f", by {setters}"
         values: list[Value] = [
             *map(self._times.moment, (task.changeover_start, task.changeover_end)),
             "Changeover",
@@ -123,8 +136,7 @@ class _Writer:
         return Row(values)
 
     def _task_row(self, task: Task) -> Row:
-        instance, following = self._instance, self._next_steps[task.operation]
-        is_last = following < 0 or following == self._closing.get(task.operation)
+        instance = self._instance
         values: list[Value] = [
             *map(self._times.moment, (task.start, task.end)),
             instance.job_labels[task.job],
@@ -132,7 +144,7 @@ class _Writer:
             instance.operation_label(task.operation),
             *(note.values[task.operation] for note in self._step_notes),
             self._times.span(task.work),
-            None if is_last else self._machine(self._schedule.machines[following]),
+            self._next_steps[task.operation],
             "; ".join(self._remarks(task)),
             None,
         ]
@@ -152,6 +164,8 @@ class _Writer:
             yield "fixed start"
         if task.pause:
             yield f"pauses for {span_text(task.pause, self._instance)}"
+        if task.work and (leaves := self._schedule.leaves.item(task.operation)) > task.end:
+            yield f"blocks the machine until {moment_text(leaves, self._instance)}"
         if (mark := self._closing.get(task.operation)) is not None:
             yield f"ready {moment_text(self._schedule.ends.item(mark), self._instance)}"
 
@@ -163,24 +177,8 @@ def _news(schedule: Schedule, changes: Changes) -> dict[int, str]:
     """What those who hold the old list need to know about an operation."""
     news = dict.fromkeys(changes.frozen, "frozen") | dict.fromkeys(changes.added, "new")
     for move in changes.moved:
-        place = f" from {named('machine', move.old_machine)}" * (move.kind == "machine")
+        place = f" from {machine_text(move.old_machine)}" * (move.kind == "machine")
         news[move.operation] = f"moved{place}"
     for operation in changes.facts:
         news[operation] = "under way" if schedule.ends[operation] > changes.now else "past"
     return news
-
-
-def _next_steps(schedule: Schedule) -> list[int]:
-    """The step of its order that each operation's work goes on to, or -1."""
-    instance = schedule.instance
-    order = instance.topological_order
-    order = order[np.lexsort((schedule.starts[order], instance.jobs[order]))]
-    following = np.full(len(order), -1)
-    follows = instance.jobs[order[:-1]] == instance.jobs[order[1:]]
-    following[order[:-1][follows]] = order[1:][follows]
-    # Where branches run side by side, the next to start may belong to another.
-    following[instance.parallel[instance.jobs]] = -1
-    arcs = instance.precedences[instance.parallel[instance.jobs[instance.precedences[:, 0]]]]
-    before, after = arcs[np.argsort(-schedule.starts[arcs[:, 1]], kind="stable")].T
-    following[before] = after
-    return list(following.tolist())

@@ -6,8 +6,19 @@ const FADED_INK = "#87919c";
 
 const isFaded = (operation) => view.job !== NO_JOB && data.job[operation] !== view.job;
 
-const boxesOf = (pieces, [top, bottom]) =>
-  pieces.map(([one, begin, end]) => [begin, end, rowOf(one) + top, rowOf(one) + bottom]);
+// In its oven's row, an operation has a stripe of its load's bar.
+const isInOven = ([one, , , row]) =>
+  rowKind() === "machine" && row === undefined && one in data.stripes;
+const stripeOf = (piece) => (isInOven(piece) ? data.stripes[piece[0]] : [0, 1]);
+
+const boxesOf = (pieces, reach) =>
+  pieces.map((piece) => {
+    const shares = reach === data.reach.bar ? stripeOf(piece) : [0, 1];
+    const edges = shares.map((share) => reach[0] + share * (reach[1] - reach[0]));
+    return [piece[1], piece[2], ...edges.map((edge) => rowOfPiece(piece) + edge)];
+  });
+
+const barsInView = () => [...view.operations.filter(workOf).flatMap(piecesOf), ...dutiesInView()];
 
 // Each colour in turn, then each again with a pattern.
 function lookOf(index) {
@@ -40,19 +51,14 @@ function edgeWidth(size) {
 function workTraces(size) {
   const groups = data[colourKind()];
   const gap = edgeWidth(size) / size.pixelsPerUnit;
-  const byLook = grouped(view.operations, (one) => Object.values(lookOf(groups[one])).join());
-  return [...byLook.values()].flatMap((operations) => {
+  const byLook = grouped(barsInView(), ([one]) => Object.values(lookOf(groups[one])).join());
+  return [...byLook.values()].flatMap((pieces) => {
+    const operations = [...new Set(pieces.map(([one]) => one))];
     const { colour, pattern } = lookOf(groups[operations[0]]);
     const look = { gap, ...(pattern && hatching(pattern, colour, "rgba(255,255,255,0.75)")) };
     return [
       ...pieceTraces("Paused", operations.flatMap(pausesOf), data.reach.pause, colour),
-      ...pieceTraces(
-        "Work",
-        operations.filter(workOf).flatMap(piecesOf),
-        data.reach.bar,
-        colour,
-        look,
-      ),
+      ...pieceTraces("Work", pieces, data.reach.bar, colour, look),
     ];
   });
 }
@@ -128,9 +134,13 @@ function stripTraces() {
 const sized = (text, size) => `<span style="font-size:${size}px">${plain(text)}</span>`;
 
 // As much of the job, or the machine, and of the step as fits in so many pixels.
-function barText(operation, width, height) {
+function barText({ operation, isLoad }, width, height) {
   const index = data[colourKind()][operation];
   const fitting = (texts, size) => texts.find((text) => text && textPixels(text, size) <= width);
+  if (isLoad) {
+    const name = fitting(data.loadNames[operation] ?? [], 10);
+    return name && sized(name, 10);
+  }
   const brief = colourKind() === "job" && labels.brief && shortened(labels.brief[index]);
   const names = [shortened(labels[colourKind()][index]), brief];
   const name = height >= 14 && fitting(names, 11);
@@ -143,23 +153,23 @@ function barText(operation, width, height) {
 
 function labelTraces(size) {
   const height = size.rowPixels * (data.reach.bar[1] - data.reach.bar[0]);
-  const partInView = ([operation, ...ends]) => {
-    const [from, to] = ends.map((ticks) => clamp(xOf(ticks), ...view.x));
-    return { operation, x: (from + to) / 2, width: (to - from) * size.pixelsPerUnit };
+  const partInView = (piece) => {
+    const [from, to] = piece.slice(1, 3).map((ticks) => clamp(xOf(ticks), ...view.x));
+    const place = { x: (from + to) / 2, width: (to - from) * size.pixelsPerUnit };
+    return { operation: piece[0], row: rowOfPiece(piece), isLoad: isInOven(piece), ...place };
   };
-  const bars = (height < 9 ? [] : view.operations)
-    .flatMap(piecesOf)
+  const bars = (height < 9 ? [] : barsInView())
     .map(partInView)
     .sort((one, other) => other.width - one.width)
     .slice(0, MAX_LABELLED_BARS)
-    .map((bar) => ({ ...bar, text: barText(bar.operation, bar.width - 2, height) }))
+    .map((bar) => ({ ...bar, text: barText(bar, bar.width - 2, height) }))
     .filter((bar) => bar.text);
   return [
     {
       name: "Labels",
       mode: "text",
       x: bars.map((bar) => bar.x),
-      y: bars.map((bar) => rowOf(bar.operation) + 1 / size.rowPixels),
+      y: bars.map((bar) => bar.row + 1 / size.rowPixels),
       text: bars.map((bar) => bar.text),
       textfont: {
         color: bars.map((bar) => (isFaded(bar.operation) ? FADED_INK : colours.ink)),

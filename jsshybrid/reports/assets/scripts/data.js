@@ -32,6 +32,7 @@ function grouped(items, keyOf) {
 }
 
 // Operations are indices, and times are ticks. A piece is [operation, begin, end].
+// One of a person or a tool has its row as well.
 
 const startOf = (operation) => data.start[operation];
 const endOf = (operation) => data.start[operation] + data.duration[operation];

@@ -8,32 +8,30 @@ const figureSize = (target) => ({
 });
 
 function drawUtilisation() {
-  const machines = range(labels.machine.length)
-    .sort((one, other) => data.utilisation[other] - data.utilisation[one])
+  const machines = [...data.capacities]
+    .sort(([one], [other]) => data.utilisation[other] - data.utilisation[one])
     .slice(0, MAX_UTILISATION_BARS);
   const trace = {
     type: "bar",
-    y: machines.map((machine) => data.utilisation[machine]),
-    customdata: machines.map((machine) => plain(shortened(machineName(machine)))),
+    y: machines.map(([machine]) => data.utilisation[machine]),
+    customdata: machines.map(([, name]) => plain(shortened(named("Machine", name)))),
     marker: { color: machines.map((_, rank) => (rank ? data.palette[0] : colours.accent)) },
     hovertemplate: "%{customdata}: %{y:.1%}<extra></extra>",
   };
   const ticks = {
     tickvals: [...machines.keys()],
-    ticktext: machines.map((machine) => plain(shortened(labels.machine[machine]))),
+    ticktext: machines.map(([, name]) => plain(shortened(name))),
     showticklabels: machines.length <= 50,
     tickfont: { size: machines.length > 25 ? 10 : 12 },
     autotickangles: [0, -45, -90],
     ticklabeloverflow: "allow",
     showgrid: false,
   };
-  const some = machines.length < labels.machine.length;
+  const some = machines.length < data.capacities.length;
+  const all = data.capacityNoun === "Machine" ? "Machines" : "Machines, people and tools";
   return plot(element("utilisation"), [trace], {
     ...figureSize(element("utilisation")),
-    xaxis: axis(
-      some ? `The ${machines.length} busiest machines` : "Machines, busiest first",
-      ticks,
-    ),
+    xaxis: axis(some ? `The ${machines.length} busiest` : `${all}, busiest first`, ticks),
     yaxis: axis(`Share of ${data.utilisationBasis}`, { range: [0, 1.02], tickformat: ".0%" }),
   });
 }
@@ -60,5 +58,9 @@ function drawHistory() {
 
 function drawFigures() {
   if (!data.history.length) element("history")?.parentElement.remove();
-  return Promise.all([drawUtilisation(), data.history.length && drawHistory()]);
+  if (!data.capacities.length) element("utilisation")?.parentElement.remove();
+  return Promise.all([
+    data.capacities.length && drawUtilisation(),
+    data.history.length && drawHistory(),
+  ]);
 }

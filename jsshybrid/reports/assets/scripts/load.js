@@ -1,4 +1,4 @@
-// The load of each machine, week by week.
+// The load of each machine, person and tool, week by week.
 
 function periodHeading(period) {
   const [begin, end] = data.load.bounds.slice(period, period + 2);
@@ -13,7 +13,7 @@ function loadColumn(period) {
   const rounded = (ticks) =>
     numeral(Number((hasDates ? secondsIn(units(ticks)) / 3600 : units(ticks)).toFixed(1)));
   const unit = hasDates ? " h" : data.unit ? ` ${data.unit}` : "";
-  const show = (share, machine) => {
+  const show = (share, [machine]) => {
     const amounts = `${rounded(busy(machine))} of ${rounded(available[machine][period])}${unit}`;
     const title = `${amounts}, with ${rounded(changeover[machine][period])}${unit} of changeovers`;
     const background = `color-mix(in srgb, ${colours.accent} ${percent(0.6 * Math.min(share, 1))}, white)`;
@@ -25,7 +25,7 @@ function loadColumn(period) {
       detail,
     );
   };
-  const value = (machine) =>
+  const value = ([machine]) =>
     available[machine][period] ? busy(machine) / available[machine][period] : null;
   return { heading: periodHeading(period), value, show };
 }
@@ -33,11 +33,11 @@ function loadColumn(period) {
 function startLoad() {
   if (!data.load) return element("load").remove();
   const machines = {
-    heading: "Machine",
-    value: (machine) => labels.machine[machine],
+    heading: data.capacityNoun,
+    value: ([, name]) => name,
     show: rowButton,
   };
   const columns = [machines, ...range(data.load.bounds.length - 1).map(loadColumn)];
   const table = new Table(columns, { firstCount: 50, onClick: showWorkList });
-  element("load-table").append(table.show(range(labels.machine.length)));
+  element("load-table").append(table.show(data.capacities));
 }

@@ -26,6 +26,7 @@ async function start() {
     startOrders,
     startLateness,
     startWorkLists,
+    startMaterial,
     startLoad,
   ]) {
     startSection();

@@ -25,6 +25,8 @@ const latenessCell = (lateness) =>
 const dueText = ({ due, lateness }) =>
   due === null ? "" : `Due ${closingText(due)}: ${latenessText(lateness)}`;
 
+const deadlineOf = (job) => data.deadlines?.[job] ?? null;
+
 function matchingOrders(text) {
   const words = text.toLowerCase().split(/\s+/).filter(Boolean);
   return [...orders.values()].filter(({ job }) => {
@@ -47,11 +49,21 @@ function orderColumns() {
       isNumber: true,
     },
     promised.length && { heading: "Due", value: (order) => order.due, show: closingText },
+    data.deadlines && {
+      heading: "Hard deadline",
+      value: ({ job }) => deadlineOf(job),
+      show: closingText,
+    },
     { heading: "Done", value: (order) => order.completion, show: closingText },
     { heading: "Starts", value: (order) => order.start, show: momentText },
     hasReleases && { heading: "Released", value: (order) => order.release, show: momentText },
     ...noteColumns(({ job }) => job),
     data.weights && { heading: "Weight", value: ({ job }) => data.weights[job], isNumber: true },
+    data.earliness && {
+      heading: "Cost of earliness",
+      value: ({ job }) => data.earliness[job],
+      isNumber: true,
+    },
   ];
 }
 

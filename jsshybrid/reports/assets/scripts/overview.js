@@ -4,7 +4,7 @@ const MAX_BANDS = 200;
 const PERIODS = 400;
 
 function loadTrace() {
-  const rows = data[rowKind()];
+  const rows = allRowsOf();
   const { first, count } = rowsInView();
   const band = Math.ceil(count / MAX_BANDS);
   const period = (view.x[1] - view.x[0]) / PERIODS;
@@ -13,10 +13,12 @@ function loadTrace() {
     const index = Math.floor((rows[operation] - first) / band);
     const rowsInBand = Math.min(band, count - index * band);
     for (const [, begin, end] of piecesOf(operation)) {
+      const [top, bottom] = stripeOf([operation]);
       const from = Math.max((xOf(begin) - view.x[0]) / period, 0);
       const to = Math.min((xOf(end) - view.x[0]) / period, PERIODS);
       for (let cell = Math.floor(from); cell < to; cell++) {
-        z[index][cell] += (Math.min(to, cell + 1) - Math.max(from, cell)) / rowsInBand;
+        z[index][cell] +=
+          ((Math.min(to, cell + 1) - Math.max(from, cell)) * (bottom - top)) / rowsInBand;
       }
     }
   }

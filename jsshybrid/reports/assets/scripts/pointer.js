@@ -11,7 +11,8 @@ function placeOf({ clientX, clientY }) {
   const at = view.x[0] + x / pixelsPerUnit;
   const row = Math.max(Math.round(view.y[1] + y / rowPixels), DUE_ROW);
   const pixelsTo = (begin, end) => Math.max(xOf(begin) - at, at - xOf(end), 0) * pixelsPerUnit;
-  return { at, row, pixelsTo };
+  const depth = (view.y[1] + y / rowPixels - row - data.reach.bar[0]) / (2 * data.reach.bar[1]);
+  return { at, row, depth, pixelsTo };
 }
 
 function nearest(items, distanceOf) {
@@ -22,7 +23,7 @@ function nearest(items, distanceOf) {
 // Each finder gives what it finds at a place: its lines, and its job if it has one.
 
 function changeoverAt({ row, pixelsTo }) {
-  const isHere = ([one, begin, end]) => rowOf(one) === row && !pixelsTo(begin, end);
+  const isHere = (piece) => rowOfPiece(piece) === row && !pixelsTo(piece[1], piece[2]);
   const [operation] = (rowKind() === "machine" && data.changeovers.find(isHere)) || [];
   if (operation === undefined) return null;
   const [ticks, begin] = data.preparations[operation];
@@ -35,10 +36,15 @@ function changeoverAt({ row, pixelsTo }) {
   return { job, lines };
 }
 
-function operationAt({ row, pixelsTo }) {
+function operationAt({ row, depth, pixelsTo }) {
   const inRow = isDetailed() ? view.operations.filter((one) => rowOf(one) === row) : [];
-  const [operation] = nearest(inRow, (one) => pixelsTo(startOf(one), endOf(one)));
-  if (operation === undefined) return null;
+  const pieces = [...inRow.map(wholeOf), ...dutiesInView().filter((duty) => duty[3] === row)];
+  const near = nearest(pieces, ([, begin, end]) => pixelsTo(begin, end));
+  if (!near.length) return null;
+  // Of a load, the stripe that is pointed at.
+  const isAbove = ([one, begin]) =>
+    begin === near[0][1] && (data.stripes[one]?.[0] ?? 0) <= Math.max(depth, 0);
+  const [operation] = isInOven(near[0]) ? near.findLast(isAbove) : near[0];
   const [job, work] = [data.job[operation], workOf(operation)];
   const pause = data.duration[operation] - work;
   const lines = [
@@ -53,6 +59,7 @@ function operationAt({ row, pixelsTo }) {
           `Takes ${spanText(work)}${pause > 0 ? `, and pauses for ${spanText(pause)}` : ""}`,
         ]),
     dueText(orders.get(job)),
+    deadlineOf(job) !== null && `Hard deadline ${closingText(deadlineOf(job))}`,
     stateText(operation),
     element("critical").checked && critical.has(operation) && "On the critical path",
   ];
@@ -72,13 +79,13 @@ function duesAt({ row, pixelsTo }) {
 
 function shadeAt({ row, pixelsTo }) {
   const isHere = ([first, last, begin, end]) =>
-    first <= row && row <= last && !pixelsTo(begin, end);
+    first - 1 < row && row < last + 1 && !pixelsTo(begin, end);
   const shade = isDetailed() && shades().findLast(({ boxes }) => boxes.some(isHere));
   if (!shade) return null;
-  const [, , begin, end] = shade.boxes.find(isHere);
-  return {
-    lines: [shade.name, end < data.end ? periodText(begin, end) : `From ${momentText(begin)}`],
-  };
+  const at = shade.boxes.findIndex(isHere);
+  const [, , begin, end] = shade.boxes[at];
+  const period = end < data.end ? periodText(begin, end) : `From ${momentText(begin)}`;
+  return { lines: [shade.name, shade.texts?.[at], period].filter(Boolean) };
 }
 
 function loadAt({ at, row }) {

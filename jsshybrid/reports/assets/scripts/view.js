@@ -8,8 +8,10 @@ const view = { x: null, y: null, days: null, fitsWindow: false, job: NO_JOB, ope
 
 const rowKind = () => element("by").value;
 const colourKind = () => (rowKind() === "machine" ? "job" : "machine");
-const rowCount = () => labels[rowKind()].length;
-const rowOf = (operation) => data[rowKind()][operation];
+const rowCount = () => (rowKind() === "job" ? labels.job : data.placeNames).length;
+const allRowsOf = () => (rowKind() === "job" ? data.job : (data.place ?? data.machine));
+const rowOf = (operation) => allRowsOf()[operation];
+const rowOfPiece = (piece) => piece[3] ?? rowOf(piece[0]);
 const hasDueRow = () => rowKind() === "machine" && promised.length > 0;
 // Among thin rows, the due dates need the room of several for their names.
 const topRow = () => (hasDueRow() ? DUE_ROW * Math.max(rowCount() / 32, 1) : 0);
@@ -26,12 +28,15 @@ function rowsInView() {
 function operationsInView() {
   const { first, count } = rowsInView();
   const found = [];
-  data[rowKind()].forEach((row, operation) => {
+  allRowsOf().forEach((row, operation) => {
     const isInRows = row >= first && row < first + count;
     if (isInRows && isInTime(startOf(operation), endOf(operation))) found.push(operation);
   });
   return found;
 }
+
+const dutiesInView = () =>
+  rowKind() === "job" ? [] : data.duties.filter(([, begin, end]) => isInTime(begin, end));
 
 // Moves the view onto the plan, if it would lie beside it.
 function setTime(begin, end) {
@@ -45,7 +50,7 @@ function rowLabels(width) {
   const { first, count } = rowsInView();
   const step = Math.ceil(count / (areaHeight() / 10.5)) || 1;
   const rows = range(Math.ceil(count / step)).map((at) => first + at * step);
-  const nameOf = rowKind() === "job" ? jobName : machineName;
+  const nameOf = rowKind() === "job" ? jobName : (row) => data.placeNames[row];
   const length = clamp(Math.floor(width / 32), 11, MAX_LABEL_LENGTH);
   return rows.map((row) => [row, shortened(nameOf(row), length)]);
 }

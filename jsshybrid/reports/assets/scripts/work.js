@@ -1,6 +1,8 @@
-// Each machine's work list.
+// Each machine's work list, and the choice among all lists.
 
 const MAX_OPERATIONS_FOR_ALL_LISTS = 40;
+
+const handOuts = data.handOuts.flatMap(([, listings]) => listings);
 
 const stateText = (operation) =>
   marksOf(operation)
@@ -72,18 +74,24 @@ function drawWorkLists() {
   const chosen = element("machine").value;
   const operations = [];
   data.machine.forEach((machine, one) => {
-    if ((chosen === "" || machine === Number(chosen)) && !endsWait.has(one)) operations.push(one);
+    const isChosen = chosen === "" ? !data.outside.includes(machine) : machine === Number(chosen);
+    if (isChosen && !endsWait.has(one)) operations.push(one);
   });
   const lists = [...grouped(operations, (one) => data.machine[one])].sort(
     ([one], [other]) => one - other,
   );
   const holder = make("div", {});
-  element("work-lists").replaceChildren(holder, paged(holder, lists, workList, 20));
+  const others = handOuts.filter((_, at) => ["", `list ${at}`].includes(chosen));
+  const render = (list) => (list.lines ? handOut(list) : workList(list));
+  element("work-lists").replaceChildren(holder, paged(holder, [...lists, ...others], render, 20));
 }
 
-function showWorkList(machine) {
-  if (!data.utilisation[machine] && !data.machine.includes(machine)) return;
-  element("machine").value = machine;
+// For one of the `capacities`.
+function showWorkList([index, name]) {
+  const isMachine = index < labels.machine.length;
+  const value = isMachine ? `${index}` : `list ${handOuts.findIndex((own) => own.name === name)}`;
+  if (![...element("machine").options].some((option) => option.value === value)) return;
+  element("machine").value = value;
   drawWorkLists();
   element("work").scrollIntoView();
   element("machine").focus({ preventScroll: true });
@@ -91,8 +99,14 @@ function showWorkList(machine) {
 
 function startWorkLists() {
   const used = [...new Set(data.machine)].sort((one, other) => one - other);
-  for (const machine of used) element("machine").add(new Option(labels.machine[machine], machine));
-  if (data.machine.length > MAX_OPERATIONS_FOR_ALL_LISTS) element("machine").value = used[0];
+  for (const machine of used.filter((one) => !data.outside.includes(one))) {
+    element("machine").add(new Option(labels.machine[machine], machine));
+  }
+  for (const [label, listings] of data.handOuts) {
+    const options = listings.map((own) => new Option(own.name, `list ${handOuts.indexOf(own)}`));
+    element("machine").append(make("optgroup", { label }, options));
+  }
+  if (data.machine.length > MAX_OPERATIONS_FOR_ALL_LISTS) element("machine").selectedIndex = 1;
   element("machine").onchange = drawWorkLists;
   element("print-lists").onclick = () => {
     document.body.classList.add("lists-only");
