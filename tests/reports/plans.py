@@ -58,3 +58,41 @@ def curing(**changes):
         "operation_notes": {"Description": [None, "Two coats", None]},
     }
     return jss.Schedule(plant.build().replace(**notes | changes), [0, 2, 28])
+
+
+def welding_shop(objective="tardiness + 0.5*changeover-time", word="Welder 1"):
+    """Monday and Tuesday in a shop with two welders, a setter, a crew, a jig, an oven and a plater.
+
+    The welders relieve each other at 14:00, and nobody welds from 22:00 to 6:00.
+    """
+    plant = jss.Plant("welding", objective=objective, origin="2027-01-04T00:00")
+    plant.add_resource(word, skills="welding", period=24, shifts=[(6, 14)])
+    plant.add_resource("Welder 2", skills="welding", period=24, shifts=[(14, 22)])
+    plant.add_resource("Setter", period=24, shifts=[(6, 14)], downtime=[(30, 32)])
+    plant.add_resource("Packers", 3, period=24, shifts=[(6, 14), (14, 22, 2)])
+    plant.add_resource("Jig", kept=True)
+    plant.add_batch_machines("Oven", 10)
+    plant.add_suppliers("Plater")
+    plant.add_changeovers("Saw", default=1)
+    plant.add_stock("Tube", 5)
+    plant.add_stock("Tube", 4, arrives=11)
+    for name, due, family, booth, hours, size in (
+        ("A", 60, "thin", "Booth 1", (2, 8, 4), 3),
+        ("B", 50, "thick", "Booth 2", (2, 8, 3), 5),
+    ):
+        order = plant.add_job(name, due=due, deadline=due + 20, earliness=1)
+        cut = order.add_operation(
+            "Saw", hours[0], name="cut", family=family, takes={"Tube": 4}, blocking=name == "B"
+        )
+        cut.add_need("Setter", changeover=True).add_need("Setter", first=1)
+        order.add_operation(booth, hours[1], name="weld").add_need(skill="welding").add_need("Jig")
+        order.add_operation("Oven", hours[2], name="bake", family="grey", size=size)
+        order.add_operation("Plater", 18, name="plate")
+        order.add_operation(None, 3, name="pack").add_need("Packers", 2 if name == "A" else 1)
+    nobody, (first, second, setter, packers, jig) = [], range(5)
+    crews = [
+        *([setter, setter], [[first, second], jig], nobody, nobody, [packers]),
+        *([setter, setter], [[second, first], jig], nobody, nobody, [packers]),
+    ]
+    starts = [6, 8, 32, 36, 54, 11, 16, 32, 36, 54]
+    return jss.Schedule(plant.build(), starts, resources=crews)
