@@ -15,7 +15,7 @@ from jsshybrid.reports.drawing.scene import Scene
 from jsshybrid.reports.picture import bars, frame, labels, marks
 from jsshybrid.reports.picture.canvas import Canvas
 from jsshybrid.reports.summary import describe_shop, verdict
-from jsshybrid.reports.text import objective_name, total_text
+from jsshybrid.reports.text import total_text, with_objective
 from jsshybrid.result import Result
 
 _MAX_TITLE_LENGTH = 50
@@ -61,7 +61,7 @@ def image_bytes(figure: Figure, kind: str) -> bytes:
 def _titles(result: Result | Schedule, scene: Scene) -> tuple[str, list[str]]:
     """What a planner asks leads, where there is any of it."""
     instance = result.instance
-    value = f"{objective_name(instance)} {total_text(result.value, instance)}"
+    value = with_objective(total_text(result.value, instance), instance)
     name, shop = shortened(instance.name, _MAX_TITLE_LENGTH), describe_shop(instance)
     if answer := headline(scene):
         brief_verdict = verdict(result).partition(";")[0]

@@ -72,8 +72,8 @@ def holdups(schedule: Schedule, gap: Gap) -> list[Holdup]:
     return sorted(claims.given, key=lambda holdup: holdup.begin)
 
 
-def pauses(schedule: Schedule, operation: int, begin: int, end: int) -> list[Holdup]:
-    """When, between two times, a running operation stands because somebody is not there."""
+def absences(schedule: Schedule, operation: int, begin: int, end: int) -> list[Holdup]:
+    """When, between two times, an operation cannot work because somebody is not there."""
     instance, claims = schedule.instance, _Claims(begin, end)
     calendar = _calendar(schedule, operation)
     for own in by_need(_duties(schedule, operation)):
@@ -86,8 +86,8 @@ def pauses(schedule: Schedule, operation: int, begin: int, end: int) -> list[Hol
         until = (
             end if last is None else int(worked(instance.working_times[calendar], np.array(last)))
         )
-        absences = shortage(schedule, calendar, demand.resources, demand.amount).absent
-        for stretch in () if need.changeover else absences.within(begin, until):
+        absent = shortage(schedule, calendar, demand.resources, demand.amount).absent
+        for stretch in () if need.changeover else absent.within(begin, until):
             claims.add(Holdup(*stretch, Cause.ABSENT, demand=demand))
     return sorted(claims.given, key=lambda holdup: holdup.begin)
 

@@ -15,7 +15,7 @@ from jsshybrid.reports import planner
 from jsshybrid.reports.analysis import changeover_times, suppliers, waiting_places
 from jsshybrid.reports.duties import Duty, duties, reliefs
 from jsshybrid.reports.notes import job_notes, operation_notes
-from jsshybrid.reports.occupancy import loads
+from jsshybrid.reports.occupancy import load_numbers, loads
 from jsshybrid.reports.text import changeover_text, family_name, place_name, resource_name
 
 
@@ -166,7 +166,7 @@ def _duty_lists(schedule: Schedule) -> Iterator[Listing]:
 def _load_lists(schedule: Schedule) -> Iterator[Listing]:
     instance, by_oven = schedule.instance, defaultdict[int, list[Line]](list)
     fields = (
-        *(Field("Load", Kind.NUMBER), Field("From", Kind.MOMENT), Field("Until", Kind.MOMENT)),
+        *(Field("From", Kind.MOMENT), Field("Until", Kind.MOMENT), Field("Load", Kind.NUMBER)),
         *(Field("Family"), Field("Orders"), Field("Size", Kind.NUMBER)),
         *(Field("Capacity", Kind.NUMBER), Field("Full", Kind.SHARE)),
         Field("Changeover before", Kind.SPAN),
@@ -181,7 +181,7 @@ def _load_lists(schedule: Schedule) -> Iterator[Listing]:
             instance.job_labels[job] for job in dict.fromkeys(instance.jobs[members].tolist())
         )
         values = (
-            *(len(by_oven[oven]) + 1, begin, end, family_name(instance, leader), orders),
+            *(begin, end, load_numbers(schedule)[leader], family_name(instance, leader), orders),
             *(units(size), units(capacity), size / capacity, changeovers.item(leader) or None),
         )
         by_oven[oven].append(Line(values, begin, end, instance.jobs.item(leader)))

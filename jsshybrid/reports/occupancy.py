@@ -52,6 +52,13 @@ class Queue(NamedTuple):
     def blocked_before(self, times: IntArray) -> IntArray:
         return covered(self.ends, self.leaves, times)
 
+    def idle_within(self, begin: int, end: int) -> list[tuple[int, int]]:
+        """The stretches in which the machine waits for the next in its queue."""
+        first, last = self.changeover_begins.searchsorted([begin, end], "right").tolist()
+        begins = np.append(begin, self.leaves)[first : last + 1].clip(begin).tolist()
+        ends = self.changeover_begins[first : last + 1].clip(max=end).tolist()
+        return [(one, other) for one, other in zip(begins, ends, strict=False) if one < other]
+
 
 @once_a_schedule
 def queues(schedule: Schedule) -> dict[int, Queue]:

@@ -134,6 +134,7 @@ def _tables(subject: Result | Schedule, scene: Scene) -> dict[str, Any]:
     schedule, instance = scene.schedule, scene.instance
     lists = planner.work_lists(schedule).values() if instance.changeovers else ()
     setters = [people_and_tools(schedule, for_changeovers=True)] if instance.needs else []
+    held = np.flatnonzero(analysis.counts_earliness(instance) & (schedule.tardiness == 0))
     late = planner.late_orders(schedule)[:_MAX_EXPLAINED_ORDERS]
     return {
         "jobNoun": scene.job_noun,
@@ -152,6 +153,8 @@ def _tables(subject: Result | Schedule, scene: Scene) -> dict[str, Any]:
         "material": _listing(material_list(schedule)),
         "closingWaits": instance.closing_waits,
         "accounts": [_account(subject, order.job) for order in late],
+        # An order that is held back on purpose has an account too, for when it is chosen.
+        "otherAccounts": [_account(subject, job) for job in held[:_MAX_EXPLAINED_ORDERS].tolist()],
         "preparations": {
             task.operation: (task.changeover, task.changeover_start)
             for tasks in lists

@@ -138,7 +138,11 @@ def objective_name(instance: "Instance") -> str:
 
 def value_text(value: float, instance: "Instance") -> str:
     """A value with its objective's name: makespan 930, or weighted tardiness 6:15."""
-    return f"{objective_name(instance)} {time_text(value, instance.value_scale)}"
+    return with_objective(time_text(value, instance.value_scale), instance)
+
+
+def with_objective(text: str, instance: "Instance") -> str:
+    return f"{objective_name(instance)} {'= ' * (has.WEIGHTED_SUM in instance.features)}{text}"
 
 
 def percent(gap: float) -> str:

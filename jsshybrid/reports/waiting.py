@@ -18,9 +18,9 @@ from jsshybrid.problem.columns import NOT_FIXED
 from jsshybrid.problem.facts import leftovers_of
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import limits
-from jsshybrid.reports.analysis import now_of, schedule_of, suppliers, work_before, worked
+from jsshybrid.reports.analysis import has_hours_of_people, now_of, schedule_of, suppliers, work_before, worked
 from jsshybrid.reports.causes import NOBODY, Cause, Demand, Wait
-from jsshybrid.reports.holdups import Holdup, holdups, pauses
+from jsshybrid.reports.holdups import Holdup, absences, holdups
 from jsshybrid.reports.limits import Limits
 from jsshybrid.reports.occupancy import once_a_schedule, queues
 from jsshybrid.reports.queueing import Queueing
@@ -120,8 +120,7 @@ def blockers(schedule: Schedule, wait: Wait) -> tuple[IntArray, IntArray]:
     begins, ends = queue.begins, queue.ends
     if wait.cause == Cause.BLOCKED:
         begins, ends = queue.ends, queue.leaves
-    time = schedule.instance.working_times[schedule.instance.calendar_of[wait.machine]]
-    begin, end = worked(time, np.array([wait.begin, wait.end]))
+    begin, end = _in_working_time(schedule, wait)
     ahead = slice(ends.searchsorted(begin, "right"), begins.searchsorted(end))
     ticks = np.minimum(ends[ahead], end) - np.maximum(begins[ahead], begin)
     return schedule.instance.jobs[queue.operations[ahead][ticks > 0]], ticks[ticks > 0]
@@ -171,30 +170,46 @@ def _parts(schedule: Schedule, ledger: _Ledger, wait: Wait) -> Iterator[Wait]:
     """The ledger leaves a step's work and its gap undivided, since few are ever asked about."""
     if wait.cause == Cause.WORK:
         yield from _parts_of_work(schedule, ledger, wait)
-    elif wait.cause == Cause.CHANGEOVER:
+        return
+    found = []
+    if wait.cause == Cause.CHANGEOVER:
         gap = ledger.queueing.gap(wait.operation)
         found = [own for own in holdups(schedule, gap) if own.cause != Cause.CHANGEOVER]
-        yield from _gathered(wait, found)
-        yield wait._replace(ticks=wait.ticks - sum(own.end - own.begin for own in found))
-    else:
-        yield wait
+    elif wait.cause == Cause.RESERVED and has_hours_of_people(schedule.instance):
+        # A machine is not kept from work for which nobody is there.
+        begin, end = _in_working_time(schedule, wait)
+        end -= ledger.queueing.rest.item(wait.operation)
+        found = [
+            own._replace(begin=first, end=last)
+            for own in absences(schedule, wait.operation, begin, end)
+            for first, last in queues(schedule)[wait.machine].idle_within(own.begin, own.end)
+        ]
+    yield from _gathered(wait, found)
+    yield wait._replace(ticks=wait.ticks - _length(found)) if found else wait
 
 
 def _parts_of_work(schedule: Schedule, ledger: _Ledger, wait: Wait) -> Iterator[Wait]:
     instance, operation, work = schedule.instance, wait.operation, wait.ticks
     if ledger.queueing.is_left_alone.item(operation):
-        time = instance.working_times[instance.calendar_of[wait.machine]]
-        found = pauses(
-            schedule, operation, *worked(time, np.array([wait.begin, wait.end])).tolist()
-        )
+        found = absences(schedule, operation, *_in_working_time(schedule, wait))
         yield from _gathered(wait, found)
-        work -= sum(own.end - own.begin for own in found)
+        work -= _length(found)
     if (leader := schedule.leaders.item(operation)) != operation:
         longer = max(work - instance.modes.durations.item(schedule.modes[operation]), 0)
         yield wait._replace(cause=Cause.LONGER_LOAD, ticks=longer, other=leader)
         work -= longer
     cause = Cause.SUPPLIER if wait.machine in ledger.suppliers else Cause.WORK
     yield wait._replace(cause=cause, ticks=work)
+
+
+def _in_working_time(schedule: Schedule, wait: Wait) -> tuple[int, int]:
+    time = schedule.instance.working_times[schedule.instance.calendar_of[wait.machine]]
+    begin, end = worked(time, np.array([wait.begin, wait.end])).tolist()
+    return begin, end
+
+
+def _length(found: list[Holdup]) -> int:
+    return sum(own.end - own.begin for own in found)
 
 
 def _gathered(wait: Wait, found: list[Holdup]) -> Iterator[Wait]:

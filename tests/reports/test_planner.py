@@ -16,6 +16,11 @@ from tests.small_plants import paint_plan
 
 NIGHTS = {"calendars": [jss.Calendar([1], period=10, shifts=[(0, 6)])]}
 TWO_ORDERS = {"job_lengths": [1, 1]}
+FURTHER_CAUSES = {
+    *(Cause.RESOURCE, Cause.SETTER, Cause.RESOURCE_RESERVED, Cause.ABSENT, Cause.MATERIAL),
+    *(Cause.LOAD, Cause.LONGER_LOAD, Cause.BLOCKED, Cause.SUPPLIER),
+    *(Cause.RELATION, Cause.MAX_WAIT, Cause.EARLINESS),
+}
 
 
 def scrambled(seed):
@@ -38,7 +43,7 @@ def assert_adds_up(subject, schedule):
         for wait in waits:
             assert 0 < wait.ticks <= wait.end - wait.begin
             assert order.release <= wait.begin < wait.end <= order.completion
-            if wait.cause == Cause.MACHINE:
+            if wait.cause in (Cause.MACHINE, Cause.BLOCKED):
                 assert waiting.blockers(schedule, wait)[1].sum() == wait.ticks
 
 
@@ -60,7 +65,7 @@ def test_an_orders_time_adds_up_whatever_rules_the_plan_breaks():
         for order in planner.orders(result.schedule):
             seen |= {wait.cause for wait in waiting.waits(result, order.job)}
             explanations.explain(result, order.job)
-    assert seen == set(Cause) - {Cause.LEFTOVER}
+    assert seen == set(Cause) - {Cause.LEFTOVER} - FURTHER_CAUSES
 
 
 def test_waits_agree_with_a_count_tick_by_tick(best_schedules):

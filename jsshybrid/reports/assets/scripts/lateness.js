@@ -1,6 +1,6 @@
 // What each late order waited for.
 
-const accounts = new Map(data.accounts.map((account) => [account.job, account]));
+const accounts = new Map([...data.accounts, ...data.otherAccounts].map((own) => [own.job, own]));
 
 function accountOf(job) {
   if (!accounts.has(job)) return null;
@@ -41,10 +41,10 @@ function explanation({ job }) {
 }
 
 function startLateness() {
-  if (!accounts.size) return element("late").remove();
+  if (!data.accounts.length) return element("late").remove();
   const [holder, lateCount] = [make("div", {}), promised.filter(isLate).length];
-  const note = `These are the ${numeral(accounts.size)} latest of ${counted(lateCount, "late order")}.`;
+  const note = `These are the ${numeral(data.accounts.length)} latest of ${counted(lateCount, "late order")}.`;
   element("explanations").append(holder, paged(holder, data.accounts, explanation, 6));
-  if (accounts.size < lateCount)
+  if (data.accounts.length < lateCount)
     element("explanations").append(make("p", { className: "quiet" }, note));
 }
