@@ -11,7 +11,7 @@ import jsshybrid
 from jsshybrid.cli import BAD_INPUT, options, terminal
 from jsshybrid.cli.reading import Reading
 from jsshybrid.errors import InputError
-from jsshybrid.io.formats import FORMATS, KINDS
+from jsshybrid.io.formats import FACTORIES, FORMATS, KINDS
 
 if TYPE_CHECKING:
     from jsshybrid.io.schedules.moments import Moment
@@ -141,7 +141,7 @@ def generate(
 
     if output != "-":
         check_target(output, [source])
-    if kind == "factory" and jobs is not None and machines is None:
+    if kind in FACTORIES and jobs is not None and machines is None:
         orders = min(max(jobs, 1), MAX_OPERATIONS)  # `generate` refuses any other number.
         machines = math.ceil(_FACTORY_MACHINES_PER_ROOT * math.sqrt(orders))
     if source is None and jobs is not None and machines is not None:

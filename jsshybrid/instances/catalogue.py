@@ -4,6 +4,7 @@ import csv
 import difflib
 import fnmatch
 import hashlib
+import json
 import os
 import re
 from collections import defaultdict
@@ -18,11 +19,11 @@ from typing import NamedTuple
 from jsshybrid.errors import InputError, blaming
 from jsshybrid.instances import downloads
 from jsshybrid.instances.generators import taillard
-from jsshybrid.instances.plants import with_due_dates
+from jsshybrid.instances.variants import split_variant
 from jsshybrid.io import files
 from jsshybrid.io.detection import parse
 from jsshybrid.io.options import Options
-from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.features import EARLINESS_TARDINESS, MAKESPAN, require_taken
 from jsshybrid.problem.fingerprints import fingerprint, without_idle_fields
 from jsshybrid.problem.instance import Instance
 
@@ -31,6 +32,8 @@ BOUNDS_DATE = "2026-08"
 #: The engines whose results in 600 s on 4 cores the source publishes.
 ENGINES = {"optalcp": "OptalCP", "cpo": "CP Optimizer", "cpsat": "CP-SAT"}
 
+_RUNS = "as run for github.com/ScheduleOpt/optalcp-benchmarks, commit adcef15 (2023)"
+_QUOTED_JIT = "as quoted in github.com/joaogabrielferr/JIT-JSS, commit 86cd1c2"
 # Where an upper bound is from, by the key in the tables.
 _SOURCES = {
     "scheduleopt": f"{BOUNDS_SOURCE} ({BOUNDS_DATE})",
@@ -45,20 +48,41 @@ _SOURCES = {
     "ns4s": "a schedule in github.com/Zoommy/NS4S, commit e98e241 (2025)",
     "second-hand": "a list of best known values, at second hand and undated",
     "laborie": "github.com/plaborie/cpoptimizer, commit 58ef77b (results up to 2005)",
+    "ugent": "solutionsupdate.ugent.be (2024-09-18), as quoted in "
+    "github.com/PyJobShop/Experiments, commit 754bb11",
+    "kobe": "github.com/ptal/kobe-scheduling, commit a36af08 (undated)",
+    "hutter": "Hutter and others (2025), github.com/jrc-rodec/FJSSP-W-Benchmarking, commit eb1d283",
+    "entrant": "a schedule in github.com/xuqqqqq/FJSSP-W, commit f9e8a6f (2026-04-23)",
+    "optalcp-runs": f"OptalCP, {_RUNS}",
+    "cpo-runs": f"CP Optimizer, {_RUNS}",
+    "report": "github.com/spartan-lnx/NWJSSP, commit 0efa423, at second hand and undated",
+    "tempo": "github.com/ehebrard/Tempo, commit 54e71c7 (undated)",
+    "dos-santos": f"dos Santos (2010), {_QUOTED_JIT}",
+    "ahmadian": f"Ahmadian (2021), {_QUOTED_JIT}",
+    "self-reported-jit": "self-reported in github.com/maiconpml/aad-jitjs, commit fb3b102",
 }
-# Each table, and what its rows leave unsaid. `root` is where upstream's paths begin.
+_SCHEDULEOPT = f"{downloads.REPOSITORY}/{downloads.COMMIT}"
+# Each table, and what its rows leave unsaid. `root` is where the paths in that commit begin.
 _TABLES = {
-    "catalogue.csv": {"root": "jobshop/instances/text"},
-    "catalogue_plants.csv": {"root": "flexible-jobshop/instances"},
+    "catalogue.csv": {"commit": _SCHEDULEOPT, "root": "jobshop/instances/text"},
+    "catalogue_plants.csv": {"commit": _SCHEDULEOPT, "root": "flexible-jobshop/instances"},
+    "catalogue_rules.csv": {},
+    "catalogue_jit.csv": {
+        "commit": "maiconpml/aad-jitjs/fb3b102bfae55bd1e56e5d06229b06c9958ac360",
+        "root": "instances/baptiste-2008",
+        "family": "jit",
+        "objective": EARLINESS_TARDINESS,
+    },
 }
+_INFEASIBLE = "infeasible"
 
 _RANGE = re.compile(r"(.*\D)(\d{1,6})-(?:\1)?(\d{1,6})")
-_VARIANT = re.compile(r"(.+)_(?:[serv]data|f(\d)\.(\d))")
+_HURINK = re.compile(r".+_[serv]data")
 _SUBFOLDERS = (
     *("", "jobshop", "openshop", "tardiness/base"),
     *("printing/small", "printing/medium", "printing/large"),
 )
-_SUFFIXES = (".txt", ".zip", ".json", "", ".fjs", ".dat", ".gz")
+_SUFFIXES = (".txt", ".zip", ".json", "", ".fjs", ".dat", ".sm", ".sch", ".gz")
 
 
 class Bounds(NamedTuple):
@@ -73,7 +97,8 @@ class Entry:
     """A public instance. `published` has the results of each of `ENGINES`, by its key.
 
     The bounds are values of `objective`; the lower is 0 where none is published. `source` says
-    where the upper one is from. If it is `self_reported`, only its author has checked it.
+    where the upper one is from. If it is `self_reported`, only its author has checked it. An
+    instance that is `infeasible` has no schedule, and None as its upper bound.
     """
 
     name: str
@@ -81,11 +106,15 @@ class Entry:
     jobs: int
     machines: int
     lower_bound: int
-    upper_bound: int
+    upper_bound: int | float | None
     published: Mapping[str, Bounds] = field(hash=False)
     objective: str = MAKESPAN
     source: str = _SOURCES["scheduleopt"]
     self_reported: bool = False
+
+    @property
+    def infeasible(self) -> bool:
+        return self.upper_bound is None
 
 
 def entries() -> Mapping[str, Entry]:
@@ -110,13 +139,13 @@ def expand(pattern: str) -> list[str]:
             return names
     matches = [name for name in known if fnmatch.fnmatchcase(name, pattern)]
     if pattern != "*" and "_" not in pattern:  # `la*` means la01, and not also la01_edata.
-        matches = [name for name in matches if not _VARIANT.fullmatch(name)] or matches
+        matches = [n for n in matches if not (_HURINK.fullmatch(n) or split_variant(n))] or matches
     return matches or [pattern]
 
 
 def best_known(instance: Instance) -> Entry | None:
     """The entry that has exactly these numbers and this objective, whatever its name."""
-    wanted = (instance.job_count, instance.machine_count, instance.objective)
+    wanted = (instance.job_count, int((~instance.is_outside).sum()), instance.objective)
     candidates = [e for e in entries().values() if (e.jobs, e.machines, e.objective) == wanted]
     # Some instances are published under two names.
     candidates.sort(key=lambda entry: entry.name != instance.name)
@@ -137,8 +166,11 @@ def load(name: str, options: Options) -> Instance:
         time_seed, machine_seed = map(int, row["seeds"].split())
         return taillard(int(row["jobs"]), int(row["machines"]), time_seed, machine_seed, name)
     path = _local_file(name)
-    if path is None and row and (variant := _VARIANT.fullmatch(name)) and variant[2]:
-        instance = with_due_dates(load(variant[1], options), int(variant[2] + variant[3]))
+    variant = None if path else split_variant(name)
+    if variant and (variant.base in _table() or _local_file(variant.base)):
+        shop = load(variant.base, options)
+        require_taken(shop.features, frozenset(), "a variant of a job shop")
+        instance = variant.rule(shop, *variant.numbers)
     else:
         path = path or _download(name)
         with blaming(path):
@@ -153,7 +185,8 @@ def _download(name: str) -> Path:
     with blaming(name):
         if not row["path"]:
             raise InputError(f"not at hand, and it has no download; {downloads.ADVICE}")
-        return downloads.fetch(f"{row['root']}/{row['path']}", row["sha256"], _cached_name(row))
+        path = f"{row['root']}/{row['path']}"
+        return downloads.fetch(row["commit"], path, row["sha256"], _cached_name(row))
 
 
 def _cached_name(row: Mapping[str, str]) -> str:
@@ -185,7 +218,7 @@ def _entries() -> dict[str, Entry]:
             jobs=int(row["jobs"]),
             machines=int(row["machines"]),
             lower_bound=int(row["lower"] or 0),
-            upper_bound=int(row["upper"]),
+            upper_bound=None if row["upper"] == _INFEASIBLE else json.loads(row["upper"]),
             published={engine: bounds(row, engine) for engine in ENGINES},
             objective=row["objective"] or MAKESPAN,
             source=_SOURCES[row["source"] or "scheduleopt"],

@@ -11,7 +11,7 @@ from jsshybrid.errors import InputError
 REPOSITORY = "ScheduleOpt/benchmarks"
 COMMIT = "79f0edc1a2e95ed0e3cc105e79a6d03910a6d091"
 
-_UPSTREAM = f"https://raw.githubusercontent.com/{REPOSITORY}/{COMMIT}"
+_SERVER = "https://raw.githubusercontent.com"
 _TIMEOUT_SECONDS = 10
 ADVICE = "put the file in the folder that JSSHYBRID_DATA names (ta01 to ta80 need no download)"
 
@@ -20,11 +20,14 @@ def folder() -> Path:
     return cache_root() / "instances"
 
 
-def fetch(path: str, sha256: str, name: str) -> Path:
-    """The local copy of an upstream file. JSSHYBRID_MIRROR names another server, or is `off`."""
+def fetch(commit: str, path: str, sha256: str, name: str) -> Path:
+    """The local copy of an upstream file. JSSHYBRID_MIRROR names another server, or is `off`.
+
+    The commit is given as owner/repository/hash.
+    """
     import pooch
 
-    base = os.environ.get("JSSHYBRID_MIRROR") or _UPSTREAM
+    base = os.environ.get("JSSHYBRID_MIRROR") or f"{_SERVER}/{commit}"
     url = f"{base.rstrip('/')}/{path}"
 
     def download(url: str, output: str, _: object) -> None:

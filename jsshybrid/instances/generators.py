@@ -6,9 +6,9 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
-from jsshybrid.instances import plants
+from jsshybrid.instances import crewed, plants
 from jsshybrid.instances.streams import MODULUS, Stream
-from jsshybrid.io.formats import KINDS
+from jsshybrid.io.formats import FACTORIES, KINDS
 from jsshybrid.problem.features import PLANT, require_taken
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.operations import MAX_OPERATIONS
@@ -32,14 +32,16 @@ def generate(
     `two-stage` (the first half of the machines before the second) and `partial` (see `loosen`).
     `flexible` and `due-dates` add alternative machines or due dates to a `job` shop.
     A `factory` is different: its jobs are orders of a few steps, under most rules of a plant, and
-    the durations are minutes for one piece.
+    the durations are minutes for one piece. A `crewed` one also has people, fixtures, ovens beside
+    its machines, outside work and scarce material.
     """
     if kind not in KINDS:
         raise InputError(f"unknown kind of shop {kind!r}; choose from {', '.join(KINDS)}")
     _check_range("jobs", jobs, 1, MAX_OPERATIONS)
-    is_factory = kind == "factory"
+    is_factory = kind in FACTORIES
     _check_range("machines", machines, 1, _MAX_FACTORY_MACHINES if is_factory else MAX_OPERATIONS)
-    if (count := jobs * (plants.ORDER_LENGTHS[1] if is_factory else machines)) > MAX_OPERATIONS:
+    steps = plants.ORDER_LENGTHS[1] + crewed.ADDED_STEPS * (kind == "crewed")
+    if (count := jobs * (steps if is_factory else machines)) > MAX_OPERATIONS:
         raise InputError(f"{count:,} operations exceed the limit of {MAX_OPERATIONS:,}")
     _check_range("min_duration", min_duration, 0, 10**9)
     _check_range("max_duration", max_duration, min_duration, 10**9)
@@ -58,6 +60,8 @@ def generate(
         shop = plants.with_alternatives(shop, seed, min_duration, max_duration)
     elif kind == "due-dates":
         shop = plants.with_due_dates(shop, _DUE_TENTHS)
+    elif kind == "crewed":
+        shop = crewed.crewed(shop, seed)
     shop.name = f"{kind}-{jobs}x{machines}-{seed}"
     return shop
 

@@ -16,11 +16,11 @@ from jsshybrid.problem.timescale import TimeScale
 ORDER_LENGTHS = (3, 9)
 
 # A factory's times are minutes. It draws from each tuple evenly.
-_DAY = 24 * 60
-_TWO_SHIFTS = [(day * _DAY + 6 * 60, day * _DAY + 22 * 60) for day in range(5)]
+DAY = 24 * 60
+TWO_SHIFTS = [(day * DAY + 6 * 60, day * DAY + 22 * 60) for day in range(5)]
 _CENTRE_SIZES = (1, 2, 3, 4)
 _PERCENT_OF_FASTEST = (100, 110, 120)
-_PREPARATION = 20
+PREPARATION = 20
 _QUANTITIES = (1, 1, 2, 2, 2, 4)
 _FAMILIES = 8
 _CHANGEOVERS = (10, 20, 45, 90)
@@ -69,7 +69,7 @@ def factory(orders: int, machines: int, seed: int, shortest: int, longest: int) 
     centres = np.searchsorted(bounds, stream.between(0, machines - 1, count), side="right") - 1
     sizes = np.diff(bounds)[centres]
     quantities = stream.choices(_QUANTITIES, orders)[order_of]
-    work = _PREPARATION + quantities * stream.between(shortest, longest, count)
+    work = PREPARATION + quantities * stream.between(shortest, longest, count)
     options = ranges_of(bounds[centres], sizes)
     ranks = options - np.repeat(bounds[centres], sizes)
     durations = np.repeat(work, sizes) * np.take(_PERCENT_OF_FASTEST, ranks, mode="wrap") // 100
@@ -83,9 +83,9 @@ def factory(orders: int, machines: int, seed: int, shortest: int, longest: int) 
         machine_labels=range(machines),
         families=stream.between(0, _FAMILIES - 1, orders)[order_of],
         setups=[_changeovers(stream, *span) for span in list(itertools.pairwise(bounds))[::2]],
-        calendars=[Calendar(range(machines), period=7 * _DAY, shifts=_TWO_SHIFTS)],
+        calendars=[Calendar(range(machines), period=7 * DAY, shifts=TWO_SHIFTS)],
         lags=stream.choices(_WAITS, count),
-        links=_assemblies(lengths),
+        links=assemblies(lengths),
         releases=releases[order_of],
         dues=dues,
         weights=stream.choices(_WEIGHTS, orders).tolist(),
@@ -104,7 +104,7 @@ def _changeovers(stream: Stream, first: int, end: int) -> SetupTable:
     return SetupTable(range(first, end), times)
 
 
-def _assemblies(lengths: IntArray) -> IntArray:
+def assemblies(lengths: IntArray) -> IntArray:
     """Some orders are assemblies, whose third step waits for the order before to be complete."""
     firsts = offsets_of(lengths)[_ASSEMBLY_EVERY - 1 : -1 : _ASSEMBLY_EVERY]
     return np.column_stack((firsts - 1, firsts + 2))

@@ -8,11 +8,16 @@ from jsshybrid.problem import features as has
 from jsshybrid.problem.calendars import Calendar
 from jsshybrid.problem.changeovers import SetupTable
 from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.relations import Relation
+from jsshybrid.problem.resources import Need, Resource
+from jsshybrid.problem.stocks import Stock
 
 _SIZE = 6
 _FAMILIES = 3
 # One shop goes to the exact components at once, and the other keeps a search busy.
 _JOBS = (5, 15)
+# No job takes longer, with all its waits, changeovers and pauses.
+_JOB_SPAN = 2000
 
 
 def practice_shops(features: has.Features) -> list[Instance]:
@@ -21,6 +26,7 @@ def practice_shops(features: has.Features) -> list[Instance]:
 
 
 def practice_shop(features: has.Features, jobs: int) -> Instance:
+    """Whatever the features, making one job after the other is a schedule."""
     rng, steps = np.random.default_rng(0), np.arange(jobs * _SIZE)
     machines = np.concatenate([rng.permutation(_SIZE) for _ in range(jobs)])
     durations = rng.integers(1, 100, len(steps))
@@ -48,9 +54,38 @@ def practice_shop(features: has.Features, jobs: int) -> Instance:
         has.DUE_DATES: {"dues": durations.reshape(jobs, _SIZE).sum(axis=1)},
         has.WEIGHTS: {"weights": range(1, jobs + 1)},
         has.ORIGIN: {"origin": "2000-01-01"},
-        **{objective: {"objective": objective} for objective in has.OBJECTIVES},
+        has.OUTSIDE: {"outside": [_SIZE - 1]},
+        has.RESOURCES: _people_and_tools(len(steps)),
+        has.MAX_WAITS: {"max_waits": [300 if s % _SIZE == 2 else None for s in steps]},
+        has.BLOCKING: {"blocking": steps % _SIZE == 3},
+        has.RELATIONS: {"relations": [Relation((1, "start"), (4, "end"), 10, _JOB_SPAN)]},
+        has.BATCHES: {"load_capacities": [3]},
+        has.SIZES: {"sizes": 1 + steps % 2},
+        has.STOCKS: {
+            "stocks": [Stock([(0, 2), (100, jobs)])],
+            "takes": [(first, 0, 1) for first in steps[::_SIZE]],
+        },
+        has.DEADLINES: {"deadlines": [jobs * _JOB_SPAN] * jobs},
+        has.EARLINESS: {"earliness": [1] * jobs},
     }
     arguments: dict[str, Any] = {"machines": machines, "durations": durations}
     for feature in features:
         arguments |= additions.get(feature, {})
-    return Instance(job_lengths=[_SIZE] * jobs, **arguments)
+    terms = [objective for objective in has.OBJECTIVES if objective in features]
+    terms += [f"2*{has.MAKESPAN}"] * (has.WEIGHTED_SUM in features)
+    objective = " + ".join(terms) or has.MAKESPAN
+    return Instance(job_lengths=[_SIZE] * jobs, objective=objective, **arguments)
+
+
+def _people_and_tools(count: int) -> dict[str, Any]:
+    """Two people, a setter and a fixture, and a need of each kind."""
+    kinds = [
+        [Need([0, 1])],
+        [Need([0, 1], relay=True)],
+        [Need([1], first=10), Need([2], changeover=True)],
+        [Need([3])],
+    ]
+    return {
+        "resources": [Resource(), Resource(capacity=2), Resource(), Resource(kept=True)],
+        "needs": [kinds[step % len(kinds)] for step in range(count)],
+    }

@@ -28,6 +28,7 @@ from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import looks_like_time
 from jsshybrid.io.tables.vocabulary import table_named
 from jsshybrid.io.text.reading import read_text
+from jsshybrid.io.text.recognition import marked_format
 from jsshybrid.io.text.sections import has_size_line, has_stacked_size
 from jsshybrid.io.workbooks import book as workbook
 from jsshybrid.problem.instance import Instance
@@ -106,6 +107,8 @@ def _parse_text(
     top = text[:_TOP_CHARACTERS].replace("\r\n", "\n").replace("\r", "\n")
     if minizinc.is_minizinc(text):
         return _read_minizinc(text, layout, source)
+    if format := marked_format(top):
+        return read_text(text, name, member, format, source)
     # A comment may describe a text file's numbers in the words of a header.
     dialect = delimited.find_dialect(_COMMENT_LINE.sub("", top), layout)
     headers = header_texts(dialect.header)

@@ -3,7 +3,10 @@
 from jsshybrid.errors import InputError
 
 #: These are read, but not written.
-_PUBLISHED_TEXT = ("flowshop", "birgin", "naderi", "sdst-hudata", "fattahi-setup", "brucker-thiele")
+_PUBLISHED_TEXT = (
+    *("flowshop", "birgin", "naderi", "sdst-hudata", "fattahi-setup", "brucker-thiele"),
+    *("psplib", "progen-max", "workers", "just-in-time", "no-wait", "time-lags"),
+)
 _PUBLISHED_JSON = ("printing",)
 
 TEXT_FORMATS = ("jobshop", "openshop", "taillard", "flexible", *_PUBLISHED_TEXT)
@@ -16,7 +19,8 @@ READ_FORMATS = (*TEXT_FORMATS, *JSON_FORMATS, *TABLE_FORMATS)
 FORMATS = tuple(name for name in READ_FORMATS if name not in _PUBLISHED_TEXT + _PUBLISHED_JSON)
 
 #: The kinds of shop that `generate` makes.
-KINDS = ("job", "flow", "open", "two-stage", "partial", "flexible", "due-dates", "factory")
+FACTORIES = ("factory", "crewed")
+KINDS = ("job", "flow", "open", "two-stage", "partial", "flexible", "due-dates", *FACTORIES)
 
 #: What the columns of a routing table can mean.
 ROLES = (

@@ -12,6 +12,7 @@ COMMANDS = {
     "proofs": "seconds to prove optimality",
     "flexible": "gaps with alternative machines and changeovers",
     "due-dates": "gaps with due dates and calendars",
+    "rules": "gaps with people, tools, blocking, limited waits and earliness",
     "replanning": "how much a rush order or a breakdown moves",
     "plant-bounds": "the strength and the speed of the bounds for plants",
     "one-machine": "Carlier's method beside CP-SAT",

@@ -11,6 +11,7 @@ from pathlib import Path
 SIZES = {
     "job": ((100, 100), (1000, 100), (1000, 1000)),
     "flexible": ((200, 50), (1000, 100)),
+    "crewed": ((200, 37), (2000, 113), (20_000, 1130)),
 }
 COMMAND = (sys.executable, "-m", "jsshybrid")
 REPEATS = 3
@@ -28,6 +29,12 @@ def measure(path: Path) -> tuple[float, float]:
     return time.perf_counter() - began, usage.ru_maxrss / per_megabyte
 
 
+def operations_in(path: Path) -> int:
+    """In another process, as our memory would count towards that of the timed ones."""
+    code = "import sys, jsshybrid; print(jsshybrid.read(sys.argv[1]).operation_count)"
+    return int(subprocess.check_output([sys.executable, "-c", code, path]))
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("kind", nargs="?", choices=SIZES, default="job")
 
@@ -41,6 +48,5 @@ def run(options: argparse.Namespace) -> None:
             size = ["--jobs", str(jobs), "--machines", str(machines)]
             subprocess.run([*COMMAND, "generate", kind, *size, "--output", path], check=True)
             seconds, megabytes = min(measure(path) for _ in range(REPEATS))
-            print(
-                f"| {jobs * machines:,} | {jobs} × {machines} | {seconds:.2f} | {megabytes:.0f} |"
-            )
+            shape = f"{jobs} × {machines}"
+            print(f"| {operations_in(path):,} | {shape} | {seconds:.2f} | {megabytes:.0f} |")

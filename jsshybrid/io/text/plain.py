@@ -19,14 +19,16 @@ def read_plain(section: Section, format: str, source: str) -> Instance:
     if format == "taillard" or section.headings:
         return _read_two_matrices(section, is_open=format == "openshop")
     check_extras(section, source)
-    return _read_matrix(section) if format == "openshop" else _read_pairs(section, source)
+    if format == "openshop":
+        return read_matrix(section, is_open=True)
+    return _read_pairs(section, source)
 
 
 def plain_fits(section: Section) -> list[str]:
     """The formats in which these rows are a whole shop."""
     rows, jobs, machines = section.rows, section.jobs, section.machines
     is_matrix = (rows.lengths == machines).all()
-    if is_matrix and len(rows) == 2 * jobs and _are_routes(section, rows.ticks[jobs * machines :]):
+    if is_matrix and len(rows) == 2 * jobs and are_routes(section, rows.ticks[jobs * machines :]):
         return ["taillard"]
     if _is_wrapped(section):
         return ["jobshop"]
@@ -53,7 +55,7 @@ def nearest_plain_format(section: Section) -> str:
 def are_everyday_pairs(section: Section) -> bool:
     """Whether the machines count from 0, as we write them, or the jobs are tiny or revisit none."""
     positions, lengths = _pair_positions(section.rows)
-    machines, first = _machine_numbers(section, positions)
+    machines, first = machine_numbers(section, positions)
     visits = np.repeat(np.arange(len(lengths)), lengths) * section.machines + machines
     return first == 0 or int(lengths.max()) <= 2 or len(np.unique(visits)) == len(visits)
 
@@ -73,14 +75,14 @@ def check_extras(section: Section, source: str) -> None:
 
 def _could_be_pairs(section: Section) -> bool:
     with suppress(InputError):
-        _machine_numbers(section, _pair_positions(section.rows)[0])
+        machine_numbers(section, _pair_positions(section.rows)[0])
         return True
     return False
 
 
-def _are_routes(section: Section, ticks: IntArray) -> bool:
+def are_routes(section: Section, ticks: IntArray) -> bool:
     """Whether these numbers take every job to every machine once, counting from 0 or 1."""
-    routes = np.sort(ticks.reshape(section.jobs, section.machines))
+    routes = np.sort(ticks.reshape(-1, section.machines))
     unit = section.rows.scale.ticks_per_unit
     steps = unit * np.arange(section.machines)
     return bool((routes == steps).all() or (routes == steps + unit).all())
@@ -92,7 +94,7 @@ def _is_wrapped(section: Section) -> bool:
     return (
         len(rows) != section.jobs
         and len(rows.ticks) == 2 * section.jobs * section.machines
-        and _are_routes(section, rows.ticks[::2])
+        and are_routes(section, rows.ticks[::2])
     )
 
 
@@ -105,7 +107,7 @@ def _read_pairs(section: Section, source: str) -> Instance:
         section.expect_rows(section.jobs)
         positions, lengths = _pair_positions(rows)
         _check_last_job(section, lengths)
-    machines, first = _machine_numbers(section, positions)
+    machines, first = machine_numbers(section, positions)
     if first:
         note_counting_from_one(source)
     return _build(section, lengths, machines, positions + 1, is_open=False)
@@ -134,7 +136,7 @@ def _check_last_job(section: Section, lengths: IntArray) -> None:
         )
 
 
-def _machine_numbers(section: Section, positions: IntArray) -> tuple[IntArray, int]:
+def machine_numbers(section: Section, positions: IntArray) -> tuple[IntArray, int]:
     """The machines counted from 0, and the number that the file gives to the first."""
     rows, count = section.rows, section.machines
     machines = rows.ticks[positions] // rows.scale.ticks_per_unit
@@ -142,11 +144,13 @@ def _machine_numbers(section: Section, positions: IntArray) -> tuple[IntArray, i
     return rows.indices(positions, count, "machine", first), first
 
 
-def _read_matrix(section: Section) -> Instance:
+def read_matrix(section: Section, *, is_open: bool) -> Instance:
+    """A row of durations a job. Unless the shop is open, all take the machines in that order."""
     jobs, machines = section.jobs, section.machines
     section.expect_rows(jobs, width=machines)
     positions = np.arange(jobs * machines)
-    return _build(section, np.full(jobs, machines), positions % machines, positions, is_open=True)
+    lengths = np.full(jobs, machines)
+    return _build(section, lengths, positions % machines, positions, is_open=is_open)
 
 
 def _read_flow_shop(section: Section, source: str) -> Instance:
@@ -166,7 +170,7 @@ def _read_two_matrices(section: Section, *, is_open: bool) -> Instance:
         raise InputError(cause, line=section.last_line)
     section.expect_rows(2 * jobs, width=width)
     positions = np.arange(jobs * width)
-    machines, _ = _machine_numbers(section, positions + jobs * width)
+    machines, _ = machine_numbers(section, positions + jobs * width)
     return _build(section, np.full(jobs, width), machines, positions, is_open=is_open)
 
 

@@ -1,5 +1,6 @@
 """Which text format a section's numbers are in, when nobody has said."""
 
+import re
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ from jsshybrid.io.text.plain import (
 )
 from jsshybrid.io.text.sections import Section
 from jsshybrid.io.text.setups import are_triples
+from jsshybrid.io.text.timing import are_just_in_time
+from jsshybrid.io.text.workers import has_workers, modes_in_row
 
 _IN_WORDS = {
     "jobshop": "(machine, duration) pairs of a job shop",
@@ -26,6 +29,14 @@ _IN_WORDS = {
     "fattahi-setup": "flexible jobs with setups between operations",
     "birgin": "the arcs and operations of a graph",
     "brucker-thiele": "jobs with families and their setups",
+    "workers": "flexible jobs with workers",
+    "just-in-time": "operations with due dates and costs",
+}
+#: Formats with words or signs of their own. No other text has these.
+_MARKS = {
+    "psplib": re.compile(r'^[ \t"]*(?:file\W+with\W+basedata|jobs\W+incl\W+supersource)\b', re.M),
+    "progen-max": re.compile(r"^[ \t]*0(?:[ \t,;]++\d++){3,}+[ \t,;]*+\[-?\d", re.M),
+    "time-lags": re.compile(r"^[ \t]*\d[\d \t,;.]*+\n[\s,;]*+(?:RES|TL)[ \t,;]*=", re.M),
 }
 #: How many rows are looked at to tell what a damaged file was meant to be.
 _SAMPLE = 20
@@ -40,6 +51,10 @@ class Recognition(NamedTuple):
     others: list[str]
 
 
+def marked_format(text: str) -> str | None:
+    return next((format for format, mark in _MARKS.items() if mark.search(text)), None)
+
+
 def recognise(section: Section, *, is_named_flexible: bool = False) -> Recognition:
     if section.headings:
         if section.headings.keys() == {"processing times", "machines"}:
@@ -52,6 +67,8 @@ def recognise(section: Section, *, is_named_flexible: bool = False) -> Recogniti
         return Recognition("flowshop", [])
     if len(fits) < 2:
         return Recognition(fits[0] if fits else _nearest_format(section), [])
+    if plants == ["workers"]:
+        return Recognition("workers", plain)
     if plants == ["flexible"]:
         if likelier := _flexible_or_plain(section, plain, is_named_flexible):
             return likelier
@@ -92,7 +109,16 @@ def _plant_fits(section: Section) -> list[str]:
             fits.append("birgin")
         if _has_family_table(section) and are_triples(rows, second).all():
             fits.append("brucker-thiele")
+        if has_workers(section) and not (routes and _states_mean(section, routes)):
+            fits.append("workers")
+    if len(rows) == first and second and are_just_in_time(section, first):
+        fits.append("just-in-time")
     return fits
+
+
+def _states_mean(section: Section, routes: Routes) -> bool:
+    """Whether the third number is that of a flexible file: its mean number of alternatives."""
+    return bool(abs(routes.option_counts.mean() - int(section.extras[0])) < 1)
 
 
 def _flexible_routes(section: Section) -> Routes | None:
@@ -126,11 +152,17 @@ def _nearest_format(section: Section) -> str:
     """For a damaged file, so that its fault is told in the right terms."""
     rows, jobs = section.rows, section.jobs
     sample = range(min(jobs, len(rows), _SAMPLE))
-    lengths = []
+    lengths, staffed = [], []
     for row in sample:
         with suppress(InputError):
             lengths.append(len(operations_in_row(rows, row)))
+        with suppress(InputError):
+            staffed.append(len(modes_in_row(rows, row)))
     has_three = len(section.extras) == 1
+    if has_three and sum(staffed) > sum(lengths):
+        return "workers"
+    if section.machines > 1 and are_just_in_time(section, 1):
+        return "just-in-time"
     if has_three and rows.lengths[0] == 2 and 2 * _is_graph(section).sum() > len(rows):
         return "birgin"
     if 2 * len(lengths) + has_three > len(sample) and any(lengths):

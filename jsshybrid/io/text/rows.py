@@ -63,6 +63,10 @@ class Rows:
         whole, rest = np.divmod(self.ticks, self.scale.ticks_per_unit)
         return np.where(rest, -1, whole)
 
+    def head(self, count: int) -> "Rows":
+        end = self.offsets[min(count, len(self))]
+        return Rows(self.ticks[:end], self.lengths[:count], self.lines[:count], self.scale)
+
     def shown(self, position: int) -> int | float:
         return self.scale.to_units(self.ticks[position])
 
