@@ -66,9 +66,9 @@ def test_no_schedule_is_a_failure_with_its_cause():
     assert campaign.failures[0].cause.startswith("it is proved that there is no schedule")
 
 
-@pytest.mark.parametrize("objective", features.REGULAR_OBJECTIVES[1:])
+@pytest.mark.parametrize("objective", features.OBJECTIVES[1:])
 def test_the_practice_shop_has_just_the_features_asked_for(objective):
-    rules = features.REGULAR - set(features.REGULAR_OBJECTIVES)
+    rules = features.PLANT - set(features.OBJECTIVES)
     needed = {features.DUE_DATES, features.FREE_ORDER}
     for wanted in ({features.DUE_DATES}, rules, *(rules - {rule} for rule in rules - needed)):
         for shop in practice_shops(wanted | {objective}):
@@ -78,6 +78,16 @@ def test_the_practice_shop_has_just_the_features_asked_for(objective):
 def test_the_practice_shop_has_a_schedule():
     for shop in practice_shops(features.REGULAR - set(features.REGULAR_OBJECTIVES)):
         assert jss.solve(shop, "dispatch", iterations=1, workers=1).status == "feasible"
+
+
+@pytest.mark.parametrize("rule", sorted(features.PLANT - features.REGULAR))
+def test_the_practice_shop_has_a_schedule_with_a_further_rule_and_with_all_others(rule):
+    others = features.PLANT - {rule} - set(features.REGULAR_OBJECTIVES)
+    for wanted in ({rule, features.DUE_DATES}, others):
+        for shop in practice_shops(wanted):
+            assert shop.features == wanted
+            result = jss.solve(shop, "dispatch", iterations=1, workers=1)
+            assert not jss.verify(shop, result.schedule).violations
 
 
 def test_the_first_run_on_a_plant_loads_no_code():

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from jsshybrid import InputError, generate, read
+from jsshybrid import InputError, generate, read, solve, verify
 from jsshybrid.instances import catalogue, loosen
-from jsshybrid.io.formats import KINDS
+from jsshybrid.io.formats import FACTORIES, KINDS
 from jsshybrid.problem.fingerprints import fingerprint
 from tests.plants import random_plant
 
@@ -15,7 +15,7 @@ def test_a_seed_gives_one_shop(kind):
     assert generate(kind, 1, 1).job_count == 1
 
 
-@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"flexible", "factory"}))
+@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"flexible", *FACTORIES}))
 def test_a_job_visits_every_machine_once(kind):
     first = generate(kind, 20, 5, max_duration=3)
     assert (np.sort(first.machines.reshape(20, 5)) == np.arange(5)).all()
@@ -98,3 +98,39 @@ def test_loosening_changes_nothing_but_the_precedences():
         plant = random_plant(seed, ["alternatives", "changeovers", "calendars", "waits", "pins"])
         restored = loosen(plant).replace(precedences=plant.precedences)
         assert fingerprint(restored) == fingerprint(plant)
+
+
+def crewed_traits(plant):
+    needs = [need for own in plant.needs for need in own]
+    is_baked = plant.load_capacities[plant.machines] > 0
+    return [
+        *(plant.operation_count, len(plant.resources), plant.load_capacities.sum()),
+        *(sum(step for _, step in own.levels[:n]) for own in plant.resources[:4] for n in (1, 2)),
+        *(sum(bool(need.first) for need in needs), sum(need.changeover for need in needs)),
+        sum(plant.resources[need.any[0]].kept for need in needs),
+        *(plant.sizes[is_baked].sum(), plant.durations[is_baked].sum()),
+        *((plant.max_waits == 120).sum(), plant.durations[plant.is_outside[plant.machines]].sum()),
+        *(len(plant.takes), *plant.stocks[0].arrivals[-1]),
+    ]
+
+
+def test_a_crewed_factory_is_like_the_sample(data):
+    sample, made = read(data / "plants/crewed-2000.json.gz"), generate("crewed", 2000, 113)
+    assert made.features == sample.features
+    assert crewed_traits(made) == pytest.approx(crewed_traits(sample), rel=0.2)
+
+
+def test_a_crewed_factory_has_the_steps_of_the_plain_one():
+    plain, crewed = (generate(kind, 60, 12, seed=3) for kind in ("factory", "crewed"))
+    is_own = crewed.modes.machines < 12
+    assert crewed.modes.machines[is_own].tolist() == plain.modes.machines.tolist()
+    assert crewed.modes.durations[is_own].tolist() == plain.modes.durations.tolist()
+    assert fingerprint(crewed) == "683abe36c9417aca"
+
+
+@pytest.mark.parametrize(("orders", "machines"), [(1, 1), (30, 1), (25, 4), (40, 140)])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_crewed_factory_has_a_schedule(orders, machines, seed):
+    plant = generate("crewed", orders, machines, seed=seed)
+    result = solve(plant, "dispatch", iterations=1, workers=1)
+    assert not verify(plant, result.schedule).violations

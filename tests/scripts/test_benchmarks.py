@@ -2,7 +2,9 @@ import pkgutil
 
 import pytest
 
+from jsshybrid.instances import catalogue
 from scripts import benchmarks
+from scripts.benchmarks import rules
 from scripts.benchmarks.__main__ import COMMANDS, main
 
 
@@ -22,3 +24,10 @@ def test_a_command_explains_itself(name, capsys):
 def test_a_command_gets_its_arguments(capsys):
     assert main(["reading", "--rows", "40", "--only", "routing"]) == 0
     assert "| routing.csv | 40 |" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("family", sorted(rules.SETS.keys() - {"crewed"}))
+def test_a_panel_has_members_of_its_family(family):
+    names = [name for given in rules.SETS[family].split() for name in catalogue.expand(given)]
+    assert {catalogue.entries()[name].family for name in names} == {family}
+    assert 6 <= len(names) <= 10
