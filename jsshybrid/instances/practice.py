@@ -29,6 +29,8 @@ def practice_shop(features: has.Features, jobs: int) -> Instance:
     """Whatever the features, making one job after the other is a schedule."""
     rng, steps = np.random.default_rng(0), np.arange(jobs * _SIZE)
     machines = np.concatenate([rng.permutation(_SIZE) for _ in range(jobs)])
+    if has.OUTSIDE in features:
+        machines[_SIZE - 1 :: _SIZE] = _SIZE
     durations = rng.integers(1, 100, len(steps))
     is_option = np.column_stack((steps >= 0, steps % 2 == 0))
     additions: dict[str, dict[str, Any]] = {
@@ -54,7 +56,7 @@ def practice_shop(features: has.Features, jobs: int) -> Instance:
         has.DUE_DATES: {"dues": durations.reshape(jobs, _SIZE).sum(axis=1)},
         has.WEIGHTS: {"weights": range(1, jobs + 1)},
         has.ORIGIN: {"origin": "2000-01-01"},
-        has.OUTSIDE: {"outside": [_SIZE - 1]},
+        has.OUTSIDE: {"outside": [_SIZE]},
         has.RESOURCES: _people_and_tools(len(steps)),
         has.MAX_WAITS: {"max_waits": [300 if s % _SIZE == 2 else None for s in steps]},
         has.BLOCKING: {"blocking": steps % _SIZE == 3},

@@ -125,7 +125,7 @@ def test_a_crewed_factory_has_the_steps_of_the_plain_one():
     is_own = crewed.modes.machines < 12
     assert crewed.modes.machines[is_own].tolist() == plain.modes.machines.tolist()
     assert crewed.modes.durations[is_own].tolist() == plain.modes.durations.tolist()
-    assert fingerprint(crewed) == "683abe36c9417aca"
+    assert fingerprint(crewed) == "f591055603653721"
 
 
 @pytest.mark.parametrize(("orders", "machines"), [(1, 1), (30, 1), (25, 4), (40, 140)])
