@@ -140,6 +140,11 @@ def test_a_flow_shop_has_no_waits_only_if_its_name_or_the_format_says_so(saved, 
         read(path)
 
 
+def test_taillards_flow_shop_keeps_a_row_a_machine_without_waits(saved):
+    shop = read(saved("2 2\n54 83\n79 3\n"), format="no-wait")
+    assert (routes(shop)[1], shop.features) == ([(0, 83), (1, 3)], {"max-waits"})
+
+
 def test_time_lags_follow_each_operation_but_the_last(sample):
     shop = sample("time-lags")
     assert routes(shop) == {0: [(0, 21), (1, 34)], 1: [(1, 52), (0, 16)]}

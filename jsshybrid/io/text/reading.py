@@ -29,6 +29,7 @@ _SIGNS = {
     "progen-max": re.compile(r"[][]"),
     "time-lags": re.compile(r"RES[ \t,;]*=[^\r\n]*|TL[ \t,;]*="),
 }
+_FLOW_SHOPS = ("flowshop", "no-wait")
 _NO_WAIT_NAME = re.compile(r"nwfs|no.?wait", re.I)
 
 
@@ -44,7 +45,7 @@ def read_text(
     def section(*, is_stacked: bool) -> Section:
         return find_section(text, name, member, source, is_stacked=is_stacked)
 
-    if format not in (None, "flowshop", "no-wait") or not has_stacked_size(text):
+    if format not in (None, *_FLOW_SHOPS) or not has_stacked_size(text):
         return _read_section(section(is_stacked=format == "naderi"), format, source)
     try:
         return _read_stacked(section(is_stacked=True), format, source)
@@ -64,17 +65,18 @@ def is_plainly(text: str, format: str) -> bool:
 
 
 def _read_stacked(section: Section, format: str | None, source: str) -> Instance:
-    """Naderi's flow shops have the same numbers whether or not their jobs may wait."""
+    """Naderi's flow shops have a row a job, and do not say whether their jobs may wait."""
     rows, format = section.rows, format or section.declared_format
-    if format == "flowshop":
-        return read_matrix(section, is_open=False)
     if format is None and _NO_WAIT_NAME.search(section.name) and len(rows) <= section.jobs:
         notify(source, "read as a no-wait flow shop, by its name; --format flowshop allows waits")
         format = "no-wait"
     if format is None and len(rows) == section.jobs and (rows.lengths == section.machines).all():
         cause = "this flow shop does not say whether its jobs may wait"
         raise InputError(f"{cause}; give --format flowshop or no-wait", line=section.line)
-    return _read_section(section, "no-wait" if format == "no-wait" else "naderi", source)
+    if format not in _FLOW_SHOPS:
+        return flexible.read_naderi(section, source)
+    shop = read_matrix(section, is_open=False)
+    return timing.with_waits(shop, 0) if format == "no-wait" else shop
 
 
 def _read_section(section: Section, format: str | None, source: str) -> Instance:

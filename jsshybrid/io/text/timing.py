@@ -11,7 +11,6 @@ from jsshybrid.io.text.plain import (
     check_extras,
     machine_numbers,
     note_counting_from_one,
-    read_matrix,
     read_plain,
 )
 from jsshybrid.io.text.sections import Section
@@ -33,7 +32,7 @@ def with_waits(shop: Instance, longest: ArrayLike, least: ArrayLike = 0) -> Inst
 
 
 def read_no_wait(section: Section, source: str) -> Instance:
-    return with_waits(read_matrix(section, is_open=False), 0)
+    return with_waits(read_plain(section, "flowshop", source), 0)
 
 
 def read_time_lags(section: Section, source: str) -> Instance:
