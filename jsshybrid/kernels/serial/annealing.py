@@ -8,6 +8,7 @@ import numpy as np
 from jsshybrid.kernels.general.arrays import modes_of
 from jsshybrid.kernels.population import Floats
 from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
+from jsshybrid.kernels.runtime.reference import reference
 from jsshybrid.kernels.runtime.rng import random_below, random_fraction
 from jsshybrid.kernels.runtime.types import (
     NEVER,
@@ -21,7 +22,6 @@ from jsshybrid.kernels.runtime.types import (
 from jsshybrid.kernels.serial.arrays import Rules
 from jsshybrid.kernels.serial.generator import place_from
 from jsshybrid.kernels.serial.lists import Clusters, Ranking, list_by
-from jsshybrid.kernels.runtime.reference import reference
 from jsshybrid.kernels.serial.timetable import NONE, Timetable, Wishes
 from jsshybrid.kernels.shop import arcs_of
 

@@ -7,11 +7,11 @@ Neumann and Schwindt 2001). A limit that cannot be met so is missed, by so many 
 
 from jsshybrid.kernels.general.arrays import modes_of
 from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
+from jsshybrid.kernels.runtime.reference import reference
 from jsshybrid.kernels.runtime.types import NEVER, Counts, Flags, Record, signed, unsigned
 from jsshybrid.kernels.serial.arrays import Rules
 from jsshybrid.kernels.serial.fitting import fit, join, leaves_room, node_before
 from jsshybrid.kernels.serial.profiles import cancel
-from jsshybrid.kernels.runtime.reference import reference
 from jsshybrid.kernels.serial.timetable import NONE, Timetable, Wishes
 from jsshybrid.kernels.serial.work import BOOK, option_of
 from jsshybrid.kernels.shop import arcs_of

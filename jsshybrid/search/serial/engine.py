@@ -11,7 +11,6 @@ from jsshybrid.arrays import IntArray
 from jsshybrid.engine.solution import Solution
 from jsshybrid.kernels.population import ANY, Floats, Genetics
 from jsshybrid.problem.columns import NO_DUE_DATE, NOT_FIXED
-from jsshybrid.problem.distances import longest_paths, start_to_start
 from jsshybrid.problem.features import PLANT
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.search.engine import Assignment, Effort
@@ -22,16 +21,27 @@ from jsshybrid.search.general.plant_engine import PlantEngine
 from jsshybrid.search.general.rules import named_rule
 from jsshybrid.search.parameters import Rule, rules_to_try
 from jsshybrid.search.phase import Phase
-from jsshybrid.search.serial.annealing import COLD, HOT, ListAnnealing
+from jsshybrid.search.serial.annealing import ListWalker
 from jsshybrid.search.serial.generator import Generator, SerialPlant
+from jsshybrid.search.serial.walker import Walker
+from jsshybrid.search.special.blocking import BlockingWalker
+from jsshybrid.search.special.just_in_time import JustInTimeWalker
+from jsshybrid.search.special.no_wait import NoWaitWalker, TourWalker
+from jsshybrid.search.special.projects import ProjectWalker
+from jsshybrid.search.special.workers import WorkerWalker
 
-# A worker's moves a second, times the operations.
-_PACE = 3e6
-_MEMBERS, _OFFSPRING = 8, 300
-# A population converges with so many moves, times the square of the operations.
-_AMPLE_MOVES = 20
+#: The first that suits a plant searches it. The last suits all.
+WALKERS = (
+    TourWalker,
+    NoWaitWalker,
+    BlockingWalker,
+    ProjectWalker,
+    WorkerWalker,
+    JustInTimeWalker,
+    ListWalker,
+)
 # The share of the budget for variations of the dispatch rules, and the seconds of a sweep.
-_DISPATCH_SHARE, _SWEEP_SECONDS = 0.05, 0.25
+_DISPATCH_SHARE, _SWEEP_SECONDS = 0.05, 0.05
 
 
 class SerialEngine(PlantEngine):
@@ -42,6 +52,10 @@ class SerialEngine(PlantEngine):
     @cached_property
     def serial(self) -> SerialPlant:
         return SerialPlant(self.instance, self.plant)
+
+    @cached_property
+    def walker(self) -> type[Walker]:
+        return next(kind for kind in WALKERS if kind.suits(self.instance))
 
     def dispatch(
         self, rule: Rule | None, rng: np.random.Generator, *, is_named: bool
@@ -63,23 +77,16 @@ class SerialEngine(PlantEngine):
         """An operation's priority under the rule. Without one, its latest start."""
         instance = self.instance
         if rule is None:
-            dues = instance.charged_from[instance.jobs]
-            beyond = dues[dues != NO_DUE_DATE].max(initial=0) + instance.job_loads.max()
-            return self._latest_starts(np.minimum(dues, beyond) - instance.durations).astype(float)
+            return self.serial.latest_starts.astype(float)
         costs, urgent_from, *_ = named_rule(Dispatcher(instance, self.plant), rule, rng)
         return (instance.modes.least(costs) + urgent_from).astype(float)
 
     def _latest_starts_by_limits(self) -> IntArray:
         instance = self.instance
         by_deadline = instance.deadlines[instance.jobs] - instance.durations
-        return self._latest_starts(
+        return self.serial.led_by(
             np.where(instance.fixed == NOT_FIXED, by_deadline, instance.fixed)
         )
-
-    def _latest_starts(self, own: IntArray) -> IntArray:
-        tails, heads, lengths = start_to_start(self.instance)
-        last = int(own.max())
-        return last - longest_paths(heads, tails, lengths, last - own)
 
     def left_shift(self, schedule: Schedule) -> Schedule | None:
         return Generator(self.serial).left_shift(schedule)
@@ -103,26 +110,22 @@ class SerialEngine(PlantEngine):
 
     @property
     def pace(self) -> float:
-        return _PACE / self.instance.operation_count
+        return self.walker.pace(self.instance)
 
     def genetics(self) -> Genetics:
         reach = 5 * float(self.instance.durations.mean())
         return Genetics(self.parameters.crossover_or(ANY), mutation=0.3, reach=reach)
 
     def effort(self, moves: float) -> Effort:
-        count = self.instance.operation_count
-        each = int(max(min(moves / _OFFSPRING, 2 * count**2), 2 * count))
-        return Effort(members_for(_MEMBERS, moves / each / _OFFSPRING), each)
+        offspring = self.walker.offspring
+        each = int(max(min(moves / offspring, 100 * self.pace), 0.001 * self.pace, 1))
+        return Effort(members_for(self.walker.members, moves / each / offspring), each)
 
-    def local_search(self, worker: int) -> ListAnnealing:
-        return ListAnnealing(self.search, self.serial, self._usual_keys, worker)
-
-    @cached_property
-    def _usual_keys(self) -> Floats:
-        return self._keys(None, self.search.rng())
+    def local_search(self, worker: int) -> Walker:
+        return self.walker(self.search, self.serial, worker)
 
     def usual_patience(self, phase: Phase) -> float:
-        is_ample = phase.moves(self.pace) >= _AMPLE_MOVES * self.instance.operation_count**2
+        is_ample = phase.moves(self.pace) >= self.walker.ample * self.instance.operation_count**2
         return 0 if is_ample else math.inf
 
     def windows(self) -> "_OneAnnealing":
@@ -139,9 +142,10 @@ class _OneAnnealing:
         self._known: Solution | None = None
 
     def sweep(self, phase: Phase) -> None:
-        search, heat = self._search, HOT * (COLD / HOT) ** phase.progress
+        search, first = self._search, self._walkers[0]
+        heat = first.hot * (first.cold / first.hot) ** phase.progress
         if search.best is not self._known and (incumbent := search.schedule) is not None:
-            self._known = search.best
             for walker in self._walkers:
-                walker.load(incumbent)
+                walker.adopt(incumbent)
         search.run_workers(lambda worker: self._walkers[worker].run(self._moves, heat, heat))
+        self._known = search.best

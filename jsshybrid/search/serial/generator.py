@@ -8,12 +8,14 @@ from numpy.typing import ArrayLike
 from jsshybrid.arrays import IntArray
 from jsshybrid.engine.solution import measure
 from jsshybrid.kernels.general.arrays import PlantArrays, new_plant_arrays
-from jsshybrid.kernels.runtime.types import Flags
+from jsshybrid.kernels.population import Floats
+from jsshybrid.kernels.runtime.types import Flags, Indices
 from jsshybrid.kernels.serial.arrays import Rules, new_rules
 from jsshybrid.kernels.serial.generator import generate
 from jsshybrid.kernels.serial.lists import Clusters, arrange, new_clusters, new_ranking
 from jsshybrid.kernels.serial.timetable import NONE, Wishes, new_timetable, new_wishes
 from jsshybrid.problem.columns import NO_DUE_DATE
+from jsshybrid.problem.distances import longest_paths, start_to_start
 from jsshybrid.problem.features import EARLINESS_TARDINESS
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import Schedule
@@ -29,6 +31,28 @@ class SerialPlant:
     def __init__(self, instance: Instance, plant: PlantArrays | None = None) -> None:
         self.instance = instance
         self.rules: Rules = new_rules(instance, plant or new_plant_arrays(instance))
+        #: The ticks that an operation typically takes.
+        self.unit = max(float(instance.durations.mean()), 1.0)
+
+    @cached_property
+    def latest_starts(self) -> IntArray:
+        """For each job to meet its due date."""
+        instance = self.instance
+        dues = instance.charged_from[instance.jobs]
+        beyond = dues[dues != NO_DUE_DATE].max(initial=0) + instance.job_loads.max()
+        return self.led_by(np.minimum(dues, beyond) - instance.durations)
+
+    def led_by(self, latest: IntArray) -> IntArray:
+        """Latest starts, each lowered to leave time for what follows."""
+        tails, heads, lengths = start_to_start(self.instance)
+        last = int(latest.max())
+        return last - longest_paths(heads, tails, lengths, last - latest)
+
+    def order_by(self, keys: Floats) -> Indices:
+        """The lowest first, but none before its predecessors."""
+        order = np.empty(len(keys), np.uint32)
+        arrange(self.singles, new_ranking(self.singles), keys, order)
+        return order
 
     @cached_property
     def clusters(self) -> Clusters:

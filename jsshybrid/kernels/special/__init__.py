@@ -1,0 +1,1 @@
+"""Annealings for classes of shops whose structure allows far quicker moves."""

@@ -1,0 +1,1 @@
+"""Walkers for classes of shops whose structure allows far quicker moves."""
