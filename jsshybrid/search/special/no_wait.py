@@ -1,10 +1,12 @@
 """Job shops and flow shops in which no job ever waits."""
 
+from jsshybrid.kernels.special.no_wait import FAR
+from jsshybrid.problem.schedule import Schedule
 import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.kernels.population import Floats
-from jsshybrid.kernels.runtime.types import Indices
+from jsshybrid.kernels.runtime.types import Indices, records_of
 from jsshybrid.kernels.special import no_wait, tours
 from jsshybrid.kernels.walks import Run
 from jsshybrid.problem import features as has
@@ -13,7 +15,8 @@ from jsshybrid.search.engine import Assignment
 from jsshybrid.search.serial.walker import Walker
 from jsshybrid.search.special.shapes import IDLE, has_plain_routes
 
-_MAX_BITS, _MAX_CITIES, _NEAR = 10**8, 2000, 10
+_MAX_JOBS, _MAX_PAIRS, _MOST_JOBS = 200, 1_000_000, 3
+_MAX_CITIES, _NEAR = 2000, 10
 
 
 def _never_waits(instance: Instance) -> bool:
@@ -32,50 +35,51 @@ def _offsets(instance: Instance) -> IntArray:
 
 
 class NoWaitWalker(Walker):
-    """Every other worker sees time reversed, as an order reaches other schedules that way."""
-
-    hot, cold, warm = 1.5, 0.5, 1.0
+    hot, cold, warm = 1.0, 0.4, 0.7
 
     @classmethod
     def suits(cls, instance: Instance) -> bool:
-        bits = instance.job_count**2 * (int(instance.job_loads.max()) + 128)
-        return _never_waits(instance) and bits <= _MAX_BITS
+        is_small = instance.job_count <= _MAX_JOBS and instance.disjunction_count <= _MAX_PAIRS
+        return _never_waits(instance) and is_small and instance.durations.sum() < FAR // 4
 
     @classmethod
     def pace(cls, instance: Instance) -> float:
-        return 3e7 / instance.job_count
+        return 1e8 / (instance.job_count**2 + instance.job_count**3 / 50)
 
     def prepare(self) -> None:
-        instance, jobs, lengths = self.instance, self.instance.jobs, self.instance.job_loads.copy()
-        self._offsets, self._is_reversed = _offsets(instance), self.worker % 2
-        begins, durations = self._offsets, instance.durations
-        if self._is_reversed:
-            begins = lengths[jobs] - begins - durations
-        width = (lengths.max() // 64 + 2) * 64
-        clashes = np.zeros((len(lengths), len(lengths), width // 64), np.uint64)
-        for job in range(len(lengths)):
-            own = np.flatnonzero(jobs == job)
-            later, earlier = np.nonzero(instance.machines[own, None] == instance.machines)
-            gaps, edges = begins[earlier] - begins[own[later]], np.zeros((len(lengths), width), int)
-            np.add.at(edges, (jobs[earlier], (gaps - durations[own[later]] + 1).clip(0)), 1)
-            np.add.at(edges, (jobs[earlier], (gaps + durations[earlier]).clip(0)), -1)
-            clashes[job] = np.packbits(edges.cumsum(1) > 0, 1, bitorder="little").view("<u8")
-        self._blocks = no_wait.Blocks(lengths, clashes)
-        self._orders = no_wait.Orders(*np.zeros((3, 2, len(lengths)), np.int64))
+        instance, jobs, count = self.instance, self.instance.jobs, self.instance.job_count
+        self._offsets = begins = _offsets(instance)
+        own, other = np.nonzero(instance.machines[:, None] == instance.machines)
+        # Two operations clash strictly between these distances. Each pair has a range of its own.
+        pairs, apart = jobs[own] * count + jobs[other], begins[other] - begins[own]
+        shifts, ends = 4 * FAR * pairs, 4 * FAR * np.arange(count**2)
+        lows = np.sort(np.append(shifts + apart + instance.durations[other], ends - FAR))
+        highs = np.sort(np.append(shifts + apart - instance.durations[own], ends + FAR))
+        lows, highs = lows[lows <= highs], highs[lows <= highs]
+        shifts = (lows + FAR) // (4 * FAR) * (4 * FAR)
+        gaps = records_of(low=(lows - shifts).astype(np.int32), high=(highs - shifts).astype(np.int32))
+        firsts = np.flatnonzero(gaps["low"] == -FAR).reshape(count, count)
+        self._blocks = no_wait.Blocks(instance.job_loads.astype(np.int32), firsts, gaps, _MOST_JOBS)
+        self._lows = lows
 
     def load(self, times: Floats, choices: Indices | None) -> None:
-        starts = times[self.instance.job_offsets[:-1]]
-        keys = -starts - self._blocks.lengths if self._is_reversed else starts
-        self._orders.jobs[:] = np.argsort(keys, kind="stable")
+        self._state = state = no_wait.new_distances(self.instance.job_count)
+        state.jobs[:] = np.argsort(-times[self.instance.job_offsets[:-1]])
+        state.absent[0] = len(state.jobs)
+
+    def adopt(self, schedule: Schedule) -> None:
+        count, starts = self.instance.job_count, schedule.starts[self.instance.job_offsets[:-1]]
+        self._state = no_wait.new_distances(count)
+        apart = (starts[:, None] - starts).clip(1 - FAR, FAR - 1)
+        places = apart + 4 * FAR * np.arange(count**2).reshape(count, count)
+        lows = self._blocks.gaps["low"][np.searchsorted(self._lows, places, "right") - 1]
+        self._state.arcs.reshape(count, -1)[:, :count] = np.where(np.eye(count), -FAR, lows)
 
     def anneal(self, run: Run) -> int:
-        return no_wait.anneal(self._blocks, self._orders, self.best, run)
+        return no_wait.anneal(self._blocks, self._state, self.best, run)
 
     def found(self) -> Assignment:
-        starts = self.best.starts[: self.instance.job_count]
-        if self._is_reversed:
-            starts = (ends := starts + self._blocks.lengths).max() - ends
-        return starts[self.instance.jobs] + self._offsets, None, None
+        return self.best.starts[self.instance.jobs] + self._offsets, None, None
 
 
 class TourWalker(Walker):
