@@ -43,14 +43,18 @@ class Solution(NamedTuple):
 
 
 class Conflict(NamedTuple):
-    """Why there is no schedule: a phrase with `{}` for the operations, or `{1}` for the first."""
+    """Why there is no schedule: a phrase with `{}` for the operations.
+
+    `{1}` stands for the first of them, and `{jobs[0]}` for its job.
+    """
 
     reason: str = ""
     operations: tuple[int, ...] = ()
 
     def in_words(self, instance: Instance) -> str:
         names = list(map(instance.describe, self.operations))
-        return self.reason.format(enumerated(names), *names)
+        jobs = [f"job {instance.job_labels[instance.jobs[own]]}" for own in self.operations]
+        return self.reason.format(enumerated(names), *names, jobs=jobs)
 
 
 def measure(schedule: Schedule, source: Source = "method") -> Solution:

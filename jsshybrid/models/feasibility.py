@@ -13,7 +13,7 @@ from jsshybrid.models.exact_solver import INFEASIBLE, ExactSolver
 from jsshybrid.models.subproblem import SubProblem
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.instance import COLUMNS, Instance
-from jsshybrid.problem.labels import enumerated
+from jsshybrid.problem.labels import enumerated, named
 from jsshybrid.problem.schedule import Schedule
 
 # A horizon with so few stretches of work, over all modes, costs too little to try a shorter.
@@ -22,6 +22,7 @@ _HORIZON_GROWTH = 4
 _EXPLAINING_SECONDS = 3.0
 
 #: The rules that can leave no schedule, by their argument of `Instance`: one of them, and several.
+#: A message blames the first of those that conflict.
 _RULES = {
     "fixed": ("the fixed start of", "the fixed starts of"),
     "unbroken": ("the unbroken work of",) * 2,
@@ -29,7 +30,7 @@ _RULES = {
     "max_waits": ("the longest wait after", "the longest waits after"),
     "blocking": ("the blocking by",) * 2,
     "relations": ("the relation between", "the relations between"),
-    "takes": ("the stock", "the stocks"),
+    "takes": ("the deliveries of",) * 2,
     "needs": ("the need for", "the needs for"),
 }
 
@@ -79,7 +80,10 @@ def explain(solver: ExactSolver, instance: Instance) -> Conflict:
             if solver.seconds_left and _is_infeasible(solver, _with_only(instance, rest)):
                 demands = rest
         width //= 2
-    return _in_words(instance, demands)
+    conflict = _in_words(instance, demands)
+    if solver.seconds_left or len(demands) < 2:
+        return conflict
+    return conflict._replace(reason=f"{conflict.reason}; time ran out in narrowing these down")
 
 
 def _is_infeasible(solver: ExactSolver, instance: Instance) -> bool:
@@ -119,7 +123,7 @@ def _with_only(instance: Instance, demands: list[_Demand]) -> Instance:
 def _in_words(instance: Instance, demands: list[_Demand]) -> Conflict:
     if not demands:
         return Conflict("the unbroken changeovers fit in no stretch of working time")
-    phrases, operations = [], list[int]()
+    phrases, counts, operations = [], [], list[int]()
     for rule, alike in itertools.groupby(demands, itemgetter(0)):
         indices = [index for _, index in alike]
         if rule in ("takes", "needs"):
@@ -128,18 +132,21 @@ def _in_words(instance: Instance, demands: list[_Demand]) -> Conflict:
             count = len(names)
         else:
             own, count = _operations_of(instance, rule, indices), len(indices)
-            names = [f"{{{place}}}" for place, _ in enumerate(own, len(operations) + 1)]
+            places = range(len(operations), len(operations) + len(own))
+            names = [f"{{jobs[{n}]}}" if rule == "deadlines" else f"{{{n + 1}}}" for n in places]
             operations += own
         phrases.append(f"{_RULES[rule][count > 1]} {enumerated(names)}")
+        counts.append(count)
     if {rule for rule, _ in demands} == {"unbroken"}:
         return Conflict("the working time leaves no room for {} to run unbroken", tuple(operations))
-    reason = f"{', and '.join(phrases)} cannot {'all ' * (len(demands) > 1)}be met"
+    given = f", given {enumerated(phrases[1:])}" if phrases[1:] else ""
+    reason = f"{phrases[0]} cannot {'all ' * (counts[0] > 1)}be met{given}"
     return Conflict(reason, tuple(operations))
 
 
 def _labels_of(instance: Instance, rule: str, indices: list[int]) -> list[str]:
     if rule == "takes":
-        return [str(instance.stock_labels[index]) for index in indices]
+        return [named("stock", instance.stock_labels[index]) for index in indices]
     needs = (kind.need for kind in instance.posts.kinds if min(kind.need.any) in indices)
     return list(dict.fromkeys(map(instance.posts.name_of, needs)))
 

@@ -168,7 +168,7 @@ class _Check:
             if is_needed and gate.work_before(tick + 1) == gate.work_before(tick):
                 is_skill = own.need.relay and len(own.need.any) > 1
                 names.append(
-                    posts.name_of(own.need) if is_skill else str(posts.labels[picks[post]])
+                    posts.name_of(own.need) if is_skill else posts.resource_name(picks[post])
                 )
         return names
 

@@ -83,3 +83,9 @@ _UNPRINTABLE = re.compile(
 def printable(label: object) -> str:
     """The text, with characters that would act rather than show spelled as escapes."""
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(label))
+
+
+def named(noun: str, label: object) -> str:
+    """A label that speaks for itself, or a number with its noun: Saw, but machine 3."""
+    text = printable(label)
+    return text if any(map(str.isalpha, text)) else f"{noun} {text}"

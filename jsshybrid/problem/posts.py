@@ -13,7 +13,7 @@ import numpy as np
 from jsshybrid.arrays import IntArray, Mask, offsets_of, ranges_of
 from jsshybrid.errors import InputError, OperationError
 from jsshybrid.problem.calendars import ALWAYS, FOREVER, WorkingTime
-from jsshybrid.problem.labels import Label, checked_labels
+from jsshybrid.problem.labels import Label, checked_labels, named
 from jsshybrid.problem.operations import Modes, Operations
 from jsshybrid.problem.overlays import Overlay
 from jsshybrid.problem.resources import Need, Resource
@@ -174,9 +174,12 @@ class Posts:
             raise self._shop.fault(operation, "has two needs with durations on one machine")
         return durations
 
+    def resource_name(self, resource: int) -> str:
+        return named("resource", self.labels[resource])
+
     def name_of(self, need: Need) -> str:
         """Its label, or else its first few resources."""
-        names = [str(self.labels[own]) for own in need.any[:_MAX_NAMED]]
+        names = [self.resource_name(own) for own in need.any[:_MAX_NAMED]]
         listed = " or ".join(names + ["another"] * (len(need.any) > _MAX_NAMED))
         return listed if need.label is None else str(need.label)
 

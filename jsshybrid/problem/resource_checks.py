@@ -33,10 +33,12 @@ class ResourceCheck:
         posts, picks = self.schedule.instance.posts, self.schedule.picks
         used = np.unique(self.schedule.usage.posts)
         strays = used[(posts.options_of(picks)[used] < 0) & self.present[posts.operations[used]]]
-        for post in strays.tolist():
-            operation, need = int(posts.operations[post]), posts[post].need
-            name = posts.labels[picks[post]]
-            fault = "is not there then" if picks[post] in need.any else "cannot do it"
+        # A relay has several posts, which one wrong name may all fill.
+        for operation, need, pick in dict.fromkeys(
+            (posts.operations.item(post), posts[post].need, picks.item(post)) for post in strays
+        ):
+            name = posts.resource_name(pick)
+            fault = "is not there then" if pick in need.any else "cannot do it"
             message = f"{self.timed(operation)} needs {posts.name_of(need)}, and {name} {fault}"
             yield Violation("resource", message, (operation,))
 
@@ -67,7 +69,7 @@ class ResourceCheck:
                 seen.add(users)
                 yield Violation(
                     "resource-overlap",
-                    f"{instance.posts.labels[resource]} is booked {used[place]} times at "
+                    f"{instance.posts.resource_name(resource)} is booked {used[place]} times at "
                     f"{instance.when(times[place])} with a capacity of {capacities[place]}: "
                     f"by {self._listed(users)}",
                     users,

@@ -16,7 +16,7 @@ from jsshybrid.problem.features import (
     WEIGHTS,
 )
 from jsshybrid.problem.instance import Instance
-from jsshybrid.problem.labels import counted, printable
+from jsshybrid.problem.labels import counted, named, printable
 from jsshybrid.problem.objectives import completions_of, earliness_costs, job_costs, value_of
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.problem.terms import terms_of
@@ -27,7 +27,6 @@ from jsshybrid.reports.text import (
     listed,
     machine_text,
     moment_text,
-    named,
     objective_name,
     percent,
     place_name,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from jsshybrid.errors import InputError
 from jsshybrid.problem import features as has
-from jsshybrid.problem.labels import NOWHERE, Label, printable
+from jsshybrid.problem.labels import NOWHERE, Label, named, printable
 from jsshybrid.problem.terms import terms_of
 from jsshybrid.problem.timescale import SECONDS_IN
 
@@ -81,12 +81,6 @@ def moment_text(ticks: int, instance: "Instance", *, closing: bool = False) -> s
     if closing and clock == "00:00" and moment.date() > dt.date.min:
         moment, clock = moment - dt.timedelta(days=1), "24:00"
     return f"{moment:%a} {moment.day} {moment:%b %Y} {clock}"
-
-
-def named(noun: str, label: object) -> str:
-    """A label that speaks for itself, or a number with its noun: Saw, but machine 3."""
-    text = printable(label)
-    return text if any(map(str.isalpha, text)) else f"{noun} {text}"
 
 
 def machine_text(label: object) -> str:

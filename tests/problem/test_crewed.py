@@ -148,3 +148,19 @@ def test_each_rule_enters_the_fingerprint():
     ]
     prints = {fingerprint(plant.replace(**fields)) for fields in ({}, *without)}
     assert len(prints) == 1 + len(without)
+
+
+def test_a_resource_without_a_name_is_called_by_its_number():
+    shop = jss.Instance.from_jobs([[(0, 1)], [(1, 1)]])
+    shop = shop.replace(resources=[jss.Resource()], needs=[[jss.Need([0])]] * 2)
+    (violation,) = find_violations(jss.Schedule(shop, [0, 0]))
+    assert violation.message.startswith("resource 0 is booked 2 times at 0")
+
+
+def test_one_wrong_name_in_a_relay_is_one_violation():
+    people = [jss.Resource(period=4, shifts=[shift]) for shift in ((0, 2), (2, 4))]
+    shop = jss.Instance.from_jobs([[(0, 4)]]).replace(
+        resources=[*people, jss.Resource("Cem")], needs=[[jss.Need([0, 1], relay=True)]]
+    )
+    (violation,) = find_violations(jss.Schedule(shop, [0], resources=[[2]]))
+    assert violation.message.endswith("needs resource 0 or resource 1, and Cem cannot do it")

@@ -10,11 +10,11 @@ from matplotlib.artist import Artist
 from matplotlib.patches import Patch
 from matplotlib.transforms import offset_copy
 
+from jsshybrid.problem.labels import named
 from jsshybrid.reports import style
 from jsshybrid.reports.drawing.axis import TimeAxis
 from jsshybrid.reports.picture.bars import pattern_look
 from jsshybrid.reports.picture.canvas import Canvas, text_points
-from jsshybrid.reports.text import named
 
 _Key = tuple[str, Artist]
 

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from jsshybrid.problem.labels import named
 from jsshybrid.reports import style
 from jsshybrid.reports.drawing.names import brief_names, shortened
 from jsshybrid.reports.picture.canvas import MAX_LABELLED_BARS, Canvas, text_points
-from jsshybrid.reports.text import named
 
 # Font sizes. A whole name gives way to its number before it gets hard to read.
 _LARGEST, _COMFORTABLE, _SMALLEST = 8.0, 7.0, 4.5

@@ -9,12 +9,12 @@ from jsshybrid.problem.changes import Changes
 from jsshybrid.problem.columns import NOT_FIXED
 from jsshybrid.problem.facts import Leftover, leftovers_of
 from jsshybrid.problem.instance import Instance
-from jsshybrid.problem.labels import counted
+from jsshybrid.problem.labels import counted, named
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import planner
 from jsshybrid.reports.notes import job_notes, operation_notes, people_and_tools, plan_notes
 from jsshybrid.reports.planner import Task
-from jsshybrid.reports.text import changeover_text, machine_text, moment_text, named, span_text
+from jsshybrid.reports.text import changeover_text, machine_text, moment_text, span_text
 from jsshybrid.reports.workbook.cells import SHORT_DATE, Times, without_blank_columns
 
 #: With more machines, the tabs would be of no help, and all lists share one sheet.
