@@ -92,6 +92,21 @@ def absences(schedule: Schedule, operation: int, begin: int, end: int) -> list[H
     return sorted(claims.given, key=lambda holdup: holdup.begin)
 
 
+def lacks(schedule: Schedule, operation: int, begin: int, end: int) -> list[Holdup]:
+    """When, between two times, its people or tools are away or at other work."""
+    claims = _Claims(begin, end)
+    for absence in absences(schedule, operation, begin, end):
+        claims.add(absence)
+    duties = _duties(schedule, operation)
+    workers = [duty for duty in duties if not duty.need(schedule.instance).changeover]
+    for want in (want for want in wants(schedule, workers) if not want.is_replaceable):
+        demand, cause = want.demand, Cause.SETTER if want.is_setter else Cause.RESOURCE
+        found = shortage(schedule, _calendar(schedule, operation), demand.resources, demand.amount)
+        for stretch in found.busy.within(begin, end):
+            claims.add(Holdup(*stretch, cause, demand=demand))
+    return sorted(claims.given, key=lambda holdup: holdup.begin)
+
+
 class _Claims:
     """A stretch of time, of which each claim gets what the earlier ones have left."""
 

@@ -18,9 +18,9 @@ from jsshybrid.problem.columns import NOT_FIXED
 from jsshybrid.problem.facts import leftovers_of
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import limits
-from jsshybrid.reports.analysis import has_hours_of_people, now_of, schedule_of, suppliers, work_before, worked
+from jsshybrid.reports.analysis import now_of, schedule_of, suppliers, work_before, worked
 from jsshybrid.reports.causes import NOBODY, Cause, Demand, Wait
-from jsshybrid.reports.holdups import Holdup, absences, holdups
+from jsshybrid.reports.holdups import Holdup, absences, holdups, lacks
 from jsshybrid.reports.limits import Limits
 from jsshybrid.reports.occupancy import once_a_schedule, queues
 from jsshybrid.reports.queueing import Queueing
@@ -175,13 +175,13 @@ def _parts(schedule: Schedule, ledger: _Ledger, wait: Wait) -> Iterator[Wait]:
     if wait.cause == Cause.CHANGEOVER:
         gap = ledger.queueing.gap(wait.operation)
         found = [own for own in holdups(schedule, gap) if own.cause != Cause.CHANGEOVER]
-    elif wait.cause == Cause.RESERVED and has_hours_of_people(schedule.instance):
-        # A machine is not kept from work for which nobody is there.
+    elif wait.cause == Cause.RESERVED and schedule.instance.needs:
+        # A machine is not kept from work for which nobody is free.
         begin, end = _in_working_time(schedule, wait)
         end -= ledger.queueing.rest.item(wait.operation)
         found = [
             own._replace(begin=first, end=last)
-            for own in absences(schedule, wait.operation, begin, end)
+            for own in lacks(schedule, wait.operation, begin, end)
             for first, last in queues(schedule)[wait.machine].idle_within(own.begin, own.end)
         ]
     yield from _gathered(wait, found)

@@ -7,7 +7,7 @@ import pytest
 import jsshybrid as jss
 from jsshybrid.reports.explanations import reasons
 from tests.reports.browser import CHROMIUM, SHIFT, Browser
-from tests.reports.plans import curing, joinery, many_jobs, replanned
+from tests.reports.plans import curing, joinery, many_jobs, replanned, welding_shop
 
 pytestmark = pytest.mark.skipif(
     CHROMIUM is None or os.name != "posix", reason="needs Chromium on PATH, and pipes"
@@ -330,3 +330,13 @@ def test_dates_and_days_follow_the_summer_time_of_the_plant(visit):
     assert page.ask("[25, 26].map(momentText)") == ["Sun 14 Mar 01:00", "Sun 14 Mar 03:00"]
     assert page.ask("tickTimes(0, 80, 20)") == [0, 24, 47, 71]
     assert page.ask("showDaysAround(30, 1).then(() => view.x)") == [24, 47]
+
+
+def test_people_ovens_and_suppliers_have_their_lists(visit):
+    page = visit(welding_shop(word=MARKUP.replace(";", "").replace(">", "")))
+    titles = [text.rsplit(" ", 2)[0] for text in page.texts("#work-lists h3")]
+    assert titles[4:] == [
+        *("</script<img src=x<b$x$&amp", "Welder 2", "Setter", "Packers", "Jig"),
+        *("Loads of Oven", "Plater", "No machine"),
+    ]
+    assert boxes(page, "Blocked") == [(13, 16, 0)]
