@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 
 _ENTRY_FIELDS = ("name", "family", "jobs", "machines", "lower_bound", "upper_bound")
-_JSON_ENTRY_FIELDS = (*_ENTRY_FIELDS, "objective", "source", "self_reported")
+_JSON_ENTRY_FIELDS = (*_ENTRY_FIELDS, "objective", "source", "self_reported", "infeasible")
 _METHOD_FIELDS = ("name", "summary", "step", "kinds", "max_operations", "max_pairs", "max_rivals")
 
 
@@ -63,6 +63,7 @@ def _entry_lines(entries: "list[Entry]") -> list[str]:
         heading: [getattr(entry, key) for entry in entries]
         for heading, key in zip(header, _ENTRY_FIELDS, strict=True)
     }
+    columns["Best known"] = ["infeasible" if e.infeasible else e.upper_bound for e in entries]
     if any(entry.objective != MAKESPAN for entry in entries):
         columns["Objective"] = [entry.objective for entry in entries]
     sources = list(dict.fromkeys(entry.source for entry in entries))

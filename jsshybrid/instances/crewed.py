@@ -157,6 +157,6 @@ def _material(stream: Stream, factory: Instance, first_steps: IntArray) -> dict[
     amount, last = math.ceil(amounts.sum() / _DELIVERIES), int(factory.releases.max())
     arrivals = [(last * number // (_DELIVERIES - 1), amount) for number in range(_DELIVERIES)]
     return {
-        "stocks": [Stock(arrivals, label="Material")],
+        "stocks": [Stock(arrivals, label="Steel")],
         "takes": np.column_stack((takers, np.zeros_like(takers), amounts)),
     }

@@ -83,6 +83,8 @@ def test_the_practice_shop_has_a_schedule():
 @pytest.mark.parametrize("rule", sorted(features.PLANT - features.REGULAR))
 def test_the_practice_shop_has_a_schedule_with_a_further_rule_and_with_all_others(rule):
     others = features.PLANT - {rule} - set(features.REGULAR_OBJECTIVES)
+    if rule == features.WEIGHTED_SUM:  # Two objectives would be a sum again.
+        others -= {features.CHANGEOVER_TIME}
     for wanted in ({rule, features.DUE_DATES}, others):
         for shop in practice_shops(wanted):
             assert shop.features == wanted

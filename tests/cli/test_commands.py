@@ -114,8 +114,9 @@ def test_generate_follows_its_seed(cli, kind):
     assert first == again != other
     Path("made.json").write_text(first.out)
     made = jss.read("made.json")
-    assert (made.job_count, made.machine_count) == (3, 4)
-    assert made.operation_count == 12 or kind == "factory"
+    is_machine = made.is_exclusive  # Ovens and outside work come on top.
+    assert (made.job_count, is_machine.sum()) == (3, 4)
+    assert made.operation_count == 12 or kind in ("factory", "crewed")
 
 
 def test_generate_loosens_a_job_shop(cli):

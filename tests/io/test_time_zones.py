@@ -13,6 +13,7 @@ import pytest
 
 import jsshybrid as jss
 from jsshybrid.cli.app import run
+from jsshybrid.problem.schedule import dates_of
 from jsshybrid.reports.drawing.axis import TimeAxis
 from jsshybrid.reports.planner import weekly_loads
 from tests.io.helpers import working
@@ -196,6 +197,25 @@ def test_tables_without_a_begin_take_that_of_the_plan(tmp_path, begin, now, pass
     stored = json.loads(mended.read_text())
     assert (stored["changes"]["now"], stored["makespan"]) == (passed, 90)
     assert run(["verify", str(week), str(mended)]) == 0
+
+
+@pytest.mark.parametrize(("zone", "begin"), CHANGES)
+def test_dates_before_time_0_follow_the_clock_too(zone, begin):
+    *earlier, origin = shown(begin, zone)
+    shop = jss.Instance.from_jobs([[(0, 0.5)]]).replace(origin=origin, time_zone=zone)
+    dates = dates_of(shop, np.arange(-len(earlier), 0))
+    assert list(map(dt.datetime.fromisoformat, dates)) == earlier
+
+
+@pytest.mark.parametrize("now", [26, 27])
+def test_a_stored_replanning_keeps_its_pass_of_the_repeated_hour(zoned, tmp_path, now):
+    old = jss.solve(zoned(AUTUMN, operations=f"{STEPS}A,Saw,{now}\nA,Mill,1\n"), "dispatch")
+    today = zoned(AUTUMN, operations=f"{STEPS}A,Saw,{now}\nA,Drill,1\n")
+    mended = jss.replan(today, old, now, method="dispatch")
+    jss.save(mended, path := tmp_path / "mended.json")
+    assert json.loads(path.read_text())["changes"]["now_at"] == "2027-10-31T02:00"
+    changes = jss.read_result(path, today).changes
+    assert hours(today, np.array([changes.now, changes.moved[0].old_start])) == [now, now]
 
 
 @pytest.mark.parametrize("begin", [SPRING, "2027-03-29 00:00"])
