@@ -19,11 +19,12 @@ from jsshybrid.models.mip.formulation import Formulation, Units
 from jsshybrid.models.mip.program import flatten
 from jsshybrid.models.subproblem import SubProblem
 from jsshybrid.problem import features as has
+from jsshybrid.problem.calendars import FOREVER
 from jsshybrid.problem.checker import find_violations
 from tests.models.test_exact_methods import closing
 from tests.plants import RULES, enumerate_optimum, enumerate_schedule, random_plant, tiny_plants
 
-MIP_RULES = sorted(find_method("mip").features - set(has.REGULAR_OBJECTIVES))
+MIP_RULES = sorted(find_method("mip").features & set(RULES))
 
 
 def mip_plant(seed):
@@ -124,7 +125,7 @@ def test_the_mips_bound_holds_where_it_must_round(caplog):
 def test_distances_under_a_calendar_match_a_count_by_the_tick():
     calendar = jss.Calendar([0], period=10, shifts=[(0, 2), (4, 5), (7, 10)], downtime=[(11, 18)])
     working = [t for t in range(200) if t % 10 in (0, 1, 4, 7, 8, 9) and not 11 <= t < 18]
-    groups = starts_by_distance(draft.Draft(), calendar.working_time, 8, 90, [-3, 13])
+    groups = starts_by_distance(draft.Draft(), [(FOREVER, calendar.working_time)], 8, 90, [-3, 13])
     for place, start in enumerate(working):
         found = [distances for distances, starts in groups.items() if starts.contains(start)]
         expected = (
