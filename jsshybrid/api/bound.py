@@ -79,8 +79,8 @@ def bound(
     `time_limit` seconds (5 by default, and 0 leaves the solvers out). `mip` adds the MIP to them.
     Ctrl-C keeps what they have proved.
 
-    A plant has `job`, `machine`, `preemptive`, `assignment` or `prices`, and `cpsat`. `objective`
-    overrides the instance's. `NoScheduleError` is raised if there turns out to be no schedule.
+    A plant has `job`, `machine`, `preemptive`, `resource`, `assignment` or `prices`, and `cpsat`.
+    `objective` overrides the instance's. `NoScheduleError` is raised if there is no schedule.
     """
     require_instance(instance, "bound")
     require_taken(instance.features, PLANT, "bound")

@@ -110,6 +110,7 @@ def test_one_duration_serves_all_alternatives(load):
         ({}, {"origin": "Monday"}, "origin must be a date"),
         ({}, {"links": [[0, 0, 2, 0]]}, r"links\[0\]: there is no job 2"),
         ({}, {"links": [[0, 2, 1, 0]]}, r"links\[0\]: job 0 has no operation 2"),
+        ({}, {"links": [[0, -1, 1, 0]]}, r"links\[0\]: job 0 has no operation -1"),
         ({}, {"links": [[0, 1, 1, 0], [1, 1, 0, 0]]}, "circle"),
         (
             {},

@@ -136,7 +136,8 @@ def _numbering(firsts: list[int]) -> Numbering:
     def operation(job: int, position: int) -> int:
         if not 0 <= job < len(firsts) - 1:
             raise InputError(f"there is no job {job}; they are 0 to {len(firsts) - 2}")
-        if not 0 <= position < (length := firsts[job + 1] - firsts[job]):
+        length = firsts[job + 1] - firsts[job]
+        if not 0 <= position < length:
             raise InputError(f"job {job} has no operation {position}; its {length} count from 0")
         return firsts[job] + position
 
