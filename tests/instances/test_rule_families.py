@@ -82,7 +82,7 @@ def test_a_just_in_time_shop_is_fetched_from_its_own_repository(data, monkeypatc
     "name",
     [
         *("j301_6", "j10_psp1", "Fattahi6", "ft06_op4"),
-        *("ft06_blocking", "ft06_nowait", "tight-equal_10x2_1"),
+        *("ft06_blocking", "ft06_nowait", "loose-tard_10x2_1"),
     ],
 )
 def test_the_optimum_is_the_published_one(published, name):
