@@ -69,7 +69,8 @@ def _reaches(canvas: Canvas) -> FloatArray:
     if canvas.places and (stripes := canvas.places.stripes):
         own = canvas.scene.work.operations.tolist()
         shares[:, : len(own)] = np.transpose([stripes.get(one, (0, 1)) for one in own])
-    return np.interp(shares, (0, 1), style.BAR)
+    reaches: FloatArray = np.interp(shares, (0, 1), style.BAR)
+    return reaches
 
 
 def _outline_critical_path(canvas: Canvas, edge: float) -> None:
