@@ -33,6 +33,8 @@ class Energy(NamedTuple):
     #: The price of a tick of work or changeover, and of a tick by which a pin is missed.
     work_price: float
     pin_price: float
+    #: For each operation, its own due date and what a tick after that costs.
+    milestones: Records
 
 
 @inline

@@ -82,9 +82,10 @@ def _retime(
     operation: int,
     times: tuple[int, int, int],
 ) -> float:
-    node, change = state.nodes[operation], 0.0
+    node, own = state.nodes[operation], energy.milestones[operation]
+    change: float = own.price * (max(times[1], own.due) - max(node.end, own.due))
     if node.fixed >= 0:
-        change = energy.pin_price * (times[0] - node.start)
+        change += energy.pin_price * (times[0] - node.start)
     if node.is_final:
         job = constants.plant.operations[operation].job
         change -= job_energy(energy, job, completion_of(constants, state.nodes, job))

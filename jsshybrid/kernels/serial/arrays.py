@@ -36,7 +36,7 @@ class Rules(NamedTuple):
     distances: Records
     distances_in: Arcs
     distances_out: Arcs
-    #: stock, amount, and the stock's arrivals from first up to end.
+    #: amount, and the stock's arrivals from first up to end.
     takes: Records
     takes_of: Arcs
     #: time, and the total that has arrived by then.
@@ -44,6 +44,8 @@ class Rules(NamedTuple):
     #: From the calm on, all calendars repeat with the period.
     calm: int
     period: int
+    #: Most stretches of working time last some 2 ** grain ticks, or longer.
+    grain: int
 
 
 def new_rules(instance: Instance, plant: PlantArrays) -> Rules:
@@ -105,7 +107,6 @@ def new_rules(instance: Instance, plant: PlantArrays) -> Rules:
         group_arcs(distances.head, np.arange(len(distances.head)), count),
         group_arcs(distances.tail, np.arange(len(distances.tail)), count),
         records_of(
-            stock=takes[:, 1],
             amount=takes[:, 2],
             first=arrivals[takes[:, 1]],
             end=arrivals[takes[:, 1] + 1],
@@ -117,6 +118,7 @@ def new_rules(instance: Instance, plant: PlantArrays) -> Rules:
         ),
         max(time.calm for time in times),
         common_period(times),
+        int(np.median(stretches["closes"] - stretches["opens"]).clip(1, 2**40)).bit_length() - 1,
     )
 
 

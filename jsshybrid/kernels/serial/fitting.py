@@ -50,12 +50,13 @@ def fit(
     table: Timetable,
     wishes: Wishes,
     mode: int,
-    limits: tuple[int, int, int],
+    limits: tuple[int, int, float],
     action: int,
 ) -> bool:
     """Give the operation's node its times in the first gap that holds it, and its `previous`.
 
-    The limits are its least start, its least end, and an end from which on it is of no interest.
+    The limits are its least start, its least end, and a cost from which on it is of no interest: its
+    end, and the price of the changeovers that it adds.
     """
     nodes, own, (start, least_end, too_late) = (
         table.nodes,
@@ -63,12 +64,14 @@ def fit(
         limits,
     )
     node, state = nodes[own.operation], table.state
-    node.mode, node.row, node.leader = mode, own.row, own.operation
+    node.mode, node.row, node.column, node.leader = mode, own.row, own.column, own.operation
+    setups, price = rules.plant.setups, wishes.prices[own.machine].setup
     node.duration = duration_of(rules, table, mode)
     node.previous = node_before(rules, table, signed(own.machine), start)
     if node.duration == 0:
         node.start = node.end = node.leave = node.prepared = max(start, least_end)
         node.handover, node.setup = node.end + rules.plant.operations[own.operation].lag, 0
+        node.detour = 0
         return bool(node.end < too_late)
     if least_end > start + node.duration:
         start = _late_enough(rules, table, node, start, least_end)
@@ -79,12 +82,16 @@ def fit(
             nodes[unsigned(before.next)],
             rules.plant.setups[before.row + own.column],
         )
-        free, later = max(free, before.leave), NEVER
-        if max(start, free + node.setup) + node.duration <= after.start and not (
-            node.setup and _waits_for(rules, node.previous, own.operation)
+        free, later, onward = max(free, before.leave), NEVER, setups[own.row + after.column]
+        end = max(start, free + node.setup) + node.duration
+        node.detour = max(node.setup + onward - setups[before.row + after.column], 0)
+        if (
+            end + onward <= after.start
+            and end + price * node.detour < too_late
+            and not (node.setup and _waits_for(rules, node.previous, own.operation))
         ):
-            node.start = max(start, lay_out(rules, table, mode, free, PREPARING, node.setup))
-            node.start = next_stretch(rules, table, mode, 0, node.start)[0]
+            ready = lay_out(rules, table, mode, free, PREPARING, node.setup) if node.setup else free
+            node.start = next_stretch(rules, table, mode, 0, max(start, ready))[0]
             if hopeless == NEVER and node.start >= max(state.frontier, rules.calm):
                 hopeless = min(
                     node.start + 3 * rules.period + node.setup + node.duration, NEVER - 1
@@ -92,15 +99,18 @@ def fit(
             later, free = _try_start(rules, table, wishes, node, free, action)
             if later == 0 and action & BOOK:
                 return True
-            cancel(table, bookings, steps)
+            if state.bookings > bookings:
+                cancel(table, bookings, steps)
             if later == 0:
-                return bool(node.end < too_late)
+                if node.end + price * node.detour < too_late:
+                    return True
+                later = NEVER
         if later < NEVER:
             start = later
         elif after.start == NEVER:
             return False
         else:
-            node.previous, free = before.next, 0
+            node.previous, free, start = before.next, 0, max(start, after.start)
     return False
 
 
@@ -152,8 +162,9 @@ def _try_start(
         sent = (node.duration * rules.operations[own.operation].send_ahead + 99) // 100
     node.handover = time_after(table, sent) + operation.lag
 
-    node.prepared = lay_back(rules, table, mode, start, node.setup)
+    node.prepared = start
     if node.setup:
+        node.prepared = lay_back(rules, table, mode, start, node.setup)
         if plant.machines[own.machine].unbroken_setups and node.prepared != start - node.setup:
             opens, closes = next_stretch(rules, table, mode, PREPARING, start - node.setup)
             return min(
@@ -185,6 +196,8 @@ def leaves_room(rules: Rules, table: Timetable, wishes: Wishes, node: Record, ac
         return True
     theirs = plant.modes[unsigned(after.mode)]
     setup = plant.setups[node.row + theirs.column]
+    if setup == 0:
+        return bool(node.leave <= after.start)
     begin = lay_back(rules, table, after.mode, after.start, setup)
     if begin < node.leave:
         return False
@@ -212,7 +225,7 @@ def join(
         or _clear_of_job(rules, table, own.operation, first.start, first.end)
     ):
         return False
-    node.mode, node.leader, node.duration, node.setup = mode, leader, first.duration, 0
+    node.mode, node.leader, node.duration = mode, leader, first.duration
     node.start, node.end, node.handover = first.start, first.end, first.end + operation.lag
     bookings, steps = table.state.bookings, table.state.steps
     lay_out(rules, table, first.mode, first.start, 0, first.duration)

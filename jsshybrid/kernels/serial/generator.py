@@ -5,6 +5,7 @@ after a longest wait, that one is pushed later, and all from there on are placed
 Neumann and Schwindt 2001). A limit that cannot be met so is missed, by so many ticks.
 """
 
+import numpy as np
 from jsshybrid.kernels.general.arrays import modes_of
 from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
 from jsshybrid.kernels.runtime.reference import reference
@@ -67,9 +68,7 @@ def take_back(rules: Rules, table: Timetable, count: int) -> None:
         node = nodes[operation]
         node.is_placed, state.frontier = False, node.frontier
         cancel(table, node.bookings, node.steps)
-        for arc in arcs_of(rules.takes_of, operation):
-            take = rules.takes[rules.takes_of.operations[unsigned(arc)]]
-            table.taken[take.stock] -= take.amount
+        _take(rules, table, operation, -1)
         if node.leader == operation:
             before, after = nodes[unsigned(node.previous)], nodes[unsigned(node.next)]
             before.next, after.previous, after.prepared = (
@@ -103,16 +102,26 @@ def _readiness(rules: Rules, table: Timetable, wishes: Wishes, operation: int) -
             ready, least_end = (
                 (ready, max(least_end, time)) if distance.to_end else (max(ready, time), least_end)
             )
-    # A stock serves in the order of the list, which keeps it from falling below zero.
     for arc in arcs_of(rules.takes_of, operation):
         take = rules.takes[rules.takes_of.operations[unsigned(arc)]]
-        low, high = take.first, take.end - 1
-        while low < high:
-            middle = (low + high) // 2
-            is_short = rules.arrivals[middle].total < table.taken[take.stock] + take.amount
-            low, high = (middle + 1, high) if is_short else (low, middle)
-        ready = max(ready, rules.arrivals[low].time)
+        # From this arrival on, the stock must always have so much to spare.
+        arrival = take.end - 1
+        while arrival > take.first and (
+            rules.arrivals[arrival - 1].total - table.taken[arrival - 1] >= take.amount
+        ):
+            arrival -= 1
+        ready = max(ready, rules.arrivals[arrival].time)
     return ready, least_end
+
+
+@inline
+def _take(rules: Rules, table: Timetable, operation: int, sign: int) -> None:
+    for arc in arcs_of(rules.takes_of, operation):
+        take = rules.takes[rules.takes_of.operations[unsigned(arc)]]
+        for arrival in range(take.end - 1, take.first - 1, -1):
+            table.taken[arrival] += sign * take.amount
+            if rules.arrivals[arrival].time <= table.nodes[operation].start:
+                break
 
 
 @inline
@@ -128,7 +137,7 @@ def _place(
     nodes, node, state = table.nodes, table.nodes[operation], table.state
     modes, wished = modes_of(rules.plant, operation), wishes.modes[operation]
     # The cost, mode, leader and start of the best so far.
-    best = (float(NEVER), NONE, NONE, 0)
+    best = (np.inf, NONE, NONE, 0)
     if wished != NONE:
         best = _try_mode(rules, table, wishes, wished, (ready, least_end), best, True)
     for mode in range(modes.start, modes.stop if best[1] == NONE else 0):
@@ -143,7 +152,7 @@ def _place(
         previous = node_before(rules, table, machine, start)
         after = nodes[nodes[previous].next]
         node.old_prepared = after.prepared
-        if not fit(rules, table, wishes, mode, (start, least_end, NEVER), BOOK):
+        if not fit(rules, table, wishes, mode, (start, least_end, np.inf), BOOK):
             return False
         node.next, node.room = nodes[node.previous].next, rules.modes[mode].capacity
         nodes[node.previous].next = nodes[node.next].previous = operation
@@ -151,9 +160,7 @@ def _place(
         join(rules, table, wishes, mode, leader, BOOK)
         _share_options(rules, table, nodes[leader].mode, mode)
     nodes[leader].room -= rules.operations[operation].size
-    for arc in arcs_of(rules.takes_of, operation):
-        take = rules.takes[rules.takes_of.operations[unsigned(arc)]]
-        table.taken[take.stock] += take.amount
+    _take(rules, table, operation, 1)
     node.is_placed, node.position, table.order[state.placed] = True, state.placed, operation
     state.placed, state.frontier = state.placed + 1, max(state.frontier, node.end, node.leave)
     return True
@@ -171,7 +178,7 @@ def _try_mode(
 ) -> tuple[float, int, int, int]:
     """The better of `best` and what this mode can do, whose options are then kept."""
     own, nodes, (ready, least_end) = rules.plant.modes[unsigned(mode)], table.nodes, earliest
-    operation, node, price = signed(own.operation), nodes[own.operation], wishes.work_price
+    operation, node, prices = signed(own.operation), nodes[own.operation], wishes.prices[own.machine]
     if ready + own.duration >= best[0]:
         return best
     open_posts = 0
@@ -186,21 +193,25 @@ def _try_mode(
     if open_posts and not _choose_options(rules, table, wishes, mode, earliest, best[0]):
         return best
     mate = wishes.mates[operation] if as_wished else NONE
-    too_late = NEVER if best[0] >= NEVER else int(best[0] - price * own.duration) + 1
     if mate == NONE or not _may_join(rules, table, wishes, mode, mate, earliest):
-        fits = fit(rules, table, wishes, mode, (ready, least_end, too_late), 0)
-        cost = _cost(rules, node, operation, price)
-        if fits and cost < best[0]:
-            best = (cost, mode, operation, signed(node.start))
-            _copy_options(rules, mode, table.options, table.kept_options)
+        start = ready
+        while fit(rules, table, wishes, mode, (start, least_end, best[0] - prices.work * own.duration), 0):
+            cost = _cost(rules, node, operation) + prices.work * node.duration + prices.setup * node.detour
+            if cost < best[0]:
+                best = (cost, mode, operation, signed(node.start))
+                _copy_options(rules, mode, table.options, table.kept_options)
+            # A later gap may spare the machine a changeover.
+            start = nodes[unsigned(nodes[unsigned(node.previous)].next)].start + 1
+            if node.detour == 0 or start > NEVER:
+                break
         if rules.modes[mode].load_class == NONE or mate == operation:
             return best
         mate = nodes[node_before(rules, table, signed(own.machine), ready)].next
         while not _may_join(rules, table, wishes, mode, mate, earliest):
-            if nodes[mate].start >= min(best[0], NEVER):
+            if nodes[mate].start >= min(best[0], float(NEVER)):
                 return best
             mate = nodes[mate].next
-    cost = _cost(rules, node, operation, 0.0)
+    cost = _cost(rules, node, operation)
     if cost <= best[0]:
         best = (cost, mode, signed(mate), signed(node.start))
         _copy_options(rules, mode, table.options, table.kept_options)
@@ -208,11 +219,11 @@ def _try_mode(
 
 
 @inline
-def _cost(rules: Rules, node: Record, operation: int, price: float) -> float:
+def _cost(rules: Rules, node: Record, operation: int) -> float:
     """A fixed start counts before all else."""
     fixed = rules.plant.operations[operation].fixed
     is_missed = 0 <= fixed < node.start
-    return float(node.end + price * (node.duration + node.setup) + is_missed * (NEVER // 1024))
+    return float(node.end + is_missed * (NEVER // 1024))
 
 
 @inline
@@ -232,7 +243,8 @@ def _choose_options(
     rules: Rules, table: Timetable, wishes: Wishes, mode: int, earliest: tuple[int, int], bar: float
 ) -> bool:
     """For each open post in turn, the one that does best while the later ones are left out."""
-    operation, price = signed(rules.plant.modes[unsigned(mode)].operation), wishes.work_price
+    own = rules.plant.modes[unsigned(mode)]
+    node, price = table.nodes[own.operation], wishes.prices[own.machine].work
     for arc in arcs_of(rules.posts_of, unsigned(mode)):
         index = rules.posts_of.operations[unsigned(arc)]
         if table.options[index] != NONE:
@@ -240,11 +252,11 @@ def _choose_options(
         least, chosen = bar, NONE
         for option in range(rules.posts[index].first, rules.posts[index].end):
             work, table.options[index] = rules.options[unsigned(option)].duration, option
-            too_late = NEVER if least >= NEVER else int(least - price * work) + 1
+            too_late = least - price * work
             if earliest[0] + work < too_late and fit(
                 rules, table, wishes, mode, (*earliest, too_late), 0
             ):
-                cost = _cost(rules, table.nodes[operation], operation, price)
+                cost = _cost(rules, node, signed(own.operation)) + price * node.duration
                 least, chosen = (cost, option) if cost < least else (least, chosen)
         table.options[index] = chosen
         if chosen == NONE:

@@ -1,27 +1,50 @@
 """How much of each resource is in use, as a step function of time."""
 
+from jsshybrid.kernels.runtime.lanes import either
 from jsshybrid.kernels.general.arrays import NO_CALENDAR
 from jsshybrid.kernels.general.timing import locate, work_before
 from jsshybrid.kernels.runtime.jit import inline, subroutine
-from jsshybrid.kernels.runtime.types import NEVER, unsigned
+from jsshybrid.kernels.runtime.types import NEVER, Record, unsigned
 from jsshybrid.kernels.serial.arrays import Rules
-from jsshybrid.kernels.serial.timetable import Timetable
+from jsshybrid.kernels.serial.timetable import MEMORY, Timetable
 
 
-@subroutine
-def stretch_from(rules: Rules, calendar: int, time: int) -> tuple[int, int]:
+@inline
+def stretch_from(rules: Rules, table: Timetable, calendar: int, time: int) -> tuple[int, int]:
     """A calendar's first working tick from a time on, and when its stretch closes."""
-    if calendar == NO_CALENDAR or time >= NEVER:
+    if calendar == NO_CALENDAR:
         return time, NEVER
-    tick, _, closes = locate(rules.plant, calendar, work_before(rules.plant, calendar, time))
-    return min(tick, NEVER), min(closes, NEVER)
+    known = _stretch_at(rules, table, calendar, time)
+    return max(time, known.opens), known.closes
+
+
+@inline
+def _stretch_at(rules: Rules, table: Timetable, calendar: int, time: int) -> Record:
+    known = table.stretches[unsigned(calendar * MEMORY + (time >> rules.grain) % MEMORY)]
+    if not known.since <= time < known.closes:
+        _look_up(rules, known, calendar, time)
+    return known
 
 
 @subroutine
-def stretch_before(rules: Rules, calendar: int, time: int) -> tuple[int, int]:
+def _look_up(rules: Rules, known: Record, calendar: int, time: int) -> None:
+    opens = closes = NEVER
+    if time < NEVER:
+        _, opens, closes = locate(rules.plant, calendar, work_before(rules.plant, calendar, time))
+    known.since, known.opens, known.closes = min(time, opens), min(opens, NEVER), min(closes, NEVER)
+
+
+@inline
+def stretch_before(rules: Rules, table: Timetable, calendar: int, time: int) -> tuple[int, int]:
     """A calendar's last stretch before a time, which cuts it. It is empty at 0 if there is none."""
-    if calendar == NO_CALENDAR:
+    if calendar == NO_CALENDAR or time == 0:
         return 0, time
+    opens = _stretch_at(rules, table, calendar, time - 1).opens
+    return (opens, time) if opens < time else _earlier_stretch(rules, calendar, time)
+
+
+@subroutine
+def _earlier_stretch(rules: Rules, calendar: int, time: int) -> tuple[int, int]:
     work = work_before(rules.plant, calendar, time)
     if work == 0:
         return 0, 0
@@ -30,11 +53,12 @@ def stretch_before(rules: Rules, calendar: int, time: int) -> tuple[int, int]:
 
 
 @inline
-def _capacity_at(rules: Rules, resource: int, time: int) -> tuple[int, int]:
+def _capacity_at(rules: Rules, table: Timetable, resource: int, time: int) -> tuple[int, int]:
     """And until when it stays so."""
     own, capacity, until = rules.resources[unsigned(resource)], 0, NEVER
-    for level in rules.levels[own.first : own.end]:
-        opens, closes = stretch_from(rules, level.calendar, time)
+    for index in range(own.first, own.end):
+        level = rules.levels[unsigned(index)]
+        opens, closes = stretch_from(rules, table, level.calendar, time)
         capacity += level.step if opens == time else 0
         until = min(until, closes if opens == time else opens)
     return capacity, until
@@ -53,19 +77,23 @@ def _step_at(table: Timetable, resource: int, time: int) -> int:
 
 @inline
 def short_until(
-    rules: Rules, table: Timetable, resource: int, amount: int, begin: int, end: int
+    rules: Rules, table: Timetable, resource: int, amount: int, span: tuple[int, int, int]
 ) -> int:
-    """When the last shortage within a span is over, which may be after it; 0 if there is none."""
-    steps, step = table.steps, _step_at(table, resource, begin)
-    time, changes, capacity, until = begin, begin, 0, 0
+    """When the last shortage within a span is over, which may be after it; 0 if there is none.
+
+    The span is a beginning, an end, and a time up to which it slides on past each shortage.
+    """
+    (time, end, closes), steps = span, table.steps
+    own, length, until = steps[unsigned(_step_at(table, resource, time))], end - time, 0
     while time < end:
-        if time == changes:
-            capacity, changes = _capacity_at(rules, resource, time)
-        own = steps[unsigned(step)]
-        following = steps[unsigned(own.next)].time
-        time = min(changes, following)
-        until = time if own.used + amount > capacity else until
-        step = own.next if time == following else step
+        capacity, changes = _capacity_at(rules, table, resource, time)
+        while time < min(end, changes):
+            following, is_short = steps[unsigned(own.next)], own.used + amount > capacity
+            time = min(changes, following.time)
+            until = either(is_short, time, until)
+            end = either(is_short, max(end, min(time + length, closes)), end)
+            if time == following.time:
+                own = following
     return until
 
 

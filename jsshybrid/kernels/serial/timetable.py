@@ -13,11 +13,14 @@ from jsshybrid.kernels.runtime.types import (
     Times,
     new_record,
     new_records,
+    records_of,
 )
 from jsshybrid.kernels.serial.arrays import Rules
 
 #: In place of a mode, an option or an operation.
 NONE = -1
+#: So many stretches of each calendar are at hand.
+MEMORY = 128
 
 
 class Wishes(NamedTuple):
@@ -32,8 +35,9 @@ class Wishes(NamedTuple):
     floors: Times
     #: The resource for each post.
     picks: Counts
-    #: What a tick of work or changeover counts in that choice, against a tick of ending later.
-    work_price: float
+    #: By machine, what a tick of `work` and of `setup` counts in that choice, against a tick of
+    #: ending later.
+    prices: Records
 
 
 class Timetable(NamedTuple):
@@ -51,9 +55,12 @@ class Timetable(NamedTuple):
     fingers: Counts
     #: The steps from first up to end were raised by amount.
     bookings: Records
-    #: The stretches in which the work at hand proceeds: begin, end, and the work done before.
+    #: The stretches in which the work at hand proceeds: begin, end, the work done before, and
+    #: when the stretch closes.
     pieces: Records
-    #: By stock.
+    #: For times from `since` on, a calendar's next stretch: opens and closes.
+    stretches: Records
+    #: For each arrival, what its stock has given up to the next.
     taken: Times
     #: How many operations are placed, and steps, bookings and pieces in use; the latest time at
     #: which anything placed ends; and whether some array was too short.
@@ -64,7 +71,8 @@ def new_wishes(rules: Rules, work_price: float = 0.0) -> Wishes:
     count = len(rules.operations)
     modes, mates = np.full((2, count), NONE)
     floors, picks = np.zeros(count, np.int64), np.full(len(rules.posts), NONE)
-    return Wishes(rules.plant.order.copy(), modes, mates, floors, picks, float(work_price))
+    prices = np.full(len(rules.plant.machines), float(work_price))
+    return Wishes(rules.plant.order.copy(), modes, mates, floors, picks, records_of(work=prices, setup=prices))
 
 
 def new_timetable(rules: Rules, room: int) -> Timetable:
@@ -72,9 +80,10 @@ def new_timetable(rules: Rules, room: int) -> Timetable:
     count, machines, resources = map(len, (rules.operations, rules.plant.machines, rules.resources))
     nodes = new_records(
         count + machines,
-        **dict.fromkeys(("start", "end", "handover", "leave", "duration", "mode", "row"), np.int64),
-        # The ticks of changeover that are booked, and when they begin.
-        **dict.fromkeys(("setup", "prepared"), np.int64),
+        **dict.fromkeys(("start", "end", "handover", "leave", "duration", "mode"), np.int64),
+        **dict.fromkeys(("row", "column"), np.int64),
+        # The ticks of its changeover, when they begin, and how many it has added to its machine.
+        **dict.fromkeys(("setup", "prepared", "detour"), np.int64),
         # What is left of its load's capacity, and by how many ticks it misses its limits.
         **dict.fromkeys(("previous", "next", "leader", "room", "missed", "position"), np.int64),
         # What other operations have been found to ask of it, and how often.
@@ -102,7 +111,8 @@ def new_timetable(rules: Rules, room: int) -> Timetable:
         steps,
         np.append(np.arange(resources), sentinels["next"]),
         new_records(room, first=np.int64, end=np.int64, amount=np.int64),
-        new_records(room, begin=np.int64, end=np.int64, done=np.int64),
-        np.zeros(int(rules.takes["stock"].max(initial=0)) + 1, np.int64),
+        new_records(room, begin=np.int64, end=np.int64, done=np.int64, closes=np.int64),
+        new_records(MEMORY * len(rules.plant.calendars), since=np.int64, opens=np.int64, closes=np.int64),
+        np.zeros(len(rules.arrivals), np.int64),
         state,
     )

@@ -27,14 +27,14 @@ def next_stretch(
     calendar = rules.plant.machines[rules.plant.modes[unsigned(mode)].machine].calendar
     hopeless = max(time, rules.calm) + 2 * rules.period
     while time <= hopeless and time < NEVER:
-        opens, closes = stretch_from(rules, calendar, time)
+        opens, closes = stretch_from(rules, table, calendar, time)
         time, last = opens, calendar
         for arc in arcs_of(rules.posts_of, unsigned(mode)):
             post = rules.posts_of.operations[unsigned(arc)]
             if table.options[post] != NONE and _lasts(rules.posts[post], done):
                 gate = rules.options[unsigned(table.options[post])].gate
                 if gate not in (NO_CALENDAR, last):
-                    time, until = stretch_from(rules, gate, time)
+                    time, until = stretch_from(rules, table, gate, time)
                     closes, last = min(closes, until), gate
         if time < closes:
             return time, closes
@@ -46,23 +46,23 @@ def _last_stretch(rules: Rules, table: Timetable, mode: int, time: int) -> tuple
     """As `stretch_before`, for the changeover."""
     calendar = rules.plant.machines[rules.plant.modes[unsigned(mode)].machine].calendar
     while True:
-        opens, time = stretch_before(rules, calendar, time)
+        opens, time = stretch_before(rules, table, calendar, time)
         for arc in arcs_of(rules.posts_of, unsigned(mode)):
             post = rules.posts_of.operations[unsigned(arc)]
             if table.options[post] != NONE and rules.posts[post].reach == 0:
-                since, time = stretch_before(rules, rules.options[table.options[post]].gate, time)
+                since, time = stretch_before(rules, table, rules.options[table.options[post]].gate, time)
                 opens = max(opens, since)
         if opens < time or time == 0:
             return opens, time
 
 
 @inline
-def _add_piece(table: Timetable, begin: int, end: int, done: int) -> None:
+def _add_piece(table: Timetable, begin: int, end: int, done: int, closes: int) -> None:
     if table.state.pieces == len(table.pieces):
         table.state.is_full = True
         return
     piece = table.pieces[unsigned(table.state.pieces)]
-    piece.begin, piece.end, piece.done = begin, end, done
+    piece.begin, piece.end, piece.done, piece.closes = begin, end, done, closes
     table.state.pieces += 1
 
 
@@ -76,7 +76,7 @@ def lay_out(rules: Rules, table: Timetable, mode: int, time: int, done: int, wor
         for arc in arcs_of(rules.posts_of, unsigned(mode)):
             reach = rules.posts[rules.posts_of.operations[unsigned(arc)]].reach
             length = min(length, reach - done) if 0 <= done < reach else length
-        _add_piece(table, time, time + length, done)
+        _add_piece(table, time, time + length, done, closes)
         time, work, done = time + length, work - length, done + length * (done != PREPARING)
     return time
 
@@ -90,7 +90,7 @@ def lay_back(rules: Rules, table: Timetable, mode: int, time: int, work: int) ->
         if end == 0:
             return -1
         time = max(opens, end - work)
-        _add_piece(table, time, end, PREPARING)
+        _add_piece(table, time, end, PREPARING, end)
         work -= end - time
     return time
 
@@ -168,15 +168,17 @@ def _fill(
         if books:
             book(table, resource, post.amount, begin, end)
             return 0
-        return short_until(rules, table, resource, post.amount, begin, end)
+        return short_until(rules, table, resource, post.amount, (begin, end, pieces[0].closes))
     for piece in pieces:
         time, end = signed(piece.begin), min(piece.end, until)
         while time < end and _lasts(post, piece.done):
-            time, closes = stretch_from(rules, post.hours, time)
+            time, closes = stretch_from(rules, table, post.hours, time)
             if time < end and books:
                 book(table, resource, post.amount, time, min(closes, end))
             elif time < end:
-                short = short_until(rules, table, resource, post.amount, time, min(closes, end))
+                slides = piece.done == 0 and post.hours == NO_CALENDAR
+                span = time, min(closes, end), piece.closes if slides else 0
+                short = short_until(rules, table, resource, post.amount, span)
                 chance = max(chance, min(short, closes))
             time = closes
     return chance

@@ -1,5 +1,7 @@
 """What the workers share, and each one's annealer."""
 
+from functools import cached_property
+from jsshybrid.kernels.general.outlook import look_ahead
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +15,7 @@ from jsshybrid.kernels.general.energy import COUNT, SUM, WORST, Energy, Objectiv
 from jsshybrid.kernels.general.sequence import chronological
 from jsshybrid.kernels.general.state import SPACING, load, new_constants, new_state
 from jsshybrid.kernels.runtime.rng import new_random_state
-from jsshybrid.kernels.runtime.types import NEVER, Indices
+from jsshybrid.kernels.runtime.types import NEVER, Indices, Records, records_of
 from jsshybrid.problem import features as has
 from jsshybrid.problem.features import is_maximum
 from jsshybrid.problem.objectives import harmless_completions
@@ -30,6 +32,7 @@ _SWAP_SHARE = 0.5
 # Under a maximum, what comes within so many units of it is charged.
 _NEAR = 1.0
 _AMPLE_MOVES = 1000
+_WAIT, _TAKE = 0.3, 1.0
 #: Roughly a worker's moves a second. Only sizes are planned with it.
 PACE = 1e6
 
@@ -83,7 +86,7 @@ class SearchState:
         modes = Schedule(self.instance, solution.starts, solution.machines).modes
         return chronological(self.constants.plant, solution.starts), modes.astype(np.uint32)
 
-    def energy(self, value: int, work_price: float, pin_price: float | None = None) -> Energy:
+    def energy(self, value: int, work_price: float, pin_price: float | None = None, spread: float = 0.0) -> Energy:
         """For schedules of about this value."""
         (shape, dues, _), weights, finish_by = self.objective, self.weights, float(NEVER)
         near = min(value, self.instance.horizon) - self.unit * _NEAR
@@ -92,7 +95,27 @@ class SearchState:
             weights, finish_by = np.zeros_like(weights), near
         elif shape == WORST:
             weights, dues = np.ones_like(weights), dues + int(near)
-        return Energy(shape, dues, weights, self.unit, finish_by, float(work_price), pin_price)
+        milestones = self._milestones.copy()
+        milestones["price"] *= spread
+        weights = weights * (1 - spread * _TAKE)
+        return Energy(shape, dues, weights, self.unit, finish_by, float(work_price), pin_price, milestones)
+
+    @cached_property
+    def _milestones(self) -> Records:
+        instance = self.instance
+        outlook = records_of(
+            work=np.zeros(instance.operation_count),
+            weight=self.weights[instance.jobs],
+            latest=np.minimum(self.objective.dues, NEVER // 4)[instance.jobs],
+            lead=instance.durations + int(_WAIT * self.unit),
+            calendar=instance.calendar_of[instance.machines],
+        )
+        leads = outlook["lead"].copy()
+        look_ahead(self.constants.plant, outlook, 1.0)
+        dues = np.minimum(self.objective.dues, NEVER // 4)[instance.jobs]
+        before, after = instance.arcs.T
+        np.minimum.at(dues, before, outlook["latest"][after] - instance.lags[before])
+        return records_of(due=dues, price=outlook["weight"] / instance.job_lengths[instance.jobs])
 
     def shortening_energy(self, solution: Solution, work_price: float) -> Energy:
         """That of the makespan, among the schedules in which no job costs more than it may now."""
@@ -100,7 +123,7 @@ class SearchState:
         deadlines = harmless_completions(self.instance, ends, NEVER)
         price, finish_by = _FORBIDDING * self.unit, solution.makespan - _NEAR * self.unit
         prices = np.full(len(deadlines), price)
-        return Energy(SUM, deadlines, prices, self.unit, finish_by, float(work_price), price)
+        return Energy(SUM, deadlines, prices, self.unit, finish_by, float(work_price), price, np.zeros_like(self._milestones))
 
     def cooling(self, moves: int, heats: CoolingSchedule, *, keeps_best: bool) -> Cooling:
         hot, cold, _, tolerance = (self.unit * setting for setting in heats)

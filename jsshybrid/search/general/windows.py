@@ -20,6 +20,7 @@ _FOR_MAKESPAN = CoolingSchedule(hot=0.2, cold=0.02, work_price=1.0, tolerance=0.
 _FOR_SHORTENING = CoolingSchedule(hot=0.2, cold=0.01, work_price=0.1)
 # A start that dispatch cannot beat would only melt: it begins at so many times the last heat.
 _WARM = 2.5
+_SPREAD, _POWER = 0.8, 2
 
 
 class AnnealingWindows:
@@ -52,7 +53,7 @@ class AnnealingWindows:
             heats = heats.tempered(phase.moves(PACE) / self._count)
             if self._keeps_start:
                 heats = heats._replace(hot=min(heats.hot, _WARM * heats.cold))
-            energy = state.energy(search.value, heats.work_price)
+            energy = state.energy(search.value, heats.work_price, spread=_SPREAD * (1 - phase.progress**_POWER))
         self._round(energy, heats.at(phase.progress))
 
     def _round(self, energy: Energy, heats: CoolingSchedule) -> None:

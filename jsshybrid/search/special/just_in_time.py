@@ -16,7 +16,7 @@ _REORDERING, _FOLLOWERS = 8, 30
 
 
 class JustInTimeWalker(Walker):
-    hot, cold, warm = 1.0, 0.01, 0.3
+    hot, cold, warm = 15.0, 0.3, 3.0
 
     @classmethod
     def suits(cls, instance: Instance) -> bool:
