@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jsshybrid.kernels.general.crews import Crews, note_turns, rechain
 from jsshybrid.kernels.general.energy import Energy, Objective, machine_energy, score
 from jsshybrid.kernels.general.propagation import mark, mark_disjuncts, propagate
 from jsshybrid.kernels.general.state import (
@@ -12,7 +13,6 @@ from jsshybrid.kernels.general.state import (
     VACANT,
     AnnealingState,
     Constants,
-    deal_slots,
     lift,
     node_before,
     put,
@@ -21,6 +21,7 @@ from jsshybrid.kernels.general.state import (
     spot_of,
     vacancy,
 )
+from jsshybrid.kernels.general.window import redeal
 from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
 from jsshybrid.kernels.runtime.rng import random_below, random_fraction
 from jsshybrid.kernels.runtime.types import (
@@ -74,6 +75,7 @@ def new_kept(count: int) -> Kept:
 def anneal(
     constants: Constants,
     state: AnnealingState,
+    crews: Crews | None,
     objective: Objective,
     energy: Energy,
     cooling: Cooling,
@@ -90,6 +92,9 @@ def anneal(
             ratio = cooling.last_heat / cooling.first_heat
             heat = cooling.first_heat * ratio ** (tried / max(cooling.moves, 1))
         is_over = tried == cooling.moves or stop_flag[0] != 0
+        if crews is not None:
+            if is_over or cooling.keeps_best or 4 * accepted > size:
+                note_turns(constants, state, crews)
         if has_moved if cooling.keeps_best else is_over:
             now = score(constants, state.nodes, objective)
             if now < (kept.score[0], kept.score[1], kept.score[2]):
@@ -98,12 +103,12 @@ def anneal(
             return tried, change
         if 4 * accepted > size:
             sort_by_start(state)
-            deal_slots(state)
+            redeal(constants, state, crews)
             accepted = 0
         # Taking the operations in turn keeps the fingers close, and the nodes in the cache.
         cursor = cursor + 1 if cursor + 1 < size else 0
         operation = state.order[unsigned(state.window.first + cursor)]
-        step = _try_move(constants, state, energy, cooling, operation, heat, rng)
+        step = _try_move(constants, state, crews, energy, cooling, operation, heat, rng)
         has_moved, tried = step < np.inf, tried + 1
         if has_moved:
             change, accepted = change + step, accepted + 1
@@ -123,6 +128,7 @@ def _keep(state: AnnealingState, kept: Kept, now: tuple[int, int, int]) -> None:
 def _try_move(
     constants: Constants,
     state: AnnealingState,
+    crews: Crews | None,
     energy: Energy,
     cooling: Cooling,
     mover: int,
@@ -152,7 +158,7 @@ def _try_move(
         here += _work_between(constants, state, counterpart, node.previous, node.next)
         there -= _work_between(constants, state, other, previous, following)
     elif mover in (previous, following):
-        if not node.has_disjuncts:
+        if not node.has_disjuncts and crews is None:
             return np.inf
         previous, following = signed(node.previous), signed(node.next)
     there += _work_between(constants, state, choice, previous, following)
@@ -165,7 +171,9 @@ def _try_move(
     if work + estimate > luck * (heat + cooling.tolerance):
         return np.inf
     spot, threshold = (signed(choice.mode), previous, wanted), luck * heat - work
-    return _make_move(constants, state, energy, mover, spot, partner, counterpart.mode, threshold)
+    return _make_move(
+        constants, state, crews, energy, mover, spot, partner, counterpart.mode, threshold
+    )
 
 
 @inline
@@ -179,6 +187,7 @@ def _strain(state: AnnealingState, energy: Energy, machine: int, work: int) -> f
 def _make_move(
     constants: Constants,
     state: AnnealingState,
+    crews: Crews | None,
     energy: Energy,
     mover: int,
     spot: tuple[int, int, int],
@@ -206,12 +215,23 @@ def _make_move(
             high = max(high, mark(state, nodes[node.next].slot), bereft.slot)
             if node.has_disjuncts:
                 low, high = 0, max(high, mark_disjuncts(constants, state, movers[index], -1))
-        change = propagate(constants, state, energy, low, high, threshold)
+            if crews is not None:
+                own = crews.operations[unsigned(movers[index])]
+                for link in range(own.first, own.end):
+                    for later in rechain(crews, link, node.slot):
+                        if later:
+                            slot = nodes[crews.links[later].operation].slot
+                            low, high = min(low, mark(state, slot)), max(high, slot)
+        change = propagate(constants, state, crews, energy, low, high, threshold)
     if change == np.inf:
         for index in range(placed):
             lift(state, movers[index])
         for index in range(count):
             put(plant, state, movers[index], homes[index])
+            if crews is not None:
+                own = crews.operations[unsigned(movers[index])]
+                for link in range(own.first, own.end):
+                    rechain(crews, link, homes[index][2])
     return change
 
 

@@ -1,5 +1,6 @@
 """Calendars as tables with an entry a tick, which spare the hot loop its binary searches."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from jsshybrid.kernels.general.arrays import NO_CALENDAR, PlantArrays
 from jsshybrid.kernels.general.timing import earliest, work_before
 from jsshybrid.kernels.runtime.jit import inline, subroutine
 from jsshybrid.kernels.runtime.types import Record, unsigned
-from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.calendars import WorkingTime
 
 _MAX_ENTRIES = 4_000_000
 
@@ -24,12 +25,12 @@ class Clock(NamedTuple):
     span: int
 
 
-def new_clock(instance: Instance, until: int) -> Clock:
-    count = len(instance.calendars)
+def new_clock(times: Sequence[WorkingTime], until: int) -> Clock:
+    count = len(times)
     span = max(min(until, _MAX_ENTRIES // max(count, 1)), 1)
     worked, ticks = np.full((2, count, span), span, np.int32)
-    for index, calendar in enumerate(instance.calendars):
-        work = calendar.working_time.work_before(np.arange(span + 1))
+    for index, time in enumerate(times):
+        work = time.work_before(np.arange(span + 1))
         worked[index], ticks[index, : work[-1]] = work[:-1], np.flatnonzero(np.diff(work))
     return Clock(worked.ravel(), ticks.ravel(), span)
 
@@ -45,16 +46,16 @@ def worked_by(plant: PlantArrays, clock: Clock, calendar: int, time: int) -> int
 
 @inline
 def times_of(
-    plant: PlantArrays, clock: Clock, node: Record, ready: int, least_end: int, previous: Record
+    plant: PlantArrays, clock: Clock, node: Record, ready: int, least_end: int, free: int, row: int
 ) -> tuple[int, int, int]:
-    """What `earliest` gives for a node's mode after another node."""
-    setup, duration, span = plant.setups[previous.row + node.column], node.duration, clock.span
+    """What `earliest` gives for a node's mode."""
+    setup, duration, span = plant.setups[row + node.column], node.duration, clock.span
     if node.calendar == NO_CALENDAR:
-        start = max(ready, previous.end + setup, least_end - duration)
+        start = max(ready, free + setup, least_end - duration)
         return start, start + duration, start + node.sent + node.lag
-    if max(ready, previous.end, least_end) < span:
+    if max(ready, free, least_end) < span:
         worked, ticks, base = clock.worked, clock.ticks, node.calendar * span
-        work = max(worked[unsigned(base + previous.end)] + setup, worked[unsigned(base + ready)])
+        work = max(worked[unsigned(base + free)] + setup, worked[unsigned(base + ready)])
         if least_end > ready + duration:
             work = max(work, worked[unsigned(base + least_end - 1)] + 1 - duration)
         behind = setup if node.unbroken_setups else 0
@@ -63,7 +64,7 @@ def times_of(
             may_run = last < span and not (node.unbroken and last - start >= duration)
             if may_run and start - ticks[unsigned(base + work - behind)] == behind:
                 return start, last + 1, ticks[unsigned(base + work + node.sent - 1)] + 1 + node.lag
-    return _in_general(plant, node.mode, ready, least_end, previous.end, previous.row)
+    return _in_general(plant, node.mode, ready, least_end, free, row)
 
 
 @subroutine

@@ -35,6 +35,13 @@ class Energy(NamedTuple):
     pin_price: float
     #: For each operation, its own due date and what a tick after that costs.
     milestones: Records
+    #: The price of a tick by which any operation ends later, by which something after the window
+    #: is delayed, and by which a wait is too long.
+    haste: float
+    delay_price: float
+    wait_price: float
+    #: A move is given up once it has cost so much more than it may.
+    margin: float
 
 
 @inline

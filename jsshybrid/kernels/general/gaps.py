@@ -108,11 +108,12 @@ def _first_gap(
         after, is_last = nodes[before.next], before.next == entry
         if is_last or after.start - before.end >= node.duration:
             node.start, node.end, node.handover = times_of(
-                plant, clock, node, ready, least_end, before
+                plant, clock, node, ready, least_end, before.end, before.row
             )
             if is_last or (
                 node.end <= after.start
-                and times_of(plant, clock, after, after.start, 0, node)[0] == after.start
+                and times_of(plant, clock, after, after.start, 0, node.end, node.row)[0]
+                == after.start
             ):
                 return previous
         previous = signed(before.next)

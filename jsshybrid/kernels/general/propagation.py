@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from jsshybrid.kernels.general.crews import Crews, crewed_times, overwait, undo_links
 from jsshybrid.kernels.general.energy import Energy, completion_of, job_energy, machine_energy
 from jsshybrid.kernels.general.state import (
     BEYOND,
     AnnealingState,
     Constants,
     earliest_in_place,
-    finish_of,
+    time_exit,
 )
 from jsshybrid.kernels.runtime.jit import inline
 from jsshybrid.kernels.runtime.lanes import lowest_bit
@@ -26,6 +27,7 @@ def mark(state: AnnealingState, slot: int) -> int:
 def propagate(
     constants: Constants,
     state: AnnealingState,
+    crews: Crews | None,
     energy: Energy,
     low: int,
     high: int,
@@ -38,6 +40,8 @@ def propagate(
     nodes, stale = state.nodes, state.stale
     # Past this slot, nothing can become earlier, so the change can only grow.
     hope, change, logged, word = high, 0.0, 0, low >> 6
+    if crews is not None:
+        crews.changed[0] = 0
     while word <= high >> 6:
         bits = stale[unsigned(word)]
         if not bits:
@@ -49,25 +53,40 @@ def propagate(
         node, old = nodes[index], state.journal[unsigned(logged)]
         old.node, old.start, old.end, old.handover = index, node.start, node.end, node.handover
         if slot >= state.window.limit:
-            node.end, logged = finish_of(constants, nodes, node), logged + 1
+            time_exit(constants, nodes, node)
             change += machine_energy(energy, node.end) - machine_energy(energy, old.end)
+            change, logged = change + energy.delay_price * (node.start - old.start), logged + 1
         else:
-            start, end, handover = earliest_in_place(constants, nodes, index)
+            if crews is None:
+                start, end, handover = earliest_in_place(constants, nodes, index)
+            else:
+                (start, end, handover), changes, frees = crewed_times(
+                    constants, state, crews, index
+                )
+                reached = _pass_along_links(state, crews, index, changes)
+                high, hope = max(high, reached), max(hope, reached if frees or changes & 1 else 0)
+                if crews.operations[index].has_waits:
+                    change += energy.wait_price * overwait(
+                        constants, nodes, crews, index, start, end
+                    )
+                    change -= energy.wait_price * overwait(
+                        constants, nodes, crews, index, old.start, old.end
+                    )
             if start == old.start and end == old.end and handover == old.handover:
                 continue
             change += _retime(constants, state, energy, index, (start, end, handover))
             gains, logged = end < old.end or handover < old.handover, logged + 1
-            reached = _pass_on(constants, state, index, node, gains)
-            if reached == BEYOND:
-                change = np.inf
-                break
+            reached, delay = _pass_on(constants, state, index, old, gains)
+            change += energy.delay_price * delay
             high, hope = max(high, reached), max(hope, reached if gains else 0)
-        if node.end >= NEVER or (slot >= hope and change > threshold):
+        if node.end >= NEVER or change > threshold + energy.margin * (slot < hope):
             change = np.inf
             break
     if change <= threshold:
         return change
     stale[word : (min(high, state.window.limit + len(state.fingers)) >> 6) + 1].fill(0)
+    if crews is not None:
+        undo_links(crews)
     for old in state.journal[:logged]:
         node = nodes[old.node]
         node.start, node.end, node.handover = old.start, old.end, old.handover
@@ -84,6 +103,7 @@ def _retime(
 ) -> float:
     node, own = state.nodes[operation], energy.milestones[operation]
     change: float = own.price * (max(times[1], own.due) - max(node.end, own.due))
+    change += energy.haste * (times[1] - node.end)
     if node.fixed >= 0:
         change += energy.pin_price * (times[0] - node.start)
     if node.is_final:
@@ -97,30 +117,41 @@ def _retime(
 
 @inline
 def _pass_on(
-    constants: Constants, state: AnnealingState, operation: int, node: Record, gains: bool
-) -> int:
-    """Mark what a node's new times may change, and return the last slot of those.
+    constants: Constants, state: AnnealingState, operation: int, old: Record, gains: bool
+) -> tuple[int, int]:
+    """Mark what a node's new times may change.
 
-    If they delay something after the window, mark nothing and return `BEYOND`.
+    Returns the last slot of those, and by how much more it delays what comes after the window.
     """
-    plant, nodes = constants.plant, state.nodes
-    successors, disjuncts = plant.successors.operations, plant.disjuncts.operations
-    if node.has_disjuncts and node.duration:
-        for arc in arcs_of(plant.disjuncts, operation):
-            disjunct = nodes[disjuncts[arc]]
-            if disjunct.slot == BEYOND and disjunct.duration and disjunct.start < node.end:
-                return BEYOND
+    plant, nodes, node = constants.plant, state.nodes, state.nodes[operation]
+    reached, delay = mark(state, nodes[node.next].slot), 0
     for arc in arcs_of(plant.successors, operation):
-        later = nodes[successors[unsigned(arc)]]
-        if later.slot == BEYOND and (later.start < node.handover or later.end < node.end):
-            return BEYOND
-    reached = mark(state, nodes[node.next].slot)
-    for arc in arcs_of(plant.successors, operation):
-        later = nodes[successors[unsigned(arc)]]
-        if later.slot != BEYOND and (gains or later.start < node.handover or later.end < node.end):
+        later = nodes[plant.successors.operations[unsigned(arc)]]
+        lack = max(node.handover - later.start, node.end - later.end, 0)
+        if later.slot == BEYOND:
+            delay += lack - max(old.handover - later.start, old.end - later.end, 0)
+        elif gains or lack:
             reached = max(reached, mark(state, later.slot))
     if node.has_disjuncts:
         reached = max(reached, mark_disjuncts(constants, state, operation, signed(node.slot)))
+        for arc in arcs_of(plant.disjuncts, operation):
+            later = nodes[plant.disjuncts.operations[arc]]
+            if later.slot == BEYOND and later.duration and node.duration:
+                delay += max(node.end, later.start) - max(old.end, later.start)
+    return reached, delay
+
+
+@inline
+def _pass_along_links(state: AnnealingState, crews: Crews, operation: int, changes: int) -> int:
+    """Mark what `crewed_times` has found to be affected, and return the last slot."""
+    reached = mark(state, state.nodes[state.nodes[operation].next].slot) if changes & 1 else 0
+    index, changes = crews.operations[operation].first, changes >> 1
+    while changes:
+        slot = crews.links[crews.links[unsigned(index + lowest_bit(changes))].next].slot
+        reached, changes = (
+            max(reached, mark(state, slot) if slot != BEYOND else 0),
+            changes & (changes - 1),
+        )
     return reached
 
 

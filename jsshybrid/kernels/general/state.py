@@ -1,7 +1,7 @@
 """A schedule under annealing: a sequence for each machine, and a slot for each operation.
 
 Slots are a topological order with vacancies, so an operation moves without shifting the others.
-Only those of a window have slots and may move. What follows the window may not be delayed.
+Only those of a window have slots and may move. Delaying what follows the window has a price.
 """
 
 from typing import NamedTuple
@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 
 from jsshybrid.kernels.general.arrays import PlantArrays
 from jsshybrid.kernels.general.clock import Clock, times_of, worked_by
-from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
+from jsshybrid.kernels.runtime.jit import inline, subroutine
 from jsshybrid.kernels.runtime.types import (
-    NEVER,
     Indices,
     Record,
     Records,
@@ -48,7 +47,8 @@ class Constants(NamedTuple):
 class AnnealingState(NamedTuple):
     """Nodes are the operations, then each machine's entry to the window, then each one's exit.
 
-    An entry copies the machine's last operation before the window, and an exit the first after it.
+    An entry copies the machine's last operation before the window, and an exit the first after it,
+    whose start is the exit's release.
     The `end` of an exit is when the machine would finish, if all gains in the window passed on.
     """
 
@@ -89,7 +89,9 @@ def new_state(constants: Constants) -> AnnealingState:
         count + 2 * machines,
         **dict.fromkeys(times, np.int64),
         **dict.fromkeys(("mode", "machine", "row", "column", "previous", "next"), np.uint32),
-        **dict.fromkeys(("unbroken", "unbroken_setups", "is_final", "has_disjuncts"), np.bool_),
+        **dict.fromkeys(
+            ("unbroken", "unbroken_setups", "is_final", "has_disjuncts", "keeps_turn"), np.bool_
+        ),
         calendar=np.int32,
     )
     own = nodes[:count]
@@ -120,9 +122,9 @@ def take_mode(plant: PlantArrays, node: Record, mode: int) -> None:
 
 
 @inline
-def earliest_in_place(constants: Constants, nodes: Records, operation: int) -> tuple[int, int, int]:
-    """An operation's times after its predecessors, its machine's previous and earlier disjuncts."""
-    plant, node = constants.plant, nodes[operation]
+def readiness_of(plant: PlantArrays, nodes: Records, operation: int) -> tuple[int, int]:
+    """An operation's least start and end, after its predecessors and its earlier disjuncts."""
+    node = nodes[operation]
     ready, least_end = node.release, 0
     for arc in arcs_of(plant.predecessors, operation):
         before = nodes[plant.predecessors.operations[unsigned(arc)]]
@@ -132,84 +134,29 @@ def earliest_in_place(constants: Constants, nodes: Records, operation: int) -> t
             disjunct = nodes[plant.disjuncts.operations[arc]]
             if disjunct.slot < node.slot and disjunct.duration:
                 ready = max(ready, disjunct.end)
-    return times_of(plant, constants.clock, node, ready, least_end, nodes[node.previous])
+    return ready, least_end
 
 
 @inline
-def finish_of(constants: Constants, nodes: Records, exit_node: Record) -> int:
-    """The `end` of an exit; `NEVER` if the operation that it copies would be delayed."""
-    plant, clock, last = constants.plant, constants.clock, nodes[exit_node.previous]
-    if exit_node.duration == 0:
-        return int(last.end)
-    if times_of(plant, clock, exit_node, exit_node.start, 0, last)[0] > exit_node.start:
-        return NEVER
-    setup = plant.setups[last.row + exit_node.column]
-    return int(exit_node.handover + worked_by(plant, clock, exit_node.calendar, last.end) + setup)
+def earliest_in_place(constants: Constants, nodes: Records, operation: int) -> tuple[int, int, int]:
+    plant, node = constants.plant, nodes[operation]
+    (ready, least_end), before = readiness_of(plant, nodes, operation), nodes[node.previous]
+    return times_of(plant, constants.clock, node, ready, least_end, before.end, before.row)
+
+
+@inline
+def time_exit(constants: Constants, nodes: Records, node: Record) -> None:
+    plant, clock, last = constants.plant, constants.clock, nodes[node.previous]
+    node.end = last.end
+    if node.duration:
+        node.start = times_of(plant, clock, node, node.release, 0, last.end, last.row)[0]
+        setup = plant.setups[last.row + node.column]
+        node.end = node.handover + worked_by(plant, clock, node.calendar, last.end) + setup
 
 
 @inline
 def join(nodes: Records, earlier: int, later: int) -> None:
     nodes[unsigned(earlier)].next, nodes[unsigned(later)].previous = later, earlier
-
-
-@kernel
-def load(
-    constants: Constants,
-    state: AnnealingState,
-    order: Indices,
-    modes: Indices,
-    first: int,
-    end: int,
-) -> bool:
-    """Time the modes in an order, and open `order[first:end]`. False if some work cannot fit."""
-    plant, nodes, count = constants.plant, state.nodes, len(order)
-    for machine in range(len(plant.machines)):
-        entry = nodes[count + machine]
-        entry.end, entry.row, entry.slot = 0, plant.machines[machine].first_row, BEFORE
-        state.fingers[machine] = count + machine
-    for place, operation in enumerate(order):
-        state.order[place], nodes[operation].slot = operation, place
-    for operation in order:
-        node = nodes[operation]
-        take_mode(plant, node, modes[operation])
-        node.previous = state.fingers[node.machine]
-        state.fingers[node.machine] = operation
-        node.start, node.end, node.handover = earliest_in_place(constants, nodes, operation)
-        if node.end >= NEVER:
-            return False
-    state.window.first, state.window.end = first, end
-    state.window.limit = (end - first + 1) * SPACING
-    _cut_out_window(constants, state)
-    deal_slots(state)
-    return True
-
-
-@inline
-def _cut_out_window(constants: Constants, state: AnnealingState) -> None:
-    plant, nodes, window = constants.plant, state.nodes, state.window
-    count, machines = len(state.order), len(plant.machines)
-    for operation in state.order[: window.first]:
-        node = nodes[operation]
-        entry = nodes[count + signed(node.machine)]
-        node.slot, entry.end, entry.row = BEFORE, node.end, node.row
-    for machine in range(machines):
-        entry, leaving = count + machine, count + machines + machine
-        exit_node, last = nodes[leaving], signed(state.fingers[machine])
-        exit_node.slot, exit_node.duration, exit_node.column = window.limit + machine, 0, 0
-        state.occupants[exit_node.slot], finish = leaving, nodes[last].end
-        while nodes[last].slot >= window.end:
-            follower = nodes[last]
-            take_mode(plant, exit_node, follower.mode)
-            exit_node.start, exit_node.unbroken = follower.start, follower.unbroken
-            follower.slot, last = BEYOND, signed(follower.previous)
-        if exit_node.duration:
-            worked = worked_by(plant, constants.clock, exit_node.calendar, exit_node.start)
-            exit_node.handover = finish - worked
-        while nodes[last].slot != BEFORE:
-            join(nodes, last, leaving)
-            leaving, last = last, signed(nodes[last].previous)
-        join(nodes, entry, leaving)
-        state.fingers[machine], exit_node.end = entry, finish_of(constants, nodes, exit_node)
 
 
 @subroutine
@@ -223,12 +170,17 @@ def deal_slots(state: AnnealingState) -> None:
 
 @subroutine
 def sort_by_start(state: AnnealingState) -> None:
-    """Bring `order` up to date. The slots are nearly in order, which suits insertion sort."""
+    """Bring `order` up to date. The slots are nearly in order, which suits insertion sort.
+
+    Two that keep their turn stay in the order that they have.
+    """
     nodes, order, filled = state.nodes, state.order[state.window.first :], 0
     for occupant in state.occupants[: state.window.limit]:
         if occupant != VACANT:
-            place, start = filled, nodes[unsigned(occupant)].start
-            while place and nodes[order[unsigned(place - 1)]].start > start:
+            place, node = filled, nodes[unsigned(occupant)]
+            while place and nodes[order[unsigned(place - 1)]].start > node.start:
+                if node.keeps_turn and nodes[order[unsigned(place - 1)]].keeps_turn:
+                    break
                 order[unsigned(place)] = order[unsigned(place - 1)]
                 place -= 1
             order[unsigned(place)], filled = occupant, filled + 1

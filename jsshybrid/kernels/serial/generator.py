@@ -6,6 +6,7 @@ Neumann and Schwindt 2001). A limit that cannot be met so is missed, by so many 
 """
 
 import numpy as np
+
 from jsshybrid.kernels.general.arrays import modes_of
 from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
 from jsshybrid.kernels.runtime.reference import reference
@@ -178,7 +179,11 @@ def _try_mode(
 ) -> tuple[float, int, int, int]:
     """The better of `best` and what this mode can do, whose options are then kept."""
     own, nodes, (ready, least_end) = rules.plant.modes[unsigned(mode)], table.nodes, earliest
-    operation, node, prices = signed(own.operation), nodes[own.operation], wishes.prices[own.machine]
+    operation, node, prices = (
+        signed(own.operation),
+        nodes[own.operation],
+        wishes.prices[own.machine],
+    )
     if ready + own.duration >= best[0]:
         return best
     open_posts = 0
@@ -195,8 +200,14 @@ def _try_mode(
     mate = wishes.mates[operation] if as_wished else NONE
     if mate == NONE or not _may_join(rules, table, wishes, mode, mate, earliest):
         start = ready
-        while fit(rules, table, wishes, mode, (start, least_end, best[0] - prices.work * own.duration), 0):
-            cost = _cost(rules, node, operation) + prices.work * node.duration + prices.setup * node.detour
+        while fit(
+            rules, table, wishes, mode, (start, least_end, best[0] - prices.work * own.duration), 0
+        ):
+            cost = (
+                _cost(rules, node, operation)
+                + prices.work * node.duration
+                + prices.setup * node.detour
+            )
             if cost < best[0]:
                 best = (cost, mode, operation, signed(node.start))
                 _copy_options(rules, mode, table.options, table.kept_options)

@@ -1,9 +1,9 @@
 """How much of each resource is in use, as a step function of time."""
 
-from jsshybrid.kernels.runtime.lanes import either
 from jsshybrid.kernels.general.arrays import NO_CALENDAR
 from jsshybrid.kernels.general.timing import locate, work_before
 from jsshybrid.kernels.runtime.jit import inline, subroutine
+from jsshybrid.kernels.runtime.lanes import either
 from jsshybrid.kernels.runtime.types import NEVER, Record, unsigned
 from jsshybrid.kernels.serial.arrays import Rules
 from jsshybrid.kernels.serial.timetable import MEMORY, Timetable

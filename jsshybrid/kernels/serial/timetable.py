@@ -72,7 +72,9 @@ def new_wishes(rules: Rules, work_price: float = 0.0) -> Wishes:
     modes, mates = np.full((2, count), NONE)
     floors, picks = np.zeros(count, np.int64), np.full(len(rules.posts), NONE)
     prices = np.full(len(rules.plant.machines), float(work_price))
-    return Wishes(rules.plant.order.copy(), modes, mates, floors, picks, records_of(work=prices, setup=prices))
+    return Wishes(
+        rules.plant.order.copy(), modes, mates, floors, picks, records_of(work=prices, setup=prices)
+    )
 
 
 def new_timetable(rules: Rules, room: int) -> Timetable:
@@ -112,7 +114,9 @@ def new_timetable(rules: Rules, room: int) -> Timetable:
         np.append(np.arange(resources), sentinels["next"]),
         new_records(room, first=np.int64, end=np.int64, amount=np.int64),
         new_records(room, begin=np.int64, end=np.int64, done=np.int64, closes=np.int64),
-        new_records(MEMORY * len(rules.plant.calendars), since=np.int64, opens=np.int64, closes=np.int64),
+        new_records(
+            MEMORY * len(rules.plant.calendars), since=np.int64, opens=np.int64, closes=np.int64
+        ),
         np.zeros(len(rules.arrivals), np.int64),
         state,
     )

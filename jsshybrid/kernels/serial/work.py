@@ -50,7 +50,9 @@ def _last_stretch(rules: Rules, table: Timetable, mode: int, time: int) -> tuple
         for arc in arcs_of(rules.posts_of, unsigned(mode)):
             post = rules.posts_of.operations[unsigned(arc)]
             if table.options[post] != NONE and rules.posts[post].reach == 0:
-                since, time = stretch_before(rules, table, rules.options[table.options[post]].gate, time)
+                since, time = stretch_before(
+                    rules, table, rules.options[table.options[post]].gate, time
+                )
                 opens = max(opens, since)
         if opens < time or time == 0:
             return opens, time

@@ -56,7 +56,9 @@ def new_distances(count: int) -> Distances:
     width = -(-count // WIDTH) * WIDTH
     tables, rows = np.full((3, count * width), -FAR, np.int32), np.zeros((4, width), np.int32)
     chosen, kept = np.zeros((2, count), np.int64)
-    return Distances(*tables, *rows, chosen, kept, np.arange(count, dtype=np.uint32), np.zeros(1, np.int64))
+    return Distances(
+        *tables, *rows, chosen, kept, np.arange(count, dtype=np.uint32), np.zeros(1, np.int64)
+    )
 
 
 @kernel
@@ -157,17 +159,27 @@ def _insert(blocks: Blocks, state: Distances, absent: int, limit: int, banned: i
         if not bits:
             tail = length
             for other in present:
-                tail, state.kept[other] = max(tail, state.tails[other] - highs[other]), chosen[other]
+                tail, state.kept[other] = (
+                    max(tail, state.tails[other] - highs[other]),
+                    chosen[other],
+                )
             shortest = head + tail
             continue
         passed = unsigned(column - WIDTH + lowest_bit(bits))
-        need, gap = max(needs[passed], state.tails[passed] + head - shortest + 1), chosen[passed] + 1
+        need, gap = (
+            max(needs[passed], state.tails[passed] + head - shortest + 1),
+            chosen[passed] + 1,
+        )
         while gaps[unsigned(gap)].high < need or (gap == banned and gaps[unsigned(gap)].high < FAR):
             gap += 1
         if gap == banned:
             break
         own = gaps[unsigned(gap)]
-        chosen[passed], highs[passed], head = gap, own.high, max(head, state.heads[passed] + own.low)
+        chosen[passed], highs[passed], head = (
+            gap,
+            own.high,
+            max(head, state.heads[passed] + own.low),
+        )
         _raise(needs, 0, state.paths, signed(passed) * width, own.low, width)
     for other in present[: len(present) * (shortest <= limit)]:
         own = gaps[unsigned(state.kept[other])]

@@ -1,22 +1,25 @@
 """What the workers share, and each one's annealer."""
 
 from functools import cached_property
-from jsshybrid.kernels.general.outlook import look_ahead
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import Solution
-from jsshybrid.kernels.general.annealing import Cooling, anneal, new_kept
+from jsshybrid.kernels.general.annealing import Cooling, Kept, anneal, new_kept
 from jsshybrid.kernels.general.arrays import PlantArrays
 from jsshybrid.kernels.general.clock import new_clock
+from jsshybrid.kernels.general.crews import Crews
 from jsshybrid.kernels.general.energy import COUNT, SUM, WORST, Energy, Objective
+from jsshybrid.kernels.general.outlook import look_ahead
 from jsshybrid.kernels.general.sequence import chronological
-from jsshybrid.kernels.general.state import SPACING, load, new_constants, new_state
+from jsshybrid.kernels.general.state import SPACING, new_constants, new_state
+from jsshybrid.kernels.general.window import load
 from jsshybrid.kernels.runtime.rng import new_random_state
 from jsshybrid.kernels.runtime.types import NEVER, Indices, Records, records_of
 from jsshybrid.problem import features as has
+from jsshybrid.problem.calendars import WorkingTime
 from jsshybrid.problem.features import is_maximum
 from jsshybrid.problem.objectives import harmless_completions
 from jsshybrid.problem.schedule import Schedule
@@ -32,7 +35,7 @@ _SWAP_SHARE = 0.5
 # Under a maximum, what comes within so many units of it is charged.
 _NEAR = 1.0
 _AMPLE_MOVES = 1000
-_WAIT, _TAKE = 0.3, 1.0
+_WAIT, _TAKE, _HASTE, _MARGIN = 0.3, 1.0, 0.0, 1000.0
 #: Roughly a worker's moves a second. Only sizes are planned with it.
 PACE = 1e6
 
@@ -55,10 +58,22 @@ class CoolingSchedule(NamedTuple):
         return self._replace(hot=heat, cold=heat)
 
 
+def keeps_start(search: Search) -> bool:
+    """Whether the user's start is still the best schedule."""
+    return search.best is not None and search.best.source == "start"
+
+
 class SearchState:
-    def __init__(self, search: Search, plant: PlantArrays) -> None:
+    #: Whether the annealing sees every rule, so that its times are a schedule.
+    is_exact: ClassVar[bool] = True
+
+    def __init__(
+        self, search: Search, plant: PlantArrays, times: list[WorkingTime] | None = None
+    ) -> None:
+        """`times` are those of the plant's calendars, if they are not the instance's."""
         self.search, self.instance = search, (instance := search.instance)
-        clock = new_clock(instance, min(2 * search.makespan, instance.horizon) + 1)
+        times = [own.working_time for own in instance.calendars] if times is None else times
+        clock = new_clock(times, min(2 * search.makespan, instance.horizon) + 1)
         self.constants = new_constants(instance, plant, clock)
         shape = COUNT if instance.objective == has.LATE_JOBS else SUM
         shape = WORST if is_maximum(instance.objective) else shape
@@ -72,21 +87,26 @@ class SearchState:
         self.span = self.unit * instance.operation_count / self.busy_machines
         self._annealers: dict[int, Annealer] = {}
 
-    @property
-    def keeps_start(self) -> bool:
-        """Whether the user's start is still the best schedule."""
-        return self.search.best is not None and self.search.best.source == "start"
-
     def annealer(self, worker: int) -> "Annealer":
         if worker not in self._annealers:
             self._annealers[worker] = Annealer(self, self.search.rng(worker, 0))
         return self._annealers[worker]
 
+    def new_crews(self) -> Crews | None:
+        return None
+
+    def offer(self, kept: Kept) -> None:
+        search, (missed, value, makespan) = self.search, kept.score.tolist()
+        if not missed and (value, makespan) < (search.value, search.makespan):
+            search.offer(kept.starts, self.instance.modes.machines[kept.modes])
+
     def sequence_of(self, solution: Solution) -> Sequence:
         modes = Schedule(self.instance, solution.starts, solution.machines).modes
         return chronological(self.constants.plant, solution.starts), modes.astype(np.uint32)
 
-    def energy(self, value: int, work_price: float, pin_price: float | None = None, spread: float = 0.0) -> Energy:
+    def energy(
+        self, value: int, work_price: float, pin_price: float | None = None, spread: float = 0.0
+    ) -> Energy:
         """For schedules of about this value."""
         (shape, dues, _), weights, finish_by = self.objective, self.weights, float(NEVER)
         near = min(value, self.instance.horizon) - self.unit * _NEAR
@@ -98,7 +118,20 @@ class SearchState:
         milestones = self._milestones.copy()
         milestones["price"] *= spread
         weights = weights * (1 - spread * _TAKE)
-        return Energy(shape, dues, weights, self.unit, finish_by, float(work_price), pin_price, milestones)
+        return Energy(
+            shape,
+            dues,
+            weights,
+            self.unit,
+            finish_by,
+            float(work_price),
+            pin_price,
+            milestones,
+            _HASTE * spread,
+            _FORBIDDING * self.unit,
+            0.0,
+            _MARGIN * self.unit,
+        )
 
     @cached_property
     def _milestones(self) -> Records:
@@ -110,7 +143,6 @@ class SearchState:
             lead=instance.durations + int(_WAIT * self.unit),
             calendar=instance.calendar_of[instance.machines],
         )
-        leads = outlook["lead"].copy()
         look_ahead(self.constants.plant, outlook, 1.0)
         dues = np.minimum(self.objective.dues, NEVER // 4)[instance.jobs]
         before, after = instance.arcs.T
@@ -123,7 +155,20 @@ class SearchState:
         deadlines = harmless_completions(self.instance, ends, NEVER)
         price, finish_by = _FORBIDDING * self.unit, solution.makespan - _NEAR * self.unit
         prices = np.full(len(deadlines), price)
-        return Energy(SUM, deadlines, prices, self.unit, finish_by, float(work_price), price, np.zeros_like(self._milestones))
+        return Energy(
+            SUM,
+            deadlines,
+            prices,
+            self.unit,
+            finish_by,
+            float(work_price),
+            price,
+            np.zeros_like(self._milestones),
+            0.0,
+            price,
+            0.0,
+            _MARGIN * self.unit,
+        )
 
     def cooling(self, moves: int, heats: CoolingSchedule, *, keeps_best: bool) -> Cooling:
         hot, cold, _, tolerance = (self.unit * setting for setting in heats)
@@ -136,7 +181,7 @@ class Annealer:
 
     def __init__(self, state: SearchState, rng: np.random.Generator) -> None:
         self._state, self.rng, self.random_state = state, rng, new_random_state(rng)
-        self.state = new_state(state.constants)
+        self.state, self._crews = new_state(state.constants), state.new_crews()
         self.kept = new_kept(state.instance.operation_count)
 
     def run(
@@ -149,12 +194,13 @@ class Annealer:
         """The change in energy, within the budget; `None` if some work cannot fit."""
         state, search = self._state, self._state.search
         window = range(len(sequence[0])) if window is None else window
-        if not load(state.constants, self.state, *sequence, window.start, window.stop):
+        if not load(state.constants, self.state, self._crews, *sequence, window.start, window.stop):
             return None
         moves = search.claim(cooling.moves)
         tried, change = anneal(
             state.constants,
             self.state,
+            self._crews,
             state.objective,
             energy,
             cooling._replace(moves=moves),
@@ -164,8 +210,3 @@ class Annealer:
         )
         search.count(tried, moves)
         return change
-
-    def offer(self) -> None:
-        search, (missed, value, makespan) = self._state.search, self.kept.score.tolist()
-        if not missed and (value, makespan) < (search.value, search.makespan):
-            search.offer(self.kept.starts, search.instance.modes.machines[self.kept.modes])

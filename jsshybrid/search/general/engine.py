@@ -1,7 +1,7 @@
 """Every plant and every objective, by annealing: in a population, or in windows."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
@@ -15,7 +15,7 @@ from jsshybrid.search.engine import Effort, Origin
 from jsshybrid.search.general.annealing import PACE, CoolingSchedule, SearchState
 from jsshybrid.search.general.beams import price_and_scout
 from jsshybrid.search.general.plant_engine import PlantEngine
-from jsshybrid.search.general.tuning import tune_rule
+from jsshybrid.search.general.tuning import DispatchJudge, tune_rule
 from jsshybrid.search.general.windows import AnnealingWindows
 from jsshybrid.search.phase import Phase
 
@@ -66,7 +66,7 @@ class GeneralEngine(PlantEngine):
         self._is_ample = self.is_ample(Phase(self.search, 1.0).moves(self.pace))
         if self.patience(phase) and self.parameters.tuning and self.search.best is not None:
             share = _TUNING_FOR_MAKESPAN if self.instance.objective == MAKESPAN else _TUNING
-            tune_rule(self.state, Phase(self.search, share))
+            tune_rule(self.search, Phase(self.search, share), partial(DispatchJudge, self.state))
 
     @property
     def pace(self) -> float:
@@ -143,7 +143,7 @@ class Annealing:
             batch.values[0] = UNFIT
             search.count(search.claim(moves))  # So that an iteration budget ends even then.
             return
-        self._annealer.offer()
+        state.offer(kept)
         missed, value, _ = kept.score.tolist()
         batch.values[0] = NEVER + missed if missed else value
         batch.times[0], batch.modes[0] = (kept.starts + kept.ends) / 2, kept.modes

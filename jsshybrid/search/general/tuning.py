@@ -1,5 +1,8 @@
 """Which orders go first: a search over the dispatch rule, which moves whole jobs at a stroke."""
 
+from typing import Protocol
+from collections.abc import Callable
+from jsshybrid.engine.search import Search
 from functools import partial
 
 import numpy as np
@@ -8,7 +11,7 @@ from jsshybrid.arrays import IntArray
 from jsshybrid.kernels.general.energy import WORST
 from jsshybrid.kernels.runtime.types import NEVER
 from jsshybrid.problem.objectives import value_of
-from jsshybrid.search.general.annealing import SearchState
+from jsshybrid.search.general.annealing import SearchState, keeps_start
 from jsshybrid.search.general.dispatcher import Dispatcher
 from jsshybrid.search.general.rules import DueDateRules, Floats, Knobs
 from jsshybrid.search.phase import Phase
@@ -19,21 +22,31 @@ _FIRST_SPREAD, _LAST_SPREAD = 0.4, 0.08
 _PATIENCE = 0.25
 
 
-def tune_rule(state: SearchState, phase: Phase) -> None:
-    """An evolution strategy on the logarithms of the rule's constants and the centres' prices."""
-    search, rng = state.search, state.search.rng(0, 2)
+class Judge(Protocol):
+    """One worker's. It offers the search a rule's schedule, and returns the value."""
+
+    gene_count: int
+
+    def __call__(self, genes: Floats, /) -> int: ...
+
+
+def tune_rule(search: Search, phase: Phase, new_judge: Callable[[], Judge]) -> None:
+    """An evolution strategy on the logarithms of a rule's constants and prices."""
     if search.is_settled or not search.can_go_on:
         return
-    judges = [_Judge(state) for _ in range(min(search.budget.workers, _OFFSPRING))]
+    rng, judges = (
+        search.rng(0, 2),
+        [new_judge() for _ in range(min(search.budget.workers, _OFFSPRING))],
+    )
 
     def judge_share(offspring: Floats, values: IntArray, worker: int) -> None:
         for index in range(worker, len(offspring), len(judges)):
             if phase.goes_on:
                 values[index] = judges[worker](offspring[index])
 
-    centre = np.zeros(len(Knobs._fields) + judges[0].rules.centre_count)
+    centre = np.zeros(judges[0].gene_count)
     judges[0](centre)  # However short the phase: annealing cannot make up for a poor start.
-    while phase.goes_on and not (state.keeps_start and phase.progress > _PATIENCE):
+    while phase.goes_on and not (keeps_start(search) and phase.progress > _PATIENCE):
         spread = _FIRST_SPREAD * (_LAST_SPREAD / _FIRST_SPREAD) ** phase.progress
         offspring = centre + spread * rng.standard_normal((_OFFSPRING, len(centre)))
         values = np.full(_OFFSPRING, NEVER)
@@ -41,7 +54,7 @@ def tune_rule(state: SearchState, phase: Phase) -> None:
         centre = offspring[np.argsort(values, kind="stable")[:_PARENTS]].mean(axis=0)
 
 
-class _Judge:
+class DispatchJudge:
     """One worker's dispatcher. A dispatch counts as one move an operation."""
 
     def __init__(self, state: SearchState) -> None:
@@ -49,6 +62,7 @@ class _Judge:
         self._dispatcher = Dispatcher(state.instance, state.constants.plant)
         self._meets_pins = self._dispatcher.meet_pins()
         self.rules = DueDateRules(self._dispatcher, state.objective.dues)
+        self.gene_count = len(Knobs._fields) + self.rules.centre_count
         is_worst = state.objective.shape == WORST
         self._rule = self.rules.least_slack if is_worst else self.rules.apparent_cost
 

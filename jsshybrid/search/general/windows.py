@@ -6,7 +6,7 @@ from jsshybrid.engine.solution import Solution
 from jsshybrid.kernels.general.annealing import Cooling
 from jsshybrid.kernels.general.energy import Energy
 from jsshybrid.problem.features import MAKESPAN
-from jsshybrid.search.general.annealing import PACE, CoolingSchedule, SearchState
+from jsshybrid.search.general.annealing import PACE, CoolingSchedule, SearchState, keeps_start
 from jsshybrid.search.phase import Phase
 
 _OPERATIONS_PER_MACHINE, _LEAST_WINDOW = 12, 300
@@ -29,7 +29,7 @@ class AnnealingWindows:
     def __init__(self, state: SearchState, width: int | None, *, shortens: bool = False) -> None:
         """One that `shortens` lowers the makespan at no cost in value."""
         self._state, self._search = state, state.search
-        self._shortens, self._keeps_start = shortens, state.keeps_start
+        self._shortens, self._keeps_start = shortens, keeps_start(state.search)
         self._count = count = state.instance.operation_count
         size = max(
             _OPERATIONS_PER_MACHINE * state.busy_machines, _LEAST_WINDOW, count // _MAX_WINDOWS
@@ -53,7 +53,9 @@ class AnnealingWindows:
             heats = heats.tempered(phase.moves(PACE) / self._count)
             if self._keeps_start:
                 heats = heats._replace(hot=min(heats.hot, _WARM * heats.cold))
-            energy = state.energy(search.value, heats.work_price, spread=_SPREAD * (1 - phase.progress**_POWER))
+            energy = state.energy(
+                search.value, heats.work_price, spread=_SPREAD * (1 - phase.progress**_POWER)
+            )
         self._round(energy, heats.at(phase.progress))
 
     def _round(self, energy: Energy, heats: CoolingSchedule) -> None:
@@ -73,10 +75,10 @@ class AnnealingWindows:
         # Windows are safe one by one; together they can, rarely, miss a pin.
         annealer = state.annealer(0)
         fits = annealer.run((order, modes), energy, cooling._replace(moves=0)) is not None
-        if fits and not annealer.kept.score[0]:
+        if fits and not (state.is_exact and annealer.kept.score[0]):
             self._sequence = annealer.kept.order.copy(), annealer.kept.modes.copy()
             before = search.best
-            annealer.offer()
+            state.offer(annealer.kept)
             if search.best is not before:
                 self._known = search.best
 

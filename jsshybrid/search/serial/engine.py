@@ -1,8 +1,10 @@
 """Every rule and every objective, by annealing the list of the serial generator."""
 
+from jsshybrid.search.serial.admission import Admission
+from jsshybrid.search.general.tuning import tune_rule
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
@@ -13,16 +15,18 @@ from jsshybrid.kernels.population import ANY, Floats, Genetics
 from jsshybrid.problem.columns import NO_DUE_DATE, NOT_FIXED
 from jsshybrid.problem.features import PLANT
 from jsshybrid.problem.schedule import Schedule
-from jsshybrid.search.engine import Assignment, Effort
+from jsshybrid.search.engine import Assignment, Effort, Windows
 from jsshybrid.search.general.cutter import PlanCutter
 from jsshybrid.search.general.dispatcher import Dispatcher
 from jsshybrid.search.general.engine import members_for
 from jsshybrid.search.general.plant_engine import PlantEngine
 from jsshybrid.search.general.rules import named_rule
+from jsshybrid.search.general.windows import AnnealingWindows
 from jsshybrid.search.parameters import Rule, rules_to_try
 from jsshybrid.search.phase import Phase
 from jsshybrid.search.serial.annealing import ListWalker
 from jsshybrid.search.serial.generator import Generator, SerialPlant
+from jsshybrid.search.serial.guide import Guide
 from jsshybrid.search.serial.walker import Walker
 from jsshybrid.search.special.blocking import BlockingWalker
 from jsshybrid.search.special.just_in_time import JustInTimeWalker
@@ -41,12 +45,13 @@ WALKERS = (
     ListWalker,
 )
 # The share of the budget for variations of the dispatch rules, and the seconds of a sweep.
-_DISPATCH_SHARE, _SWEEP_SECONDS = 0.05, 0.05
+_DISPATCH_SHARE, _SWEEP_SECONDS = 0.02, 0.05
+_TUNING_SHARE = 0.15
 
 
 class SerialEngine(PlantEngine):
     features = PLANT
-    unused: ClassVar[tuple[str, ...]] = (*PlantEngine.unused, "window", "tenure", "beams", "tuning")
+    unused: ClassVar[tuple[str, ...]] = (*PlantEngine.unused, "tenure", "beams")
     restarts = False
 
     @cached_property
@@ -107,6 +112,9 @@ class SerialEngine(PlantEngine):
                         search.offer(*found)
 
         search.run_workers(work)
+        if self.walker is ListWalker and self.parameters.tuning and (first := search.schedule):
+            judge = partial(Admission, search, self.serial, first)
+            tune_rule(search, Phase(search, _TUNING_SHARE), judge)
 
     @property
     def pace(self) -> float:
@@ -128,7 +136,9 @@ class SerialEngine(PlantEngine):
         is_ample = phase.moves(self.pace) >= self.walker.ample * self.instance.operation_count**2
         return 0 if is_ample else math.inf
 
-    def windows(self) -> "_OneAnnealing":
+    def windows(self) -> Windows:
+        if self.walker is ListWalker and self.search.best is not None:
+            return AnnealingWindows(Guide(self.search, self.serial), self.parameters.window)
         return _OneAnnealing(self)
 
 

@@ -1,16 +1,16 @@
 """Job shops and flow shops in which no job ever waits."""
 
-from jsshybrid.kernels.special.no_wait import FAR
-from jsshybrid.problem.schedule import Schedule
 import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.kernels.population import Floats
 from jsshybrid.kernels.runtime.types import Indices, records_of
 from jsshybrid.kernels.special import no_wait, tours
+from jsshybrid.kernels.special.no_wait import FAR
 from jsshybrid.kernels.walks import Run
 from jsshybrid.problem import features as has
 from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.search.engine import Assignment
 from jsshybrid.search.serial.walker import Walker
 from jsshybrid.search.special.shapes import IDLE, has_plain_routes
@@ -57,7 +57,9 @@ class NoWaitWalker(Walker):
         highs = np.sort(np.append(shifts + apart - instance.durations[own], ends + FAR))
         lows, highs = lows[lows <= highs], highs[lows <= highs]
         shifts = (lows + FAR) // (4 * FAR) * (4 * FAR)
-        gaps = records_of(low=(lows - shifts).astype(np.int32), high=(highs - shifts).astype(np.int32))
+        gaps = records_of(
+            low=(lows - shifts).astype(np.int32), high=(highs - shifts).astype(np.int32)
+        )
         firsts = np.flatnonzero(gaps["low"] == -FAR).reshape(count, count)
         self._blocks = no_wait.Blocks(instance.job_loads.astype(np.int32), firsts, gaps, _MOST_JOBS)
         self._lows = lows
