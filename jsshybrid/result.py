@@ -206,6 +206,10 @@ def _stored(changes: Changes, instance: Instance) -> dict[str, Any]:
             named(operation) | {"kind": kind, "old_machine": machine} | time("old_start", start)
             for operation, kind, machine, start in changes.moved
         ],
+        "reassigned": [
+            named(operation) | {"old_resources": list(names)}
+            for operation, names in changes.reassigned
+        ],
         "added": list(map(named, changes.added)),
         "dropped": [
             {"job": job, "operation": operation, "old_machine": machine} | time("old_start", start)

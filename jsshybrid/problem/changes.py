@@ -18,6 +18,14 @@ class Move(NamedTuple):
     old_start: int
 
 
+class Reassignment(NamedTuple):
+    """An operation that has a person or tool which its row in the old plan did not name."""
+
+    operation: int
+    #: Those that the row named. The schedule has the new ones.
+    old_resources: tuple[Label, ...]
+
+
 class Dropped(NamedTuple):
     """A row of the old plan that the instance no longer has."""
 
@@ -40,6 +48,8 @@ class Changes:
     #: Those that the freeze pinned.
     frozen: tuple[int, ...] = ()
     moved: tuple[Move, ...] = ()
+    #: Whether or not they have moved as well.
+    reassigned: tuple[Reassignment, ...] = ()
     #: Those that had no row in the old plan.
     added: tuple[int, ...] = ()
     dropped: tuple[Dropped, ...] = ()

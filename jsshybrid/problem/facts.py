@@ -1,18 +1,21 @@
 """A schedule that is under way: what began before now is a fact, whatever the routing says."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray, Mask, frozen_integers, groups_of
+from jsshybrid.arrays import IntArray, Mask, frozen_integers
+from jsshybrid.problem.columns import NO_DUE_DATE, NO_LIMIT
 from jsshybrid.problem.instance import Instance, share_of
 from jsshybrid.problem.labels import Label
+from jsshybrid.problem.relations import Relation
 from jsshybrid.problem.schedule import Schedule, dates_of
 
 
 class Leftover(NamedTuple):
-    """A begun step that has left the tables, but still binds its machine or its order.
+    """A begun step that has left the tables, but still binds its machine, people or order.
 
     Each new plan repeats its row, since nothing else remembers it.
     """
@@ -23,9 +26,11 @@ class Leftover(NamedTuple):
     start: int
     end: int
     wait: int
-    #: In today's instance, or -1.
+    #: In today's instance, or -1. A supplier has none, as nothing holds it.
     job_index: int
     machine_index: int
+    #: The people and tools that its row names, of those that the instance has.
+    resources: tuple[int, ...] = ()
 
     @property
     def ready(self) -> int:
@@ -35,6 +40,14 @@ class Leftover(NamedTuple):
     @property
     def takes_machine(self) -> bool:
         return self.machine_index >= 0 and self.end > self.start
+
+
+class Limits(NamedTuple):
+    """The rules that say by when something must happen, as the instance has them."""
+
+    max_waits: IntArray
+    deadlines: IntArray
+    relations: Sequence[Relation]
 
 
 class BegunSchedule(Schedule):
@@ -53,6 +66,7 @@ class BegunSchedule(Schedule):
         is_fact: Mask,
         ends: IntArray,
         leftovers: Sequence[Leftover] = (),
+        now: int = 0,
     ) -> None:
         is_chosen = instance.modes.machines == machines[instance.modes.operations]
         is_stray = is_fact & ~np.logical_or.reduceat(is_chosen, instance.modes.offsets[:-1])
@@ -63,7 +77,7 @@ class BegunSchedule(Schedule):
         self.instance, self.starts, self.modes = instance, routed.starts, routed.modes
         self.machines, self.picks = frozen_integers(machines, "machines"), routed.picks
         self.ends = frozen_integers(np.where(is_fact, ends, routed.ends), "end times")
-        self.is_fact, self.leftovers = is_fact, tuple(leftovers)
+        self.is_fact, self.leftovers, self.now = is_fact, tuple(leftovers), now
         #: The facts whose machine or end is not the routing's.
         self.deviates: Mask = is_stray | (self.ends != routed.ends)
 
@@ -80,8 +94,56 @@ class BegunSchedule(Schedule):
 
     def replace(self, **changes: Any) -> "BegunSchedule":
         """A copy that differs in some of the constructor's arguments."""
-        same = ("instance", "starts", "machines", "picks", "is_fact", "ends", "leftovers")
+        same = ("instance", "starts", "machines", "picks", "is_fact", "ends", "leftovers", "now")
         return BegunSchedule(**{name: getattr(self, name) for name in same} | changes)
+
+    def with_picks(self, picks: IntArray) -> "BegunSchedule":
+        return self.replace(picks=picks)
+
+    def only(self, is_kept: Mask) -> "BegunSchedule":
+        """With the other operations far ahead, where they join no load and cause no changeover."""
+        ahead = max(int(self.ends.max()), self.now) + 1 + np.arange(len(is_kept))
+        return self.replace(starts=np.where(is_kept, self.starts, ahead))
+
+    @cached_property
+    def leaves(self) -> IntArray:
+        """A fact has stopped blocking where the next one has begun on its machine."""
+        leaves = super().leaves.copy()
+        facts = np.flatnonzero(self.is_fact & self.takes_machine)
+        before, after = self.neighbours(self.machines, facts)
+        leaves[before] = np.minimum(leaves[before], self.starts[after])
+        return np.maximum(leaves[self.leaders], self.ends)
+
+    @cached_property
+    def reached(self) -> IntArray:
+        """When each job's last fact ends; before all time if it has none."""
+        reached = np.full(self.instance.job_count, -NO_DUE_DATE)
+        np.maximum.at(reached, self.instance.jobs[self.is_fact], self.ends[self.is_fact])
+        return reached
+
+    @cached_property
+    def limits(self) -> Limits:
+        """Without those that have lapsed: they are broken whatever happens from now on."""
+        instance, waits = self.instance, self.instance.max_waits
+        is_over = self.is_fact & (self.ends + waits < self.now)
+        is_missed = instance.deadlines < np.maximum(self.reached, self.now)
+        return Limits(
+            np.where(is_over, NO_LIMIT, waits),
+            np.where(is_missed, NO_DUE_DATE, instance.deadlines),
+            list(map(self._without_lapsed, instance.relations)),
+        )
+
+    def time_of(self, moment: tuple[int, str]) -> int:
+        operation, point = moment
+        return (self.ends if point == "end" else self.starts).item(operation)
+
+    def _without_lapsed(self, relation: Relation) -> Relation:
+        first, second, least, most = relation
+        if self.is_fact[first[0]] and most is not None and self.time_of(first) + most < self.now:
+            most = None
+        if self.is_fact[second[0]] and least is not None:
+            least = None if self.time_of(second) - least < self.now else least
+        return Relation(first, second, least, most)
 
     def to_columns(self) -> dict[str, list[Any]]:
         """The leftovers follow the operations, and the column `leftover` marks them."""
@@ -98,18 +160,24 @@ class BegunSchedule(Schedule):
         if any(waits) or "wait" in columns:
             added["wait"] = list(map(units, waits))
             columns.setdefault("wait", [0] * instance.operation_count)
+        if "resources" in columns:
+            names = instance.posts.labels
+            added["resources"] = [[names[own] for own in row.resources] for row in self.leftovers]
         added["leftover"], columns["leftover"] = ["yes"] * len(jobs), [""] * len(self.starts)
         return {
             key: [*cells, *added.get(key, [None] * len(jobs))] for key, cells in columns.items()
         }
 
     def _work_shown(self, facts: IntArray) -> IntArray:
-        """Their machines' working time meanwhile; for what ran wholly in overtime, all of it."""
-        starts, ends, work = self.starts[facts], self.ends[facts], np.zeros_like(facts)
-        for calendar, own in groups_of(self.instance.calendar_of[self.machines[facts]]):
-            before = self.instance.working_times[calendar].work_before
-            work[own] = before(ends[own]) - before(starts[own])
-        return np.where(work > 0, work, ends - starts)
+        """Their working time meanwhile; for what ran wholly in overtime, all of it."""
+        spans, work = (self.ends - self.starts)[facts], np.zeros_like(self.starts)
+        staffing = self.as_routed.staffing._replace(machines=self.machines)
+        most = np.zeros_like(work)
+        most[facts] = spans
+        for time, own, done, until, begins, _ in staffing.phases(self.starts, most):
+            worked = time.work_before(self.ends[own]) - time.work_before(begins)
+            work[own] += worked.clip(0, until - done)
+        return np.where(work[facts] > 0, work[facts], spans)
 
 
 def plan_columns(schedule: Schedule) -> dict[str, list[Any]]:
@@ -126,6 +194,13 @@ def _with_waits(columns: dict[str, list[Any]], instance: Instance) -> dict[str, 
 
 def leftovers_of(schedule: Schedule) -> tuple[Leftover, ...]:
     return schedule.leftovers if isinstance(schedule, BegunSchedule) else ()
+
+
+def limits_of(schedule: Schedule) -> Limits:
+    if isinstance(schedule, BegunSchedule):
+        return schedule.limits
+    instance = schedule.instance
+    return Limits(instance.max_waits, instance.deadlines, instance.relations)
 
 
 def facts_of(schedule: Schedule) -> Mask:

@@ -1,18 +1,21 @@
-"""Downtime that the old plan did not know: it pauses the step under it, and what was to follow."""
+"""Downtime that the old plan did not know: it pauses the step under it, and what was to follow.
 
-import math
+An absent person and a broken tool are downtime too.
+"""
+
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from jsshybrid.arrays import IntArray, Mask, groups_of
-from jsshybrid.problem.calendars import Calendar, merged
+from jsshybrid.arrays import IntArray, Mask
+from jsshybrid.problem.calendars import FOREVER
 from jsshybrid.problem.facts import BegunSchedule, Leftover
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.violations import Violation
-from jsshybrid.problem.zones import Clock
+from jsshybrid.replanning.hours import Demand, PastHours, demands_of, downtime_of
 from jsshybrid.replanning.old_plan import OldPlan
 
 
@@ -34,8 +37,7 @@ def ends_in_downtime(schedule: BegunSchedule, now: int) -> Iterator[Violation]:
     instance = schedule.instance
     ends, _ = _judged(schedule, now, is_typed=schedule.is_fact)
     for fact in np.flatnonzero(ends != schedule.ends).tolist():
-        machine = instance.machine_labels[schedule.machines[fact]]
-        fault = f"is to end at {instance.when(schedule.ends[fact])}, but machine {machine} is down"
+        fault = f"is to end at {instance.when(schedule.ends[fact])}, but {_cause(schedule, fact)}"
         yield Violation("calendar", f"{instance.describe(fact)} {fault}", (fact,))
 
 
@@ -44,13 +46,30 @@ def _judged(past: BegunSchedule, now: int, is_typed: Mask) -> tuple[IntArray, Ma
     instance, ends, is_stalled = past.instance, past.ends.copy(), np.zeros_like(past.is_fact)
     facts = np.flatnonzero(past.is_fact & (past.ends > past.starts))
     work = past.as_routed.durations * (_is_routed(past) & ~is_typed)
-    for index, places in groups_of(instance.calendar_of[past.machines[facts]]):
-        if index >= 0:
-            own = facts[places]
-            ends[own], is_stalled[own] = _in_calendar(
-                instance, index, past.starts[own], past.ends[own], work[own], now
-            )
+    hours = PastHours(instance, int(past.starts[facts].min(initial=0)))
+    for demand, own in demands_of(past, facts):
+        rows = past.starts[own], past.ends[own], work[own]
+        ends[own], is_stalled[own] = _in_hours(instance, hours, demand, rows, now)
     return ends, is_stalled
+
+
+def _cause(past: BegunSchedule, fact: int) -> str:
+    instance, ((demand, _),) = past.instance, demands_of(past, np.array([fact]))
+
+    def is_met(downtime: ArrayLike) -> bool:
+        begins, ends = np.reshape(downtime, (-1, 2)).T
+        return bool(((begins < past.ends[fact]) & (ends > past.starts[fact])).any())
+
+    away = {
+        f"{instance.posts.labels[own]} is not there": None
+        for gate in demand.gates
+        for own in gate.resources
+        if is_met(instance.resources[own].downtime)
+    }
+    is_down = not away or is_met(downtime_of(instance, Demand(demand.calendar)))
+    return " and ".join(
+        [f"{instance.machine_name(past.machines[fact])} is down"] * is_down + [*away]
+    )
 
 
 def _is_routed(past: BegunSchedule) -> Mask:
@@ -58,39 +77,20 @@ def _is_routed(past: BegunSchedule) -> Mask:
     return is_routed
 
 
-def _in_calendar(
-    instance: Instance, index: int, starts: IntArray, ends: IntArray, work: IntArray, now: int
+def _in_hours(
+    instance: Instance, hours: PastHours, demand: Demand, rows: tuple[IntArray, ...], now: int
 ) -> tuple[IntArray, Mask]:
-    """`work` is the routing's, or 0 for a row that need not follow it.
+    """`rows` are starts, ends and work: the routing's, or 0 for a row that need not follow it.
 
     An end that comes out is left alone the next time, so no pause is added twice.
     """
-    calendar = instance.calendars[index]
-    downtime = merged(calendar.downtime)
-    if not len(downtime) or not calendar.working_time.ever_works:
+    (starts, ends, work), downtime = rows, downtime_of(instance, demand)
+    if not ((downtime[:, :1] < ends) & (downtime[:, 1:] > starts)).any():
         return ends, np.zeros(len(ends), np.bool_)
-    # Working time is counted from 0, so a past before that moves forward by whole periods.
-    period = calendar.period or 1
-    offset = -(min(int(starts.min()), 0) // period) * period
-    tick = instance.time_scale.seconds_per_tick
-    clock = Clock.of(instance.origin, instance.time_zone, tick, -offset)
-    changes = [(max(math.ceil(since) + offset, 0), round(ahead)) for since, ahead in clock.changes]
-    time, shifts = (
-        Calendar(
-            (),
-            period=calendar.period,
-            shifts=calendar.shifts,
-            downtime=own,
-            overtime=calendar.overtime + offset,
-        )
-        .following(np.array(changes, np.int64).reshape(-1, 2))
-        .working_time
-        for own in (downtime + offset, ())
-    )
+    time, if_up = hours.of(demand), hours.of(demand, if_up=True)
 
-    def worked(begins: IntArray, until: IntArray, *, if_up: bool = False) -> IntArray:
-        before = (shifts if if_up else time).work_before
-        return before(until + offset) - before(begins + offset)
+    def lost(until: IntArray) -> IntArray:
+        return if_up.worked(starts, until) - time.worked(starts, until)
 
     def last_downtime(before: IntArray) -> tuple[IntArray, IntArray]:
         down, up = downtime[(np.searchsorted(downtime[:, 0], before) - 1).clip(0)].T
@@ -98,52 +98,87 @@ def _in_calendar(
         return np.where(down == 0, max(now, 0), down), up
 
     # The row has too little time for its work, and would have enough without the downtime.
-    done, is_running = worked(starts, ends), ends > now
-    is_short = (done < work) & (work <= worked(starts, ends, if_up=True))
+    done, is_running = time.worked(starts, ends), ends > now
+    is_short = (done < work) & (work <= if_up.worked(starts, ends))
     down, up = last_downtime(starts + 1)
     is_stalled = is_short & (down <= starts) & (up > now)
+    is_stalled &= time.worked(starts, np.full_like(starts, now)) == 0
     # Whatever the routing says, no work ends while its machine is down.
     down, up = last_downtime(ends)
-    rest = worked(down, ends, if_up=True) * ((starts < down) & (down < ends) & (ends <= up))
+    rest = (lost(ends) - lost(down)).clip(0) * ((starts < down) & (down < ends) & (ends <= up))
+    rest *= time.worked(starts, ends - 1) == done
     # The routing goes first: the plan may have allowed for a part of this downtime already.
     needed = np.where(is_short & (is_running | (rest > 0)), work, done + rest * is_running)
-    resumed = time.end_of(starts + offset, needed.clip(1)) - offset
-    return np.where((needed > done) & (resumed > now), resumed, ends), is_stalled
+    resumed = time.end_of(starts, needed.clip(1))
+    is_paused = (needed > done) & (resumed > now) & (resumed < FOREVER)
+    return np.where(is_paused, resumed, ends), is_stalled
 
 
 def _paused_leftover(instance: Instance, row: Leftover, now: int) -> Leftover:
     if not row.takes_machine or (index := instance.calendar_of[row.machine_index]) < 0:
         return row
     starts, ends, work = np.array([[row.start], [row.end], [0]])
-    resumed, _ = _in_calendar(instance, index, starts, ends, work, now)
+    resumed, _ = _in_hours(
+        instance, PastHours(instance, row.start), Demand(index), (starts, ends, work), now
+    )
     return row._replace(end=resumed.item())
 
 
 def _held_up(past: BegunSchedule, paused: BegunSchedule, is_void: Mask, may_void: Mask) -> Mask:
     """The rows that the plan shows begun, though they had to wait for work that is not done."""
-    is_void, may_void = is_void.copy(), may_void & past.is_fact
+    instance, is_void, may_void = past.instance, is_void.copy(), may_void & past.is_fact
+    is_in_place = (past.durations > 0) & ~instance.is_outside[past.machines]
+
+    def void_behind(holder: int) -> None:
+        is_behind = (past.machines == past.machines[holder]) & (past.starts >= past.ends[holder])
+        is_void[may_void & is_behind & is_in_place] = True
+
     for fact in np.flatnonzero(paused.ends != past.ends).tolist():
-        is_behind = (past.machines == past.machines[fact]) & (past.starts >= past.ends[fact])
-        is_void |= may_void & is_behind & (past.durations > 0)
+        void_behind(fact)
+    is_void |= may_void & _without_fixture(past, paused)
     earlier = defaultdict(list)
-    for before, after in past.instance.arcs[may_void[past.instance.arcs[:, 1]]].tolist():
+    for before, after in instance.arcs[may_void[instance.arcs[:, 1]]].tolist():
         earlier[after].append(before)
-    for own in past.instance.linked_order.tolist():
-        start = past.starts[own]
-        is_void[own] |= any(
-            is_void[before]
-            or (paused.ends[before] > past.ends[before] <= start < paused.handovers[before])
-            for before in earlier.get(own, ())
-        )
-    return is_void
+    blocks = instance.arcs[(instance.blocking & past.is_fact & is_in_place)[instance.arcs[:, 0]]]
+    while True:
+        for own in instance.linked_order.tolist():
+            start = past.starts[own]
+            is_void[own] |= any(
+                is_void[before]
+                or (paused.ends[before] > past.ends[before] <= start < paused.handovers[before])
+                for before in earlier.get(own, ())
+            )
+        # A step that has not moved on still blocks its machine.
+        is_stuck = is_void[blocks[:, 1]] & ~is_void[blocks[:, 0]]
+        if not is_stuck.any():
+            return is_void
+        for holder in blocks[is_stuck, 0].tolist():
+            void_behind(holder)
+        blocks = blocks[~is_stuck]
+
+
+def _without_fixture(past: BegunSchedule, paused: BegunSchedule) -> Mask:
+    """The rows that were to take over a tool which a step keeps through its pause."""
+    usage, is_short = paused.usage, np.zeros_like(past.is_fact)
+    usage = usage.only(
+        past.instance.posts.is_kept[usage.resources] & past.is_fact[usage.operations]
+    )
+    is_longer = (paused.ends > past.ends)[usage.operations]
+    for place in np.argsort(usage.begins, kind="stable").tolist() if is_longer.any() else ():
+        own, resource, begin = usage.operations[place], usage.resources[place], usage.begins[place]
+        holds = (usage.resources == resource) & (usage.begins <= begin) & (begin < usage.ends)
+        holds &= ~is_short[usage.operations]
+        is_late = (holds & is_longer & (past.ends[usage.operations] <= begin)).any()
+        capacity = past.instance.resources[resource].capacity
+        is_short[own] |= is_late and usage.amounts[holds].sum() > capacity
+    return is_short
 
 
 def _notes(old: OldPlan, mended: BegunSchedule) -> Iterator[str]:
     instance, past = old.instance, old.schedule
     for fact in np.flatnonzero(mended.is_fact & (mended.ends != past.ends)).tolist():
-        machine = instance.machine_labels[past.machines[fact]]
         yield (
-            f"{instance.describe(fact)} pauses while machine {machine} is down, so it ends at "
+            f"{instance.describe(fact)} pauses while {_cause(past, fact)}, so it ends at "
             f"{old.when(mended.ends[fact])}, not at {old.when(past.ends[fact])}"
             + ". It may not pause: if it must begin anew, delete its row from the plan"
             * bool(instance.unbroken[fact])

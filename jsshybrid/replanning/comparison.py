@@ -6,9 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask, groups_of
-from jsshybrid.problem.changes import Changes, Move, MoveKind
+from jsshybrid.io.tables.labels import LabelIndex, typed
+from jsshybrid.problem.changes import Changes, Move, MoveKind, Reassignment
 from jsshybrid.problem.checker import find_violations
+from jsshybrid.problem.crews import crews_of
 from jsshybrid.problem.schedule import Schedule
+from jsshybrid.replanning.limits import notes_on_lapses
 from jsshybrid.replanning.old_plan import OldPlan
 
 _MAX_NOTES = 10
@@ -19,6 +22,12 @@ _ODDITIES = {
     "changeover": "had no room for its changeover",
     "machine-overlap": "shared its machine with {}",
     "job-overlap": "ran at the same time as {}",
+    "blocking": "began while {} still blocked its machine",
+    "max-wait": "began after the longest wait that follows {}",
+    "relation": "did not keep its relation to {}",
+    "load": "was in a load that the plant does not allow",
+    "stock": "took more material than was in stock",
+    "resource": "had someone whom the plant does not allow on it",
     **dict.fromkeys(("precedence", "link", "lag", "send-ahead"), "did not wait for {}"),
 }
 
@@ -27,7 +36,9 @@ def changes_between(old: OldPlan, new: Schedule, notes: tuple[str, ...]) -> Chan
     past, labels = old.schedule, old.instance.machine_labels
     stays = old.has_place & (new.machines == past.machines)
     is_elsewhere = old.has_row & ~past.is_fact & ~stays
-    is_out_of_turn = _out_of_turn(past, new, stays & (new.durations > 0))
+    is_out_of_turn = _out_of_turn(
+        past, new, stays & (new.durations > 0) & ~old.instance.is_outside[new.machines]
+    )
     is_moved = is_elsewhere | (stays & (new.starts != past.starts))
     is_work = ~np.isin(np.arange(len(stays)), old.instance.closing_waits[:, 1])
 
@@ -43,10 +54,23 @@ def changes_between(old: OldPlan, new: Schedule, notes: tuple[str, ...]) -> Chan
         facts=_indices(past.is_fact),
         frozen=_indices(old.is_frozen),
         moved=tuple(map(move, _indices(is_moved & is_work))),
+        reassigned=tuple(_reassignments(old, new)),
         added=_indices(~old.has_row & is_work),
         dropped=old.dropped,
         notes=notes,
     )
+
+
+def _reassignments(old: OldPlan, new: Schedule) -> Iterator[Reassignment]:
+    labels, crews = old.instance.posts.labels, crews_of(new) if old.named else []
+    find = LabelIndex(labels).find
+    for operation, names in old.named.items():
+        known = list(map(find, names))
+        if any(own not in known for crew in crews[operation] for own in crew):
+            pairs = zip(known, typed(list(names)), strict=True)
+            yield Reassignment(
+                operation, tuple(n if own is None else labels[own] for own, n in pairs)
+            )
 
 
 def _indices(mask: Mask) -> tuple[int, ...]:
@@ -59,11 +83,15 @@ def _out_of_turn(past: Schedule, new: Schedule, stays: Mask) -> Mask:
     One that keeps its start has not moved, so whatever passed it has.
     """
     is_out, queue = stays.copy(), np.flatnonzero(stays)
-    queue = queue[np.argsort(new.starts[queue], kind="stable")]
+    queue = queue[np.lexsort((past.starts[queue], new.starts[queue]))]
     for _, places in groups_of(new.machines[queue]):
         own = queue[places]
         before, is_still = past.starts[own], past.starts[own] == new.starts[own]
-        passed = np.searchsorted(before[is_still], before) != np.cumsum(is_still) - is_still
+        # The steps of a load share their turn.
+        turns, still = np.cumsum(is_still) - is_still, before[is_still]
+        passed = (np.searchsorted(still, before) > turns) | (
+            np.searchsorted(still, before, "right") < turns
+        )
         is_out[own[~passed][_longest_rise(before[~passed])]] = False
     return is_out
 
@@ -85,7 +113,8 @@ def _longest_rise(values: IntArray) -> list[int]:
 
 def notes_on_facts(old: OldPlan) -> tuple[str, ...]:
     """What the planner should know, with what still bears on the future first."""
-    notes = [*old.notes, *_on_leftovers(old), *_on_skipped_steps(old), *_on_the_past(old)]
+    notes = [*notes_on_lapses(old.schedule), *old.notes, *_on_leftovers(old)]
+    notes += [*_on_skipped_steps(old), *_on_the_past(old)]
     if len(notes) > _MAX_NOTES:
         notes[_MAX_NOTES:] = [f"{len(notes) - _MAX_NOTES} more facts differ from the plant"]
     return tuple(notes)
@@ -94,9 +123,11 @@ def notes_on_facts(old: OldPlan) -> tuple[str, ...]:
 def _on_leftovers(old: OldPlan) -> Iterator[str]:
     for row in old.schedule.leftovers:
         name = f"job {row.job} operation {row.operation} has left the tables"
-        if row.end > old.now and row.takes_machine:
+        held = [f"machine {row.machine}"] * row.takes_machine
+        held += [str(old.instance.posts.labels[own]) for own in row.resources]
+        if row.end > old.now and held:
             yield (
-                f"{name} but is running: it holds machine {row.machine} until "
+                f"{name} but is running: it holds {' and '.join(held)} until "
                 f"{old.when(row.end)}, unless you change its end"
             )
         if row.ready > old.now and row.wait and row.job_index >= 0:
@@ -118,17 +149,20 @@ def _on_skipped_steps(old: OldPlan) -> Iterator[str]:
 
 
 def _on_the_past(old: OldPlan) -> Iterator[str]:
-    instance, past = old.instance, old.schedule
+    instance, past = old.instance, old.facts
     routed, oddities = past.as_routed, dict[int, str]()
     for fact in np.flatnonzero(past.deviates).tolist():
         if past.machines[fact] != routed.machines[fact]:
-            machine = instance.machine_labels[past.machines[fact]]
-            oddities[fact] = f"ran on machine {machine}, which its routing does not name"
+            machine = instance.machine_name(past.machines[fact])
+            oddities[fact] = f"ran on {machine}, which its routing does not name"
         elif past.starts[fact] >= 0:  # Before time 0, the calendars say nothing.
             shown, due = old.when(past.ends[fact]), old.when(routed.ends[fact])
             oddities[fact] = f"ends at {shown}, not at {due} as the plant would have it"
     for violation in find_violations(past, past.is_fact & (past.starts >= 0), judge_facts=True):
-        if violation.kind in _ODDITIES:
+        if violation.kind == "resource-overlap":
+            booked = violation.message.partition(": by ")[0]
+            oddities.setdefault(violation.operations[-1], f"is among those for which {booked}")
+        elif violation.kind in _ODDITIES:
             other = instance.describe(violation.operations[0])
             oddities.setdefault(violation.operations[-1], _ODDITIES[violation.kind].format(other))
     for fact in sorted(oddities, key=lambda fact: -past.ends[fact]):

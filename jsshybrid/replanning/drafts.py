@@ -1,23 +1,15 @@
 """Plans made from a rank and a mode for each operation, and their distance from the old one."""
 
-from collections.abc import Iterable
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
-from jsshybrid.kernels.general.arrays import PlantArrays, new_plant_arrays
-from jsshybrid.kernels.general.sequence import (
-    Plan,
-    chronological,
-    follow,
-    new_plan,
-    raise_along_arcs,
-)
-from jsshybrid.kernels.general.slack import latest_starts
+from jsshybrid.kernels.general.sequence import Plan
 from jsshybrid.kernels.runtime.types import Indices
-from jsshybrid.problem.objectives import harmless_completions, value_of
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.remainder import Remainder
 
@@ -25,9 +17,9 @@ Modes = IntArray | Indices
 
 
 class Draft(NamedTuple):
-    """A feasible plan with every operation as early as it can be, and its order of placing."""
+    """A feasible plan, and its order of placing."""
 
-    plan: Plan
+    plan: Plan | Schedule
     order: Indices
     value: int
 
@@ -46,74 +38,80 @@ class Distance(NamedTuple):
     displacement: int
     #: Those that cannot start as early as they did.
     delays: int
+    #: The posts that have another person or tool.
+    reassignments: int = 0
+    #: The operations that start earlier, where `held_back` would not see to that.
+    advances: int = 0
 
 
-class Drafter:
+class Drafter(ABC):
+    """What mending, relief and undoing need of a plant's timing."""
+
+    #: What a draft takes for each operation, in units of the cheapest.
+    cost: ClassVar[int] = 1
+    #: Whether a draft has its final times and people, so that undoing must restore those too.
+    is_final: ClassVar[bool] = False
+
     def __init__(self, remainder: Remainder) -> None:
         self.remainder, self.instance = remainder, remainder.instance
-        self.plant = new_plant_arrays(self.instance)
-        self.old_machines = self.plant.modes["machine"][remainder.old_modes]
+        self.old_machines = self.instance.modes.machines[remainder.old_modes]
 
-    def draft(self, ranks: IntArray, modes: Modes, like: Draft | None = None) -> Draft | None:
-        """`None` if a pin or a fit is missed."""
-        return self._placed(self.plant, self.in_order(ranks, like), modes)
+    @abstractmethod
+    def draft(
+        self, ranks: IntArray, modes: Modes, like: Draft | None = None, restored: Mask | None = None
+    ) -> Draft | None:
+        """`None` if a limit is missed. The people are those of `like`, or old where `restored`."""
 
-    def in_order(self, ranks: IntArray, like: Draft | None = None) -> Indices:
-        """By rank, but each after its predecessors. A draft in much that order speeds it up."""
-        ranks, order = ranks.copy(), self.plant.order if like is None else like.order
-        raise_along_arcs(self.plant, ranks)
-        in_order: Indices = order[np.argsort(ranks[order], kind="stable")]
-        return in_order
+    @abstractmethod
+    def with_gaps_filled(self) -> Draft | None:
+        """The old plan. New work takes the time that it leaves idle, and so disturbs nothing."""
 
-    def left_shifted(self, schedule: Schedule) -> Draft | None:
-        return self.draft(schedule.starts, schedule.modes)
+    @abstractmethod
+    def evasions(
+        self, mended: Draft, wishes: IntArray, rerouted: IntArray
+    ) -> Iterator[Draft | None]:
+        """Held-up work steps aside. `wishes` are starts, and `rerouted` modes avoid downtime."""
+
+    @abstractmethod
+    def adopted(self, schedule: Schedule) -> Draft | None:
+        """A draft that is no worse."""
+
+    @abstractmethod
+    def schedule(self, draft: Draft) -> Schedule: ...
+
+    def held_back(self, draft: Draft) -> Schedule:
+        """The draft with each operation at its old start, wherever that costs nothing."""
+        return self.schedule(draft)
 
     def distance(self, draft: Draft) -> Distance:
         has_place, plan = self.remainder.has_place, draft.plan
         stays = has_place & (plan.modes == self.remainder.old_modes)
-        queue = draft.order[stays[draft.order]]
-        queue = queue[np.argsort(self.old_machines[queue], kind="stable")]
+        queue = self.queue(draft)
+        is_queued = np.zeros_like(stays)
+        is_queued[queue] = True
         old_places = np.empty(len(stays), np.int64)
-        old_places[self._old_queue[stays[self._old_queue]]] = places = np.arange(len(queue))
+        old_places[self._old_queue[is_queued[self._old_queue]]] = places = np.arange(len(queue))
         return Distance(
-            int(has_place.sum()) - len(queue),
+            int(has_place.sum() - stays.sum()),
             int(np.abs(old_places[queue] - places).sum()),
             int((stays & (plan.starts > self.remainder.old_starts)).sum()),
         )
+
+    def is_reassigned(self, draft: Draft) -> Mask:
+        """Whether each operation has a person or tool that it did not have."""
+        return np.zeros_like(self.remainder.has_place)
+
+    def queue(self, draft: Draft) -> Indices:
+        """The operations on their old machines, by machine and turn. Outside there are no turns."""
+        stays = self.remainder.has_place & (draft.plan.modes == self.remainder.old_modes)
+        queue = draft.order[(stays & ~self.instance.is_outside[self.old_machines])[draft.order]]
+        by_machine: Indices = queue[np.argsort(self.old_machines[queue], kind="stable")]
+        return by_machine
 
     def best_of(self, drafts: Iterable[Draft | None]) -> Draft:
         """By value, then by distance, then the first."""
         return min(filter(None, drafts), key=lambda draft: (draft.value, self.distance(draft)))
 
-    def held_back(self, draft: Draft) -> Schedule:
-        """The draft with each operation at its old start, wherever that costs nothing."""
-        remainder = self.remainder
-        order = chronological(self.plant, draft.plan.starts)
-        far = self.instance.horizon + int(remainder.old_starts.max())
-        deadlines = harmless_completions(self.instance, draft.plan.ends, far).clip(max=far)
-        latest = latest_starts(self.plant, draft.plan, order, deadlines[self.instance.jobs])
-        plant = self.released_at_old_starts(remainder.has_place & (remainder.old_starts <= latest))
-        held = self._placed(plant, order, draft.plan.modes)
-        return self.schedule(held if held is not None and held.value <= draft.value else draft)
-
-    def released_at_old_starts(self, is_held: Mask) -> PlantArrays:
-        operations = self.plant.operations.copy()
-        operations["release"] = np.maximum(
-            operations["release"], self.remainder.old_starts * is_held
-        )
-        return self.plant._replace(operations=operations)
-
-    def schedule(self, draft: Draft) -> Schedule:
-        machines = self.instance.modes.machines[draft.plan.modes]
-        return Schedule(self.instance, draft.plan.starts, machines)
-
     @cached_property
     def _old_queue(self) -> IntArray:
         return np.lexsort((self.remainder.old_starts, self.old_machines))
-
-    def _placed(self, plant: PlantArrays, order: Indices, modes: Modes) -> Draft | None:
-        plan = new_plan(plant)
-        plan.modes[:] = modes
-        if not follow(plant, plan, order):
-            return None
-        return Draft(plan, order, value_of(self.instance, plan.ends))

@@ -20,15 +20,16 @@ from jsshybrid.engine.supervision import Progress
 from jsshybrid.errors import NoScheduleError, UnsupportedError
 from jsshybrid.kernels.runtime.first_run import compilation_off_the_clock
 from jsshybrid.problem.checker import find_violations
-from jsshybrid.problem.features import MAKESPAN, PINS
+from jsshybrid.problem.features import MAKESPAN, PINS, REGULAR
 from jsshybrid.problem.schedule import Schedule
-from jsshybrid.problem.timescale import Time
+from jsshybrid.problem.timescale import Time, exact
 from jsshybrid.replanning.comparison import changes_between, notes_on_facts
 from jsshybrid.replanning.drafts import Drafter
 from jsshybrid.replanning.leftovers import leftover_violations
 from jsshybrid.replanning.mending import mend
 from jsshybrid.replanning.obstacles import refuse_evident_obstacles, with_advice
 from jsshybrid.replanning.old_plan import OldPlan
+from jsshybrid.replanning.regular_drafts import RegularDrafter
 from jsshybrid.replanning.relief import relieved
 from jsshybrid.replanning.remainder import Remainder
 from jsshybrid.replanning.undoing import Undoing
@@ -71,10 +72,12 @@ class Replanning:
 
     def run(self, solver: Callable[..., Result], target: Time | None) -> Result:
         """`solver` is like `solve`. It is given start, target, time limit and `on_progress`."""
+        if target is not None and self._remainder.offset:
+            target = max(exact(target) - self._remainder.offset, 0)
         solver = partial(solver, target=target)
         goal = 0 if target is None else self._remainder.instance.value_scale.to_ticks(target)
         with self._on_the_clock() as clock:
-            drafter = Drafter(self._remainder)
+            drafter = drafter_for(self._remainder)
             mended = mend(drafter, partial(self._may_go_on, clock, _MENDED_BY))
             start = mended and relieved(drafter, mended)
         found = self._search(solver, start and drafter.schedule(start))
@@ -82,10 +85,10 @@ class Replanning:
             if start is not None and drafter.schedule(start).value <= found.value:
                 found = replace(found, statistics={**found.statistics, SOURCE_KEY: "start"})
             else:
-                start = drafter.left_shifted(found.schedule)
+                start = drafter.adopted(found.schedule)
             if start is not None:
                 undoing = Undoing(drafter, start, mended, max(start.value, math.floor(goal)))
-                found = replace(found, interrupted=self._undo(undoing, found, clock))
+                found = replace(found, interrupted=self._undo(undoing, drafter, found, clock))
                 found = replace(found, schedule=drafter.held_back(undoing.best))
         return self._whole(replace(found, seconds=round(self._spent, 4)))
 
@@ -101,19 +104,22 @@ class Replanning:
                 self._remainder.instance, start=start, time_limit=seconds, on_progress=on_progress
             )
         except NoScheduleError as error:
-            left = self._remainder.operations
-            operations = tuple(int(left[own]) for own in error.operations if own < len(left))
-            raise with_advice(error, self._old, operations) from None
+            operations = self._remainder.operations[list(error.operations)]
+            raise with_advice(
+                error, self._old, tuple(operations[operations >= 0].tolist())
+            ) from None
         finally:
             START_NAME.reset(naming)
         self._spent += found.seconds
         return found
 
-    def _undo(self, undoing: Undoing, found: Result, clock: Search) -> bool:
+    def _undo(self, undoing: Undoing, drafter: Drafter, found: Result, clock: Search) -> bool:
         """Returns whether the replanning was interrupted."""
         # Without a time limit, a count of trials ends it, so that runs repeat.
         is_counted = self._budget.seconds == math.inf
-        most = _MAX_WORK // found.instance.operation_count if is_counted else math.inf
+        most = (
+            _MAX_WORK // drafter.cost // found.instance.operation_count if is_counted else math.inf
+        )
         trials, began = itertools.count(), clock.elapsed
 
         def may_go_on() -> bool:
@@ -134,18 +140,48 @@ class Replanning:
         leftovers = leftover_violations(schedule, np.ones_like(schedule.is_fact))
         for violation in itertools.chain(find_violations(schedule), leftovers):
             raise RuntimeError(f"bug: replanning made an infeasible schedule ({violation})")
-        if not math.isclose(schedule.value, rest.value):
-            raise RuntimeError(f"bug: the plan's value is {schedule.value}, not {rest.value}")
-        changes = changes_between(self._old, schedule, self._notes)
-        return _with_last_step(replace(rest, schedule=schedule, changes=changes))
+        value, _ = self._standing(rest.value, 0)
+        if self._remainder.is_exact and not math.isclose(schedule.value, value):
+            raise RuntimeError(f"bug: the plan's value is {schedule.value}, not {value}")
+        whole = replace(
+            rest,
+            schedule=schedule,
+            changes=changes_between(self._old, schedule, self._notes),
+            lower_bound=rest.lower_bound * self._remainder.is_exact,
+            history=tuple(
+                step._replace(lower_bound=step.lower_bound * self._remainder.is_exact)
+                for step in rest.history
+            ),
+            objective_bound=self._standing(0, rest.objective_bound)[1],
+            objective_history=tuple(
+                ValueMilestone(seconds, *self._standing(*standing))
+                for seconds, *standing in rest.objective_history
+            ),
+        )
+        return _with_last_step(whole)
+
+    def _standing(self, value: float, bound: float) -> tuple[int | float, int | float]:
+        """The remainder's value and bound as the whole plan's."""
+        remainder, scale = self._remainder, self._old.instance.value_scale
+        if remainder.offset:
+            value, bound = (
+                scale.to_units(max(round(scale.to_ticks(exact(own) + remainder.offset)), 0))
+                for own in (value, bound)
+            )
+        return value, bound if remainder.is_exact else 0
 
     def _report(self, progress: Progress) -> None:
         self._next_progress = time.perf_counter() + _PROGRESS_SECONDS
         if self._on_progress is not None:
             objective, snapshot = self._old.instance.objective, progress.result
-            self._on_progress(
-                replace(progress, objective=objective, result=lambda: self._whole(snapshot()))
+            whole = replace(
+                progress,
+                objective=objective,
+                lower_bound=progress.lower_bound * self._remainder.is_exact,
+                standing=progress.standing and self._standing(*progress.standing),
+                result=lambda: self._whole(snapshot()),
             )
+            self._on_progress(whole)
 
     def _may_go_on(self, clock: Search, share: float) -> bool:
         has_time = self._spent + clock.elapsed < share * self._budget.seconds
@@ -157,6 +193,15 @@ class Replanning:
         with compilation_off_the_clock(clock):
             yield clock
         self._spent += clock.elapsed
+
+
+def drafter_for(remainder: Remainder) -> Drafter:
+    if remainder.instance.features <= REGULAR:
+        return RegularDrafter(remainder)
+    # Other plants need not wait for the serial generator to load.
+    from jsshybrid.replanning.serial_drafts import SerialDrafter
+
+    return SerialDrafter(remainder)
 
 
 def _progress_of(result: Result, seconds: float) -> Progress:

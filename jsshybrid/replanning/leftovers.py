@@ -11,8 +11,8 @@ from jsshybrid.problem.violations import Violation
 
 
 def still_binding(rows: Sequence[Leftover], past: BegunSchedule, now: int) -> list[Leftover]:
-    """Those that hold their machine or their order, or decide the machine's next changeover."""
-    instance, facts = past.instance, past.is_fact & (past.durations > 0)
+    """Those that hold their machine, people or order, or decide the next changeover."""
+    instance, facts = past.instance, past.is_fact & past.takes_machine
     last_ends = np.full(instance.machine_count, np.iinfo(np.int64).min)
     np.maximum.at(last_ends, past.machines[facts], past.ends[facts])
     for row in rows:
@@ -21,6 +21,8 @@ def still_binding(rows: Sequence[Leftover], past: BegunSchedule, now: int) -> li
 
     def binds_machine(row: Leftover) -> bool:
         """A machine that no table names today may be back tomorrow."""
+        if row.resources and row.end > now:
+            return True
         if not row.takes_machine:
             return row.end > max(now, row.start) and not str(row.machine).startswith(WAITING_PLACE)
         is_last = row.end == last_ends[row.machine_index]
@@ -55,7 +57,7 @@ def _evident_wait(row: Leftover, past: BegunSchedule, others: Sequence[Leftover]
     start, machine = past.starts.item(step), past.machines[step]
     if past.is_fact[step]:
         return 0
-    is_ahead = (past.machines == machine) & (past.starts < start)
+    is_ahead = (past.machines == machine) & (past.starts < start) & ~instance.is_outside[machine]
     free = max(
         row.end,
         instance.releases[step],

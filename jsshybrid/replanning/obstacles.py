@@ -1,4 +1,4 @@
-"""The frozen rows and fixed starts that cannot stay, and what the planner can do about them."""
+"""The frozen rows, fixed starts and limits that cannot stay, and what the planner can do about them."""
 
 import itertools
 from collections.abc import Iterator
@@ -10,10 +10,15 @@ from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.columns import NOT_FIXED
 from jsshybrid.problem.violations import Violation
 from jsshybrid.replanning.leftovers import leftover_violations
+from jsshybrid.replanning.limits import binding_limits
 from jsshybrid.replanning.old_plan import OldPlan
 
 _MAX_NAMED = 5
 _ADVICE = "shorten the freeze, or delete such a row from the plan, which sets it free"
+
+_LIMIT_ADVICE = "Ease or remove in the plant's tables those that cannot be met."
+#: Work in between might shorten a changeover, and an earlier successor a blocking.
+_FOR_THE_SEARCH = ("changeover", "blocking")
 
 #: An operation, and the rest of a sentence about it.
 _Obstacle = tuple[int, str]
@@ -58,6 +63,10 @@ def with_advice(
     is_to_blame = old.is_frozen[list(operations)].any() if operations else old.is_frozen.any()
     advice = f". Rows that begin before {old.when(old.frozen_until)} are frozen: {_ADVICE}"
     message = f"{error}{advice if is_to_blame else ''}"
+    if limits := binding_limits(old.schedule, operations):
+        more = [f"and {len(limits) - _MAX_NAMED} more"] if limits[_MAX_NAMED:] else []
+        lines = "".join(f"\n  {line}" for line in (*limits[:_MAX_NAMED], *more))
+        message += f"\nThese limits still hold:{lines}\n{_LIMIT_ADVICE}"
     return NoScheduleError(message, proved=error.proved, operations=operations)
 
 
@@ -71,10 +80,9 @@ def _by_machines(old: OldPlan) -> Iterator[_Obstacle]:
 
 
 def _by_the_rules(old: OldPlan) -> Iterator[_Obstacle]:
-    present = old.schedule.is_fact | (old.is_frozen & old.has_place)
-    for violation in find_violations(old.schedule, present):
-        # Other work in between might shorten a changeover, so the search must judge those.
-        if violation.kind != "changeover":
+    present = old.schedule.is_fact | (old.is_frozen & old.has_place & old.has_crew)
+    for violation in find_violations(old.schedule.only(present), present):
+        if violation.kind not in _FOR_THE_SEARCH:
             yield _in_words(old, violation)
 
 
@@ -83,13 +91,19 @@ def _in_words(old: OldPlan, violation: Violation) -> _Obstacle:
     other, own = violation.operations[0], violation.operations[-1]
     if past.is_fact[own]:
         own, other = other, own
-    machine = instance.machine_labels[past.machines[own]]
+    machine = instance.machine_name(past.machines[own])
     holder = f"{instance.describe(other)}, which ends at {old.when(past.ends[other])}"
     reasons = {
         "release": "comes before its release",
         "fixed": "has another fixed start",
-        "calendar": f"starts while machine {machine} does not work",
-        "unbroken": f"may not pause, but machine {machine} stops",
-        "machine-overlap": f"finds machine {machine} busy with {holder}",
+        "machine-overlap": f"finds {machine} busy with {holder}",
+        **dict.fromkeys(
+            ("precedence", "link", "lag", "send-ahead", "job-overlap"), f"must wait for {holder}"
+        ),
     }
-    return own, reasons.get(violation.kind, f"must wait for {holder}")
+    if violation.kind in reasons:
+        return own, reasons[violation.kind]
+    # The checker names the person, the tool or the limit.
+    span = f"{old.when(past.starts[own])} to {old.when(past.ends[own])}"
+    fault = violation.message.removeprefix(f"{instance.describe(own)} ({span}) ")
+    return own, fault if fault != violation.message else f"breaks a rule: {fault}"

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from jsshybrid.arrays import Mask
 from jsshybrid.problem.changes import Dropped
 from jsshybrid.problem.facts import BegunSchedule
@@ -14,11 +16,14 @@ from jsshybrid.problem.labels import Label
 class OldPlan:
     """All times are ticks of `instance`, which is today's with a scale fine enough for them."""
 
-    #: What has no row starts at 0 in it, and what has no place is on a machine of our choice.
+    #: What has no row, or no place, has a start, a machine and people of our choice.
     schedule: BegunSchedule
-    now: int
     frozen_until: int
     has_row: Mask
+    #: Whether an operation's people and tools are known, as far as it has a choice.
+    is_staffed: Mask
+    #: The people and tools that each row names, if any.
+    named: dict[int, tuple[str, ...]]
     #: The machine of each row that is no fact and names none of its operation's alternatives.
     lost_machines: dict[int, Label]
     dropped: tuple[Dropped, ...]
@@ -28,6 +33,15 @@ class OldPlan:
     @property
     def instance(self) -> Instance:
         return self.schedule.instance
+
+    @property
+    def now(self) -> int:
+        return self.schedule.now
+
+    @cached_property
+    def facts(self) -> BegunSchedule:
+        """With all else out of their way."""
+        return self.schedule.only(self.schedule.is_fact)
 
     @cached_property
     def has_place(self) -> Mask:
@@ -41,6 +55,16 @@ class OldPlan:
         is_soon = (self.schedule.starts >= self.now) & (self.schedule.starts < self.frozen_until)
         is_frozen: Mask = self.has_row & ~self.schedule.is_fact & is_soon
         return is_frozen
+
+    @cached_property
+    def has_crew(self) -> Mask:
+        """Whether an operation is staffed, as are all others in its load."""
+        return ~np.isin(self.schedule.leaders, self.schedule.leaders[~self.is_staffed])
+
+    @cached_property
+    def keeps_people(self) -> Mask:
+        keeps_people: Mask = self.is_frozen & self.has_crew & bool(self.instance.needs)
+        return keeps_people
 
     def when(self, ticks: int) -> str:
         return self.instance.when(ticks)

@@ -9,8 +9,9 @@ import numpy as np
 from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.errors import InputError, blaming
 from jsshybrid.io.schedules.columns import UNKNOWN, Ticks, find_operations, looked_up
+from jsshybrid.io.schedules.crew_cells import names_in
 from jsshybrid.io.schedules.edits import Settled, settled
-from jsshybrid.io.schedules.matching import ScheduleMatch, marked_rows, match_rows
+from jsshybrid.io.schedules.matching import ScheduleMatch, marked_rows, match_rows, place_texts
 from jsshybrid.io.schedules.moments import Moment, Span, ticks_of_freeze, ticks_of_now
 from jsshybrid.io.schedules.refinement import refined
 from jsshybrid.io.schedules.sources import (
@@ -21,18 +22,20 @@ from jsshybrid.io.schedules.sources import (
     name_of,
     with_notices,
 )
-from jsshybrid.io.tables.labels import LabelIndex, typed
+from jsshybrid.io.tables.labels import LabelIndex, fold, typed
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.notices import keeping, notify
 from jsshybrid.problem.changes import Dropped
 from jsshybrid.problem.facts import BegunSchedule, Leftover, facts_of
 from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.resources import Resource
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.breakdowns import with_breakdowns
 from jsshybrid.replanning.leftovers import still_binding, with_evident_waits
 from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.replanning.overruled import notice_overruled
+from jsshybrid.replanning.staffing import staffed
 from jsshybrid.replanning.waits import Waits
 
 
@@ -80,6 +83,7 @@ def with_leftovers(schedule: Schedule, rows: Rows, found: Settled, factor: int =
         schedule.instance,
         schedule.starts,
         schedule.machines,
+        schedule.picks,
         is_fact=facts_of(schedule),
         ends=schedule.ends,
         leftovers=[own for row, own in gone.items() if is_marked[row]],
@@ -92,15 +96,18 @@ def _rows_that_left(
     unknown, times = list(find_operations(table, instance)[1]), found.times
     if not unknown:
         return {}
-    columns = (table.job_labels(), _texts(table, "operation"), _texts(table, "machine"))
+    columns = (table.job_labels(), _texts(table, "operation"), place_texts(table, instance))
     jobs, steps, machines = ([texts[row] for row in unknown] for texts in columns)
     ends = np.where(times.has_end, times.ends, times.starts)
+    held, names = _machine_indices(machines, instance), LabelIndex(instance.posts.labels)
+    crews = _names_by_row(table, instance)
     fields = (
         *map(typed, (jobs, steps, machines)),
         _whole(times.starts[unknown], instance, factor).tolist(),
         *((-_whole(-own[unknown], instance, factor)).tolist() for own in (ends, found.waits)),
         looked_up(jobs, LabelIndex(instance.job_labels).find).tolist(),
-        _machine_indices(machines, instance).tolist(),
+        np.where(instance.is_outside[held], UNKNOWN, held).tolist(),
+        [tuple(own for own in map(names.find, crews[row]) if own is not None) for row in unknown],
     )
     return dict(zip(unknown, map(Leftover._make, zip(*fields, strict=True)), strict=True))
 
@@ -118,16 +125,33 @@ class _Reader:
         self.table, self.instance, self.found, self.now = given.table, instance, found, now
         self.times = times = found.times
         self.states_waits = given.states_waits
+        self.names = _names_by_row(self.table, instance)
+        self.instance = instance = self._with_former_people(instance)
         self.rows = rows = match_rows(self.table, instance, times, now)
         self.has_row = rows.row_of != UNKNOWN
         self.is_fact = self.has_row & (rows.starts < now)
-        self.machine_texts = _texts(self.table, "machine")
+        self.machine_texts = place_texts(self.table, instance)
         self.machines = _machine_indices(self.machine_texts, instance)
         self.is_marked = marked_rows(self.table)
         self.has_begun = (times.starts < now) | self.is_marked | binds
         binding = [*times.ends[times.has_end & self.has_begun], *found.waits[self.has_begun]]
         #: By how much a tick must be divided for the times that bind to be whole.
         self.factor = math.lcm(rows.refinement, now.denominator, *{t.denominator for t in binding})
+
+    def _with_former_people(self, instance: Instance) -> Instance:
+        """Whom the plant no longer has joins a copy of it, for the facts' sake."""
+        if not instance.needs:
+            return instance
+        is_fact = (self.times.starts < self.now) & (
+            find_operations(self.table, instance)[0] != UNKNOWN
+        )
+        named = dict.fromkeys(name for row in np.flatnonzero(is_fact) for name in self.names[row])
+        labels = list(instance.posts.labels)
+        known = len(labels)
+        for name in named:
+            labels += typed([name]) if LabelIndex(labels).find(name) is None else []
+        former = [Resource(label) for label in labels[known:]]
+        return instance.replace(resources=[*instance.resources, *former]) if former else instance
 
     def old_plan(self, frozen_until: Rational) -> OldPlan:
         for violation in self.rows.violations:
@@ -138,9 +162,14 @@ class _Reader:
         lost = [v.operations[0] for v in self.rows.violations if v.kind == "machine"]
         old = OldPlan(
             schedule=self.schedule(infers_waits=not self.states_waits),
-            now=int(self.now * self.factor),
             frozen_until=math.ceil(frozen_until * self.factor),
             has_row=self.has_row,
+            is_staffed=self.rows.is_staffed,
+            named={
+                operation: self.names[row]
+                for operation, row in enumerate(self.rows.row_of.tolist())
+                if row != UNKNOWN and self.names[row]
+            },
             lost_machines={
                 operation: self.machine_texts[self.rows.row_of[operation]] for operation in lost
             },
@@ -153,7 +182,9 @@ class _Reader:
         self._refuse_renumbered(old.schedule, lost)
         notice_overruled(self.table, self.found, self.rows, self.is_fact)
         is_edited = np.append(self.found.has_new_start | self.found.has_new_end, False)
-        return with_breakdowns(old, is_edited[self.rows.row_of])
+        is_typed = is_edited[self.rows.row_of]
+        # Who is on a step decides when it pauses, and the pause decides who must take it over.
+        return staffed(with_breakdowns(staffed(old), is_typed))
 
     def _refuse_renumbered(self, past: BegunSchedule, lost: list[int]) -> None:
         """Steps without numbers go by their places, so all move up when the first one leaves."""
@@ -201,13 +232,17 @@ class _Reader:
         for row in own[has_end & (self.times.ends[own] < self.times.starts[own])][:1].tolist():
             raise self.table.fault(row, "this row has begun, and ends before it starts")
         ends = rows.ends().astype(object)
+        # Where a row's machine is none of the routing's, its operation was set apart.
+        ends += rows.starts - rows.starts_apart()
         ends[facts[has_end]] = self.times.ends[own[has_end]]
         return BegunSchedule(
             refined(instance, self.factor),
-            _whole(rows.starts, instance, self.factor),
+            _whole(np.where(self.has_row, rows.starts, rows.starts_apart()), instance, self.factor),
             machines,
+            rows.picks,
             is_fact=self.is_fact,
             ends=_whole(ends, instance, self.factor),
+            now=int(self.now * self.factor),
         )
 
     def _machines_of_facts(self, facts: IntArray, routed: IntArray) -> tuple[Instance, IntArray]:
@@ -218,7 +253,7 @@ class _Reader:
         for place in np.flatnonzero(machines == UNKNOWN).tolist():
             if text := self.machine_texts[own[place]]:
                 machines[place] = numbers.setdefault(text, len(labels) + len(numbers))
-            elif instance.modes.counts[facts[place]] > 1:
+            elif not self.rows.is_placed[facts[place]]:
                 raise self.table.fault(own[place], "this row has begun, but names no machine")
             else:
                 machines[place] = routed[place]
@@ -229,6 +264,16 @@ class _Reader:
 
 def _texts(table: Table, role: str) -> list[str]:
     return table.labels(role, required=False) if table.has(role) else [""] * len(table)
+
+
+def _names_by_row(table: Table, instance: Instance) -> list[tuple[str, ...]]:
+    """The people and tools that each row names."""
+    if not instance.needs:
+        return [()] * len(table)
+    # As in `match_rows`, a lone column of that name is not the machines'.
+    role = "machine" if fold(table.headers.get("machine", "")) == "resources" else "resources"
+    names = LabelIndex(instance.posts.labels)
+    return [names_in(cell, names) for cell in table.cells(role)]
 
 
 def _machine_indices(texts: list[str], instance: Instance) -> IntArray:

@@ -1,31 +1,22 @@
 """Keeps a delay from spreading. In the old order, whatever stands behind late work waits too."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from jsshybrid.arrays import IntArray, groups_of
 from jsshybrid.problem.columns import NOT_FIXED
 from jsshybrid.replanning.drafts import Draft, Drafter
-from jsshybrid.search.general.dispatcher import Dispatcher
-
-#: How much a changeover counts against the old order.
-_SETUP_WEIGHTS = (0, 4, 16)
 
 
 def relieved(drafter: Drafter, mended: Draft) -> Draft:
     """The best of the mended plan and a few in which held-up work steps aside."""
     remainder, modes = drafter.remainder, mended.plan.modes.astype(np.int64)
-    if not drafter.distance(mended).delays:
+    # Someone's absence may lengthen a last step, and delay no start.
+    if not (drafter.distance(mended).delays or drafter.instance.needs):
         return mended
     wishes = np.where(remainder.has_place, remainder.old_starts, mended.plan.starts)
     wishes = np.maximum(wishes, drafter.instance.releases)
-    drafts: list[Draft | None] = [mended]
     rerouted = _around_downtime(drafter, wishes, modes)
-    for choice in [modes] if (rerouted == modes).all() else [modes, rerouted]:
-        for ranks in (wishes, *_overtaking(drafter, wishes, choice)):
-            drafts.append(drafter.draft(ranks, choice, mended))
-    return drafter.best_of(drafts)
+    return drafter.best_of((mended, *drafter.evasions(mended, wishes, rerouted)))
 
 
 def _around_downtime(drafter: Drafter, wishes: IntArray, modes: IntArray) -> IntArray:
@@ -46,19 +37,3 @@ def _around_downtime(drafter: Drafter, wishes: IntArray, modes: IntArray) -> Int
     turns = (np.arange(len(owners)) + owners) % instance.modes.counts[owners]
     firsts = np.lexsort((turns, ends, owners))[instance.modes.offsets[:-1]]
     return np.where(is_hit[modes] & (instance.fixed == NOT_FIXED), firsts, modes)
-
-
-def _overtaking(drafter: Drafter, wishes: IntArray, modes: IntArray) -> Iterator[IntArray]:
-    """Starts by dispatch: from its old start on, whatever is ready goes first."""
-    instance = drafter.instance
-    assigned = instance.replace(
-        option_counts=None,
-        machines=instance.modes.machines[modes],
-        durations=instance.modes.durations[modes],
-        releases=np.where(instance.fixed == NOT_FIXED, wishes, instance.releases),
-    )
-    dispatcher = Dispatcher(assigned)
-    if dispatcher.meet_pins():
-        for weight in _SETUP_WEIGHTS:
-            if (plan := dispatcher(dispatcher.rule_by(wishes, setup_weight=weight))) is not None:
-                yield plan.starts

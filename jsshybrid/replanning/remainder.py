@@ -1,133 +1,272 @@
 """What is left to do, as an ordinary instance whose schedules have the value of the whole plan."""
 
 from collections import defaultdict
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from functools import cached_property
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from jsshybrid.arrays import IntArray, Mask
-from jsshybrid.problem.changeovers import NO_FAMILY
-from jsshybrid.problem.columns import NO_DUE_DATE, NOT_FIXED
+from jsshybrid.arrays import IntArray, Mask, offsets_of, ranges_of, totals_by
+from jsshybrid.problem.calendars import FOREVER
+from jsshybrid.problem.columns import NO_DUE_DATE, NO_LIMIT
 from jsshybrid.problem.facts import BegunSchedule
-from jsshybrid.problem.features import FLOW_TIME, LATE_JOBS, MAKESPAN, TARDINESS, is_maximum
-from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.features import (
+    CHANGEOVER_TIME,
+    FLOW_TIME,
+    REGULAR,
+    REGULAR_OBJECTIVES,
+    TARDINESS,
+)
+from jsshybrid.problem.instance import Instance, share_of
+from jsshybrid.problem.relations import Relation
 from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.stocks import Stock
+from jsshybrid.replanning.frozen import FrozenNeeds
 from jsshybrid.replanning.leftovers import held_until
+from jsshybrid.replanning.limits import windows_of
 from jsshybrid.replanning.machines import Machines
 from jsshybrid.replanning.old_plan import OldPlan
-
-_BEFORE_ALL = -(2**62)
-
-
-class _StandIn(NamedTuple):
-    """A job of one operation, on a machine of its own if it takes time, that stands for facts."""
-
-    release: int = 0
-    duration: int = 0
-    due: int = NO_DUE_DATE
-    weight: int = 1
-    #: The operations that may not end before it does.
-    successors: tuple[int, ...] = ()
+from jsshybrid.replanning.stand_ins import (
+    NONE,
+    StandIn,
+    costs_so_far,
+    still_blocking,
+    still_held,
+    still_sending,
+)
 
 
 class Remainder:
-    """`instance` has the operations that are no facts, in their order, and then the stand-ins.
+    """`instance` has the operations that are no facts, in their order, and stand-ins.
 
-    The facts bind them through release times, the machines' first changeovers and downtime.
+    The facts bind them through those, and through release times, the machines' first changeovers,
+    downtime and what is left in stock. The whole plan's value is theirs plus the `offset`.
     """
 
     def __init__(self, old: OldPlan) -> None:
         self.old, self._whole, self._past = old, old.instance, old.schedule
-        #: The index in the whole plan of each operation that is left.
-        self.operations = np.flatnonzero(~self._past.is_fact)
-        self._numbers = np.cumsum(~self._past.is_fact) - 1
-        owners = self._whole.modes.operations
-        is_kept = ~(self._past.is_fact | old.is_frozen)[owners]
-        is_kept[self._past.modes[old.is_frozen]] = True
-        self._modes = np.flatnonzero(is_kept)
-        self.instance = self._build()
+        whole, past = old.instance, old.schedule
+        self._left = left = np.flatnonzero(~past.is_fact)
+        self._is_kept = ~(past.is_fact | old.is_frozen)[whole.modes.operations]
+        self._is_kept[past.modes[old.is_frozen]] = True
+        self._modes = np.flatnonzero(self._is_kept)
+        self._machines, self._frozen = Machines(old), FrozenNeeds(old)
+        self._release_times = self._releases(self._machines.free_from)
+        self._windows = [own for own in windows_of(past) if own.is_latest or own.point == "end"]
+        self._dues, self._stand_ins = self._find_stand_ins()
 
-        extra = self.instance.operation_count - len(self.operations)
+        # A stand-in that belongs to a job stands with it, and the others come last.
+        own_jobs = np.array([own.job for own in self._stand_ins])
+        own_jobs[own_jobs == NONE] = whole.job_count + np.arange((own_jobs == NONE).sum())
+        self._jobs = np.append(whole.jobs[left], own_jobs)
+        self._order = np.argsort(self._jobs, kind="stable")
+        #: Where each stand-in is in the remainder, and each operation that is left.
+        self._places = np.argsort(self._order)[len(left) :]
+        self._numbers = np.full(whole.operation_count, NONE)
+        self._numbers[left] = np.argsort(self._order)[: len(left)]
+        #: The index in the whole plan of each operation, or -1 for a stand-in.
+        self.operations = self._column(np.arange(whole.operation_count), NONE)
+        self.instance = rest = self._build()
+
         #: Where the old plan had each operation. Stand-ins are where they must be.
-        self.has_place: Mask = np.append(old.has_place[self.operations], np.ones(extra, np.bool_))
-        self.old_starts: IntArray = self.instance.releases.copy()
-        self.old_starts[:-extra] = self._past.starts[self.operations]
-        self.old_modes: IntArray = self.instance.modes.offsets[:-1].copy()
-        self.old_modes[:-extra] = (np.cumsum(is_kept) - 1)[self._past.modes[self.operations]]
+        self.has_place: Mask = self._column(old.has_place, True)
+        self.old_starts = self._column(past.starts, self._of(lambda s: max(s.release, s.fixed)))
+        is_real, posts = self.operations != NONE, rest.posts
+        self.old_modes: IntArray = rest.modes.offsets[:-1] + is_real * self._column(
+            np.cumsum(self._is_kept)[past.modes]
+            - offsets_of(self._is_kept)[whole.modes.offsets[:-1]]
+            - 1,
+            0,
+        )
+        self._is_carried = is_real[posts.operations] & (posts.first_options < len(whole.resources))
+        #: The resource that the old plan had for each post, or -1 if that is not known or allowed.
+        self.old_picks: IntArray = posts.first_options.copy()
+        self.old_picks[self._is_carried] = past.picks[self._frozen.is_carried]
+        is_known = self._column(old.is_staffed, True)[posts.operations] | (posts.option_counts == 1)
+        self.old_picks[~is_known | (posts.options_of(self.old_picks) < 0)] = NONE
 
     def whole(self, rest: Schedule) -> BegunSchedule:
         """The facts, and a schedule of the remainder."""
-        past, count = self._past, len(self.operations)
-        starts, machines = past.starts.copy(), past.machines.copy()
-        starts[self.operations] = rest.starts[:count]
-        machines[self.operations] = rest.machines[:count]
-        return past.replace(starts=starts, machines=machines)
+        starts, machines, picks = (own.copy() for own in self._past.decisions)
+        starts[self._left] = rest.starts[self._numbers[self._left]]
+        machines[self._left] = rest.machines[self._numbers[self._left]]
+        picks[self._frozen.is_carried] = rest.picks[self._is_carried]
+        return self._past.replace(starts=starts, machines=machines, picks=picks)
+
+    @cached_property
+    def offset(self) -> Fraction:
+        """In the input's unit: the facts' changeovers, less the flow time of the stand-ins."""
+        whole, offset = self._whole, 0
+        for factor, part in whole.parts if whole.objective not in REGULAR_OBJECTIVES else ():
+            if part.objective == CHANGEOVER_TIME:
+                offset += factor * int(self.old.facts.changeovers()[1][self._past.is_fact].sum())
+            elif part.objective == FLOW_TIME:
+                offset -= factor * sum(own.duration * own.weight for own in self._stand_ins)
+        return Fraction(offset, whole.value_scale.ticks_per_unit)
+
+    @cached_property
+    def is_exact(self) -> bool:
+        """Whether it has all that the whole plan could do, at its value. Else it bounds nothing."""
+        counts_changeovers = CHANGEOVER_TIME in self._whole.features
+        is_padded = counts_changeovers and not self._machines.has_true_changeovers
+        is_cramped = self._machines.gone_on or (self._machines.blockers and self.old.now <= 0)
+        return not (is_padded or is_cramped)
+
+    def _find_stand_ins(self) -> tuple[IntArray, list[StandIn]]:
+        old, past, machines = self.old, self._past, self._machines
+        dues, stand_ins = costs_so_far(past)
+        stand_ins += still_sending(past, self._release_times)
+        stand_ins += still_blocking(past, machines)
+        stand_ins += still_held(old, min(machines.opens_from, old.now)) if self._whole.needs else ()
+        # Each window is a relation to one of the last stand-ins.
+        stand_ins += [
+            StandIn(fixed=0, label=self._whole.describe(own.fact)) for own in self._windows
+        ]
+        if self._whole.objective in REGULAR_OBJECTIVES:
+            return dues, stand_ins
+        # What a stand-in adds to a sum must not depend on the schedule.
+        starts = [max(own.release, own.fixed) for own in stand_ins]
+        return dues, [
+            own._replace(release=start, fixed=start) if own.job == NONE else own
+            for own, start in zip(stand_ins, starts, strict=True)
+        ]
+
+    def _of(self, value: Callable[[StandIn], Any]) -> list[Any]:
+        return list(map(value, self._stand_ins))
+
+    def _column(self, values: NDArray[Any], rest: Any) -> NDArray[Any]:
+        """From values by the whole plan's operations, and those of the stand-ins."""
+        return np.append(values[self._left], np.broadcast_to(rest, len(self._stand_ins)))[
+            self._order
+        ]
+
+    def _listed(self, values: Sequence[Any], rest: list[Any]) -> list[Any]:
+        every = [*(values[own] for own in self._left.tolist()), *rest]
+        return [every[place] for place in self._order.tolist()]
 
     def _build(self) -> Instance:
-        whole, left, modes = self._whole, self.operations, self._modes
-        machines = Machines(self.old)
-        releases = self._releases(machines.free_from)
-        dues, stand_ins = self._costs_so_far()
-        stand_ins += self._still_sending(releases)
-        extra, busy = len(stand_ins), sum(stand_in.duration > 0 for stand_in in stand_ins)
-
-        def column(values: IntArray, rest: Any) -> IntArray:
-            return np.append(values, np.broadcast_to(rest, extra))
-
-        jobs, lengths = np.unique(whole.jobs[left], return_counts=True)
+        whole, past, modes, column = self._whole, self._past, self._modes, self._column
         counts = np.bincount(whole.modes.operations[modes], minlength=whole.operation_count)
         is_contested = np.zeros(whole.machine_count, np.bool_)
-        has_choice = counts[whole.modes.operations[modes]] > 1
-        is_contested[whole.modes.machines[modes[has_choice]]] = True
-        own_machines = np.append(
-            np.zeros(extra - busy, np.int64), np.arange(busy) + len(is_contested)
-        )
-        weights = column(whole.weights[jobs], [stand_in.weight for stand_in in stand_ins])
-        fixed = np.where(self.old.is_frozen, self._past.starts, whole.fixed)
+        is_contested[whole.modes.machines[modes[counts[whole.modes.operations[modes]] > 1]]] = True
+        is_contested &= ~whole.is_outside
+
+        lengths, places = (np.array(self._of(attrgetter(key))) for key in ("duration", "machine"))
+        is_alone = (lengths > 0) & (places == NONE)
+        places[is_alone] = whole.machine_count + np.arange(is_alone.sum())
+        all_counts = np.append(counts[self._left], np.ones_like(lengths))
+        by_mode = ranges_of(offsets_of(all_counts)[self._order], all_counts[self._order])
+        durations, sent = whole.modes.durations.copy(), whole.sent_work.copy()
+        if (is_set := self.old.keeps_people).any():  # Their people may have durations.
+            own = past.modes[is_set]
+            is_longer = past.durations[is_set] > durations[own]
+            share = share_of(past.durations, np.where(past.is_in_load, 100, whole.send_ahead))
+            durations[own] = past.durations[is_set]
+            sent[own] = np.where(is_longer, share[is_set], sent[own])
+
+        fixed = np.where(self.old.is_frozen, past.starts, whole.fixed)
+        fixed[self._machines.gone_on] = 0
+        is_sending = self._of(lambda own: bool(own.successors) and own.machine == NONE)
+        labels = [whole.operation_label(own) for own in range(whole.operation_count)]
         rest = Instance(
-            job_lengths=column(lengths, 1),
-            option_counts=column(counts[left], 1),
-            machines=column(whole.modes.machines[modes], own_machines),
-            durations=column(whole.modes.durations[modes], [s.duration for s in stand_ins]),
-            releases=column(releases[left], [stand_in.release for stand_in in stand_ins]),
-            lags=column(whole.lags[left], 0),
-            send_ahead=column(
-                whole.send_ahead[left], [1 if s.duration else 100 for s in stand_ins]
-            ),
-            unbroken=column(whole.unbroken[left], False),
-            fixed=column(fixed[left], NOT_FIXED),
-            parallel=column(whole.parallel[jobs], False),
-            dues=column(dues[jobs], [stand_in.due for stand_in in stand_ins]),
-            weights=[Fraction(weight, whole.weight_scale) for weight in weights.tolist()],
+            option_counts=all_counts[self._order],
+            machines=np.append(whole.modes.machines[modes], places.clip(0))[by_mode],
+            durations=np.append(durations[modes], lengths)[by_mode],
+            releases=column(self._release_times, self._of(attrgetter("release"))),
+            lags=column(whole.lags, 0),
+            send_ahead=column(whole.send_ahead, np.where(is_sending, 1, 100)),
+            unbroken=column(whole.unbroken, False),
+            fixed=column(fixed, self._of(attrgetter("fixed"))),
+            max_waits=column(whole.max_waits, NO_LIMIT),
+            blocking=column(whole.blocking, self._of(lambda own: own.machine != NONE)),
+            sizes=column(whole.sizes, 1),
+            size_scale=whole.size_scale,
+            load_capacities=whole.load_capacities,
+            outside=whole.outside,
+            resources=self._frozen.resources,
+            needs=whole.needs and self._listed(self._frozen.needs, self._of(attrgetter("needs"))),
             # Flow time is tardiness from the first release, and releases have moved.
             objective=TARDINESS if whole.objective == FLOW_TIME else whole.objective,
             time_scale=whole.time_scale,
-            origin=None if whole.time_zone is None else whole.origin,
+            origin=whole.origin if whole.time_zone or not whole.features <= REGULAR else None,
             time_zone=whole.time_zone,
-            job_labels=[
-                *(whole.job_labels[job] for job in jobs.tolist()),
-                *(f"(begun work {number})" for number in range(extra)),
+            operation_labels=self._listed(
+                labels, self._of(lambda own: "(begun work)" if own.job != NONE else 0)
+            ),
+            machine_labels=[
+                *whole.machine_labels,
+                *(f"(begun work {number})" for number in range(is_alone.sum())),
             ],
-            operation_labels=[*map(whole.operation_label, left.tolist()), *[0] * extra],
-            machine_labels=[*whole.machine_labels, *(f"(begun work {n})" for n in range(busy))],
-            **self._arcs(stand_ins),
-            **machines.rules(is_contested, column(whole.changeovers.families[left], NO_FAMILY)),
+            **self._job_rules(),
+            **self._arcs(),
+            **self._stocks(),
+            **self._machines.rules(
+                is_contested, column(whole.changeovers.families, self._of(attrgetter("family")))
+            ),
         )
         # On a refined scale, what is sent ahead is still rounded up to the plant's own ticks.
-        rest.sent_work = column(whole.sent_work[modes], rest.sent_work[len(modes) :])
+        own_sent = rest.sent_work[rest.modes.offsets[self._places]]
+        rest.sent_work = np.append(sent[modes], own_sent)[by_mode]
         return rest
+
+    def _job_rules(self) -> dict[str, Any]:
+        whole, alone = self._whole, [own for own in self._stand_ins if own.job == NONE]
+        jobs, lengths = np.unique(self._jobs, return_counts=True)
+        jobs = jobs[jobs < whole.job_count]
+
+        def column(values: NDArray[Any], rest: Any) -> NDArray[Any]:
+            return np.append(values[jobs], np.broadcast_to(rest, len(alone)))
+
+        def in_units(weights: IntArray) -> list[Fraction]:
+            return [Fraction(weight, whole.weight_scale) for weight in weights.tolist()]
+
+        return {
+            "job_lengths": lengths,
+            "parallel": column(whole.parallel, False),
+            "dues": column(self._dues, [own.due for own in alone]),
+            "deadlines": column(self._past.limits.deadlines, NO_DUE_DATE),
+            "weights": in_units(column(whole.weights, [own.weight for own in alone])),
+            "earliness": in_units(column(whole.earliness, 0)),
+            "job_labels": [
+                *(whole.job_labels[job] for job in jobs.tolist()),
+                *(f"({own.label}, {number})" for number, own in enumerate(alone)),
+            ],
+        }
+
+    def _stocks(self) -> dict[str, Any]:
+        """What the facts took is gone, and came from the first arrivals."""
+        whole, past = self._whole, self._past
+        takers, stocks, amounts = whole.takes.T
+        is_taken = (past.is_fact & (past.starts >= 0))[takers]
+        taken = totals_by(stocks[is_taken], amounts[is_taken], len(whole.stocks))
+        left = [
+            Stock(
+                np.column_stack((own.arrivals[:, 0], np.diff((own.totals - gone).clip(0)))),
+                label=own.label,
+                scale=own.scale,
+            )
+            for own, gone in zip(whole.stocks, taken, strict=True)
+        ]
+        takes = np.column_stack((self._numbers[takers], stocks, amounts))
+        return {"stocks": left, "takes": takes[~past.is_fact[takers]]}
 
     def _releases(self, free_from: IntArray) -> IntArray:
         """Each operation waits for now, for one of its machines, and for the facts before it."""
         whole, past, modes = self._whole, self._past, self._modes
         is_timed = whole.modes.durations[modes] > 0
         ready = np.where(is_timed, free_from[whole.modes.machines[modes]], self.old.now)
-        releases = np.where(past.is_fact, 0, -_BEFORE_ALL)
+        releases = np.where(past.is_fact, 0, FOREVER)
         np.minimum.at(releases, whole.modes.operations[modes], ready)
         releases = np.maximum.reduce((releases, whole.releases, held_until(past, self.old.has_row)))
         before, after = whole.arcs[past.is_fact[whole.arcs[:, 0]]].T
         np.maximum.at(releases, after, past.handovers[before])
+        for own in windows_of(past):
+            if own.point == "start" and not own.is_latest:
+                releases[own.operation] = max(releases[own.operation], own.time)
 
         # A running fact has its job to itself, but for the successors to which it sends ahead.
         is_running = past.is_fact & (past.ends > self.old.now) & ~whole.parallel[whole.jobs]
@@ -142,48 +281,34 @@ class Remainder:
         takes_time = np.isin(np.arange(len(waits)), whole.modes.operations[modes[is_timed]])
         return np.maximum(releases, waits * takes_time)
 
-    def _costs_so_far(self) -> tuple[IntArray, list[_StandIn]]:
-        """Stand-ins for what the facts cost, and the due dates past which the rest costs more."""
-        whole, past = self._whole, self._past
-        last_end = int(past.ends[past.is_fact].max(initial=0))
-        stand_ins = [_StandIn(release=last_end, due=last_end)]
-        if whole.objective == MAKESPAN:
-            return whole.dues, stand_ins
-        dues, reached = whole.charged_from, np.full(whole.job_count, _BEFORE_ALL)
-        np.maximum.at(reached, whole.jobs[past.is_fact], past.ends[past.is_fact])
-        is_late = reached > dues
-        for job in np.flatnonzero(is_late).tolist():
-            release, lateness = max(int(reached[job]), 0), int(reached[job] - dues[job])
-            stand_ins.append(_StandIn(release, 0, release - lateness, int(whole.weights[job])))
-        if is_maximum(whole.objective):
-            return dues, stand_ins
-        beyond = NO_DUE_DATE if whole.objective == LATE_JOBS else reached
-        return np.where(is_late, beyond, dues), stand_ins
-
-    def _still_sending(self, releases: IntArray) -> list[_StandIn]:
-        """Stand-ins for the running facts whose successors could otherwise overtake them."""
-        past, (before, after) = self._past, self._whole.arcs.T
-        may_overtake = past.is_fact[before] & ~past.is_fact[after]
-        may_overtake &= past.ends[before] > releases[after]
-        successors = defaultdict(list)
-        for fact, successor in self._whole.arcs[may_overtake].tolist():
-            successors[fact].append(successor)
-        return [
-            _StandIn(duration=int(past.ends[fact]), successors=tuple(own))
-            for fact, own in successors.items()
-        ]
-
-    def _arcs(self, stand_ins: list[_StandIn]) -> dict[str, Any]:
-        whole, is_fact = self._whole, self._past.is_fact
-        arcs = np.concatenate((whole.arcs[~is_fact[whole.arcs].any(axis=1)], self._bridges()))
+    def _arcs(self) -> dict[str, Any]:
+        whole, is_fact, numbers = self._whole, self._past.is_fact, self._numbers
+        bridges = self._bridges()
+        # An arc would bring its step's longest wait and its blocking along.
+        is_tied = ((whole.max_waits != NO_LIMIT) | whole.blocking)[bridges[:, 0]]
+        arcs = np.concatenate((whole.arcs[~is_fact[whole.arcs].any(axis=1)], bridges[~is_tied]))
         is_link = whole.jobs[arcs[:, 0]] != whole.jobs[arcs[:, 1]]
         added = [
-            (number, self._numbers[successor])
-            for number, stand_in in enumerate(stand_ins, len(self.operations))
+            (place, numbers[successor])
+            for place, stand_in in zip(self._places, self._stand_ins, strict=True)
             for successor in stand_in.successors
         ]
-        links = (self._numbers[arcs[is_link]], np.array(added, np.int64).reshape(-1, 2))
-        return {"precedences": self._numbers[arcs[~is_link]], "links": np.concatenate(links)}
+        links = (numbers[arcs[is_link]], np.array(added, np.int64).reshape(-1, 2))
+        bridging = [
+            Relation((before, "end"), (after, "start"), whole.lags.item(before))
+            for before, after in bridges[is_tied].tolist()
+        ]
+        relations = [
+            Relation((numbers.item(one), since), (numbers.item(other), until), *limits)
+            for (one, since), (other, until), *limits in (*whole.relations, *bridging)
+            if not (is_fact[one] or is_fact[other])
+        ]
+        for place, own in zip(self._places[::-1].tolist(), self._windows[::-1], strict=False):
+            limits = [None, own.time] if own.is_latest else [own.time, None]
+            moment = numbers.item(own.operation), own.point
+            relations.append(Relation((place, "start"), moment, *limits))
+        precedences = numbers[arcs[~is_link]]
+        return {"precedences": precedences, "links": np.concatenate(links), "relations": relations}
 
     def _bridges(self) -> IntArray:
         """Arcs past the facts that ran out of sequence, so that the other steps stay in order."""

@@ -5,6 +5,7 @@ of operations go back first, since a search stirs much that has no bearing on th
 """
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,12 @@ from jsshybrid.replanning.drafts import Draft, Drafter, Modes
 #: How many turns are tried for a return, and how many beginnings and lengths for an exchange.
 _TURNS, _LEADS, _LENGTHS = 5, 3, 8
 
-_Change = tuple[IntArray, Modes]
+
+class _Change(NamedTuple):
+    ranks: IntArray
+    modes: Modes
+    #: The operations that are to have their old people and tools.
+    restored: Mask | None = None
 
 
 class Undoing:
@@ -37,13 +43,13 @@ class Undoing:
         before = None
         while self._distance != before:
             before = self._distance
-            for ranks, modes in self._changes():
+            for change in self._changes():
                 if not any(self._distance) or not may_go_on():
                     return
-                self._try(ranks, modes)
+                self._try(change)
 
-    def _try(self, ranks: IntArray, modes: Modes) -> None:
-        draft = self._drafter.draft(ranks, modes, self.best)
+    def _try(self, change: _Change) -> None:
+        draft = self._drafter.draft(change.ranks, change.modes, self.best, change.restored)
         if draft is None or draft.value > self._limit:
             return
         if (distance := self._drafter.distance(draft)) < self._distance:
@@ -53,19 +59,27 @@ class Undoing:
         """One round. Each change is made from the best plan of that moment."""
         jobs = self._drafter.instance.jobs
         last_ranks = np.maximum.reduceat(self._ranks, self._drafter.instance.job_offsets[:-1])
-        yield from self._by_halves(np.argsort(np.argsort(-last_ranks))[jobs])
+        yield from self._by_halves(
+            np.argsort(np.argsort(-last_ranks))[jobs], self._restored, self._differs
+        )
         yield from self._one_by_one(self._exchanges)
         yield from self._one_by_one(self._returns)
         yield from self._swaps()
+        if self._drafter.is_final:
+            by_time = np.argsort(np.argsort(-self._ranks))
+            yield from self._by_halves(by_time, self._with_old_people, self._is_reassigned)
+            yield from self._by_halves(by_time, self._restored, self._differs)
 
-    def _by_halves(self, places: IntArray) -> Iterator[_Change]:
-        """Each half of the jobs, then each quarter, and so on. Those that end last come first."""
+    def _by_halves(
+        self, places: IntArray, change: Callable[[Mask], _Change], differs: Callable[[], Mask]
+    ) -> Iterator[_Change]:
+        """Each half of the places, then each quarter, and so on. Those that end last come first."""
         size = int(places.max()) + 1
         while size > 1:
             size = (size + 1) // 2
             groups = places // size
-            for group in np.unique(groups[self._differs()]).tolist():
-                yield self._restored(groups == group)
+            for group in np.unique(groups[differs()]).tolist():
+                yield change(groups == group)
 
     def _one_by_one(self, changes_for: Callable[[int], Iterator[_Change]]) -> Iterator[_Change]:
         """For each operation on another machine, the last first: changes until one is taken."""
@@ -80,13 +94,12 @@ class Undoing:
 
     def _returns(self, operation: int) -> Iterator[_Change]:
         """It goes back to its old machine: at its old time, or in a turn near its new one."""
-        ranks, modes = self._restored(np.arange(len(self._ranks)) == operation)
-        yield ranks, modes
-        machines, current = self._drafter.plant.modes["machine"][modes], self.best.ranks
+        yield (change := self._restored(np.arange(len(self._ranks)) == operation))
+        machines, current = self._drafter.instance.modes.machines[change.modes], self.best.ranks
         turns = current[machines == machines[operation]] - 1
         for turn in turns[np.argsort(np.abs(turns - current[operation]))[:_TURNS]].tolist():
-            ranks[operation] = turn
-            yield ranks, modes
+            change.ranks[operation] = turn
+            yield change
 
     def _exchanges(self, operation: int) -> Iterator[_Change]:
         """Its old and its new machine trade their work for a while around it."""
@@ -107,7 +120,7 @@ class Undoing:
             for end in ends[:_LENGTHS].tolist():
                 modes = plan.modes.copy()
                 modes[run[first:end]] = others[first:end]
-                yield self.best.ranks, modes
+                yield _Change(self.best.ranks, modes)
 
     def _mode_on(self, operations: IntArray, machines: IntArray) -> IntArray:
         """The mode of each operation on a machine, or -1."""
@@ -121,13 +134,11 @@ class Undoing:
                 ranks = self.best.ranks
                 if ranks[first] < ranks[second]:
                     ranks[mover] = ranks[other] + step
-                    yield ranks, self.best.plan.modes
+                    yield _Change(ranks, self.best.plan.modes)
 
     def _inversions(self) -> IntArray:
-        remainder, machines, order = self._remainder, self._drafter.old_machines, self.best.order
-        stays = remainder.has_place & (self.best.plan.modes == remainder.old_modes)
-        queue = order[stays[order]]
-        queue = queue[np.argsort(machines[queue], kind="stable")]
+        remainder, machines = self._remainder, self._drafter.old_machines
+        queue = self._drafter.queue(self.best)
         first, second = queue[:-1], queue[1:]
         is_inverted = remainder.old_starts[first] > remainder.old_starts[second]
         pairs = np.column_stack((first, second))[
@@ -137,10 +148,17 @@ class Undoing:
 
     def _differs(self) -> Mask:
         differs: Mask = (self.best.ranks != self._ranks) | (self.best.plan.modes != self._modes)
-        return differs
+        return differs | self._is_reassigned()
+
+    def _is_reassigned(self) -> Mask:
+        return self._drafter.is_reassigned(self.best)
+
+    def _with_old_people(self, is_chosen: Mask) -> _Change:
+        return _Change(self.best.ranks, self.best.plan.modes, is_chosen)
 
     def _restored(self, is_chosen: Mask) -> _Change:
-        return (
+        return _Change(
             np.where(is_chosen, self._ranks, self.best.ranks),
             np.where(is_chosen, self._modes, self.best.plan.modes),
+            is_chosen,
         )

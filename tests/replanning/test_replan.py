@@ -5,7 +5,7 @@ import threading
 import pytest
 
 import jsshybrid as jss
-from jsshybrid.replanning.drafts import Drafter
+from jsshybrid.replanning.driver import drafter_for
 from jsshybrid.replanning.mending import mend
 from jsshybrid.replanning.reading import read_old_plan
 from jsshybrid.replanning.relief import relieved
@@ -70,7 +70,7 @@ def test_a_breakdown_moves_work_to_another_machine(plan):
     ],
 )
 def test_held_up_work_steps_aside_before_any_search(plan, today, row, place):
-    drafter = Drafter(Remainder(read_old_plan(plan, today, 9, None, None)))
+    drafter = drafter_for(Remainder(read_old_plan(plan, today, 9, None, None)))
     mended = mend(drafter, lambda: True)
     draft = relieved(drafter, mended)
     assert draft.value < mended.value
@@ -175,9 +175,9 @@ def test_mip_replans_a_plant_with_alternatives_and_changeovers(plan):
 def test_undoing_leaves_only_the_differences_that_pay():
     plant = jss.generate("factory", 30, 8, seed=1).with_objective("tardiness")
     old = jss.solve(plant, "dispatch", iterations=1, workers=1)
-    drafter = Drafter(Remainder(read_old_plan(old, plant, 0, None, None)))
+    drafter = drafter_for(Remainder(read_old_plan(old, plant, 0, None, None)))
     found = jss.solve(drafter.instance, "dispatch", iterations=30, workers=1, seed=1)
-    draft = drafter.left_shifted(found.schedule)
+    draft = drafter.adopted(found.schedule)
     for limit, share in ((draft.value, 0.8), (2**60, 0.01)):
         undoing = Undoing(drafter, draft, None, limit)
         undoing.run(lambda: True)

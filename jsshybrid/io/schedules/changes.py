@@ -10,7 +10,7 @@ from jsshybrid.io.schedules.columns import find_operations
 from jsshybrid.io.tables.dates import parse_date
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
-from jsshybrid.problem.changes import Changes, Dropped, Move, MoveKind
+from jsshybrid.problem.changes import Changes, Dropped, Move, MoveKind, Reassignment
 from jsshybrid.problem.facts import facts_of
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import Label
@@ -43,12 +43,17 @@ class _Placed(_Named):
     kind: MoveKind = "time"
 
 
+class _Staffed(_Named):
+    old_resources: tuple[Label, ...]
+
+
 class StoredChanges(_Timed):
     now: int | float
     frozen_until: int | float
     now_at: str | None = None
     frozen_until_at: str | None = None
     moved: tuple[_Placed, ...] = ()
+    reassigned: tuple[_Staffed, ...] = ()
     added: tuple[_Named, ...] = ()
     dropped: tuple[_Placed, ...] = ()
     notes: tuple[str, ...] = ()
@@ -77,6 +82,12 @@ def read_changes(stored: StoredChanges, schedule: Schedule) -> Changes:
         facts=tuple(np.flatnonzero(is_fact).tolist()),
         frozen=tuple(np.flatnonzero(is_frozen).tolist()),
         moved=tuple(Move(operation, entry.kind, *old_place(entry)) for operation, entry in moves),
+        reassigned=tuple(
+            Reassignment(operation, entry.old_resources)
+            for operation, entry in zip(
+                _operations(stored.reassigned, instance), stored.reassigned, strict=True
+            )
+        ),
         added=tuple(new),
         dropped=tuple(Dropped(own.job, own.operation, *old_place(own)) for own in stored.dropped),
         notes=stored.notes,

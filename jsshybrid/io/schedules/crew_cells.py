@@ -37,6 +37,18 @@ def text_of(cell: object, names: LabelIndex) -> str:
     return crew_text(_listed(cell))
 
 
+def names_in(cell: object, names: LabelIndex) -> tuple[str, ...]:
+    """Each once, known or not. A comma parts names unless it is in one."""
+    parts = map(trim, re.split(f"[{NEXT_NEED}{RELIEVED_BY}]", text_of(cell, names)))
+    found: list[str] = []
+    for part in parts:
+        pieces = [piece for piece in map(trim, part.split(",")) if piece]
+        is_list = names.find(part) is None and any(names.find(own) is not None for own in pieces)
+        found += pieces if is_list else [part]
+    is_name = {own: names.find(own) is not None or own not in NOTHING for own in found if own}
+    return tuple(own for own in is_name if is_name[own])
+
+
 def _listed(entry: object) -> list[object]:
     return list(entry) if isinstance(entry, list | tuple | np.ndarray) else [entry]
 
