@@ -15,7 +15,7 @@ _URGENCIES = (0.25, 0.5, 0.75, 0.9, 1.0)
 
 
 def mend(drafter: Drafter, may_go_on: Callable[[], bool]) -> Draft | None:
-    """`None` if that misses a fixed start or a limit, or an unbroken operation no longer fits its machine."""
+    """`None` if that misses a fixed start or a limit, or an unbroken operation no longer fits."""
     draft = drafter.with_gaps_filled()
     if draft is None or drafter.remainder.has_place.all():
         return draft

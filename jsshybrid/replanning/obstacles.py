@@ -1,4 +1,4 @@
-"""The frozen rows, fixed starts and limits that cannot stay, and what the planner can do about them."""
+"""The frozen rows, fixed starts and limits that cannot stay, and what the planner can do."""
 
 import itertools
 from collections.abc import Iterator

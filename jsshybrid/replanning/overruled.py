@@ -8,6 +8,7 @@ from jsshybrid.io.schedules.edits import Settled
 from jsshybrid.io.schedules.matching import MatchedRows
 from jsshybrid.io.tables.table import Table
 from jsshybrid.notices import notify
+from jsshybrid.replanning.hours import Demand, Gate, downtime_of
 
 
 def notice_overruled(table: Table, found: Settled, rows: MatchedRows, is_fact: Mask) -> None:
@@ -43,7 +44,8 @@ def _is_resting(rows: MatchedRows, is_fact: Mask) -> Mask:
 def _meets_downtime(operation: int, found: Settled, rows: MatchedRows) -> bool:
     """That explains another end, and is why the plan is mended."""
     instance, row = rows.instance, rows.row_of[operation]
-    if (index := instance.calendar_of[instance.modes.machines[rows.modes[operation]]]) < 0:
-        return False
-    begins, ends = instance.calendars[index].downtime.T
+    calendar = instance.calendar_of[instance.modes.machines[rows.modes[operation]]]
+    needs = instance.needs[operation] if instance.needs else ()
+    gates = tuple(Gate(1, tuple(need.any), need.amount) for need in needs)
+    begins, ends = downtime_of(instance, Demand(calendar, gates)).T
     return bool(((begins < found.times.ends[row]) & (ends > found.times.starts[row])).any())

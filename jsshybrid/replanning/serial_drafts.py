@@ -91,7 +91,7 @@ class SerialDrafter(Drafter):
         return np.isin(np.arange(len(draft.order)), self._reassigned(self.schedule(draft)))
 
     def _reassigned(self, plan: Schedule) -> IntArray:
-        """The operation of each post at work that has someone whom it did not have for that need."""
+        """The operation of each post at work that has someone who was not on its need."""
         posts, used = self.instance.posts, np.unique(plan.usage.posts)
         used = used[np.isin(self._needs[used], self._old_crews // len(posts.labels or [0]))]
         is_new = ~np.isin(self._needs[used] * len(posts.labels) + plan.picks[used], self._old_crews)

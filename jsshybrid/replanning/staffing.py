@@ -101,8 +101,9 @@ class _Chooser:
                 key=lambda own: [self._lack(stints, own, taken) for taken in rivals],
             )
             if relief != was:
+                step = old.instance.describe(posts.operations[post])
                 yield (
-                    f"{posts.labels[relief]} takes over {old.instance.describe(posts.operations[post])}"
+                    f"{posts.labels[relief]} takes over {step}"
                     f" at {old.when(max(int(stints.begins.min()), old.now))}, as "
                     f"{posts.labels[was]} is {'not there' if is_away else 'busy'}"
                 )

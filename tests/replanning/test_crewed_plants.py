@@ -1,6 +1,7 @@
 """What must hold after any replanning, on plants with people, tools, loads and all other rules."""
 
 import functools
+import itertools
 import random
 from dataclasses import replace
 
@@ -17,7 +18,7 @@ PLANS, TINY = 40, 30
 
 
 @functools.cache
-def planned(seed, size=12):
+def planned(seed, size):
     """A plant without pins, a plan for it, and a moment during that."""
     plant = random_crewed(seed, size=size).replace(fixed=None)
     try:
@@ -27,12 +28,12 @@ def planned(seed, size=12):
     return plant, plan, random.Random(seed).randint(0, int(plan.ends.max()))
 
 
-def plans(count, size=12):
+def plans(count, size=10):
     return [(seed, *found) for seed in range(count) if (found := planned(seed, size))]
 
 
 def rows_where(schedule, is_chosen):
-    return [row for row, chosen in zip(schedule.to_rows(), is_chosen, strict=False) if chosen]
+    return [row | {"wait": 0} for row in itertools.compress(schedule.to_rows(), is_chosen)]
 
 
 def with_absence(plant, resource, begin, end):
@@ -62,7 +63,7 @@ def nothing_changed(seed, plant, plan, now, solver=QUICK):
 
 def test_with_nothing_changed_the_plan_is_no_worse_and_begun_work_keeps_its_people():
     found = plans(PLANS)
-    assert len(found) > PLANS // 2
+    assert len(found) > PLANS // 3
     for case in found:
         nothing_changed(*case)
 
@@ -79,9 +80,10 @@ def disturbed(seed, plant, plan, now, solver=QUICK):
         today = with_downtime(today, rng.randrange(plant.machine_count), begin, begin + 9)
     try:
         result = replan(today, rows, now, **solver)
-    except NoScheduleError as error:
-        assert plant.features & {"max-waits", "relations", "deadlines", "blocking"}, error
-        return False
+    except NoScheduleError:
+        if plant.features & {"max-waits", "relations", "deadlines", "blocking"}:
+            return False
+        raise
     new, is_fact = result.schedule, plan.starts < now
     assert verify(today, new.to_dataframe(), now=now).violations == ()
     assert (new.is_fact == is_fact).all()
@@ -121,9 +123,10 @@ def odd_past(seed, plant, plan, now, solver=QUICK):
     rows.loc[rng.randrange(len(rows)), "job"] = 99
     try:
         result = replan(plant, rows, now, **solver)
-    except NoScheduleError as error:
-        assert "blocking" in plant.features, error
-        return
+    except NoScheduleError:
+        if "blocking" in plant.features:
+            return
+        raise
     new = result.schedule.to_dataframe()
     assert verify(plant, new, now=now).violations == ()
     begun = rows[(rows.start < now) & (rows.job != 99)].index

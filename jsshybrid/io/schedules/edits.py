@@ -48,7 +48,10 @@ def settled(
     differing = [] if is_vouched else _differing(copies, table, readings, instance)
     is_lost = differing and purpose == "replan"
     lost_edits = (rows.edited_lists or ()) if is_lost else ()
-    judge([*rows.extras, *_unused(table, instance), *lost_edits], table.source, instance, purpose)
+    unused = list(_unused(table, instance))
+    if purpose == "replan" and rows.states_waits:  # The last order that needed them has left.
+        unused = [extra._replace(topic="harmless") for extra in unused]
+    judge([*rows.extras, *unused, *lost_edits], table.source, instance, purpose)
     notice_differences(differing, table)
     one, other = readings
     return Settled(
@@ -125,10 +128,11 @@ def _evidence(
     or else the one that could not start any earlier, as is usual in a plan that was computed.
     """
     plants = [instance]
-    if any(len(calendar.downtime) for calendar in instance.calendars):
+    if any(np.size(own.downtime) for own in (*instance.calendars, *instance.resources)):
         # An edit may answer downtime that was entered later, which is no fault of the old row.
         shifts = [calendar.with_downtime(()) for calendar in instance.calendars]
-        plants.append(instance.replace(calendars=shifts))
+        present = [replace(resource, downtime=()) for resource in instance.resources]
+        plants.append(instance.replace(calendars=shifts, resources=present))
     of_dates, of_numbers = (
         np.min([_fault_counts(table, plant, times) for plant in plants], axis=0)
         for times in readings

@@ -142,8 +142,7 @@ def read_json(text: str, source: str) -> Rows:
         role: [""] * len(entries) for role in _LAYOUT.required if role not in found
     }
     for role in found.keys() & roles:
-        cells = found[role]
-        columns[role] = cells if all(cells) else ["" if cell is None else cell for cell in cells]
+        columns[role] = found[role]
     others = (added_column(key, cells, "field") for key, cells in found.items() if key not in roles)
     return Rows(
         _table_of_columns(columns, source),
@@ -226,7 +225,10 @@ def _table_of_columns(columns: dict[str, list[Any]], source: str) -> Table:
     table = Table(
         source=source,
         headers={role: role for role in columns},
-        columns=columns,
+        columns={
+            role: cells if all(cells) else ["" if cell is None else cell for cell in cells]
+            for role, cells in columns.items()
+        },
         numbers=range(1, len(columns["job"]) + 1),
         place="entry",
     )

@@ -26,7 +26,7 @@ def crew_texts(schedule: Schedule, entries: Sequence[Sequence[object]]) -> list[
         crew_text([own[place] for place in places]).rstrip(f"{NEXT_NEED} ")
         for own, places in zip(entries, applying, strict=False)
     ]
-    return texts + [""] * (len(entries) - len(texts))
+    return texts + list(map(crew_text, entries[len(texts) :]))
 
 
 def _applying(instance: Instance, machines: IntArray, modes: IntArray) -> list[tuple[int, ...]]:
