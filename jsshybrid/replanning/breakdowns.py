@@ -16,7 +16,7 @@ from jsshybrid.problem.facts import BegunSchedule, Leftover
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.violations import Violation
 from jsshybrid.replanning.hours import Demand, PastHours, demands_of, downtime_of
-from jsshybrid.replanning.old_plan import OldPlan
+from jsshybrid.replanning.old_plan import OldPlan, name_of
 
 
 def with_breakdowns(old: OldPlan, is_typed: Mask) -> OldPlan:
@@ -61,7 +61,7 @@ def _cause(past: BegunSchedule, fact: int) -> str:
         return bool(((begins < past.ends[fact]) & (ends > past.starts[fact])).any())
 
     away = {
-        f"{instance.posts.labels[own]} is not there": None
+        f"{name_of(instance, own)} is not there": None
         for gate in demand.gates
         for own in gate.resources
         if is_met(instance.resources[own].downtime)

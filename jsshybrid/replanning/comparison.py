@@ -12,7 +12,7 @@ from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.crews import crews_of
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.limits import notes_on_lapses
-from jsshybrid.replanning.old_plan import OldPlan
+from jsshybrid.replanning.old_plan import OldPlan, name_of
 
 _MAX_NOTES = 10
 _ODDITIES = {
@@ -25,6 +25,7 @@ _ODDITIES = {
     "blocking": "began while {} still blocked its machine",
     "max-wait": "began after the longest wait that follows {}",
     "relation": "did not keep its relation to {}",
+    "resource-overlap": "shared a person or tool with {}",
     "load": "was in a load that the plant does not allow",
     "stock": "took more material than was in stock",
     "resource": "had someone whom the plant does not allow on it",
@@ -113,18 +114,29 @@ def _longest_rise(values: IntArray) -> list[int]:
 
 def notes_on_facts(old: OldPlan) -> tuple[str, ...]:
     """What the planner should know, with what still bears on the future first."""
-    notes = [*notes_on_lapses(old.schedule), *old.notes, *_on_leftovers(old)]
-    notes += [*_on_skipped_steps(old), *_on_the_past(old)]
+    notes = [*notes_on_lapses(old.schedule), *_on_double_bookings(old), *old.notes]
+    notes += [*_on_leftovers(old), *_on_skipped_steps(old), *_on_the_past(old)]
     if len(notes) > _MAX_NOTES:
         notes[_MAX_NOTES:] = [f"{len(notes) - _MAX_NOTES} more facts differ from the plant"]
     return tuple(notes)
+
+
+def _on_double_bookings(old: OldPlan) -> Iterator[str]:
+    """No step pauses because a person is busy, so only the planner can part two that have begun."""
+    past = old.facts
+    is_running = past.is_fact & (past.ends > old.now)
+    for violation in (
+        find_violations(past, is_running, judge_facts=True) if old.instance.needs else ()
+    ):
+        if violation.kind == "resource-overlap":
+            yield f"{violation.message}; all have begun, so name someone else or enter a later end"
 
 
 def _on_leftovers(old: OldPlan) -> Iterator[str]:
     for row in old.schedule.leftovers:
         name = f"job {row.job} operation {row.operation} has left the tables"
         held = [f"machine {row.machine}"] * row.takes_machine
-        held += [str(old.instance.posts.labels[own]) for own in row.resources]
+        held += [name_of(old.instance, own) for own in row.resources]
         if row.end > old.now and held:
             yield (
                 f"{name} but is running: it holds {' and '.join(held)} until "
@@ -159,10 +171,7 @@ def _on_the_past(old: OldPlan) -> Iterator[str]:
             shown, due = old.when(past.ends[fact]), old.when(routed.ends[fact])
             oddities[fact] = f"ends at {shown}, not at {due} as the plant would have it"
     for violation in find_violations(past, past.is_fact & (past.starts >= 0), judge_facts=True):
-        if violation.kind == "resource-overlap":
-            booked = violation.message.partition(": by ")[0]
-            oddities.setdefault(violation.operations[-1], f"is among those for which {booked}")
-        elif violation.kind in _ODDITIES:
+        if violation.kind in _ODDITIES:
             other = instance.describe(violation.operations[0])
             oddities.setdefault(violation.operations[-1], _ODDITIES[violation.kind].format(other))
     for fact in sorted(oddities, key=lambda fact: -past.ends[fact]):

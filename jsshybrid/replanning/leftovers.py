@@ -8,6 +8,7 @@ from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.problem.facts import BegunSchedule, Leftover
 from jsshybrid.problem.labels import WAITING_PLACE
 from jsshybrid.problem.violations import Violation
+from jsshybrid.replanning.old_plan import name_of
 
 
 def still_binding(rows: Sequence[Leftover], past: BegunSchedule, now: int) -> list[Leftover]:
@@ -109,6 +110,22 @@ def leftover_violations(schedule: BegunSchedule, present: Mask) -> Iterator[Viol
         for operation in np.flatnonzero(is_hit).tolist():
             fault = f"finds its machine busy with job {row.job} until {instance.when(row.end)}"
             yield violation("machine-overlap", operation, fault)
+        for resource in row.resources:
+            usage = schedule.usage.only(schedule.usage.resources == resource)
+            usage = usage.only((usage.begins < row.end) & (usage.ends > row.start))
+            usage = usage.only(present[usage.operations])
+            since = usage.begins.clip(row.start)
+            used = (
+                (usage.begins <= since[:, None]) & (since[:, None] < usage.ends)
+            ) @ usage.amounts
+            is_short = used >= instance.resources[resource].capacity_at(since)
+            for operation in np.unique(
+                usage.operations[is_short & is_judged[usage.operations]]
+            ).tolist():
+                busy = f"{name_of(instance, resource)} busy with job {row.job}"
+                yield violation(
+                    "resource-overlap", operation, f"finds {busy} until {instance.when(row.end)}"
+                )
     for row, operation, time in holds_of(schedule, present):
         if is_judged[operation] and starts[operation] < time:
             fault = f"must wait for operation {row.operation} until {instance.when(time)}"

@@ -12,6 +12,12 @@ from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import Label
 
 
+def name_of(instance: Instance, resource: int) -> str:
+    """A person or tool, for messages."""
+    label = instance.posts.labels[resource]
+    return label if isinstance(label, str) else f"resource {label}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class OldPlan:
     """All times are ticks of `instance`, which is today's with a scale fine enough for them."""

@@ -9,7 +9,7 @@ from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.io.tables.labels import LabelIndex
 from jsshybrid.problem.facts import BegunSchedule
 from jsshybrid.problem.usage import Usage
-from jsshybrid.replanning.old_plan import OldPlan
+from jsshybrid.replanning.old_plan import OldPlan, name_of
 
 
 def staffed(old: OldPlan) -> OldPlan:
@@ -103,9 +103,9 @@ class _Chooser:
             if relief != was:
                 step = old.instance.describe(posts.operations[post])
                 yield (
-                    f"{posts.labels[relief]} takes over {step}"
+                    f"{name_of(old.instance, relief)} takes over {step}"
                     f" at {old.when(max(int(stints.begins.min()), old.now))}, as "
-                    f"{posts.labels[was]} is {'not there' if is_away else 'busy'}"
+                    f"{name_of(old.instance, was)} is {'not there' if is_away else 'busy'}"
                 )
         for post, leading in old.facts.shared_posts():
             self.picks[post] = self.picks[leading]
@@ -113,7 +113,9 @@ class _Chooser:
     def names_on(self, fact: int) -> str:
         usage = self._old.facts.with_picks(self.picks).usage
         used = usage.resources[usage.operations == self._old.facts.leaders[fact]].tolist()
-        return " and ".join(str(self._posts.labels[own]) for own in dict.fromkeys(used)) or "none"
+        return (
+            " and ".join(name_of(self._old.instance, own) for own in dict.fromkeys(used)) or "none"
+        )
 
     def _lack(self, stints: Usage, resource: int, taken: Usage) -> int:
         """For how many ticks the resource would be overbooked by these stints."""

@@ -20,7 +20,7 @@ from jsshybrid.problem.features import (
 from jsshybrid.problem.resources import Need
 from jsshybrid.problem.usage import Usage
 from jsshybrid.replanning.machines import Machines
-from jsshybrid.replanning.old_plan import OldPlan
+from jsshybrid.replanning.old_plan import OldPlan, name_of
 
 NONE = -1
 
@@ -131,6 +131,6 @@ def still_held(old: OldPlan, since: int) -> Iterator[StandIn]:
         times, used = times[is_new].tolist(), used[is_new].tolist()
         for begin, end, amount in zip(times, times[1:], used, strict=False):
             if amount:
-                label = f"work that holds {instance.posts.labels[index]}"
+                label = f"work that holds {name_of(instance, index)}"
                 needs = (Need([index], amount),)
                 yield StandIn(begin, end - begin, fixed=begin, needs=needs, label=label)

@@ -1,12 +1,14 @@
 """What stands beside orders and steps: the input's notes, people and loads; and the notices."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 from jsshybrid.io.files import without_folders
+from jsshybrid.problem.changes import Changes
+from jsshybrid.problem.crews import crews_of
 from jsshybrid.problem.instance import Instance
-from jsshybrid.problem.labels import Note
+from jsshybrid.problem.labels import Label, Note, printable
 from jsshybrid.problem.resources import NEXT_NEED, RELIEVED_BY
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports.duties import Duty, by_need, duties_by_load
@@ -80,6 +82,29 @@ def people_and_tools(schedule: Schedule, *, for_changeovers: bool = False) -> No
             )
             values[member] = f"{NEXT_NEED} ".join(texts) or None
     return NoteColumn("Changeover by" if for_changeovers else "People and tools", values)
+
+
+def reassignments(schedule: Schedule, changes: Changes) -> dict[int, tuple[str, str]]:
+    """For each operation with other people or tools, those that it had and those that it has."""
+    if not changes.reassigned:
+        return {}
+    instance, crews = schedule.instance, crews_of(schedule)
+    numbers = {label: number for number, label in enumerate(instance.posts.labels)}
+
+    def names(labels: Iterable[Label]) -> str:
+        each = (
+            resource_name(instance, numbers[own]) if own in numbers else printable(own)
+            for own in labels
+        )
+        return ", ".join(dict.fromkeys(each))
+
+    return {
+        operation: (
+            names(old),
+            names(instance.posts.labels[own] for crew in crews[operation] for own in crew),
+        )
+        for operation, old in changes.reassigned
+    }
 
 
 def notices(instance: Instance) -> list[str]:

@@ -21,6 +21,7 @@ from jsshybrid.reports.notes import (
     operation_notes,
     people_and_tools,
     plan_notes,
+    reassignments,
 )
 from jsshybrid.reports.text import objective_name, place_name
 from jsshybrid.result import Result, ValueMilestone
@@ -229,6 +230,8 @@ def _changes(scene: Scene) -> dict[str, Any] | None:
             (move.operation, move.kind, _old_place(move.old_machine), move.old_start)
             for move in planner.gravest_first(scene.schedule, changes)
         ],
+        "crews": reassignments(scene.schedule, changes),
+        "onlyReassigned": planner.only_reassigned(changes),
         "added": changes.added,
         "dropped": [
             (printable(row.job), printable(row.operation), _old_place(row.machine), row.start)

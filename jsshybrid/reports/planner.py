@@ -232,6 +232,12 @@ def gravest_first(schedule: Schedule, changes: Changes) -> list[Move]:
     return sorted(changes.moved, key=gravity)
 
 
+def only_reassigned(changes: Changes) -> list[int]:
+    """The operations with other people or tools that have not moved."""
+    moved = {move.operation for move in changes.moved}
+    return [own.operation for own in changes.reassigned if own.operation not in moved]
+
+
 def _week_bounds(schedule: Schedule) -> IntArray:
     """From time 0, and with dates from each Monday on. The last week is whole.
 

@@ -21,7 +21,7 @@ from jsshybrid.problem.objectives import completions_of, earliness_costs, job_co
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.problem.terms import terms_of
 from jsshybrid.reports import analysis, planner
-from jsshybrid.reports.notes import people_and_tools
+from jsshybrid.reports.notes import people_and_tools, reassignments
 from jsshybrid.reports.text import (
     WIDEST_GAP,
     listed,
@@ -206,6 +206,7 @@ def _replanning(instance: Instance, changes: Changes) -> Fact:
     gone = dict.fromkeys(row.job for row in changes.dropped)
     counts = {
         "to another machine": sum(move.kind == "machine" for move in changes.moved),
+        "with other people or tools": len(changes.reassigned),
         f"new, of {_some_orders(new)}": len(changes.added),
         f"dropped, of {_some_orders(gone)}": len(changes.dropped),
         "frozen": len(changes.frozen),
@@ -277,7 +278,14 @@ def _move_table(result: Result) -> list[str]:
         return instance.job_labels[instance.jobs[own]], instance.operation_label(own), was, now
 
     rows = list(map(row, planner.gravest_first(schedule, changes)[:_MAX_ROWS]))
-    return _excerpt(("Moved", "Step", "Was", "Now"), rows, len(changes.moved))
+    moved = _excerpt(("Moved", "Step", "Was", "Now"), rows, len(changes.moved))
+    crews = reassignments(schedule, changes)
+    rows = [
+        (instance.job_labels[instance.jobs[own]], instance.operation_label(own), *crews[own])
+        for own in sorted(crews, key=schedule.starts.item)[:_MAX_ROWS]
+    ]
+    reassigned = _excerpt(("Reassigned", "Step", "Was with", "Now with"), rows, len(crews))
+    return [*moved, *[""] * bool(moved and reassigned), *reassigned]
 
 
 def _excerpt(header: Sequence[str], rows: Sequence[Sequence[object]], total: int) -> list[str]:

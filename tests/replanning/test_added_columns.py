@@ -175,5 +175,5 @@ def test_a_workbook_without_checksums_still_shows_its_ticks(book):
 def test_an_edited_objective_counts_or_is_refused(plan):
     rows = plan.to_dataframe()
     assert replan(rows.assign(objective="Makespan")).objective == "makespan"
-    with pytest.raises(jss.InputError, match="not 'makespan and tardiness'"):
+    with pytest.raises(jss.InputError, match="objective 'makespan and tardiness'"):
         replan(rows.assign(objective=["makespan"] + ["tardiness"] * 8))

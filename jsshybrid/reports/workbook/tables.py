@@ -12,7 +12,7 @@ from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import planner
 from jsshybrid.reports.analysis import counts_earliness, schedule_of
 from jsshybrid.reports.explanations import out_of_reach, reasons
-from jsshybrid.reports.notes import job_notes
+from jsshybrid.reports.notes import job_notes, reassignments
 from jsshybrid.reports.planner import Order
 from jsshybrid.reports.text import MOVE_NAMES, moment_text, span_text
 from jsshybrid.reports.workbook.cells import Times, without_blank_columns
@@ -136,11 +136,19 @@ def change_sheet(schedule: Schedule, changes: Changes) -> Sheet:
         *map(times.moment_column, ("Was at", "Now at")),
         *map(times.span_column, ("Later by", "Earlier by")),
     ]
-    rows = list(map(Row, _change_rows(schedule, changes, times)))
+    crews = reassignments(schedule, changes)
+    columns += map(Column, ("Was with", "Now with") if crews else ())
+    rows = [
+        Row([*cells, *crews.get(operation, (None, None))][: len(columns)])
+        for operation, cells in _change_rows(schedule, changes, times)
+    ]
     return Sheet("Changes", columns, rows, has_filter=True)
 
 
-def _change_rows(schedule: Schedule, changes: Changes, times: Times) -> Iterator[list[Value]]:
+def _change_rows(
+    schedule: Schedule, changes: Changes, times: Times
+) -> Iterator[tuple[int, list[Value]]]:
+    """Each with its operation, or -1."""
     instance = schedule.instance
 
     def place(operation: int) -> tuple[list[Value], Value, int]:
@@ -151,12 +159,19 @@ def _change_rows(schedule: Schedule, changes: Changes, times: Times) -> Iterator
     for move in planner.gravest_first(schedule, changes):
         step, machine, start = place(move.operation)
         delay = start - move.old_start
-        yield [
-            *(*step, MOVE_NAMES[move.kind], move.old_machine, machine),
-            *map(times.moment, (move.old_start, start)),
-            *map(times.span_if_any, (delay, -delay)),
-        ]
+        yield (
+            move.operation,
+            [
+                *(*step, MOVE_NAMES[move.kind], move.old_machine, machine),
+                *map(times.moment, (move.old_start, start)),
+                *map(times.span_if_any, (delay, -delay)),
+            ],
+        )
+    for own in planner.only_reassigned(changes):
+        step, machine, start = place(own)
+        at = times.moment(start)
+        yield own, [*step, "other people or tools", machine, machine, at, at, None, None]
     for step, machine, start in map(place, changes.added):
-        yield [*step, "new", None, machine, None, times.moment(start), None, None]
+        yield -1, [*step, "new", None, machine, None, times.moment(start), None, None]
     for job, operation, machine, start in changes.dropped:
-        yield [job, operation, "dropped", machine, None, times.moment(start), None, None, None]
+        yield -1, [job, operation, "dropped", machine, None, times.moment(start), None, None, None]

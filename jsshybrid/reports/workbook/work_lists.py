@@ -176,6 +176,7 @@ class _Writer:
 def _news(schedule: Schedule, changes: Changes) -> dict[int, str]:
     """What those who hold the old list need to know about an operation."""
     news = dict.fromkeys(changes.frozen, "frozen") | dict.fromkeys(changes.added, "new")
+    news |= {own.operation: "other people or tools" for own in changes.reassigned}
     for move in changes.moved:
         place = f" from {machine_text(move.old_machine)}" * (move.kind == "machine")
         news[move.operation] = f"moved{place}"

@@ -2,13 +2,15 @@
 
 const MOVE_NAMES = { machine: "Other machine", sequence: "Other turn", time: "Other time" };
 
-function changeRowsOf({ moved, added, dropped }) {
+function changeRowsOf({ moved, added, dropped, crews, onlyReassigned }) {
   const placed = (operation) => ({
     job: data.job[operation],
     order: labels.job[data.job[operation]],
     step: stepOf(operation),
     machine: labels.machine[data.machine[operation]],
     start: startOf(operation),
+    oldCrew: crews[operation]?.[0],
+    crew: crews[operation]?.[1],
   });
   const move = ([one, kind, oldMachine, oldStart]) => ({
     kind: MOVE_NAMES[kind],
@@ -26,6 +28,7 @@ function changeRowsOf({ moved, added, dropped }) {
       oldStart,
     })),
     ...moved.map(move),
+    ...onlyReassigned.map((operation) => ({ kind: "Other people or tools", ...placed(operation) })),
   ];
 }
 
@@ -46,6 +49,9 @@ function changeColumns() {
       show: shiftText,
       isNumber: true,
     },
+    ...(Object.keys(data.changes.crews).length
+      ? [column("Was with", "oldCrew"), column("Now with", "crew")]
+      : []),
   ];
 }
 
