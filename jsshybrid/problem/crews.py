@@ -40,6 +40,8 @@ def picks_of(schedule: "Schedule", crews: Sequence[Sequence[Crew]]) -> IntArray:
     # Those settle when the operation works, and so which posts of a relay count.
     for (operation, position), own in _posts_at_work(schedule.with_picks(picks)).items():
         if crew := crews[operation][position]:
+            # No stint is known before time 0, so the first names may be of those.
+            crew = crew[-len(own) :] if schedule.starts[operation] < 0 else crew
             picks[own] = _seated(posts, own, crew)
     return picks
 

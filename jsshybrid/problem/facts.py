@@ -1,15 +1,19 @@
 """A schedule that is under way: what began before now is a fact, whatever the routing says."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask, frozen_integers
+from jsshybrid.problem.calendars import FOREVER
 from jsshybrid.problem.columns import NO_DUE_DATE, NO_LIMIT
+from jsshybrid.problem.crews import Crew
 from jsshybrid.problem.instance import Instance, share_of
 from jsshybrid.problem.labels import Label
+from jsshybrid.problem.past_hours import PastHours, demands_of
+from jsshybrid.problem.phases import Phase
 from jsshybrid.problem.relations import Relation
 from jsshybrid.problem.schedule import Schedule, dates_of
 
@@ -67,6 +71,7 @@ class BegunSchedule(Schedule):
         ends: IntArray,
         leftovers: Sequence[Leftover] = (),
         now: int = 0,
+        named: Mapping[int, Sequence[int]] | None = None,
     ) -> None:
         is_chosen = instance.modes.machines == machines[instance.modes.operations]
         is_stray = is_fact & ~np.logical_or.reduceat(is_chosen, instance.modes.offsets[:-1])
@@ -78,6 +83,8 @@ class BegunSchedule(Schedule):
         self.machines, self.picks = frozen_integers(machines, "machines"), routed.picks
         self.ends = frozen_integers(np.where(is_fact, ends, routed.ends), "end times")
         self.is_fact, self.leftovers, self.now = is_fact, tuple(leftovers), now
+        #: For facts that began before time 0, the people and tools that their rows name.
+        self.named = named or {}
         #: The facts whose machine or end is not the routing's.
         self.deviates: Mask = is_stray | (self.ends != routed.ends)
 
@@ -95,7 +102,7 @@ class BegunSchedule(Schedule):
     def replace(self, **changes: Any) -> "BegunSchedule":
         """A copy that differs in some of the constructor's arguments."""
         same = ("instance", "starts", "machines", "picks", "is_fact", "ends", "leftovers", "now")
-        return BegunSchedule(**{name: getattr(self, name) for name in same} | changes)
+        return BegunSchedule(**{name: getattr(self, name) for name in (*same, "named")} | changes)
 
     def with_picks(self, picks: IntArray) -> "BegunSchedule":
         return self.replace(picks=picks)
@@ -106,13 +113,18 @@ class BegunSchedule(Schedule):
         return self.replace(starts=np.where(is_kept, self.starts, ahead))
 
     @cached_property
+    def phases(self) -> list[Phase]:
+        return self.staffing.phases(self.starts, self.durations, self._head_starts)
+
+    @cached_property
     def leaves(self) -> IntArray:
         """A fact has stopped blocking where the next one has begun on its machine."""
         leaves = super().leaves.copy()
         facts = np.flatnonzero(self.is_fact & self.takes_machine)
         before, after = self.neighbours(self.machines, facts)
         leaves[before] = np.minimum(leaves[before], self.starts[after])
-        return np.maximum(leaves[self.leaders], self.ends)
+        np.maximum.at(leaves, self.leaders, self.ends)
+        return leaves[self.leaders]
 
     @cached_property
     def reached(self) -> IntArray:
@@ -168,13 +180,39 @@ class BegunSchedule(Schedule):
             key: [*cells, *added.get(key, [None] * len(jobs))] for key, cells in columns.items()
         }
 
+    def _named_crews(self) -> list[list[Crew]]:
+        """With those whose part in a relay was over by time 0."""
+        crews = super()._named_crews()
+        for fact, named in self.named.items():
+            for position, need in enumerate(
+                self.instance.needs[fact] if self.is_fact[fact] else ()
+            ):
+                if need.relay and self.machines[fact] in (need.on or self.machines[[fact]]):
+                    listed = {own for crew in crews[fact] for own in crew}
+                    earlier = [own for own in named if own in need.any and own not in listed]
+                    crews[fact][position] = [*earlier, *crews[fact][position]]
+        return crews
+
+    @cached_property
+    def _head_starts(self) -> IntArray:
+        """The work before time 0 of running facts, where that may have ended a need."""
+        posts, done = self.instance.posts, np.zeros_like(self.starts)
+        facts = np.unique(posts.operations[(posts.reaches > 0) & (posts.reaches < FOREVER)])
+        facts = facts[(self.is_fact & (self.starts < 0) & (self.ends > 0))[facts]]
+        hours = PastHours(self.instance, int(self.starts[facts].min(initial=0)))
+        for demand, own in demands_of(self.as_routed, facts) if len(facts) else ():
+            done[own] = hours.of(demand).worked(self.starts[own], 0 * own)
+        return done
+
     def _work_shown(self, facts: IntArray) -> IntArray:
         """Their working time meanwhile; for what ran wholly in overtime, all of it."""
-        spans, work = (self.ends - self.starts)[facts], np.zeros_like(self.starts)
+        spans, work = (self.ends - self.starts)[facts], self._head_starts.copy()
         staffing = self.as_routed.staffing._replace(machines=self.machines)
         most = np.zeros_like(work)
         most[facts] = spans
-        for time, own, done, until, begins, _ in staffing.phases(self.starts, most):
+        for time, own, done, until, begins, _ in staffing.phases(
+            self.starts, most, self._head_starts
+        ):
             worked = time.work_before(self.ends[own]) - time.work_before(begins)
             work[own] += worked.clip(0, until - done)
         return np.where(work[facts] > 0, work[facts], spans)

@@ -17,7 +17,8 @@ from jsshybrid.problem.instance import Instance
 
 def completions_of(instance: Instance, ends: IntArray) -> IntArray:
     """When each job's last operation ends; 0 for a job without any."""
-    completions = np.zeros(instance.job_count, np.int64)
+    # Facts may have ended before time 0.
+    completions = ends.min(initial=0) * (instance.job_lengths > 0)
     np.maximum.at(completions, instance.jobs, ends)
     return completions
 
@@ -45,7 +46,7 @@ def earliness_costs(instance: Instance, completions: IntArray) -> IntArray:
 
 def value_of(instance: Instance, ends: IntArray, changeover_time: int | None = None) -> int:
     if instance.objective == MAKESPAN:
-        return int(ends.max())
+        return int(ends.max(initial=0))
     if instance.objective == CHANGEOVER_TIME:
         assert changeover_time is not None, "the ends alone do not give this value"
         return changeover_time

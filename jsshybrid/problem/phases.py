@@ -42,10 +42,12 @@ class Staffing(NamedTuple):
     posts: IntArray
     gates: IntArray
 
-    def phases(self, starts: IntArray, durations: IntArray) -> list[Phase]:
-        """Each operation's stand in their order."""
+    def phases(
+        self, starts: IntArray, durations: IntArray, before: IntArray | int = 0
+    ) -> list[Phase]:
+        """Each operation's stand in their order. So much of its work was done `before` time 0."""
         owners, reaches = self.instance.posts.operations, self.instance.posts.reaches
-        done, now, phases = np.zeros_like(starts), starts.copy(), []
+        done, now, phases = np.zeros_like(starts) + before, starts.copy(), []
         while len(operations := np.flatnonzero(done < durations)):
             is_live = reaches[self.posts] > done[owners[self.posts]]
             live, until = self.posts[is_live], durations.copy()

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from jsshybrid.arrays import IntArray, Mask, frozen_integers, groups_of
 from jsshybrid.errors import InputError
 from jsshybrid.problem.changeovers import AT_START, NO_FAMILY
-from jsshybrid.problem.crews import crews_of, picks_of
+from jsshybrid.problem.crews import Crew, crews_of, picks_of
 from jsshybrid.problem.features import CHANGEOVER_TIME
 from jsshybrid.problem.instance import Instance, share_of
 from jsshybrid.problem.labels import NOWHERE, Label
@@ -341,8 +341,11 @@ class Schedule:
                 [labels[r] for r in crew] if crew[1:] else labels[crew[0]] if crew else None
                 for crew in own
             ]
-            for own in crews_of(self)
+            for own in self._named_crews()
         ]
+
+    def _named_crews(self) -> list[list[Crew]]:
+        return crews_of(self)
 
     def _crews(
         self, given: Sequence[Sequence[int | Sequence[int] | None]]

@@ -14,8 +14,8 @@ from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.problem.calendars import FOREVER
 from jsshybrid.problem.facts import BegunSchedule, Leftover
 from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.past_hours import Demand, PastHours, demands_of, downtime_of
 from jsshybrid.problem.violations import Violation
-from jsshybrid.replanning.hours import Demand, PastHours, demands_of, downtime_of
 from jsshybrid.replanning.old_plan import OldPlan, name_of
 
 

@@ -1,6 +1,7 @@
 """How a new plan differs from the old one, and the facts from the plant."""
 
 import bisect
+import copy
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,6 +11,7 @@ from jsshybrid.io.tables.labels import LabelIndex, typed
 from jsshybrid.problem.changes import Changes, Move, MoveKind, Reassignment
 from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.crews import crews_of
+from jsshybrid.problem.resource_checks import ResourceCheck
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.limits import notes_on_lapses
 from jsshybrid.replanning.old_plan import OldPlan, name_of
@@ -123,13 +125,13 @@ def notes_on_facts(old: OldPlan) -> tuple[str, ...]:
 
 def _on_double_bookings(old: OldPlan) -> Iterator[str]:
     """No step pauses because a person is busy, so only the planner can part two that have begun."""
-    past = old.facts
-    is_running = past.is_fact & (past.ends > old.now)
-    for violation in (
-        find_violations(past, is_running, judge_facts=True) if old.instance.needs else ()
-    ):
-        if violation.kind == "resource-overlap":
-            yield f"{violation.message}; all have begun, so name someone else or enter a later end"
+    if not old.instance.needs:
+        return
+    past = copy.copy(old.facts)
+    usage = past.usage.only(past.usage.ends > old.now)
+    past.usage = usage._replace(begins=usage.begins.clip(old.now))
+    for violation in ResourceCheck(past, past.is_fact, old.instance.describe).capacities():
+        yield f"{violation.message}; all have begun, so name someone else in the plan"
 
 
 def _on_leftovers(old: OldPlan) -> Iterator[str]:

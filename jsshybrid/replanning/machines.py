@@ -29,7 +29,7 @@ class Machines:
         self._old, self._instance, past = old, old.instance, old.schedule
         self._families = past.families
         is_busy = (past.durations > 0) & ~self._instance.is_outside[past.machines]
-        self._last_fact = self._first_on_each(past.is_fact & is_busy, -past.starts)
+        self._last_fact = self._first_on_each(past.is_fact & old.facts.takes_machine, -past.starts)
         self._next = self._first_on_each(old.has_place & is_busy, past.starts)
         self._facts_end = np.zeros(self._instance.machine_count, np.int64)
         facts = past.is_fact & is_busy
@@ -51,7 +51,7 @@ class Machines:
             machine = past.machines[fact]
             last = self._last_fact.item(machine)
             time = instance.working_times[instance.calendar_of[machine]]
-            if past.leaders[fact] != past.leaders[last] or not time.ever_works:
+            if self._old.facts.leaders[fact] != last or not time.ever_works:
                 continue
             if past.is_fact[after]:
                 self._facts_end[machine] = max(self._facts_end[machine], past.starts[after])

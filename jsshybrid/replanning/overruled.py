@@ -8,7 +8,7 @@ from jsshybrid.io.schedules.edits import Settled
 from jsshybrid.io.schedules.matching import MatchedRows
 from jsshybrid.io.tables.table import Table
 from jsshybrid.notices import notify
-from jsshybrid.replanning.hours import Demand, Gate, downtime_of
+from jsshybrid.problem.past_hours import Demand, Gate, downtime_of
 
 
 def notice_overruled(table: Table, found: Settled, rows: MatchedRows, is_fact: Mask) -> None:

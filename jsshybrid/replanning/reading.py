@@ -228,7 +228,7 @@ class _Reader:
         rows, facts = self.rows, np.flatnonzero(self.is_fact)
         own, machines = rows.row_of[facts], self.instance.modes.machines[rows.modes]
         instance, machines[facts] = self._machines_of_facts(facts, machines[facts])
-        has_end = self.times.has_end[own]
+        has_end, find = self.times.has_end[own], LabelIndex(instance.posts.labels).find
         for row in own[has_end & (self.times.ends[own] < self.times.starts[own])][:1].tolist():
             raise self.table.fault(row, "this row has begun, and ends before it starts")
         ends = rows.ends().astype(object)
@@ -243,6 +243,11 @@ class _Reader:
             is_fact=self.is_fact,
             ends=_whole(ends, instance, self.factor),
             now=int(self.now * self.factor),
+            named={
+                fact: [own for own in map(find, self.names[rows.row_of[fact]]) if own is not None]
+                for fact in facts[rows.starts[facts] < 0].tolist()
+                if instance.needs
+            },
         )
 
     def _machines_of_facts(self, facts: IntArray, routed: IntArray) -> tuple[Instance, IntArray]:

@@ -13,9 +13,9 @@ from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.kernels.serial.timetable import NONE, Wishes
 from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.columns import NOT_FIXED
+from jsshybrid.problem.past_hours import demands_of, downtime_of
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.drafts import Distance, Draft, Drafter, Modes
-from jsshybrid.replanning.hours import demands_of, downtime_of
 from jsshybrid.replanning.remainder import Remainder
 from jsshybrid.search.serial.generator import Generator, SerialPlant
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray, groups_of
+from jsshybrid.arrays import IntArray, Mask, groups_of
 from jsshybrid.problem.changeovers import NO_FAMILY
 from jsshybrid.problem.columns import NO_DUE_DATE, NOT_FIXED
 from jsshybrid.problem.facts import BegunSchedule
@@ -53,7 +53,10 @@ def costs_so_far(past: BegunSchedule) -> tuple[IntArray, list[StandIn]]:
     if whole.objective == MAKESPAN:
         return whole.dues, stand_ins
     if whole.objective not in REGULAR_OBJECTIVES:
-        return whole.dues, [*stand_ins, *_marks(past)]
+        # No mark lies before time 0, so the due date of a job that was complete by then moves too.
+        is_open = np.bincount(whole.jobs[~past.is_fact], minlength=whole.job_count) > 0
+        is_moved = ~is_open & (whole.job_lengths > 0) & (whole.dues != NO_DUE_DATE)
+        return whole.dues - reached.clip(max=0) * is_moved, [*stand_ins, *_marks(past, is_open)]
     is_late = reached > (dues := whole.charged_from)
     for job in np.flatnonzero(is_late).tolist():
         release, lateness = max(int(reached[job]), 0), int(reached[job] - dues[job])
@@ -64,10 +67,9 @@ def costs_so_far(past: BegunSchedule) -> tuple[IntArray, list[StandIn]]:
     return np.where(is_late, beyond, dues), stand_ins
 
 
-def _marks(past: BegunSchedule) -> Iterator[StandIn]:
+def _marks(past: BegunSchedule, is_open: Mask) -> Iterator[StandIn]:
     """Where no due date can say what a job costs, it keeps its first release and its last end."""
     whole = past.instance
-    is_open = np.bincount(whole.jobs[~past.is_fact], minlength=whole.job_count) > 0
     firsts = np.full(whole.job_count, NO_DUE_DATE)
     np.minimum.at(firsts, whole.jobs, whole.releases)
     times = np.maximum(past.reached, firsts * is_open)

@@ -3,13 +3,17 @@
 import functools
 import itertools
 import random
+import tempfile
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from jsshybrid import NoScheduleError, replan, solve, verify
+from jsshybrid import NoScheduleError, Stock, replan, save, solve, verify
 from jsshybrid.problem.checker import find_violations
-from tests.crewed import CrewJudge, random_crewed
+from jsshybrid.problem.columns import NO_DUE_DATE
+from tests.crewed import PERIOD, CrewJudge, random_crewed
 from tests.replanning.test_random_plants import with_downtime
 
 QUICK = {"method": "dispatch", "iterations": 4, "workers": 1}
@@ -22,7 +26,7 @@ def planned(seed, size):
     """A plant without pins, a plan for it, and a moment during that."""
     plant = random_crewed(seed, size=size).replace(fixed=None)
     try:
-        plan = solve(plant, **QUICK, time_limit=5).schedule
+        plan = solve(plant, **QUICK, time_limit=1).schedule
     except NoScheduleError:
         return None
     return plant, plan, random.Random(seed).randint(0, int(plan.ends.max()))
@@ -105,6 +109,62 @@ def disturbed(seed, plant, plan, now, solver=QUICK):
 def test_new_orders_absences_and_downtime_leave_a_plan_that_the_plant_can_work():
     outcomes = [disturbed(*case) for case in plans(PLANS)]
     assert sum(outcomes) > 0.7 * len(outcomes)
+
+
+def frozen(seed, plant, plan, now, solver=QUICK):
+    """Through a file, with a freeze, and with a better objective for the search to find."""
+    objective = "flow-time + 2*changeover-time" if seed % 2 else "makespan"
+    with tempfile.TemporaryDirectory() as folder:
+        save(plan, path := f"{folder}/plan.{('csv', 'xlsx', 'json')[seed % 3]}")
+        result = replan(plant, path, now, freeze=5, objective=objective, **solver)
+        save(result, path)
+        assert verify(plant, path, now=now).violations == ()
+    is_set = plan.starts < now + 5
+    assert (result.schedule.ends == plan.ends)[is_set].all()
+    assert (result.schedule.machines == plan.machines)[is_set].all()
+    assert CrewJudge(result.instance).value_of(result.schedule) == pytest.approx(result.value)
+
+
+def test_a_freeze_holds_through_every_kind_of_file():
+    for case in plans(PLANS):
+        frozen(*case)
+
+
+def tomorrow(seed, plant, plan, now, solver=QUICK):
+    """Time 0 has moved to now, by whole periods."""
+    now = now // PERIOD * PERIOD
+
+    def sooner(times):
+        return (np.reshape(times, (-1, 2)).astype(int) - now).tolist()
+
+    def less(times, none):
+        return np.where(times == none, none, times - now)
+
+    today = plant.replace(
+        origin=None,
+        releases=(plant.releases - now).clip(0),
+        dues=less(plant.dues, NO_DUE_DATE),
+        deadlines=less(plant.deadlines, NO_DUE_DATE),
+        calendars=[own.with_downtime(sooner(own.downtime)) for own in plant.calendars],
+        resources=[replace(own, downtime=sooner(own.downtime)) for own in plant.resources],
+        stocks=[Stock(own.arrivals - [now, 0]) for own in plant.stocks],
+        setups=(),
+    )
+    rows = plan.to_dataframe().drop(columns=["starts_at", "ends_at"], errors="ignore")
+    rows[["start", "end"]] -= now
+    new = replan(today, rows, 0, freeze=99, **solver).schedule.to_dataframe()
+    assert new[["start", "end"]].equals(rows[["start", "end"]])
+    if plant.needs:
+        names = [
+            [set(pd.Series(cell).explode().dropna()) for cell in own.resources]
+            for own in (new, rows)
+        ]
+        assert names[0] == names[1] or plant.setups
+
+
+def test_a_plan_holds_when_time_0_has_moved_into_it():
+    for case in plans(PLANS):
+        tomorrow(*case)
 
 
 def odd_past(seed, plant, plan, now, solver=QUICK):

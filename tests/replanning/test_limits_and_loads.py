@@ -165,3 +165,12 @@ def test_value_bound_and_target_count_what_the_facts_cost(objective, value):
     result = replan(plant, rows, 4)
     assert (result.value, result.value_bound, result.value_history[-1].value) == (value,) * 3
     assert replan(plant, rows, 4, target=value + 1).value <= value + 1
+
+
+@pytest.mark.parametrize(("objective", "value"), [("tardiness", 0), ("earliness-tardiness", 3)])
+def test_an_order_that_was_on_time_before_time_0_is_not_late(objective, value):
+    plant = jss.Plant(objective=objective)
+    plant.add_job("A", due=-5, earliness=1).add_operation("Saw", 1)
+    plant.add_job("B", due=9).add_operation("Saw", 1)
+    result = replan(plant, [("A", 0, "Saw", -9, -8)], 0)
+    assert (result.value, result.schedule.tardiness.tolist()) == (value, [0, 0])

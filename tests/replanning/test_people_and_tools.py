@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import jsshybrid as jss
+from jsshybrid.reports.summary import summary_lines
 
 EXACT = {"method": "cpsat", "workers": 1}
 
@@ -28,7 +29,7 @@ def shop(away=None, jobs="AB", people=("Ann",), need=None, origin=None, down=(),
     for name in jobs:
         job = plant.add_job(name, due=0 if name == "B" else 99)
         job.add_operation(f"M{name}", 4).add_need(**need or {"resources": list(people)})
-    plant.add_calendar("MA", downtime=down)
+    plant.add_calendar(f"M{jobs[0]}", downtime=down)
     return plant.build()
 
 
@@ -54,6 +55,26 @@ def test_the_person_that_its_row_names_counts():
 def test_a_setter_is_free_after_the_first_ticks():
     plant = shop(need={"resources": "Ann", "first": 2})
     assert outcome(jss.replan(plant, RUNNING, 1, **EXACT))["B"] == (2, 6, "Ann")
+
+
+@pytest.mark.parametrize("hours", [{}, {"period": 24, "shifts": [(0, 8), (20, 24)]}])
+@pytest.mark.parametrize(("began", "start"), [(-1, 1), (-3, 0)])
+def test_the_first_ticks_may_lie_before_time_0(began, start, hours):
+    plant = shop(need={"resources": "Ann", "first": 2}, Ann=hours)
+    result = jss.replan(plant, RUNNING.assign(start=began, end=began + 4), 0, **EXACT)
+    assert outcome(result)["B"] == (start, start + 4, "Ann")
+
+
+def test_a_relay_before_time_0_keeps_its_names_and_goes_on_with_the_last():
+    plant = shop(jobs="ABC", people=("Ann", "Bob"), need=SKILL)
+    plan = rows(("A", "MA", -2, 2, "Ann > Bob"), ("C", "MC", -9, -5, "Bob"))
+    for _ in range(2):
+        plan = jss.replan(plant, plan, 0, **EXACT)
+        assert outcome(plan) == {
+            "A": (-2, 2, ["Ann", "Bob"]),
+            "B": (0, 4, "Ann"),
+            "C": (-9, -5, "Bob"),
+        }
 
 
 @pytest.mark.parametrize(("kept", "start"), [(True, 14), (False, 2)])
@@ -117,7 +138,7 @@ def test_a_running_step_that_has_left_the_tables_keeps_its_person(tmp_path):
     plant = shop(jobs="B")
     result = jss.replan(plant, RUNNING, 1, **EXACT)
     assert outcome(result) == {"A": (0, 4, "Ann"), "B": (4, 8, "Ann")}
-    jss.write(result, tmp_path / "plan.csv")
+    jss.save(result, tmp_path / "plan.csv")
     assert outcome(jss.replan(plant, tmp_path / "plan.csv", 2, **EXACT)) == outcome(result)
     (violation,) = jss.verify(
         plant,
@@ -128,19 +149,19 @@ def test_a_running_step_that_has_left_the_tables_keeps_its_person(tmp_path):
 
 
 def test_a_plan_with_people_can_be_mended_when_no_order_needs_any(tmp_path):
-    jss.write(jss.replan(shop(), RUNNING, 1, **EXACT), tmp_path / "plan.csv")
+    jss.save(jss.replan(shop(), RUNNING, 1, **EXACT), tmp_path / "plan.csv")
     today = shop().replace(needs=(), resources=())
     assert jss.replan(today, tmp_path / "plan.csv", 1, **EXACT).value == 5
 
 
 @pytest.mark.parametrize("need", [None, SKILL])
 def test_a_frozen_row_keeps_its_person_though_another_would_pay(need):
-    late = {"period": 24, "shifts": [(2, 24)]}
-    plant, plan = shop(people=("Ann", "Bob"), need=need, Bob=late), rows(("A", "MA", 2, 6, "Ann"))
-    assert outcome(jss.replan(plant, plan, 0, **EXACT))["A"] == (2, 6, "Bob")
-    frozen = jss.replan(plant, plan, 0, freeze=3, **EXACT)
-    assert outcome(frozen) == {"A": (2, 6, "Ann"), "B": (2, 6, "Bob")} or need
-    assert (outcome(frozen)["A"], frozen.changes.reassigned) == ((2, 6, "Ann"), ())
+    plant = shop({"Bob": [(0, 4)]}, people=("Ann", "Bob"), need=need)
+    plant, plan = plant.replace(releases=[0, 3]), rows(("A", "MA", 4, 8, "Ann"))
+    free, frozen = (jss.replan(plant, plan, 0, freeze=freeze, **EXACT) for freeze in (0, 5))
+    assert (free.value, outcome(frozen)["A"], frozen.changes.reassigned) == (7, (4, 8, "Ann"), ())
+    # In a relay, Bob can take the urgent order over.
+    assert outcome(frozen)["B"] == ((3, 7, ["Ann", "Bob"]) if need else (4, 8, "Bob"))
 
 
 def test_a_frozen_row_whose_person_is_absent_names_that_person():
@@ -171,10 +192,10 @@ def test_a_colleague_steps_in_and_every_output_says_so(tmp_path):
     result = jss.replan(plant, plan, 1, method="dispatch", iterations=1)
     assert outcome(result) == {"A": (9, 13, "Bob"), "B": (1, 5, "Bob")}
     assert (result.changes.moved, result.changes.reassigned) == ((), ((0, ("Ann",)),))
-    assert "1 with other people or tools" in (summary := jss.summary(result))
-    assert ["A", "0", "Ann", "Bob"] in map(str.split, summary.splitlines())
+    assert "1 with other people or tools" in "".join(lines := summary_lines(result))
+    assert ["A", "0", "Ann", "Bob"] in map(str.split, lines)
     for name in ("plan.json", "plan.xlsx"):
-        jss.write(result, tmp_path / name)
+        jss.save(result, tmp_path / name)
     assert jss.read_result(tmp_path / "plan.json", plant).changes == result.changes
     head, row = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Changes"].values
     assert (row[2], *head[-2:], *row[-2:]) == (
