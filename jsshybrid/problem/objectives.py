@@ -18,7 +18,7 @@ from jsshybrid.problem.instance import Instance
 def completions_of(instance: Instance, ends: IntArray) -> IntArray:
     """When each job's last operation ends; 0 for a job without any."""
     # Facts may have ended before time 0.
-    completions = ends.min(initial=0) * (instance.job_lengths > 0)
+    completions: IntArray = ends.min(initial=0) * (instance.job_lengths > 0)
     np.maximum.at(completions, instance.jobs, ends)
     return completions
 

@@ -86,7 +86,10 @@ class PastHours:
 
     def __init__(self, instance: Instance, since: int) -> None:
         self._instance = instance
-        period = math.lcm(*(own.period or 1 for own in (*instance.calendars, *instance.resources)))
+        periods = [own.period for own in instance.calendars] + [
+            r.period for r in instance.resources
+        ]
+        period = math.lcm(*filter(None, periods))
         self._offset = -(min(since, 0) // period) * period
         self._time, self._gate = cache(self._moved), cache(self._open)
 

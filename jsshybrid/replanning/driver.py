@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
@@ -73,7 +74,7 @@ class Replanning:
     def run(self, solver: Callable[..., Result], target: Time | None) -> Result:
         """`solver` is like `solve`. It is given start, target, time limit and `on_progress`."""
         if target is not None and self._remainder.offset:
-            target = max(exact(target) - self._remainder.offset, 0)
+            target = max(exact(target) - self._remainder.offset, Fraction())
         solver = partial(solver, target=target)
         goal = 0 if target is None else self._remainder.instance.value_scale.to_ticks(target)
         with self._on_the_clock() as clock:

@@ -21,7 +21,7 @@ class FrozenNeeds:
         self._old, self._posts = old, old.instance.posts
         self._until = int(old.schedule.ends[old.keeps_people].max(initial=0))
         self._shadows: dict[WorkingTime, int] = {}
-        self._gates = self._posts.gates_of(old.schedule.picks) if old.keeps_people.any() else []
+        self._gates = self._posts.gates_of(old.schedule.picks)
         self.needs = list(old.instance.needs)
         for operation in np.flatnonzero(old.keeps_people).tolist():
             self.needs[operation] = self._needs_of(operation)

@@ -55,7 +55,9 @@ class _Chooser:
         own, trials = np.flatnonzero(is_open), list[BegunSchedule]()
         for place in range(int(posts.option_counts[own].max())):
             picks = self.picks.copy()
-            picks[own] = [posts[post].options[place % posts.option_counts[post]] for post in own]
+            picks[own] = [
+                posts[post].options[place % posts.option_counts[post]] for post in own.tolist()
+            ]
             trials.append(facts.with_picks(picks))
         taken = facts.usage.only(
             self._is_fact[facts.usage.operations] & ~is_open[facts.usage.posts]

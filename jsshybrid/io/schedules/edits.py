@@ -128,7 +128,8 @@ def _evidence(
     or else the one that could not start any earlier, as is usual in a plan that was computed.
     """
     plants = [instance]
-    if any(np.size(own.downtime) for own in (*instance.calendars, *instance.resources)):
+    absences = [resource.downtime for resource in instance.resources]
+    if any(map(np.size, [*absences, *(calendar.downtime for calendar in instance.calendars)])):
         # An edit may answer downtime that was entered later, which is no fault of the old row.
         shifts = [calendar.with_downtime(()) for calendar in instance.calendars]
         present = [replace(resource, downtime=()) for resource in instance.resources]
