@@ -124,14 +124,14 @@ def notes_on_facts(old: OldPlan) -> tuple[str, ...]:
 
 
 def _on_double_bookings(old: OldPlan) -> Iterator[str]:
-    """No step pauses because a person is busy, so only the planner can part two that have begun."""
+    """The running steps that want one person or tool from now on."""
     if not old.instance.needs:
         return
     past = copy.copy(old.facts)
     usage = past.usage.only(past.usage.ends > old.now)
     past.usage = usage._replace(begins=usage.begins.clip(old.now))
     for violation in ResourceCheck(past, past.is_fact, old.instance.describe).capacities():
-        yield f"{violation.message}; all have begun, so name someone else in the plan"
+        yield f"{violation.message}; all have begun, and must take turns"
 
 
 def _on_leftovers(old: OldPlan) -> Iterator[str]:

@@ -35,7 +35,7 @@ from jsshybrid.replanning.breakdowns import with_breakdowns
 from jsshybrid.replanning.leftovers import still_binding, with_evident_waits
 from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.replanning.overruled import notice_overruled
-from jsshybrid.replanning.staffing import staffed
+from jsshybrid.replanning.staffing import staffed, taking_turns
 from jsshybrid.replanning.waits import Waits
 
 
@@ -184,7 +184,8 @@ class _Reader:
         is_edited = np.append(self.found.has_new_start | self.found.has_new_end, False)
         is_typed = is_edited[self.rows.row_of]
         # Who is on a step decides when it pauses, and the pause decides who must take it over.
-        return staffed(with_breakdowns(staffed(old), is_typed))
+        named = staffed(old, hands_over=False)
+        return taking_turns(staffed(with_breakdowns(named, is_typed)), named.schedule)
 
     def _refuse_renumbered(self, past: BegunSchedule, lost: list[int]) -> None:
         """Steps without numbers go by their places, so all move up when the first one leaves."""

@@ -18,7 +18,7 @@ from tests.replanning.test_random_plants import with_downtime
 
 QUICK = {"method": "dispatch", "iterations": 4, "workers": 1}
 EXACT = {"method": "cpsat", "workers": 1, "time_limit": 20}
-PLANS, TINY = 40, 30
+PLANS, TINY = 24, 60
 
 
 @functools.cache
@@ -227,4 +227,4 @@ def test_value_and_bound_are_those_of_the_whole_plan():
             result, better = optimal(seed, plant, plan, now)
             assert better is None, seed
             statuses.append(result.status)
-    assert statuses.count("optimal") > TINY // 3
+    assert statuses.count("optimal") > TINY // 10

@@ -116,10 +116,27 @@ def test_a_running_step_passes_to_a_colleague_with_the_skill():
     assert result.changes.reassigned == ((0, ("Ann",)),)
 
 
-def test_two_running_steps_that_now_want_one_person_have_a_note():
-    plant = shop({"Ann": [(2, 20)]}, people=("Ann", "Bob"), need=SKILL)
-    plan = rows(("A", "MA", 0, 4, "Ann"), ("B", "MB", 0, 4, "Bob"))
-    assert jss.replan(plant, plan, 2, **EXACT).changes.notes[0].startswith("Bob is booked 2 times")
+def test_a_running_step_waits_for_a_colleague_who_is_on_other_begun_work():
+    plant = shop({"Ann": [(2, 20)]}, "ABC", ("Ann", "Bob"), SKILL)
+    plan = rows(("A", "MA", 0, 4, "Ann"), ("C", "MC", 1, 5, "Bob"))
+    for now in (2, 2, 3):
+        plan = jss.replan(plant, plan, now, **EXACT)
+        assert outcome(plan) == {
+            "A": (0, 7, ["Ann", "Bob"]),
+            "B": (7, 11, "Bob"),
+            "C": (1, 5, "Bob"),
+        }
+        assert plan.changes.notes[0].startswith(f"Bob is booked 2 times at {now}")
+
+
+def test_a_paused_step_goes_on_when_its_person_is_done_with_other_begun_work():
+    plan = rows(("A", "MA", 0, 4, "Ann"), ("B", "MB", 4, 8, "Ann"))
+    result = jss.replan(shop(down=[(2, 6)]), plan, 5, **EXACT)
+    assert outcome(result) == {"A": (0, 10, "Ann"), "B": (4, 8, "Ann")}
+    assert (
+        "job A operation 0 waits while other begun work has Ann, so it ends at 10"
+        in result.changes.notes
+    )
 
 
 def test_running_steps_that_name_nobody_get_people_who_are_free():
