@@ -105,10 +105,7 @@ class Replanning:
                 self._remainder.instance, start=start, time_limit=seconds, on_progress=on_progress
             )
         except NoScheduleError as error:
-            operations = self._remainder.operations[list(error.operations)]
-            raise with_advice(
-                error, self._old, tuple(operations[operations >= 0].tolist())
-            ) from None
+            raise with_advice(self._remainder.for_the_whole(error), self._old) from None
         finally:
             START_NAME.reset(naming)
         self._spent += found.seconds

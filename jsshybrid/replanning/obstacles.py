@@ -56,10 +56,9 @@ def refuse_evident_obstacles(old: OldPlan) -> None:
     )
 
 
-def with_advice(
-    error: NoScheduleError, old: OldPlan, operations: tuple[int, ...]
-) -> NoScheduleError:
-    """What the search said about the remainder, for the whole plan."""
+def with_advice(error: NoScheduleError, old: OldPlan) -> NoScheduleError:
+    """What the search said, and what the planner can do about it."""
+    operations = error.operations
     is_to_blame = old.is_frozen[list(operations)].any() if operations else old.is_frozen.any()
     advice = f". Rows that begin before {old.when(old.frozen_until)} are frozen: {_ADVICE}"
     message = f"{error}{advice if is_to_blame else ''}"

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jsshybrid.arrays import IntArray, Mask, offsets_of, ranges_of, totals_by
+from jsshybrid.errors import NoScheduleError
 from jsshybrid.problem.calendars import FOREVER
 from jsshybrid.problem.columns import NO_DUE_DATE, NO_LIMIT
 from jsshybrid.problem.facts import BegunSchedule
@@ -96,6 +97,14 @@ class Remainder:
         machines[self._left] = rest.machines[self._numbers[self._left]]
         picks[self._frozen.is_carried] = rest.picks[self._is_carried]
         return self._past.replace(starts=starts, machines=machines, picks=picks)
+
+    def for_the_whole(self, error: NoScheduleError) -> NoScheduleError:
+        """With the whole plan's operations, and each stand-in named by what it stands for."""
+        message, operations = str(error), self.operations[list(error.operations)]
+        for place, own in zip(self._places.tolist(), self._stand_ins, strict=True):
+            message = message.replace(self.instance.describe(place), own.label)
+        known = tuple(operations[operations != NONE].tolist())
+        return NoScheduleError(message, proved=error.proved, operations=known)
 
     @cached_property
     def offset(self) -> Fraction:
@@ -233,7 +242,7 @@ class Remainder:
             "earliness": in_units(column(whole.earliness, 0)),
             "job_labels": [
                 *(whole.job_labels[job] for job in jobs.tolist()),
-                *(f"({own.label}, {number})" for number, own in enumerate(alone)),
+                *(f"(begun work {number})" for number in range(len(alone))),
             ],
         }
 

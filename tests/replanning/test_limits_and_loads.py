@@ -49,8 +49,9 @@ def test_a_wait_that_is_over_lapses_with_a_note():
 
 
 def test_a_wait_that_cannot_be_kept_is_named():
-    with pytest.raises(jss.NoScheduleError, match="operation 1 must start by 3, for the longest"):
+    with pytest.raises(jss.NoScheduleError, match="operation 1 must start by 3, for the") as caught:
         replan(painting([(2, 9)], max_wait=1)[0], PAINTED, 2)
+    assert (caught.value.operations, "begun work" in str(caught.value)) == ((1,), False)
 
 
 @pytest.mark.parametrize(
