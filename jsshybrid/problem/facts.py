@@ -83,7 +83,7 @@ class BegunSchedule(Schedule):
         self.machines, self.picks = frozen_integers(machines, "machines"), routed.picks
         self.ends = frozen_integers(np.where(is_fact, ends, routed.ends), "end times")
         self.is_fact, self.leftovers, self.now = is_fact, tuple(leftovers), now
-        #: For facts that began before time 0, the people and tools that their rows name.
+        #: The people and tools that the facts' rows name.
         self.named = named or {}
         #: The facts whose machine or end is not the routing's.
         self.deviates: Mask = is_stray | (self.ends != routed.ends)
@@ -184,9 +184,8 @@ class BegunSchedule(Schedule):
         """With those whose part in a relay was over by time 0."""
         crews = super()._named_crews()
         for fact, named in self.named.items():
-            for position, need in enumerate(
-                self.instance.needs[fact] if self.is_fact[fact] else ()
-            ):
+            is_early = self.is_fact[fact] and self.starts[fact] < 0
+            for position, need in enumerate(self.instance.needs[fact] if is_early else ()):
                 if need.relay and self.machines[fact] in (need.on or self.machines[[fact]]):
                     listed = {own for crew in crews[fact] for own in crew}
                     earlier = [own for own in named if own in need.any and own not in listed]

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, reduce
 from typing import NamedTuple
 
@@ -22,6 +22,8 @@ class Gate(NamedTuple):
     reach: int
     resources: tuple[int, ...]
     amount: int
+    #: If any, only these of them count before now: nobody took over whom the plan does not name.
+    named: tuple[int, ...] = ()
 
 
 class Demand(NamedTuple):
@@ -32,7 +34,9 @@ class Demand(NamedTuple):
     gates: tuple[Gate, ...] = ()
 
 
-def demands_of(schedule: Schedule, operations: IntArray) -> Iterator[tuple[Demand, IntArray]]:
+def demands_of(
+    schedule: Schedule, operations: IntArray, named: Mapping[int, Sequence[int]] | None = None
+) -> Iterator[tuple[Demand, IntArray]]:
     """The operations, grouped. Whoever the routing does not allow has no bearing."""
     instance, posts = schedule.instance, schedule.instance.posts
     gates, groups = defaultdict[int, set[Gate]](set), defaultdict[Demand, list[int]](list)
@@ -41,7 +45,9 @@ def demands_of(schedule: Schedule, operations: IntArray) -> Iterator[tuple[Deman
         need, reach, pick = posts[post].need, posts[post].reach, schedule.picks.item(post)
         if reach and (need.relay or (pick in need.any and instance.resources[pick].most)):
             crew = (tuple(need.any), need.amount) if need.relay else ((pick,), 1)
-            gates[posts.operations.item(post)].add(Gate(reach, *crew))
+            own = posts.operations.item(post)
+            listed = set((named or {}).get(own, ())) & set(need.any) if need.relay else ()
+            gates[own].add(Gate(reach, *crew, tuple(sorted(listed))))
     calendars = instance.calendar_of[schedule.machines[operations]]
     for own, calendar in zip(operations.tolist(), calendars.tolist(), strict=True):
         groups[Demand(calendar, tuple(sorted(gates[own])))].append(own)
@@ -84,8 +90,8 @@ class Hours(NamedTuple):
 class PastHours:
     """For steps that began at `since` or later."""
 
-    def __init__(self, instance: Instance, since: int) -> None:
-        self._instance = instance
+    def __init__(self, instance: Instance, since: int, now: int = 0) -> None:
+        self._instance, self._now = instance, now
         periods = [own.period for own in instance.calendars] + [
             r.period for r in instance.resources
         ]
@@ -105,12 +111,16 @@ class PastHours:
         return Hours(phases, self._offset)
 
     def _open(self, gate: Gate, if_up: bool) -> WorkingTime:
-        times, steps = [], list[int]()
-        for own in (self._instance.resources[own].calendars for own in gate.resources):
+        since = max(self._now + self._offset, 0) if gate.named else 0
+        times, steps, owners = [WorkingTime.of(np.array([[since, FOREVER]]))], [0], [-1]
+        for resource in gate.resources:
+            own = self._instance.resources[resource].calendars
             times += [self._time(calendar, if_up) for calendar in own.values()]
             steps += np.diff([0, *own]).tolist()
+            owners += [resource] * len(own)
         overlay = Overlay(times)
-        return overlay.where(overlay.is_on @ steps >= gate.amount)
+        counts = overlay.is_on & (overlay.is_on[:, :1] | np.isin(owners, gate.named))
+        return overlay.where(counts @ steps >= gate.amount)
 
     def _moved(self, calendar: Calendar, if_up: bool) -> WorkingTime:
         instance, offset = self._instance, self._offset

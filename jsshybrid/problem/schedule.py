@@ -260,7 +260,7 @@ class Schedule:
     @property
     def makespan(self) -> int | float:
         """When the last operation ends, in the input's unit."""
-        return self.instance.time_scale.to_units(int(self.ends.max()))
+        return self.instance.time_scale.to_units(int(self.ends.max(initial=0)))
 
     @property
     def value(self) -> int | float:

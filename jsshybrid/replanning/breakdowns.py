@@ -46,8 +46,8 @@ def _judged(past: BegunSchedule, now: int, is_typed: Mask) -> tuple[IntArray, Ma
     instance, ends, is_stalled = past.instance, past.ends.copy(), np.zeros_like(past.is_fact)
     facts = np.flatnonzero(past.is_fact & (past.ends > past.starts))
     work = past.as_routed.durations * (_is_routed(past) & ~is_typed)
-    hours = PastHours(instance, int(past.starts[facts].min(initial=0)))
-    for demand, own in demands_of(past, facts):
+    hours = PastHours(instance, int(past.starts[facts].min(initial=0)), now)
+    for demand, own in demands_of(past, facts, past.named):
         rows = past.starts[own], past.ends[own], work[own]
         ends[own], is_stalled[own] = _in_hours(instance, hours, demand, rows, now)
     return ends, is_stalled

@@ -11,7 +11,13 @@ from jsshybrid.errors import InputError, blaming
 from jsshybrid.io.schedules.columns import UNKNOWN, Ticks, find_operations, looked_up
 from jsshybrid.io.schedules.crew_cells import names_in
 from jsshybrid.io.schedules.edits import Settled, settled
-from jsshybrid.io.schedules.matching import ScheduleMatch, marked_rows, match_rows, place_texts
+from jsshybrid.io.schedules.matching import (
+    ScheduleMatch,
+    marked_rows,
+    match_rows,
+    place_texts,
+    with_people,
+)
 from jsshybrid.io.schedules.moments import Moment, Span, ticks_of_freeze, ticks_of_now
 from jsshybrid.io.schedules.refinement import refined
 from jsshybrid.io.schedules.sources import (
@@ -22,7 +28,7 @@ from jsshybrid.io.schedules.sources import (
     name_of,
     with_notices,
 )
-from jsshybrid.io.tables.labels import LabelIndex, fold, typed
+from jsshybrid.io.tables.labels import LabelIndex, typed
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.notices import keeping, notify
@@ -78,7 +84,9 @@ def with_leftovers(schedule: Schedule, rows: Rows, found: Settled, factor: int =
     if not rows.table.has("leftover"):
         return schedule
     is_marked = marked_rows(rows.table)
-    gone = _rows_that_left(rows.table, schedule.instance, found, factor)
+    gone = _rows_that_left(
+        with_people(rows.table, schedule.instance), schedule.instance, found, factor
+    )
     return BegunSchedule(
         schedule.instance,
         schedule.starts,
@@ -122,7 +130,7 @@ class _Reader:
         binds: Mask | bool = False,
     ) -> None:
         """`binds` marks the rows that count as begun, wherever they start."""
-        self.table, self.instance, self.found, self.now = given.table, instance, found, now
+        self.table, self.found, self.now = with_people(given.table, instance), found, now
         self.times = times = found.times
         self.states_waits = given.states_waits
         self.names = _names_by_row(self.table, instance)
@@ -246,7 +254,7 @@ class _Reader:
             now=int(self.now * self.factor),
             named={
                 fact: [own for own in map(find, self.names[rows.row_of[fact]]) if own is not None]
-                for fact in facts[rows.starts[facts] < 0].tolist()
+                for fact in facts.tolist()
                 if instance.needs
             },
         )
@@ -276,10 +284,8 @@ def _names_by_row(table: Table, instance: Instance) -> list[tuple[str, ...]]:
     """The people and tools that each row names."""
     if not instance.needs:
         return [()] * len(table)
-    # As in `match_rows`, a lone column of that name is not the machines'.
-    role = "machine" if fold(table.headers.get("machine", "")) == "resources" else "resources"
     names = LabelIndex(instance.posts.labels)
-    return [names_in(cell, names) for cell in table.cells(role)]
+    return [names_in(cell, names) for cell in table.cells("resources")]
 
 
 def _machine_indices(texts: list[str], instance: Instance) -> IntArray:

@@ -175,3 +175,10 @@ def test_an_order_that_was_on_time_before_time_0_is_not_late(objective, value):
     plant.add_job("B", due=9).add_operation("Saw", 1)
     result = replan(plant, [("A", 0, "Saw", -9, -8)], 0)
     assert (result.value, result.schedule.tardiness.tolist()) == (value, [0, 0])
+
+
+def test_a_plan_that_was_done_by_time_0_can_be_read_back(tmp_path):
+    plant = jss.Plant()
+    plant.add_job("A").add_operation("Saw", 1)
+    jss.save(replan(plant, [("A", 0, "Saw", -9, -8)], 0), tmp_path / "plan.json")
+    assert jss.read_result(tmp_path / "plan.json", plant.build()).makespan == 0

@@ -116,6 +116,22 @@ def test_a_running_step_passes_to_a_colleague_with_the_skill():
     assert result.changes.reassigned == ((0, ("Ann",)),)
 
 
+@pytest.mark.parametrize("zero", [0, 5])
+@pytest.mark.parametrize(("away", "times"), [(2, (0, 7)), (-1, (5, 9))])
+def test_no_colleague_has_taken_over_before_now(away, times, zero):
+    plant = shop({"Ann": [(away - zero, 20)]}, "A", ("Ann", "Bob"), SKILL)
+    plan = RUNNING.assign(start=-zero, end=4 - zero)
+    for _ in range(2):
+        plan = jss.replan(plant, plan, 5 - zero, **EXACT)
+        start, end, people = outcome(plan)["A"]
+        assert (start + zero, end + zero, people) == (*times, "Bob" if away < 0 else ["Ann", "Bob"])
+
+
+def test_a_plan_without_machines_has_its_people_in_the_column_resources():
+    result = jss.replan(shop(), RUNNING.drop(columns="machine"), 1, **EXACT)
+    assert (result.schedule.to_rows()[0]["machine"], outcome(result)["B"][0]) == ("MA", 4)
+
+
 def test_a_running_step_waits_for_a_colleague_who_is_on_other_begun_work():
     plant = shop({"Ann": [(2, 20)]}, "ABC", ("Ann", "Bob"), SKILL)
     plan = rows(("A", "MA", 0, 4, "Ann"), ("C", "MC", 1, 5, "Bob"))

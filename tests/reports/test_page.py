@@ -238,6 +238,16 @@ def test_a_replanning_shows_now_and_what_moved(visit):
     assert curves == [["Tardiness", 6], ["Lower bound", 4]]
 
 
+def test_a_replanning_names_other_people(visit):
+    plant = jss.Plant()
+    plant.add_resource("Bob")
+    plant.add_job("Gate").add_operation("Lathe", 4).add_need("Bob")
+    old = jss.Schedule(plant.build(), [2]).to_dataframe().assign(resources="Ann")
+    page = visit(jss.replan(plant.build(), old, 2, method="cpsat"))
+    (row,) = page.rows("#changes tbody")
+    assert (row[2], *row[-2:]) == ("Other people or tools", "Ann", "Bob")
+
+
 def test_a_plan_that_breaks_rules_says_so_at_the_top(visit):
     page = visit(jss.Schedule(joinery().instance, [6, 10, 8, 82, 102]))
     assert "breaks the shop's rules" in page.texts("header .late")[0]

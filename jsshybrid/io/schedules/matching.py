@@ -134,6 +134,12 @@ def marked_rows(table: Table) -> Mask:
     return np.zeros(len(table), np.bool_) if cells is None else np.array(list(map(bool, cells)))
 
 
+def with_people(table: Table, instance: Instance) -> Table:
+    """In a plant with people or tools, a lone column `resources` is not that of the machines."""
+    is_mistaken = instance.needs and fold(table.headers.get("machine", "")) == "resources"
+    return table.renamed("machine", "resources") if is_mistaken else table
+
+
 def place_texts(table: Table, instance: Instance) -> list[str]:
     """Each row's machine, or else its supplier."""
     machines = table.labels("machine", required=False)
@@ -147,9 +153,7 @@ class _Matcher:
     """Takes the columns in turn, and keeps the faults of each row."""
 
     def __init__(self, table: Table, instance: Instance, times: RowTimes) -> None:
-        if instance.needs and fold(table.headers.get("machine", "")) == "resources":
-            table = table.renamed("machine", "resources")
-        self.table, self.instance = table, instance
+        self.table, self.instance = with_people(table, instance), instance
         self.starts, self.ends, self.has_end = times
         self.faults: list[tuple[int, Violation]] = []
         count, firsts = instance.operation_count, instance.modes.offsets[:-1].copy()
