@@ -76,7 +76,8 @@ def _kept(schedule: "Schedule", kept: IntArray) -> IntArray:
     for reach, places in groups_of(np.where(is_brief, posts.reaches[kept], 0)):
         if reach:
             ends[places] = schedule.times_after(durations.clip(max=reach))[owners[places]]
-    return np.column_stack((kept, schedule.starts[owners], ends))
+    # A fact ends when it is shown to.
+    return np.column_stack((kept, schedule.starts[owners], np.minimum(ends, schedule.ends[owners])))
 
 
 def _within(

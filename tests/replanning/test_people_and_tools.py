@@ -65,6 +65,13 @@ def test_the_first_ticks_may_lie_before_time_0(began, start, hours):
     assert outcome(result)["B"] == (start, start + 4, "Ann")
 
 
+def test_a_step_that_was_over_by_time_0_holds_no_fixture():
+    plant = shop({"Bob": [(50, 51)]}, people=("Ann", "Bob"), Ann={"kept": True})
+    plant = plant.replace(needs=[[jss.Need([0], first=2), jss.Need([1])]] * 2)
+    result = jss.replan(plant, RUNNING.assign(start=-9, end=-5, resources=""), 0, **EXACT)
+    assert outcome(result)["B"] == (0, 4, "Ann", "Bob")
+
+
 def test_a_relay_before_time_0_keeps_its_names_and_goes_on_with_the_last():
     plant = shop(jobs="ABC", people=("Ann", "Bob"), need=SKILL)
     plan = rows(("A", "MA", -2, 2, "Ann > Bob"), ("C", "MC", -9, -5, "Bob"))
