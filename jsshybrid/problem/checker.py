@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.problem.calendars import FOREVER
 from jsshybrid.problem.columns import NO_LIMIT, NOT_FIXED
-from jsshybrid.problem.facts import facts_of, limits_of
+from jsshybrid.problem.facts import Limits, facts_of, limits_of
 from jsshybrid.problem.features import PLANT, require_taken
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.resource_checks import ResourceCheck
@@ -24,14 +24,15 @@ def find_violations(
 
     Lazy, since n operations at one time overlap in n² ways. The facts of a schedule that is under
     way break no rule, unless `judge_facts` is set, but they bind the operations that follow.
-    A limit that has lapsed by its `now` binds nothing.
+    Likewise, a limit that has lapsed by its `now` is not judged.
     """
     instance = schedule.instance
     require_taken(instance.features, PLANT, "the checker")
     if present is None:
         present = np.ones(instance.operation_count, np.bool_)
     is_excused = facts_of(schedule) & (not judge_facts)
-    for violation in _Check(schedule, present).violations():
+    limits = Limits.of(instance) if judge_facts else limits_of(schedule)
+    for violation in _Check(schedule, present, limits).violations():
         if not is_excused[violation.operations[-1]] or _has_two_sides(violation, is_excused):
             yield violation
 
@@ -44,7 +45,8 @@ def _has_two_sides(violation: Violation, is_excused: Mask) -> bool:
 class _Check:
     """One method a rule."""
 
-    def __init__(self, schedule: Schedule, present: Mask) -> None:
+    def __init__(self, schedule: Schedule, present: Mask, limits: Limits) -> None:
+        self.limits = limits
         self.schedule, self.instance, self.present = schedule, schedule.instance, present
         self.starts, self.ends, self.leaves = schedule.starts, schedule.ends, schedule.leaves
         self.time, self.when = schedule.instance.time_scale.format, schedule.instance.when
@@ -184,7 +186,7 @@ class _Check:
         return f"{self.machine(operation)} {of_machine}"
 
     def longest_waits(self) -> Iterator[Violation]:
-        limits, (befores, afters) = limits_of(self.schedule).max_waits[self.arcs[:, 0]], self.arcs.T
+        limits, (befores, afters) = self.limits.max_waits[self.arcs[:, 0]], self.arcs.T
         waits = self.starts[afters] - self.ends[befores]
         for arc in np.flatnonzero((limits != NO_LIMIT) & (waits > limits)).tolist():
             before, after = self.arcs[arc].tolist()
@@ -195,7 +197,7 @@ class _Check:
             yield Violation("max-wait", message, (before, after))
 
     def deadlines(self) -> Iterator[Violation]:
-        deadlines = limits_of(self.schedule).deadlines[self.instance.jobs]
+        deadlines = self.limits.deadlines[self.instance.jobs]
         is_late = self.present & (self.ends > deadlines)
         before, after = self.instance.precedences.T
         is_late[before[is_late[after]]] = False
@@ -205,7 +207,7 @@ class _Check:
 
     def relations(self) -> Iterator[Violation]:
         times = {"start": self.starts, "end": self.ends}
-        for (one, from_point), (other, to_point), least, most in limits_of(self.schedule).relations:
+        for (one, from_point), (other, to_point), least, most in self.limits.relations:
             gap = times[to_point].item(other) - times[from_point].item(one)
             is_short, is_long = least is not None and gap < least, most is not None and gap > most
             if (is_short or is_long) and self.present[one] and self.present[other]:

@@ -53,6 +53,10 @@ class Limits(NamedTuple):
     deadlines: IntArray
     relations: Sequence[Relation]
 
+    @classmethod
+    def of(cls, instance: Instance) -> "Limits":
+        return cls(instance.max_waits, instance.deadlines, instance.relations)
+
 
 class BegunSchedule(Schedule):
     """The facts have the `machines` and `ends` that are given. The others' ends are computed.
@@ -234,10 +238,7 @@ def leftovers_of(schedule: Schedule) -> tuple[Leftover, ...]:
 
 
 def limits_of(schedule: Schedule) -> Limits:
-    if isinstance(schedule, BegunSchedule):
-        return schedule.limits
-    instance = schedule.instance
-    return Limits(instance.max_waits, instance.deadlines, instance.relations)
+    return schedule.limits if isinstance(schedule, BegunSchedule) else Limits.of(schedule.instance)
 
 
 def facts_of(schedule: Schedule) -> Mask:

@@ -44,9 +44,7 @@ def windows_of(past: BegunSchedule, limits: Limits | None = None) -> Iterator[Wi
 
 def notes_on_lapses(past: BegunSchedule) -> Iterator[str]:
     instance, binding = past.instance, set(windows_of(past))
-    for window in windows_of(
-        past, Limits(instance.max_waits, instance.deadlines, instance.relations)
-    ):
+    for window in windows_of(past, Limits.of(instance)):
         if window not in binding:
             yield f"{window.in_words(past)}; that is past, so it is planned without this limit"
     for job in np.flatnonzero(past.limits.deadlines != instance.deadlines).tolist():

@@ -37,7 +37,10 @@ def plans(count, size=10):
 
 
 def rows_where(schedule, is_chosen):
-    return [row | {"wait": 0} for row in itertools.compress(schedule.to_rows(), is_chosen)]
+    return [
+        {"supplier": None} | row | {"wait": 0}
+        for row in itertools.compress(schedule.to_rows(), is_chosen)
+    ]
 
 
 def with_absence(plant, resource, begin, end):

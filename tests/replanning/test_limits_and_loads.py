@@ -48,6 +48,11 @@ def test_a_wait_that_is_over_lapses_with_a_note():
     assert [v.kind for v in jss.verify(result.instance, result).violations] == ["max-wait"]
 
 
+def test_a_fact_that_began_after_the_longest_wait_has_a_note():
+    result = replan(painting(max_wait=1)[0], [*PAINTED, ("A", 1, "Oven", 5, 8)], 6)
+    assert result.changes.notes[0].startswith("job A operation 1 began after the longest wait")
+
+
 def test_a_wait_that_cannot_be_kept_is_named():
     with pytest.raises(jss.NoScheduleError, match="operation 1 must start by 3, for the") as caught:
         replan(painting([(2, 9)], max_wait=1)[0], PAINTED, 2)
