@@ -8,11 +8,12 @@ from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.problem.facts import BegunSchedule, Leftover
 from jsshybrid.problem.labels import WAITING_PLACE
 from jsshybrid.problem.violations import Violation
+from jsshybrid.replanning.old_plan import name_of
 
 
 def still_binding(rows: Sequence[Leftover], past: BegunSchedule, now: int) -> list[Leftover]:
-    """Those that hold their machine or their order, or decide the machine's next changeover."""
-    instance, facts = past.instance, past.is_fact & (past.durations > 0)
+    """Those that hold their machine, people or order, or decide the next changeover."""
+    instance, facts = past.instance, past.is_fact & past.takes_machine
     last_ends = np.full(instance.machine_count, np.iinfo(np.int64).min)
     np.maximum.at(last_ends, past.machines[facts], past.ends[facts])
     for row in rows:
@@ -21,6 +22,8 @@ def still_binding(rows: Sequence[Leftover], past: BegunSchedule, now: int) -> li
 
     def binds_machine(row: Leftover) -> bool:
         """A machine that no table names today may be back tomorrow."""
+        if row.resources and row.end > now:
+            return True
         if not row.takes_machine:
             return row.end > max(now, row.start) and not str(row.machine).startswith(WAITING_PLACE)
         is_last = row.end == last_ends[row.machine_index]
@@ -55,7 +58,7 @@ def _evident_wait(row: Leftover, past: BegunSchedule, others: Sequence[Leftover]
     start, machine = past.starts.item(step), past.machines[step]
     if past.is_fact[step]:
         return 0
-    is_ahead = (past.machines == machine) & (past.starts < start)
+    is_ahead = (past.machines == machine) & (past.starts < start) & ~instance.is_outside[machine]
     free = max(
         row.end,
         instance.releases[step],
@@ -107,6 +110,22 @@ def leftover_violations(schedule: BegunSchedule, present: Mask) -> Iterator[Viol
         for operation in np.flatnonzero(is_hit).tolist():
             fault = f"finds its machine busy with job {row.job} until {instance.when(row.end)}"
             yield violation("machine-overlap", operation, fault)
+        for resource in row.resources:
+            usage = schedule.usage.only(schedule.usage.resources == resource)
+            usage = usage.only((usage.begins < row.end) & (usage.ends > row.start))
+            usage = usage.only(present[usage.operations])
+            since = usage.begins.clip(row.start)
+            used = (
+                (usage.begins <= since[:, None]) & (since[:, None] < usage.ends)
+            ) @ usage.amounts
+            is_short = used >= instance.resources[resource].capacity_at(since)
+            for operation in np.unique(
+                usage.operations[is_short & is_judged[usage.operations]]
+            ).tolist():
+                busy = f"{name_of(instance, resource)} busy with job {row.job}"
+                yield violation(
+                    "resource-overlap", operation, f"finds {busy} until {instance.when(row.end)}"
+                )
     for row, operation, time in holds_of(schedule, present):
         if is_judged[operation] and starts[operation] < time:
             fault = f"must wait for operation {row.operation} until {instance.when(time)}"
