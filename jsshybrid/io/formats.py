@@ -23,7 +23,10 @@ ROLES = (
     *("job", "machine", "duration", "operation", "after", "release", "setup", "cleanup"),
     *("piece", "rate", "batch", "batch size", "quantity", "base"),
     *("family", "wait", "wait before", "send ahead", "unbroken", "fixed start"),
+    *("skill", "setup skill", "people", "person", "tool", "resource type", "supplier", "lead time"),
+    *("max wait", "blocking", "load size", "load per piece"),
     *("product", "line", "status", "due", "material date", "weight", "priority"),
+    *("hard deadline", "earliness", "material", "material needed", "material per piece"),
     *("after orders", "parent"),
 )
 

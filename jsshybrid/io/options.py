@@ -12,6 +12,7 @@ from jsshybrid.io.tables.dates import parse_date
 from jsshybrid.notices import keeping, notify
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.terms import normal_form, terms_of
+from jsshybrid.problem.zones import zone_named
 
 #: By name, or as pairs. A list stands for a setting that is given several times.
 Settings = Mapping[str, object] | Iterable[tuple[str, object]]
@@ -75,7 +76,8 @@ def stated_objective() -> str | None:
 
 
 def with_settings(instance: Instance) -> Instance:
-    """The instance with the objective and the begin, for any input but tables."""
+    """The instance with the objective, the begin and the time zone, for any input but tables."""
+    zone = inquiry.setting("time zone")
     if (begin := inquiry.setting("begin")) is not None:
         order = inquiry.setting("dates")
         day_first = {"day first": True, "month first": False}.get(str(order))
@@ -88,4 +90,16 @@ def with_settings(instance: Instance) -> Instance:
             notify(inquiry.current().source, f"{moves}, and all the file's times move with it")
         if origin != instance.origin:
             instance = instance.replace(origin=origin)
+    if zone is not None and str(zone) != instance.time_zone:
+        instance = _in_zone(instance, str(zone))
     return instance.with_objective(stated_objective())
+
+
+def _in_zone(instance: Instance, name: str) -> Instance:
+    """Time 0 and the shifts keep their place on the wall clock, and other times their ticks."""
+    zone = zone_named(name).key
+    if instance.origin is None:
+        raise InputError("a time zone needs a date for time 0; --begin gives one")
+    if instance.time_zone not in (None, zone):
+        notify(inquiry.current().source, f"the time zone {zone} replaces {instance.time_zone}")
+    return instance.replace(time_zone=zone)

@@ -11,22 +11,27 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, offsets_of
 from jsshybrid.errors import OperationError
-from jsshybrid.io.planner import overlaps, waits
+from jsshybrid.io.planner import loads, needs, overlaps, waits
 from jsshybrid.io.planner.calendars import Hours
 from jsshybrid.io.planner.changeovers import Changeovers
+from jsshybrid.io.planner.machines import Park
+from jsshybrid.io.planner.materials import Materials
 from jsshybrid.io.planner.orders import Book
+from jsshybrid.io.planner.staff import Staff
 from jsshybrid.io.planner.steps import Durations, Steps
 from jsshybrid.io.planner.timeline import Timeline
 from jsshybrid.io.planner.waits import Wait
 from jsshybrid.io.tables.grid import Unreadable
-from jsshybrid.io.tables.labels import typed
-from jsshybrid.io.tables.routing import operation_labels
+from jsshybrid.io.tables.labels import fold, typed
+from jsshybrid.io.tables.routing import NO_MACHINE, operation_labels
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.io.tables.vocabulary import HOURS, SYMBOLS
 from jsshybrid.notices import notify
 from jsshybrid.problem.changeovers import SetupTable, check_family_count
+from jsshybrid.problem.columns import NO_LIMIT
 from jsshybrid.problem.instance import Instance
-from jsshybrid.problem.labels import Note
+from jsshybrid.problem.labels import NOWHERE, Note
+from jsshybrid.problem.resources import Resource
 from jsshybrid.problem.timescale import TimeScale, fit_times, without_float_noise
 
 #: Beyond this, weeks of ticks would not add up within 15 digits.
@@ -48,22 +53,32 @@ class Reading:
     sent: dict[int, list[overlaps.Sent]]
     #: For each operation.
     families: list[str]
+    needs: list[tuple[needs.Call, ...]]
+    sizes: list[Rational]
     #: For each row of operations.
     step_releases: list[Rational]
     waits_before: list[Wait]
     waits: list[Wait]
     fixed: list[Rational | None]
+    max_waits: list[Rational | None]
+    blocking: list[bool]
     unbroken: list[bool]
     #: For each order.
     releases: list[Rational]
     dues: list[Rational | None]
+    deadlines: list[Rational | None]
     weights: list[Rational] | None
+    earliness: list[Rational] | None
     quantities: list[Rational | None]
     #: From here on, the entries are what their names say.
-    machines: list[str]
+    park: Park
     calendars: dict[Hours, list[int]]
     working_days: Hours | None
     changeovers: list[Changeovers]
+    staff: Staff
+    #: For each of its people.
+    presences: list[Hours]
+    materials: Materials
 
     def times(self) -> Iterator[Rational | None]:
         """All but the durations."""
@@ -76,9 +91,13 @@ class Reading:
             for own in options
             if own.is_exact
         )
-        for hours in (*self.calendars, *filter(None, [self.working_days])):
+        yield from {*self.max_waits, *self.deadlines}
+        yield from {call.first for calls in set(self.needs) for call in calls}
+        yield from (time for own in self.materials.arrivals.values() for time, _ in own)
+        calendars = (*self.calendars, *self.presences, *filter(None, [self.working_days]))
+        for hours in calendars:
             yield from hours.times()
-        has_shifts = any(hours.period for hours in self.calendars) or self.working_days
+        has_shifts = any(hours.period for hours in calendars) or self.working_days
         for time, ahead in self.timeline.clock.changes:
             yield from (abs(ahead), time if has_shifts else None)
         for changeovers in self.changeovers:
@@ -127,7 +146,9 @@ def assemble(reading: Reading, name: str) -> Instance:
             job_lengths=steps.job_lengths,
             job_notes=_job_notes(reading),
             dues=[None if due is None else ticks[due] for due in reading.dues],
+            deadlines=[None if d is None else ticks[d] for d in reading.deadlines] or None,
             weights=reading.weights,
+            earliness=reading.earliness,
             operation_labels=book.rows.steps
             and operation_labels([r.rows for r in routes], book.rows.steps),
             operation_notes={
@@ -148,7 +169,15 @@ def assemble(reading: Reading, name: str) -> Instance:
             send_ahead=overlaps.percentages(reading.sent, len(steps.rows), ticks.__getitem__)
             if reading.sent
             else None,
+            max_waits=ticks.of(reading.max_waits, NO_LIMIT)[steps.rows]
+            if reading.max_waits
+            else None,
+            blocking=np.array(reading.blocking)[steps.rows] if reading.blocking else None,
+            resources=_resources(reading, ticks),
+            needs=needs.in_ticks(reading.needs, ticks.__getitem__),
             **_machine_parts(reading, ticks),
+            **loads.whole(reading.sizes, reading.park),
+            **reading.materials.whole(ticks.__getitem__),
         )
         return waits.with_waiting_steps(
             instance, before, after, reading.working_days, ticks.__getitem__
@@ -198,15 +227,31 @@ def _no_finer_than_needed(times: list[Rational], timeline: Timeline, source: str
     return [Fraction(math.ceil(time)) / seconds for time in meant]
 
 
+def _resources(reading: Reading, ticks: _Ticks) -> list[Resource]:
+    staff = reading.staff
+    people = zip(typed(staff.people.all), staff.counts, reading.presences, strict=False)
+    tools = zip(typed(staff.tools.all), staff.counts[len(staff.people.all) :], strict=True)
+    return [
+        *(hours.resource(name, count, ticks.__getitem__) for name, count, hours in people),
+        *(Resource(name, capacity=count, kept=True) for name, count in tools),
+    ]
+
+
 def _machine_parts(reading: Reading, ticks: _Ticks) -> dict[str, Any]:
-    number = {machine: index for index, machine in enumerate(reading.machines)}
+    park = reading.park
+    number = {machine: index for index, machine in enumerate(park.machines)}
+    outside = park.machines[len(park.inside) :]
     families = [family for family in dict.fromkeys(reading.families) if family]
     family_number = {family: index for index, family in enumerate(families)}
     changeovers = reading.changeovers if families else []
     check_family_count(len(families), len(changeovers))
     matrices = [(own.machines, own.matrix(families, ticks.__getitem__)) for own in changeovers]
     return {
-        "machine_labels": typed(reading.machines),
+        "machine_labels": [
+            *typed(park.inside),
+            *(NOWHERE if fold(name) == NO_MACHINE else name for name in outside),
+        ],
+        "outside": [number[name] for name in outside],
         "family_labels": typed(families) or None,
         "families": [family_number.get(family) for family in reading.families] or None,
         "setups": [

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from jsshybrid.io import inquiry
 from jsshybrid.io.planner import intervals
 from jsshybrid.io.planner.downtime import OPEN_END, Interval, Stop, passing
-from jsshybrid.io.planner.machines import EVERY_MACHINE
 from jsshybrid.io.planner.shifts import Period, Rota
 from jsshybrid.io.planner.timeline import Timeline
 from jsshybrid.io.planner.weekdays import WEEK
@@ -18,6 +17,8 @@ from jsshybrid.io.tables.times import Rational
 from jsshybrid.io.tables.vocabulary import DAY_NAMES
 from jsshybrid.notices import notify
 from jsshybrid.problem.calendars import Calendar
+from jsshybrid.problem.labels import Label
+from jsshybrid.problem.resources import Resource
 
 
 class Hours(NamedTuple):
@@ -45,6 +46,17 @@ class Hours(NamedTuple):
             machines, period=ticks(self.period), shifts=shifts, downtime=downtime, overtime=overtime
         )
 
+    def resource(self, label: Label, capacity: int, ticks: Callable[[Rational], int]) -> Resource:
+        shifts, downtime, overtime = ([(ticks(a), ticks(b)) for a, b in own] for own in self[1:])
+        return Resource(
+            label,
+            capacity=capacity,
+            period=None if self.period is None else ticks(self.period),
+            shifts=None if self.period is None else shifts,
+            downtime=downtime,
+            overtime=overtime,
+        )
+
 
 def read_calendars(
     machines: Sequence[str], rotas: dict[str, Rota], stops: list[Stop], timeline: Timeline
@@ -57,14 +69,14 @@ def read_calendars(
     calendars: dict[Hours, list[int]] = {}
     for index, machine in enumerate(machines):
         if machine in rotas or machine in stops_of:
-            hours = _hours(rotas.get(machine), stops_of.get(machine, []), timeline)
+            hours = hours_of(rotas.get(machine), stops_of.get(machine, []), timeline)
             if hours.period or hours.downtime:
                 calendars.setdefault(hours, []).append(index)
     return calendars
 
 
-def working_days(rotas: Iterable[Rota], stops: list[Stop], timeline: Timeline) -> Hours:
-    """The whole days on which most machines work, less the holidays of all."""
+def working_week(rotas: Iterable[Rota], what: str) -> Rota:
+    """The whole days on which most of these work."""
     weeks = Counter(
         tuple(day for day, length in enumerate(lengths) if 2 * length >= max(lengths))
         for lengths in (rota.day_lengths() for rota in rotas)
@@ -72,14 +84,17 @@ def working_days(rotas: Iterable[Rota], stops: list[Stop], timeline: Timeline) -
     )
     days = weeks.most_common(1)[0][0] if weeks else tuple(range(5))
     names = ", ".join(DAY_NAMES[day][:3].title() for day in days)
-    notify(inquiry.current().source, f"for waits, the working days are {names}, less holidays")
-    rota = Rota([[(dt.timedelta(), DAY)] * (day in days) for day in range(7)])
-    holidays = [
-        stop
-        for stop in stops
-        if set(stop.machines.values()) == {EVERY_MACHINE} and _lasts_a_day(*stop.interval, timeline)
-    ]
-    return _hours(rota, holidays, timeline)
+    notify(inquiry.current().source, f"for {what}, the working days are {names}, less holidays")
+    return Rota([[(dt.timedelta(), DAY)] * (day in days) for day in range(7)])
+
+
+def holidays_among(stops: list[Stop], timeline: Timeline) -> list[Stop]:
+    return [stop for stop in stops if stop.is_of_all and _lasts_a_day(*stop.interval, timeline)]
+
+
+def working_days(rotas: Iterable[Rota], stops: list[Stop], timeline: Timeline) -> Hours:
+    """Those on which a wait passes."""
+    return hours_of(working_week(rotas, "waits"), holidays_among(stops, timeline), timeline)
 
 
 def roster_end(rota: Rota, timeline: Timeline) -> Rational | None:
@@ -95,7 +110,7 @@ def _lasts_a_day(begin: Rational, end: Rational, timeline: Timeline) -> bool:
     return end - begin >= timeline.span(DAY - dt.timedelta(hours=has_change))
 
 
-def _hours(rota: Rota | None, stops: list[Stop], timeline: Timeline) -> Hours:
+def hours_of(rota: Rota | None, stops: list[Stop], timeline: Timeline) -> Hours:
     downtime = [stop.interval for stop in stops if not stop.is_weekly]
     weekly = [stop.interval for stop in stops if stop.is_weekly]
     if rota is None and not weekly:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from jsshybrid.errors import InputError
 from jsshybrid.io.planner import intervals
-from jsshybrid.io.planner.machines import Park, Scope
+from jsshybrid.io.planner.machines import EVERY_MACHINE, Scope
 from jsshybrid.io.planner.timeline import Timeline, is_stamped_midnight, without_time
 from jsshybrid.io.planner.weekdays import WEEK, first_day, read_days, time_of_day
 from jsshybrid.io.tables import dates
@@ -33,12 +33,17 @@ class Stop(NamedTuple):
     machines: Scope
     interval: Interval
     is_weekly: bool = False
+    #: Whether it is stated in dates without a time.
+    is_whole_days: bool = False
+
+    @property
+    def is_of_all(self) -> bool:
+        return set(self.machines.values()) <= {EVERY_MACHINE}
 
 
 def read_stops(
-    table: Table, park: Park, timeline: Timeline, *, are_holidays: bool
+    table: Table, scopes: list[Scope], timeline: Timeline, *, are_holidays: bool = False
 ) -> Iterator[Stop]:
-    scopes = park.scopes(table)
     repeats = [
         str(own or days).removesuffix(".0")
         for own, days in zip(table.cells("repeat"), table.cells("days"), strict=True)
@@ -67,10 +72,12 @@ def read_stops(
                 None, f"the duration {cell} names no unit, and was read as {timeline.unit}"
             )
     for row, scope in enumerate(scopes):
+        is_days = all(dates.is_whole_day(table.columns[role][row]) for role in ("from", "to"))
         try:
             if not repeats[row]:
                 once = moments["from"][row], moments["to"][row]
-                yield Stop(scope, _interval(table, row, *once, lengths[row], timeline))
+                interval = _interval(table, row, *once, lengths[row], timeline)
+                yield Stop(scope, interval, is_whole_days=is_days)
                 continue
             interval = _interval(table, row, begins[row], ends[row], lengths[row], timeline.wall)
             text = "yearly" if are_holidays and is_word(repeats[row], "yes") else repeats[row]
@@ -78,7 +85,7 @@ def read_stops(
                 table, row, text, interval, untils[row], day_one, timeline.wall
             ):
                 for part in [own] if is_weekly else passing([own], timeline):
-                    yield Stop(scope, part, is_weekly)
+                    yield Stop(scope, part, is_weekly, is_days)
         except InputError as error:
             table.ask(row, error.cause)
 

@@ -10,7 +10,7 @@ from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.tables.table import Table, filled_down
 
 #: What a line that leaves it blank takes from the other lines of its order.
-_OF_THE_WHOLE_ORDER = ("release", "due", "weight", "priority")
+_OF_THE_WHOLE_ORDER = ("release", "due", "hard deadline", "weight", "priority", "earliness")
 
 
 @dataclass(slots=True)

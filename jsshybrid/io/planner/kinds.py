@@ -10,8 +10,15 @@ from jsshybrid.io.tables.grid import NOTHING, Grid
 from jsshybrid.io.tables.headers import terms_in, unit_of
 from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.tables.roles import Layout, lacking, role_of
-from jsshybrid.io.tables.table import Table, filled_down, is_total, without_totals
-from jsshybrid.io.tables.vocabulary import DAY_NAMES, WORDS, phrase_of, table_named, words_of
+from jsshybrid.io.tables.table import Table, filled_down, is_total, is_yes, without_totals
+from jsshybrid.io.tables.vocabulary import (
+    DAY_NAMES,
+    WORDS,
+    is_word,
+    phrase_of,
+    table_named,
+    words_of,
+)
 
 OPERATIONS = "operations"
 #: By kind. Only the operations are always there.
@@ -26,18 +33,31 @@ KINDS = {
         ("order",),
         (
             *("line", "product", "quantity", "status", "release", "material date", "due"),
-            *("weight", "priority", "family", "after", "parent"),
+            *("weight", "priority", "family", "after", "parent", "hard deadline", "earliness"),
         ),
     ),
     "machines": (
         ("machine",),
-        ("group", "shift", "count", "efficiency", "from", "to", *_HOURS, *DAY_NAMES),
+        (
+            *("group", "shift", "count", "efficiency", "from", "to", *_HOURS, *DAY_NAMES),
+            *("load capacity", "skill", "setup skill", "people", "person", "resource type"),
+        ),
     ),
-    "shifts": (("from", "to"), ("shift", "machine", "group", *_HOURS, "time", "date", *DAY_NAMES)),
+    "shifts": (
+        ("from", "to"),
+        ("shift", "machine", "group", "person", *_HOURS, "time", "date", *DAY_NAMES),
+    ),
     "downtime": _DOWNTIME,
     "holidays": _DOWNTIME,
     "changeovers": (("from", "to", "time"), ("machine", "group")),
+    "people": (("person",), ("count", "skill", "shift", "from", "to", *_HOURS, *DAY_NAMES)),
+    "absences": (("person", "from"), ("to", "date", "time", "days", "repeat", "repeat until")),
+    "tools": (("tool",), ("count",)),
+    "materials": (("material", "quantity"), ("date", "unit")),
 }
+#: A sheet may have one of these titles and be about something else.
+_OFTEN_UNRELATED = ("people", "absences", "tools", "materials")
+_AMOUNTS = ("material needed", "material per piece")
 #: The names that a role has too, in the tables that lack the first.
 _ALIASES = {
     "order": "job",
@@ -47,6 +67,8 @@ _ALIASES = {
     "time per batch": "batch",
     "parent order": "parent",
     "shifts": "shift",
+    "skills": "skill",
+    "load size per piece": "load per piece",
     "duration": "time",
 }
 
@@ -98,15 +120,31 @@ def fitted(layout: Layout, grid: Grid) -> Layout:
     return replace(layout, columns=own)
 
 
-def side_table(grid: Grid, layout: Layout) -> Table:
-    """Any table but the operations."""
+def with_material_settled(layout: Layout, grid: Grid) -> Layout:
+    """Beside a table of materials and an amount, `Material` is what a step takes, not makes."""
+    named, found = dict(layout.columns), layout.candidates(grid.headers)
+    for header in grid.headers if found.keys().isdisjoint(_AMOUNTS) else ():
+        if terms_in(header) >= {"material", "quantity"} and "per" not in words_of(header):
+            named.setdefault("material needed", header)
+    if not {*found, *named}.isdisjoint(_AMOUNTS):
+        own = Layout((), ("material",), kind=OPERATIONS).candidates(grid.headers)
+        named = {role: grid.headers[column] for role, column in own.items()} | named
+    return replace(layout, columns=named)
+
+
+def side_table(grid: Grid, layout: Layout, name: str) -> Table:
+    """Any table but the operations. `name` is that of its sheet or file."""
     grid, layout, _ = columns.prepared(grid, layout)
     if layout.kind == "changeovers":
         grid = _unfolded(grid, layout)
+    if layout.kind == "people":
+        grid = _with_skills_listed(grid, layout)
     roles = columns.assign(grid, layout)
     if missing := layout.missing(roles):
         advice = " ".join(columns.answer_for(layout, role, "HEADER") for role in missing)
         cause = f"{lacking(missing, grid.headers)}; name them, as in: {advice}"
+        if layout.kind in _OFTEN_UNRELATED:
+            cause += f"; if the table does not bear on the plan: {inquiry.answer('ignore', name)}"
         raise InputError(cause, line=grid.header_line)
     if layout.kind == "machines" and "machine" not in layout.columns:
         roles |= _name_beside_centre(grid, roles)
@@ -120,10 +158,10 @@ def side_table(grid: Grid, layout: Layout) -> Table:
     grid = grid.without([row for row in range(len(grid)) if all(c[row] == "" for c in used)])
     if layout.kind in ("orders", "changeovers"):
         grid = without_totals(grid, _rows_of_sums(grid.columns[min(roles.values())]))
-    if layout.kind == "machines":
-        names = grid.columns[roles["machine"]]
+    if layout.kind in ("machines", "people", "tools", "materials"):
+        names = grid.columns[roles[layout.required[0]]]
         grid = without_totals(grid, [row for row, name in enumerate(names) if is_total(name)])
-    return columns.table_of(grid, layout, roles)
+    return replace(columns.table_of(grid, layout, roles), name=name)
 
 
 def _rows_of_sums(names: list[object]) -> list[int]:
@@ -150,6 +188,31 @@ def _name_beside_centre(grid: Grid, roles: columns.Roles) -> columns.Roles:
         if is_name and len(centres) < len(set(map(str, grid.columns[column]))):
             return {"machine": column, "group": roles["machine"]}
     return {}
+
+
+def _with_skills_listed(grid: Grid, layout: Layout) -> Grid:
+    """From a matrix, which has a column of crosses for each skill."""
+    if "skill" in layout.candidates(grid.headers):
+        return grid
+    skills = {}
+    for column, header in enumerate(grid.headers):
+        texts = [str(cell).removesuffix(".0") for cell in grid.columns[column]]
+        are_marks = all(t in ("", *NOTHING) or is_yes(t) or is_word(t, "no") for t in texts)
+        is_other = layout.candidates([header]) or inquiry.is_ignored(header, layout.kind)
+        if header and are_marks and not is_other and not terms_in(header) & {"binds", "status"}:
+            skills[column] = [header * is_yes(text) for text in texts]
+    if not skills:
+        return grid
+    kept = [column for column in range(len(grid.headers)) if column not in skills]
+    lists: list[object] = [
+        "; ".join(filter(None, own)) for own in zip(*skills.values(), strict=True)
+    ]
+    return replace(
+        grid,
+        headers=[*(grid.headers[column] for column in kept), "Skills"],
+        columns=[*(grid.columns[column] for column in kept), lists],
+        unmerge=None,
+    )
 
 
 def _unfolded(grid: Grid, layout: Layout) -> Grid:

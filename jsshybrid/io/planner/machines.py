@@ -1,12 +1,12 @@
 """The machines, and the groups that stand for several."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from jsshybrid.io import inquiry
 from jsshybrid.io.planner.names import Names
 from jsshybrid.io.tables.alternatives import split
-from jsshybrid.io.tables.durations import read_column, read_percentages
+from jsshybrid.io.tables.durations import read_column, read_percentages, read_quantities
 from jsshybrid.io.tables.spellings import ask_about_twins, one_spelling
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
@@ -30,6 +30,10 @@ class Park:
     members: dict[str, list[str]]
     #: Of the machines that work slower or faster than their times say.
     efficiencies: dict[str, Rational] = field(default_factory=dict)
+    #: Of the machines that take loads.
+    load_capacities: dict[str, Rational] = field(default_factory=dict)
+    #: Those of the `machines` that are suppliers, or no machine at all.
+    outside: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, machines: list[str], groups: dict[str, list[str]] | None = None) -> "Park":
@@ -58,7 +62,30 @@ class Park:
             table, "efficiency", rows, _efficiencies(table)
         ).items():
             park.efficiencies.update(dict.fromkeys(alike[name], efficiency))
+        capacities = read_quantities(table, "load capacity")
+        for name, capacity in _stated_once(table, "load capacity", rows, capacities).items():
+            park.load_capacities.update(dict.fromkeys(alike[name] if capacity else (), capacity))
         return park
+
+    def with_outside(self, places: list[str]) -> "Park":
+        """Suppliers need not stand in the table of machines, but may have their hours there."""
+        if not places:
+            return self
+        names = [self.names.find(place) or place for place in places]
+        members = {name: [name] for name in names} | self.members
+        outside = dict.fromkeys(machine for name in names for machine in members[name])
+        return replace(
+            self,
+            machines=[*(machine for machine in self.machines if machine not in outside), *outside],
+            names=Names(self.names.what, [*self.names.all, *names]),
+            members=members,
+            outside=frozenset(outside),
+        )
+
+    @property
+    def inside(self) -> list[str]:
+        """The plant's own machines."""
+        return [machine for machine in self.machines if machine not in self.outside]
 
     def breadth(self, name: str) -> float:
         """A group of one is still less specific than its machine."""
@@ -80,7 +107,7 @@ class Park:
                 for machine in self.members[name]
             }
             if text
-            else dict.fromkeys(self.machines, EVERY_MACHINE)
+            else dict.fromkeys(self.inside, EVERY_MACHINE)
             for text, names in zip(texts, self.names.resolve(table, texts), strict=True)
         ]
 

@@ -1,14 +1,17 @@
 """When each order may begin, when it is due, and how much that counts."""
 
 import datetime as dt
+from itertools import compress
 
 from jsshybrid.io import inquiry
+from jsshybrid.io.options import stated_objective
 from jsshybrid.io.planner.orders import Book
 from jsshybrid.io.planner.statuses import weights_of_priorities
 from jsshybrid.io.planner.timeline import Timeline
 from jsshybrid.io.tables.durations import read_column
 from jsshybrid.io.tables.times import Rational
-from jsshybrid.problem.features import MAKESPAN, MAX_TARDINESS
+from jsshybrid.notices import notify
+from jsshybrid.problem.features import EARLINESS_TARDINESS, MAKESPAN, MAX_TARDINESS, TARDINESS
 from jsshybrid.problem.timescale import without_float_noise
 
 
@@ -73,6 +76,40 @@ def due_dates(book: Book, timeline: Timeline) -> list[Rational | None]:
             pick = max if choice == "latest" else min
         dues.append(pick(stated, default=None))
     return dues
+
+
+def deadlines(book: Book, timeline: Timeline, releases: list[Rational]) -> list[Rational | None]:
+    """One for each order, or none at all."""
+    if not book.has("hard deadline"):
+        return []
+    found = [min(own, default=None) for own in book.stated("hard deadline", timeline.moments)]
+    for order, deadline, release in zip(book.orders, found, releases, strict=True):
+        if deadline is not None and deadline < release:
+            table, row = book.place(order)
+            start = "its release" if release else "time 0"
+            cause = f"the hard deadline of {order.name!r} lies before {start}"
+            table.ask(row, f"{cause}; move it, or make it a due date, which may be missed")
+    return found
+
+
+def earliness(book: Book, dues: list[Rational | None]) -> list[Rational] | None:
+    """What it costs to be early, if any order with a due date has such a cost."""
+    if not book.has("earliness"):
+        return None
+    costs = [without_float_noise(cost or 0) for cost in book.firsts("earliness", read_column)]
+    if any(costs) and all(due is None for due in dues):
+        table, row = book.place(next(compress(book.orders, costs)))
+        table.ask(row, "earliness counts from a due date, and no order has one")
+    return costs if any(costs) else None
+
+
+def objective(dues: list[Rational | None], earliness: list[Rational] | None) -> str:
+    if (stated := stated_objective()) is None:
+        has_dues = any(due is not None for due in dues)
+        return EARLINESS_TARDINESS if earliness else TARDINESS if has_dues else MAKESPAN
+    if earliness and EARLINESS_TARDINESS not in stated:
+        notify(inquiry.current().source, f"the objective {stated} does not count earliness")
+    return stated
 
 
 def weights(book: Book, objective: str) -> list[Rational] | None:

@@ -9,28 +9,31 @@ import numpy as np
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import inquiry
-from jsshybrid.io.options import stated_objective
-from jsshybrid.io.planner import calendars, changeovers, promises
+from jsshybrid.io.planner import calendars, changeovers, outside, promises
+from jsshybrid.io.planner.absences import read_presences
 from jsshybrid.io.planner.assembly import Reading, assemble, linked_operations, precedences
+from jsshybrid.io.planner.continuations import with_rows_joined
 from jsshybrid.io.planner.downtime import read_stops
 from jsshybrid.io.planner.kinds import OPERATIONS, Tables
+from jsshybrid.io.planner.loads import read_sizes
 from jsshybrid.io.planner.machines import Park
+from jsshybrid.io.planner.materials import read_materials
+from jsshybrid.io.planner.needs import Demands
 from jsshybrid.io.planner.orders import Book
 from jsshybrid.io.planner.overlaps import read_sent
-from jsshybrid.io.planner.rotas import read_rotas
+from jsshybrid.io.planner.resource_rows import ask_about_alternatives, with_resources_sorted
+from jsshybrid.io.planner.rotas import Rotas, read_rotas
 from jsshybrid.io.planner.routings import is_by_product
-from jsshybrid.io.planner.shifts import Rota
+from jsshybrid.io.planner.staff import Staff
 from jsshybrid.io.planner.steps import Steps, read_durations
 from jsshybrid.io.planner.timeline import Timeline, with_whole_moments
-from jsshybrid.io.planner.waits import read_waits
+from jsshybrid.io.planner.waits import check_longest_waits, read_waits
 from jsshybrid.io.planner.work import Work, with_lots_settled
 from jsshybrid.io.tables.durations import read_quantities
 from jsshybrid.io.tables.grid import NOTHING
 from jsshybrid.io.tables.table import NOTE, Table
 from jsshybrid.io.tables.times import Rational, decimal_mark_of
-from jsshybrid.io.tables.vocabulary import is_word
 from jsshybrid.notices import notify
-from jsshybrid.problem.features import MAKESPAN, TARDINESS
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import counted
 
@@ -48,28 +51,34 @@ _FIGURES = (
     "weight",
     "time",
     "efficiency",
+    *("max wait", "lead time", "earliness", "load size", "load per piece", "load capacity"),
 )
-_TICKS = "\u2713\u2714\u2611"
 
 
 def read_plant(
     tables: Tables, name: str, latest_begin: dt.datetime | None = None, *, is_alone: bool = False
 ) -> Instance:
     """`is_alone` is for a routing table that is no part of a workbook or folder of tables."""
-    tables = _tidied(tables)
+    tables = with_resources_sorted(_tidied(tables))
     listed, machines = tables.get("orders"), tables.get("machines")
     if listed is None and not is_alone and is_by_product(tables[OPERATIONS]):
         tables[OPERATIONS].notice(None, "there is no table of orders, so each product is one")
     park = Park.read(machines) if machines is not None and len(machines) else None
     if listed is not None and not len(listed) and is_by_product(tables[OPERATIONS]):
         raise InputError("the table has a header but no orders", listed.source)
-    operations = with_lots_settled(tables[OPERATIONS], listed)
+    operations = outside.with_suppliers_placed(with_rows_joined(tables[OPERATIONS]))
+    operations = with_lots_settled(operations, listed)
     book = Book.read(operations, listed, park.names.__contains__ if park else None)
     park = park or Park.of(list(map(str, book.rows.machine_labels)))
+    park = park.with_outside(book.rows.outside)
+    outside.check_lead_times(book.rows)
+    staff = Staff.read(tables, book.rows.table)
+    ask_about_alternatives(book.rows, staff)
+    demands = Demands.read(book.rows, tables, park, staff)
     work = Work.read(book.rows.table, in_setup_unit=not is_alone)
     timeline = Timeline.of(tables, work.unit, partial(promises.first_release, book), latest_begin)
-    rotas = read_rotas(machines, tables.get("shifts"), park, timeline)
-    reading = _read(tables, book, park, work, timeline, rotas)
+    rotas = read_rotas(tables, park, staff, timeline, demands.unattended)
+    reading = _read(tables, book, demands, work, timeline, rotas)
     inquiry.current().settle()
     instance = assemble(reading, name)
     _check_rosters(instance, park, rotas, timeline)
@@ -80,23 +89,29 @@ def read_plant(
 
 
 def _read(
-    tables: Tables, book: Book, park: Park, work: Work, timeline: Timeline, rotas: dict[str, Rota]
+    tables: Tables, book: Book, demands: Demands, work: Work, timeline: Timeline, rotas: Rotas
 ) -> Reading:
+    park, staff = demands.park, demands.staff
     table, steps = book.rows.table, Steps.of(book, park)
     quantities = book.firsts("quantity", read_quantities)
-    work, durations = read_durations(work, steps, book, quantities, park, rotas)
+    work, durations = read_durations(work, steps, book, quantities, park, rotas.machines)
     arcs = precedences(book, steps)
     links, dues = linked_operations(book, steps), promises.due_dates(book, timeline)
-    objective = stated_objective() or (
-        TARDINESS if any(due is not None for due in dues) else MAKESPAN
-    )
+    releases, earliness = promises.order_releases(book, timeline), promises.earliness(book, dues)
+    objective = promises.objective(dues, earliness)
     stops = [
         stop
         for kind in ("downtime", "holidays")
-        if kind in tables
-        for stop in read_stops(tables[kind], park, timeline, are_holidays=kind == "holidays")
+        if (own := tables.get(kind)) is not None
+        for stop in read_stops(own, park.scopes(own), timeline, are_holidays=kind == "holidays")
     ]
+    usual = (rotas.machines or rotas.people).values()
+    weeks, closed = outside.working_weeks(work, steps, park, rotas.machines, usual, stops, timeline)
     before, after = (read_waits(table, role, timeline.unit) for role in ("wait before", "wait"))
+    limits = timeline.spans(table, "max wait") if table.has("max wait") else []
+    if limits:
+        pairs = [*arcs.tolist(), *map(list, links)]
+        check_longest_waits(table, steps, pairs, limits, (before, after))
     has_working_waits = any(wait.working for wait in {*before, *after})
     families, known = changeovers.read_families(book, steps, changes := tables.get("changeovers"))
     rules = changeovers.read_changeovers(changes, park, known, timeline) if changes else []
@@ -122,17 +137,26 @@ def _read(
         waits_before=before,
         waits=after,
         fixed=_fixed_starts(table, steps, timeline),
-        unbroken=_unbroken(table),
-        releases=promises.order_releases(book, timeline),
+        unbroken=table.flags("unbroken"),
+        max_waits=limits,
+        blocking=table.flags("blocking"),
+        releases=releases,
         dues=dues,
+        deadlines=promises.deadlines(book, timeline, releases),
+        earliness=earliness,
         weights=promises.weights(book, objective),
         quantities=quantities,
-        machines=park.machines,
-        calendars=calendars.read_calendars(park.machines, rotas, stops, timeline),
-        working_days=calendars.working_days(rotas.values(), stops, timeline)
-        if has_working_waits
-        else None,
+        park=park,
+        calendars=calendars.read_calendars(
+            park.machines, rotas.machines | weeks, stops + closed, timeline
+        ),
+        working_days=calendars.working_days(usual, stops, timeline) if has_working_waits else None,
         changeovers=rules,
+        staff=staff,
+        presences=read_presences(staff, tables.get("absences"), rotas.people, stops, timeline),
+        needs=demands.of_steps(steps, durations, rules if any(families) else []),
+        sizes=read_sizes(work, steps, quantities, park, tables.get("machines")),
+        materials=read_materials(tables.get("materials"), work, steps, quantities, timeline),
     )
 
 
@@ -168,22 +192,12 @@ def _fixed_starts(table: Table, steps: Steps, timeline: Timeline) -> list[Ration
     return starts
 
 
-def _unbroken(table: Table) -> list[bool]:
-    cells = [str(cell).removesuffix(".0") for cell in table.columns.get("unbroken", ())]
-    meaning = {text: is_word(text, "yes") or text in tuple(_TICKS) for text in dict.fromkeys(cells)}
-    for text, is_yes in meaning.items():
-        if text and not is_yes and not is_word(text, "no"):
-            table.ask(cells.index(text), f"the unbroken {text[:40]!r} is neither yes nor no")
-    return [meaning[text] for text in cells]
-
-
-def _check_rosters(
-    instance: Instance, park: Park, rotas: dict[str, Rota], timeline: Timeline
-) -> None:
-    """A machine that works on single dates alone has no shift after the last."""
+def _check_rosters(instance: Instance, park: Park, rotas: Rotas, timeline: Timeline) -> None:
+    """A machine or a person that works on single dates alone has no shift after the last."""
     source, ends = inquiry.current().source, dict[Rational, str]()
     for index, machine in enumerate(park.machines):
-        if machine in rotas and (end := calendars.roster_end(rotas[machine], timeline)) is not None:
+        rota = rotas.machines.get(machine)
+        if rota is not None and (end := calendars.roster_end(rota, timeline)) is not None:
             ends.setdefault(end, machine)
             time = instance.working_times[instance.calendar_of[index]]
             if instance.machine_loads[index] > time.work_before(
@@ -196,6 +210,9 @@ def _check_rosters(
                 inquiry.ask(
                     InputError(f"{cause}; add later dates, or days such as Mon-Fri", source)
                 )
+    for person, rota in rotas.people.items():
+        if (end := calendars.roster_end(rota, timeline)) is not None:
+            ends.setdefault(end, person)
     for end, machine in ends.items():
         notify(
             source,
@@ -219,7 +236,7 @@ def _show_reading(book: Book, instance: Instance, *, is_alone: bool) -> None:
         size = (
             f"{counted(instance.job_count, 'job')}, "
             f"{counted(instance.operation_count, 'operation')} and "
-            f"{counted(instance.machine_count, 'machine')}"
+            f"{counted(int((~instance.is_outside).sum()), 'machine')}"
         )
         table.notice(
             None,

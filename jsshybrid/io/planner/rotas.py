@@ -1,15 +1,18 @@
-"""Which machine works which shifts."""
+"""Which machines and people work which shifts."""
 
 import datetime as dt
 import itertools
 import re
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from jsshybrid.io import inquiry
 from jsshybrid.io.planner import intervals
+from jsshybrid.io.planner.kinds import Tables
 from jsshybrid.io.planner.machines import Park
 from jsshybrid.io.planner.names import Names
 from jsshybrid.io.planner.shifts import Rota, read_hours
+from jsshybrid.io.planner.staff import Staff
 from jsshybrid.io.planner.timeline import Timeline
 from jsshybrid.io.tables.dates import DAY
 from jsshybrid.io.tables.spellings import ask_about_twins, one_spelling
@@ -20,38 +23,129 @@ _LONGEST_BREAK = dt.timedelta(hours=2)
 _ROUND_THE_CLOCK = re.compile(r"24(?:[/x ]7| ?h)?|round the clock|always", re.I)
 
 
+_Worked = dict[str, list[Rota]]
+
+
+class Rotas(NamedTuple):
+    """Of those that do not work round the clock."""
+
+    machines: dict[str, Rota]
+    people: dict[str, Rota]
+
+
 def read_rotas(
-    machines: Table | None, shifts: Table | None, park: Park, timeline: Timeline
-) -> dict[str, Rota]:
-    """For the machines that do not work round the clock."""
-    worked: dict[str, list[Rota]] = {}
-    named: dict[str, Rota] = {}
+    tables: Tables,
+    park: Park,
+    staff: Staff,
+    timeline: Timeline,
+    unattended: Callable[[], str | None],
+) -> Rotas:
+    """`unattended` names a machine that has a step for which nobody is needed."""
+    machines, people, shifts = (tables.get(kind) for kind in ("machines", "people", "shifts"))
+    worked, manned, named, placed = _Worked(), _Worked(), dict[str, Rota](), dict[str, Rota]()
+    if shifts is not None and shifts.has("person"):
+        shifts = _without_rows_of_people(shifts, staff, timeline, manned)
     if shifts is not None and len(shifts):
-        named = _rotas_of_shifts(shifts, park, timeline, worked)
+        named, placed = _rotas_of_shifts(shifts, park, timeline, worked)
     breaks = [rota for rota in named.values() if rota.is_break]
-    unclaimed = [name for name, rota in named.items() if not rota.is_break]
+    idle = {name: rota for name, rota in named.items() if not rota.is_break}
+    of_machines, of_people = set[str](), set[str]()
     if machines is not None and len(machines):
-        owners = [
-            park.members[park.names.find(text) or text] for text in machines.labels("machine")
-        ]
-        if any(map(machines.has, ("days", "from", "to", *DAY_NAMES))):
-            own = read_hours(machines, machines.labels("machine"), timeline)
-            for text, members in dict(zip(machines.labels("machine"), owners, strict=True)).items():
-                for machine in members if text in own else ():
-                    worked.setdefault(machine, []).append(own[text])
-        names = Names("shift", named)
-        cells = [
-            "" if c not in names and _ROUND_THE_CLOCK.fullmatch(c) else c
-            for c in machines.labels("shift", required=False)
-        ]
-        cells = _with_counts_spelt_out(machines, cells, named)
-        for members, listed in zip(owners, names.resolve(machines, cells), strict=True):
-            unclaimed = [name for name in unclaimed if name not in listed]
-            for machine in members if listed else ():
-                worked.setdefault(machine, []).extend(named[name] for name in listed)
-    if shifts is not None and unclaimed:
-        _settle_unclaimed(shifts, machines, {name: named[name] for name in unclaimed}, park, worked)
-    return {machine: _combined([*rotas, *breaks]) for machine, rotas in worked.items()}
+        owners = [park.members[park.names.find(t) or t] for t in machines.labels("machine")]
+        of_machines = _take_hours(machines, "machine", owners, named, timeline, worked)
+    if people is not None and len(people):
+        owners = [[staff.people.find(text) or text] for text in people.labels("person")]
+        of_people = _take_hours(people, "person", owners, named | placed, timeline, manned)
+        _ask_about_blank_shifts(people, owners, manned)
+    if shifts is not None and of_people and idle and not of_machines:
+        _settle_hours_of_machines(shifts, machines, idle, park, worked, unattended)
+    elif shifts is not None and idle.keys() - of_machines - of_people:
+        unclaimed = {n: rota for n, rota in idle.items() if n not in of_machines | of_people}
+        if _settle_unclaimed(shifts, machines, unclaimed, park, worked) and not manned:
+            manned = {person: list(unclaimed.values()) for person in staff.people.all}
+    if people is not None and worked and not manned and not people.has("shift"):
+        people.notice(None, "nobody names a shift, so the people are there at all hours")
+    return Rotas(
+        *({name: _combined([*own[name], *breaks]) for name in own} for own in (worked, manned))
+    )
+
+
+def _take_hours(
+    table: Table,
+    role: str,
+    owners: list[list[str]],
+    named: dict[str, Rota],
+    timeline: Timeline,
+    worked: _Worked,
+) -> set[str]:
+    """Give each row's `owners` its own hours and its shifts. Returns the shifts that are named."""
+    if any(map(table.has, ("days", "from", "to", *DAY_NAMES))):
+        own = read_hours(table, table.labels(role), timeline)
+        for text, members in dict(zip(table.labels(role), owners, strict=True)).items():
+            for member in members if text in own else ():
+                worked.setdefault(member, []).append(own[text])
+    names = Names("shift", named)
+    cells = [
+        "" if c not in names and _ROUND_THE_CLOCK.fullmatch(c) else c
+        for c in table.labels("shift", required=False)
+    ]
+    cells = _with_counts_spelt_out(table, cells, named) if role == "machine" else cells
+    lists = names.resolve(table, cells)
+    for members, listed in zip(owners, lists, strict=True):
+        for member in members if listed else ():
+            worked.setdefault(member, []).extend(named[name] for name in listed)
+    return {name for listed in lists for name in listed}
+
+
+def _without_rows_of_people(
+    shifts: Table, staff: Staff, timeline: Timeline, manned: _Worked
+) -> Table:
+    """A row that names people has hours of theirs alone, as overtime or a roster has."""
+    cells = shifts.labels("person", required=False)
+    own = shifts.take([row for row, cell in enumerate(cells) if cell])
+    texts = own.labels("person")
+    for row in (row for row, cell in enumerate(own.cells("machine")) if cell != ""):
+        own.ask(row, "the row names a machine and a person; give each a row of its own")
+    rotas = read_hours(own, texts, timeline)
+    for text, people in dict(zip(texts, staff.people.resolve(own, texts), strict=True)).items():
+        for person in people if text in rotas else ():
+            manned.setdefault(person, []).append(rotas[text])
+    return shifts.take([row for row, cell in enumerate(cells) if not cell]).without("person")
+
+
+def _ask_about_blank_shifts(people: Table, owners: list[list[str]], manned: _Worked) -> None:
+    """Nobody works round the clock by an oversight, and would get all the work of the nights."""
+    cells = people.labels("shift", required=False)
+    settled = {*manned, *(person for (person,), cell in zip(owners, cells, strict=True) if cell)}
+    for row, (person,) in enumerate(owners if manned else ()):
+        if person not in settled:
+            people.ask(row, f"{person!r} has no shifts, unlike others; name them, or write 24/7")
+            settled.add(person)
+
+
+def _settle_hours_of_machines(
+    shifts: Table,
+    machines: Table | None,
+    named: dict[str, Rota],
+    park: Park,
+    worked: _Worked,
+    unattended: Callable[[], str | None],
+) -> None:
+    """Where only people name shifts, a machine works whenever those it needs are there."""
+    if machines is not None and len(machines) and "shift" in machines.columns:
+        return
+    choice = inquiry.setting("machine hours")
+    if choice is None and (machine := unattended()) is not None and machine not in worked:
+        doubt = (
+            f"only people name their shifts, so steps that need nobody, as on {machine!r}, "
+            "could run at any hour; name each machine's shifts, or for all:"
+        )
+        choice = shifts.choose(None, "machine hours", doubt)
+    if choice == "all shifts":
+        for machine in park.inside:
+            worked.setdefault(machine, list(named.values()))
+    else:
+        shifts.notice(None, "only people name their shifts, so machines can run at any hour")
 
 
 def _with_counts_spelt_out(machines: Table, cells: list[str], named: dict[str, Rota]) -> list[str]:
@@ -68,9 +162,9 @@ def _with_counts_spelt_out(machines: Table, cells: list[str], named: dict[str, R
 
 
 def _rotas_of_shifts(
-    table: Table, park: Park, timeline: Timeline, worked: dict[str, list[Rota]]
-) -> dict[str, Rota]:
-    """Each shift by name. If the rows name their machines, those get them at once."""
+    table: Table, park: Park, timeline: Timeline, worked: _Worked
+) -> tuple[dict[str, Rota], dict[str, Rota]]:
+    """Each shift by name: those that are free, and those that the rows give to their machines."""
     texts = (
         filled_down(table.labels("shift", required=False))
         if table.has("shift")
@@ -90,13 +184,16 @@ def _rotas_of_shifts(
             is_short = max(by_key[key].day_lengths()) <= _LONGEST_BREAK
             by_key[key].is_break = is_short and "break" in terms_of("".join(words))
     if not has_machines:
-        return by_key
+        return by_key, {}
     for key, scope in dict(zip(keys, scopes, strict=True)).items():
         for machine in scope if key in by_key else ():
             worked.setdefault(machine, []).append(by_key[key])
     for rotas in {tuple(map(id, own)): own for own in worked.values()}.values():
         _ask_about_swallowed(table, rotas)
-    return {}
+    by_name = _Worked()
+    for key, name in dict(zip(keys, names, strict=True)).items():
+        by_name.setdefault(name, []).extend([by_key[key]] if key in by_key else [])
+    return {}, {name: _combined(rotas) for name, rotas in by_name.items()}
 
 
 def _ask_about_swallowed(table: Table, rotas: list[Rota]) -> None:
@@ -128,8 +225,9 @@ def _settle_unclaimed(
     machines: Table | None,
     idle: dict[str, Rota],
     park: Park,
-    worked: dict[str, list[Rota]],
-) -> None:
+    worked: _Worked,
+) -> bool:
+    """Whether they are the hours of the whole plant."""
     listing = ", ".join(map(repr, idle))
     if machines is not None and machines.has("shift"):
         shifts.notice(None, f"no machine in the table of machines works {listing}")
@@ -143,8 +241,10 @@ def _settle_unclaimed(
     else:
         shifts.notice(None, f"no machine names its shifts, so all of them work {listing}")
         _ask_about_swallowed(shifts, list(idle.values()))
-        for machine in park.machines:
+        for machine in park.inside:
             worked.setdefault(machine, list(idle.values()))
+        return True
+    return False
 
 
 def _combined(given: list[Rota]) -> Rota:

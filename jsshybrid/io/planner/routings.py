@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from statistics import median
 
 from jsshybrid.errors import InputError
@@ -16,9 +17,17 @@ from jsshybrid.io.tables.steps import step_order, whole_steps
 from jsshybrid.io.tables.table import Table, filled_down
 from jsshybrid.io.tables.vocabulary import WORDS, words_of
 
-_WORK = ("duration", "piece", "rate", "batch")
+_WORK = ("duration", "piece", "rate", "batch", "lead time")
+#: What a step that goes to a supplier does not have.
+_IN_HOUSE = ("setup", "cleanup", "skill", "setup skill", "people", "person", "tool", "blocking")
+_AMOUNTS = ("material needed", "material per piece")
 #: What a step that is skipped does not have.
-OF_THE_WORK = (*_WORK, "setup", "cleanup", "wait", "wait before", "send ahead", "fixed start")
+OF_THE_WORK = (
+    *(*_WORK, *_IN_HOUSE, "wait", "wait before", "max wait", "send ahead", "fixed start"),
+    *("material", *_AMOUNTS),
+)
+#: Two ways to say one thing, so that an order's own cell replaces either.
+_TWO_WAYS = (_AMOUNTS, ("load size", "load per piece"))
 #: Each comparison takes a pass over all routings.
 _MAX_COMPARED = 1000
 
@@ -152,6 +161,10 @@ def joined(table: Table, products: dict[str, str]) -> Table:
     ]
     for role, cells in table.columns.items():
         stays_blank = states_work if role in _WORK else is_skipped if role in OF_THE_WORK else []
+        others = [own for pair in _TWO_WAYS if role in pair for own in pair if own != role]
+        for other in filter(table.has, ["supplier"] if role in _IN_HOUSE else others):
+            pairs_of_row = zip_longest(table.columns[other], stays_blank)
+            stays_blank = [cell != "" or bool(is_blank) for cell, is_blank in pairs_of_row]
         columns[role] = [
             cells[top] if cells[top] != "" or (stays_blank and stays_blank[top]) else cells[below]
             for top, below, _ in sources

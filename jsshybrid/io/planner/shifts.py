@@ -15,7 +15,7 @@ from jsshybrid.io.planner.weekdays import clock_range, first_day, read_days, tim
 from jsshybrid.io.tables import dates
 from jsshybrid.io.tables.dates import DAY
 from jsshybrid.io.tables.durations import read_column
-from jsshybrid.io.tables.table import Table
+from jsshybrid.io.tables.table import Table, is_yes
 from jsshybrid.io.tables.vocabulary import DAY_NAMES, is_word
 
 #: From and to, counted from a midnight. The end may lie on the next day.
@@ -24,7 +24,6 @@ Period = tuple[dt.datetime, dt.datetime]
 
 _HOUR, _MINUTE, _MIDNIGHT = dt.timedelta(hours=1), dt.timedelta(minutes=1), dt.timedelta()
 _SAYS_HALF_OF_DAY = re.compile(r"[ap]\.? ?m|noon|midnight", re.I)
-_TICKS = "\u2713\u2714\u2611"
 
 
 @dataclass
@@ -59,6 +58,14 @@ class Rota:
         """Its weekly hours that begin on this date."""
         midnight = dt.datetime.combine(day, dt.time())
         return [(midnight + begin, midnight + end) for begin, end in self.weekly[day.weekday()]]
+
+    def end_of_night(self, midnight: dt.datetime) -> dt.datetime:
+        """When a shift that runs through this midnight ends, with its breaks; else that itself."""
+        day, end = midnight.date(), midnight
+        for opens, closes in sorted((*self.on(day - DAY), *self.on(day), *self.added)):
+            if opens < midnight < closes or midnight < end <= opens <= end + _HOUR:
+                end = closes if closes <= midnight + DAY / 2 else end
+        return end
 
 
 class _Entry(NamedTuple):
@@ -136,7 +143,7 @@ def _entries(table: Table, names: list[str], timeline: Timeline) -> Iterator[_En
             if own in table.columns
         }
         if (
-            "machine" in table.columns
+            not table.columns.keys().isdisjoint(("machine", "person"))
             and "time" not in table.columns
             and {begin, end, cells[row], *marks.values()} == {""}
         ):
@@ -199,7 +206,7 @@ def _is_marked(cell: object) -> bool:
     text = str(cell).removesuffix(".0")
     if not text or is_word(text, "no") or is_word(text, "off"):
         return False
-    if not is_word(text, "yes") and text not in tuple(_TICKS):
+    if not is_yes(text):
         raise InputError(
             f"{text[:40]!r} under a weekday is neither yes, no nor hours such as 08:00-16:00"
         )

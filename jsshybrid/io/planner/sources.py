@@ -58,7 +58,7 @@ def read_tables(
         tables[OPERATIONS] = matrices[0]
     else:
         is_alone = is_book and not sides
-        tables[OPERATIONS] = _operations(used, tables.get("orders"), is_alone=is_alone)
+        tables[OPERATIONS] = _operations(used, tables, is_alone=is_alone)
     for part in parts:
         if part not in used and part not in sides.values():
             _leave_out(part, is_choice=member is not None)
@@ -85,9 +85,16 @@ def _by_kind(parts: list[Part]) -> dict[str, Part]:
     ranked: dict[str, list[tuple[int, int]]] = {}
     for index, part in enumerate(parts):
         if (named := table_named(part.title)) and part not in chosen.values():
-            ranked.setdefault(named.role, []).append((named.rank, index))
+            is_personal = named.role == "holidays" and _names_people(part)
+            kind = "absences" if is_personal else named.role
+            ranked.setdefault(kind, []).append((named.rank + is_personal, index))
     # The others are asked about later.
     return {kind: parts[min(own)[1]] for kind, own in ranked.items()} | chosen
+
+
+def _names_people(part: Part) -> bool:
+    top = part.top(kinds.layout_of("absences"))
+    return top is not None and "person" in routing_layout().candidates(top.headers)
 
 
 def _score(part: Part, kind: str) -> int:
@@ -155,7 +162,7 @@ def _side_tables(sides: dict[str, Part]) -> tuple[Tables, bool]:
         try:
             with blaming(part.source):
                 if (grid := part.grid(layout := kinds.layout_of(kind))) is not None:
-                    tables[kind] = kinds.side_table(grid, kinds.fitted(layout, grid))
+                    tables[kind] = kinds.side_table(grid, kinds.fitted(layout, grid), part.name)
                 else:
                     _ask_about_empty(part)
         except InputError as error:
@@ -170,7 +177,7 @@ def _ask_about_empty(part: Part) -> None:
         inquiry.ask(InputError(f"the file is empty, without even a header; {advice}", part.source))
 
 
-def _operations(parts: list[Part], orders: Table | None, *, is_alone: bool) -> Table:
+def _operations(parts: list[Part], sides: Tables, *, is_alone: bool) -> Table:
     layout = kinds.single_layout() if is_alone else kinds.layout_of(OPERATIONS)
     grid, *others = (part.grid(layout) for part in parts)
     if grid is None:
@@ -180,10 +187,11 @@ def _operations(parts: list[Part], orders: Table | None, *, is_alone: bool) -> T
     with blaming(grid.source):
         for other in others:
             grid = _joined(grid, other) if other is not None else grid
-        has_lines = orders is not None and orders.has("line")
-        return layouts.table_of_grid(
-            grid, layout if is_alone else kinds.fitted(layout, grid), has_lines=has_lines
-        )
+        layout = layout if is_alone else kinds.fitted(layout, grid)
+        if "materials" in sides:
+            layout = kinds.with_material_settled(layout, grid)
+        has_lines = "orders" in sides and sides["orders"].has("line")
+        return layouts.table_of_grid(grid, layout, has_lines=has_lines)
 
 
 def _joined(steps: Grid, options: Grid) -> Grid:

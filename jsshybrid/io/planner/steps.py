@@ -122,7 +122,9 @@ def _paces(work: Work, steps: Steps, park: Park, rotas: dict[str, Rota]) -> list
     for option in np.flatnonzero(np.isin(steps.option_rows, list(rows))).tolist() if rows else ():
         index = steps.option_machines[option]
         if paces[index].day is None:
-            day = _working_day(work, int(steps.option_rows[option]), park.machines[index], rotas)
+            row, machine = int(steps.option_rows[option]), park.machines[index]
+            is_whole_day = machine in park.outside and machine not in rotas
+            day = 24 if is_whole_day else _working_day(work, row, machine, rotas)
             paces[index] = paces[index]._replace(day=day)
     return paces
 
@@ -182,7 +184,7 @@ def _options(rows: Rows, park: Park) -> tuple[IntArray, IntArray, IntArray, IntA
         return offsets_of(counts)[:-1], counts, machines[order], sources[order]
     times = [
         table.columns[role]
-        for role in ("duration", "piece", "rate", "batch", "setup")
+        for role in ("duration", "piece", "rate", "batch", "setup", "lead time")
         if table.has(role)
     ]
     for first, more_rows in rows.alternatives.items():

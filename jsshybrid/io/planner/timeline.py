@@ -18,12 +18,12 @@ from jsshybrid.io.tables.durations import Figures, read_column
 from jsshybrid.io.tables.headers import unit_of
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational, looks_like_time
-from jsshybrid.io.tables.vocabulary import HOURS, WORKING_DAYS, is_word
+from jsshybrid.io.tables.vocabulary import DAY_NAMES, HOURS, WORKING_DAYS, is_word
 from jsshybrid.notices import notify
 from jsshybrid.problem.timescale import seconds_in
 from jsshybrid.problem.zones import Clock, time_passed, wall_time
 
-_OF_ORDERS = ("release", "material date", "due")
+_OF_ORDERS = ("release", "material date", "due", "hard deadline")
 _OF_DOWNTIME = ("from", "to", "date", "repeat until")
 #: The columns that hold a moment: a date, or a time from time 0.
 _MOMENTS = {
@@ -31,16 +31,24 @@ _MOMENTS = {
     "orders": _OF_ORDERS,
     "downtime": _OF_DOWNTIME,
     "holidays": _OF_DOWNTIME,
+    "absences": _OF_DOWNTIME,
+    "materials": ("date",),
 }
-_SPANS = {"operations": ("wait", "wait before"), "changeovers": ("time",), "downtime": ("time",)}
+_IN_WORKING_DAYS = ("wait", "wait before", "lead time")
+_SPANS = {
+    "operations": (*_IN_WORKING_DAYS, "max wait"),
+    **dict.fromkeys(("changeovers", "downtime", "absences"), ("time",)),
+}
 #: These need a calendar, even where no cell is a date.
 _WEEKLY = {
     "shifts": ("from", "to", "time", "days"),
     "machines": ("from",),
+    "people": ("from", "days", *DAY_NAMES),
     "downtime": ("days", "repeat"),
+    "absences": ("days", "repeat"),
 }
 #: In these a date without a time is the day's end.
-_ENDS = ("due", "to", "repeat until")
+_ENDS = ("due", "hard deadline", "to", "repeat until")
 _FULL_YEAR = re.compile(r"[/-]\d{4}\b")
 _STAMPED_MIDNIGHT = re.compile(r"[ T](?:0?0:00:00(?:[.,]0+)?|12:00:00 AM)$")
 #: How systems write a date that was never set.
@@ -292,7 +300,7 @@ def _ask_about_other_numbers(
         row for row, time in enumerate(times) if time is not None and str(cells[row])[-1].isdigit()
     ]
     numbers = {times[row] or 0 for row in rows}
-    if has_dates and (role in ("due", "fixed start") or any(numbers)):
+    if has_dates and (role in ("due", "hard deadline", "fixed start") or any(numbers)):
         what = "a bare number among dates"
     elif is_word(header, "flags") and numbers <= {0, 1}:
         what = "perhaps a yes or a no"
@@ -396,7 +404,7 @@ def _columns(
 
 
 def _waits_working_days(tables: Tables) -> bool:
-    waits = _columns(tables, {"operations": _SPANS["operations"]})
+    waits = _columns(tables, {"operations": _IN_WORKING_DAYS})
     return any(Figures.read(table, [role]).rows_in(WORKING_DAYS) for table, role in waits)
 
 

@@ -9,10 +9,12 @@ from jsshybrid.arrays import IntArray, offsets_of, ranges_of
 from jsshybrid.errors import OperationError
 from jsshybrid.io import inquiry
 from jsshybrid.io.planner.calendars import Hours
+from jsshybrid.io.planner.steps import Steps
 from jsshybrid.io.tables.durations import Figures
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.io.tables.vocabulary import WORKING_DAYS
+from jsshybrid.problem.columns import NO_LIMIT
 from jsshybrid.problem.instance import COLUMNS, Instance
 from jsshybrid.problem.labels import WAIT_AFTER, WAIT_BEFORE, WAITING_PLACE, Label
 
@@ -52,6 +54,33 @@ def read_waits(table: Table, role: str, unit: str | None) -> list[Wait]:
     whole, by_clock = (figures.values(role, unit, days) for days in ({}, {WORKING_DAYS: 0}))
     waits = {text: Wait(by_clock[text], whole[text] - by_clock[text]) for text in whole}
     return [waits[text] for text in figures.texts[role]]
+
+
+def check_longest_waits(
+    table: Table,
+    steps: Steps,
+    arcs: list[list[int]],
+    limits: list[Rational | None],
+    waits: tuple[Sequence[Wait], Sequence[Wait]],
+) -> None:
+    """`limits` and the `waits` before and after have an entry for each row, or none."""
+    before, after = (own or [Wait()] * len(table) for own in waits)
+    rows, header = steps.rows.tolist(), table.headers["max wait"]
+    pairs = dict.fromkeys((rows[earlier], rows[later]) for earlier, later in arcs)
+    for row, following in pairs:
+        limit, least = limits[row], sum((*after[row], *before[following]))
+        if limit is not None and limit < least and table.cells("send ahead")[row] == "":
+            other = f", with that before {table.where(following)}" * any(before[following])
+            cause = f"{table.columns['max wait'][row]} under {header!r} is shorter"
+            table.ask(row, f"{cause} than the wait that this step must have{other}")
+    followed = {row for row, _ in pairs}
+    limited = [
+        (j, r) for j, r in zip(steps.jobs.tolist(), rows, strict=True) if limits[r] is not None
+    ]
+    bound = {job for job, row in limited if row in followed}
+    for row in [row for job, row in limited if job not in bound][:1]:
+        cause = f"{header!r} limits the wait after its step, and no step follows this one"
+        table.ask(row, f"{cause}; put it on the step before, or leave it blank")
 
 
 def with_waiting_steps(
@@ -158,6 +187,15 @@ def _with_steps(
         if column.per == "operation"
     }
     columns["lags"] = np.append(instance.lags, [step.lag for step in added])[order]
+    # A longest wait and blocking reach to the next real step, so its arc stays beside the detour.
+    binds = (instance.max_waits != NO_LIMIT) | instance.blocking
+
+    def direct(pairs: IntArray) -> IntArray:
+        is_parted = (moved(pairs) != place[pairs]).any(axis=1)
+        kept: IntArray = place[pairs[is_parted & binds[pairs[:, 0]]]]
+        return kept
+
+    needs = extended(instance.needs, [()] * len(added)) if instance.needs else ()
     calendars = (
         [days.calendar(places.values(), ticks)]
         if days and places and (days.period or days.downtime)
@@ -170,8 +208,12 @@ def _with_steps(
         machines=np.append(instance.modes.machines, machines)[options],
         durations=np.append(instance.modes.durations, [step.work for step in added])[options],
         releases=np.append(instance.releases, instance.releases[beside])[order],
-        precedences=np.concatenate((moved(instance.precedences), place[np.array(arcs)])),
-        links=moved(instance.links),
+        precedences=np.concatenate(
+            (moved(instance.precedences), place[np.array(arcs)], direct(instance.precedences))
+        ),
+        links=np.concatenate((moved(instance.links), direct(instance.links))),
+        needs=needs,
+        takes=np.column_stack((place[instance.takes[:, 0]], instance.takes[:, 1:])),
         machine_labels=[
             *instance.machine_labels,
             *(f"{WAITING_PLACE}{instance.job_labels[job]}" for job in places),

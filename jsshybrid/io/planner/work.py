@@ -16,7 +16,9 @@ from jsshybrid.io.tables.vocabulary import HOURS, WORDS, WORKING_DAYS
 
 #: The times that depend on the quantity.
 BY_QUANTITY = ("piece", "rate", "batch")
-_TIMES = ["duration", *BY_QUANTITY, "setup", "cleanup"]
+_TIMES = ["duration", *BY_QUANTITY, "setup", "cleanup", "lead time"]
+#: Each says how long the run is.
+RUNS = ("duration", *BY_QUANTITY, "lead time")
 _COUNTS = ("quantity", "base", "batch size")
 
 
@@ -55,8 +57,10 @@ class Work:
     def read(cls, table: Table, *, in_setup_unit: bool) -> "Work":
         """With `in_setup_unit`, the unit of a setup wins over that of a shorter time per piece."""
         figures = Figures.read(table, _TIMES)
-        if figures.texts.keys().isdisjoint(("duration", *BY_QUANTITY)):
+        if figures.texts.keys().isdisjoint(RUNS):
             raise table.fault(0, "the duration is empty")
+        if "lead time" in figures.texts:
+            _check_units_are_named(figures)
         unit = figures.unit()
         of_setup = figures.header_unit("setup") if "setup" in figures.texts else None
         if (
@@ -142,12 +146,10 @@ class Work:
         given |= {
             role: count for role, own in self.counts.items() if (count := own[row]) is not None
         }
-        if any(given.get(role) for role in ("duration", *BY_QUANTITY)):
-            return {
-                r: value
-                for r, value in given.items()
-                if value or r not in ("duration", *BY_QUANTITY)
-            }
+        if "lead time" in given and (given["lead time"] or given.keys().isdisjoint(RUNS[:-1])):
+            given["duration"] = given["lead time"]
+        if any(given.get(role) for role in RUNS):
+            return {role: value for role, value in given.items() if value or role not in RUNS}
         return given
 
     def _run(self, given: dict[str, Rational], quantity: Rational | None) -> Rational:
@@ -179,9 +181,19 @@ class Work:
         ways = {"duration": "duration", "rate": "quantity / rate", "batch": "batches x batch"}
         ways["piece"] = "quantity x piece" + " / base" * ("base" in roles)
         before, after = "setup + " * ("setup" in roles), " + cleanup" * ("cleanup" in roles)
-        if list(self.figures.texts) != ["duration"]:
+        if self.figures.texts.keys() - {"duration", "lead time"}:
             sums = (f"{before}{way}{after}" for role, way in ways.items() if role in roles)
             self.table.inferences.append(f"a step lasts {', or else '.join(sums)}")
+
+
+def _check_units_are_named(figures: Figures) -> None:
+    """Lead times are mostly in days and work is not, so neither can lend the other its unit."""
+    own = replace(figures, texts={r: t for r, t in figures.texts.items() if r != "lead time"})
+    lead = replace(figures, texts={"lead time": figures.texts["lead time"]})
+    if own.texts and (own.unit() is None) != (lead.unit() is None):
+        header = figures.table.headers["lead time" if own.unit() else next(iter(own.texts))]
+        cause = f"{header!r} names no unit, and lead times need not be in that of the work"
+        raise figures.table.fault(None, f"{cause}; add one, such as (h) or (days)")
 
 
 def with_lots_settled(table: Table, orders: Table | None) -> Table:

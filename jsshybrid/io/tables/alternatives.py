@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from jsshybrid.io.tables.labels import trim
 from jsshybrid.io.tables.table import Table
@@ -14,6 +14,8 @@ ONE_MACHINE = "single"
 _OR = rf"\s(?:{'|'.join(sorted(word for word in WORDS['or'] if len(word) > 1))})\s|或"
 #: These always part machines. The others may as well be part of a name.
 _CERTAIN = (r"\|", r"[;\uff1b\n]", "\u3001", _OR)
+#: These part alternatives, where other marks part what is all needed.
+EITHER = (r"\|", _OR)
 _COMMA, _SPACE = r"[,\uff0c]", r"\s+"
 _DOUBTFUL = (r"\so\s", _COMMA, "/")
 _AND = rf"[+&]|\s(?:{'|'.join(sorted(WORDS['and']))})\s"
@@ -99,21 +101,28 @@ def known_parts(text: str, is_known: Callable[[str], bool]) -> list[str]:
 
 
 def one_row_a_machine(
-    table: Table, is_known: Callable[[str], bool] | None = None
+    table: Table, is_known: Callable[[str], bool] | None, outside: Mapping[str, list[str]]
 ) -> tuple[Table, Sequence[int]]:
-    """The table with a row for each machine of a list, and the row that each came from."""
+    """The table with a row for each machine of a list, and the row that each came from.
+
+    `outside` has the suppliers of the cells that name no machines.
+    """
     cells = table.labels("machine")
+    texts = [text for text in dict.fromkeys(cells) if text not in outside]
     if is_known is None:
-        separators = list_separators(cells, table.headers["machine"])
-        lists = {text: _machines_in(text, separators) for text in set(cells)}
+        separators = list_separators(texts, table.headers["machine"])
+        lists = {text: _machines_in(text, separators) for text in texts}
     else:
-        lists = {text: known_parts(text, is_known) for text in set(cells)}
+        lists = {text: known_parts(text, is_known) for text in texts}
         listings = "\0".join(text for text, names in lists.items() if names != [text])
         separators = [mark for mark in _ANY_MARK[:-1] if re.search(mark, listings, re.I)]
         separators = separators or [*_CERTAIN] * bool(listings)
+    lists |= outside
+    if any(len(names) > 1 for names in outside.values()):
+        separators = separators or [*EITHER]
     if not separators:
         is_settled = is_known or ONE_MACHINE in words_of(table.headers["machine"])
-        for text in filter(_SUSPECT.search, () if is_settled else dict.fromkeys(cells)):
+        for text in filter(_SUSPECT.search, () if is_settled else texts):
             advice = "write alternative machines apart by |"
             table.notice(cells.index(text), f"took {text!r} for one machine; {advice}")
             break
@@ -123,7 +132,7 @@ def one_row_a_machine(
     columns = spread.columns
     columns["job"] = list(map(table.job_labels().__getitem__, origins))
     columns["machine"] = [machine for text in cells for machine in lists[text]]
-    for role in columns.keys() & {"duration", "piece", "batch", "setup", "cleanup"}:
+    for role in columns.keys() & {"duration", "piece", "batch", "setup", "cleanup", "lead time"}:
         columns[role], known = [], dict[tuple[str, str], Sequence[object]]()
         for row, text in enumerate(cells):
             if (key := (repr(table.columns[role][row]), text)) not in known:

@@ -24,8 +24,24 @@ Roles = dict[str, int]
 
 #: Only these tables have room for descriptions of any kind.
 _DESCRIBED = ("operations", "orders")
+#: Their cells need not be plain numbers.
+_WITH_FIGURES = (
+    *("time", "break", "weight", "earliness", "efficiency", "send ahead"),
+    *("material needed", "material per piece"),
+)
 #: A second column for one of these says the same in other words, as a name does beside a number.
-_IDENTITIES = ("job", "order", "product", "operation", "machine", "shift", "line")
+_IDENTITIES = (
+    *("job", "order", "product", "operation", "machine", "shift", "line", "supplier"),
+    *("people.person", "absences.person", "tools.tool", "materials.material"),
+)
+#: The tables with a row for each thing, whose details change no plan.
+_LISTS = ("people", "absences", "tools", "materials")
+#: The terms that only describe in one kind of table.
+_DESCRIBING = {
+    "absences": {"absence", "type"},
+    "tools": {"type", "supplier"},
+    "materials": {"type", "supplier"},
+}
 
 
 def assign(grid: Grid, layout: Layout) -> Roles:
@@ -64,7 +80,7 @@ def is_numeric(grid: Grid, column: int) -> bool:
 def fits(grid: Grid, layout: Layout, role: str, column: int) -> bool:
     """Whether the column's cells could be those of the role."""
     kind = layout.definition(role).kind
-    if kind == MOMENT or role in ("time", "break", "weight", "efficiency", "send ahead"):
+    if kind == MOMENT or role in _WITH_FIGURES:
         return grid.has_figures(column)
     if kind in (SPAN, COUNT) or role == "line":
         return is_numeric(grid, column)
@@ -237,7 +253,10 @@ def _doubt(grid: Grid, layout: Layout, roles: Mapping[str, int], column: int) ->
         return f"column {header!r} has units of time, but not only known ones beside a time"
     if headers.is_remark(header) or ({"manner", "time"} & terms and _is_prose(grid, column)):
         return None
-    if "detail" in terms and not headers.speaks(header) and (is_described or "machine" in roles):
+    has_details = is_described or "machine" in roles or layout.kind in _LISTS
+    if "detail" in terms and not headers.speaks(header) and has_details:
+        return None
+    if terms & _DESCRIBING.get(layout.kind, set()) and not grid.has_figures(column):
         return None
     is_timed = not terms and all(map(_is_moment_or_span, grid.sample(column)))
     if is_described and not (is_timed or headers.speaks(header, of_machines=True)):
@@ -247,7 +266,7 @@ def _doubt(grid: Grid, layout: Layout, roles: Mapping[str, int], column: int) ->
     if "start" in terms:
         likely = [role for role in ("release", "fixed start") if role in free] or likely
     if "count" in free and "output" in terms and not unit_of(header):
-        likely = ["count"]
+        likely = [role for role in ("count", "load capacity") if role in free]
     if not likely and _is_dated(grid, column) and layout.kind != "machines":
         likely = [role for role in free if layout.definition(role).kind == MOMENT][:1]
     elif not likely and "quantity" in free and "binds" in terms and not unit_of(header):
@@ -287,7 +306,7 @@ def _doubt_beside(grid: Grid, layout: Layout, role: str, chosen: int, column: in
         if role in layout.matches(header)
     ]
     if (
-        role in _IDENTITIES
+        (role in _IDENTITIES or f"{layout.kind}.{role}" in _IDENTITIES)
         and layout.definition(role).kind == NAME
         and len(set(ranks)) == len(ranks)
     ):

@@ -14,6 +14,7 @@ from jsshybrid.io.tables.headers import unit_of
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import CLOCK, MIXED, Rational, Times
 from jsshybrid.io.tables.vocabulary import HOURS, WORDS, WORKING_DAYS
+from jsshybrid.problem.resources import MAX_CAPACITY
 from jsshybrid.problem.timescale import without_float_noise
 
 COUNTS = (
@@ -25,9 +26,14 @@ COUNTS = (
     "send ahead",
     "count",
     "efficiency",
+    *("people", "earliness", "load size", "load per piece", "load capacity"),
+    *("material needed", "material per piece"),
 )
 #: A negative one is an error of the shop's, or a moment before time 0.
-_SIGNED = ("duration", "release", "material date", "due", "fixed start", "from", "to", "priority")
+_SIGNED = (
+    *("duration", "release", "material date", "due", "hard deadline", "fixed start"),
+    *("from", "to", "priority"),
+)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _DOTTED_CLOCK = re.compile(r"(\d+)(?:[.,](\d\d?)(?:0*(?:e0)?))?")
 _MINUTES_AND_SECONDS = re.compile(r"(\d+)[:.]([0-5]\d(?:[.,]\d+)?)")
@@ -175,6 +181,25 @@ def _by_format(cell: object, text: str, clock: str) -> str:
         return f"{cell.minute} min {cell.second} s"
     found = _MINUTES_AND_SECONDS.fullmatch(f"{cell:.2f}" if isinstance(cell, float) else text)
     return f"{found[1]} min {found[2]} s" if found else text
+
+
+def read_whole_numbers(table: Table, role: str) -> list[int | None]:
+    numbers = read_column(table, role)
+    for row, number in enumerate(numbers):
+        if number is not None and not (number.denominator == 1 and number <= MAX_CAPACITY):
+            cause = f"{table.columns[role][row]} under {table.headers[role]!r} is no whole number"
+            raise table.fault(row, f"{cause} from 0 to {MAX_CAPACITY:,}")
+    return [None if number is None else int(number) for number in numbers]
+
+
+def check_same_measure(table: Table, role: str, other: Table, other_role: str) -> None:
+    """Only times are converted, so kilograms must not meet tonnes."""
+    names = table.headers[role], other.headers[other_role]
+    mine, theirs = (
+        (WORDS["masses"] | WORDS["measures"]) & {*headers.parse(name).words} for name in names
+    )
+    if mine and theirs and mine != theirs:
+        table.ask(None, f"{names[0]!r} and {names[1]!r} name different units; give both in one")
 
 
 def read_percentages(table: Table, role: str) -> list[tuple[Rational | None, bool]]:

@@ -43,7 +43,7 @@ _KIND_WORDS = {
 #: The terms that name a thing, and so do not by themselves bear on a plan.
 _HARMLESS = {"job", "product", "project", "operation", "name", "group", "family", "line", "unit"}
 _HARMLESS |= {"remark", "detail", "manner", "station", "setting", "value", "from", "to", "next"}
-_HARMLESS |= set(DAY_NAMES)
+_HARMLESS |= {"material", "trade", "type", *DAY_NAMES}
 _RESOURCES = {"machine", "centre"}
 
 

@@ -29,6 +29,8 @@ def routing_table(grid: Grid, layout: Layout, *, has_lines: bool = False) -> Tab
     roles = columns.assign(grid, layout)
     if "line" not in layout.columns and not has_lines:
         roles.pop("line", None)
+    if "material" not in layout.columns:  # Its table decides; a step's steel is only a note.
+        roles.pop("material", None)
     if "job" not in layout.columns and _heads_nested_rows(grid, roles):
         steps = {"operation": roles["job"]} if "job" in roles and "operation" not in roles else {}
         roles |= {"job": 0, **steps}

@@ -15,6 +15,8 @@ _STEP = (*_ORDER, "operation", "step")
 _WORK = (*_STEP, "machine", "centre", "time", "duration")
 _MACHINE = ("machine", "centre")
 _SHIFT = ("shift", "time", *_MACHINE)
+_NEEDING = ("operation", "step", *_MACHINE)
+_NEEDED = frozenset({"needed", "used"})
 _FLAG = WORDS["yes"] | WORDS["no"]
 
 
@@ -67,6 +69,36 @@ DEFINITIONS = {
     "family": Role(("family",), NAME, _STEP),
     "status": Role(("status",), NAME, _STEP),
     "unbroken": Role(("unbroken",), PLAIN, _STEP, _FLAG),
+    "max wait": Role(("max wait",), SPAN, (*_WORK, "after")),
+    "blocking": Role(("blocking",), PLAIN, _NEEDING, _FLAG),
+    "skill": Role(("skill",), NAME, (*_NEEDING, "person"), _NEEDED),
+    "people.skill": Role(("skill", "trade"), NAME, ("person",)),
+    "setup skill": Role(("setup skill",), NAME, _NEEDING, _NEEDED),
+    "people": Role(("people",), COUNT, (*_NEEDING, "count"), _NEEDED),
+    "person": Role(("person",), NAME, _NEEDING),
+    "people.person": Role(("person", "name"), NAME),
+    "absences.person": Role(("person", "name"), NAME),
+    "people.count": Role(("count", "quantity", "people"), COUNT, ("person",)),
+    "tool": Role(("tool",), NAME, _NEEDING, _NEEDED),
+    "tools.tool": Role(("tool", "name"), NAME),
+    "tools.count": Role(("count", "quantity", "stock"), COUNT, ("tool",), frozenset({"available"})),
+    "resource type": Role(("resource type",), NAME),
+    "supplier": Role(("supplier",), NAME, _STEP, frozenset({"outside", "external"})),
+    "lead time": Role(("lead time",), SPAN, ("supplier", "time"), takes_working_days=True),
+    "load size": Role(("load size",), COUNT, _STEP),
+    "load per piece": Role(("load size/piece",), COUNT, extras=frozenset({"size"})),
+    "load capacity": Role(("load capacity",), COUNT, _MACHINE),
+    "material": Role(("material",), NAME, ("operation", "step")),
+    "material needed": Role(("material needed",), COUNT, ("quantity",)),
+    "material per piece": Role(("material needed/piece", "material/piece"), COUNT, ("quantity",)),
+    "materials.material": Role(("material", "product", "name"), NAME),
+    "materials.quantity": Role(
+        ("quantity", "stock"), COUNT, ("material",), frozenset({"available"})
+    ),
+    "materials.date": _moment("date", "material date", "release", "due"),
+    "unit": Role(("unit",), NAME),
+    "hard deadline": _moment("hard deadline"),
+    "earliness": Role(("earliness",), PLAIN, ("job",)),
     "weight": Role(("weight",), PLAIN, ("job",)),
     "priority": Role(("priority",), NAME, _ORDER, frozenset({"level", "class"}), takes_legend=True),
     "release": _moment("release"),
@@ -84,6 +116,8 @@ DEFINITIONS = {
     "shifts.shift": Role(("shift", "name"), NAME),
     "days": Role(("days",), PLAIN, ("shift",), takes_legend=True),
     "date": _moment("date", owners=("shift",)),
+    "absences.from": _moment("from", "start", owners=("absence",)),
+    "absences.to": _moment("to", "end", owners=("absence",)),
     "from": _moment("from", "start", owners=_SHIFT),
     "to": _moment("to", "end", owners=_SHIFT),
     "time": Role(("duration", "time", "setup"), SPAN, _SHIFT, frozenset({"working", "downtime"})),

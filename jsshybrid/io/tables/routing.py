@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import inquiry
-from jsshybrid.io.tables.alternatives import ONE_MACHINE, one_row_a_machine
+from jsshybrid.io.tables.alternatives import EITHER, ONE_MACHINE, one_row_a_machine, split
 from jsshybrid.io.tables.headers import terms_in
 from jsshybrid.io.tables.labels import fold, typed
 from jsshybrid.io.tables.roles import role_of
@@ -21,7 +21,13 @@ Alternatives = dict[int, list[int]]
 _OF_THE_STEP = (
     *("after", "release", "family", "wait", "wait before", "send ahead", "unbroken", "fixed start"),
     *("product", "status", "material date", "weight", "priority", "after orders", "parent"),
+    *("max wait", "blocking", "load size", "load per piece", "earliness"),
+    *("material", "material needed", "material per piece"),
 )
+#: In place of a machine, for a step that needs none.
+NO_MACHINE = "no machine"
+#: With one of these, a blank machine means that the step needs none.
+_MACHINELESS = ("skill", "person", "people", "tool", "lead time")
 
 
 class Rows(NamedTuple):
@@ -36,6 +42,8 @@ class Rows(NamedTuple):
     #: For each job, the first row of each step.
     jobs: dict[str, list[int]]
     alternatives: Alternatives
+    #: The last of the `machine_labels`: the suppliers, and perhaps `NO_MACHINE`.
+    outside: list[str]
 
 
 def gather_rows(table: Table, is_machine: Callable[[str], bool] | None = None) -> Rows:
@@ -43,16 +51,42 @@ def gather_rows(table: Table, is_machine: Callable[[str], bool] | None = None) -
     if not len(table):
         raise InputError("the table has a header but no operations", table.source)
     table.job_labels()  # An empty job is named before an empty machine.
-    table = _with_idle_steps_placed(table)
-    table, origins = one_row_a_machine(table, is_machine)
+    table = _with_idle_steps_placed(_with_machineless_steps_placed(table))
+    places = _places_outside(table)
+    table, origins = one_row_a_machine(table, is_machine, places)
+    outside = {fold(name) for names in places.values() for name in names}
     job_of_row = one_spelling(table, "job", table.job_labels())
-    machines, machine_labels = _number_machines(table, is_listed=is_machine is not None)
+    machines, machine_labels = _number_machines(table, outside, is_listed=is_machine is not None)
     steps = whole_steps(table.labels("operation")) if table.has("operation") else None
     if steps is None and _are_alternatives(table, job_of_row, machines, origins):
         origins = [0] * len(table)
     jobs, alternatives = _gather(table, job_of_row, steps or origins, machines)
     _check_alternatives_agree(table, alternatives)
-    return Rows(table, job_of_row, steps, machines, machine_labels, jobs, alternatives)
+    suppliers = [str(label) for label in machine_labels if fold(str(label)) in outside]
+    return Rows(table, job_of_row, steps, machines, machine_labels, jobs, alternatives, suppliers)
+
+
+def _with_machineless_steps_placed(table: Table) -> Table:
+    stated = [table.columns[role] for role in _MACHINELESS if table.has(role)]
+    if not stated:
+        return table
+    cells = list(table.columns["machine"])
+    rows = [r for r, cell in enumerate(cells) if cell == "" and any(c[r] != "" for c in stated)]
+    for row in rows:
+        cells[row] = NO_MACHINE
+    if rows:
+        table.notice(rows[0], f"steps with a blank machine were taken to need none: {len(rows)}")
+    return table.with_columns({"machine": cells})
+
+
+def _places_outside(table: Table) -> dict[str, list[str]]:
+    """The suppliers in each cell of machines that has those. Their names may well have commas."""
+    machines = table.labels("machine")
+    places = {text: [text] for text in set(machines) if fold(text) == NO_MACHINE}
+    if table.has("supplier"):
+        pairs = set(zip(machines, table.labels("supplier", required=False), strict=True))
+        places |= {text: split(text, EITHER) or [text] for text, own in pairs if text == own}
+    return places
 
 
 def _with_idle_steps_placed(table: Table) -> Table:
@@ -66,7 +100,9 @@ def _with_idle_steps_placed(table: Table) -> Table:
     return table.with_columns({"machine": cells})
 
 
-def _number_machines(table: Table, *, is_listed: bool) -> tuple[list[int], list[Label]]:
+def _number_machines(
+    table: Table, outside: set[str], *, is_listed: bool
+) -> tuple[list[int], list[Label]]:
     """Numbered machines are put in order; named ones stay in order of appearance."""
     texts = one_spelling(table, "machine", table.labels("machine"))
     if not is_listed and ONE_MACHINE not in words_of(table.headers["machine"]):
@@ -78,9 +114,11 @@ def _number_machines(table: Table, *, is_listed: bool) -> tuple[list[int], list[
                     "or if it is one:"
                 )
                 table.choose(texts.index(text), "names", doubt)
-    labels = typed(list(dict.fromkeys(texts)))
-    if isinstance(labels[0], int):
+    is_outside = {text: fold(text) in outside for text in dict.fromkeys(texts)}
+    labels = typed([text for text in is_outside if not is_outside[text]])
+    if labels and isinstance(labels[0], int):
         labels.sort()
+    labels += [text for text in is_outside if is_outside[text]]
     numbering = {str(label): number for number, label in enumerate(labels)}
     return list(map(numbering.__getitem__, texts)), labels
 

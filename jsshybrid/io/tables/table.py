@@ -19,7 +19,13 @@ from jsshybrid.notices import notify
 #: Before the header, this makes the role of a column that only passes through to work lists.
 NOTE = "note "
 
-_NAMES = ("job", "order", "product", "machine", "group", "shift", "family")
+_NAMES = (
+    *("job", "order", "product", "machine", "group", "shift", "family"),
+    *("skill", "setup skill", "person", "tool", "material", "supplier"),
+)
+#: A row with one of these needs no machine, and so is no row of totals for lacking one.
+_WITHOUT_MACHINE = ("supplier", "skill", "person", "tool", "material")
+_TICKS = ("\u2713", "\u2714", "\u2611")
 _DITTOS = ('"', "\u3003", "\u201d")
 
 _Cell = TypeVar("_Cell")
@@ -42,13 +48,18 @@ class Table:
     layout: str = ""
     place: str = "line"
     point_is_decimal: bool = True
+    #: That of its sheet or file, by which the user can have it ignored.
+    name: str = ""
     #: The decimal mark, if the settings or another table show it.
     decimal_mark: str | None = None
 
     @classmethod
     def from_grid(cls, grid: Grid, roles: Mapping[str, int]) -> "Table":
         if "machine" in roles:
-            grid = without_totals(grid, grid.rows_with(roles["machine"], ""))
+            idle = grid.rows_with(roles["machine"], "")
+            for names in (grid.columns[roles[r]] for r in _WITHOUT_MACHINE if r in roles):
+                idle = [row for row in idle if names[row] == "" or is_total(names[row])]
+            grid = without_totals(grid, idle)
         columns = grid.unmerge(set(roles.values())) if grid.unmerge else list(grid.columns)
         if grid.unmerge and "job" in roles and "" in columns[roles["job"]]:
             columns[roles["job"]] = grid.columns[roles["job"]]  # Each is named once, merged or not.
@@ -142,6 +153,15 @@ class Table:
             raise self.fault(texts.index(""), f"the {role} is empty")
         return texts
 
+    def flags(self, role: str) -> list[bool]:
+        """A column of yes and no, or nothing at all."""
+        cells = [str(cell).removesuffix(".0") for cell in self.columns.get(role, ())]
+        meaning = {text: is_yes(text) for text in dict.fromkeys(cells)}
+        for text, is_set in meaning.items():
+            if text and not is_set and not is_word(text, "no"):
+                self.ask(cells.index(text), f"the {role} {text[:40]!r} is neither yes nor no")
+        return [meaning[text] for text in cells]
+
     def job_labels(self) -> list[str]:
         """The job column, filled downward if each job is named only on its first row."""
         texts = self.labels("job", required=False)
@@ -218,6 +238,10 @@ def speaks_of_totals(cell: object) -> bool:
     """As `Total`, `Gate Total` and `Summe Gate` do."""
     words = words_of(cell) if isinstance(cell, str) else []
     return not WORDS["totals"].isdisjoint((*words[:1], *words[-1:]))
+
+
+def is_yes(text: str) -> bool:
+    return is_word(text, "yes") or text in _TICKS
 
 
 def is_total(cell: object) -> bool:

@@ -1,0 +1,63 @@
+"""How much of an oven's load each step takes."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from jsshybrid.io import inquiry
+from jsshybrid.io.planner.amounts import Amounts
+from jsshybrid.io.planner.machines import Park
+from jsshybrid.io.planner.steps import Steps
+from jsshybrid.io.planner.work import Work
+from jsshybrid.io.tables.durations import check_same_measure
+from jsshybrid.io.tables.table import Table
+from jsshybrid.io.tables.times import Rational
+from jsshybrid.problem.timescale import TimeScale, without_float_noise
+
+_ROLES = ("load size", "load per piece")
+
+
+def read_sizes(
+    work: Work,
+    steps: Steps,
+    quantities: Sequence[Rational | None],
+    park: Park,
+    machines: Table | None,
+) -> list[Rational]:
+    """One for each operation, or none at all."""
+    table = work.table
+    if machines is None or not park.load_capacities:
+        for header in (table.headers[role] for role in _ROLES if table.has(role)):
+            cause = f"{header!r} is a share of a load, but no machine has a 'Load capacity'"
+            ignore = inquiry.answer("ignore", header)
+            table.ask(None, f"{cause}; add that to the table of machines, or if none has: {ignore}")
+        return []
+    for role in filter(table.has, _ROLES):
+        check_same_measure(table, role, machines, "load capacity")
+    ovens = [park.machines.index(machine) for machine in park.load_capacities]
+    operations = steps.of_options(np.arange(len(steps.rows)))
+    amounts, sizes = Amounts.read(table, *_ROLES), list[Rational]([1] * len(steps.rows))
+    for operation in np.unique(operations[np.isin(steps.option_machines, ovens)]).tolist():
+        row = int(steps.rows[operation])
+        quantity = work.quantity(row, quantities[steps.jobs[operation]])
+        if (size := amounts.of(row, quantity)) is None and quantity not in (None, 1):
+            doubt = "the load size is blank, and a load's capacity may be in pieces or in orders"
+            size = quantity if table.choose(row, "loads", doubt) == "count pieces" else 1
+        sizes[operation] = 1 if size is None else size
+    return sizes
+
+
+def whole(sizes: list[Rational], park: Park) -> dict[str, Any]:
+    """As an instance takes them."""
+    if not sizes:
+        return {}
+    capacities = [park.load_capacities.get(machine, 0) for machine in park.machines]
+    meant = {size: Fraction(without_float_noise(size)) for size in {*sizes, *capacities}}
+    scale = TimeScale.fitting(meant.values()).ticks_per_unit
+    return {
+        "sizes": [int(meant[size] * scale) for size in sizes],
+        "load_capacities": [int(meant[size] * scale) for size in capacities],
+        "size_scale": scale,
+    }
