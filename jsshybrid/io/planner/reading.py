@@ -16,6 +16,7 @@ from jsshybrid.io.planner.continuations import with_rows_joined
 from jsshybrid.io.planner.downtime import read_stops
 from jsshybrid.io.planner.kinds import OPERATIONS, Tables
 from jsshybrid.io.planner.loads import read_sizes
+from jsshybrid.io.planner.longest_waits import check_longest_waits
 from jsshybrid.io.planner.machines import Park
 from jsshybrid.io.planner.materials import read_materials
 from jsshybrid.io.planner.needs import Demands
@@ -27,7 +28,7 @@ from jsshybrid.io.planner.routings import is_by_product
 from jsshybrid.io.planner.staff import Staff
 from jsshybrid.io.planner.steps import Steps, read_durations
 from jsshybrid.io.planner.timeline import Timeline, with_whole_moments
-from jsshybrid.io.planner.waits import check_longest_waits, read_waits
+from jsshybrid.io.planner.waits import read_waits
 from jsshybrid.io.planner.work import Work, with_lots_settled
 from jsshybrid.io.tables.durations import read_quantities
 from jsshybrid.io.tables.grid import NOTHING

@@ -9,7 +9,6 @@ from jsshybrid.arrays import IntArray, offsets_of, ranges_of
 from jsshybrid.errors import OperationError
 from jsshybrid.io import inquiry
 from jsshybrid.io.planner.calendars import Hours
-from jsshybrid.io.planner.steps import Steps
 from jsshybrid.io.tables.durations import Figures
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
@@ -54,33 +53,6 @@ def read_waits(table: Table, role: str, unit: str | None) -> list[Wait]:
     whole, by_clock = (figures.values(role, unit, days) for days in ({}, {WORKING_DAYS: 0}))
     waits = {text: Wait(by_clock[text], whole[text] - by_clock[text]) for text in whole}
     return [waits[text] for text in figures.texts[role]]
-
-
-def check_longest_waits(
-    table: Table,
-    steps: Steps,
-    arcs: list[list[int]],
-    limits: list[Rational | None],
-    waits: tuple[Sequence[Wait], Sequence[Wait]],
-) -> None:
-    """`limits` and the `waits` before and after have an entry for each row, or none."""
-    before, after = (own or [Wait()] * len(table) for own in waits)
-    rows, header = steps.rows.tolist(), table.headers["max wait"]
-    pairs = dict.fromkeys((rows[earlier], rows[later]) for earlier, later in arcs)
-    for row, following in pairs:
-        limit, least = limits[row], sum((*after[row], *before[following]))
-        if limit is not None and limit < least and table.cells("send ahead")[row] == "":
-            other = f", with that before {table.where(following)}" * any(before[following])
-            cause = f"{table.columns['max wait'][row]} under {header!r} is shorter"
-            table.ask(row, f"{cause} than the wait that this step must have{other}")
-    followed = {row for row, _ in pairs}
-    limited = [
-        (j, r) for j, r in zip(steps.jobs.tolist(), rows, strict=True) if limits[r] is not None
-    ]
-    bound = {job for job, row in limited if row in followed}
-    for row in [row for job, row in limited if job not in bound][:1]:
-        cause = f"{header!r} limits the wait after its step, and no step follows this one"
-        table.ask(row, f"{cause}; put it on the step before, or leave it blank")
 
 
 def with_waiting_steps(

@@ -1,117 +1,59 @@
 """A plant as a planner's tables, if they can state it exactly."""
 
-import datetime as dt
 import itertools
-import re
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
-from jsshybrid.io.options import Options
-from jsshybrid.io.planner.folders import csv_files
-from jsshybrid.io.planner.parts import files_of
-from jsshybrid.io.planner.reading import read_plant
-from jsshybrid.io.planner.sources import read_tables
-from jsshybrid.io.planner.weekdays import WEEK
+from jsshybrid.io.planner import staff_writing
+from jsshybrid.io.planner.cells import Cells, family_name, filled_columns, number_cell
+from jsshybrid.io.planner.read_back import check_reads_back
+from jsshybrid.io.planner.resource_rows import sounds_like_staff
+from jsshybrid.io.planner.shift_writing import Shifts
+from jsshybrid.io.planner.staff_writing import Manning, StaffWriter
 from jsshybrid.io.table_writing import after_cells, check_labels
-from jsshybrid.io.tables.dates import DAY, since_midnight
+from jsshybrid.io.tables.routing import NO_MACHINE
 from jsshybrid.io.tables.spellings import twins
 from jsshybrid.io.tables.steps import NO_PREDECESSOR
 from jsshybrid.io.workbooks.sheet import Sheet, data_sheet
-from jsshybrid.notices import keeping
 from jsshybrid.problem import features as has
 from jsshybrid.problem.calendars import merged
-from jsshybrid.problem.columns import NO_DUE_DATE, NOT_FIXED
+from jsshybrid.problem.columns import NO_DUE_DATE, NO_LIMIT, NOT_FIXED
 from jsshybrid.problem.instance import Instance
-from jsshybrid.problem.timescale import SECONDS_IN, exact
-from jsshybrid.problem.zones import FOLLOWED, unmistakable
+from jsshybrid.problem.labels import NOWHERE
 
 FEATURES = has.PLAIN | {
     *(has.ALTERNATIVES, has.CHANGEOVERS, has.CALENDARS, has.UNBROKEN, has.WAITS, has.SEND_AHEAD),
-    *(has.PINS, has.LINKS, *has.OBJECTIVES),
+    *(has.PINS, has.LINKS, *has.OBJECTIVES, has.WEIGHTED_SUM, has.OUTSIDE, has.RESOURCES),
+    *(has.MAX_WAITS, has.BLOCKING, has.BATCHES, has.STOCKS, has.DEADLINES),
 }
-
-_DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-_SIMPLE_NAME = re.compile(r"[\w-]+(?: \w)?(?: \d+)?")
-
-
-@dataclass(frozen=True)
-class _Cells:
-    """An instance's times as cells."""
-
-    instance: Instance
-
-    @property
-    def unit(self) -> str | None:
-        return self.instance.time_scale.unit or ("h" if self.instance.origin else None)
-
-    def header(self, name: str) -> str:
-        return f"{name} ({self.unit})" if self.unit else name
-
-    def span(self, ticks: int) -> object:
-        scale = self.instance.time_scale
-        if scale.clock and ":" in (text := scale.format(ticks)):
-            return text
-        time, seconds = Fraction(int(ticks), scale.ticks_per_unit), ticks * scale.seconds_per_tick
-        if isinstance(number := _number(time), str) and self.unit and seconds % 1 == 0:
-            return f"{seconds} s" if seconds % 60 else f"{seconds // 60} min"
-        return number
-
-    def moment(self, ticks: int, *, is_end: bool = False) -> object:
-        if self.instance.origin is None:
-            return self.span(ticks)
-        moment = self.instance.moment_at(ticks)
-        if moment.fold or since_midnight(moment.time()):
-            return unmistakable(moment, self.instance.time_zone)
-        return moment.date() - DAY * is_end
-
-    def machines(self, numbers: Sequence[int]) -> list[object]:
-        """One cell that lists them, or else a cell for each."""
-        names = [self.instance.machine_labels[number] for number in numbers]
-        is_list = len(names) > 1 and all(_SIMPLE_NAME.fullmatch(str(name)) for name in names)
-        return [" | ".join(map(str, names))] if is_list else [*names]
 
 
 def sheets_of_plant(instance: Instance) -> list[Sheet]:
     """Raises an input error with the reason if the tables would read back as another plant."""
     _check_stateable(instance)
-    cells = _Cells(instance)
-    shifts = {
-        n: f"Calendar {n + 1}" for n, own in enumerate(instance.calendars) if own.shifts is not None
-    }
-    machines = zip(instance.machine_labels, instance.calendar_of.tolist(), strict=True)
-    week: list[Sequence[object]] = [
-        (name, *row) for n, name in shifts.items() for row in _week(instance, n)
-    ]
-    week += [
-        (f"{name} overtime", *row) for n, name in shifts.items() for row in _overtime(instance, n)
-    ]
-    listed = {
-        n: f"{name}, {name} overtime" if len(instance.calendars[n].overtime) else name
-        for n, name in shifts.items()
-    }
+    cells, shifts = Cells(instance), Shifts(instance)
+    staff = StaffWriter(cells)
+    machines, staff_sheets = _machines(cells, shifts), list(staff.sheets(shifts))
     sheets = [
-        _operations(cells),
+        _operations(cells, staff.of_modes),
         _orders(cells),
-        data_sheet(
-            "Machines",
-            ("Machine", "Group", "Shifts"),
-            [(m, "", listed.get(n, "")) for m, n in machines],
-        ),
-        data_sheet("Shifts", ("Shift", "Days", "From", "To"), week),
+        machines,
+        data_sheet("Shifts", ("Shift", "Days", "From", "To"), shifts.rows()),
         data_sheet("Downtime", ("Machine", "From", "To"), _downtime(cells)),
         data_sheet(
             "Changeovers",
             ("Machine", "From", "To", cells.header("Time")),
             _changeovers(cells),
         ),
+        *staff_sheets,
+        *_materials(cells),
         data_sheet("Settings", ("Setting", "Value"), _settings(cells)),
     ]
-    _check_reads_back(instance, sheets)
+    check_reads_back(instance, sheets)
     return sheets
 
 
@@ -128,19 +70,7 @@ def _check_stateable(instance: Instance) -> None:
     check_labels(instance)
 
 
-def _number(value: Fraction) -> int | float | str:
-    if value.denominator == 1:
-        return value.numerator
-    return float(value) if exact(float(value)) == value else str(value)
-
-
-def _filled_columns(name: str, headers: Sequence[str], rows: Sequence[Sequence[object]]) -> Sheet:
-    kept = [any(cell != "" for cell in column) for column in zip(*rows, strict=True)]
-    narrowed = (list(itertools.compress(row, kept)) for row in rows)
-    return data_sheet(name, itertools.compress(headers, kept), narrowed)
-
-
-def _operations(cells: _Cells) -> Sheet:
+def _operations(cells: Cells, mannings: list[Manning]) -> Sheet:
     instance, rows = cells.instance, list[Sequence[object]]()
     after, awaited = after_cells(instance), _awaited(instance, of_steps=True)
     earliest = np.minimum.reduceat(instance.releases, instance.job_offsets[:-1])
@@ -153,31 +83,108 @@ def _operations(cells: _Cells) -> Sheet:
         instance.fixed,
     )
     steps = zip(*(column.tolist() for column in (instance.jobs, *columns)), strict=True)
+    further, is_away = _further_rules(cells), instance.is_outside[instance.modes.machines].tolist()
+    options = list(zip(instance.modes.durations.tolist(), mannings, is_away, strict=True))
     for operation, (job, family, lag, percent, is_unbroken, fixed) in enumerate(steps):
         name = instance.job_labels[job], instance.operation_label(operation)
+        modes = instance.modes.of(operation)
         own_steps = after[operation] if after else ""
         earlier = [own_steps or NO_PREDECESSOR * bool(after), *awaited.get(operation, ())]
         rules = (
-            "" if family < 0 else _family(instance, family),
+            "" if family < 0 else family_name(instance, family),
             cells.span(lag) if lag else "",
-            percent if percent < 100 else "",
+            _sent_ahead(percent, [options[mode] for mode in modes]),
             "; ".join(filter(None, earlier)),
             "yes" if is_unbroken else "",
             "" if fixed == NOT_FIXED else cells.moment(fixed),
             cells.moment(int(instance.releases[operation])) if has_own_releases else "",
+            *further[operation],
         )
-        own = slice(*instance.modes.offsets[operation : operation + 2])
-        options = zip(
-            instance.modes.durations[own].tolist(), instance.modes.machines[own], strict=True
-        )
-        for duration, alike in itertools.groupby(options, key=lambda option: option[0]):
-            machines = cells.machines([machine for _, machine in alike])
-            rows += [(*name, machine, cells.span(duration), *rules) for machine in machines]
+        for (duration, manning, is_outside), alike in itertools.groupby(modes, options.__getitem__):
+            numbers = instance.modes.machines[list(alike)].tolist()
+            if is_outside:
+                labels = map(instance.machine_labels.__getitem__, numbers)
+                places = [(NO_MACHINE, "") if own == NOWHERE else ("", own) for own in labels]
+            else:
+                places = [(machine, "") for machine in cells.machines(numbers)]
+            run, setup = cells.span(duration - manning.setup), manning.setup
+            work = cells.span(setup) if setup else "", *manning.cells
+            rows += [(*name, machine, run, supplier, *work, *rules) for machine, supplier in places]
     headers = (
-        *("Order", "Step", "Machine", cells.header("Duration"), "Family", cells.header("Wait")),
-        *("Send ahead (%)", "After", "Unbroken", "Fixed start", "Release"),
+        *("Order", "Step", "Machine", cells.header("Duration"), "Supplier", cells.header("Setup")),
+        *(*staff_writing.HEADERS, "Family", cells.header("Wait"), "Send ahead (%)", "After"),
+        *("Unbroken", "Fixed start", "Release", cells.header("Max wait"), "Blocking", "Load size"),
+        *("Material", "Material needed"),
     )
-    return _filled_columns("Operations", headers, rows)
+    return filled_columns("Operations", headers, rows, needed=4)
+
+
+def _sent_ahead(percent: int, options: Sequence[tuple[int, Manning, bool]]) -> object:
+    """The tables have a share of the pieces, and a setup makes none."""
+    if percent == 100 or not any(manning.setup for _, manning, _ in options):
+        return percent if percent < 100 else ""
+    shares = [
+        Fraction(percent * duration - 100 * manning.setup, max(duration - manning.setup, 1))
+        for duration, manning, _ in options
+        if duration
+    ]
+    if min(shares) <= 0:
+        raise InputError("it has a step that sends ahead before its setter is done")
+    return f"{math.floor(min(shares) * 10_000) / 10_000:.4f}%"
+
+
+def _further_rules(cells: Cells) -> list[tuple[object, ...]]:
+    """Each operation's longest wait, blocking, load size, materials and their amounts."""
+    instance, takes = cells.instance, dict[int, dict[object, object]]()
+    for operation, index, amount in instance.takes.tolist():
+        number = number_cell(Fraction(amount, instance.stocks[index].scale))
+        takes.setdefault(operation, {})[instance.stock_labels[index]] = number
+    is_followed = np.isin(np.arange(instance.operation_count), instance.arcs[:, 0])
+    is_baked = instance.modes.least(-instance.load_capacities[instance.modes.machines]) < 0
+    limits = np.where(is_followed, instance.max_waits, NO_LIMIT)
+
+    def listed(values: Sequence[object]) -> object:
+        return values[0] if len(values) == 1 else "; ".join(map(str, values))
+
+    return [
+        (
+            "" if limit == NO_LIMIT else cells.span(limit),
+            "yes" if instance.blocking[operation] else "",
+            _size(instance, instance.sizes[operation]) if is_baked[operation] else "",
+            listed([*takes.get(operation, {})]),
+            listed([*takes.get(operation, {}).values()]),
+        )
+        for operation, limit in enumerate(limits.tolist())
+    ]
+
+
+def _size(instance: Instance, size: int) -> object:
+    return number_cell(Fraction(int(size), instance.size_scale))
+
+
+def _machines(cells: Cells, shifts: Shifts) -> Sheet:
+    instance, rows = cells.instance, []
+    for index, calendar in enumerate(instance.calendar_of.tolist()):
+        listed = shifts.named(instance.calendars[calendar]) if calendar >= 0 else ""
+        capacity = _size(instance, instance.load_capacities[index]) or ""
+        if instance.machine_labels[index] != NOWHERE or listed:
+            rows.append((*cells.machines([index]), "", listed, capacity))
+    return filled_columns("Machines", ("Machine", "Group", "Shifts", "Load capacity"), rows, 3)
+
+
+def _materials(cells: Cells) -> Iterator[Sheet]:
+    instance = cells.instance
+    rows = [
+        (
+            instance.stock_labels[index],
+            number_cell(Fraction(amount, instance.stocks[index].scale)),
+            cells.moment(time) if time > 0 else "",
+        )
+        for index in np.unique(instance.takes[:, 1]).tolist()
+        for time, amount in instance.stocks[index].arrivals.tolist()
+    ]
+    if rows:
+        yield data_sheet("Materials", ("Material", "Quantity", "Date"), rows)
 
 
 def _awaited(instance: Instance, *, of_steps: bool) -> dict[int, dict[str, None]]:
@@ -191,83 +198,34 @@ def _awaited(instance: Instance, *, of_steps: bool) -> dict[int, dict[str, None]
     return awaited
 
 
-def _family(instance: Instance, family: int) -> object:
-    return family if instance.family_labels is None else instance.family_labels[family]
-
-
-def _orders(cells: _Cells) -> Sheet:
+def _orders(cells: Cells) -> Sheet:
     instance, rows = cells.instance, []
     awaited = _awaited(instance, of_steps=False)
     releases = np.minimum.reduceat(instance.releases, instance.job_offsets[:-1]).tolist()
     blank = [None] * instance.job_count
     notes = [(instance.job_notes or {}).get(heading, blank) for heading in ("product", "quantity")]
-    for job, (due, weight) in enumerate(
-        zip(instance.dues.tolist(), instance.weights.tolist(), strict=True)
-    ):
+    columns = (instance.dues, instance.deadlines, instance.weights, instance.earliness)
+    has_dues = has.DUE_DATES in instance.features
+    for job, (due, deadline, weight, cost) in enumerate(np.column_stack(columns).tolist()):
         rows.append(
             (
                 instance.job_labels[job],
                 *("" if values[job] is None else values[job] for values in notes),
                 cells.moment(releases[job]) if releases[job] or instance.origin else "",
                 "" if due == NO_DUE_DATE else cells.moment(due, is_end=True),
-                _number(Fraction(weight, instance.weight_scale))
+                number_cell(Fraction(weight, instance.weight_scale))
                 if has.WEIGHTS in instance.features
                 else "",
                 "; ".join(awaited.get(job, ())),
+                "" if deadline == NO_DUE_DATE else cells.moment(deadline, is_end=True),
+                number_cell(Fraction(cost, instance.weight_scale)) if cost and has_dues else "",
             )
         )
-    return _filled_columns(
-        "Orders", ("Order", "Product", "Quantity", "Release", "Due", "Weight", "After"), rows
-    )
+    headers = ("Order", "Product", "Quantity", "Release", "Due", "Weight", "After")
+    return filled_columns("Orders", (*headers, "Hard deadline", "Earliness"), rows)
 
 
-def _week(instance: Instance, index: int) -> Iterator[tuple[str, dt.time, object]]:
-    """The days, from and to of a calendar's shifts."""
-    calendar, tick = instance.calendars[index], instance.time_scale.seconds_per_tick
-    if instance.origin is None:
-        raise InputError("it has shifts, but no date for time 0 (--begin gives one)")
-    if calendar.shifts is None or calendar.period is None or not len(merged(calendar.shifts)):
-        raise InputError("it has a machine that never works")
-    repeats, rest = divmod(WEEK.days * SECONDS_IN["d"], calendar.period * tick)
-    if (
-        rest
-        or (calendar.shifts * tick.numerator % tick.denominator).any()
-        or repeats > WEEK.days * 24
-    ):
-        raise InputError("it has shifts that do not repeat every week, to the second")
-    week = merged(np.concatenate([calendar.shifts + n * calendar.period for n in range(repeats)]))
-    # Shifts are on the wall clock, also in a first week in which that changes.
-    stretches = [
-        [instance.origin + dt.timedelta(seconds=round(time * tick)) for time in stretch]
-        for stretch in week.tolist()
-    ]
-    if len(stretches) > 1 and stretches[-1][1] - WEEK == stretches[0][0]:
-        _, end = stretches.pop(0)
-        stretches[-1][1] = end + WEEK
-    days: dict[tuple[dt.time, dt.time], list[int]] = {}
-    for begin, end in stretches:
-        for day in range(-((begin - end) // DAY)):
-            opens = begin + day * DAY
-            days.setdefault((opens.time(), min(opens + DAY, end).time()), []).append(
-                opens.weekday()
-            )
-    return (
-        (_day_list(own), a, b if b != dt.time() else "24:00")
-        for (a, b), own in sorted(days.items())
-    )
-
-
-def _overtime(instance: Instance, index: int) -> Iterator[tuple[dt.date, dt.time, object]]:
-    """A row for each date."""
-    for stretch in merged(instance.calendars[index].overtime.clip(0)).tolist():
-        begin, end = map(instance.moment_at, stretch)
-        while begin < end:
-            midnight = dt.datetime.combine(begin.date() + DAY, dt.time())
-            yield begin.date(), begin.time(), end.time() if end < midnight else "24:00"
-            begin = midnight
-
-
-def _settings(cells: _Cells) -> Iterator[tuple[str, object]]:
+def _settings(cells: Cells) -> Iterator[tuple[str, object]]:
     """With the answers to all that a reader would ask."""
     instance = cells.instance
     if instance.origin is not None:
@@ -280,7 +238,16 @@ def _settings(cells: _Cells) -> Iterator[tuple[str, object]]:
         yield "ready", "after last step"
     if instance.setups and (instance.families < 0).any():
         yield "blank family", "no changeover"
-    if any(calendar.shifts is not None for calendar in instance.calendars):
+    if instance.needs and instance.has_alternatives:
+        yield "blank need", "none"
+    if instance.has_alternatives and any(map(sounds_like_staff, map(str, instance.machine_labels))):
+        yield "two rows", "alternatives"
+    if any(own.most > 1 and np.size(own.downtime) for own in instance.resources):
+        yield "crew absence", "whole crew"
+    if max((instance.size_scale, *(stock.scale for stock in instance.stocks))) > 1:
+        yield "decimal mark", "point"
+    weeks = [own.shifts for own in instance.calendars] + [own.shifts for own in instance.resources]
+    if any(shifts is not None for shifts in weeks):
         yield "clock", "24 hours"
         yield from [("day", "24 hours")] * (cells.unit == "d")
     families = [str(family) for family in instance.family_labels or ()]
@@ -288,72 +255,20 @@ def _settings(cells: _Cells) -> Iterator[tuple[str, object]]:
         yield "names", "as written"
 
 
-def _day_list(days: list[int]) -> str:
-    runs = itertools.groupby(enumerate(sorted(days)), key=lambda pair: pair[1] - pair[0])
-    names = ([_DAY_NAMES[day] for _, day in run] for _, run in runs)
-    return ", ".join("-".join(dict.fromkeys((run[0], run[-1]))) for run in names)
-
-
-def _downtime(cells: _Cells) -> Iterator[Sequence[object]]:
+def _downtime(cells: Cells) -> Iterator[Sequence[object]]:
     for calendar in cells.instance.calendars:
         for begin, end in merged(calendar.downtime.clip(0)).tolist():
             for machine in cells.machines(calendar.machines.tolist()):
                 yield machine, cells.moment(begin), cells.moment(end, is_end=True)
 
 
-def _changeovers(cells: _Cells) -> Iterator[Sequence[object]]:
+def _changeovers(cells: Cells) -> Iterator[Sequence[object]]:
     instance = cells.instance
     used = np.unique(instance.families[instance.families >= 0])
     for table in instance.setups:
         own = used[used < len(table.times)].tolist()
         for before, after in itertools.product(own, own):
             if time := int(table.times[before, after]):
-                pair = _family(instance, before), _family(instance, after)
+                pair = family_name(instance, before), family_name(instance, after)
                 for machine in cells.machines(table.machines.tolist()):
                     yield machine, *pair, cells.span(time)
-
-
-def _check_reads_back(instance: Instance, sheets: list[Sheet]) -> None:
-    """For what depends on the names, on the size of a tick, or on which steps are linked."""
-    loaders = {name: content.__bytes__ for name, content in csv_files(sheets).items()}
-    try:
-        with keeping(is_quiet=True):
-            again = Options().read("", lambda: read_plant(read_tables(files_of(loaders)) or {}, ""))
-    except InputError as error:
-        raise InputError(f"its tables would not read back ({error})") from None
-    for (what, mine), theirs in zip(_facts(instance).items(), _facts(again).values(), strict=True):
-        if mine != theirs:
-            raise InputError(f"it has {what}")
-
-
-def _facts(instance: Instance) -> dict[str, object]:
-    """By what it says of a plant if this is different when read back."""
-
-    def times(*columns: IntArray) -> list[Fraction]:
-        unit = instance.time_scale.ticks_per_unit
-        return [Fraction(time, unit) for time in np.unique(np.concatenate(columns)).tolist()]
-
-    span = WEEK if instance.time_zone is None else FOLLOWED
-    until = int(span.total_seconds() / instance.time_scale.seconds_per_tick)
-    families = [str(_family(instance, n)) if n >= 0 else "" for n in instance.families.tolist()]
-    return {
-        "names that would not read back": (families, instance.modes.machines.tolist()),
-        "steps that would read back in another order": instance.precedences.tolist(),
-        "links that do not wait for a whole order": sorted(instance.links.tolist()),
-        "shifts that would read back otherwise": [
-            (int(time.work_before(until)) * instance.time_scale.seconds_per_tick)
-            for time in map(instance.working_times.__getitem__, instance.calendar_of.tolist())
-            if instance.origin is not None
-        ],
-        "times that are finer than a second": times(
-            instance.modes.durations,
-            instance.releases,
-            instance.fixed.clip(0),
-            instance.dues[instance.dues != NO_DUE_DATE],
-            *(merged(calendar.downtime.clip(0)).ravel() for calendar in instance.calendars),
-        ),
-        "send-ahead to another order, or rounded to a finer tick than its times have": [
-            Fraction(sent, instance.time_scale.ticks_per_unit)
-            for sent in instance.sent_work.tolist()
-        ],
-    }
