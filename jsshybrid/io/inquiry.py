@@ -38,6 +38,7 @@ CHOICES = {
     "several rows": ("all needed", "any one"),
     "labour time": ("whole step",),
     "blank need": ("none", "as first row"),
+    "skill level": ("1", "2", "3", "4", "5"),
     "unlisted": ("one of each",),
     "machine hours": ("round the clock", "all shifts"),
     "crew absence": ("whole crew",),

@@ -125,7 +125,7 @@ def _take_other_cells(
     table: Table, columns: _Columns, host: int, row: int, times: list[tuple[str, ...]]
 ) -> None:
     """Nothing that the row says may get lost with it."""
-    pairs = zip(times[row], times[host] or [""] * len(times[row]), strict=True)
+    pairs = zip_longest(times[row], times[host], fillvalue="")
     if any(own not in ("", other) for own, other in pairs):
         doubt = (
             f"the row says what the step on {table.where(host)} needs, but has another time; "

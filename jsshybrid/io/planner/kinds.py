@@ -197,10 +197,19 @@ def _with_skills_listed(grid: Grid, layout: Layout) -> Grid:
     skills = {}
     for column, header in enumerate(grid.headers):
         texts = [str(cell).removesuffix(".0") for cell in grid.columns[column]]
-        are_marks = all(t in ("", *NOTHING) or is_yes(t) or is_word(t, "no") for t in texts)
+        levels = {text for text in texts if len(text) == 1 and "1" < text <= "5"}
+        blanks = ("", *NOTHING, *levels)
+        are_marks = all(t in blanks or is_yes(t) or is_word(t, "no") for t in texts)
         is_other = layout.candidates([header]) or inquiry.is_ignored(header, layout.kind)
         if header and are_marks and not is_other and not terms_in(header) & {"binds", "status"}:
-            skills[column] = [header * is_yes(text) for text in texts]
+            least = 1
+            if levels or inquiry.setting("skill level"):
+                cause = f"{header!r} may be a skill with levels; the least that will do is:"
+                least = int(inquiry.choose("skill level", InputError(cause, grid.source)))
+            skills[column] = [
+                header * (int(text) >= least if text in ("1", *levels) else is_yes(text))
+                for text in texts
+            ]
     if not skills:
         return grid
     kept = [column for column in range(len(grid.headers)) if column not in skills]

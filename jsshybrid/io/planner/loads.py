@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from jsshybrid.io import inquiry
-from jsshybrid.io.planner.amounts import Amounts
+from jsshybrid.io.planner.amounts import Amounts, Measured, ask_about_units
 from jsshybrid.io.planner.machines import Park
 from jsshybrid.io.planner.steps import Steps
 from jsshybrid.io.planner.work import Work
-from jsshybrid.io.tables.durations import check_same_measure
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.problem.timescale import TimeScale, without_float_noise
@@ -34,11 +33,10 @@ def read_sizes(
             ignore = inquiry.answer("ignore", header)
             table.ask(None, f"{cause}; add that to the table of machines, or if none has: {ignore}")
         return []
-    for role in filter(table.has, _ROLES):
-        check_same_measure(table, role, machines, "load capacity")
     ovens = [park.machines.index(machine) for machine in park.load_capacities]
     operations = steps.of_options(np.arange(len(steps.rows)))
     amounts, sizes = Amounts.read(table, *_ROLES), list[Rational]([1] * len(steps.rows))
+    _check_units(amounts, steps, park, machines)
     for operation in np.unique(operations[np.isin(steps.option_machines, ovens)]).tolist():
         row = int(steps.rows[operation])
         quantity = work.quantity(row, quantities[steps.jobs[operation]])
@@ -47,6 +45,19 @@ def read_sizes(
             size = quantity if table.choose(row, "loads", doubt) == "count pieces" else 1
         sizes[operation] = 1 if size is None else size
     return sizes
+
+
+def _check_units(amounts: Amounts, steps: Steps, park: Park, machines: Table) -> None:
+    """One oven may take kilograms, and another litres."""
+    capacities = Measured.read(machines, "load capacity")
+    for row, text in enumerate(machines.labels("machine")):
+        if capacities.values[row]:
+            oven = park.members[park.names.find(text) or text][0]
+            rows = steps.option_rows[steps.option_machines == park.machines.index(oven)]
+            sizes = [(amounts.table, own, amounts.units[own]) for own in np.unique(rows).tolist()]
+            ask_about_units(
+                f"the load of {text!r}", [(machines, row, capacities.units[row]), *sizes]
+            )
 
 
 def whole(sizes: list[Rational], park: Park) -> dict[str, Any]:

@@ -1,11 +1,24 @@
-"""Longest waits that no plan can keep, or that stand on the wrong step."""
+"""Longest waits, and those that no plan can keep or that stand on the wrong step."""
 
 from collections.abc import Sequence
 
 from jsshybrid.io.planner.steps import Steps
+from jsshybrid.io.planner.timeline import Timeline
 from jsshybrid.io.planner.waits import Wait
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
+from jsshybrid.io.tables.vocabulary import is_word
+
+
+def read_longest_waits(table: Table, timeline: Timeline) -> list[Rational | None]:
+    """One for each row, or none at all."""
+    if not table.has("max wait"):
+        return []
+    cells = table.columns["max wait"]
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    free = {text for text in texts if is_word(text, "nothing") or is_word(text, "unlimited")}
+    limited = ["" if isinstance(cell, str) and cell in free else cell for cell in cells]
+    return timeline.spans(table.with_columns({"max wait": limited}), "max wait")
 
 
 def check_longest_waits(

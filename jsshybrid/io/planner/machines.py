@@ -4,9 +4,10 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from jsshybrid.io import inquiry
+from jsshybrid.io.planner.amounts import Measured
 from jsshybrid.io.planner.names import Names
 from jsshybrid.io.tables.alternatives import split
-from jsshybrid.io.tables.durations import read_column, read_percentages, read_quantities
+from jsshybrid.io.tables.durations import read_column, read_percentages
 from jsshybrid.io.tables.spellings import ask_about_twins, one_spelling
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
@@ -62,7 +63,7 @@ class Park:
             table, "efficiency", rows, _efficiencies(table)
         ).items():
             park.efficiencies.update(dict.fromkeys(alike[name], efficiency))
-        capacities = read_quantities(table, "load capacity")
+        capacities = Measured.read(table, "load capacity").values
         for name, capacity in _stated_once(table, "load capacity", rows, capacities).items():
             park.load_capacities.update(dict.fromkeys(alike[name] if capacity else (), capacity))
         return park

@@ -1,12 +1,13 @@
 """What is in stock or arrives, and what each step takes of it."""
 
+import itertools
 import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from jsshybrid.io import inquiry
-from jsshybrid.io.planner.amounts import Amounts
+from jsshybrid.io.planner.amounts import Amounts, Measured, ask_about_units
 from jsshybrid.io.planner.continuations import AMOUNTS, parted
 from jsshybrid.io.planner.names import Names
 from jsshybrid.io.planner.staff import ask_about_unused, ask_for_table
@@ -14,14 +15,13 @@ from jsshybrid.io.planner.steps import Steps
 from jsshybrid.io.planner.timeline import Timeline
 from jsshybrid.io.planner.work import Work
 from jsshybrid.io.tables.alternatives import EITHER, known_parts, split
-from jsshybrid.io.tables.durations import check_same_measure, read_quantities
 from jsshybrid.io.tables.grid import NOTHING
-from jsshybrid.io.tables.labels import fold, typed
+from jsshybrid.io.tables.labels import typed
 from jsshybrid.io.tables.table import Table, filled_down
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.io.tables.vocabulary import is_word
 from jsshybrid.problem.stocks import Stock
-from jsshybrid.problem.timescale import TimeScale, without_float_noise
+from jsshybrid.problem.timescale import TimeScale
 
 #: A bare comma comes last, as it may be a decimal one.
 _LIST_MARKS = (r"[;\n]", r",\s|\+", ",")
@@ -64,13 +64,19 @@ def read_materials(
     if "material" not in table.columns:
         answer = inquiry.answer("column material", "HEADER")
         raise table.fault(None, f"no column says which material a step takes; name it: {answer}")
-    for role in filter(table.has, AMOUNTS):
-        check_same_measure(table, role, stock, "quantity")
     texts = filled_down(stock.labels("material", required=False))
     names = Names("material", texts)
     listed = [names.find(text) or text for text in texts]
-    found.arrivals.update(_arrivals(stock, listed, timeline))
+    supplies = Measured.read(stock, "quantity")
+    found.arrivals.update(_arrivals(stock, listed, supplies.values, timeline))
     amounts, wanted = _wanted(table, names)
+    units: dict[str, list[tuple[Table, int, str]]] = {}
+    for row, name in enumerate(listed):
+        units.setdefault(name, []).append((stock, row, supplies.units[row]))
+    for line, name in itertools.chain.from_iterable(wanted.values()):
+        units[name].append((amounts.table, line, amounts.units[line]))
+    for name, stated in units.items():
+        ask_about_units(repr(name), stated)
     for operation, row in enumerate(steps.rows.tolist()):
         quantity = work.quantity(row, quantities[steps.jobs[operation]])
         for line, name in wanted.get(row, ()):
@@ -87,18 +93,16 @@ def read_materials(
 
 
 def _arrivals(
-    table: Table, names: list[str], timeline: Timeline
+    table: Table, names: list[str], amounts: list[Rational | None], timeline: Timeline
 ) -> dict[str, list[tuple[Rational, Rational]]]:
-    arrivals, units = dict[str, list[tuple[Rational, Rational]]](), dict[str, str]()
-    times, amounts = timeline.moments(table, "date"), read_quantities(table, "quantity")
-    for row, (name, unit) in enumerate(zip(names, table.cells("unit"), strict=True)):
-        own, time, amount = arrivals.setdefault(name, []), times[row], amounts[row]
+    arrivals: dict[str, list[tuple[Rational, Rational]]] = {}
+    times = timeline.moments(table, "date")
+    for row, (name, time, amount) in enumerate(zip(names, times, amounts, strict=True)):
+        own = arrivals.setdefault(name, [])
         if not name or amount is None:
             table.ask(row, f"the {'quantity' if name else 'material'} is empty")
         elif time is not None or table.cells("date")[row] == "":  # The year 9999 is never.
-            own.append((max(time or 0, 0), without_float_noise(amount)))
-        if unit != "" and units.setdefault(name, fold(str(unit))) != fold(str(unit)):
-            table.ask(row, f"{name!r} has another unit on a row above; give all of it in one")
+            own.append((max(time or 0, 0), amount))
     return arrivals
 
 

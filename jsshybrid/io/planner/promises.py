@@ -9,10 +9,14 @@ from jsshybrid.io.planner.orders import Book
 from jsshybrid.io.planner.statuses import weights_of_priorities
 from jsshybrid.io.planner.timeline import Timeline
 from jsshybrid.io.tables.durations import read_column
+from jsshybrid.io.tables.table import Table, is_yes
 from jsshybrid.io.tables.times import Rational
+from jsshybrid.io.tables.vocabulary import is_word
 from jsshybrid.notices import notify
 from jsshybrid.problem.features import EARLINESS_TARDINESS, MAKESPAN, MAX_TARDINESS, TARDINESS
 from jsshybrid.problem.timescale import without_float_noise
+
+_AS_DUE = "due"
 
 
 def first_release(book: Book, timeline: Timeline) -> dt.datetime | None:
@@ -78,12 +82,34 @@ def due_dates(book: Book, timeline: Timeline) -> list[Rational | None]:
     return dues
 
 
-def deadlines(book: Book, timeline: Timeline, releases: list[Rational]) -> list[Rational | None]:
-    """One for each order, or none at all."""
+def deadlines(
+    book: Book, timeline: Timeline, releases: list[Rational], dues: list[Rational | None]
+) -> list[Rational | None]:
+    """One for each order, or none at all. A `yes` makes the due date hard."""
     if not book.has("hard deadline"):
         return []
-    found = [min(own, default=None) for own in book.stated("hard deadline", timeline.moments)]
-    for order, deadline, release in zip(book.orders, found, releases, strict=True):
+
+    def read(table: Table, role: str) -> list[Rational | str | None]:
+        texts = [str(cell) for cell in table.columns[role]]
+        are_marks = {text.removesuffix(".0") for text in texts} <= {"", "0", "1"}
+        flags = {
+            text: _AS_DUE if is_yes(text.removesuffix(".0")) else None
+            for text in set(texts)
+            if (are_marks and book.has("due"))
+            or (not text.isdecimal() and (is_yes(text) or is_word(text, "no")))
+        }
+        cells = ["" if t in flags else c for t, c in zip(texts, table.columns[role], strict=True)]
+        moments = timeline.moments(table.with_columns({role: cells}), role)
+        return [flags.get(text, moment) for text, moment in zip(texts, moments, strict=True)]
+
+    found = []
+    stated = zip(book.orders, book.stated("hard deadline", read), releases, dues, strict=True)
+    for order, own, release, due in stated:
+        times = [due if isinstance(time, str) else time for time in own]
+        found.append(deadline := min((time for time in times if time is not None), default=None))
+        if None in times:
+            table, row = book.place(order)
+            table.ask(row, f"{order.name!r} has a hard deadline, but no date for it")
         if deadline is not None and deadline < release:
             table, row = book.place(order)
             start = "its release" if release else "time 0"

@@ -16,7 +16,7 @@ from jsshybrid.io.planner.continuations import with_rows_joined
 from jsshybrid.io.planner.downtime import read_stops
 from jsshybrid.io.planner.kinds import OPERATIONS, Tables
 from jsshybrid.io.planner.loads import read_sizes
-from jsshybrid.io.planner.longest_waits import check_longest_waits
+from jsshybrid.io.planner.longest_waits import check_longest_waits, read_longest_waits
 from jsshybrid.io.planner.machines import Park
 from jsshybrid.io.planner.materials import read_materials
 from jsshybrid.io.planner.needs import Demands
@@ -109,7 +109,7 @@ def _read(
     usual = (rotas.machines or rotas.people).values()
     weeks, closed = outside.working_weeks(work, steps, park, rotas.machines, usual, stops, timeline)
     before, after = (read_waits(table, role, timeline.unit) for role in ("wait before", "wait"))
-    limits = timeline.spans(table, "max wait") if table.has("max wait") else []
+    limits = read_longest_waits(table, timeline)
     if limits:
         pairs = [*arcs.tolist(), *map(list, links)]
         check_longest_waits(table, steps, pairs, limits, (before, after))
@@ -143,7 +143,7 @@ def _read(
         blocking=table.flags("blocking"),
         releases=releases,
         dues=dues,
-        deadlines=promises.deadlines(book, timeline, releases),
+        deadlines=promises.deadlines(book, timeline, releases, dues),
         earliness=earliness,
         weights=promises.weights(book, objective),
         quantities=quantities,

@@ -3,17 +3,18 @@
 A step with a row for its machine and one for its operator needs both, and has no alternatives.
 """
 
-from functools import lru_cache
+from dataclasses import replace
 
 from jsshybrid.io import inquiry
 from jsshybrid.io.planner.kinds import OPERATIONS, Tables
 from jsshybrid.io.planner.names import Names
-from jsshybrid.io.planner.staff import Staff, with_people_named
+from jsshybrid.io.planner.staff import Staff, skills_in, with_ids_for_names, with_people_named
 from jsshybrid.io.planner.work import RUNS
+from jsshybrid.io.tables.alternatives import ALL_NEEDED, split
 from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.tables.routing import Rows
 from jsshybrid.io.tables.table import Table, filled_down
-from jsshybrid.io.tables.vocabulary import WORDS, is_word, terms_of, words_of
+from jsshybrid.io.tables.vocabulary import WORDS, resource_type, words_of
 
 _TYPE = "resource type"
 _MACHINE = "machine"
@@ -25,15 +26,24 @@ def with_resources_sorted(tables: Tables) -> Tables:
     tables, suppliers = dict(tables), list[str]()
     if "people" in tables:
         tables["people"] = with_people_named(tables["people"])
+        tables = with_ids_for_names(tables)
     if "machines" in tables and (types := _types(tables["machines"])):
         suppliers = _sort_machines(tables, types)
     table = tables[OPERATIONS]
     types = _types(table)
     if not (types or suppliers or tables.keys() & {"people", "tools"}):
         return tables
+    known = _known_names(tables, suppliers)
+    table = _with_cells_parted(table, known)
     texts = table.labels("machine", required=False)
-    listed = _listed_types(tables, set(texts), suppliers)
+    listed = {text: _listed_type(known, text) for text in set(texts)}
     own = [table.cells(role) for role in ("skill", "person")]
+    # A skill may well be called as the machine is, so it is one only beside another resource.
+    steps = zip(*(filled_down(table.cells(role)) for role in ("job", "operation")), strict=True)
+    keys = [tuple(map(str, step)) for step in steps] if "skill" in listed.values() else []
+    placed = {key for key, text in zip(keys, texts, strict=False) if not listed[text]}
+    is_alone = {text for key, text in zip(keys, texts, strict=False) if key not in placed}
+    listed |= {text: "" for text in is_alone if listed[text] == "skill"}
     types = [
         stated or (listed[text] if all(cells[row] == "" for cells in own) else "")
         for row, (text, stated) in enumerate(zip(texts, types or [""] * len(texts), strict=True))
@@ -47,7 +57,7 @@ def with_resources_sorted(tables: Tables) -> Tables:
         rows = [row for row, own in enumerate(types) if own == role]
         _ask_about_unnumbered(table, rows)
         bare = table.without(*table.columns).take(rows).with_columns({role: names})
-        tables.setdefault(_TABLES[role], bare)
+        tables.setdefault(_TABLES[role], replace(bare, name=""))
     tables[OPERATIONS] = table.without(_TYPE).with_columns(columns)
     return tables
 
@@ -82,7 +92,7 @@ def ask_about_alternatives(rows: Rows, staff: Staff) -> None:
 def sounds_like_staff(name: str) -> bool:
     """As `Operator 2` and `Fixture A` do. A `Jig borer` is a machine."""
     words = [word.rstrip("0123456789") for word in words_of(name)]
-    types = [_type_named(word) for word in words if len(word) > 1]
+    types = [resource_type(word) for word in words if len(word) > 1]
     return "person" in types or types[-1:] == ["tool"]
 
 
@@ -109,32 +119,14 @@ def _are_paired(rows: Rows) -> bool:
     return firsts.isdisjoint(seconds)
 
 
-@lru_cache(maxsize=4096)
-def _type_named(text: str) -> str | None:
-    terms = terms_of("".join(words_of(text)))
-    if is_word(text, "labour") or "setup skill" in terms:
-        return "person"
-    if not terms.keys().isdisjoint(("machine", "centre")):
-        return _MACHINE
-    return next((role for role in ("person", "tool", "supplier") if role in terms), None)
-
-
 def _types(table: Table) -> list[str]:
-    """What each row's resource is, if a column says so by its header or by its cells."""
-    if table.has(_TYPE):
-        cells = table.labels(_TYPE, required=False)
-        for text in [text for text in dict.fromkeys(cells) if text and not _type_named(text)][:1]:
-            cause = f"the resource type {text[:40]!r} is none of machine, person, tool and supplier"
-            ignore = inquiry.answer("ignore", table.headers[_TYPE])
-            table.ask(cells.index(text), f"{cause}; if all are machines: {ignore}")
-        return [_type_named(text) or "" for text in cells]
-    for role in table.notes:
-        column = table.columns[role]
-        if not inquiry.is_ignored(table.headers[role]) and _type_named(str(column[0])):
-            found = {_type_named(text) for text in set(map(str, column)) - {""}}
-            if None not in found and _MACHINE in found and len(found) > 1:
-                return [_type_named(str(cell)) or "" for cell in column]
-    return []
+    """What each row's resource is, if a column says so."""
+    cells = table.labels(_TYPE, required=False) if table.has(_TYPE) else []
+    for text in [text for text in dict.fromkeys(cells) if text and not resource_type(text)][:1]:
+        cause = f"the resource type {text[:40]!r} is none of machine, person, tool and supplier"
+        ignore = inquiry.answer("ignore", table.headers[_TYPE])
+        table.ask(cells.index(text), f"{cause}; if all are machines: {ignore}")
+    return [resource_type(text) or "" for text in cells]
 
 
 def _sort_machines(tables: Tables, types: list[str]) -> list[str]:
@@ -151,23 +143,46 @@ def _sort_machines(tables: Tables, types: list[str]) -> list[str]:
     return [n for n, own in zip(table.labels("machine"), types, strict=True) if own == "supplier"]
 
 
-def _listed_types(tables: Tables, texts: set[str], suppliers: list[str]) -> dict[str, str]:
-    """What the other tables make of each name. People may well be numbered as machines are."""
+def _known_names(tables: Tables, suppliers: list[str]) -> dict[str, Names]:
+    """By their role. That of machines is blank."""
 
     def names(kind: str, role: str) -> Names:
         return Names(role, tables[kind].labels(role, required=False) if kind in tables else ())
 
-    known = {
+    skills = skills_in(tables["people"]) if "people" in tables else []
+    return {
         "supplier": Names("supplier", suppliers),
         "": Names("", [*names("machines", "machine").all, *names("machines", "group").all]),
         **{role: names(kind, role) for role, kind in _TABLES.items()},
+        "skill": Names("skill", (skill for own in skills for skill in own)),
     }
-    return {
-        text: next((role for role, own in known.items() if text in own), "")
-        if text in known["supplier"] or not text.isdecimal()
-        else ""
-        for text in texts
-    }
+
+
+def _listed_type(known: dict[str, Names], text: str) -> str:
+    """What the other tables make of a name. People may well be numbered as machines are."""
+    if text.isdecimal() and text not in known["supplier"]:
+        return ""
+    return next((role for role, own in known.items() if text in own), "")
+
+
+def _with_cells_parted(table: Table, known: dict[str, Names]) -> Table:
+    """`Saw + Ann` is a machine and a person."""
+    texts = table.labels("machine", required=False)
+    found: dict[str, dict[str, list[str]]] = {}
+    for text in set(texts):
+        parts = [text] if any(text in own for own in known.values()) else split(text, ALL_NEEDED)
+        roles = [role if (role := _listed_type(known, p)) in _TABLES else _MACHINE for p in parts]
+        if len(parts) > 1 and set(roles) != {_MACHINE}:
+            found[text] = {_MACHINE: []}
+            for role, part in zip(roles, parts, strict=True):
+                found[text].setdefault(role, []).append(part)
+    columns = {role: list(table.cells(role)) for own in found.values() for role in own}
+    for row, text in enumerate(texts if found else ()):
+        for role, parts in found.get(text, {}).items():
+            stated = [str(columns[role][row])] * (role != _MACHINE)
+            mark = " + " if role == _MACHINE and "+" in text else "; "
+            columns[role][row] = mark.join(filter(None, (*stated, *parts)))
+    return table.with_columns(columns)
 
 
 def _ask_about_unnumbered(table: Table, rows: list[int]) -> None:

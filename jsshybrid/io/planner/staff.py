@@ -1,17 +1,21 @@
 """The people with their skills, and the tools."""
 
+import itertools
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from jsshybrid.io import inquiry
-from jsshybrid.io.planner.kinds import Tables
+from jsshybrid.io.planner.kinds import Tables, layout_of
 from jsshybrid.io.planner.names import Names
-from jsshybrid.io.tables.alternatives import EITHER, known_parts, split
+from jsshybrid.io.tables.alternatives import ALL_NEEDED, EITHER, LISTED, known_parts, split
 from jsshybrid.io.tables.durations import read_whole_numbers
+from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.tables.spellings import ask_about_twins
 from jsshybrid.io.tables.table import Table, filled_down
+from jsshybrid.io.tables.vocabulary import is_word
 from jsshybrid.problem.resources import NEXT_NEED, RELIEVED_BY
 
 #: In one cell, this parts what stood on the rows of one step.
@@ -19,8 +23,8 @@ NEXT_ROW = "\x1e"
 #: The columns that call for people.
 OF_PEOPLE = ("skill", "setup skill", "people", "person")
 
-_BOTH = (r"[;,\uff1b\uff0c\u3001\n]",)
-_ALL_NEEDED = (*_BOTH, r"\s[+&]\s")
+_TIMES = re.compile(r"^\d+ ?[x\u00d7*] ", re.I)
+_LEVEL = re.compile(r"\s*(?:\(.*\)|[: ]\s*(?:level |L)?\d)$", re.I)
 _SO_MANY = re.compile(
     r"(?P<a>\d{1,9}) ?[x\u00d7*]? (?P<b>.+)|(?P<c>.+?)(?: [x\u00d7*] ?| ?\()(?P<d>\d{1,9})\)?", re.I
 )
@@ -50,9 +54,10 @@ class Staff:
         people, counts = _members(tables, "people", "person", users, OF_PEOPLE)
         tools, copies = _members(tables, "tools", "tool", users, ("tool",))
         for name in filter(people.__contains__, tools.all):
-            table = tables.get("tools", operations)
-            table.ask(None, f"{name!r} is the name of a person and of a tool; rename one")
-        listed = list(_skills(tables["people"], people)) if "people" in tables else []
+            cause = f"{name!r} is the name of a person and of a tool; rename one"
+            tables.get("tools", operations).ask(None, cause)
+        table = tables.get("people")
+        listed = [] if table is None else list(_skills(table, people, _wanted(users)))
         skills = Names("skill", (skill for skill, _ in listed), lack="nobody has the")
         holders: dict[str, list[int]] = {skill: [] for skill in skills.all}
         for skill, person in listed:
@@ -89,7 +94,7 @@ def choices_in(text: str, *kinds: Names) -> list[Choice]:
 
     if not text:
         return []
-    for parts in ([text], split(text, [r"[;\n]"]), split(text, _ALL_NEEDED)):
+    for parts in ([text], split(text, [r"[;\n]"]), split(text, ALL_NEEDED)):
         choices = list(map(choice, parts))
         if all(is_name(name) for own in choices for name in own.names):
             return choices
@@ -131,7 +136,22 @@ def _members(
             table.ask(row, f"the name {name!r} may have no {NEXT_NEED} or {RELIEVED_BY}")
         if count is not None and (counts.setdefault(name, count) != count):
             table.ask(row, f"{name!r} has another count on a row above; give each its own name")
+    _ask_about_namesakes(table, [names.find(text) or text for text in texts], role)
     return names, [counts.get(name, 1) for name in names.all]
+
+
+def _ask_about_namesakes(table: Table, names: list[str], role: str) -> None:
+    """A person may have a row for each skill or day. Other rows of one name may well be two."""
+    firsts: dict[str, tuple[int, str]] = {}
+    for row, (name, shift) in enumerate(
+        zip(names, table.labels("shift", required=False), strict=True)
+    ):
+        if table.name and (shift or role == "tool"):
+            first, usual = firsts.setdefault(name, (row, fold(shift)))
+            if first != row and (role == "tool" or usual != fold(shift)):
+                way = "with its 'Count'" if role == "tool" else "with all their shifts"
+                cause = f"{name!r} stands on {table.where(first)} too"
+                table.ask(row, f"{cause}; keep one row {way}, or give each a name of its own")
 
 
 def _unlisted(kind: str, role: str, users: list[Table], roles: tuple[str, ...]) -> Iterator[str]:
@@ -147,7 +167,7 @@ def _unlisted(kind: str, role: str, users: list[Table], roles: tuple[str, ...]) 
                 )
             else:
                 for text in dict.fromkeys(table.labels(role, required=False)):
-                    yield from split(text, (*_ALL_NEEDED, *EITHER, NEXT_ROW))
+                    yield from split(text, (*ALL_NEEDED, *EITHER, NEXT_ROW))
 
 
 def with_people_named(table: Table) -> Table:
@@ -161,21 +181,72 @@ def with_people_named(table: Table) -> Table:
     return table.with_columns({"person": filled_down(cells)})
 
 
-def _skills(table: Table, people: Names) -> Iterator[tuple[str, str]]:
-    """Each skill with someone who has it."""
-    cells = table.labels("skill", required=False)
-    lists = [split(cell, (*_BOTH, r"\|", r"\s\+\s")) for cell in cells]
-    alone = Names("skill", (skill for own in lists for skill in own))
-    rows, skills = list[int](), list[str]()
-    for row, own in enumerate(lists):
-        for text in own:
-            # `Welding/Painting` is two skills if others have one of them, and `MIG/MAG` is one.
-            parts = split(text, (r"[/&+]", r"\sand\s"))
-            for skill in parts if len(parts) > 1 and any(p in alone for p in parts) else [text]:
-                rows.append(row)
-                skills.append(alone.find(skill) or skill)
+def with_ids_for_names(tables: Tables) -> Tables:
+    """Where people have a number and a name, the other tables may use either."""
+    people = tables["people"]
+    layout, ids = layout_of("people"), people.labels("person", required=False)
+    columns = [role for role in people.notes if "person" in layout.matches(people.headers[role])]
+    pairs = {
+        (fold(str(c)), own) for r in columns for c, own in zip(people.columns[r], ids, strict=True)
+    }
+    uses, known = Counter(name for name, _ in pairs), Names("person", ids)
+    aliases = {name: own for name, own in pairs if name and uses[name] == 1 and name not in known}
+    return {
+        kind: table.with_columns(
+            {"person": [aliases.get(fold(str(c)), c) for c in table.columns["person"]]}
+        )
+        if aliases and table.has("person")
+        else table
+        for kind, table in tables.items()
+    }
+
+
+def skills_in(people: Table) -> list[list[str]]:
+    """What each row lists, apart by the marks that no name has."""
+    cells = people.labels("skill", required=False)
+    return [split(cell, (*LISTED, r"\|", r"\s\+\s")) for cell in cells]
+
+
+def _skills(table: Table, people: Names, wanted: Names) -> Iterator[tuple[str, str]]:
+    """Each skill with someone who has it. `wanted` are those that steps and machines name."""
+    lists = skills_in(table)
+    alone = Names("skill", (*(skill for own in lists for skill in own), *wanted.all))
+    rows, skills, all_rounders = list[int](), list[str](), list[int]()
+    for row, text in ((row, text) for row, own in enumerate(lists) for text in own):
+        if text not in wanted and is_word(text, "all"):
+            all_rounders.append(row)
+            continue
+        if text not in wanted and _LEVEL.sub("", text) in wanted:
+            stem = wanted.find(_LEVEL.sub("", text))
+            doubt = f"steps need {stem!r}, and {text!r} would not count as that; if it is not to:"
+            table.choose(row, "names", doubt)
+        for skill in [text] if text in wanted else _parts_of_skill(text, alone):
+            rows.append(row)
+            skills.append(alone.find(skill) or skill)
+    listed = Names("skill", skills)
+    named = (
+        n for text in wanted.all for own in choices_in(text, listed, people) for n in own.names
+    )
+    for row, skill in itertools.product(all_rounders, dict.fromkeys((*listed.all, *named))):
+        if not (skill in people or is_word(skill, "nothing") or is_word(skill, "all")):
+            rows.append(row)
+            skills.append(alone.find(skill) or skill)
     ask_about_twins(table.take(rows), "skill", skills)
     names = table.labels("person") if rows else []
     return iter(
         dict.fromkeys(zip(skills, (people.find(names[r]) or "" for r in rows), strict=True))
     )
+
+
+def _parts_of_skill(text: str, known: Names) -> list[str]:
+    """`Welding/Painting` is two skills if one of them stands alone too, and `MIG/MAG` is one."""
+    parts, words = split(text, (r"[/&+]", r"\sand\s")), text.split()
+    if len(parts) > 1 and any(part in known for part in parts):
+        return parts
+    return words if all(word in known for word in words) else [text]
+
+
+def _wanted(users: list[Table]) -> Names:
+    cells = {c: None for own in users for r in OF_PEOPLE[:2] for c in own.labels(r, required=False)}
+    parts = (part for cell in cells for part in split(cell, (*ALL_NEEDED, *EITHER, NEXT_ROW)))
+    return Names("skill", (_TIMES.sub("", part) for part in parts))

@@ -122,6 +122,11 @@ def _column(table: Table, role: str, staff: Staff) -> list[tuple[Wish, ...]]:
             members, labels, has_skill = list[int](), [], role.endswith("skill")
             for name in names:
                 kind = next((own for own in kinds if name in own), None)
+                if kind is None and role != "tool" and is_word(name, "all"):
+                    everyone = anybody(amount, staff)
+                    members, has_skill = [*everyone.any], True
+                    labels.append(everyone.label)
+                    continue
                 if kind is None:
                     unknown.setdefault(name, set()).add(text)
                     continue

@@ -30,14 +30,11 @@ class Pace(NamedTuple):
 
 
 class Parts(NamedTuple):
+    """The `total` has the cleanup too."""
+
     setup: Rational
     run: Rational
-    cleanup: Rational
-
-    @property
-    def total(self) -> Rational:
-        total = self.run if self.run < 0 else self.setup + self.run + self.cleanup
-        return total.numerator if total.denominator == 1 else total
+    total: Rational
 
 
 @dataclass(frozen=True)
@@ -109,13 +106,15 @@ class Work:
     def parts(self, row: int, quantity: Rational | None, pace: Pace) -> Parts:
         given = self._given(row, pace)
         run = self._run(given, quantity)
-        if "duration" in given and (around := given.get("setup", 0) + given.get("cleanup", 0)):
+        setup = given.get("setup", 0)
+        around = setup + given["cleanup"] if "cleanup" in given else setup
+        if "duration" in given and around:
             run -= around if self._includes_setup(row, given, quantity, run - around) else 0
-        return Parts(
-            given.get("setup", 0),
-            run if pace.efficiency == 1 else Fraction(run) / pace.efficiency,
-            given.get("cleanup", 0),
-        )
+        if pace.efficiency != 1:
+            run = Fraction(run) / pace.efficiency
+        # Sums of fractions are most of the time that a large table takes.
+        total = run + around if around and run.numerator >= 0 else run
+        return Parts(setup, run, total.numerator if total.denominator == 1 else total)
 
     def _includes_setup(
         self, row: int, given: dict[str, Rational], quantity: Rational | None, rest: Rational
@@ -168,13 +167,14 @@ class Work:
                 raise InputError(f"the {role.replace('base', 'base quantity')} is zero")
         if "batch" in given and "batch size" not in given:
             raise InputError("the batch size is empty")
-        batches = math.ceil(Fraction(quantity) / given["batch size"]) if "batch" in given else 0
-        each = (
-            Fraction(1) / given["rate"]
-            if "rate" in given
-            else Fraction(given.get("piece", 0)) / given.get("base", 1)
-        )
-        return batches * given.get("batch", 0) + quantity * each
+        if "rate" in given:
+            run: Rational = Fraction(quantity, given["rate"])
+        else:
+            run = given.get("piece", 0) * quantity
+            run = Fraction(run, given["base"]) if "base" in given else run
+        if "batch" in given:
+            run += math.ceil(Fraction(quantity, given["batch size"])) * given["batch"]
+        return run
 
     def explain(self) -> None:
         roles = [*self.figures.texts, *self.counts]

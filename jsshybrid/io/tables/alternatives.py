@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain
 
 from jsshybrid.io.tables.labels import trim
 from jsshybrid.io.tables.table import Table
@@ -16,7 +17,10 @@ _OR = rf"\s(?:{'|'.join(sorted(word for word in WORDS['or'] if len(word) > 1))})
 _CERTAIN = (r"\|", r"[;\uff1b\n]", "\u3001", _OR)
 #: These part alternatives, where other marks part what is all needed.
 EITHER = (r"\|", _OR)
-_COMMA, _SPACE = r"[,\uff0c]", r"\s+"
+#: These part the items of a list, and these too what is needed at once.
+LISTED = (r"[;,\uff1b\uff0c\u3001\n]",)
+ALL_NEEDED = (*LISTED, r"\s[+&]\s")
+_COMMA, _SPACE, _PLUS = r"[,\uff0c]", r"\s+", r"[+&]"
 _DOUBTFUL = (r"\so\s", _COMMA, "/")
 _AND = rf"[+&]|\s(?:{'|'.join(sorted(WORDS['and']))})\s"
 #: A point is last, for the list 1,2 that a spreadsheet took for a number.
@@ -117,6 +121,7 @@ def one_row_a_machine(
         listings = "\0".join(text for text, names in lists.items() if names != [text])
         separators = [mark for mark in _ANY_MARK[:-1] if re.search(mark, listings, re.I)]
         separators = separators or [*_CERTAIN] * bool(listings)
+    _ask_about_pairs(table, lists, is_listed=is_known is not None)
     lists |= outside
     if any(len(names) > 1 for names in outside.values()):
         separators = separators or [*EITHER]
@@ -139,6 +144,25 @@ def one_row_a_machine(
                 known[key] = _times_in(table, role, row, len(lists[text]), separators)
             columns[role] += known[key]
     return spread, origins
+
+
+def _ask_about_pairs(table: Table, lists: dict[str, list[str]], *, is_listed: bool) -> None:
+    """`Saw + Crane` is hardly a choice of the two, nor a machine beside `Saw`."""
+    if ONE_MACHINE in words_of(table.headers["machine"]):
+        return
+    pairs = {text: parts for text in lists if len(parts := split(text, [_PLUS])) > 1}
+    uses = Counter(chain(lists, *map(set, pairs.values())))
+    for text, parts in pairs.items():
+        names = lists[text]
+        if is_listed and len(names) > 1 and not re.search(_PLUS, "".join(names)):
+            setting, case = "two rows", "any one will do" * (not _are_siblings(names))
+        else:
+            is_shared = not is_listed and names == [text] and any(uses[p] > 1 for p in parts)
+            setting, case = "names", "it is one machine" * is_shared
+        if case:
+            doubt = f"if the step needs all of {text!r}, give people and tools their own columns"
+            table.choose(table.labels("machine").index(text), setting, f"{doubt}; if {case}:")
+            return
 
 
 def _times_in(table: Table, role: str, row: int, count: int, marks: list[str]) -> Sequence[object]:

@@ -4,20 +4,28 @@ A column without a role passes through to the work lists if it cannot change the
 it is a question.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import inquiry
 from jsshybrid.io.tables import headers
 from jsshybrid.io.tables.dates import is_date
-from jsshybrid.io.tables.grid import Grid
+from jsshybrid.io.tables.grid import NOTHING, Grid
 from jsshybrid.io.tables.headers import COUNT, MOMENT, NAME, SPAN, terms_in, unit_of
 from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.tables.roles import Layout, listing, rivalry
 from jsshybrid.io.tables.table import NOTE, Table
 from jsshybrid.io.tables.times import looks_like_time
-from jsshybrid.io.tables.vocabulary import DAY_NAMES, UNITS, WORDS, phrase_of, words_of
+from jsshybrid.io.tables.vocabulary import (
+    DAY_NAMES,
+    UNITS,
+    WORDS,
+    is_word,
+    phrase_of,
+    resource_type,
+    words_of,
+)
 from jsshybrid.notices import notify
 
 Roles = dict[str, int]
@@ -27,7 +35,7 @@ _DESCRIBED = ("operations", "orders")
 #: Their cells need not be plain numbers.
 _WITH_FIGURES = (
     *("time", "break", "weight", "earliness", "efficiency", "send ahead"),
-    *("material needed", "material per piece"),
+    *("material needed", "material per piece", "load size", "load per piece", "load capacity"),
 )
 #: A second column for one of these says the same in other words, as a name does beside a number.
 _IDENTITIES = (
@@ -68,7 +76,21 @@ def assign(grid: Grid, layout: Layout) -> Roles:
                 or role in layout.required
             ):
                 roles[role] = column
+    if "resource type" in layout.roles and "resource type" not in roles:
+        for column in range(len(matches)):
+            if column not in roles.values() and _has_types(grid, layout, column):
+                roles.setdefault("resource type", column)
     return roles
+
+
+def _has_types(grid: Grid, layout: Layout, column: int) -> bool:
+    """Under any header, `Machine` and `Labor` say what each row's resource is."""
+    cells = grid.columns[column]
+    if not cells or not resource_type(str(cells[0])):
+        return False
+    found = {resource_type(text) for text in set(map(str, cells)) - {""}}
+    is_mixed = None not in found and "machine" in found and len(found) > 1
+    return is_mixed and not inquiry.is_ignored(grid.headers[column], layout.kind)
 
 
 def is_numeric(grid: Grid, column: int) -> bool:
@@ -125,7 +147,7 @@ def answer_to_ignore(layout: Layout, header: str) -> str:
 
 def prepared(grid: Grid, layout: Layout) -> tuple[Grid, Layout, list[str]]:
     """Without repeated headers, skipped hidden rows and any row of units, which the list names."""
-    grid = _without_hidden_rows(grid.without_repeated_header())
+    grid = _with_lists_joined(_without_hidden_rows(grid.without_repeated_header()), layout)
     if (units := _row_of_units(grid, layout)) is not None:
         grid, inferences = grid.without([0]), [f"{grid.place} {grid.numbers[0]} gives the units"]
     elif (units := _units_of_title(grid, layout)) is not None:
@@ -165,6 +187,42 @@ def _without_hidden_rows(grid: Grid) -> Grid:
             notify(grid.source, f"hidden rows were left out: {len(hidden)}")
             return grid.without(hidden)
     return replace(grid, hidden=())
+
+
+def _with_lists_joined(grid: Grid, layout: Layout) -> Grid:
+    """`Skill 1` and `Skill 2` are one list, and `First name` and `Last name` one person."""
+    lists: dict[tuple[str, str], list[int]] = {}
+    for column, header in enumerate(grid.headers):
+        if inquiry.is_ignored(header, layout.kind) or header in layout.columns.values():
+            continue
+        stem = header.rstrip("0123456789 #_")
+        if layout.kind in ("people", "absences") and is_word(header, "part_of_name"):
+            lists.setdefault(("Name", " "), []).append(column)
+        for role in {"skill", "tool"}.intersection(_whole_roles(layout, stem)):
+            lists.setdefault((role.title(), "; "), []).append(column)
+    names, joined = list(grid.headers), dict[int, list[object]]()
+    for (name, mark), own in lists.items():
+        if any(names[column][-1].isdigit() for column in own) or (own[1:] and name == "Name"):
+            cells = grid.unmerge(set(own)) if grid.unmerge else grid.columns
+            for column in own:
+                names[column], joined[column] = name * (column == own[0]), [""] * len(grid)
+            joined[own[0]] = [
+                mark.join(str(cell) for cell in row if cell not in ("", *NOTHING))
+                for row in zip(*(cells[column] for column in own), strict=True)
+            ]
+    if not joined:
+        return grid
+
+    def with_joined(cells: Sequence[list[object]]) -> list[list[object]]:
+        return [joined.get(column, own) for column, own in enumerate(cells)]
+
+    unmerge = grid.unmerge
+    return replace(
+        grid,
+        headers=names,
+        columns=with_joined(grid.columns),
+        unmerge=(lambda used: with_joined(unmerge(used))) if unmerge else None,
+    )
 
 
 def _row_of_units(grid: Grid, layout: Layout) -> list[str] | None:

@@ -136,9 +136,8 @@ def read_column(table: Table, role: str, unit: str | None = None) -> list[Ration
         return [None] * len(table)
     figures = Figures.read(table, [role])
     for row in figures.rows_in(WORKING_DAYS)[:1]:
-        raise table.fault(
-            row, f"the {role} cannot be in working days; give it in hours, or as a date"
-        )
+        other = "days" if role == "max wait" else "as a date"
+        raise table.fault(row, f"the {role} cannot be in working days; give it in hours or {other}")
     values = figures.values(role, unit)
     return [values[text] if text else None for text in figures.texts[role]]
 
@@ -190,16 +189,6 @@ def read_whole_numbers(table: Table, role: str) -> list[int | None]:
             cause = f"{table.columns[role][row]} under {table.headers[role]!r} is no whole number"
             raise table.fault(row, f"{cause} from 0 to {MAX_CAPACITY:,}")
     return [None if number is None else int(number) for number in numbers]
-
-
-def check_same_measure(table: Table, role: str, other: Table, other_role: str) -> None:
-    """Only times are converted, so kilograms must not meet tonnes."""
-    names = table.headers[role], other.headers[other_role]
-    mine, theirs = (
-        (WORDS["masses"] | WORDS["measures"]) & {*headers.parse(name).words} for name in names
-    )
-    if mine and theirs and mine != theirs:
-        table.ask(None, f"{names[0]!r} and {names[1]!r} name different units; give both in one")
 
 
 def read_percentages(table: Table, role: str) -> list[tuple[Rational | None, bool]]:

@@ -69,7 +69,7 @@ DEFINITIONS = {
     "family": Role(("family",), NAME, _STEP),
     "status": Role(("status",), NAME, _STEP),
     "unbroken": Role(("unbroken",), PLAIN, _STEP, _FLAG),
-    "max wait": Role(("max wait",), SPAN, (*_WORK, "after")),
+    "max wait": Role(("max wait",), SPAN, (*_WORK, "after"), takes_working_days=True),
     "blocking": Role(("blocking",), PLAIN, _NEEDING, _FLAG),
     "skill": Role(("skill",), NAME, (*_NEEDING, "person"), _NEEDED),
     "people.skill": Role(("skill", "trade"), NAME, ("person",)),

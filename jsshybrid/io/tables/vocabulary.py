@@ -5,6 +5,7 @@ import tomllib
 import unicodedata
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
 from importlib.resources import files
 from typing import NamedTuple
 
@@ -122,6 +123,17 @@ def table_named(title: str) -> Title | None:
             is_own_name = key == kind.removesuffix("s") and len(name) == len(words_of(title))
             return Title(kind, 0 if is_own_name else rank + 1)
     return None
+
+
+@lru_cache(maxsize=4096)
+def resource_type(text: str) -> str | None:
+    """Whether a word such as `Labor` means machine, person, tool or supplier."""
+    terms = terms_of("".join(words_of(text)))
+    if is_word(text, "labour") or "setup skill" in terms:
+        return "person"
+    if not terms.keys().isdisjoint(("machine", "centre")):
+        return "machine"
+    return next((role for role in ("person", "tool", "supplier") if role in terms), None)
 
 
 def phrase_of(text: str) -> str:
