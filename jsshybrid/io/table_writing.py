@@ -21,7 +21,7 @@ from jsshybrid.io.workbooks.writing import dump_workbook
 from jsshybrid.problem.facts import leftovers_of, plan_columns
 from jsshybrid.problem.features import DUE_DATES, MAKESPAN, REGULAR_OBJECTIVES
 from jsshybrid.problem.instance import Instance
-from jsshybrid.problem.labels import Label
+from jsshybrid.problem.labels import NOWHERE, Label
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.problem.timescale import TimeScale, exact, without_float_noise
 
@@ -120,7 +120,9 @@ def _date_cell(text: str) -> dt.datetime | str:
 
 
 def check_labels(instance: Instance) -> None:
-    groups: tuple[Sequence[Label], ...] = (instance.job_labels, instance.machine_labels)
+    places = zip(instance.machine_labels, instance.is_outside.tolist(), strict=True)
+    machines = [label for label, is_outside in places if not (is_outside and label == NOWHERE)]
+    groups: tuple[Sequence[Label], ...] = (instance.job_labels, machines)
     for label in set().union(*groups, instance.operation_labels or ()):
         if isinstance(label, str) and (
             not label or label != trim(label) or {"\0", "\r"} & set(label)

@@ -1,16 +1,18 @@
 """Amounts of material and of an oven's load, for a whole order or for each piece."""
 
 import re
-from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
 from jsshybrid.io.tables.durations import read_quantities
+from jsshybrid.io.tables.grid import Percentage
 from jsshybrid.io.tables.headers import parse, pieces_per_time
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.io.tables.vocabulary import WORDS, phrase_of
 from jsshybrid.problem.timescale import without_float_noise
+
+PERCENT = "percent"
 
 _MEASURES = WORDS["masses"] | WORDS["measures"]
 _MEASURED = re.compile(r"(.*\d) ?([^\W\d]+[23]?)\.?")
@@ -33,15 +35,21 @@ class Measured(NamedTuple):
             unit = beside[row] or "".join(words[:1])
             if found and phrase_of(found[2]) in _MEASURES | WORDS["pieces"]:
                 cells[row], unit = found[1], found[2]
+            elif isinstance(cell, Percentage):
+                cells[row], unit = cell * 100, PERCENT
+            elif isinstance(cell, str) and cell.endswith("%"):
+                cells[row], unit = cell.rstrip("% "), PERCENT
             unit = phrase_of(unit) if unit else ""
             units.append("pieces" if unit in WORDS["pieces"] else _SPELLINGS.get(unit, unit))
         values = read_quantities(table.with_columns({role: cells}), role)
         return cls([own and without_float_noise(own) for own in values], units)
 
 
-def ask_about_units(what: str, stated: Iterable[tuple[Table, int, str]]) -> None:
+def ask_about_units(what: str, stated: list[tuple[Table, int, str]]) -> None:
     """Only times are converted, so kilograms must not meet tonnes."""
     usual = None
+    if any(unit == PERCENT for _, _, unit in stated):  # It is never left unsaid.
+        stated = [(table, row, unit or "plain numbers") for table, row, unit in stated]
     for table, row, unit in (own for own in stated if own[2]):
         if unit != (usual := usual or unit):
             table.ask(row, f"{what} is in {unit} here, and elsewhere in {usual}; give all in one")

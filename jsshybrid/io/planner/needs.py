@@ -9,6 +9,7 @@ from jsshybrid.arrays import offsets_of
 from jsshybrid.io.planner.changeovers import Changeovers
 from jsshybrid.io.planner.kinds import Tables
 from jsshybrid.io.planner.machines import Park
+from jsshybrid.io.planner.rotas import Rotas, may_meet
 from jsshybrid.io.planner.staff import Staff
 from jsshybrid.io.planner.steps import Durations, Steps
 from jsshybrid.io.planner.wishes import Wish, Wishes, anybody, beyond_the_named, read_wishes
@@ -66,7 +67,7 @@ class Demands:
         return None
 
     def of_steps(
-        self, steps: Steps, durations: Durations, changeovers: list[Changeovers]
+        self, steps: Steps, durations: Durations, changeovers: list[Changeovers], rotas: Rotas
     ) -> list[tuple[Call, ...]]:
         """An entry for each operation, or none at all."""
         if not self.of_rows and not self.of_machines:
@@ -93,6 +94,11 @@ class Demands:
             calls[option] = own
         bounds = itertools.pairwise(offsets_of(steps.option_counts).tolist())
         keys = [tuple(options[begin:end]) for begin, end in bounds]
+        for key in dict.fromkeys(keys):
+            causes = [self._absence(self.park.machines[o[1]], calls[o], rotas) for o in key]
+            if key and all(causes) and causes[0] not in reported:
+                reported.add(causes[0])
+                self.rows.table.ask(key[0][0], causes[0])
         known = {key: self._across({own[1]: calls[own] for own in key}) for key in set(keys)}
         return [known[key] for key in keys]
 
@@ -152,6 +158,16 @@ class Demands:
                 )
                 return f"the step needs {listing} at once, but the plant has {supply} for that"
         return None
+
+    def _absence(self, machine: str, calls: list[Call], rotas: Rotas) -> str:
+        """In words, if nobody whom a call would take shares a shift with the machine."""
+        rota, people = rotas.machines.get(machine), self.staff.people.all
+        for wish in (call.wish for call in calls if rota and not call.changeover):
+            theirs = [rotas.people.get(people[r]) if r < len(people) else None for r in wish.any]
+            if rota and not any(own is None or may_meet(own, rota) for own in theirs):
+                who = wish.label or " or ".join(people[own] for own in wish.any)
+                return f"the step needs {who!r} on {machine!r}, but they have no shift in common"
+        return ""
 
     def _check_setups(self, *, has_changeovers: bool) -> None:
         table = self.rows.table

@@ -155,7 +155,7 @@ def _read(
         changeovers=rules,
         staff=staff,
         presences=read_presences(staff, tables.get("absences"), rotas.people, stops, timeline),
-        needs=demands.of_steps(steps, durations, rules if any(families) else []),
+        needs=demands.of_steps(steps, durations, rules if any(families) else [], rotas),
         sizes=read_sizes(work, steps, quantities, park, tables.get("machines")),
         materials=read_materials(tables.get("materials"), work, steps, quantities, timeline),
     )

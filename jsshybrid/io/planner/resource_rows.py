@@ -93,7 +93,7 @@ def sounds_like_staff(name: str) -> bool:
     """As `Operator 2` and `Fixture A` do. A `Jig borer` is a machine."""
     words = [word.rstrip("0123456789") for word in words_of(name)]
     types = [resource_type(word) for word in words if len(word) > 1]
-    return "person" in types or types[-1:] == ["tool"]
+    return "person" in types or types[-1:] == ["tool"] or not WORDS["trades"].isdisjoint(words)
 
 
 def _are_paired(rows: Rows) -> bool:

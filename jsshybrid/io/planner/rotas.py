@@ -70,6 +70,19 @@ def read_rotas(
     )
 
 
+def may_meet(one: Rota, other: Rota) -> bool:
+    """Whether they share an hour of the week, or either has hours on dates."""
+    mine, theirs = (
+        intervals.merged(
+            (begin + day * DAY, end + day * DAY)
+            for day in range(-1, 7)
+            for begin, end in rota.weekly[day]
+        )
+        for rota in (one, other)
+    )
+    return bool(one.added or other.added or intervals.common(mine, theirs))
+
+
 def _take_hours(
     table: Table,
     role: str,

@@ -88,6 +88,7 @@ def _operations(cells: Cells, mannings: list[Manning]) -> Sheet:
     for operation, (job, family, lag, percent, is_unbroken, fixed) in enumerate(steps):
         name = instance.job_labels[job], instance.operation_label(operation)
         modes = instance.modes.of(operation)
+        _check_awaited(instance, job, awaited.get(operation, {}))
         own_steps = after[operation] if after else ""
         earlier = [own_steps or NO_PREDECESSOR * bool(after), *awaited.get(operation, ())]
         rules = (
@@ -117,6 +118,13 @@ def _operations(cells: Cells, mannings: list[Manning]) -> Sheet:
         *("Material", "Material needed"),
     )
     return filled_columns("Operations", headers, rows, needed=4)
+
+
+def _check_awaited(instance: Instance, job: int, orders: dict[str, None]) -> None:
+    """Under `After`, a step's name wins over an order's."""
+    for operation in range(*instance.job_offsets[job : job + 2]) if orders else ():
+        if (name := str(instance.operation_label(operation))) in orders:
+            raise InputError(f"it has a link from the order {name}, whose name a step has too")
 
 
 def _sent_ahead(percent: int, options: Sequence[tuple[int, Manning, bool]]) -> object:
