@@ -18,7 +18,14 @@ from jsshybrid.problem.columns import NOT_FIXED
 from jsshybrid.problem.facts import leftovers_of
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import limits
-from jsshybrid.reports.analysis import has_hours_of_people, now_of, schedule_of, suppliers, work_before, worked
+from jsshybrid.reports.analysis import (
+    has_hours_of_people,
+    now_of,
+    schedule_of,
+    suppliers,
+    work_before,
+    worked,
+)
 from jsshybrid.reports.causes import NOBODY, Cause, Demand, Wait
 from jsshybrid.reports.holdups import Holdup, absences, holdups
 from jsshybrid.reports.limits import Limits

@@ -20,7 +20,7 @@ def test_every_column_of_the_template_is_explained(cli):
     commented = {
         (sheet.title, cell.value, cell.comment.text) for sheet in tables for cell in sheet[1]
     }
-    assert len(tables) == 7
+    assert len(tables) == 11
     assert commented <= set(notes.values)
 
 

@@ -85,9 +85,8 @@ def meaning(instance):
     tick = instance.time_scale.seconds_per_tick / 60
 
     def name(operation):
-        return str(instance.job_labels[instance.jobs[operation]]), instance.operation_label(
-            operation
-        )
+        job = instance.job_labels[instance.jobs[operation]]
+        return str(job), str(instance.operation_label(operation))
 
     def family(number):
         return None if number < 0 else str((instance.family_labels or range(99))[number])

@@ -110,7 +110,7 @@ def test_a_table_that_has_one_reading(plant, operations, tables, makespan):
             },
             [42, 18],
         ),
-        (f"{LONG}B,10,M,12", {"machines": "Machine,Capacity\nM,2"}, [12, 24]),
+        (f"{LONG}B,10,M,12", {"machines": "Machine,Capacity\nM,2"}, [12, 12, 24]),
     ],
 )
 def test_each_answer_to_a_question_gives_its_reading(plant, operations, tables, makespans):

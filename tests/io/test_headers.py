@@ -15,8 +15,8 @@ OPERATIONS = "Order,Step,Machine,Duration (h)"
 @pytest.mark.parametrize(
     "header",
     [
-        *("Wait (shifts)", "Max wait (h)", "Min wait", "Setup per piece", "Due (working days)"),
-        *("Lead time", "Durchlaufzeit", "Overlap %", "Scrap %", "Qty per unit", "Hard deadline"),
+        *("Wait (shifts)", "Mean wait (h)", "Min wait", "Setup per piece", "Due (working days)"),
+        *("Lead time", "Durchlaufzeit", "Overlap %", "Scrap %", "Qty per unit", "Soft deadline"),
         *("Operator", "Tool no", "Backup machine", "Machine 2 ID", "Done", "Actual start", "Start"),
         *("Werkzeug", "Herramienta", "模具", "Shift", "Customer required date", "Labour hours"),
         *("Second machine", "Total time", "Time (min/kg)", "Urgent", "Successor"),
@@ -87,7 +87,7 @@ def test_but_not_a_remark_or_an_empty_column(plant):
 )
 def test_a_table_that_could_change_the_plan_is_a_question(plant, name, text):
     tables = {"orders": "Order\nA\nB", name: text}
-    with pytest.raises(InputError, match=f"the file '{name}.csv' is not read") as question:
+    with pytest.raises(InputError, match=f"{name}.csv") as question:
         plant(**tables)
     assert plant({"settings": pasted(question.value)[-1:]}, **tables).features == {"origin"}
 

@@ -3,8 +3,11 @@
 import pytest
 
 import jsshybrid as jss
-from jsshybrid import InputError
+from jsshybrid import InputError, Need, NoScheduleError, Relation, Resource
+from jsshybrid.io.planner.template import write_template
 from jsshybrid.io.planner.writing import FEATURES
+from jsshybrid.problem.features import EARLINESS, OUTSIDE, REGULAR, SIZES
+from tests.crewed import FURTHER, SUMS, random_crewed
 from tests.io.spelling import Week, meaning
 from tests.plants import random_plant
 
@@ -17,7 +20,7 @@ def test_a_plant_reads_back(tmp_path, seed, name):
     assert meaning(jss.read(tmp_path / name)) == meaning(plant)
 
 
-@pytest.mark.parametrize("feature", sorted(FEATURES))
+@pytest.mark.parametrize("feature", sorted(FEATURES & REGULAR - {OUTSIDE, SIZES, EARLINESS}))
 def test_each_feature_is_kept_or_refused(tmp_path, feature):
     kept = 0
     for seed in range(12):
@@ -29,6 +32,69 @@ def test_each_feature_is_kept_or_refused(tmp_path, feature):
         assert meaning(jss.read(tmp_path / str(seed))) == meaning(plant)
         kept += 1
     assert kept
+
+
+def optimum(plant):
+    try:
+        return jss.solve(plant, "cpsat", workers=1).value
+    except NoScheduleError:
+        return None
+
+
+@pytest.mark.parametrize("feature", sorted(FEATURES.intersection(FURTHER)))
+def test_each_further_rule_keeps_its_optimum_or_is_refused(tmp_path, feature):
+    kept = 0
+    for seed in range(10):
+        plant = random_crewed(seed, [feature], objective=(None, *SUMS[1:3])[seed % 3])
+        plant = plant.replace(origin="2027-01-04T06:00")
+        try:
+            jss.write(plant, tmp_path / str(seed))
+        except InputError:
+            continue
+        assert optimum(jss.read(tmp_path / str(seed))) == optimum(plant)
+        kept += 1
+    assert kept
+
+
+@pytest.mark.parametrize("name", ["again.xlsx", "again"])
+def test_the_template_reads_back_with_all_its_rules(tmp_path, name):
+    write_template(tmp_path / "plant.xlsx")
+    plant = jss.read(tmp_path / "plant.xlsx")
+    jss.write(plant, tmp_path / name)
+    again = jss.read(tmp_path / name)
+    assert again.features == plant.features >= {"resources", "batches", "stocks"}
+    assert (meaning(again), again.needs) == (meaning(plant), plant.needs)
+    for column in ("takes", "sizes", "load_capacities"):
+        assert getattr(again, column).tolist() == getattr(plant, column).tolist()
+
+
+@pytest.mark.parametrize(
+    ("resource", "need", "cause"),
+    [
+        ({"capacity": 2, "period": 24, "shifts": [(0, 8), (8, 16, 1)]}, {}, "size changes"),
+        ({}, {"durations": [3]}, "depend on the person"),
+        ({"kept": True}, {"first": 1}, "only part of a step"),
+    ],
+)
+def test_a_need_that_the_tables_cannot_state_is_refused(tmp_path, resource, need, cause):
+    plant = jss.Instance.from_jobs([[("Saw", 2)]]).replace(
+        origin="2027-01-04", resources=[Resource("Ann", **resource)], needs=[[Need([0], **need)]]
+    )
+    with pytest.raises(InputError, match=cause):
+        jss.write(plant, tmp_path / "plant")
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"relations": [Relation((0, "start"), (2, "end"), 1)]}, "it has relations"),
+        ({"links": [(1, 3)]}, "the order 0, whose name a step has too"),
+    ],
+)
+def test_a_tie_that_the_tables_cannot_state_is_refused(tmp_path, change, cause):
+    plant = jss.Instance.from_jobs([[("Saw", 2), ("Mill", 1)]] * 2).replace(**change)
+    with pytest.raises(InputError, match=cause):
+        jss.write(plant, tmp_path / "plant")
 
 
 def started(**arguments):

@@ -203,7 +203,8 @@ def _with_lists_joined(grid: Grid, layout: Layout) -> Grid:
     names, joined = list(grid.headers), dict[int, list[object]]()
     for (name, mark), own in lists.items():
         if any(names[column][-1].isdigit() for column in own) or (own[1:] and name == "Name"):
-            cells = grid.unmerge(set(own)) if grid.unmerge else grid.columns
+            used = {*own, *layout.candidates(grid.headers).values()}
+            cells = grid.unmerge(used) if grid.unmerge else grid.columns
             for column in own:
                 names[column], joined[column] = name * (column == own[0]), [""] * len(grid)
             joined[own[0]] = [
