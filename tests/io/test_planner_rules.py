@@ -384,6 +384,16 @@ def test_what_may_be_needed_beside_a_machine_is_no_alternative_unasked(plant, op
             {"materials": "Material,Quantity,Unit\nBar,10,kg"},
             "'Bar' is in g here, and elsewhere in kg",
         ),
+        (
+            "Material,Material needed\nA,10,Saw,2,Bar,3",
+            {"materials": "Material,Quantity,Date\nBar.,5,\nBar,5,2027-01-05"},
+            "'Bar' may be a slip for 'Bar.'",
+        ),
+        (
+            "Skill\nA,10,Saw,2,Welding",
+            {"people": "Name,Skill\nJörg,Welding\nJörg,Cutting\nJorg,Painting"},
+            "'Jorg' may be a slip for 'Jörg'",
+        ),
         ("Wait,Max wait\nA,10,Saw,2,3,2\nA,20,Saw,1,,", {}, "line 2: .* shorter than the wait"),
         ("Max wait\nA,10,Saw,2,\nA,20,Saw,1,2", {}, "line 3: .* put it on the step before"),
         ("Max wait (working days)\nA,10,Saw,2,1\nA,20,Saw,1,", {}, "give it in hours or days"),

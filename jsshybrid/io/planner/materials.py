@@ -17,6 +17,7 @@ from jsshybrid.io.planner.work import Work
 from jsshybrid.io.tables.alternatives import EITHER, known_parts, split
 from jsshybrid.io.tables.grid import NOTHING
 from jsshybrid.io.tables.labels import typed
+from jsshybrid.io.tables.spellings import ask_about_slip, twins
 from jsshybrid.io.tables.table import Table, filled_down
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.io.tables.vocabulary import is_word
@@ -81,6 +82,9 @@ def read_materials(
         quantity = work.quantity(row, quantities[steps.jobs[operation]])
         for line, name in wanted.get(row, ()):
             found.takes.setdefault(name, []).append((operation, amounts.of(line, quantity) or 0))
+    for name, twin in twins(names.all):
+        if (name in found.takes) != (twin in found.takes):
+            ask_about_slip(stock, listed.index(name), f"the material {name!r}", twin)
     for name, takes in found.takes.items():
         need, supply = (sum(n for _, n in own) for own in (takes, found.arrivals[name]))
         if need > supply:

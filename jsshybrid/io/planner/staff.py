@@ -114,7 +114,7 @@ def ask_about_unused(table: Table, users: list[Table], roles: tuple[str, ...]) -
 def ask_for_table(table: Table, role: str, kind: str, more: str = "") -> None:
     header = table.headers[role]
     row = next(row for row, cell in enumerate(table.columns[role]) if cell != "")
-    cause = f"{header!r} needs a table {kind!r}, and there is none; add it{more}"
+    cause = f"{header!r} needs a table {kind!r}, which is missing or empty; add it{more}"
     table.ask(row, f"{cause}; if it does not bear on the plan: {inquiry.answer('ignore', header)}")
 
 
@@ -142,6 +142,8 @@ def _members(
 
 def _ask_about_namesakes(table: Table, names: list[str], role: str) -> None:
     """A person may have a row for each skill or day. Other rows of one name may well be two."""
+    if table.name and len(set(names)) < len(names):  # Then a slip would make one person two.
+        ask_about_twins(table, role, names)
     firsts: dict[str, tuple[int, str]] = {}
     for row, (name, shift) in enumerate(
         zip(names, table.labels("shift", required=False), strict=True)
