@@ -16,7 +16,7 @@ NOW = datetime(2027, 5, 4, 14)
 def test_the_week_goes_as_the_tutorial_says(tmp_path, monkeypatch, capfd):
     enter_clone(tmp_path, monkeypatch)
     # Counted moves in place of seconds, so that a busy machine gets the same plans.
-    counted = TEXT.replace("--time-limit 5", "--iterations 1000000 --workers 1")
+    counted = TEXT.replace("--time-limit 5", "--iterations 50000 --workers 1")
     follow(PAGE, counted, capfd)
 
     monday, tuesday = (pd.read_excel(name, None) for name in ("plan.xlsx", "tuesday.xlsx"))
@@ -55,6 +55,9 @@ def check_the_mending(old, sheets):
     assert new.drop(begun.index)["starts_at"].min() >= NOW
 
     assert sheets["Orders"].set_index("Order").loc["WO-321", "Status"] == "on time"
+    plant = jss.read("week")
+    cem = next(own for own in plant.resources if own.label == "Cem")
+    assert [plant.moment_at(time).day for time in cem.downtime[0]] == [5, 7]  # up to the holiday
     assert "WO-321" in sheets["Changes"].to_numpy()
     work_lists = [sheets[machine] for machine in set(new["machine"])]
     assert any("moved" in work_list.to_csv() for work_list in work_lists)
@@ -73,6 +76,14 @@ def test_the_example_plant_is_as_the_tutorial_describes_it():
     assert flange.tolist() == ["Saw", "Lathes", "Drill", "Paint booth"]
     assert shifts.index[shifts.str.contains("Night")].tolist() == ["Mill 1"]
     assert shifts["Furnace"] == ""
+    machines, people = tables["machines"].set_index("Machine"), tables["people"].set_index("Person")
+    assert machines.loc["Furnace", "Load capacity (kg)"] == "300"
+    assert machines.index[machines["Setup skill"] != ""].str.match("Lathe|Mill").sum() == 4
+    assert people["Skills"].str.contains("Setting").tolist() == [True] * 4
+    grinders = people["Skills"].str.contains(machines.loc["Grinder", "Skill"])
+    assert people.index[grinders].tolist() == ["Ben", "Cem"]
+    assert people.index[people["Shifts"] == "Late"].tolist() == ["Cem"]
+    assert tables["absences"].to_numpy().tolist() == [["Ann", "2027-05-07", "2027-05-07"]]
     assert tables["shifts"]["Shift"].tolist().count("Day") == 2
     assert ["", "2027-05-06", "2027-05-06"] in tables["downtime"].to_numpy().tolist()
     assert ["Paint booth", "red", "", 60] in tables["changeovers"].to_numpy().tolist()

@@ -47,6 +47,7 @@ def test_the_example_plant_needs_no_option(caplog):
     example = jss.read(Path(__file__).parents[2] / "instances" / "plant")
     assert (example.origin, example.time_scale.unit) == (dt.datetime(2027, 5, 3), "min")
     assert {"alternatives", "calendars", "changeovers", "links", "tardiness"} <= example.features
+    assert {"resources", "batches"} <= example.features
     assert "not used" not in caplog.text
 
 
