@@ -408,6 +408,43 @@ def test_a_fault_is_named_while_reading(plant, rest, tables, cause):
         plant(operations=f"{STEP},{rest}", **tables)
 
 
+@pytest.mark.parametrize(
+    ("rest", "tables", "values"),
+    [
+        (
+            "Skill\nA,10,Saw,2,Painting\nA,10,Mill,3,\nB,10,Saw,4,Painting",
+            {"people": PEOPLE},
+            [4, 6],
+        ),
+        ("Operator\nA,10,Saw,2,Ann\nB,10,Mill,3,Ann", {}, [5, 3]),
+        (
+            "Person\nA,10,Saw,2,Ann\nA,10,Saw,2,Bob\nB,10,Mill,3,Ann",
+            {"people": PEOPLE},
+            [5, 3],
+        ),
+        ("Skill\nA,10,Saw,2,\nA,10,,1,Painting\nB,10,Mill,3,Painting", {"people": PEOPLE}, [5]),
+        (
+            "Skill\nA,10,Saw,1,Welding\nB,10,Mill,9,",
+            {"people": "Name,Skills,Shift\nAnn,Welding,Early", "shifts": SHIFTS},
+            [9, 15],
+        ),
+        (
+            "Skill\nA,10,Saw,1,Welding",
+            {"people": "Crew,Skills,Count\nX,Welding,2", "absences": "Person,Date\nX,2027-01-04"},
+            [25],
+        ),
+        ("Supplier\nA,10,Saw,2,Acme\nB,10,Saw,3,Acme", {}, [3, 5]),
+        ("Qty\nA,10,Oven,2,6\nB,10,Oven,3,6", {"machines": OVEN}, [5, 3]),
+    ],
+)
+def test_each_answer_gives_its_reading(plant, rest, tables, values):
+    operations = f"{STEP},{rest}"
+    with pytest.raises(InputError) as question:
+        plant(operations=operations, **tables)
+    answers = ({"settings": [answer]} for answer in pasted(question.value))
+    assert [best(plant(answer, operations, **tables)) for answer in answers] == values
+
+
 def test_a_night_shift_meets_the_early_hours_of_the_next_week(plant):
     read = plant(
         operations=f"{STEP},Skill\nA,10,Saw,2,Welding",

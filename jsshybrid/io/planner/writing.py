@@ -105,7 +105,9 @@ def _operations(cells: Cells, mannings: list[Manning]) -> Sheet:
             numbers = instance.modes.machines[list(alike)].tolist()
             if is_outside:
                 labels = map(instance.machine_labels.__getitem__, numbers)
-                places = [(NO_MACHINE, "") if own == NOWHERE else ("", own) for own in labels]
+                places: list[tuple[object, object]] = [
+                    (NO_MACHINE, "") if own == NOWHERE else ("", own) for own in labels
+                ]
             else:
                 places = [(machine, "") for machine in cells.machines(numbers)]
             run, setup = cells.span(duration - manning.setup), manning.setup
