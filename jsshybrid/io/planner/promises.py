@@ -1,15 +1,22 @@
 """When each order may begin, when it is due, and how much that counts."""
 
 import datetime as dt
+from itertools import compress
 
 from jsshybrid.io import inquiry
+from jsshybrid.io.options import stated_objective
 from jsshybrid.io.planner.orders import Book
 from jsshybrid.io.planner.statuses import weights_of_priorities
 from jsshybrid.io.planner.timeline import Timeline
 from jsshybrid.io.tables.durations import read_column
+from jsshybrid.io.tables.table import Table, is_yes
 from jsshybrid.io.tables.times import Rational
-from jsshybrid.problem.features import MAKESPAN, MAX_TARDINESS
+from jsshybrid.io.tables.vocabulary import is_word
+from jsshybrid.notices import notify
+from jsshybrid.problem.features import EARLINESS_TARDINESS, MAKESPAN, MAX_TARDINESS, TARDINESS
 from jsshybrid.problem.timescale import without_float_noise
+
+_AS_DUE = "due"
 
 
 def first_release(book: Book, timeline: Timeline) -> dt.datetime | None:
@@ -73,6 +80,62 @@ def due_dates(book: Book, timeline: Timeline) -> list[Rational | None]:
             pick = max if choice == "latest" else min
         dues.append(pick(stated, default=None))
     return dues
+
+
+def deadlines(
+    book: Book, timeline: Timeline, releases: list[Rational], dues: list[Rational | None]
+) -> list[Rational | None]:
+    """One for each order, or none at all. A `yes` makes the due date hard."""
+    if not book.has("hard deadline"):
+        return []
+
+    def read(table: Table, role: str) -> list[Rational | str | None]:
+        texts = [str(cell) for cell in table.columns[role]]
+        are_marks = {text.removesuffix(".0") for text in texts} <= {"", "0", "1"}
+        flags = {
+            text: _AS_DUE if is_yes(text.removesuffix(".0")) else None
+            for text in set(texts)
+            if (are_marks and book.has("due"))
+            or (not text.isdecimal() and (is_yes(text) or is_word(text, "no")))
+        }
+        cells = ["" if t in flags else c for t, c in zip(texts, table.columns[role], strict=True)]
+        moments = timeline.moments(table.with_columns({role: cells}), role)
+        return [flags.get(text, moment) for text, moment in zip(texts, moments, strict=True)]
+
+    found = []
+    stated = zip(book.orders, book.stated("hard deadline", read), releases, dues, strict=True)
+    for order, own, release, due in stated:
+        times = [due if isinstance(time, str) else time for time in own]
+        found.append(deadline := min((time for time in times if time is not None), default=None))
+        if None in times:
+            table, row = book.place(order)
+            table.ask(row, f"{order.name!r} has a hard deadline, but no date for it")
+        if deadline is not None and deadline < release:
+            table, row = book.place(order)
+            start = "its release" if release else "time 0"
+            cause = f"the hard deadline of {order.name!r} lies before {start}"
+            table.ask(row, f"{cause}; move it, or make it a due date, which may be missed")
+    return found
+
+
+def earliness(book: Book, dues: list[Rational | None]) -> list[Rational] | None:
+    """What it costs to be early, if any order with a due date has such a cost."""
+    if not book.has("earliness"):
+        return None
+    costs = [without_float_noise(cost or 0) for cost in book.firsts("earliness", read_column)]
+    if any(costs) and all(due is None for due in dues):
+        table, row = book.place(next(compress(book.orders, costs)))
+        table.ask(row, "earliness counts from a due date, and no order has one")
+    return costs if any(costs) else None
+
+
+def objective(dues: list[Rational | None], earliness: list[Rational] | None) -> str:
+    if (stated := stated_objective()) is None:
+        has_dues = any(due is not None for due in dues)
+        return EARLINESS_TARDINESS if earliness else TARDINESS if has_dues else MAKESPAN
+    if earliness and EARLINESS_TARDINESS not in stated:
+        notify(inquiry.current().source, f"the objective {stated} does not count earliness")
+    return stated
 
 
 def weights(book: Book, objective: str) -> list[Rational] | None:

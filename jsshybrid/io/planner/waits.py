@@ -13,6 +13,7 @@ from jsshybrid.io.tables.durations import Figures
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.io.tables.vocabulary import WORKING_DAYS
+from jsshybrid.problem.columns import NO_LIMIT
 from jsshybrid.problem.instance import COLUMNS, Instance
 from jsshybrid.problem.labels import WAIT_AFTER, WAIT_BEFORE, WAITING_PLACE, Label
 
@@ -158,6 +159,15 @@ def _with_steps(
         if column.per == "operation"
     }
     columns["lags"] = np.append(instance.lags, [step.lag for step in added])[order]
+    # A longest wait and blocking reach to the next real step, so its arc stays beside the detour.
+    binds = (instance.max_waits != NO_LIMIT) | instance.blocking
+
+    def direct(pairs: IntArray) -> IntArray:
+        is_parted = (moved(pairs) != place[pairs]).any(axis=1)
+        kept: IntArray = place[pairs[is_parted & binds[pairs[:, 0]]]]
+        return kept
+
+    needs = extended(instance.needs, [()] * len(added)) if instance.needs else ()
     calendars = (
         [days.calendar(places.values(), ticks)]
         if days and places and (days.period or days.downtime)
@@ -170,8 +180,12 @@ def _with_steps(
         machines=np.append(instance.modes.machines, machines)[options],
         durations=np.append(instance.modes.durations, [step.work for step in added])[options],
         releases=np.append(instance.releases, instance.releases[beside])[order],
-        precedences=np.concatenate((moved(instance.precedences), place[np.array(arcs)])),
-        links=moved(instance.links),
+        precedences=np.concatenate(
+            (moved(instance.precedences), place[np.array(arcs)], direct(instance.precedences))
+        ),
+        links=np.concatenate((moved(instance.links), direct(instance.links))),
+        needs=needs,
+        takes=np.column_stack((place[instance.takes[:, 0]], instance.takes[:, 1:])),
         machine_labels=[
             *instance.machine_labels,
             *(f"{WAITING_PLACE}{instance.job_labels[job]}" for job in places),

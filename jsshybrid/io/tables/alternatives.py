@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain
 
 from jsshybrid.io.tables.labels import trim
 from jsshybrid.io.tables.table import Table
@@ -14,7 +15,12 @@ ONE_MACHINE = "single"
 _OR = rf"\s(?:{'|'.join(sorted(word for word in WORDS['or'] if len(word) > 1))})\s|或"
 #: These always part machines. The others may as well be part of a name.
 _CERTAIN = (r"\|", r"[;\uff1b\n]", "\u3001", _OR)
-_COMMA, _SPACE = r"[,\uff0c]", r"\s+"
+#: These part alternatives, where other marks part what is all needed.
+EITHER = (r"\|", _OR)
+#: These part the items of a list, and these too what is needed at once.
+LISTED = (r"[;,\uff1b\uff0c\u3001\n]",)
+ALL_NEEDED = (*LISTED, r"\s[+&]\s")
+_COMMA, _SPACE, _PLUS = r"[,\uff0c]", r"\s+", r"[+&]"
 _DOUBTFUL = (r"\so\s", _COMMA, "/")
 _AND = rf"[+&]|\s(?:{'|'.join(sorted(WORDS['and']))})\s"
 #: A point is last, for the list 1,2 that a spreadsheet took for a number.
@@ -99,21 +105,29 @@ def known_parts(text: str, is_known: Callable[[str], bool]) -> list[str]:
 
 
 def one_row_a_machine(
-    table: Table, is_known: Callable[[str], bool] | None = None
+    table: Table, is_known: Callable[[str], bool] | None, outside: Mapping[str, list[str]]
 ) -> tuple[Table, Sequence[int]]:
-    """The table with a row for each machine of a list, and the row that each came from."""
+    """The table with a row for each machine of a list, and the row that each came from.
+
+    `outside` has the suppliers of the cells that name no machines.
+    """
     cells = table.labels("machine")
+    texts = [text for text in dict.fromkeys(cells) if text not in outside]
     if is_known is None:
-        separators = list_separators(cells, table.headers["machine"])
-        lists = {text: _machines_in(text, separators) for text in set(cells)}
+        separators = list_separators(texts, table.headers["machine"])
+        lists = {text: _machines_in(text, separators) for text in texts}
     else:
-        lists = {text: known_parts(text, is_known) for text in set(cells)}
+        lists = {text: known_parts(text, is_known) for text in texts}
         listings = "\0".join(text for text, names in lists.items() if names != [text])
         separators = [mark for mark in _ANY_MARK[:-1] if re.search(mark, listings, re.I)]
         separators = separators or [*_CERTAIN] * bool(listings)
+    _ask_about_pairs(table, lists, is_listed=is_known is not None)
+    lists |= outside
+    if any(len(names) > 1 for names in outside.values()):
+        separators = separators or [*EITHER]
     if not separators:
         is_settled = is_known or ONE_MACHINE in words_of(table.headers["machine"])
-        for text in filter(_SUSPECT.search, () if is_settled else dict.fromkeys(cells)):
+        for text in filter(_SUSPECT.search, () if is_settled else texts):
             advice = "write alternative machines apart by |"
             table.notice(cells.index(text), f"took {text!r} for one machine; {advice}")
             break
@@ -123,13 +137,32 @@ def one_row_a_machine(
     columns = spread.columns
     columns["job"] = list(map(table.job_labels().__getitem__, origins))
     columns["machine"] = [machine for text in cells for machine in lists[text]]
-    for role in columns.keys() & {"duration", "piece", "batch", "setup", "cleanup"}:
+    for role in columns.keys() & {"duration", "piece", "batch", "setup", "cleanup", "lead time"}:
         columns[role], known = [], dict[tuple[str, str], Sequence[object]]()
         for row, text in enumerate(cells):
             if (key := (repr(table.columns[role][row]), text)) not in known:
                 known[key] = _times_in(table, role, row, len(lists[text]), separators)
             columns[role] += known[key]
     return spread, origins
+
+
+def _ask_about_pairs(table: Table, lists: dict[str, list[str]], *, is_listed: bool) -> None:
+    """`Saw + Crane` is hardly a choice of the two, nor a machine beside `Saw`."""
+    if ONE_MACHINE in words_of(table.headers["machine"]):
+        return
+    pairs = {text: parts for text in lists if len(parts := split(text, [_PLUS])) > 1}
+    uses = Counter(chain(lists, *map(set, pairs.values())))
+    for text, parts in pairs.items():
+        names = lists[text]
+        if is_listed and len(names) > 1 and not re.search(_PLUS, "".join(names)):
+            setting, case = "two rows", "any one will do" * (not _are_siblings(names))
+        else:
+            is_shared = not is_listed and names == [text] and any(uses[p] > 1 for p in parts)
+            setting, case = "names", "it is one machine" * is_shared
+        if case:
+            doubt = f"if the step needs all of {text!r}, give people and tools their own columns"
+            table.choose(table.labels("machine").index(text), setting, f"{doubt}; if {case}:")
+            return
 
 
 def _times_in(table: Table, role: str, row: int, count: int, marks: list[str]) -> Sequence[object]:

@@ -4,28 +4,52 @@ A column without a role passes through to the work lists if it cannot change the
 it is a question.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import inquiry
 from jsshybrid.io.tables import headers
 from jsshybrid.io.tables.dates import is_date
-from jsshybrid.io.tables.grid import Grid
+from jsshybrid.io.tables.grid import NOTHING, Grid
 from jsshybrid.io.tables.headers import COUNT, MOMENT, NAME, SPAN, terms_in, unit_of
 from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.tables.roles import Layout, listing, rivalry
 from jsshybrid.io.tables.table import NOTE, Table
 from jsshybrid.io.tables.times import looks_like_time
-from jsshybrid.io.tables.vocabulary import DAY_NAMES, UNITS, WORDS, phrase_of, words_of
+from jsshybrid.io.tables.vocabulary import (
+    DAY_NAMES,
+    UNITS,
+    WORDS,
+    is_word,
+    phrase_of,
+    resource_type,
+    words_of,
+)
 from jsshybrid.notices import notify
 
 Roles = dict[str, int]
 
 #: Only these tables have room for descriptions of any kind.
 _DESCRIBED = ("operations", "orders")
+#: Their cells need not be plain numbers.
+_WITH_FIGURES = (
+    *("time", "break", "weight", "earliness", "efficiency", "send ahead"),
+    *("material needed", "material per piece", "load size", "load per piece", "load capacity"),
+)
 #: A second column for one of these says the same in other words, as a name does beside a number.
-_IDENTITIES = ("job", "order", "product", "operation", "machine", "shift", "line")
+_IDENTITIES = (
+    *("job", "order", "product", "operation", "machine", "shift", "line", "supplier"),
+    *("people.person", "absences.person", "tools.tool", "materials.material"),
+)
+#: The tables with a row for each thing, whose details change no plan.
+_LISTS = ("people", "absences", "tools", "materials")
+#: The terms that only describe in one kind of table.
+_DESCRIBING = {
+    "absences": {"absence", "type"},
+    "tools": {"type", "supplier"},
+    "materials": {"type", "supplier"},
+}
 
 
 def assign(grid: Grid, layout: Layout) -> Roles:
@@ -52,7 +76,21 @@ def assign(grid: Grid, layout: Layout) -> Roles:
                 or role in layout.required
             ):
                 roles[role] = column
+    if "resource type" in layout.roles and "resource type" not in roles:
+        for column in range(len(matches)):
+            if column not in roles.values() and _has_types(grid, layout, column):
+                roles.setdefault("resource type", column)
     return roles
+
+
+def _has_types(grid: Grid, layout: Layout, column: int) -> bool:
+    """Under any header, `Machine` and `Labor` say what each row's resource is."""
+    cells = grid.columns[column]
+    if not cells or not resource_type(str(cells[0])):
+        return False
+    found = {resource_type(text) for text in set(map(str, cells)) - {""}}
+    is_mixed = None not in found and "machine" in found and len(found) > 1
+    return is_mixed and not inquiry.is_ignored(grid.headers[column], layout.kind)
 
 
 def is_numeric(grid: Grid, column: int) -> bool:
@@ -64,7 +102,7 @@ def is_numeric(grid: Grid, column: int) -> bool:
 def fits(grid: Grid, layout: Layout, role: str, column: int) -> bool:
     """Whether the column's cells could be those of the role."""
     kind = layout.definition(role).kind
-    if kind == MOMENT or role in ("time", "break", "weight", "efficiency", "send ahead"):
+    if kind == MOMENT or role in _WITH_FIGURES:
         return grid.has_figures(column)
     if kind in (SPAN, COUNT) or role == "line":
         return is_numeric(grid, column)
@@ -109,7 +147,7 @@ def answer_to_ignore(layout: Layout, header: str) -> str:
 
 def prepared(grid: Grid, layout: Layout) -> tuple[Grid, Layout, list[str]]:
     """Without repeated headers, skipped hidden rows and any row of units, which the list names."""
-    grid = _without_hidden_rows(grid.without_repeated_header())
+    grid = _with_lists_joined(_without_hidden_rows(grid.without_repeated_header()), layout)
     if (units := _row_of_units(grid, layout)) is not None:
         grid, inferences = grid.without([0]), [f"{grid.place} {grid.numbers[0]} gives the units"]
     elif (units := _units_of_title(grid, layout)) is not None:
@@ -149,6 +187,43 @@ def _without_hidden_rows(grid: Grid) -> Grid:
             notify(grid.source, f"hidden rows were left out: {len(hidden)}")
             return grid.without(hidden)
     return replace(grid, hidden=())
+
+
+def _with_lists_joined(grid: Grid, layout: Layout) -> Grid:
+    """`Skill 1` and `Skill 2` are one list, and `First name` and `Last name` one person."""
+    lists: dict[tuple[str, str], list[int]] = {}
+    for column, header in enumerate(grid.headers):
+        if inquiry.is_ignored(header, layout.kind) or header in layout.columns.values():
+            continue
+        stem = header.rstrip("0123456789 #_")
+        if layout.kind in ("people", "absences") and is_word(header, "part_of_name"):
+            lists.setdefault(("Name", " "), []).append(column)
+        for role in {"skill", "tool"}.intersection(_whole_roles(layout, stem)):
+            lists.setdefault((role.title(), "; "), []).append(column)
+    names, joined = list(grid.headers), dict[int, list[object]]()
+    for (name, mark), own in lists.items():
+        if any(names[column][-1].isdigit() for column in own) or (own[1:] and name == "Name"):
+            used = {*own, *layout.candidates(grid.headers).values()}
+            cells = grid.unmerge(used) if grid.unmerge else grid.columns
+            for column in own:
+                names[column], joined[column] = name * (column == own[0]), [""] * len(grid)
+            joined[own[0]] = [
+                mark.join(str(cell) for cell in row if cell not in ("", *NOTHING))
+                for row in zip(*(cells[column] for column in own), strict=True)
+            ]
+    if not joined:
+        return grid
+
+    def with_joined(cells: Sequence[list[object]]) -> list[list[object]]:
+        return [joined.get(column, own) for column, own in enumerate(cells)]
+
+    unmerge = grid.unmerge
+    return replace(
+        grid,
+        headers=names,
+        columns=with_joined(grid.columns),
+        unmerge=(lambda used: with_joined(unmerge(used))) if unmerge else None,
+    )
 
 
 def _row_of_units(grid: Grid, layout: Layout) -> list[str] | None:
@@ -237,7 +312,10 @@ def _doubt(grid: Grid, layout: Layout, roles: Mapping[str, int], column: int) ->
         return f"column {header!r} has units of time, but not only known ones beside a time"
     if headers.is_remark(header) or ({"manner", "time"} & terms and _is_prose(grid, column)):
         return None
-    if "detail" in terms and not headers.speaks(header) and (is_described or "machine" in roles):
+    has_details = is_described or "machine" in roles or layout.kind in _LISTS
+    if "detail" in terms and not headers.speaks(header) and has_details:
+        return None
+    if terms & _DESCRIBING.get(layout.kind, set()) and not grid.has_figures(column):
         return None
     is_timed = not terms and all(map(_is_moment_or_span, grid.sample(column)))
     if is_described and not (is_timed or headers.speaks(header, of_machines=True)):
@@ -247,7 +325,7 @@ def _doubt(grid: Grid, layout: Layout, roles: Mapping[str, int], column: int) ->
     if "start" in terms:
         likely = [role for role in ("release", "fixed start") if role in free] or likely
     if "count" in free and "output" in terms and not unit_of(header):
-        likely = ["count"]
+        likely = [role for role in ("count", "load capacity") if role in free]
     if not likely and _is_dated(grid, column) and layout.kind != "machines":
         likely = [role for role in free if layout.definition(role).kind == MOMENT][:1]
     elif not likely and "quantity" in free and "binds" in terms and not unit_of(header):
@@ -287,7 +365,7 @@ def _doubt_beside(grid: Grid, layout: Layout, role: str, chosen: int, column: in
         if role in layout.matches(header)
     ]
     if (
-        role in _IDENTITIES
+        (role in _IDENTITIES or f"{layout.kind}.{role}" in _IDENTITIES)
         and layout.definition(role).kind == NAME
         and len(set(ranks)) == len(ranks)
     ):
