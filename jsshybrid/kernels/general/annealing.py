@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsshybrid.kernels.general.crews import Crews, note_turns, rechain
+from jsshybrid.kernels.general.crews import Crews, loosened, rechain
 from jsshybrid.kernels.general.energy import Energy, Objective, machine_energy, score
 from jsshybrid.kernels.general.propagation import mark, mark_disjuncts, propagate
 from jsshybrid.kernels.general.state import (
@@ -92,23 +92,19 @@ def anneal(
             ratio = cooling.last_heat / cooling.first_heat
             heat = cooling.first_heat * ratio ** (tried / max(cooling.moves, 1))
         is_over = tried == cooling.moves or stop_flag[0] != 0
-        if crews is not None:
-            if is_over or cooling.keeps_best or 4 * accepted > size:
-                note_turns(constants, state, crews)
+        if 4 * accepted > size:
+            redeal(state, crews)
+            accepted = 0
         if has_moved if cooling.keeps_best else is_over:
             now = score(constants, state.nodes, objective)
             if now < (kept.score[0], kept.score[1], kept.score[2]):
                 _keep(state, kept, now)
         if is_over:
             return tried, change
-        if 4 * accepted > size:
-            sort_by_start(state)
-            redeal(constants, state, crews)
-            accepted = 0
         # Taking the operations in turn keeps the fingers close, and the nodes in the cache.
-        cursor = cursor + 1 if cursor + 1 < size else 0
         operation = state.order[unsigned(state.window.first + cursor)]
-        step = _try_move(constants, state, crews, energy, cooling, operation, heat, rng)
+        cursor = cursor + 1 if cursor + 1 < size else 0
+        step = _try_move(constants, state, crews, energy, cooling, operation, heat, rng, tried < size)
         has_moved, tried = step < np.inf, tried + 1
         if has_moved:
             change, accepted = change + step, accepted + 1
@@ -116,7 +112,7 @@ def anneal(
 
 @subroutine
 def _keep(state: AnnealingState, kept: Kept, now: tuple[int, int, int]) -> None:
-    sort_by_start(state)
+    sort_by_start(state, True)
     kept.score[0], kept.score[1], kept.score[2] = now
     for index in range(len(kept.order)):
         node = state.nodes[index]
@@ -134,9 +130,13 @@ def _try_move(
     mover: int,
     heat: float,
     rng: RandomState,
+    is_first: bool,
 ) -> float:
     """The change in energy of a random move that is accepted; otherwise infinite."""
     plant, nodes, node = constants.plant, state.nodes, state.nodes[mover]
+    if crews is not None:
+        if is_first:
+            return _let_go(constants, state, crews, energy, mover)
     choice = _draw_choice(constants, mover, rng)
     low, high = room_of(plant, state, mover)
     wanted = _draw_slot(node.slot, low, high, cooling.reach, rng)
@@ -172,8 +172,18 @@ def _try_move(
         return np.inf
     spot, threshold = (signed(choice.mode), previous, wanted), luck * heat - work
     return _make_move(
-        constants, state, crews, energy, mover, spot, partner, counterpart.mode, threshold
+        constants, state, crews, energy, mover, spot, partner, counterpart.mode, threshold, rng
     )
+
+
+@inline
+def _let_go(constants: Constants, state: AnnealingState, crews: Crews, energy: Energy, operation: int) -> float:
+    node = state.nodes[operation]
+    held, is_patient = node.release, crews.operations[operation].wait >= 0
+    node.release = loosened(constants, state.nodes, crews, operation, is_patient)
+    change = propagate(constants, state, crews, energy, mark(state, node.slot), node.slot, 0.0)
+    node.release = held if change == np.inf else node.release
+    return change
 
 
 @inline
@@ -194,6 +204,7 @@ def _make_move(
     partner: int,
     partner_mode: int,
     threshold: float,
+    rng: RandomState,
 ) -> float:
     """Put the mover near a spot, and any partner where the mover was; or leave all as it is."""
     plant, nodes = constants.plant, state.nodes
@@ -201,6 +212,7 @@ def _make_move(
     movers = (signed(mover), partner)
     homes = (spot_of(nodes[mover]), spot_of(nodes[unsigned(max(partner, 0))]))
     spots = (spot, (signed(partner_mode), homes[0][1], homes[0][2]))
+    releases = nodes[mover].release, nodes[unsigned(max(partner, 0))].release
     for index in range(count):
         lift(state, movers[index])
     placed, change = 0, np.inf
@@ -216,7 +228,8 @@ def _make_move(
             if node.has_disjuncts:
                 low, high = 0, max(high, mark_disjuncts(constants, state, movers[index], -1))
             if crews is not None:
-                own = crews.operations[unsigned(movers[index])]
+                own, is_patient = crews.operations[unsigned(movers[index])], random_below(rng, 2) == 0
+                node.release = loosened(constants, nodes, crews, unsigned(movers[index]), is_patient)
                 for link in range(own.first, own.end):
                     for later in rechain(crews, link, node.slot):
                         if later:
@@ -230,6 +243,7 @@ def _make_move(
             put(plant, state, movers[index], homes[index])
             if crews is not None:
                 own = crews.operations[unsigned(movers[index])]
+                nodes[unsigned(movers[index])].release = releases[index]
                 for link in range(own.first, own.end):
                     rechain(crews, link, homes[index][2])
     return change

@@ -1,8 +1,11 @@
 """People, tools, loads and longest waits, as far as the annealing can see them.
 
 A pool is a chain of links, one for each operation that draws on it, in the order of their slots.
-Each link has the times at which the pool's units fall free after it, the latest first. An operation
-takes the unit that fell free last before its start, so only changes that matter travel far.
+Each link knows the few spans up to it that end last, and the next one fits in among those. So a
+change that delays nothing is forgotten after a few links.
+
+Here an earlier start can delay others: it may take their setter, or leave without them for the
+oven. So each operation is held at the start that it had, until a move lets it go.
 """
 
 from typing import NamedTuple
@@ -12,55 +15,55 @@ from numpy.typing import NDArray
 
 from jsshybrid.kernels.general.arrays import NO_CALENDAR
 from jsshybrid.kernels.general.clock import Clock, times_of
-from jsshybrid.kernels.general.state import (
-    BEFORE,
-    SPACING,
-    AnnealingState,
-    Constants,
-    readiness_of,
-)
+from jsshybrid.kernels.general.state import BEFORE, AnnealingState, Constants, readiness_of
 from jsshybrid.kernels.runtime.jit import inline
 from jsshybrid.kernels.runtime.lanes import (
     WIDTH,
     consecutive,
     filled,
+    highest_bit,
     larger,
-    smaller,
+    smallest,
     store,
     where,
 )
-from jsshybrid.kernels.runtime.types import Counts, Record, Records, Times, signed, unsigned
+from jsshybrid.kernels.runtime.types import Counts, Record, Records, signed, unsigned
 from jsshybrid.kernels.shop import arcs_of
 
 #: Times in a pool end here.
 LATEST = 2**31 - 1
+#: The effects of timing an operation: the next on its machine may join its load; it delays
+#: something after the window; it frees a unit sooner; and a bit for each link that has changed.
+MAY_JOIN, OVERRUNS, FREES, FIRST_LINK = 1, 2, 4, 8
+_ALL_LANES = 2**WIDTH - 1
+
+Rows = NDArray[np.int32]
 
 
 class Crews(NamedTuple):
-    """The first link stands for none, and one for each pool's beginning follows."""
+    """The first link stands for none. One for each pool's beginning follows."""
 
     #: Its links from first up to end; its size in a load; its longest wait, or -1; and whether it
-    #: or a predecessor has one, and whether it has a setter.
+    #: or a predecessor has one.
     operations: Records
     #: load_class, and the capacity of a load.
     modes: Records
-    #: operation, pool, amount, reach, is_shared, and a bit for each of the modes in which it counts;
-    #: previous, next and slot; and a segment near its time.
+    #: operation, pool, amount, reach, is_shared, and a bit for each mode in which it counts;
+    #: previous, next and slot; its row, and how many spans that keeps; begin; and a segment near it.
     links: Records
-    #: A row of lanes for each link.
-    ends: NDArray[np.int32]
-    #: Each pool's capacity from `since` to `until`, and the most that it ever has.
+    #: In each row, the span that ends last comes first.
+    begins: Rows
+    ends: Rows
+    #: Each pool's capacity, from `since` to `until`.
     segments: Records
     #: For each pool, its last link before the window; and the last so far, while they are chained.
     entries: Counts
     lasts: Counts
-    #: By slot, divided by `SPACING`: a time before which nothing is likely to move.
-    anchors: Times
-    #: How many places before a slot its anchor starts.
-    lookback: int
-    #: The links that the move at hand has changed, after their count; and their former rows.
+    #: In the row of a pool's beginning: the latest ends that delay nothing after the window.
+    limits: Rows
+    #: Where the move at hand has changed lanes, after their count; and their former begins and ends.
     changed: Counts
-    former: NDArray[np.int32]
+    former: Rows
 
 
 @inline
@@ -73,23 +76,53 @@ def _offset(clock: Clock, calendar: int, time: int, work: int) -> int:
 
 
 @inline
+def _span(
+    clock: Clock, node: Record, link: Record, times: tuple[int, int], setup: int
+) -> tuple[int, int]:
+    start, end = times
+    if link.reach >= node.duration:
+        return start, end
+    if link.reach:
+        return start, _offset(clock, node.calendar, start, link.reach - 1) + 1
+    return min(_offset(clock, node.calendar, start, -setup), start), start
+
+
+@inline
+def _count(bits: int) -> int:
+    bits -= (bits >> 1) & 0x5555
+    bits = (bits & 0x3333) + ((bits >> 2) & 0x3333)
+    return (((bits + (bits >> 4)) & 0x0F0F) * 0x0101 >> 8) & 0xFF
+
+
+@inline
 def _short_until(crews: Crews, link: Record, begin: int, end: int) -> int:
     """When the first shortage within a span is over; 0 if there is none."""
-    segments, index, row = crews.segments, signed(link.segment), signed(link.previous) * WIDTH
-    while segments[unsigned(index)].since > begin:
+    segments, index, row = crews.segments, signed(link.segment), crews.links[link.previous].row
+    # What it no longer knows may have taken all.
+    time = max(begin, crews.ends[unsigned(row + link.kept - 1)])
+    while segments[unsigned(index)].since > time:
         index -= 1
-    while segments[unsigned(index)].until <= begin:
-        index += 1
-    link.segment, time = index, begin
-    while time < end:
-        own = segments[unsigned(index)]
-        if own.capacity >= link.amount:
-            free = crews.ends[unsigned(row + own.capacity - link.amount)]
-            if free > time:
-                return int(min(free, own.until))
-        elif own.capacity or time == begin:
-            return int(own.until)
-        time, index = own.until, index + 1
+    link.segment, is_short = index, time > begin
+    while time < end or is_short:
+        while segments[unsigned(index)].until <= time:
+            index += 1
+        own, used, freed, taken = segments[unsigned(index)], 0, LATEST, LATEST
+        spare = own.capacity - link.amount
+        if spare >= 0 and crews.ends[unsigned(row + spare)] > time:
+            for lane in range(row, row + link.kept, WIDTH):
+                begins = consecutive(crews.begins, lane)
+                later = begins > np.int32(time)
+                covering = (consecutive(crews.ends, lane) > np.int32(time)) & ~later
+                used += _count(covering)
+                freed = crews.ends[unsigned(lane + highest_bit(covering))] if covering else freed
+                if later:
+                    taken = min(taken, smallest(where(later, begins, filled(begins, LATEST))))
+        if used > spare and (own.capacity or is_short or time == begin):
+            time, is_short = min(freed, own.until), True
+        elif is_short:
+            return int(time)
+        else:
+            time = min(taken, own.until)
     return 0
 
 
@@ -111,88 +144,82 @@ def _may_join(crews: Crews, nodes: Records, operation: int, ready: int, least_en
 @inline
 def crewed_times(
     constants: Constants, state: AnnealingState, crews: Crews, operation: int
-) -> tuple[tuple[int, int, int], int, int]:
-    """As `earliest_in_place`, and it sets the operation's links.
-
-    Also returns a bit for each link that has changed, and whether any unit is free sooner. One
-    more bit is for the next on its machine, if that might join the same load.
-    """
-    plant, clock, nodes, node = (
-        constants.plant,
-        constants.clock,
-        state.nodes,
-        state.nodes[operation],
+) -> tuple[tuple[int, int, int], int]:
+    """As `earliest_in_place`. It also sets the operation's links, and returns its effects."""
+    plant, clock, nodes = constants.plant, constants.clock, state.nodes
+    own, node, before = (
+        crews.operations[operation],
+        nodes[operation],
+        nodes[nodes[operation].previous],
     )
-    own, before = crews.operations[operation], nodes[node.previous]
     ready, least_end = readiness_of(plant, nodes, operation)
     bit = 1 << min(signed(node.mode) - signed(plant.operations[operation].first_mode), 62)
     joins = _may_join(crews, nodes, operation, ready, least_end)
     free, setup = before.end, plant.setups[before.row + node.column] * (not joins)
     start, end, handover, is_short = before.start, before.end, before.end + node.lag, not joins
-    for index in range(own.first, own.end):
-        link = crews.links[unsigned(index)]
-        if link.modes & bit:
-            row = signed(link.previous) * WIDTH + crews.segments[link.segment].most - link.amount
-            time = signed(crews.ends[unsigned(row)])
-            ready, free = (
-                (max(ready, time), free) if link.reach else (ready, max(free, time * (setup > 0)))
-            )
     while is_short:
         start, end, handover = times_of(plant, clock, node, ready, least_end, free, before.row)
         is_short = False
         for index in range(own.first, own.end if end < LATEST else 0):
             link = crews.links[unsigned(index)]
-            if link.modes & bit:
-                begin, until = _span(clock, node, link, start, end, setup)
-                chance = _short_until(crews, link, begin, until) if begin < until else 0
+            if link.modes & bit and (link.reach or setup):
+                begin, until = _span(clock, node, link, (start, end), setup)
+                chance = _short_until(crews, link, begin, until)
                 ready, free = (
                     (max(ready, chance), free) if link.reach else (ready, max(free, chance))
                 )
                 is_short |= chance > 0
-
-    anchor = np.int32(crews.anchors[unsigned(node.slot) // unsigned(SPACING)])
-    changes, gains = int(crews.modes[node.mode].load_class >= 0), 0
+    effects = MAY_JOIN * (crews.modes[node.mode].load_class >= 0)
     for index in range(own.first, own.end):
-        link = crews.links[unsigned(index)]
-        begin, until = _span(clock, node, link, start, end, setup)
-        is_used = link.modes & bit and begin < until and not (joins and link.is_shared)
-        old, row = consecutive(crews.ends, index * WIDTH), signed(link.previous) * WIDTH
-        lanes = consecutive(crews.ends, row)
-        for _ in range(link.amount if is_used else 0):
-            above = where(1, filled(lanes, LATEST), consecutive(crews.ends, row - 1))
-            taken = larger(lanes, smaller(above, np.int32(min(until, LATEST))))
-            lanes, row = (
-                where(above > np.int32(min(begin, LATEST - 1)), taken, lanes),
-                index * WIDTH,
+        link, begin, until = crews.links[unsigned(index)], LATEST, 0
+        counts = link.modes & bit and (link.reach or setup) and not (joins and link.is_shared)
+        if counts and end < LATEST:
+            begin, until = _span(clock, node, link, (start, end), setup)
+        link.begin = begin
+        effects |= _set_row(crews, link, begin, until, FIRST_LINK << (index - own.first))
+    return (start, end, handover), effects
+
+
+@inline
+def _set_row(crews: Crews, link: Record, begin: int, end: int, own_bit: int) -> int:
+    """That of the previous link, with a span put in. Returns the effects."""
+    row, effects, amount = crews.links[link.previous].row, 0, signed(link.amount)
+    for lane in range(0, link.kept, WIDTH):
+        begins, ends = consecutive(crews.begins, row + lane), consecutive(crews.ends, row + lane)
+        if end:
+            moves = ~(ends >= np.int32(end))
+            above = consecutive(crews.ends, row + lane - amount)
+            is_new = (above >= np.int32(end)) | (
+                _ALL_LANES >> min(max(WIDTH + lane - amount, 0), WIDTH)
             )
-            store(crews.ends, row, lanes)
-        lanes = larger(lanes, anchor)
-        store(crews.ends, index * WIDTH, lanes)
-        sooner = old > lanes
-        if sooner | (lanes > old):
-            changes, gains = changes | 2 << (index - own.first), gains | sooner
-            store(crews.former, crews.changed[0] * WIDTH, old)
+            ends = where(moves, where(is_new, filled(ends, end), above), ends)
+            above = consecutive(crews.begins, row + lane - amount)
+            begins = where(moves, where(is_new, filled(ends, begin), above), begins)
+        kept = _ALL_LANES >> max(lane + WIDTH - link.kept, 0)
+        begins, ends = where(kept, begins, filled(ends, 0)), where(kept, ends, filled(ends, 0))
+        place = link.row + lane
+        old_begins, old_ends = consecutive(crews.begins, place), consecutive(crews.ends, place)
+        frees = (old_ends > ends) | (begins > old_begins)
+        if frees | (ends > old_ends) | (old_begins > begins):
+            effects |= own_bit | FREES * (frees != 0)
+            store(crews.former, 2 * WIDTH * crews.changed[0], old_begins)
+            store(crews.former, 2 * WIDTH * crews.changed[0] + WIDTH, old_ends)
             crews.changed[0] += 1
-            crews.changed[unsigned(crews.changed[0])] = index
-    return (start, end, handover), changes, gains
+            crews.changed[unsigned(crews.changed[0])] = place
+            store(crews.begins, place, begins)
+            store(crews.ends, place, ends)
+        if link.next == 0:
+            limits = consecutive(crews.limits, crews.links[unsigned(1 + link.pool)].row + lane)
+            effects |= OVERRUNS * ((ends > limits) != 0)
+    return effects
 
 
 @inline
-def _span(
-    clock: Clock, node: Record, link: Record, start: int, end: int, setup: int
-) -> tuple[int, int]:
-    if link.reach >= node.duration:
-        return start, end
-    if link.reach:
-        return start, _offset(clock, node.calendar, start, link.reach - 1) + 1
-    return min(_offset(clock, node.calendar, start, -setup), start), start
-
-
-@inline
-def undo_links(crews: Crews) -> None:
+def undo_rows(crews: Crews) -> None:
     for entry in range(crews.changed[0]):
-        former = consecutive(crews.former, entry * WIDTH)
-        store(crews.ends, crews.changed[unsigned(entry + 1)] * WIDTH, former)
+        place = crews.changed[unsigned(entry + 1)]
+        store(crews.begins, place, consecutive(crews.former, 2 * WIDTH * entry))
+        store(crews.ends, place, consecutive(crews.former, 2 * WIDTH * entry + WIDTH))
 
 
 @inline
@@ -211,56 +238,69 @@ def rechain(crews: Crews, index: int, slot: int) -> tuple[int, int]:
 
 
 @inline
-def append_links(crews: Crews, operation: int, slot: int) -> None:
+def time_as_last(constants: Constants, state: AnnealingState, crews: Crews, operation: int) -> None:
+    """Append its links to their pools, and time it."""
+    node = state.nodes[operation]
     for index in range(crews.operations[operation].first, crews.operations[operation].end):
         link = crews.links[unsigned(index)]
-        link.previous, link.next, link.slot = crews.lasts[link.pool], 0, slot
+        link.previous, link.next, link.slot = crews.lasts[link.pool], 0, node.slot
         crews.links[link.previous].next = crews.lasts[link.pool] = index
     crews.changed[0] = 0
-
-
-@inline
-def note_turns(constants: Constants, state: AnnealingState, crews: Crews) -> None:
-    """A setter's work lies before the start, so sorting by starts could delay it."""
-    for operation in state.order[state.window.first : state.window.end]:
-        node = state.nodes[operation]
-        setup = constants.plant.setups[state.nodes[node.previous].row + node.column]
-        node.keeps_turn = crews.operations[operation].has_setter and setup > 0
+    node.start, node.end, node.handover = crewed_times(constants, state, crews, operation)[0]
 
 
 @inline
 def chain_window(constants: Constants, state: AnnealingState, crews: Crews) -> None:
     """Link and time the window anew, after its slots were dealt."""
-    nodes, order, first, end = state.nodes, state.order, state.window.first, state.window.end
     for pool, entry in enumerate(crews.entries):
         crews.lasts[pool], crews.links[entry].slot, crews.links[entry].next = entry, BEFORE, 0
-    crews.anchors[: end - first + 1].fill(0)
-    earliest = LATEST
-    for place in range(end - 1, max(first - crews.lookback, 0) - 1, -1):
-        node = nodes[order[place]]
-        setup = constants.plant.setups[nodes[node.previous].row + node.column] * (place >= first)
-        earliest = min(earliest, _offset(constants.clock, node.calendar, node.start, -setup))
-        if first <= place + crews.lookback <= end:
-            crews.anchors[place + crews.lookback - first] = earliest
-    for operation in order[first:end]:
-        node = nodes[operation]
-        append_links(crews, operation, node.slot)
-        node.start, node.end, node.handover = crewed_times(constants, state, crews, operation)[0]
+    for operation in state.order[state.window.first : state.window.end]:
+        time_as_last(constants, state, crews, operation)
+
+
+@inline
+def loosened(constants: Constants, nodes: Records, crews: Crews, operation: int, is_patient: bool) -> int:
+    """A new release. If patient, it is late enough for its longest wait and for the next in its load."""
+    plant, node, longest = constants.plant, nodes[operation], crews.operations[operation].wait
+    release = 0
+    for arc in arcs_of(plant.successors, operation):
+        if is_patient and longest >= 0:
+            end = max(nodes[plant.successors.operations[unsigned(arc)]].start - longest, 1)
+            release = max(release, _offset(constants.clock, node.calendar, end - 1, 1 - node.duration))
+    if is_patient and crews.modes[node.mode].load_class >= 0 and node.next < len(crews.operations):
+        for arc in arcs_of(plant.predecessors, node.next):
+            release = max(release, nodes[plant.predecessors.operations[unsigned(arc)]].handover)
+    return int(max(release, plant.operations[operation].release, node.fixed))
+
+
+@inline
+def set_limits(state: AnnealingState, crews: Crews) -> None:
+    links, limits = crews.links, crews.limits
+    limits.fill(LATEST)
+    for operation in state.order[state.window.end :]:
+        for link in links[crews.operations[operation].first : crews.operations[operation].end]:
+            limits[links[1 + link.pool].row] = min(limits[links[1 + link.pool].row], link.begin)
+    for pool, last in enumerate(crews.lasts):
+        row = links[1 + pool].row
+        needed = limits[row]
+        for lane in range(0, links[last].kept, WIDTH):
+            store(
+                limits, row + lane, larger(consecutive(crews.ends, links[last].row + lane), needed)
+            )
 
 
 @inline
 def overwait(
-    constants: Constants, nodes: Records, crews: Crews, operation: int, start: int, end: int
+    constants: Constants, nodes: Records, crews: Crews, operation: int, times: tuple[int, int]
 ) -> int:
     """The ticks by which the waits before and after an operation are too long, at these times."""
     plant, excess, longest = constants.plant, 0, crews.operations[operation].wait
     for arc in arcs_of(plant.predecessors, operation):
         before = plant.predecessors.operations[unsigned(arc)]
         if crews.operations[before].wait >= 0:
-            excess += max(start - nodes[before].end - crews.operations[before].wait, 0)
+            excess += max(times[0] - nodes[before].end - crews.operations[before].wait, 0)
     for arc in arcs_of(plant.successors, operation):
         if longest >= 0:
-            excess += max(
-                nodes[plant.successors.operations[unsigned(arc)]].start - end - longest, 0
-            )
+            later = nodes[plant.successors.operations[unsigned(arc)]]
+            excess += max(later.start - times[1] - longest, 0)
     return excess

@@ -2,7 +2,16 @@
 
 import numpy as np
 
-from jsshybrid.kernels.general.crews import Crews, crewed_times, overwait, undo_links
+from jsshybrid.kernels.general.crews import (
+    FIRST_LINK,
+    FREES,
+    MAY_JOIN,
+    OVERRUNS,
+    Crews,
+    crewed_times,
+    overwait,
+    undo_rows,
+)
 from jsshybrid.kernels.general.energy import Energy, completion_of, job_energy, machine_energy
 from jsshybrid.kernels.general.state import (
     BEYOND,
@@ -60,18 +69,16 @@ def propagate(
             if crews is None:
                 start, end, handover = earliest_in_place(constants, nodes, index)
             else:
-                (start, end, handover), changes, frees = crewed_times(
-                    constants, state, crews, index
-                )
-                reached = _pass_along_links(state, crews, index, changes)
-                high, hope = max(high, reached), max(hope, reached if frees or changes & 1 else 0)
+                (start, end, handover), effects = crewed_times(constants, state, crews, index)
+                if effects & OVERRUNS:
+                    change = np.inf
+                    break
+                reached = _pass_along_links(state, crews, index, effects)
+                high, hope = max(high, reached), max(hope, reached * (effects & (FREES | MAY_JOIN) > 0))
                 if crews.operations[index].has_waits:
-                    change += energy.wait_price * overwait(
-                        constants, nodes, crews, index, start, end
-                    )
-                    change -= energy.wait_price * overwait(
-                        constants, nodes, crews, index, old.start, old.end
-                    )
+                    excess = overwait(constants, nodes, crews, index, (start, end))
+                    excess -= overwait(constants, nodes, crews, index, (old.start, old.end))
+                    change += energy.wait_price * excess
             if start == old.start and end == old.end and handover == old.handover:
                 continue
             change += _retime(constants, state, energy, index, (start, end, handover))
@@ -86,7 +93,7 @@ def propagate(
         return change
     stale[word : (min(high, state.window.limit + len(state.fingers)) >> 6) + 1].fill(0)
     if crews is not None:
-        undo_links(crews)
+        undo_rows(crews)
     for old in state.journal[:logged]:
         node = nodes[old.node]
         node.start, node.end, node.handover = old.start, old.end, old.handover
@@ -144,8 +151,10 @@ def _pass_on(
 @inline
 def _pass_along_links(state: AnnealingState, crews: Crews, operation: int, changes: int) -> int:
     """Mark what `crewed_times` has found to be affected, and return the last slot."""
-    reached = mark(state, state.nodes[state.nodes[operation].next].slot) if changes & 1 else 0
-    index, changes = crews.operations[operation].first, changes >> 1
+    reached = (
+        mark(state, state.nodes[state.nodes[operation].next].slot) if changes & MAY_JOIN else 0
+    )
+    index, changes = crews.operations[operation].first, changes // FIRST_LINK
     while changes:
         slot = crews.links[crews.links[unsigned(index + lowest_bit(changes))].next].slot
         reached, changes = (

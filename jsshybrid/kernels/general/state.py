@@ -48,7 +48,7 @@ class AnnealingState(NamedTuple):
     """Nodes are the operations, then each machine's entry to the window, then each one's exit.
 
     An entry copies the machine's last operation before the window, and an exit the first after it,
-    whose start is the exit's release.
+    whose start is the exit's `release`, and whose changeover may last `fixed` at most.
     The `end` of an exit is when the machine would finish, if all gains in the window passed on.
     """
 
@@ -90,7 +90,7 @@ def new_state(constants: Constants) -> AnnealingState:
         **dict.fromkeys(times, np.int64),
         **dict.fromkeys(("mode", "machine", "row", "column", "previous", "next"), np.uint32),
         **dict.fromkeys(
-            ("unbroken", "unbroken_setups", "is_final", "has_disjuncts", "keeps_turn"), np.bool_
+            ("unbroken", "unbroken_setups", "is_final", "has_disjuncts"), np.bool_
         ),
         calendar=np.int32,
     )
@@ -149,8 +149,9 @@ def time_exit(constants: Constants, nodes: Records, node: Record) -> None:
     plant, clock, last = constants.plant, constants.clock, nodes[node.previous]
     node.end = last.end
     if node.duration:
-        node.start = times_of(plant, clock, node, node.release, 0, last.end, last.row)[0]
         setup = plant.setups[last.row + node.column]
+        node.start = times_of(plant, clock, node, node.release, 0, last.end, last.row)[0]
+        node.start += setup > node.fixed
         node.end = node.handover + worked_by(plant, clock, node.calendar, last.end) + setup
 
 
@@ -169,18 +170,13 @@ def deal_slots(state: AnnealingState) -> None:
 
 
 @subroutine
-def sort_by_start(state: AnnealingState) -> None:
-    """Bring `order` up to date. The slots are nearly in order, which suits insertion sort.
-
-    Two that keep their turn stay in the order that they have.
-    """
+def sort_by_start(state: AnnealingState, sorts: bool) -> None:
+    """Bring `order` up to date. The slots are nearly in order, which suits insertion sort."""
     nodes, order, filled = state.nodes, state.order[state.window.first :], 0
     for occupant in state.occupants[: state.window.limit]:
         if occupant != VACANT:
             place, node = filled, nodes[unsigned(occupant)]
-            while place and nodes[order[unsigned(place - 1)]].start > node.start:
-                if node.keeps_turn and nodes[order[unsigned(place - 1)]].keeps_turn:
-                    break
+            while sorts and place and nodes[order[unsigned(place - 1)]].start > node.start:
                 order[unsigned(place)] = order[unsigned(place - 1)]
                 place -= 1
             order[unsigned(place)], filled = occupant, filled + 1

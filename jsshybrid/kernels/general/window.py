@@ -1,7 +1,12 @@
 """Loading a schedule into a state, and opening a window in it."""
 
 from jsshybrid.kernels.general.clock import worked_by
-from jsshybrid.kernels.general.crews import Crews, append_links, chain_window, crewed_times
+from jsshybrid.kernels.general.crews import (
+    Crews,
+    chain_window,
+    set_limits,
+    time_as_last,
+)
 from jsshybrid.kernels.general.state import (
     BEFORE,
     BEYOND,
@@ -11,11 +16,12 @@ from jsshybrid.kernels.general.state import (
     deal_slots,
     earliest_in_place,
     join,
+    sort_by_start,
     take_mode,
     time_exit,
 )
-from jsshybrid.kernels.runtime.jit import inline, kernel
-from jsshybrid.kernels.runtime.types import NEVER, Indices, signed
+from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
+from jsshybrid.kernels.runtime.types import NEVER, Indices, Times, signed
 
 
 @kernel
@@ -25,10 +31,14 @@ def load(
     crews: Crews | None,
     order: Indices,
     modes: Indices,
+    starts: Times,
     first: int,
     end: int,
 ) -> bool:
-    """Time the modes in an order, and open `order[first:end]`. False if some work cannot fit."""
+    """Time the modes in an order, and open `order[first:end]`. False if some work cannot fit.
+
+    With crews, nothing starts before its given start.
+    """
     plant, nodes, count = constants.plant, state.nodes, len(order)
     for machine in range(len(plant.machines)):
         entry = nodes[count + machine]
@@ -37,7 +47,6 @@ def load(
     for place, operation in enumerate(order):
         state.order[place], nodes[operation].slot = operation, place
     if crews is not None:
-        crews.anchors.fill(0)
         for pool in range(len(crews.lasts)):
             crews.lasts[pool] = 1 + pool
     for place, operation in enumerate(order):
@@ -50,27 +59,32 @@ def load(
         else:
             for pool in range(len(crews.lasts) * (place == first)):
                 crews.entries[pool] = crews.lasts[pool]
-            append_links(crews, operation, place)
-            node.start, node.end, node.handover = crewed_times(constants, state, crews, operation)[
-                0
-            ]
+            node.release = max(starts[operation], plant.operations[operation].release, node.fixed)
+            time_as_last(constants, state, crews, operation)
         if node.end >= NEVER:
             return False
     state.window.first, state.window.end = first, end
     state.window.limit = (end - first + 1) * SPACING
     _cut_out_window(constants, state)
-    redeal(constants, state, crews)
-    return True
-
-
-@inline
-def redeal(constants: Constants, state: AnnealingState, crews: Crews | None) -> None:
     deal_slots(state)
     if crews is not None:
         chain_window(constants, state, crews)
-    machines = len(state.fingers)
-    for node in state.nodes[len(state.nodes) - machines :]:
-        time_exit(constants, state.nodes, node)
+        set_limits(state, crews)
+        # A longer changeover might find no setter.
+        for node in nodes[len(nodes) - len(state.fingers) :]:
+            node.fixed = plant.setups[nodes[node.previous].row + node.column]
+    return True
+
+
+@subroutine
+def redeal(state: AnnealingState, crews: Crews | None) -> None:
+    """Deal the slots in the order of the starts. Crews keep theirs, which bears on the times."""
+    sort_by_start(state, crews is None)
+    deal_slots(state)
+    if crews is not None:
+        for operation in state.order[state.window.first : state.window.end]:
+            for link in crews.links[crews.operations[operation].first : crews.operations[operation].end]:
+                link.slot = state.nodes[operation].slot
 
 
 @inline
@@ -85,6 +99,7 @@ def _cut_out_window(constants: Constants, state: AnnealingState) -> None:
         entry, leaving = count + machine, count + machines + machine
         exit_node, last = nodes[leaving], signed(state.fingers[machine])
         exit_node.slot, exit_node.duration, exit_node.column = window.limit + machine, 0, 0
+        exit_node.fixed = NEVER
         state.occupants[exit_node.slot], finish = leaving, nodes[last].end
         while nodes[last].slot >= window.end:
             follower = nodes[last]
@@ -99,3 +114,4 @@ def _cut_out_window(constants: Constants, state: AnnealingState) -> None:
             leaving, last = last, signed(nodes[last].previous)
         join(nodes, entry, leaving)
         state.fingers[machine] = entry
+        time_exit(constants, nodes, exit_node)

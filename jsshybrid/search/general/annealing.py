@@ -17,15 +17,15 @@ from jsshybrid.kernels.general.sequence import chronological
 from jsshybrid.kernels.general.state import SPACING, new_constants, new_state
 from jsshybrid.kernels.general.window import load
 from jsshybrid.kernels.runtime.rng import new_random_state
-from jsshybrid.kernels.runtime.types import NEVER, Indices, Records, records_of
+from jsshybrid.kernels.runtime.types import NEVER, Indices, Records, Times, records_of
 from jsshybrid.problem import features as has
 from jsshybrid.problem.calendars import WorkingTime
 from jsshybrid.problem.features import is_maximum
 from jsshybrid.problem.objectives import harmless_completions
 from jsshybrid.problem.schedule import Schedule
 
-#: An order of the operations, and the mode of each.
-Sequence = tuple[Indices, Indices]
+#: An order of the operations, and the mode and the start of each.
+Sequence = tuple[Indices, Indices, Times]
 
 # The price, in units, of a tick that must not be lost.
 _FORBIDDING = 1e6
@@ -35,6 +35,7 @@ _SWAP_SHARE = 0.5
 # Under a maximum, what comes within so many units of it is charged.
 _NEAR = 1.0
 _AMPLE_MOVES = 1000
+_OVERHEAD, _LOAD_POWER = 0.2, 2
 _WAIT, _TAKE, _HASTE, _MARGIN = 0.3, 1.0, 0.0, 1000.0
 #: Roughly a worker's moves a second. Only sizes are planned with it.
 PACE = 1e6
@@ -102,7 +103,8 @@ class SearchState:
 
     def sequence_of(self, solution: Solution) -> Sequence:
         modes = Schedule(self.instance, solution.starts, solution.machines).modes
-        return chronological(self.constants.plant, solution.starts), modes.astype(np.uint32)
+        order = chronological(self.constants.plant, solution.starts)
+        return order, modes.astype(np.uint32), solution.starts.copy()
 
     def energy(
         self, value: int, work_price: float, pin_price: float | None = None, spread: float = 0.0
@@ -147,7 +149,11 @@ class SearchState:
         dues = np.minimum(self.objective.dues, NEVER // 4)[instance.jobs]
         before, after = instance.arcs.T
         np.minimum.at(dues, before, outlook["latest"][after] - instance.lags[before])
-        return records_of(due=dues, price=outlook["weight"] / instance.job_lengths[instance.jobs])
+        modes = instance.modes
+        loads = np.bincount(modes.machines, modes.durations * instance.takes_machine / modes.counts[modes.operations])
+        loads = np.add.reduceat(loads[modes.machines], modes.offsets[:-1]) / modes.counts
+        work = (instance.durations + _OVERHEAD * self.unit) * (loads / loads.max() + 0.01) ** _LOAD_POWER
+        return records_of(due=dues, price=outlook["weight"] * work / np.bincount(instance.jobs, work)[instance.jobs])
 
     def shortening_energy(self, solution: Solution, work_price: float) -> Energy:
         """That of the makespan, among the schedules in which no job costs more than it may now."""

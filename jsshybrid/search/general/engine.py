@@ -137,7 +137,7 @@ class Annealing:
         energy = state.energy(search.value, heats.work_price, _PIN_PRICE)
         cooling, sequence = (
             state.cooling(moves, heats, keeps_best=True),
-            (orders[0], batch.modes[0]),
+            (orders[0], batch.modes[0], kept.starts),
         )
         if batch.values[0] == UNFIT or self._annealer.run(sequence, energy, cooling) is None:
             batch.values[0] = UNFIT

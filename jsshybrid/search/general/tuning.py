@@ -1,13 +1,13 @@
 """Which orders go first: a search over the dispatch rule, which moves whole jobs at a stroke."""
 
-from typing import Protocol
 from collections.abc import Callable
-from jsshybrid.engine.search import Search
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 
 from jsshybrid.arrays import IntArray
+from jsshybrid.engine.search import Search
 from jsshybrid.kernels.general.energy import WORST
 from jsshybrid.kernels.runtime.types import NEVER
 from jsshybrid.problem.objectives import value_of

@@ -1,5 +1,7 @@
 """One long annealing of one schedule, in windows that sweep over it again and again."""
 
+import numpy as np
+from jsshybrid.kernels.runtime.types import NEVER
 from functools import partial
 
 from jsshybrid.engine.solution import Solution
@@ -66,17 +68,18 @@ class AnnealingWindows:
         windows, changes = self._next_windows(), dict[int, float]()
         search.run_workers(partial(self._anneal, windows, energy, cooling, changes))
 
-        order, modes = (array.copy() for array in self._sequence)
+        order, modes, starts = (array.copy() for array in self._sequence)
         for lane, window in enumerate(windows):
             tries = range(lane, search.budget.workers, len(windows))
             kept = state.annealer(min(tries, key=changes.__getitem__)).kept
             moved = order[window.start : window.stop] = kept.order[window.start : window.stop]
-            modes[moved] = kept.modes[moved]
+            modes[moved], starts[moved] = kept.modes[moved], kept.starts[moved]
         # Windows are safe one by one; together they can, rarely, miss a pin.
         annealer = state.annealer(0)
-        fits = annealer.run((order, modes), energy, cooling._replace(moves=0)) is not None
+        fits = annealer.run((order, modes, starts), energy, cooling._replace(moves=0)) is not None
         if fits and not (state.is_exact and annealer.kept.score[0]):
-            self._sequence = annealer.kept.order.copy(), annealer.kept.modes.copy()
+            kept = annealer.kept
+            self._sequence = kept.order.copy(), kept.modes.copy(), kept.starts.copy()
             before = search.best
             state.offer(annealer.kept)
             if search.best is not before:
@@ -104,4 +107,9 @@ class AnnealingWindows:
         middles = (
             int(self._cursor + lane * count / self._lanes) % count for lane in range(self._lanes)
         )
-        return [range(max(at - size // 2, 0), min(at + size - size // 2, count)) for at in middles]
+        edges = np.array([(at - size // 2, at + size - size // 2) for at in middles]).clip(0, count)
+        if not self._state.is_exact:  # No load is cut in two.
+            order, _, starts = self._sequence
+            times = np.append(starts[order], NEVER)
+            edges = np.searchsorted(times, times[edges])
+        return [range(first, end) for first, end in edges.tolist() if first < end] or [range(count)]

@@ -1,7 +1,5 @@
 """Every rule and every objective, by annealing the list of the serial generator."""
 
-from jsshybrid.search.serial.admission import Admission
-from jsshybrid.search.general.tuning import tune_rule
 import math
 from collections.abc import Iterator
 from functools import cached_property, partial
@@ -21,9 +19,11 @@ from jsshybrid.search.general.dispatcher import Dispatcher
 from jsshybrid.search.general.engine import members_for
 from jsshybrid.search.general.plant_engine import PlantEngine
 from jsshybrid.search.general.rules import named_rule
+from jsshybrid.search.general.tuning import tune_rule
 from jsshybrid.search.general.windows import AnnealingWindows
 from jsshybrid.search.parameters import Rule, rules_to_try
 from jsshybrid.search.phase import Phase
+from jsshybrid.search.serial.admission import Admission
 from jsshybrid.search.serial.annealing import ListWalker
 from jsshybrid.search.serial.generator import Generator, SerialPlant
 from jsshybrid.search.serial.guide import Guide

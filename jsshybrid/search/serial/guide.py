@@ -10,6 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from jsshybrid.engine.search import Search
+from jsshybrid.engine.solution import Solution
 from jsshybrid.kernels.general.annealing import Kept
 from jsshybrid.kernels.general.arrays import NO_CALENDAR, calendars_and_stretches
 from jsshybrid.kernels.general.crews import LATEST, Crews
@@ -17,7 +18,7 @@ from jsshybrid.kernels.general.energy import Energy
 from jsshybrid.kernels.serial.timetable import new_wishes
 from jsshybrid.problem.calendars import ALWAYS
 from jsshybrid.problem.schedule import Schedule
-from jsshybrid.search.general.annealing import SearchState
+from jsshybrid.search.general.annealing import SearchState, Sequence
 from jsshybrid.search.serial.generator import WORK_PRICE, Generator, SerialPlant
 from jsshybrid.search.serial.pools import attended_times, new_crews
 
@@ -45,10 +46,14 @@ class Guide(SearchState):
             operations=operations, machines=machines, calendars=calendars, stretches=stretches
         )
         super().__init__(search, plant, list(numbers)[1:])
-        self._crews = new_crews(
-            instance, min(2 * search.makespan, LATEST), _LOOKBACK * self.busy_machines
-        )
+        self._crews = new_crews(instance, min(2 * search.makespan, LATEST - 1))
         self._generator, self._offered = Generator(serial, search.stop_flag), 0
+
+    def sequence_of(self, solution: Solution) -> Sequence:
+        """In a load, the leader comes first."""
+        order, modes, starts = super().sequence_of(solution)
+        is_guest = Schedule(self.instance, *solution.decisions).leaders != np.arange(len(order))
+        return order[np.lexsort((is_guest[order], starts[order]))], modes, starts
 
     def new_crews(self) -> Crews:
         return deepcopy(self._crews)
@@ -59,7 +64,6 @@ class Guide(SearchState):
         energy = super().energy(value, work_price, pin_price, spread)
         return energy._replace(
             haste=_HASTE,
-            delay_price=_DELAY_PRICE,
             wait_price=_WAIT_PRICE,
             margin=_MARGIN * self.unit,
         )

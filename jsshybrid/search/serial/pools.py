@@ -17,7 +17,9 @@ from jsshybrid.problem.overlays import Overlay, both
 from jsshybrid.problem.resources import Need
 
 Group = frozenset[int]
-_MAX_LINKS, _ALL_MODES = 8, 2**63 - 1
+_MAX_LINKS, _MAX_UNITS, _ALL_MODES = 8, 100, 2**63 - 1
+# A link keeps at least so many more spans than its pool has units.
+_HISTORY = 4
 
 
 class _Link(NamedTuple):
@@ -49,76 +51,63 @@ def _capacities(instance: Instance, group: Group, until: int) -> tuple[IntArray,
     return np.append(edges, until), np.append(capacities, most)
 
 
-def new_crews(instance: Instance, until: int, lookback: int) -> Crews:
-    """A pool with more units than there are lanes is dealt out to several, as are its users."""
-    segments, parts, draws_on = list[IntArray](), dict[Group, range](), _groups(instance)
+def new_crews(instance: Instance, until: int) -> Crews:
+    """Pools with very many units are left out."""
+    segments, pools, draws_on = list[IntArray](), dict[Group, int](), _groups(instance)
     for group in dict.fromkeys(group for groups in draws_on.values() for group in groups):
         since, capacities = _capacities(instance, group, until)
-        count = min(-(-int(capacities[-1]) // WIDTH), instance.operation_count)
-        parts[group] = range(len(segments), len(segments) + count)
-        for part in range(count):
-            own = ((capacities + part) // count).clip(max=WIDTH)
-            segments.append(np.array([since, np.append(since[1:], NEVER), own, 0 * own + own[-1]]))
-    links = [_Link(0, pool, 0, 0, False, 0) for pool in (0, *range(len(segments)))]
-    loads, offsets = np.zeros(len(segments)), [len(links)]
+        if capacities[-1] <= _MAX_UNITS:
+            pools[group] = len(segments)
+            segments.append(np.array([since, np.append(since[1:], NEVER), capacities]))
+    mosts = np.array([own[2, -1] for own in segments], np.int64)
+    links, counts = [_Link(0, pool, 0, 0, False, 0) for pool in (0, *pools.values())], [0] * instance.operation_count
     for operation, needs in enumerate(instance.needs):
         taken: dict[int, _Link] = {}
         for need in needs:
-            modes, reach = (
-                _modes_with(instance, operation, need),
-                0 if need.changeover else need.first or FOREVER,
-            )
-            for group in draws_on[frozenset(need.any)] if modes else ():
-                pool = min(parts[group], key=loads.__getitem__)
-                loads[pool] += need.amount * min(reach or 1, instance.durations[operation])
-                amount = min(need.amount, segments[pool][3, 0])
-                link = _Link(operation, pool, amount, reach, instance.posts.is_shared(need), modes)
-                taken[pool] = _merged(
-                    taken.get(pool, link._replace(amount=0)), link, segments[pool][3, 0]
-                )
+            modes, is_shared = _modes_with(instance, operation, need), instance.posts.is_shared(need)
+            reach = 0 if need.changeover else need.first or FOREVER
+            for pool in (pools[own] for own in draws_on[frozenset(need.any)] if modes and own in pools):
+                link = _Link(operation, pool, need.amount, reach, is_shared, modes)
+                taken[pool] = _merged(taken.get(pool, link._replace(amount=0)), link, mosts[pool])
         links += list(taken.values())[:_MAX_LINKS]
-        offsets.append(len(links))
-    operations, pools, amounts, reaches, are_shared, modes = np.array(links, np.int64).T
-    starts = offsets_of([own.shape[1] for own in segments])
-    since, ends, capacities, mosts = np.hstack([*segments, np.zeros((4, 0), np.int64)])
-    narrow = np.zeros(len(links), np.uint32)
+        counts[operation] = min(len(taken), _MAX_LINKS)
+    operations, owners, amounts, reaches, are_shared, modes = np.array(links, np.int64).T
+    # Changeovers come in the order of their ends, so that many can lie within a long one.
+    has_setters = np.bincount(owners, (reaches == 0) & (amounts > 0), len(mosts))[: len(mosts)] > 0
+    kept = np.append(mosts + np.where(has_setters, 3 * mosts, mosts // 4).clip(_HISTORY) + 3 * has_setters, 0)[owners]
+    # A row is read from so many lanes before it as an amount has.
+    rows = offsets_of(-(-kept // WIDTH) * WIDTH) + (_MAX_UNITS // WIDTH + 1) * WIDTH
+    since, ends, capacities = np.hstack([*segments, np.zeros((3, 0), np.int64)])
     waits = np.where(instance.max_waits == NO_LIMIT, -1, instance.max_waits)
-    has_waits = waits >= 0
+    has_waits, offsets = waits >= 0, offsets_of(counts) + 1 + len(pools)
     has_waits[instance.arcs[has_waits[instance.arcs[:, 0]], 1]] = True
-    count = instance.operation_count
-    offsets += offsets[-1:] * (count + 1 - len(offsets))
+    narrow = {
+        "operation": operations,
+        "pool": owners,
+        "amount": amounts,
+        "previous": 0 * owners,
+        "next": 0 * owners,
+        "segment": offsets_of([own.shape[1] for own in segments])[owners],
+    }
     return Crews(
-        records_of(
-            first=offsets[:-1],
-            end=offsets[1:],
-            size=instance.sizes,
-            wait=waits,
-            has_waits=has_waits,
-            has_setter=np.bincount(operations, (reaches == 0) & (amounts > 0), count) > 0,
-        ),
-        records_of(
-            load_class=instance.load_classes,
-            capacity=instance.load_capacities[instance.modes.machines],
-        ),
+        records_of(first=offsets[:-1], end=offsets[1:], size=instance.sizes, wait=waits, has_waits=has_waits),
+        records_of(load_class=instance.load_classes, capacity=instance.load_capacities[instance.modes.machines]),
         records_of(
             slot=np.full(len(links), BEYOND),
+            begin=0 * reaches,
             reach=reaches,
             modes=modes,
-            amount=amounts,
-            operation=operations.astype(np.uint32),
-            pool=pools.astype(np.uint32),
-            previous=narrow,
-            next=narrow,
-            segment=starts[pools].astype(np.uint32),
+            row=rows[:-1],
+            kept=kept,
+            **{name: column.astype(np.uint32) for name, column in narrow.items()},
             is_shared=are_shared > 0,
         ),
-        np.zeros(len(links) * WIDTH, np.int32),
-        records_of(since=since, until=ends, capacity=capacities, most=mosts),
-        *np.zeros((2, len(segments)), np.int64),
-        np.zeros(count + 2, np.int64),
-        lookback,
-        np.zeros(len(links) + 1, np.int64),
-        np.zeros(len(links) * WIDTH, np.int32),
+        *np.zeros((2, rows[-1]), np.int32),
+        records_of(since=since, until=ends, capacity=capacities),
+        *np.zeros((2, len(pools)), np.int64),
+        np.zeros(rows[1 + len(pools)], np.int32),
+        np.zeros(rows[-1] // WIDTH + 1, np.int64),
+        np.zeros(2 * rows[-1], np.int32),
     )
 
 
