@@ -17,6 +17,8 @@ __all__ = ["Parameters", "run"]
 # Under another objective, the plan is shortened with this share of the budget. If the value is
 # proved optimal, that takes so many moves at most.
 _SHORTENING, _BRIEF_PER_OPERATION, _BRIEF = 0.01, 2000, 2_000_000
+# A short annealing ends after this share of the budget, for those who stop early.
+_PREVIEW = 0.095
 
 
 def run(search: Search, parameters: Parameters) -> None:
@@ -37,7 +39,9 @@ def improve(engine: Engine, take_turn: Callable[[int], object]) -> None:
     if (phase := Phase(search, until)).goes_on and (patience := engine.patience(phase)):
         if search.best is None:
             Evolution(engine, Phase(search, until, wants_any=True), take_turn).run()
-        _sweep(search, engine.windows(), Phase(search, until), take_turn, patience)
+        for share in (_PREVIEW, until) if engine.cools else (until,):
+            if (phase := Phase(search, share)).goes_on and search.spent < share:
+                _sweep(search, engine.windows(), phase, take_turn, patience)
     if (phase := Phase(search, until)).goes_on:
         Evolution(engine, phase, take_turn).run()
     brief = min(_BRIEF_PER_OPERATION * search.instance.operation_count, _BRIEF)

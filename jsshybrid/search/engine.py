@@ -102,6 +102,8 @@ class Engine(ABC):
     unused: ClassVar[tuple[str, ...]] = ()
     #: Whether several populations in a row serve a small shop better than one.
     restarts: ClassVar[bool] = True
+    #: Whether its windows anneal, and so find nothing good before they have cooled.
+    cools: ClassVar[bool] = False
     #: The exact solvers that take what it cuts.
     subsolvers: ClassVar[tuple[str, ...]] = ("cpsat",)
 

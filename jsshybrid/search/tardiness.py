@@ -9,6 +9,7 @@ from jsshybrid.problem import features as has
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.objectives import job_costs
 from jsshybrid.search.engine import Effort, Origin
+from jsshybrid.search.general.annealing import CoolingSchedule
 from jsshybrid.search.general.engine import TINY, Annealing, GeneralEngine, members_for
 
 # A worker's moves a second, times the operations.
@@ -65,7 +66,10 @@ class _Tabu(Annealing):
         search, instance, (rows, count) = self._search, self._search.instance, orders.shape
         times = np.empty((rows, count + instance.job_count), np.int64)
         limits = Limits(search.claim(10 * moves * rows), moves, self._tenure)
-        energy, rng = self._state.energy(search.value, 0), self._annealer.random_state
+        energy, rng = (
+            self._state.energy(search.value, CoolingSchedule(0, 0, 0)),
+            self._annealer.random_state,
+        )
         made = tabu_search(self._network, energy, orders, times, limits, rng, search.stop_flag)
         search.count(max(made, min(limits.moves, 1)), limits.moves)
         starts, costs = times[:, :count], job_costs(instance, times[:, count:])

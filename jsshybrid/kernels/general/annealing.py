@@ -104,7 +104,9 @@ def anneal(
         # Taking the operations in turn keeps the fingers close, and the nodes in the cache.
         operation = state.order[unsigned(state.window.first + cursor)]
         cursor = cursor + 1 if cursor + 1 < size else 0
-        step = _try_move(constants, state, crews, energy, cooling, operation, heat, rng, tried < size)
+        step = _try_move(
+            constants, state, crews, energy, cooling, operation, heat, rng, tried < size
+        )
         has_moved, tried = step < np.inf, tried + 1
         if has_moved:
             change, accepted = change + step, accepted + 1
@@ -134,7 +136,7 @@ def _try_move(
 ) -> float:
     """The change in energy of a random move that is accepted; otherwise infinite."""
     plant, nodes, node = constants.plant, state.nodes, state.nodes[mover]
-    if crews is not None:
+    if crews is not None:  # noqa: SIM102, as the compiler drops only a branch that tests None alone.
         if is_first:
             return _let_go(constants, state, crews, energy, mover)
     choice = _draw_choice(constants, mover, rng)
@@ -177,7 +179,9 @@ def _try_move(
 
 
 @inline
-def _let_go(constants: Constants, state: AnnealingState, crews: Crews, energy: Energy, operation: int) -> float:
+def _let_go(
+    constants: Constants, state: AnnealingState, crews: Crews, energy: Energy, operation: int
+) -> float:
     node = state.nodes[operation]
     held, is_patient = node.release, crews.operations[operation].wait >= 0
     node.release = loosened(constants, state.nodes, crews, operation, is_patient)
@@ -228,8 +232,13 @@ def _make_move(
             if node.has_disjuncts:
                 low, high = 0, max(high, mark_disjuncts(constants, state, movers[index], -1))
             if crews is not None:
-                own, is_patient = crews.operations[unsigned(movers[index])], random_below(rng, 2) == 0
-                node.release = loosened(constants, nodes, crews, unsigned(movers[index]), is_patient)
+                own, is_patient = (
+                    crews.operations[unsigned(movers[index])],
+                    random_below(rng, 2) == 0,
+                )
+                node.release = loosened(
+                    constants, nodes, crews, unsigned(movers[index]), is_patient
+                )
                 for link in range(own.first, own.end):
                     for later in rechain(crews, link, node.slot):
                         if later:

@@ -259,14 +259,18 @@ def chain_window(constants: Constants, state: AnnealingState, crews: Crews) -> N
 
 
 @inline
-def loosened(constants: Constants, nodes: Records, crews: Crews, operation: int, is_patient: bool) -> int:
+def loosened(
+    constants: Constants, nodes: Records, crews: Crews, operation: int, is_patient: bool
+) -> int:
     """A new release. If patient, it is late enough for its longest wait and for the next in its load."""
     plant, node, longest = constants.plant, nodes[operation], crews.operations[operation].wait
     release = 0
     for arc in arcs_of(plant.successors, operation):
         if is_patient and longest >= 0:
             end = max(nodes[plant.successors.operations[unsigned(arc)]].start - longest, 1)
-            release = max(release, _offset(constants.clock, node.calendar, end - 1, 1 - node.duration))
+            release = max(
+                release, _offset(constants.clock, node.calendar, end - 1, 1 - node.duration)
+            )
     if is_patient and crews.modes[node.mode].load_class >= 0 and node.next < len(crews.operations):
         for arc in arcs_of(plant.predecessors, node.next):
             release = max(release, nodes[plant.predecessors.operations[unsigned(arc)]].handover)

@@ -12,6 +12,8 @@ from jsshybrid.kernels.shop import arcs_of
 
 #: How lateness counts: in proportion, by its worst case, or by its mere occurrence.
 SUM, WORST, COUNT = range(3)
+#: An operation's own due date, and the price of a tick after it.
+MILESTONE = np.dtype([("due", np.int64), ("price", np.float64)], align=True)
 
 
 class Objective(NamedTuple):
@@ -30,23 +32,29 @@ class Energy(NamedTuple):
     unit: float
     #: Machines pay the square of the time by which they finish after this.
     finish_by: float
-    #: The price of a tick of work or changeover, and of a tick by which a pin is missed.
+    #: The price of a tick of work or changeover, of a tick by which a pin is missed, and of one by
+    #: which something after the window is delayed.
     work_price: float
     pin_price: float
-    #: For each operation, its own due date and what a tick after that costs.
-    milestones: Records
-    #: The price of a tick by which any operation ends later, by which something after the window
-    #: is delayed, and by which a wait is too long.
-    haste: float
     delay_price: float
-    wait_price: float
-    #: A move is given up once it has cost so much more than it may.
+    milestones: Records
+    #: Each tick as it counts against due dates. Later ticks count as they are.
+    blurred: NDArray[np.int32]
+    #: A move is given up once it has cost so much more than it may, whatever it might still gain.
     margin: float
+    #: The price of a tick by which any operation ends later, and by which a wait is too long.
+    haste: float = 0.0
+    wait_price: float = 0.0
+
+
+@inline
+def felt(energy: Energy, time: int) -> int:
+    return int(energy.blurred[unsigned(time)] if time < len(energy.blurred) else time)
 
 
 @inline
 def job_energy(energy: Energy, job: int, completion: int) -> float:
-    late, unit = float(max(completion - energy.dues[job], 0)), energy.unit
+    late, unit = float(max(felt(energy, completion) - energy.dues[job], 0)), energy.unit
     if energy.shape == WORST:
         late *= late / (2 * unit)
     elif energy.shape == COUNT and late:

@@ -12,7 +12,7 @@ from jsshybrid.kernels.general.crews import (
     overwait,
     undo_rows,
 )
-from jsshybrid.kernels.general.energy import Energy, completion_of, job_energy, machine_energy
+from jsshybrid.kernels.general.energy import Energy, completion_of, felt, job_energy, machine_energy
 from jsshybrid.kernels.general.state import (
     BEYOND,
     AnnealingState,
@@ -74,7 +74,10 @@ def propagate(
                     change = np.inf
                     break
                 reached = _pass_along_links(state, crews, index, effects)
-                high, hope = max(high, reached), max(hope, reached * (effects & (FREES | MAY_JOIN) > 0))
+                high, hope = (
+                    max(high, reached),
+                    max(hope, reached * (effects & (FREES | MAY_JOIN) > 0)),
+                )
                 if crews.operations[index].has_waits:
                     excess = overwait(constants, nodes, crews, index, (start, end))
                     excess -= overwait(constants, nodes, crews, index, (old.start, old.end))
@@ -109,7 +112,9 @@ def _retime(
     times: tuple[int, int, int],
 ) -> float:
     node, own = state.nodes[operation], energy.milestones[operation]
-    change: float = own.price * (max(times[1], own.due) - max(node.end, own.due))
+    change: float = own.price * (
+        max(felt(energy, times[1]), own.due) - max(felt(energy, node.end), own.due)
+    )
     change += energy.haste * (times[1] - node.end)
     if node.fixed >= 0:
         change += energy.pin_price * (times[0] - node.start)

@@ -89,9 +89,7 @@ def new_state(constants: Constants) -> AnnealingState:
         count + 2 * machines,
         **dict.fromkeys(times, np.int64),
         **dict.fromkeys(("mode", "machine", "row", "column", "previous", "next"), np.uint32),
-        **dict.fromkeys(
-            ("unbroken", "unbroken_setups", "is_final", "has_disjuncts"), np.bool_
-        ),
+        **dict.fromkeys(("unbroken", "unbroken_setups", "is_final", "has_disjuncts"), np.bool_),
         calendar=np.int32,
     )
     own = nodes[:count]

@@ -83,7 +83,9 @@ def redeal(state: AnnealingState, crews: Crews | None) -> None:
     deal_slots(state)
     if crews is not None:
         for operation in state.order[state.window.first : state.window.end]:
-            for link in crews.links[crews.operations[operation].first : crews.operations[operation].end]:
+            for link in crews.links[
+                crews.operations[operation].first : crews.operations[operation].end
+            ]:
                 link.slot = state.nodes[operation].slot
 
 

@@ -1,62 +1,76 @@
 """What the workers share, and each one's annealer."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from jsshybrid.arrays import IntArray
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import Solution
 from jsshybrid.kernels.general.annealing import Cooling, Kept, anneal, new_kept
 from jsshybrid.kernels.general.arrays import PlantArrays
 from jsshybrid.kernels.general.clock import new_clock
 from jsshybrid.kernels.general.crews import Crews
-from jsshybrid.kernels.general.energy import COUNT, SUM, WORST, Energy, Objective
-from jsshybrid.kernels.general.outlook import look_ahead
+from jsshybrid.kernels.general.energy import COUNT, MILESTONE, SUM, WORST, Energy, Objective
 from jsshybrid.kernels.general.sequence import chronological
 from jsshybrid.kernels.general.state import SPACING, new_constants, new_state
 from jsshybrid.kernels.general.window import load
+from jsshybrid.kernels.population import Floats
 from jsshybrid.kernels.runtime.rng import new_random_state
-from jsshybrid.kernels.runtime.types import NEVER, Indices, Records, Times, records_of
+from jsshybrid.kernels.runtime.types import NEVER, Indices, Times
 from jsshybrid.problem import features as has
 from jsshybrid.problem.calendars import WorkingTime
 from jsshybrid.problem.features import is_maximum
 from jsshybrid.problem.objectives import harmless_completions
 from jsshybrid.problem.schedule import Schedule
+from jsshybrid.search.general.milestones import as_felt, blurred_ticks, milestones_of
 
 #: An order of the operations, and the mode and the start of each.
 Sequence = tuple[Indices, Indices, Times]
 
 # The price, in units, of a tick that must not be lost.
 _FORBIDDING = 1e6
-# A move usually passes up to so many operations on a machine.
-_REACH = 8
 _SWAP_SHARE = 0.5
 # Under a maximum, what comes within so many units of it is charged.
 _NEAR = 1.0
-_AMPLE_MOVES = 1000
-_OVERHEAD, _LOAD_POWER = 0.2, 2
-_WAIT, _TAKE, _HASTE, _MARGIN = 0.3, 1.0, 0.0, 1000.0
-#: Roughly a worker's moves a second. Only sizes are planned with it.
-PACE = 1e6
+# Moves for each operation: with the first, heat does no harm; with the second, whole jobs can move.
+_AMPLE_MOVES, _LAVISH_MOVES = 1000, 20_000
+# The share of an annealing after which the calendar is sharp, and the steps to that.
+_SHARP_FROM, _BLUR_STEPS = 0.9, 40
 
 
 class CoolingSchedule(NamedTuple):
-    """The settings of one annealing. Heats and the tolerance are in units."""
+    """The settings of one annealing. Heats and lengths are in units."""
 
     hot: float
     cold: float
     work_price: float
     tolerance: float = np.inf
+    #: As in `Energy`.
+    margin: float = 1000.0
+    #: A move usually passes up to so many operations on a machine.
+    reach: float = 8.0
+    #: The share of a job's weight that pulls on its operations, rather than on its end.
+    spread: float = 0.0
+    #: Over so much work on either side, nights and weekends are spread.
+    blur: float = 0.0
 
     def tempered(self, moves_per_operation: float) -> "CoolingSchedule":
-        """A short annealing could not repair what heat destroys."""
+        """A short annealing could not repair what heat destroys, and needs more guidance."""
         share = min(moves_per_operation / _AMPLE_MOVES, 1.0)
-        return self._replace(hot=self.hot * share, cold=self.cold * share**0.5)
+        plenty = min(moves_per_operation / _LAVISH_MOVES, 1.0)
+        return self._replace(
+            hot=self.hot * (min(share, plenty**0.5) if self.spread else share),
+            cold=self.cold * share**0.5,
+            spread=self.spread * (1 - plenty),
+            blur=self.blur * plenty,
+        )
 
     def at(self, progress: float) -> "CoolingSchedule":
         heat = self.hot * (self.cold / self.hot) ** progress
-        return self._replace(hot=heat, cold=heat)
+        blur = self.blur * round(max(1 - progress / _SHARP_FROM, 0) * _BLUR_STEPS) / _BLUR_STEPS
+        return self._replace(hot=heat, cold=heat, spread=self.spread * (1 - progress**2), blur=blur)
 
 
 def keeps_start(search: Search) -> bool:
@@ -67,6 +81,13 @@ def keeps_start(search: Search) -> bool:
 class SearchState:
     #: Whether the annealing sees every rule, so that its times are a schedule.
     is_exact: ClassVar[bool] = True
+    #: Roughly a worker's moves a second. Only sizes are planned with it.
+    pace: ClassVar[float] = 1e6
+    #: For windows under a sum of delays, and their operations for each machine.
+    for_delays: ClassVar[CoolingSchedule] = CoolingSchedule(
+        hot=1.0, cold=0.15, work_price=0.5, tolerance=0.5, margin=0.0, reach=40, spread=0.4, blur=12
+    )
+    depth: ClassVar[int] = 18
 
     def __init__(
         self, search: Search, plant: PlantArrays, times: list[WorkingTime] | None = None
@@ -86,6 +107,7 @@ class SearchState:
         self.weights = instance.weights / max(instance.weights.mean(), 1e-9)
         #: About as long as a machine is busy.
         self.span = self.unit * instance.operation_count / self.busy_machines
+        self._blurred = lru_cache(1)(partial(blurred_ticks, self.constants))
         self._annealers: dict[int, Annealer] = {}
 
     def annealer(self, worker: int) -> "Annealer":
@@ -106,79 +128,58 @@ class SearchState:
         order = chronological(self.constants.plant, solution.starts)
         return order, modes.astype(np.uint32), solution.starts.copy()
 
-    def energy(
-        self, value: int, work_price: float, pin_price: float | None = None, spread: float = 0.0
-    ) -> Energy:
+    def energy(self, value: int, heats: CoolingSchedule, pin_price: float | None = None) -> Energy:
         """For schedules of about this value."""
         (shape, dues, _), weights, finish_by = self.objective, self.weights, float(NEVER)
-        near = min(value, self.instance.horizon) - self.unit * _NEAR
-        pin_price = pin_price or _FORBIDDING * self.unit
+        near, forbidding = (
+            min(value, self.instance.horizon) - self.unit * _NEAR,
+            _FORBIDDING * self.unit,
+        )
         if self.instance.objective == has.MAKESPAN:
             weights, finish_by = np.zeros_like(weights), near
         elif shape == WORST:
             weights, dues = np.ones_like(weights), dues + int(near)
-        milestones = self._milestones.copy()
-        milestones["price"] *= spread
-        weights = weights * (1 - spread * _TAKE)
+        blurred, milestones = (
+            self._blurred(int(heats.blur * self.unit)),
+            np.zeros(self.instance.operation_count, MILESTONE),
+        )
+        if heats.spread:
+            milestones["due"], milestones["price"] = self._milestones
+            milestones["due"], milestones["price"] = (
+                as_felt(blurred, milestones["due"]),
+                heats.spread * milestones["price"],
+            )
         return Energy(
             shape,
-            dues,
-            weights,
+            as_felt(blurred, dues),
+            weights * (1 - heats.spread),
             self.unit,
             finish_by,
-            float(work_price),
-            pin_price,
+            float(heats.work_price),
+            pin_price or forbidding,
+            forbidding,
             milestones,
-            _HASTE * spread,
-            _FORBIDDING * self.unit,
-            0.0,
-            _MARGIN * self.unit,
+            blurred,
+            heats.margin * self.unit,
         )
 
     @cached_property
-    def _milestones(self) -> Records:
-        instance = self.instance
-        outlook = records_of(
-            work=np.zeros(instance.operation_count),
-            weight=self.weights[instance.jobs],
-            latest=np.minimum(self.objective.dues, NEVER // 4)[instance.jobs],
-            lead=instance.durations + int(_WAIT * self.unit),
-            calendar=instance.calendar_of[instance.machines],
-        )
-        look_ahead(self.constants.plant, outlook, 1.0)
-        dues = np.minimum(self.objective.dues, NEVER // 4)[instance.jobs]
-        before, after = instance.arcs.T
-        np.minimum.at(dues, before, outlook["latest"][after] - instance.lags[before])
-        modes = instance.modes
-        loads = np.bincount(modes.machines, modes.durations * instance.takes_machine / modes.counts[modes.operations])
-        loads = np.add.reduceat(loads[modes.machines], modes.offsets[:-1]) / modes.counts
-        work = (instance.durations + _OVERHEAD * self.unit) * (loads / loads.max() + 0.01) ** _LOAD_POWER
-        return records_of(due=dues, price=outlook["weight"] * work / np.bincount(instance.jobs, work)[instance.jobs])
+    def _milestones(self) -> tuple[IntArray, Floats]:
+        return milestones_of(self.instance, self.constants.plant, self.objective.dues, self.weights)
 
-    def shortening_energy(self, solution: Solution, work_price: float) -> Energy:
+    def shortening_energy(self, solution: Solution, heats: CoolingSchedule) -> Energy:
         """That of the makespan, among the schedules in which no job costs more than it may now."""
         ends = Schedule(self.instance, solution.starts, solution.machines).ends
-        deadlines = harmless_completions(self.instance, ends, NEVER)
-        price, finish_by = _FORBIDDING * self.unit, solution.makespan - _NEAR * self.unit
-        prices = np.full(len(deadlines), price)
-        return Energy(
-            SUM,
-            deadlines,
-            prices,
-            self.unit,
-            finish_by,
-            float(work_price),
-            price,
-            np.zeros_like(self._milestones),
-            0.0,
-            price,
-            0.0,
-            _MARGIN * self.unit,
+        deadlines, energy = harmless_completions(self.instance, ends, NEVER), self.energy(0, heats)
+        prices, finish_by = (
+            np.full(len(deadlines), energy.pin_price),
+            solution.makespan - _NEAR * self.unit,
         )
+        return energy._replace(shape=SUM, dues=deadlines, weights=prices, finish_by=finish_by)
 
     def cooling(self, moves: int, heats: CoolingSchedule, *, keeps_best: bool) -> Cooling:
-        hot, cold, _, tolerance = (self.unit * setting for setting in heats)
-        reach = float(_REACH * SPACING * self.busy_machines)
+        hot, cold, tolerance = (self.unit * own for own in (heats.hot, heats.cold, heats.tolerance))
+        reach = float(heats.reach * SPACING * self.busy_machines)
         return Cooling(moves, hot, cold, reach, tolerance, keeps_best, _SWAP_SHARE)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from jsshybrid.kernels.tardiness.beam import MAX_JOBS, beam_search, new_beam
 from jsshybrid.kernels.tardiness.prices import Floats
 from jsshybrid.models.bounds.prices import Prices
-from jsshybrid.search.general.annealing import PACE, SearchState
+from jsshybrid.search.general.annealing import SearchState
 from jsshybrid.search.phase import Phase
 
 # A move takes as long as so many nodes of a beam.
@@ -25,8 +25,8 @@ def price_and_scout(state: SearchState, phase: Phase, *, beams: bool) -> list[Fl
     search, instance = state.search, state.instance
     if search.best is None or not phase.goes_on:
         return []
-    prices, moves = Prices(instance, search.makespan), phase.moves(PACE)
-    rounds = prices.rounds_in(_PRICING * moves / search.budget.workers / PACE)
+    prices, moves = Prices(instance, search.makespan), phase.moves(state.pace)
+    rounds = prices.rounds_in(_PRICING * moves / search.budget.workers / state.pace)
     if not prices.apply or rounds < _LEAST_ROUNDS:
         return []
     bound = prices.find(min(rounds, _MOST_ROUNDS), search.stop_flag)

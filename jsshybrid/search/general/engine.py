@@ -12,7 +12,7 @@ from jsshybrid.kernels.population import JOBS, UNFIT, Batch, Floats, Genetics
 from jsshybrid.kernels.runtime.types import NEVER, Indices
 from jsshybrid.problem.features import MAKESPAN, REGULAR
 from jsshybrid.search.engine import Effort, Origin
-from jsshybrid.search.general.annealing import PACE, CoolingSchedule, SearchState
+from jsshybrid.search.general.annealing import CoolingSchedule, SearchState
 from jsshybrid.search.general.beams import price_and_scout
 from jsshybrid.search.general.plant_engine import PlantEngine
 from jsshybrid.search.general.tuning import DispatchJudge, tune_rule
@@ -21,8 +21,9 @@ from jsshybrid.search.phase import Phase
 
 #: A plant of up to so many operations is best served by variety.
 TINY = 30
-# The share of the budget for tuning a dispatch rule. The makespan gains less from it.
-_TUNING, _TUNING_FOR_MAKESPAN = 0.2, 0.04
+# The share of the budget for tuning a dispatch rule. The makespan gains less from it, and so does an
+# annealing with so many moves for each operation, which melts its start.
+_TUNING, _BRIEF_TUNING, _MELTING_MOVES = 0.2, 0.04, 10_000
 _MEMBERS, _OFFSPRING, _MAX_MEMBERS = 6, 200, 60
 # The chance that an offspring has a job shifted in time, and then another.
 _MUTATION = 0.45
@@ -65,12 +66,13 @@ class GeneralEngine(PlantEngine):
         self.sketches += found[: members // 2][::-1]
         self._is_ample = self.is_ample(Phase(self.search, 1.0).moves(self.pace))
         if self.patience(phase) and self.parameters.tuning and self.search.best is not None:
-            share = _TUNING_FOR_MAKESPAN if self.instance.objective == MAKESPAN else _TUNING
+            melts = phase.moves(self.pace) > _MELTING_MOVES * self.instance.operation_count
+            share = _BRIEF_TUNING if melts or self.instance.objective == MAKESPAN else _TUNING
             tune_rule(self.search, Phase(self.search, share), partial(DispatchJudge, self.state))
 
     @property
     def pace(self) -> float:
-        return PACE
+        return SearchState.pace
 
     def genetics(self) -> Genetics:
         distance = _MACHINE_DISTANCE * self.state.unit * self.instance.has_alternatives
@@ -134,7 +136,7 @@ class Annealing:
     def search_from(self, orders: Indices, batch: Batch, origin: Origin, moves: int) -> None:
         state, search, kept = self._state, self._search, self._annealer.kept
         heats = self._heats(origin)
-        energy = state.energy(search.value, heats.work_price, _PIN_PRICE)
+        energy = state.energy(search.value, heats, _PIN_PRICE)
         cooling, sequence = (
             state.cooling(moves, heats, keeps_best=True),
             (orders[0], batch.modes[0], kept.starts),

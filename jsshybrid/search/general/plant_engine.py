@@ -39,6 +39,7 @@ class PlantEngine(Engine):
         "loosening",
         "lns",
     )
+    cools = True
 
     @cached_property
     def plant(self) -> PlantArrays:

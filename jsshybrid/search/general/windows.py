@@ -1,14 +1,15 @@
 """One long annealing of one schedule, in windows that sweep over it again and again."""
 
-import numpy as np
-from jsshybrid.kernels.runtime.types import NEVER
 from functools import partial
+
+import numpy as np
 
 from jsshybrid.engine.solution import Solution
 from jsshybrid.kernels.general.annealing import Cooling
-from jsshybrid.kernels.general.energy import Energy
+from jsshybrid.kernels.general.energy import SUM, Energy
+from jsshybrid.kernels.runtime.types import NEVER
 from jsshybrid.problem.features import MAKESPAN
-from jsshybrid.search.general.annealing import PACE, CoolingSchedule, SearchState, keeps_start
+from jsshybrid.search.general.annealing import CoolingSchedule, SearchState, keeps_start
 from jsshybrid.search.phase import Phase
 
 _OPERATIONS_PER_MACHINE, _LEAST_WINDOW = 12, 300
@@ -16,13 +17,12 @@ _OPERATIONS_PER_MACHINE, _LEAST_WINDOW = 12, 300
 _MAX_WINDOWS = 30
 _MOVES_PER_VISIT, _LEAST_MOVES = 20, 5000
 # Windows that are annealed side by side lie at least so many of their lengths apart.
-_SEPARATION = 1.4
+_SEPARATION = 1.15
 _FOR_JOBS = CoolingSchedule(hot=1.0, cold=0.08, work_price=0.5, tolerance=0.5)
 _FOR_MAKESPAN = CoolingSchedule(hot=0.2, cold=0.02, work_price=1.0, tolerance=0.1)
 _FOR_SHORTENING = CoolingSchedule(hot=0.2, cold=0.01, work_price=0.1)
 # A start that dispatch cannot beat would only melt: it begins at so many times the last heat.
 _WARM = 2.5
-_SPREAD, _POWER = 0.8, 2
 
 
 class AnnealingWindows:
@@ -33,9 +33,12 @@ class AnnealingWindows:
         self._state, self._search = state, state.search
         self._shortens, self._keeps_start = shortens, keeps_start(state.search)
         self._count = count = state.instance.operation_count
-        size = max(
-            _OPERATIONS_PER_MACHINE * state.busy_machines, _LEAST_WINDOW, count // _MAX_WINDOWS
-        )
+        self._sums_delays = state.objective.shape == SUM and not shortens
+        depth = state.depth if self._sums_delays else _OPERATIONS_PER_MACHINE
+        size = max(depth * state.busy_machines, _LEAST_WINDOW, count // _MAX_WINDOWS)
+        # Rather two windows that are a little short, than two workers in one.
+        if self._search.budget.workers > 1 and size < count < 2 * _SEPARATION * size:
+            size = max(int(count / 2 / _SEPARATION), 2 * size // 3)
         self._size = min(width or size, count)
         fitting = int(count / (_SEPARATION * self._size))
         self._lanes = max(min(self._search.budget.workers, fitting), 1)
@@ -47,18 +50,19 @@ class AnnealingWindows:
     def sweep(self, phase: Phase) -> None:
         state, search = self._state, self._search
         assert search.best is not None
+        heats = state.for_delays if self._sums_delays else _FOR_JOBS
+        if self._shortens or state.instance.objective == MAKESPAN:
+            heats = _FOR_SHORTENING if self._shortens else _FOR_MAKESPAN
+        heats = heats.tempered(phase.moves(state.pace) / self._count)
+        if self._keeps_start and not self._shortens:
+            heats = heats._replace(hot=min(heats.hot, _WARM * heats.cold), spread=0.0, blur=0.0)
+        heats = heats._replace(
+            reach=min(heats.reach, max(self._count / state.busy_machines, 8))
+        ).at(phase.progress)
         if self._shortens:
-            heats = _FOR_SHORTENING.tempered(phase.moves(PACE) / self._count)
-            energy = state.shortening_energy(search.best, heats.work_price)
+            self._round(state.shortening_energy(search.best, heats), heats)
         else:
-            heats = _FOR_MAKESPAN if state.instance.objective == MAKESPAN else _FOR_JOBS
-            heats = heats.tempered(phase.moves(PACE) / self._count)
-            if self._keeps_start:
-                heats = heats._replace(hot=min(heats.hot, _WARM * heats.cold))
-            energy = state.energy(
-                search.value, heats.work_price, spread=_SPREAD * (1 - phase.progress**_POWER)
-            )
-        self._round(energy, heats.at(phase.progress))
+            self._round(state.energy(search.value, heats), heats)
 
     def _round(self, energy: Energy, heats: CoolingSchedule) -> None:
         state, search = self._state, self._search

@@ -8,8 +8,8 @@ from typing import ClassVar
 import numpy as np
 
 from jsshybrid.arrays import IntArray
-from jsshybrid.engine.solution import Solution
 from jsshybrid.kernels.population import ANY, Floats, Genetics
+from jsshybrid.kernels.serial.timetable import new_wishes
 from jsshybrid.problem.columns import NO_DUE_DATE, NOT_FIXED
 from jsshybrid.problem.features import PLANT
 from jsshybrid.problem.schedule import Schedule
@@ -18,21 +18,21 @@ from jsshybrid.search.general.cutter import PlanCutter
 from jsshybrid.search.general.dispatcher import Dispatcher
 from jsshybrid.search.general.engine import members_for
 from jsshybrid.search.general.plant_engine import PlantEngine
-from jsshybrid.search.general.rules import named_rule
+from jsshybrid.search.general.rules import DueDateRules, Knobs, named_rule
 from jsshybrid.search.general.tuning import tune_rule
 from jsshybrid.search.general.windows import AnnealingWindows
 from jsshybrid.search.parameters import Rule, rules_to_try
 from jsshybrid.search.phase import Phase
 from jsshybrid.search.serial.admission import Admission
 from jsshybrid.search.serial.annealing import ListWalker
-from jsshybrid.search.serial.generator import Generator, SerialPlant
+from jsshybrid.search.serial.generator import WORK_PRICE, Generator, SerialPlant
 from jsshybrid.search.serial.guide import Guide
-from jsshybrid.search.serial.walker import Walker
-from jsshybrid.search.special.blocking import BlockingWalker
-from jsshybrid.search.special.just_in_time import JustInTimeWalker
-from jsshybrid.search.special.no_wait import NoWaitWalker, TourWalker
-from jsshybrid.search.special.projects import ProjectWalker
-from jsshybrid.search.special.workers import WorkerWalker
+from jsshybrid.search.serial.special.blocking import BlockingWalker
+from jsshybrid.search.serial.special.just_in_time import JustInTimeWalker
+from jsshybrid.search.serial.special.no_wait import NoWaitWalker, TourWalker
+from jsshybrid.search.serial.special.projects import ProjectWalker
+from jsshybrid.search.serial.special.workers import WorkerWalker
+from jsshybrid.search.serial.walker import Walker, Walks
 
 #: The first that suits a plant searches it. The last suits all.
 WALKERS = (
@@ -44,9 +44,11 @@ WALKERS = (
     JustInTimeWalker,
     ListWalker,
 )
-# The share of the budget for variations of the dispatch rules, and the seconds of a sweep.
-_DISPATCH_SHARE, _SWEEP_SECONDS = 0.02, 0.05
-_TUNING_SHARE = 0.15
+# Shares of the budget: for the dispatch rules, and for tuning the admission of jobs. That gets more
+# where an annealing would have fewer than so many moves for each operation.
+_DISPATCH_SHARE, _TUNING_SHARE, _LONG_TUNING_SHARE, _ENOUGH_MOVES = 0.01, 0.04, 0.4, 2000
+# From so many operations on, the guide does better than a population of lists.
+_LEAST_GUIDED = 80
 
 
 class SerialEngine(PlantEngine):
@@ -112,9 +114,24 @@ class SerialEngine(PlantEngine):
                         search.offer(*found)
 
         search.run_workers(work)
-        if self.walker is ListWalker and self.parameters.tuning and (first := search.schedule):
-            judge = partial(Admission, search, self.serial, first)
-            tune_rule(search, Phase(search, _TUNING_SHARE), judge)
+        if self.walker is ListWalker and self.usual_patience(Phase(search, 1.0)):
+            self._dispatch_by_events()
+            moves = Phase(search, 1.0).moves(Guide.pace) / self.instance.operation_count
+            share = _TUNING_SHARE if moves > _ENOUGH_MOVES else _LONG_TUNING_SHARE
+            if self.parameters.tuning and (first := search.schedule):
+                tune_rule(
+                    search, Phase(search, share), partial(Admission, search, self.serial, first)
+                )
+
+    def _dispatch_by_events(self) -> None:
+        """As if people and tools were ample, which is the best start where they nearly are."""
+        dispatcher, search = Dispatcher(self.instance, self.plant), self.search
+        rule = DueDateRules(dispatcher, self.instance.charged_from).apparent_cost(Knobs())
+        if search.can_go_on and dispatcher.meet_pins() and (plan := dispatcher(rule)):
+            wishes = new_wishes(self.serial.rules, WORK_PRICE)._replace(floors=self.serial.targets)
+            wishes.modes[:] = plan.modes
+            if found := Generator(self.serial, search.stop_flag).by_keys(plan.starts, wishes):
+                search.offer(*found.decisions)
 
     @property
     def pace(self) -> float:
@@ -126,36 +143,25 @@ class SerialEngine(PlantEngine):
 
     def effort(self, moves: float) -> Effort:
         offspring = self.walker.offspring
-        each = int(max(min(moves / offspring, 100 * self.pace), 0.001 * self.pace, 1))
+        each = int(max(min(moves / offspring, self.pace), 0.001 * self.pace, 1))
         return Effort(members_for(self.walker.members, moves / each / offspring), each)
 
     def local_search(self, worker: int) -> Walker:
         return self.walker(self.search, self.serial, worker)
 
     def usual_patience(self, phase: Phase) -> float:
-        is_ample = phase.moves(self.pace) >= self.walker.ample * self.instance.operation_count**2
-        return 0 if is_ample else math.inf
+        count = self.instance.operation_count
+        is_ample = phase.moves(self.pace) >= self.walker.ample * count**2
+        return 0 if is_ample and not (count >= _LEAST_GUIDED and self._is_guided) else math.inf
+
+    @property
+    def _is_guided(self) -> bool:
+        first = self.search.schedule
+        return self.walker is ListWalker and first is not None and Guide.sees(first)
 
     def windows(self) -> Windows:
-        if self.walker is ListWalker and self.search.best is not None:
+        if self._is_guided:
             return AnnealingWindows(Guide(self.search, self.serial), self.parameters.window)
-        return _OneAnnealing(self)
-
-
-class _OneAnnealing:
-    """Of the incumbent, by each worker. They go on from the best whenever that is not their own."""
-
-    def __init__(self, engine: SerialEngine) -> None:
-        self._search = engine.search
-        self._walkers = [engine.local_search(own) for own in range(engine.search.budget.workers)]
-        self._moves = math.ceil(_SWEEP_SECONDS * engine.pace)
-        self._known: Solution | None = None
-
-    def sweep(self, phase: Phase) -> None:
-        search, first = self._search, self._walkers[0]
-        heat = first.hot * (first.cold / first.hot) ** phase.progress
-        if search.best is not self._known and (incumbent := search.schedule) is not None:
-            for walker in self._walkers:
-                walker.adopt(incumbent)
-        search.run_workers(lambda worker: self._walkers[worker].run(self._moves, heat, heat))
-        self._known = search.best
+        return Walks(
+            self.search, [self.local_search(own) for own in range(self.search.budget.workers)]
+        )

@@ -60,13 +60,21 @@ def new_crews(instance: Instance, until: int) -> Crews:
             pools[group] = len(segments)
             segments.append(np.array([since, np.append(since[1:], NEVER), capacities]))
     mosts = np.array([own[2, -1] for own in segments], np.int64)
-    links, counts = [_Link(0, pool, 0, 0, False, 0) for pool in (0, *pools.values())], [0] * instance.operation_count
+    links, counts = (
+        [_Link(0, pool, 0, 0, False, 0) for pool in (0, *pools.values())],
+        [0] * instance.operation_count,
+    )
     for operation, needs in enumerate(instance.needs):
         taken: dict[int, _Link] = {}
         for need in needs:
-            modes, is_shared = _modes_with(instance, operation, need), instance.posts.is_shared(need)
+            modes, is_shared = (
+                _modes_with(instance, operation, need),
+                instance.posts.is_shared(need),
+            )
             reach = 0 if need.changeover else need.first or FOREVER
-            for pool in (pools[own] for own in draws_on[frozenset(need.any)] if modes and own in pools):
+            for pool in (
+                pools[own] for own in draws_on[frozenset(need.any)] if modes and own in pools
+            ):
                 link = _Link(operation, pool, need.amount, reach, is_shared, modes)
                 taken[pool] = _merged(taken.get(pool, link._replace(amount=0)), link, mosts[pool])
         links += list(taken.values())[:_MAX_LINKS]
@@ -74,7 +82,9 @@ def new_crews(instance: Instance, until: int) -> Crews:
     operations, owners, amounts, reaches, are_shared, modes = np.array(links, np.int64).T
     # Changeovers come in the order of their ends, so that many can lie within a long one.
     has_setters = np.bincount(owners, (reaches == 0) & (amounts > 0), len(mosts))[: len(mosts)] > 0
-    kept = np.append(mosts + np.where(has_setters, 3 * mosts, mosts // 4).clip(_HISTORY) + 3 * has_setters, 0)[owners]
+    kept = np.append(
+        mosts + np.where(has_setters, 3 * mosts, mosts // 4).clip(_HISTORY) + 3 * has_setters, 0
+    )[owners]
     # A row is read from so many lanes before it as an amount has.
     rows = offsets_of(-(-kept // WIDTH) * WIDTH) + (_MAX_UNITS // WIDTH + 1) * WIDTH
     since, ends, capacities = np.hstack([*segments, np.zeros((3, 0), np.int64)])
@@ -90,8 +100,17 @@ def new_crews(instance: Instance, until: int) -> Crews:
         "segment": offsets_of([own.shape[1] for own in segments])[owners],
     }
     return Crews(
-        records_of(first=offsets[:-1], end=offsets[1:], size=instance.sizes, wait=waits, has_waits=has_waits),
-        records_of(load_class=instance.load_classes, capacity=instance.load_capacities[instance.modes.machines]),
+        records_of(
+            first=offsets[:-1],
+            end=offsets[1:],
+            size=instance.sizes,
+            wait=waits,
+            has_waits=has_waits,
+        ),
+        records_of(
+            load_class=instance.load_classes,
+            capacity=instance.load_capacities[instance.modes.machines],
+        ),
         records_of(
             slot=np.full(len(links), BEYOND),
             begin=0 * reaches,

@@ -1,11 +1,13 @@
 """One worker's annealing, as the local search of a population or on its own."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
 import numpy as np
 
 from jsshybrid.engine.search import Search
+from jsshybrid.engine.solution import Solution
 from jsshybrid.kernels.population import UNFIT, Batch, Floats
 from jsshybrid.kernels.runtime.rng import new_random_state
 from jsshybrid.kernels.runtime.types import NEVER, Indices
@@ -13,7 +15,13 @@ from jsshybrid.kernels.walks import Run, new_best
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.search.engine import Assignment, Origin
+from jsshybrid.search.general.annealing import keeps_start
+from jsshybrid.search.phase import Phase
 from jsshybrid.search.serial.generator import SerialPlant
+
+_SWEEP_SECONDS = 0.03
+# From this share of an annealing on, all go back to the best, and cool by this factor.
+_QUENCH_FROM, _QUENCH = 0.94, 0.02
 
 
 class Walker(ABC):
@@ -92,3 +100,27 @@ class Walker(ABC):
         batch.values[0] = UNFIT if missed == NEVER else NEVER + missed if missed else value
         batch.ties[0], batch.modes[0] = makespan, self.best.choices
         batch.times[0] = batch.places[0] = self.found()[0]
+
+
+class Walks:
+    """One annealing of the incumbent by each worker. They take up what others than they find."""
+
+    def __init__(self, search: Search, walkers: list[Walker]) -> None:
+        self._search, self._walkers = search, walkers
+        self._moves = math.ceil(_SWEEP_SECONDS * walkers[0].pace(search.instance))
+        self._known: Solution | None = None
+        self._is_quenched = False
+
+    def sweep(self, phase: Phase) -> None:
+        search, first = self._search, self._walkers[0]
+        heat = first.hot * (first.cold / first.hot) ** phase.progress
+        if keeps_start(search):
+            heat = min(heat, first.cold)
+        if phase.progress > _QUENCH_FROM:
+            heat = first.cold * _QUENCH ** ((phase.progress - _QUENCH_FROM) / (1 - _QUENCH_FROM))
+            self._known, self._is_quenched = self._known if self._is_quenched else None, True
+        if search.best is not self._known and (incumbent := search.schedule) is not None:
+            for walker in self._walkers:
+                walker.adopt(incumbent)
+        search.run_workers(lambda worker: self._walkers[worker].run(self._moves, heat, heat))
+        self._known = search.best

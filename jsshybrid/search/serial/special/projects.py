@@ -10,8 +10,8 @@ from jsshybrid.kernels.walks import Run
 from jsshybrid.problem import features as has
 from jsshybrid.problem.distances import longest_paths
 from jsshybrid.problem.instance import Instance
+from jsshybrid.search.serial.special.shapes import IDLE, has_plain_needs
 from jsshybrid.search.serial.walker import Walker
-from jsshybrid.search.special.shapes import IDLE, has_plain_needs
 
 _FEATURES = IDLE | {has.RESOURCES, has.OUTSIDE, has.LINKS, has.PARALLEL, has.FREE_ORDER}
 _BITS, _SHIFTS = 63, 3

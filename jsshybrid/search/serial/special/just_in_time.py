@@ -9,8 +9,8 @@ from jsshybrid.kernels.walks import Run
 from jsshybrid.problem import features as has
 from jsshybrid.problem.columns import NO_DUE_DATE
 from jsshybrid.problem.instance import Instance
+from jsshybrid.search.serial.special.shapes import IDLE, route_neighbours
 from jsshybrid.search.serial.walker import Walker
-from jsshybrid.search.special.shapes import IDLE, route_neighbours
 
 _REORDERING, _FOLLOWERS = 8, 30
 

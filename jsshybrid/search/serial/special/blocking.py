@@ -9,8 +9,8 @@ from jsshybrid.kernels.walks import Run
 from jsshybrid.problem import features as has
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import Schedule
+from jsshybrid.search.serial.special.shapes import IDLE, has_plain_routes, route_neighbours
 from jsshybrid.search.serial.walker import Walker
-from jsshybrid.search.special.shapes import IDLE, has_plain_routes, route_neighbours
 
 # The paths between all pairs take time and memory by the square.
 _MAX_OPERATIONS, _MOST_JOBS = 2000, 3

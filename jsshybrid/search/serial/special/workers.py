@@ -11,8 +11,8 @@ from jsshybrid.problem import features as has
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.search.engine import Assignment
+from jsshybrid.search.serial.special.shapes import IDLE, has_plain_needs, has_plain_routes
 from jsshybrid.search.serial.walker import Walker
-from jsshybrid.search.special.shapes import IDLE, has_plain_needs, has_plain_routes
 
 _WORK_PRICE, _PATH_PRICE, _TRIES, _DRAWS = 0.3, 0.01, 6, 4
 _MAX_OPERATIONS = 3000

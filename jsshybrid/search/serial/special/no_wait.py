@@ -12,8 +12,8 @@ from jsshybrid.problem import features as has
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.search.engine import Assignment
+from jsshybrid.search.serial.special.shapes import IDLE, has_plain_routes
 from jsshybrid.search.serial.walker import Walker
-from jsshybrid.search.special.shapes import IDLE, has_plain_routes
 
 _MAX_JOBS, _MAX_PAIRS, _MOST_JOBS = 200, 1_000_000, 3
 _MAX_CITIES, _NEAR = 2000, 10
