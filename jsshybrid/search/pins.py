@@ -1,19 +1,31 @@
-"""A first schedule where dispatch found none: CP-SAT places the pins and what they wait for."""
+"""A first schedule where dispatch found none, from one of the pins and what they wait for."""
 
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
+from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import Conflict
 from jsshybrid.errors import UnsupportedError
+from jsshybrid.kernels.general.arrays import new_plant_arrays
+from jsshybrid.kernels.general.gaps import settle
 from jsshybrid.kernels.general.sequence import LeftShift
+from jsshybrid.kernels.population import new_batch
+from jsshybrid.kernels.runtime.types import NEVER
 from jsshybrid.models.cpsat.solver import CpSat
 from jsshybrid.models.feasibility import explain, find_any
 from jsshybrid.problem.columns import NOT_FIXED
 from jsshybrid.problem.features import MAKESPAN, REGULAR
 from jsshybrid.problem.instance import COLUMNS, Instance
 from jsshybrid.problem.schedule import Schedule
+from jsshybrid.search.general.annealing import CoolingSchedule, SearchState
+from jsshybrid.search.general.dispatcher import Dispatcher
 from jsshybrid.search.general.engine import GeneralEngine
+
+_ANNEALING_SHARE, _FEW_OPERATIONS = 0.7, 60
+# After so many moves of each operation, the pins that are missed become dearer.
+_MOVES, _SURCHARGE, _FORGETTING = 10, 0.5, 0.995
+_HEATS = CoolingSchedule(hot=0.03, cold=0.03, work_price=0.05, margin=0.0)
 
 
 def meet_pins(search: Search, *, seconds: float) -> None:
@@ -23,6 +35,10 @@ def meet_pins(search: Search, *, seconds: float) -> None:
     if not (is_needed.any() and instance.features <= REGULAR):
         return
     core = _part(instance, is_needed)
+    if search.can_go_on and (annealed := _anneal(search, core, _ANNEALING_SHARE * seconds)):
+        _complete(search, is_needed, annealed)
+    if search.best is not None:
+        return
     solver = CpSat(search, seconds=seconds)
     try:
         if found := find_any(solver, core):
@@ -31,6 +47,43 @@ def meet_pins(search: Search, *, seconds: float) -> None:
             _refute(search, solver, core, np.flatnonzero(is_needed))
     except UnsupportedError:
         pass
+
+
+def _anneal(search: Search, core: Instance, seconds: float) -> Schedule | None:
+    """The only cost is that of missing a pin. A few pins are better left to CP-SAT."""
+    count = core.operation_count
+    if count <= _FEW_OPERATIONS:
+        return None
+    trial = Search(
+        core, Budget(seconds=seconds, workers=search.budget.workers, seed=search.budget.seed)
+    )
+    state = SearchState(trial, new_plant_arrays(core))
+    pinned = np.where(core.fixed == NOT_FIXED, NEVER, core.fixed + core.durations)
+    latest = Dispatcher(core, state.constants.plant).latest_ends(pinned) - core.durations
+
+    def work(worker: int) -> None:
+        annealer, batch, orders = (
+            state.annealer(worker),
+            new_batch(1, count),
+            np.zeros((1, count), np.uint32),
+        )
+        batch.times[0], batch.modes[0] = latest, core.modes.offsets[:-1]
+        settle(state.constants, annealer.state, batch, orders, 0.0)
+        sequence, kept = (orders[0], batch.modes[0], latest), annealer.kept
+        energy = state.energy(0, _HEATS, 1.0)._replace(finish_by=float(NEVER))
+        cooling, surcharges = (
+            state.cooling(_MOVES * count, _HEATS, keeps_best=False),
+            energy.milestones["pin"],
+        )
+        while trial.remaining and not (search.stopped or trial.best):
+            if annealer.run(sequence, energy, cooling) is None:
+                return
+            sequence = kept.order.copy(), kept.modes.copy(), latest
+            state.offer(kept)
+            surcharges[:] = _FORGETTING * surcharges + _SURCHARGE * (kept.starts > core.fixed)
+
+    trial.run_workers(work)
+    return trial.schedule
 
 
 def _pins_and_ancestors(instance: Instance) -> Mask:

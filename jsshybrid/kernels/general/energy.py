@@ -12,8 +12,8 @@ from jsshybrid.kernels.shop import arcs_of
 
 #: How lateness counts: in proportion, by its worst case, or by its mere occurrence.
 SUM, WORST, COUNT = range(3)
-#: An operation's own due date, and the price of a tick after it.
-MILESTONE = np.dtype([("due", np.int64), ("price", np.float64)], align=True)
+#: An operation's own due date, the price of a tick after it, and a surcharge on missing its pin.
+MILESTONE = np.dtype([("due", np.int64), ("price", np.float64), ("pin", np.float64)], align=True)
 
 
 class Objective(NamedTuple):

@@ -117,7 +117,7 @@ def _retime(
     )
     change += energy.haste * (times[1] - node.end)
     if node.fixed >= 0:
-        change += energy.pin_price * (times[0] - node.start)
+        change += (energy.pin_price + own.pin) * (times[0] - node.start)
     if node.is_final:
         job = constants.plant.operations[operation].job
         change -= job_energy(energy, job, completion_of(constants, state.nodes, job))

@@ -362,21 +362,18 @@ def _hold(
     """As `_push`, for an operation that may block its machine until its successor starts."""
     theirs, time = table.nodes[unsigned(blocker)], table.nodes[unsigned(successor)].start
     first = table.nodes[unsigned(theirs.leader)]
-    if (
-        not rules.operations[unsigned(blocker)].blocking
-        or first.duration == 0
-        or time <= first.leave
-    ):
+    if not rules.operations[unsigned(blocker)].blocking or first.duration == 0 or time <= first.end:
         return NEVER
     # The hold stays even if the successor is taken back, which mostly makes that start later.
-    before, first.leave, theirs.least_leave = first.leave, time, time
+    before, first.leave = first.leave, max(first.leave, time)
+    theirs.least_leave = max(theirs.least_leave, time)
     after = table.nodes[unsigned(first.next)]
     if leaves_room(rules, table, wishes, first, 0):
         return NEVER
     # Of the two that want the machine, the one that came later gives way.
     loser = blocker if theirs.position > after.position else first.next
     if not _may_push(rules, table, loser, placings):
-        node.missed += time - before
+        node.missed += max(time - before, 1)
         first.leave = before
         return NEVER
     if loser == blocker and theirs.leader != blocker:
