@@ -3,6 +3,7 @@
 A file in records/ has a line for each job. It gives how long each operation waits after the one
 before it, which packs far smaller than start times. Its first line tells the value and the command.
 If the shop has alternatives, a second line for each job follows at the end, with its machines.
+If people are to be chosen, the last line has the resource of each post.
 """
 
 import argparse
@@ -38,6 +39,8 @@ def write(schedule: jss.Schedule, path: Path, command: str) -> None:
     rows = [starts - np.append(0, ends[:-1]) for starts, ends in jobs]
     if shop.has_alternatives:
         rows += _by_job(shop, schedule.machines)
+    if (shop.posts.option_counts > 1).any():
+        rows.append(schedule.picks)
     lines = [f"# {schedule.value} by: {command}", *(" ".join(map(str, row)) for row in rows), ""]
     path.write_bytes(lzma.compress("\n".join(lines).encode()))
 
@@ -45,11 +48,14 @@ def write(schedule: jss.Schedule, path: Path, command: str) -> None:
 def read(shop: jss.Instance, path: Path) -> jss.Schedule:
     with lzma.open(path, "rt") as file:
         numbers = np.array(file.read().partition("\n")[2].split(), np.int64)
-    waits, chosen = np.split(numbers, [shop.operation_count])
+    waits, chosen, last = np.split(
+        numbers, shop.operation_count * np.array([1, 1 + shop.has_alternatives])
+    )
+    picks = last if len(last) else None
     machines = chosen if shop.has_alternatives else None
-    durations = jss.Schedule(shop, waits, machines).durations
+    durations = jss.Schedule(shop, waits, machines, picks).durations
     ends = np.concatenate([steps.cumsum() for steps in _by_job(shop, waits + durations)])
-    return jss.Schedule(shop, ends - durations, machines)
+    return jss.Schedule(shop, ends - durations, machines, picks)
 
 
 def is_confirmed(schedule: jss.Schedule, most: int = _MOST_FOR_CPSAT) -> bool:

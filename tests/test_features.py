@@ -1,6 +1,7 @@
 """Whatever works on a shop takes each feature exactly, or refuses it by name."""
 
 import functools
+import re
 
 import pytest
 
@@ -12,7 +13,16 @@ from jsshybrid.instances import loosen
 from jsshybrid.io.formats import FORMATS
 from jsshybrid.io.writing import dumps
 from jsshybrid.models import CpSatModel, MipModel
-from jsshybrid.problem.features import OBJECTIVES, PLAIN, PLANT, beyond
+from jsshybrid.problem.features import (
+    PLAIN,
+    PLANT,
+    REGULAR,
+    REGULAR_OBJECTIVES,
+    WEIGHTED_SUM,
+    beyond,
+)
+from jsshybrid.problem.fingerprints import fingerprint
+from tests.crewed import FURTHER, random_crewed
 from tests.plants import Judge, enumerate_optimum, random_plant
 from tests.problem.test_instance import fields_of
 
@@ -43,7 +53,9 @@ def test_a_shop_states_its_features():
     assert jss.Instance.from_jobs(jobs, precedences=[[]]).features == {"free-order"}
 
 
-FEATURES = sorted(PLANT - PLAIN)
+# These are drawn with the further rules.
+NEW = {"outside", "sizes", "earliness"}
+FEATURES = sorted(REGULAR - PLAIN - NEW)
 PROVERS = ("cpsat", "mip", "hybrid")
 
 
@@ -59,7 +71,7 @@ def plant_with(feature):
         "pins": {"fixed": None},
         "links": {"links": ()},
         **{rule: {rule: None} for rule in ("unbroken", "parallel")},
-        **{objective: {"objective": "makespan"} for objective in OBJECTIVES},
+        **{objective: {"objective": "makespan"} for objective in REGULAR_OBJECTIVES},
     }
     for seed in range(100):
         plant = random_plant(seed, [feature, *beside], zeros=False)
@@ -94,6 +106,25 @@ def test_bound_takes_every_feature(feature):
     assert jss.bound(plant, time_limit=60, workers=1).value_bound == optimum
 
 
+@pytest.mark.parametrize("feature", sorted(PLANT - REGULAR))
+def test_only_four_methods_take_a_further_rule_and_the_others_name_it(feature):
+    plant, takers = further_plant(feature), set()
+    for name, method in METHODS.items():
+        if plant.features <= method.features:
+            takers.add(name)
+        else:
+            with pytest.raises(jss.UnsupportedError, match=re.escape(beyond({feature}, set()))):
+                jss.solve(plant, name)
+    assert takers == {"hybrid", "cpsat", "lns", "dispatch"}
+
+
+def further_plant(feature):
+    if feature in FURTHER:
+        return random_crewed(1, {feature})
+    objective = "makespan + flow-time" if feature == WEIGHTED_SUM else feature
+    return random_crewed(1, set(), objective=objective)
+
+
 def rules_of(shop):
     """Its fields but the names, which some formats cannot hold."""
     return {
@@ -106,7 +137,7 @@ def rules_of(shop):
 # A workbook holds a plant as a planner's tables, which have tests of their own.
 @pytest.mark.parametrize("format", [format for format in FORMATS if format != "xlsx"])
 def test_a_writer_keeps_a_feature_or_names_it(format, tmp_path):
-    for feature in sorted(PLANT - {"releases", "free-order"}):
+    for feature in sorted(REGULAR - {"releases", "free-order", *NEW}):
         plant, path = random_plant(1, [feature], zeros=False), tmp_path / f"{feature}.{format}"
         try:
             jss.write(plant, path, format=format)
@@ -116,3 +147,15 @@ def test_a_writer_keeps_a_feature_or_names_it(format, tmp_path):
             assert beyond({feature}, set()) in complaint
         else:
             assert rules_of(jss.read(path, format=format)) == rules_of(plant), feature
+
+
+@pytest.mark.parametrize("format", [format for format in FORMATS if format != "xlsx"])
+def test_a_writer_keeps_a_further_rule_or_refuses_the_plant(format, tmp_path):
+    for feature in sorted(PLANT - REGULAR):
+        plant, path = further_plant(feature), tmp_path / f"{feature}.{format}"
+        try:
+            jss.write(plant, path, format=format)
+        except jss.InputError:
+            assert format != "json"
+        else:
+            assert fingerprint(jss.read(path, format=format)) == fingerprint(plant), feature

@@ -15,7 +15,7 @@ from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import METHODS
 from jsshybrid.errors import InputError
 from jsshybrid.instances.generators import generate
-from jsshybrid.instances.practice import practice_shop
+from jsshybrid.instances.practice import practice_shop, special_shops
 from jsshybrid.kernels.runtime.cache import cache_folder, is_writable
 from jsshybrid.kernels.runtime.jit import require_compiler
 from jsshybrid.models.prover.problem import Problem
@@ -25,7 +25,7 @@ from jsshybrid.problem.instance import Instance
 from jsshybrid.processes import own_process
 
 #: Kernels of different groups have little in common, so processes can compile them side by side.
-GROUPS = ("plants", "job shops", "papers", "flexible shops")
+GROUPS = ("plants", "job shops", "papers", "crews", "special shops", "flexible shops")
 
 _FLEXIBLE = frozenset({has.ALTERNATIVES})
 _DUE = frozenset({has.DUE_DATES, has.WEIGHTS, has.TARDINESS})
@@ -81,6 +81,11 @@ def _rehearsals(group: str) -> Iterator[_Rehearsal]:
         yield _Rehearsal(practice_shop(_DUE, 12), 1_000_000, strategy="population")
         yield _Rehearsal(practice_shop(_FACTORY, 12), 20_000, strategy="population")
         yield _Rehearsal(practice_shop(_FACTORY, 12), 20_000, strategy="windows")
+    elif group == "crews":
+        yield _Rehearsal(crewed := practice_shop(_FACTORY | {has.RESOURCES}, 15), 5000)
+        yield _Rehearsal(crewed, 100, strategy="population")
+    elif group == "special shops":
+        yield from (_Rehearsal(shop, 100) for shop in special_shops(8).values())
     elif group == "job shops":
         yield _Rehearsal(generate("two-stage", 20, 16), 20_000)
         yield _Rehearsal(generate("job", 125, 125, seed=1), 20_000)

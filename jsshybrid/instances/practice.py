@@ -91,3 +91,35 @@ def _people_and_tools(count: int) -> dict[str, Any]:
         "resources": [Resource(), Resource(capacity=2), Resource(), Resource(kept=True)],
         "needs": [kinds[step % len(kinds)] for step in range(count)],
     }
+
+
+def special_shops(jobs: int, size: int = _SIZE, seed: int = 0) -> dict[str, Instance]:
+    """One of each class that has a search of its own."""
+    rng, count = np.random.default_rng(seed), jobs * size
+    machines = np.concatenate([rng.permutation(size) for _ in range(jobs)])
+    shop = Instance(
+        job_lengths=[size] * jobs, machines=machines, durations=rng.integers(1, 30, count)
+    )
+    demands, lengths = rng.integers(1, 8, (count, 2)).tolist(), rng.integers(1, 30, (count, 3))
+    return {
+        "project": shop.replace(
+            outside=range(size),
+            resources=[Resource(capacity=10), Resource(capacity=12)],
+            needs=[[Need([0], one), Need([1], other)] for one, other in demands],
+        ),
+        "operators": shop.replace(
+            resources=[Resource(capacity=size - 1)], needs=[[Need([0])]] * count
+        ),
+        "workers": shop.replace(
+            resources=[Resource()] * 3,
+            needs=[[Need([0, 1, 2], durations=own)] for own in lengths.tolist()],
+        ),
+        "blocking": shop.replace(blocking=rng.random(count) < 0.8),
+        "no-wait": shop.replace(max_waits=[0] * count),
+        "no-wait flow": shop.replace(machines=np.arange(count) % size, max_waits=[0] * count),
+        "just-in-time": shop.replace(
+            dues=shop.job_loads + rng.integers(10 * jobs, size=jobs),
+            earliness=rng.integers(1, 4, jobs),
+            objective=has.EARLINESS_TARDINESS,
+        ),
+    }

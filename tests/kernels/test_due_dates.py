@@ -9,7 +9,7 @@ from jsshybrid.engine.search import Search
 from jsshybrid.kernels.general.clock import new_clock
 from jsshybrid.kernels.general.gaps import settle
 from jsshybrid.kernels.general.sequence import LeftShift
-from jsshybrid.kernels.general.state import load
+from jsshybrid.kernels.general.window import load
 from jsshybrid.kernels.population import UNFIT, new_batch
 from jsshybrid.kernels.tardiness.tabu import Limits, new_network, tabu_search
 from jsshybrid.problem import features as has
@@ -35,7 +35,7 @@ def shareds(seeds, features=None, objective=None):
 def anneal(shared, window=None, moves=400):
     """The change in energy, and the schedule that the state ends with."""
     search, annealer = shared.search, shared.annealer(0)
-    energy = shared.energy(search.value, 0.0)
+    energy = shared.energy(search.value, HOT)
     cooling = shared.cooling(moves, HOT, keeps_best=False)
     change = annealer.run(shared.sequence_of(search.best), energy, cooling, window)
     machines = search.instance.option_machines[annealer.kept.modes]
@@ -48,7 +48,9 @@ def test_random_moves_keep_the_times_earliest_and_the_score_true(features, table
     moved = 0
     for shared in shareds(range(60), features):
         instance, kept = shared.instance, shared.annealer(0).kept
-        shared.constants = shared.constants._replace(clock=new_clock(instance, tabled_ticks))
+        shared.constants = shared.constants._replace(
+            clock=new_clock([own.working_time for own in instance.calendars], tabled_ticks)
+        )
         schedule = anneal(shared)[1]
         assert not list(find_violations(schedule)), instance.name
         assert kept.ends.tolist() == schedule.ends.tolist()
@@ -57,7 +59,9 @@ def test_random_moves_keep_the_times_earliest_and_the_score_true(features, table
             shifted = LeftShift(instance)(np.argsort(kept.order), schedule.machines)
             assert shifted.tolist() == schedule.starts.tolist(), instance.name
         state = shared.annealer(1).state
-        assert load(shared.constants, state, kept.order, kept.modes, 0, len(kept.order))
+        assert load(
+            shared.constants, state, None, kept.order, kept.modes, kept.starts, 0, len(kept.order)
+        )
         assert state.nodes["start"][: len(kept.order)].tolist() == schedule.starts.tolist()
         moved += (schedule.starts != shared.search.starts).any()
     assert moved > 15
@@ -119,7 +123,7 @@ def test_tabu_search_keeps_true_heads_and_tails_and_returns_its_best():
         search, instance, plant = shared.search, shared.instance, shared.constants.plant
         network, order = new_network(instance, plant), shared.sequence_of(search.best)[0]
         state, count = shared.annealer(0).random_state, instance.operation_count
-        energy, times = shared.energy(search.value, 0), np.zeros((1, len(network.nodes) - 1), int)
+        energy, times = shared.energy(search.value, HOT), np.zeros((1, len(network.nodes) - 1), int)
         tabu_search(network, energy, order[None], times, Limits(60, 60, 2), state, search.stop_flag)
 
         last = Schedule(instance, LeftShift(instance)(np.argsort(network.order), None))

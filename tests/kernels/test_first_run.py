@@ -14,6 +14,7 @@ import jsshybrid as jss
 from jsshybrid.api import compilation
 from jsshybrid.kernels.runtime.jit import Kernel
 from jsshybrid.search import cpsat_first
+from tests.crewed import random_crewed
 from tests.plants import Judge, enumerate_optimum, random_plant
 
 ROOT = Path(__file__).parents[2]
@@ -72,6 +73,7 @@ def test_the_rehearsals_reach_every_kernel_that_any_shop_needs():
 
     shops = [jss.generate(kind, 6, 6) for kind in ("job", "open", "partial")]
     shops += [jss.generate("job", 8, 8, max_duration=most) for most in (10**5, 10**9)]
+    shops += [random_crewed(seed, size=12) for seed in range(6)]
     for shop in shops + [random_plant(seed, size=12 + seed) for seed in range(30)]:
         with contextlib.suppress(jss.NoScheduleError):
             jss.solve(shop, iterations=20_000, workers=1)

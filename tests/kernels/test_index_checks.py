@@ -23,6 +23,8 @@ CHECKED_TESTS = (
     "tests/models/test_prices.py",
     "tests/methods/test_annealing.py",
     "tests/methods/test_hybrid.py",
+    "tests/methods/test_walkers.py",
+    "tests/methods/test_guide.py",
     "tests/api/test_every_method.py",
 )
 

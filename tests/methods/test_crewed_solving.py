@@ -3,10 +3,13 @@
 import itertools
 import math
 
+import numpy as np
 import pytest
 
 import jsshybrid as jss
 from jsshybrid.problem import features as has
+from jsshybrid.problem.checker import find_violations
+from jsshybrid.search.serial.generator import Generator, SerialPlant
 from tests.crewed import FURTHER, SUMS, CrewJudge, random_crewed, tiny_crewed
 
 SEEDS = range(60)
@@ -17,7 +20,8 @@ def solved(plant, method, **budget):
     try:
         return jss.solve(plant, method, workers=1, **(budget or {"time_limit": 60}))
     except jss.NoScheduleError as error:
-        assert error.proved
+        if not error.proved:
+            raise
         return None
 
 
@@ -62,6 +66,15 @@ def test_the_heuristics_alone_break_no_rule(seed):
         except jss.NoScheduleError:
             continue
         assert CrewJudge(plant).value_of(result.schedule) == pytest.approx(result.value)
+
+
+@pytest.mark.parametrize(("seed", "size"), [(19, 8), (74, 10), (80, 10), (1041, 8), (2190, 8)])
+def test_a_blocked_machine_is_held_against_all_that_was_placed_before(seed, size):
+    plant, rng = random_crewed(seed, size=size).replace(fixed=None), np.random.default_rng(0)
+    generator = Generator(SerialPlant(plant))
+    found = [generator.by_keys(rng.random(plant.operation_count)) for _ in range(100)]
+    assert any(found)
+    assert not [fault for own in found if own for fault in find_violations(own)]
 
 
 def test_the_search_alone_finds_nearly_all_reference_optima(data):

@@ -27,7 +27,7 @@ from jsshybrid.kernels.runtime.lanes import (
     store,
     where,
 )
-from jsshybrid.kernels.runtime.types import Counts, Record, Records, signed, unsigned
+from jsshybrid.kernels.runtime.types import Counts, Record, Records, short, signed, unsigned
 from jsshybrid.kernels.shop import arcs_of
 
 #: Times in a pool end here.
@@ -49,7 +49,7 @@ class Crews(NamedTuple):
     #: load_class, and the capacity of a load.
     modes: Records
     #: operation, pool, amount, reach, is_shared, and a bit for each mode in which it counts;
-    #: previous, next and slot; its row, and how many spans that keeps; begin; and a segment near it.
+    #: previous, next and slot; its row, and how many spans that keeps; begin, and a segment near.
     links: Records
     #: In each row, the span that ends last comes first.
     begins: Rows
@@ -61,7 +61,7 @@ class Crews(NamedTuple):
     lasts: Counts
     #: In the row of a pool's beginning: the latest ends that delay nothing after the window.
     limits: Rows
-    #: Where the move at hand has changed lanes, after their count; and their former begins and ends.
+    #: Where the move at hand has changed lanes, after their count; and what they held.
     changed: Counts
     former: Rows
 
@@ -111,8 +111,8 @@ def _short_until(crews: Crews, link: Record, begin: int, end: int) -> int:
         if spare >= 0 and crews.ends[unsigned(row + spare)] > time:
             for lane in range(row, row + link.kept, WIDTH):
                 begins = consecutive(crews.begins, lane)
-                later = begins > np.int32(time)
-                covering = (consecutive(crews.ends, lane) > np.int32(time)) & ~later
+                later = begins > short(time)
+                covering = (consecutive(crews.ends, lane) > short(time)) & ~later
                 used += _count(covering)
                 freed = crews.ends[unsigned(lane + highest_bit(covering))] if covering else freed
                 if later:
@@ -187,9 +187,9 @@ def _set_row(crews: Crews, link: Record, begin: int, end: int, own_bit: int) -> 
     for lane in range(0, link.kept, WIDTH):
         begins, ends = consecutive(crews.begins, row + lane), consecutive(crews.ends, row + lane)
         if end:
-            moves = ~(ends >= np.int32(end))
+            moves = ~(ends >= short(end))
             above = consecutive(crews.ends, row + lane - amount)
-            is_new = (above >= np.int32(end)) | (
+            is_new = (above >= short(end)) | (
                 _ALL_LANES >> min(max(WIDTH + lane - amount, 0), WIDTH)
             )
             ends = where(moves, where(is_new, filled(ends, end), above), ends)
@@ -262,7 +262,7 @@ def chain_window(constants: Constants, state: AnnealingState, crews: Crews) -> N
 def loosened(
     constants: Constants, nodes: Records, crews: Crews, operation: int, is_patient: bool
 ) -> int:
-    """A new release. If patient, it is late enough for its longest wait and for the next in its load."""
+    """A new release. If patient, it waits for its successor, and for the next in its load."""
     plant, node, longest = constants.plant, nodes[operation], crews.operations[operation].wait
     release = 0
     for arc in arcs_of(plant.successors, operation):

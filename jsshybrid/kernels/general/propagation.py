@@ -124,7 +124,7 @@ def _retime(
         node.end = times[1]
         change += job_energy(energy, job, completion_of(constants, state.nodes, job))
     node.start, node.end, node.handover = times
-    return change
+    return float(change)
 
 
 @inline

@@ -1,7 +1,6 @@
 """A named tuple passed by its address.
 
-By value, the generator's arrays are some 400 words at each call of a subroutine. That took four
-times as long to compile.
+By value, the generator's arrays would be some 400 words at each call of a subroutine.
 """
 # mypy: allow-untyped-calls, allow-untyped-decorators
 

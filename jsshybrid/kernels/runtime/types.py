@@ -22,6 +22,7 @@ NEVER = 2**62
 signed = cast(Callable[[int], int], np.int64)
 unsigned = cast(Callable[[int], int], np.uint64)
 narrow = cast(Callable[[int], int], np.uint32)
+short = cast(Callable[[int], int], np.int32)
 #: Likewise, to a float of single precision.
 single = cast(Callable[[float], float], np.float32)
 

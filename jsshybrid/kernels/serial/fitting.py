@@ -55,8 +55,8 @@ def fit(
 ) -> bool:
     """Give the operation's node its times in the first gap that holds it, and its `previous`.
 
-    The limits are its least start, its least end, and a cost from which on it is of no interest: its
-    end, and the price of the changeovers that it adds.
+    The limits are its least start, its least end, and a cost from which on it is of no interest:
+    its end, and the price of the changeovers that it adds.
     """
     nodes, own, (start, least_end, too_late) = (
         table.nodes,

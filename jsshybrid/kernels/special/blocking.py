@@ -32,8 +32,8 @@ _MAX_STEPS = 3000
 class Routes(NamedTuple):
     """One more node stands for none. It has no duration, and no path to or from any other."""
 
-    #: duration, machine, predecessor, successor; exit and hold, which are the node and the ticks after which it
-    #: leaves; freer, the operation that leaves at its start; and rest, its job's work from it on.
+    #: duration, machine, predecessor, successor; exit and hold, the node and the ticks after
+    #: which it leaves; freer, which leaves at its start; and rest, its job's work from it on.
     operations: Records
     offsets: Counts
     #: The most jobs that a move takes out.

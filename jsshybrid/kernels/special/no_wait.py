@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
 from jsshybrid.kernels.runtime.lanes import WIDTH, consecutive, larger, lowest_bit, store
 from jsshybrid.kernels.runtime.rng import random_below
-from jsshybrid.kernels.runtime.types import Counts, Indices, Records, signed, unsigned
+from jsshybrid.kernels.runtime.types import Counts, Indices, Records, short, signed, unsigned
 from jsshybrid.kernels.walks import Best, Run, allowance, is_record
 
 #: No path may be so long.
@@ -54,11 +54,11 @@ class Distances(NamedTuple):
 
 def new_distances(count: int) -> Distances:
     width = -(-count // WIDTH) * WIDTH
-    tables, rows = np.full((3, count * width), -FAR, np.int32), np.zeros((4, width), np.int32)
-    chosen, kept = np.zeros((2, count), np.int64)
-    return Distances(
-        *tables, *rows, chosen, kept, np.arange(count, dtype=np.uint32), np.zeros(1, np.int64)
-    )
+    arcs, former, paths = np.full((3, count * width), -FAR, np.int32)
+    heads, tails, needs, highs = np.zeros((4, width), np.int32)
+    (chosen, kept), absent = np.zeros((2, count), np.int64), np.zeros(1, np.int64)
+    jobs = np.arange(count, dtype=np.uint32)
+    return Distances(arcs, former, paths, heads, tails, needs, highs, chosen, kept, jobs, absent)
 
 
 @kernel
@@ -113,7 +113,7 @@ def _copy(source: Table, target: Table) -> None:
 @inline
 def _raise(target: Table, first: int, source: Table, origin: int, more: int, width: int) -> None:
     for column in range(0, width, WIDTH):
-        offered = consecutive(source, origin + column) + np.int32(more)
+        offered = consecutive(source, origin + column) + short(more)
         store(target, first + column, larger(consecutive(target, first + column), offered))
 
 
@@ -132,7 +132,7 @@ def _measure(blocks: Blocks, state: Distances, absent: int) -> int:
     state.tails.fill(-FAR)
     for job in present:
         _raise(state.tails, 0, paths, signed(job) * width, blocks.lengths[job], width)
-        head = np.int32(0)
+        head = short(0)
         for other in range(width):
             head = max(head, paths[unsigned(signed(job) * width + other)])
         state.heads[job], makespan = head, max(makespan, head + blocks.lengths[job])
@@ -153,7 +153,7 @@ def _insert(blocks: Blocks, state: Distances, absent: int, limit: int, banned: i
     while head + length < shortest:
         bits = column = 0
         while not bits and column < width:
-            by_tail = consecutive(state.tails, column) + np.int32(head - shortest + 1)
+            by_tail = consecutive(state.tails, column) + short(head - shortest + 1)
             bits = larger(consecutive(needs, column), by_tail) > consecutive(highs, column)
             column += WIDTH
         if not bits:

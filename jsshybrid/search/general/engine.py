@@ -6,6 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from jsshybrid.kernels.general.energy import SUM
 from jsshybrid.kernels.general.gaps import settle
 from jsshybrid.kernels.general.sequence import chronological, earliest_times
 from jsshybrid.kernels.population import JOBS, UNFIT, Batch, Floats, Genetics
@@ -21,8 +22,8 @@ from jsshybrid.search.phase import Phase
 
 #: A plant of up to so many operations is best served by variety.
 TINY = 30
-# The share of the budget for tuning a dispatch rule. The makespan gains less from it, and so does an
-# annealing with so many moves for each operation, which melts its start.
+# The share of the budget for tuning a dispatch rule. The makespan gains less from it, and so does
+# an annealing with so many moves for each operation, which melts its start.
 _TUNING, _BRIEF_TUNING, _MELTING_MOVES = 0.2, 0.04, 10_000
 _MEMBERS, _OFFSPRING, _MAX_MEMBERS = 6, 200, 60
 # The chance that an offspring has a job shifted in time, and then another.
@@ -34,6 +35,9 @@ _AMPLE_MOVES = 100
 # Beyond these, one long annealing is better. The makespan gains less from inheriting jobs.
 _MAX_OPERATIONS, _MAX_FOR_MAKESPAN = 500, 120
 _FOR_JOBS = CoolingSchedule(hot=0.7, cold=0.04, work_price=0.0)
+_FOR_DELAYS = CoolingSchedule(
+    hot=1.0, cold=0.05, work_price=0.1, tolerance=0.2, margin=0.0, reach=12, spread=0.3, blur=2
+)
 _FOR_MAKESPAN = CoolingSchedule(hot=0.2, cold=0.02, work_price=0.5, tolerance=0.3)
 # More would melt what an offspring has inherited.
 _OFFSPRING_HEAT = 0.3
@@ -154,5 +158,6 @@ class Annealing:
         instance, rng = self._search.instance, self._annealer.rng
         if rng.random() < min(TINY / instance.operation_count, 0.7) ** 2:
             return CoolingSchedule(hot=0.2 * 50 ** rng.random(), cold=0.05, work_price=0.0)
-        heats = _FOR_MAKESPAN if instance.objective == MAKESPAN else _FOR_JOBS
+        heats = _FOR_DELAYS if self._state.objective.shape == SUM else _FOR_JOBS
+        heats = _FOR_MAKESPAN if instance.objective == MAKESPAN else heats
         return heats if origin == "initial" else heats._replace(hot=heats.hot * _OFFSPRING_HEAT)

@@ -1,4 +1,4 @@
-"""Two ways to smooth the cost of being late, which whole jobs must cross one operation at a time."""
+"""Two ways to smooth the cost of being late, for jobs that move one operation at a time."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,5 +1,6 @@
 """One long annealing of one schedule, in windows that sweep over it again and again."""
 
+from copy import deepcopy
 from functools import partial
 
 import numpy as np
@@ -72,7 +73,7 @@ class AnnealingWindows:
         windows, changes = self._next_windows(), dict[int, float]()
         search.run_workers(partial(self._anneal, windows, energy, cooling, changes))
 
-        order, modes, starts = (array.copy() for array in self._sequence)
+        order, modes, starts = deepcopy(self._sequence)
         for lane, window in enumerate(windows):
             tries = range(lane, search.budget.workers, len(windows))
             kept = state.annealer(min(tries, key=changes.__getitem__)).kept

@@ -30,7 +30,7 @@ from jsshybrid.search.serial.guide import Guide
 from jsshybrid.search.serial.special.blocking import BlockingWalker
 from jsshybrid.search.serial.special.just_in_time import JustInTimeWalker
 from jsshybrid.search.serial.special.no_wait import NoWaitWalker, TourWalker
-from jsshybrid.search.serial.special.projects import ProjectWalker
+from jsshybrid.search.serial.special.projects import OperatorWalker, ProjectWalker
 from jsshybrid.search.serial.special.workers import WorkerWalker
 from jsshybrid.search.serial.walker import Walker, Walks
 
@@ -39,6 +39,7 @@ WALKERS = (
     TourWalker,
     NoWaitWalker,
     BlockingWalker,
+    OperatorWalker,
     ProjectWalker,
     WorkerWalker,
     JustInTimeWalker,

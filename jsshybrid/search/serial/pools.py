@@ -121,9 +121,11 @@ def new_crews(instance: Instance, until: int) -> Crews:
             **{name: column.astype(np.uint32) for name, column in narrow.items()},
             is_shared=are_shared > 0,
         ),
-        *np.zeros((2, rows[-1]), np.int32),
+        np.zeros(rows[-1], np.int32),
+        np.zeros(rows[-1], np.int32),
         records_of(since=since, until=ends, capacity=capacities),
-        *np.zeros((2, len(pools)), np.int64),
+        np.zeros(len(pools), np.int64),
+        np.zeros(len(pools), np.int64),
         np.zeros(rows[1 + len(pools)], np.int32),
         np.zeros(rows[-1] // WIDTH + 1, np.int64),
         np.zeros(2 * rows[-1], np.int32),
@@ -165,6 +167,8 @@ def attended_times(instance: Instance, machine_times: list[WorkingTime]) -> list
     for (machine, group), count in users.items():
         if 2 * count > totals[machine]:
             overlay = Overlay([instance.resources[resource].presence for resource in group])
-            if (time := both(times[machine], overlay.where(overlay.is_on.any(axis=1)))).ever_works:
+            if (
+                time := both(times[machine], overlay.where(overlay.is_on.sum(axis=1) > 0))
+            ).ever_works:
                 times[machine] = time
     return times

@@ -13,7 +13,7 @@ from jsshybrid.search.serial.special.shapes import IDLE, has_plain_routes, route
 from jsshybrid.search.serial.walker import Walker
 
 # The paths between all pairs take time and memory by the square.
-_MAX_OPERATIONS, _MOST_JOBS = 2000, 3
+_MAX_OPERATIONS, _MOST_JOBS = 2000, 4
 
 
 class BlockingWalker(Walker):

@@ -15,7 +15,7 @@ from jsshybrid.search.engine import Assignment
 from jsshybrid.search.serial.special.shapes import IDLE, has_plain_routes
 from jsshybrid.search.serial.walker import Walker
 
-_MAX_JOBS, _MAX_PAIRS, _MOST_JOBS = 200, 1_000_000, 3
+_MAX_JOBS, _MAX_PAIRS, _MOST_JOBS = 200, 1_000_000, 5
 _MAX_CITIES, _NEAR = 2000, 10
 
 
@@ -122,7 +122,7 @@ class TourWalker(Walker):
 
 
 def _reduced(distances: IntArray, rounds: int = 50) -> Floats:
-    """Less what each city costs any tour: Sinkhorn's scaling, which nears an assignment's prices."""
+    """Less what each city costs any tour: Sinkhorn's scaling nears an assignment's prices."""
     costs = distances + np.diag(np.full(len(distances), np.inf))
     costs -= costs.min(axis=1, keepdims=True)
     costs -= costs.min(axis=0)

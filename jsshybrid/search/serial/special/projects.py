@@ -68,3 +68,14 @@ class ProjectWalker(Walker):
 
     def anneal(self, run: Run) -> int:
         return anneal(self._project, self._profile, self.best, run)
+
+
+class OperatorWalker(ProjectWalker):
+    """With machines, offspring inherit less, and one long annealing does better."""
+
+    hot, cold, warm = 0.1, 0.02, 0.05
+    ample, members, offspring = 5000, 8, 300
+
+    @classmethod
+    def suits(cls, instance: Instance) -> bool:
+        return bool(instance.takes_machine.any()) and super().suits(instance)

@@ -14,12 +14,12 @@ from jsshybrid.search.engine import Assignment
 from jsshybrid.search.serial.special.shapes import IDLE, has_plain_needs, has_plain_routes
 from jsshybrid.search.serial.walker import Walker
 
-_WORK_PRICE, _PATH_PRICE, _TRIES, _DRAWS = 0.3, 0.01, 6, 4
+_WORK_PRICE, _PATH_PRICE, _TRIES, _DRAWS = 0.12, 0.2, 6, 16
 _MAX_OPERATIONS = 3000
 
 
 class WorkerWalker(Walker):
-    hot, cold, warm = 0.1, 0.02, 0.05
+    hot, cold, warm = 0.15, 0.025, 0.05
 
     @classmethod
     def suits(cls, instance: Instance) -> bool:
