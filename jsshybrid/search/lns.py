@@ -89,9 +89,10 @@ class Stepper:
             _SHRINKAGE if not outcome.is_optimal else 1 if gains else _GROWTH
         )
         self.sizes[kind] = min(max(size, _MIN_SIZE), instance.operation_count, _MAX_SIZE)
-        if not found or found.value > current.value or np.array_equal(found.starts, current.starts):
+        if not found or found.value > current.value:
             return None
-        return found
+        is_new = found.value < current.value or not np.array_equal(found.starts, current.starts)
+        return found if is_new else None
 
     def _choose(self, kind: Neighbourhood, schedule: Schedule) -> tuple[slice, IntArray]:
         """A stretch of the chronological order, and which of its operations are freed."""

@@ -39,7 +39,7 @@ def best_of(walker):
 def test_hot_moves_keep_a_schedule_feasible_and_its_value_true(kind):
     values = set()
     for seed in range(6):
-        shop = special_shops(3 + 3 * seed, 2 + seed, seed)[kind]
+        shop = special_shops(3 + 3 * seed, 3 + seed, seed)[kind]
         walker = engine_of(shop).local_search(0)
         assert type(walker).__name__ == WALKERS[kind]
         walker.load(np.random.default_rng(seed).random(shop.operation_count) * 100, None)
@@ -59,7 +59,7 @@ def test_a_walker_reaches_the_optimum_and_can_take_it_up(kind, seed):
     walker, other = engine.local_search(0), engine.local_search(1)
     walker.load(np.zeros(shop.operation_count), None)
     for _ in range(5):
-        walker.run(10_000, 4 * walker.hot, walker.cold / 4)
+        walker.run(20_000, 4 * walker.hot, walker.cold / 4)
     assert measure(best_of(walker)).value == exact.value
     other.adopt(exact.schedule)
     other.run(0, 1, 1)

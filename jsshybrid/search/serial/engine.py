@@ -50,6 +50,8 @@ WALKERS = (
 _DISPATCH_SHARE, _TUNING_SHARE, _LONG_TUNING_SHARE, _ENOUGH_MOVES = 0.01, 0.04, 0.4, 2000
 # From so many operations on, the guide does better than a population of lists.
 _LEAST_GUIDED = 80
+# A shorter local search would spend its time in Python.
+_LEAST_SECONDS = 0.001
 
 
 class SerialEngine(PlantEngine):
@@ -143,8 +145,8 @@ class SerialEngine(PlantEngine):
         return Genetics(self.parameters.crossover_or(ANY), mutation=0.3, reach=reach)
 
     def effort(self, moves: float) -> Effort:
-        offspring = self.walker.offspring
-        each = int(max(min(moves / offspring, self.pace), 0.001 * self.pace, 1))
+        offspring, count = self.walker.offspring, self.instance.operation_count
+        each = int(min(max(moves / offspring, _LEAST_SECONDS * self.pace, 1), 2 * count**2))
         return Effort(members_for(self.walker.members, moves / each / offspring), each)
 
     def local_search(self, worker: int) -> Walker:
