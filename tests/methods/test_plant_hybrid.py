@@ -4,7 +4,12 @@ import numpy as np
 import pytest
 
 import jsshybrid as jss
+from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.search import Search
+from jsshybrid.problem.checker import find_violations
+from jsshybrid.search import pins
 from jsshybrid.search.general.dispatcher import Dispatcher
+from jsshybrid.search.general.engine import GeneralEngine
 from tests.kernels.test_plant_tabu import graph_plant
 from tests.plants import Judge, enumerate_optimum, random_plant, tiny_plants
 
@@ -123,3 +128,14 @@ def test_a_short_operation_fills_the_gap_before_a_pin():
     plant.add_job("long").add_operation("saw", 9)
     plant.add_job("short").add_operation("saw", 3)
     assert jss.solve(plant.build(), "dispatch", iterations=0).schedule.starts.tolist() == [3, 5, 0]
+
+
+def test_annealing_meets_scattered_pins_that_dispatch_misses(data):
+    plant = jss.read(data / "plants" / "pins" / "pins100_15.json.gz")
+    search = Search(plant, Budget())
+    GeneralEngine(search).open("method")
+    assert search.best is None
+    is_needed = pins._pins_and_ancestors(plant)
+    core = pins._anneal(search, pins._part(plant, is_needed), 300)
+    pins._complete(search, is_needed, core)
+    assert not list(find_violations(search.schedule))
