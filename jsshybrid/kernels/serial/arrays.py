@@ -98,7 +98,7 @@ def new_rules(instance: Instance, plant: PlantArrays) -> Rules:
         records_of(
             load_class=instance.load_classes, capacity=instance.load_capacities[modes.machines]
         ),
-        _posts_of_modes(instance),
+        posts_of_modes(instance),
         post_records,
         option_records,
         records_of(first=level_offsets[:-1], end=level_offsets[1:], is_kept=posts.is_kept),
@@ -132,7 +132,7 @@ def _may_clash(needs: tuple[Need, ...]) -> bool:
     return len(set(wanted)) < len(wanted) or any(need.relay and need.amount > 1 for need in needs)
 
 
-def _posts_of_modes(instance: Instance) -> Arcs:
+def posts_of_modes(instance: Instance) -> Arcs:
     posts, modes = instance.posts, instance.modes
     counts = np.diff(posts.offsets)[modes.operations] * (modes.durations > 0)
     own = ranges_of(posts.offsets[modes.operations], counts)

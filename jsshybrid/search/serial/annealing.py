@@ -16,14 +16,14 @@ from jsshybrid.search.engine import Assignment
 from jsshybrid.search.serial.generator import WORK_PRICE, Generator, SerialPlant
 from jsshybrid.search.serial.walker import Walker
 
-# In units of what it costs one job to end a typical duration later.
+# In units of what it costs one job to end a typical duration later:
 # missing a limit by so long, and all operations ending so much later.
 _MISS_PRICE, _DELAY_PRICE = 10.0, 1.0
 # A key mostly moves by a few typical durations.
 _REACH = 1.5
 
 
-def costs_of(plant: SerialPlant, unit: float) -> Costs:
+def costs_of(plant: SerialPlant) -> Costs:
     instance = plant.instance
     factors = dict.fromkeys(has.OBJECTIVES, 0) | {own.objective: n for n, own in instance.parts}
     has_work = instance.job_lengths > 0
@@ -41,7 +41,7 @@ def costs_of(plant: SerialPlant, unit: float) -> Costs:
         flow=weights * factors[has.FLOW_TIME],
     )
     wholes = factors[has.MAKESPAN], factors[has.MAX_TARDINESS], factors[has.CHANGEOVER_TIME]
-    price = float(np.mean(jobs["tardiness"] + jobs["flow"] + jobs["lateness"] / 4 / unit))
+    price = float(np.mean(jobs["tardiness"] + jobs["flow"] + jobs["lateness"] / 4 / plant.unit))
     price = (price + sum(wholes)) or 1.0
     is_eager = not jobs["earliness"].any()
     return Costs(jobs, *wholes, plant.targets, _MISS_PRICE * price, _DELAY_PRICE * price * is_eager)
@@ -62,7 +62,7 @@ class ListWalker(Walker):
     def prepare(self) -> None:
         plant, rules = self.plant, self.plant.rules
         self._generator, self._wishes = Generator(plant), new_wishes(rules, WORK_PRICE)
-        costs = costs_of(plant, plant.unit)
+        costs = costs_of(plant)
         self.heat_unit *= costs.miss_price / _MISS_PRICE
         self._annealer = Annealer(
             plant.clusters,

@@ -48,7 +48,7 @@ WALKERS = (
 # Shares of the budget: for the dispatch rules, and for tuning the admission of jobs. That gets more
 # where an annealing would have fewer than so many moves for each operation.
 _DISPATCH_SHARE, _TUNING_SHARE, _LONG_TUNING_SHARE, _ENOUGH_MOVES = 0.01, 0.04, 0.4, 2000
-# From so many operations on, the guide does better than a population of lists.
+# From so many operations on, the guide takes the place of a population of lists.
 _LEAST_GUIDED = 80
 # A shorter local search would spend its time in Python.
 _LEAST_SECONDS = 0.001

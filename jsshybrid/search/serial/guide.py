@@ -1,6 +1,6 @@
 """The annealing of machine sequences, as a guide to the serial generator.
 
-It times a move a hundred times sooner, but takes people for alike, and lets a wait be too long at
+It times only what a move reaches, but takes people for alike, and lets a wait be too long at
 a price. The generator makes a schedule of its order and its machines.
 """
 

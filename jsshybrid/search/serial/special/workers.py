@@ -5,6 +5,7 @@ import numpy as np
 from jsshybrid.arrays import offsets_of, ranges_of
 from jsshybrid.kernels.population import Floats
 from jsshybrid.kernels.runtime.types import Indices, records_of
+from jsshybrid.kernels.serial.arrays import posts_of_modes
 from jsshybrid.kernels.special.workers import Options, anneal, load, new_listing
 from jsshybrid.kernels.walks import Run
 from jsshybrid.problem import features as has
@@ -23,24 +24,14 @@ class WorkerWalker(Walker):
 
     @classmethod
     def suits(cls, instance: Instance) -> bool:
-        posts = instance.posts
-        if not (
+        return (
             instance.features <= IDLE | {has.RESOURCES, has.ALTERNATIVES}
             and instance.operation_count <= _MAX_OPERATIONS
             and has_plain_routes(instance)
             and has_plain_needs(instance)
             and all(resource.levels[0][1] == 1 for resource in instance.resources)
-        ):
-            return False
-        owners = np.repeat(
-            np.arange(len(instance.modes)), np.diff(posts.offsets)[instance.modes.operations]
+            and bool((np.diff(posts_of_modes(instance).offsets) == 1).all())
         )
-        own = ranges_of(
-            posts.offsets[instance.modes.operations],
-            np.diff(posts.offsets)[instance.modes.operations],
-        )
-        applying = owners[posts.apply_on(own, instance.modes.machines[owners])]
-        return np.array_equal(applying, np.arange(len(instance.modes)))
 
     @classmethod
     def pace(cls, instance: Instance) -> float:
@@ -53,9 +44,7 @@ class WorkerWalker(Walker):
         modes = np.repeat(np.arange(len(posts)), counts)
         own = rules.options[ranges_of(posts["first"], counts)]
         durations = np.maximum(own["duration"], instance.modes.durations[modes])
-        order = np.lexsort(
-            (self.rng.random(len(own)) * 0, durations, instance.modes.operations[modes])
-        )
+        order = np.lexsort((durations, instance.modes.operations[modes]))
         self._modes, self._workers = modes[order], own["resource"][order]
         operations, first = instance.modes.operations[self._modes], instance.job_count
         records = records_of(
