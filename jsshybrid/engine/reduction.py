@@ -116,7 +116,7 @@ class Unreduced:
             self.core = copy.copy(instance)
             self.core.name, self.core.operation_labels, self.core.family_labels = "", None, None
             self.core.job_labels, self.core.job_notes = range(instance.job_count), None
-            self.core.machine_labels = range(instance.machine_count)
+            self.core.machine_labels, self.core.originals = range(instance.machine_count), None
 
     def restrict(self, schedule: Schedule) -> tuple[IntArray, IntArray, IntArray]:
         return schedule.decisions

@@ -3,7 +3,6 @@
 `solve`, the cluster, the custom models and `verify`'s proof differ only in the task that they run.
 """
 
-import logging
 import math
 import queue
 import threading
@@ -20,6 +19,7 @@ from jsshybrid.engine.solution import Source
 from jsshybrid.engine.starts import feasible_start
 from jsshybrid.engine.supervision import Progress, supervise
 from jsshybrid.errors import NoScheduleError
+from jsshybrid.notices import notify
 from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.instance import Instance
@@ -34,8 +34,6 @@ _SOURCES = {
 }
 #: What notices call the start. Replanning makes its own, which the user knows by another name.
 START_NAME = ContextVar("start_name", default="the start schedule")
-
-_logger = logging.getLogger(__name__)
 
 
 class Session:
@@ -123,7 +121,7 @@ class Session:
             else:
                 reason = "found nothing better" if search.iterations else "completed no iteration"
             made_by = {**_SOURCES, "start": START_NAME.get()}[search.best.source]
-            _logger.warning("%s %s: the result is %s.", self.method, reason, made_by)
+            notify(f"{self.method} {reason}", f"the result is {made_by}.")
         return self.result()
 
     def result(self) -> Result:

@@ -88,6 +88,11 @@ class Inquiry:
         else:
             self.settings.setdefault(name, value)
 
+    @property
+    def answers(self) -> tuple[tuple[str, object], ...]:
+        """The settings by which the same input is read in the same way again."""
+        return (*self.settings.items(), *(("ignore", name) for name in self.ignored))
+
     def settle(self, *more: InputError) -> None:
         """Raise what has been gathered, if anything."""
         errors, self.faults = [*self.faults, *more], []

@@ -41,6 +41,8 @@ from jsshybrid.problem.timescale import (
 if TYPE_CHECKING:
     import pandas as pd
 
+    from jsshybrid.io.planner.originals import Originals
+
 Kind = Literal["job", "open", "partial"]
 
 _MAX_WEIGHT, _MAX_VALUE, _MAX_DATED_HOURS = 10**12, 2**61, 10**12
@@ -101,6 +103,8 @@ class Instance(Operations, Dated):
     job_notes: Mapping[str, Sequence[Note]] | None = None
     #: The same with one value an operation, under a heading such as "Description".
     operation_notes: Mapping[str, Sequence[Note]] | None = None
+    #: The tables that it was read from. A copy has them as long as its jobs keep their labels.
+    originals: "Originals | None" = None
 
     def __init__(
         self,
@@ -455,7 +459,9 @@ class Instance(Operations, Dated):
             arguments["option_counts"] = self.modes.counts
         for name in ("weights", "earliness") if self.weight_scale > 1 else ():
             arguments[name] = [Fraction(w, self.weight_scale) for w in getattr(self, name).tolist()]
-        return Instance(**arguments | changes)
+        twin = Instance(**arguments | changes)
+        twin.originals = None if "job_labels" in changes else self.originals
+        return twin
 
     def with_objective(self, objective: str | None) -> "Instance":
         """The same shop with another objective. `None` keeps its own."""

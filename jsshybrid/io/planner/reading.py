@@ -21,6 +21,7 @@ from jsshybrid.io.planner.machines import Park
 from jsshybrid.io.planner.materials import read_materials
 from jsshybrid.io.planner.needs import Demands
 from jsshybrid.io.planner.orders import Book
+from jsshybrid.io.planner.originals import Originals
 from jsshybrid.io.planner.overlaps import read_sent
 from jsshybrid.io.planner.resource_rows import ask_about_alternatives, with_resources_sorted
 from jsshybrid.io.planner.rotas import Rotas, read_rotas
@@ -60,7 +61,7 @@ def read_plant(
     tables: Tables, name: str, latest_begin: dt.datetime | None = None, *, is_alone: bool = False
 ) -> Instance:
     """`is_alone` is for a routing table that is no part of a workbook or folder of tables."""
-    tables = with_resources_sorted(_tidied(tables))
+    given, tables = tables, with_resources_sorted(_tidied(tables))
     listed, machines = tables.get("orders"), tables.get("machines")
     if listed is None and not is_alone and is_by_product(tables[OPERATIONS]):
         tables[OPERATIONS].notice(None, "there is no table of orders, so each product is one")
@@ -86,6 +87,7 @@ def read_plant(
     if is_alone:
         work.explain()
     _show_reading(book, instance, is_alone=is_alone)
+    instance.originals = Originals(given, is_alone, inquiry.current().answers, reading, instance)
     return instance
 
 

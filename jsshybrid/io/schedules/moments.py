@@ -22,19 +22,21 @@ def date_of(cell: object, day_first: bool | None, zone: str | None) -> dt.dateti
 
 
 def date_of_now(
-    now: Moment | None, day_first: bool | None, zone: str | None = None
+    now: Moment | None, day_first: bool | None, zone: str | None = None, what: str = "--now"
 ) -> dt.datetime | None:
     """The date and time, unless `now` is a plain time. The word `now` reads the clock."""
     if isinstance(now, str) and now.strip().lower() == "now":
         moment = dt.datetime.now(None if zone is None else zone_named(zone))
         return moment.replace(second=0, microsecond=0, tzinfo=None)
-    with within("--now"):
+    with within(what):
         return date_of(now, day_first, zone) if is_date(now) else None
 
 
-def ticks_of_now(now: Moment, instance: Instance, day_first: bool | None) -> Fraction:
-    moment = date_of_now(now, day_first, instance.time_zone)
-    with within("--now"):
+def ticks_of_now(
+    now: Moment, instance: Instance, day_first: bool | None, what: str = "--now"
+) -> Fraction:
+    moment = date_of_now(now, day_first, instance.time_zone, what)
+    with within(what):
         if moment is not None:
             return _in_range(instance.ticks_at(moment), instance)
         if instance.origin is not None and isinstance(now, str):
