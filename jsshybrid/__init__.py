@@ -14,4 +14,5 @@ __all__ = sorted(set(_names) - {"bench", "builder", "cluster", "instances", "mod
 logging.getLogger(__name__).addHandler(logging.NullHandler())
 hooks.provide("read_dataframe", "jsshybrid.io.frames:read_dataframe")
 hooks.provide("notebook_html", "jsshybrid.reports.page:notebook_html")
+hooks.provide("stored_outline", "jsshybrid.reports.outline:stored_outline")
 hooks.provide("write_output", "jsshybrid.io.outputs.guard:write_output")

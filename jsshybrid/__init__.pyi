@@ -22,6 +22,17 @@ from .errors import UnsupportedError as UnsupportedError
 from .instances.generators import generate as generate
 from .instances.lookup import read as read
 from .io.writing import write as write
+from .planning.capacity import Another as Another
+from .planning.capacity import Overtime as Overtime
+from .planning.capacity import Shift as Shift
+from .planning.comparison import Comparison as Comparison
+from .planning.comparison import compare as compare
+from .planning.quotes import Offer as Offer
+from .planning.quotes import Quote as Quote
+from .planning.quotes import quote as quote
+from .planning.suggestions import suggest as suggest
+from .planning.what_if import WhatIf as WhatIf
+from .planning.what_if import what_if as what_if
 from .problem.calendars import Calendar as Calendar
 from .problem.changeovers import SetupTable as SetupTable
 from .problem.changes import Changes as Changes

@@ -7,7 +7,7 @@ function that is.
 import pkgutil
 from typing import Any, Literal
 
-Hook = Literal["read_dataframe", "notebook_html", "write_output"]
+Hook = Literal["read_dataframe", "notebook_html", "stored_outline", "write_output"]
 
 _providers: dict[Hook, str] = {}
 

@@ -168,6 +168,7 @@ class Result:
         if self.changes is not None:
             document["changes"] = _stored(self.changes, self.instance)
         if operations:
+            document |= hooks.call("stored_outline", self.schedule)
             columns = plan_columns(self.schedule)
             rows = zip(*columns.values(), strict=True)
             document["operations"] = [dict(zip(columns, row, strict=True)) for row in rows]

@@ -12,6 +12,7 @@ from jsshybrid.cli.checks import bound, verify
 from jsshybrid.cli.compilation import compile_kernels
 from jsshybrid.cli.files import convert, export, generate, plot, template
 from jsshybrid.cli.listings import instances, methods
+from jsshybrid.cli.planning import compare, quote, what_if
 from jsshybrid.cli.reading import with_reading
 from jsshybrid.cli.solve import solve
 from jsshybrid.errors import InputError, ManyInputErrors, NoScheduleError
@@ -25,7 +26,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (
-    *(solve, verify, bound, bench, plot, template),
+    *(solve, quote, what_if, compare, verify, bound, bench, plot, template),
     *(convert, generate, export, instances, methods),
 ):
     app.command()(with_reading(command))

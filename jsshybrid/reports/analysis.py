@@ -1,19 +1,22 @@
 """What a schedule says about its machines: their work and changeovers."""
 
 from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jsshybrid.arrays import IntArray, Mask, groups_of
 from jsshybrid.errors import InputError
-from jsshybrid.problem.calendars import WorkingTime
+from jsshybrid.io.planner.intervals import common
+from jsshybrid.problem.calendars import WorkingTime, merged
 from jsshybrid.problem.changes import Changes
 from jsshybrid.problem.columns import NO_DUE_DATE
 from jsshybrid.problem.features import EARLINESS_TARDINESS
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import NOWHERE, WAITING_PLACE
 from jsshybrid.problem.schedule import Schedule
+from jsshybrid.problem.timescale import SECONDS_IN
 from jsshybrid.result import Result
 
 FloatArray = NDArray[np.float64]
@@ -48,6 +51,16 @@ def real_machines(instance: Instance) -> Mask:
     is_real = ~instance.is_outside
     is_real[waiting_places(instance)] = False
     return is_real
+
+
+def plant_closures(instance: Instance) -> list[tuple[int, int]]:
+    """When all machines are down at once, as on a holiday. A lone one must be for a whole day."""
+    indices = instance.calendar_of[real_machines(instance)]
+    if not len(indices) or indices.min() < 0:
+        return []
+    stops = (merged(instance.calendars[own].downtime).tolist() for own in np.unique(indices))
+    least = SECONDS_IN["d"] / instance.time_scale.seconds_per_tick * (len(indices) == 1)
+    return [(begin, end) for begin, end in reduce(common, stops) if end - begin >= least]
 
 
 def suppliers(instance: Instance) -> list[int]:

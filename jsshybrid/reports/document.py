@@ -9,6 +9,7 @@ from typing import Any
 from jsshybrid.problem.facts import plan_columns
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports.analysis import schedule_of
+from jsshybrid.reports.outline import stored_outline
 from jsshybrid.result import FORMAT_VERSION, Result
 
 _LINES_A_CHUNK = 10_000
@@ -17,7 +18,7 @@ _LINES_A_CHUNK = 10_000
 def json_chunks(subject: Result | Schedule) -> Iterator[str]:
     """`Result.to_dict` as ASCII, piece by piece: a million dictionaries would be slow and large."""
     yield "{\n"
-    for key, value in _head(subject).items():
+    for key, value in (_head(subject) | stored_outline(schedule_of(subject))).items():
         yield f"  {json.dumps(key)}: {json.dumps(value)},\n"
     yield '  "operations": [\n'
     lines, separator = _operation_lines(schedule_of(subject)), ""

@@ -215,6 +215,13 @@ def capacities(instance: Instance) -> IntArray:
     return np.flatnonzero(np.append(real_machines(instance), [True] * len(instance.resources)))
 
 
+def used_capacities(schedule: Schedule) -> IntArray:
+    """Without the machines that nothing can run on, as machine numbers may have wide gaps."""
+    instance, every = schedule.instance, capacities(schedule.instance)
+    machines = np.union1d(instance.modes.machines, schedule.machines)
+    return every[np.isin(every, machines) | (every >= instance.machine_count)]
+
+
 def capacity_label(instance: Instance, index: int) -> Label:
     """A resource that has only a number must not pass for a machine."""
     if index < instance.machine_count:

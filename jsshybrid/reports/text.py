@@ -9,11 +9,10 @@ from jsshybrid.errors import InputError
 from jsshybrid.problem import features as has
 from jsshybrid.problem.labels import NOWHERE, Label, named, printable
 from jsshybrid.problem.terms import terms_of
-from jsshybrid.problem.timescale import SECONDS_IN
+from jsshybrid.problem.timescale import SECONDS_IN, TimeScale
 
 if TYPE_CHECKING:
     from jsshybrid.problem.instance import Instance
-    from jsshybrid.problem.timescale import TimeScale
 
 #: A wider gap, in percent, says more about the bound than about the schedule.
 WIDEST_GAP = 100
@@ -21,13 +20,13 @@ WIDEST_GAP = 100
 MOVE_NAMES = {"machine": "other machine", "sequence": "other turn", "time": "other time"}
 
 
-def time_text(time: float, scale: "TimeScale") -> str:
+def time_text(time: float, scale: TimeScale) -> str:
     """A time in the input's unit, as the input would write it."""
     ticks = scale.to_ticks(time)
     return scale.format(int(ticks)) if ticks.denominator == 1 else str(time)
 
 
-def with_unit(text: str, scale: "TimeScale") -> str:
+def with_unit(text: str, scale: TimeScale) -> str:
     return f"{text} {scale.unit}" if scale.unit else text
 
 
@@ -39,6 +38,11 @@ def span_text(ticks: int, instance: "Instance") -> str:
     return _length_text(ticks, instance.time_scale, is_dated=instance.origin is not None)
 
 
+def hours_text(hours: float) -> str:
+    """As `span_text` in a shop with dates."""
+    return _length_text(round(hours * 3600), TimeScale(3600, unit="h"), is_dated=True)
+
+
 def total_text(value: float, instance: "Instance") -> str:
     """The objective's value, or a bound on it, as a length of time if it is one."""
     scale = instance.value_scale
@@ -48,7 +52,7 @@ def total_text(value: float, instance: "Instance") -> str:
     return _length_text(int(ticks), scale, is_dated=instance.origin is not None)
 
 
-def _length_text(ticks: int, scale: "TimeScale", *, is_dated: bool) -> str:
+def _length_text(ticks: int, scale: TimeScale, *, is_dated: bool) -> str:
     seconds = round(ticks * scale.seconds_per_tick)
     is_long = scale.unit in ("s", "min") and seconds >= 2 * SECONDS_IN["d"]
     if not (is_dated or is_long) or seconds <= 0:
@@ -77,6 +81,10 @@ def moment_text(ticks: int, instance: "Instance", *, closing: bool = False) -> s
     """
     if (moment := moment_of(ticks, instance)) is None:
         return with_unit(instance.time_scale.format(ticks), instance.time_scale)
+    return date_text(moment, closing=closing)
+
+
+def date_text(moment: dt.datetime, *, closing: bool = False) -> str:
     clock = f"{moment:%H:%M:%S}".removesuffix(":00")
     if closing and clock == "00:00" and moment.date() > dt.date.min:
         moment, clock = moment - dt.timedelta(days=1), "24:00"

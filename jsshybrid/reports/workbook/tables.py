@@ -103,12 +103,7 @@ def load_sheet(schedule: Schedule) -> Sheet:
         *map(times.span_column, ("Work", "Changeovers", "Available")),
         Column("Load", "0%"),
     ]
-    # Machine numbers may have wide gaps.
-    machines, shown = (
-        np.union1d(instance.modes.machines, schedule.machines),
-        planner.capacities(instance),
-    )
-    shown = shown[np.isin(shown, machines) | (shown >= instance.machine_count)]
+    shown = planner.used_capacities(schedule)
     table = np.dstack((loads.work, loads.changeover, loads.available))[shown]
     rows = [
         Row(

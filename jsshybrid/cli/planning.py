@@ -1,0 +1,274 @@
+"""The commands that put a question to a plan: `quote`, `what-if` and `compare`."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import jsshybrid
+from jsshybrid.cli import BAD_INPUT, INTERRUPTED, options, terminal
+from jsshybrid.cli.interrupts import catching_signals
+from jsshybrid.cli.reading import Reading
+from jsshybrid.errors import InputError, within
+
+if TYPE_CHECKING:
+    from jsshybrid.planning.capacity import Addition
+    from jsshybrid.problem.instance import Instance
+
+Plant = Annotated[
+    str, typer.Argument(metavar="PLANT", help="A workbook, a folder of tables or any other shop.")
+]
+Start = Annotated[
+    str | None, typer.Option(metavar="PLAN", help="The plan as it stands.  [default: a new one]")
+]
+Now = Annotated[
+    str | None,
+    typer.Option(
+        metavar="DATETIME",
+        help="What the plan shows as begun before this stays.  "
+        "[default: when the plan was last mended, or time 0]",
+    ),
+]
+Freeze = Annotated[
+    str | None,
+    typer.Option(metavar="DURATION", help="What starts so soon after --now stays too, as 2h."),
+]
+Output = Annotated[
+    list[str] | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Save the new plan, as solve does."),
+]
+NewPlant = Annotated[
+    str | None, typer.Option(metavar="FILE", help="Save the new plant, as convert does.")
+]
+
+_HOURS = re.compile(r"(.*\S)\s+(\d[\d:.]*)\s*(?:-|\u2013|\sto\s)\s*(\d[\d:.]*)")
+
+
+def quote(
+    reading: Reading,
+    source: Plant,
+    product: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="What is asked for, or an order that is alike."),
+    ] = None,
+    quantity: Annotated[str | None, typer.Option(metavar="N", help="How many.")] = None,
+    start: Start = None,
+    now: Now = None,
+    order: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Its name. Alone: an order that the plant has and the plan has not.",
+        ),
+    ] = None,
+    release: Annotated[
+        str | None, typer.Option(metavar="DATETIME", help="It cannot start before this.")
+    ] = None,
+    after: Annotated[
+        list[str] | None, typer.Option(metavar="ORDER", help="It waits for this. Repeatable.")
+    ] = None,
+    family: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Its family, where orders state theirs.")
+    ] = None,
+    moves: Annotated[
+        bool, typer.Option(help="Whether other work may move, for a second date and the outputs.")
+    ] = True,
+    freeze: Freeze = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(
+            "--time-limit", "-t", metavar="SECONDS", help="For the second date.  [default: 10]"
+        ),
+    ] = None,
+    iterations: options.Iterations = None,
+    workers: options.Workers = None,
+    seed: options.Seed = 0,
+    output: Output = None,
+    save_plant: NewPlant = None,
+    as_json: options.Json = False,
+) -> None:
+    """Say when a further order could be complete, and what limits that.
+
+    There are two dates: with nothing moved, and with no order made late, or later if it is late.
+    """
+    from jsshybrid.io.tables.times import parse_times
+    from jsshybrid.planning.lines import quote_lines
+
+    pieces = None
+    if quantity is not None:
+        pieces = parse_times([quantity], lambda _, cause: InputError(cause, "--quantity")).values[
+            quantity
+        ]
+    with _asking(reading, source, start, now, output, save_plant) as (plant, given, save):
+        found = jsshybrid.quote(
+            plant,
+            **given,
+            product=product,
+            quantity=pieces,
+            order=order,
+            release=release,
+            after=after or (),
+            family=family,
+            moves=moves,
+            freeze=freeze,
+            time_limit=time_limit,
+            iterations=iterations,
+            workers=workers,
+            seed=seed,
+        )
+        _show(found.to_dict() if as_json else quote_lines(found))
+        save(found.with_moves or found.earliest)
+
+
+def what_if(
+    reading: Reading,
+    source: Plant,
+    start: Start = None,
+    now: Now = None,
+    overtime: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="HOURS", help="As '2027-05-08 06:00-14:00 for Lathes, Ann'. Repeatable."
+        ),
+    ] = None,
+    shift: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HOURS", help="As 'Mon-Fri 14:00-22:00 for Saw'. Repeatable."),
+    ] = None,
+    another: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="One more machine, person or tool like this. Repeatable."
+        ),
+    ] = None,
+    suggestions: Annotated[
+        int, typer.Option(metavar="N", help="How many additions to suggest, if none is named.")
+    ] = 3,
+    freeze: Freeze = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(
+            "--time-limit",
+            "-t",
+            metavar="SECONDS",
+            help="In all.  [default: 30; 60 for suggestions]",
+        ),
+    ] = None,
+    iterations: options.Iterations = None,
+    workers: options.Workers = None,
+    seed: options.Seed = 0,
+    output: Output = None,
+    save_plant: NewPlant = None,
+    as_json: options.Json = False,
+) -> None:
+    """Try more capacity, beside the plan without it.
+
+    Without --overtime, --shift and --another, it suggests the additions that save the most, and
+    the outputs are those of the first.
+    """
+    from jsshybrid.planning.lines import suggestion_lines, what_if_lines
+
+    with _asking(reading, source, start, now, output, save_plant) as (plant, given, save):
+        given |= {"freeze": freeze, "time_limit": time_limit, "iterations": iterations}
+        given |= {"workers": workers, "seed": seed}
+        additions: list[Addition] = [*map(jsshybrid.Another, another or ())]
+        additions += (_shift(text) for text in shift or ())
+        additions += (_overtime(text, plant, reading.order) for text in overtime or ())
+        if additions:
+            found = [jsshybrid.what_if(plant, additions=additions, **given)]
+            _show(found[0].to_dict() if as_json else what_if_lines(found[0]))
+        else:
+            found = jsshybrid.suggest(plant, count=suggestions, **given)
+            documents = {"suggestions": [own.to_dict() for own in found]}
+            _show(documents if as_json else suggestion_lines(found))
+        if found:
+            save(found[0])
+        elif output or save_plant:
+            terminal.tell("Note: there is no new plan to save.")
+
+
+def compare(
+    plans: Annotated[
+        list[str], typer.Argument(metavar="PLAN PLAN...", help="JSON, xlsx or CSV, as solve saves.")
+    ],
+    day_first: Annotated[
+        bool, typer.Option("--day-first", help="04/01/2027 is 4 January.")
+    ] = False,
+    month_first: Annotated[
+        bool, typer.Option("--month-first", help="04/01/2027 is 1 April.")
+    ] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Set plans side by side: late orders, dates, load and changeovers."""
+    from jsshybrid.planning.lines import comparison_lines
+
+    order = Reading(day_first=day_first, month_first=month_first).order
+    found = jsshybrid.compare(*plans, day_first=order)
+    _show(found.to_dict() if as_json else comparison_lines(found))
+
+
+@contextmanager
+def _asking(
+    reading: Reading,
+    source: str,
+    start: str | None,
+    now: str | None,
+    output: list[str] | None,
+    new_plant: str | None,
+) -> Iterator[tuple["Instance", dict[str, Any], Any]]:
+    """The plant, the library's arguments, and what saves an answer's plan and plant."""
+    from jsshybrid.cli.outputs import Outputs, check_target
+
+    outputs, faults = Outputs(output or [], by="machine", inputs=[source, start]), list[bool]()
+    if new_plant is not None:
+        check_target(new_plant, [source, start])
+    if start is None:
+        plant, rows, moment = reading.instance(source), None, now
+    else:
+        plant, rows, moment = reading.with_plan(source, start, now)
+
+    def save(answer: Any) -> None:
+        faults.append(not outputs.write(answer.plan))
+        if new_plant is not None:
+            jsshybrid.write(answer.plant, new_plant)
+
+    with catching_signals() as interruption:
+        given = {"plan": rows, "now": moment, "stop": interruption.stop}
+        yield plant, given | {"objective": reading.objective, "day_first": reading.order}, save
+    if interruption.stop.is_set() or any(faults):
+        raise typer.Exit(INTERRUPTED if interruption.stop.is_set() else BAD_INPUT)
+
+
+def _show(answer: dict[str, Any] | list[str]) -> None:
+    if isinstance(answer, dict):
+        terminal.show_json(answer)
+    else:
+        terminal.show(*answer)
+
+
+def _parts(flag: str, text: str, example: str) -> tuple[str, str, str, list[str]]:
+    """The day or days, the two times, and for whom."""
+    when, *who = re.split(r"\s+for\s+", text.strip(), maxsplit=1)
+    if (found := _HOURS.fullmatch(when)) is None:
+        raise InputError(f"{flag} takes hours such as '{example} for NAMES', not {text!r}")
+    return found[1], found[2], found[3], who
+
+
+def _shift(text: str) -> "Addition":
+    return jsshybrid.Shift(*_parts("--shift", text, "Mon-Fri 14:00-22:00"))
+
+
+def _overtime(text: str, plant: "Instance", day_first: bool | None) -> "Addition":
+    """Without dates, it is two times from time 0."""
+    from jsshybrid.io.planner.weekdays import time_of_day
+    from jsshybrid.io.tables.dates import DAY, parse_date
+
+    if plant.origin is None and re.match(r"[\d:.]+\s*-\s*[\d:.]+(\s+for\s|$)", text.strip()):
+        return jsshybrid.Overtime(*_parts("--overtime", f"from {text}", "")[1:])
+    day, first, last, who = _parts("--overtime", text, "2027-05-08 06:00-14:00")
+    with within("--overtime"):
+        begin, end = time_of_day(first, "begin"), time_of_day(last, "end")
+        opens = parse_date(day, day_first=day_first) + begin
+    return jsshybrid.Overtime(opens, opens + ((end - begin) % DAY or DAY), who)

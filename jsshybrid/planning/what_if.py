@@ -1,0 +1,133 @@
+"""`what_if`: the plan with more capacity, beside the plan without it."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from jsshybrid.engine.budget import Budget
+from jsshybrid.errors import InputError
+from jsshybrid.io.schedules.moments import Moment, Span
+from jsshybrid.io.schedules.sources import ScheduleSource
+from jsshybrid.notices import keeping
+from jsshybrid.planning.capacity import Addition, with_additions
+from jsshybrid.planning.comparison import Comparison, compare
+from jsshybrid.planning.course import Course
+from jsshybrid.problem.instance import Instance, require_instance
+from jsshybrid.result import Result
+
+#: So many replannings with other seeds show how much chance decides.
+RUNS = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class WhatIf:
+    """To adopt it, go on with its `plant` and its `plan`. Values are in the objective's unit."""
+
+    additions: tuple[Addition, ...]
+    plant: Instance
+    #: The best of several replannings with the additions, and of as many without.
+    plan: Result
+    baseline: Result
+    #: The most by which the values of alike replannings differ. It is 0 if both are optimal.
+    noise: float
+
+    @property
+    def gain(self) -> float:
+        """By how much the additions lower the value."""
+        return round(self.baseline.value - self.plan.value, 9)
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether there is a gain that chance does not explain."""
+        return self.gain > self.noise
+
+    @property
+    def is_proved(self) -> bool:
+        return self.plan.status == self.baseline.status == "optimal"
+
+    def comparison(self) -> Comparison:
+        return compare({"without": self.baseline, "with": self.plan})
+
+    def to_dict(self) -> dict[str, Any]:
+        """As JSON types."""
+        return {
+            "additions": list(map(str, self.additions)),
+            "objective": self.plan.objective,
+            "value_without": self.baseline.value,
+            "value_with": self.plan.value,
+            **{key: getattr(self, key) for key in ("gain", "noise", "is_clear", "is_proved")},
+            **self.comparison().to_dict(),
+        }
+
+
+def what_if(
+    instance: Instance,
+    plan: "ScheduleSource | None",
+    additions: Addition | Sequence[Addition],
+    now: Moment | None = None,
+    *,
+    freeze: Span | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    stop: threading.Event | None = None,
+    objective: str | None = None,
+    day_first: bool | None = None,
+) -> WhatIf:
+    """Replan with some `Overtime`, a `Shift` or `Another` machine, person or tool, and without.
+
+    Both sides get the same effort, so that what a search finds anyway does not count as a gain.
+    `time_limit` is for all replannings together, and `iterations` for each. The other arguments are
+    those of `quote`.
+    """
+    require_instance(instance, "what_if")
+    added = (additions,) if isinstance(additions, Addition) else tuple(additions)
+    if not added or not all(isinstance(own, Addition) for own in added):
+        raise InputError("a what-if needs an Overtime, a Shift or an Another, or a list of them")
+    budget = Budget.of(time_limit, iterations, workers, seed)
+    course = Course.of(instance, plan, now, freeze, day_first, objective, budget, stop)
+    without = Trial(course, instance, ())
+    trial = Trial(course, instance, added)
+    for _ in range(RUNS):
+        for side in (without, trial):
+            side.run(1 / (2 * RUNS))
+    return trial.against(without)
+
+
+class Trial:
+    """The replannings of the plant with some additions."""
+
+    def __init__(self, course: Course, plant: Instance, additions: tuple[Addition, ...]) -> None:
+        self._course, self.additions = course, additions
+        self._plant = with_additions(plant, additions, course.now)
+        with keeping(is_quiet=bool(additions)):
+            self.old = course.old_plan(self._plant)
+        self.results: list[Result] = []
+
+    @property
+    def best(self) -> Result:
+        return min(self.results, key=lambda own: (own.value, own.status != "optimal"))
+
+    def run(self, share: float) -> None:
+        """Once more, unless it can find nothing better or is no longer wanted."""
+        if not self.results or not (self.best.status == "optimal" or self._course.stop.is_set()):
+            self.results.append(self._course.replanned(self.old, share, len(self.results)))
+
+    def against(self, without: "Trial") -> WhatIf:
+        return WhatIf(
+            additions=self.additions,
+            plant=self._plant.with_objective(self.best.objective),
+            plan=self.best,
+            baseline=without.best,
+            noise=max(self._spread, without._spread),
+        )
+
+    @property
+    def _spread(self) -> float:
+        """A single run says nothing about chance, so only its bound limits that."""
+        best, values = self.best, [own.value for own in self.results]
+        if best.status == "optimal" or len(values) == 1:
+            return round(best.value - best.value_bound, 9)
+        return round(max(values) - min(values), 9)
