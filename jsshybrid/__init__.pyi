@@ -27,8 +27,8 @@ from .planning.capacity import Overtime as Overtime
 from .planning.capacity import Shift as Shift
 from .planning.comparison import Comparison as Comparison
 from .planning.comparison import compare as compare
-from .planning.quotes import Offer as Offer
-from .planning.quotes import Quote as Quote
+from .planning.offers import Offer as Offer
+from .planning.offers import Quote as Quote
 from .planning.quotes import quote as quote
 from .planning.suggestions import suggest as suggest
 from .planning.what_if import WhatIf as WhatIf

@@ -28,7 +28,7 @@ Now = Annotated[
     typer.Option(
         metavar="DATETIME",
         help="What the plan shows as begun before this stays.  "
-        "[default: when the plan was last mended, or time 0]",
+        "[default: the clock while the plan is under way; else its last replanning, or time 0]",
     ),
 ]
 Freeze = Annotated[
@@ -224,10 +224,11 @@ def _asking(
     outputs, faults = Outputs(output or [], by="machine", inputs=[source, start]), list[bool]()
     if new_plant is not None:
         check_target(new_plant, [source, start])
-    if start is None:
-        plant, rows, moment = reading.instance(source), None, now
-    else:
-        plant, rows, moment = reading.with_plan(source, start, now)
+    plant, rows, moment = (
+        (reading.instance(source), None, now)
+        if start is None
+        else reading.with_plan(source, start, now)
+    )
 
     def save(answer: Any) -> None:
         faults.append(not outputs.write(answer.plan))

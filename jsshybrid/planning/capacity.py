@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, partial, reduce
+from typing import Any
 
 import numpy as np
 
@@ -205,7 +206,7 @@ def _with_whole(instance: Instance, ticks: Sequence[Fraction]) -> tuple[Instance
     return refined(instance, factor), [int(own * factor) for own in ticks]
 
 
-def _changed(hours: Calendar, **changes: object) -> Calendar:
+def _changed(hours: Calendar, **changes: Any) -> Calendar:
     same = {name: getattr(hours, name) for name in ("period", "shifts", "downtime", "overtime")}
     return Calendar(hours.machines, **same | changes).following(hours.clock_changes)
 

@@ -1,22 +1,28 @@
 """What quotes and what-ifs share: the plan as it stands, and replannings within one time limit."""
 
+import math
 import threading
-from dataclasses import dataclass, replace
+import time
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from jsshybrid.api.solve import solve
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import DEFAULT_METHOD
 from jsshybrid.errors import blaming
-from jsshybrid.io.schedules.moments import Moment, Span, date_of_now
+from jsshybrid.io.schedules.moments import Moment, Span, date_of_now, ticks_of_now
 from jsshybrid.io.schedules.sources import Rows, ScheduleSource, load_rows, name_of
 from jsshybrid.io.tables.table import Table
-from jsshybrid.notices import keeping
+from jsshybrid.notices import keeping, notify
+from jsshybrid.planning.saved import last_replanning
 from jsshybrid.problem.instance import Instance
 from jsshybrid.replanning.driver import Replanning
 from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.replanning.reading import read_old_plan
 from jsshybrid.result import Result
+
+#: Kernels that had to be compiled first must not cost a search all its time.
+_LEAST_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,7 @@ class Course:
     objective: str | None
     budget: Budget
     stop: threading.Event
+    began: float = field(default_factory=time.perf_counter)
 
     @classmethod
     def of(
@@ -47,10 +54,33 @@ class Course:
         else:
             with blaming(name_of(plan)):
                 rows = load_rows(plan)
-        # The word `now` reads the clock once, here.
-        now = date_of_now(now, day_first, plant.time_zone) or now
-        now = 0 if now is None else now
-        return cls(rows, now, freeze, day_first, objective, budget, stop or threading.Event())
+        given = (freeze, day_first, objective, budget, stop or threading.Event())
+        if now is not None:  # The word `now` reads the clock once, here.
+            return cls(rows, date_of_now(now, day_first, plant.time_zone) or now, *given)
+        course = cls(rows, last_replanning(plan, rows) or 0, *given)
+        return course if plant.origin is None else course._by_the_clock(plant)
+
+    def _by_the_clock(self, plant: Instance) -> "Course":
+        """No work is planned in the past, unless all the plan lies there and the user dated it."""
+        clock = date_of_now("now", None, plant.time_zone)
+        assert clock is not None
+        since, ticks = ticks_of_now(self.now, plant, None), plant.ticks_at(clock)
+        if ticks <= since:
+            return self
+        if plant.originals is None or "begin" in dict(plant.originals.settings):
+            with keeping(is_quiet=True):
+                old = self.old_plan(plant)
+            if old.instance.ticks_at(clock) >= old.schedule.ends[old.has_row].max(initial=0):
+                when = plant.when(math.ceil(since))
+                notify(plant.name, f"this counts from {when}, which is past; --now gives another")
+                return self
+        return replace(self, now=clock)
+
+    @property
+    def share_left(self) -> float:
+        """Of the time limit."""
+        spent = time.perf_counter() - self.began
+        return max(1 - spent / self.budget.seconds, _LEAST_SHARE) if self.budget.seconds else 1
 
     def old_plan(self, plant: Instance) -> OldPlan:
         return read_old_plan(
@@ -69,7 +99,12 @@ class Course:
         return self._run(old, Budget.of(None, 0, 1, self.budget.seed))
 
     def _run(self, old: OldPlan, budget: Budget) -> Result:
-        limits = {"iterations": budget.iterations, "workers": budget.workers, "seed": budget.seed}
-        solver = partial(solve, stop=self.stop, **limits)
+        solver = partial(
+            solve,
+            iterations=budget.iterations,
+            workers=budget.workers,
+            seed=budget.seed,
+            stop=self.stop,
+        )
         with keeping(is_quiet=True):
             return Replanning(old, DEFAULT_METHOD, budget, None, self.stop).run(solver, None)

@@ -1,7 +1,9 @@
 """An order's earliest place in a plan of which nothing moves."""
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.kernels.serial.timetable import NONE, Wishes
 from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.facts import BegunSchedule
+from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.replanning.remainder import Remainder
@@ -18,14 +21,25 @@ from jsshybrid.search.serial.generator import Generator, SerialPlant
 _WORK, _FEWEST, _MOST = 30_000, 4, 100
 
 
+def still_to_do(remainder: Remainder, job: int) -> tuple[Schedule, Mask]:
+    """The old plan as a schedule of the remainder, and which operations are the job's."""
+    rest, operations = remainder.instance, remainder.operations
+    picks = np.where(remainder.old_picks < 0, rest.posts.first_options, remainder.old_picks)
+    plan = Schedule(rest, remainder.old_starts, rest.modes.machines[remainder.old_modes], picks)
+    return plan, (operations >= 0) & (remainder.old.instance.jobs[operations] == job)
+
+
+def changed(instance: Instance, **changes: Any) -> Instance:
+    """On finer ticks than the plant's, what is sent ahead must stay as it was rounded."""
+    twin = instance.replace(**changes)
+    twin.sent_work = instance.sent_work
+    return twin
+
+
 class Insertion:
     def __init__(self, old: OldPlan, job: int) -> None:
-        self._remainder = remainder = Remainder(old)
-        rest, operations = remainder.instance, remainder.operations
-        self._is_new: Mask = (operations >= 0) & (old.instance.jobs[operations] == job)
-        picks = np.where(remainder.old_picks < 0, rest.posts.first_options, remainder.old_picks)
-        machines = rest.modes.machines[remainder.old_modes]
-        self._old = Schedule(rest, remainder.old_starts, machines, picks)
+        self._remainder = Remainder(old)
+        self._old, self._is_new = still_to_do(self._remainder, job)
 
     @property
     def plan_holds(self) -> bool:
@@ -38,18 +52,17 @@ class Insertion:
     def earliest(self) -> BegunSchedule | None:
         """`None` if the generator finds no place, or cannot make the plan as it is."""
         old, is_new = self._old, self._is_new
-        pinned = old.instance.replace(fixed=np.where(is_new, old.instance.fixed, old.starts))
-        pinned.sent_work = old.instance.sent_work
-        generator, best, soonest = Generator(SerialPlant(pinned)), None, None
+        pinned = changed(old.instance, fixed=np.where(is_new, old.instance.fixed, old.starts))
+        generator, best, soonest = Generator(SerialPlant(pinned)), None, math.inf
         for keys, wishes in self._trials(generator):
             found = generator.in_order_of(keys, wishes)
-            if found is None or not self._keeps_the_plan(found):
+            if found is None or (end := found.ends[is_new].max()) >= soonest:
                 continue
-            if (end := found.ends[is_new].max()) < (soonest or end + 1):
+            if self._keeps_the_plan(found):
                 found = Schedule(old.instance, *found.decisions)
                 if next(find_violations(found), None) is None:
                     best, soonest = found, end
-        return best and self._remainder.whole(best)
+        return None if best is None else self._remainder.whole(best)
 
     def _trials(self, generator: Generator) -> Iterator[tuple[IntArray, Wishes]]:
         """First, each step takes what ends it soonest. That may be the wrong choice for the next

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from jsshybrid.planning.comparison import Comparison, LoadRow, OrderRow
-from jsshybrid.planning.quotes import Offer, Quote
+from jsshybrid.planning.offers import Offer, Quote
 from jsshybrid.planning.what_if import WhatIf
 from jsshybrid.problem.labels import counted, printable
 from jsshybrid.reports.outline import Load, OrderDates, Outline, When
@@ -16,31 +16,32 @@ _UNKNOWN = "?"
 
 
 def quote_lines(quote: Quote) -> list[str]:
-    first, second = quote.earliest, quote.with_moves
-    rows = [("With nothing moved", _when(first.at))]
+    first, second, is_dated = quote.earliest, quote.with_moves, isinstance(quote.now, dt.datetime)
+    rows = [("With nothing moved", f"{_when(first.at)}{_remarks(_limit(first))}")]
+    blocks = [_limits("With nothing moved", first)]
     if second is not None:
-        rows.append(("With no promise broken", f"{_when(second.at)} ({_price(first, second)})"))
-    rows += [("In an empty plant", _when(quote.in_empty_plant)), ("As of", _when(quote.now))]
-    blocks = [table_lines(rows, "<<"), _limits("With nothing moved", first)]
-    if second is not None and second.at != first.at:
-        is_dated = isinstance(quote.now, dt.datetime)
-        delayed = sorted(second.delayed, key=lambda pair: (pair[1].slack is None, pair[1].slack))
-        table = [
-            (now.order, _when(was.planned), _when(now.planned), _slack(now, is_dated=is_dated))
-            for was, now in delayed
-        ]
-        blocks.append(_limits("With no promise broken", second))
-        blocks.append(_excerpt(("Done later", "Was", "Now", "To spare"), table))
-    return _joined([*blocks, quote.notes])
+        remarks = ["moving work gains nothing" if second.is_proved else "no move was found to help"]
+        if second.at != first.at:
+            proof = "no earlier date exists" if second.is_proved else "the earliest that was found"
+            remarks = [_limit(second), f"{counted(second.moved, 'operation')} moved", proof]
+            table = [
+                (order, _when(was), _when(planned), _slack(slack, is_dated=is_dated))
+                for order, was, planned, slack in second.delayed
+            ]
+            blocks.append(_limits("With no promise broken", second))
+            blocks.append(_excerpt(("Done later", "Was", "Now", "To spare"), table))
+        rows.append(("With no promise broken", f"{_when(second.at)}{_remarks(*remarks)}"))
+    rows.append(("In an empty plant", _when(quote.in_empty_plant)))
+    rows.append(("Order", f"{quote.order}, as of {_when(quote.now)}"))
+    return _joined([table_lines(rows, "<<"), quote.notes, *blocks])
 
 
-def _price(first: Offer, second: Offer) -> str:
-    proof = "no earlier date exists" if second.is_proved else "the earliest that was found"
-    if second.at == first.at:
-        return "moving work gains nothing" if second.is_proved else "no move was found that gains"
-    assert second.plan.changes is not None
-    moved = len(second.plan.changes.moved)
-    return f"{counted(moved, 'operation')} {'moves' if moved == 1 else 'move'}; {proof}"
+def _limit(offer: Offer) -> str:
+    return f"limited by {offer.limited_by}" if offer.limited_by else ""
+
+
+def _remarks(*remarks: str) -> str:
+    return f" ({text})" if (text := "; ".join(filter(None, remarks))) else ""
 
 
 def _limits(title: str, offer: Offer) -> list[str]:
@@ -155,13 +156,13 @@ def _planned(dates: OrderDates | None, *, is_dated: bool) -> str:
     if dates is None:
         return "-"
     is_late = dates.slack is not None and dates.slack < 0
-    return _when(dates.planned) + f", {_slack(dates, is_dated=is_dated)}" * is_late
+    return _when(dates.planned) + f", {_slack(dates.slack, is_dated=is_dated)}" * is_late
 
 
-def _slack(dates: OrderDates, *, is_dated: bool) -> str:
-    if dates.slack is None:
+def _slack(slack: float | None, *, is_dated: bool) -> str:
+    if slack is None:
         return "not promised"
-    return _length(abs(dates.slack), is_dated=is_dated) + " late" * (dates.slack < 0)
+    return _length(abs(slack), is_dated=is_dated) + " late" * (slack < 0)
 
 
 def _load(load: Load | None, *, is_dated: bool) -> str:

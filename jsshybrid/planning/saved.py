@@ -14,15 +14,19 @@ from jsshybrid.errors import InputError
 from jsshybrid.io import archives, files
 from jsshybrid.io.json.documents import parsed
 from jsshybrid.io.outputs.traces import Origin, origin_of
+from jsshybrid.io.schedules.digests import stored_property
 from jsshybrid.io.schedules.matching import marked_rows
-from jsshybrid.io.schedules.sources import load_rows
+from jsshybrid.io.schedules.moments import Moment
+from jsshybrid.io.schedules.sources import Rows, ScheduleSource, load_rows
 from jsshybrid.io.tables.dates import is_date, parse_date
 from jsshybrid.io.tables.labels import LabelIndex, typed
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.workbooks.book import Book
 from jsshybrid.notices import notify
 from jsshybrid.problem.labels import Label
-from jsshybrid.reports.outline import Load, OrderDates, Outline, When, digest_of
+from jsshybrid.reports.outline import Load, OrderDates, Outline, When, digest_of, when_of
+from jsshybrid.reports.workbook import NOW_PROPERTY
+from jsshybrid.result import Result
 
 _HOUR = dt.timedelta(hours=1)
 _LAST_SECOND = dt.time(23, 59, 59)
@@ -49,8 +53,26 @@ class _Stored(msgspec.Struct):
     changeovers: float
 
 
+class _Changes(msgspec.Struct):
+    now: int | float
+    now_at: str | None = None
+
+
 class _Head(msgspec.Struct):
     outline: _Stored | None = None
+    changes: _Changes | None = None
+
+
+def last_replanning(plan: "ScheduleSource | None", rows: Rows) -> Moment | None:
+    """Its `now`, if the plan is a result, JSON or a workbook."""
+    if isinstance(plan, Result):
+        return None if plan.changes is None else when_of(plan.changes.now, plan.instance)
+    if (changes := parsed(dict(rows.head), _Head).changes) is not None:
+        return changes.now_at or changes.now
+    if rows.work_lists is not None and files.exists(path := rows.table.source):
+        archive = archives.open_zip(archives.without_gzip(files.load(path)))
+        return stored_property(archive, NOW_PROPERTY)
+    return None
 
 
 def read_outline(path: files.StrPath, day_first: bool | None) -> Outline:

@@ -27,7 +27,7 @@ from jsshybrid.problem.objectives import completions_of, job_costs
 from jsshybrid.problem.resources import check_whole
 from jsshybrid.reports import planner, waiting
 from jsshybrid.reports.analysis import now_of, real_machines
-from jsshybrid.reports.causes import Cause
+from jsshybrid.reports.causes import QUEUEING, Cause
 from jsshybrid.result import Result
 
 DEFAULT_SECONDS = 60.0
@@ -36,10 +36,7 @@ DEFAULT_SECONDS = 60.0
 _CANDIDATES = 4
 #: The orders whose waits are added up, the costliest first.
 _MAX_ORDERS = 200
-_OF_THE_MACHINE = (
-    *(Cause.MACHINE, Cause.CHANGEOVER, Cause.OTHER_CHANGEOVERS, Cause.RESERVED, Cause.BLOCKED),
-    *(Cause.OFF_SHIFT, Cause.DOWNTIME, Cause.UNBROKEN),
-)
+_OF_THE_MACHINE = (*QUEUEING, Cause.OFF_SHIFT)
 #: By how much a day grows: a machine's by a shift, and a person's by two hours.
 _SHIFT, _LONGER_DAY = dt.timedelta(hours=8), dt.timedelta(hours=2)
 

@@ -61,6 +61,13 @@ class Cause(StrEnum):
     IDLE = "idle"
 
 
+#: The waits that more of the same machine would shorten.
+QUEUEING = (
+    *(Cause.MACHINE, Cause.CHANGEOVER, Cause.OTHER_CHANGEOVERS, Cause.RESERVED, Cause.BLOCKED),
+    *(Cause.DOWNTIME, Cause.UNBROKEN),
+)
+
+
 class Demand(NamedTuple):
     """So much of one person, crew or tool, or of all who relieve each other."""
 

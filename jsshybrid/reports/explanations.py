@@ -15,7 +15,7 @@ from jsshybrid.problem.objectives import completions_of
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import waiting
 from jsshybrid.reports.analysis import now_of, schedule_of
-from jsshybrid.reports.causes import Cause, Demand, Wait
+from jsshybrid.reports.causes import QUEUEING, Cause, Demand, Wait
 from jsshybrid.reports.occupancy import once_a_schedule
 from jsshybrid.reports.text import (
     changeover_text,
@@ -73,6 +73,8 @@ _OF_MACHINES = (
     *(Cause.DOWNTIME, Cause.SUPPLIER, Cause.IDLE),
 )
 _OF_ALL = (Cause.OFF_SHIFT, Cause.EARLINESS)
+#: The blank that names what was awaited, if that is no machine, person or tool.
+_AWAITED = {Cause.MATERIAL: "stock", Cause.LINKED_ORDER: "other_order"}
 
 
 class Reason(NamedTuple):
@@ -108,6 +110,22 @@ def reasons(subject: Result | Schedule, job: int) -> list[Reason]:
             Reason(Cause.WORK, work, f"Its work takes {span_text(work, schedule.instance)}.")
         )
     return found
+
+
+def awaited_most(subject: Result | Schedule, job: int) -> str | None:
+    """The machine, person, tool, material or order for which an order waits longest.
+
+    Nights and weekends are passed over, as they only stretch what else holds it up.
+    """
+    schedule, totals = schedule_of(subject), Counter[str]()
+    for wait in waiting.waits(subject, job):
+        if wait.demand is not None:
+            blank = "demand"
+        else:
+            blank = "machine" if wait.cause in QUEUEING else _AWAITED.get(wait.cause, "")
+        if blank:
+            totals[_Blanks(schedule, [wait])[blank]] += wait.ticks
+    return max(totals, key=totals.__getitem__, default=None)
 
 
 def out_of_reach(subject: Result | Schedule, job: int) -> str | None:

@@ -82,6 +82,13 @@ def stored_digests(archive: ZipFile) -> set[str]:
     return {digest for line in _STORED.findall(text) for digest in line.split()}
 
 
+def stored_property(archive: ZipFile, name: str) -> str | None:
+    if _PROPERTIES not in archive.namelist():
+        return None
+    text = archives.unpack(archive, _PROPERTIES).decode(errors="replace")
+    return next(iter(re.findall(rf'name="{name}"[^>]*>\s*<[^>]*>([^<]+)<', text)), None)
+
+
 def _token(cell: object) -> str:
     if isinstance(cell, dt.time):
         cell = dt.datetime.combine(_DAY_ZERO, cell)

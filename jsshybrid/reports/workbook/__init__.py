@@ -16,8 +16,9 @@ from jsshybrid.problem.features import PLAIN
 from jsshybrid.problem.labels import counted
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import planner, summary
-from jsshybrid.reports.analysis import changes_of, schedule_of
+from jsshybrid.reports.analysis import changes_of, now_of, schedule_of
 from jsshybrid.reports.notes import NOTICE_HEADING, notices
+from jsshybrid.reports.outline import when_of
 from jsshybrid.reports.workbook import tables
 from jsshybrid.reports.workbook.cells import Times
 from jsshybrid.reports.workbook.listings import hand_out_sheets, material_sheet
@@ -30,6 +31,8 @@ logger = logging.getLogger(__name__)
 #: size, and a program that saves one should not wait for them.
 MAX_PLAIN_OPERATIONS = 10_000
 MAX_PLANT_OPERATIONS = 250_000
+#: When the plan was mended.
+NOW_PROPERTY = "jsshybrid now"
 
 
 def workbook_bytes(subject: Result | Schedule) -> bytes:
@@ -44,7 +47,10 @@ def workbook_bytes(subject: Result | Schedule) -> bytes:
     # The summary names the objective.
     table = schedule_sheet(schedule, "xlsx", with_objective=False)
     sheets = [own for own in (_summary_sheet(subject, table.name), *_sheets(subject)) if own.rows]
-    return dump_workbook([table, *sheets], Origin.OUTPUT, as_properties(sheets))
+    properties = as_properties(sheets)
+    if (now := now_of(subject)) is not None:
+        properties[NOW_PROPERTY] = str(when_of(now, instance))
+    return dump_workbook([table, *sheets], Origin.OUTPUT, properties)
 
 
 def _sheets(subject: Result | Schedule) -> Iterator[Sheet]:
