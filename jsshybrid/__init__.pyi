@@ -45,6 +45,8 @@ from .problem.stocks import Stock as Stock
 from .problem.timescale import TimeScale as TimeScale
 from .problem.violations import Violation as Violation
 from .reports.charts import gantt as gantt
+from .reports.erp import erp_rows as erp_rows
+from .reports.erp import save_for_erp as save_for_erp
 from .reports.saving import save as save
 from .result import Result as Result
 

@@ -10,7 +10,7 @@ from jsshybrid.cli import BAD_INPUT, NO_SCHEDULE, terminal
 from jsshybrid.cli.bench import bench
 from jsshybrid.cli.checks import bound, verify
 from jsshybrid.cli.compilation import compile_kernels
-from jsshybrid.cli.files import convert, export, generate, plot, template
+from jsshybrid.cli.files import convert, erp, export, generate, plot, template
 from jsshybrid.cli.listings import instances, methods
 from jsshybrid.cli.planning import compare, quote, what_if
 from jsshybrid.cli.reading import with_reading
@@ -26,7 +26,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (
-    *(solve, quote, what_if, compare, verify, bound, bench, plot, template),
+    *(solve, quote, what_if, compare, verify, bound, bench, plot, erp, template),
     *(convert, generate, export, instances, methods),
 ):
     app.command()(with_reading(command))

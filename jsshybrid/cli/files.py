@@ -1,4 +1,4 @@
-"""The commands that make files: `plot`, `convert`, `generate`, `template` and `export`."""
+"""The commands that make files: `plot`, `erp`, `convert`, `generate`, `template` and `export`."""
 
 import math
 import shlex
@@ -46,6 +46,7 @@ def plot(
         ),
     ],
     by: options.ChartRows = "machine",
+    days: options.Days = None,
     now: Annotated[
         str | None,
         typer.Option(metavar="DATETIME", help="Draw the rows that began before this as shown."),
@@ -56,8 +57,27 @@ def plot(
 
     outputs = Outputs(output, by=by, inputs=[source, schedule])
     instance, _, moment = reading.with_plan(source, schedule, now)
+    outputs.limit_to(days, instance, reading.order)
     if not outputs.write(_read_for_plot(schedule, instance, reading, moment)):
         raise typer.Exit(BAD_INPUT)
+
+
+def erp(
+    reading: Reading,
+    source: options.Source,
+    schedule: options.ScheduleFile,
+    target: Annotated[str, typer.Argument(metavar="FILE", help="A .csv, .tsv or .xlsx file.")],
+    now: Annotated[
+        str | None,
+        typer.Option(metavar="DATETIME", help="Take the rows that began before this as shown."),
+    ] = None,
+) -> None:
+    """Export a saved plan with the input's own keys and columns."""
+    from jsshybrid.cli.outputs import check_target
+
+    check_target(target, [source, schedule])
+    instance, _, moment = reading.with_plan(source, schedule, now)
+    jsshybrid.save_for_erp(_read_for_plot(schedule, instance, reading, moment), target)
 
 
 def _read_for_plot(

@@ -45,6 +45,12 @@ SolverTimeLimit = Annotated[
         "--time-limit", "-t", metavar="SECONDS", help="Wall time, as far as the solvers need it."
     ),
 ]
+Days = Annotated[
+    str | None,
+    typer.Option(
+        "--days", metavar="FIRST..LAST", help="Work lists only for these dates, or today..tomorrow."
+    ),
+]
 ChartRows = Annotated[
     str, typer.Option("--by", metavar="machine|job", help="What the rows of a chart are.")
 ]

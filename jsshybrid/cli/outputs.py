@@ -15,7 +15,9 @@ from jsshybrid.errors import InputError
 from jsshybrid.io.files import TakenError, check_writable, exists, free_name, stem_of
 from jsshybrid.io.formats import TABLE_SUFFIXES
 from jsshybrid.io.outputs.guard import check_output
+from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import Schedule
+from jsshybrid.reports.days import Days, Period
 from jsshybrid.reports.saving import DATA_KINDS, kind_of, save
 from jsshybrid.reports.style import check_rows
 from jsshybrid.result import Result
@@ -69,6 +71,7 @@ class Outputs:
 
     def __init__(self, paths: Sequence[str], *, by: str, inputs: Sequence[str | None]) -> None:
         self._by = check_rows(by)
+        self._days: Days | None = None
         # JSON first: it is quick, and every other output can be made from it.
         self._paths = sorted(dict.fromkeys(paths), key=lambda path: kind_of(path) != "json")
         for path in self._paths:
@@ -78,6 +81,10 @@ class Outputs:
         self._writer: threading.Thread | None = None
         self._stored: tuple[float, ...] | None = None
         self._due = time.perf_counter() + _FIRST_REFRESH_SECONDS
+
+    def limit_to(self, days: str | None, instance: Instance, day_first: bool | None) -> None:
+        """The work lists will be for these days."""
+        self._days = None if days is None else Period.of(days, instance, day_first)[:2]
 
     def refresh(self, progress: Progress) -> None:
         """Store an improvement in the JSON files, off the thread that keeps the deadline."""
@@ -119,7 +126,7 @@ class Outputs:
 
     def _try_saving(self, result: Result | Schedule, path: str) -> Exception | None:
         try:
-            save(result, path, by=self._by)
+            save(result, path, by=self._by, days=self._days)
         except Exception as error:  # whatever befalls one file, the others are still wanted
             unforeseen = InputError(f"cannot be made: {error!r}", path)
             terminal.complain(error if isinstance(error, InputError) else unforeseen)

@@ -29,6 +29,7 @@ from jsshybrid.problem.labels import Label, enumerated, printable
 from jsshybrid.problem.resources import Need, Resource
 from jsshybrid.problem.timescale import seconds_in
 from jsshybrid.reports.analysis import plant_closures, real_machines
+from jsshybrid.reports.text import date_text
 
 Whom = Label | Sequence[Label]
 
@@ -196,7 +197,7 @@ def _for(who: Whom) -> str:
 
 def _moment_text(moment: object) -> str:
     if isinstance(moment, dt.datetime):
-        return f"{moment:%a} {moment.day} {moment:%b %Y %H:%M}"
+        return date_text(moment)
     return f"{moment:%H:%M}" if isinstance(moment, dt.time) else printable(moment)
 
 

@@ -14,7 +14,7 @@ from jsshybrid.problem.labels import NOWHERE, counted, printable
 from jsshybrid.problem.objectives import completions_of
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import waiting
-from jsshybrid.reports.analysis import now_of, schedule_of
+from jsshybrid.reports.analysis import now_of, plant_closures, real_machines, schedule_of
 from jsshybrid.reports.causes import QUEUEING, Cause, Demand, Wait
 from jsshybrid.reports.occupancy import once_a_schedule
 from jsshybrid.reports.text import (
@@ -60,6 +60,7 @@ _SENTENCES = {
     Cause.UNBROKEN: "It waits {time} until {machine} can do {step} without a pause.",
     Cause.IDLE: "It waits {time} although {machine} is free.",
 }
+_HOLIDAY = "It stands {time} because the plant is closed from {downtime}."
 _WITHOUT_MACHINE = {
     Cause.OFF_SHIFT: "It stands {time} outside working hours, first from {shift_end}.",
     Cause.DOWNTIME: "It stands {time} because all work rests from {downtime}.",
@@ -98,7 +99,7 @@ def reasons(subject: Result | Schedule, job: int) -> list[Reason]:
         if wait.cause == Cause.WORK:
             work += wait.ticks
         else:
-            groups[wait.cause, _place(wait)].append(wait)
+            groups[wait.cause, None if _is_holiday(schedule, wait) else _place(wait)].append(wait)
     ranked = sorted(groups.values(), key=_total, reverse=True)
     told = _MAX_REASONS + (len(ranked) == _MAX_REASONS + 1)
     found = [_reason(schedule, group) for group in ranked[:told]]
@@ -115,7 +116,7 @@ def reasons(subject: Result | Schedule, job: int) -> list[Reason]:
 def awaited_most(subject: Result | Schedule, job: int) -> str | None:
     """The machine, person, tool, material or order for which an order waits longest.
 
-    Nights and weekends are passed over, as they only stretch what else holds it up.
+    Nights, weekends and holidays are passed over, as they only stretch what else holds it up.
     """
     schedule, totals = schedule_of(subject), Counter[str]()
     for wait in waiting.waits(subject, job):
@@ -123,7 +124,7 @@ def awaited_most(subject: Result | Schedule, job: int) -> str | None:
             blank = "demand"
         else:
             blank = "machine" if wait.cause in QUEUEING else _AWAITED.get(wait.cause, "")
-        if blank:
+        if blank and not _is_holiday(schedule, wait):
             totals[_Blanks(schedule, [wait])[blank]] += wait.ticks
     return max(totals, key=totals.__getitem__, default=None)
 
@@ -182,6 +183,20 @@ def _what_is_left(instance: Instance, schedule: Schedule, now: int) -> Instance:
     )
 
 
+def _is_holiday(schedule: Schedule, wait: Wait) -> bool:
+    if wait.cause != Cause.DOWNTIME:
+        return False
+    begin, end = waiting.worst_downtime(schedule, wait)
+    return any(closes <= begin and end <= opens for closes, opens in _closures(schedule))
+
+
+@once_a_schedule
+def _closures(schedule: Schedule) -> list[tuple[int, int]]:
+    """A lone machine's holiday cannot be told from its repair."""
+    instance = schedule.instance
+    return plant_closures(instance) if real_machines(instance).sum() > 1 else []
+
+
 def _place(wait: Wait) -> object:
     if wait.cause in _OF_ALL:
         return None
@@ -199,7 +214,9 @@ def _total(group: list[Wait]) -> int:
 def _reason(schedule: Schedule, group: list[Wait]) -> Reason:
     cause, labels = group[0].cause, schedule.instance.machine_labels
     sentence = _SENTENCES[cause]
-    if any(labels[wait.machine] == NOWHERE for wait in group):
+    if _is_holiday(schedule, group[0]):
+        sentence = _HOLIDAY
+    elif any(labels[wait.machine] == NOWHERE for wait in group):
         sentence = _WITHOUT_MACHINE.get(cause, sentence)
     return Reason(cause, _total(group), sentence.format_map(_Blanks(schedule, group)))
 

@@ -11,6 +11,7 @@ from jsshybrid import __version__
 from jsshybrid.problem.labels import printable
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import style
+from jsshybrid.reports.days import Period
 from jsshybrid.reports.drawing.headline import headline
 from jsshybrid.reports.drawing.scene import Scene
 from jsshybrid.reports.notes import NOTICE_HEADING, notices
@@ -34,7 +35,7 @@ _SCRIPTS = (
 )
 
 
-def report_html(subject: Result | Schedule, by: style.Rows) -> str:
+def report_html(subject: Result | Schedule, by: style.Rows, period: Period | None = None) -> str:
     """The page. Its scripts, in `assets/scripts`, make the charts and tables from embedded data."""
     from plotly.offline import get_plotlyjs
 
@@ -52,6 +53,8 @@ def report_html(subject: Result | Schedule, by: style.Rows) -> str:
         headline=html.escape(answer),
         warning=_WARNING if is_broken else "",
         notices=_notices(subject),
+        first_day=period.first if period else "",
+        last_day=period.last if period else "",
         job=scene.job_noun.lower(),
         Job=scene.job_noun,
         objective=objective_name(subject.instance).capitalize(),

@@ -176,7 +176,7 @@ def _listing(listing: Listing) -> dict[str, Any]:
         "name": listing.name,
         "about": listing.about,
         "fields": [(printable(heading), kind) for heading, kind in listing.fields],
-        "lines": [(line.job, *map(_note, line.values)) for line in listing.lines],
+        "lines": [(*line[1:4], *map(_note, line.values)) for line in listing.lines],
     }
 
 

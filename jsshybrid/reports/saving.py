@@ -8,6 +8,7 @@ from jsshybrid.errors import InputError
 from jsshybrid.io.outputs.guard import write_output
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports.analysis import schedule_of
+from jsshybrid.reports.days import Days, Period
 from jsshybrid.reports.document import json_chunks
 from jsshybrid.reports.style import Rows, check_rows
 from jsshybrid.result import Result
@@ -24,22 +25,30 @@ def kind_of(path: str | PathLike[str]) -> str:
     return kind
 
 
-def save(result: Result | Schedule, path: str | PathLike[str], *, by: Rows = "machine") -> None:
+def save(
+    result: Result | Schedule,
+    path: str | PathLike[str],
+    *,
+    by: Rows = "machine",
+    days: Days | None = None,
+) -> None:
     """Write a result as .json, .csv, an .xlsx workbook, a chart (.png, .svg, .pdf) or .html report.
 
-    `by` chooses the rows of a chart. A file that is there is replaced, atomically, only if it is an
-    output that has not been changed since. Any other is an `InputError`.
+    `by` chooses the rows of a chart, and `days` those of the work lists: a day, or the first and
+    the last. A file that is there is replaced, atomically, only if it is an output that has not
+    been changed since. Any other is an `InputError`.
     """
     schedule, kind, by = schedule_of(result), kind_of(path), check_rows(by)
+    period = None if days is None else Period.of(days, schedule.instance)
     if kind == "csv":
         from jsshybrid.io.writing import write_schedule_table
 
         write_schedule_table(schedule, path)
     else:
-        write_output(path, lambda: _rendered(result, kind, by))
+        write_output(path, lambda: _rendered(result, kind, by, period))
 
 
-def _rendered(result: Result | Schedule, kind: str, by: Rows) -> bytes:
+def _rendered(result: Result | Schedule, kind: str, by: Rows, period: Period | None) -> bytes:
     if kind == "json":
         data = io.BytesIO()
         data.writelines(chunk.encode() for chunk in json_chunks(result))
@@ -47,11 +56,11 @@ def _rendered(result: Result | Schedule, kind: str, by: Rows) -> bytes:
     if kind == "xlsx":
         from jsshybrid.reports.workbook import workbook_bytes
 
-        return workbook_bytes(result)
+        return workbook_bytes(result, period)
     if kind == "html":
         from jsshybrid.reports.page import report_html
 
-        return report_html(result, by).encode()
+        return report_html(result, by, period).encode()
 
     from jsshybrid.reports.charts import gantt, image_bytes
 

@@ -88,7 +88,11 @@ def date_text(moment: dt.datetime, *, closing: bool = False) -> str:
     clock = f"{moment:%H:%M:%S}".removesuffix(":00")
     if closing and clock == "00:00" and moment.date() > dt.date.min:
         moment, clock = moment - dt.timedelta(days=1), "24:00"
-    return f"{moment:%a} {moment.day} {moment:%b %Y} {clock}"
+    return f"{day_text(moment)} {clock}"
+
+
+def day_text(day: dt.date) -> str:
+    return f"{day:%a} {day.day} {day:%b %Y}"
 
 
 def machine_text(label: object) -> str:

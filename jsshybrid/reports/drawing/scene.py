@@ -83,8 +83,10 @@ class Scene:
         late = np.flatnonzero(self.schedule.tardiness[instance.jobs])
         changes = self.changes or Changes(now=0, frozen_until=0)
         pinned = np.union1d(np.flatnonzero(instance.fixed != NOT_FIXED), changes.frozen)
+        over = np.flatnonzero(self.schedule.ends <= changes.now)
         states = (
-            ("Begun", style.BEGUN, changes.facts),
+            ("Finished", style.MUTED, np.intersect1d(changes.facts, over)),
+            ("Begun", style.BEGUN, np.setdiff1d(changes.facts, over)),
             ("Pinned", style.PINNED, np.setdiff1d(pinned, changes.facts)),
             ("Moved", style.MOVED, [move.operation for move in changes.moved]),
             ("New", style.ADDED, changes.added),

@@ -17,6 +17,7 @@ from jsshybrid.problem.labels import counted
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import planner, summary
 from jsshybrid.reports.analysis import changes_of, now_of, schedule_of
+from jsshybrid.reports.days import Period
 from jsshybrid.reports.notes import NOTICE_HEADING, notices
 from jsshybrid.reports.outline import when_of
 from jsshybrid.reports.workbook import tables
@@ -35,7 +36,7 @@ MAX_PLANT_OPERATIONS = 250_000
 NOW_PROPERTY = "jsshybrid now"
 
 
-def workbook_bytes(subject: Result | Schedule) -> bytes:
+def workbook_bytes(subject: Result | Schedule, period: Period | None = None) -> bytes:
     instance, schedule = subject.instance, schedule_of(subject)
     is_plain = instance.features <= PLAIN and instance.origin is None
     if instance.operation_count > (MAX_PLAIN_OPERATIONS if is_plain else MAX_PLANT_OPERATIONS):
@@ -46,14 +47,16 @@ def workbook_bytes(subject: Result | Schedule) -> bytes:
 
     # The summary names the objective.
     table = schedule_sheet(schedule, "xlsx", with_objective=False)
-    sheets = [own for own in (_summary_sheet(subject, table.name), *_sheets(subject)) if own.rows]
+    sheets = [
+        own for own in (_summary_sheet(subject, table.name), *_sheets(subject, period)) if own.rows
+    ]
     properties = as_properties(sheets)
     if (now := now_of(subject)) is not None:
         properties[NOW_PROPERTY] = str(when_of(now, instance))
     return dump_workbook([table, *sheets], Origin.OUTPUT, properties)
 
 
-def _sheets(subject: Result | Schedule) -> Iterator[Sheet]:
+def _sheets(subject: Result | Schedule, period: Period | None) -> Iterator[Sheet]:
     schedule, changes = schedule_of(subject), changes_of(subject)
     yield tables.order_sheet(schedule)
     yield tables.lateness_sheet(subject)
@@ -61,8 +64,8 @@ def _sheets(subject: Result | Schedule) -> Iterator[Sheet]:
         yield tables.change_sheet(schedule, changes)
     yield tables.load_sheet(schedule)
     yield material_sheet(schedule)
-    yield from work_list_sheets(schedule, changes)
-    yield from hand_out_sheets(schedule, changes)
+    yield from work_list_sheets(schedule, changes, period)
+    yield from hand_out_sheets(schedule, changes, period)
 
 
 def _summary_sheet(subject: Result | Schedule, table_name: str) -> Sheet:

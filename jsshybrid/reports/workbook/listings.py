@@ -6,6 +6,7 @@ from jsshybrid.io.workbooks.sheet import Column, Look, Row, Sheet, Value
 from jsshybrid.problem.changes import Changes
 from jsshybrid.problem.labels import counted
 from jsshybrid.problem.schedule import Schedule
+from jsshybrid.reports.days import Period, is_within
 from jsshybrid.reports.listings import Field, Kind, Line, Listing, hand_outs, material_list
 from jsshybrid.reports.text import moment_text
 from jsshybrid.reports.workbook import work_lists
@@ -20,7 +21,9 @@ def material_sheet(schedule: Schedule) -> Sheet:
     return Sheet(name, *without_blank_columns(columns, rows, columns), has_filter=True)
 
 
-def hand_out_sheets(schedule: Schedule, changes: Changes | None) -> Iterator[Sheet]:
+def hand_out_sheets(
+    schedule: Schedule, changes: Changes | None, period: Period | None
+) -> Iterator[Sheet]:
     instance, times = schedule.instance, Times(schedule.instance)
     now = None if changes is None else changes.now
 
@@ -39,13 +42,13 @@ def hand_out_sheets(schedule: Schedule, changes: Changes | None) -> Iterator[She
         shared: list[Row] = []
         for own in group.listings:
             columns = [_column(times, field, SHORT_DATE) for field in own.fields]
-            rows = list(with_days(times, (row(own, line) for line in own.lines)))
+            if not (lines := [one for one in own.lines if is_within(period, one.begin, one.end)]):
+                continue
+            rows = list(with_days(times, (row(own, line) for line in lines)))
             if len(group.listings) <= work_lists.MAX_SHEETS:
-                span = own.lines[0].begin, max(line.end for line in own.lines)
-                dates = " to ".join(moment_text(time, instance) for time in span)
-                yield sheet(
-                    own.name, f"{counted(len(own.lines), own.about)}, {dates}", columns, rows
-                )
+                span = lines[0].begin, max(line.end for line in lines)
+                dates = period or " to ".join(moment_text(time, instance) for time in span)
+                yield sheet(own.name, f"{counted(len(lines), own.about)}, {dates}", columns, rows)
             else:
                 shared += work_lists.under_name(own.name, rows)
         if shared:

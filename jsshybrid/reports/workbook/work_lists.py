@@ -12,6 +12,7 @@ from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import counted, named
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import planner
+from jsshybrid.reports.days import Period, is_within
 from jsshybrid.reports.notes import job_notes, operation_notes, people_and_tools, plan_notes
 from jsshybrid.reports.planner import Task
 from jsshybrid.reports.text import changeover_text, machine_text, moment_text, span_text
@@ -23,8 +24,15 @@ MAX_SHEETS = 150
 DONE = Column("Done", width=7)
 
 
-def work_list_sheets(schedule: Schedule, changes: Changes | None) -> list[Sheet]:
-    lists, writer = planner.work_lists(schedule), _Writer(schedule, changes)
+def work_list_sheets(
+    schedule: Schedule, changes: Changes | None, period: Period | None
+) -> list[Sheet]:
+    lists = {
+        machine: shown
+        for machine, tasks in planner.work_lists(schedule).items()
+        if (shown := [own for own in tasks if is_within(period, own.changeover_start, own.end)])
+    }
+    writer = _Writer(schedule, changes, period)
     if len(lists) <= MAX_SHEETS:
         return [writer.own_sheet(machine, tasks) for machine, tasks in lists.items()]
     return [writer.shared_sheet(lists)]
@@ -53,7 +61,8 @@ def under_name(name: str, rows: Iterable[Row]) -> Iterator[Row]:
 
 
 class _Writer:
-    def __init__(self, schedule: Schedule, changes: Changes | None) -> None:
+    def __init__(self, schedule: Schedule, changes: Changes | None, period: Period | None) -> None:
+        self._period, self._previous = period, schedule.changeovers()[0]
         self._schedule, self._instance = schedule, schedule.instance
         self._times = times = Times(schedule.instance)
         self._now = None if changes is None else changes.now
@@ -80,7 +89,7 @@ class _Writer:
     def own_sheet(self, machine: int, tasks: list[Task]) -> Sheet:
         name = self._machine(machine)
         span = (moment_text(time, self._instance) for time in (tasks[0].start, tasks[-1].end))
-        about = f"{counted(len(tasks), 'operation')}, {' to '.join(span)}"
+        about = f"{counted(len(tasks), 'operation')}, {self._period or ' to '.join(span)}"
         heading = heading_rows(self._instance, self._now, f"Work list: {name}", about)
         table = without_blank_columns(self._columns, self._rows(machine, tasks), self._optional)
         return Sheet(name, *table, heading, is_landscape=True)
@@ -101,20 +110,21 @@ class _Writer:
         leftovers = [
             (row.start, self._leftover_row(row))
             for row in leftovers_of(self._schedule)
-            if row.machine_index == machine and not self._is_over(row.end)
+            if row.machine_index == machine
+            and not self._is_over(row.end)
+            and is_within(self._period, row.start, row.end)
         ]
         entries = heapq.merge(leftovers, self._entries(tasks), key=itemgetter(0))
         return with_days(self._times, entries)
 
     def _entries(self, tasks: list[Task]) -> Iterator[tuple[int, Row]]:
-        previous = -1
         for task in tasks:
             if task.changeover:
-                yield task.changeover_start, self._changeover_row(task, previous)
+                yield task.changeover_start, self._changeover_row(task)
             yield task.start, self._task_row(task)
-            previous = task.operation if task.work else previous
 
-    def _changeover_row(self, task: Task, previous: int) -> Row:
+    def _changeover_row(self, task: Task) -> Row:
+        previous = self._previous.item(task.operation)
         families = changeover_text(self._instance, previous, task.operation)
         if setters := self._setters[task.operation]:
             families += f", by {setters}"

@@ -35,13 +35,19 @@ function pressKey(event) {
   KEYS[event.key]();
 }
 
-// The one with this very name first, then those whose name or notes hold the text.
+// The one with this very name first, then those whose name has the text as a word or at all, and
+// last those whose notes have it.
 function jobsLike(text) {
-  const isExact = (order) => labels.job[order.job].toLowerCase() === text.trim().toLowerCase();
-  const found = matchingOrders(text);
-  return [...found.filter(isExact), ...found.filter((order) => !isExact(order))].map(
-    (order) => order.job,
-  );
+  const wanted = text.trim().toLowerCase();
+  const rank = (job) => {
+    const name = labels.job[job].toLowerCase();
+    const words = name.match(/\p{L}+|\d+/gu) ?? [];
+    return [name === wanted, words.includes(wanted), name.includes(wanted), true].indexOf(true);
+  };
+  return matchingOrders(text)
+    .map(({ job }) => [rank(job), job])
+    .sort(([one], [other]) => one - other)
+    .map(([, job]) => job);
 }
 
 function suggest({ target }) {
@@ -54,9 +60,33 @@ function suggest({ target }) {
   if (!target.value && view.job !== NO_JOB) chooseJob(NO_JOB);
 }
 
-function findJob({ target }) {
-  const [job] = target.value.trim() ? jobsLike(target.value) : [];
-  if (job !== undefined) showJob(job);
+// With `onward`, the match after the one that is shown.
+function findJob(text, onward) {
+  const [jobs, noun] = [text.trim() ? jobsLike(text) : [], data.jobNoun.toLowerCase()];
+  const at = onward ? (jobs.indexOf(view.job) + 1) % jobs.length : 0;
+  const several = () =>
+    `${jobName(jobs[at])} is match ${at + 1} of ${numeral(jobs.length)}. Enter shows the next.`;
+  element("found").textContent =
+    jobs.length > 1 ? several() : text.trim() && !jobs.length ? `No ${noun} matches “${text}”.` : "";
+  if (jobs.length) showJob(jobs[at]);
+}
+
+function listenToFind() {
+  const field = element("find");
+  let sought = null;
+  const find = (onward) => {
+    const isSame = sought === field.value;
+    sought = field.value;
+    if (onward || !isSame) findJob(sought, isSame);
+  };
+  field.onfocus = suggest;
+  field.oninput = (event) => {
+    sought = null;
+    element("found").textContent = "";
+    suggest(event);
+  };
+  field.onchange = () => find(false);
+  field.onkeydown = ({ key }) => void (key === "Enter" && find(true));
 }
 
 function followDrag() {
@@ -86,7 +116,7 @@ function listenToGantt() {
   gantt.addEventListener("keydown", pressKey);
   gantt.addEventListener("pointerdown", awaitClick);
   for (const [id, act] of Object.entries(BUTTONS)) element(id).onclick = act;
-  Object.assign(element("find"), { oninput: suggest, onfocus: suggest, onchange: findJob });
+  listenToFind();
   element("by").onchange = changeRows;
   element("shrink").onchange = ({ target }) => shrink(target.checked);
   element("critical").onchange = () => {

@@ -23,7 +23,7 @@ function standingOf(order) {
   return make(
     "p",
     { className: "quiet" },
-    `${notes && `${notes}. `}${due}Done ${closingText(order.completion)}.`,
+    `${notes && `${notes}. `}${due}Planned ${closingText(order.completion)}.`,
   );
 }
 

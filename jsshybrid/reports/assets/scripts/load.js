@@ -1,5 +1,7 @@
 // The load of each machine, person and tool, week by week.
 
+const WEEKS_A_PAGE = 6;
+
 function periodHeading(period) {
   const [begin, end] = data.load.bounds.slice(period, period + 2);
   if (!hasDates) return `${numberText(units(begin))} to ${amountText(end)}`;
@@ -37,7 +39,19 @@ function startLoad() {
     value: ([, name]) => name,
     show: rowButton,
   };
-  const columns = [machines, ...range(data.load.bounds.length - 1).map(loadColumn)];
-  const table = new Table(columns, { firstCount: 50, onClick: showWorkList });
+  const weeks = range(data.load.bounds.length - 1).map(loadColumn);
+  const table = new Table([machines, ...weeks], { firstCount: 50, onClick: showWorkList });
   element("load-table").append(table.show(data.capacities));
+
+  // Paper cannot scroll, so there the weeks come a few at a time.
+  addEventListener("beforeprint", () => {
+    const { column, sign } = table.sorting;
+    const rows = column ? table.sorted(column, sign) : data.capacities;
+    const pages = range(Math.ceil(weeks.length / WEEKS_A_PAGE)).map((page) => {
+      const own = weeks.slice(page * WEEKS_A_PAGE, (page + 1) * WEEKS_A_PAGE);
+      return new Table([machines, ...own], { firstCount: rows.length }).show(rows);
+    });
+    element("load-pages").replaceChildren(...pages);
+  });
+  addEventListener("afterprint", () => element("load-pages").replaceChildren());
 }

@@ -36,8 +36,9 @@ function compare(one, other) {
 
 // A column has a `heading` and a `value` for each item, by which it sorts; blanks come last.
 // It may also have `show`, which makes a value's cell, and `isNumber`. Falsy columns are left out.
+// A `title` stands above the headings on every printed page.
 class Table {
-  constructor(columns, { firstCount = 25, onClick = null, sortedBy = null } = {}) {
+  constructor(columns, { firstCount = 25, onClick = null, sortedBy = null, title = null } = {}) {
     Object.assign(this, { columns: columns.filter(Boolean), firstCount, onClick, items: [] });
     this.sorting = { column: this.columns.find(({ heading }) => heading === sortedBy), sign: -1 };
     this.heads = this.columns.map((column) => {
@@ -46,7 +47,9 @@ class Table {
     });
     this.body = make("tbody", {});
     this.more = make("span", {});
-    const table = make("table", {}, make("thead", {}, make("tr", {}, this.heads)), this.body);
+    const top = title && make("th", { colSpan: this.columns.length }, title);
+    const rows = [top && make("tr", { className: "title" }, top), make("tr", {}, this.heads)];
+    const table = make("table", {}, make("thead", {}, rows), this.body);
     this.node = make("div", {}, make("div", { className: "scroller" }, table), this.more);
   }
 

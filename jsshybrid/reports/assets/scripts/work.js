@@ -60,14 +60,29 @@ function workList([machine, operations]) {
     ...operationColumns(operations),
     promised.length && { heading: "Order due", value: (one) => orderOf(one).due, show: dueCell },
   ];
-  const table = new Table(columns, { onClick: (operation) => goToJob(data.job[operation]) });
-  const count = make("span", { className: "quiet" }, counted(operations.length, "operation"));
-  return make(
-    "article",
-    {},
-    make("h3", {}, machineName(machine), " ", count),
-    table.show(operations.sort(byStart)),
+  const onClick = (operation) => goToJob(data.job[operation]);
+  return listArticle(machineName(machine), counted(operations.length, "operation"), (title) =>
+    new Table(columns, { onClick, title }).show(operations.sort(byStart)),
   );
+}
+
+// On paper the heading is part of the table, so that every page repeats it.
+function listArticle(name, count, tableUnder) {
+  const [first, last] = chosenDays().map((day) => day && dateText(new Date(day)));
+  const days = first === last ? [first] : [first && `from ${first}`, last && `until ${last}`];
+  const replanned = data.changes && `replanned ${momentText(data.changes.now)}`;
+  const about = [count, days.filter(Boolean).join(" "), replanned].filter(Boolean).join(" · ");
+  const heading = () => [name, " ", make("span", { className: "quiet" }, about)];
+  return make("article", {}, make("h3", {}, heading()), tableUnder(heading()));
+}
+
+const chosenDays = () => ["first-day", "last-day"].map((id) => element(id).value);
+
+// Work that began on an earlier day and goes on belongs to the chosen ones too.
+function isOnChosenDays(begin, end) {
+  const [first, last] = chosenDays();
+  const dayOf = (ticks, less = 0) => new Date(dateAt(units(ticks)) - less).toJSON()?.slice(0, 10);
+  return (!last || dayOf(begin) <= last) && (!first || dayOf(end, Number(end > begin)) >= first);
 }
 
 function drawWorkLists() {
@@ -75,13 +90,18 @@ function drawWorkLists() {
   const operations = [];
   data.machine.forEach((machine, one) => {
     const isChosen = chosen === "" ? !data.outside.includes(machine) : machine === Number(chosen);
-    if (isChosen && !endsWait.has(one)) operations.push(one);
+    const isDue = () => isOnChosenDays(data.preparations[one]?.[1] ?? startOf(one), endOf(one));
+    if (isChosen && !endsWait.has(one) && isDue()) operations.push(one);
   });
   const lists = [...grouped(operations, (one) => data.machine[one])].sort(
     ([one], [other]) => one - other,
   );
   const holder = make("div", {});
-  const others = handOuts.filter((_, at) => ["", `list ${at}`].includes(chosen));
+  const others = handOuts
+    .filter((_, at) => ["", `list ${at}`].includes(chosen))
+    .map((list) => ({ ...list, lines: list.lines.filter((line) => isOnChosenDays(...line)) }))
+    .filter(({ lines }) => lines.length);
+  element("no-work").hidden = lists.length + others.length > 0;
   const render = (list) => (list.lines ? handOut(list) : workList(list));
   element("work-lists").replaceChildren(holder, paged(holder, [...lists, ...others], render, 20));
 }
@@ -107,7 +127,8 @@ function startWorkLists() {
     element("machine").append(make("optgroup", { label }, options));
   }
   if (data.machine.length > MAX_OPERATIONS_FOR_ALL_LISTS) element("machine").selectedIndex = 1;
-  element("machine").onchange = drawWorkLists;
+  for (const id of ["machine", "first-day", "last-day"]) element(id).onchange = drawWorkLists;
+  element("days").hidden = !hasDates;
   element("print-lists").onclick = () => {
     document.body.classList.add("lists-only");
     print();
