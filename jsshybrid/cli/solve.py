@@ -76,6 +76,7 @@ def solve(
         ),
     ] = None,
     by: options.ChartRows = "machine",
+    days: options.Days = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> None:
@@ -112,6 +113,7 @@ def solve(
         else:
             old = read_old_plan(rows, instance, moment, freeze, reading.order, reading.objective)
             instance = old.instance
+    outputs.limit_to(days, instance, reading.order)
 
     arguments: dict[str, Any] = {
         "iterations": iterations,
