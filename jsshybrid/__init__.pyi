@@ -26,6 +26,8 @@ from .problem.calendars import Calendar as Calendar
 from .problem.changeovers import SetupTable as SetupTable
 from .problem.changes import Changes as Changes
 from .problem.instance import Instance as Instance
+from .problem.progress import Feedback as Feedback
+from .problem.progress import Lock as Lock
 from .problem.relations import Relation as Relation
 from .problem.resources import Need as Need
 from .problem.resources import Resource as Resource

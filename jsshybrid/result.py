@@ -8,10 +8,13 @@ import numpy as np
 
 from jsshybrid import __version__, hooks
 from jsshybrid.problem.changes import Changes
-from jsshybrid.problem.facts import plan_columns
+from jsshybrid.problem.columns import NO_DUE_DATE
+from jsshybrid.problem.facts import plan_columns, record_of
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.fingerprints import fingerprint
 from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.objectives import completions_of
+from jsshybrid.problem.progress import plain_number
 from jsshybrid.problem.schedule import Schedule, dates_of
 
 FORMAT_VERSION = 1
@@ -166,7 +169,16 @@ class Result:
         if self.objective != MAKESPAN:
             document["value_history"] = [step._asdict() for step in self.value_history]
         if self.changes is not None:
-            document["changes"] = _stored(self.changes, self.instance)
+            document["changes"] = _stored(self.changes, self.schedule)
+        if short := record_of(self.schedule).short:
+            document["short"] = [
+                {
+                    "job": self.instance.job_labels[job],
+                    "pieces": plain_number(pieces),
+                    "quantity": plain_number(quantity),
+                }
+                for job, (pieces, quantity) in short.items()
+            ]
         if operations:
             columns = plan_columns(self.schedule)
             rows = zip(*columns.values(), strict=True)
@@ -186,8 +198,10 @@ class Result:
         )
 
 
-def _stored(changes: Changes, instance: Instance) -> dict[str, Any]:
+def _stored(changes: Changes, schedule: Schedule) -> dict[str, Any]:
     """In the input's labels and unit. The facts and the frozen rows follow from the two times."""
+    instance = schedule.instance
+    completions = completions_of(instance, schedule.ends).tolist()
 
     def time(key: str, ticks: int) -> dict[str, Any]:
         entry: dict[str, Any] = {key: instance.time_scale.to_units(ticks)}
@@ -199,9 +213,16 @@ def _stored(changes: Changes, instance: Instance) -> dict[str, Any]:
         job = instance.job_labels[instance.jobs[operation]]
         return {"job": job, "operation": instance.operation_label(operation)}
 
+    def redated(job: int, before: int | None) -> dict[str, Any]:
+        due, end = instance.dues.item(job), completions[job]
+        slack = None if due == NO_DUE_DATE else instance.time_scale.to_units(due - end)
+        old = {"old_completion": None} if before is None else time("old_completion", before)
+        return {"job": instance.job_labels[job], **old, **time("completion", end), "slack": slack}
+
     return {
         **time("now", changes.now),
         **time("frozen_until", changes.frozen_until),
+        "orders": [redated(*own) for own in changes.orders],
         "moved": [
             named(operation) | {"kind": kind, "old_machine": machine} | time("old_start", start)
             for operation, kind, machine, start in changes.moved
@@ -216,4 +237,5 @@ def _stored(changes: Changes, instance: Instance) -> dict[str, Any]:
             for job, operation, machine, start in changes.dropped
         ],
         "notes": list(changes.notes),
+        "has_old_plan": changes.has_old_plan,
     }

@@ -1,6 +1,7 @@
 """Schedules and results from files, as people have re-saved and edited them."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 from msgspec import Struct, defstruct
@@ -25,7 +26,6 @@ from jsshybrid.io.schedules.sources import (
     read_json,
     with_notices,
 )
-from jsshybrid.io.tables.times import Rational
 from jsshybrid.notices import keeping, notify
 from jsshybrid.problem.facts import BegunSchedule
 from jsshybrid.problem.features import MAKESPAN
@@ -33,8 +33,9 @@ from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.problem.violations import Violation
 from jsshybrid.replanning.breakdowns import ends_in_downtime
+from jsshybrid.replanning.entries import as_shown, unshown_progress
 from jsshybrid.replanning.leftovers import leftover_violations
-from jsshybrid.replanning.reading import match_begun, with_leftovers
+from jsshybrid.replanning.reading import match_shown, with_leftovers
 from jsshybrid.result import Milestone, Result, ValueMilestone
 
 _Step, _ValueStep = (
@@ -70,20 +71,20 @@ def match_schedule(
     ticks = None if now is None else ticks_of_now(now, instance, day_first)
     with blaming(name_of(source)):
         rows = load_rows(source)
-        found = settled(rows, instance, day_first)
-        if ticks is not None:
-            schedule, present, faults = match_begun(rows, instance, found, ticks)
+        entered = as_shown(rows, instance, settled(rows, instance, day_first), ticks, day_first)
+        if entered.now is not None:
+            schedule, present, faults = match_shown(entered, rows.states_waits)
         else:
-            matched = match_rows(rows.table, instance, found.times)
-            schedule = with_leftovers(matched.exact(), rows, found, matched.refinement)
+            matched = match_rows(rows.table, entered.instance, entered.found.times)
+            schedule = with_leftovers(matched.exact(), entered, matched.refinement)
             present, faults = matched.present, matched.violations
+        faults = [
+            *faults,
+            *unshown_progress(schedule, present, instance, entered, is_timed=now is not None),
+        ]
     if isinstance(schedule, BegunSchedule):
-        faults = [*faults, *leftover_violations(schedule, present)]
-        if ticks is not None:
-            factor = (
-                schedule.instance.time_scale.ticks_per_unit // instance.time_scale.ticks_per_unit
-            )
-            faults += ends_in_downtime(schedule, int(ticks * factor))
+        faults += leftover_violations(schedule, present)
+        faults += () if now is None else ends_in_downtime(schedule, schedule.now)
     return ScheduleMatch(schedule, present, faults)
 
 
@@ -156,24 +157,27 @@ def read_result(path: files.StrPath, instance: Instance) -> Result:
 def _complete_schedule(
     rows: Rows,
     instance: Instance,
-    now: Rational | None,
+    now: Fraction | None,
     day_first: bool | None = None,
     refinement: int = 1,
     purpose: Purpose = "look",
 ) -> Schedule:
     found = settled(rows, instance, day_first, purpose)
-    if now is not None:
-        schedule, _, violations = match_begun(rows, instance, found, now, refinement)
+    entered = as_shown(rows, instance, found, now, day_first)
+    if purpose == "start" and instance.progress:
+        raise InputError("the plant has progress, which only a replanning keeps to; give --now")
+    if entered.now is not None:
+        schedule, _, violations = match_shown(entered, rows.states_waits, refinement)
         _require_fit(violations)
         return schedule
-    matched = match_rows(rows.table, instance, found.times)
+    matched = match_rows(rows.table, entered.instance, found.times)
     _require_fit(matched.violations)
     schedule = matched.floored()
-    if schedule.instance is not instance:
-        return with_leftovers(schedule, rows, found, matched.refinement)
+    if schedule.instance is not entered.instance:
+        return with_leftovers(schedule, entered, matched.refinement)
     if matched.refinement > 1:
         notify(rows.table.source, "starts were rounded down to the instance's precision")
-    return with_leftovers(schedule, rows, found)
+    return with_leftovers(schedule, entered)
 
 
 def _require_fit(violations: list[Violation]) -> None:

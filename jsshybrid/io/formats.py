@@ -22,6 +22,8 @@ FORMATS = tuple(name for name in READ_FORMATS if name not in _PUBLISHED_TEXT + _
 FACTORIES = ("factory", "crewed")
 KINDS = ("job", "flow", "open", "two-stage", "partial", "flexible", "due-dates", *FACTORIES)
 
+#: What may be said of a step's progress, beside its status.
+PROGRESS_ROLES = ("good", "scrap", "remaining", "actual start", "actual end")
 #: What the columns of a routing table can mean.
 ROLES = (
     *("job", "machine", "duration", "operation", "after", "release", "setup", "cleanup"),
@@ -31,7 +33,7 @@ ROLES = (
     *("max wait", "blocking", "load size", "load per piece"),
     *("product", "line", "status", "due", "material date", "weight", "priority"),
     *("hard deadline", "earliness", "material", "material needed", "material per piece"),
-    *("after orders", "parent"),
+    *("after orders", "parent", *PROGRESS_ROLES),
 )
 
 

@@ -5,7 +5,7 @@ Faults and questions are gathered while an input is read, so that the user gets 
 
 import re
 import shlex
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -45,12 +45,19 @@ CHOICES = {
     "machine and supplier": ("supplier", "machine"),
     "loads": ("count pieces", "count orders"),
     "hidden rows": ("plan", "skip"),
+    "progress rows": ("add up", "last counts"),
+    "other orders": ("skip",),
+    "repeat setup": ("always", "skip"),
     "names": ("as written",),
     "layout": ("flow shop",),
 }
 #: These take any value, and those of `_PREFIXES` a second word too, as `column due` does.
 _OPEN = ("begin", "time zone", "objective", "working day", "encoding", "ignore")
-_PREFIXES = {"column": (), "table": (), "status": ("plan", "skip")}
+_PREFIXES = {
+    "column": (),
+    "table": (),
+    "status": ("plan", "skip", "not started", "running", "interrupted", "done"),
+}
 _MAX_FAULTS = 200
 
 
@@ -121,6 +128,11 @@ def current() -> Inquiry:
     return _current.get() or Inquiry()
 
 
+def takes_settings() -> bool:
+    """A plan is read outside any inquiry, so nothing in it can be answered by a setting."""
+    return _current.get() is not None
+
+
 def ask(question: InputError) -> None:
     """Note a fault or a question, and go on reading. Outside an inquiry it is raised at once."""
     inquiry = current()
@@ -136,11 +148,11 @@ def ask_once(topic: str, question: InputError) -> None:
         ask(question)
 
 
-def choose(name: str, doubt: InputError) -> str:
+def choose(name: str, doubt: InputError, among: Sequence[str] = ()) -> str:
     """The user's choice. If there is none yet, the doubt becomes a question with its answers."""
     if (choice := setting(name)) is not None:
         return str(choice)
-    choices = CHOICES.get(name) or _PREFIXES[name.partition(" ")[0]]
+    choices = among or CHOICES[name]
     answers = " or ".join(answer(name, choice) for choice in choices)
     lead = " " if doubt.cause.endswith(":") else "; answer with "
     ask_once(name, InputError(f"{doubt.cause}{lead}{answers}", doubt.source, doubt.line))

@@ -15,7 +15,15 @@ from jsshybrid.io.planner import folders
 from jsshybrid.io.planner.writing import sheets_of_plant
 from jsshybrid.io.table_writing import dump_routing, dump_schedule
 from jsshybrid.io.workbooks.writing import dump_workbook
-from jsshybrid.problem.features import ALTERNATIVES, BARE, FREE_ORDER, PLANT, RELEASES, beyond
+from jsshybrid.problem.features import (
+    ALTERNATIVES,
+    BARE,
+    FREE_ORDER,
+    PLANT,
+    PROGRESS,
+    RELEASES,
+    beyond,
+)
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import Schedule
 
@@ -50,8 +58,10 @@ def _holding(holder: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        cause = f"{holder} cannot hold this shop: {error.cause}; json holds any shop"
-        raise InputError(cause) from None
+        advice = "json holds any shop"
+        if PROGRESS in error.cause:
+            advice = "--setting ignore=progress leaves out that table"
+        raise InputError(f"{holder} cannot hold this shop: {error.cause}; {advice}") from None
 
 
 def write(instance: Instance, path: files.StrPath, *, format: str | None = None) -> None:

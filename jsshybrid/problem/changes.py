@@ -26,6 +26,13 @@ class Reassignment(NamedTuple):
     old_resources: tuple[Label, ...]
 
 
+class Redating(NamedTuple):
+    """A job that is complete at another time than in the old plan, which may not have had it."""
+
+    job: int
+    old_completion: int | None
+
+
 class Dropped(NamedTuple):
     """A row of the old plan that the instance no longer has."""
 
@@ -47,6 +54,8 @@ class Changes:
     facts: tuple[int, ...] = ()
     #: Those that the freeze pinned.
     frozen: tuple[int, ...] = ()
+    #: Those that slip the most come first.
+    orders: tuple[Redating, ...] = ()
     moved: tuple[Move, ...] = ()
     #: Whether or not they have moved as well.
     reassigned: tuple[Reassignment, ...] = ()
@@ -55,3 +64,5 @@ class Changes:
     dropped: tuple[Dropped, ...] = ()
     #: Sentences for the planner, such as where a fact differs from the plant.
     notes: tuple[str, ...] = ()
+    #: Without one, the plan was made from progress alone, and nothing has moved or is new.
+    has_old_plan: bool = True

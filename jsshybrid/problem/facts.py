@@ -1,6 +1,8 @@
 """A schedule that is under way: what began before now is a fact, whatever the routing says."""
 
+import math
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,6 +16,7 @@ from jsshybrid.problem.instance import Instance, share_of
 from jsshybrid.problem.labels import Label
 from jsshybrid.problem.past_hours import PastHours, demands_of
 from jsshybrid.problem.phases import Phase
+from jsshybrid.problem.progress import Record, Stage, plain_number
 from jsshybrid.problem.relations import Relation
 from jsshybrid.problem.schedule import Schedule, dates_of
 
@@ -35,6 +38,7 @@ class Leftover(NamedTuple):
     machine_index: int
     #: The people and tools that its row names, of those that the instance has.
     resources: tuple[int, ...] = ()
+    stage: Stage | None = None
 
     @property
     def ready(self) -> int:
@@ -76,6 +80,7 @@ class BegunSchedule(Schedule):
         leftovers: Sequence[Leftover] = (),
         now: int = 0,
         named: Mapping[int, Sequence[int]] | None = None,
+        record: Record | None = None,
     ) -> None:
         is_chosen = instance.modes.machines == machines[instance.modes.operations]
         is_stray = is_fact & ~np.logical_or.reduceat(is_chosen, instance.modes.offsets[:-1])
@@ -88,7 +93,7 @@ class BegunSchedule(Schedule):
         self.ends = frozen_integers(np.where(is_fact, ends, routed.ends), "end times")
         self.is_fact, self.leftovers, self.now = is_fact, tuple(leftovers), now
         #: The people and tools that the facts' rows name.
-        self.named = named or {}
+        self.named, self.record = named or {}, record or Record()
         #: The facts whose machine or end is not the routing's.
         self.deviates: Mask = is_stray | (self.ends != routed.ends)
 
@@ -106,7 +111,8 @@ class BegunSchedule(Schedule):
     def replace(self, **changes: Any) -> "BegunSchedule":
         """A copy that differs in some of the constructor's arguments."""
         same = ("instance", "starts", "machines", "picks", "is_fact", "ends", "leftovers", "now")
-        return BegunSchedule(**{name: getattr(self, name) for name in (*same, "named")} | changes)
+        kept = {name: getattr(self, name) for name in (*same, "named", "record")}
+        return BegunSchedule(**kept | changes)
 
     def with_picks(self, picks: IntArray) -> "BegunSchedule":
         return self.replace(picks=picks)
@@ -162,7 +168,22 @@ class BegunSchedule(Schedule):
         return Relation(first, second, least, most)
 
     def to_columns(self) -> dict[str, list[Any]]:
-        """The leftovers follow the operations, and the column `leftover` marks them."""
+        """The leftovers follow the operations, and the column `leftover` marks them.
+
+        Then come the columns of progress and locks, and the planner's own.
+        """
+        count, record = self.instance.operation_count, self.record
+        stages = [record.stages.get(own) for own in range(count)] if record.is_reported else []
+        stages += [row.stage for row in self.leftovers if stages]
+        sparse = {**({"locked": record.locks} if record.locks else {}), **record.remarks}
+        rows = range(count + len(self.leftovers))
+        return {
+            **self._with_leftovers(),
+            **_progress_columns(stages, self.instance),
+            **{header: [cells.get(row) for row in rows] for header, cells in sparse.items()},
+        }
+
+    def _with_leftovers(self) -> dict[str, list[Any]]:
         columns = _with_waits(super().to_columns(), self.instance)
         if not self.leftovers:
             return columns
@@ -221,6 +242,32 @@ class BegunSchedule(Schedule):
         return np.where(work[facts] > 0, work[facts], spans)
 
 
+def _progress_columns(stages: list[Stage | None], instance: Instance) -> dict[str, list[Any]]:
+    """A fact's own times are its actual ones, and those of an interrupted step are its rest's.
+
+    The last two columns tell the next replanning which figures have not been touched since.
+    """
+    every = [stage or Stage("planned") for stage in stages]
+    begun = [own.start if own.status == "interrupted" else None for own in every]
+    unfinished = [Stage("done") if own.status == "done" else own for own in every]
+
+    def moment(time: Fraction) -> object:
+        if instance.origin is None:
+            return plain_number(time)
+        ticks = math.floor(time * instance.time_scale.ticks_per_unit)
+        return dates_of(instance, np.array([ticks]))[0]
+
+    columns: dict[str, list[Any]] = {
+        "status": [own.status for own in every],
+        "good": [plain_number(own.good) for own in every],
+        "scrap": [plain_number(own.scrap) for own in every],
+        "actual_start": [None if time is None else moment(time) for time in begun],
+        "last_good": [plain_number(own.good) for own in unfinished],
+        "last_remaining": [plain_number(own.remaining) for own in unfinished],
+    }
+    return {key: cells for key, cells in columns.items() if set(cells) - {None}}
+
+
 def plan_columns(schedule: Schedule) -> dict[str, list[Any]]:
     """The columns of a stored plan, which has all that a replanning may need of it."""
     return _with_waits(schedule.to_columns(), schedule.instance)
@@ -235,6 +282,10 @@ def _with_waits(columns: dict[str, list[Any]], instance: Instance) -> dict[str, 
 
 def leftovers_of(schedule: Schedule) -> tuple[Leftover, ...]:
     return schedule.leftovers if isinstance(schedule, BegunSchedule) else ()
+
+
+def record_of(schedule: Schedule) -> Record:
+    return schedule.record if isinstance(schedule, BegunSchedule) else Record()
 
 
 def limits_of(schedule: Schedule) -> Limits:

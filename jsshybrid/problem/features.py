@@ -35,6 +35,8 @@ STOCKS = "stocks"
 DEADLINES = "deadlines"
 EARLINESS = "earliness"
 ORIGIN = "origin"
+#: No solver takes it: a replanning first makes an ordinary instance of what is left to do.
+PROGRESS = "progress"
 
 #: Each objective but the makespan is a feature too.
 MAKESPAN, TARDINESS, LATE_JOBS = "makespan", "tardiness", "late-jobs"

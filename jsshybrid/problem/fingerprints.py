@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jsshybrid.problem.features import MAKESPAN, PLANT, require_taken
+from jsshybrid.problem.features import MAKESPAN, PLANT, PROGRESS, require_taken
 from jsshybrid.problem.instance import COLUMNS, Instance
 
 
 def fingerprint(instance: Instance) -> str:
     """A digest of a shop's numbers and its objective."""
-    require_taken(instance.features, PLANT, "a fingerprint")
+    require_taken(instance.features, PLANT | {PROGRESS}, "a fingerprint")
     digest = hashlib.sha256(f"{instance.time_scale.ticks_per_unit}".encode())
     options = (instance.modes.machines, instance.modes.durations)
     for array in (instance.job_lengths, *options, instance.releases, instance.precedences):
@@ -56,6 +56,8 @@ def _plant_fields(instance: Instance) -> Iterator[tuple[str, ArrayLike]]:
         if calendar.shifts is not None:
             yield f"shifts in {calendar.period}", calendar.shifts
     yield from _shared_fields(instance)
+    for own in instance.progress:
+        yield repr(replace(own, source="")), ()
     if instance.objective != MAKESPAN:
         yield instance.objective, ()
     if instance.origin is not None:

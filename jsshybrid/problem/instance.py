@@ -22,11 +22,13 @@ from jsshybrid.problem.columns import NO_DUE_DATE, NO_LIMIT, NOT_FIXED, Column
 from jsshybrid.problem.dated import Dated, checked_origin
 from jsshybrid.problem.horizon import horizon_of
 from jsshybrid.problem.labels import Label, Note, checked_labels, checked_notes, number_machines
+from jsshybrid.problem.lots import Lots
 from jsshybrid.problem.operations import Modes, Operations
 from jsshybrid.problem.posts import Posts
+from jsshybrid.problem.progress import Feedback
 from jsshybrid.problem.relations import Relation, checked_relations
 from jsshybrid.problem.resources import Need, Resource, check_whole
-from jsshybrid.problem.stocks import MAX_AMOUNT, Stock, checked_takes, labels_of
+from jsshybrid.problem.stocks import MAX_AMOUNT, Stock, check_supply, checked_takes, labels_of
 from jsshybrid.problem.terms import normal_form, terms_of
 from jsshybrid.problem.timescale import (
     MAX_WHOLE_TICKS,
@@ -45,7 +47,7 @@ Kind = Literal["job", "open", "partial"]
 
 _MAX_WEIGHT, _MAX_VALUE, _MAX_DATED_HOURS = 10**12, 2**61, 10**12
 _UNDATED = (has.MAKESPAN, has.FLOW_TIME, has.CHANGEOVER_TIME)
-_Part = TypeVar("_Part", Calendar, SetupTable, Resource, Need, Stock, Relation)
+_Part = TypeVar("_Part")
 
 
 class Instance(Operations, Dated):
@@ -94,6 +96,9 @@ class Instance(Operations, Dated):
     needs: tuple[tuple[Need, ...], ...]
     stocks: tuple[Stock, ...]
     relations: tuple[Relation, ...]
+    #: What the shop floor has reported. A solve then plans only what is left.
+    progress: tuple[Feedback, ...]
+    lots: Lots
     objective: str
     weight_scale = 1
     family_labels: Sequence[Label] | None = None
@@ -147,6 +152,8 @@ class Instance(Operations, Dated):
         takes: ArrayLike = (),
         deadlines: Iterable[int | None] | None = None,
         earliness: Iterable[Time] | None = None,
+        progress: Iterable[Feedback] = (),
+        lots: Lots | None = None,
     ) -> None:
         modes, labels = Modes(machines, durations, option_counts), (job_labels, machine_labels)
         super().__init__(job_lengths, modes, releases, *labels, operation_labels, outside)
@@ -187,12 +194,12 @@ class Instance(Operations, Dated):
         )
         self.origin, self.time_zone = checked_origin(origin), time_zone
         changes = self._clock_changes()
-        resources = _checked_parts(resources, Resource, "resources")
+        resources = checked_parts(resources, Resource, "resources")
         self.resources = tuple(resource.following(changes) for resource in resources)
         self._take_needs(needs)
-        self.setups = _checked_parts(setups, SetupTable, "setups")
+        self.setups = checked_parts(setups, SetupTable, "setups")
         self.changeovers = Changeovers.of(self, self.setups, self.families)
-        calendars = _checked_parts(calendars, Calendar, "calendars")
+        calendars = checked_parts(calendars, Calendar, "calendars")
         self.calendars = tuple(calendar.following(changes) for calendar in calendars)
         #: Each machine's index in `calendars`, or -1.
         self.calendar_of = calendar_of_each_machine(self, self.calendars)
@@ -200,11 +207,12 @@ class Instance(Operations, Dated):
         self.load_capacities = loads.checked_capacities(self, load_capacities)
         check_whole(size_scale, "size_scale", 1, MAX_AMOUNT)
         self.size_scale = size_scale
-        self.stocks = _checked_parts(stocks, Stock, "stocks")
+        self.stocks = checked_parts(stocks, Stock, "stocks")
         self.stock_labels = labels_of(self.stocks)
         #: Rows of operation, stock and amount.
         self.takes = checked_takes(self, self.stocks, takes)
-        self.relations = checked_relations(self, _checked_parts(relations, Relation, "relations"))
+        self.relations = checked_relations(self, checked_parts(relations, Relation, "relations"))
+        self.progress, self.lots = checked_parts(progress, Feedback, "progress"), lots or {}
         self.objective = normal_form(objective)
         self._check_limits()
 
@@ -303,6 +311,7 @@ class Instance(Operations, Dated):
             has.RESOURCES: self.needs,
             has.RELATIONS: self.relations,
             has.BATCHES: self.load_capacities.any(),
+            has.PROGRESS: self.progress,
             has.STOCKS: len(self.takes),
             has.WEIGHTED_SUM: self.objective not in has.OBJECTIVES,
             **{name: name != has.MAKESPAN for name in terms_of(self.objective)},
@@ -446,7 +455,7 @@ class Instance(Operations, Dated):
             *("job_labels", "machine_labels", "operation_labels", "family_labels"),
             *("time_scale", "objective", "origin", "job_notes", "operation_notes", "notices"),
             *("time_zone", "resources", "needs", "relations", "load_capacities", "size_scale"),
-            *("outside", "stocks", "takes"),
+            *("outside", "stocks", "takes", "progress", "lots"),
             *(column.name for column in COLUMNS if column.is_set(self)),
         )
         arguments = {name: getattr(self, name) for name in same}
@@ -475,7 +484,7 @@ class Instance(Operations, Dated):
             Instance.parallel.store(self, vars(self).pop("parallel") & ~self.is_chain)
 
     def _take_needs(self, needs: Iterable[Iterable[Need]]) -> None:
-        self.needs = tuple(_checked_parts(own, Need, "an operation's needs") for own in needs)
+        self.needs = tuple(checked_parts(own, Need, "an operation's needs") for own in needs)
         if len(self.needs) not in (0, self.operation_count):
             raise InputError(f"needs has {len(self.needs)} entries for {len(self.jobs)} operations")
         self.needs = self.needs if any(self.needs) else ()
@@ -537,13 +546,16 @@ def share_of(work: IntArray, percents: IntArray) -> IntArray:
     return shares
 
 
-def _checked_parts(given: Iterable[_Part], kind: type[_Part], what: str) -> tuple[_Part, ...]:
+def checked_parts(given: Iterable[_Part], kind: type[_Part], what: str) -> tuple[_Part, ...]:
     parts = tuple(given) if isinstance(given, Iterable) else None
     if parts is None or not all(isinstance(part, kind) for part in parts):
         raise InputError(f"{what} must be a list of jsshybrid.{kind.__name__}, not {given!r:.60}")
     return parts
 
 
-def require_instance(given: object, needed_by: str) -> None:
+def require_instance(given: object, needed_by: str, *, may_be_begun: bool = False) -> None:
+    """Only the facts of a plan that is under way tell how much material is still needed."""
     if not isinstance(given, Instance):
         raise InputError(f"{needed_by} needs an Instance, as jsshybrid.read returns; got {given!r}")
+    if not (may_be_begun or given.progress):
+        check_supply(given.stocks, given.takes)

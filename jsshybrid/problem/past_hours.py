@@ -86,6 +86,12 @@ class Hours(NamedTuple):
             work = (work - most).clip(0)
         return np.where(ends < FOREVER, ends - self.offset, FOREVER)
 
+    def start_for(self, end: int, work: int) -> int:
+        """The inverse of `end_of` for one phase; by the clock if the hours do not reach so far."""
+        time = self.phases[-1][1]
+        before = time.work_before(end + self.offset) - work
+        return int(time.time_of(before)) - self.offset if before >= 0 else end - work
+
 
 class PastHours:
     """For steps that began at `since` or later."""

@@ -67,11 +67,28 @@ def checked_takes(shop: Operations, stocks: Sequence[Stock], given: ArrayLike) -
     rows = rows[rows[:, 2] > 0]
     pairs, places = np.unique(rows[:, :2], axis=0, return_inverse=True)
     takes = np.column_stack((pairs, totals_by(places.ravel(), rows[:, 2], len(pairs))))
+    return frozen_integers(takes, "takes")
+
+
+def check_supply(stocks: Sequence[Stock], takes: IntArray) -> None:
     wanted = totals_by(takes[:, 1], takes[:, 2], len(stocks))
     for stock, label, total in zip(stocks, labels_of(stocks), wanted.tolist(), strict=True):
         if total > stock.totals[-1]:
             raise InputError(
                 f"the stock {label} never suffices: the operations take {stock.in_units(total)}, "
-                f"and it has {stock.in_units(stock.totals[-1])} with all that arrives"
+                f"and it has {stock.in_units(stock.totals[-1])} with all that arrives; "
+                "add a delivery"
             )
-    return frozen_integers(takes, "takes")
+
+
+def without_taken(stocks: Sequence[Stock], takes: IntArray) -> list[Stock]:
+    """What these have taken is gone, and came from the first arrivals."""
+    taken = totals_by(takes[:, 1], takes[:, 2], len(stocks))
+    return [
+        Stock(
+            np.column_stack((own.arrivals[:, 0], np.diff((own.totals - gone).clip(0)))),
+            label=own.label,
+            scale=own.scale,
+        )
+        for own, gone in zip(stocks, taken, strict=True)
+    ]

@@ -37,7 +37,7 @@ def ends_in_downtime(schedule: BegunSchedule, now: int) -> Iterator[Violation]:
     instance = schedule.instance
     ends, _ = _judged(schedule, now, is_typed=schedule.is_fact)
     for fact in np.flatnonzero(ends != schedule.ends).tolist():
-        fault = f"is to end at {instance.when(schedule.ends[fact])}, but {_cause(schedule, fact)}"
+        fault = f"is to end at {instance.when(schedule.ends[fact])}, but {cause_of_pause(schedule, fact)}"
         yield Violation("calendar", f"{instance.describe(fact)} {fault}", (fact,))
 
 
@@ -53,7 +53,7 @@ def _judged(past: BegunSchedule, now: int, is_typed: Mask) -> tuple[IntArray, Ma
     return ends, is_stalled
 
 
-def _cause(past: BegunSchedule, fact: int) -> str:
+def cause_of_pause(past: BegunSchedule, fact: int) -> str:
     instance, ((demand, _),) = past.instance, demands_of(past, np.array([fact]))
 
     def is_met(downtime: ArrayLike) -> bool:
@@ -178,7 +178,7 @@ def _notes(old: OldPlan, mended: BegunSchedule) -> Iterator[str]:
     instance, past = old.instance, old.schedule
     for fact in np.flatnonzero(mended.is_fact & (mended.ends != past.ends)).tolist():
         yield (
-            f"{instance.describe(fact)} pauses while {_cause(past, fact)}, so it ends at "
+            f"{instance.describe(fact)} pauses while {cause_of_pause(past, fact)}, so it ends at "
             f"{old.when(mended.ends[fact])}, not at {old.when(past.ends[fact])}"
             + ". It may not pause: if it must begin anew, delete its row from the plan"
             * bool(instance.unbroken[fact])

@@ -8,9 +8,10 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask, groups_of
 from jsshybrid.io.tables.labels import LabelIndex, typed
-from jsshybrid.problem.changes import Changes, Move, MoveKind, Reassignment
+from jsshybrid.problem.changes import Changes, Move, MoveKind, Reassignment, Redating
 from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.crews import crews_of
+from jsshybrid.problem.objectives import completions_of
 from jsshybrid.problem.resource_checks import ResourceCheck
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.limits import notes_on_lapses
@@ -56,12 +57,23 @@ def changes_between(old: OldPlan, new: Schedule, notes: tuple[str, ...]) -> Chan
         frozen_until=old.frozen_until,
         facts=_indices(past.is_fact),
         frozen=_indices(old.is_frozen),
+        orders=_redatings(old, new),
         moved=tuple(map(move, _indices(is_moved & is_work))),
         reassigned=tuple(_reassignments(old, new)),
-        added=_indices(~old.has_row & is_work),
+        added=_indices(~old.has_row & is_work & old.exists),
         dropped=old.dropped,
         notes=notes,
+        has_old_plan=old.exists,
     )
+
+
+def _redatings(old: OldPlan, new: Schedule) -> tuple[Redating, ...]:
+    """An order that is complete by now has no date to keep."""
+    ends, before = completions_of(old.instance, new.ends).tolist(), old.completions
+    is_open = np.bincount(old.instance.jobs, ~old.schedule.is_fact | (new.ends > old.now))
+    jobs = [job for job in _indices(is_open * old.exists > 0) if ends[job] != before.get(job)]
+    jobs.sort(key=lambda job: (job not in before, before.get(job, 0) - ends[job]))
+    return tuple(Redating(job, before.get(job)) for job in jobs)
 
 
 def _reassignments(old: OldPlan, new: Schedule) -> Iterator[Reassignment]:
@@ -116,11 +128,26 @@ def _longest_rise(values: IntArray) -> list[int]:
 
 def notes_on_facts(old: OldPlan) -> tuple[str, ...]:
     """What the planner should know, with what still bears on the future first."""
-    notes = [*notes_on_lapses(old.schedule), *_on_double_bookings(old), *old.notes]
+    notes = [
+        *notes_on_lapses(old.schedule),
+        *_on_double_bookings(old),
+        *_on_silence(old),
+        *old.notes,
+    ]
     notes += [*_on_leftovers(old), *_on_skipped_steps(old), *_on_the_past(old)]
     if len(notes) > _MAX_NOTES:
         notes[_MAX_NOTES:] = [f"{len(notes) - _MAX_NOTES} more facts differ from the plant"]
     return tuple(notes)
+
+
+def _on_silence(old: OldPlan) -> Iterator[str]:
+    past = old.schedule
+    is_late = old.has_row & ~past.is_fact & (past.starts < old.now) & (past.durations > 0)
+    late = [own for own in _indices(is_late) if own not in past.record.stages]
+    if late and past.record.is_reported:
+        first = old.instance.describe(min(late, key=past.starts.item))
+        more = f", and likewise {len(late) - 1} more" * (len(late) > 1)
+        yield f"{first} was to begin before now, but is not reported as begun, so it is planned anew{more}"
 
 
 def _on_double_bookings(old: OldPlan) -> Iterator[str]:
@@ -152,10 +179,12 @@ def _on_skipped_steps(old: OldPlan) -> Iterator[str]:
     instance, is_fact = old.instance, old.schedule.is_fact
     jobs = set(map(str, instance.job_labels))
     for row in old.dropped:
-        if row.start < old.now and str(row.job) in jobs:
+        if row.start < old.now and str(row.job) in jobs and not old.schedule.record.is_reported:
             yield f"job {row.job} no longer has operation {row.operation}, which had begun"
     before, after = instance.arcs.T
     for skipped, fact in instance.arcs[~is_fact[before] & is_fact[after]].tolist():
+        if skipped in old.schedule.record.stages:
+            continue
         yield (
             f"{instance.describe(fact)} has begun, but the plan does not show that of "
             f"{instance.describe(skipped)}, which comes before it; that is planned as still to do"
@@ -165,15 +194,17 @@ def _on_skipped_steps(old: OldPlan) -> Iterator[str]:
 def _on_the_past(old: OldPlan) -> Iterator[str]:
     instance, past = old.instance, old.facts
     routed, oddities = past.as_routed, dict[int, str]()
+    # Reported steps are expected to differ, and many of their times are only inferred.
+    is_reported = past.record.is_reported
     for fact in np.flatnonzero(past.deviates).tolist():
         if past.machines[fact] != routed.machines[fact]:
             machine = instance.machine_name(past.machines[fact])
             oddities[fact] = f"ran on {machine}, which its routing does not name"
-        elif past.starts[fact] >= 0:  # Before time 0, the calendars say nothing.
+        elif past.starts[fact] >= 0 and not is_reported:  # Before 0, the calendars say nothing.
             shown, due = old.when(past.ends[fact]), old.when(routed.ends[fact])
             oddities[fact] = f"ends at {shown}, not at {due} as the plant would have it"
     for violation in find_violations(past, past.is_fact & (past.starts >= 0), judge_facts=True):
-        if violation.kind in _ODDITIES:
+        if violation.kind in (("stock",) if is_reported else _ODDITIES):
             other = instance.describe(violation.operations[0])
             oddities.setdefault(violation.operations[-1], _ODDITIES[violation.kind].format(other))
     for fact in sorted(oddities, key=lambda fact: -past.ends[fact]):

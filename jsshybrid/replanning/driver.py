@@ -36,6 +36,8 @@ from jsshybrid.replanning.remainder import Remainder
 from jsshybrid.replanning.undoing import Undoing
 from jsshybrid.result import SOURCE_KEY, Milestone, Result, ValueMilestone
 
+#: In percent of the value, the most that is given up for fewer moves.
+DEFAULT_CALM = 5
 #: The shares of the time limit by which mending ends, and by which the search does.
 _MENDED_BY, _SEARCHED_BY = 0.15, 0.75
 _PROGRESS_SECONDS = 0.1
@@ -71,7 +73,7 @@ class Replanning:
         refuse_evident_obstacles(old)
         self._remainder = Remainder(old)
 
-    def run(self, solver: Callable[..., Result], target: Time | None) -> Result:
+    def run(self, solver: Callable[..., Result], target: Time | None, calm: float = 0) -> Result:
         """`solver` is like `solve`. It is given start, target, time limit and `on_progress`."""
         if target is not None and self._remainder.offset:
             target = max(exact(target) - self._remainder.offset, Fraction())

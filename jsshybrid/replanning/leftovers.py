@@ -12,7 +12,7 @@ from jsshybrid.replanning.old_plan import name_of
 
 
 def still_binding(rows: Sequence[Leftover], past: BegunSchedule, now: int) -> list[Leftover]:
-    """Those that hold their machine, people or order, or decide the next changeover."""
+    """Those that hold their machine, people or order, decide the next changeover, or lost pieces."""
     instance, facts = past.instance, past.is_fact & past.takes_machine
     last_ends = np.full(instance.machine_count, np.iinfo(np.int64).min)
     np.maximum.at(last_ends, past.machines[facts], past.ends[facts])
@@ -31,7 +31,13 @@ def still_binding(rows: Sequence[Leftover], past: BegunSchedule, now: int) -> li
             is_last and instance.changeovers.table_of[row.machine_index] >= 0
         )
 
-    return [row for row in rows if binds_machine(row) or (row.job_index >= 0 and row.ready > now)]
+    def binds_order(row: Leftover) -> bool:
+        has_lost = (
+            row.stage and (row.stage.good or row.stage.scrap) and row.job_index in past.record.short
+        )
+        return row.job_index >= 0 and (row.ready > now or bool(has_lost))
+
+    return [row for row in rows if binds_machine(row) or binds_order(row)]
 
 
 def with_evident_waits(

@@ -29,7 +29,7 @@ class Machines:
         self._old, self._instance, past = old, old.instance, old.schedule
         self._families = past.families
         is_busy = (past.durations > 0) & ~self._instance.is_outside[past.machines]
-        self._last_fact = self._first_on_each(past.is_fact & old.facts.takes_machine, -past.starts)
+        self._last_fact = self._first_on_each(past.is_fact & old.facts.takes_machine, -past.ends)
         self._next = self._first_on_each(old.has_place & is_busy, past.starts)
         self._facts_end = np.zeros(self._instance.machine_count, np.int64)
         facts = past.is_fact & is_busy
@@ -127,6 +127,8 @@ class Machines:
             return _Opening(free_from if is_contested and free_from > now else 0, needed)
         following = self._next[machine]
         if following == _NONE or (family := self._families[following]) == NO_FAMILY:
+            return _Opening(free_from, needed)
+        if self._old.schedule.record.is_reported and self._old.schedule.starts[following] < now:
             return _Opening(free_from, needed)
         # A changeover is under way only as far as the old plan leaves no room for it after now.
         ((time, _),) = self._old.schedule.staffing.changeover_hours(np.array([following]))

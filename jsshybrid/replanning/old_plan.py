@@ -1,12 +1,12 @@
 """The old plan, as far as it bears on today's instance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from jsshybrid.arrays import Mask
-from jsshybrid.problem.changes import Dropped
+from jsshybrid.problem.changes import Dropped, MoveKind
 from jsshybrid.problem.facts import BegunSchedule
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import Label
@@ -35,6 +35,12 @@ class OldPlan:
     dropped: tuple[Dropped, ...]
     #: For the planner, on rows that are not taken as they are shown.
     notes: tuple[str, ...] = ()
+    #: When the old plan had each job complete, for those that it had.
+    completions: dict[int, int] = field(default_factory=dict)
+    #: The operations that are locked only because they were moved by hand.
+    moved_by_hand: tuple[int, ...] = ()
+    #: Without an old plan, there is only progress.
+    exists: bool = True
 
     @property
     def instance(self) -> Instance:
@@ -61,6 +67,20 @@ class OldPlan:
         is_soon = (self.schedule.starts >= self.now) & (self.schedule.starts < self.frozen_until)
         is_frozen: Mask = self.has_row & ~self.schedule.is_fact & is_soon
         return is_frozen
+
+    def is_locked(self, *kinds: MoveKind) -> Mask:
+        """Whether an operation is still to do, and has a lock of one of these kinds."""
+        locked = [own for own, kind in self.schedule.record.locks.items() if kind in kinds]
+        return np.isin(np.arange(len(self.has_row)), locked) & ~self.schedule.is_fact
+
+    @cached_property
+    def is_pinned(self) -> Mask:
+        """To its start and its machine, by the freeze or by a lock."""
+        return self.is_frozen | self.is_locked("time")
+
+    @cached_property
+    def keeps_machine(self) -> Mask:
+        return self.is_pinned | self.is_locked("machine", "sequence")
 
     @cached_property
     def has_crew(self) -> Mask:

@@ -1,5 +1,7 @@
 """The cells of rows still to do that the plant's tables overrule: lengths, machines and waits."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from jsshybrid.arrays import Mask
@@ -11,7 +13,9 @@ from jsshybrid.notices import notify
 from jsshybrid.problem.past_hours import Demand, Gate, downtime_of
 
 
-def notice_overruled(table: Table, found: Settled, rows: MatchedRows, is_fact: Mask) -> None:
+def notice_overruled(
+    table: Table, found: Settled, rows: MatchedRows, is_fact: Mask, shortened: Sequence[int]
+) -> None:
     """Mostly the tables have changed. An end that is known to be edited, and alone, is an error."""
     instance, faults = rows.instance, {"duration": list[str](), "machine": [], "wait": []}
     for violation in (own for own in rows.violations if own.kind in faults):
@@ -23,7 +27,12 @@ def notice_overruled(table: Table, found: Settled, rows: MatchedRows, is_fact: M
                 f"the end of {instance.describe(operation)} was edited, but it has not begun, and "
                 "takes as long as the plant's tables say; change its time there, or undo the edit",
             )
-        if violation.kind == "machine" or not _meets_downtime(operation, found, rows):
+        is_explained = (
+            operation in shortened or found.has_new_start[row] or row in found.new_machines
+        )
+        if violation.kind == "machine" or not (
+            is_explained or _meets_downtime(operation, found, rows)
+        ):
             faults[violation.kind].append(violation.message)
     if "wait" in table.columns:
         listed = np.flatnonzero((rows.row_of != UNKNOWN) & (~is_fact | _is_resting(rows, is_fact)))

@@ -1,6 +1,7 @@
 """A plan that is under way: its rows before now are facts, and the instance may have changed."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
@@ -21,11 +22,11 @@ from jsshybrid.io.schedules.matching import (
 from jsshybrid.io.schedules.moments import Moment, Span, ticks_of_freeze, ticks_of_now
 from jsshybrid.io.schedules.refinement import refined
 from jsshybrid.io.schedules.sources import (
-    Rows,
     ScheduleSource,
     kept_objective,
     load_rows,
     name_of,
+    no_rows,
     with_notices,
 )
 from jsshybrid.io.tables.labels import LabelIndex, typed
@@ -34,58 +35,89 @@ from jsshybrid.io.tables.times import Rational
 from jsshybrid.notices import keeping, notify
 from jsshybrid.problem.changes import Dropped
 from jsshybrid.problem.facts import BegunSchedule, Leftover, facts_of
-from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.instance import Instance, checked_parts
+from jsshybrid.problem.progress import Feedback, Lock
 from jsshybrid.problem.resources import Resource
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.breakdowns import with_breakdowns
+from jsshybrid.replanning.entries import Entered, as_of_now
+from jsshybrid.replanning.history import with_rests
 from jsshybrid.replanning.leftovers import still_binding, with_evident_waits
+from jsshybrid.replanning.obstacles import with_moves_eased
 from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.replanning.overruled import notice_overruled
+from jsshybrid.replanning.plan_rows import machine_indices
 from jsshybrid.replanning.staffing import staffed, taking_turns
 from jsshybrid.replanning.waits import Waits
 
 
 def read_old_plan(
-    source: ScheduleSource,
+    source: "ScheduleSource | None",
     instance: Instance,
     now: Moment,
     freeze: Span | None,
     day_first: bool | None,
     objective: str | None = None,
+    progress: Iterable[Feedback] = (),
+    locks: Iterable[Lock] = (),
 ) -> OldPlan:
     """Its instance has the plan's objective, unless one is given, and the reader's notices."""
     ticks, frozen = ticks_of_now(now, instance, day_first), ticks_of_freeze(freeze, instance)
+    progress, locks = (
+        checked_parts(progress, Feedback, "progress"),
+        checked_parts(locks, Lock, "locks"),
+    )
+    source = no_rows() if (is_first := source is None) else source
     with blaming(name_of(source)), keeping() as notices:
         rows = load_rows(source)
         instance = instance.with_objective(objective or kept_objective(rows, instance))
-        found = settled(rows, instance, day_first, "replan")
-        waits = Waits(rows.table, instance, found, ticks)
+        shown = settled(rows, instance, day_first, "replan")
+        entered = as_of_now(rows, instance, shown, ticks, day_first, progress, locks)
+        waits = Waits(entered.instance, entered.found, ticks * entered.factor)
         waits.refuse_unreported()
-        reader = _Reader(rows, instance, waits.followed(), ticks, waits.have_begun())
-        old = reader.old_plan(ticks + frozen)
-    return replace(old, schedule=old.schedule.on(with_notices(old.instance, notices)))
+        followed = entered._replace(found=waits.followed(entered.has_begun))
+        reader = _Reader(followed, rows.states_waits, waits.have_begun())
+        old = reader.old_plan((ticks + frozen) * entered.factor)
+        completions = _completions(shown, instance, entered.factor * reader.factor)
+    schedule = old.schedule.on(with_notices(old.instance, notices))
+    old = replace(old, schedule=schedule, completions=completions, exists=not is_first)
+    return with_moves_eased(old)
 
 
-def match_begun(
-    rows: Rows, instance: Instance, found: Settled, now: Rational, refinement: int = 1
-) -> ScheduleMatch:
+def _completions(found: Settled, instance: Instance, factor: int) -> dict[int, int]:
+    """As the old plan shows them, with the steps that have left the tables since."""
+    if not len(found.table):
+        return {}
+    jobs = looked_up(found.table.job_labels(), LabelIndex(instance.job_labels).find)
+    starts, ends, has_end = found.times
+    operations = find_operations(found.table, instance)[0]
+    ends = np.where(
+        has_end, ends, starts + instance.durations[operations] * (operations != UNKNOWN)
+    )
+    rows = np.argsort(ends := _whole(ends, instance, factor))
+    last = dict(zip(jobs[rows].tolist(), ends[rows].tolist(), strict=True))
+    return {job: end for job, end in last.items() if job != UNKNOWN}
+
+
+def match_shown(entered: Entered, states_waits: bool, refinement: int = 1) -> ScheduleMatch:
     """As `match_rows`, but a fact has no faults, even one of an order that has left.
 
-    Each tick of the instance is divided into a multiple of `refinement`.
+    Each of the plant's ticks is divided into a multiple of `refinement`.
     """
-    reader = _Reader(rows, instance, found, now)
-    reader.factor = math.lcm(reader.factor, refinement)
+    reader = _Reader(entered, states_waits)
+    reader.factor = math.lcm(reader.factor, refinement // math.gcd(refinement, entered.factor))
     matched = reader.rows
     return ScheduleMatch(reader.schedule(), matched.present | reader.is_fact, matched.violations)
 
 
-def with_leftovers(schedule: Schedule, rows: Rows, found: Settled, factor: int = 1) -> Schedule:
-    """For a plan that is read without a `now`. Its ticks are `factor` times as fine as `found`."""
-    if not rows.table.has("leftover"):
+def with_leftovers(schedule: Schedule, entered: Entered, factor: int = 1) -> Schedule:
+    """For a plan without facts. Its ticks are `factor` times as fine as those of `entered`."""
+    table = entered.found.table
+    if not (table.has("leftover") or entered.record):
         return schedule
-    is_marked = marked_rows(rows.table)
+    is_marked = marked_rows(table)
     gone = _rows_that_left(
-        with_people(rows.table, schedule.instance), schedule.instance, found, factor
+        with_people(table, schedule.instance), schedule.instance, entered.found, factor
     )
     return BegunSchedule(
         schedule.instance,
@@ -95,6 +127,7 @@ def with_leftovers(schedule: Schedule, rows: Rows, found: Settled, factor: int =
         is_fact=facts_of(schedule),
         ends=schedule.ends,
         leftovers=[own for row, own in gone.items() if is_marked[row]],
+        record=entered.record,
     )
 
 
@@ -107,7 +140,7 @@ def _rows_that_left(
     columns = (table.job_labels(), _texts(table, "operation"), place_texts(table, instance))
     jobs, steps, machines = ([texts[row] for row in unknown] for texts in columns)
     ends = np.where(times.has_end, times.ends, times.starts)
-    held, names = _machine_indices(machines, instance), LabelIndex(instance.posts.labels)
+    held, names = machine_indices(machines, instance), LabelIndex(instance.posts.labels)
     crews = _names_by_row(table, instance)
     fields = (
         *map(typed, (jobs, steps, machines)),
@@ -121,28 +154,24 @@ def _rows_that_left(
 
 
 class _Reader:
-    def __init__(
-        self,
-        given: Rows,
-        instance: Instance,
-        found: Settled,
-        now: Rational,
-        binds: Mask | bool = False,
-    ) -> None:
-        """`binds` marks the rows that count as begun, wherever they start."""
-        self.table, self.found, self.now = with_people(given.table, instance), found, now
+    def __init__(self, entered: Entered, states_waits: bool, binds: Mask | bool = False) -> None:
+        """`binds` marks the rows that have left the tables and count as begun, wherever they start."""
+        instance, found, now = entered.instance, entered.found, entered.now or 0
+        self.entered, self.states_waits = entered, states_waits
+        self.table, self.found, self.now = with_people(found.table, instance), found, now
         self.times = times = found.times
-        self.states_waits = given.states_waits
+        self.is_begun = times.starts < now if entered.has_begun is None else entered.has_begun
         self.names = _names_by_row(self.table, instance)
         self.instance = instance = self._with_former_people(instance)
-        self.rows = rows = match_rows(self.table, instance, times, now)
+        self.rows = rows = match_rows(self.table, instance, times, self.is_begun)
         self.has_row = rows.row_of != UNKNOWN
-        self.is_fact = self.has_row & (rows.starts < now)
+        self.is_fact = np.append(self.is_begun, False)[rows.row_of]
         self.machine_texts = place_texts(self.table, instance)
-        self.machines = _machine_indices(self.machine_texts, instance)
+        self.machines = machine_indices(self.machine_texts, instance)
         self.is_marked = marked_rows(self.table)
-        self.has_begun = (times.starts < now) | self.is_marked | binds
+        self.has_begun = self.is_begun | self.is_marked | binds
         binding = [*times.ends[times.has_end & self.has_begun], *found.waits[self.has_begun]]
+        binding += filter(None, entered.rests.values())
         #: By how much a tick must be divided for the times that bind to be whole.
         self.factor = math.lcm(rows.refinement, now.denominator, *{t.denominator for t in binding})
 
@@ -150,9 +179,7 @@ class _Reader:
         """Whom the plant no longer has joins a copy of it, for the facts' sake."""
         if not instance.needs:
             return instance
-        is_fact = (self.times.starts < self.now) & (
-            find_operations(self.table, instance)[0] != UNKNOWN
-        )
+        is_fact = self.is_begun & (find_operations(self.table, instance)[0] != UNKNOWN)
         named = dict.fromkeys(name for row in np.flatnonzero(is_fact) for name in self.names[row])
         labels = list(instance.posts.labels)
         known = len(labels)
@@ -184,20 +211,29 @@ class _Reader:
             dropped=tuple(
                 Dropped(own.job, own.operation, own.machine, own.start)
                 for row, own in self._gone.items()
-                if not self.is_marked[row]
+                if not self.is_marked[row] and row not in self.entered.gone
             ),
+            notes=tuple(self.entered.notes),
+            moved_by_hand=tuple(self.entered.moved),
         )
         self._refuse_renumbered(old.schedule, lost)
-        notice_overruled(self.table, self.found, self.rows, self.is_fact)
+        notice_overruled(self.table, self.found, self.rows, self.is_fact, self.entered.changed)
         is_edited = np.append(self.found.has_new_start | self.found.has_new_end, False)
         is_typed = is_edited[self.rows.row_of]
         # Who is on a step decides when it pauses, and the pause decides who must take it over.
         named = staffed(old, hands_over=False)
-        return taking_turns(staffed(with_breakdowns(named, is_typed)), named.schedule)
+        if self.entered.record.is_reported:
+            rests = self.entered.rests.items()
+            paused = with_rests(
+                named, {own: rest and int(rest * self.factor) for own, rest in rests}
+            )
+        else:
+            paused = with_breakdowns(named, is_typed)
+        return taking_turns(staffed(paused), named.schedule)
 
     def _refuse_renumbered(self, past: BegunSchedule, lost: list[int]) -> None:
         """Steps without numbers go by their places, so all move up when the first one leaves."""
-        if self.instance.operation_labels is None:
+        if self.instance.operation_labels is None and self._gone:
             odd = set(self.instance.jobs[[*lost, *np.flatnonzero(past.deviates)]].tolist())
             for row, own in self._gone.items():
                 if own.job_index in odd:
@@ -231,7 +267,8 @@ class _Reader:
 
     @cached_property
     def _gone(self) -> dict[int, Leftover]:
-        return _rows_that_left(self.table, self.instance, self.found, self.factor)
+        rows = _rows_that_left(self.table, self.instance, self.found, self.factor)
+        return {row: own._replace(stage=self.entered.gone.get(row)) for row, own in rows.items()}
 
     def _facts(self) -> BegunSchedule:
         rows, facts = self.rows, np.flatnonzero(self.is_fact)
@@ -257,6 +294,7 @@ class _Reader:
                 for fact in facts.tolist()
                 if instance.needs
             },
+            record=self.entered.record,
         )
 
     def _machines_of_facts(self, facts: IntArray, routed: IntArray) -> tuple[Instance, IntArray]:
@@ -286,17 +324,6 @@ def _names_by_row(table: Table, instance: Instance) -> list[tuple[str, ...]]:
         return [()] * len(table)
     names = LabelIndex(instance.posts.labels)
     return [names_in(cell, names) for cell in table.cells("resources")]
-
-
-def _machine_indices(texts: list[str], instance: Instance) -> IntArray:
-    find = LabelIndex(instance.machine_labels).find
-
-    def index(text: str) -> int | None:
-        """A lone `Lathe` becomes `Lathe 1` when its count rises, and the reverse."""
-        found = map(find, (text, f"{text} 1", text.removesuffix(" 1")) if text else ())
-        return next((own for own in found if own is not None), None)
-
-    return looked_up(texts, index)
 
 
 def _whole(ticks: Ticks, instance: Instance, factor: int) -> IntArray:

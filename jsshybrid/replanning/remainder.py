@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jsshybrid.arrays import IntArray, Mask, offsets_of, ranges_of, totals_by
+from jsshybrid.arrays import IntArray, Mask, offsets_of, ranges_of
 from jsshybrid.errors import NoScheduleError
 from jsshybrid.problem.calendars import FOREVER
 from jsshybrid.problem.columns import NO_DUE_DATE, NO_LIMIT
@@ -25,10 +25,11 @@ from jsshybrid.problem.features import (
 from jsshybrid.problem.instance import Instance, share_of
 from jsshybrid.problem.relations import Relation
 from jsshybrid.problem.schedule import Schedule
-from jsshybrid.problem.stocks import Stock
+from jsshybrid.problem.stocks import check_supply, without_taken
 from jsshybrid.replanning.frozen import FrozenNeeds
 from jsshybrid.replanning.leftovers import held_until
 from jsshybrid.replanning.limits import windows_of
+from jsshybrid.replanning.locks import Turns
 from jsshybrid.replanning.machines import Machines
 from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.replanning.stand_ins import (
@@ -52,10 +53,12 @@ class Remainder:
         self.old, self._whole, self._past = old, old.instance, old.schedule
         whole, past = old.instance, old.schedule
         self._left = left = np.flatnonzero(~past.is_fact)
-        self._is_kept = ~(past.is_fact | old.is_frozen)[whole.modes.operations]
-        self._is_kept[past.modes[old.is_frozen]] = True
+        self._is_kept = ~(past.is_fact | old.keeps_machine)[whole.modes.operations]
+        self._is_kept[past.modes[old.keeps_machine]] = True
         self._modes = np.flatnonzero(self._is_kept)
         self._machines, self._frozen = Machines(old), FrozenNeeds(old)
+        self._turns = Turns(old, self._is_kept, self._releases(self._machines.free_from))
+        self._is_kept, self._modes = self._turns.is_kept, np.flatnonzero(self._turns.is_kept)
         self._release_times = self._releases(self._machines.free_from)
         self._windows = [own for own in windows_of(past) if own.is_latest or own.point == "end"]
         self._dues, self._stand_ins = self._find_stand_ins()
@@ -72,15 +75,18 @@ class Remainder:
         #: The index in the whole plan of each operation, or -1 for a stand-in.
         self.operations = self._column(np.arange(whole.operation_count), NONE)
         self.instance = rest = self._build()
+        check_supply(rest.stocks, rest.takes)
 
         #: Where the old plan had each operation. Stand-ins are where they must be.
         self.has_place: Mask = self._column(old.has_place, True)
         self.old_starts = self._column(past.starts, self._of(lambda s: max(s.release, s.fixed)))
         is_real, posts = self.operations != NONE, rest.posts
         self.old_modes: IntArray = rest.modes.offsets[:-1] + is_real * self._column(
-            np.cumsum(self._is_kept)[past.modes]
-            - offsets_of(self._is_kept)[whole.modes.offsets[:-1]]
-            - 1,
+            (
+                np.cumsum(self._is_kept)[past.modes]
+                - offsets_of(self._is_kept)[whole.modes.offsets[:-1]]
+                - 1
+            ).clip(0),
             0,
         )
         self._is_carried = is_real[posts.operations] & (posts.first_options < len(whole.resources))
@@ -123,7 +129,7 @@ class Remainder:
         counts_changeovers = CHANGEOVER_TIME in self._whole.features
         is_padded = counts_changeovers and not self._machines.has_true_changeovers
         is_cramped = self._machines.gone_on or (self._machines.blockers and self.old.now <= 0)
-        return not (is_padded or is_cramped)
+        return self._turns.is_exact and not (is_padded or is_cramped)
 
     def _find_stand_ins(self) -> tuple[IntArray, list[StandIn]]:
         old, past, machines = self.old, self._past, self._machines
@@ -177,7 +183,7 @@ class Remainder:
             durations[own] = past.durations[is_set]
             sent[own] = np.where(is_longer, share[is_set], sent[own])
 
-        fixed = np.where(self.old.is_frozen, past.starts, whole.fixed)
+        fixed = np.where(self.old.is_pinned, past.starts, whole.fixed)
         fixed[self._machines.gone_on] = 0
         is_sending = self._of(lambda own: bool(own.successors) and own.machine == NONE)
         labels = [whole.operation_label(own) for own in range(whole.operation_count)]
@@ -247,19 +253,9 @@ class Remainder:
         }
 
     def _stocks(self) -> dict[str, Any]:
-        """What the facts took is gone, and came from the first arrivals."""
         whole, past = self._whole, self._past
         takers, stocks, amounts = whole.takes.T
-        is_taken = (past.is_fact & (past.starts >= 0))[takers]
-        taken = totals_by(stocks[is_taken], amounts[is_taken], len(whole.stocks))
-        left = [
-            Stock(
-                np.column_stack((own.arrivals[:, 0], np.diff((own.totals - gone).clip(0)))),
-                label=own.label,
-                scale=own.scale,
-            )
-            for own, gone in zip(whole.stocks, taken, strict=True)
-        ]
+        left = without_taken(whole.stocks, whole.takes[(past.is_fact & (past.starts >= 0))[takers]])
         takes = np.column_stack((self._numbers[takers], stocks, amounts))
         return {"stocks": left, "takes": takes[~past.is_fact[takers]]}
 
@@ -295,7 +291,10 @@ class Remainder:
         bridges = self._bridges()
         # An arc would bring its step's longest wait and its blocking along.
         is_tied = ((whole.max_waits != NO_LIMIT) | whole.blocking)[bridges[:, 0]]
-        arcs = np.concatenate((whole.arcs[~is_fact[whole.arcs].any(axis=1)], bridges[~is_tied]))
+        turns, in_turn = self._turns.rules()
+        arcs = np.concatenate(
+            (whole.arcs[~is_fact[whole.arcs].any(axis=1)], bridges[~is_tied], turns)
+        )
         is_link = whole.jobs[arcs[:, 0]] != whole.jobs[arcs[:, 1]]
         added = [
             (place, numbers[successor])
@@ -309,7 +308,7 @@ class Remainder:
         ]
         relations = [
             Relation((numbers.item(one), since), (numbers.item(other), until), *limits)
-            for (one, since), (other, until), *limits in (*whole.relations, *bridging)
+            for (one, since), (other, until), *limits in (*whole.relations, *bridging, *in_turn)
             if not (is_fact[one] or is_fact[other])
         ]
         for place, own in zip(self._places[::-1].tolist(), self._windows[::-1], strict=False):

@@ -8,19 +8,20 @@ import numpy as np
 from jsshybrid.arrays import Mask
 from jsshybrid.io.schedules.columns import UNKNOWN, RowTimes, find_operations
 from jsshybrid.io.schedules.edits import Settled
+from jsshybrid.io.schedules.matching import place_texts
 from jsshybrid.io.tables.labels import LabelIndex
-from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import WAIT_AFTER, WAIT_BEFORE, WAITING_PLACE
 
 
 class Waits:
-    def __init__(self, table: Table, instance: Instance, found: Settled, now: Rational) -> None:
+    def __init__(self, instance: Instance, found: Settled, now: Rational) -> None:
+        table = found.table
         self.table, self.instance, self.found, self.now = table, instance, found, now
         self.jobs, self.steps = table.job_labels(), table.labels("operation", required=False)
         self.operations = find_operations(table, instance)[0]
-        machines = table.labels("machine", required=False)
+        machines = place_texts(table, instance)
         #: For each row of a wait in working days, that of the step before it.
         self.afters = {
             row: step
@@ -60,12 +61,14 @@ class Waits:
                     "and if it is cancelled, delete this row",
                 )
 
-    def followed(self) -> Settled:
+    def followed(self, has_begun: Mask | None) -> Settled:
         """With each wait behind the work before it, where that is reported to end later."""
         if not (anchors := self._anchors()):
             return self.found
         starts, ends, has_end = (own.astype(object) for own in self.found.times)
         for row, earlier in anchors.items():
+            if has_begun is not None and self.operations[row] != UNKNOWN:
+                continue  # Progress has settled it.
             begun = [own for own in earlier if starts[own] < self.now and has_end[own]]
             ready = max((ends[own] + self.found.waits[own] for own in begun), default=starts[row])
             if ready > starts[row] and self.operations[row] == UNKNOWN:

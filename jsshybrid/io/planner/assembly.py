@@ -1,6 +1,5 @@
 """From what the tables say, in their own unit, to an instance in ticks."""
 
-import datetime as dt
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -21,7 +20,7 @@ from jsshybrid.io.planner.staff import Staff
 from jsshybrid.io.planner.steps import Durations, Steps
 from jsshybrid.io.planner.timeline import Timeline
 from jsshybrid.io.planner.waits import Wait
-from jsshybrid.io.tables.grid import Unreadable
+from jsshybrid.io.tables.grid import note_of
 from jsshybrid.io.tables.labels import fold, typed
 from jsshybrid.io.tables.routing import NO_MACHINE, operation_labels
 from jsshybrid.io.tables.times import Rational
@@ -31,6 +30,8 @@ from jsshybrid.problem.changeovers import SetupTable, check_family_count
 from jsshybrid.problem.columns import NO_LIMIT
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import NOWHERE, Note
+from jsshybrid.problem.lots import Lots
+from jsshybrid.problem.progress import Feedback
 from jsshybrid.problem.resources import Resource
 from jsshybrid.problem.timescale import TimeScale, fit_times, without_float_noise
 
@@ -124,7 +125,7 @@ class _Ticks(dict[Rational, int]):
         return np.array([absent if time is None else self[time] for time in times], np.int64)
 
 
-def assemble(reading: Reading, name: str) -> Instance:
+def assemble(reading: Reading, name: str, *, progress: list[Feedback], lots: Lots) -> Instance:
     book, steps, ticks = reading.book, reading.steps, _Ticks(reading)
     routes, table = [book.routes[order.routing] for order in book.orders], book.rows.table
     releases = ticks.of(reading.releases)[steps.jobs]
@@ -138,6 +139,8 @@ def assemble(reading: Reading, name: str) -> Instance:
     try:
         instance = Instance(
             name=name,
+            progress=progress,
+            lots=lots,
             objective=reading.objective,
             origin=reading.timeline.origin,
             time_zone=reading.timeline.time_zone,
@@ -281,15 +284,4 @@ def _job_notes(reading: Reading) -> dict[str, list[Note]]:
 
 
 def _notes(cells: list[object], rows: Sequence[int | None]) -> list[Note]:
-    def note(cell: object) -> Note:
-        if cell == "" or isinstance(cell, Unreadable) or cell != cell:
-            return None
-        if isinstance(cell, dt.datetime):
-            return cell.isoformat(" ", "minutes").removesuffix(" 00:00")
-        return (
-            cell
-            if type(cell) is int or (type(cell) is float and math.isfinite(cell))
-            else str(cell)
-        )
-
-    return [None if row is None else note(cells[row]) for row in rows]
+    return [None if row is None else note_of(cells[row]) for row in rows]

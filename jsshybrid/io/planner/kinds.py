@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import inquiry
-from jsshybrid.io.formats import ROLES
+from jsshybrid.io.formats import PROGRESS_ROLES, ROLES
 from jsshybrid.io.tables import columns
 from jsshybrid.io.tables.grid import NOTHING, Grid
 from jsshybrid.io.tables.headers import terms_in, unit_of
@@ -54,9 +54,10 @@ KINDS = {
     "absences": (("person", "from"), ("to", "date", "time", "days", "repeat", "repeat until")),
     "tools": (("tool",), ("count",)),
     "materials": (("material", "quantity"), ("date", "unit")),
+    "progress": (("job", "operation"), ("line", "status", "done", *PROGRESS_ROLES, "machine")),
 }
 #: A sheet may have one of these titles and be about something else.
-_OFTEN_UNRELATED = ("people", "absences", "tools", "materials")
+_OFTEN_UNRELATED = ("people", "absences", "tools", "materials", "progress")
 _AMOUNTS = ("material needed", "material per piece")
 #: The names that a role has too, in the tables that lack the first.
 _ALIASES = {
@@ -156,6 +157,8 @@ def side_table(grid: Grid, layout: Layout, name: str) -> Table:
         del roles["line"]  # It may be a production line.
     used = [grid.columns[column] for column in roles.values()]
     grid = grid.without([row for row in range(len(grid)) if all(c[row] == "" for c in used)])
+    if layout.kind == "progress":
+        grid = without_totals(grid, grid.rows_with(roles["operation"], ""))
     if layout.kind in ("orders", "changeovers"):
         grid = without_totals(grid, _rows_of_sums(grid.columns[min(roles.values())]))
     if layout.kind in ("machines", "people", "tools", "materials"):

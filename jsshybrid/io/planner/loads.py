@@ -47,6 +47,19 @@ def read_sizes(
     return sizes
 
 
+def follow_pieces(
+    work: Work, steps: Steps, sizes: list[Rational], quantities: Sequence[Rational | None]
+) -> list[bool]:
+    """For each operation, whether fewer pieces take less of a load."""
+    if not sizes:
+        return [False] * len(steps.rows)
+    amounts = Amounts.read(work.table, *_ROLES)
+    return [
+        not amounts.whole[row] and bool(amounts.each[row] or size == quantity)
+        for row, size, quantity in zip(steps.rows.tolist(), sizes, quantities, strict=True)
+    ]
+
+
 def _check_units(amounts: Amounts, steps: Steps, park: Park, machines: Table) -> None:
     """One oven may take kilograms, and another litres."""
     capacities = Measured.read(machines, "load capacity")

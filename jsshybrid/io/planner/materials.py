@@ -33,6 +33,8 @@ class Materials(NamedTuple):
 
     arrivals: dict[str, list[tuple[Rational, Rational]]]
     takes: dict[str, list[tuple[int, Rational]]]
+    #: By operation, those that it takes by the piece.
+    by_piece: dict[int, frozenset[str]]
 
     def whole(self, ticks: Callable[[Rational], int]) -> dict[str, Any]:
         """As an instance takes them."""
@@ -54,7 +56,7 @@ def read_materials(
     quantities: Sequence[Rational | None],
     timeline: Timeline,
 ) -> Materials:
-    table, found = work.table, Materials({}, {})
+    table, found = work.table, Materials({}, {}, {})
     if stock is None:
         for role in list(filter(table.has, (*AMOUNTS, "material")))[:1]:
             ask_for_table(table, role, "materials")
@@ -82,17 +84,11 @@ def read_materials(
         quantity = work.quantity(row, quantities[steps.jobs[operation]])
         for line, name in wanted.get(row, ()):
             found.takes.setdefault(name, []).append((operation, amounts.of(line, quantity) or 0))
+            if not amounts.whole[line]:
+                found.by_piece[operation] = found.by_piece.get(operation, frozenset()) | {name}
     for name, twin in twins(names.all):
         if (name in found.takes) != (twin in found.takes):
             ask_about_slip(stock, listed.index(name), f"the material {name!r}", twin)
-    for name, takes in found.takes.items():
-        need, supply = (sum(n for _, n in own) for own in (takes, found.arrivals[name]))
-        if need > supply:
-            cause = f"{name!r} never suffices: the steps take {float(need):.12g}"
-            stock.ask(
-                listed.index(name),
-                f"{cause}, and there is {float(supply):.12g} with all that arrives; add a delivery",
-            )
     return found
 
 

@@ -56,8 +56,14 @@ class Names:
             shown = ", ".join(map(str, others[:_MAX_ROWS_SHOWN]))
             more = f" and {len(others) - _MAX_ROWS_SHOWN} more" * (len(others) > _MAX_ROWS_SHOWN)
             cause += f" (also on {table.place}{'s' * (len(others) > 1)} {shown}{more})"
-        if close := difflib.get_close_matches(fold(text), self._folded, n=1, cutoff=0):
-            cause += f"; the nearest is {self._folded[close[0]]!r}"
-        else:
-            cause += f"; no table has any {self.what}"
-        table.ask(min(rows), cause)
+        table.ask(min(rows), f"{cause}; {self._hint(text)}")
+
+    def unknown(self, text: str) -> str:
+        """The message for a name that stands in no table."""
+        return f"{self.lack} {self.what} {text!r}; {self._hint(text)}"
+
+    def _hint(self, text: str) -> str:
+        close = difflib.get_close_matches(fold(text), self._folded, n=1, cutoff=0)
+        if not close:
+            return f"no table has any {self.what}"
+        return f"the nearest is {self._folded[close[0]]!r}"

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import inquiry
+from jsshybrid.io.formats import PROGRESS_ROLES
 from jsshybrid.io.planner import routings
 from jsshybrid.io.planner.entries import Entries, Order
 from jsshybrid.io.planner.names import Names
@@ -39,8 +40,14 @@ class Book:
 
     @classmethod
     def read(
-        cls, operations: Table, listed: Table | None, is_machine: Callable[[str], bool] | None
+        cls,
+        operations: Table,
+        listed: Table | None,
+        is_machine: Callable[[str], bool] | None,
+        *,
+        has_progress: bool = False,
     ) -> "Book":
+        """With progress, the steps that are done stay, since their pieces and times still count."""
         entries = Entries.read(listed) if listed is not None else None
         if entries is None:
             operations = routings.with_products_settled(operations)
@@ -78,7 +85,7 @@ class Book:
         for order in orders if rows.table.has("line") else ():
             if order.row is None and "/" in order.name:
                 meant.setdefault(order.name.rpartition("/")[0], []).append(order.name)
-        routes = _open_routes(rows, meant)
+        routes = _open_routes(rows, meant, has_progress=has_progress)
         if rows.steps is None and any(route.all_rows for route in routes.values()):
             rows = rows._replace(steps=_positions(rows))  # Saved plans know the steps by these.
         whole = cls(orders, entries.table if entries else None, rows, routes, products, meant)
@@ -298,14 +305,19 @@ def _unlisted(
     return [Order(name, name) for name in names]
 
 
-def _open_routes(rows: Rows, meant: dict[str, list[str]]) -> dict[str, Route]:
+def _open_routes(
+    rows: Rows, meant: dict[str, list[str]], *, has_progress: bool
+) -> dict[str, Route]:
     """Without the steps that are done. A status on a first row alone is that of all its steps."""
     routes = read_routes(rows, Names("order", meant if rows.table.has("after") else ()))
     if not rows.table.has("status"):
         return routes
-    is_closed, cells = closed_rows(rows.table), rows.table.columns["status"]
+    cells = rows.table.columns["status"]
     has_later = any(cells[row] != "" for own in rows.jobs.values() for row in own[1:])
     is_of_order = not has_later and "job" in terms_in(rows.table.headers["status"])
+    is_of_steps = has_later or any(map(rows.table.has, PROGRESS_ROLES))
+    is_of_steps &= "job" not in terms_in(rows.table.headers["status"])
+    is_closed = closed_rows(rows.table, is_progress=has_progress and is_of_steps)
     for job, own in rows.jobs.items():
         closed = {row for row in own if is_closed[row]}
         if closed and not has_later and len(own) > 1 and not is_of_order:

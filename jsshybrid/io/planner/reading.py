@@ -17,11 +17,13 @@ from jsshybrid.io.planner.downtime import read_stops
 from jsshybrid.io.planner.kinds import OPERATIONS, Tables
 from jsshybrid.io.planner.loads import read_sizes
 from jsshybrid.io.planner.longest_waits import check_longest_waits, read_longest_waits
+from jsshybrid.io.planner.lots import read_lots
 from jsshybrid.io.planner.machines import Park
 from jsshybrid.io.planner.materials import read_materials
 from jsshybrid.io.planner.needs import Demands
 from jsshybrid.io.planner.orders import Book
 from jsshybrid.io.planner.overlaps import read_sent
+from jsshybrid.io.planner.progress import has_progress, read_progress
 from jsshybrid.io.planner.resource_rows import ask_about_alternatives, with_resources_sorted
 from jsshybrid.io.planner.rotas import Rotas, read_rotas
 from jsshybrid.io.planner.routings import is_by_product
@@ -31,15 +33,12 @@ from jsshybrid.io.planner.timeline import Timeline, with_whole_moments
 from jsshybrid.io.planner.waits import read_waits
 from jsshybrid.io.planner.work import Work, with_lots_settled
 from jsshybrid.io.tables.durations import read_quantities
-from jsshybrid.io.tables.grid import NOTHING
-from jsshybrid.io.tables.table import NOTE, Table
+from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational, decimal_mark_of
 from jsshybrid.notices import notify
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import counted
 
-#: In these, a dash may be a name.
-_NAMING = ("job", "order", "operation")
 _FIGURES = (
     "duration",
     "piece",
@@ -53,6 +52,7 @@ _FIGURES = (
     "time",
     "efficiency",
     *("max wait", "lead time", "earliness", "load size", "load per piece", "load capacity"),
+    "remaining",
 )
 
 
@@ -69,7 +69,8 @@ def read_plant(
         raise InputError("the table has a header but no orders", listed.source)
     operations = outside.with_suppliers_placed(with_rows_joined(tables[OPERATIONS]))
     operations = with_lots_settled(operations, listed)
-    book = Book.read(operations, listed, park.names.__contains__ if park else None)
+    is_machine = park.names.__contains__ if park else None
+    book = Book.read(operations, listed, is_machine, has_progress=has_progress(tables))
     park = park or Park.of(list(map(str, book.rows.machine_labels)))
     park = park.with_outside(book.rows.outside)
     outside.check_lead_times(book.rows)
@@ -80,8 +81,9 @@ def read_plant(
     timeline = Timeline.of(tables, work.unit, partial(promises.first_release, book), latest_begin)
     rotas = read_rotas(tables, park, staff, timeline, demands.unattended)
     reading = _read(tables, book, demands, work, timeline, rotas)
+    progress = read_progress(tables, book, park, timeline)
     inquiry.current().settle()
-    instance = assemble(reading, name)
+    instance = assemble(reading, name, progress=progress, lots=read_lots(reading, work))
     _check_rosters(instance, park, rotas, timeline)
     if is_alone:
         work.explain()
@@ -162,7 +164,7 @@ def _read(
 
 
 def _tidied(tables: Tables) -> Tables:
-    """People put a dash where there is nothing. One table may show the decimal mark of all."""
+    """One table may show the decimal mark of all."""
     # Only among files that were saved alike: those with semicolons come from another locale.
     figures: dict[bool, set[str]] = {True: set(), False: set()}
     for table, role in itertools.product(tables.values(), _FIGURES):
@@ -171,18 +173,10 @@ def _tidied(tables: Tables) -> Tables:
     marks = {style: decimal_mark_of(cells) for style, cells in figures.items()}
     return {
         kind: with_whole_moments(
-            kind, replace(_blanked(table), decimal_mark=marks[table.point_is_decimal])
+            kind, replace(table.without_dashes(), decimal_mark=marks[table.point_is_decimal])
         )
         for kind, table in tables.items()
     }
-
-
-def _blanked(table: Table) -> Table:
-    roles = [role for role in table.columns if role not in _NAMING and not role.startswith(NOTE)]
-    dashed = [role for role in roles if any(dash in table.columns[role] for dash in NOTHING)]
-    return table.with_columns(
-        {role: ["" if c in NOTHING else c for c in table.columns[role]] for role in dashed}
-    )
 
 
 def _fixed_starts(table: Table, steps: Steps, timeline: Timeline) -> list[Rational | None]:

@@ -1,23 +1,30 @@
 """What an order's or a step's status and priority say."""
 
 from fractions import Fraction
+from typing import cast
 
 from jsshybrid.io import inquiry
 from jsshybrid.io.tables import headers
 from jsshybrid.io.tables.durations import read_column
-from jsshybrid.io.tables.table import Table
+from jsshybrid.io.tables.table import Table, is_yes
 from jsshybrid.io.tables.times import Rational, looks_like_time
-from jsshybrid.io.tables.vocabulary import PRIORITIES, STATUSES, WORDS, phrase_of, words_of
+from jsshybrid.io.tables.vocabulary import PRIORITIES, STATUSES, WORDS, is_word, phrase_of, words_of
+from jsshybrid.problem.progress import Status
 
 _MAX_NAMED = 10
+_AS_PROGRESS: dict[str, Status] = {"open": "planned", "running": "running", "closed": "done"}
+_TOLD = ("not started", "running", "interrupted", "done")
 
 
-def closed_rows(table: Table) -> list[bool]:
-    """Whether each row is finished or cancelled, and so needs no plan."""
+def closed_rows(table: Table, *, is_progress: bool = False) -> list[bool]:
+    """Whether each row is finished or cancelled. As progress, only the latter closes it."""
     if not table.has("status"):
         return [False] * len(table)
     cells = table.labels("status", required=False)
-    is_closed = {text: _is_closed(table, cells.index(text), text) for text in dict.fromkeys(cells)}
+    is_closed = {
+        text: _is_cancelled(text) if is_progress else _is_closed(table, cells.index(text), text)
+        for text in dict.fromkeys(cells)
+    }
     if closed := [text for text in is_closed if is_closed[text]]:
         count = sum(map(is_closed.__getitem__, cells))
         table.notice(
@@ -31,7 +38,7 @@ def closed_rows(table: Table) -> list[bool]:
 def _is_closed(table: Table, row: int, text: str) -> bool:
     meaning, setting = _meaning(text) if text else "open", f"status {text}"
     if text and inquiry.setting(setting) is not None:
-        return inquiry.setting(setting) == "skip"
+        return inquiry.setting(setting) in ("skip", "done")
     if meaning == "running" and "order" in table.columns:
         table.notice(
             row,
@@ -40,15 +47,56 @@ def _is_closed(table: Table, row: int, text: str) -> bool:
     elif meaning == "running":
         doubt = (
             f"a step that is {text!r} may have only part of its time left, "
-            "which its row must then state"
+            "which a column 'Remaining' or 'Good' can state; if not:"
         )
-        return table.choose(row, setting, doubt) == "skip"
+        return table.choose(row, setting, doubt, "plan", "skip") == "skip"
     elif meaning is None:
-        return (
-            table.choose(row, setting, f"the status {text!r} may or may not call for a plan")
-            == "skip"
-        )
+        doubt = f"the status {text!r} may or may not call for a plan"
+        return table.choose(row, setting, doubt, "plan", "skip") == "skip"
     return meaning == "closed"
+
+
+def _is_cancelled(text: str) -> bool:
+    if (stated := inquiry.setting(f"status {text}")) is not None:
+        return stated == "skip"
+    return _meaning(text) == "closed" and not WORDS["cancelled"].isdisjoint(words_of(text))
+
+
+def progress_statuses(table: Table) -> list[Status | None]:
+    """From a column of statuses, or one of ticks."""
+    found: list[Status | None] = [None] * len(table)
+    for role in filter(table.has, ("status", "done")):
+        cells = [str(cell).removesuffix(".0") for cell in table.columns[role]]
+        meanings = {t: _progress(table, cells.index(t), t, role) for t in dict.fromkeys(cells) if t}
+        for row, own in enumerate(map(meanings.get, cells)):
+            if found[row] in (None, "planned") or own == "done":
+                found[row] = own or found[row]
+    return found
+
+
+def _progress(table: Table, row: int, text: str, role: str) -> Status:
+    setting, meaning = f"status {text}", _meaning(text)
+    if _is_cancelled(text):
+        advice = (
+            "a step or an order is called off by its status in the table of operations or orders"
+        )
+        table.ask(row, f"{text!r} is no progress; {advice}")
+    elif (stated := inquiry.setting(setting)) is not None:
+        return "planned" if stated == "plan" else cast("Status", stated)
+    elif role == "done" and (is_yes(text) or is_word(text, "no") or is_word(text, "all_right")):
+        return "planned" if is_word(text, "no") else "done"
+    elif is_word(text, "not_started") or is_word(text, "interrupted"):
+        return "not started" if is_word(text, "not_started") else "interrupted"
+    # In one system a confirmed step is released, and in another it is done.
+    elif meaning is not None and (phrase_of(text) != "confirmed" or "duration" in table.columns):
+        return _AS_PROGRESS[meaning]
+    elif inquiry.takes_settings():
+        doubt = f"the status {text[:40]!r} does not say how far the step is"
+        table.choose(row, setting, doubt, *_TOLD)
+    else:
+        cause = f"{text[:40]!r} under {table.headers[role]!r} is not understood"
+        table.ask(row, f"{cause}; write {', '.join(_TOLD[:-1])} or {_TOLD[-1]}")
+    return "planned"
 
 
 def _meaning(text: str) -> str | None:

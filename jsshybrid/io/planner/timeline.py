@@ -27,7 +27,8 @@ _OF_ORDERS = ("release", "material date", "due", "hard deadline")
 _OF_DOWNTIME = ("from", "to", "date", "repeat until")
 #: The columns that hold a moment: a date, or a time from time 0.
 _MOMENTS = {
-    "operations": (*_OF_ORDERS, "fixed start"),
+    "operations": (*_OF_ORDERS, "fixed start", "actual start", "actual end"),
+    "progress": ("actual start", "actual end"),
     "orders": _OF_ORDERS,
     "downtime": _OF_DOWNTIME,
     "holidays": _OF_DOWNTIME,
@@ -48,7 +49,9 @@ _WEEKLY = {
     "absences": ("days", "repeat"),
 }
 #: In these a date without a time is the day's end.
-_ENDS = ("due", "hard deadline", "to", "repeat until")
+_ENDS = ("due", "hard deadline", "to", "repeat until", "actual end")
+#: In these, a 0 among dates does not mean "from the beginning".
+_NEVER_ZERO = ("due", "hard deadline", "fixed start", "actual start", "actual end")
 _FULL_YEAR = re.compile(r"[/-]\d{4}\b")
 _STAMPED_MIDNIGHT = re.compile(r"[ T](?:0?0:00:00(?:[.,]0+)?|12:00:00 AM)$")
 #: How systems write a date that was never set.
@@ -300,7 +303,7 @@ def _ask_about_other_numbers(
         row for row, time in enumerate(times) if time is not None and str(cells[row])[-1].isdigit()
     ]
     numbers = {times[row] or 0 for row in rows}
-    if has_dates and (role in ("due", "hard deadline", "fixed start") or any(numbers)):
+    if has_dates and (role in _NEVER_ZERO or any(numbers)):
         what = "a bare number among dates"
     elif is_word(header, "flags") and numbers <= {0, 1}:
         what = "perhaps a yes or a no"

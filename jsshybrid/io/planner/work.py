@@ -104,7 +104,7 @@ class Work:
         return of_order if own is None else own
 
     def parts(self, row: int, quantity: Rational | None, pace: Pace) -> Parts:
-        given = self._given(row, pace)
+        given = self.given(row, pace)
         run = self._run(given, quantity)
         setup = given.get("setup", 0)
         around = setup + given["cleanup"] if "cleanup" in given else setup
@@ -129,9 +129,9 @@ class Work:
         return self.table.choose(row, "setups", doubt) == "included"
 
     def follows_quantity(self, row: int) -> bool:
-        return "duration" not in self._given(row, Pace())
+        return "duration" not in self.given(row, Pace())
 
-    def _given(self, row: int, pace: Pace) -> dict[str, Rational]:
+    def given(self, row: int, pace: Pace) -> dict[str, Rational]:
         """The filled cells of a row. A 0 beside another way to say the time is a blank."""
         if pace.day not in self._values:
             days = {} if pace.day is None else dict.fromkeys(self.working, pace.day)

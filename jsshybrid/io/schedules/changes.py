@@ -1,6 +1,7 @@
 """The `changes` of a result's JSON, read back."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from msgspec import Struct
@@ -8,9 +9,10 @@ from msgspec import Struct
 from jsshybrid.errors import InputError
 from jsshybrid.io.schedules.columns import find_operations
 from jsshybrid.io.tables.dates import parse_date
+from jsshybrid.io.tables.labels import LabelIndex
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
-from jsshybrid.problem.changes import Changes, Dropped, Move, MoveKind, Reassignment
+from jsshybrid.problem.changes import Changes, Dropped, Move, MoveKind, Reassignment, Redating
 from jsshybrid.problem.facts import facts_of
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import Label
@@ -47,20 +49,31 @@ class _Staffed(_Named):
     old_resources: tuple[Label, ...]
 
 
+class _Redated(_Timed):
+    job: Label
+    old_completion: int | float | None = None
+    old_completion_at: str | None = None
+
+
 class StoredChanges(_Timed):
     now: int | float
     frozen_until: int | float
     now_at: str | None = None
     frozen_until_at: str | None = None
+    orders: tuple[_Redated, ...] = ()
     moved: tuple[_Placed, ...] = ()
     reassigned: tuple[_Staffed, ...] = ()
     added: tuple[_Named, ...] = ()
     dropped: tuple[_Placed, ...] = ()
     notes: tuple[str, ...] = ()
+    has_old_plan: bool = True
 
     def refinement(self, instance: Instance) -> int:
         """Into how many parts a tick must be divided for the times of the old plan to be whole."""
         times = [entry.ticks("old_start", instance) for entry in (*self.moved, *self.dropped)]
+        times += [
+            own.ticks("old_completion", instance) for own in self.orders if own.old_completion
+        ]
         parts = {time.denominator for time in (*times, self.ticks("frozen_until", instance))}
         return math.lcm(*(count for count in parts if count <= _MAX_REFINEMENT))
 
@@ -81,6 +94,7 @@ def read_changes(stored: StoredChanges, schedule: Schedule) -> Changes:
         frozen_until=frozen_until,
         facts=tuple(np.flatnonzero(is_fact).tolist()),
         frozen=tuple(np.flatnonzero(is_frozen).tolist()),
+        orders=tuple(_redatings(stored.orders, instance)),
         moved=tuple(Move(operation, entry.kind, *old_place(entry)) for operation, entry in moves),
         reassigned=tuple(
             Reassignment(operation, entry.old_resources)
@@ -91,7 +105,17 @@ def read_changes(stored: StoredChanges, schedule: Schedule) -> Changes:
         added=tuple(new),
         dropped=tuple(Dropped(own.job, own.operation, *old_place(own)) for own in stored.dropped),
         notes=stored.notes,
+        has_old_plan=stored.has_old_plan,
     )
+
+
+def _redatings(entries: tuple[_Redated, ...], instance: Instance) -> Iterator[Redating]:
+    find = LabelIndex(instance.job_labels).find
+    for entry in entries:
+        if (job := find(str(entry.job))) is None:
+            raise InputError(f"the changes name job {entry.job}, which the instance does not have")
+        is_new = entry.old_completion is None
+        yield Redating(job, None if is_new else round(entry.ticks("old_completion", instance)))
 
 
 def _operations(entries: tuple[_Named, ...], instance: Instance) -> list[int]:

@@ -1,4 +1,4 @@
-"""Checksums of the columns in a workbook's sheets for people, which show what was edited there.
+"""Checksums of the columns in a workbook's sheets, which show what was edited there.
 
 They go by what the cells hold, so they survive sorting, formatting, and saving by a spreadsheet.
 """
@@ -22,10 +22,10 @@ _STORED = re.compile(rf'name="{_PROPERTY} \d+"[^>]*>\s*<[^>]*>([0-9a-f ]*)<')
 #: Excel cuts a longer property.
 _MAX_PROPERTY = 255
 #: The columns that say what a row is about.
-_KEYS = ("Machine", "Order", "Step")
-#: The column for ticks, which ends a work list.
+_KEYS = ("Machine", "Order", "Step", "job", "operation")
+#: The column for ticks. From there on, a work list is blank, for the shop floor to fill in.
 LAST_HEADER = "Done"
-_HEADER_ROWS = 5
+HEADER_ROWS = 5
 #: What a cell's text may gain or lose on its way through a spreadsheet.
 _NOISE = re.compile(r"\s|_x005F(?=_)")
 _DAY_ZERO = dt.datetime(1899, 12, 30)
@@ -41,7 +41,7 @@ class SheetColumn(NamedTuple):
 def columns_of(rows: Sequence[Sequence[object]]) -> Iterator[SheetColumn]:
     """Of a sheet's rows from its top."""
     marks = {*_KEYS, LAST_HEADER}
-    tops = (place for place, row in enumerate(rows[:_HEADER_ROWS]) if marks & set(row))
+    tops = (place for place, row in enumerate(rows[:HEADER_ROWS]) if marks & set(row))
     top = next(tops, -1)
     headers, body = [*rows[top]] if top >= 0 else [], rows[top + 1 :]
     token = functools.lru_cache(maxsize=None, typed=True)(_token)

@@ -13,7 +13,9 @@ from jsshybrid.errors import InputError
 from jsshybrid.io.schedules.columns import UNKNOWN, RowTimes, Ticks, find_operations, read_ticks
 from jsshybrid.io.schedules.dated import Readings, read_times, unit_ratio
 from jsshybrid.io.schedules.extras import Extra, Purpose, added_column, judge
+from jsshybrid.io.schedules.list_edits import ListEdits, list_edits
 from jsshybrid.io.schedules.matching import match_rows
+from jsshybrid.io.schedules.reported import reports_progress
 from jsshybrid.io.schedules.sources import Rows
 from jsshybrid.io.schedules.work_lists import Entry, by_operation, notice_differences
 from jsshybrid.io.tables.labels import fold
@@ -30,36 +32,66 @@ _MAX_NOTICES = 5
 class Settled(NamedTuple):
     """What counts in each row. Times are ticks of the instance."""
 
+    table: Table
     times: RowTimes
     waits: Ticks
-    #: Whether the dates and numbers show that the start was edited, and the end.
+    #: Whether the start is known to be edited, and the end.
     has_new_start: Mask
     has_new_end: Mask
+    #: What those starts were, and the rows whose machine is known to be edited.
+    former_starts: dict[int, Rational]
+    new_machines: list[int]
 
 
 def settled(
     rows: Rows, instance: Instance, day_first: bool | None, purpose: Purpose = "look"
 ) -> Settled:
-    table = rows.table
+    table, is_replanned = rows.table, purpose == "replan"
     readings = read_times(table, instance, day_first)
-    copies = _copies(rows, instance)
-    # Where the checksums vouch for the work lists, they differ because the table was edited.
-    is_vouched = rows.edited_lists is not None and not rows.edited_lists
-    differing = [] if is_vouched else _differing(copies, table, readings, instance)
-    is_lost = differing and purpose == "replan"
-    lost_edits = (rows.edited_lists or ()) if is_lost else ()
-    unused = list(_unused(table, instance))
-    if purpose == "replan" and rows.states_waits:  # The last order that needed them has left.
+    entries = _entries(rows, instance, is_strict=is_replanned)
+    unused = [extra._replace(cells=()) for extra in _unused(table, instance)]
+    if is_replanned and rows.states_waits:  # The last order that needed them has left.
         unused = [extra._replace(topic="harmless") for extra in unused]
-    judge([*rows.extras, *unused, *lost_edits], table.source, instance, purpose)
-    notice_differences(differing, table)
-    one, other = readings
+    typed = [extra for own in rows.typed for extra in own.extras] * is_replanned
+    judge([*rows.extras, *unused, *typed], table.source, instance, purpose)
+    if not is_replanned:
+        _mind_entries(rows, purpose)
+    edits = ListEdits({}, {}, {}, {})
+    if is_replanned and rows.edited is not None:
+        edits = list_edits(rows, entries, readings, instance, day_first)
+    elif rows.edited is None or rows.edited & {"Order", "From", "To"}:
+        # Otherwise the checksums vouch for the work lists, and it is the table that was edited.
+        notice_differences(_differing(dict(entries), table, readings, instance), table)
+    times = _edited_times(table, readings, dict(entries), instance)
+    (one, other), marks = readings, np.arange(len(table))
+    is_new = one.starts != other.starts
+    former = np.where(times.starts == one.starts, other.starts, one.starts)
+    if edits.machines:
+        cells = enumerate(table.columns["machine"])
+        table = table.with_columns({"machine": [edits.machines.get(n, cell) for n, cell in cells]})
+    former_starts = {
+        row: former.item(row) for row in (*np.flatnonzero(is_new).tolist(), *edits.starts)
+    }
     return Settled(
-        _edited_times(table, readings, copies, instance),
+        table,
+        edits.applied_to(times),
         _waits(table, instance, day_first),
-        one.starts != other.starts,
-        one.has_end & (one.ends != other.ends),
+        np.isin(marks, [*former_starts, *edits.former]),
+        (one.has_end & (one.ends != other.ends)) | np.isin(marks, list(edits.ends)),
+        former_starts | edits.former,
+        list(edits.machines),
     )
+
+
+def _mind_entries(rows: Rows, purpose: Purpose) -> None:
+    """Only a replanning keeps to progress and locks, and takes up what the work lists say."""
+    tables = [rows.table, *(own.table for own in rows.typed)]
+    for table in tables if purpose == "start" else ():
+        if reports_progress(table) or table.has("locked"):
+            cause = "the plan has progress or locks, which only a replanning keeps to; give --now"
+            raise InputError(cause, table.source)
+    for table in tables[1:]:
+        table.notice(None, "what was typed here counts only in a replanning")
 
 
 def _unused(table: Table, instance: Instance) -> Iterator[Extra]:
@@ -96,13 +128,21 @@ def _edited_times(
     return RowTimes._make(np.where(takes_dates, *both) for both in zip(*readings, strict=True))
 
 
-def _copies(rows: Rows, instance: Instance) -> dict[int, Entry]:
-    """Each row's entry in the work lists."""
+def _entries(rows: Rows, instance: Instance, *, is_strict: bool) -> list[tuple[int, Entry]]:
+    """Those of the work lists, each with its row of the table."""
     if not rows.work_lists:
-        return {}
-    entries = by_operation(rows.work_lists, instance)
-    operations = find_operations(rows.table, instance)[0].tolist()
-    return {row: entries[own] for row, own in enumerate(operations) if own in entries}
+        return []
+    table, found = rows.table, []
+    row_of = {own: row for row, own in enumerate(find_operations(table, instance)[0].tolist())}
+    steps = set(zip(table.job_labels(), table.labels("operation", required=False), strict=True))
+    is_strict &= "Order" in (rows.edited or ()) and "job" not in (rows.edited or ())
+    for own, entry in by_operation(rows.work_lists, instance):
+        if own != UNKNOWN and own in row_of:
+            found.append((row_of[own], entry))
+        elif is_strict and (str(entry.job), str(entry.step)) not in steps:
+            cause = f"the plan has no job {entry.job} operation {entry.step}"
+            raise InputError(f"{entry.place}: {cause}; new work goes into the plant's tables")
+    return found
 
 
 def _differing(

@@ -1,11 +1,14 @@
-"""What a plan holds beside its machines and times. It is not read, and that is never silent."""
+"""What a plan holds beside what is read. It is kept, refused or named, and never lost in silence."""
 
+import datetime as dt
 import tomllib
 from collections.abc import Iterator, Sequence
 from importlib.resources import files
 from typing import Literal, NamedTuple
 
 from jsshybrid.errors import InputError, ManyInputErrors
+from jsshybrid.io.tables.dates import is_date
+from jsshybrid.io.tables.headers import speaks
 from jsshybrid.io.tables.vocabulary import words_of
 from jsshybrid.notices import notify
 from jsshybrid.problem.instance import Instance
@@ -24,11 +27,11 @@ _UNSPACED = "\u3000"
 _MAX_NAMED = 10
 
 _REFUSALS = {
-    "progress": "reports progress, which a plan cannot state yet. Enter the real start and end of "
-    "what has begun in the plan's own columns, and delete the rows of what is late and has not "
-    "begun. Then {fix}",
-    "locks": "locks rows, which a plan cannot state yet. Use --freeze, or give the steps a fixed "
-    "start in the plant's tables. Then {fix}",
+    "progress": "may report progress, but is not understood. That stands under status, good, scrap, "
+    "remaining, actual start and actual end in the sheet 'schedule', under Done in a machine's work "
+    "list, or in the plant's table 'progress'. Move it there, and {fix}",
+    "locks": "may lock rows, but is not understood. Locks stand under locked, in the sheet "
+    "'schedule' or in a machine's work list. Move them there, and {fix}",
     "unknown": "is not read, and could be meant to change the plan. Make such a change in the "
     "plan's machines, starts and ends, or in the plant's tables. Then {fix}",
 }
@@ -43,6 +46,12 @@ class Extra(NamedTuple):
     #: How to have it accepted.
     fix: str
     header: str = ""
+    #: One for each row, if it is a column that a new plan could take over.
+    cells: Sequence[object] = ()
+
+    @property
+    def is_kept(self) -> bool:
+        return len(self.cells) > 0 and self.topic in ("harmless", "unknown")
 
 
 def topic_of(header: str) -> Topic:
@@ -67,7 +76,8 @@ def added_column(header: str, cells: Sequence[object], noun: str = "column") -> 
         return
     name = f"a {noun} without a header" if is_unnamed else f"the {noun} {header[:40]!r}"
     remark = "Note" if is_unnamed else f"Note: {header[:40]}"
-    yield Extra(name, topic_of(header), f"delete the {noun}, or call it {remark!r}", header)
+    fix = f"delete the {noun}, or call it {remark!r}"
+    yield Extra(name, topic_of(header), fix, header, () if is_unnamed else cells)
 
 
 def judge(extras: Sequence[Extra], source: str, instance: Instance, purpose: Purpose) -> None:
@@ -76,16 +86,25 @@ def judge(extras: Sequence[Extra], source: str, instance: Instance, purpose: Pur
     passed_through = {tuple(words_of(heading)) for heading in notes}
     refused = {"look": (), "start": ("progress", "locks"), "replan": tuple(_REFUSALS)}[purpose]
     faults, unread = [], []
-    for name, topic, fix, header in extras:
+    for extra in extras:
+        name, topic, fix, header, _ = extra
         if topic == "unknown" and tuple(words_of(header)) in passed_through:
             topic = "harmless"
-        if topic in refused:
+        if topic in refused and not (topic == "unknown" and _is_idle(extra)):
             faults.append(InputError(f"{name} {_REFUSALS[topic].format(fix=fix)}", source))
+        elif extra.is_kept and purpose != "start":
+            unread += [f"{name} is kept, but not used for planning"] * (topic != "harmless")
         elif topic != "harmless" or purpose != "look":
-            unread.append(name)
+            unread.append(f"{name} was not read, and is in no new file")
     if faults:
         raise ManyInputErrors(faults[:_MAX_NAMED], source) if faults[1:] else faults[0]
-    for name in unread[:_MAX_NAMED]:
-        notify(source, f"{name} was not read, and is in no new file")
+    for notice in unread[:_MAX_NAMED]:
+        notify(source, notice)
     if more := len(unread[_MAX_NAMED:]):
         notify(source, f"{more} more columns or sheets were not read")
+
+
+def _is_idle(extra: Extra) -> bool:
+    """Whether it can be kept, and neither its header nor its cells speak of what a plan settles."""
+    is_dated = any(is_date(cell) or isinstance(cell, dt.time) for cell in extra.cells)
+    return extra.is_kept and not (is_dated or speaks(extra.header, of_machines=True))

@@ -122,16 +122,20 @@ class MatchedRows:
 
 
 def match_rows(
-    table: Table, instance: Instance, times: RowTimes, now: Rational | None = None
+    table: Table, instance: Instance, times: RowTimes, has_begun: Mask | None = None
 ) -> MatchedRows:
-    """A row that began before `now` has no fault, unless it repeats another."""
-    return _Matcher(table, instance, times).match(now)
+    """A row that has begun has no fault, unless it repeats another."""
+    return _Matcher(table, instance, times).match(has_begun)
 
 
 def marked_rows(table: Table) -> Mask:
     """The rows that a replanning carried over for work that has left the tables."""
     cells = table.columns.get("leftover")
-    return np.zeros(len(table), np.bool_) if cells is None else np.array(list(map(bool, cells)))
+    return (
+        np.zeros(len(table), np.bool_)
+        if cells is None
+        else np.array(list(map(bool, cells)), np.bool_)
+    )
 
 
 def with_people(table: Table, instance: Instance) -> Table:
@@ -166,7 +170,7 @@ class _Matcher:
             is_staffed=present.copy(),
         )
 
-    def match(self, now: Rational | None) -> MatchedRows:
+    def match(self, has_begun: Mask | None) -> MatchedRows:
         self._take_starts()
         machines = self._take_machines()
         self.rows.is_placed[:], self.rows.is_staffed[:] = self.rows.present, self.row_of != UNKNOWN
@@ -175,7 +179,7 @@ class _Matcher:
         self.rows.violations.extend(
             fault
             for row, fault in sorted(self.faults, key=itemgetter(0))
-            if now is None or self.starts.item(row) >= now or fault.kind == "duplicate"
+            if has_begun is None or not has_begun[row] or fault.kind == "duplicate"
         )
         is_absent = self.row_of == UNKNOWN
         is_absent[self._fill_in_closing_waits()] = False

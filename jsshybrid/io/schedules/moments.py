@@ -1,4 +1,4 @@
-"""The `now` and the `freeze` of a replanning, as ticks."""
+"""The moments and spans that a replanning is given, such as `now`, as ticks."""
 
 import datetime as dt
 import math
@@ -35,27 +35,33 @@ def date_of_now(
 def ticks_of_now(now: Moment, instance: Instance, day_first: bool | None) -> Fraction:
     moment = date_of_now(now, day_first, instance.time_zone)
     with within("--now"):
-        if moment is not None:
-            return _in_range(instance.ticks_at(moment), instance)
-        if instance.origin is not None and isinstance(now, str):
-            try:
-                is_time_of_day = CLOCK in _parsed(now).units.values()
-            except InputError:
-                is_time_of_day = True
-            if is_time_of_day:
-                raise InputError(f"{now[:40]!r} is not a date and time such as 2027-01-04 10:30")
-        return _ticks(now, instance)
+        return ticks_of_moment(moment or now, instance, day_first)
+
+
+def ticks_of_moment(moment: Moment, instance: Instance, day_first: bool | None) -> Fraction:
+    if is_date(moment):
+        return _in_range(
+            instance.ticks_at(date_of(moment, day_first, instance.time_zone)), instance
+        )
+    if instance.origin is not None and isinstance(moment, str):
+        try:
+            is_time_of_day = CLOCK in _parsed(moment).units.values()
+        except InputError:
+            is_time_of_day = True
+        if is_time_of_day:
+            raise InputError(f"{moment[:40]!r} is not a date and time such as 2027-01-04 10:30")
+    return ticks_of_span(moment, instance)
 
 
 def ticks_of_freeze(freeze: Span | None, instance: Instance) -> Fraction:
     with within("--freeze"):
-        ticks = _ticks(0 if freeze is None else freeze, instance)
+        ticks = ticks_of_span(0 if freeze is None else freeze, instance)
         if ticks < 0:
             raise InputError(f"{freeze} is negative")
         return ticks
 
 
-def _ticks(span: Moment | Span, instance: Instance) -> Fraction:
+def ticks_of_span(span: Moment | Span, instance: Instance) -> Fraction:
     scale = instance.time_scale
     if isinstance(span, dt.timedelta):
         return _in_range(seconds_in(span) / scale.seconds_per_tick, instance)

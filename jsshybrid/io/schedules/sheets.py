@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from jsshybrid.io.schedules.digests import LAST_HEADER, SheetColumn, columns_of, name_digest
 from jsshybrid.io.schedules.extras import Extra, topic_of
-from jsshybrid.io.schedules.work_lists import OWN_SHEET, entries_of, is_work_list
+from jsshybrid.io.schedules.work_lists import entries_of, is_work_list, takes_entries
 from jsshybrid.io.workbooks.book import Book
 
 #: They only tell about the plan, so an edit there cannot be meant to change it.
@@ -15,34 +15,44 @@ _ORDERS = "Orders"
 
 class Findings(NamedTuple):
     extras: list[Extra]
-    #: Of these, the work lists' times. They do no harm if the table of operations says the same.
-    times: list[Extra]
+    #: The headers of the edited columns of times and machines, which both kinds of sheet have.
+    edited: set[str]
 
 
 def edits_in(book: Book, table: str, digests: Set[str]) -> Findings:
     """`table` is the sheet that is read. A workbook of release 1.1 has no `digests`."""
-    found = Findings([], [])
+    found = Findings([], set())
+    own_rows = [row.cells for row in book.sheet(table).rows] if digests else []
+    found.edited.update(own.header for own in _edited(list(columns_of(own_rows)), digests))
     for title in (title for title, top in book.tops.items() if top and title != table):
         is_list = is_work_list(book, title)
         if not (is_list or title in (*_ACCOUNTS, _ORDERS) or name_digest(title) in digests):
             found.extras.append(_added_sheet(title))
             continue
         rows = [row.cells for row in book.sheet(title).rows] if digests or is_list else []
-        edited = list(_edited(list(columns_of(rows)), digests))
+        edited = list(_edited(columns := list(columns_of(rows)), digests))
         if title in _ACCOUNTS:
             if edited:
                 found.extras.append(Extra(f"an edit in the sheet {title!r}", "harmless", ""))
             continue
-        fix = f"undo that edit, or delete the sheet: only the sheet {OWN_SHEET!r} is read"
+        fix = "undo that edit, or delete the sheet"
         # Every checksum depends on the labels, so then it is not known what else was edited.
         labels = [own for own in edited if own.header in ("Order", "Step", "Machine")]
         has_copies = is_list and any(entries_of(book.sheet(title)))
+        if takes_entries(book, title):
+            headers = [own.header for own in columns]
+            edited = [
+                own for own in edited if own.header not in headers[headers.index(LAST_HEADER) :]
+            ]
+        if labels and has_copies:  # Rows have been moved, added or deleted.
+            found.edited.update(("Order", "From", "To"))
+            continue
         for header, _, _ in labels[:1] or edited:
             name = f"an edit in the column {header[:40]!r} of the sheet {title!r}"
-            is_time = has_copies and header.partition(" (")[0] in ("From", "To")
-            (found.times if is_time else found.extras).append(
-                Extra(name, topic_of(header), fix, header)
-            )
+            if has_copies and (time := header.partition(" (")[0]) in ("From", "To"):
+                found.edited.add(time)
+            else:
+                found.extras.append(Extra(name, topic_of(header), fix, header))
     return found
 
 

@@ -4,7 +4,7 @@ import copy
 import itertools
 import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
@@ -15,11 +15,12 @@ from msgspec import Struct
 from jsshybrid.errors import InputError
 from jsshybrid.io import archives, files
 from jsshybrid.io.decoding import decode
+from jsshybrid.io.formats import PROGRESS_ROLES
 from jsshybrid.io.json.documents import is_json, load_json, parsed
 from jsshybrid.io.schedules.digests import stored_digests
-from jsshybrid.io.schedules.extras import Extra, added_column, topic_of
+from jsshybrid.io.schedules.extras import Extra, added_column
 from jsshybrid.io.schedules.sheets import edits_in
-from jsshybrid.io.schedules.work_lists import WorkLists, read_work_lists
+from jsshybrid.io.schedules.work_lists import WorkLists, read_work_lists, typed_grids
 from jsshybrid.io.tables import delimited
 from jsshybrid.io.tables.grid import Grid
 from jsshybrid.io.tables.roles import Layout
@@ -46,8 +47,11 @@ class Rows(NamedTuple):
     #: What a workbook's other sheets say about the same operations.
     work_lists: WorkLists | None = None
     extras: Sequence[Extra] = ()
-    #: The work lists' columns of times that were edited. `None` if nothing can show that.
-    edited_lists: Sequence[Extra] | None = None
+    #: The headers of the columns of times and machines that were edited, in the table or in a work
+    #: list. `None` if nothing can show that.
+    edited: Set[str] | None = None
+    #: What was typed at the ends of the work lists' rows.
+    typed: Sequence["Rows"] = ()
     #: What the plan was made for, if it says so.
     objective: str | None = None
     #: Whether its writer states waits, so that a plan without the column has none.
@@ -69,11 +73,15 @@ class _ScheduleLayout(Layout):
 
 
 _OWN_HEADERS = ("ends_at", "wait", "leftover", "objective", "supplier", "resources")
+_OWN_HEADERS += ("last_good", "last_remaining")
+#: What a planner enters.
+_ENTERED = ("status", "done", *PROGRESS_ROLES, "locked")
 _LAYOUT = _ScheduleLayout(
     ("job", "start"),
-    ("operation", "machine", "end", "starts_at", *_OWN_HEADERS),
+    ("operation", "machine", "end", "starts_at", *_OWN_HEADERS, *_ENTERED),
     {header: header for header in _OWN_HEADERS},
 )
+_TYPED = Layout(("job", "operation"), _ENTERED)
 
 
 def name_of(source: ScheduleSource) -> str:
@@ -113,7 +121,7 @@ def load_rows(source: ScheduleSource) -> Rows:
     if isinstance(source, Result):
         return load_rows(source.schedule)._replace(objective=source.objective)
     if isinstance(source, Schedule):
-        return Rows(_table_of_columns(plan_columns(source), "Schedule"), states_waits=True)
+        return _rows_of_fields(plan_columns(source), "Schedule")._replace(states_waits=True)
     if not isinstance(source, str | os.PathLike):
         return _rows_of_grid(Grid.from_dataframe(source))
     name = files.display_name(source)
@@ -135,21 +143,31 @@ def read_json(text: str, source: str) -> Rows:
     entries: Any = head.get("operations")
     if type(entries) is not list or set(map(type, entries)) != {dict}:  # Parsing would copy each.
         entries = parsed(head, _Entries).operations
-    roles = (*_LAYOUT.required, *_LAYOUT.optional)
     given = dict.fromkeys(itertools.chain.from_iterable(entries))
     found = {key: [entry.get(key) for entry in entries] for key in given}
-    columns: dict[str, list[Any]] = {
-        role: [""] * len(entries) for role in _LAYOUT.required if role not in found
-    }
-    for role in found.keys() & roles:
-        columns[role] = found[role]
-    others = (added_column(key, cells, "field") for key, cells in found.items() if key not in roles)
-    return Rows(
-        _table_of_columns(columns, source),
-        extras=[extra for own in others for extra in own],
-        objective=_objective_in([head.get("objective", ""), *columns.get("objective", ())]),
-        states_waits="version" in head or "wait" in columns,
+    blank: dict[str, list[Any]] = {role: [""] * len(entries) for role in _LAYOUT.required}
+    return _rows_of_fields(blank | found, source)._replace(
+        objective=_objective_in([head.get("objective", ""), *found.get("objective", ())]),
+        states_waits="version" in head or "wait" in found,
         head=head,
+    )
+
+
+def _rows_of_fields(fields: dict[str, list[Any]], source: str) -> Rows:
+    """Only what a planner enters may go by another name than its role."""
+    keys = [key for key in fields if key not in _LAYOUT.roles]
+    entered = Layout((), tuple(role for role in _ENTERED if role not in fields)).candidates(keys)
+    roles = {key: key for key in fields if key in _LAYOUT.roles}
+    roles |= {role: keys[place] for role, place in entered.items()}
+    table = table_of_columns({role: fields[key] for role, key in roles.items()}, source)
+    others = (added_column(key, fields[key], "field") for key in keys if key not in roles.values())
+    return Rows(replace(table, headers=roles), extras=[extra for own in others for extra in own])
+
+
+def no_rows() -> Rows:
+    """In place of a plan."""
+    return _rows_of_fields({"job": [], "operation": [], "start": []}, "the progress")._replace(
+        states_waits=True
     )
 
 
@@ -160,15 +178,22 @@ def _read_workbook(archive: ZipFile, sheet: str | None, name: str) -> Rows:
     own_sheet, work_lists = read_work_lists(book)
     best = book.sheet(book.choose(_LAYOUT, sheet or own_sheet)[0])
     rows, digests = _rows_of_grid(best.grid(_LAYOUT, name)), stored_digests(archive)
-    extras, times = edits_in(book, best.title, digests)
+    extras, edited = edits_in(book, best.title, digests)
+    typed = [_typed(grid) for grid in typed_grids(book, name)]
     return Rows(
         rows.table,
         work_lists,
         extras=[*rows.extras, *extras],
-        edited_lists=times if digests else None,
+        edited=edited if digests else None,
+        typed=typed,
         objective=rows.objective or _objective_of_summary(book),
         states_waits=rows.states_waits or bool(digests),
     )
+
+
+def _typed(grid: Grid) -> Rows:
+    table = Table.by_headers(grid, _TYPED)
+    return Rows(replace(table, place="row"), extras=list(_extras(grid, table)))
 
 
 def _objective_of_summary(book: workbook.Book) -> str | None:
@@ -203,11 +228,14 @@ def _rows_of_grid(grid: Grid) -> Rows:
 
 
 def _extras(grid: Grid, table: Table) -> Iterator[Extra]:
-    for header, cells in zip(grid.headers, grid.columns, strict=True):
-        # "Actual start" is refused even if it was taken for the start, for want of another.
-        if header not in table.headers.values() or topic_of(header) in ("progress", "locks"):
+    kept = dict.fromkeys(table.numbers)  # A header may come again, or a row of totals.
+    rows = [row for row, number in enumerate(grid.numbers) if number in kept]
+    for header, column in zip(grid.headers, grid.columns, strict=True):
+        if header not in table.headers.values():
+            cells = [column[row] for row in rows]
             for extra in added_column(header, cells):
-                yield extra._replace(topic="harmless") if _is_length(cells, table) else extra
+                is_length = _is_length(cells, table)
+                yield extra._replace(topic="harmless", cells=()) if is_length else extra
     if grid.overflow:
         yield from added_column("", ["beyond the last header"])
 
@@ -221,7 +249,7 @@ def _is_length(cells: Sequence[Any], table: Table) -> bool:
     return False
 
 
-def _table_of_columns(columns: dict[str, list[Any]], source: str) -> Table:
+def table_of_columns(columns: dict[str, list[Any]], source: str) -> Table:
     table = Table(
         source=source,
         headers={role: role for role in columns},

@@ -6,9 +6,11 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from jsshybrid.errors import InputError
-from jsshybrid.io.schedules.columns import UNKNOWN, RowTimes, find_operations
+from jsshybrid.io.schedules.columns import RowTimes, find_operations
+from jsshybrid.io.schedules.digests import HEADER_ROWS, LAST_HEADER
 from jsshybrid.io.schedules.moments import date_of
 from jsshybrid.io.tables.dates import offset_of
+from jsshybrid.io.tables.grid import Grid, Row
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.workbooks.book import Book, Sheet
 from jsshybrid.notices import notify
@@ -28,10 +30,14 @@ class Entry(NamedTuple):
     start: object
     end: object
 
+    @property
+    def machine(self) -> str:
+        return self.heading.removeprefix(f"{_TITLE}: ")
+
     def shows(self, times: RowTimes, row: int, instance: Instance) -> bool:
         pairs = [(self.start, times.starts[row]), (self.end, times.ends[row])]
         return all(
-            _is_same(cell, ticks, instance) for cell, ticks in pairs[: 1 + times.has_end[row]]
+            is_same(cell, ticks, instance) for cell, ticks in pairs[: 1 + times.has_end[row]]
         )
 
 
@@ -50,14 +56,40 @@ def is_work_list(book: Book, title: str) -> bool:
     return bool(top) and str(top[0].cells[0]).startswith(_TITLE)
 
 
-def by_operation(entries: WorkLists, instance: Instance) -> dict[int, Entry]:
+def by_operation(entries: WorkLists, instance: Instance) -> list[tuple[int, Entry]]:
+    """With `UNKNOWN` for those that the instance lacks."""
     columns: dict[str, list[object]] = {
         "job": [entry.job for entry in entries],
         "operation": [entry.step for entry in entries],
     }
     table = Table(source="", headers={}, columns=columns, numbers=range(len(entries)))
-    pairs = zip(find_operations(table, instance)[0].tolist(), entries, strict=True)
-    return {operation: entry for operation, entry in pairs if operation != UNKNOWN}
+    return list(zip(find_operations(table, instance)[0].tolist(), entries, strict=True))
+
+
+def takes_entries(book: Book, title: str) -> bool:
+    """A person's list does not: a setter who ticks his part has not done the step."""
+    headers = (set(row.cells) for row in book.tops[title][:HEADER_ROWS])
+    is_of_steps = any(
+        {"Order", "Step", LAST_HEADER} <= own and "Where" not in own for own in headers
+    )
+    return is_of_steps and is_work_list(book, title)
+
+
+def typed_grids(book: Book, source: str) -> Iterator[Grid]:
+    """The steps of each list in which anything stands from the column for ticks on."""
+    for title in (title for title in book.tops if takes_entries(book, title)):
+        rows = book.sheet(title).rows
+        top = next(n for n, row in enumerate(rows) if LAST_HEADER in row.cells)
+        number, headers = rows[top]
+        first, keys = headers.index(LAST_HEADER), [headers.index(key) for key in ("Order", "Step")]
+        body = [
+            Row(row.number, [*labels, *row.cells[first:]])
+            for row in rows[top + 1 :]
+            if row.cells[first:] and "" not in (labels := [row.cells[key] for key in keys])
+        ]
+        if body:
+            header = Row(number, ["Order", "Step", *headers[first:]])
+            yield Grid.from_rows(header, body, f"{source}, sheet {title!r}")
 
 
 def notice_differences(differing: list[Entry], table: Table) -> None:
@@ -66,7 +98,8 @@ def notice_differences(differing: list[Entry], table: Table) -> None:
         notify(
             f"{table.source}, {entry.place}",
             f"job {entry.job} operation {entry.step} differs here from the table of operations"
-            f"{more}. Work lists are not read back: an edit counts only in the sheet {OWN_SHEET!r}",
+            f"{more}. The sheet {OWN_SHEET!r} counts: only a replanning takes up an edit in a work "
+            "list, and only in a workbook of this release",
         )
 
 
@@ -88,7 +121,7 @@ def entries_of(sheet: Sheet) -> Iterator[Entry]:
             yield Entry(place, str(heading), job, step, start, end)
 
 
-def _is_same(cell: object, ticks: Any, instance: Instance) -> bool:
+def is_same(cell: object, ticks: Any, instance: Instance) -> bool:
     """To the second. Text, or anything else that was not written so, is an edit."""
     scale = instance.time_scale
     if instance.time_zone is not None and offset_of(cell) is not None:

@@ -36,6 +36,7 @@ _DESCRIBED = ("operations", "orders")
 _WITH_FIGURES = (
     *("time", "break", "weight", "earliness", "efficiency", "send ahead"),
     *("material needed", "material per piece", "load size", "load per piece", "load capacity"),
+    *("good", "scrap"),
 )
 #: A second column for one of these says the same in other words, as a name does beside a number.
 _IDENTITIES = (
@@ -43,12 +44,13 @@ _IDENTITIES = (
     *("people.person", "absences.person", "tools.tool", "materials.material"),
 )
 #: The tables with a row for each thing, whose details change no plan.
-_LISTS = ("people", "absences", "tools", "materials")
+_LISTS = ("people", "absences", "tools", "materials", "progress")
 #: The terms that only describe in one kind of table.
 _DESCRIBING = {
     "absences": {"absence", "type"},
     "tools": {"type", "supplier"},
     "materials": {"type", "supplier"},
+    "progress": {"product", "person", "shift"},
 }
 
 

@@ -27,12 +27,12 @@ COUNTS = (
     "count",
     "efficiency",
     *("people", "earliness", "load size", "load per piece", "load capacity"),
-    *("material needed", "material per piece"),
+    *("material needed", "material per piece", "good", "scrap"),
 )
 #: A negative one is an error of the shop's, or a moment before time 0.
 _SIGNED = (
     *("duration", "release", "material date", "due", "hard deadline", "fixed start"),
-    *("from", "to", "priority"),
+    *("from", "to", "priority", "actual start", "actual end"),
 )
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _DOTTED_CLOCK = re.compile(r"(\d+)(?:[.,](\d\d?)(?:0*(?:e0)?))?")

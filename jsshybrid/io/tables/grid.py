@@ -1,6 +1,8 @@
 """Cells under their headers, before any column has a meaning."""
 
+import datetime as dt
 import itertools
+import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
@@ -10,6 +12,7 @@ import numpy as np
 from jsshybrid.errors import InputError
 from jsshybrid.io.tables.labels import trim
 from jsshybrid.io.tables.roles import Layout
+from jsshybrid.problem.labels import Note
 from jsshybrid.problem.operations import MAX_OPERATIONS
 
 if TYPE_CHECKING:
@@ -166,6 +169,15 @@ def tidy(cells: Iterable[object]) -> list[object]:
     while row and isinstance(row[-1], str) and not row[-1]:
         row.pop()
     return row
+
+
+def note_of(cell: object) -> Note:
+    """A cell that only passes through, as text or a number."""
+    if cell is None or cell == "" or isinstance(cell, Unreadable) or cell != cell:
+        return None
+    if isinstance(cell, dt.datetime):
+        return cell.isoformat(" ", "minutes").removesuffix(" 00:00")
+    return cell if type(cell) is int or (type(cell) is float and math.isfinite(cell)) else str(cell)
 
 
 def header_texts(row: Row) -> list[str]:

@@ -7,6 +7,7 @@ from functools import partial
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import inquiry
+from jsshybrid.io.formats import PROGRESS_ROLES
 from jsshybrid.io.tables import columns
 from jsshybrid.io.tables.alternatives import known_parts
 from jsshybrid.io.tables.columns import Roles, is_numeric
@@ -31,6 +32,9 @@ def routing_table(grid: Grid, layout: Layout, *, has_lines: bool = False) -> Tab
         roles.pop("line", None)
     if "material" not in layout.columns:  # Its table decides; a step's steel is only a note.
         roles.pop("material", None)
+    for role in PROGRESS_ROLES if "status" not in roles else ():  # Scrap may be an allowance.
+        if role not in layout.columns:
+            roles.pop(role, None)
     if "job" not in layout.columns and _heads_nested_rows(grid, roles):
         steps = {"operation": roles["job"]} if "job" in roles and "operation" not in roles else {}
         roles |= {"job": 0, **steps}

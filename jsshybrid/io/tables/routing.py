@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import inquiry
+from jsshybrid.io.formats import PROGRESS_ROLES
 from jsshybrid.io.tables.alternatives import EITHER, ONE_MACHINE, one_row_a_machine, split
 from jsshybrid.io.tables.headers import terms_in
 from jsshybrid.io.tables.labels import fold, typed
@@ -22,7 +23,7 @@ _OF_THE_STEP = (
     *("after", "release", "family", "wait", "wait before", "send ahead", "unbroken", "fixed start"),
     *("product", "status", "material date", "weight", "priority", "after orders", "parent"),
     *("max wait", "blocking", "load size", "load per piece", "earliness"),
-    *("material", "material needed", "material per piece"),
+    *("material", "material needed", "material per piece", *PROGRESS_ROLES),
 )
 #: In place of a machine, for a step that needs none.
 NO_MACHINE = "no machine"

@@ -10,7 +10,7 @@ from typing import TypeVar, cast
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import inquiry
-from jsshybrid.io.tables.grid import Grid, Unreadable
+from jsshybrid.io.tables.grid import NOTHING, Grid, Unreadable
 from jsshybrid.io.tables.roles import Layout
 from jsshybrid.io.tables.times import Times, parse_times
 from jsshybrid.io.tables.vocabulary import WORDS, is_word, words_of
@@ -25,7 +25,8 @@ _NAMES = (
 )
 #: A row with one of these needs no machine, and so is no row of totals for lacking one.
 _WITHOUT_MACHINE = ("supplier", "skill", "person", "tool", "material")
-_TICKS = ("\u2713", "\u2714", "\u2611")
+_MAY_BE_DASHES = ("job", "order", "operation")
+_TICKS = ("\u2713", "\u2714", "\u2611", "\u2705", "\u221a")
 _DITTOS = ('"', "\u3003", "\u201d")
 
 _Cell = TypeVar("_Cell")
@@ -94,6 +95,14 @@ class Table:
     def without(self, *roles: str) -> "Table":
         return replace(self, columns={r: c for r, c in self.columns.items() if r not in roles})
 
+    def without_dashes(self) -> "Table":
+        """People put one where there is nothing. Among names it may be one, though."""
+        roles = [r for r in self.columns if r not in _MAY_BE_DASHES and not r.startswith(NOTE)]
+        dashed = [role for role in roles if any(dash in self.columns[role] for dash in NOTHING)]
+        return self.with_columns(
+            {role: ["" if c in NOTHING else c for c in self.columns[role]] for role in dashed}
+        )
+
     def renamed(self, old: str, new: str) -> "Table":
         """With a column in another role."""
 
@@ -139,8 +148,8 @@ class Table:
     def ask(self, row: int | None, cause: str) -> None:
         inquiry.ask(self.fault(row, cause))
 
-    def choose(self, row: int | None, setting: str, doubt: str) -> str:
-        return inquiry.choose(setting, self.fault(row, doubt))
+    def choose(self, row: int | None, setting: str, doubt: str, *among: str) -> str:
+        return inquiry.choose(setting, self.fault(row, doubt), among)
 
     def notice(self, row: int | None, message: str) -> None:
         notify(self.source if row is None else f"{self.source}, {self.where(row)}", message)

@@ -1,0 +1,117 @@
+"""The rows of the old plan while progress and locks are entered in them."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from jsshybrid.arrays import IntArray, Mask
+from jsshybrid.io.schedules.columns import UNKNOWN, RowTimes, Ticks, find_operations, looked_up
+from jsshybrid.io.schedules.edits import Settled
+from jsshybrid.io.schedules.matching import marked_rows, place_texts, with_people
+from jsshybrid.io.tables.labels import LabelIndex
+from jsshybrid.io.tables.times import Rational
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import WAITING_PLACE
+
+
+class PlanRows:
+    """An operation that has no row gets one. `factor` makes the ticks of `found` the instance's."""
+
+    def __init__(self, found: Settled, instance: Instance, factor: int = 1) -> None:
+        self.instance, self._found = instance, found
+        self.table = table = with_people(found.table, instance)
+        self.operations: list[int] = find_operations(table, instance)[0].tolist()
+        self.row_of = {own: row for row, own in enumerate(self.operations) if own != UNKNOWN}
+        self.jobs = [*table.job_labels()] if len(table) else []
+        self.steps = [*table.labels("operation", required=False)]
+        self.places = [*place_texts(table, instance)]
+        starts, ends, has_end = (own.tolist() for own in found.times)
+        self.starts: list[Rational] = [start * factor for start in starts]
+        self.ends = [end * factor if has else None for end, has in zip(ends, has_end, strict=True)]
+        self._waits = [wait * factor for wait in found.waits.tolist()]
+
+    def start_of(self, operation: int) -> Rational | None:
+        return self.starts[self.row_of[operation]] if operation in self.row_of else None
+
+    def end_of(self, operation: int) -> Rational | None:
+        return self.ends[self.row_of[operation]] if operation in self.row_of else None
+
+    def machine_of(self, operation: int) -> str:
+        return self.places[self.row_of[operation]] if operation in self.row_of else ""
+
+    def has_new_end(self, operation: int) -> bool:
+        return bool(self._found.has_new_end[self.row_of[operation] :][:1].any())
+
+    def is_held(self, row: int) -> bool:
+        """Whether a row is a wait, or one that an earlier replanning has carried over."""
+        return bool(marked_rows(self.table)[row]) or self.places[row].startswith(WAITING_PLACE)
+
+    def put(self, operation: int, start: Rational, end: Rational | None, machine: int) -> None:
+        """With `UNKNOWN`, it keeps its machine."""
+        instance = self.instance
+        if operation not in self.row_of:
+            job, step = (
+                instance.job_labels[instance.jobs[operation]],
+                instance.operation_label(operation),
+            )
+            self.row_of[operation] = self.add(str(job), str(step), operation)
+        row = self.row_of[operation]
+        self.starts[row], self.ends[row] = start, end
+        if machine != UNKNOWN:
+            self.places[row] = str(instance.machine_labels[machine])
+
+    def add(self, job: str, step: str, operation: int = UNKNOWN) -> int:
+        wait = 0 if operation == UNKNOWN else self.instance.lags.item(operation)
+        cells = (job, step, "", 0, None, wait, operation)
+        columns = (self.jobs, self.steps, self.places, self.starts, self.ends, self._waits)
+        for column, cell in zip((*columns, self.operations), cells, strict=True):
+            column.append(cell)  # type: ignore[attr-defined]
+        return len(self.jobs) - 1
+
+    def marked(self, rows: Iterable[int]) -> Mask:
+        return np.isin(np.arange(len(self.jobs)), list(rows))
+
+    def settled(self) -> Settled:
+        table, found, added = self.table, self._found, len(self.jobs) - len(self.table)
+        columns = {
+            role: [*cells, *[""] * added]
+            for role, cells in table.without("supplier").columns.items()
+        }
+        columns |= {"job": [*self.jobs], "machine": [*self.places]}
+        if "operation" in columns or added:
+            label = self.instance.operation_label
+            pairs = zip(self.steps, self.operations, strict=True)
+            columns["operation"] = [
+                step or str(label(own)) * (own != UNKNOWN) for step, own in pairs
+            ]
+        table = replace(table, columns={}, numbers=[*table.numbers, *[0] * added]).with_columns(
+            columns
+        )
+        ends = [
+            start if end is None else end for start, end in zip(self.starts, self.ends, strict=True)
+        ]
+        has_end = np.array([end is not None for end in self.ends], np.bool_)
+        return found._replace(
+            table=table,
+            times=RowTimes(_ticks(self.starts), _ticks(ends), has_end),
+            waits=_ticks(self._waits),
+            has_new_start=np.pad(found.has_new_start, (0, added)),
+            has_new_end=np.pad(found.has_new_end, (0, added)),
+        )
+
+
+def _ticks(values: list[Rational]) -> Ticks:
+    is_whole = all(value.denominator == 1 and abs(value) < 2**62 for value in values)
+    return np.array(list(map(int, values)), np.int64) if is_whole else np.array(values, object)
+
+
+def machine_indices(texts: list[str], instance: Instance) -> IntArray:
+    find = LabelIndex(instance.machine_labels).find
+
+    def index(text: str) -> int | None:
+        """A lone `Lathe` becomes `Lathe 1` when its count rises, and the reverse."""
+        found = map(find, (text, f"{text} 1", text.removesuffix(" 1")) if text else ())
+        return next((own for own in found if own is not None), None)
+
+    return looked_up(texts, index)
