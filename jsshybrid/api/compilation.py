@@ -18,8 +18,9 @@ from jsshybrid.instances.generators import generate
 from jsshybrid.instances.practice import practice_shop, special_shops
 from jsshybrid.kernels.runtime.cache import cache_folder, is_writable
 from jsshybrid.kernels.runtime.jit import require_compiler
-from jsshybrid.models.prover.problem import Problem
+from jsshybrid.models.prover.formulation import Formulation
 from jsshybrid.models.prover.prover import Prover
+from jsshybrid.models.subproblem import SubProblem
 from jsshybrid.problem import features as has
 from jsshybrid.problem.instance import Instance
 from jsshybrid.processes import own_process
@@ -70,7 +71,7 @@ def rehearse(group: str) -> None:
             replan(longer, result, 0, method=method, iterations=iterations, workers=1)
         if method == "exact":  # Whether two workers get to share clauses depends on their timing.
             prover = Prover(
-                Problem(shop, shop.horizon), np.random.default_rng(0), np.zeros(1, np.uint8)
+                Formulation(SubProblem.whole(shop)), np.random.default_rng(0), np.zeros(1, np.uint8)
             )
             prover.ask(shop.horizon)
             prover.hear(prover.tell(), 0)

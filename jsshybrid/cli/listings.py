@@ -22,7 +22,7 @@ FORMAT_VERSION = 1
 
 _ENTRY_FIELDS = ("name", "family", "jobs", "machines", "lower_bound", "upper_bound")
 _JSON_ENTRY_FIELDS = (*_ENTRY_FIELDS, "objective", "source", "self_reported", "infeasible")
-_METHOD_FIELDS = ("name", "summary", "step", "kinds", "max_operations", "max_pairs", "max_rivals")
+_METHOD_FIELDS = ("name", "summary", "step", "kinds", "max_operations", "max_pairs")
 
 
 def instances(
@@ -132,7 +132,6 @@ def _details(method: Method) -> Iterator[str]:
     limits = {
         "operations": method.max_operations,
         "competing pairs": method.max_pairs,
-        "operations on a machine or job": method.max_rivals,
     }
     if sizes := [f"{limit:,} {what}" for what, limit in limits.items() if limit is not None]:
         about["At most"] = ", ".join(sizes)

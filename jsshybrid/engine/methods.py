@@ -29,8 +29,6 @@ class Method:
     #: The most pairs of operations that share a machine or an unordered job.
     max_pairs: int | None = None
     features: Features = PLAIN
-    #: The most operations on one machine, or in one unordered job.
-    max_rivals: int | None = None
 
     @property
     def _module(self) -> str:
@@ -58,7 +56,6 @@ class Method:
         for size, limit, what in (
             (instance.operation_count, self.max_operations, "operations"),
             (instance.disjunction_count, self.max_pairs, "pairs of competing operations"),
-            (int(instance.user_counts.max()), self.max_rivals, "operations on a machine or job"),
         ):
             if limit is not None and size > limit:
                 return f"takes at most {limit:,} {what}, and this shop has {size:,}"
@@ -133,11 +130,11 @@ _TABLE = (
     ),
     Method(
         "exact",
-        "The native prover, which learns clauses: raises the bound and lowers the makespan.",
+        "The native prover, which learns clauses: raises the bound and lowers the value.",
         step="conflicts",
         max_operations=10_000,
         max_pairs=100_000,
-        max_rivals=64,
+        features=PLANT - {has.CALENDARS, has.SHIFTS, has.SETTERS, has.BATCHES, has.CHANGEOVER_TIME},
     ),
     Method(
         "cpsat",

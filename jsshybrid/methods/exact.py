@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from jsshybrid.engine import parameters as base
 from jsshybrid.engine.parameters import option
 from jsshybrid.engine.search import Search
+from jsshybrid.models.closing import Closing
+from jsshybrid.models.prover.solver import NativeProver
 from jsshybrid.models.prover.team import Team
+from jsshybrid.search.engines import engine_for
 
 # More than a turn meets, and few enough to leave some for the other workers.
 _CONFLICTS_PER_TURN = 1000
@@ -18,16 +21,27 @@ _logger = logging.getLogger(__name__)
 class Parameters(base.Parameters):
     descent: float = option(
         0.4,
-        "Work on shorter schedules that may be in vain, as a share of that on the bound.",
+        "Work on better schedules that may be in vain, as a share of that on the bound.",
         low=0,
     )
 
 
 def run(search: Search, parameters: Parameters) -> None:
-    team = Team(search, descent=parameters.descent)
+    left_shift = engine_for(search).left_shift
+    alone = Closing(NativeProver(search, search.rng(), is_counted=True), left_shift)
+    if search.best is None:
+        alone.find_first()
+    if search.best is not None:
+        settle_value(search, Team(search, left_shift, descent=parameters.descent), parameters)
+    if search.is_settled:
+        alone.shorten()
 
+
+def settle_value(search: Search, team: Team, parameters: Parameters) -> None:
     def work(worker: int) -> None:
-        while not team.is_exhausted and (claimed := search.claim(_CONFLICTS_PER_TURN)):
+        while not (team.is_exhausted or search.is_settled):
+            if not (claimed := search.claim(_CONFLICTS_PER_TURN)):
+                return
             left = _work_left(search, team) / (1 + parameters.descent)
             # A turn without a conflict still costs a step, so that a budget always runs out.
             search.count(max(team.take_turn(worker, left, conflicts=claimed), 1), claimed)

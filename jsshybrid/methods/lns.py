@@ -2,12 +2,13 @@
 
 from contextlib import suppress
 
+from jsshybrid.engine.methods import find_method
 from jsshybrid.engine.search import Search
 from jsshybrid.errors import UnsupportedError
 from jsshybrid.models.closing import Closing
 from jsshybrid.models.cpsat.limits import MAX_MODES, fits_whole
 from jsshybrid.models.exact_solver import TooLargeError
-from jsshybrid.problem.features import MAKESPAN, PLAIN, beyond
+from jsshybrid.problem.features import MAKESPAN, PLAIN, beyond, require_taken
 from jsshybrid.search.engine import Engine
 from jsshybrid.search.engines import engine_for
 from jsshybrid.search.evolution import Evolution
@@ -24,6 +25,8 @@ def run(search: Search, parameters: Parameters, options: str = "") -> None:
             f"lns with the subsolver {parameters.subsolver} cannot take "
             f"{beyond(instance.features, PLAIN)}; use the subsolver cpsat"
         )
+    if parameters.subsolver == "exact":
+        require_taken(instance.features, find_method("exact").features, "lns with the subsolver exact")
     if search.best is None:
         _find_first(engine)
     improve(engine, parameters, options)

@@ -26,6 +26,8 @@ DUE_DATES = "due-dates"
 WEIGHTS = "weights"
 OUTSIDE = "outside"
 RESOURCES = "resources"
+SHIFTS = "shifts"
+SETTERS = "setters"
 MAX_WAITS = "max-waits"
 BLOCKING = "blocking"
 RELATIONS = "relations"
@@ -62,6 +64,8 @@ _IN_WORDS = {
     WEIGHTS: "weights",
     OUTSIDE: "operations without a machine",
     RESOURCES: "people and tools (resources)",
+    SHIFTS: "shifts and absences of people and tools",
+    SETTERS: "needs for changeovers (setters)",
     MAX_WAITS: "longest waits",
     BLOCKING: "blocking",
     RELATIONS: "relations",
@@ -83,7 +87,7 @@ PLAIN: Features = frozenset(
 PLANT: Features = frozenset(_IN_WORDS)
 #: With these, the order on each machine settles the best schedule: all as early as it can be.
 REGULAR: Features = PLANT - {
-    *(RESOURCES, MAX_WAITS, BLOCKING, RELATIONS, BATCHES, STOCKS, DEADLINES),
+    *(RESOURCES, SHIFTS, SETTERS, MAX_WAITS, BLOCKING, RELATIONS, BATCHES, STOCKS, DEADLINES),
     *(EARLINESS_TARDINESS, CHANGEOVER_TIME, WEIGHTED_SUM),
 }
 #: What format version 1, and a routing table, can hold.

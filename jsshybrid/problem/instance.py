@@ -301,6 +301,8 @@ class Instance(Operations, Dated):
             has.ORIGIN: self.origin,
             has.OUTSIDE: self.is_outside.any(),
             has.RESOURCES: self.needs,
+            has.SHIFTS: self.needs and any(own.has_hours for own in self.resources),
+            has.SETTERS: any(kind.need.changeover for kind in self.posts.kinds),
             has.RELATIONS: self.relations,
             has.BATCHES: self.load_capacities.any(),
             has.STOCKS: len(self.takes),

@@ -81,6 +81,11 @@ class Resource:
         return self.levels[0][0] if self.levels else NEVER_WORKING
 
     @property
+    def has_hours(self) -> bool:
+        """Whether its capacity changes with time."""
+        return any(time is not ALWAYS for time, _ in self.levels)
+
+    @property
     def most(self) -> int:
         """Its highest capacity."""
         return sum(step for _, step in self.levels)

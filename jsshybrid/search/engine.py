@@ -105,7 +105,7 @@ class Engine(ABC):
     #: Whether its windows anneal, and so find nothing good before they have cooled.
     cools: ClassVar[bool] = False
     #: The exact solvers that take what it cuts.
-    subsolvers: ClassVar[tuple[str, ...]] = ("cpsat",)
+    subsolvers: ClassVar[tuple[str, ...]] = ("cpsat", "exact")
 
     def __init__(self, search: Search, parameters: Parameters | None = None) -> None:
         self.search, self.instance = search, search.instance

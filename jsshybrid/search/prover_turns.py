@@ -14,13 +14,13 @@ _MOVE_SHARE, _OVERHEAD = 0.69, 130
 _LONGEST_SECONDS = 3600.0
 # The share of the whole budget that goes to the bound in any case.
 _BOUND_SHARE = 0.03
-# The prover's work for each unit of tabu work: as a rule, and once the makespan has long stood.
+# The prover's work for each unit of tabu work: as a rule, and once the value has long stood.
 _RATE, _STALLED_RATE = 1.0, 20.0
 # It has long stood after this many times the moves that found it.
 _STALL = 3
 # It then goes all in on a proof whose work it guesses at up to this many times the whole budget.
 _STALLED_HOPE = 3.0
-# The share by which the makespan may still fall over a whole run.
+# The share by which the value may still fall over a whole run.
 _EXPECTED_GAIN = 0.01
 _DESCENT = 0.05
 
@@ -36,11 +36,11 @@ class ProverTurns:
         self._seconds = min(budget.seconds, _LONGEST_SECONDS) * budget.workers
         if budget.iterations is not None:
             self._seconds = budget.iterations * self._move_seconds
-        self._team = Team(search, descent=_DESCENT)
+        self._team = Team(search, engine.left_shift, descent=_DESCENT)
         self._lock = threading.Lock()
         self._earned = 0.0
         self._moves = self._moves_to_best = 0
-        self._makespan = search.makespan
+        self._value = search.value
 
     @property
     def is_exhausted(self) -> bool:
@@ -48,13 +48,13 @@ class ProverTurns:
 
     def take_turns(self, worker: int) -> None:
         search, team = self._search, self._team
-        while not search.stopped and not team.is_exhausted:
+        while not (search.stopped or search.is_settled or team.is_exhausted):
             whole, left = self._work_of_budget()
             is_stalled = self._moves > _STALL * self._moves_to_best
             is_all_in = (
                 is_stalled
-                and not team.ladder.is_stuck(search.lower_bound)
-                and team.ladder.work_to_refute(search.makespan - 1) <= _STALLED_HOPE * whole
+                and not team.ladder.is_stuck(search.value_bound)
+                and team.ladder.work_to_refute(search.value - 1) <= _STALLED_HOPE * whole
             )
             if is_all_in or self._work_to_prove(is_stalled) <= left:
                 rate = _STALLED_RATE if is_all_in else _RATE
@@ -76,14 +76,14 @@ class ProverTurns:
     def _work_to_prove(self, is_stalled: bool) -> float:
         search = self._search
         gain = 0 if is_stalled else _EXPECTED_GAIN * (1 - search.spent)
-        limit = max(int(search.makespan * (1 - gain)) - 1, search.lower_bound)
+        limit = max(int(search.value * (1 - gain)) - 1, search.value_bound)
         return self._team.ladder.work_to_refute(limit)
 
     def _has_credit(self, rate: float) -> bool:
         search = self._search
         with self._lock:
             new_moves, self._moves = search.iterations - self._moves, search.iterations
-            if search.makespan < self._makespan:
-                self._makespan, self._moves_to_best = search.makespan, self._moves
+            if search.value < self._value:
+                self._value, self._moves_to_best = search.value, self._moves
             self._earned += rate * new_moves * self._move_seconds * WORK_PER_SECOND
             return rate > 0 and self._earned > self._team.work

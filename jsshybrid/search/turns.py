@@ -7,6 +7,7 @@ from jsshybrid.engine.methods import find_method
 from jsshybrid.errors import UnsupportedError
 from jsshybrid.models.closing import Closing, suits_refutation
 from jsshybrid.models.cpsat.limits import fits_whole
+from jsshybrid.models.exact_solver import TooLargeError
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.search import lns
 from jsshybrid.search.engine import Engine
@@ -50,7 +51,8 @@ class ExactTurns:
         self._first_turn = _FIRST_TURN_SECONDS + _SECONDS_PER_OPERATION * instance.operation_count
         self._stepper: lns.Stepper | None = None
         # Tabu search stalls on tight open shops. On job shops LNS has nothing to add to it.
-        self._steps_left = _TRIAL_STEPS * (parameters.lns and instance.is_unary.any())
+        is_open = instance.is_unary.any() and not instance.is_plant
+        self._steps_left = _TRIAL_STEPS * (parameters.lns and is_open)
         self._seconds_used, self._value, self._found_at = 0.0, self._search.value, 0.0
 
     def find_first(self) -> None:
@@ -69,8 +71,11 @@ class ExactTurns:
         if worker == 0 and not self._has_begun and not search.stopped:
             self._has_begun = True
             self._engine.sharpen_bound()
-            if self._is_native and may_prove:
-                self._prover = ProverTurns(self._engine)
+        if worker == 0 and self._is_native and may_prove and search.best and not self._prover:
+            try:
+                self._prover = None if search.stopped else ProverTurns(self._engine)
+            except TooLargeError:
+                self._is_native = False
         if self._prover is not None:
             self._prover.take_turns(worker)
             self._is_native = not self._prover.is_exhausted
@@ -87,7 +92,7 @@ class ExactTurns:
         )
         self._stepper = self._stepper or lns.Stepper(self._engine, search.rng(_STREAM), settings)
         found = None if search.stopped else search.best and self._stepper.step(search.best)
-        self._steps_left += _REWARD if found and search.offer(found.starts) else -1
+        self._steps_left += _REWARD if found and search.offer(*found.decisions) else -1
 
     def _give_cpsat_a_turn(self) -> None:
         search, began = self._search, self._search.elapsed

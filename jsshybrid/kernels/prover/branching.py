@@ -1,7 +1,7 @@
-"""Which pair to order next, and which way.
+"""What to choose next, and which way: the order of a pair, an option, or half of a task's window.
 
-A good pair has been in recent conflicts, has little slack in one of its orders, and delays much in
-both. Its score is a product of powers of those, which is computed as a sum of logarithms.
+A good choice has been in recent conflicts. A good pair also has little slack in one of its orders,
+and delays much in both. A score is a product of powers, which is computed as a sum of logarithms.
 """
 
 import math
@@ -10,7 +10,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jsshybrid.kernels.prover.network import SPARE, Network, values_from, variable_at
+from jsshybrid.kernels.prover.network import (
+    ALL_LANES,
+    SPARE,
+    Network,
+    Values,
+    known_from,
+    negation,
+    start_of,
+    starts_from,
+)
 from jsshybrid.kernels.prover.trail import Trail
 from jsshybrid.kernels.runtime.jit import inline, subroutine
 from jsshybrid.kernels.runtime.lanes import (
@@ -18,6 +27,8 @@ from jsshybrid.kernels.runtime.lanes import (
     WIDTH,
     Lanes,
     consecutive,
+    every_other,
+    filled,
     floats,
     gather,
     larger,
@@ -25,58 +36,74 @@ from jsshybrid.kernels.runtime.lanes import (
     rough_log,
     smaller,
 )
-from jsshybrid.kernels.runtime.types import Flags, Record, new_record, signed, unsigned
+from jsshybrid.kernels.runtime.types import Record, new_record, signed, unsigned
 
-NO_LITERAL = 0
+NOTHING = -1
 
 # The powers in the score, and what is added to slack and delay, in mean durations.
 _SLACK_POWER, _DELAY_POWER, _WORK_POWER = -0.7, 0.5, 0.4
 _LEAST_SLACK, _LEAST_DELAY = 0.3, 0.1
-# A pair's own activity counts for more than its operations', and lasts longer.
+# A literal's own activity counts for more than its operations', and lasts longer.
 _PAIR_WEIGHT, _PAIR_DECAY, _OPERATION_DECAY = 4.0, 0.995, 0.92
 # A head or tail in a conflict counts for less than a literal.
 _BOUND_WEIGHT = 0.6
-# A pair whose choice always fails at once has twice the score (Vilím, Laborie and Shaw 2015).
+# A choice that always fails at once has twice the score (Vilím, Laborie and Shaw 2015).
 _FAILURE_BONUS, _FAILURE_MEMORY = LOG_OF_TWO, 0.9
 _RESCALE_AT = 1e15
+K = np.array([1.0, 0, 0, 0.5, 0, 0, 0, 1, 0, 1, 0, 0])
 
 
 class Preferences(NamedTuple):
-    #: [variable >> 1]: for operations and pairs.
+    #: [variable >> 1]
     activities: NDArray[np.float32]
     failure_rates: NDArray[np.float32]
-    #: [variable >> 1]: which of a pair's two literals the guiding schedule has.
-    guide: Flags
+    #: [variable]: its value in the guiding schedule.
+    guide: Values
+    #: [task]: the start at which a clause last divided its window.
+    pivots: Values
     #: The present worth of a bump for an `operation` and a `pair`: raising it decays all others.
     worth: Record
     mean_duration: float
+    k: NDArray[np.float64]
 
 
 def new_preferences(network: Network, generator: np.random.Generator) -> Preferences:
-    count, size = network.first_literal // 2, len(network.lengths) // 2 + SPARE
+    count, size = network.true // 2, len(network.lengths) // 2 + SPARE
     activities, failure_rates = np.zeros((2, size), np.float32)
     activities[:count] = generator.uniform(1, 1.1, count)
     worth = new_record(operation=np.float64, pair=np.float64)
     worth.operation = worth.pair = 1
-    mean_duration = float(network.durations[:count].mean())
-    return Preferences(activities, failure_rates, np.zeros(size, np.uint8), worth, mean_duration)
+    guide, pivots = np.zeros((2, len(network.lengths)), network.lengths.dtype)
+    mean_duration = float(np.median(network.durations[: len(network.seats) or 1])) or 1.0
+    return Preferences(activities, failure_rates, guide, pivots, worth, mean_duration, K.copy())
 
 
 @inline
 def bump(network: Network, preferences: Preferences, variable: int, weight: float) -> None:
-    activities, worth = preferences.activities, preferences.worth
-    if variable < network.first_literal:
-        activities[variable >> 1] += _BOUND_WEIGHT * weight * worth.operation
-    else:
-        activities[variable >> 1] += weight * worth.pair
-        for literal in (variable & ~1, variable | 1):
-            activities[network.operations[network.leaders[literal]]] += weight * worth.operation
+    activities, worth, owners = preferences.activities, preferences.worth, network.owners
+    if variable < network.true:
+        activities[owners[variable >> 1]] += _BOUND_WEIGHT * weight * worth.operation
+        return
+    activities[variable >> 1] += weight * worth.pair
+    if variable < network.first_pair:
+        activities[owners[variable >> 1]] += weight * worth.operation
+        return
+    for literal in (variable & ~1, variable | 1):
+        activities[start_of(network, network.leaders[literal], 0) >> 1] += weight * worth.operation
+
+
+@inline
+def remember(network: Network, preferences: Preferences, condition: Record) -> None:
+    variable, value = condition.variable, condition.value
+    preferences.pivots[variable >> 1] = (
+        negation(network, variable, value) if variable & 1 else value
+    )
 
 
 @inline
 def decay(network: Network, preferences: Preferences) -> None:
-    activities, worth, count = preferences.activities, preferences.worth, network.first_literal // 2
-    worth.operation /= _OPERATION_DECAY
+    activities, worth, count = preferences.activities, preferences.worth, network.true // 2
+    worth.operation /= _OPERATION_DECAY + preferences.k[6]
     worth.pair /= _PAIR_DECAY
     if worth.operation > _RESCALE_AT:
         for index in range(len(activities)):
@@ -87,71 +114,154 @@ def decay(network: Network, preferences: Preferences) -> None:
 
 
 @inline
-def rate(preferences: Preferences, literal: int, has_failed: bool) -> None:
+def rate(preferences: Preferences, variable: int, has_failed: bool) -> None:
     rates = preferences.failure_rates
-    rates[literal >> 1] += (1 - _FAILURE_MEMORY) * (has_failed - rates[literal >> 1])
+    rates[variable >> 1] += (1 - _FAILURE_MEMORY) * (has_failed - rates[variable >> 1])
 
 
 @subroutine
-def next_literal(network: Network, trail: Trail, preferences: Preferences, is_guided: bool) -> int:
-    """The literal to set, or `NO_LITERAL` if every pair is in order."""
-    best, best_pair = -math.inf, 0
-    for seat in range(len(network.seats)):
-        other, lane = seat + 1, seat + 1 - signed(network.seats[seat].first)
-        # In two steps, since a shift by all 64 bits is not defined.
-        undecided = unsigned(trail.undecided[seat]) >> unsigned(lane - 1) >> unsigned(1)
-        if not undecided:
-            continue
-        # A seat's pairs with the seats after it are consecutive.
-        pair = signed(network.literals[network.seats[seat].row + lane] >> 1)
-        while undecided:
-            scores = _scores(network, trail, preferences, seat, other, pair)
-            better = (scores > best) & signed(undecided)
-            while better:
-                place, better = lowest_bit(better), better & (better - 1)
-                if scores[place] > best:
-                    best, best_pair = scores[place], pair + place
-            other, pair, undecided = other + WIDTH, pair + WIDTH, undecided >> unsigned(WIDTH)
-    if not best_pair:
-        return NO_LITERAL
-    if is_guided:
-        return 2 * best_pair + signed(preferences.guide[best_pair])
-    # The order with more slack takes longer to refute, and what that teaches serves the other.
-    one = variable_at(network, network.leaders[2 * best_pair], 0)
-    other = variable_at(network, network.leaders[2 * best_pair + 1], 0)
-    values = trail.values
-    is_tighter = values[one] + values[other + 1] >= values[other] + values[one + 1]
-    return 2 * best_pair + int(is_tighter)
+def next_choice(
+    network: Network, trail: Trail, preferences: Preferences, is_guided: bool
+) -> tuple[int, int]:
+    """The condition to set. Its variable is `NOTHING` if the lower bounds are a schedule."""
+    best = _best_pair(network, trail, preferences)
+    best = _best_option(network, trail, preferences, best)
+    variable, values = 2 * _best_split(network, trail, preferences, best)[1], trail.values
+    if variable < 0:
+        return NOTHING, 0
+    value = 1
+    if variable < network.true:
+        least, most = values[variable], negation(network, variable, values[variable + 1]) - 1
+        value = preferences.pivots[variable >> 1]
+        if not least < value <= most or preferences.k[5] == 1:
+            value = least + 1 + int((most - least - 1) * preferences.k[3])
+    if is_guided or (preferences.k[4] == 1 and variable < network.first_pair):
+        is_taken = preferences.guide[variable] >= value
+    elif variable < network.true:
+        is_taken = preferences.k[4] == 2
+    elif variable < network.first_pair:
+        is_taken = preferences.k[4] != 2
+    else:
+        # The order with more slack takes longer to refute, and what that teaches serves the other.
+        one, other = network.leaders[variable], network.leaders[variable + 1]
+        if_first = values[start_of(network, one, 0)] + values[start_of(network, other, 1)]
+        is_taken = if_first < values[start_of(network, other, 0)] + values[start_of(network, one, 1)]
+    return (variable, value) if is_taken else (variable + 1, negation(network, variable, value))
 
 
 @inline
-def _scores(
+def _better(best: tuple[float, int], scores: Lanes, lanes: int, first: int) -> tuple[float, int]:
+    """A score, and the number of what has it."""
+    lanes &= scores > best[0]
+    while lanes:
+        lane, lanes = lowest_bit(lanes), lanes & (lanes - 1)
+        if scores[lane] > best[0]:
+            best = float(scores[lane]), first + lane
+    return best
+
+
+@inline
+def _best_pair(network: Network, trail: Trail, preferences: Preferences) -> tuple[float, int]:
+    best = -math.inf, NOTHING
+    for seat in range(network.first_shared):
+        own = network.seats[seat]
+        first = signed(own.first)
+        if not trail.values[network.presences[seat]]:
+            continue
+        for lane in range(seat + 1 - first, signed(own.count), WIDTH):
+            mask = unsigned(own.masks + lane // WIDTH)
+            both = trail.undecided[mask] | trail.undecided[mask + unsigned(1)] << WIDTH
+            lanes = signed(both >> lane % WIDTH) & ALL_LANES
+            lanes &= known_from(network, trail.values, first + lane, 0) if lanes else 0
+            if lanes:
+                # A seat's pairs with the seats after it are consecutive.
+                pair = signed(network.literals[own.literals + lane] >> 1)
+                scores = _pair_scores(network, trail, preferences, seat, first + lane, pair)
+                best = _better(best, scores, lanes, pair)
+    return best
+
+
+@inline
+def _pair_scores(
     network: Network, trail: Trail, preferences: Preferences, seat: int, other: int, pair: int
 ) -> Lanes:
     """Of one seat's pairs with the seats from `other` on."""
-    variable, duration = variable_at(network, seat, 0), network.durations[seat]
-    head, tail = trail.values[variable], trail.values[variable + 1]
-    heads = values_from(network, trail.values, other, 0)
-    tails = values_from(network, trail.values, other, 1)
+    variable, duration = start_of(network, seat, 0), network.durations[seat]
+    head, tail = trail.values[variable], trail.values[start_of(network, seat, 1)]
+    heads = starts_from(network, trail.values, other, 0)
+    tails = starts_from(network, trail.values, other, 1)
     durations, unit = consecutive(network.durations, other), preferences.mean_duration
 
     work = durations + duration
-    least_slack = floats(larger(tails + head, heads + tail) + work) * -1 + _LEAST_SLACK * unit
+    least_slack = floats(smaller(larger(tails + head, heads + tail) + work, 0)) * -1
     if_first = larger(tails + durations - tail, 0) - smaller(heads - (head + duration), 0)
     if_second = larger(heads + durations - head, 0) - smaller(tails - (tail + duration), 0)
     delays = rough_log(floats(if_first) + _LEAST_DELAY * unit)
     delays = delays + rough_log(floats(if_second) + _LEAST_DELAY * unit)
 
-    activities, worth = preferences.activities, preferences.worth
-    if 2 * seat < network.first_literal:
+    activities = preferences.activities
+    if seat < network.first_indirect:
         activity = consecutive(activities, other)
     else:
-        activity = gather(activities, consecutive(network.operations, other))
-    pairs_own = consecutive(activities, pair) * (_PAIR_WEIGHT * worth.operation / worth.pair)
+        activity = gather(activities, consecutive(network.starts, other) >> 1)
     return (
-        rough_log(activity + activities[variable >> 1] + pairs_own)
-        + rough_log(least_slack) * _SLACK_POWER
+        _renown(preferences, activity + activities[variable >> 1], pair)
+        + rough_log(least_slack + _LEAST_SLACK * unit) * _SLACK_POWER
         + delays * _DELAY_POWER
         + rough_log(floats(work)) * _WORK_POWER
-        + consecutive(preferences.failure_rates, pair) * _FAILURE_BONUS
     )
+
+
+@inline
+def _renown(preferences: Preferences, activity: Lanes, first: int) -> Lanes:
+    """What conflicts add to the scores of literals whose operations have this activity."""
+    worth = preferences.worth
+    own = consecutive(preferences.activities, first) * (_PAIR_WEIGHT * worth.operation / worth.pair)
+    return rough_log(activity + own) + consecutive(preferences.failure_rates, first) * _FAILURE_BONUS
+
+
+@inline
+def _like_a_pair(preferences: Preferences, like: Lanes, doublings: float) -> Lanes:
+    """The rest of the score of a pair whose times are all a mean duration, times a power of two."""
+    power = _SLACK_POWER + 2 * _DELAY_POWER + _WORK_POWER
+    return rough_log(filled(like, preferences.mean_duration)) * power + doublings * LOG_OF_TWO
+
+
+@inline
+def _open_from(network: Network, trail: Trail, first: int, end: int) -> tuple[Lanes, int]:
+    """How many more values than one are left to variables, and which of them have any."""
+    own, twins = every_other(trail.values, 2 * first), every_other(trail.values, 2 * first + 1)
+    widths = (own + twins + every_other(network.lengths, 2 * first)) * -1
+    return widths, (widths > 0) & ((1 << min(end - first, WIDTH)) - 1)
+
+
+@inline
+def _best_option(
+    network: Network, trail: Trail, preferences: Preferences, best: tuple[float, int]
+) -> tuple[float, int]:
+    for first in range(network.true // 2 + 1, network.first_pair // 2, WIDTH):
+        lanes = _open_from(network, trail, first, network.first_pair // 2)[1]
+        if lanes:
+            activity = gather(preferences.activities, consecutive(network.owners, first))
+            scores = _renown(preferences, activity * preferences.k[7], first)
+            scores = scores + _like_a_pair(preferences, activity, preferences.k[0])
+            best = _better(best, scores, lanes, first)
+    return best
+
+
+@inline
+def _best_split(
+    network: Network, trail: Trail, preferences: Preferences, best: tuple[float, int]
+) -> tuple[float, int]:
+    for first in range(0, network.true // 2, WIDTH):
+        wanted = consecutive(network.splits, first) > 0
+        if wanted:
+            widths, lanes = _open_from(network, trail, first, network.true // 2)
+            activity = gather(preferences.activities, consecutive(network.owners, first))
+            scores = rough_log(activity) + _like_a_pair(preferences, activity, preferences.k[1])
+            unit = rough_log(filled(activity, preferences.mean_duration))
+            scores = scores + (rough_log(floats(larger(widths, 1))) - unit) * preferences.k[2]
+            scores = scores + (rough_log(floats(larger(consecutive(network.splits, first), 1))) - rough_log(filled(activity, 1.0))) * preferences.k[8]
+            scores = scores + consecutive(preferences.failure_rates, first) * (_FAILURE_BONUS * preferences.k[9])
+            best = _better(best, scores, lanes & wanted, first)
+    return best

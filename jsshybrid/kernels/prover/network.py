@@ -1,14 +1,15 @@
-"""The prover's variables, and what never changes about them.
+"""The prover's variables and constraints: all that never changes.
 
 A variable is a lower bound, and only rises. Each has a twin, `variable ^ 1`, that bounds the same
 thing from the other side:
 
-    2 * operation       the earliest start
-    2 * operation + 1   minus the latest end: the earliest start, if time ran backward
-    a literal           1 once one operation of a disjunctive pair goes first; its twin, the other
+    2 * task        the earliest start
+    2 * task + 1    minus the latest end: the earliest start, if time ran backward
+    a literal       1 once it holds; its twin, once it is known not to
 
 So every rule is written once, and `side` 1 runs it backward in time. Twins conflict when their sum
-plus their `length` is positive; for an operation that is its duration, and for a literal -1.
+plus their `length` is positive; for a task that is its duration, and for a literal -1. A moment or
+a cost is a task of length 0.
 
 A condition is "variable >= value". Its negation is a condition on the twin.
 """
@@ -16,86 +17,70 @@ A condition is "variable >= value". Its negation is a condition on the twin.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
-from jsshybrid.arrays import IntArray, offsets_of
 from jsshybrid.kernels.runtime.jit import inline
 from jsshybrid.kernels.runtime.lanes import WIDTH, Lanes, consecutive, every_other, gather
-from jsshybrid.kernels.runtime.types import Indices, Records, new_records
-from jsshybrid.kernels.shop import Arcs, group_arcs
+from jsshybrid.kernels.runtime.types import Counts, Indices, Records, signed, unsigned
 
-#: A set of a resource's operations is the bits of one integer.
-MAX_SEATS = 64
 #: Room at an array's end for lanes that reach beyond it.
 SPARE = 2 * WIDTH + 2
+ALL_LANES = (1 << WIDTH) - 1
+#: The kinds of checks. The first two are the sides of a resource that does one thing at a time.
+FORWARD, BACKWARD, CAPACITY, SUM = range(4)
 
 #: Times in 32 bits where they fit, which doubles the lanes of an instruction; else in 64.
 Values = NDArray[np.signedinteger[Any]]
 
 
 class Network(NamedTuple):
-    """An operation has a seat on each resource that it competes for.
+    """A seat holds a resource from one task's start to another's end, if its presence holds.
 
-    A resource's seats are consecutive, and its lanes count them from 0. Operations are numbered
-    machine by machine, so that an operation's seat on its machine has its own number.
+    A resource's seats are consecutive, and its lanes count them from 0. Two seats that may not
+    overlap have a pair of literals for their order, which binds only if both are present.
     """
 
-    #: The variables below this are those of operations, and the rest are literals.
-    first_literal: int
+    #: Tasks come first. This literal always holds, and those of the pairs come last.
+    true: int
+    first_pair: int
+    #: Below this, a seat has the task of its own number. Up to the next, seats take turns.
+    first_indirect: int
+    first_shared: int
     #: [variable]
     lengths: Values
-    #: [variable of an operation]: the variables that it precedes in any schedule.
-    arcs: Arcs
-    #: [seat]: its resource's `first` seat and `count` of seats, and its own `row` of literals.
+    #: [variable below the pairs]: where its `arcs`, `seated` and `noted` begin.
+    lists: Records
+    #: If the `literal` holds, the `target` is at least the `source` plus the `length`.
+    arcs: Records
+    #: Each `2 * seat + side` that a variable ends, or whose presence it is.
+    seated: Indices
+    #: The checks that a rise calls for.
+    noted: Indices
+    #: The rules for many variables: `kind`, `first` seat or term, `count`, and `limit`.
+    checks: Records
+    #: A sum's `variable` and `weight`.
+    terms: Records
+    #: [seat]: its resource's `first` seat, `count` of seats and first `check`; whether that
+    #: `has_options` and `has_detours`; and where its own `literals`, `masks` and `gaps` begin.
     seats: Records
-    #: [seat]
-    operations: Indices
+    #: [side, seat], flat: the variable of its start as time runs on that side, and that's length.
+    starts: Indices
+    leads: Values
+    #: [seat]. A duration is the least.
     durations: Values
-    #: [operation]: its seat in its job, or 0 if the job leaves it no choice.
-    job_seats: Indices
-    #: [row + lane]: the literal that puts the row's seat before that lane's.
+    presences: Indices
+    amounts: Counts
+    #: For each lane, the literal that puts a seat before it.
     literals: Indices
-    #: [literal]: the seat that goes first.
+    #: For each lane, the least time from a seat to it, and from it to the seat; and, with detours,
+    #: the changeover to it if nothing comes between.
+    gaps: Values
+    #: [literal of a pair]: the seat that goes first.
     leaders: Indices
-
-
-def new_network(
-    durations: IntArray,
-    arcs: IntArray,
-    machine_sizes: IntArray,
-    jobs: list[IntArray],
-    time: DTypeLike,
-) -> Network:
-    """The operations come machine by machine. `jobs` lists those that compete within a job."""
-    count = len(durations)
-    operations = np.concatenate([np.arange(count), *jobs])
-    sizes = np.array([*machine_sizes, *map(len, jobs)])
-    firsts, counts = np.repeat(offsets_of(sizes)[:-1], sizes), np.repeat(sizes, sizes)
-    rows = offsets_of(counts)
-    seats = new_records(len(operations), first=np.uint32, count=np.uint32, row=np.uint32)
-    seats["first"], seats["count"], seats["row"] = firsts, counts, rows[:-1]
-    job_seats = np.zeros(count, np.uint32)
-    job_seats[operations[count:]] = np.arange(count, len(operations))
-
-    own = np.repeat(np.arange(len(operations)), counts)
-    other = firsts[own] + np.arange(rows[-1]) - rows[own]
-    low, high = own[own < other], other[own < other]
-    literals = np.zeros(rows[-1], np.uint32)
-    literals[rows[low] + high - firsts[low]] = 2 * (count + np.arange(len(low)))
-    literals[rows[high] + low - firsts[low]] = 2 * (count + np.arange(len(low))) + 1
-
-    before, after = 2 * arcs.T
-    return Network(
-        first_literal=2 * count,
-        lengths=np.concatenate((durations, np.full(len(low), -1))).repeat(2).astype(time),
-        arcs=group_arcs(np.r_[before, after + 1], np.r_[after, before + 1], 2 * count),
-        seats=seats,
-        operations=np.pad(operations, (0, SPARE)).astype(np.uint32),
-        durations=np.pad(durations[operations], (0, SPARE)).astype(time),
-        job_seats=job_seats,
-        literals=literals,
-        leaders=np.pad(np.column_stack((low, high)).ravel(), (2 * count, 0)).astype(np.uint32),
-    )
+    #: [variable >> 1]: the task that gets the credit for its conflicts.
+    owners: Indices
+    #: [task]: whether the search must narrow it down to one value.
+    splits: Values
 
 
 @inline
@@ -106,21 +91,58 @@ def negation(network: Network, variable: int, value: int) -> int:
 
 
 @inline
-def variable_at(network: Network, seat: int, side: int) -> int:
-    variable: int = 2 * network.operations[seat] + side
+def _place_of(network: Network, seat: int, side: int) -> int:
+    return unsigned(signed(side) * (len(network.starts) >> 1) + signed(seat))
+
+
+@inline
+def start_of(network: Network, seat: int, side: int) -> int:
+    variable: int = network.starts[_place_of(network, seat, side)]
     return variable
 
 
 @inline
-def literal_before(network: Network, seat: int, lane: int, side: int) -> int:
-    """The literal that puts a seat before a lane of its resource, as time runs on that side."""
-    literal: int = network.literals[network.seats[seat].row + lane] ^ side
-    return literal
+def end_of(network: Network, seat: int, side: int) -> int:
+    """The variable that, with its length, is a seat's earliest end."""
+    return start_of(network, seat, side ^ 1) ^ 1
 
 
 @inline
-def values_from(network: Network, values: Values, seat: int, side: int) -> Lanes:
-    """One side's variables of the seats from `seat` on."""
-    if 2 * seat < network.first_literal:
+def literal_before(network: Network, seat: int, other: int, side: int) -> int:
+    """The literal that puts a seat before another, as time runs on that side."""
+    own = network.seats[seat]
+    literal: int = network.literals[unsigned(signed(own.literals) + other - signed(own.first))]
+    return literal ^ side
+
+
+@inline
+def gap_between(network: Network, seat: int, other: int, row: int) -> int:
+    own = network.seats[seat]
+    gap: int = network.gaps[unsigned(row * signed(own.count) + own.gaps + other - own.first)]
+    return gap
+
+
+@inline
+def starts_from(network: Network, values: Values, seat: int, side: int) -> Lanes:
+    """The earliest starts of the seats from `seat` on."""
+    if seat < network.first_indirect:
         return every_other(values, 2 * seat + side)
-    return gather(values, consecutive(network.operations, seat) * 2 + side)
+    return gather(values, consecutive(network.starts, _place_of(network, seat, side)))
+
+
+@inline
+def ends_from(network: Network, values: Values, seat: int, side: int) -> Lanes:
+    """Their earliest ends. On the other side, that is minus their latest starts."""
+    place = _place_of(network, seat, side ^ 1)
+    if seat < network.first_indirect:
+        return every_other(values, 2 * seat + side) + consecutive(network.leads, place)
+    own = gather(values, consecutive(network.starts, place) ^ 1)
+    return own + consecutive(network.leads, place)
+
+
+@inline
+def known_from(network: Network, values: Values, seat: int, is_absent: int) -> int:
+    """Which of the seats from `seat` on are known to be present, or to be absent."""
+    if not network.seats[seat].has_options:
+        return 0 if is_absent else ALL_LANES
+    return gather(values, consecutive(network.presences, seat) ^ is_absent) > 0

@@ -1,55 +1,62 @@
-"""All rules in turn: the cheap ones after every rise, and those for sets once they are at rest."""
+"""All rules in turn: the cheap ones after every rise, and the checks once those are at rest."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from jsshybrid.kernels.prover import pairs, sets
+from jsshybrid.kernels.prover import arcs, capacities, neighbours, pairs, sets, sums
+from jsshybrid.kernels.prover import trail as rules
 from jsshybrid.kernels.prover.clauses import Store, explain_clause, visit_clauses
-from jsshybrid.kernels.prover.network import MAX_SEATS, Network
-from jsshybrid.kernels.prover.trail import ARC, CLAUSE, EDGE, NO_ROOM, WORK_BEFORE, Trail
+from jsshybrid.kernels.prover.network import CAPACITY, FORWARD, SUM, Network
+from jsshybrid.kernels.prover.trail import Trail
 from jsshybrid.kernels.runtime.jit import inline, subroutine
 from jsshybrid.kernels.runtime.types import (
     Flags,
     Indices,
     Record,
     Records,
-    narrow,
     new_record,
     new_records,
+    signed,
 )
 
-# The rules for sets find nothing new among fewer operations.
+# The rules for sets find nothing new among fewer seats.
 _LEAST_SET = 3
 
 
 class Agenda(NamedTuple):
-    """The resources that have changed. Each side of one is `2 * first seat + side`."""
+    """The checks that are due, and their work space."""
 
     #: A ring, whose length is a power of two, from `ends.front` to `ends.back`.
     queue: Indices
     ends: Record
     is_queued: Flags
-    #: [side, seat]: each resource's lanes in their last order of start.
-    orders: Flags
+    #: [side, seat]: each resource's seats in their last order of start.
+    orders: Indices
     line: Records
+    timetable: capacities.Timetable
 
 
 def new_agenda(network: Network) -> Agenda:
-    count, time = len(network.seats), network.lengths.dtype
-    lanes = np.arange(count) - network.seats["first"]
+    count, time, seats = len(network.checks), network.lengths.dtype, network.first_shared
     return Agenda(
-        queue=np.zeros(1 << (2 * count).bit_length(), np.uint32),
+        queue=np.zeros(2 << count.bit_length(), np.uint32),
         ends=new_record(front=np.uint32, back=np.uint32),
-        is_queued=np.zeros(2 * count, np.uint8),
-        orders=np.array([lanes, lanes], np.uint8),
-        line=new_records(MAX_SEATS, start=time, duration=time, deadline=time, lane=np.uint32),
+        is_queued=np.zeros(count, np.uint8),
+        orders=np.tile(np.arange(seats, dtype=np.uint32), (2, 1)),
+        line=new_records(
+            seats, start=time, duration=time, deadline=time, seat=np.uint32, is_present=np.uint8
+        ),
+        timetable=capacities.new_timetable(network),
     )
 
 
 @subroutine
 def propagate(network: Network, trail: Trail, store: Store, agenda: Agenda) -> bool:
-    """Apply rules until none applies. False at a conflict, which is the trail's last entry."""
+    """Apply rules until none applies. False at a conflict.
+
+    That is the trail's last entry, or else a cycle through the last that was propagated.
+    """
     now = trail.now
     while True:
         if now.propagated < now.size:
@@ -60,7 +67,7 @@ def propagate(network: Network, trail: Trail, store: Store, agenda: Agenda) -> b
                 break
         elif agenda.ends.front == agenda.ends.back:
             return True
-        elif not _check_resource(network, trail, agenda, _next(agenda)):
+        elif not _check(network, trail, agenda, _next(agenda)):
             break
     while agenda.ends.front != agenda.ends.back:
         _next(agenda)
@@ -69,43 +76,53 @@ def propagate(network: Network, trail: Trail, store: Store, agenda: Agenda) -> b
 
 @inline
 def _pass_on(network: Network, trail: Trail, store: Store, agenda: Agenda, variable: int) -> bool:
-    if variable >= network.first_literal:
-        _note_change(network, agenda, network.leaders[variable])
+    if variable >= network.first_pair:
+        for side in range(2):
+            _note(agenda, network.seats[network.leaders[variable]].check + side)
         if not pairs.follow_literal(network, trail, variable):
             return False
-    else:
-        if not pairs.follow_fixed_arcs(network, trail, variable):
+        return visit_clauses(network, trail, store, variable)
+    if arcs.closes_cycle(network, trail, trail.latest[variable]):
+        return False
+    if not arcs.follow_arcs(network, trail, variable):
+        return False
+    own, beyond = network.lists[variable], network.lists[variable + 1]
+    for index in range(own.seated, beyond.seated):
+        seat, side = signed(network.seated[index] >> 1), signed(network.seated[index] & 1)
+        if variable >= network.true and side and not pairs.follow_orders(network, trail, seat):
             return False
-        seat, job_seat = narrow(variable >> 1), network.job_seats[variable >> 1]
-        while True:
-            _note_change(network, agenda, seat)
-            if not pairs.compare_with_others(network, trail, seat, variable & 1):
-                return False
-            if not job_seat:
-                break
-            seat, job_seat = job_seat, narrow(0)
+        if not pairs.compare_with_others(network, trail, seat, side):
+            return False
+    for index in range(own.noted, beyond.noted):
+        _note(agenda, network.noted[index])
     return visit_clauses(network, trail, store, variable)
 
 
 @inline
-def _check_resource(network: Network, trail: Trail, agenda: Agenda, key: int) -> bool:
-    first, side, size = key >> 1, key & 1, trail.now.size
-    line = agenda.line[: network.seats[first].count]
-    sets.line_up(network, trail, first, side, agenda.orders[side, first:], line)
-    if not sets.wait_for_predecessors(network, trail, first, side, line):
+def _check(network: Network, trail: Trail, agenda: Agenda, key: int) -> bool:
+    check = network.checks[key]
+    if check.kind == SUM:
+        return sums.keep_sum(network, trail, key)
+    if check.kind == CAPACITY:
+        return capacities.keep_capacity(network, trail, check, agenda.timetable)
+    order, size = agenda.orders[check.kind, check.first : check.first + check.count], trail.now.size
+    line = agenda.line[: sets.line_up(network, trail, signed(check.kind), order, agenda.line)]
+    has_detours = network.seats[check.first].has_detours and check.kind == FORWARD
+    if has_detours and not neighbours.change_over(network, trail, line):
+        return False
+    if len(line) < _LEAST_SET:
+        return True
+    if not sets.wait_for_predecessors(network, trail, check, line):
         return False
     # After a rise the line is out of date, and the resource will come up again.
-    return trail.now.size > size or sets.find_edges(network, trail, first, side, line)
+    return trail.now.size > size or sets.find_edges(network, trail, check, line)
 
 
 @inline
-def _note_change(network: Network, agenda: Agenda, seat: int) -> None:
-    ends = agenda.ends
-    for side in range(2):
-        key = 2 * network.seats[seat].first + side
-        agenda.queue[ends.back & (len(agenda.queue) - 1)] = key
-        ends.back += (network.seats[seat].count >= _LEAST_SET) & (not agenda.is_queued[key])
-        agenda.is_queued[key] = 1
+def _note(agenda: Agenda, key: int) -> None:
+    agenda.queue[agenda.ends.back & (len(agenda.queue) - 1)] = key
+    agenda.ends.back += not agenda.is_queued[key]
+    agenda.is_queued[key] = 1
 
 
 @inline
@@ -120,13 +137,23 @@ def _next(agenda: Agenda) -> int:
 def explain(network: Network, trail: Trail, store: Store, index: int, needed: int) -> None:
     """Give conditions that held before an entry, and that force its variable up to `needed`."""
     entry = trail.entries[index]
-    if entry.rule == ARC:
-        pairs.explain_arc(network, trail, entry, needed)
-    elif entry.rule == NO_ROOM:
+    if entry.rule == rules.ARC:
+        arcs.explain_arc(network, trail, entry, needed)
+    elif entry.rule == rules.NO_ROOM and entry.variable >= network.first_pair:
         pairs.explain_no_room(network, trail, entry)
-    elif entry.rule == WORK_BEFORE:
-        sets.explain_work_before(network, trail, entry, needed)
-    elif entry.rule == EDGE:
-        sets.explain_edge(network, trail, entry, needed)
-    elif entry.rule == CLAUSE:
+    elif entry.rule == rules.CLAUSE:
         explain_clause(trail, store, entry)
+    elif entry.rule == rules.WORK_BEFORE:
+        sets.explain_work_before(network, trail, entry, needed)
+    elif entry.rule == rules.EDGE:
+        sets.explain_edge(network, trail, index, needed)
+    elif entry.rule == rules.NO_ROOM:
+        arcs.explain_no_room(network, trail, entry)
+    elif entry.rule == rules.NO_ORDER:
+        pairs.explain_no_order(network, trail, index)
+    elif entry.rule == rules.NEIGHBOUR:
+        neighbours.explain_neighbour(network, trail, index, needed)
+    elif entry.rule == rules.FULL:
+        capacities.explain_full(network, trail, index, needed)
+    elif entry.rule == rules.TOTAL:
+        sums.explain_total(network, trail, index, needed)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from jsshybrid.kernels.prover import branching
 from jsshybrid.kernels.prover.analysis import NO_CLAUSE, Analysis, learn
-from jsshybrid.kernels.prover.branching import NO_LITERAL, Preferences
+from jsshybrid.kernels.prover.branching import NOTHING, Preferences
 from jsshybrid.kernels.prover.clauses import (
     Store,
     add_clause,
@@ -12,7 +12,7 @@ from jsshybrid.kernels.prover.clauses import (
     is_crowded,
     span_of,
 )
-from jsshybrid.kernels.prover.cycles import explain_cycle
+from jsshybrid.kernels.prover.arcs import explain_cycle
 from jsshybrid.kernels.prover.network import Network, Values, negation
 from jsshybrid.kernels.prover.propagation import Agenda, propagate
 from jsshybrid.kernels.prover.trail import (
@@ -29,7 +29,7 @@ from jsshybrid.kernels.prover.trail import (
     settle,
 )
 from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
-from jsshybrid.kernels.runtime.types import Flags, Records, Times, signed
+from jsshybrid.kernels.runtime.types import Flags, Records, signed
 
 #: No answer yet; there is no schedule; here is one; the trail has no room to go on.
 OPEN, REFUTED, FOUND, EXHAUSTED = range(4)
@@ -50,10 +50,8 @@ class State(NamedTuple):
     agenda: Agenda
     analysis: Analysis
     preferences: Preferences
-    #: Work space for `explain_cycle`.
-    steps: Records
-    #: The schedule that was last found.
-    starts: Times
+    #: The values with which a schedule was last found.
+    found: Values
     stop_flag: Flags
 
 
@@ -93,7 +91,7 @@ def respond(state: State, is_consistent: bool, run: Run) -> int:
     network, trail, now = state.network, state.trail, state.trail.now
     is_after_choice = now.level and state.analysis.counts.involved == 0
     if is_after_choice:
-        choice = trail.entries[trail.choices[now.level - 1]].variable
+        choice = trail.entries[trail.choices[now.level - 1].entry].variable
         branching.rate(state.preferences, choice, not is_consistent)
     if not is_consistent:
         return _learn_from_conflict(state)
@@ -101,12 +99,13 @@ def respond(state: State, is_consistent: bool, run: Run) -> int:
         settle(trail)
     state.analysis.counts.involved = 0
     now.work += len(network.seats) // _SEATS_PER_RISE
-    literal = branching.next_literal(network, trail, state.preferences, run.is_guided)
-    if literal != NO_LITERAL:
-        literal ^= (run.contrary >> min(now.level, 63)) & 1
-        return OPEN if choose(network, trail, literal) else EXHAUSTED
-    for operation in range(len(state.starts)):
-        state.starts[operation] = trail.values[2 * operation]
+    variable, value = branching.next_choice(network, trail, state.preferences, run.is_guided)
+    if variable != NOTHING:
+        if (run.contrary >> min(now.level, 63)) & 1:
+            variable, value = variable ^ 1, negation(network, variable, value)
+        return OPEN if choose(network, trail, variable, value) else EXHAUSTED
+    for index in range(len(state.found)):
+        state.found[index] = trail.values[index]
     return FOUND
 
 
@@ -119,10 +118,11 @@ def _learn_from_conflict(state: State) -> int:
     if overrun > 0:
         twin = variable ^ 1
         because_of_sum(trail, variable, values[variable], twin, values[twin], overrun - 1)
-    elif explain_cycle(network, trail, state.steps):
-        conflict = signed(ROOT)
-    else:
+    elif is_full(trail):
         return EXHAUSTED
+    else:
+        explain_cycle(network, trail, trail.now.propagated - 1)
+        conflict = signed(ROOT)
     if trail.now.level == 0:
         trail.now.conditions = 0
         return REFUTED
@@ -151,6 +151,7 @@ def _reward(state: State, clause: int) -> None:
         branching.bump(network, state.preferences, entry.variable, quality * weight)
     for condition in state.store.conditions[span_of(state.store, clause)]:
         branching.bump(network, state.preferences, condition.variable, quality * _CLAUSE_WEIGHT)
+        branching.remember(network, state.preferences, condition)
     branching.decay(network, state.preferences)
 
 

@@ -10,17 +10,18 @@ import numpy as np
 
 from jsshybrid.kernels.prover.network import SPARE, Network, Values
 from jsshybrid.kernels.runtime.jit import inline, subroutine
+from jsshybrid.kernels.runtime.lanes import WIDTH
 from jsshybrid.kernels.runtime.types import (
-    Counts,
     Indices,
     Record,
     Records,
     new_record,
     new_records,
+    unsigned,
 )
 
 #: The rules that raise a variable.
-CHOICE, ARC, NO_ROOM, WORK_BEFORE, EDGE, CLAUSE = range(6)
+CHOICE, ARC, NO_ROOM, NO_ORDER, WORK_BEFORE, EDGE, NEIGHBOUR, FULL, TOTAL, CLAUSE = range(10)
 #: The entry that stands for all that holds before any choice.
 ROOT = 0
 
@@ -30,26 +31,31 @@ class Trail(NamedTuple):
     values: Values
     announced: Values
     latest: Indices
-    #: [2 * seat + side]: the lanes that are known to come later.
-    later: Counts
-    #: [seat]: the lanes whose order with it is open.
-    undecided: Counts
+    #: A mask has a bit for each of `WIDTH` lanes. [2 * mask + side]: those that come later.
+    later: Indices
+    #: [mask]: the lanes whose order with its seat is open.
+    undecided: Indices
     entries: Records
-    #: [level]: the entry of the choice that leaves this level for the next.
-    choices: Indices
-    #: `size` entries, `propagated` of them; the `level`; and `work`, which counts entries undone.
+    #: The sets that entries rest on: each its size, and then its seats.
+    members: Indices
+    #: [level]: the `entry` of the choice that leaves it for the next, and the `members` by then.
+    choices: Records
+    #: `size` entries, `propagated` of them, and `members`; the `level`; and `work`, which counts
+    #: entries undone.
     now: Record
     #: Explanations go on this stack, which has `now.conditions` of them.
     conditions: Records
+    #: Work space for them: each `seat` that may be named, and the `entry` from which on.
+    holders: Records
 
 
 def new_trail(network: Network, capacity: int) -> Trail:
     time, index, variables = network.lengths.dtype, np.uint32, len(network.lengths)
     entries = new_records(
         capacity,
-        lanes=np.int64,
         first=time,
         second=time,
+        third=time,
         old=time,
         new=time,
         variable=index,
@@ -59,29 +65,42 @@ def new_trail(network: Network, capacity: int) -> Trail:
     )
     entries["old"][ROOT] = np.iinfo(time).min
     values, announced = np.zeros((2, variables + SPARE), time)
+    most = int(network.seats["count"][: network.first_shared].max(initial=0))
+    masks, seats = int(network.seats["masks"].max(initial=0)) + most, len(network.seats)
     return Trail(
         values=values,
         announced=announced,
         latest=np.zeros(variables, index),
-        later=np.zeros(2 * len(network.seats), np.int64),
-        undecided=np.zeros(len(network.seats), np.int64),
+        later=np.zeros(2 * masks, index),
+        undecided=np.zeros(masks, index),
         entries=entries,
-        choices=np.zeros(variables // 2 + 1, index),
-        now=new_record(work=np.int64, size=index, propagated=index, level=index, conditions=index),
-        conditions=new_records(2 * variables + 400, variable=index, value=time),
+        members=np.zeros(2 * capacity, index),
+        choices=new_records(capacity, entry=index, members=index),
+        now=new_record(
+            work=np.int64,
+            size=index,
+            propagated=index,
+            members=index,
+            level=index,
+            conditions=index,
+        ),
+        conditions=new_records(3 * (variables + seats), variable=index, value=time),
+        holders=new_records(seats, seat=index, entry=index),
     )
 
 
-def clear_trail(network: Network, trail: Trail, lowest: int) -> None:
-    """Know nothing but that no operation's variable is below `lowest`."""
-    trail.values[: network.first_literal], trail.values[network.first_literal :] = lowest, 0
+def clear_trail(network: Network, trail: Trail, given: Values) -> None:
+    """Stand just below the given values, so that rising to them applies every rule."""
+    trail.values[: network.true], trail.values[network.true :] = given[: network.true] - 1, 0
     trail.announced[:] = trail.values
     trail.latest.fill(ROOT)
     trail.later.fill(0)
-    firsts, counts = (network.seats[field].astype(np.int64) for field in ("first", "count"))
-    trail.undecided[:] = ((2 << (counts - 1)) - 1) ^ (1 << (np.arange(len(firsts)) - firsts))
+    trail.undecided.fill(0)
+    leaders = network.leaders[network.first_pair :]
+    lanes = leaders.reshape(-1, 2)[:, ::-1].ravel() - network.seats["first"][leaders]
+    np.add.at(trail.undecided, network.seats["masks"][leaders] + lanes // WIDTH, 1 << lanes % WIDTH)
     trail.now.size = trail.now.propagated = ROOT + 1
-    trail.now.level = 0
+    trail.now.level = trail.now.members = 0
 
 
 @inline
@@ -93,7 +112,7 @@ def rise(
     rule: int,
     first: int,
     second: int,
-    lanes: int,
+    third: int,
 ) -> bool:
     """Raise a variable by a rule, which gives the last three their meaning.
 
@@ -105,12 +124,12 @@ def rise(
     entry = trail.entries[now.size]
     entry.variable, entry.old, entry.new = variable, trail.values[variable], value
     entry.previous, entry.level = trail.latest[variable], now.level
-    entry.rule, entry.first, entry.second, entry.lanes = rule, first, second, lanes
+    entry.rule, entry.first, entry.second, entry.third = rule, first, second, third
     trail.values[variable], trail.latest[variable] = value, now.size
     now.size += 1
     if excess(network, trail, variable) > 0:
         return False
-    if variable >= network.first_literal:
+    if variable >= network.first_pair:
         _toggle_order(network, trail, variable)
     return True
 
@@ -129,19 +148,20 @@ def excess(network: Network, trail: Trail, variable: int) -> int:
 @inline
 def _toggle_order(network: Network, trail: Trail, literal: int) -> None:
     leader, follower = network.leaders[literal], network.leaders[literal ^ 1]
-    first = network.seats[leader].first
-    leaders_bit, followers_bit = 1 << np.int64(leader - first), 1 << np.int64(follower - first)
-    trail.later[2 * leader] ^= followers_bit
-    trail.later[2 * follower + 1] ^= leaders_bit
-    trail.undecided[leader] ^= followers_bit
-    trail.undecided[follower] ^= leaders_bit
+    for seat, other, side in ((leader, follower, 0), (follower, leader, 1)):
+        own = network.seats[seat]
+        lane = unsigned(other - own.first)
+        mask, bit = own.masks + lane // unsigned(WIDTH), 1 << (lane % unsigned(WIDTH))
+        trail.later[unsigned(2) * mask + unsigned(side)] ^= bit
+        trail.undecided[mask] ^= bit
 
 
 @inline
-def choose(network: Network, trail: Trail, literal: int) -> bool:
-    trail.choices[trail.now.level] = trail.now.size
+def choose(network: Network, trail: Trail, variable: int, value: int) -> bool:
+    choice = trail.choices[trail.now.level]
+    choice.entry, choice.members = trail.now.size, trail.now.members
     trail.now.level += 1
-    return rise(network, trail, literal, 1, CHOICE, 0, 0, 0)
+    return rise(network, trail, variable, value, CHOICE, 0, 0, 0)
 
 
 @subroutine
@@ -149,12 +169,12 @@ def backtrack(network: Network, trail: Trail, level: int) -> None:
     now = trail.now
     if level >= now.level:
         return
-    kept = trail.choices[level]
+    kept, now.members = trail.choices[level].entry, trail.choices[level].members
     for entry in trail.entries[kept : now.size][::-1]:
         variable = entry.variable
         trail.values[variable] = trail.announced[variable] = entry.old
         trail.latest[variable] = entry.previous
-        if variable >= network.first_literal and not trail.values[variable ^ 1]:
+        if variable >= network.first_pair and not trail.values[variable ^ 1]:
             _toggle_order(network, trail, variable)
     now.work += now.size - kept
     now.size = now.propagated = kept
@@ -167,6 +187,7 @@ def settle(trail: Trail) -> None:
     for entry in trail.entries[ROOT + 1 : trail.now.size]:
         trail.latest[entry.variable] = ROOT
     trail.now.work += trail.now.size
+    trail.now.members = 0
     trail.now.size = trail.now.propagated = ROOT + 1
 
 
@@ -180,11 +201,26 @@ def cause_of(trail: Trail, variable: int, value: int) -> int:
 
 
 @inline
+def value_before(trail: Trail, variable: int, index: int) -> int:
+    """A variable's value when an entry was made."""
+    value, entry = trail.values[variable], trail.latest[variable]
+    while entry >= index:
+        value, entry = trail.entries[entry].old, trail.entries[entry].previous
+    return int(value)
+
+
+@inline
 def because(trail: Trail, variable: int, value: int) -> None:
     """Add a condition to the explanation that is being given."""
     condition = trail.conditions[trail.now.conditions]
     condition.variable, condition.value = variable, value
     trail.now.conditions += 1
+
+
+@inline
+def because_present(network: Network, trail: Trail, seat: int) -> None:
+    if network.presences[seat] != network.true:
+        because(trail, network.presences[seat], 1)
 
 
 @subroutine

@@ -7,9 +7,13 @@ what is left. A rung that proves too high is lowered, which keeps all that was l
 
 import math
 
-# The ticks that double the work, as a share of the makespan: the first guess, and the most that is
+from jsshybrid.problem.features import FLOW_TIME, MAKESPAN
+
+# The ticks that double the work, as a share of the value: the first guess, and the most that is
 # believed once rungs are dear. Far below the optimum they are all cheap, which says nothing.
 _FIRST_DOUBLING, _LARGEST_DOUBLING = 0.004, 0.005
+# Lateness is a small difference of large times, so its work doubles only with a larger share.
+_GENTLER = 10
 # A rung is meant to cost this many times the last, and is lowered at this many times its plan.
 _GROWTH, _OVERRUN = 4.0, 3.0
 # The top is tried at once if it promises to cost no more than this many rungs, and no more than
@@ -26,15 +30,16 @@ _UNFINISHED = 3.0
 class Ladder:
     """Work below `least_work` counts as nothing."""
 
-    def __init__(self, upper: int, least_work: float) -> None:
+    def __init__(self, upper: int, least_work: float, objective: str = MAKESPAN) -> None:
+        self._gentleness = 1 if objective in (MAKESPAN, FLOW_TIME) else _GENTLER
         self.limit = -1
         self._least_work = self._last_work = self._patience = least_work
         self._last_limit = -1
-        self._doubling = max(_FIRST_DOUBLING * upper, 0.5)
+        self._doubling = max(_FIRST_DOUBLING * self._gentleness * upper, 0.5)
         self._spent = self._reserve = 0.0
 
     def next_limit(self, lower: int, upper: int, work_left: float) -> int:
-        """A limit from the bound `lower` to one less than the best makespan `upper`."""
+        """A limit from the bound `lower` to one less than the best value `upper`."""
         if self.limit < 0:
             self._last_limit, self.limit = lower - 1, lower  # Often the bound is the optimum.
         elif self.limit < lower:
@@ -65,7 +70,8 @@ class Ladder:
         seen = stride / max(math.log2(work / self._last_work), 1e-9)
         self._doubling = min(max(seen, self._doubling / 2), self._doubling * 1.5)
         if work > _GROWTH * self._least_work:
-            self._doubling = min(self._doubling, max(_LARGEST_DOUBLING * upper, 0.5))
+            most = max(_LARGEST_DOUBLING * self._gentleness * upper, 0.5)
+            self._doubling = min(self._doubling, most)
         self._last_limit, self._last_work, self._spent = lower - 1, work, 0.0
 
         planned = _GROWTH * work

@@ -6,17 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray
 from jsshybrid.kernels.prover import search as kernels
 from jsshybrid.kernels.prover.analysis import new_analysis
 from jsshybrid.kernels.prover.branching import new_preferences
 from jsshybrid.kernels.prover.clauses import clear_store, is_crowded, new_store
-from jsshybrid.kernels.prover.network import Network, Values, new_network
+from jsshybrid.kernels.prover.network import Values
 from jsshybrid.kernels.prover.propagation import new_agenda
 from jsshybrid.kernels.prover.trail import clear_trail, new_trail
-from jsshybrid.kernels.runtime.types import NEVER, Flags, Records, new_records
-from jsshybrid.kernels.shop import JOB, MACHINE
-from jsshybrid.models.prover.problem import NO_RESOURCE, Problem
+from jsshybrid.kernels.runtime.types import NEVER, Flags, Records
+from jsshybrid.models.prover.formulation import Formulation
+from jsshybrid.problem.schedule import Schedule
 
 #: Roughly what one core does, for planning only.
 WORK_PER_SECOND = 9e6
@@ -49,7 +48,7 @@ class Lessons(NamedTuple):
 
 
 class Prover:
-    """Limits may be asked in any order, up to the problem's `upper`. Durations must be positive.
+    """Limits on the model's aim may be asked in any order.
 
     With a `witness`, a feasible schedule, every step under a limit that it keeps is checked
     against it, and a wrong one raises AssertionError.
@@ -57,15 +56,13 @@ class Prover:
 
     def __init__(
         self,
-        problem: Problem,
+        model: Formulation,
         rng: np.random.Generator,
         stop_flag: Flags,
-        witness: IntArray | None = None,
+        witness: Schedule | None = None,
     ) -> None:
-        self._problem, self._witness = problem, witness
-        #: The problem's operation for each of the prover's.
-        self._names = np.argsort(problem.resources[MACHINE], kind="stable")
-        network = _network(problem, self._names)
+        self._model, network = model, model.layout.network
+        self._witness = witness and model.layout.values_in(witness)
         entries = min(_ENTRIES_PER_VARIABLE * len(network.lengths) + 1000, _MAX_ENTRIES)
         trail = new_trail(network, entries)
         self._state = kernels.State(
@@ -75,11 +72,12 @@ class Prover:
             agenda=new_agenda(network),
             analysis=new_analysis(trail),
             preferences=new_preferences(network, rng),
-            steps=new_records(len(problem), before=np.uint32, literal=np.uint32, state=np.uint8),
-            starts=np.zeros(len(problem), np.int64),
+            found=np.zeros_like(network.lengths),
             stop_flag=stop_flag,
         )
-        self._given = _given_values(problem, network, self._names)
+        self._given = given = model.layout.given.copy()
+        #: The least and the most that the aim can be, at first sight.
+        self.range = int(given[model.aim]), -int(given[model.aim ^ 1])
         self.limit: int | None = None
         self._verdict = Verdict.OPEN
         self._most_clauses, self._clauses_told = _FIRST_CLAUSES, 0
@@ -94,30 +92,31 @@ class Prover:
         return int(self._state.trail.now.work)
 
     @property
-    def starts(self) -> IntArray:
-        """The schedule that it found last, with each operation as early as its order allows."""
-        found = np.empty_like(self._state.starts)
-        found[self._names] = self._state.starts
-        return self._problem.left_shifted(found)
+    def schedule(self) -> Schedule:
+        """The one that it found last."""
+        return self._model.read(self._state.found)
 
     def ask(self, limit: int) -> None:
         """Is there a schedule within this limit? Clauses are kept unless the limit rises."""
         if limit == self.limit:
             return
-        state, problem, names = self._state, self._problem, self._names
+        state, (least, most) = self._state, self.range
+        self._given[self._model.aim ^ 1] = -min(max(limit, least - 1), most)
         if self.limit is None or limit > self.limit:
-            lowest = -problem.upper - int(problem.durations.max()) - 1
-            clear_trail(state.network, state.trail, lowest)
+            clear_trail(state.network, state.trail, self._given)
             self._forget()
             self._verdict, self._most_clauses = Verdict.OPEN, _FIRST_CLAUSES
         self.limit = limit
-        self._given[1 : state.network.first_literal : 2] = problem.tails[names] - limit
         self._assume(self._given)
 
-    def follow(self, starts: IntArray) -> None:
-        """The schedule whose orders a guided run tries first."""
-        guide = self._values_of(starts)[1::2]
-        self._state.preferences.guide[: len(guide)] = guide > 0
+    def follow(self, schedule: Schedule | None = None) -> int:
+        """Have guided runs try a schedule's choices first, by default the last one's.
+
+        Returns its aim.
+        """
+        guide = self._state.preferences.guide
+        guide[:] = self._model.layout.values_in(schedule) if schedule else self._state.found
+        return int(guide[self._model.aim])
 
     def run(
         self, work: float, *, conflicts: int = NEVER, guided: bool = False, contrary: int = 0
@@ -157,19 +156,11 @@ class Prover:
 
     def _search(self, run: kernels.Run) -> Verdict:
         assert self.limit is not None
-        if self._witness is None or self._problem.makespan(self._witness) > self.limit:
+        if self._witness is None or self._witness[self._model.aim] > self.limit:
             return Verdict(kernels.search(self._state, run))
         from jsshybrid.kernels.prover.audit import audited_search
 
-        return Verdict(audited_search(self._state, run, self._values_of(self._witness)))
-
-    def _values_of(self, starts: IntArray) -> Values:
-        """Every variable's value in a schedule."""
-        network, own = self._state.network, starts[self._names]
-        bounds = np.column_stack((own, -own - network.durations[: len(own)])).ravel()
-        pairs = own[network.operations[network.leaders[network.first_literal :]]].reshape(-1, 2)
-        literals = (pairs < pairs[:, ::-1]).ravel()
-        return np.concatenate((bounds, literals)).astype(network.lengths.dtype)
+        return Verdict(audited_search(self._state, run, self._witness))
 
     def _assume(self, values: Values) -> None:
         if self._verdict == Verdict.OPEN:
@@ -196,34 +187,3 @@ class Prover:
         self._forget()
         self._adopt(kept, store.conditions)
         self._most_clauses += _MORE_CLAUSES
-
-
-def _network(problem: Problem, names: IntArray) -> Network:
-    numbers = names.argsort()
-    machines, jobs = problem.resources[MACHINE, names], problem.resources[JOB, names]
-    sizes = np.unique(machines[machines != NO_RESOURCE], return_counts=True)[1]
-    loners = np.ones(len(problem) - sizes.sum(), np.int64)
-    reach = problem.upper + int(problem.durations.sum() + problem.heads.max() + problem.tails.max())
-    return new_network(
-        problem.durations[names],
-        numbers[problem.arcs],
-        np.concatenate((loners, sizes)),
-        [np.flatnonzero(jobs == job) for job in np.unique(jobs[jobs != NO_RESOURCE])],
-        np.int32 if reach < 2**28 else np.int64,
-    )
-
-
-def _given_values(problem: Problem, network: Network, names: IntArray) -> Values:
-    """The heads, and the literals of the pairs that a path of arcs puts in order."""
-    values = np.zeros_like(network.lengths)
-    values[: network.first_literal : 2] = problem.heads[names]
-    seated = names[network.operations[: len(network.seats)]].tolist()
-    firsts, rows = network.seats["first"].tolist(), network.seats["row"].tolist()
-    for first, count in dict(zip(firsts, network.seats["count"].tolist(), strict=True)).items():
-        others = seated[first : first + count]
-        everyone = sum(1 << other for other in others)
-        for row, operation in zip(rows[first : first + count], others, strict=True):
-            if later := problem.descendants[operation] & everyone:
-                lanes = [lane for lane, other in enumerate(others) if later >> other & 1]
-                values[network.literals[row:][lanes]] = 1
-    return values

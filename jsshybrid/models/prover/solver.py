@@ -4,41 +4,47 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jsshybrid.kernels.prover.network import MAX_SEATS
-from jsshybrid.models.exact_solver import ExactSolver, Outcome
-from jsshybrid.models.prover.problem import Problem
+from jsshybrid.kernels.runtime.types import NEVER
+from jsshybrid.models.exact_solver import INFEASIBLE, ExactSolver, Outcome
+from jsshybrid.models.prover.formulation import Formulation
 from jsshybrid.models.prover.prover import WORK_PER_SECOND, Prover, Verdict
 from jsshybrid.models.subproblem import SubProblem
-from jsshybrid.problem.schedule import Schedule
 
-# Clauses are thinned out only between two runs.
-_LONGEST_RUN = 1e6
+# Clauses are thinned out, and the clock is read, only between two runs.
+_LONGEST_RUN = 3e5
 
 
 @dataclass
 class NativeProver(ExactSolver):
-    """It improves on the reference of a sub-problem in which all operations are freed.
-
-    Its `seconds` are counted in work, not by the clock, so that a run repeats.
-    """
+    """Its `seconds` are counted in work, not by the clock, so that a run repeats."""
 
     rng: np.random.Generator
 
     def _solve(self, part: SubProblem, steps: int | None) -> Outcome:
-        if part.instance.user_counts.max() > MAX_SEATS:
-            return Outcome()
-        problem = Problem(part.instance, part.value_of(part.given), part.tails)
-        prover, lower = (
-            Prover(problem, self.rng, self.search.stop_flag),
-            max(problem.lower, part.floor),
-        )
-        best, verdict, work = part.given.starts, Verdict.FOUND, self.seconds * WORK_PER_SECOND
-        while (length := problem.makespan(best)) > lower and verdict != Verdict.EXHAUSTED:
-            if prover.work >= work or self.search.stopped:
+        if part.is_empty:
+            return Outcome(bound=INFEASIBLE, is_optimal=True)
+        model = Formulation(part)
+        prover = Prover(model, self.rng, self.search.stop_flag)
+        lower, upper = prover.range
+        lower = max(lower, part.floor if part.aim == "value" else 0)
+        best, upper = None, upper + 1
+        if self.warm_start and part.reference is not None:
+            best, upper = part.reference, prover.follow(part.reference)
+        work, conflicts, stride = min(self.seconds * WORK_PER_SECOND, NEVER), steps or NEVER, 1
+        while lower < upper and prover.work < work and prover.conflicts < conflicts:
+            prover.ask(limit := max(upper - stride, lower))
+            turn = min(work - prover.work, _LONGEST_RUN)
+            verdict = prover.run(turn, conflicts=conflicts - prover.conflicts, guided=bool(best))
+            if verdict == Verdict.FOUND:
+                best, upper = prover.schedule, prover.follow()
+                if self.on_schedule:
+                    self.on_schedule(best)
+            elif verdict == Verdict.REFUTED:
+                lower = limit + 1
+            # Far from the optimum, a schedule costs the same however much better it is.
+            stride = min(2 * stride, (upper - lower + 1) // 2) if verdict == Verdict.FOUND else 1
+            if verdict == Verdict.EXHAUSTED or self.search.stopped or self.until():
                 break
-            prover.ask(length - 1)
-            prover.follow(best)
-            verdict = prover.run(min(work - prover.work, _LONGEST_RUN), guided=True)
-            best = prover.starts if verdict == Verdict.FOUND else best
-            lower = length if verdict == Verdict.REFUTED else lower
-        return Outcome(Schedule(part.instance, best), lower, length <= lower, prover.conflicts)
+        is_over = lower >= upper
+        bound = INFEASIBLE if is_over and best is None else min(lower, upper)
+        return Outcome(best, bound, is_over, prover.conflicts)

@@ -4,10 +4,14 @@ import threading
 from collections import deque
 
 from jsshybrid.engine.search import Search
+from jsshybrid.engine.solution import Solution
 from jsshybrid.kernels.runtime.types import NEVER
+from jsshybrid.models.closing import LeftShift
 from jsshybrid.models.prover.ladder import Ladder
-from jsshybrid.models.prover.problem import Problem
+from jsshybrid.models.prover.formulation import Formulation
 from jsshybrid.models.prover.prover import WORK_PER_SECOND, Lessons, Prover, Verdict
+from jsshybrid.models.subproblem import SubProblem
+from jsshybrid.problem.schedule import Schedule
 
 # For each operation: the work of some thirty conflicts.
 _LEAST_WORK = 100
@@ -26,24 +30,28 @@ _STREAM = 1_000_003
 class Team:
     """Each worker takes turns, from its own thread. The search must have a schedule.
 
-    Refutation of the ladder's limit gives a destructive lower bound. Descent looks for a shorter
+    Refutation of the ladder's limit gives a destructive lower bound. Descent looks for a better
     schedule, guided by the best one, and what it learns holds for the refutations too.
     """
 
-    def __init__(self, search: Search, *, descent: float) -> None:
-        """`descent` is the share of the refutations' work that descent may spend in vain."""
-        self._search, self._descent = search, descent
-        self._problem = Problem(search.instance, search.makespan)
-        self._least_work = _LEAST_WORK * len(self._problem)
+    def __init__(self, search: Search, left_shift: LeftShift, *, descent: float) -> None:
+        """`descent` is the share of the refutations' work that descent may spend in vain.
+
+        It may raise `TooLargeError`.
+        """
+        self._search, self._left_shift, self._descent = search, left_shift, descent
+        self._model = Formulation(SubProblem.whole(search.instance, search.schedule))
+        self._least_work = _LEAST_WORK * search.instance.operation_count
         self._lock = threading.Lock()
         self._members: dict[tuple[int, bool], tuple[Prover, deque[Lessons]]] = {}
+        self._guides: dict[int, Solution] = {}
         self._refuting_work = self._descended_in_vain = 0
         self._seconds, self._stride = 0.0, 1
-        self.ladder = Ladder(search.makespan, self._least_work)
+        self.ladder = Ladder(search.value, self._least_work, search.instance.objective)
         self.work = self.conflicts = 0
         #: Whether the shop has turned out to need more memory than a prover has.
         self.is_exhausted = False
-        search.raise_bound(self._problem.lower)
+        search.raise_value_bound(int(self._model.layout.given[self._model.aim]))
 
     def work_in(self, seconds: float) -> float:
         """The work that one worker does in this time, going by its turns so far."""
@@ -55,7 +63,7 @@ class Team:
         """Work for a moment, and return the conflicts met. `work_left` is the whole team's."""
         search, began = self._search, self._search.elapsed
         with self._lock:
-            lower, upper, best = search.lower_bound, search.makespan, search.incumbent
+            lower, upper, best = search.value_bound, search.value, search.best
             if lower >= upper:
                 return 0
             descends = may_descend and self._is_descent_due(lower)
@@ -71,8 +79,9 @@ class Team:
             lessons = inbox.popleft()
             shared_glue = _SHARED_GLUE // search.budget.workers if lessons.limit == limit else 0
             prover.hear(lessons, max(shared_glue, _LEAST_SHARED_GLUE))
-        if descends:
-            prover.follow(best)
+        if descends and best and self._guides.get(worker) is not best:
+            self._guides[worker] = best
+            prover.follow(Schedule(search.instance, *best.decisions))
         turn = min(max(self.work / _TURNS_SO_FAR, _SHORTEST_TURN), _LONGEST_TURN)
         verdict = prover.run(
             turn, conflicts=conflicts, guided=descends, contrary=0 if descends else worker
@@ -86,9 +95,12 @@ class Team:
             search.statistics["conflicts"] = self.conflicts
             listeners = [box for other, box in self._members.values() if other is not prover]
         if verdict == Verdict.FOUND:
-            search.offer(prover.starts)
+            found = prover.schedule
+            # Only a split window can leave an operation later than it need be.
+            shifted = self._model.draft.splits and self._left_shift(found)
+            search.offer(*(shifted or found).decisions)
         elif verdict == Verdict.REFUTED:
-            search.raise_bound(limit + 1)
+            search.raise_value_bound(limit + 1)
         elif verdict == Verdict.OPEN and listeners:
             lessons = prover.tell()
             for box in listeners:
@@ -103,7 +115,7 @@ class Team:
     def _member(self, worker: int, descends: bool) -> tuple[Prover, deque[Lessons]]:
         if (worker, descends) not in self._members:
             rng = self._search.rng(_STREAM, worker, descends)
-            prover = Prover(self._problem, rng, self._search.stop_flag)
+            prover = Prover(self._model, rng, self._search.stop_flag)
             self._members[worker, descends] = prover, deque(maxlen=_INBOX_LESSONS)
         return self._members[worker, descends]
 
@@ -113,7 +125,7 @@ class Team:
         if descends:
             in_vain = verdict != Verdict.FOUND
             self._descended_in_vain = (self._descended_in_vain + work) * in_vain
-            # Far from the optimum, a schedule costs the same however much shorter it is.
+            # Far from the optimum, a schedule costs the same however much better it is.
             stride = self._stride // _STRIDE_CUT if in_vain else min(2 * self._stride, limit)
             self._stride = max(stride, 1)
         else:
