@@ -180,6 +180,7 @@ class Result:
                 for job, (pieces, quantity) in short.items()
             ]
         if operations:
+            document |= hooks.call("stored_outline", self.schedule)
             columns = plan_columns(self.schedule)
             rows = zip(*columns.values(), strict=True)
             document["operations"] = [dict(zip(columns, row, strict=True)) for row in rows]
