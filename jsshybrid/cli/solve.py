@@ -54,6 +54,13 @@ def solve(
         str | None,
         typer.Option(metavar="DURATION", help="What starts so soon after --now stays too, as 2h."),
     ] = None,
+    calm: Annotated[
+        float | None,
+        typer.Option(
+            metavar="PERCENT",
+            help="With --now, the most of the value to give up for fewer moves.  [default: 5]",
+        ),
+    ] = None,
     config: Annotated[
         str | None, typer.Option(metavar="FILE.toml", help="A method and its parameters.")
     ] = None,
@@ -95,23 +102,20 @@ def solve(
         raise InputError(f"--cluster runs {DEFAULT_METHOD} only, not {method}")
     if freeze is not None and now is None:
         raise InputError("--freeze counts from --now; give that too")
-    if now is not None and start is None:
-        raise InputError("--now mends a plan: name it with --start. For a new plan, use --begin")
     budget = Budget.of(time_limit, iterations, workers, seed)
     goal = None if target is None else _parse_target(target)
     # A start may be improved in place. A plan that is mended is the only record of what happened.
     outputs = Outputs(output or [], by=by, inputs=[source, config, now and start])
     old = first = None
-    if start is None:
-        instance = reading.instance(source)
-    else:
-        instance, rows, moment = reading.with_plan(source, start, now)
-        if moment is None:
-            first = read_plan(rows, instance, "start", day_first=reading.order)
-            instance = first.instance
-        else:
-            old = read_old_plan(rows, instance, moment, freeze, reading.order, reading.objective)
-            instance = old.instance
+    instance, rows, moment = reading.with_plan(source, start, now)
+    if rows is None and moment is not None and not instance.progress:
+        raise InputError("--now mends a plan: name it with --start. For a new plan, use --begin")
+    if rows is not None and moment is None:
+        first = read_plan(rows, instance, "start", day_first=reading.order)
+        instance = first.instance
+    elif rows is not None or instance.progress:
+        old = read_old_plan(rows, instance, moment or 0, freeze, reading.order, reading.objective)
+        instance = old.instance
 
     arguments: dict[str, Any] = {
         "iterations": iterations,
@@ -144,10 +148,10 @@ def solve(
                     on_progress=on_progress,
                 )
             else:
-                from jsshybrid.replanning.driver import Replanning
+                from jsshybrid.replanning.driver import DEFAULT_CALM, Replanning
 
                 result = Replanning(old, method, budget, on_progress, interruption.stop).run(
-                    solver, goal
+                    solver, goal, DEFAULT_CALM if calm is None else calm
                 )
         try:
             _print(result, as_json)

@@ -18,7 +18,7 @@ from jsshybrid.io.tables.spellings import twins
 from jsshybrid.io.tables.steps import NO_PREDECESSOR, predecessors, step_order
 from jsshybrid.io.workbooks.sheet import Sheet, data_sheet
 from jsshybrid.io.workbooks.writing import dump_workbook
-from jsshybrid.problem.facts import leftovers_of, plan_columns
+from jsshybrid.problem.facts import leftovers_of, plan_columns, record_of
 from jsshybrid.problem.features import DUE_DATES, MAKESPAN, REGULAR_OBJECTIVES
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import NOWHERE, Label
@@ -33,10 +33,13 @@ def dump_schedule(schedule: Schedule, format: str) -> bytes:
     return _dump(schedule_sheet(schedule, format), format, Origin.OUTPUT)
 
 
-def schedule_sheet(schedule: Schedule, format: str, *, with_objective: bool = True) -> Sheet:
+def schedule_sheet(
+    schedule: Schedule, format: str, *, with_objective: bool = True, with_entries: bool = False
+) -> Sheet:
     """The objective gets a column wherever a replanning could otherwise take another.
 
-    So does one that cannot be read from a summary's words, such as a sum.
+    So does one that cannot be read from a summary's words, such as a sum. `with_entries` adds
+    blank columns for progress and locks.
     """
     instance, columns, leftovers = schedule.instance, plan_columns(schedule), leftovers_of(schedule)
     for key, ticks in (("start", schedule.starts), ("end", schedule.ends), ("wait", instance.lags)):
@@ -48,10 +51,26 @@ def schedule_sheet(schedule: Schedule, format: str, *, with_objective: bool = Tr
     is_in_doubt = instance.objective != MAKESPAN or DUE_DATES in instance.features
     if (with_objective and is_in_doubt) or instance.objective not in REGULAR_OBJECTIVES:
         columns["objective"] = [instance.objective] * len(columns["job"])
+    if with_entries:
+        entries = ["status", *list_entries(instance)]
+        entries[-1:-1] = ["actual_start", "actual_end"]
+        first = [key for key in columns if key not in (*entries, *record_of(schedule).remarks)]
+        first = [key for key in first if not key.startswith("last_")]
+        blank = [None] * len(columns["job"])
+        columns = {key: columns.get(key, blank) for key in (*first, *entries, *columns)}
     if format == "xlsx":
-        for key in columns.keys() & {"starts_at", "ends_at"}:
-            columns[key] = [_date_cell(text) for text in columns[key]]
+        for key in columns.keys() & {"starts_at", "ends_at", "actual_start"}:
+            columns[key] = [
+                _date_cell(own) if isinstance(own, str) else own for own in columns[key]
+            ]
     return data_sheet("schedule", columns, zip(*columns.values(), strict=True))
+
+
+def list_entries(instance: Instance) -> list[str]:
+    """The headers under which a work list takes entries, beside its ticks."""
+    has_pieces = "quantity" in (instance.job_notes or ())
+    has_unit = instance.time_scale.unit or instance.origin or instance.time_scale.clock
+    return [*("good", "scrap") * has_pieces, "remaining" + " (h)" * bool(has_unit), "locked"]
 
 
 def dump_routing(instance: Instance, format: str) -> bytes:

@@ -54,7 +54,7 @@ class Changes:
     facts: tuple[int, ...] = ()
     #: Those that the freeze pinned.
     frozen: tuple[int, ...] = ()
-    #: Those that slip the most come first.
+    #: New ones come first, and then those that slip the most.
     orders: tuple[Redating, ...] = ()
     moved: tuple[Move, ...] = ()
     #: Whether or not they have moved as well.

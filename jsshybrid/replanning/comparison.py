@@ -72,7 +72,7 @@ def _redatings(old: OldPlan, new: Schedule) -> tuple[Redating, ...]:
     ends, before = completions_of(old.instance, new.ends).tolist(), old.completions
     is_open = np.bincount(old.instance.jobs, ~old.schedule.is_fact | (new.ends > old.now))
     jobs = [job for job in _indices(is_open * old.exists > 0) if ends[job] != before.get(job)]
-    jobs.sort(key=lambda job: (job not in before, before.get(job, 0) - ends[job]))
+    jobs.sort(key=lambda job: (job in before, before.get(job, 0) - ends[job]))
     return tuple(Redating(job, before.get(job)) for job in jobs)
 
 

@@ -41,9 +41,11 @@ def _head(subject: Result | Schedule) -> dict[str, Any]:
 
 
 def _operation_lines(schedule: Schedule) -> Iterator[str]:
-    quoted = functools.cache(json.dumps)
+    quoted = functools.lru_cache(maxsize=None, typed=True)(json.dumps)
     columns = plan_columns(schedule)
-    others = "".join(f', "{key}": {{}}' for key in list(columns)[5:])
+    # The planner's own columns may have any name.
+    keys = (json.dumps(key).replace("{", "{{").replace("}", "}}") for key in list(columns)[5:])
+    others = "".join(f", {key}: {{}}" for key in keys)
     values = [*columns.values()][:5] + [
         map(json.dumps if key == "resources" else quoted, columns[key]) for key in list(columns)[5:]
     ]

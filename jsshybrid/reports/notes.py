@@ -24,7 +24,19 @@ _OWN_HEADINGS = {
     *("family", "start", "end", "state", "due", "lateness"),
     *("hard deadline", "cost of earliness", "people and tools", "changeover by", "load", "until"),
     *("where", "task", "skill", "how many", "takes over from", "hands over to", "send", "return"),
-    *("takes", "for", "when", "arrives", "taken", "in stock"),
+    *(
+        "takes",
+        "for",
+        "when",
+        "arrives",
+        "taken",
+        "in stock",
+        "short by",
+        "good",
+        "scrap",
+        "remaining",
+        "locked",
+    ),
 }
 
 

@@ -225,6 +225,7 @@ def _changes(scene: Scene) -> dict[str, Any] | None:
     return {
         "now": changes.now,
         "frozenUntil": changes.frozen_until,
+        "dates": changes.orders,
         "factCount": len(changes.facts),
         "moved": [
             (move.operation, move.kind, _old_place(move.old_machine), move.old_start)

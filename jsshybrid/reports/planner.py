@@ -57,6 +57,16 @@ class Order(NamedTuple):
         return 0 if self.due is None else max(self.due - self.completion, 0)
 
 
+class NewDate(NamedTuple):
+    order: Order
+    #: When the old plan had it complete, unless it is new.
+    before: int | None
+
+    @property
+    def slip(self) -> int:
+        return 0 if self.before is None else self.order.completion - self.before
+
+
 class Task(NamedTuple):
     """A line of a machine's work list."""
 
@@ -227,6 +237,11 @@ def capacity_label(instance: Instance, index: int) -> Label:
     if index < instance.machine_count:
         return instance.machine_labels[index]
     return resource_name(instance, index - instance.machine_count, begins_line=True)
+
+
+def new_dates(schedule: Schedule, changes: Changes) -> list[NewDate]:
+    by_job = {order.job: order for order in orders(schedule)}
+    return [NewDate(by_job[job], before) for job, before in changes.orders]
 
 
 def gravest_first(schedule: Schedule, changes: Changes) -> list[Move]:

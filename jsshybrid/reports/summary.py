@@ -1,5 +1,6 @@
 """A result in words: what a planner asks first."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 
 from jsshybrid.problem.changes import Changes, Move
 from jsshybrid.problem.checker import find_violations
+from jsshybrid.problem.facts import record_of
 from jsshybrid.problem.features import (
     DUE_DATES,
     EARLINESS_TARDINESS,
@@ -18,6 +20,7 @@ from jsshybrid.problem.features import (
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import counted, named, printable
 from jsshybrid.problem.objectives import completions_of, earliness_costs, job_costs, value_of
+from jsshybrid.problem.progress import plain_number
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.problem.terms import terms_of
 from jsshybrid.reports import analysis, planner
@@ -94,7 +97,8 @@ def summary_lines(result: Result) -> list[str]:
     shown = [*lead, _shop(result.instance), *_solver_facts(result)]
     lines = table_lines([(fact.heading, fact.text) for fact in shown], "<<")
     if lead:
-        blocks = [lines[: len(lead)], _late_table(result.schedule), _move_table(result)]
+        blocks = [lines[: len(lead)], _late_table(result.schedule), _date_table(result)]
+        blocks += [_move_table(result)]
         blocks += [lines[len(lead) :], timetable() if count <= _MAX_LISTED_BELOW else []]
     else:
         blocks = [timetable() if count <= _MAX_LISTED_ABOVE else [], lines]
@@ -108,11 +112,15 @@ def _shop(instance: Instance) -> Fact:
 def _planner_facts(subject: Result | Schedule) -> list[Fact]:
     instance, schedule = subject.instance, analysis.schedule_of(subject)
     found = [_punctuality(schedule)] if DUE_DATES in instance.features else []
-    found += [*_earliness(schedule), *_deadlines(schedule)]
+    found += [*_earliness(schedule), *_deadlines(schedule), *_shortfall(schedule)]
     if found or instance.origin is not None:
         found.append(_finish(schedule))
     if changes := analysis.changes_of(subject):
-        found.append(_replanning(instance, changes))
+        found += _progress(schedule, changes)
+        found += [
+            _new_dates(schedule, changes),
+            _replanning(schedule, changes),
+        ] * changes.has_old_plan
     return found
 
 
@@ -200,7 +208,41 @@ def _finish(schedule: Schedule) -> Fact:
     return Fact(ALL_DONE, moment_text(last.completion, instance), detail)
 
 
-def _replanning(instance: Instance, changes: Changes) -> Fact:
+def _shortfall(schedule: Schedule) -> Iterator[Fact]:
+    if short := record_of(schedule).short:
+        labels = schedule.instance.job_labels
+        names = [
+            f"{named('order', labels[job])} with {plain_number(pieces)} of {plain_number(quantity)}"
+            for job, (pieces, quantity) in short.items()
+        ]
+        yield Fact(
+            "Short orders", f"{len(short):,}", listed(names[:_MAX_NAMED], len(names[_MAX_NAMED:]))
+        )
+
+
+def _progress(schedule: Schedule, changes: Changes) -> Iterator[Fact]:
+    record, is_work = record_of(schedule), schedule.durations > 0
+    if record.is_reported:
+        counts = Counter(stage.status for own, stage in record.stages.items() if is_work[own])
+        parts = [f"{counts[own]:,} {own}" for own in ("running", "interrupted") if counts[own]]
+        detail = "; ".join((f"as of {moment_text(changes.now, schedule.instance)}", *parts))
+        yield Fact("Progress", f"{counted(counts['done'], 'operation')} done", detail)
+
+
+def _new_dates(schedule: Schedule, changes: Changes) -> Fact:
+    instance, dates = schedule.instance, planner.new_dates(schedule, changes)
+    later, earlier = [own for own in dates if own.slip > 0], sum(own.slip < 0 for own in dates)
+    detail = "none is complete later than in the old plan"
+    if later:
+        by = f"by {'up to ' * (len(later) > 1)}{span_text(later[0].slip, instance)}"
+        detail = f"{_some_orders(instance.job_labels[own.order.job] for own in later)}, {by}"
+    return Fact(
+        "Orders put back", f"{len(later):,}", detail + f"; {earlier:,} earlier" * bool(earlier)
+    )
+
+
+def _replanning(schedule: Schedule, changes: Changes) -> Fact:
+    instance, locked = schedule.instance, record_of(schedule).locks.keys() - set(changes.facts)
     new = dict.fromkeys(instance.job_labels[instance.jobs[own]] for own in changes.added)
     gone = dict.fromkeys(row.job for row in changes.dropped)
     counts = {
@@ -209,6 +251,7 @@ def _replanning(instance: Instance, changes: Changes) -> Fact:
         f"new, of {_some_orders(new)}": len(changes.added),
         f"dropped, of {_some_orders(gone)}": len(changes.dropped),
         "frozen": len(changes.frozen),
+        "locked": len(locked),
         "had begun": len(changes.facts),
     }
     parts = [f"{count:,} {what}" for what, count in counts.items() if count]
@@ -260,6 +303,29 @@ def _late_table(schedule: Schedule) -> list[str]:
         for order in late[:_MAX_ROWS]
     ]
     return _excerpt(("Order", "Promised", "Planned", "Late by"), rows, len(late))
+
+
+def _date_table(result: Result) -> list[str]:
+    instance, changes = result.instance, result.changes
+    dates = planner.new_dates(result.schedule, changes) if changes else []
+
+    def slack(order: planner.Order) -> str:
+        if order.due is None:
+            return ""
+        return span_text(order.lateness or order.to_spare, instance) + " late" * bool(
+            order.lateness
+        )
+
+    rows = [
+        (
+            instance.job_labels[order.job],
+            "new" if before is None else moment_text(before, instance),
+            moment_text(order.completion, instance),
+            slack(order),
+        )
+        for order, before in dates[:_MAX_ROWS]
+    ]
+    return _excerpt(("Order", "Was planned", "Now planned", "To spare"), rows, len(dates))
 
 
 def _move_table(result: Result) -> list[str]:

@@ -9,7 +9,7 @@ from jsshybrid.io.schedules.work_lists import entries_of, is_work_list, takes_en
 from jsshybrid.io.workbooks.book import Book
 
 #: They only tell about the plan, so an edit there cannot be meant to change it.
-_ACCOUNTS = ("Summary", "Why late", "Changes", "Load")
+_ACCOUNTS = ("Summary", "Why late", "New dates", "Changes", "Load")
 _ORDERS = "Orders"
 
 

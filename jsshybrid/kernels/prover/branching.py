@@ -145,7 +145,9 @@ def next_choice(
         # The order with more slack takes longer to refute, and what that teaches serves the other.
         one, other = network.leaders[variable], network.leaders[variable + 1]
         if_first = values[start_of(network, one, 0)] + values[start_of(network, other, 1)]
-        is_taken = if_first < values[start_of(network, other, 0)] + values[start_of(network, one, 1)]
+        is_taken = (
+            if_first < values[start_of(network, other, 0)] + values[start_of(network, one, 1)]
+        )
     return (variable, value) if is_taken else (variable + 1, negation(network, variable, value))
 
 
@@ -217,7 +219,9 @@ def _renown(preferences: Preferences, activity: Lanes, first: int) -> Lanes:
     """What conflicts add to the scores of literals whose operations have this activity."""
     worth = preferences.worth
     own = consecutive(preferences.activities, first) * (_PAIR_WEIGHT * worth.operation / worth.pair)
-    return rough_log(activity + own) + consecutive(preferences.failure_rates, first) * _FAILURE_BONUS
+    return (
+        rough_log(activity + own) + consecutive(preferences.failure_rates, first) * _FAILURE_BONUS
+    )
 
 
 @inline
@@ -261,7 +265,16 @@ def _best_split(
             scores = rough_log(activity) + _like_a_pair(preferences, activity, preferences.k[1])
             unit = rough_log(filled(activity, preferences.mean_duration))
             scores = scores + (rough_log(floats(larger(widths, 1))) - unit) * preferences.k[2]
-            scores = scores + (rough_log(floats(larger(consecutive(network.splits, first), 1))) - rough_log(filled(activity, 1.0))) * preferences.k[8]
-            scores = scores + consecutive(preferences.failure_rates, first) * (_FAILURE_BONUS * preferences.k[9])
+            scores = (
+                scores
+                + (
+                    rough_log(floats(larger(consecutive(network.splits, first), 1)))
+                    - rough_log(filled(activity, 1.0))
+                )
+                * preferences.k[8]
+            )
+            scores = scores + consecutive(preferences.failure_rates, first) * (
+                _FAILURE_BONUS * preferences.k[9]
+            )
             best = _better(best, scores, lanes & wanted, first)
     return best

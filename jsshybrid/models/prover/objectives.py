@@ -68,7 +68,10 @@ class Objective:
                 charged = draft.maximum(late, 0)
                 if instance.objective != has.LATE_JOBS:
                     draft.splits[charged] = 2
-                yield weight, self._is_positive(charged) if instance.objective == has.LATE_JOBS else charged
+                yield (
+                    weight,
+                    self._is_positive(charged) if instance.objective == has.LATE_JOBS else charged,
+                )
             if instance.objective == has.EARLINESS_TARDINESS and instance.earliness[job]:
                 yield instance.earliness.item(job), self._earliness(late)
 

@@ -42,9 +42,9 @@ def workbook_bytes(subject: Result | Schedule) -> bytes:
         return dump_schedule(schedule, "xlsx")
 
     # The summary names the objective.
-    table = schedule_sheet(schedule, "xlsx", with_objective=False)
+    table = schedule_sheet(schedule, "xlsx", with_objective=False, with_entries=not is_plain)
     sheets = [own for own in (_summary_sheet(subject, table.name), *_sheets(subject)) if own.rows]
-    return dump_workbook([table, *sheets], Origin.OUTPUT, as_properties(sheets))
+    return dump_workbook([table, *sheets], Origin.OUTPUT, as_properties([table, *sheets]))
 
 
 def _sheets(subject: Result | Schedule) -> Iterator[Sheet]:
@@ -52,6 +52,7 @@ def _sheets(subject: Result | Schedule) -> Iterator[Sheet]:
     yield tables.order_sheet(schedule)
     yield tables.lateness_sheet(subject)
     if changes is not None:
+        yield tables.date_sheet(schedule, changes)
         yield tables.change_sheet(schedule, changes)
     yield tables.load_sheet(schedule)
     yield material_sheet(schedule)
@@ -72,7 +73,7 @@ def _summary_sheet(subject: Result | Schedule, table_name: str) -> Sheet:
     rows += [Row([NOTICE_HEADING, None, notice]) for notice in notices(schedule.instance)]
     notes = [
         *(changes.notes if changes else ()),
-        f"The sheet {table_name!r} has all operations. It is the only one that is read back.",
+        f"The sheet {table_name!r} has all operations. A replanning reads it, and what is typed into the machines' work lists.",
     ]
     rows += [Row(["Note", None, note]) for note in notes]
     heading = [Row([f"Plan: {shop.value}"], Look.TITLE), Row([shop.detail], Look.NOTE)]

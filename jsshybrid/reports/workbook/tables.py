@@ -6,8 +6,10 @@ import numpy as np
 
 from jsshybrid.io.workbooks.sheet import Column, Look, Row, Sheet, Value
 from jsshybrid.problem.changes import Changes
+from jsshybrid.problem.facts import record_of
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import counted
+from jsshybrid.problem.progress import plain_number
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import planner
 from jsshybrid.reports.analysis import counts_earliness, schedule_of
@@ -28,12 +30,13 @@ def order_sheet(schedule: Schedule) -> Sheet:
     outcome = [Column("Status"), times.span_column("Late by"), times.span_column("To spare")]
     weight, notes = Column("Weight"), job_notes(instance)
     hard, cost = times.moment_column("Hard deadline"), Column("Cost of earliness")
+    short, lacks = Column("Short by"), record_of(schedule).short
     deadlines, is_charged = planner.deadlines(instance), counts_earliness(instance)
     columns = [
         Column("Order"),
         *(Column(note.heading) for note in notes),
         *(times.moment_column("Released"), times.moment_column("First step")),
-        *(promised, hard, times.moment_column("Planned"), *outcome, weight, cost),
+        *(promised, hard, times.moment_column("Planned"), *outcome, short, weight, cost),
     ]
     is_weighted = Instance.weights.is_set(instance) or instance.weight_scale > 1
 
@@ -45,6 +48,7 @@ def order_sheet(schedule: Schedule) -> Sheet:
             *map(times.deadline, (order.due, deadlines[order.job])),
             times.moment(order.completion),
             *_outcome(order, times, counts_early=is_charged[order.job]),
+            plain_number(own[1] - own[0]) if (own := lacks.get(order.job)) else None,
             instance.weights.item(order.job) / instance.weight_scale if is_weighted else None,
             instance.earliness.item(order.job) / instance.weight_scale
             if is_charged[order.job]
@@ -54,7 +58,7 @@ def order_sheet(schedule: Schedule) -> Sheet:
 
     orders = planner.orders(schedule)
     has_dues = any(order.due is not None for order in orders)
-    optional = [hard, weight, cost] + ([] if has_dues else [promised, *outcome])
+    optional = [hard, short, weight, cost] + ([] if has_dues else [promised, *outcome])
     return Sheet(
         "Orders", *without_blank_columns(columns, map(row, orders), optional), has_filter=True
     )
@@ -122,6 +126,31 @@ def load_sheet(schedule: Schedule) -> Sheet:
 
 def _share(work: int, changeover: int, available: int) -> float | None:
     return (work + changeover) / available if available else None
+
+
+def date_sheet(schedule: Schedule, changes: Changes) -> Sheet:
+    instance, times = schedule.instance, Times(schedule.instance)
+    columns = [
+        Column("Order"),
+        *map(times.moment_column, ("Was planned", "Now planned")),
+        *map(times.span_column, ("Later by", "Earlier by")),
+        times.moment_column("Promised"),
+        *map(times.span_column, ("Late by", "To spare")),
+    ]
+
+    def row(date: planner.NewDate) -> Row:
+        order = date.order
+        values: list[Value] = [
+            instance.job_labels[order.job],
+            *map(times.moment, (date.before, order.completion)),
+            *map(times.span_if_any, (date.slip, -date.slip)),
+            times.deadline(order.due),
+            *map(times.span_if_any, (order.lateness, order.to_spare)),
+        ]
+        return Row(values, Look.LATE if order.lateness else Look.PLAIN)
+
+    rows = list(map(row, planner.new_dates(schedule, changes)))
+    return Sheet("New dates", columns, rows, has_filter=True)
 
 
 def change_sheet(schedule: Schedule, changes: Changes) -> Sheet:

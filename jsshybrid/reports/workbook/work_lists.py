@@ -4,12 +4,14 @@ import heapq
 from collections.abc import Iterable, Iterator
 from operator import itemgetter
 
+from jsshybrid.io.table_writing import list_entries
 from jsshybrid.io.workbooks.sheet import Column, Look, Row, Sheet, Value
 from jsshybrid.problem.changes import Changes
 from jsshybrid.problem.columns import NOT_FIXED
-from jsshybrid.problem.facts import Leftover, leftovers_of
+from jsshybrid.problem.facts import Leftover, leftovers_of, record_of
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import counted, named
+from jsshybrid.problem.progress import Record, Stage, plain_number
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import planner
 from jsshybrid.reports.notes import job_notes, operation_notes, people_and_tools, plan_notes
@@ -75,7 +77,9 @@ class _Writer:
             Column("Goes on to"),
             Column("Remarks"),
             DONE,
+            *(Column(header.capitalize()) for header in list_entries(self._instance)),
         ]
+        self._record, self._blanks = record_of(schedule), [None] * len(list_entries(self._instance))
 
     def own_sheet(self, machine: int, tasks: list[Task]) -> Sheet:
         name = self._machine(machine)
@@ -122,7 +126,7 @@ class _Writer:
             *map(self._times.moment, (task.changeover_start, task.changeover_end)),
             "Changeover",
             *[None] * (len(self._optional) + 1),
-            *(self._times.span(task.changeover), None, families, None),
+            *(self._times.span(task.changeover), None, families, None, *self._blanks),
         ]
         return Row(values, Look.PAST if self._is_over(task.changeover_end) else Look.CHANGEOVER)
 
@@ -131,7 +135,7 @@ class _Writer:
             *map(self._times.moment, (row.start, row.end)),
             *(row.job, *[None] * len(self._job_notes)),
             *(row.operation, *[None] * len(self._step_notes)),
-            *(None, None, "under way; has left the tables", None),
+            *(None, None, "under way; has left the tables", None, *self._blanks),
         ]
         return Row(values)
 
@@ -146,7 +150,7 @@ class _Writer:
             self._times.span(task.work),
             self._next_steps[task.operation],
             "; ".join(self._remarks(task)),
-            None,
+            *(None, *self._blanks),
         ]
         return Row(
             values, Look.PAST if self._is_over(max(task.end, task.start + 1)) else Look.PLAIN
@@ -162,6 +166,7 @@ class _Writer:
             yield self._news[task.operation]
         elif self._instance.fixed[task.operation] != NOT_FIXED:
             yield "fixed start"
+        yield from _remembered(self._record, task.operation)
         if task.pause:
             yield f"pauses for {span_text(task.pause, self._instance)}"
         if task.work and (leaves := self._schedule.leaves.item(task.operation)) > task.end:
@@ -173,6 +178,18 @@ class _Writer:
         return named("Machine", self._instance.machine_labels[machine])
 
 
+def _remembered(record: Record, operation: int) -> Iterator[str]:
+    """The columns for entries stay blank, so that whatever stands there is new."""
+    stage = record.stages.get(operation, Stage("planned"))
+    pieces = (("good", stage.good), ("scrap", stage.scrap))
+    yield from (f"{plain_number(count)} {kind}" for kind, count in pieces if count)
+    if operation in record.locks and stage.status not in ("running", "done"):
+        yield f"locked ({record.locks[operation]})"
+    for header, cells in record.remarks.items():
+        if operation in cells:
+            yield f"{header}: {' '.join(str(cells[operation]).split())}"
+
+
 def _news(schedule: Schedule, changes: Changes) -> dict[int, str]:
     """What those who hold the old list need to know about an operation."""
     news = dict.fromkeys(changes.frozen, "frozen") | dict.fromkeys(changes.added, "new")
@@ -182,4 +199,6 @@ def _news(schedule: Schedule, changes: Changes) -> dict[int, str]:
         news[move.operation] = f"moved{place}"
     for operation in changes.facts:
         news[operation] = "under way" if schedule.ends[operation] > changes.now else "past"
+    for operation, stage in record_of(schedule).stages.items():
+        news[operation] = "under way" if stage.status == "running" else stage.status
     return news

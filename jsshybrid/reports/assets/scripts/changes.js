@@ -55,6 +55,17 @@ function changeColumns() {
   ];
 }
 
+function dateTable(dates) {
+  const columns = [
+    { heading: data.jobNoun, value: ({ job }) => labels.job[job], show: rowButton },
+    { heading: "Was planned", value: (row) => row.before, show: momentText },
+    { heading: "Now planned", value: (row) => row.end, show: momentText },
+    { heading: "Against its due date", value: (row) => row.lateness, show: latenessCell },
+  ];
+  const table = new Table(columns, { firstCount: 12, onClick: ({ job }) => goToJob(job) });
+  return table.show(dates.map(([job, before]) => ({ ...orders.get(job), before })));
+}
+
 function startChanges() {
   if (!data.changes) return element("changes").remove();
   const { now, frozenUntil, notes, moved, added, dropped, factCount } = data.changes;
@@ -63,6 +74,7 @@ function startChanges() {
     `Replanned at ${momentText(now)}${freeze}. Operations: ${numeral(factCount)} had begun, ` +
     `${numeral(moved.length)} moved, ${numeral(added.length)} new, ${numeral(dropped.length)} dropped.`;
   element("change-notes").append(...notes.map((note) => make("li", {}, note)));
+  if (data.changes.dates.length) element("date-table").append(dateTable(data.changes.dates));
 
   const rows = changeRowsOf(data.changes);
   const [kinds, select] = [grouped(rows, (row) => row.kind), element("change-kind")];
