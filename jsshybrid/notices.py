@@ -11,10 +11,14 @@ _kept: ContextVar[tuple[list[str], bool] | None] = ContextVar("notices", default
 
 
 def notify(source: str, message: str) -> None:
-    kept, is_quiet = _kept.get() or ([], False)
-    kept.append(f"{source}: {message}")
-    if not is_quiet:
-        _logger.warning("%s: %s", source, message)
+    (_kept.get() or ([], False))[0].append(f"{source}: {message}")
+    tell(f"{source}: {message}")
+
+
+def tell(message: str) -> None:
+    """Log what nothing needs to keep, unless a caller has asked for quiet."""
+    if not (_kept.get() or ([], False))[1]:
+        _logger.warning("%s", message)
 
 
 @contextmanager

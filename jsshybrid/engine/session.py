@@ -19,7 +19,7 @@ from jsshybrid.engine.solution import Source
 from jsshybrid.engine.starts import feasible_start
 from jsshybrid.engine.supervision import Progress, supervise
 from jsshybrid.errors import NoScheduleError
-from jsshybrid.notices import notify
+from jsshybrid.notices import tell
 from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.instance import Instance
@@ -121,7 +121,7 @@ class Session:
             else:
                 reason = "found nothing better" if search.iterations else "completed no iteration"
             made_by = {**_SOURCES, "start": START_NAME.get()}[search.best.source]
-            notify(f"{self.method} {reason}", f"the result is {made_by}.")
+            tell(f"{self.method} {reason}: the result is {made_by}.")
         return self.result()
 
     def result(self) -> Result:

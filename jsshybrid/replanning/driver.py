@@ -1,7 +1,6 @@
 """The course of a replanning, and how it shares out its time."""
 
 import itertools
-import logging
 import math
 import threading
 import time
@@ -20,6 +19,7 @@ from jsshybrid.engine.session import START_NAME
 from jsshybrid.engine.supervision import Progress
 from jsshybrid.errors import NoScheduleError, UnsupportedError
 from jsshybrid.kernels.runtime.first_run import compilation_off_the_clock
+from jsshybrid.notices import tell
 from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.features import MAKESPAN, PINS, REGULAR
 from jsshybrid.problem.schedule import Schedule
@@ -46,8 +46,6 @@ _GRACE_SECONDS = 0.2
 #: Its trials times the operations, if there is no time limit.
 _MAX_WORK = 5 * 10**7
 
-_logger = logging.getLogger(__name__)
-
 
 class Replanning:
     """Mends the old plan, has a solver search from there, and undoes what does not pay."""
@@ -69,7 +67,7 @@ class Replanning:
         self._spent, self._next_progress = 0.0, 0.0
         self._notes = notes_on_facts(old)
         for note in self._notes:
-            _logger.warning("%s.", note)
+            tell(f"{note}.")
         refuse_evident_obstacles(old)
         self._remainder = Remainder(old)
 
