@@ -224,11 +224,7 @@ def _asking(
     outputs, faults = Outputs(output or [], by="machine", inputs=[source, start]), list[bool]()
     if new_plant is not None:
         check_target(new_plant, [source, start])
-    plant, rows, moment = (
-        (reading.instance(source), None, now)
-        if start is None
-        else reading.with_plan(source, start, now)
-    )
+    plant, rows, moment = reading.with_plan(source, start, now)
 
     def save(answer: Any) -> None:
         faults.append(not outputs.write(answer.plan))

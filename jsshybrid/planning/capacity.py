@@ -26,6 +26,7 @@ from jsshybrid.problem.calendars import Calendar, merged
 from jsshybrid.problem.changeovers import SetupTable
 from jsshybrid.problem.instance import Instance, require_instance
 from jsshybrid.problem.labels import Label, enumerated, printable
+from jsshybrid.problem.lots import Lot
 from jsshybrid.problem.resources import Need, Resource
 from jsshybrid.problem.timescale import seconds_in
 from jsshybrid.reports.analysis import plant_closures, real_machines
@@ -39,7 +40,7 @@ class Addition(ABC):
 
     def added_to(self, instance: Instance, now: Moment = 0) -> Instance:
         """A copy of the plant that has it. What lies before `now` stays as it was."""
-        require_instance(instance, "an addition")
+        require_instance(instance, "an addition", may_be_begun=True)
         with within(str(self)):
             since = ticks_of_now(now, instance, None) / instance.time_scale.ticks_per_unit
             return edited(instance, partial(self._edit, since=max(since, Fraction())))
@@ -315,6 +316,10 @@ def _with_machine(instance: Instance, like: int, name: Label) -> Instance:
     def widened(need: Need) -> Need:
         return replace(need, on=(*need.on, new)) if need.on and like in need.on else need
 
+    def timed(lot: Lot) -> Lot:
+        own = lot.timings.get(str(instance.machine_labels[like]))
+        return lot if own is None else lot._replace(timings={**lot.timings, str(name): own})
+
     def setups() -> Iterator[SetupTable]:
         for own in instance.setups:
             users = [*own.machines, *[new] * (like in own.machines)]
@@ -328,6 +333,7 @@ def _with_machine(instance: Instance, like: int, name: Label) -> Instance:
         machine_labels=[*instance.machine_labels, name],
         load_capacities=np.append(instance.load_capacities, instance.load_capacities[like]),
         setups=list(setups()),
+        lots={key: timed(lot) for key, lot in instance.lots.items()},
         calendars=[
             *instance.calendars,
             *(hours.with_downtime(plant_closures(instance), [new]) for hours in own),

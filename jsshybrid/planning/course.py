@@ -12,11 +12,10 @@ from jsshybrid.engine.methods import DEFAULT_METHOD
 from jsshybrid.errors import blaming
 from jsshybrid.io.schedules.moments import Moment, Span, date_of_now, ticks_of_now
 from jsshybrid.io.schedules.sources import Rows, ScheduleSource, load_rows, name_of
-from jsshybrid.io.tables.table import Table
-from jsshybrid.notices import keeping, notify
+from jsshybrid.notices import keeping, tell
 from jsshybrid.planning.saved import last_replanning
 from jsshybrid.problem.instance import Instance
-from jsshybrid.replanning.driver import Replanning
+from jsshybrid.replanning.driver import DEFAULT_CALM, Replanning
 from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.replanning.reading import read_old_plan
 from jsshybrid.result import Result
@@ -27,7 +26,7 @@ _LEAST_SHARE = 0.25
 
 @dataclass(frozen=True)
 class Course:
-    rows: Rows
+    rows: Rows | None
     now: Moment
     freeze: Span | None
     day_first: bool | None
@@ -48,12 +47,8 @@ class Course:
         budget: Budget,
         stop: threading.Event | None,
     ) -> "Course":
-        if plan is None:
-            columns: dict[str, list[object]] = {"job": [], "start": []}
-            rows = Rows(Table(source="plan", headers={}, columns=columns, numbers=()))
-        else:
-            with blaming(name_of(plan)):
-                rows = load_rows(plan)
+        with blaming("" if plan is None else name_of(plan)):
+            rows = None if plan is None else load_rows(plan)
         given = (freeze, day_first, objective, budget, stop or threading.Event())
         if now is not None:  # The word `now` reads the clock once, here.
             return cls(rows, date_of_now(now, day_first, plant.time_zone) or now, *given)
@@ -72,7 +67,7 @@ class Course:
                 old = self.old_plan(plant)
             if old.instance.ticks_at(clock) >= old.schedule.ends[old.has_row].max(initial=0):
                 when = plant.when(math.ceil(since))
-                notify(plant.name, f"this counts from {when}, which is past; --now gives another")
+                tell(f"This counts from {when}, which is past; --now gives another moment.")
                 return self
         return replace(self, now=clock)
 
@@ -88,7 +83,10 @@ class Course:
         )
 
     def replanned(self, old: OldPlan, share: float, run: int = 0) -> Result:
-        """With a share of the time, and all the iterations. Each `run` has another seed."""
+        """With a share of the time, and all the iterations. Each `run` has another seed.
+
+        It gives up no value for calm, which would blur a date or a gain.
+        """
         budget = self.budget
         return self._run(
             old, replace(budget, seconds=budget.seconds * share, seed=budget.seed + run)
@@ -96,9 +94,9 @@ class Course:
 
     def mended(self, old: OldPlan) -> Result:
         """Without a search."""
-        return self._run(old, Budget.of(None, 0, 1, self.budget.seed))
+        return self._run(old, Budget.of(None, 0, 1, self.budget.seed), DEFAULT_CALM)
 
-    def _run(self, old: OldPlan, budget: Budget) -> Result:
+    def _run(self, old: OldPlan, budget: Budget, calm: float = 0) -> Result:
         solver = partial(
             solve,
             iterations=budget.iterations,
@@ -107,4 +105,4 @@ class Course:
             stop=self.stop,
         )
         with keeping(is_quiet=True):
-            return Replanning(old, DEFAULT_METHOD, budget, None, self.stop).run(solver, None)
+            return Replanning(old, DEFAULT_METHOD, budget, None, self.stop).run(solver, None, calm)

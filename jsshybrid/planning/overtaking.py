@@ -57,7 +57,7 @@ class Overtaking:
 
     def _attempt(self, may_go_on: Callable[[], bool]) -> Schedule | None:
         instance, rng = self._instance, self._rng
-        top, pace = rng.integers(1, _MAX_LEVELS + 1), rng.uniform(0.3, 1)
+        top, pace = int(rng.integers(1, _MAX_LEVELS + 1)), rng.uniform(0.3, 1)
         may_advance, jobs = rng.random() < 0.3, instance.jobs
         levels = np.zeros(instance.job_count, np.int64)
         while may_go_on():

@@ -56,7 +56,7 @@ def quote(
     default. The other arguments are those of `replan`, but `now` may be left out: it is then
     the clock's time if the plan is under way, else that of the last replanning, or time 0.
     """
-    require_instance(instance, "quote")
+    require_instance(instance, "quote", may_be_begun=True)
     limit = DEFAULT_SECONDS if time_limit is None and iterations is None else time_limit
     budget, notes = Budget.of(limit, iterations, workers, seed), list[str]()
     course = Course.of(instance, plan, now, freeze, day_first, objective, budget, stop)
@@ -78,7 +78,7 @@ def quote(
     if release is not None:
         ticks = math.ceil(ticks_of_now(release, instance, day_first, "--release"))
         time = Fraction(ticks, instance.time_scale.ticks_per_unit)
-        instance = edited(instance, partial(with_release, order=name, time=time))
+        instance = edited(instance, partial(with_release, order=str(instance.job_labels[job]), time=time))
     return Quoting(instance, job, course, notes).quote(moves=moves)
 
 
@@ -88,8 +88,8 @@ def _pieces(quantity: Time | None) -> Fraction | None:
     return None if quantity is None else exact(quantity)
 
 
-def _free_name(instance: Instance, plan: Rows) -> str:
+def _free_name(instance: Instance, plan: Rows | None) -> str:
     book = instance.originals and instance.originals.reading.book
     known = [*book.meant, *book.rows.jobs] if book else []
-    taken = Names("order", [*plan.table.labels("job", required=False), *known])
+    taken = Names("order", [*(plan.table.labels("job", required=False) if plan else ()), *known])
     return next(name for n in itertools.count(1) if (name := f"Quote {n}") not in taken)

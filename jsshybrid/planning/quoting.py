@@ -14,8 +14,7 @@ import numpy as np
 from jsshybrid.arrays import Mask
 from jsshybrid.errors import InputError, NoScheduleError
 from jsshybrid.io.planner.originals import edited
-from jsshybrid.io.schedules.sources import load_rows
-from jsshybrid.io.tables.labels import LabelIndex
+from jsshybrid.io.schedules.sources import Rows, load_rows
 from jsshybrid.notices import keeping
 from jsshybrid.planning.course import Course
 from jsshybrid.planning.insertion import Insertion, changed
@@ -31,6 +30,7 @@ from jsshybrid.problem.objectives import completions_of
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.comparison import changes_between, notes_on_facts
 from jsshybrid.replanning.leftovers import leftover_violations
+from jsshybrid.replanning.obstacles import refuse_evident_obstacles
 from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.reports.explanations import awaited_most, earliest_completions, reasons
 from jsshybrid.reports.outline import order_dates, when_of
@@ -50,6 +50,7 @@ class Quoting:
         if (old.has_row & self._is_own).any():
             raise InputError(f"the plan has the order {self._label!r} already")
         self._on_facts = notes_on_facts(old)
+        refuse_evident_obstacles(old)
         self._insertion = Insertion(old, job)
         if not self._insertion.plan_holds:
             self._old = self._made_whole()
@@ -68,7 +69,7 @@ class Quoting:
             earliest=first,
             with_moves=second if moves else None,
             in_empty_plant=when_of(soonest, old.instance),
-            notes=tuple(self._notes),
+            notes=(*self._notes, *(f"{own[0].upper()}{own[1:]}." for own in self._on_facts)),
         )
 
     def _made_whole(self) -> OldPlan:
@@ -76,7 +77,7 @@ class Quoting:
         course = self._course
         with keeping(is_quiet=True):
             old = course.old_plan(_without_work(self._plant, self._job))
-            if old.has_row.any():
+            if old.exists:
                 made = course.mended(old)
                 assert made.changes is not None
                 moved = counted(len(made.changes.moved), "operation")
@@ -88,10 +89,7 @@ class Quoting:
             else:
                 made = course.replanned(old, _FIRST_PLAN * course.share_left)
                 self._notes.append("There is no plan, so one was made first; --start names yours.")
-            rows = load_rows(made)
-            others = [row for row, job in enumerate(rows.table.labels("job")) if job != self._label]
-            rows = rows._replace(table=rows.table.take(others))
-            return replace(course, rows=rows).old_plan(self._plant)
+            return replace(course, rows=_without_rows(made, self._label)).old_plan(self._plant)
 
     def _around_frozen_work(self) -> BegunSchedule:
         old, course = self._old, self._course
@@ -176,6 +174,15 @@ class Quoting:
                 yield Delay(now.order, was.planned, now.planned, now.slack)
 
 
+def _without_rows(plan: Result, order: str) -> Rows:
+    rows = load_rows(plan)
+    kept = [row for row, job in enumerate(rows.table.labels("job")) if job != order]
+    extras = [
+        own._replace(cells=own.cells and [own.cells[row] for row in kept]) for own in rows.extras
+    ]
+    return rows._replace(table=rows.table.take(kept), extras=extras)
+
+
 def _leading_to(old: OldPlan, plan: BegunSchedule) -> OldPlan:
     """With a whole plan in the old one's place, in which no other rows are frozen."""
     every = np.ones_like(old.has_row)
@@ -185,7 +192,7 @@ def _leading_to(old: OldPlan, plan: BegunSchedule) -> OldPlan:
 
 
 def _is_order(instance: Instance, order: str) -> Mask:
-    return np.equal(np.arange(instance.job_count), LabelIndex(instance.job_labels).find(order))
+    return np.array([str(label) == order for label in instance.job_labels])
 
 
 def _ticks(time: Fraction, instance: Instance) -> int:

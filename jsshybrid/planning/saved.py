@@ -63,8 +63,10 @@ class _Head(msgspec.Struct):
     changes: _Changes | None = None
 
 
-def last_replanning(plan: "ScheduleSource | None", rows: Rows) -> Moment | None:
+def last_replanning(plan: "ScheduleSource | None", rows: Rows | None) -> Moment | None:
     """Its `now`, if the plan is a result, JSON or a workbook."""
+    if rows is None:
+        return None
     if isinstance(plan, Result):
         return None if plan.changes is None else when_of(plan.changes.now, plan.instance)
     if (changes := parsed(dict(rows.head), _Head).changes) is not None:

@@ -2,18 +2,22 @@
 
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from jsshybrid.engine.budget import Budget
 from jsshybrid.errors import InputError
 from jsshybrid.io.schedules.moments import Moment, Span
 from jsshybrid.io.schedules.sources import ScheduleSource
-from jsshybrid.notices import keeping
+from jsshybrid.notices import keeping, tell
 from jsshybrid.planning.capacity import Addition, with_additions
 from jsshybrid.planning.comparison import Comparison, compare
 from jsshybrid.planning.course import Course
 from jsshybrid.problem.instance import Instance, require_instance
+from jsshybrid.replanning.comparison import notes_on_facts
+from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.result import Result
 
 #: So many replannings with other seeds show how much chance decides.
@@ -82,29 +86,47 @@ def what_if(
     `time_limit` is for all replannings together, and `iterations` for each. The other arguments are
     those of `quote`.
     """
-    require_instance(instance, "what_if")
+    require_instance(instance, "what_if", may_be_begun=True)
     added = (additions,) if isinstance(additions, Addition) else tuple(additions)
     if not added or not all(isinstance(own, Addition) for own in added):
         raise InputError("a what-if needs an Overtime, a Shift or an Another, or a list of them")
     budget = Budget.of(time_limit, iterations, workers, seed)
     course = Course.of(instance, plan, now, freeze, day_first, objective, budget, stop)
-    without = Trial(course, instance, ())
-    trial = Trial(course, instance, added)
+    without = Trial.of(course, instance)
+    trial = without.with_more(added)
     for _ in range(RUNS):
         for side in (without, trial):
             side.run(1 / (2 * RUNS))
     return trial.against(without)
 
 
+@dataclass(frozen=True)
 class Trial:
-    """The replannings of the plant with some additions."""
+    """The replannings of the plant with some additions, or with none."""
 
-    def __init__(self, course: Course, plant: Instance, additions: tuple[Addition, ...]) -> None:
-        self._course, self.additions = course, additions
-        self._plant = with_additions(plant, additions, course.now)
-        with keeping(is_quiet=bool(additions)):
-            self.old = course.old_plan(self._plant)
-        self.results: list[Result] = []
+    course: Course
+    plant: Instance
+    old: OldPlan
+    additions: tuple[Addition, ...] = ()
+    results: list[Result] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, course: Course, plant: Instance) -> "Trial":
+        old = course.old_plan(plant)
+        for note in notes_on_facts(old):
+            tell(f"{note}.")
+        return cls(course, plant, old)
+
+    def with_more(self, additions: tuple[Addition, ...]) -> "Trial":
+        """A running step that keeps to its routing uses the new hours too."""
+        plant = with_additions(self.plant, additions, self.course.now)
+        with keeping(is_quiet=True):
+            old = self.course.old_plan(plant)
+        past, routed = old.schedule, old.schedule.as_routed.ends
+        is_sooner = ~self.old.schedule.deviates & (old.now < routed) & (routed < past.ends)
+        if is_sooner.any() and not past.record.is_reported:
+            old = replace(old, schedule=past.replace(ends=np.where(is_sooner, routed, past.ends)))
+        return Trial(self.course, plant, old, additions)
 
     @property
     def best(self) -> Result:
@@ -112,13 +134,13 @@ class Trial:
 
     def run(self, share: float) -> None:
         """Once more, unless it can find nothing better or is no longer wanted."""
-        if not self.results or not (self.best.status == "optimal" or self._course.stop.is_set()):
-            self.results.append(self._course.replanned(self.old, share, len(self.results)))
+        if not self.results or not (self.best.status == "optimal" or self.course.stop.is_set()):
+            self.results.append(self.course.replanned(self.old, share, len(self.results)))
 
     def against(self, without: "Trial") -> WhatIf:
         return WhatIf(
             additions=self.additions,
-            plant=self._plant.with_objective(self.best.objective),
+            plant=self.plant.with_objective(self.best.objective),
             plan=self.best,
             baseline=without.best,
             noise=max(self._spread, without._spread),

@@ -22,9 +22,10 @@ from jsshybrid.io.tables.routing import operation_labels
 from jsshybrid.io.tables.table import Table, filled_down
 from jsshybrid.io.workbooks.sheet import data_sheet
 from jsshybrid.io.workbooks.writing import dump_workbook
-from jsshybrid.problem.facts import BegunSchedule
+from jsshybrid.problem.facts import BegunSchedule, record_of
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import NOWHERE
+from jsshybrid.problem.progress import Stage, plain_number
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports.analysis import changeover_spans, changeover_times, schedule_of
 from jsshybrid.reports.notes import people_and_tools
@@ -138,7 +139,7 @@ class _Tabled(_Stated):
         if any(made) and (header := self._header("product")):
             yield header, [made[job] for job in self._jobs]
         if header := self._header("quantity"):
-            yield header, [_number(counts[job]) for job in self._jobs]
+            yield header, [plain_number(counts[job]) for job in self._jobs]
         if steps.has("operation"):
             yield steps.headers["operation"] or "Step", _cells(steps, "operation", self._rows)
         else:
@@ -176,7 +177,7 @@ class _Tabled(_Stated):
 
 
 def _planned(schedule: Schedule, given: _Stated) -> Iterator[_Column]:
-    """A load has the setup of its longest step. A column that is empty throughout is left out."""
+    """A load has the setup of its longest step."""
     instance, own, work = schedule.instance, given.operations, schedule.durations
     setups = np.minimum(given.setups[schedule.leaders], work)
     cleanups = np.minimum(given.cleanups[schedule.leaders], work - setups)
@@ -213,6 +214,11 @@ def _planned(schedule: Schedule, given: _Stated) -> Iterator[_Column]:
     if instance.needs:
         header, crews = people_and_tools(schedule)
         yield header, [crews[operation] for operation in own.tolist()]
+    if (record := record_of(schedule)).is_reported:
+        stages = [record.stages.get(operation, Stage("planned")) for operation in own.tolist()]
+        yield "Progress", [stage.status for stage in stages]
+        yield "Good", [plain_number(stage.good) for stage in stages]
+        yield "Scrap", [plain_number(stage.scrap) for stage in stages]
 
 
 def _unit(instance: Instance) -> str:
@@ -228,7 +234,3 @@ def _plain(cell: object) -> Any:
     if cell == "" or isinstance(cell, Unreadable) or cell != cell:
         return None
     return cell if isinstance(cell, int | float | dt.date | dt.time | dt.timedelta) else str(cell)
-
-
-def _number(number: Any) -> int | float | None:
-    return None if number is None else int(number) if number.denominator == 1 else float(number)

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from jsshybrid.errors import InputError, ManyInputErrors
+from jsshybrid.io.formats import PROGRESS_ROLES
 from jsshybrid.io.options import Options
 from jsshybrid.io.planner import routings
 from jsshybrid.io.planner.kinds import OPERATIONS
@@ -19,11 +20,12 @@ from jsshybrid.io.tables.table import NOTE, Table, filled_down
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.notices import keeping
 from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.progress import plain_number
 
 #: What a copy of an order's steps leaves behind.
 _OF_THAT_ORDER = (
     *("line", "status", "release", "material date", "due", "hard deadline", "fixed start"),
-    *("weight", "priority", "earliness", "after orders", "parent"),
+    *("weight", "priority", "earliness", "after orders", "parent", *PROGRESS_ROLES),
 )
 #: These are for an order as a whole, so they say nothing about another quantity.
 _OF_ALL_PIECES = ("duration", "material needed", "load size")
@@ -45,7 +47,7 @@ def with_order(instance: Instance, enquiry: Enquiry) -> tuple[Instance, list[str
     """The plant, and what was assumed about the order."""
     originals = instance.originals
     if originals is None or not originals.describe(instance):
-        cause = "has been changed since its tables were read" if originals else "has no tables"
+        cause = "is not as jsshybrid.read returned it" if originals else "has no tables"
         advice = "add the order to it, and name that with --order alone"
         raise InputError(f"this plant {cause}, so no routing is known for a product; {advice}")
     writer = _Writer(originals, enquiry)
@@ -201,7 +203,7 @@ class _Writer:
 
 
 def _cell(number: Rational | None) -> object:
-    return "" if number is None else int(number) if number.denominator == 1 else float(number)
+    return "" if number is None else plain_number(Fraction(number))
 
 
 def _with_rows(table: Table, cells: Mapping[str, Sequence[object]]) -> Table:
