@@ -20,6 +20,7 @@ from jsshybrid.io.tables.table import NOTE, Table, filled_down
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.notices import keeping
 from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import counted
 from jsshybrid.problem.progress import plain_number
 
 #: What a copy of an order's steps leaves behind.
@@ -93,6 +94,8 @@ class _Writer:
         self._product = found if found in products else self._made[self._alike[0]] or ""
         #: Whether the product has a routing, as opposed to each of its orders.
         self._is_listed = self._product in catalogue
+        if self._is_listed and found not in products:
+            self.notes.append(f"It has the steps of the product {self._product}.")
 
     def tables(self) -> dict[str, Table]:
         book, enquiry, tables = self._book, self._enquiry, dict(self._given)
@@ -179,8 +182,8 @@ class _Writer:
             cells["family"] = [enquiry.family if cell != "" else "" for cell in stated]
         if "orders" not in self._given:
             cells["after orders"] = ["; ".join(enquiry.after)] * len(own)
-        if order.name != enquiry.product or self._product:
-            self.notes.append(f"The steps are those of order {order.name}.")
+        steps = counted(len(self._book.rows.jobs[order.routing]), "step")
+        self.notes.append(f"It is made as order {order.name} is, in {steps}.")
         return _with_rows(table, cells)
 
     def _rows_of(self, routing: str) -> list[int]:
