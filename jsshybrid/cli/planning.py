@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -43,6 +44,8 @@ NewPlant = Annotated[
     str | None, typer.Option(metavar="FILE", help="Save the new plant, as convert does.")
 ]
 
+#: 1.000 may be one or a thousand.
+_PIECES = re.compile(r"[0-9]+(?:\.(?![0-9]{3}$)[0-9]+)?")
 _HOURS = re.compile(r"(.*\S)\s+(\d[\d:.]*)\s*(?:-|\u2013|\sto\s)\s*(\d[\d:.]*)")
 
 
@@ -93,14 +96,11 @@ def quote(
 
     There are two dates: with nothing moved, and with no order made late, or later if it is late.
     """
-    from jsshybrid.io.tables.times import parse_times
     from jsshybrid.planning.lines import quote_lines
 
-    pieces = None
-    if quantity is not None:
-        pieces = parse_times([quantity], lambda _, cause: InputError(cause, "--quantity")).values[
-            quantity
-        ]
+    if quantity is not None and not _PIECES.fullmatch(quantity):
+        raise InputError(f"--quantity takes a number such as 1200 or 2.5, not {quantity!r}")
+    pieces = None if quantity is None else Decimal(quantity)
     with _asking(reading, source, start, now, output, save_plant) as (plant, given, save):
         found = jsshybrid.quote(
             plant,

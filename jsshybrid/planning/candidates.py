@@ -39,12 +39,12 @@ class Candidates:
         seen = set[Addition | None]([None])
         for place, alike in enumerate(self._bottlenecks()):
             found: list[Addition | None] = [Another(self._name(max(alike, key=self._work.item)))]
+            team = self._with_partners(alike)
             if self._instance.origin is not None:
-                found += [
-                    self._longer_days(alike),
-                    self._day_off(alike, self._with_partners(alike)),
-                ]
+                found += [self._longer_days(alike), self._day_off(alike, team)]
                 found += [self._day_off(alike, ())] * (place == 0)
+            # A queue at a machine may be for want of the people who could run its twin.
+            found += [Another(self._name(own)) for own in team if own not in alike] * (place == 0)
             yield from (own for own in found if own is not None and own not in seen)
             seen.update(found)
 

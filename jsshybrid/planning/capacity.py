@@ -4,6 +4,7 @@ import datetime as dt
 import itertools
 import math
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -25,12 +26,12 @@ from jsshybrid.io.tables.dates import DAY, since_midnight
 from jsshybrid.problem.calendars import Calendar, merged
 from jsshybrid.problem.changeovers import SetupTable
 from jsshybrid.problem.instance import Instance, require_instance
-from jsshybrid.problem.labels import Label, enumerated, printable
+from jsshybrid.problem.labels import Label, enumerated, named, printable
 from jsshybrid.problem.lots import Lot
 from jsshybrid.problem.resources import Need, Resource
 from jsshybrid.problem.timescale import seconds_in
 from jsshybrid.reports.analysis import plant_closures, real_machines
-from jsshybrid.reports.text import date_text
+from jsshybrid.reports.text import date_text, place_name
 
 Whom = Label | Sequence[Label]
 
@@ -138,6 +139,10 @@ class Another(Addition):
 
     def _edit(self, instance: Instance, since: Fraction) -> Instance:
         machines, resources = capacities_named(instance, [self.like])
+        if len(machines) + len(resources) > 1:
+            labels = [instance.machine_labels[own] for own in machines]
+            labels += [instance.posts.labels[own] for own in resources]
+            raise InputError(f"that stands for {enumerated(list(map(str, labels)))}; name one")
         if machines:
             return _with_machine(instance, machines[0], self._name(instance, machines[0]))
         resource = instance.resources[index := resources[0]]
@@ -162,6 +167,34 @@ def with_additions(instance: Instance, additions: Iterable[Addition], now: Momen
     return reduce(lambda plant, addition: addition.added_to(plant, now), additions, instance)
 
 
+def unstaffed_hours(before: Instance, after: Instance, until: int) -> Iterator[str]:
+    """A sentence for each skill or person that machines with more hours would then lack."""
+    before = refined(before, after.time_scale.ticks_per_unit // before.time_scale.ticks_per_unit)
+    posts, modes, lacking = after.posts, after.modes, defaultdict[str, list[str]](list)
+    for machine in range(before.machine_count):
+        new, old = (
+            own.working_times[own.calendar_of[machine]].stretches_until(until).tolist()
+            for own in (after, before)
+        )
+        if not (gained := intervals.without(new, old)):
+            continue
+        own = np.isin(posts.operations, modes.operations[modes.machines == machine])
+        kinds = (posts.kinds[kind] for kind in np.unique(posts.kind_of[own]))
+        names = {
+            posts.name_of(kind.need)
+            for kind in kinds
+            if kind.applies_on(machine)
+            and not any(np.diff(gate.work_before(gained)).any() for gate in kind.gates)
+        }
+        for name in sorted(names):
+            lacking[name].append(place_name(after, machine))
+    for name, machines in lacking.items():
+        yield (
+            f"Work on {enumerated(machines)} needs {printable(name)}, and nobody gives that in the "
+            "added hours; name the people too."
+        )
+
+
 def capacities_named(instance: Instance, who: Whom) -> tuple[list[int], list[int]]:
     """The machines and the resources. A text may list several, apart by commas."""
     real = np.flatnonzero(real_machines(instance)).tolist()
@@ -171,7 +204,7 @@ def capacities_named(instance: Instance, who: Whom) -> tuple[list[int], list[int
     for need in (kind.need for kind in instance.posts.kinds if kind.need.label is not None):
         meant[str(need.label)] = [count + own for own in need.any]
     for index, label in enumerate(instance.posts.labels):
-        meant |= dict.fromkeys((f"resource {label}", str(label)), (count + index,))
+        meant |= dict.fromkeys((named("resource", label), str(label)), (count + index,))
     numbers = {str(instance.machine_labels[index]): index for index in real}
     for group, members in (
         instance.originals.reading.park.members.items() if instance.originals else ()
@@ -179,7 +212,7 @@ def capacities_named(instance: Instance, who: Whom) -> tuple[list[int], list[int
         if own := [numbers[name] for name in members if name in numbers]:
             meant[group] = own
     for name, index in numbers.items():
-        meant |= dict.fromkeys((f"machine {name}", name), (index,))
+        meant |= dict.fromkeys((named("machine", name), name), (index,))
     names, found = Names("machine, group, person, skill or tool", meant), dict[int, None]()
     for text in (part for own in given for part in known_parts(own, names.__contains__) or [own]):
         if (spelt := text if text in meant else names.find(text)) is None:

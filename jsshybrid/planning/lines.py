@@ -104,7 +104,8 @@ def what_if_lines(found: WhatIf) -> list[str]:
     values = [total_text(own.value, own.instance) for own in (found.baseline, found.plan)]
     lead = [[objective_name(instance).capitalize(), *values]]
     title = f"With {' and '.join(map(str, found.additions))}:"
-    return _joined([[title, f"  {_verdict(found)}."], comparison_lines(found.comparison(), lead)])
+    answer = [title, *(f"  {line}" for line in (f"{_verdict(found)}.", *found.notes))]
+    return _joined([answer, comparison_lines(found.comparison(), lead)])
 
 
 def suggestion_lines(found: Sequence[WhatIf]) -> list[str]:

@@ -108,21 +108,26 @@ def read_outline(path: files.StrPath, day_first: bool | None) -> Outline:
 
 
 def _completions(table: Table, day_first: bool | None) -> dict[Label, When]:
-    role = "ends_at" if table.has("ends_at") else "end"
-    ends: list[When] = []
-    if not len(table) or "" in table.cells(role):
-        row = table.cells(role).index("") if table.has(role) else None
-        raise table.fault(row, "without its plant, a plan needs an end in every row")
-    if all(map(is_date, table.columns[role])):
-        ends += (parse_date(cell, day_first=day_first) for cell in table.columns[role])
-    else:
-        texts = table.time_texts(role)
-        values = table.times({role: texts}).values
-        ends += (float(values[text]) for text in texts)
+    ends = _column(table, "end", day_first)
+    for row, (start, end) in enumerate(zip(_column(table, "start", day_first), ends, strict=True)):
+        if (_between(start, end) or 0) < 0:
+            raise table.fault(row, "this row ends before it starts; correct its end, or replan")
     found: dict[Label, list[When]] = defaultdict(list)
     for job, end, is_gone in zip(typed(table.job_labels()), ends, marked_rows(table), strict=True):
         found[job] += [end] * (not is_gone)
     return {job: max(own) for job, own in found.items() if own}
+
+
+def _column(table: Table, role: str, day_first: bool | None) -> list[When]:
+    own = f"{role}s_at" if table.has(f"{role}s_at") else role
+    if not len(table) or "" in table.cells(own):
+        row = table.cells(own).index("") if table.has(own) else None
+        raise table.fault(row, f"without its plant, a plan needs the {role} in every row")
+    if all(map(is_date, table.columns[own])):
+        return [parse_date(cell, day_first=day_first) for cell in table.columns[own]]
+    texts = table.time_texts(own)
+    values = table.times({own: texts}).values
+    return [float(values[text]) for text in texts]
 
 
 def _between(first: Any, second: Any) -> float | None:

@@ -1,5 +1,6 @@
 """`what_if`: the plan with more capacity, beside the plan without it."""
 
+import math
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -12,7 +13,7 @@ from jsshybrid.errors import InputError
 from jsshybrid.io.schedules.moments import Moment, Span
 from jsshybrid.io.schedules.sources import ScheduleSource
 from jsshybrid.notices import keeping, tell
-from jsshybrid.planning.capacity import Addition, with_additions
+from jsshybrid.planning.capacity import Addition, unstaffed_hours, with_additions
 from jsshybrid.planning.comparison import Comparison, compare
 from jsshybrid.planning.course import Course
 from jsshybrid.problem.instance import Instance, require_instance
@@ -35,6 +36,8 @@ class WhatIf:
     baseline: Result
     #: The most by which the values of alike replannings differ. It is 0 if both are optimal.
     noise: float
+    #: What may keep the additions from being of use.
+    notes: tuple[str, ...] = ()
 
     @property
     def gain(self) -> float:
@@ -61,6 +64,7 @@ class WhatIf:
             "value_without": self.baseline.value,
             "value_with": self.plan.value,
             **{key: getattr(self, key) for key in ("gain", "noise", "is_clear", "is_proved")},
+            "notes": list(self.notes),
             **self.comparison().to_dict(),
         }
 
@@ -138,12 +142,14 @@ class Trial:
             self.results.append(self.course.replanned(self.old, share, len(self.results)))
 
     def against(self, without: "Trial") -> WhatIf:
+        until = math.ceil(self.plant.time_scale.to_ticks(without.best.makespan))
         return WhatIf(
             additions=self.additions,
             plant=self.plant.with_objective(self.best.objective),
             plan=self.best,
             baseline=without.best,
             noise=max(self._spread, without._spread),
+            notes=tuple(unstaffed_hours(without.plant, self.plant, until)),
         )
 
     @property

@@ -28,7 +28,7 @@ from jsshybrid.problem.labels import NOWHERE
 from jsshybrid.problem.progress import Stage, plain_number
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports.analysis import changeover_spans, changeover_times, schedule_of
-from jsshybrid.reports.notes import people_and_tools
+from jsshybrid.reports.notes import people_and_tools, with_customers
 from jsshybrid.reports.outline import when_of
 from jsshybrid.result import Result
 
@@ -99,6 +99,7 @@ class _Tabled(_Stated):
         steps, places = reading.steps, places[self.operations]
         offsets, scale = offsets_of(steps.option_counts), instance.time_scale.ticks_per_unit
         self._rows, self._jobs = list[int](), steps.jobs[places].tolist()
+        self._first_rows = steps.rows[places].tolist()
         for operation, place in zip(self.operations.tolist(), places.tolist(), strict=True):
             option = self._option(schedule, operation, range(*offsets[place : place + 2]))
             setup, run, total = reading.durations.parts[reading.durations.of_options[option]]
@@ -150,7 +151,11 @@ class _Tabled(_Stated):
             rows = [book.orders[job].row for job in self._jobs]
             yield listed.headers[role], _cells(listed, role, rows)
         for role in steps.notes:
-            yield steps.headers[role], _cells(steps, role, self._rows)
+            header, cells = steps.headers[role], _cells(steps, role, self._rows)
+            # What a step says once, on the row of its first machine, holds on all.
+            pairs = zip(cells, _cells(steps, role, self._first_rows), strict=True)
+            cells = [first if own is None else own for own, first in pairs]
+            yield header, with_customers(header, cells, self._jobs)
 
     def _keys(self) -> Iterator[_Column]:
         """An order's name has its line in it, and the export has them apart again."""

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import groupby
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from jsshybrid.io.files import without_folders
+from jsshybrid.io.tables.vocabulary import words_of
 from jsshybrid.problem.changes import Changes
 from jsshybrid.problem.crews import crews_of
 from jsshybrid.problem.instance import Instance
@@ -38,6 +39,8 @@ _OWN_HEADINGS = {
         "locked",
     ),
 }
+_CUSTOMERS = {"customer", "client", "kunde", "cliente", "müşteri", "klient", "客户"}
+_Cell = TypeVar("_Cell")
 
 
 class NoteColumn(NamedTuple):
@@ -55,9 +58,24 @@ def job_notes(instance: Instance) -> list[NoteColumn]:
 def operation_notes(instance: Instance) -> list[NoteColumn]:
     taken = {heading.casefold() for heading in instance.job_notes or ()}
     return [
-        _column(heading, values, "Step", is_taken=heading.casefold() in taken)
+        _column(
+            heading,
+            with_customers(heading, values, instance.jobs.tolist()),
+            "Step",
+            is_taken=heading.casefold() in taken,
+        )
         for heading, values in (instance.operation_notes or {}).items()
     ]
+
+
+def with_customers(
+    heading: str, values: Sequence[_Cell | None], jobs: Sequence[int]
+) -> Sequence[_Cell | None]:
+    """A customer who is named on one of an order's rows is that of all its steps."""
+    if _CUSTOMERS.isdisjoint(words_of(heading)):
+        return values
+    named = {job: own for job, own in zip(jobs, values, strict=True) if own is not None}
+    return [named.get(job) if own is None else own for job, own in zip(jobs, values, strict=True)]
 
 
 def plan_notes(schedule: Schedule) -> list[NoteColumn]:

@@ -7,12 +7,12 @@ from jsshybrid.cli.app import run
 from tests.cli.conftest import Outcome
 from tests.planning.tables import JOINERY, folder_of
 
-QUICK = "--start plan.xlsx --now 0 --iterations 2 -w 1"
+QUICK = "--start plan.xlsx --now 0 -w 1"
 
 
 @pytest.fixture(autouse=True)
 def _plant(folder, solve):
-    folder_of(folder / "plant", JOINERY)
+    folder_of(folder / "plant", JOINERY | {"machines": "Machine,Shifts\nSaw,Day\nBooth,Day"})
     assert solve("plant --iterations 1 -o plan.xlsx").code == 0
 
 
@@ -66,7 +66,7 @@ def test_an_export_and_a_days_lists(cli, folder):
     ("line", "words"),
     [
         ("quote plant --product Gate --quantity many", "--quantity"),
-        ("quote plant --product Gate --quantity 1,000", "--quantity"),
+        ("quote plant --product Gate --quantity 1.000", "--quantity"),
         ("quote plant --product Gate --quantity 1:30", "--quantity"),
         ("quote plant --product Gate --quantity 2 --start plan.xlsx -o plan.xlsx", "an input"),
         ("what-if plant --overtime Saturday", "06:00-14:00"),

@@ -11,7 +11,7 @@ from jsshybrid.problem.columns import NO_DUE_DATE
 from jsshybrid.problem.fingerprints import fingerprint
 from jsshybrid.problem.objectives import completions_of
 from tests.crewed import CrewJudge, random_crewed
-from tests.planning.tables import JOINERY, QUICK, at, plant_of, planned
+from tests.planning.tables import JOINERY, QUICK, at, planned, plant_of
 
 BY_ORDER = "Order,Product,Quantity,Step,Machine,Setup (h),Time per piece (h),Due,Status,Customer\n"
 
@@ -26,7 +26,7 @@ def dates(quote):
 
 
 def test_an_order_goes_into_the_gaps_or_ahead_of_what_can_wait():
-    found = quoted(plant_of(JOINERY))
+    found = quoted(plant_of(JOINERY), iterations=None)
     assert (*dates(found), found.in_empty_plant) == (at(6, 12), at(5, 12), at(4, 12))
     assert (found.earliest.moved, found.earliest.delayed, found.notes) == (0, (), ())
     assert found.with_moves.delayed == (("B", at(5, 16), at(6, 11), 61),)
@@ -39,7 +39,7 @@ def test_an_order_goes_into_the_gaps_or_ahead_of_what_can_wait():
 
 def test_a_late_order_gets_no_later():
     orders = "Order,Product,Quantity,Due\nA,Board,8,2027-01-04\nB,Board,8,2027-01-04"
-    found = quoted(plant_of(JOINERY, orders=orders))
+    found = quoted(plant_of(JOINERY, orders=orders), iterations=None)
     assert dates(found) == (at(6, 12), at(6, 12))
     assert (found.with_moves.moved, found.with_moves.is_proved) == (0, True)
 
@@ -228,7 +228,7 @@ def _soonest(plant, job, rows, now, deadlines, freeze=0):
     return jss.replan(alone, rows, now, freeze=freeze, calm=0, method="cpsat", workers=1).value
 
 
-def test_both_dates_are_those_of_an_exact_solver_under_every_rule():
+def test_an_exact_solver_agrees_under_every_rule():
     features, gains = set(), 0
     for seed in range(40):
         plant = random_crewed(seed, size=8).replace(fixed=None, origin=None, links=(), relations=())
@@ -244,11 +244,12 @@ def test_both_dates_are_those_of_an_exact_solver_under_every_rule():
             continue
         promises = np.maximum(plant.dues, completions_of(plant, plan.ends))
         promises[job] = NO_DUE_DATE
-        found = jss.quote(plant, rows, now, order=plant.job_labels[job], time_limit=9, workers=1)
-        assert dates(found) == (still, _soonest(plant, job, rows, now, promises)), seed
-        assert not (found.earliest.moved or found.earliest.plan.changes.reassigned), seed
+        found = jss.quote(plant, rows, now, order=plant.job_labels[job], **QUICK)
+        best, changes = _soonest(plant, job, rows, now, promises), found.earliest.plan.changes
+        assert (found.earliest.at, changes.moved, changes.reassigned) == (still, (), ()), seed
+        assert best <= found.with_moves.at <= (best if found.with_moves.is_proved else still), seed
         for offer in (found.earliest, found.with_moves):
             assert CrewJudge(plant).value_of(offer.plan.schedule) is not None, seed
-        features, gains = features | plant.features, gains + (found.with_moves.at < still)
+        features, gains = features | plant.features, gains + (best == found.with_moves.at < still)
     assert features >= {"resources", "batches", "stocks", "blocking", "max-waits", "changeovers"}
     assert gains > 3

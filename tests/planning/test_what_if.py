@@ -5,8 +5,9 @@ import jsshybrid as jss
 from jsshybrid.planning.candidates import Candidates
 from jsshybrid.planning.lines import what_if_lines
 from jsshybrid.problem.fingerprints import fingerprint
+from jsshybrid.reports.text import resource_name
 from tests.crewed import CrewJudge, random_crewed
-from tests.planning.tables import JOINERY, QUICK, SHIFTS, at, plant_of, planned
+from tests.planning.tables import JOINERY, QUICK, SHIFTS, at, planned, plant_of
 
 #: Six days of sawing are due by Sunday.
 BUSY = JOINERY | {
@@ -107,13 +108,15 @@ def test_another_machine_or_person_has_the_holidays_but_not_the_repairs():
     assert fingerprint(added.replace(calendars=())) == fingerprint(typed.replace(calendars=()))
 
 
-def test_a_machine_alone_gains_nothing_where_its_person_is_missing(caplog):
+def test_a_machine_alone_gains_nothing_where_its_person_is_missing():
     plant = plant_of(STAFFED)
     plan = planned(plant)
     for who, gain in (("Saw 1, Saw 2", 0), (["Saw 1", "Saw 2", "Wood"], 16)):
-        caplog.clear()
         found = jss.what_if(plant, plan, jss.Overtime(*SATURDAY, who), 0, **QUICK)
-        assert (found.gain, "Wood is there in those hours" in caplog.text) == (gain, not gain)
+        assert (found.gain, "Work on Saw 1 and Saw 2 needs Wood" in "".join(found.notes)) == (
+            gain,
+            not gain,
+        )
 
 
 @pytest.mark.parametrize("progress", [{}, {"progress": "Order,Step,Good\nA,10,24\nB,10,9"}])
@@ -178,7 +181,9 @@ def test_a_gain_within_the_noise_is_not_called_clear():
     found = jss.what_if(plant, None, jss.Another(0), iterations=300, workers=1)
     assert found.noise > 0
     assert not found.is_proved
-    lucky = jss.WhatIf(**vars(found) | {"baseline": planned(plant), "noise": 10**9})
+    lucky = jss.WhatIf(
+        **vars(found) | {"baseline": jss.solve(plant, "dispatch", iterations=0), "noise": 10**9}
+    )
     assert (lucky.gain > 0, lucky.is_clear) == (True, False)
     assert "which may be chance" in what_if_lines(lucky)[1]
 
@@ -191,11 +196,13 @@ def test_every_addition_gives_a_valid_plan_under_every_rule():
             plan = jss.solve(plant, "dispatch", time_limit=1, **QUICK)
         except jss.NoScheduleError:
             continue
-        additions = [jss.Another(f"resource {seed % 5}")] * bool(plant.resources)
+        additions = [jss.Another(resource_name(plant, seed % 5))] if plant.resources else []
         additions += [jss.Another(int(own)) for own in np.flatnonzero(~plant.is_outside)[:1]]
-        additions += [jss.Overtime(4, 20)] * any(own.shifts is not None for own in plant.resources)
         if additions:
             found = jss.what_if(plant, plan, additions, 0, iterations=0, workers=1)
             assert CrewJudge(found.plant).value_of(found.plan.schedule) is not None, seed
             tried += 1
+        if plant.needs:
+            found = jss.what_if(plant, plan, jss.Overtime(4, 20), 2, iterations=0, workers=1)
+            assert jss.verify(found.plant, found.plan, now=2).valid, seed
     assert tried > 10

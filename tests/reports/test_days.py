@@ -7,7 +7,7 @@ import pytest
 
 import jsshybrid as jss
 from jsshybrid.reports.explanations import reasons
-from tests.planning.tables import JOINERY, QUICK, plant_of, planned
+from tests.planning.tables import JOINERY, planned, plant_of
 from tests.reports.plans import joinery, many_jobs, welding_shop
 
 
@@ -32,9 +32,7 @@ def test_a_day_has_what_begins_or_goes_on_then(tmp_path):
 def test_the_whole_plan_reads_back(days, tmp_path):
     plan = joinery()
     jss.save(plan, tmp_path / "plan.xlsx", days=days)
-    assert not jss.replan(
-        plan.instance, tmp_path / "plan.xlsx", 0, target=99, **QUICK
-    ).changes.moved
+    assert (jss.read_schedule(tmp_path / "plan.xlsx", plan.instance).starts == plan.starts).all()
 
 
 def test_bad_days_are_named(tmp_path):

@@ -1,6 +1,7 @@
 """The HTML report in a real browser."""
 
 import os
+from dataclasses import replace
 
 import pytest
 
@@ -183,7 +184,7 @@ def test_the_tables_sort_search_and_lead_to_one_another(visit):
     schedule = joinery()
     page = visit(schedule)
     assert page.rows("#orders")[1] == [
-        *("WO-10", "6 h late", "Mon 29 Mar 06:00", "Mon 29 Mar 12:00", "Fri 26 Mar 10:00"),
+        *("WO-10", "6 h late", "Mon 29 Mar 12:00", "Mon 29 Mar 06:00", "Fri 26 Mar 10:00"),
         *("oak", "20"),
     ]
     page.click("#orders th button", "Order")
@@ -208,7 +209,7 @@ def test_the_tables_sort_search_and_lead_to_one_another(visit):
     ]
     assert page.texts("#work h3") == ["Saw 3 operations", "Booth 2 operations"]
     page.click("#load td button", "Booth")
-    assert page.rows("#work")[2] == [
+    assert page.rows("#work tbody")[1] == [
         *("WO-10", "oak", "20", "paint", "oak", "1 h, from Mon 29 Mar 09:00"),
         *("Mon 29 Mar 10:00", "Mon 29 Mar 12:00", "2 h", "Mon 29 Mar 06:00, late"),
     ]
@@ -308,6 +309,49 @@ def test_many_jobs_stay_apart_on_a_narrow_screen_and_on_paper(visit, tmp_path):
     page.ask("settled()")
     assert page.ask("document.documentElement.scrollWidth") <= 380
     assert 300 < page.ask("gantt.layout.width") < 380
+
+
+def test_find_prefers_names_and_says_how_many_match(visit):
+    schedule = joinery(("WO-101", "WO-1200", "WO-120"))
+    notes = {"quantity": [120, 1, 1]}
+    page = visit(schedule.on(schedule.instance.replace(job_notes=notes)))
+    page.click("#find")
+    page.press(*"120")
+    for number, name in enumerate(("WO-120", "WO-1200", "WO-101"), 1):
+        page.press("Enter")
+        assert page.texts("#standing h3")[0].startswith(f"{name} is")
+        assert page.texts("#found") == [f"{name} is match {number} of 3. Enter shows the next."]
+    page.press("x", "Enter")
+    assert page.texts("#found") == ["No order matches “120x”."]
+
+
+def test_printed_lists_are_for_chosen_days_and_name_their_machine_on_every_page(visit):
+    result = replanned(joinery())
+    page = visit(replace(result, changes=replace(result.changes, now=10)), days="2027-03-26")
+    assert page.texts("#work thead .title") == [
+        "Saw 2 operations · Fri 26 Mar · replanned Fri 26 Mar 10:00",
+        "Booth 1 operation · Fri 26 Mar · replanned Fri 26 Mar 10:00",
+    ]
+    assert "Finished" in page.rows("#work tbody")[0]
+    page.choose("last-day", "")
+    page.choose("first-day", "2027-03-30")
+    assert column(page, "#work") == ["WO-11"]
+    page.send("Emulation.setEmulatedMedia", media="print")
+    heights = page.ask("all('#work h3, #work .title').map((node) => node.offsetHeight > 0)")
+    page.send("Emulation.setEmulatedMedia", media="")
+    assert heights == [False, True]
+    page.choose("first-day", "2027-04-30")
+    assert not page.ask("element('no-work').hidden")
+
+
+def test_the_printed_load_has_every_week(visit):
+    shop = jss.Instance.from_jobs([[(0, 14 * 168)]]).replace(origin="2027-01-04")
+    page = visit(jss.Schedule(shop, [0]))
+    page.ask("dispatchEvent(new Event('beforeprint'))")
+    printed = page.rows("#load-pages thead")
+    page.ask("dispatchEvent(new Event('afterprint'))")
+    assert list(map(len, printed)) == [7, 7, 3]
+    assert [week for row in printed for week in row[1:]] == page.rows("#load thead")[0][1:]
 
 
 def test_a_huge_shop_shows_its_load_until_one_zooms_in(visit, huge):
