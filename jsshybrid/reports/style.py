@@ -20,6 +20,7 @@ UPPER_EDGE, LOWER_EDGE = (-0.42, -0.31), (0.31, 0.42)
 INK, MUTED, GRID, ACCENT, CRITICAL = "#1f2933", "#5f6b78", "#dde1e6", "#3f7fbf", "#b3122b"
 CHANGEOVER, OFF_SHIFT, DOWNTIME, DOWNTIME_HATCH = "#4a5563", "#7d8ba326", "#fbeedd", "#c98a3d"
 CREW, BLOCKED, BLOCKED_HATCH = "#7c8fb0", "#efe6f7", "#6b3fa0"
+FINISHED = "#9aa5b1"
 LATE, NOW, BEGUN, PINNED, MOVED, ADDED = (
     *("#d11a2a", "#1559b7", "#1f2933", "#1559b7", "#e07b00", "#14804a"),
 )

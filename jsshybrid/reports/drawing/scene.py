@@ -85,7 +85,7 @@ class Scene:
         pinned = np.union1d(np.flatnonzero(instance.fixed != NOT_FIXED), changes.frozen)
         over = np.flatnonzero(self.schedule.ends <= changes.now)
         states = (
-            ("Finished", style.MUTED, np.intersect1d(changes.facts, over)),
+            ("Finished", style.FINISHED, np.intersect1d(changes.facts, over)),
             ("Begun", style.BEGUN, np.setdiff1d(changes.facts, over)),
             ("Pinned", style.PINNED, np.setdiff1d(pinned, changes.facts)),
             ("Moved", style.MOVED, [move.operation for move in changes.moved]),
