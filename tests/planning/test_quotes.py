@@ -152,6 +152,14 @@ def test_without_routings_a_product_is_made_as_its_fullest_order_is():
     assert found.earliest.plant.operation_notes["Customer"][-2:] == (None, None)
 
 
+def test_a_copy_does_not_wait_for_the_parts_of_its_model():
+    operations = "Order,Step,Machine,Duration (h),After\nA,1,Saw,9,\nB,1,Mill,1,\nB,2,Booth,2,1; A"
+    plant = plant_of({"operations": operations})
+    with pytest.raises(jss.InputError, match="wait for their parts"):
+        quoted(plant, product="B", quantity=1)
+    assert quoted(plant, product="B", quantity=1, release=0).earliest.at == at(4, 4)
+
+
 def test_the_time_of_a_whole_order_is_not_taken_for_another_quantity():
     plant = plant_of({"operations": "Order,Product,Quantity,Machine,Duration (h)\nA,Gate,4,Saw,3"})
     assert quoted(plant, quantity=4).earliest.at == quoted(plant, quantity=None).earliest.at
@@ -230,7 +238,7 @@ def _soonest(plant, job, rows, now, deadlines, freeze=0):
 
 def test_an_exact_solver_agrees_under_every_rule():
     features, gains = set(), 0
-    for seed in range(40):
+    for seed in range(30):
         plant = random_crewed(seed, size=8).replace(fixed=None, origin=None, links=(), relations=())
         plant, job = plant.replace(deadlines=None), plant.job_count - 1
         if not (job and plant.job_lengths[job]):

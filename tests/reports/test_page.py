@@ -315,14 +315,14 @@ def test_find_prefers_names_and_says_how_many_match(visit):
     schedule = joinery(("WO-101", "WO-1200", "WO-120"))
     notes = {"quantity": [120, 1, 1]}
     page = visit(schedule.on(schedule.instance.replace(job_notes=notes)))
-    page.choose("find", "120")
+    page.click("#find")
+    page.press(*"120")
     for number, name in enumerate(("WO-120", "WO-1200", "WO-101"), 1):
+        page.press("Enter")
         assert page.texts("#standing h3")[0].startswith(f"{name} is")
         assert page.texts("#found") == [f"{name} is match {number} of 3. Enter shows the next."]
-        page.ask("element('find').dispatchEvent(new KeyboardEvent('keydown', {key: 'Enter'}))")
-    page.click("#find")
     page.press("x", "Enter")
-    assert page.texts("#found") == ["No order matches “120x”."]
+    assert page.texts("#found") == ["No order matches “WO-101x”."]
 
 
 def test_printed_lists_are_for_chosen_days_and_name_their_machine_on_every_page(visit):

@@ -14,6 +14,7 @@ from jsshybrid.io.planner.names import Names
 from jsshybrid.io.planner.orders import Book
 from jsshybrid.io.planner.originals import Originals, edited
 from jsshybrid.io.planner.reading import read_plant
+from jsshybrid.io.tables.alternatives import known_parts
 from jsshybrid.io.tables.durations import read_quantities
 from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.tables.table import NOTE, Table, filled_down
@@ -127,13 +128,13 @@ class _Writer:
         parts = {
             later: earlier
             for earlier, later, _ in book.links()
-            if self._made[earlier] not in (None, self._made[later])
+            if self._made[earlier] is None or self._made[earlier] != self._made[later]
         }
         is_assembled = self._alike and all(own in parts for own in self._alike)
         if is_assembled and not (enquiry.after or enquiry.has_release):
             order, part = (book.orders[own].name for own in (self._alike[0], parts[self._alike[0]]))
             raise InputError(
-                f"orders of {self._product!r} wait for their parts, as {order!r} does for "
+                f"orders like this wait for their parts, as {order!r} does for "
                 f"{part!r}; name the orders that make them with --after, or say with --release "
                 "when they are there"
             )
@@ -174,6 +175,8 @@ class _Writer:
         }
         cells["job"] = [enquiry.order if cell != "" else "" for cell in cells["job"]]
         cells["job"][0] = enquiry.order
+        if awaited := self._book.routes[order.routing].awaited:
+            cells["after"] = _without_orders(own, Names("order", awaited))
         if quantity is not None and own.has("quantity"):
             share = Fraction(quantity) / (theirs or 1)
             cells["quantity"] = [_cell(n and n * share) for n in read_quantities(own, "quantity")]
@@ -203,6 +206,15 @@ class _Writer:
                     "pieces as a whole, and says nothing about another quantity; state it per "
                     "piece, or add the order to the tables and name it with --order alone"
                 )
+
+
+def _without_orders(steps: Table, orders: Names) -> list[object]:
+    """The column `after` with its steps alone, as a copy does not wait for its model's parts."""
+    known = Names("step", [*orders.all, *steps.labels("operation", required=False)])
+    lists = (
+        known_parts(text, known.__contains__) for text in steps.labels("after", required=False)
+    )
+    return ["; ".join(name for name in names if name not in orders) for names in lists]
 
 
 def _cell(number: Rational | None) -> object:

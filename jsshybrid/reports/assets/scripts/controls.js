@@ -60,33 +60,26 @@ function suggest({ target }) {
   if (!target.value && view.job !== NO_JOB) chooseJob(NO_JOB);
 }
 
-// With `onward`, the match after the one that is shown.
-function findJob(text, onward) {
-  const [jobs, noun] = [text.trim() ? jobsLike(text) : [], data.jobNoun.toLowerCase()];
-  const at = onward ? (jobs.indexOf(view.job) + 1) % jobs.length : 0;
-  const several = () =>
-    `${jobName(jobs[at])} is match ${at + 1} of ${numeral(jobs.length)}. Enter shows the next.`;
-  element("found").textContent =
-    jobs.length > 1 ? several() : text.trim() && !jobs.length ? `No ${noun} matches “${text}”.` : "";
-  if (jobs.length) showJob(jobs[at]);
+// Those that match what was typed last. The field itself then has the name of the chosen one.
+let matches = [];
+
+function showMatch(at) {
+  const [text, noun] = [element("find").value.trim(), data.jobNoun.toLowerCase()];
+  let news = text && !matches.length ? `No ${noun} matches “${text}”.` : "";
+  if (matches.length) showJob(matches[at]);
+  if (matches.length > 1) {
+    const place = `match ${at + 1} of ${numeral(matches.length)}`;
+    news = `${jobName(matches[at])} is ${place}. Enter shows the next.`;
+  }
+  element("found").textContent = news;
 }
 
-function listenToFind() {
-  const field = element("find");
-  let sought = null;
-  const find = (onward) => {
-    const isSame = sought === field.value;
-    sought = field.value;
-    if (onward || !isSame) findJob(sought, isSame);
-  };
-  field.onfocus = suggest;
-  field.oninput = (event) => {
-    sought = null;
-    element("found").textContent = "";
-    suggest(event);
-  };
-  field.onchange = () => find(false);
-  field.onkeydown = ({ key }) => void (key === "Enter" && find(true));
+function findJob({ target, key }) {
+  const isShown = matches.includes(view.job) && target.value === labels.job[view.job];
+  if (key === "Enter" && isShown) showMatch((matches.indexOf(view.job) + 1) % matches.length);
+  if (isShown || (key !== undefined && key !== "Enter")) return;
+  matches = target.value.trim() ? jobsLike(target.value) : [];
+  showMatch(0);
 }
 
 function followDrag() {
@@ -116,7 +109,8 @@ function listenToGantt() {
   gantt.addEventListener("keydown", pressKey);
   gantt.addEventListener("pointerdown", awaitClick);
   for (const [id, act] of Object.entries(BUTTONS)) element(id).onclick = act;
-  listenToFind();
+  Object.assign(element("find"), { oninput: suggest, onfocus: suggest });
+  Object.assign(element("find"), { onchange: findJob, onkeydown: findJob });
   element("by").onchange = changeRows;
   element("shrink").onchange = ({ target }) => shrink(target.checked);
   element("critical").onchange = () => {

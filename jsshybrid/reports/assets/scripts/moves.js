@@ -70,6 +70,7 @@ function chooseJob(job) {
   view.job = orders.has(job) ? job : NO_JOB;
   element("find").value = labels.job[view.job] ?? "";
   element("find").ariaInvalid = false;
+  element("found").textContent = "";
   drawChosen();
   return drawGantt();
 }
