@@ -4,7 +4,7 @@ A cycle of arcs would raise its tasks round after round until they conflict. Not
 and gives a reason that holds at any time.
 """
 
-from jsshybrid.kernels.prover.network import Network
+from jsshybrid.kernels.prover.network import Network, is_plain
 from jsshybrid.kernels.prover.trail import (
     ARC,
     NO_ROOM,
@@ -33,9 +33,9 @@ def follow(
 def follow_arcs(network: Network, trail: Trail, variable: int) -> bool:
     """Those that leave a variable, or that it is the literal of."""
     values = trail.values
-    for index in range(network.lists[variable].arcs, network.lists[variable + 1].arcs):
+    for index in range(network.lists[variable].arcs, network.lists[unsigned(variable + 1)].arcs):
         arc = network.arcs[index]
-        if values[arc.literal]:
+        if is_plain(network) or values[arc.literal]:
             if not follow(network, trail, arc.source, arc.target, arc.length, arc.literal):
                 return False
         elif not values[arc.literal ^ 1]:
@@ -65,7 +65,7 @@ def _because_it_holds(network: Network, trail: Trail, literal: int) -> None:
 @inline
 def explain_no_room(network: Network, trail: Trail, entry: Record) -> None:
     arc = network.arcs[unsigned(entry.third)]
-    ends = signed(arc.source), signed(arc.target), signed(arc.length)
+    ends = arc.source, arc.target, signed(arc.length)
     because_no_room(network, trail, ends, entry.first, entry.second)
 
 
@@ -82,6 +82,8 @@ def because_no_room(
 @inline
 def closes_cycle(network: Network, trail: Trail, index: int) -> bool:
     """Whether the latest rises lead back to this entry. It asks only of a task that keeps rising."""
+    if is_plain(network) and 2 * trail.now.size < len(trail.entries):
+        return False  # There a cycle is rare, and matters only if it is very short beside the limit.
     since = trail.choices[trail.now.level - 1].entry if trail.now.level else ROOT + 1
     entry = trail.entries[index]
     if entry.previous < since or trail.entries[entry.previous].previous < since:

@@ -15,7 +15,10 @@ from jsshybrid.kernels.prover.network import (
     SPARE,
     Network,
     Values,
+    is_plain,
+    is_present,
     known_from,
+    mask_of,
     negation,
     start_of,
     starts_from,
@@ -94,6 +97,8 @@ def bump(network: Network, preferences: Preferences, variable: int, weight: floa
 
 @inline
 def remember(network: Network, preferences: Preferences, condition: Record) -> None:
+    if is_plain(network):
+        return
     variable, value = condition.variable, condition.value
     preferences.pivots[variable >> 1] = (
         negation(network, variable, value) if variable & 1 else value
@@ -125,8 +130,10 @@ def next_choice(
 ) -> tuple[int, int]:
     """The condition to set. Its variable is `NOTHING` if the lower bounds are a schedule."""
     best = _best_pair(network, trail, preferences)
-    best = _best_option(network, trail, preferences, best)
-    variable, values = 2 * _best_split(network, trail, preferences, best)[1], trail.values
+    if not is_plain(network):
+        best = _best_option(network, trail, preferences, best)
+        best = _best_split(network, trail, preferences, best)
+    variable, values = 2 * best[1], trail.values
     if variable < 0:
         return NOTHING, 0
     value = 1
@@ -166,12 +173,12 @@ def _best_pair(network: Network, trail: Trail, preferences: Preferences) -> tupl
     for seat in range(network.first_shared):
         own = network.seats[seat]
         first = signed(own.first)
-        if not trail.values[network.presences[seat]]:
+        if not is_present(network, trail.values, seat):
             continue
         for lane in range(seat + 1 - first, signed(own.count), WIDTH):
-            mask = unsigned(own.masks + lane // WIDTH)
-            both = trail.undecided[mask] | trail.undecided[mask + unsigned(1)] << WIDTH
-            lanes = signed(both >> lane % WIDTH) & ALL_LANES
+            both = trail.undecided[mask_of(network, seat, lane + WIDTH)] << WIDTH
+            both |= trail.undecided[mask_of(network, seat, lane)]
+            lanes = signed(both >> (lane & (WIDTH - 1))) & ALL_LANES
             lanes &= known_from(network, trail.values, first + lane, 0) if lanes else 0
             if lanes:
                 # A seat's pairs with the seats after it are consecutive.

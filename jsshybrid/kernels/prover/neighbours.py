@@ -31,11 +31,10 @@ def change_over(network: Network, trail: Trail, line: Records) -> bool:
         source, target = end_of(network, seat, 0), start_of(network, follower, 0)
         length = network.lengths[source] + gap_between(network, seat, follower, _DIRECT)
         end = trail.values[source] + length
-        is_due = line[rank - 1].is_present and line[rank].is_present and end > trail.values[target]
-        if not (is_due and trail.values[literal_before(network, seat, follower, 0)]):
+        if end <= trail.values[target] or not trail.values[literal_before(network, seat, follower, 0)]:
             continue
         for task in line:
-            if not _kept_away(network, trail, seat, follower, task.seat, trail.now.size):
+            if not _settled_by(network, trail, seat, follower, task.seat, trail.now.size):
                 break
         else:
             if not rise(network, trail, target, end, NEIGHBOUR, seat, follower, length):
@@ -44,12 +43,14 @@ def change_over(network: Network, trail: Trail, line: Records) -> bool:
 
 
 @subroutine
-def _kept_away(
+def _settled_by(
     network: Network, trail: Trail, seat: int, follower: int, other: int, index: int
 ) -> int:
-    """A literal that, before an entry, kept another seat from between the two; else 0."""
+    """A literal that, before an entry, had a seat present, if it is one of the two, or else
+    kept it from between them. 0 if there is none.
+    """
     if other in (seat, follower):
-        return signed(network.presences[other])
+        return signed(network.presences[other] * trail.values[network.presences[other]])
     for literal in (
         signed(network.presences[other] ^ 1),
         signed(literal_before(network, other, seat, 0)),
@@ -68,4 +69,4 @@ def explain_neighbour(network: Network, trail: Trail, index: int, needed: int) -
     because(trail, literal_before(network, seat, follower, 0), 1)
     first = signed(network.seats[seat].first)
     for other in range(first, first + signed(network.seats[seat].count)):
-        because(trail, _kept_away(network, trail, seat, follower, other, index), 1)
+        because(trail, _settled_by(network, trail, seat, follower, other, index), 1)

@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 
 from jsshybrid.kernels.runtime.jit import inline
 from jsshybrid.kernels.runtime.lanes import WIDTH, Lanes, consecutive, every_other, gather
-from jsshybrid.kernels.runtime.types import Counts, Indices, Records, signed, unsigned
+from jsshybrid.kernels.runtime.types import Counts, Indices, Records, narrow, signed, unsigned
 
 #: Room at an array's end for lanes that reach beyond it.
 SPARE = 2 * WIDTH + 2
@@ -54,14 +54,14 @@ class Network(NamedTuple):
     arcs: Records
     #: Each `2 * seat + side` that a variable ends, or whose presence it is.
     seated: Indices
-    #: The checks that a rise calls for.
+    #: The other checks that its rise calls for.
     noted: Indices
     #: The rules for many variables: `kind`, `first` seat or term, `count`, and `limit`.
     checks: Records
     #: A sum's `variable` and `weight`.
     terms: Records
     #: [seat]: its resource's `first` seat, `count` of seats and first `check`; whether that
-    #: `has_options` and `has_detours`; and where its own `literals`, `masks` and `gaps` begin.
+    #: `has_options` and `has_detours`; and where its own `literals` and `gaps` begin.
     seats: Records
     #: [side, seat], flat: the variable of its start as time runs on that side, and that's length.
     starts: Indices
@@ -81,6 +81,25 @@ class Network(NamedTuple):
     owners: Indices
     #: [task]: whether the search must narrow it down to one value.
     splits: Values
+    #: Empty for a job, open or partial shop. That is part of its type, so the compiler drops all
+    #: that such a shop does not need.
+    extras: tuple[()] | tuple[bool]
+
+
+@inline
+def is_plain(network: Network) -> bool:
+    """Whether it has only fixed arcs that lead forward, and seats that are one present task each."""
+    return len(network.extras) == 0
+
+
+@inline
+def is_present(network: Network, values: Values, seat: int) -> bool:
+    return is_plain(network) or bool(values[network.presences[seat]])
+
+
+@inline
+def is_absent(network: Network, values: Values, seat: int) -> bool:
+    return not is_plain(network) and bool(values[network.presences[seat] ^ 1])
 
 
 @inline
@@ -96,6 +115,12 @@ def _place_of(network: Network, seat: int, side: int) -> int:
 
 
 @inline
+def mask_of(network: Network, seat: int, lane: int) -> int:
+    """Where the bit of a seat's lane stands in the trail's masks."""
+    return unsigned(lane) // unsigned(WIDTH) * unsigned(network.first_shared) + unsigned(seat)
+
+
+@inline
 def start_of(network: Network, seat: int, side: int) -> int:
     variable: int = network.starts[_place_of(network, seat, side)]
     return variable
@@ -104,7 +129,9 @@ def start_of(network: Network, seat: int, side: int) -> int:
 @inline
 def end_of(network: Network, seat: int, side: int) -> int:
     """The variable that, with its length, is a seat's earliest end."""
-    return start_of(network, seat, side ^ 1) ^ 1
+    if is_plain(network):
+        return start_of(network, seat, side)
+    return narrow(start_of(network, seat, side ^ 1) ^ 1)
 
 
 @inline
@@ -112,14 +139,23 @@ def literal_before(network: Network, seat: int, other: int, side: int) -> int:
     """The literal that puts a seat before another, as time runs on that side."""
     own = network.seats[seat]
     literal: int = network.literals[unsigned(signed(own.literals) + other - signed(own.first))]
-    return literal ^ side
+    return narrow(literal ^ side)
 
 
 @inline
 def gap_between(network: Network, seat: int, other: int, row: int) -> int:
+    if is_plain(network):
+        return 0
     own = network.seats[seat]
     gap: int = network.gaps[unsigned(row * signed(own.count) + own.gaps + other - own.first)]
     return gap
+
+
+@inline
+def gaps_from(network: Network, seat: int, lane: int, side: int) -> Lanes:
+    own = network.seats[seat]
+    gaps = consecutive(network.gaps, side * signed(own.count) + own.gaps + lane)
+    return gaps * 0 if is_plain(network) else gaps
 
 
 @inline
@@ -141,8 +177,8 @@ def ends_from(network: Network, values: Values, seat: int, side: int) -> Lanes:
 
 
 @inline
-def known_from(network: Network, values: Values, seat: int, is_absent: int) -> int:
+def known_from(network: Network, values: Values, seat: int, absent: int) -> int:
     """Which of the seats from `seat` on are known to be present, or to be absent."""
-    if not network.seats[seat].has_options:
-        return 0 if is_absent else ALL_LANES
-    return gather(values, consecutive(network.presences, seat) ^ is_absent) > 0
+    if is_plain(network) or not network.seats[seat].has_options:
+        return 0 if absent else ALL_LANES
+    return gather(values, consecutive(network.presences, seat) ^ absent) > 0

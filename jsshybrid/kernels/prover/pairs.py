@@ -10,8 +10,12 @@ from jsshybrid.kernels.prover.network import (
     end_of,
     ends_from,
     gap_between,
+    gaps_from,
+    is_plain,
+    is_present,
     known_from,
     literal_before,
+    mask_of,
     start_of,
     starts_from,
 )
@@ -24,29 +28,30 @@ from jsshybrid.kernels.prover.trail import (
     value_before,
 )
 from jsshybrid.kernels.runtime.jit import inline, subroutine
-from jsshybrid.kernels.runtime.lanes import WIDTH, consecutive, lowest_bit
-from jsshybrid.kernels.runtime.types import Record, signed
+from jsshybrid.kernels.runtime.lanes import WIDTH, lowest_bit
+from jsshybrid.kernels.runtime.types import Record, signed, unsigned
 
 
 @inline
 def arc_between(network: Network, seat: int, other: int, side: int) -> tuple[int, int, int]:
     """The source, target and length of the arc that holds if a seat goes before another."""
-    source = signed(end_of(network, seat, side))
+    source = end_of(network, seat, side)
     length = network.lengths[source] + gap_between(network, seat, other, side)
-    return source, signed(start_of(network, other, side)), signed(length)
+    return source, start_of(network, other, side), signed(length)
 
 
 @inline
 def follow_literal(network: Network, trail: Trail, literal: int) -> bool:
     """A literal that has just been set is a new arc on either side."""
     leader, follower = network.leaders[literal], network.leaders[literal ^ 1]
-    if not (trail.values[network.presences[leader]] and trail.values[network.presences[follower]]):
+    values = trail.values
+    if not (is_present(network, values, leader) and is_present(network, values, follower)):
         return True
-    for seat, other, side in ((leader, follower, 0), (follower, leader, 1)):
-        source, target, length = arc_between(network, seat, other, side)
-        if not follow(network, trail, source, target, length, literal):
-            return False
-    return True
+    source, target, length = arc_between(network, leader, follower, 0)
+    if not follow(network, trail, source, target, length, literal):
+        return False
+    source, target, length = arc_between(network, follower, leader, 1)
+    return follow(network, trail, source, target, length, literal)
 
 
 @subroutine
@@ -65,14 +70,15 @@ def follow_orders(network: Network, trail: Trail, seat: int) -> bool:
 def compare_with_others(network: Network, trail: Trail, seat: int, side: int) -> bool:
     """A seat's end has risen: find all others that it delays, or can no longer precede."""
     own, values, variable = network.seats[seat], trail.values, end_of(network, seat, side)
-    if own.has_options and not _rule_out_options(network, trail, seat, side):
+    has_options = not is_plain(network) and own.has_options
+    if has_options and not _rule_out_options(network, trail, seat, side):
         return False
-    if not values[network.presences[seat]]:
+    if not is_present(network, values, seat):
         return True
     value, length = values[variable], network.lengths[variable]
     for block in range(0, signed(own.count), WIDTH):
-        others, mask = signed(own.first) + block, signed(own.masks) + block // WIDTH
-        gaps = consecutive(network.gaps, side * signed(own.count) + own.gaps + block)
+        others, mask = signed(own.first) + block, mask_of(network, seat, block)
+        gaps = gaps_from(network, seat, block, side)
         ends, present = gaps + (value + length), known_from(network, values, others, 0)
 
         too_urgent = ends_from(network, values, others, side ^ 1) + ends > 0
@@ -86,7 +92,7 @@ def compare_with_others(network: Network, trail: Trail, seat: int, side: int) ->
                 return False
 
         delayed = starts_from(network, values, others, side) < ends
-        delayed &= trail.later[2 * mask + side] & present
+        delayed &= trail.later[unsigned(2 * mask + side)] & present
         while delayed:
             lane, delayed = lowest_bit(delayed), delayed & (delayed - 1)
             target = start_of(network, others + lane, side)
@@ -119,7 +125,7 @@ def _rule_out_options(network: Network, trail: Trail, seat: int, side: int) -> b
         lanes &= (1 << min(count - block, WIDTH)) - 1
         for variable, direction in ((end, side), (twin, side ^ 1)):
             if lanes:
-                gaps = consecutive(network.gaps, direction * count + own.gaps + block)
+                gaps = gaps_from(network, seat, block, direction)
                 ends = gaps + (values[variable] + network.lengths[variable])
                 lanes &= ends_from(network, values, others, direction ^ 1) + ends > 0
         while lanes:

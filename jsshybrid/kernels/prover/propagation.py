@@ -7,7 +7,7 @@ import numpy as np
 from jsshybrid.kernels.prover import arcs, capacities, neighbours, pairs, sets, sums
 from jsshybrid.kernels.prover import trail as rules
 from jsshybrid.kernels.prover.clauses import Store, explain_clause, visit_clauses
-from jsshybrid.kernels.prover.network import CAPACITY, FORWARD, SUM, Network
+from jsshybrid.kernels.prover.network import CAPACITY, FORWARD, SUM, Network, is_plain
 from jsshybrid.kernels.prover.trail import Trail
 from jsshybrid.kernels.runtime.jit import inline, subroutine
 from jsshybrid.kernels.runtime.types import (
@@ -17,7 +17,9 @@ from jsshybrid.kernels.runtime.types import (
     Records,
     new_record,
     new_records,
+    narrow,
     signed,
+    unsigned,
 )
 
 # The rules for sets find nothing new among fewer seats.
@@ -45,7 +47,7 @@ def new_agenda(network: Network) -> Agenda:
         is_queued=np.zeros(count, np.uint8),
         orders=np.tile(np.arange(seats, dtype=np.uint32), (2, 1)),
         line=new_records(
-            seats, start=time, duration=time, deadline=time, seat=np.uint32, is_present=np.uint8
+            seats, start=time, duration=time, deadline=time, seat=np.uint32
         ),
         timetable=capacities.new_timetable(network),
     )
@@ -77,8 +79,7 @@ def propagate(network: Network, trail: Trail, store: Store, agenda: Agenda) -> b
 @inline
 def _pass_on(network: Network, trail: Trail, store: Store, agenda: Agenda, variable: int) -> bool:
     if variable >= network.first_pair:
-        for side in range(2):
-            _note(agenda, network.seats[network.leaders[variable]].check + side)
+        _note_sides(network, agenda, network.leaders[variable])
         if not pairs.follow_literal(network, trail, variable):
             return False
         return visit_clauses(network, trail, store, variable)
@@ -86,14 +87,16 @@ def _pass_on(network: Network, trail: Trail, store: Store, agenda: Agenda, varia
         return False
     if not arcs.follow_arcs(network, trail, variable):
         return False
-    own, beyond = network.lists[variable], network.lists[variable + 1]
+    own, beyond = network.lists[variable], network.lists[unsigned(variable + 1)]
     for index in range(own.seated, beyond.seated):
-        seat, side = signed(network.seated[index] >> 1), signed(network.seated[index] & 1)
-        if variable >= network.true and side and not pairs.follow_orders(network, trail, seat):
+        seat, side = narrow(network.seated[index] >> 1), signed(network.seated[index] & 1)
+        _note_sides(network, agenda, seat)
+        is_presence = not is_plain(network) and variable >= network.true
+        if is_presence and side and not pairs.follow_orders(network, trail, seat):
             return False
         if not pairs.compare_with_others(network, trail, seat, side):
             return False
-    for index in range(own.noted, beyond.noted):
+    for index in range(own.noted, own.noted if is_plain(network) else beyond.noted):
         _note(agenda, network.noted[index])
     return visit_clauses(network, trail, store, variable)
 
@@ -101,14 +104,14 @@ def _pass_on(network: Network, trail: Trail, store: Store, agenda: Agenda, varia
 @inline
 def _check(network: Network, trail: Trail, agenda: Agenda, key: int) -> bool:
     check = network.checks[key]
-    if check.kind == SUM:
+    if not is_plain(network) and check.kind == SUM:
         return sums.keep_sum(network, trail, key)
-    if check.kind == CAPACITY:
+    if not is_plain(network) and check.kind == CAPACITY:
         return capacities.keep_capacity(network, trail, check, agenda.timetable)
     order, size = agenda.orders[check.kind, check.first : check.first + check.count], trail.now.size
     line = agenda.line[: sets.line_up(network, trail, signed(check.kind), order, agenda.line)]
-    has_detours = network.seats[check.first].has_detours and check.kind == FORWARD
-    if has_detours and not neighbours.change_over(network, trail, line):
+    has_detours = not is_plain(network) and network.seats[check.first].has_detours
+    if has_detours and check.kind == FORWARD and not neighbours.change_over(network, trail, line):
         return False
     if len(line) < _LEAST_SET:
         return True
@@ -119,15 +122,21 @@ def _check(network: Network, trail: Trail, agenda: Agenda, key: int) -> bool:
 
 
 @inline
+def _note_sides(network: Network, agenda: Agenda, seat: int) -> None:
+    _note(agenda, network.seats[seat].check)
+    _note(agenda, narrow(network.seats[seat].check + 1))
+
+
+@inline
 def _note(agenda: Agenda, key: int) -> None:
-    agenda.queue[agenda.ends.back & (len(agenda.queue) - 1)] = key
+    agenda.queue[unsigned(agenda.ends.back & (len(agenda.queue) - 1))] = key
     agenda.ends.back += not agenda.is_queued[key]
     agenda.is_queued[key] = 1
 
 
 @inline
 def _next(agenda: Agenda) -> int:
-    key: int = agenda.queue[agenda.ends.front & (len(agenda.queue) - 1)]
+    key: int = agenda.queue[unsigned(agenda.ends.front & (len(agenda.queue) - 1))]
     agenda.ends.front += 1
     agenda.is_queued[key] = 0
     return key
@@ -147,6 +156,8 @@ def explain(network: Network, trail: Trail, store: Store, index: int, needed: in
         sets.explain_work_before(network, trail, entry, needed)
     elif entry.rule == rules.EDGE:
         sets.explain_edge(network, trail, index, needed)
+    elif is_plain(network):
+        return
     elif entry.rule == rules.NO_ROOM:
         arcs.explain_no_room(network, trail, entry)
     elif entry.rule == rules.NO_ORDER:

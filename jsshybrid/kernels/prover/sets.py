@@ -7,8 +7,12 @@ the resource serves sixteen sets. A set has only seats that are present.
 
 from jsshybrid.kernels.prover.network import (
     Network,
+    is_absent,
+    is_plain,
+    is_present,
     known_from,
     literal_before,
+    mask_of,
     start_of,
     starts_from,
 )
@@ -35,7 +39,7 @@ def line_up(network: Network, trail: Trail, side: int, order: Indices, line: Rec
     size = 0
     for rank in range(len(order)):
         seat = order[rank]
-        if trail.values[network.presences[seat] ^ 1]:
+        if is_absent(network, trail.values, seat):
             continue
         start, place = trail.values[start_of(network, seat, side)], size
         while place > 0 and line[unsigned(place - 1)].start > start:
@@ -44,11 +48,17 @@ def line_up(network: Network, trail: Trail, side: int, order: Indices, line: Rec
         task = line[unsigned(place)]
         task.seat, task.start, task.duration = seat, start, network.durations[seat]
         task.deadline = -trail.values[start_of(network, seat, side ^ 1)]
-        task.is_present = trail.values[network.presences[seat]]
-        order[rank], size = order[unsigned(size)], size + 1
+        if not is_plain(network):
+            order[rank] = order[unsigned(size)]
+        size += 1
     for rank in range(size):
         order[rank] = line[rank].seat
     return size
+
+
+@inline
+def _counts(network: Network, trail: Trail, task: Record) -> int:
+    return signed(is_present(network, trail.values, task.seat))
 
 
 @inline
@@ -57,9 +67,9 @@ def _lanes_in_use(check: Record, block: int) -> int:
 
 
 @inline
-def _mask_of(network: Network, trail: Trail, seat: int, block: int, side: int) -> int:
-    lanes: int = trail.later[unsigned(2 * (network.seats[seat].masks + block // WIDTH) + side)]
-    return lanes
+def _later_than(network: Network, trail: Trail, task: Record, lane: int, side: int) -> int:
+    lanes: int = trail.later[unsigned(2 * mask_of(network, task.seat, lane) + side)]
+    return lanes * _counts(network, trail, task)
 
 
 @inline
@@ -91,7 +101,7 @@ def wait_for_predecessors(network: Network, trail: Trail, check: Record, line: R
         starts = starts_from(network, trail.values, first + block, side)
         ends = filled(starts, line[0].start)
         for task in line:
-            is_predecessor = _mask_of(network, trail, task.seat, block, side) * task.is_present
+            is_predecessor = _later_than(network, trail, task, block, side)
             ends = where(is_predecessor, larger(ends, task.start) + task.duration, ends)
         delayed = (ends > starts) & _lanes_in_use(check, block)
         delayed &= known_from(network, trail.values, first + block, 0) if delayed else 0
@@ -110,7 +120,7 @@ def _wait(network: Network, trail: Trail, seat: int, side: int, line: Records, e
         return True
     lane = seat - signed(network.seats[seat].first)
     for task in line[::-1]:
-        if (_mask_of(network, trail, task.seat, lane, side) >> lane % WIDTH) & task.is_present:
+        if (_later_than(network, trail, task, lane, side) >> (lane & (WIDTH - 1))) & 1:
             size, work = size + 1, work + task.duration
             trail.members[unsigned(trail.now.members + size)] = task.seat
             if task.start + work >= end:
@@ -140,18 +150,18 @@ def find_edges(network: Network, trail: Trail, check: Record, line: Records) -> 
         deadlines = starts_from(network, trail.values, first + block, side ^ 1) * -1
         ends, rest = filled(deadlines, line[0].start), filled(deadlines, 0)
         for task in line:
-            is_member = (deadlines >= task.deadline) * task.is_present
+            is_member = (deadlines >= task.deadline) * _counts(network, trail, task)
             rest = where(is_member, rest + task.duration, rest)
         for rank in range(len(line)):
             task = line[rank]
-            is_member = (deadlines >= task.deadline) * task.is_present
+            is_member = (deadlines >= task.deadline) * _counts(network, trail, task)
             with_task = larger(ends, task.start) + task.duration
             ends = where(is_member, with_task, ends)
             rest = where(is_member, rest - task.duration, rest)
             # A task that ends after the deadline anyway is a case for the simpler rules.
             overrun = (with_task + rest > deadlines) & (deadlines >= task.start + task.duration)
             overrun &= _lanes_in_use(check, block)
-            if overrun and not task.is_present:
+            if overrun and not _counts(network, trail, task):
                 overrun &= with_task + rest > task.deadline
             if overrun:
                 deadline = -NEVER
@@ -177,13 +187,13 @@ def _put_last(
     start, own = -NEVER, line[rank]
     for place in range(len(line) - 1, -1, -1):
         task = line[place]
-        if place != rank and task.deadline <= deadline and task.is_present:
+        if place != rank and task.deadline <= deadline and _counts(network, trail, task):
             size, work = size + 1, work + task.duration
             trail.members[unsigned(trail.now.members + size)] = task.seat
         if place <= rank and task.start + work > start:
             start, fullest = task.start + work, size
     variable, value = signed(start_of(network, own.seat, side)), start
-    if not own.is_present:
+    if not _counts(network, trail, own):
         variable, value = network.presences[own.seat] ^ 1, start + own.duration > own.deadline
     if value <= trail.values[variable]:
         return True

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsshybrid.kernels.prover.network import SPARE, Network, Values
+from jsshybrid.kernels.prover.network import SPARE, Network, Values, is_plain, mask_of
 from jsshybrid.kernels.runtime.jit import inline, subroutine
 from jsshybrid.kernels.runtime.lanes import WIDTH
 from jsshybrid.kernels.runtime.types import (
@@ -66,7 +66,7 @@ def new_trail(network: Network, capacity: int) -> Trail:
     entries["old"][ROOT] = np.iinfo(time).min
     values, announced = np.zeros((2, variables + SPARE), time)
     most = int(network.seats["count"][: network.first_shared].max(initial=0))
-    masks, seats = int(network.seats["masks"].max(initial=0)) + most, len(network.seats)
+    masks, seats = (most // WIDTH + 2) * network.first_shared, len(network.seats)
     return Trail(
         values=values,
         announced=announced,
@@ -98,7 +98,7 @@ def clear_trail(network: Network, trail: Trail, given: Values) -> None:
     trail.undecided.fill(0)
     leaders = network.leaders[network.first_pair :]
     lanes = leaders.reshape(-1, 2)[:, ::-1].ravel() - network.seats["first"][leaders]
-    np.add.at(trail.undecided, network.seats["masks"][leaders] + lanes // WIDTH, 1 << lanes % WIDTH)
+    np.add.at(trail.undecided, lanes // WIDTH * network.first_shared + leaders, 1 << lanes % WIDTH)
     trail.now.size = trail.now.propagated = ROOT + 1
     trail.now.level = trail.now.members = 0
 
@@ -148,12 +148,16 @@ def excess(network: Network, trail: Trail, variable: int) -> int:
 @inline
 def _toggle_order(network: Network, trail: Trail, literal: int) -> None:
     leader, follower = network.leaders[literal], network.leaders[literal ^ 1]
-    for seat, other, side in ((leader, follower, 0), (follower, leader, 1)):
-        own = network.seats[seat]
-        lane = unsigned(other - own.first)
-        mask, bit = own.masks + lane // unsigned(WIDTH), 1 << (lane % unsigned(WIDTH))
-        trail.later[unsigned(2) * mask + unsigned(side)] ^= bit
-        trail.undecided[mask] ^= bit
+    first = network.seats[leader].first
+    _toggle_lane(network, trail, leader, follower - first, 0)
+    _toggle_lane(network, trail, follower, leader - first, 1)
+
+
+@inline
+def _toggle_lane(network: Network, trail: Trail, seat: int, lane: int, side: int) -> None:
+    mask, bit = mask_of(network, seat, lane), 1 << (lane & (WIDTH - 1))
+    trail.later[unsigned(2 * mask + side)] ^= bit
+    trail.undecided[mask] ^= bit
 
 
 @inline
@@ -219,7 +223,7 @@ def because(trail: Trail, variable: int, value: int) -> None:
 
 @inline
 def because_present(network: Network, trail: Trail, seat: int) -> None:
-    if network.presences[seat] != network.true:
+    if not is_plain(network) and network.presences[seat] != network.true:
         because(trail, network.presences[seat], 1)
 
 

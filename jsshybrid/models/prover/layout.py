@@ -15,9 +15,8 @@ from jsshybrid.kernels.prover.network import (
     Network,
     Values,
 )
-from jsshybrid.kernels.runtime.lanes import WIDTH
 from jsshybrid.kernels.runtime.types import Indices, Records, new_records, records_of
-from jsshybrid.models.prover.draft import LITERAL, TRUE, Draft, Turns
+from jsshybrid.models.prover.draft import LITERAL, ORIGIN, TRUE, Draft, Turns
 from jsshybrid.problem.schedule import Schedule
 
 # Up to this, the sum of a few times fits in 32 bits.
@@ -83,6 +82,7 @@ class Layout:
             leaders=np.pad(leaders, (first_pair, 0)).astype(np.uint32),
             owners=_indices(numbers[owners[order]] >> 1),
             splits=splits,
+            extras=() if self._is_plain() else (True,),
         )
 
     def values_in(self, schedule: Schedule) -> Values:
@@ -94,6 +94,16 @@ class Layout:
         given = self.given[network.first_pair :].reshape(-1, 2)
         is_first = np.where(given.any(axis=1), given[:, 0], starts[:, 0] <= starts[:, 1])
         return np.append(values, np.column_stack((is_first, 1 - is_first))).astype(self._time)
+
+    def _is_plain(self) -> bool:
+        draft = self._draft
+        return (
+            not (draft.sums or draft.capacities or draft.splits)
+            and sum(own.length == LITERAL for own in draft.variables) == 1
+            and all(own.changeovers is None for own in draft.turns)
+            and all(seat.opens == seat.closes and seat.presence == TRUE for seat in self.seats)
+            and all(target == ORIGIN or length >= 0 for _, target, length, _ in draft.arcs)
+        )
 
     def _put_direct_first(self) -> IntArray:
         """Returns the tasks of the resources on which each seat has one to itself."""
@@ -111,14 +121,12 @@ class Layout:
         count = len(self._turns)
         sizes = np.array([len(own[0]) for own in (*self._turns, *self._draft.capacities)], np.int64)
         resources = np.repeat(np.arange(len(sizes)), sizes)
-        fields = dict.fromkeys(("first", "count", "check", "literals", "masks", "gaps"), np.uint32)
+        fields = dict.fromkeys(("first", "count", "check", "literals", "gaps"), np.uint32)
         seats = new_records(len(resources), **fields, has_options=np.uint8, has_detours=np.uint8)
         firsts, lanes = offsets_of(sizes)[resources], sizes[resources] * (resources < count)
         rows = offsets_of(lanes)
         seats["first"], seats["count"], seats["literals"] = firsts, sizes[resources], rows[:-1]
         seats["check"] = resources + np.minimum(resources, count)
-        # A row of masks ends with an empty one.
-        seats["masks"] = offsets_of(-(-lanes // WIDTH) + 1)[:-1]
         seats["has_options"] = np.isin(resources, resources[self._presences != self.numbers[TRUE]])
 
         own, other = np.repeat(np.arange(len(lanes)), lanes), ranges_of(firsts, lanes)
@@ -188,8 +196,7 @@ class Layout:
         detours, sums = seats["has_detours"] > 0, np.flatnonzero(checks["kind"] == SUM)
         notes = np.hstack(
             (
-                (causes[is_cause], keys[is_cause]),
-                (causes[takes_turns], keys[takes_turns] + 1),
+                (causes[is_cause & ~takes_turns], keys[is_cause & ~takes_turns]),
                 (self._presences[detours] ^ 1, seats["check"][detours]),
                 (terms["variable"], np.repeat(sums, checks["count"][sums])),
             )
