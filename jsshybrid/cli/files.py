@@ -74,10 +74,12 @@ def erp(
 ) -> None:
     """Export a saved plan with the input's own keys and columns."""
     from jsshybrid.cli.outputs import check_target
+    from jsshybrid.planning.saved import last_replanning
 
     check_target(target, [source, schedule])
-    instance, _, moment = reading.with_plan(source, schedule, now)
-    jsshybrid.save_for_erp(_read_for_plot(schedule, instance, reading, moment), target)
+    instance, rows, moment = reading.with_plan(source, schedule, now)
+    plan = _read_for_plot(schedule, instance, reading, moment or last_replanning(schedule, rows))
+    jsshybrid.save_for_erp(plan, target)
 
 
 def _read_for_plot(

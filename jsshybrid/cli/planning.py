@@ -1,6 +1,7 @@
 """The commands that put a question to a plan: `quote`, `what-if` and `compare`."""
 
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
@@ -176,6 +177,8 @@ def what_if(
         additions: list[Addition] = [*map(jsshybrid.Another, another or ())]
         additions += (_shift(text) for text in shift or ())
         additions += (_overtime(text, plant, reading.order) for text in overtime or ())
+        if sys.stderr is not None and sys.stderr.isatty():
+            terminal.tell("Replanning several times. Ctrl-C ends it with what has been found.")
         if additions:
             found = [jsshybrid.what_if(plant, additions=additions, **given)]
             _show(found[0].to_dict() if as_json else what_if_lines(found[0]))

@@ -278,7 +278,9 @@ def _with_hours(
     for index in people:
         resources[index] = _with_longer_hours(resources[index], lengthened)
     if not any(gains):
-        raise InputError("that adds no working time: all of them work then already, or are down")
+        raise InputError(
+            "that adds no working time: they work then already, or downtime or a holiday wins"
+        )
     return instance.replace(calendars=calendars, resources=resources)
 
 

@@ -62,6 +62,13 @@ def test_an_export_and_a_days_lists(cli, folder):
     assert "1 operation, Tue 5 Jan" in openpyxl.load_workbook("day.xlsx")["Saw"]["A2"].value
 
 
+def test_an_export_of_a_mended_workbook_has_what_really_happened(cli, solve, folder):
+    (folder / "real.csv").write_text("job,operation,machine,start,end\nA,10,Saw,8,13")
+    assert solve("plant --start real.csv --now 14 --iterations 1 -o mended.xlsx").code == 0
+    assert cli("erp plant mended.xlsx erp.csv").code == 0
+    assert ",2027-01-04 13:00," in (folder / "erp.csv").read_text().splitlines()[1]
+
+
 @pytest.mark.parametrize(
     ("line", "words"),
     [

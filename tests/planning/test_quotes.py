@@ -160,6 +160,16 @@ def test_a_copy_does_not_wait_for_the_parts_of_its_model():
     assert quoted(plant, product="B", quantity=1, release=0).earliest.at == at(4, 4)
 
 
+def test_a_products_own_lot_size_does_not_replace_the_quantity():
+    tables = {
+        "operations": "Product,Quantity,Machine,Time per piece (h)\nGate,4,Saw,1\nSign,4,Saw,1",
+        "orders": "Order,Product\nA,Gate",
+    }
+    assert quoted(plant_of(tables), quantity=4).earliest.at == at(4, 8)
+    with pytest.raises(jss.InputError, match="cannot take a further order of 'Sign'"):
+        quoted(plant_of(tables), product="Sign", quantity=6)
+
+
 def test_the_time_of_a_whole_order_is_not_taken_for_another_quantity():
     plant = plant_of({"operations": "Order,Product,Quantity,Machine,Duration (h)\nA,Gate,4,Saw,3"})
     assert quoted(plant, quantity=4).earliest.at == quoted(plant, quantity=None).earliest.at

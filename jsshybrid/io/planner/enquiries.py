@@ -5,10 +5,13 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from jsshybrid.errors import InputError, ManyInputErrors
 from jsshybrid.io.formats import PROGRESS_ROLES
 from jsshybrid.io.options import Options
 from jsshybrid.io.planner import routings
+from jsshybrid.io.planner.assembly import Reading
 from jsshybrid.io.planner.kinds import OPERATIONS
 from jsshybrid.io.planner.names import Names
 from jsshybrid.io.planner.orders import Book
@@ -65,6 +68,7 @@ def with_order(instance: Instance, enquiry: Enquiry) -> tuple[Instance, list[str
         faults = error.errors if isinstance(error, ManyInputErrors) else [error]
         causes = "; ".join(fault.cause for fault in faults)
         raise InputError(f"with the order {enquiry.order!r} in the tables: {causes}") from None
+    writer.check(plant)
     plant.notices = instance.notices
     for edit in originals.edits:
         plant = edited(plant, edit)
@@ -76,7 +80,8 @@ class _Writer:
 
     def __init__(self, originals: Originals, enquiry: Enquiry) -> None:
         self._given, self._enquiry = originals.tables, enquiry
-        self._book, self._quantities = originals.reading.book, originals.reading.quantities
+        self._reading = reading = originals.reading
+        self._book, self._quantities = reading.book, reading.quantities
         book, self._made = self._book, self._book.products_made()
         self.notes: list[str] = []
         if enquiry.order in Names("order", [*book.meant, *book.rows.jobs]):
@@ -121,6 +126,18 @@ class _Writer:
             cells["family"] = self._family(book)
             tables["orders"] = _with_rows(listed, {role: [cell] for role, cell in cells.items()})
         return tables
+
+    def check(self, plant: Instance) -> None:
+        """The reader goes by all the rows, so a further one might make it take them otherwise."""
+        assert plant.originals is not None
+        old, new = _lots(self._reading), _lots(plant.originals.reading)
+        quantity, _ = new.pop(self._enquiry.order, (None, 0))
+        wanted = self._enquiry.quantity if self._book.has("quantity") else None
+        if new != old or wanted not in (None, quantity):
+            raise InputError(
+                f"these tables cannot take a further order of {self._enquiry.product!r} as they "
+                "are; add it yourself, and name it with --order alone"
+            )
 
     def _check_parts(self) -> None:
         """A date for the last assembly alone would be too early."""
@@ -206,6 +223,15 @@ class _Writer:
                     "pieces as a whole, and says nothing about another quantity; state it per "
                     "piece, or add the order to the tables and name it with --order alone"
                 )
+
+
+def _lots(reading: Reading) -> dict[str, tuple[Rational | None, float]]:
+    """Each order's quantity, and the sum of its times."""
+    steps, durations = reading.steps, reading.durations
+    times = np.array([float(parts.total) for parts in durations.parts])[durations.of_options]
+    sums = np.bincount(steps.of_options(steps.jobs), times).tolist()
+    names = (order.name for order in reading.book.orders)
+    return dict(zip(names, zip(reading.quantities, sums, strict=True), strict=True))
 
 
 def _without_orders(steps: Table, orders: Names) -> list[object]:
