@@ -67,18 +67,18 @@ class Reading:
 
     def with_plan(
         self, source: str, plan: str | None, now: str | None
-    ) -> "tuple[jsshybrid.Instance, Rows | None, datetime | str | None]":
+    ) -> "tuple[jsshybrid.Instance, Rows, datetime | str | None]":
         """Time 0 is no later than the plan allows. The word `now` reads the clock once, here."""
         from jsshybrid.io.schedules.moments import date_of_now
         from jsshybrid.io.schedules.origins import origin_of
-        from jsshybrid.io.schedules.sources import load_rows, name_of
+        from jsshybrid.io.schedules.sources import load_rows, name_of, no_rows
 
         moment = date_of_now(now, self.order)
         with blaming(name_of(plan or "")):
-            rows = None if plan is None else load_rows(plan)
+            rows = no_rows() if plan is None else load_rows(plan)
 
         def latest(zone: str | None) -> "datetime | None":
-            origin = None if rows is None else origin_of(rows.table, self.order, zone)
+            origin = origin_of(rows.table, self.order, zone)
             return min(filter(None, (moment, origin)), default=None)
 
         instance = self.instance(source, guess := latest(None))

@@ -108,12 +108,12 @@ def solve(
     outputs = Outputs(output or [], by=by, inputs=[source, config, now and start])
     old = first = None
     instance, rows, moment = reading.with_plan(source, start, now)
-    if rows is None and moment is not None and not instance.progress:
+    if start is None and moment is not None and not instance.progress:
         raise InputError("--now mends a plan: name it with --start. For a new plan, use --begin")
-    if rows is not None and moment is None:
+    if start is not None and moment is None:
         first = read_plan(rows, instance, "start", day_first=reading.order)
         instance = first.instance
-    elif rows is not None or instance.progress:
+    elif start is not None or instance.progress:
         old = read_old_plan(rows, instance, moment or 0, freeze, reading.order, reading.objective)
         instance = old.instance
 

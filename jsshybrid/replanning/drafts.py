@@ -8,8 +8,10 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
+from jsshybrid.kernels.general.calming import longest_rise
 from jsshybrid.kernels.general.sequence import Plan
 from jsshybrid.kernels.runtime.types import Indices
+from jsshybrid.problem.objectives import completions_of
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.remainder import Remainder
 
@@ -32,6 +34,8 @@ class Draft(NamedTuple):
 class Distance(NamedTuple):
     """From the old plan, with the graver differences first."""
 
+    #: In moves: each operation on another machine or out of turn, and more for orders that slip.
+    trouble: float
     #: The operations on another machine.
     transfers: int
     #: The places by which the others have moved in their machines' orders.
@@ -55,6 +59,9 @@ class Drafter(ABC):
     def __init__(self, remainder: Remainder) -> None:
         self.remainder, self.instance = remainder, remainder.instance
         self.old_machines = self.instance.modes.machines[remainder.old_modes]
+        work = self.instance.durations[(remainder.operations >= 0) & (self.instance.durations > 0)]
+        #: The ticks that an operation typically takes.
+        self.unit = float(work.mean()) if len(work) else 1.0
 
     @abstractmethod
     def draft(
@@ -91,9 +98,13 @@ class Drafter(ABC):
         is_queued[queue] = True
         old_places = np.empty(len(stays), np.int64)
         old_places[self._old_queue[is_queued[self._old_queue]]] = places = np.arange(len(queue))
+        transfers, turns = int(has_place.sum() - stays.sum()), old_places[queue]
+        slips = completions_of(self.instance, plan.ends) - self.remainder.old_completions
+        out_of_turn = len(turns) - longest_rise(turns, places.copy())
         return Distance(
-            int(has_place.sum() - stays.sum()),
-            int(np.abs(old_places[queue] - places).sum()),
+            transfers + out_of_turn + float(np.log2(1 + slips.clip(0) / self.unit).sum()),
+            transfers,
+            int(np.abs(turns - places).sum()),
             int((stays & (plan.starts > self.remainder.old_starts)).sum()),
         )
 

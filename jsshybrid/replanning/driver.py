@@ -18,16 +18,17 @@ from jsshybrid.engine.methods import DEFAULT_METHOD, find_method
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import START_NAME
 from jsshybrid.engine.supervision import Progress
-from jsshybrid.errors import NoScheduleError, UnsupportedError
+from jsshybrid.errors import InputError, NoScheduleError, UnsupportedError
 from jsshybrid.kernels.runtime.first_run import compilation_off_the_clock
 from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.features import MAKESPAN, PINS, REGULAR
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.problem.timescale import Time, exact
+from jsshybrid.replanning.calm import Annealer, Calm
 from jsshybrid.replanning.comparison import changes_between, notes_on_facts
-from jsshybrid.replanning.drafts import Drafter
+from jsshybrid.replanning.drafts import Draft, Drafter
 from jsshybrid.replanning.leftovers import leftover_violations
-from jsshybrid.replanning.mending import mend
+from jsshybrid.replanning.mending import mend, with_new_work_first
 from jsshybrid.replanning.obstacles import refuse_evident_obstacles, with_advice
 from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.replanning.regular_drafts import RegularDrafter
@@ -37,14 +38,15 @@ from jsshybrid.replanning.undoing import Undoing
 from jsshybrid.result import SOURCE_KEY, Milestone, Result, ValueMilestone
 
 #: In percent of the value, the most that is given up for fewer moves.
-DEFAULT_CALM = 5
-#: The shares of the time limit by which mending ends, and by which the search does.
-_MENDED_BY, _SEARCHED_BY = 0.15, 0.75
+DEFAULT_CALM, _MAX_CALM = 5, 1000
+#: The shares of the time limit by which mending ends, the annealing for calm, the search, and undoing
+#: where that annealing is to follow.
+_MENDED_BY, _CALMED_BY, _SEARCHED_BY, _UNDONE_BY = 0.15, 0.5, 0.85, 0.95
 _PROGRESS_SECONDS = 0.1
 #: Undoing gets so long even after Ctrl-C or the time limit. It is ample for a small plant.
 _GRACE_SECONDS = 0.2
 #: Its trials times the operations, if there is no time limit.
-_MAX_WORK = 5 * 10**7
+_MAX_WORK = 10**7
 
 _logger = logging.getLogger(__name__)
 
@@ -62,8 +64,10 @@ class Replanning:
     ) -> None:
         entry = find_method(method)
         entry.require_features(old.instance)
-        if old.is_frozen.any() and PINS not in entry.features:
-            raise UnsupportedError(f"{method} cannot take a freeze; use {DEFAULT_METHOD}")
+        if old.is_pinned.any() and PINS not in entry.features:
+            raise UnsupportedError(
+                f"{method} cannot take a freeze or a lock to a time; use {DEFAULT_METHOD}"
+            )
         self._old, self._budget, self._on_progress = old, budget, on_progress
         self._stop = stop or threading.Event()
         self._spent, self._next_progress = 0.0, 0.0
@@ -74,26 +78,78 @@ class Replanning:
         self._remainder = Remainder(old)
 
     def run(self, solver: Callable[..., Result], target: Time | None, calm: float = 0) -> Result:
-        """`solver` is like `solve`. It is given start, target, time limit and `on_progress`."""
+        """`solver` is like `solve`. It is given start, target, time limit and `on_progress`.
+
+        For fewer moves, up to `calm` percent of the value is given up.
+        """
+        if not 0 <= exact(calm) <= _MAX_CALM:
+            raise InputError(f"calm is a percentage from 0 to {_MAX_CALM}, not {calm}")
         if target is not None and self._remainder.offset:
             target = max(exact(target) - self._remainder.offset, Fraction())
         solver = partial(solver, target=target)
-        goal = 0 if target is None else self._remainder.instance.value_scale.to_ticks(target)
+        goal = (
+            0
+            if target is None
+            else math.floor(self._remainder.instance.value_scale.to_ticks(target))
+        )
         with self._on_the_clock() as clock:
             drafter = drafter_for(self._remainder)
             mended = mend(drafter, partial(self._may_go_on, clock, _MENDED_BY))
             start = mended and relieved(drafter, mended)
+            anneals = bool(
+                calm and self._budget.iterations != 0 and isinstance(drafter, RegularDrafter)
+            )
+            if start is not None and anneals and self._old.has_place.any():
+                start = self._calmed(Calm.of(drafter, start.value, goal), start, clock)
         found = self._search(solver, start and drafter.schedule(start))
         with self._on_the_clock() as clock:
             if start is not None and drafter.schedule(start).value <= found.value:
-                found = replace(found, statistics={**found.statistics, SOURCE_KEY: "start"})
+                best, found = (
+                    start,
+                    replace(found, statistics={**found.statistics, SOURCE_KEY: "start"}),
+                )
             else:
-                start = drafter.adopted(found.schedule)
-            if start is not None:
-                undoing = Undoing(drafter, start, mended, max(start.value, math.floor(goal)))
-                found = replace(found, interrupted=self._undo(undoing, drafter, found, clock))
-                found = replace(found, schedule=drafter.held_back(undoing.best))
-        return self._whole(replace(found, seconds=round(self._spent, 4)))
+                best = drafter.adopted(found.schedule)
+            if best is None or not self._old.has_place.any():
+                return self._whole(replace(found, seconds=round(self._spent + clock.elapsed, 4)))
+            limit = max(math.floor(best.value * (1 + exact(calm) / 100)), goal)
+            limit = limit if start is None else min(limit, max(start.value, goal))
+            costs = Calm.of(drafter, (start or best).value if calm else 0, goal)
+            # The search may stir much for little, so it is undone towards where it began.
+            undoing = Undoing(
+                costs, best, start if start and start.value <= limit else mended, limit
+            )
+            interrupted = self._undo(undoing, drafter, found, clock, _UNDONE_BY if anneals else 1)
+            within = [own for own in (start, undoing.best) if own and own.value <= limit]
+            if anneals and not interrupted:
+                progress, annealer = self._progress(clock, 1), Annealer(costs, self._budget.seed)
+                within.append(annealer.polished(min(within, key=costs.cost), limit, progress))
+            schedule = drafter.held_back(min(within, key=costs.cost))
+        seconds = round(self._spent, 4)
+        return self._whole(
+            replace(found, schedule=schedule, interrupted=interrupted, seconds=seconds)
+        )
+
+    def _calmed(self, costs: Calm, start: Draft, clock: Search) -> Draft:
+        """It is no worse than the start."""
+        if not costs.cost(start)[0]:
+            return start
+        starts = with_new_work_first(costs.drafter, start) or [start]
+        found = Annealer(costs, self._budget.seed).searched(
+            starts, self._progress(clock, _CALMED_BY)
+        )
+        return min(
+            (own for own in (start, found) if own.value <= max(start.value, costs.goal)),
+            key=costs.cost,
+        )
+
+    def _progress(self, clock: Search, share: float) -> Callable[[], float]:
+        """How much of the time from here to that share of the limit has passed."""
+        began = clock.elapsed
+        left = share * self._budget.seconds - self._spent - began
+        return lambda: (
+            math.inf if self._stop.is_set() or left <= 0 else (clock.elapsed - began) / left
+        )
 
     def _search(self, solver: Callable[..., Result], start: Schedule | None) -> Result:
         began, seconds = self._spent, max(_SEARCHED_BY * self._budget.seconds - self._spent, 0)
@@ -101,7 +157,7 @@ class Replanning:
         def on_progress(progress: Progress) -> None:
             self._report(replace(progress, seconds=began + progress.seconds))
 
-        naming = START_NAME.set("the old plan, mended")
+        naming = START_NAME.set("the old plan, mended" if self._old.exists else "a first draft")
         try:
             found = solver(
                 self._remainder.instance, start=start, time_limit=seconds, on_progress=on_progress
@@ -113,7 +169,9 @@ class Replanning:
         self._spent += found.seconds
         return found
 
-    def _undo(self, undoing: Undoing, drafter: Drafter, found: Result, clock: Search) -> bool:
+    def _undo(
+        self, undoing: Undoing, drafter: Drafter, found: Result, clock: Search, share: float
+    ) -> bool:
         """Returns whether the replanning was interrupted."""
         # Without a time limit, a count of trials ends it, so that runs repeat.
         is_counted = self._budget.seconds == math.inf
@@ -125,7 +183,7 @@ class Replanning:
         def may_go_on() -> bool:
             if time.perf_counter() >= self._next_progress:
                 self._report(_progress_of(found, self._spent + clock.elapsed))
-            is_wanted = not found.interrupted and self._may_go_on(clock, 1.0)
+            is_wanted = not found.interrupted and self._may_go_on(clock, share)
             return next(trials) < most and (is_wanted or clock.elapsed - began < _GRACE_SECONDS)
 
         try:

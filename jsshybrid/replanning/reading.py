@@ -67,7 +67,7 @@ def read_old_plan(
         checked_parts(progress, Feedback, "progress"),
         checked_parts(locks, Lock, "locks"),
     )
-    source = no_rows() if (is_first := source is None) else source
+    source = no_rows() if source is None else source
     with blaming(name_of(source)), keeping() as notices:
         rows = load_rows(source)
         instance = instance.with_objective(objective or kept_objective(rows, instance))
@@ -80,7 +80,7 @@ def read_old_plan(
         old = reader.old_plan((ticks + frozen) * entered.factor)
         completions = _completions(shown, instance, entered.factor * reader.factor)
     schedule = old.schedule.on(with_notices(old.instance, notices))
-    old = replace(old, schedule=schedule, completions=completions, exists=not is_first)
+    old = replace(old, schedule=schedule, completions=completions, exists=len(rows.table) > 0)
     return with_moves_eased(old)
 
 
@@ -150,7 +150,7 @@ def _rows_that_left(
         np.where(instance.is_outside[held], UNKNOWN, held).tolist(),
         [tuple(own for own in map(names.find, crews[row]) if own is not None) for row in unknown],
     )
-    return dict(zip(unknown, map(Leftover._make, zip(*fields, strict=True)), strict=True))
+    return dict(zip(unknown, map(Leftover, *fields), strict=True))
 
 
 class _Reader:

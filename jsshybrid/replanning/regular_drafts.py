@@ -14,9 +14,9 @@ from jsshybrid.kernels.general.sequence import (
     raise_along_arcs,
 )
 from jsshybrid.kernels.general.slack import latest_starts
-from jsshybrid.kernels.runtime.types import Indices
+from jsshybrid.kernels.runtime.types import NEVER, Indices
 from jsshybrid.problem.columns import NOT_FIXED
-from jsshybrid.problem.objectives import harmless_completions, value_of
+from jsshybrid.problem.objectives import completions_of, harmless_completions, value_of
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.drafts import Draft, Drafter, Modes
 from jsshybrid.replanning.remainder import Remainder
@@ -34,14 +34,30 @@ class _GapFiller(Dispatcher):
 class RegularDrafter(Drafter):
     def __init__(self, remainder: Remainder) -> None:
         super().__init__(remainder)
-        self._plant = new_plant_arrays(self.instance)
+        self.plant = new_plant_arrays(self.instance)
 
     def draft(
         self, ranks: IntArray, modes: Modes, like: Draft | None = None, restored: Mask | None = None
     ) -> Draft | None:
-        return self._placed(self._plant, self._in_order(ranks, like), modes)
+        return self._placed(self.plant, self._in_order(ranks, like), modes)
 
     def with_gaps_filled(self) -> Draft | None:
+        return self._in_old_order() or self._around_pins()
+
+    def _around_pins(self) -> Draft | None:
+        """What a pinned step waits for goes first, and all else gives way in its old order."""
+        remainder, instance = self.remainder, self.instance
+        last = remainder.old_starts[remainder.has_place].max(initial=0)
+        wishes = np.where(remainder.has_place, remainder.old_starts, last)
+        is_pinned = instance.fixed != NOT_FIXED
+        ends = np.where(is_pinned, instance.fixed + instance.durations, NEVER)
+        is_awaited = Dispatcher(instance, self.plant).latest_ends(ends) < NEVER
+        wishes = np.maximum(wishes * ~is_awaited, instance.releases)
+        modes = remainder.old_modes
+        drafts = [self.draft(starts, modes) for starts in self._overtaking(wishes, modes)]
+        return self.best_of(drafts) if any(drafts) else None
+
+    def _in_old_order(self) -> Draft | None:
         instance, remainder = self.instance, self.remainder
         is_pinned = instance.fixed != NOT_FIXED
         is_set, modes = remainder.has_place | is_pinned, remainder.old_modes
@@ -53,7 +69,7 @@ class RegularDrafter(Drafter):
         plan.modes[:] = modes
         if not follow(plant, plan, order[is_set[order]]):
             return None
-        if not _GapFiller(instance, self._plant).fill(plan, ~is_set):
+        if not _GapFiller(instance, self.plant).fill(plan, ~is_set):
             return None
         return self.draft(plan.starts, plan.modes)
 
@@ -71,10 +87,12 @@ class RegularDrafter(Drafter):
     def held_back(self, draft: Draft) -> Schedule:
         assert isinstance(draft.plan, Plan)
         remainder = self.remainder
-        order = chronological(self._plant, draft.plan.starts)
+        order = chronological(self.plant, draft.plan.starts)
         far = self.instance.horizon + int(remainder.old_starts.max())
         deadlines = harmless_completions(self.instance, draft.plan.ends, far).clip(max=far)
-        latest = latest_starts(self._plant, draft.plan, order, deadlines[self.instance.jobs])
+        ends = completions_of(self.instance, draft.plan.ends)
+        deadlines = np.minimum(deadlines, np.maximum(remainder.old_completions, ends))
+        latest = latest_starts(self.plant, draft.plan, order, deadlines[self.instance.jobs])
         plant = self._released_at_old_starts(remainder.has_place & (remainder.old_starts <= latest))
         held = self._placed(plant, order, draft.plan.modes)
         return self.schedule(held if held is not None and held.value <= draft.value else draft)
@@ -102,17 +120,17 @@ class RegularDrafter(Drafter):
 
     def _in_order(self, ranks: IntArray, like: Draft | None = None) -> Indices:
         """By rank, but each after its predecessors. A draft in much that order speeds it up."""
-        ranks, order = ranks.copy(), self._plant.order if like is None else like.order
-        raise_along_arcs(self._plant, ranks)
+        ranks, order = ranks.copy(), self.plant.order if like is None else like.order
+        raise_along_arcs(self.plant, ranks)
         in_order: Indices = order[np.argsort(ranks[order], kind="stable")]
         return in_order
 
     def _released_at_old_starts(self, is_held: Mask) -> PlantArrays:
-        operations = self._plant.operations.copy()
+        operations = self.plant.operations.copy()
         operations["release"] = np.maximum(
             operations["release"], self.remainder.old_starts * is_held
         )
-        return self._plant._replace(operations=operations)
+        return self.plant._replace(operations=operations)
 
     def _placed(self, plant: PlantArrays, order: Indices, modes: Modes) -> Draft | None:
         plan = new_plan(plant)

@@ -80,6 +80,10 @@ class Remainder:
         #: Where the old plan had each operation. Stand-ins are where they must be.
         self.has_place: Mask = self._column(old.has_place, True)
         self.old_starts = self._column(past.starts, self._of(lambda s: max(s.release, s.fixed)))
+        jobs = whole.jobs[self.operations[rest.job_offsets[:-1]]].tolist()
+        #: For each job of the remainder. One that is new, or only a stand-in, has `FOREVER`.
+        self.old_completions = np.array([old.completions.get(job, FOREVER) for job in jobs])
+        self.old_completions[self.operations[rest.job_offsets[:-1]] == NONE] = FOREVER
         is_real, posts = self.operations != NONE, rest.posts
         self.old_modes: IntArray = rest.modes.offsets[:-1] + is_real * self._column(
             (

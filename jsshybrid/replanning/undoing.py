@@ -1,6 +1,6 @@
 """Takes back every difference from the old plan that does not pay.
 
-It is a descent on the distance from the old plan, among the plans that are no worse. Large groups
+It is a descent on what `Calm` charges, among the plans whose value is within a limit. Large groups
 of operations go back first, since a search stirs much that has no bearing on the value.
 """
 
@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask, offsets_of
-from jsshybrid.replanning.drafts import Draft, Drafter, Modes
+from jsshybrid.problem.objectives import completions_of
+from jsshybrid.replanning.calm import Calm
+from jsshybrid.replanning.drafts import Draft, Modes
 
 #: How many turns are tried for a return, and how many beginnings and lengths for an exchange.
 _TURNS, _LEADS, _LENGTHS = 5, 3, 8
@@ -24,11 +26,11 @@ class _Change(NamedTuple):
 
 
 class Undoing:
-    def __init__(self, drafter: Drafter, found: Draft, mended: Draft | None, limit: int) -> None:
+    def __init__(self, calm: Calm, found: Draft, mended: Draft | None, limit: int) -> None:
         """No plan has a value above `limit`."""
-        self._limit = limit
+        self._calm, self._limit, drafter = calm, limit, calm.drafter
         self._drafter, self._remainder = drafter, drafter.remainder
-        self.best, self._distance = found, drafter.distance(found)
+        self.best, self._cost = found, calm.cost(found)
         instance = drafter.instance
         codes = instance.modes.operations * instance.machine_count + instance.modes.machines
         self._modes_by_code = {code: mode for mode, code in enumerate(codes.tolist())}
@@ -41,19 +43,21 @@ class Undoing:
 
     def run(self, may_go_on: Callable[[], bool]) -> None:
         before = None
-        while self._distance != before:
-            before = self._distance
+        while self._cost != before:
+            before = self._cost
             for change in self._changes():
-                if not any(self._distance) or not may_go_on():
+                if not any(self._cost[1]) or not may_go_on():
                     return
                 self._try(change)
 
     def _try(self, change: _Change) -> None:
         draft = self._drafter.draft(change.ranks, change.modes, self.best, change.restored)
-        if draft is None or draft.value > self._limit:
-            return
-        if (distance := self._drafter.distance(draft)) < self._distance:
-            self.best, self._distance = draft, distance
+        if (
+            draft is not None
+            and draft.value <= self._limit
+            and (cost := self._calm.cost(draft)) < self._cost
+        ):
+            self.best, self._cost = draft, cost
 
     def _changes(self) -> Iterator[_Change]:
         """One round. Each change is made from the best plan of that moment."""
@@ -69,6 +73,27 @@ class Undoing:
             by_time = np.argsort(np.argsort(-self._ranks))
             yield from self._by_halves(by_time, self._with_old_people, self._is_reassigned)
             yield from self._by_halves(by_time, self._restored, self._differs)
+            yield from self._rescues()
+
+    def _rescues(self) -> Iterator[_Change]:
+        """An order that has slipped tries each machine for each step that is late."""
+        instance, remainder = self._drafter.instance, self._remainder
+        slips = completions_of(instance, self.best.plan.ends) - remainder.old_completions
+        for job in np.argsort(-slips, kind="stable")[: (slips > 0).sum()].tolist():
+            for step in range(*instance.job_offsets[job : job + 2]):
+                is_rest = (instance.jobs == job) & (np.arange(len(self._ranks)) >= step)
+                is_rest &= remainder.has_place
+                for mode in instance.modes.of(step):
+                    if (
+                        self.best.plan.ends[step]
+                        > remainder.old_starts[step] + instance.durations[step]
+                        and is_rest[step]
+                    ):
+                        modes = self.best.plan.modes.copy()
+                        modes[step] = mode
+                        yield _Change(
+                            np.where(is_rest, 2 * remainder.old_starts, self.best.ranks), modes
+                        )
 
     def _by_halves(
         self, places: IntArray, change: Callable[[Mask], _Change], differs: Callable[[], Mask]
