@@ -14,7 +14,9 @@ from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
 from jsshybrid.engine.solution import weightless_jobs
 from jsshybrid.engine.supervision import Progress
+from jsshybrid.errors import InputError
 from jsshybrid.kernels.runtime.first_run import AbandonedError, compilation_off_the_clock
+from jsshybrid.problem.facts import record_of
 from jsshybrid.problem.instance import Instance, require_instance
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.problem.timescale import Time
@@ -47,6 +49,8 @@ def solve(
     unbroken work may have no schedule, which raises `NoScheduleError`. But no limit is too short
     for a first schedule that dispatch can give.
 
+    A plant with `progress` is planned from time 0 on, as `replan` does without an old plan.
+
     The result is never worse than `start`. `on_progress` is called in this thread about ten
     times a second. Other threads may put schedules in `inbox`, or set `stop`. After `stop` or
     Ctrl-C the best schedule so far is returned, with `interrupted` set.
@@ -54,6 +58,21 @@ def solve(
     require_instance(instance, "solve")
     instance, entry = instance.with_objective(objective), find_method(method)
     budget = Budget.of(time_limit, iterations, workers, seed)
+    if instance.progress or record_of(getattr(start, "schedule", start)).binds:
+        if start is not None or inbox is not None:
+            raise InputError("only replan keeps to progress and locks; give it the plan and now")
+        from jsshybrid.replanning.driver import Replanning
+        from jsshybrid.replanning.reading import read_old_plan
+
+        limits: dict[str, Any] = {
+            "iterations": iterations,
+            "workers": workers,
+            "seed": seed,
+            "stop": stop,
+        }
+        solver = partial(solve, method=method, parameters=parameters, **limits)
+        old = read_old_plan(None, instance, 0, None, None)
+        return Replanning(old, method, budget, on_progress, stop).run(solver, target)
     entry.require_features(instance)
     settings = entry.parameters.from_mapping(parameters or {})
     session = Session(instance, budget, method, target=target, start=start)

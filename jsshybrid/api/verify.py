@@ -16,6 +16,7 @@ from jsshybrid.engine.supervision import supervise
 from jsshybrid.errors import InputError, UnsupportedError, blaming
 from jsshybrid.models.exact_solver import ExactSolver
 from jsshybrid.problem.checker import find_violations
+from jsshybrid.problem.facts import record_of
 from jsshybrid.problem.features import CHANGEOVER_TIME, EARLINESS_TARDINESS, MAKESPAN, is_maximum
 from jsshybrid.problem.instance import Instance, require_instance
 from jsshybrid.problem.objectives import completions_of, earliness_costs, job_costs
@@ -160,6 +161,8 @@ def verify(
         # Once only, since it may be a pipe.
         source = load_rows(schedule) if isinstance(schedule, str | PathLike) else schedule
     matched, present, faults = match_schedule(source, instance, now=now, day_first=day_first)
+    if record_of(matched).is_reported and (cp or mip or prove):
+        raise UnsupportedError("--cp, --mip and --prove know no progress; leave them out")
     # Starts between two ticks come with a finer copy of the instance.
     clock = Search(matched.instance, budget)
     found = itertools.chain(faults, find_violations(matched, present))

@@ -78,7 +78,9 @@ def quote(
     if release is not None:
         ticks = math.ceil(ticks_of_now(release, instance, day_first, "--release"))
         time = Fraction(ticks, instance.time_scale.ticks_per_unit)
-        instance = edited(instance, partial(with_release, order=str(instance.job_labels[job]), time=time))
+        instance = edited(
+            instance, partial(with_release, order=str(instance.job_labels[job]), time=time)
+        )
     return Quoting(instance, job, course, notes).quote(moves=moves)
 
 

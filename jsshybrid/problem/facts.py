@@ -284,7 +284,7 @@ def leftovers_of(schedule: Schedule) -> tuple[Leftover, ...]:
     return schedule.leftovers if isinstance(schedule, BegunSchedule) else ()
 
 
-def record_of(schedule: Schedule) -> Record:
+def record_of(schedule: object) -> Record:
     return schedule.record if isinstance(schedule, BegunSchedule) else Record()
 
 

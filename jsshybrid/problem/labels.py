@@ -12,8 +12,8 @@ Note = int | float | str | None
 
 #: The label of the place where operations run that have neither a machine nor a supplier.
 NOWHERE = ""
-#: A wait in working days passes on a machine of the order's own, whose label begins with this.
-WAITING_PLACE = "Waiting: "
+#: The place outside at which waits in working days pass, any number at once.
+WAITING_PLACE = "(waiting)"
 #: A step that stands for a wait is called one of these, and then like the step beside it.
 WAIT_BEFORE, WAIT_AFTER = "before ", "after "
 

@@ -92,8 +92,9 @@ class Record:
     #: By job, the pieces that it will deliver and those that were ordered, if those are more.
     short: Mapping[int, tuple[Fraction, Fraction]] = field(default_factory=dict)
 
-    def __bool__(self) -> bool:
-        return self.is_reported or bool(self.locks or self.remarks)
+    @property
+    def binds(self) -> bool:
+        return self.is_reported or bool(self.locks)
 
 
 def plain_number(number: Fraction | None) -> int | float | None:

@@ -42,10 +42,11 @@ class Calm(NamedTuple):
         price = min(price, _OF_THE_VALUE * value / drafter.instance.operation_count)
         return cls(drafter, 1 / price if price else 0, goal)
 
-    def cost(self, draft: Draft) -> tuple[float, Distance]:
-        distance = self.drafter.distance(draft)
-        total = distance.trouble + self.of_value * max(draft.value - self.goal, 0)
-        return round(total, 6), distance
+    def cost(self, draft: Draft, most: float = math.inf) -> tuple[float, Distance]:
+        """Above `most`, the details are left out."""
+        distance = self.drafter.rough_distance(draft)
+        total = round(distance.trouble + self.of_value * max(draft.value - self.goal, 0), 6)
+        return total, distance if total > most else self.drafter.with_details(draft, distance)
 
 
 class _Stage(NamedTuple):

@@ -91,6 +91,13 @@ class Drafter(ABC):
         return self.schedule(draft)
 
     def distance(self, draft: Draft) -> Distance:
+        return self.with_details(draft, self.rough_distance(draft))
+
+    def with_details(self, draft: Draft, distance: Distance) -> Distance:
+        """The last two figures, which may take long."""
+        return distance
+
+    def rough_distance(self, draft: Draft) -> Distance:
         has_place, plan = self.remainder.has_place, draft.plan
         stays = has_place & (plan.modes == self.remainder.old_modes)
         queue = self.queue(draft)
@@ -102,7 +109,7 @@ class Drafter(ABC):
         slips = completions_of(self.instance, plan.ends) - self.remainder.old_completions
         out_of_turn = len(turns) - longest_rise(turns, places.copy())
         return Distance(
-            transfers + out_of_turn + float(np.log2(1 + slips.clip(0) / self.unit).sum()),
+            round(transfers + out_of_turn + float(np.log2(1 + slips.clip(0) / self.unit).sum()), 6),
             transfers,
             int(np.abs(turns - places).sum()),
             int((stays & (plan.starts > self.remainder.old_starts)).sum()),

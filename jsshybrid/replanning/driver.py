@@ -46,7 +46,7 @@ _PROGRESS_SECONDS = 0.1
 #: Undoing gets so long even after Ctrl-C or the time limit. It is ample for a small plant.
 _GRACE_SECONDS = 0.2
 #: Its trials times the operations, if there is no time limit.
-_MAX_WORK = 10**7
+_MAX_WORK = 2 * 10**7
 
 
 class Replanning:

@@ -25,7 +25,7 @@ def still_binding(rows: Sequence[Leftover], past: BegunSchedule, now: int) -> li
         if row.resources and row.end > now:
             return True
         if not row.takes_machine:
-            return row.end > max(now, row.start) and not str(row.machine).startswith(WAITING_PLACE)
+            return row.end > max(now, row.start) and row.machine != WAITING_PLACE
         is_last = row.end == last_ends[row.machine_index]
         return row.end > now or bool(
             is_last and instance.changeovers.table_of[row.machine_index] >= 0

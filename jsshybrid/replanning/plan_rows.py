@@ -45,7 +45,7 @@ class PlanRows:
 
     def is_held(self, row: int) -> bool:
         """Whether a row is a wait, or one that an earlier replanning has carried over."""
-        return bool(marked_rows(self.table)[row]) or self.places[row].startswith(WAITING_PLACE)
+        return bool(marked_rows(self.table)[row]) or self.places[row] == WAITING_PLACE
 
     def put(self, operation: int, start: Rational, end: Rational | None, machine: int) -> None:
         """With `UNKNOWN`, it keeps its machine."""

@@ -113,7 +113,7 @@ def match_shown(entered: Entered, states_waits: bool, refinement: int = 1) -> Sc
 def with_leftovers(schedule: Schedule, entered: Entered, factor: int = 1) -> Schedule:
     """For a plan without facts. Its ticks are `factor` times as fine as those of `entered`."""
     table = entered.found.table
-    if not (table.has("leftover") or entered.record):
+    if not (table.has("leftover") or entered.record.binds or entered.record.remarks):
         return schedule
     is_marked = marked_rows(table)
     gone = _rows_that_left(

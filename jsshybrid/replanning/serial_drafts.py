@@ -21,7 +21,7 @@ from jsshybrid.search.serial.generator import Generator, SerialPlant
 
 
 class SerialDrafter(Drafter):
-    cost, is_final = 50, True
+    cost, is_final = 20, True
 
     def __init__(self, remainder: Remainder) -> None:
         super().__init__(remainder)
@@ -78,13 +78,11 @@ class SerialDrafter(Drafter):
         assert isinstance(draft.plan, Schedule)
         return draft.plan
 
-    def distance(self, draft: Draft) -> Distance:
+    def with_details(self, draft: Draft, distance: Distance) -> Distance:
         plan, remainder = self.schedule(draft), self.remainder
         is_early = remainder.has_place & (plan.starts < remainder.old_starts)
-        return (
-            super()
-            .distance(draft)
-            ._replace(reassignments=len(self._reassigned(plan)), advances=int(is_early.sum()))
+        return distance._replace(
+            reassignments=len(self._reassigned(plan)), advances=int(is_early.sum())
         )
 
     def is_reassigned(self, draft: Draft) -> Mask:
@@ -145,4 +143,8 @@ class SerialDrafter(Drafter):
         return wishes
 
     def _of(self, schedule: Schedule | None) -> Draft | None:
-        return None if schedule is None else self.adopted(schedule)
+        """The generator has just made it, and knows its ends, which would take longer to work out."""
+        if schedule is None:
+            return None
+        schedule.ends = self._generator.table.nodes["end"][: len(schedule.starts)].copy()
+        return self.adopted(schedule)

@@ -17,7 +17,7 @@ from jsshybrid.io.schedules.reported import Report
 from jsshybrid.io.tables.dates import DAY, is_whole_day, parse_date
 from jsshybrid.io.tables.labels import LabelIndex
 from jsshybrid.problem.instance import Instance
-from jsshybrid.problem.labels import WAIT_AFTER, WAIT_BEFORE, WAITING_PLACE
+from jsshybrid.problem.labels import WAITING_PLACE
 from jsshybrid.problem.progress import Feedback, Stage, Status, plain_number
 from jsshybrid.problem.timescale import exact, without_float_noise
 from jsshybrid.replanning.pieces import Pieces, quantity_of
@@ -67,10 +67,10 @@ class Stages:
     def is_wait(self) -> Mask:
         """The steps that are no work. Nobody reports on them, so they follow those before them."""
         instance = self._instance
-        is_place = [str(label).startswith(WAITING_PLACE) for label in instance.machine_labels]
-        is_wait: Mask = instance.modes.least(-instance.modes.durations) == 0
-        for own in np.flatnonzero(np.array(is_place)[instance.machines]).tolist():
-            is_wait[own] = str(instance.operation_label(own)).startswith((WAIT_AFTER, WAIT_BEFORE))
+        is_place = np.array([label == WAITING_PLACE for label in instance.machine_labels])
+        is_wait: Mask = is_place[instance.machines] | (
+            instance.modes.least(-instance.modes.durations) == 0
+        )
         return is_wait
 
     def _by_operation(

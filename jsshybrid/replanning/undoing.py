@@ -55,7 +55,7 @@ class Undoing:
         if (
             draft is not None
             and draft.value <= self._limit
-            and (cost := self._calm.cost(draft)) < self._cost
+            and (cost := self._calm.cost(draft, self._cost[0])) < self._cost
         ):
             self.best, self._cost = draft, cost
 

@@ -26,7 +26,7 @@ class Waits:
         self.afters = {
             row: step
             for row, machine in enumerate(machines)
-            if machine.startswith(WAITING_PLACE) and (step := self._named(row, WAIT_AFTER)) >= 0
+            if machine == WAITING_PLACE and (step := self._named(row, WAIT_AFTER)) >= 0
         }
 
     @cached_property

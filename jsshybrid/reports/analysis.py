@@ -43,7 +43,7 @@ def now_of(subject: Result | Schedule) -> int | None:
 def waiting_places(instance: Instance) -> list[int]:
     """The machines that are none, and so have no work list and no load."""
     labels = instance.machine_labels if instance.origin is not None else ()
-    return [index for index, label in enumerate(labels) if str(label).startswith(WAITING_PLACE)]
+    return [index for index, label in enumerate(labels) if label == WAITING_PLACE]
 
 
 def real_machines(instance: Instance) -> Mask:

@@ -213,6 +213,8 @@ def utilisation(schedule: Schedule) -> Utilisation:
     available = np.array([time.work_before([end])[0] for time in instance.working_times])
     # A load counts once.
     work, changeovers = schedule.durations * schedule.takes_machine, changeover_times(schedule)
+    early = np.flatnonzero(schedule.starts < 0)  # Time 0 is where the available time begins too.
+    work[early] = work[early].clip(max=work_before(schedule, early, schedule.ends[early].clip(0)))
     totals = [
         totals_by(schedule.machines, own, instance.machine_count) for own in (work, changeovers)
     ]

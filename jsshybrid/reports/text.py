@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from jsshybrid.errors import InputError
 from jsshybrid.problem import features as has
-from jsshybrid.problem.labels import NOWHERE, Label, named, printable
+from jsshybrid.problem.labels import NOWHERE, WAITING_PLACE, Label, named, printable
 from jsshybrid.problem.terms import terms_of
 from jsshybrid.problem.timescale import SECONDS_IN, TimeScale
 
@@ -105,6 +105,8 @@ def place_name(instance: "Instance", machine: int, *, begins_line: bool = False)
     label, case = instance.machine_labels[machine], str.capitalize if begins_line else str
     if label == NOWHERE and instance.is_outside[machine]:
         return case("no machine")
+    if label == WAITING_PLACE:
+        return case("waiting")
     return named(case("supplier" if instance.is_outside[machine] else "machine"), label)
 
 

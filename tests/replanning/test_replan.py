@@ -5,6 +5,7 @@ import threading
 import pytest
 
 import jsshybrid as jss
+from jsshybrid.replanning.calm import Calm
 from jsshybrid.replanning.driver import drafter_for
 from jsshybrid.replanning.mending import mend
 from jsshybrid.replanning.reading import read_old_plan
@@ -179,7 +180,7 @@ def test_undoing_leaves_only_the_differences_that_pay():
     found = jss.solve(drafter.instance, "dispatch", iterations=30, workers=1, seed=1)
     draft = drafter.adopted(found.schedule)
     for limit, share in ((draft.value, 0.8), (2**60, 0.01)):
-        undoing = Undoing(drafter, draft, None, limit)
+        undoing = Undoing(Calm(drafter, 0, 0), draft, None, limit)
         undoing.run(lambda: True)
         assert undoing.best.value <= limit
         assert drafter.distance(undoing.best).transfers < share * drafter.distance(draft).transfers

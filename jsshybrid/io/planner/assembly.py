@@ -102,7 +102,7 @@ class Reading:
         for time, ahead in self.timeline.clock.changes:
             yield from (abs(ahead), time if has_shifts else None)
         for changeovers in self.changeovers:
-            yield from changeovers.rules.values()
+            yield from changeovers.times
 
 
 class _Ticks(dict[Rational, int]):
@@ -248,7 +248,7 @@ def _machine_parts(reading: Reading, ticks: _Ticks) -> dict[str, Any]:
     family_number = {family: index for index, family in enumerate(families)}
     changeovers = reading.changeovers if families else []
     check_family_count(len(families), len(changeovers))
-    matrices = [(own.machines, own.matrix(families, ticks.__getitem__)) for own in changeovers]
+    matrices = [(own.machines, *own.table(families, ticks.__getitem__)) for own in changeovers]
     return {
         "machine_labels": [
             *typed(park.inside),
@@ -258,9 +258,9 @@ def _machine_parts(reading: Reading, ticks: _Ticks) -> dict[str, Any]:
         "family_labels": typed(families) or None,
         "families": [family_number.get(family) for family in reading.families] or None,
         "setups": [
-            SetupTable([number[machine] for machine in machines], times)
-            for machines, times in matrices
-            if times.any()
+            SetupTable([number[machine] for machine in machines], times, initial=initial)
+            for machines, times, initial in matrices
+            if times.any() or initial.any()
         ],
         "calendars": [
             hours.calendar(own, ticks.__getitem__) for hours, own in reading.calendars.items()

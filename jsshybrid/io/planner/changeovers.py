@@ -31,12 +31,31 @@ class Changeovers(NamedTuple):
     rules: Rules
     #: The machines that some row names, alone or in their group.
     named: set[str]
+    #: Where setups count as changeovers: each family's, and the family by which the rules know it.
+    setups: dict[str, Rational] | None = None
+    stated: dict[str, str] | None = None
 
-    def matrix(self, families: Sequence[str], ticks: Callable[[Rational], int]) -> IntArray:
+    @property
+    def times(self) -> list[Rational]:
+        return [*self.rules.values(), *(self.setups or {}).values()]
+
+    def table(
+        self, families: Sequence[str], ticks: Callable[[Rational], int]
+    ) -> tuple[IntArray, IntArray]:
+        """The times between these families, and those before a machine's first."""
+        setups = np.array([ticks((self.setups or {}).get(own, 0)) for own in families], np.int64)
+        if self.stated is None:
+            return self._matrix(families, ticks), setups
+        stated, places = np.unique([self.stated[own] for own in families], return_inverse=True)
+        times = self._matrix(stated.tolist(), ticks) * np.outer(stated != "", stated != "")
+        return times[np.ix_(places, places)] + setups * ~np.eye(len(setups), dtype=np.bool_), setups
+
+    def _matrix(self, families: Sequence[str], ticks: Callable[[Rational], int]) -> IntArray:
         """A row that names more families wins. Of `white to any` and `any to black`, the longer."""
         index = {family: number for number, family in enumerate(families)}
         leaving, entering = np.full((2, len(families)), -1)
         named = {}
+        index.pop("", None)
         for (before, after), time in self.rules.items():
             if before in index and after in index:
                 named[index[before], index[after]] = ticks(time)

@@ -72,7 +72,8 @@ class Demands:
         """An entry for each operation, or none at all."""
         if not self.of_rows and not self.of_machines:
             return []
-        changing = {name for own in changeovers if any(own.rules.values()) for name in own.machines}
+        changing = {name for own in changeovers if any(own.times) for name in own.machines}
+        shared = {name for own in changeovers if own.setups for name in own.machines}
         self._check_setups(has_changeovers=bool(changing))
         setups = [parts.setup if parts.total > 0 else None for parts in durations.parts]
         options = list(
@@ -87,7 +88,11 @@ class Demands:
         for option in dict.fromkeys(options):
             row, machine, setup = option
             name = self.park.machines[machine]
-            own = [] if setup is None else self._calls(row, name, setup, name in changing)
+            own = (
+                []
+                if setup is None
+                else self._calls(row, name, setup, name in changing, name in shared)
+            )
             if (cause := self._shortage(own)) and cause not in reported:
                 reported.add(cause)
                 self.rows.table.ask(row, cause)
@@ -102,7 +107,9 @@ class Demands:
         known = {key: self._across({own[1]: calls[own] for own in key}) for key in set(keys)}
         return [known[key] for key in keys]
 
-    def _calls(self, row: int, machine: str, setup: Rational, has_changeovers: bool) -> list[Call]:
+    def _calls(
+        self, row: int, machine: str, setup: Rational, has_changeovers: bool, shares_setups: bool
+    ) -> list[Call]:
         own = self.of_rows[row] if self.of_rows else Wishes()
         usual = self.of_machines.get(machine, Wishes())
         if own.heads == 0:
@@ -124,11 +131,12 @@ class Demands:
             for setter in setters
             if sum(wish.amount for wish in people if wish.serves(setter)) < setter.amount
         ]
+        changers = [*beside, *people] if shares_setups else setters
         return sorted(
             [
                 *map(Call, (*people, *_united(own.tools))),
                 *(Call(setter, first=setup) for setter in beside if setup),
-                *(Call(setter, changeover=True) for setter in setters if has_changeovers),
+                *(Call(setter, changeover=True) for setter in changers if has_changeovers),
             ]
         )
 

@@ -25,6 +25,7 @@ from jsshybrid.io.planner.orders import Book
 from jsshybrid.io.planner.originals import Originals
 from jsshybrid.io.planner.overlaps import read_sent
 from jsshybrid.io.planner.progress import has_progress, read_progress
+from jsshybrid.io.planner.repeats import Shared, with_setups_shared
 from jsshybrid.io.planner.resource_rows import ask_about_alternatives, with_resources_sorted
 from jsshybrid.io.planner.rotas import Rotas, read_rotas
 from jsshybrid.io.planner.routings import is_by_product
@@ -127,6 +128,9 @@ def _read(
         families = changeovers.with_blanks_settled(
             families, rules, table, steps, is_work, park.machines
         )
+    if inquiry.setting("repeat setup") == "skip":
+        given = Shared(durations, families, rules if any(families) else [])
+        durations, families, rules = with_setups_shared(given, book, steps, park)
     return Reading(
         timeline=timeline,
         is_clock=work.is_clock,

@@ -28,7 +28,7 @@ class Wait(NamedTuple):
 
 
 class _Added(NamedTuple):
-    """A step beside an operation. With `work` it passes in the order's own waiting place."""
+    """A step beside an operation. With `work` it passes at the waiting place."""
 
     operation: int
     is_before: bool
@@ -144,12 +144,8 @@ def _with_steps(
     def moved(pairs: IntArray) -> IntArray:
         return np.column_stack((place[exits[pairs[:, 0]]], place[entries[pairs[:, 1]]]))
 
-    waiting_jobs = dict.fromkeys(int(instance.jobs[step.operation]) for step in added if step.work)
-    places = {job: instance.machine_count + number for number, job in enumerate(waiting_jobs)}
-    machines = [
-        places[instance.jobs[s.operation]] if s.work else instance.machines[s.operation]
-        for s in added
-    ]
+    places = [instance.machine_count] * any(step.work for step in added)
+    machines = [places[0] if s.work else instance.machines[s.operation] for s in added]
     counts = np.append(instance.modes.counts, np.ones(len(added), np.int64))
     options = ranges_of(offsets_of(counts)[order], counts[order])
     labels: list[Label] = [instance.operation_label(operation) for operation in range(count)]
@@ -169,9 +165,7 @@ def _with_steps(
 
     needs = extended(instance.needs, [()] * len(added)) if instance.needs else ()
     calendars = (
-        [days.calendar(places.values(), ticks)]
-        if days and places and (days.period or days.downtime)
-        else []
+        [days.calendar(places, ticks)] if days and places and (days.period or days.downtime) else []
     )
     return instance.replace(
         job_lengths=instance.job_lengths
@@ -186,10 +180,9 @@ def _with_steps(
         links=np.concatenate((moved(instance.links), direct(instance.links))),
         needs=needs,
         takes=np.column_stack((place[instance.takes[:, 0]], instance.takes[:, 1:])),
-        machine_labels=[
-            *instance.machine_labels,
-            *(f"{WAITING_PLACE}{instance.job_labels[job]}" for job in places),
-        ],
+        machine_labels=[*instance.machine_labels, *[WAITING_PLACE] * len(places)],
+        outside=[*instance.outside, *places],
+        load_capacities=[*instance.load_capacities, *[0] * len(places)],
         operation_labels=extended(labels, [step.name for step in added]),
         operation_notes={
             head: extended(own, [None] * len(added))

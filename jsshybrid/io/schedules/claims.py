@@ -13,6 +13,7 @@ from jsshybrid.errors import InputError
 from jsshybrid.io.schedules.matching import marked_rows
 from jsshybrid.io.schedules.sources import Rows
 from jsshybrid.io.tables.table import Table
+from jsshybrid.problem.facts import record_of
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.fingerprints import fingerprint, without_idle_fields
 from jsshybrid.problem.instance import Instance
@@ -63,7 +64,9 @@ def _truths(rows: Rows, schedule: Schedule, instance: Instance, objective: Any) 
         is_ours = listed is None or math.isclose(listed, schedule.makespan)
         is_ours &= len(rows.table) >= instance.operation_count
         if rows.head.get("fingerprint") is not None:
-            is_ours = is_made_for(rows.head, instance.with_objective(objective))
+            # Progress makes an instance of its own, with the pieces that are really there.
+            own = schedule.instance if record_of(schedule).is_reported else instance
+            is_ours = is_made_for(rows.head, own.with_objective(objective))
         if is_ours:
             judged = schedule.instance.with_objective(objective)
             return {"makespan": schedule.makespan, "value": schedule.on(judged).value}
