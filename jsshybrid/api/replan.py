@@ -26,7 +26,7 @@ def replan(
     plan: "ScheduleSource | None",
     now: "Moment",
     *,
-    progress: Iterable[Feedback] = (),
+    progress: Iterable[Feedback] | None = None,
     locks: Iterable[Lock] = (),
     freeze: "Span | None" = None,
     calm: float = DEFAULT_CALM,

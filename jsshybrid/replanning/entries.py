@@ -123,12 +123,12 @@ def as_of_now(
     found: Settled,
     now: Fraction,
     day_first: bool | None,
-    progress: Sequence[Feedback],
+    progress: Sequence[Feedback] | None,
     locks: Sequence[Lock],
 ) -> Entered:
     """For a replanning."""
     sheets = [rows, *rows.typed]
-    is_reported = bool(plant.progress or progress) or any(reports_progress(s.table) for s in sheets)
+    is_reported = bool(plant.progress) or progress is not None or any(reports_progress(s.table) for s in sheets)
     operations = find_operations(found.table, plant)[0].tolist()
     kinds = _locks(sheets, plant)
     moved = {
@@ -144,7 +144,7 @@ def as_of_now(
             _located(plant.progress, plant, found),
             [own for sheet in rows.typed for own in reports_in(sheet.table, plant, day_first)],
             list(_edits_of_the_past(found, operations, plant, now)),
-            _located(progress, plant, found),
+            _located(progress or (), plant, found),
         ]
         stages = Stages(plant, sources, now, day_first, overrules=True)
         entered, plan = _with_history(

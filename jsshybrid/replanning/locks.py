@@ -44,9 +44,7 @@ class Turns:
         past, is_here = self._old.schedule, self._on_machine_of(own)
         since = past.starts.min() - 1 if previous is None else past.starts[previous]
         is_ahead = is_here & (past.starts < past.starts[own])
-        if (
-            not past.is_in_load[own] and previous is not None
-        ):  # Two rows may have been given one time.
+        if previous is not None:  # They may have one time.
             is_ahead[previous] = True
         followers = self._reached(own, self._later)
         for other in np.flatnonzero(is_ahead & (past.starts >= since)).tolist():
@@ -56,7 +54,7 @@ class Turns:
                 raise self._conflict(other, own)
         if previous is not None:
             leaders = self._reached(previous, self._earlier)
-            for other in np.flatnonzero(is_ahead & (past.starts > since)).tolist():
+            for other in np.flatnonzero(is_ahead & (past.starts >= since)).tolist():
                 if other not in leaders:
                     self._add(previous, other)
 
@@ -64,7 +62,7 @@ class Turns:
         """`own` is the last that is locked on its machine."""
         modes, past = self._instance.modes, self._old.schedule
         is_here, leaders = self._on_machine_of(own), self._reached(own, self._earlier)
-        is_settled = is_here & (past.starts < past.starts[own] + past.is_in_load[own])
+        is_settled = is_here & (past.starts < past.starts[own])
         counts = np.bincount(modes.operations[self.is_kept], minlength=len(is_here))
         rivals = self.is_kept & (modes.machines == past.machines[own]) & (modes.durations > 0)
         for mode in np.flatnonzero(rivals).tolist():

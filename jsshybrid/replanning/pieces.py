@@ -61,6 +61,8 @@ class Workload:
             key=lambda own: (plant.modes.machines[own] != machine, plant.modes.durations[own]),
         )
         timing, left = self._timing(mode), pieces.count - pieces.made
+        if not timing.run or plant.load_capacities[plant.modes.machines[mode]]:
+            return None  # All its pieces take their time together.
         run = timing.run_for(left, pieces.quantity if timing.follows_pieces else pieces.count)
         return self._in_ticks(run + timing.total - timing.run - timing.setup, mode)
 

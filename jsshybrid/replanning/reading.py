@@ -58,15 +58,13 @@ def read_old_plan(
     freeze: Span | None,
     day_first: bool | None,
     objective: str | None = None,
-    progress: Iterable[Feedback] = (),
+    progress: Iterable[Feedback] | None = None,
     locks: Iterable[Lock] = (),
 ) -> OldPlan:
     """Its instance has the plan's objective, unless one is given, and the reader's notices."""
     ticks, frozen = ticks_of_now(now, instance, day_first), ticks_of_freeze(freeze, instance)
-    progress, locks = (
-        checked_parts(progress, Feedback, "progress"),
-        checked_parts(locks, Lock, "locks"),
-    )
+    progress = None if progress is None else checked_parts(progress, Feedback, "progress")
+    locks = checked_parts(locks, Lock, "locks")
     source = no_rows() if source is None else source
     with blaming(name_of(source)), keeping() as notices:
         rows = load_rows(source)

@@ -26,7 +26,7 @@ _Step = tuple[str, str]
 
 
 def has_progress(tables: Tables) -> bool:
-    return len(tables.get("progress", ())) > 0 or any(map(tables[OPERATIONS].has, PROGRESS_ROLES))
+    return "progress" in tables or any(map(tables[OPERATIONS].has, PROGRESS_ROLES))
 
 
 def read_feedback(
@@ -91,11 +91,12 @@ def read_progress(tables: Tables, book: Book, park: Park, timeline: Timeline) ->
     """What a plant's tables report. The table of progress comes last, as it is the newer."""
     if not has_progress(tables):
         return []
-    own = tables.get("progress")
-    return [
-        *_beside_operations(book, timeline),
-        *(_of_table(own, book, park, timeline) if own is not None and len(own) else ()),
-    ]
+    found, own = _beside_operations(book, timeline), tables.get("progress")
+    if own is not None and len(own):
+        found += _of_table(own, book, park, timeline)
+    first = book.routes[book.orders[0].routing].rows[0]
+    # A table without rows says that nothing has begun.
+    return found or [Feedback(book.orders[0].name, (book.rows.steps or {first: 0})[first], "planned")]
 
 
 def _beside_operations(book: Book, timeline: Timeline) -> list[Feedback]:

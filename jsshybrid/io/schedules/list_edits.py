@@ -11,6 +11,7 @@ from jsshybrid.io.schedules.moments import ticks_of_moment
 from jsshybrid.io.schedules.sources import Rows
 from jsshybrid.io.schedules.work_lists import Entry, is_same
 from jsshybrid.io.tables.dates import is_date, time_of_day
+from jsshybrid.io.tables.grid import Unreadable
 from jsshybrid.io.tables.labels import LabelIndex
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.tables.times import Rational
@@ -96,6 +97,10 @@ def _conflict(table: Table, row: int, entry: Entry) -> InputError:
 
 def _ticks(cell: object, was: Rational, instance: Instance, day_first: bool | None) -> Fraction:
     """A time of day alone stays on the day that the row had."""
+    if isinstance(cell, Unreadable):
+        if not isinstance(cell.value, dt.time):
+            raise InputError(f"the cell {cell.reason}")
+        cell = cell.value
     if instance.origin is None:
         cell = (
             dt.datetime.combine(dt.date.min, cell) - dt.datetime.min

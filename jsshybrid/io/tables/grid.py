@@ -42,6 +42,8 @@ class Unreadable:
     """A cell that is an error only if its column is used."""
 
     reason: str
+    #: What it holds, where only its format is in doubt.
+    value: object = None
 
 
 class Percentage(float):

@@ -103,9 +103,8 @@ def _clock_time_or_date(cell: Any) -> object:
             is_bare = "h" not in shown and not value.seconds
             return cell.value.date() if is_bare else cell.value
     if re.search("[ym]", _MINUTES.sub("", shown)) or ("d" in shown and "h" not in shown):
-        return Unreadable(
-            f"is shown as a date ({cell.number_format}); format the cell as a number, or as h:mm"
-        )
+        advice = "format the cell as a number, or as h:mm"
+        return Unreadable(f"is shown as a date ({cell.number_format}); {advice}", value)
     return value
 
 
