@@ -26,10 +26,11 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (
-    *(solve, quote, what_if, compare, verify, bound, bench, plot, erp, template),
+    *(solve, quote, compare, verify, bound, bench, plot, erp, template),
     *(convert, generate, export, instances, methods),
 ):
     app.command()(with_reading(command))
+app.command("what-if")(with_reading(what_if))
 app.command("compile")(compile_kernels)
 
 

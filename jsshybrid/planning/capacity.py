@@ -17,12 +17,12 @@ from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError, within
 from jsshybrid.io.planner import intervals
 from jsshybrid.io.planner.names import Names
-from jsshybrid.io.planner.originals import edited
 from jsshybrid.io.planner.weekdays import WEEK, read_days, time_of_day
 from jsshybrid.io.schedules.moments import Moment, ticks_of_now
 from jsshybrid.io.schedules.refinement import refined
 from jsshybrid.io.tables.alternatives import known_parts
 from jsshybrid.io.tables.dates import DAY, since_midnight
+from jsshybrid.planning.edits import edited
 from jsshybrid.problem.calendars import Calendar, merged
 from jsshybrid.problem.changeovers import SetupTable
 from jsshybrid.problem.instance import Instance, require_instance

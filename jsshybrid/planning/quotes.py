@@ -9,13 +9,13 @@ from functools import partial
 
 from jsshybrid.engine.budget import Budget
 from jsshybrid.errors import InputError
-from jsshybrid.io.planner.enquiries import Enquiry, with_order
 from jsshybrid.io.planner.names import Names
-from jsshybrid.io.planner.originals import edited
 from jsshybrid.io.schedules.moments import Moment, Span, ticks_of_now
 from jsshybrid.io.schedules.sources import Rows, ScheduleSource
 from jsshybrid.io.tables.labels import LabelIndex
 from jsshybrid.planning.course import Course
+from jsshybrid.planning.edits import edited
+from jsshybrid.planning.enquiries import Enquiry, with_order
 from jsshybrid.planning.offers import Quote
 from jsshybrid.planning.quoting import Quoting, with_release
 from jsshybrid.problem.instance import Instance, require_instance
@@ -78,7 +78,9 @@ def quote(
     if release is not None:
         ticks = math.ceil(ticks_of_now(release, instance, day_first, "--release"))
         time = Fraction(ticks, instance.time_scale.ticks_per_unit)
-        instance = edited(instance, partial(with_release, order=str(instance.job_labels[job]), time=time))
+        instance = edited(
+            instance, partial(with_release, order=str(instance.job_labels[job]), time=time)
+        )
     return Quoting(instance, job, course, notes).quote(moves=moves)
 
 

@@ -13,10 +13,10 @@ import numpy as np
 
 from jsshybrid.arrays import Mask
 from jsshybrid.errors import InputError, NoScheduleError
-from jsshybrid.io.planner.originals import edited
 from jsshybrid.io.schedules.sources import Rows, load_rows
 from jsshybrid.notices import keeping
 from jsshybrid.planning.course import Course
+from jsshybrid.planning.edits import edited
 from jsshybrid.planning.insertion import Insertion, changed
 from jsshybrid.planning.offers import Delay, Offer, Quote
 from jsshybrid.planning.overtaking import Overtaking

@@ -15,7 +15,7 @@ from jsshybrid.io.planner.assembly import Reading
 from jsshybrid.io.planner.kinds import OPERATIONS
 from jsshybrid.io.planner.names import Names
 from jsshybrid.io.planner.orders import Book
-from jsshybrid.io.planner.originals import Originals, edited
+from jsshybrid.io.planner.originals import Originals
 from jsshybrid.io.planner.reading import read_plant
 from jsshybrid.io.tables.alternatives import known_parts
 from jsshybrid.io.tables.durations import read_quantities
@@ -23,6 +23,7 @@ from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.tables.table import NOTE, Table, filled_down
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.notices import keeping
+from jsshybrid.planning.edits import describe, edited
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import counted
 from jsshybrid.problem.progress import plain_number
@@ -51,7 +52,7 @@ class Enquiry(NamedTuple):
 def with_order(instance: Instance, enquiry: Enquiry) -> tuple[Instance, list[str]]:
     """The plant, and what was assumed about the order."""
     originals = instance.originals
-    if originals is None or not originals.describe(instance):
+    if originals is None or not describe(originals, instance):
         cause = "is not as jsshybrid.read returned it" if originals else "has no tables"
         advice = "add the order to it, and name that with --order alone"
         raise InputError(f"this plant {cause}, so no routing is known for a product; {advice}")
