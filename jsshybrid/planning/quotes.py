@@ -9,13 +9,13 @@ from functools import partial
 
 from jsshybrid.engine.budget import Budget
 from jsshybrid.errors import InputError
-from jsshybrid.io.planner.enquiries import Enquiry, with_order
 from jsshybrid.io.planner.names import Names
-from jsshybrid.io.planner.originals import edited
 from jsshybrid.io.schedules.moments import Moment, Span, ticks_of_now
 from jsshybrid.io.schedules.sources import Rows, ScheduleSource
 from jsshybrid.io.tables.labels import LabelIndex
 from jsshybrid.planning.course import Course
+from jsshybrid.planning.edits import edited
+from jsshybrid.planning.enquiries import Enquiry, with_order
 from jsshybrid.planning.offers import Quote
 from jsshybrid.planning.quoting import Quoting, with_release
 from jsshybrid.problem.instance import Instance, require_instance
