@@ -104,6 +104,13 @@ class BegunSchedule(Schedule):
         )
         self.durations = routed.durations.copy()
         self.durations[self.deviates] = self._work_shown(np.flatnonzero(self.deviates))
+        if self.record.is_reported and Instance.send_ahead.is_set(instance):
+            # Its end is where its rest says, so the pieces that go ahead leave as long before that.
+            unsent = instance.modes.durations[self.modes] - instance.sent_work[self.modes]
+            work = (self.durations - unsent).clip(0)  # None is counted before time 0.
+            handovers = self.times_after(work).clip(work, self.ends)
+            is_sending = self.deviates & (unsent > 0) & (self.ends > now)
+            self.handovers = np.where(is_sending, handovers + instance.lags, self.handovers)
 
     def on(self, instance: Instance) -> "BegunSchedule":
         return self.replace(instance=instance)

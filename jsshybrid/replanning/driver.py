@@ -33,7 +33,7 @@ from jsshybrid.replanning.obstacles import refuse_evident_obstacles, with_advice
 from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.replanning.regular_drafts import RegularDrafter
 from jsshybrid.replanning.relief import relieved
-from jsshybrid.replanning.remainder import Remainder
+from jsshybrid.replanning.remainder import Remainder, bounds_of_a_looser_plan
 from jsshybrid.replanning.undoing import Undoing
 from jsshybrid.result import SOURCE_KEY, Milestone, Result, ValueMilestone
 
@@ -74,6 +74,8 @@ class Replanning:
             tell(f"{note}.")
         refuse_evident_obstacles(old)
         self._remainder = Remainder(old)
+        #: On the makespan and the value, where the search's own would not hold.
+        self._bounds = None if self._remainder.is_exact else bounds_of_a_looser_plan(old)
 
     def run(self, solver: Callable[..., Result], target: Time | None, calm: float = 0) -> Result:
         """`solver` is like `solve`. It is given start, target, time limit and `on_progress`.
@@ -203,9 +205,9 @@ class Replanning:
             rest,
             schedule=schedule,
             changes=changes_between(self._old, schedule, self._notes),
-            lower_bound=rest.lower_bound * self._remainder.is_exact,
+            lower_bound=self._lower_bound(rest.lower_bound),
             history=tuple(
-                step._replace(lower_bound=step.lower_bound * self._remainder.is_exact)
+                step._replace(lower_bound=self._lower_bound(step.lower_bound))
                 for step in rest.history
             ),
             objective_bound=self._standing(0, rest.objective_bound)[1],
@@ -224,7 +226,10 @@ class Replanning:
                 scale.to_units(max(round(scale.to_ticks(exact(own) + remainder.offset)), 0))
                 for own in (value, bound)
             )
-        return value, bound if remainder.is_exact else 0
+        return value, bound if self._bounds is None else self._bounds[1]
+
+    def _lower_bound(self, bound: float) -> int | float:
+        return bound if self._bounds is None else self._bounds[0]
 
     def _report(self, progress: Progress) -> None:
         self._next_progress = time.perf_counter() + _PROGRESS_SECONDS
@@ -233,7 +238,7 @@ class Replanning:
             whole = replace(
                 progress,
                 objective=objective,
-                lower_bound=progress.lower_bound * self._remainder.is_exact,
+                lower_bound=self._lower_bound(progress.lower_bound),
                 standing=progress.standing and self._standing(*progress.standing),
                 result=lambda: self._whole(snapshot()),
             )

@@ -128,7 +128,11 @@ def as_of_now(
 ) -> Entered:
     """For a replanning."""
     sheets = [rows, *rows.typed]
-    is_reported = bool(plant.progress) or progress is not None or any(reports_progress(s.table) for s in sheets)
+    is_reported = (
+        bool(plant.progress)
+        or progress is not None
+        or any(reports_progress(s.table) for s in sheets)
+    )
     operations = find_operations(found.table, plant)[0].tolist()
     kinds = _locks(sheets, plant)
     moved = {
@@ -292,6 +296,10 @@ def _with_locks(
     entered: Entered, plan: PlanRows, locks: Sequence[Lock], day_first: bool | None
 ) -> Entered:
     instance, kinds = plan.instance, dict(entered.record.locks)
+    stages, now = entered.record.stages, entered.now or 0
+    begun = {own for own, stage in stages.items() if stage.status != "interrupted"}
+    if not entered.record.is_reported:
+        begun = {own for own, row in plan.row_of.items() if plan.starts[row] < now}
     for (operation, _), lock in zip(_located(locks, instance, entered.found), locks, strict=True):
         with within(f"the lock of {instance.describe(operation)}"):
             start, machine = plan.start_of(operation), UNKNOWN
@@ -301,15 +309,14 @@ def _with_locks(
                     raise InputError(names.unknown(str(lock.machine)))
             if lock.start is not None:
                 start = ticks_of_moment(lock.start, instance, day_first)
-                if start < (entered.now or 0):
+                if start < now:
                     raise InputError("its start lies before now; report the past as progress")
             elif start is None and lock.kind in ("time", "sequence"):
                 raise InputError("the plan has no row for it, so give its start")
             if lock.start is not None or machine != UNKNOWN:
-                is_known = entered.has_begun is not None and operation in plan.row_of
-                if is_known and entered.has_begun[plan.row_of[operation] :][:1].any():  # type: ignore[index]
+                if operation in begun:
                     raise InputError("it has begun, and cannot be moved")
-                plan.put(operation, (entered.now or 0) if start is None else start, None, machine)
+                plan.put(operation, now if start is None else start, None, machine)
         kinds.pop(operation, None)
         kinds |= {} if lock.kind is None else {operation: lock.kind}
     return entered._replace(record=replace(entered.record, locks=kinds))

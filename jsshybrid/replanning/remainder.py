@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from operator import attrgetter
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from jsshybrid.arrays import IntArray, Mask, offsets_of, ranges_of
 from jsshybrid.errors import NoScheduleError
+from jsshybrid.models.bounds.quick import quick_bounds
 from jsshybrid.problem.calendars import FOREVER
 from jsshybrid.problem.columns import NO_DUE_DATE, NO_LIMIT
 from jsshybrid.problem.facts import BegunSchedule
@@ -332,3 +334,20 @@ class Remainder:
             skipped[after] |= skipped[before] if is_fact[before] else {before}
         bridges = [(one, to) for to, own in skipped.items() if not is_fact[to] for one in own]
         return np.array(bridges, np.int64).reshape(-1, 2)
+
+
+def bounds_of_a_looser_plan(old: OldPlan) -> tuple[int | float, int | float]:
+    """On the makespan and the value, without the rules that can make a remainder too narrow."""
+    past, whole = old.schedule, old.instance
+    setups = () if CHANGEOVER_TIME in whole.features else whole.setups
+    locks = past.record.locks.items()
+    record = replace(
+        past.record, locks={own: "time" if kind == "time" else "machine" for own, kind in locks}
+    )
+    looser = past.replace(instance=whole.replace(blocking=None, setups=setups), record=record)
+    remainder = Remainder(replace(old, schedule=looser))
+    on_makespan, on_value = quick_bounds(remainder.instance)
+    offset = round(whole.value_scale.to_ticks(remainder.offset))
+    return whole.time_scale.to_units(on_makespan), whole.value_scale.to_units(
+        max(on_value + offset, 0)
+    )

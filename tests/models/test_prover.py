@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from jsshybrid.models.prover.problem import Problem
 
 import jsshybrid as jss
 from jsshybrid.engine.methods import find_method
@@ -16,7 +17,6 @@ from jsshybrid.kernels.prover.network import MAX_SEATS
 from jsshybrid.kernels.prover.propagation import propagate
 from jsshybrid.models import solve_one_machine
 from jsshybrid.models.prover import prover as module
-from jsshybrid.models.prover.problem import Problem
 from jsshybrid.models.prover.prover import Prover, Verdict
 from tests.kernels.compiled import compiled
 from tests.shops import brute_force, shops

@@ -1,4 +1,4 @@
-"""Whatever a planner adds to a plan, or changes in it, counts, is refused, or is named."""
+"""Whatever a planner adds to a plan, or changes in it, counts, is kept, is refused, or is named."""
 
 import datetime as dt
 import json
@@ -8,14 +8,11 @@ import openpyxl
 import pytest
 
 import jsshybrid as jss
-from tests.replanning.joinery import edited, joinery, rows_of
+from tests.replanning.joinery import ORDERS, edited, joinery, rows_of
 
-PROGRESS = [
-    *("Status", "Actual end", "ActualStart", "% complete", "Remaining (h)", "Done?", "Scrap"),
-    *("Ist-Ende", "Rückmeldung", "Estado", "Fin réelle", "Durum", "Статус", "实际结束", "進捗"),
-]
-LOCKS = ["Locked", "Frozen", "Fixiert", "Verrouillé", "Bloqueado", "锁定"]
-UNKNOWN = ["Priority", "New machine", "Customer due date", "Qty", "Overtime", "Finish date", "xyz"]
+PROGRESS = ["% complete", "Remaining qty", "Rückmeldung", "Статус", "進捗"]
+LOCKS = ["Gesperrt", "Bloqueado"]
+UNKNOWN = ["Priority", "New machine", "Customer due date", "Qty", "Overtime", "Finish date"]
 HARMLESS = ["Remark", "Note: status", "Customer name", "Part description", "Kunde", "备注"]
 
 
@@ -30,10 +27,12 @@ def with_column(plan, kind, header):
         document["operations"][4][header] = "x"
         path.write_text(json.dumps(document))
     elif kind == "csv":
-        plan.to_dataframe().assign(**{header: ["x"] + [""] * 8}).to_csv(path, index=False)
+        plan.to_dataframe().assign(**{header: [""] * 4 + ["x"] + [""] * 4}).to_csv(
+            path, index=False
+        )
     else:
         book = openpyxl.load_workbook(path)
-        book.active["H1"], book.active["H4"] = header, "x"
+        book.active["P1"], book.active["P6"] = header, "x"
         book.save(path)
     return path
 
@@ -41,8 +40,8 @@ def with_column(plan, kind, header):
 @pytest.mark.parametrize(
     ("header", "words"),
     [
-        *((header, "reports progress") for header in PROGRESS),
-        *((header, "locks rows") for header in LOCKS),
+        *((header, "may report progress") for header in PROGRESS),
+        *((header, "may lock rows") for header in LOCKS),
         *((header, f"call it 'Note: {header}'") for header in UNKNOWN),
     ],
 )
@@ -53,24 +52,29 @@ def test_a_column_that_could_change_the_plan_is_refused(plan, header, words):
     assert words in str(caught.value)
 
 
-@pytest.mark.parametrize("header", HARMLESS)
-def test_a_harmless_column_is_named_in_the_result(plan, header):
+@pytest.mark.parametrize("header", [*HARMLESS, "Crate", 'odd "{0}"'])
+def test_a_column_of_ones_own_stays_with_its_rows_from_plan_to_plan(plan, header):
     result = replan(with_column(plan, "csv", header))
     assert rows_of(result) == rows_of(plan)
-    (notice,) = result.instance.notices
-    assert notice.startswith(f"plan.csv: the column {header!r} was not read")
+    assert len(result.notices) == (header not in HARMLESS)
+    for kind in ("json", "xlsx", "csv"):
+        jss.save(result, f"new.{kind}")
+        result = replan(f"new.{kind}", today=joinery(ORDERS[::-1]))
+        rows = result.schedule.to_rows()
+        kept = {(row["job"], row["operation"]): row[header] for row in rows if row[header]}
+        assert kept == {("Bench", "020"): "x"}
 
 
 @pytest.mark.parametrize("kind", ["json", "csv", "xlsx"])
 def test_each_command_refuses_what_it_would_ignore(cli, plan, kind):
     jss.write(joinery(), "plant.json")
     solve = f"solve plant.json -m dispatch --iterations 0 -q --start plan.{kind}"
-    path = with_column(plan, kind, "Locked")
-    assert cli(f"{solve} --now 9").refuses("'Locked'", "--freeze")
-    assert cli(solve).refuses("'Locked'")
+    path = with_column(plan, kind, "Gesperrt")
+    assert cli(f"{solve} --now 9").refuses("'Gesperrt'", "under locked")
+    assert cli(solve).refuses("'Gesperrt'")
     for line in (f"verify plant.json {path}", f"plot plant.json {path} -o plan.html"):
         outcome = cli(line)
-        assert (outcome.code, "'Locked' was not read" in outcome.err) == (0, True)
+        assert (outcome.code, "'Gesperrt' was not read" in outcome.err) == (0, True)
     page = Path("plan.html").read_text("utf-8")
     assert ("was not read" in page, str(path.parent) in page) == (True, False)
     path.unlink()
@@ -80,15 +84,15 @@ def test_each_command_refuses_what_it_would_ignore(cli, plan, kind):
 
 
 def test_all_columns_are_named_at_once(plan):
-    with pytest.raises(jss.InputError, match=r"(?s)'Status'.*'Shift'.*without a header"):
-        replan(plan.to_dataframe().assign(Status="x", Shift=1, **{"": "x"}))
+    with pytest.raises(jss.InputError, match=r"(?s)'Hold'.*'Shift'.*without a header"):
+        replan(plan.to_dataframe().assign(Hold="x", Shift=1, **{"": "x"}))
 
 
 def test_columns_that_say_nothing_new_pass(plan):
     rows = plan.to_dataframe().assign(Status="", duration=plan.ends - plan.starts, Alloy="x")
     rows.to_csv("plan.csv")
     today = joinery().replace(job_notes={"alloy": "xxx"})
-    assert len(replan("plan.csv", today=today).instance.notices) == 2
+    assert len(replan("plan.csv", today=today).instance.notices) == 1
     rows.loc[8, "duration"] = 5
     with pytest.raises(jss.InputError, match="'duration' is not read"):
         replan(rows, today=today)
@@ -116,7 +120,7 @@ def book(plan):
 
 
 def cell(sheet, order, header):
-    top = next(row for row in sheet.iter_rows() if "Order" in [own.value for own in row])
+    top = next(row for row in sheet.iter_rows() if {"Order", "job"} & {own.value for own in row})
     column = next(own.column for own in top if str(own.value).startswith(header))
     row = next(row for row in sheet.iter_rows() if order in [own.value for own in row])
     return row[column - 1]
@@ -125,10 +129,7 @@ def cell(sheet, order, header):
 @pytest.mark.parametrize(
     ("sheet", "header", "value", "words"),
     [
-        ("Saw", "To", dt.datetime(2027, 1, 4, 11), "could be meant"),
         ("Saw", "Work", dt.timedelta(hours=3), "could be meant"),
-        ("Saw", "Order", "Stool", "could be meant"),
-        ("Saw", "Done", "x", "reports progress"),
         ("Orders", "Promised", dt.datetime(2027, 2, 1), "could be meant"),
     ],
 )
@@ -147,7 +148,7 @@ def test_remarks_and_sheets_of_ones_own_are_named(book):
     assert len(replan("plan.xlsx").instance.notices) == 3
     book["Phones"].title = "Progress"
     book.save("plan.xlsx")
-    with pytest.raises(jss.InputError, match="the sheet 'Progress' reports progress"):
+    with pytest.raises(jss.InputError, match="the sheet 'Progress' may report progress"):
         replan("plan.xlsx")
 
 
@@ -168,8 +169,7 @@ def test_a_workbook_without_checksums_still_shows_its_ticks(book):
     assert replan("plan.xlsx").instance.notices == ()
     cell(book["Saw"], "Bench", "Done").value = "x"
     book.save("plan.xlsx")
-    with pytest.raises(jss.InputError, match="'Done' of the sheet 'Saw'"):
-        replan("plan.xlsx")
+    assert replan("plan.xlsx").schedule.to_rows()[3]["status"] == "done"
 
 
 def test_an_edited_objective_counts_or_is_refused(plan):

@@ -96,7 +96,9 @@ def read_progress(tables: Tables, book: Book, park: Park, timeline: Timeline) ->
         found += _of_table(own, book, park, timeline)
     first = book.routes[book.orders[0].routing].rows[0]
     # A table without rows says that nothing has begun.
-    return found or [Feedback(book.orders[0].name, (book.rows.steps or {first: 0})[first], "planned")]
+    return found or [
+        Feedback(book.orders[0].name, (book.rows.steps or {first: 0})[first], "planned")
+    ]
 
 
 def _beside_operations(book: Book, timeline: Timeline) -> list[Feedback]:

@@ -103,7 +103,11 @@ def _to_ticks(time: Rational, scale: TimeScale) -> Rational:
     ticks = Fraction(time) * scale.ticks_per_unit
     nearest = round(ticks)
     is_on_tick = is_float_noise(ticks, Fraction(nearest)) and abs(ticks - nearest) < 0.1
-    return nearest if is_on_tick or abs(ticks - nearest) <= SOLVER_NOISE else ticks
+    if is_on_tick or abs(ticks - nearest) <= SOLVER_NOISE:
+        return nearest
+    # A plan on finer ticks than the shop's has 8:20 as 8.333333333333334.
+    second = round(ticks * scale.seconds_per_tick) / scale.seconds_per_tick
+    return second if is_float_noise(ticks, second) else ticks
 
 
 def find_operations(table: Table, instance: Instance) -> tuple[IntArray, dict[int, str]]:

@@ -93,7 +93,9 @@ def judge(extras: Sequence[Extra], source: str, instance: Instance, purpose: Pur
         if topic in refused and not (topic == "unknown" and _is_idle(extra)):
             faults.append(InputError(f"{name} {_REFUSALS[topic].format(fix=fix)}", source))
         elif extra.is_kept and purpose != "start":
-            unread += [f"{name} is kept, but not used for planning"] * (topic != "harmless")
+            unread += [f"{name} is kept, but not used for planning"] * (
+                topic != "harmless" and purpose == "replan"
+            )
         elif topic != "harmless" or purpose != "look":
             unread.append(f"{name} was not read, and is in no new file")
     if faults:

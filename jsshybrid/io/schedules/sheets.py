@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from jsshybrid.io.schedules.digests import LAST_HEADER, SheetColumn, columns_of, name_digest
 from jsshybrid.io.schedules.extras import Extra, topic_of
-from jsshybrid.io.schedules.work_lists import entries_of, is_work_list, takes_entries
+from jsshybrid.io.schedules.work_lists import is_work_list, takes_entries
 from jsshybrid.io.workbooks.book import Book
 
 #: They only tell about the plan, so an edit there cannot be meant to change it.
@@ -38,7 +38,9 @@ def edits_in(book: Book, table: str, digests: Set[str]) -> Findings:
         fix = "undo that edit, or delete the sheet"
         # Every checksum depends on the labels, so then it is not known what else was edited.
         labels = [own for own in edited if own.header in ("Order", "Step", "Machine")]
-        has_copies = is_list and any(entries_of(book.sheet(title)))
+        has_copies = is_list and {"Order", "Step", "From", "To"} <= {
+            own.header.partition(" (")[0] for own in columns
+        }
         if takes_entries(book, title):
             headers = [own.header for own in columns]
             edited = [
