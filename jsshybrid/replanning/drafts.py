@@ -122,7 +122,8 @@ class Drafter(ABC):
     def queue(self, draft: Draft) -> Indices:
         """The operations on their old machines, by machine and turn. Outside there are no turns."""
         stays = self.remainder.has_place & (draft.plan.modes == self.remainder.old_modes)
-        queue = draft.order[(stays & ~self.instance.is_outside[self.old_machines])[draft.order]]
+        stays &= self.instance.takes_machine[self.remainder.old_modes]
+        queue = draft.order[stays[draft.order]]
         by_machine: Indices = queue[np.argsort(self.old_machines[queue], kind="stable")]
         return by_machine
 

@@ -36,7 +36,7 @@ def test_a_small_gain_moves_nothing_and_a_large_one_does():
 
 
 def test_a_rush_order_moves_little_at_little_cost():
-    plant = jss.generate("factory", 40, seed=1)
+    plant = jss.generate("factory", 40, 10, seed=1)
     rows = jss.solve(plant, iterations=300_000, workers=1).schedule.to_dataframe()
     late = int(np.argmin(plant.dues))
     rush = plant.replace(weights=np.where(np.arange(40) == late, 20, plant.weights))
