@@ -24,11 +24,13 @@ from jsshybrid.io.tables.table import Table
 from jsshybrid.io.workbooks.book import Book
 from jsshybrid.notices import notify
 from jsshybrid.problem.labels import Label
+from jsshybrid.problem.timescale import SECONDS_IN
 from jsshybrid.reports.outline import Load, OrderDates, Outline, When, digest_of, when_of
 from jsshybrid.reports.workbook import NOW_PROPERTY
 from jsshybrid.result import Result
 
 _HOUR = dt.timedelta(hours=1)
+_DAY_ZERO = dt.datetime(1899, 12, 30)
 _LAST_SECOND = dt.time(23, 59, 59)
 
 
@@ -127,7 +129,12 @@ def _column(table: Table, role: str, day_first: bool | None) -> list[When]:
         return [parse_date(cell, day_first=day_first) for cell in table.columns[own]]
     texts = table.time_texts(own)
     values = table.times({own: texts}).values
-    return [float(values[text]) for text in texts]
+    if own == role:
+        return [float(values[text]) for text in texts]
+    # A spreadsheet has made numbers of the dates.
+    return [
+        _DAY_ZERO + dt.timedelta(seconds=round(values[text] * SECONDS_IN["d"])) for text in texts
+    ]
 
 
 def _between(first: Any, second: Any) -> float | None:

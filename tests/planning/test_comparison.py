@@ -63,6 +63,11 @@ def test_a_start_that_was_edited_alone_gives_no_stale_end(tmp_path):
         jss.compare(path, path)
 
 
+def test_a_spreadsheets_day_numbers_are_dates(tmp_path):
+    (path := tmp_path / "plan.csv").write_text("job,starts_at,ends_at\nA,46391.25,46391.5")
+    assert jss.compare(path, path).outlines[0].all_done == at(4, 12)
+
+
 def test_plain_shops_compare_too(tmp_path):
     shop = jss.Instance.from_jobs([[(0, 2)], [(0, 1.5)]])
     jss.save(jss.Schedule(shop, [0, 4]), path := tmp_path / "plan.json")

@@ -120,9 +120,9 @@ def test_a_machine_alone_gains_nothing_where_its_person_is_missing():
 
 
 @pytest.mark.parametrize("progress", [{}, {"progress": "Order,Step,Good\nA,10,24\nB,10,9"}])
-def test_running_work_goes_on_in_the_overtime(progress):
+@pytest.mark.parametrize("overtime", [jss.Overtime(*SATURDAY), jss.Shift("daily", "16", "24")])
+def test_running_work_goes_on_in_the_overtime(progress, overtime):
     plan = planned(plant_of(BUSY))
-    overtime = jss.Overtime(*SATURDAY)
     found = jss.what_if(plant_of(BUSY | progress), plan, overtime, at(8, 9), **QUICK)
     assert (found.gain, found.plan.changes.notes) == (16, ())
 
