@@ -17,8 +17,9 @@ __all__ = ["Parameters", "run"]
 # Under another objective, the plan is shortened with this share of the budget. If the value is
 # proved optimal, that takes so many moves at most.
 _SHORTENING, _BRIEF_PER_OPERATION, _BRIEF = 0.01, 2000, 2_000_000
-# A short annealing ends after this share of the budget, for those who stop early.
-_PREVIEW = 0.095
+# A short annealing ends after this share of the budget, for those who stop early. Where a proof may
+# end the run, shorter ones come before it.
+_PREVIEW, _GLIMPSES = 0.095, (0.003, 0.01, 0.03)
 
 
 def run(search: Search, parameters: Parameters) -> None:
@@ -39,7 +40,8 @@ def improve(engine: Engine, take_turn: Callable[[int], object]) -> None:
     if (phase := Phase(search, until)).goes_on and (patience := engine.patience(phase)):
         if search.best is None:
             Evolution(engine, Phase(search, until, wants_any=True), take_turn).run()
-        for share in (_PREVIEW, until) if engine.cools else (until,):
+        previews = (*_GLIMPSES * engine.is_small_plant, _PREVIEW)
+        for share in (*previews * engine.cools, until):
             if (phase := Phase(search, share)).goes_on and search.spent < share:
                 _sweep(search, engine.windows(), phase, take_turn, patience)
     if (phase := Phase(search, until)).goes_on:
@@ -60,4 +62,4 @@ def _sweep(
     while windows and (before := search.best) and phase.goes_on and idle < patience:
         windows.sweep(phase)
         idle = idle + 1 if search.best is before else 0
-        take_turn(0)
+        search.run_workers(take_turn)

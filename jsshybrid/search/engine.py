@@ -30,6 +30,7 @@ PACE = 3e8
 POPULATION_UP_TO, IDLE_SWEEPS, _FEW_JOBS = 20_000, 10, 15
 # Shorter local searches would spend their time in Python, where the workers wait for each other.
 _LEAST_MOVES = 1500
+_SMALL_PLANT = 120
 
 
 def is_large(instance: Instance, operations: int = 2500) -> bool:
@@ -114,6 +115,12 @@ class Engine(ABC):
     @classmethod
     def supports(cls, instance: Instance) -> bool:
         return instance.features <= cls.features
+
+    @property
+    def is_small_plant(self) -> bool:
+        """The work of a plant's proof is hard to guess, so a small one's is simply tried."""
+        is_small = self.instance.is_plant and self.instance.operation_count <= _SMALL_PLANT
+        return is_small and self.parameters.proof and self.search.budget.iterations is None
 
     @abstractmethod
     def open(self, source: Source | None, rule: Rule | None = None) -> None:

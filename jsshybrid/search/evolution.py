@@ -99,7 +99,8 @@ class Evolution:
         progress = self._phase.progress
         available = max(self._phase.moves(engine.pace) * (1 - progress), 1)
         most = min(most, max(_SATURATION * count**3, 1000))
-        moves = most if engine.restarts and available >= 2 * most else math.inf
+        restarts = engine.restarts or engine.is_small_plant
+        moves = most if restarts and available >= 2 * most else math.inf
         effort, given = engine.effort(min(moves, available)), engine.parameters
         effort = effort._replace(
             members=given.population or effort.members, moves=given.child_moves or effort.moves

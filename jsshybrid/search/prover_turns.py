@@ -1,9 +1,11 @@
 """When the prover gets the workers' time: a little for the bound, and much if a proof is in sight.
 
-Tabu moves earn it work at a rate of exchange. Both are counted, not timed, so a run repeats.
+Local search earns it work at a rate of exchange. Under a budget of iterations both are counted, not
+timed, so that a run repeats.
 """
 
 import threading
+from typing import NamedTuple
 
 from jsshybrid.models.prover.prover import WORK_PER_SECOND
 from jsshybrid.models.prover.team import Team
@@ -12,11 +14,11 @@ from jsshybrid.search.engine import Engine
 # A move takes this share of what the engine's pace says, and as long again as so many operations.
 _MOVE_SHARE, _OVERHEAD = 0.69, 130
 _LONGEST_SECONDS = 3600.0
-# The share of the whole budget that goes to the bound in any case.
-_BOUND_SHARE = 0.03
-# The prover's work for each unit of tabu work: as a rule, and once the value has long stood.
-_RATE, _STALLED_RATE = 1.0, 20.0
-# It has long stood after this many times the moves that found it.
+# The share of the whole budget that goes to the bound in any case, and to a small plant's proof.
+_BOUND_SHARE, _TRIAL_SHARE = 0.03, 0.5
+# The prover's work for each unit of local search: as a rule, and once the value has long stood.
+_RATE, _STALLED_RATE, _STALLED_TRIAL_RATE = 1.0, 20.0, 4.0
+# It has long stood after this many times the search that found it.
 _STALL = 3
 # It then goes all in on a proof whose work it guesses at up to this many times the whole budget.
 _STALLED_HOPE = 3.0
@@ -25,22 +27,29 @@ _EXPECTED_GAIN = 0.01
 _DESCENT = 0.05
 
 
+class _Allowance(NamedTuple):
+    rate: float
+    work: float
+    may_descend: bool = True
+    at_top: bool = False
+
+
 class ProverTurns:
-    """Shared by all workers, which call it between their tabu searches."""
+    """Shared by all workers, which call it between their local searches."""
 
     def __init__(self, engine: Engine) -> None:
         self._search, budget = (search := engine.search), engine.search.budget
         share = _MOVE_SHARE * (1 + _OVERHEAD / engine.instance.operation_count)
-        self._move_seconds = share / engine.pace
+        self._move_seconds, self._is_timed = share / engine.pace, budget.iterations is None
         #: The whole budget, as the time of one worker.
         self._seconds = min(budget.seconds, _LONGEST_SECONDS) * budget.workers
         if budget.iterations is not None:
             self._seconds = budget.iterations * self._move_seconds
         self._team = Team(search, engine.left_shift, descent=_DESCENT)
-        self._lock = threading.Lock()
-        self._earned = 0.0
-        self._moves = self._moves_to_best = 0
-        self._value = search.value
+        self._trial_share = _TRIAL_SHARE * engine.is_small_plant
+        self._lock, self._value = threading.Lock(), search.value
+        #: In seconds of one worker.
+        self._earned = self._searched = self._searched_to_best = 0.0
 
     @property
     def is_exhausted(self) -> bool:
@@ -49,29 +58,29 @@ class ProverTurns:
     def take_turns(self, worker: int) -> None:
         search, team = self._search, self._team
         while not (search.stopped or search.is_settled or team.is_exhausted):
-            whole, left = self._work_of_budget()
-            is_stalled = self._moves > _STALL * self._moves_to_best
-            is_all_in = (
-                is_stalled
-                and not team.ladder.is_stuck(search.value_bound)
-                and team.ladder.work_to_refute(search.value - 1) <= _STALLED_HOPE * whole
-            )
-            if is_all_in or self._work_to_prove(is_stalled) <= left:
-                rate = _STALLED_RATE if is_all_in else _RATE
-                allowed, may_descend = left * rate / (1 + rate), True
-            else:
-                allowed, may_descend = _BOUND_SHARE * whole - team.work, False
-                rate = _RATE if allowed > 0 else 0
+            rate, work, may_descend, at_top = self._allowance()
             if not self._has_credit(rate):
                 return
-            team.take_turn(worker, allowed, may_descend=may_descend)
+            team.take_turn(worker, work, may_descend=may_descend, at_top=at_top)
 
-    def _work_of_budget(self) -> tuple[float, float]:
-        """What the prover could do with all of the budget, and with the rest of it."""
-        search, seconds = self._search, self._seconds
-        is_timed = search.budget.iterations is None
-        whole = self._team.work_in(seconds) if is_timed else seconds * WORK_PER_SECOND
-        return whole, whole * (1 - search.spent)
+    def _allowance(self) -> _Allowance:
+        search, team, whole = self._search, self._team, self._work_in(self._seconds)
+        is_stalled, left = self._searched > _STALL * self._searched_to_best, whole * (1 - search.spent)
+        if team.work < self._trial_share * whole:
+            return _Allowance(_STALLED_TRIAL_RATE if is_stalled else _RATE, left, at_top=True)
+        is_all_in = (
+            is_stalled
+            and not team.ladder.is_stuck(search.value_bound)
+            and team.ladder.work_to_refute(search.value - 1) <= _STALLED_HOPE * whole
+        )
+        if is_all_in or self._work_to_prove(is_stalled) <= left:
+            rate = _STALLED_RATE if is_all_in else _RATE
+            return _Allowance(rate, left * rate / (1 + rate))
+        work = (_BOUND_SHARE + self._trial_share) * whole - team.work
+        return _Allowance(_RATE * (work > 0), work, may_descend=False)
+
+    def _work_in(self, seconds: float) -> float:
+        return self._team.work_in(seconds) if self._is_timed else seconds * WORK_PER_SECOND
 
     def _work_to_prove(self, is_stalled: bool) -> float:
         search = self._search
@@ -80,10 +89,13 @@ class ProverTurns:
         return self._team.ladder.work_to_refute(limit)
 
     def _has_credit(self, rate: float) -> bool:
-        search = self._search
+        search, team = self._search, self._team
         with self._lock:
-            new_moves, self._moves = search.iterations - self._moves, search.iterations
+            searched = search.iterations * self._move_seconds
+            if self._is_timed:
+                searched = search.elapsed * search.budget.workers - team.seconds
+            self._earned += rate * (searched - self._searched)
+            self._searched = searched
             if search.value < self._value:
-                self._value, self._moves_to_best = search.value, self._moves
-            self._earned += rate * new_moves * self._move_seconds * WORK_PER_SECOND
-            return rate > 0 and self._earned > self._team.work
+                self._value, self._searched_to_best = search.value, searched
+            return rate > 0 and self._work_in(self._earned) > team.work

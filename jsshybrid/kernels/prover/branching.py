@@ -53,7 +53,8 @@ _BOUND_WEIGHT = 0.6
 # A choice that always fails at once has twice the score (Vilím, Laborie and Shaw 2015).
 _FAILURE_BONUS, _FAILURE_MEMORY = LOG_OF_TWO, 0.9
 _RESCALE_AT = 1e15
-K = np.array([1.0, 0, 0, 0.5, 0, 0, 0, 1, 0, 1, 0, 0])
+# The score of an option, and of a split, is that of an average pair times two to this power.
+_OPTION_BONUS, _SPLIT_BONUS = 1.0, 4.0
 
 
 class Preferences(NamedTuple):
@@ -62,12 +63,9 @@ class Preferences(NamedTuple):
     failure_rates: NDArray[np.float32]
     #: [variable]: its value in the guiding schedule.
     guide: Values
-    #: [task]: the start at which a clause last divided its window.
-    pivots: Values
     #: The present worth of a bump for an `operation` and a `pair`: raising it decays all others.
     worth: Record
     mean_duration: float
-    k: NDArray[np.float64]
 
 
 def new_preferences(network: Network, generator: np.random.Generator) -> Preferences:
@@ -76,9 +74,9 @@ def new_preferences(network: Network, generator: np.random.Generator) -> Prefere
     activities[:count] = generator.uniform(1, 1.1, count)
     worth = new_record(operation=np.float64, pair=np.float64)
     worth.operation = worth.pair = 1
-    guide, pivots = np.zeros((2, len(network.lengths)), network.lengths.dtype)
+    guide = np.zeros_like(network.lengths)
     mean_duration = float(np.median(network.durations[: len(network.seats) or 1])) or 1.0
-    return Preferences(activities, failure_rates, guide, pivots, worth, mean_duration, K.copy())
+    return Preferences(activities, failure_rates, guide, worth, mean_duration)
 
 
 @inline
@@ -96,19 +94,9 @@ def bump(network: Network, preferences: Preferences, variable: int, weight: floa
 
 
 @inline
-def remember(network: Network, preferences: Preferences, condition: Record) -> None:
-    if is_plain(network):
-        return
-    variable, value = condition.variable, condition.value
-    preferences.pivots[variable >> 1] = (
-        negation(network, variable, value) if variable & 1 else value
-    )
-
-
-@inline
 def decay(network: Network, preferences: Preferences) -> None:
     activities, worth, count = preferences.activities, preferences.worth, network.true // 2
-    worth.operation /= _OPERATION_DECAY + preferences.k[6]
+    worth.operation /= _OPERATION_DECAY
     worth.pair /= _PAIR_DECAY
     if worth.operation > _RESCALE_AT:
         for index in range(len(activities)):
@@ -136,18 +124,11 @@ def next_choice(
     variable, values = 2 * best[1], trail.values
     if variable < 0:
         return NOTHING, 0
-    value = 1
-    if variable < network.true:
-        least, most = values[variable], negation(network, variable, values[variable + 1]) - 1
-        value = preferences.pivots[variable >> 1]
-        if not least < value <= most or preferences.k[5] == 1:
-            value = least + 1 + int((most - least - 1) * preferences.k[3])
-    if is_guided or (preferences.k[4] == 1 and variable < network.first_pair):
+    value = (values[variable] + negation(network, variable, values[variable + 1])) // 2
+    if is_guided:
         is_taken = preferences.guide[variable] >= value
-    elif variable < network.true:
-        is_taken = preferences.k[4] == 2
     elif variable < network.first_pair:
-        is_taken = preferences.k[4] != 2
+        is_taken = variable < network.true
     else:
         # The order with more slack takes longer to refute, and what that teaches serves the other.
         one, other = network.leaders[variable], network.leaders[variable + 1]
@@ -235,11 +216,11 @@ def _like_a_pair(preferences: Preferences, like: Lanes, doublings: float) -> Lan
 
 
 @inline
-def _open_from(network: Network, trail: Trail, first: int, end: int) -> tuple[Lanes, int]:
-    """How many more values than one are left to variables, and which of them have any."""
+def _open_from(network: Network, trail: Trail, first: int, end: int) -> int:
+    """Which tasks or literals have more than one value left."""
     own, twins = every_other(trail.values, 2 * first), every_other(trail.values, 2 * first + 1)
-    widths = (own + twins + every_other(network.lengths, 2 * first)) * -1
-    return widths, (widths > 0) & ((1 << min(end - first, WIDTH)) - 1)
+    is_open = own + twins + every_other(network.lengths, 2 * first) < 0
+    return is_open & ((1 << min(end - first, WIDTH)) - 1)
 
 
 @inline
@@ -247,11 +228,11 @@ def _best_option(
     network: Network, trail: Trail, preferences: Preferences, best: tuple[float, int]
 ) -> tuple[float, int]:
     for first in range(network.true // 2 + 1, network.first_pair // 2, WIDTH):
-        lanes = _open_from(network, trail, first, network.first_pair // 2)[1]
+        lanes = _open_from(network, trail, first, network.first_pair // 2)
         if lanes:
             activity = gather(preferences.activities, consecutive(network.owners, first))
-            scores = _renown(preferences, activity * preferences.k[7], first)
-            scores = scores + _like_a_pair(preferences, activity, preferences.k[0])
+            scores = _renown(preferences, activity, first)
+            scores = scores + _like_a_pair(preferences, activity, _OPTION_BONUS)
             best = _better(best, scores, lanes, first)
     return best
 
@@ -261,14 +242,11 @@ def _best_split(
     network: Network, trail: Trail, preferences: Preferences, best: tuple[float, int]
 ) -> tuple[float, int]:
     for first in range(0, network.true // 2, WIDTH):
-        wanted = consecutive(network.splits, first) > 0
-        if wanted:
-            widths, lanes = _open_from(network, trail, first, network.true // 2)
+        lanes = consecutive(network.splits, first) > 0
+        lanes &= _open_from(network, trail, first, network.true // 2)
+        if lanes:
             activity = gather(preferences.activities, consecutive(network.owners, first))
-            scores = rough_log(activity) + _like_a_pair(preferences, activity, preferences.k[1])
-            unit = rough_log(filled(activity, preferences.mean_duration))
-            scores = scores + (rough_log(floats(larger(widths, 1))) - unit) * preferences.k[2]
-            scores = scores + (rough_log(floats(larger(consecutive(network.splits, first), 1))) - rough_log(filled(activity, 1.0))) * preferences.k[8]
-            scores = scores + consecutive(preferences.failure_rates, first) * (_FAILURE_BONUS * preferences.k[9])
-            best = _better(best, scores, lanes & wanted, first)
+            scores = rough_log(activity) + _like_a_pair(preferences, activity, _SPLIT_BONUS)
+            scores = scores + consecutive(preferences.failure_rates, first) * _FAILURE_BONUS
+            best = _better(best, scores, lanes, first)
     return best

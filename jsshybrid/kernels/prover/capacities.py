@@ -20,6 +20,9 @@ from jsshybrid.kernels.prover.trail import (
 from jsshybrid.kernels.runtime.jit import inline, subroutine
 from jsshybrid.kernels.runtime.types import NEVER, Record, Records, new_records, signed, unsigned
 
+# So many seats take as long here as one rise elsewhere.
+_SEATS_PER_RISE = 4
+
 
 class Timetable(NamedTuple):
     #: [lane]: the `begin` and `end` of what it surely holds.
@@ -45,6 +48,7 @@ def _earliest_end(network: Network, trail: Trail, seat: int, side: int) -> int:
 @subroutine
 def keep_capacity(network: Network, trail: Trail, check: Record, table: Timetable) -> bool:
     first, count = signed(check.first), signed(check.count)
+    trail.now.work += count // _SEATS_PER_RISE
     size, peak = _draw_up(network, trail, first, count, table)
     for lane in range(count):
         seat, part = unsigned(first + lane), table.parts[lane]

@@ -151,7 +151,6 @@ def _reward(state: State, clause: int) -> None:
         branching.bump(network, state.preferences, entry.variable, quality * weight)
     for condition in state.store.conditions[span_of(state.store, clause)]:
         branching.bump(network, state.preferences, condition.variable, quality * _CLAUSE_WEIGHT)
-        branching.remember(network, state.preferences, condition)
     branching.decay(network, state.preferences)
 
 

@@ -1,6 +1,5 @@
 """A network as it is being stated: variables with their meanings, and constraints on them."""
 
-import itertools
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -74,7 +73,7 @@ class Draft:
         #: The (weight, variable) terms of each, and its limit.
         self.sums: list[tuple[Sequence[tuple[int, int]], int]] = []
         #: The tasks that the search must narrow down to one value.
-        self.splits: dict[int, int] = {}
+        self.splits: set[int] = set()
         self._pairs = 0
 
     def task(
@@ -152,21 +151,18 @@ class Draft:
             self.require(Moment(task), moment)
         return task
 
-    def total(self, terms: Sequence[tuple[int, int]], settled: int = 0) -> int:
+    def total(self, terms: Sequence[tuple[int, int]]) -> int:
         """A task that is no less than a sum of (weight, variable) terms."""
-        if len(terms) == 1 and terms[0][0] == 1 and not settled and self._is_task(terms[0][1]):
+        if len(terms) == 1 and terms[0][0] == 1 and self.variables[terms[0][1] >> 1].length == 0:
             return terms[0][1]
 
         def add(value: Callable[[Moment], int]) -> int:
-            return settled + sum(weight * value(Moment(own)) for weight, own in terms)
+            return sum(weight * value(Moment(own)) for weight, own in terms)
 
-        least, most = (add(lambda own, end=end: self.bounds(own)[end]) for end in range(2))  # type: ignore[misc]
+        least, most = add(lambda own: self.bounds(own)[0]), add(lambda own: self.bounds(own)[1])
         task = self.task(0, least, most, lambda plan: add(lambda own: self.value(own, plan)))
-        self.sums.append(([*terms, (1, task ^ 1)], -settled))
+        self.sums.append(([*terms, (1, task ^ 1)], 0))
         return task
-
-    def _is_task(self, variable: int) -> bool:
-        return self.variables[variable >> 1].length == 0
 
     def take_turns(
         self,
@@ -191,4 +187,4 @@ class Draft:
             self.take_turns(seats)
         elif sum(amounts) > capacity:
             self.capacities.append((seats, capacity))
-            self.splits |= dict.fromkeys(itertools.chain(*(seat[:2] for seat in seats)), 1)
+            self.splits |= {task for seat in seats for task in (seat.opens, seat.closes)}

@@ -9,6 +9,7 @@ import numpy as np
 
 from jsshybrid.engine.methods import find_method
 from jsshybrid.kernels.prover.network import Values
+from jsshybrid.models.prover.cliques import MAX_OPERATIONS, cliques_of
 from jsshybrid.models.prover.draft import ORIGIN, TRUE, Draft, Moment, Seat
 from jsshybrid.models.prover.layout import Layout
 from jsshybrid.models.prover.objectives import Objective
@@ -16,9 +17,10 @@ from jsshybrid.models.prover.tasks import Task
 from jsshybrid.models.subproblem import SubProblem
 from jsshybrid.problem.arcs import descendants
 from jsshybrid.problem.columns import NO_LIMIT
-from jsshybrid.problem.features import require_taken
+from jsshybrid.problem.features import SEND_AHEAD, require_taken
 from jsshybrid.problem.relations import Point
 from jsshybrid.problem.schedule import Schedule
+
 
 
 class Formulation:
@@ -37,6 +39,7 @@ class Formulation:
         self._relations()
         self._machines()
         self._resources()
+        self._cliques()
         self._stocks()
         self._jobs()
         aim = Objective(draft, problem, self.tasks).aim()
@@ -154,6 +157,14 @@ class Formulation:
                 seats[resource].append(self.draft.fixed(*map(int, times), int(amount)))
         for resource, own in seats.items():
             self.draft.share(own, self.instance.resources[resource].most)
+
+    def _cliques(self) -> None:
+        """Redundant: operations of which no two can run at once, for whatever reason."""
+        is_small = len(self.tasks) <= MAX_OPERATIONS
+        if self.draft.capacities and is_small and SEND_AHEAD not in self.instance.features:
+            for clique in cliques_of(self.draft, self.tasks, self._descendants):
+                seats = [seat for own in clique for seat in self.tasks[own].busy_seats()]
+                self.draft.take_turns(seats, self._settled_orders(seats))
 
     def _stocks(self) -> None:
         """A stock is a resource that is never given back, and is taken until it arrives."""

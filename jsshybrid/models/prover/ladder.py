@@ -7,13 +7,12 @@ what is left. A rung that proves too high is lowered, which keeps all that was l
 
 import math
 
-from jsshybrid.problem.features import FLOW_TIME, MAKESPAN
-
 # The ticks that double the work, as a share of the value: the first guess, and the most that is
 # believed once rungs are dear. Far below the optimum they are all cheap, which says nothing.
 _FIRST_DOUBLING, _LARGEST_DOUBLING = 0.004, 0.005
-# Lateness is a small difference of large times, so its work doubles only with a larger share.
-_GENTLER = 10
+# In a plant the first bound is often far below, and the work grows far more gently. There the share
+# is of so many times that gap, if that is more.
+_GAPS = 20
 # A rung is meant to cost this many times the last, and is lowered at this many times its plan.
 _GROWTH, _OVERRUN = 4.0, 3.0
 # The top is tried at once if it promises to cost no more than this many rungs, and no more than
@@ -30,12 +29,11 @@ _UNFINISHED = 3.0
 class Ladder:
     """Work below `least_work` counts as nothing."""
 
-    def __init__(self, upper: int, least_work: float, objective: str = MAKESPAN) -> None:
-        self._gentleness = 1 if objective in (MAKESPAN, FLOW_TIME) else _GENTLER
-        self.limit = -1
+    def __init__(self, upper: int, least_work: float, plants_bound: int | None = None) -> None:
+        self.limit, self._plants_bound = -1, plants_bound
         self._least_work = self._last_work = self._patience = least_work
         self._last_limit = -1
-        self._doubling = max(_FIRST_DOUBLING * self._gentleness * upper, 0.5)
+        self._doubling = self._ticks(_FIRST_DOUBLING, upper)
         self._spent = self._reserve = 0.0
 
     def next_limit(self, lower: int, upper: int, work_left: float) -> int:
@@ -62,6 +60,10 @@ class Ladder:
             self._scaled(_UNFINISHED * self._spent, limit - self.limit),
         )
 
+    def _ticks(self, share: float, upper: int) -> float:
+        gap = 0 if self._plants_bound is None else upper - self._plants_bound
+        return max(share * max(upper, _GAPS * gap), 0.5)
+
     def _scaled(self, work: float, ticks: float) -> float:
         return work * math.pow(2, min(ticks / self._doubling, 100))
 
@@ -70,8 +72,7 @@ class Ladder:
         seen = stride / max(math.log2(work / self._last_work), 1e-9)
         self._doubling = min(max(seen, self._doubling / 2), self._doubling * 1.5)
         if work > _GROWTH * self._least_work:
-            most = max(_LARGEST_DOUBLING * self._gentleness * upper, 0.5)
-            self._doubling = min(self._doubling, most)
+            self._doubling = min(self._doubling, self._ticks(_LARGEST_DOUBLING, upper))
         self._last_limit, self._last_work, self._spent = lower - 1, work, 0.0
 
         planned = _GROWTH * work

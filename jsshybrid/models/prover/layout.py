@@ -58,7 +58,7 @@ class Layout:
         checks, terms = self._checks()
         lists, arcs, seated, noted = self._lists(records, checks, terms)
         splits = np.zeros(len(order) + SPARE, time)
-        splits[numbers[list(draft.splits)] >> 1] = list(draft.splits.values())
+        splits[numbers[list(draft.splits)] >> 1] = 1
         self.network = Network(
             true=int(numbers[TRUE]),
             first_pair=first_pair,

@@ -66,9 +66,8 @@ class Objective:
         for job, late in lateness.items():
             if weight := instance.weights.item(job):
                 charged = draft.maximum(late, 0)
-                if instance.objective != has.LATE_JOBS:
-                    draft.splits[charged] = 2
-                yield weight, self._is_positive(charged) if instance.objective == has.LATE_JOBS else charged
+                is_counted = instance.objective == has.LATE_JOBS
+                yield weight, self._is_positive(charged) if is_counted else charged
             if instance.objective == has.EARLINESS_TARDINESS and instance.earliness[job]:
                 yield instance.earliness.item(job), self._earliness(late)
 
@@ -93,7 +92,7 @@ class Objective:
         literals = draft.one_of([*map(is_last, range(len(early)))], task)
         for own, literal in zip(early, literals, strict=True):
             draft.require(Moment(task), own, literal)
-            draft.splits[own.variable ^ 1] = 1
+            draft.splits.add(own.variable ^ 1)
         return task
 
     @cached_property

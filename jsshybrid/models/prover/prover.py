@@ -22,7 +22,7 @@ WORK_PER_SECOND = 9e6
 
 # These three cap the memory. Pages that are never reached cost nothing.
 _MAX_ENTRIES, _MAX_CLAUSES, _MAX_CONDITIONS = 2_000_000, 100_000, 4_000_000
-_ENTRIES_PER_VARIABLE = 40
+_ENTRIES_PER_VARIABLE = 400
 # Half of the clauses are dropped whenever there are this many, which grows each time.
 _FIRST_CLAUSES, _MORE_CLAUSES = 5000, 100
 # A clause's age counts from this many conflicts, so that glue tells among the young.

@@ -46,21 +46,31 @@ class Team:
         self._members: dict[tuple[int, bool], tuple[Prover, deque[Lessons]]] = {}
         self._guides: dict[int, Solution] = {}
         self._refuting_work = self._descended_in_vain = 0
-        self._seconds, self._stride = 0.0, 1
-        self.ladder = Ladder(search.value, self._least_work, search.instance.objective)
-        self.work = self.conflicts = 0
+        self._stride = 1
+        least = int(self._model.layout.given[self._model.aim])
+        search.raise_value_bound(least)
+        self.ladder = Ladder(search.value, self._least_work, least if search.instance.is_plant else None)
+        self.work, self.conflicts, self.seconds = 0, 0, 0.0
         #: Whether the shop has turned out to need more memory than a prover has.
         self.is_exhausted = False
-        search.raise_value_bound(int(self._model.layout.given[self._model.aim]))
 
     def work_in(self, seconds: float) -> float:
         """The work that one worker does in this time, going by its turns so far."""
-        return seconds * (self.work + WORK_PER_SECOND / 10) / (self._seconds + 1 / 10)
+        return seconds * (self.work + WORK_PER_SECOND / 10) / (self.seconds + 1 / 10)
 
     def take_turn(
-        self, worker: int, work_left: float, *, conflicts: int = NEVER, may_descend: bool = True
+        self,
+        worker: int,
+        work_left: float,
+        *,
+        conflicts: int = NEVER,
+        may_descend: bool = True,
+        at_top: bool = False,
     ) -> int:
-        """Work for a moment, and return the conflicts met. `work_left` is the whole team's."""
+        """Work for a moment, and return the conflicts met. `work_left` is the whole team's.
+
+        `at_top` leaves the ladder aside, and tries to prove the best value optimal.
+        """
         search, began = self._search, self._search.elapsed
         with self._lock:
             lower, upper, best = search.value_bound, search.value, search.best
@@ -69,6 +79,8 @@ class Team:
             descends = may_descend and self._is_descent_due(lower)
             if descends:
                 limit = upper - min(self._stride, (upper - lower + 1) // 2)
+            elif at_top:
+                limit = upper - 1
             else:
                 limit = self.ladder.next_limit(lower, upper, work_left)
             prover, inbox = self._member(worker, descends)
@@ -91,7 +103,7 @@ class Team:
         with self._lock:
             self._book(descends, limit, verdict, work)
             self.conflicts += met
-            self._seconds += search.elapsed - began
+            self.seconds += search.elapsed - began
             search.statistics["conflicts"] = self.conflicts
             listeners = [box for other, box in self._members.values() if other is not prover]
         if verdict == Verdict.FOUND:
