@@ -9,9 +9,11 @@ from jsshybrid import hooks
 __version__ = "1.2.0.dev0"
 
 __getattr__, __dir__, _names = lazy_loader.attach_stub(__name__, __file__)
-__all__ = sorted(set(_names) - {"bench", "builder", "cluster", "instances", "models"})
+__all__ = sorted(set(_names) - {"bench", "blocks", "builder", "cluster", "instances", "models"})
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())
 hooks.provide("read_dataframe", "jsshybrid.io.frames:read_dataframe")
 hooks.provide("notebook_html", "jsshybrid.reports.page:notebook_html")
 hooks.provide("write_output", "jsshybrid.io.outputs.guard:write_output")
+hooks.provide("from_sequences", "jsshybrid.blocks.sequences:from_sequences")
+hooks.provide("run_own_method", "jsshybrid.blocks.search:run_own_method")

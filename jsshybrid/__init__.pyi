@@ -1,5 +1,6 @@
 # The public names. Each is imported on first use, so that the command line starts at once.
 from . import bench as bench
+from . import blocks as blocks
 from . import builder as builder
 from . import cluster as cluster
 from . import instances as instances
@@ -14,6 +15,7 @@ from .api.solve import solve as solve
 from .api.verify import Proof as Proof
 from .api.verify import Verification as Verification
 from .api.verify import verify as verify
+from .blocks.search import Search as Search
 from .builder import Plant as Plant
 from .engine.supervision import Progress as Progress
 from .errors import InputError as InputError

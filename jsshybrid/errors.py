@@ -32,6 +32,10 @@ class OperationError(InputError):
         self.operation = operation
 
 
+class SequenceError(OperationError):
+    """Sequences that no schedule has, for the sake of this operation."""
+
+
 class ManyInputErrors(InputError):  # noqa: N818
     """Several faults of one input, each on a line of its own."""
 

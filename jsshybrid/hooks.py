@@ -7,7 +7,9 @@ function that is.
 import pkgutil
 from typing import Any, Literal
 
-Hook = Literal["read_dataframe", "notebook_html", "write_output"]
+Hook = Literal[
+    "read_dataframe", "notebook_html", "write_output", "from_sequences", "run_own_method"
+]
 
 _providers: dict[Hook, str] = {}
 

@@ -1,7 +1,8 @@
 """`bound`: lower bounds on the makespan and on the objective, each by its name."""
 
 import logging
-from collections.abc import Mapping
+import threading
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -10,7 +11,7 @@ from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import find_method
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
-from jsshybrid.engine.supervision import supervise
+from jsshybrid.engine.supervision import Caller, Progress
 from jsshybrid.errors import UnsupportedError
 from jsshybrid.kernels.runtime.first_run import compilation_off_the_clock
 from jsshybrid.models.closing import Closing, suits_refutation
@@ -72,12 +73,14 @@ def bound(
     workers: int | None = None,
     mip: bool = False,
     objective: str | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+    stop: threading.Event | None = None,
 ) -> Bounds:
     """The bounds `job`, `machine`, `preemptive`, `one-machine`, `exact` and `cpsat`.
 
     The first four are always computed. Each solver then raises the best of those, in its share of
     `time_limit` seconds (5 by default, and 0 leaves the solvers out). `mip` adds the MIP to them.
-    Ctrl-C keeps what they have proved.
+    Ctrl-C and `stop` keep what they have proved. `on_progress` is as in `solve`.
 
     A plant has `job`, `machine`, `preemptive`, `resource`, `assignment` or `prices`, and `cpsat`.
     `objective` overrides the instance's. `NoScheduleError` is raised if there is no schedule.
@@ -87,7 +90,7 @@ def bound(
     budget = Budget.of(DEFAULT_SECONDS if time_limit is None else time_limit, None, workers, 0)
     instance = instance.with_objective(objective)
     session = Session(instance, budget, "bound")
-    whole, interrupted = session.search, False
+    whole, caller = session.search, Caller(on_progress, stop)
     makespans = values = dict.fromkeys(("job", "machine", "preemptive", "one-machine"), 0)
     if session.has_work:
         if mip:
@@ -98,33 +101,35 @@ def bound(
             if whole.remaining and whole.conflict is None:
                 engine.open("opening")
                 whole.raise_value_bound(max(values.values()))
-                interrupted = _relax(engine, values) or _raise_by_solvers(whole, mip, values)
+                _relax(session, caller, engine, values)
+                if not session.interrupted:
+                    _raise_by_solvers(session, caller, mip, values)
     if whole.conflict is not None:
         session.result()  # Raises the error that names the conflict.
     makespans["job"] = max(makespans["job"], session.floor)
     in_terms = {name: instance.value_scale.to_units(value) for name, value in values.items()}
+    _logger.info("The bounds on the %s are %s.", instance.objective, in_terms)
     return Bounds(
         by_name={name: instance.time_scale.to_units(ticks) for name, ticks in makespans.items()},
-        interrupted=interrupted,
+        interrupted=session.interrupted,
         objective=instance.objective,
         objective_by_name=None if instance.objective == MAKESPAN else in_terms,
     )
 
 
-def _relax(engine: Engine, ticks: dict[str, int]) -> bool:
+def _relax(session: Session, caller: Caller, engine: Engine, ticks: dict[str, int]) -> None:
     """Like `_raise_by_solvers`, by the engine's relaxation."""
     whole, run = engine.search, Search(engine.instance, engine.search.budget)
     if (relaxation := engine.relaxation(_RELAXATION_SHARE * whole.remaining, run)) is None:
-        return False
+        return
     name, find = relaxation
-    interrupted = supervise(run, lambda: run.raise_value_bound(find()))
-    whole.raise_value_bound(run.value_bound)
+    session.run(lambda: run.raise_value_bound(find()), caller, aside=run)
     ticks[name] = run.value_bound
-    return interrupted
 
 
-def _raise_by_solvers(whole: Search, mip: bool, ticks: dict[str, int]) -> bool:
-    """Enter each solver's own bound on the value in `ticks`. Returns whether Ctrl-C was pressed."""
+def _raise_by_solvers(session: Session, caller: Caller, mip: bool, ticks: dict[str, int]) -> None:
+    """Enter each solver's own bound on the value in `ticks`."""
+    whole = session.search
     core, seconds, quick = whole.instance, whole.remaining, whole.value_bound
     has_prover = not find_method("exact").objection(core)
     #: Each one's part of the time.
@@ -143,17 +148,14 @@ def _raise_by_solvers(whole: Search, mip: bool, ticks: dict[str, int]) -> bool:
         search.raise_value_bound(quick)
         with compilation_off_the_clock(search, announce=False):
             try:
-                interrupted = not search.is_settled and supervise(
-                    search, partial(_run, name, search)
-                )
+                if not search.is_settled:
+                    session.run(partial(_run, name, search), caller, aside=search)
             except UnsupportedError as error:
                 _logger.warning("There is no bound by %s: %s.", name, error.cause)
                 continue
         ticks[name] = search.value_bound
-        whole.learn_from(search)
-        if interrupted or whole.conflict is not None:
-            return interrupted
-    return False
+        if session.interrupted or whole.conflict is not None:
+            return
 
 
 def _run(name: str, search: Search) -> None:

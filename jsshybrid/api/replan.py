@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from jsshybrid.api.solve import solve
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import DEFAULT_METHOD
+from jsshybrid.engine.own_methods import MethodLike
 from jsshybrid.engine.supervision import Progress
 from jsshybrid.problem.instance import Instance, require_instance
 from jsshybrid.problem.timescale import Time
@@ -26,7 +27,7 @@ def replan(
     now: "Moment",
     *,
     freeze: "Span | None" = None,
-    method: str = DEFAULT_METHOD,
+    method: MethodLike = DEFAULT_METHOD,
     time_limit: float | None = None,
     iterations: int | None = None,
     target: Time | None = None,

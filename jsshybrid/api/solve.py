@@ -9,11 +9,12 @@ from functools import partial
 from typing import Any
 
 from jsshybrid.engine.budget import Budget
-from jsshybrid.engine.methods import DEFAULT_METHOD, find_method
+from jsshybrid.engine.methods import DEFAULT_METHOD
+from jsshybrid.engine.own_methods import MethodLike, resolve_method
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
 from jsshybrid.engine.solution import weightless_jobs
-from jsshybrid.engine.supervision import Progress
+from jsshybrid.engine.supervision import Caller, Progress
 from jsshybrid.kernels.runtime.first_run import AbandonedError, compilation_off_the_clock
 from jsshybrid.problem.instance import Instance, require_instance
 from jsshybrid.problem.schedule import Schedule
@@ -25,7 +26,7 @@ from jsshybrid.search.engines import open_search
 
 def solve(
     instance: Instance,
-    method: str = DEFAULT_METHOD,
+    method: MethodLike = DEFAULT_METHOD,
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -35,11 +36,15 @@ def solve(
     start: Schedule | Result | None = None,
     parameters: Mapping[str, Any] | None = None,
     on_progress: Callable[[Progress], object] | None = None,
+    on_improvement: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
     inbox: "queue.Queue[Schedule] | None" = None,
     objective: str | None = None,
 ) -> Result:
     """Search for a good schedule. The result has passed the checker.
+
+    `method` is a name, a function that takes a `Search`, or the place of one as "FILE.py:FUNCTION"
+    or "MODULE:FUNCTION".
 
     `objective` overrides the instance's own, which by default is the makespan. The search ends
     at `time_limit` seconds or after `iterations` of the method's own steps (30 s if neither is
@@ -48,19 +53,21 @@ def solve(
     for a first schedule that dispatch can give.
 
     The result is never worse than `start`. `on_progress` is called in this thread about ten
-    times a second. Other threads may put schedules in `inbox`, or set `stop`. After `stop` or
-    Ctrl-C the best schedule so far is returned, with `interrupted` set.
+    times a second, and `on_improvement` once for each better schedule. Other threads may put
+    schedules in `inbox`, or set `stop`. After `stop` or Ctrl-C the best schedule so far is
+    returned, with `interrupted` set.
     """
     require_instance(instance, "solve")
-    instance, entry = instance.with_objective(objective), find_method(method)
+    instance, entry = instance.with_objective(objective), resolve_method(method)
     budget = Budget.of(time_limit, iterations, workers, seed)
     entry.require_features(instance)
     settings = entry.parameters.from_mapping(parameters or {})
-    session = Session(instance, budget, method, target=target, start=start)
+    session = Session(instance, budget, entry.name, target=target, start=start)
     search = session.search
     entry.require_fit(search.instance)
-    session.parameters = dataclasses.asdict(settings)
+    session.parameters = vars(settings)
     search.statistics |= entry.statistics
+    caller = Caller(on_progress, stop, inbox, on_improvement)
 
     def run(own: Search, opening: Callable[[], object]) -> None:
         def begin() -> None:
@@ -72,10 +79,9 @@ def solve(
                 if own.remaining and not own.stopped and own.conflict is None:
                     entry.run(own, settings)
 
-        sequel = own if own.is_sequel else None
         instead = partial(try_cpsat_first, own) if settings.allows_cpsat_first else lambda: None
         with compilation_off_the_clock(own, instead=instead):
-            session.run(task, on_progress, stop, inbox, opening=begin, sequel=sequel)
+            session.run(task, caller, opening=begin, aside=own)
 
     if not weightless_jobs(instance).any() or settings.baseline_rule is not None:
         run(search, lambda: open_search(search, settings))

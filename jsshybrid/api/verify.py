@@ -1,8 +1,10 @@
 """`verify`: whether a schedule is feasible and, on request, whether it is optimal."""
 
 import itertools
+import logging
+import threading
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -12,8 +14,8 @@ from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import find_method
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
-from jsshybrid.engine.supervision import supervise
-from jsshybrid.errors import InputError, UnsupportedError, blaming
+from jsshybrid.engine.supervision import Caller, Progress, supervise
+from jsshybrid.errors import InputError, SequenceError, UnsupportedError
 from jsshybrid.models.exact_solver import ExactSolver
 from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.features import CHANGEOVER_TIME, EARLINESS_TARDINESS, MAKESPAN, is_maximum
@@ -24,12 +26,14 @@ from jsshybrid.problem.violations import Violation
 from jsshybrid.result import Result
 
 if TYPE_CHECKING:
+    from jsshybrid.io.schedules.foreign import AnySchedule
     from jsshybrid.io.schedules.moments import Moment
-    from jsshybrid.io.schedules.sources import ScheduleSource
 
 FORMAT_VERSION = 1
 MAX_VIOLATIONS = 100_000
 PROVERS = ("cpsat", "exact")
+
+_logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,7 +123,7 @@ class Verification:
 
 def verify(
     instance: Instance,
-    schedule: "ScheduleSource",
+    schedule: "AnySchedule",
     *,
     cp: bool = False,
     mip: bool = False,
@@ -130,22 +134,29 @@ def verify(
     objective: str | None = None,
     now: "Moment | None" = None,
     day_first: bool | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+    stop: threading.Event | None = None,
 ) -> Verification:
     """Check a schedule against every rule, and list those that it breaks.
+
+    It may be a `Schedule`, a `Result`, a file or a DataFrame; or rows as dicts, a matrix of starts,
+    the machines' sequences, or a schedule of job_shop_lib.
 
     It is also a violation if a result states a makespan, a value, a bound or a status that its own
     operations contradict.
 
     With `cp` and `mip`, CP-SAT and the MIP judge it too. With `prove`, the `prover` looks for a
     better one: `cpsat`, or the native `exact`. They share `time_limit` seconds (30 by default);
-    Ctrl-C ends them and sets `interrupted`. `objective` overrides the instance's own.
+    Ctrl-C or `stop` ends them and sets `interrupted`. `on_progress` follows the proof, as in
+    `solve`. `objective` overrides the instance's own.
 
     Rows that began before `now` are facts, as in `replan`: they break no rule, but bind what
     follows. `day_first` settles dates such as 04/01/2027.
     """
     from jsshybrid.api.schedules import match_schedule
     from jsshybrid.io.schedules.claims import false_claims
-    from jsshybrid.io.schedules.sources import Rows, load_rows, name_of
+    from jsshybrid.io.schedules.foreign import understood
+    from jsshybrid.io.schedules.sources import Rows
 
     require_instance(instance, "verify")
     if prover not in PROVERS:
@@ -156,9 +167,11 @@ def verify(
     instance = instance.with_objective(objective)
     if prove:
         find_method(prover).require_features(instance)
-    with blaming(name_of(schedule)):
-        # Once only, since it may be a pipe.
-        source = load_rows(schedule) if isinstance(schedule, str | PathLike) else schedule
+    try:
+        source = understood(schedule, instance, may_renumber=now is None)
+    except SequenceError as error:
+        fault = Violation("sequence", error.cause, (error.operation,))
+        return Verification(violations=(fault,), makespan=None, objective=instance.objective)
     matched, present, faults = match_schedule(source, instance, now=now, day_first=day_first)
     # Starts between two ticks come with a finer copy of the instance.
     clock = Search(matched.instance, budget)
@@ -176,15 +189,18 @@ def verify(
         if is_wanted and not report.interrupted:
             search = Search(matched.instance, replace(budget, seconds=clock.remaining))
             # A table with missing or contradictory rows is no schedule that a model could be shown.
-            answer, interrupted = (False, False) if faults else _confirm(method, matched, search)
+            verdict = (False, False) if faults else _confirm(method, matched, search, stop)
+            answer, interrupted = verdict
             if answer not in (None, report.valid):
                 raise RuntimeError(f"bug: {method} and the checker disagree on this schedule")
             changes: dict[str, Any] = {field: answer, "interrupted": interrupted}
             report = replace(report, **changes)
     if prove and report.valid and not report.interrupted:
-        report = _prove(report, matched, prover, replace(budget, seconds=clock.remaining))
+        left, caller = replace(budget, seconds=clock.remaining), Caller(on_progress, stop)
+        report = _prove(report, matched, prover, left, caller)
     if isinstance(source, Rows | Result) and not faults:
         report = replace(report, violations=(*violations, *false_claims(source, matched, instance)))
+    _logger.info("The schedule of %r has %d violations.", instance, len(report.violations))
     return report
 
 
@@ -204,8 +220,10 @@ def _value(schedule: Schedule, present: Mask) -> int | float | None:
     return instance.value_scale.to_units(value)
 
 
-def _confirm(method: str, schedule: Schedule, search: Search) -> tuple[bool | None, bool]:
-    """A model's verdict, and whether Ctrl-C cut it short."""
+def _confirm(
+    method: str, schedule: Schedule, search: Search, stop: threading.Event | None
+) -> tuple[bool | None, bool]:
+    """A model's verdict, and whether the user cut it short."""
     find_method(method).require_fit(schedule.instance)
     if method == "mip":
         from jsshybrid.models.mip.solver import Mip
@@ -216,11 +234,13 @@ def _confirm(method: str, schedule: Schedule, search: Search) -> tuple[bool | No
 
         judge = CpSat(search)
     answers = list[bool | None]([None])
-    interrupted = supervise(search, lambda: answers.append(judge.admits(schedule)))
+    interrupted = supervise(search, lambda: answers.append(judge.admits(schedule)), stop=stop)
     return answers[-1], interrupted
 
 
-def _prove(report: Verification, schedule: Schedule, prover: str, budget: Budget) -> Verification:
+def _prove(
+    report: Verification, schedule: Schedule, prover: str, budget: Budget, caller: Caller
+) -> Verification:
     from jsshybrid.kernels.runtime.first_run import compilation_off_the_clock
 
     instance, value = schedule.instance, schedule.cost
@@ -229,7 +249,7 @@ def _prove(report: Verification, schedule: Schedule, prover: str, budget: Budget
     find_method(prover).require_fit(session.search.instance)
     aside = Search(session.search.instance, budget)
     with compilation_off_the_clock(session.search):
-        session.run(lambda: _look_for_better(session.search, aside, prover))
+        session.run(lambda: _look_for_better(session.search, aside, prover), caller)
     session.search.learn_from(aside)
     best = session.result()
     proof = Proof(

@@ -11,7 +11,7 @@ from typing import Any
 
 from jsshybrid.bench import provenance
 from jsshybrid.bench.campaign import Campaign
-from jsshybrid.bench.contenders import Contender, Entrant, settle
+from jsshybrid.bench.contenders import Entrant, settle
 from jsshybrid.bench.measurement import attempt
 from jsshybrid.bench.parallel import in_processes
 from jsshybrid.bench.plan import MAX_RUNS, Source, Trial, plan, read_instances
@@ -47,7 +47,7 @@ def run_campaign(
 ) -> Campaign:
     """Run every method on every instance with every seed (a count means 0, 1, ...).
 
-    A method is a name, a parameter file or a `Contender`; `parameters` go to each method that has
+    A method is as in `solve`, a parameter file or a `Contender`; `parameters` go to each that has
     them. The limits and `workers` are for one run. `parallel` runs are made side by side in
     processes of their own; or all go to the Dask scheduler at `cluster`. Each run is saved in
     `output` as it ends, and one that is already there is not repeated. `on_run` gets each new
@@ -55,7 +55,9 @@ def run_campaign(
     is returned, with `interrupted` set. `objective` overrides that of every instance.
     """
     budgets = _budgets(seeds, time_limit, iterations, _workers(workers, parallel, cluster))
-    entrants = [methods] if isinstance(methods, Contender | str | os.PathLike) else methods
+    entrants = (
+        [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else methods
+    )
     sources = [instances] if isinstance(instances, Instance | str | os.PathLike) else instances
     trials = plan(read_instances(sources, objective), settle(entrants, parameters or {}), budgets)
 
@@ -133,7 +135,9 @@ class _Ledger:
             self._store.save(made, outcome)
         for slot in self._sharing[made.key]:
             if isinstance(outcome, Fault):
-                self._ended[slot] = Failure(**vars(slot), cause=outcome.cause)
+                self._ended[slot] = Failure(
+                    **vars(slot), cause=outcome.cause, details=outcome.details
+                )
             else:
                 self._ended[slot] = Run._from_document(slot, outcome)
             if self._on_run is not None:

@@ -18,6 +18,7 @@ from jsshybrid.bench import provenance
 from jsshybrid.bench.plan import Trial
 from jsshybrid.bench.records import Document, Fault, Outcome
 from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.own_methods import own_traceback
 from jsshybrid.engine.session import Session
 from jsshybrid.engine.supervision import has_stragglers
 from jsshybrid.errors import InputError, NoScheduleError, UnsupportedError
@@ -40,10 +41,11 @@ def attempt(trial: Trial, *, stop: threading.Event | None = None, alone: bool = 
     try:
         warm_up(trial, alone=alone)
         return _measure(trial, stop, alone and _await_quiet())
-    except (InputError, NoScheduleError) as error:
-        return Fault(str(error))
-    except Exception as error:
-        return Fault(f"{type(error).__name__}: {error}", traceback.format_exc())
+    except (Exception, SystemExit) as error:
+        theirs = own_traceback(error)
+        if theirs is None and isinstance(error, InputError | NoScheduleError):
+            return Fault(str(error))
+        return Fault(f"{type(error).__name__}: {error}", theirs or traceback.format_exc())
 
 
 def _solve(trial: Trial, stop: threading.Event | None) -> Result:
@@ -110,14 +112,14 @@ def _cpu_seconds() -> float:
 def warm_up(trial: Trial, *, alone: bool = True) -> None:
     """Solve small shops of the same kind until a round imports no module and loads no kernel."""
     features = trial.instance.features
-    recipe = repr((trial.contender, trial.budget.workers, sorted(features)))
+    recipe = repr((trial.recipe, trial.budget.workers, sorted(features)))
     with _warm_up_lock:
         if recipe in _warmed_up:
             return
         # A method that fails here may still manage the real shop; if not, that run tells why.
         with (
             _limiting_notices("jsshybrid.kernels.runtime.first_run", 1),
-            suppress(Exception),
+            suppress(Exception, SystemExit),
         ):
             for shop in practice_shops(features):
                 for _ in range(_WARM_UP_ROUNDS):

@@ -8,9 +8,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
+from jsshybrid.bench.code_digests import code_digest
 from jsshybrid.bench.contenders import Contender
 from jsshybrid.bench.records import Slot
 from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.own_methods import OwnMethod, resolve_method
 from jsshybrid.errors import InputError, blaming
 from jsshybrid.instances import catalogue
 from jsshybrid.instances.lookup import read
@@ -33,6 +35,8 @@ class Trial:
     budget: Budget
     #: A digest of the instance's numbers and labels.
     content: str = ""
+    #: Likewise, of the method and its parameters.
+    recipe: str = ""
 
 
 def read_instances(sources: Iterable[Source], objective: str | None) -> Iterator[Instance]:
@@ -68,7 +72,7 @@ def plan(
                     best_known=None if known is None else known.upper_bound,
                     key=key_of(content, recipe, budget),
                 )
-                trials.append(Trial(slot, instance, contender, budget, content))
+                trials.append(Trial(slot, instance, contender, budget, content, recipe))
     return trials
 
 
@@ -92,7 +96,10 @@ def _fingerprint(instance: Instance) -> str:
 
 
 def recipe_of(contender: Contender) -> str:
-    return _digest([contender.method, dict(contender.parameters)])
+    method = resolve_method(contender.method)
+    if isinstance(method, OwnMethod):
+        return _digest([method.name, code_digest(method.function, contender.parameters)])
+    return _digest([method.name, dict(contender.parameters)])
 
 
 def key_of(content: str, recipe: str, budget: Budget) -> str:

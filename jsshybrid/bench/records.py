@@ -45,6 +45,8 @@ class Failure(Slot):
     """A run that ended without a schedule. It is tried again when the campaign resumes."""
 
     cause: str
+    #: The traceback, if it was an error in the code.
+    details: str = field(default="", repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)

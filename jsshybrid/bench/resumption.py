@@ -13,6 +13,7 @@ from typing import Any
 from jsshybrid.bench.contenders import Contender, settle
 from jsshybrid.bench.plan import Trial, key_of, recipe_of
 from jsshybrid.bench.store import Store
+from jsshybrid.engine.methods import find_method
 from jsshybrid.engine.parameter_files import without_retired
 from jsshybrid.errors import InputError
 
@@ -29,9 +30,9 @@ def with_stored_keys(trials: Sequence[Trial], store: Store) -> list[Trial]:
     earlier: dict[str, set[str]] = defaultdict(set)
     for method, parameters in store.settings_of(strangers):
         with suppress(InputError):  # A method or a parameter of a later version.
-            (today,) = settle(
-                [Contender(method, parameters=without_retired(method, parameters))], {}
-            )
+            # Only one of ours: a stored name must not lead to anybody's code.
+            ours, kept = find_method(method), without_retired(method, parameters)
+            (today,) = settle([Contender(ours, parameters=kept)], {})
             earlier[recipe_of(today)].update(_recipes_then(method, parameters))
     # Two contenders that differed only in a retired parameter keep a run each.
     planned = {(slot.label, slot.key) for slot in store.earlier_plan()}
@@ -39,7 +40,7 @@ def with_stored_keys(trials: Sequence[Trial], store: Store) -> list[Trial]:
     def matched(trial: Trial) -> Trial:
         if trial.slot.key in stored:
             return trial
-        recipes = earlier[recipe_of(trial.contender)]
+        recipes = earlier[trial.recipe]
         keys = stored & {key_of(trial.content, recipe, trial.budget) for recipe in recipes}
         key = max(keys, key=lambda key: ((trial.slot.label, key) in planned, key), default=None)
         return trial if key is None else replace(trial, slot=replace(trial.slot, key=key))

@@ -106,7 +106,8 @@ class Store:
         if (path := self._files.get((slot.key, ".failed"))) is None:
             return None
         text = path.read_text(encoding="utf-8", errors="replace")
-        return Failure(**vars(slot), cause=text.partition("\n\n")[0])
+        cause, _, details = text.partition("\n\n")
+        return Failure(**vars(slot), cause=cause, details=details)
 
 
 def _read_json(path: Path, newest: int) -> dict[str, Any]:

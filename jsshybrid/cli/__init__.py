@@ -9,6 +9,8 @@ from contextlib import suppress
 from typing import NoReturn
 
 INVALID, BAD_INPUT, NO_SCHEDULE, INTERRUPTED = 1, 2, 3, 130
+#: A method of one's own has raised an error. Python itself exits so.
+METHOD_FAILED = 1
 
 
 def main() -> NoReturn:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from jsshybrid import __version__
-from jsshybrid.cli import BAD_INPUT, NO_SCHEDULE, terminal
+from jsshybrid.cli import BAD_INPUT, METHOD_FAILED, NO_SCHEDULE, terminal
 from jsshybrid.cli.bench import bench
 from jsshybrid.cli.checks import bound, verify
 from jsshybrid.cli.compilation import compile_kernels
@@ -51,11 +51,25 @@ def _root(
     """
 
 
+def _run_showing_tracebacks(arguments: Sequence[str]) -> int:
+    """Whatever the user's own code raises is for its author to see, even an `InputError`."""
+    try:
+        app(list(arguments), prog_name="jsshybrid")
+    except Exception as error:
+        from jsshybrid.engine.own_methods import own_traceback
+
+        if (text := own_traceback(error)) is None:
+            raise
+        terminal.tell(*text.splitlines())
+        return METHOD_FAILED
+    return 0
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit code."""
     try:
         with terminal.notices_on_stderr():
-            app(list(arguments), prog_name="jsshybrid")
+            return _run_showing_tracebacks(arguments)
     except SystemExit as ending:
         # Typer exits with 1, which here means "invalid", if nobody reads its help.
         return 0 if terminal.is_closed_pipe(ending.__context__) else int(ending.code or 0)

@@ -8,7 +8,7 @@ import typer
 
 from jsshybrid.cli import INTERRUPTED, options, terminal
 from jsshybrid.cli.reading import Reading
-from jsshybrid.engine.methods import DEFAULT_METHOD, find_method
+from jsshybrid.engine.methods import DEFAULT_METHOD
 from jsshybrid.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def bench(
             "--method",
             "-m",
             metavar="NAME",
-            help=f"A method to compare. Repeatable.  [default: {DEFAULT_METHOD}]",
+            help=f"A method, or FILE.py:FUNCTION. Repeatable.  [default: {DEFAULT_METHOD}]",
         ),
     ] = None,
     configs: Annotated[
@@ -90,6 +90,7 @@ def bench(
     run failed.
     """
     from jsshybrid.bench import load_campaign, run_campaign
+    from jsshybrid.engine.own_methods import resolve_method
     from jsshybrid.instances import catalogue
 
     if load is not None:
@@ -103,7 +104,7 @@ def bench(
         with terminal.compilation_unannounced() if quiet else nullcontext():
             campaign = run_campaign(
                 map(reading.instance, names),
-                [*(find_method(name).name for name in methods or ()), *(configs or ())],
+                [*map(resolve_method, methods or ()), *(configs or ())],
                 seeds=range(seed, seed + seeds),
                 time_limit=time_limit,
                 iterations=iterations,
@@ -114,6 +115,8 @@ def bench(
                 output=output,
                 on_run=None if quiet else tell_run,
             )
+    for details in dict.fromkeys(failure.details for failure in campaign.failures):
+        terminal.tell(*details.splitlines())
     _print(campaign, "json" if as_json else table)
     if output is not None:
         campaign.write_report(output)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from jsshybrid.cli import options, terminal
-from jsshybrid.engine.methods import DEFAULT_METHOD, METHODS, Method, find_method
+from jsshybrid.engine.methods import DEFAULT_METHOD, METHODS, Method
 from jsshybrid.errors import InputError
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.reports.text import table_lines
@@ -82,7 +82,10 @@ def methods(
     as_json: options.Json = False,
 ) -> None:
     """List the methods, or one method's parameters."""
-    chosen = list(METHODS.values()) if name is None else [find_method(name)]
+    from jsshybrid.engine.own_methods import registered, resolve_method
+
+    chosen = list(METHODS.values()) if name is None else [resolve_method(name)]
+    others = registered() if name is None else {}
     if as_json:
         listed = [
             {key: getattr(method, key) for key in _METHOD_FIELDS}
@@ -90,10 +93,17 @@ def methods(
             for method in chosen
         ]
         terminal.show_json(
-            {"format_version": FORMAT_VERSION, "default": DEFAULT_METHOD, "methods": listed}
+            {
+                "format_version": FORMAT_VERSION,
+                "default": DEFAULT_METHOD,
+                "methods": listed,
+                "registered": others,
+            }
         )
     elif name is None:
-        terminal.show(*_definitions({_title(method): method.summary for method in chosen}))
+        summaries = {_title(method): method.summary for method in chosen}
+        summaries |= {key: f"From another package: {place}." for key, place in others.items()}
+        terminal.show(*_definitions(summaries))
         terminal.show("", "`jsshybrid methods NAME` shows a method's parameters.")
     else:
         terminal.show(*_details(chosen[0]))
@@ -104,21 +114,25 @@ def _title(method: Method) -> str:
 
 
 def _parameters(method: Method) -> list[dict[str, Any]]:
-    hints = typing.get_type_hints(method.parameters)
+    from jsshybrid.engine.parameters import as_json, default_of
+
+    hints, fields = typing.get_type_hints(method.parameters), dataclasses.fields(method.parameters)
+    given = {field.name: default_of(field) for field in fields}
+    defaults = as_json({key: own for key, own in given.items() if own is not dataclasses.MISSING})
     return [
         {
             "name": field.name,
-            "default": field.default,
+            "default": defaults.get(field.name, "(required)"),
             "choices": _choices(hints[field.name]),
             "summary": field.metadata["summary"],
         }
-        for field in dataclasses.fields(method.parameters)
+        for field in fields
     ]
 
 
 def _choices(hint: Any) -> list[str]:
     if typing.get_origin(hint) is Literal:
-        return list(typing.get_args(hint))
+        return list(map(str, typing.get_args(hint)))
     return [choice for member in typing.get_args(hint) for choice in _choices(member)]
 
 
@@ -161,4 +175,4 @@ def _definitions(terms: dict[str, str]) -> Iterator[str]:
     for term, text in terms.items():
         yield from textwrap.wrap(
             text, width, initial_indent=term.ljust(indent), subsequent_indent=" " * indent
-        )
+        ) or [term]

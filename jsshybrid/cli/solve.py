@@ -11,7 +11,7 @@ import jsshybrid
 from jsshybrid.cli import BAD_INPUT, INTERRUPTED, options, terminal
 from jsshybrid.cli.interrupts import Interruption, catching_signals
 from jsshybrid.cli.reading import Reading
-from jsshybrid.engine.methods import DEFAULT_METHOD, METHODS, find_method
+from jsshybrid.engine.methods import DEFAULT_METHOD, METHODS, Method
 from jsshybrid.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def solve(
             "--method",
             "-m",
             metavar="NAME",
-            help=f"{', '.join(METHODS)}.  [default: {DEFAULT_METHOD}]",
+            help=f"{', '.join(METHODS)}, or FILE.py:FUNCTION.  [default: {DEFAULT_METHOD}]",
         ),
     ] = None,
     time_limit: options.TimeLimit = None,
@@ -90,9 +90,7 @@ def solve(
     from jsshybrid.engine.budget import Budget
     from jsshybrid.replanning.reading import read_old_plan
 
-    method, parameters = _method_and_parameters(method, config, settings)
-    if cluster is not None and method != DEFAULT_METHOD:
-        raise InputError(f"--cluster runs {DEFAULT_METHOD} only, not {method}")
+    entry, parameters = _method_and_parameters(method, config, settings)
     if freeze is not None and now is None:
         raise InputError("--freeze counts from --now; give that too")
     if now is not None and start is None:
@@ -133,7 +131,7 @@ def solve(
                 display = progress_display(instance.value_scale, budget.seconds, iterations)
                 watchers.append(stack.enter_context(display))
             solver: Callable[..., Result] = partial(
-                _search, method, cluster, interruption, **arguments
+                _search, entry, cluster, interruption, **arguments
             )
             if old is None:
                 result = solver(
@@ -146,7 +144,7 @@ def solve(
             else:
                 from jsshybrid.replanning.driver import Replanning
 
-                result = Replanning(old, method, budget, on_progress, interruption.stop).run(
+                result = Replanning(old, entry, budget, on_progress, interruption.stop).run(
                     solver, goal
                 )
         try:
@@ -160,14 +158,15 @@ def solve(
 
 
 def _method_and_parameters(
-    method: str | None, path: str | None, settings: list[str] | None
-) -> tuple[str, dict[str, Any]]:
+    name: str | None, path: str | None, settings: list[str] | None
+) -> tuple[Method, dict[str, Any]]:
     """What `--method`, `--config` and `--set` ask for together."""
+    from jsshybrid.engine.own_methods import resolve_method
     from jsshybrid.engine.parameter_files import Config, read_config
 
-    if method is not None:
-        find_method(method)
-    config = Config(method or DEFAULT_METHOD, {}) if path is None else read_config(path, method)
+    method = None if name is None else resolve_method(name)
+    usual = Config(method or METHODS[DEFAULT_METHOD], {})
+    config = usual if path is None else read_config(path, method)
     return config.method, {**config.parameters, **options.assignments("--set", settings)}
 
 
@@ -182,7 +181,11 @@ def _parse_target(text: str) -> "Time":
 
 
 def _search(
-    method: str, cluster: str | None, interruption: Interruption, instance: "Instance", **given: Any
+    method: Method,
+    cluster: str | None,
+    interruption: Interruption,
+    instance: "Instance",
+    **given: Any,
 ) -> "Result":
     if cluster is None:
         return jsshybrid.solve(instance, method, stop=interruption.stop, **given)
@@ -191,7 +194,7 @@ def _search(
 
     interruption.raising = True
     try:
-        return solve_on_cluster(instance, cluster, **given)
+        return solve_on_cluster(instance, cluster, method=method, **given)
     finally:
         interruption.raising = False
 

@@ -37,10 +37,10 @@ def is_closed_pipe(error: BaseException | None) -> bool:
     return isinstance(error, OSError) and error.errno in codes and error.filename is None
 
 
-def tell(line: str) -> None:
+def tell(*lines: str) -> None:
     """Print progress or a notice. Failing to must not end a search."""
     with suppress(OSError):
-        _write(sys.stderr, [f"{printable(line)}\n"])
+        _write(sys.stderr, (f"{printable(line)}\n" for line in lines))
 
 
 def complain(error: Exception) -> None:

@@ -10,10 +10,11 @@ from typing import Any
 
 from jsshybrid.api.solve import solve
 from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.methods import Method
+from jsshybrid.engine.reduction import Reduction, Unreduced
 from jsshybrid.engine.solution import Conflict, Solution, measure
 from jsshybrid.engine.supervision import Progress
 from jsshybrid.errors import NoScheduleError
-from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.problem.timescale import Time
 from jsshybrid.result import Result
@@ -23,7 +24,9 @@ from jsshybrid.result import Result
 class Assignment:
     """The problem, which all islands share, and what makes each island its own."""
 
-    instance: Instance
+    #: Schedules travel as its core has them.
+    reduction: Reduction | Unreduced
+    method: Method
     target: Time | None
     parameters: Mapping[str, Any]
     token: str = ""
@@ -52,19 +55,20 @@ def inhabit(assignment: Assignment, *, stop: threading.Event) -> Report:
     from numba.core import event
 
     logging.getLogger("distributed.worker").addFilter(_is_no_visit)
-    budget, instance = assignment.budget, assignment.instance
-    _islands[assignment.token] = island = _Island(instance, stop)
+    budget, reduction = assignment.budget, assignment.reduction
+    _islands[assignment.token] = island = _Island(reduction, stop)
     try:
         with event.install_recorder("numba:compile") as recorder:
             island.compilations = recorder.buffer
             result = solve(
-                instance,
+                reduction.instance,
+                assignment.method,
                 time_limit=budget.seconds,
                 iterations=budget.iterations,
                 target=assignment.target,
                 workers=budget.workers,
                 seed=budget.seed,
-                start=assignment.start and _schedule(instance, assignment.start),
+                start=assignment.start and reduction.expand(*assignment.start.decisions),
                 parameters=assignment.parameters,
                 on_progress=island.note,
                 stop=stop,
@@ -77,7 +81,7 @@ def inhabit(assignment: Assignment, *, stop: threading.Event) -> Report:
         return Report()  # Told to stop before it had a schedule.
     finally:
         del _islands[assignment.token]
-    return _report(result)
+    return _report(reduction, result)
 
 
 def visit(token: str, migrant: Solution | None, stop: bool) -> Report | None:
@@ -91,13 +95,10 @@ def _is_no_visit(record: logging.LogRecord) -> bool:
     return record.args != (visit.__name__,)
 
 
-def _schedule(instance: Instance, solution: Solution) -> Schedule:
-    return Schedule(instance, solution.starts, solution.machines)
-
-
-def _report(result: Result) -> Report:
+def _report(reduction: Reduction | Unreduced, result: Result) -> Report:
+    assert reduction.core is not None, "a shop without work has no islands"
     return Report(
-        best=measure(result.schedule),
+        best=measure(Schedule(reduction.core, *reduction.restrict(result.schedule))),
         lower_bound=result.lower_bound,
         value_bound=result.value_bound,
         iterations=result.iterations,
@@ -105,10 +106,10 @@ def _report(result: Result) -> Report:
 
 
 class _Island:
-    def __init__(self, instance: Instance, stop: threading.Event) -> None:
+    def __init__(self, reduction: Reduction | Unreduced, stop: threading.Event) -> None:
         self.inbox: queue.Queue[Schedule] = queue.Queue()
         self.compilations: list[Any] = []
-        self._instance = instance
+        self._reduction = reduction
         self._stop = stop
         self._rank = (math.inf, math.inf, math.inf)
         self._latest = Report()
@@ -116,7 +117,7 @@ class _Island:
 
     def note(self, progress: Progress) -> None:
         if (rank := (progress.value, progress.neglect, progress.makespan)) < self._rank:
-            self._rank, self._latest = rank, _report(progress.result())
+            self._rank, self._latest = rank, _report(self._reduction, progress.result())
         else:
             self._latest = replace(
                 self._latest,
@@ -129,7 +130,7 @@ class _Island:
         if stop:
             self._stop.set()
         if migrant is not None:
-            self.inbox.put(_schedule(self._instance, migrant))
+            self.inbox.put(self._reduction.expand(*migrant.decisions))
         latest, unfinished = (
             self._latest,
             sum(1 if e.is_start else -1 for _, e in self.compilations),

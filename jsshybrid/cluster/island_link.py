@@ -66,7 +66,7 @@ class IslandLink(threading.Thread):
         if (best := report.best) is not None:
             if best.beats(self._islands_best):
                 self._islands_best = best
-            search.offer(best.starts, best.machines)
+            search.offer(*best.decisions)
         search.raise_bound(math.floor(instance.time_scale.to_ticks(report.lower_bound)))
         search.raise_value_bound(math.floor(instance.value_scale.to_ticks(report.value_bound)))
         search.count(report.iterations - self._iterations)

@@ -1,6 +1,5 @@
-"""`solve_on_cluster`: like `solve`, with an island of the default method on every worker."""
+"""`solve_on_cluster`: like `solve`, with an island of the method on every worker."""
 
-import dataclasses
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -8,11 +7,13 @@ from jsshybrid.cluster.connection import connect
 from jsshybrid.cluster.coordinator import Coordinator
 from jsshybrid.cluster.island import Assignment
 from jsshybrid.engine.budget import Budget
-from jsshybrid.engine.methods import DEFAULT_METHOD, find_method
+from jsshybrid.engine.methods import DEFAULT_METHOD
+from jsshybrid.engine.own_methods import MethodLike, resolve_method
 from jsshybrid.engine.parameters import Parameters
+from jsshybrid.engine.reduction import anonymous
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
-from jsshybrid.engine.supervision import Progress
+from jsshybrid.engine.supervision import Caller, Progress
 from jsshybrid.problem.instance import Instance, require_instance
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.problem.timescale import Time
@@ -23,6 +24,7 @@ def solve_on_cluster(
     instance: Instance,
     address: str,
     *,
+    method: MethodLike = DEFAULT_METHOD,
     time_limit: float | None = None,
     iterations: int | None = None,
     target: Time | None = None,
@@ -31,6 +33,7 @@ def solve_on_cluster(
     start: Schedule | Result | None = None,
     parameters: Mapping[str, Any] | None = None,
     on_progress: Callable[[Progress], object] | None = None,
+    on_improvement: Callable[[Progress], object] | None = None,
     objective: str | None = None,
 ) -> Result:
     """Search on all workers of the Dask scheduler at `address`, which swap their best schedules.
@@ -40,16 +43,22 @@ def solve_on_cluster(
     the cluster, the best schedule so far is returned.
     """
     require_instance(instance, "solve")
-    instance, entry = instance.with_objective(objective), find_method(DEFAULT_METHOD)
+    instance, entry = instance.with_objective(objective), resolve_method(method)
     entry.require_features(instance)
     budget = Budget.of(time_limit, iterations, workers, seed)
     session = Session(instance, budget, entry.name, target=target, start=start)
     settings = entry.parameters.from_mapping(parameters or {})
-    session.parameters = dataclasses.asdict(settings)
-    search = session.search
-    model = Assignment(instance=search.instance, target=target, parameters=session.parameters)
+    session.parameters, search = vars(settings), session.search
+    entry.require_fit(search.instance)
+    model = Assignment(
+        reduction=anonymous(session.reduction),
+        method=entry,
+        target=target,
+        parameters=session.parameters,
+    )
     with connect(address) as connection:
-        session.run(Coordinator(connection, search, model, workers).run, on_progress)
+        caller = Caller(on_progress, on_improvement=on_improvement)
+        session.run(Coordinator(connection, search, model, workers).run, caller)
     if session.has_work and not (search.best or search.conflict or session.interrupted):
         _open_here(search, settings)
     return session.finish()

@@ -41,13 +41,21 @@ class Budget:
             workers = usable_cores()
         return cls(
             seconds=float(time_limit),
-            iterations=None if iterations is None else _whole("iterations", iterations, 0, 2**62),
-            workers=_whole("workers", workers, 1, MAX_WORKERS),
-            seed=_whole("the seed", seed, 0, 2**63 - 1),
+            iterations=None
+            if iterations is None
+            else whole_number("iterations", iterations, 0, 2**62),
+            workers=whole_number("workers", workers, 1, MAX_WORKERS),
+            seed=whole_number("the seed", seed, 0, 2**63 - 1),
         )
 
+    def __str__(self) -> str:
+        limits = [] if self.seconds == math.inf else [f"{self.seconds:g} s"]
+        limits += [] if self.iterations is None else [f"{self.iterations:,} iterations"]
+        threads = f"{self.workers} worker{'s' * (self.workers > 1)}"
+        return f"{' or '.join(limits) or 'no limit'}, {threads} and seed {self.seed}"
 
-def _whole(what: str, value: int, low: int, high: int) -> int:
-    if not isinstance(value, numbers.Integral) or not low <= value <= high:
+
+def whole_number(what: str, value: int, low: int, high: int) -> int:
+    if not isinstance(value, int | numbers.Integral) or not low <= value <= high:
         raise InputError(f"{what} must be a whole number from {low} to {high}, not {value!r}")
     return int(value)

@@ -2,13 +2,14 @@
 
 import logging
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from jsshybrid.engine.methods import DEFAULT_METHOD, find_method
+from jsshybrid.engine.methods import DEFAULT_METHOD, Method
+from jsshybrid.engine.own_methods import OwnMethod, is_code, resolve_method
 from jsshybrid.errors import InputError, blaming
 from jsshybrid.versions import check_version
 
@@ -24,20 +25,23 @@ _logger = logging.getLogger(__name__)
 class Config:
     """The content of a parameter file."""
 
-    method: str
+    method: Method
     parameters: Mapping[str, Any]
 
 
-def read_config(path: str | PathLike[str], method: str | None = None) -> Config:
+def read_config(
+    path: str | PathLike[str], method: Method | None = None, among: Iterable[Method] = ()
+) -> Config:
     """Read and check a file with `format_version`, `method` and a `[parameters]` table.
 
-    `method` is one that the user has chosen besides.
+    `method` is one that the user has chosen for it, and `among` are others that the user has named.
+    The file itself can name no code to run.
     """
     with blaming(path):
         named, parameters = _content(_load(path))
-        if None not in (named, method) and named != method:
-            raise InputError(f"this file is for {named}, but --method is {method}")
-        entry = find_method(named or method or DEFAULT_METHOD)
+        if named is not None and method is not None and not _is_called(method, named):
+            raise InputError(f"this file is for {named}, but --method is {method.name}")
+        entry = method or _find(named or DEFAULT_METHOD, among)
         assumption = "" if named or method else f"it names no method, so {entry.name} is assumed"
         current = without_retired(entry.name, parameters)
         try:
@@ -48,7 +52,22 @@ def read_config(path: str | PathLike[str], method: str | None = None) -> Config:
         _logger.warning("%s: %s", path, assumption)
     for name in parameters.keys() - current.keys():
         _logger.warning("%s: %s no longer has %s, which is left out", path, entry.name, name)
-    return Config(entry.name, current)
+    return Config(entry, current)
+
+
+def _is_called(method: Method, name: str) -> bool:
+    return name == method.name or (isinstance(method, OwnMethod) and name == method.reference)
+
+
+def _find(name: str, among: Iterable[Method]) -> Method:
+    for method in among:
+        if _is_called(method, name):
+            return method
+    if is_code(name):
+        raise InputError(
+            f"a parameter file runs no code; if you trust {name}, name it with --method"
+        )
+    return resolve_method(name)
 
 
 def without_retired(method: str, stored: Mapping[str, Any]) -> dict[str, Any]:

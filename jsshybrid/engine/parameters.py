@@ -1,11 +1,16 @@
 """Methods' parameters: frozen dataclasses that check themselves."""
 
+import ast
 import dataclasses
+import json
 import math
+import numbers
 import types
 import typing
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal, Self, TypeVar
 
 from jsshybrid.engine.solution import Source
@@ -13,7 +18,14 @@ from jsshybrid.errors import InputError
 
 _Value = TypeVar("_Value")
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_TYPE_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+_TYPE_NAMES = {
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number",
+    numbers.Real: "a number",
+    str: "text",
+    Path: "a path",
+}
 
 
 def option(default: _Value, summary: str, *, low: float = -math.inf, high: float = 2**62) -> _Value:
@@ -43,6 +55,9 @@ class Parameters:
         for key in given:
             if key not in known:
                 raise InputError(f"unknown parameter {key!r}; this method has {', '.join(known)}")
+        for field in dataclasses.fields(cls):
+            if default_of(field) is dataclasses.MISSING and field.name not in given:
+                raise InputError(f"the parameter {field.name} has no default; give it a value")
         return cls(**given)
 
     @property
@@ -74,16 +89,39 @@ class PaperParameters(Parameters):
         return "opening" if self.opening else None
 
 
+def default_of(field: "dataclasses.Field[Any]") -> Any:
+    return (
+        field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
+    )
+
+
+def as_json(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Parameters or statistics as a result keeps them. What JSON cannot hold becomes text."""
+
+    def plain(value: Any) -> Any:
+        try:
+            text = json.dumps(value, default=lambda own: getattr(own, "tolist", own.__str__)())
+        except (TypeError, ValueError):
+            return str(value)
+        return json.loads(text, parse_constant=str)
+
+    return {str(name): plain(value) for name, value in values.items()}
+
+
 def _converted(name: str, value: Any, hint: Any) -> Any:
+    if hint is Any:
+        return _literal(value)
     if typing.get_origin(hint) in (types.UnionType, typing.Union):
-        if value is None or value == "auto":
+        if value is None or str(value) == "auto":
             return None
         hint = typing.get_args(hint)[0]
     if typing.get_origin(hint) is Literal:
-        if value not in typing.get_args(hint):
-            choices = ", ".join(typing.get_args(hint))
-            raise InputError(f"{name} must be one of {choices}, not {value!r}")
-        return value
+        choices = {str(choice): choice for choice in typing.get_args(hint)}
+        if str(value) not in choices:
+            raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        return choices[str(value)]
+    if hint is numbers.Real and isinstance(number := _literal(value), hint):
+        return number
     try:
         if isinstance(value, str):
             return _TRUTH[value.lower()] if hint is bool else hint(value)
@@ -92,3 +130,11 @@ def _converted(name: str, value: Any, hint: Any) -> Any:
     except (KeyError, TypeError, ValueError, OverflowError):
         pass
     raise InputError(f"{name} must be {_TYPE_NAMES[hint]}, not {value!r}")
+
+
+def _literal(value: Any) -> Any:
+    """Text as the number, truth value or list that it spells, if it spells one."""
+    if isinstance(value, str):
+        with suppress(SyntaxError, TypeError, ValueError):
+            return ast.literal_eval({"true": "True", "false": "False"}.get(value, value))
+    return value

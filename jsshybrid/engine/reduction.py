@@ -25,7 +25,8 @@ class Reduction:
         require_taken(instance.features, PLAIN, "the reduction to a core")
         self.instance = instance
         order = instance.topological_order
-        self._kept = order[instance.durations[order] > 0]
+        #: For each operation of the core, the instance's.
+        self.kept = order[instance.durations[order] > 0]
         is_instant = instance.durations == 0
         self._instants: list[int] = order[is_instant[order]].tolist()
         #: No schedule ends before the release of an operation that was left out.
@@ -35,16 +36,16 @@ class Reduction:
         self._predecessors: dict[int, list[int]] = defaultdict(list)
         for before, after in instance.precedences[touches_instant].tolist():
             self._predecessors[after].append(before)
-        self.core = self._core(instance.precedences[~touches_instant]) if len(self._kept) else None
+        self.core = self._core(instance.precedences[~touches_instant]) if len(self.kept) else None
 
     def restrict(self, schedule: Schedule) -> tuple[IntArray, None, None]:
         """The start times of the core's operations, which have no choice of machine."""
-        return schedule.starts[self._kept], None, None
+        return schedule.starts[self.kept], None, None
 
     def expand(self, starts: IntArray, *_: IntArray) -> Schedule:
         """The full schedule, with operations of duration zero as early as they can be."""
         full = self.instance.releases.copy()
-        full[self._kept] = starts
+        full[self.kept] = starts
         for instant in self._instants:
             for before in self._predecessors[instant]:
                 full[instant] = max(full[instant], full[before] + self.instance.durations[before])
@@ -69,7 +70,7 @@ class Reduction:
         return starts
 
     def _core(self, plain_arcs: IntArray) -> Instance:
-        instance, kept = self.instance, self._kept
+        instance, kept = self.instance, self.kept
         releases = instance.releases.copy()
         arcs = np.concatenate((plain_arcs, self._bridge_instants(releases)))
         renumbered = np.zeros(instance.operation_count, np.int64)
@@ -111,12 +112,11 @@ class Unreduced:
     floor = 0
 
     def __init__(self, instance: Instance, *, anonymous: bool) -> None:
-        self.instance = self.core = instance
-        if anonymous:
-            self.core = copy.copy(instance)
-            self.core.name, self.core.operation_labels, self.core.family_labels = "", None, None
-            self.core.job_labels, self.core.job_notes = range(instance.job_count), None
-            self.core.machine_labels = range(instance.machine_count)
+        self.instance, self.core = instance, without_names(instance) if anonymous else instance
+
+    @property
+    def kept(self) -> IntArray:
+        return np.arange(self.instance.operation_count)
 
     def restrict(self, schedule: Schedule) -> tuple[IntArray, IntArray, IntArray]:
         return schedule.decisions
@@ -126,6 +126,23 @@ class Unreduced:
 
     def stopgap(self) -> None:
         """Its rules may leave no schedule at all."""
+
+
+def without_names(instance: Instance) -> Instance:
+    bare = copy.copy(instance)
+    bare.name, bare.operation_labels, bare.family_labels, bare.notices = "", None, None, ()
+    bare.job_labels, bare.machine_labels = range(instance.job_count), range(instance.machine_count)
+    bare.job_notes = bare.operation_notes = None
+    return bare
+
+
+def anonymous(reduction: Reduction | Unreduced) -> Reduction | Unreduced:
+    """The same way to the core, from an instance that has the user's numbering but no name."""
+    if isinstance(reduction, Unreduced):
+        return Unreduced(reduction.core, anonymous=False)
+    bare = copy.copy(reduction)
+    bare.instance = without_names(reduction.instance)
+    return bare
 
 
 def reduced(instance: Instance) -> Reduction | Unreduced:

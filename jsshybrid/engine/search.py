@@ -11,6 +11,7 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.reduction import Reduction, Unreduced
 from jsshybrid.engine.solution import Conflict, Solution, Source, measure
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.instance import Instance
@@ -33,6 +34,8 @@ class Search:
 
     def __init__(self, instance: Instance, budget: Budget, target: int = 0) -> None:
         self.instance = instance
+        #: How the instance has come from the user's, if it has.
+        self.reduction: Reduction | Unreduced | None = None
         self.budget = budget
         self.target = target
         self.best: Solution | None = None
@@ -42,6 +45,10 @@ class Search:
         self.has_start = False
         #: Whether it follows another search by the same method, which has given the notices.
         self.is_sequel = False
+        #: Whether its supervisor has left, so that nobody hears of another schedule.
+        self.is_abandoned = False
+        #: Called with the lock held, whenever `best` has changed.
+        self.on_best: Callable[[], object] | None = None
         #: No schedule is shorter.
         self.lower_bound = 0
         self._value_bound = 0
@@ -52,7 +59,7 @@ class Search:
         self.statistics: dict[str, Any] = {}
         self.stop_flag = np.zeros(1, np.uint8)
         self._claimed = 0
-        self._lock = threading.RLock()
+        self.lock = threading.RLock()
         self._began = time.perf_counter()
         self._pauses = 0
         self._paused_at = 0.0
@@ -122,25 +129,27 @@ class Search:
         """Keep a copy of a feasible schedule if it is the best yet."""
         machines = machines if self.instance.has_alternatives else None
         solution = measure(Schedule(self.instance, starts, machines, picks), source)
-        with self._lock:
+        with self.lock:
             if not solution.beats(self.best):
                 return False
             self.best = solution
             self._record()
+            if self.on_best is not None:
+                self.on_best()
         return True
 
     def raise_value_bound(self, bound: int) -> None:
         """Note a proved lower bound on the optimal value."""
         if self.instance.objective == MAKESPAN:
             self.raise_bound(bound)
-        with self._lock:
+        with self.lock:
             if bound > self.value_bound:
                 self._value_bound = int(bound)
                 self._record()
 
     def raise_bound(self, bound: int) -> None:
         """Note a proved lower bound on the optimal makespan."""
-        with self._lock:
+        with self.lock:
             if bound > self.lower_bound:
                 self.lower_bound = int(bound)
                 self._record()
@@ -153,18 +162,13 @@ class Search:
         self.raise_value_bound(other.value_bound)
         self.conflict = other.conflict or self.conflict
 
-    def snapshot(self) -> tuple[Solution | None, list[tuple[Step, Step]]]:
-        """The best schedule, and the steps of both histories that led to it."""
-        with self._lock:
-            return self.best, list(zip(self.history, self.value_history, strict=True))
-
     def notify(self, message: str) -> None:
         if not self.is_sequel:
             _logger.warning(message)
 
     def claim(self, wanted: int = 1) -> int:
         """Reserve up to `wanted` iterations of the budget; 0 tells a worker to end."""
-        with self._lock:
+        with self.lock:
             if self.stopped:
                 return 0
             if self.budget.iterations is not None:
@@ -179,14 +183,14 @@ class Search:
 
     def count(self, done: int = 1, claimed: int | None = None) -> None:
         """Report iterations as done, and give back the rest of those `claimed`."""
-        with self._lock:
+        with self.lock:
             self.iterations += int(done)
             if claimed is not None:
                 self._claimed -= claimed - int(done)
 
     @property
     def elapsed(self) -> float:
-        with self._lock:
+        with self.lock:
             return (self._paused_at if self._pauses else time.perf_counter()) - self._began
 
     @property
@@ -207,13 +211,13 @@ class Search:
 
     def pause_clock(self) -> None:
         """Leave the time until `resume_clock` out of the budget. Pauses may overlap."""
-        with self._lock:
+        with self.lock:
             if not self._pauses:
                 self._paused_at = time.perf_counter()
             self._pauses += 1
 
     def resume_clock(self) -> None:
-        with self._lock:
+        with self.lock:
             if self._pauses == 1:
                 self._began += time.perf_counter() - self._paused_at
             self._pauses = max(self._pauses - 1, 0)

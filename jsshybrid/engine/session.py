@@ -5,21 +5,22 @@
 
 import logging
 import math
-import queue
-import threading
+from collections import deque
 from collections.abc import Callable, Mapping
 from contextvars import ContextVar
-from typing import Any
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.parameters import as_json
 from jsshybrid.engine.reduction import Unreduced, reduced
 from jsshybrid.engine.search import Search
-from jsshybrid.engine.solution import Source
+from jsshybrid.engine.solution import Solution, Source
 from jsshybrid.engine.starts import feasible_start
-from jsshybrid.engine.supervision import Progress, supervise
-from jsshybrid.errors import NoScheduleError
+from jsshybrid.engine.supervision import Caller, Progress, supervise
+from jsshybrid.errors import InputError, NoScheduleError
 from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.instance import Instance
@@ -35,7 +36,20 @@ _SOURCES = {
 #: What notices call the start. Replanning makes its own, which the user knows by another name.
 START_NAME = ContextVar("start_name", default="the start schedule")
 
+_NOBODY = Caller()
+
 _logger = logging.getLogger(__name__)
+
+
+class _Moment(NamedTuple):
+    """How a search stood, with the length of its history."""
+
+    best: Solution | None
+    steps: int
+    lower_bound: int
+    value_bound: int
+    seconds: float
+    iterations: int
 
 
 class Session:
@@ -60,11 +74,13 @@ class Session:
         self.interrupted = False
         goal = 0 if target is None else math.floor(instance.value_scale.to_ticks(target))
         self.search = search = Search(instance, budget, goal)
-        self._reduction = Unreduced(instance, anonymous=False) if as_given else reduced(instance)
+        self.reduction = Unreduced(instance, anonymous=False) if as_given else reduced(instance)
         self._is_for_makespan = instance.objective == MAKESPAN
         #: No schedule ends before this, for the sake of what the core leaves out.
-        self.floor = self._reduction.floor
-        search.instance = self._reduction.core or instance
+        self.floor = self.reduction.floor
+        search.instance, search.reduction = self.reduction.core or instance, self.reduction
+        self._logged: tuple[int, int] | None = None
+        _logger.info("%s begins on %r, with %s.", method, instance, budget)
         search.raise_bound(max(instance.load_bound, self.floor))
         if start is not None:
             search.has_start = True
@@ -73,47 +89,59 @@ class Session:
     @property
     def has_work(self) -> bool:
         """False if every duration is zero, which leaves no core."""
-        return self._reduction.core is not None
+        return self.reduction.core is not None
 
     def run(
         self,
         task: Callable[[], object],
-        on_progress: Callable[[Progress], object] | None = None,
-        stop: threading.Event | None = None,
-        inbox: "queue.Queue[Schedule] | None" = None,
+        caller: Caller = _NOBODY,
         *,
         opening: Callable[[], object] | None = None,
-        sequel: Search | None = None,
+        aside: Search | None = None,
     ) -> None:
         """Run the task in the background, and tend to the caller's side meanwhile.
 
-        `opening` is as in `supervise`. The task may work on a `sequel`, a further search with the
-        same operations, whose schedules are then taken over.
+        `opening` is as in `supervise`. The task may work on a further search `aside`, with the same
+        operations. Its schedules are then taken over, and unless it is a sequel, its bounds too.
         """
-        search, running = self.search, sequel or self.search
+        search, running, news = self.search, aside or self.search, deque[Progress]()
 
-        def take_over() -> None:
-            if sequel is not None and (best := sequel.best) is not None:
+        def catch_up() -> None:
+            if running is not search and not running.is_sequel:
+                search.learn_from(running)
+            elif running is not search and (best := running.best) is not None:
                 search.offer(*best.decisions)
+            self._log_standing()
+            while news and caller.on_improvement is not None:
+                caller.on_improvement(news.popleft())
+                if not running.remaining:  # The deadline does not wait for a slow callback.
+                    running.stop()
 
         def tick() -> None:
-            if stop is not None and stop.is_set():
-                running.stop()
-            take_over()
-            while inbox is not None and not inbox.empty():
-                self._take(inbox.get(), "inbox")
-            if on_progress is not None and search.best is not None:
-                on_progress(self._progress())
+            while caller.inbox is not None and not caller.inbox.empty():
+                try:
+                    self._take(caller.inbox.get(), "inbox")
+                except InputError as error:
+                    _logger.warning("Something in the inbox is left out: %s.", error)
+            catch_up()
+            if caller.on_progress is not None and search.best is not None:
+                caller.on_progress(self._progress(self.result))
 
+        def note_best() -> None:
+            news.append(self._progress(cache(partial(self.result, self._moment()))))
+
+        if caller.on_improvement is not None:
+            search.on_best = note_best
+            if search.best is not None and not running.is_sequel:
+                note_best()
         if self.has_work:
-            was_cut_short = supervise(running, task, tick, opening)
-            self.interrupted = was_cut_short or (stop is not None and stop.is_set())
-            take_over()
+            self.interrupted = supervise(running, task, tick, opening, caller.stop)
+            catch_up()
 
     def finish(self) -> Result:
         """The result, with a notice if the schedule is not the method's own."""
         search = self.search
-        if search.best is None and (starts := self._reduction.stopgap()) is not None:
+        if search.best is None and (starts := self.reduction.stopgap()) is not None:
             search.offer(starts, source="stopgap")
         if search.best is None and self.interrupted and self.has_work:
             raise KeyboardInterrupt
@@ -124,20 +152,24 @@ class Session:
                 reason = "found nothing better" if search.iterations else "completed no iteration"
             made_by = {**_SOURCES, "start": START_NAME.get()}[search.best.source]
             _logger.warning("%s %s: the result is %s.", self.method, reason, made_by)
-        return self.result()
+        result = self.result()
+        ending = "was interrupted" if self.interrupted else "has ended"
+        figures = result.seconds, result.iterations, result
+        _logger.info(f"%s {ending} after %.2f s and %d iterations: %r.", self.method, *figures)
+        return result
 
-    def result(self) -> Result:
-        """How things stand. A schedule or bound that is wrong is a bug, and never gets out."""
+    def result(self, then: _Moment | None = None) -> Result:
+        """How things stand or stood. A wrong schedule or bound is a bug, and never gets out."""
         search, units = self.search, self.instance.time_scale.to_units
-        best, past = search.snapshot()
+        best, steps, bound, value_bound, seconds, iterations = then or self._moment()
+        past = list(zip(search.history[:steps], search.value_history[:steps], strict=True))
         if best is None and self.has_work:
             raise self._no_schedule()
         solved = (np.empty(0, np.int64),) if best is None else best.decisions
-        schedule = self._reduction.expand(*solved)
+        schedule = self.reduction.expand(*solved)
         for violation in find_violations(schedule):
             raise RuntimeError(f"bug: {self.method} made an infeasible schedule ({violation})")
-        makespan, bound = int(schedule.ends.max()), search.lower_bound
-        value, value_bound = schedule.cost, search.value_bound
+        makespan, value = int(schedule.ends.max()), schedule.cost
         for reached, proved in ((makespan, bound), (value, value_bound)):
             if proved > reached:
                 raise RuntimeError(f"bug: {self.method} claims the bound {proved} above {reached}")
@@ -147,13 +179,13 @@ class Session:
             schedule=schedule,
             lower_bound=units(bound),
             method=self.method,
-            seconds=round(search.elapsed, 4),
-            iterations=search.iterations,
+            seconds=round(seconds, 4),
+            iterations=iterations,
             seed=search.budget.seed,
             workers=search.workers_used,
             interrupted=self.interrupted,
-            parameters=self.parameters,
-            statistics=search.statistics | source,
+            parameters=as_json(self.parameters),
+            statistics=as_json(search.statistics | source),
             history=tuple(
                 Milestone(round(seconds, 4), units(length), units(proved))
                 for (seconds, length, proved), _ in past
@@ -165,7 +197,20 @@ class Session:
             ),
         )
 
-    def _progress(self) -> Progress:
+    def _moment(self) -> _Moment:
+        with (search := self.search).lock:
+            bounds = search.lower_bound, search.value_bound
+            return _Moment(
+                search.best, len(search.history), *bounds, search.elapsed, search.iterations
+            )
+
+    def _log_standing(self) -> None:
+        search, in_terms = self.search, self.instance.value_scale.to_units
+        if search.best is not None and (now := (search.value, search.value_bound)) != self._logged:
+            self._logged, figures = now, (self.instance.objective, *map(in_terms, now))
+            _logger.info("At %.2f s: %s %s, lower bound %s.", search.elapsed, *figures)
+
+    def _progress(self, result: Callable[[], Result]) -> Progress:
         search, instance = self.search, self.instance
         units, in_terms = instance.time_scale.to_units, instance.value_scale.to_units
         standing = in_terms(search.value), in_terms(search.value_bound)
@@ -174,7 +219,7 @@ class Session:
             units(search.makespan),
             units(search.lower_bound),
             search.iterations,
-            self.result,
+            result,
             instance.objective,
             None if self._is_for_makespan else standing,
             search.best.neglect if search.best else 0,
@@ -195,4 +240,4 @@ class Session:
     def _take(self, given: Schedule | Result, source: Source) -> None:
         schedule = feasible_start(given, self.instance)
         if self.has_work:
-            self.search.offer(*self._reduction.restrict(schedule), source=source)
+            self.search.offer(*self.reduction.restrict(schedule), source=source)

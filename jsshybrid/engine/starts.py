@@ -10,7 +10,7 @@ from jsshybrid.result import Result
 
 def feasible_start(given: Schedule | Result, instance: Instance) -> Schedule:
     if not isinstance(given, Schedule | Result):
-        raise InputError(f"a start must be a Schedule or a Result, not {given!r}")
+        raise InputError(f"a start must be a Schedule or a Result, not {given!r:.60}")
     schedule = given.schedule if isinstance(given, Result) else given
     if isinstance(schedule, BegunSchedule):
         # Here its facts are judged like the rest, and it may have been made on finer ticks.

@@ -1,5 +1,6 @@
 """Runs a search in the background, and keeps its deadline and Ctrl-C from the foreground."""
 
+import queue
 import threading
 import time
 from collections.abc import Callable
@@ -9,6 +10,7 @@ from functools import partial
 
 from jsshybrid.engine.search import Search
 from jsshybrid.problem.features import MAKESPAN
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.result import HasStanding, Result
 
 THREAD_NAME = "jsshybrid-search"
@@ -34,20 +36,35 @@ class Progress(HasStanding):
     #: As in `Solution`.
     neglect: int = field(default=0, repr=False)
 
+    @property
+    def schedule(self) -> Schedule:
+        return self.result().schedule
+
+
+@dataclass(frozen=True)
+class Caller:
+    """What the caller of a search can see of it and do to it, from its own thread."""
+
+    on_progress: Callable[[Progress], object] | None = None
+    stop: threading.Event | None = None
+    inbox: "queue.Queue[Schedule] | None" = None
+    on_improvement: Callable[[Progress], object] | None = None
+
 
 def supervise(
     search: Search,
     task: Callable[[], object],
     on_tick: Callable[[], object] | None = None,
     opening: Callable[[], object] | None = None,
+    stop: threading.Event | None = None,
 ) -> bool:
-    """Run `task` until it ends or the search stops. Returns whether Ctrl-C stopped it.
+    """Run `task` until it ends or the search stops. Returns whether Ctrl-C or `stop` did that.
 
     `on_tick` is called in the caller's thread about ten times a second. `opening` runs before
     the task, and the deadline waits for it for as long as there is no schedule.
     """
     failures: list[BaseException] = []
-    finished, is_opening = threading.Event(), opening is not None
+    finished, is_opening, stop = threading.Event(), opening is not None, stop or threading.Event()
 
     def guarded() -> None:
         nonlocal is_opening
@@ -63,7 +80,7 @@ def supervise(
 
     def is_over() -> bool:
         is_owing = is_opening and search.best is None
-        return search.stopped or (search.remaining == 0 and not is_owing)
+        return search.stopped or stop.is_set() or (search.remaining == 0 and not is_owing)
 
     interrupted = False
     try:
@@ -78,9 +95,10 @@ def supervise(
         interrupted = True
     finally:
         interrupted |= _wind_down(search, finished)
+        search.is_abandoned = not finished.is_set()
     if failures:
         raise failures[0]
-    return interrupted
+    return interrupted or stop.is_set()
 
 
 def _wind_down(search: Search, finished: threading.Event) -> bool:

@@ -11,17 +11,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from jsshybrid.blocks.graph import Graph
+from jsshybrid.blocks.search import Search, made_of_blocks
 from jsshybrid.engine import parameters as base
 from jsshybrid.engine.parameters import option
-from jsshybrid.engine.search import Search
 from jsshybrid.errors import InputError
-from jsshybrid.kernels.construction.active import load_active
-from jsshybrid.kernels.graph.disjunctive import new_graph, order_of, starts_of
+from jsshybrid.kernels.graph.disjunctive import order_of
 from jsshybrid.kernels.papers.brkga import Settings, improve, new_improver
 from jsshybrid.kernels.runtime.rng import new_random_state
 from jsshybrid.kernels.runtime.types import Indices, Times
-from jsshybrid.kernels.shop import Shop, new_shop
-from jsshybrid.models.bounds.job_shop import one_machine_bound
 from jsshybrid.problem.instance import Instance
 
 Keys = NDArray[np.float64]
@@ -57,18 +55,18 @@ class Individual(NamedTuple):
     keys: Keys
 
 
+@made_of_blocks
 def run(search: Search, parameters: Parameters) -> None:
     size = parameters.population or max(150, math.ceil(search.instance.operation_count / 2))
     if parameters.elite + max(parameters.mutants, 1) > size:
         raise InputError(f"a population of {size} is too small for its elite and mutants")
-    shop = new_shop(search.instance)
-    search.raise_bound(one_machine_bound(shop, search.stop_flag))
-    decoders = [Decoder(search, parameters, shop) for _ in range(min(search.budget.workers, size))]
+    search.raise_one_machine_bound()
+    decoders = [Decoder(worker, parameters) for worker in search.workers[:size]]
     population: list[Individual] = []
     for generation in range(
-        parameters.generations or search.budget.iterations or _PAPERS_GENERATIONS
+        parameters.generations or search.iteration_limit or _PAPERS_GENERATIONS
     ):
-        if not search.claim():
+        if not search.claim(1):
             return
         population = _next_generation(search, parameters, decoders, population, size, generation)
         search.count(len(population) == size)
@@ -86,20 +84,20 @@ def _next_generation(
     filled = dict(enumerate(parents[: parameters.elite]))
     places = iter(range(len(filled), size))
 
-    def work(worker: int) -> None:
+    def work(decoder: Decoder) -> None:
         for place in places:
             if search.stopped:
                 return
-            rng = search.rng(generation, place)
+            rng = search.stream(generation, place)
             if parents and place >= parameters.elite + parameters.mutants:
                 keys = _offspring(parents, parameters, rng)
             else:
                 keys = rng.random(search.instance.operation_count)
-            if place == 0 and search.has_start:
-                keys = adjusted(keys, search.incumbent)
-            filled[place] = decoders[worker].decode(keys, rng)
+            if place == 0 and search.has_start and (start := search.best):
+                keys = adjusted(keys, start.starts)
+            filled[place] = decoder.decode(keys, rng)
 
-    search.run_workers(work, len(decoders))
+    search.map(work, decoders)
     return [filled[place] for place in sorted(filled, key=lambda at: (filled[at].fitness, at))]
 
 
@@ -113,20 +111,20 @@ def _offspring(parents: list[Individual], parameters: Parameters, rng: np.random
 class Decoder:
     """One worker's way from keys to a schedule and back: the paper's Fig. 11."""
 
-    def __init__(self, search: Search, parameters: Parameters, shop: Shop) -> None:
+    def __init__(self, search: Search, parameters: Parameters) -> None:
         self._search = search
         self._adjust = parameters.adjust
         self._settings = _settings(search.instance, parameters)
-        self._graph = new_graph(shop)
-        self._improver = new_improver(self._graph, self._settings, search.stop_flag)
+        self._graph = graph = Graph(search)
+        self._improver = new_improver(graph.arrays.graph, self._settings, graph.arrays.stop_flag)
 
     def decode(self, keys: Keys, rng: np.random.Generator) -> Individual:
-        search, graph = self._search, self._graph
-        load_active(graph, operation_list(search.instance, keys))
-        improve(graph, self._improver, self._settings, search.goal, new_random_state(rng))
-        starts = starts_of(graph)
-        search.offer(starts)
-        fitness = modified_makespan(search.instance, starts)
+        search, graph, state = self._search, self._graph, new_random_state(rng)
+        graph.load_order(operation_list(search.instance, keys), active=True)
+        makespan = improve(graph.arrays.graph, self._improver, self._settings, search.goal, state)
+        if makespan < search.cost:
+            search.offer(graph.schedule())
+        fitness = modified_makespan(search.instance, starts := graph.heads)
         return Individual(fitness, adjusted(keys, starts) if self._adjust else keys)
 
 

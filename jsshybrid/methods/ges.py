@@ -5,19 +5,18 @@ search techniques", Computational Management Science 3 (2006).
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from jsshybrid.arrays import IntArray
+from jsshybrid.blocks.graph import Graph
+from jsshybrid.blocks.search import Search, made_of_blocks
 from jsshybrid.engine import parameters as base
 from jsshybrid.engine.parameters import option
-from jsshybrid.engine.search import Search
-from jsshybrid.kernels.construction.active import randomise
-from jsshybrid.kernels.graph.disjunctive import load, new_graph, order_of, starts_of
 from jsshybrid.kernels.papers.ges import Stage, generate, new_memory, remember
 from jsshybrid.kernels.papers.ges_descent import new_intense
-from jsshybrid.kernels.runtime.types import NEVER, Indices
-from jsshybrid.kernels.shop import Shop, new_shop
-from jsshybrid.models.bounds.job_shop import one_machine_bound
+from jsshybrid.kernels.runtime.types import NEVER
 
 # The paper's temperatures suit durations from 1 to 99.
 _PAPERS_MEAN_DURATION = 50
@@ -38,73 +37,66 @@ class Parameters(base.PaperParameters):
 class Walker:
     """One worker's chain of schedules in a cycle, with the best of them and its memory of all."""
 
-    def __init__(self, search: Search, shop: Shop, worker: int) -> None:
-        self._search = search
-        self._graph = new_graph(shop)
-        self._intense = new_intense(self._graph, search.rng(worker), search.stop_flag)
-        self.memory = new_memory(shop)
+    def __init__(self, search: Search, solutions: int) -> None:
+        self._search, self._solutions, self.graph = search, solutions, Graph(search)
+        self._arrays = own = self.graph.arrays
+        self._intense = new_intense(own.graph, own.rng, own.stop_flag)
+        self.memory = new_memory(own.graph.shop)
 
-    def random_order(self) -> Indices:
-        order = np.empty_like(self._graph.order)
-        randomise(self._graph, order, self._intense.rng)
-        return order
-
-    def begin(self, order: Indices) -> None:
+    def begin(self, order: IntArray) -> None:
         """Forget every schedule but this one."""
-        self.best, self.best_order = load(self._graph, order), order
+        self.best, self.best_order = self.graph.load_order(order), order
         self.memory.makespans.fill(NEVER)
-        remember(self._graph, self.memory, self.best)
-        self._search.offer(starts_of(self._graph))
+        remember(self._arrays.graph, self.memory, self.best)
+        self._search.offer(self.graph.schedule())
 
-    def walk(self, stage: Stage, count: int) -> None:
+    def walk(self, stage: Stage) -> None:
+        """Generate its share of a stage's schedules."""
+        graph, count = self._arrays.graph, self._solutions
         while count and not self._search.stopped:
-            found, made = generate(self._graph, self._intense, stage, self.memory, count, self.best)
+            found, made = generate(graph, self._intense, stage, self.memory, count, self.best)
             count -= made
             if found < self.best:
-                self.best, self.best_order = found, self._graph.order.copy()
-                self._search.offer(starts_of(self._graph))
+                self.best, self.best_order = found, self.graph.order
+                self._search.offer(self.graph.schedule())
 
 
+@made_of_blocks
 def run(search: Search, parameters: Parameters) -> None:
     """The paper's Fig. 1."""
-    shop = new_shop(search.instance)
-    search.raise_bound(one_machine_bound(shop, search.stop_flag))
-    workers = min(search.budget.workers, parameters.solutions)
-    walkers = [Walker(search, shop, worker) for worker in range(workers)]
-    order = order_of(search.incumbent) if search.has_start else walkers[0].random_order()
+    search.raise_one_machine_bound()
+    workers = search.workers[: parameters.solutions]
+    walkers = [
+        Walker(worker, (parameters.solutions + number) // len(workers))
+        for number, worker in enumerate(workers)
+    ]
+    order = walkers[0].graph.order if search.has_start else walkers[0].graph.random_order()
     best, failures = NEVER, 0
-    while search.claim():
-        leader = _cycle(search, parameters, shop, walkers, order)
+    while search.claim(1):
+        leader = _cycle(search, parameters, walkers, order)
         search.count(not search.stopped)
         failures = 0 if leader.best < best else failures + 1
         best, order = leader.best, leader.best_order
         if failures == parameters.max_failures:
-            best, order = NEVER, leader.random_order()
+            best, order = NEVER, leader.graph.random_order()
 
 
 def _cycle(
-    search: Search, parameters: Parameters, shop: Shop, walkers: list[Walker], order: Indices
+    search: Search, parameters: Parameters, walkers: list[Walker], order: IntArray
 ) -> Walker:
     """One temperature cycle from `order`; returns the walker with the best schedule."""
     for walker in walkers:
         walker.begin(order)
-    known = new_memory(shop)
-    for temperature in temperatures(parameters, float(shop.durations.mean())):
+    known = new_memory(walkers[0].graph.arrays.graph.shop)
+    for temperature in temperatures(parameters, float(search.instance.durations.mean())):
         if search.stopped:
             break
         for walker in walkers:
             np.minimum(known.makespans, walker.memory.makespans, out=known.makespans)
         unseen = min(2 * min(walker.best for walker in walkers), NEVER)
         stage = Stage(known, temperature, unseen, parameters.tries)
-        _share_out(search, walkers, stage, parameters.solutions)
+        search.map(partial(Walker.walk, stage=stage), walkers)
     return min(walkers, key=lambda walker: walker.best)
-
-
-def _share_out(search: Search, walkers: list[Walker], stage: Stage, solutions: int) -> None:
-    def work(worker: int) -> None:
-        walkers[worker].walk(stage, (solutions + worker) // len(walkers))
-
-    search.run_workers(work, len(walkers))
 
 
 def temperatures(parameters: Parameters, mean_duration: float) -> list[float]:

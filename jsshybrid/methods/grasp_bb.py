@@ -7,15 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from jsshybrid.blocks.search import Search, made_of_blocks
 from jsshybrid.engine.parameters import option
-from jsshybrid.engine.search import Search
-from jsshybrid.kernels.graph.disjunctive import starts_of
-from jsshybrid.kernels.graph.neighbourhoods import new_moves
 from jsshybrid.kernels.papers.grasp import grasp_runs
-from jsshybrid.kernels.runtime.rng import new_random_state
 from jsshybrid.kernels.runtime.types import NEVER
-from jsshybrid.kernels.shop import new_shop
-from jsshybrid.search import subsolving
+from jsshybrid.methods import subsolving
 
 # Runs times operations between two reports: some milliseconds.
 _BATCH_WORK = 2000
@@ -29,26 +25,24 @@ class Parameters(subsolving.Parameters):
     local_search: bool = option(True, "Improve the partial solution after each machine.")
 
 
+@made_of_blocks
 def run(search: Search, parameters: Parameters) -> None:
-    shop, tally = new_shop(search.instance), Tally(search)
-    batch = parameters.batch(_BATCH_WORK, shop)
-
-    def work(worker: int) -> None:
-        with subsolving.workspace(search, shop, parameters) as (selection, subsolver):
-            moves, rng = new_moves(selection.graph), new_random_state(search.rng(worker))
-            while claimed := search.claim(batch):
-                makespans, record = np.empty(claimed, np.int64), tally.best
-                done = grasp_runs(
-                    selection, subsolver, moves, rng, parameters.local_search, record, makespans
-                )
-                search.count(done, claimed)
-                search.raise_bound(selection.bound[0])
-                tally.add(makespans[:done].tolist())
-                if done and makespans[done - 1] < record:
-                    search.offer(starts_of(selection.graph))
-
-    search.run_workers(work)
+    tally = Tally(search)
+    search.map(lambda worker: _make_runs(worker, parameters, tally), search.workers)
     search.statistics.update(tally.summary())
+
+
+def _make_runs(search: Search, parameters: Parameters, tally: "Tally") -> None:
+    selection = parameters.selection(search)
+    parts = selection.selection, selection.subsolver, selection.arrays.moves, selection.arrays.rng
+    while claimed := search.claim(parameters.batch(_BATCH_WORK, search)):
+        makespans, record = np.empty(claimed, np.int64), tally.best
+        done = grasp_runs(*parts, parameters.local_search, record, makespans)
+        search.count(done, claimed)
+        selection.report()
+        tally.add(makespans[:done].tolist())
+        if done and makespans[done - 1] < record:
+            search.offer(selection.schedule())
 
 
 class Tally:

@@ -5,15 +5,12 @@ from typing import Literal
 
 import numpy as np
 
+from jsshybrid.blocks.search import Search, made_of_blocks
 from jsshybrid.engine.parameters import option
-from jsshybrid.engine.search import Search
-from jsshybrid.kernels.graph.disjunctive import load, order_of, starts_of
-from jsshybrid.kernels.graph.neighbourhoods import BY_NAME, new_moves
+from jsshybrid.kernels.graph.neighbourhoods import BY_NAME
 from jsshybrid.kernels.papers.iterated_greedy import Walk, iterate
-from jsshybrid.kernels.runtime.rng import new_random_state
-from jsshybrid.kernels.shop import Shop, new_shop
+from jsshybrid.kernels.shop import new_shop
 from jsshybrid.methods import shifting_bottleneck
-from jsshybrid.search import subsolving
 from jsshybrid.search.priorities import first_schedule
 
 # Steps times operations between two reports: some milliseconds.
@@ -36,41 +33,40 @@ class Parameters(shifting_bottleneck.Parameters):
     )
 
 
+@made_of_blocks
 def run(search: Search, parameters: Parameters) -> None:
-    shop = new_shop(search.instance)
-    _begin(search, shop, parameters)
-    if search.starts is None:
-        search.offer(first_schedule(search.instance, shop), source="opening")
-    search.run_workers(lambda worker: _walk(search, shop, parameters, worker))
+    _construct(search, parameters)
+    if search.best is None:
+        shop = search.instance
+        search.shared.offer(first_schedule(shop, new_shop(shop)), source="opening")
+    search.map(lambda worker: _walk(worker, parameters), search.workers)
 
 
-def _begin(search: Search, shop: Shop, parameters: Parameters) -> None:
-    with subsolving.workspace(search, shop, parameters) as (selection, subsolver):
-        affordable = _CONSTRUCTION_WORK * min(search.budget.seconds, _MAX_CONSTRUCTION_SECONDS)
-        if parameters.subsolver != "carlier":
-            affordable /= _OUTSIDE_SOLVERS_COST
-        fits = len(selection.choices) ** 2 * len(shop.durations) <= affordable
-        if fits if parameters.construct is None else parameters.construct:
-            going = shifting_bottleneck.construct(search, selection, subsolver, parameters.cycles)
-            while going:
-                going = shifting_bottleneck.cycle(search, selection, subsolver)
+def _construct(search: Search, parameters: Parameters) -> None:
+    selection = parameters.selection(search)
+    affordable = _CONSTRUCTION_WORK * min(search.time_limit, _MAX_CONSTRUCTION_SECONDS)
+    if parameters.subsolver != "carlier":
+        affordable /= _OUTSIDE_SOLVERS_COST
+    fits = len(selection.machines) ** 2 * search.instance.operation_count <= affordable
+    if fits if parameters.construct is None else parameters.construct:
+        going = shifting_bottleneck.construct(search, selection, parameters.cycles)
+        while going:
+            going = shifting_bottleneck.cycle(search, selection)
 
 
-def _walk(search: Search, shop: Shop, parameters: Parameters, worker: int) -> None:
+def _walk(search: Search, parameters: Parameters) -> None:
     """One worker's chain of solutions, from the best schedule so far."""
-    batch = parameters.batch(_BATCH_WORK, shop)
-    with subsolving.workspace(search, shop, parameters) as (selection, subsolver):
-        graph = selection.graph
-        walk = Walk(
-            removals=min(parameters.removals, len(selection.choices)),
-            temperature=parameters.alpha * float(shop.durations.mean()) / 10,
-            neighbourhood=BY_NAME[parameters.neighbourhood],
-            moves=new_moves(graph),
-            accepted=np.empty_like(graph.order),
-            rng=new_random_state(search.rng(worker)),
-        )
-        load(graph, order_of(search.incumbent))
-        while claimed := search.claim(batch):
-            done = iterate(selection, subsolver, walk, claimed, search.makespan)
-            search.count(done, claimed)
-            search.offer(starts_of(graph))
+    selection = parameters.selection(search)
+    walk = Walk(
+        removals=min(parameters.removals, len(selection.machines)),
+        temperature=parameters.alpha * float(search.instance.durations.mean()) / 10,
+        neighbourhood=BY_NAME[parameters.neighbourhood],
+        moves=selection.arrays.moves,
+        accepted=np.empty(search.instance.operation_count, np.uint32),
+        rng=selection.arrays.rng,
+    )
+    while claimed := search.claim(parameters.batch(_BATCH_WORK, search)):
+        done = iterate(selection.selection, selection.subsolver, walk, claimed, search.cost)
+        search.count(done, claimed)
+        selection.report()
+        search.offer(selection.schedule())

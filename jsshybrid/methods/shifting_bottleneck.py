@@ -4,14 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jsshybrid.blocks.search import Search, made_of_blocks
+from jsshybrid.blocks.selection import Selection
 from jsshybrid.engine.parameters import option
-from jsshybrid.engine.search import Search
-from jsshybrid.kernels.graph.disjunctive import load, order_of, starts_of
-from jsshybrid.kernels.one_machine.selection import Selection
-from jsshybrid.kernels.one_machine.subproblem import Subsolver
 from jsshybrid.kernels.papers.bottleneck import shift_bottlenecks
-from jsshybrid.kernels.shop import new_shop
-from jsshybrid.search import subsolving
+from jsshybrid.methods import subsolving
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,38 +16,41 @@ class Parameters(subsolving.Parameters):
     cycles: int = option(3, "The most cycles of re-optimisation after each bottleneck.", low=0)
 
 
+@made_of_blocks
 def run(search: Search, parameters: Parameters) -> None:
-    shop = new_shop(search.instance)
-    with subsolving.workspace(search, shop, parameters) as (selection, subsolver):
-        if search.claim() and construct(search, selection, subsolver, parameters.cycles):
-            search.count()
-            _finish(search, selection, subsolver)
-            # A start that is still ahead deserves the same treatment.
-            if search.makespan < selection.graph.ends.max():
-                load(selection.graph, order_of(search.incumbent))
-                _finish(search, selection, subsolver)
+    selection = parameters.selection(search)
+    if search.claim(1) and construct(search, selection, parameters.cycles):
+        search.count(1)
+        _finish(search, selection)
+        # A start that is still ahead deserves the same treatment.
+        if search.cost < selection.makespan and (start := search.best):
+            selection.load(start)
+            _finish(search, selection)
 
 
-def construct(search: Search, selection: Selection, subsolver: Subsolver, cycles: int) -> bool:
+def construct(search: Search, selection: Selection, cycles: int) -> bool:
     """Build a schedule from nothing and offer it, unless the search stops first."""
-    former = np.empty_like(subsolver.order)
-    finished = shift_bottlenecks(selection, subsolver, True, cycles, former)
-    search.raise_bound(selection.bound[0])
-    if finished:
-        search.offer(starts_of(selection.graph))
-    return finished
+    return _shift(search, selection, True, cycles)
 
 
-def cycle(search: Search, selection: Selection, subsolver: Subsolver) -> bool:
+def cycle(search: Search, selection: Selection) -> bool:
     """Re-optimise every resource of a complete selection once. True if that shortened it."""
-    before = selection.graph.ends.max()
-    shift_bottlenecks(selection, subsolver, False, 1, np.empty_like(subsolver.order))
-    search.offer(starts_of(selection.graph))
-    return bool(selection.graph.ends.max() < before)
+    before = selection.makespan
+    _shift(search, selection, False, 1)
+    return selection.makespan < before
 
 
-def _finish(search: Search, selection: Selection, subsolver: Subsolver) -> None:
+def _finish(search: Search, selection: Selection) -> None:
     improved = True
-    while improved and search.claim():
-        improved = cycle(search, selection, subsolver)
-        search.count()
+    while improved and search.claim(1):
+        improved = cycle(search, selection)
+        search.count(1)
+
+
+def _shift(search: Search, selection: Selection, afresh: bool, cycles: int) -> bool:
+    former = np.empty_like(selection.subsolver.order)
+    finished = shift_bottlenecks(selection.selection, selection.subsolver, afresh, cycles, former)
+    selection.report()
+    if finished:
+        search.offer(selection.schedule())
+    return finished

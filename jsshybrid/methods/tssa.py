@@ -7,15 +7,12 @@ Computers & Operations Research 35 (2008).
 from dataclasses import dataclass
 from typing import Literal
 
+from jsshybrid.blocks.graph import Graph
+from jsshybrid.blocks.search import Search, made_of_blocks
 from jsshybrid.engine import parameters as base
 from jsshybrid.engine.parameters import option
-from jsshybrid.engine.search import Search
-from jsshybrid.kernels.construction.active import load_active, randomise
-from jsshybrid.kernels.graph.disjunctive import left_shifted, new_graph, order_of, starts_of
 from jsshybrid.kernels.graph.neighbourhoods import BY_NAME
 from jsshybrid.kernels.papers.tssa import Settings, intensify, new_annealer, pop_elite, push_elite
-from jsshybrid.kernels.shop import Shop, new_shop
-from jsshybrid.models.bounds.job_shop import one_machine_bound
 from jsshybrid.problem.instance import Instance
 
 # Ten times the longest `improve_iter` by default: only the first descent is ever cut there.
@@ -46,43 +43,36 @@ class Parameters(base.PaperParameters):
     )
 
 
+@made_of_blocks
 def run(search: Search, parameters: Parameters) -> None:
-    shop = new_shop(search.instance)
-    search.raise_bound(one_machine_bound(shop, search.stop_flag))
-    search.run_workers(lambda worker: _run_one(search, parameters, shop, worker))
+    search.raise_one_machine_bound()
+    search.map(lambda worker: _run_one(worker, parameters), search.workers)
 
 
-def _run_one(search: Search, parameters: Parameters, shop: Shop, worker: int) -> None:
+def _run_one(search: Search, parameters: Parameters) -> None:
     """Steps 1 and 6 of the paper's Fig. 1. Each worker makes a run of its own."""
-    settings = _settings(search.instance, parameters)
-    graph = new_graph(shop)
-    annealer = new_annealer(
-        graph, settings, parameters.max_elite, search.rng(worker), search.stop_flag
-    )
-    if search.has_start:
-        order = order_of(search.incumbent)
-    else:
-        order = graph.order.copy()
-        randomise(graph, order, annealer.rng)
-    best = load_active(graph, order)
-    best_order = graph.order.copy()
-    search.offer(starts_of(graph))
-    push_elite(annealer.elite, best_order)
+    settings, graph = _settings(search.instance, parameters), Graph(search)
+    own = graph.arrays
+    annealer = new_annealer(own.graph, settings, parameters.max_elite, own.rng, own.stop_flag)
+    best = graph.load_order(graph.order if search.has_start else graph.random_order(), active=True)
+    best_order = graph.order
+    search.offer(graph.schedule())
+    push_elite(annealer.elite, own.graph.order)
 
     while claimed := search.claim(max(_MOVES_PER_CALL, 10 * settings.improve_iter)):
-        found, made = intensify(graph, annealer, settings, best, search.goal, claimed)
+        found, made = intensify(own.graph, annealer, settings, best, search.goal, claimed)
         # A graph without moves still costs a step, so that an iteration budget always runs out.
         search.count(max(made, 1), claimed)
         if found < best:
-            best, best_order = found, annealer.best_order.copy()
-            search.offer(left_shifted(graph, best_order))
+            best, best_order = graph.load_order(annealer.best_order), graph.order
+            search.offer(graph.schedule())
         popped = pop_elite(annealer.elite)
         if popped is None and parameters.when_exhausted == "stop":
             return
-        shifted = load_active(graph, best_order if popped is None else popped)
+        shifted = graph.load_order(best_order if popped is None else popped, active=True)
         if shifted < best:
-            best, best_order = shifted, graph.order.copy()
-            search.offer(starts_of(graph))
+            best, best_order = shifted, graph.order
+            search.offer(graph.schedule())
 
 
 def _settings(instance: Instance, parameters: Parameters) -> Settings:

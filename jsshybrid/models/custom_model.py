@@ -4,12 +4,14 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar, Generic, TypeVar
 
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import find_method
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
+from jsshybrid.engine.supervision import Caller
 from jsshybrid.errors import InputError, NoScheduleError
 from jsshybrid.models.exact_solver import INFEASIBLE, ExactSolver, Outcome
 from jsshybrid.models.subproblem import SubProblem
@@ -108,8 +110,10 @@ class CustomModel(ABC, Generic[_Variable]):
     def _solve(
         self,
         budget: Budget,
+        caller: Caller,
         new_solver: Callable[[Search], _Solver],
         run: Callable[[_Solver], Outcome],
+        begin: Callable[[_Solver], object] | None = None,
         /,
         **parameters: str,
     ) -> Result:
@@ -133,7 +137,7 @@ class CustomModel(ABC, Generic[_Variable]):
         solver.workers = budget.workers
         solver.on_schedule, solver.on_bound = offer, search.raise_value_bound
         search.raise_bound(self._shortest)
-        session.run(task)
+        session.run(task, caller, opening=begin and partial(begin, solver))
         if search.best is None and session.interrupted:
             raise KeyboardInterrupt
         if search.best is None and search.value_bound == INFEASIBLE:

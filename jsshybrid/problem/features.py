@@ -86,6 +86,8 @@ REGULAR: Features = PLANT - {
     *(RESOURCES, MAX_WAITS, BLOCKING, RELATIONS, BATCHES, STOCKS, DEADLINES),
     *(EARLINESS_TARDINESS, CHANGEOVER_TIME, WEIGHTED_SUM),
 }
+#: With these, that order settles the earliest schedule, whether or not that is the best.
+SEQUENCED: Features = REGULAR | {DEADLINES, EARLINESS_TARDINESS, CHANGEOVER_TIME, WEIGHTED_SUM}
 #: What format version 1, and a routing table, can hold.
 BARE: Features = frozenset({RELEASES, FREE_ORDER})
 

@@ -1,6 +1,7 @@
 """A start time for every operation, and its machine where it has a choice."""
 
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import timedelta
 from functools import cached_property
@@ -9,15 +10,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jsshybrid import hooks
 from jsshybrid.arrays import IntArray, Mask, frozen_integers, groups_of
 from jsshybrid.errors import InputError
 from jsshybrid.problem.changeovers import AT_START, NO_FAMILY
 from jsshybrid.problem.crews import Crew, crews_of, picks_of
 from jsshybrid.problem.features import CHANGEOVER_TIME
+from jsshybrid.problem.fingerprints import fingerprint
 from jsshybrid.problem.instance import Instance, share_of
 from jsshybrid.problem.labels import NOWHERE, Label
 from jsshybrid.problem.objectives import completions_of, value_of
 from jsshybrid.problem.operations import machines_or_none
+from jsshybrid.problem.paths import Paths
 from jsshybrid.problem.phases import Phase, Staffing
 from jsshybrid.problem.usage import Usage, usage_of
 from jsshybrid.problem.zones import clock_changes
@@ -36,6 +40,8 @@ class Schedule:
     `machines` are indices or `None`, and are needed if the instance has alternatives. Where needs
     have a choice, `resources` has for each operation an index for each need, or for a relay a list.
     Solvers give the same as `picks`, with a resource for each of the instance's posts.
+
+    Two schedules are equal if they make the same decisions for the same shop.
     """
 
     def __init__(
@@ -61,6 +67,52 @@ class Schedule:
             self.picks = picks_of(
                 self.with_picks(instance.posts.first_options), self._crews(resources)
             )
+
+    @staticmethod
+    def from_sequences(
+        instance: Instance,
+        sequences: Sequence[ArrayLike] | Mapping[int, ArrayLike] | IntArray,
+        job_sequences: Sequence[ArrayLike] | None = None,
+    ) -> "Schedule":
+        """The earliest schedule with each machine's operations in the given order.
+
+        The sequences also choose among alternative machines. Where a job's order is free,
+        `job_sequences` settle it; without them, the operation that can start first does.
+        Sequences that no schedule has, as when they form a cycle, raise `InputError`.
+        """
+        schedule: Schedule = hooks.call("from_sequences", instance, sequences, job_sequences)
+        return schedule
+
+    def sequences(self) -> list[list[int]]:
+        """Each machine's operations, in the order of their starts."""
+        return self._in_order(self.machines, self.instance.machine_count)
+
+    def job_sequences(self) -> list[list[int]]:
+        """Each job's operations, in the order of their starts."""
+        return self._in_order(self.instance.jobs, self.instance.job_count)
+
+    @property
+    def heads(self) -> IntArray:
+        """The earliest start of each operation that the order on machines and in jobs allows."""
+        return self._paths.heads
+
+    @property
+    def tails(self) -> IntArray:
+        """The longest path from each operation's end to the end of the schedule."""
+        return self._paths.tails
+
+    @property
+    def slack(self) -> IntArray:
+        """By how much each operation can start after its head, at no cost in makespan."""
+        return self._paths.slack
+
+    def critical_path(self) -> list[int]:
+        """The operations on a longest path, from its beginning."""
+        return [operation for block in self.critical_blocks() for operation in block]
+
+    def critical_blocks(self) -> list[list[int]]:
+        """The critical path, cut wherever it leaves a machine."""
+        return self._paths.critical_blocks()
 
     @cached_property
     def machines(self) -> IntArray:
@@ -331,6 +383,32 @@ class Schedule:
 
     def __repr__(self) -> str:
         return f"<Schedule of {self.instance.name!r}: makespan {self.makespan}>"
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Schedule):
+            return NotImplemented
+        one, two = self.instance, other.instance
+        return self._key == other._key and (one is two or fingerprint(one) == fingerprint(two))
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @property
+    def _key(self) -> tuple[bytes, ...]:
+        arrays = [self.starts, self.machines]
+        with suppress(InputError):  # The people may be left to choose.
+            arrays += [self.ends, self.picks[self.staffing.posts] if self.instance.needs else []]
+        return tuple(np.asarray(array, np.int64).tobytes() for array in arrays)
+
+    @cached_property
+    def _paths(self) -> Paths:
+        return Paths(self)
+
+    def _in_order(self, owners: IntArray, count: int) -> list[list[int]]:
+        order = self.instance.linked_order
+        order = order[np.lexsort((self.starts[order], owners[order]))]
+        ends = np.cumsum(np.bincount(owners, minlength=count)).tolist()
+        return [order[first:end].tolist() for first, end in itertools.pairwise([0, *ends])]
 
     def _resource_labels(self) -> list[list[Label | list[Label] | None]]:
         labels = self.instance.posts.labels

@@ -14,7 +14,8 @@ from functools import partial
 import numpy as np
 
 from jsshybrid.engine.budget import Budget
-from jsshybrid.engine.methods import DEFAULT_METHOD, find_method
+from jsshybrid.engine.methods import DEFAULT_METHOD
+from jsshybrid.engine.own_methods import MethodLike, resolve_method
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import START_NAME
 from jsshybrid.engine.supervision import Progress
@@ -53,15 +54,15 @@ class Replanning:
     def __init__(
         self,
         old: OldPlan,
-        method: str,
+        method: MethodLike,
         budget: Budget,
         on_progress: Callable[[Progress], object] | None,
         stop: threading.Event | None,
     ) -> None:
-        entry = find_method(method)
+        entry = resolve_method(method)
         entry.require_features(old.instance)
         if old.is_frozen.any() and PINS not in entry.features:
-            raise UnsupportedError(f"{method} cannot take a freeze; use {DEFAULT_METHOD}")
+            raise UnsupportedError(f"{entry.name} cannot take a freeze; use {DEFAULT_METHOD}")
         self._old, self._budget, self._on_progress = old, budget, on_progress
         self._stop = stop or threading.Event()
         self._spent, self._next_progress = 0.0, 0.0

@@ -9,7 +9,7 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.engine.search import Search
-from jsshybrid.engine.solution import Source
+from jsshybrid.engine.solution import Solution, Source
 from jsshybrid.kernels.population import Batch, Genetics
 from jsshybrid.models.subproblem import SubProblem
 from jsshybrid.problem.features import Features
@@ -57,6 +57,12 @@ class Effort(NamedTuple):
         members, generations = min(max(round(0.65 * root), 3), 100), max(1.4 * root, 5)
         # Parents that are far apart have offspring that need more repair.
         return cls(members, max(int(moves / members / generations), _LEAST_MOVES), taper=1.6)
+
+
+def enter(batch: Batch, instance: Instance, solution: Solution) -> None:
+    """Make it the first row, for a local search."""
+    batch.times[0], batch.genes[0] = solution.starts, 1
+    batch.modes[0] = Schedule(instance, solution.starts, solution.machines).modes
 
 
 class LocalSearch(Protocol):

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from jsshybrid.engine.solution import Solution
 from jsshybrid.kernels.population import UNFIT, Population, admit, cross, new_batch, new_population
 from jsshybrid.kernels.runtime.rng import new_random_state
-from jsshybrid.problem.schedule import Schedule
-from jsshybrid.search.engine import Effort, Engine, Origin
+from jsshybrid.search.engine import Effort, Engine, Origin, enter
 from jsshybrid.search.phase import Phase
 
 # One population gains nothing from more moves than this, times the cube of the operations.
@@ -58,8 +57,7 @@ class Evolution:
             origin: Origin = "offspring"
             if newcomer is not None:
                 origin, batch = "incumbent", rows.first()
-                batch.times[0], batch.genes[0] = newcomer.starts, 1
-                batch.modes[0] = Schedule(instance, newcomer.starts, newcomer.machines).modes
+                enter(batch, instance, newcomer)
             elif epoch.population.state.count < epoch.effort.members:
                 origin = "initial"
                 local_search.construct(batch)

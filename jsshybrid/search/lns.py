@@ -8,6 +8,7 @@ import numpy as np
 from jsshybrid.arrays import IntArray
 from jsshybrid.engine import parameters as base
 from jsshybrid.engine.parameters import option
+from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import Solution, measure
 from jsshybrid.models.exact_solver import ExactSolver, Outcome, TooLargeError
 from jsshybrid.problem.schedule import Schedule
@@ -74,8 +75,10 @@ class Stepper:
         )
         span, freed = self._choose(kind, Schedule(instance, *current.decisions))
         part = self._cutter.cut(span, freed)
+        name, seconds = self._parameters.subsolver, self._parameters.step_seconds
+        solver = solver_of_parts(self._search, name, seconds, self._rng, self._options)
         try:
-            outcome = self._solver().solve(part)
+            outcome = solver.solve(part)
         except TooLargeError:
             outcome = Outcome()
         if len(freed) == instance.operation_count:
@@ -109,18 +112,21 @@ class Stepper:
         ranks[rng.choice(resources[self._cutter.costliest(window)])] = -1
         return span, window[np.argsort(ranks[resources], kind="stable")[:size]]
 
-    def _solver(self) -> ExactSolver:
-        search, seconds = self._search, self._parameters.step_seconds
-        if self._parameters.subsolver == "exact":
-            from jsshybrid.models.prover.solver import NativeProver
 
-            return NativeProver(search, self._rng, seconds=seconds)
-        if self._parameters.subsolver == "mip":
-            from jsshybrid.models.mip.solver import Mip
+def solver_of_parts(
+    search: Search, name: str, seconds: float, rng: np.random.Generator, options: str = ""
+) -> ExactSolver:
+    """For one part, on one core."""
+    if name == "exact":
+        from jsshybrid.models.prover.solver import NativeProver
 
-            return Mip(search, seconds=seconds)
-        from jsshybrid.models.cpsat.solver import PROOF_SETTINGS, CpSat
+        return NativeProver(search, rng, seconds=seconds)
+    if name == "mip":
+        from jsshybrid.models.mip.solver import Mip
 
-        own = f"max_time_in_seconds: {seconds} random_seed: {self._rng.integers(2**31)}"
-        settings, seconds = f"{PROOF_SETTINGS} {_HASTE} {own}", (1 + _BUILDING_SHARE) * seconds
-        return CpSat(search, settings, self._options, seconds=seconds)
+        return Mip(search, seconds=seconds)
+    from jsshybrid.models.cpsat.solver import PROOF_SETTINGS, CpSat
+
+    own = f"max_time_in_seconds: {seconds} random_seed: {rng.integers(2**31)}"
+    settings, seconds = f"{PROOF_SETTINGS} {_HASTE} {own}", (1 + _BUILDING_SHARE) * seconds
+    return CpSat(search, settings, options, seconds=seconds)

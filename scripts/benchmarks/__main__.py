@@ -16,6 +16,7 @@ COMMANDS = {
     "replanning": "how much a rush order or a breakdown moves",
     "plant-bounds": "the strength and the speed of the bounds for plants",
     "one-machine": "Carlier's method beside CP-SAT",
+    "blocks": "the building blocks beside our own loops, and beside job_shop_lib",
     "scaling": "seconds and memory up to a first schedule",
     "reading": "seconds to read large files",
     "first-run": "seconds with an empty cache and with a full one",

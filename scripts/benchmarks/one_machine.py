@@ -14,13 +14,13 @@ from unittest import mock
 import numpy as np
 
 import jsshybrid as jss
+from jsshybrid.blocks import selection
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.search import Search
 from jsshybrid.kernels.one_machine.carlier import OneMachine, carlier, new_tree
 from jsshybrid.kernels.runtime.types import NEVER
 from jsshybrid.models import solve_one_machine
 from jsshybrid.models.one_machine import Answer, solve_by_model
-from jsshybrid.search import subsolving
 
 # Carlier's times are too short to be measured in one pass.
 REPEATS = 20
@@ -35,7 +35,7 @@ def posed_problems(instance: jss.Instance) -> list[OneMachine]:
         result = solve_one_machine(**as_arguments(problem))
         return Answer(result.order, result.lower_bound)
 
-    with mock.patch.object(subsolving, "solve_by_model", record):
+    with mock.patch.object(selection, "solve_by_model", record):
         jss.solve(instance, "shifting-bottleneck", parameters={"subsolver": "cpsat"})
     return problems
 

@@ -13,6 +13,7 @@ from jsshybrid.kernels.graph.disjunctive import load, new_graph, starts_of
 from jsshybrid.kernels.graph.neighbourhoods import new_moves
 from jsshybrid.kernels.papers.ges import Stage, _perturb, new_memory, probability, remember
 from jsshybrid.kernels.papers.ges_descent import local_search, new_intense, push
+from jsshybrid.kernels.runtime.rng import new_random_state
 from jsshybrid.kernels.shop import new_shop
 from tests.kernels.compiled import compiled
 from tests.kernels.consistency import assert_consistent
@@ -89,7 +90,7 @@ def test_generation_leads_to_the_orders_that_the_memory_favours():
     def generated(temperature):
         for seed in range(20):
             graph, makespan = loaded(jobs, range(4))
-            intense = new_intense(graph, np.random.default_rng(seed), GO_ON)
+            intense = new_intense(graph, new_random_state(np.random.default_rng(seed)), GO_ON)
             perturb(graph, intense, Stage(memory, temperature, 40, 100), makespan)
             yield tuple(graph.order)
 

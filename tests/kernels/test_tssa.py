@@ -8,6 +8,7 @@ from jsshybrid.kernels.graph.disjunctive import load, new_graph, order_of, read_
 from jsshybrid.kernels.graph.moves import make_move
 from jsshybrid.kernels.graph.neighbourhoods import N1, N6, list_moves, move_at
 from jsshybrid.kernels.papers import tssa
+from jsshybrid.kernels.runtime.rng import new_random_state
 from jsshybrid.kernels.shop import new_shop
 from tests.kernels.compiled import compiled
 
@@ -22,7 +23,7 @@ list_moves, move_at, make_move = map(compiled, (list_moves, move_at, make_move))
 def prepared(settings=SETTINGS, max_elite=1000):
     graph = new_graph(new_shop(SHOP))
     makespan = load(graph, order_of(jss.solve(SHOP, iterations=0).schedule.starts))
-    rng, go_on = np.random.default_rng(0), np.zeros(1, np.uint8)
+    rng, go_on = new_random_state(np.random.default_rng(0)), np.zeros(1, np.uint8)
     annealer = tssa.new_annealer(graph, settings, max_elite, rng, go_on)
     read_ranks(graph, annealer.tabu.ranks)
     return graph, annealer, makespan

@@ -129,7 +129,10 @@ def load_rows(source: ScheduleSource) -> Rows:
 
 
 def read_json(text: str, source: str) -> Rows:
-    document = load_json(text)
+    return rows_of_json(load_json(text), source)
+
+
+def rows_of_json(document: object, source: str) -> Rows:
     head = document if isinstance(document, dict) else {"operations": document}
     check_version(head.get("format_version", FORMAT_VERSION), FORMAT_VERSION)
     entries: Any = head.get("operations")

@@ -24,7 +24,9 @@ from jsshybrid.kernels.runtime.types import (
     Flags,
     Indices,
     RandomState,
+    Record,
     Times,
+    new_record,
     signed,
     unsigned,
 )
@@ -36,6 +38,7 @@ class Tabu(NamedTuple):
     moves: Moves
     stamps: Indices
     best_order: Indices
+    standing: Record
     rng: RandomState
     stop_flag: Flags
 
@@ -49,6 +52,13 @@ class Limits(NamedTuple):
     tenure_spread: int
     #: The moves from one loosening to the next.
     loosening_period: int = NEVER
+    #: Whether it goes on from where the last call stood, with that one's memory and best.
+    resumes: bool = False
+
+
+def new_standing() -> Record:
+    """Where a call has left a search."""
+    return new_record(best=np.int64, made=np.int64, loosened_at=np.int64, can_resume=np.bool_)
 
 
 def new_tabu(graph: Graph, generator: np.random.Generator, stop_flag: Flags) -> Tabu:
@@ -56,6 +66,7 @@ def new_tabu(graph: Graph, generator: np.random.Generator, stop_flag: Flags) -> 
         moves=new_moves(graph),
         stamps=np.zeros(STAMPS, np.uint32),
         best_order=np.zeros_like(graph.order),
+        standing=new_standing(),
         rng=new_random_state(generator),
         stop_flag=stop_flag,
     )
@@ -64,12 +75,14 @@ def new_tabu(graph: Graph, generator: np.random.Generator, stop_flag: Flags) -> 
 @kernel
 def tabu_search(graph: Graph, tabu: Tabu, limits: Limits) -> tuple[int, int]:
     """Search from the loaded graph. Returns the makespan of `best_order`, and the moves made."""
-    for slot in range(STAMPS):
-        tabu.stamps[slot] = 0
-    makespan = best = makespan_of(graph)
-    copy_order(graph.order, tabu.best_order)
-    made = improved_at = loosened_at = 0
-    while made < min(limits.moves, improved_at + limits.patience):
+    makespan, standing = makespan_of(graph), tabu.standing
+    if not limits.resumes:
+        tabu.stamps.fill(0)
+        standing.best, standing.made, standing.loosened_at = makespan, 0, 0
+        copy_order(graph.order, tabu.best_order)
+    best, loosened_at = standing.best, standing.loosened_at
+    made = improved_at = before = standing.made
+    while made < min(before + limits.moves, improved_at + limits.patience):
         if best <= limits.goal or tabu.stop_flag[0]:
             break
         if made - loosened_at >= limits.loosening_period:
@@ -87,7 +100,8 @@ def tabu_search(graph: Graph, tabu: Tabu, limits: Limits) -> tuple[int, int]:
         if makespan < best:
             best, improved_at = makespan, made
             copy_order(graph.order, tabu.best_order)
-    return best, made
+    standing.best, standing.made, standing.loosened_at = best, made, loosened_at
+    return best, made - before
 
 
 @inline

@@ -13,10 +13,13 @@ from jsshybrid.kernels.one_machine.carlier import (
 )
 from jsshybrid.kernels.one_machine.selection import (
     Selection,
+    longest_path,
+    retime,
     side_of,
     span_of,
     spread_labels,
     try_sequence,
+    unsequence,
 )
 from jsshybrid.kernels.runtime.callback import call_back
 from jsshybrid.kernels.runtime.jit import inline, subroutine
@@ -95,6 +98,23 @@ def sequence_optimally(selection: Selection, subsolver: Subsolver, resource: int
         arc_count = _add_violated_paths(selection, subsolver, operations, arc_count)
     # Out of room for arcs. The members ascend by head, and no path can run against that.
     try_sequence(selection, resource, members)
+
+
+@inline
+def resequence(selection: Selection, subsolver: Subsolver, resource: int, former: Indices) -> None:
+    """Solve a sequenced resource's problem anew, unless that does harm. `former` is work space."""
+    kept = former[: len(selection.members[span_of(selection, resource)])]
+    following = selection.graph.next[side_of(selection, resource)]
+    kept[0], makespan = following[len(selection.graph.order) + resource], longest_path(selection)
+    for place in range(1, len(kept)):
+        kept[place] = following[kept[place - 1]]
+    unsequence(selection, resource)
+    retime(selection)
+    sequence_optimally(selection, subsolver, resource)
+    # The problem omits paths that leave the resource and return, so its optimum can be worse.
+    if longest_path(selection) > makespan:
+        unsequence(selection, resource)
+        try_sequence(selection, resource, kept)
 
 
 @inline

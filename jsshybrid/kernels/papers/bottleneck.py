@@ -1,16 +1,12 @@
 """The shifting bottleneck procedure (Adams, Balas and Zawack 1988), over machines and jobs."""
 
-from jsshybrid.kernels.one_machine.selection import (
-    Selection,
-    longest_path,
-    retime,
-    side_of,
-    span_of,
-    try_sequence,
-    unsequence,
-    unsequence_all,
+from jsshybrid.kernels.one_machine.selection import Selection, longest_path, unsequence_all
+from jsshybrid.kernels.one_machine.subproblem import (
+    Subsolver,
+    rate_unsequenced,
+    resequence,
+    sequence_optimally,
 )
-from jsshybrid.kernels.one_machine.subproblem import Subsolver, rate_unsequenced, sequence_optimally
 from jsshybrid.kernels.runtime.jit import inline, kernel
 from jsshybrid.kernels.runtime.types import Counts, Indices
 
@@ -45,30 +41,13 @@ def _reoptimise(
     selection: Selection, subsolver: Subsolver, resources: Counts, former: Indices
 ) -> bool:
     """Solve each resource's problem anew, and sort them for the next cycle. True if that helped."""
-    at_first = makespan = longest_path(selection)
+    at_first = longest_path(selection)
     for resource in resources:
         if subsolver.stop_flag[0]:
             break
-        kept = former[: len(selection.members[span_of(selection, resource)])]
-        _copy_sequence(selection, resource, kept)
-        unsequence(selection, resource)
-        retime(selection)
-        sequence_optimally(selection, subsolver, resource)
-        # The problem omits paths that leave the resource and return, so its optimum can be worse.
-        if longest_path(selection) > makespan:
-            unsequence(selection, resource)
-            try_sequence(selection, resource, kept)
-        makespan = longest_path(selection)
+        resequence(selection, subsolver, resource, former)
     _sort_by_value(selection, resources)
-    return makespan < at_first
-
-
-@inline
-def _copy_sequence(selection: Selection, resource: int, operations: Indices) -> None:
-    following = selection.graph.next[side_of(selection, resource)]
-    operations[0] = following[len(selection.graph.order) + resource]
-    for place in range(1, len(operations)):
-        operations[place] = following[operations[place - 1]]
+    return longest_path(selection) < at_first
 
 
 @inline

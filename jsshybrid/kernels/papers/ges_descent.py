@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from jsshybrid.kernels.graph.disjunctive import (
     Graph,
     copy_order,
@@ -21,7 +19,7 @@ from jsshybrid.kernels.graph.neighbourhoods import (
     new_moves,
 )
 from jsshybrid.kernels.runtime.jit import inline, subroutine
-from jsshybrid.kernels.runtime.rng import new_random_state, random_below
+from jsshybrid.kernels.runtime.rng import random_below
 from jsshybrid.kernels.runtime.types import Flags, RandomState, signed, unsigned
 from jsshybrid.kernels.shop import JOB, MACHINE
 
@@ -37,12 +35,12 @@ class Intense(NamedTuple):
     stop_flag: Flags
 
 
-def new_intense(graph: Graph, generator: np.random.Generator, stop_flag: Flags) -> Intense:
+def new_intense(graph: Graph, rng: RandomState, stop_flag: Flags) -> Intense:
     return Intense(
         optimum=new_graph(graph.shop),
         neighbours=new_moves(graph),
         moves=new_moves(graph),
-        rng=new_random_state(generator),
+        rng=rng,
         stop_flag=stop_flag,
     )
 

@@ -17,7 +17,7 @@ from jsshybrid.kernels.graph.neighbourhoods import (
     random_feasible,
 )
 from jsshybrid.kernels.runtime.jit import inline, kernel
-from jsshybrid.kernels.runtime.rng import new_random_state, random_below, random_fraction
+from jsshybrid.kernels.runtime.rng import random_below, random_fraction
 from jsshybrid.kernels.runtime.types import (
     NEVER,
     Counts,
@@ -86,7 +86,7 @@ class Annealer(NamedTuple):
 
 
 def new_annealer(
-    graph: Graph, settings: Settings, max_elite: int, rng: np.random.Generator, stop_flag: Flags
+    graph: Graph, settings: Settings, max_elite: int, rng: RandomState, stop_flag: Flags
 ) -> Annealer:
     entries = settings.longest_list
     longest_block = int(np.bincount(graph.shop.resources.ravel()).max())
@@ -99,7 +99,7 @@ def new_annealer(
         elite=Elite(np.zeros((max_elite, len(graph.order)), np.uint32), np.zeros(2, np.int64)),
         watch=new_cycle_watch(),
         best_order=np.zeros_like(graph.order),
-        rng=new_random_state(rng),
+        rng=rng,
         stop_flag=stop_flag,
     )
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from jsshybrid.kernels.local_search.stamps import STAMPS, slot_of
-from jsshybrid.kernels.local_search.tabu import Limits
+from jsshybrid.kernels.local_search.tabu import Limits, new_standing
 from jsshybrid.kernels.runtime.jit import inline, kernel
 from jsshybrid.kernels.runtime.lanes import either
 from jsshybrid.kernels.runtime.rng import new_random_state, random_below, random_bits
-from jsshybrid.kernels.runtime.types import Flags, Indices, RandomState
+from jsshybrid.kernels.runtime.types import Flags, Indices, RandomState, Record
 from jsshybrid.kernels.shop import Shop
 from jsshybrid.kernels.simd.loosening import loosen_rows
 from jsshybrid.kernels.simd.moves import (
@@ -45,6 +45,7 @@ class SimdTabu(NamedTuple):
     #: Each operation's cell in the best schedule. Sorting them gives its order.
     best_cells: Indices
     order: Indices
+    standing: Record
     rng: RandomState
     stop_flag: Flags
 
@@ -53,7 +54,9 @@ def new_simd_tabu(shop: Shop, generator: np.random.Generator, stop_flag: Flags) 
     state = new_state(shop)
     best_cells, order = np.zeros((2, len(shop.durations)), np.uint32)
     stamps, rng = np.zeros(STAMPS, np.uint32), new_random_state(generator)
-    return SimdTabu(state, new_moves(state), stamps, best_cells, order, rng, stop_flag)
+    return SimdTabu(
+        state, new_moves(state), stamps, best_cells, order, new_standing(), rng, stop_flag
+    )
 
 
 @kernel
@@ -62,10 +65,13 @@ def simd_tabu_search(tabu: SimdTabu, order: Indices, limits: Limits) -> tuple[in
 
     Makespans are in the state's unit. From `OVERFLOW` on, the order was too long for the state.
     """
-    state, best = tabu.state, OVERFLOW + 1
-    made = improved_at = loosened_at = 0
-    tabu.stamps.fill(0)
-    is_laid_out = lay_out(state, order)
+    state, standing = tabu.state, tabu.standing
+    if not limits.resumes:
+        tabu.stamps.fill(0)
+        standing.best, standing.made, standing.loosened_at = OVERFLOW + 1, 0, 0
+        standing.can_resume = lay_out(state, order)
+    best, loosened_at, is_laid_out = standing.best, standing.loosened_at, standing.can_resume
+    made = improved_at = before = standing.made
     while is_laid_out:
         update_times(state)
         makespan = makespan_of(state)
@@ -73,9 +79,9 @@ def simd_tabu_search(tabu: SimdTabu, order: Indices, limits: Limits) -> tuple[in
             best, improved_at = makespan, made
             for operation, node in enumerate(state.node_of):
                 tabu.best_cells[operation] = state.nodes[node].cell
-        is_over = made >= min(limits.moves, improved_at + limits.patience) or tabu.stop_flag[0]
-        if is_over or best <= limits.goal or makespan == OVERFLOW:
-            return best, made
+        is_over = made >= min(before + limits.moves, improved_at + limits.patience)
+        if is_over or tabu.stop_flag[0] or best <= limits.goal or makespan == OVERFLOW:
+            break
         if is_sprawling(state):
             read_order(state, tabu.order)
             is_laid_out = lay_out(state, tabu.order)
@@ -86,11 +92,13 @@ def simd_tabu_search(tabu: SimdTabu, order: Indices, limits: Limits) -> tuple[in
             continue
         mover, edge = _choose(tabu, makespan, best, made + 1)
         if mover == edge:
-            return best, made
+            break
         made += 1
         tenure = limits.least_tenure + random_below(tabu.rng, limits.tenure_spread)
         _move(tabu, mover, edge, made + tenure)
-    return best, made
+    standing.best, standing.made, standing.loosened_at = best, made, loosened_at
+    standing.can_resume = is_laid_out
+    return best, made - before
 
 
 @inline

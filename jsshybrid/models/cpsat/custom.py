@@ -1,13 +1,18 @@
 """A shop's CP-SAT model, for users to add constraints to."""
 
 import itertools
+import threading
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from jsshybrid.engine.budget import Budget
-from jsshybrid.engine.search import NO_MAKESPAN
+from jsshybrid.engine.search import NO_MAKESPAN, Search
+from jsshybrid.engine.starts import feasible_start
+from jsshybrid.engine.supervision import Caller, Progress
 from jsshybrid.errors import UnsupportedError
 from jsshybrid.models.cpsat.formulation import Formulation
 from jsshybrid.models.cpsat.solver import CpSat, check_options
@@ -15,6 +20,7 @@ from jsshybrid.models.custom_model import CustomModel
 from jsshybrid.models.exact_solver import Outcome, TooLargeError
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.objectives import job_costs
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.problem.timescale import Time
 from jsshybrid.result import Result
 
@@ -61,16 +67,38 @@ class CpSatModel(CustomModel[cp_model.IntVar]):
         workers: int | None = None,
         seed: int = 0,
         options: str = "",
+        start: Schedule | Result | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
+        on_improvement: Callable[[Progress], object] | None = None,
+        stop: threading.Event | None = None,
     ) -> Result:
         """The best schedule found in `time_limit` seconds (30), or `NoScheduleError`.
 
-        `options` are CP-SAT's own parameters, as 'name: value name: value'.
+        `options` are CP-SAT's own parameters, as 'name: value name: value'. The result is never
+        worse than a `start` that meets the added constraints; one that does not is only a hint.
+        The last three arguments are those of `jsshybrid.solve`.
         """
         check_options(options)
-        budget = Budget.of(time_limit, None, workers, seed)
+        budget, self._hinted = Budget.of(time_limit, None, workers, seed), self.model
         return self._solve(
-            budget, lambda search: CpSat(search, options=options), self._run, options=options
+            budget,
+            Caller(on_progress, stop, None, on_improvement),
+            lambda search: CpSat(search, options=options),
+            self._run,
+            None if start is None else partial(self._begin, feasible_start(start, self.instance)),
+            options=options,
         )
+
+    def _begin(self, start: Schedule, solver: CpSat) -> None:
+        """Only the model can tell whether a schedule meets the user's constraints."""
+        self._hinted = model = self.model.clone()
+        model.clear_hints()
+        # The deadline waits for this verdict, as it does for a first schedule.
+        judge = CpSat(Search(self.instance, Budget()), until=lambda: solver.search.stopped)
+        if start.ends.max() <= self._horizon and judge.hint(self._formulation, start, model):
+            solver.search.offer(*start.decisions, source="start")
+        else:
+            solver.search.notify("The start breaks a constraint of the model, and is only a hint.")
 
     def _run(self, solver: CpSat) -> Outcome:
         """Within the shop's own horizon first, and beyond it only if that may pay."""
@@ -102,7 +130,7 @@ class CpSatModel(CustomModel[cp_model.IntVar]):
 
     def _minimise(self, solver: CpSat, horizon: int) -> Outcome:
         """Among the schedules that end by the horizon, and are no worse than the best."""
-        model = self.model.clone()
+        model = self._hinted.clone()
         for variable, most in ((self.makespan, horizon), (self.value, solver.search.value)):
             if most < NO_MAKESPAN:
                 model.add(model.get_int_var_from_proto_index(variable.index) <= most)

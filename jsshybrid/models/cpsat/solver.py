@@ -75,17 +75,25 @@ class CpSat(ExactSolver):
             self.hint(formulation, problem.reference)
         return self.minimise(formulation.model, formulation, steps)
 
-    def hint(self, formulation: Formulation, schedule: Schedule) -> None:
-        """CP-SAT heeds only a whole hint. A quick solve gives the other variables their values."""
-        proto, values = formulation.model.proto, formulation.decisions_of(schedule)
+    def hint(
+        self, formulation: Formulation, schedule: Schedule, extended: cp_model.CpModel | None = None
+    ) -> bool:
+        """CP-SAT heeds only a whole hint. A quick solve gives the other variables their values.
+
+        Returns whether it has found any. `extended` is the model with a user's constraints.
+        """
+        model = formulation.model if extended is None else extended
+        proto, values = model.proto, formulation.decisions_of(schedule)
         proto.solution_hint.vars.extend(list(values))
         proto.solution_hint.values.extend(list(values.values()))
-        if len(values) < len(proto.variables):
+        if len(values) < len(proto.variables) or extended is not None:
             solver = self._configured("fix_variables_to_their_hinted_value: true", 1, None)
-            if whole := list(self._run(solver, formulation.model, None).solution):
+            if whole := list(self._run(solver, model, None).solution):
                 proto.clear_solution_hint()
                 proto.solution_hint.vars.extend(range(len(whole)))
                 proto.solution_hint.values.extend(whole)
+                return True
+        return False
 
     def minimise(
         self, model: cp_model.CpModel, formulation: Formulation, steps: int | None = None

@@ -1,7 +1,8 @@
 """A shop's disjunctive MIP, for users to add constraints to or to export."""
 
 import tempfile
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from pyomo.opt import WriterFactory
 from jsshybrid import hooks
 from jsshybrid.arrays import IntArray
 from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.supervision import Caller, Progress
 from jsshybrid.errors import InputError, NoScheduleError, UnsupportedError
 from jsshybrid.models.custom_model import CustomModel
 from jsshybrid.models.mip.formulation import MAX_TICKS, MAX_WEIGHT, Formulation, Units
@@ -79,10 +81,14 @@ class MipModel(CustomModel[Any]):
         seed: int = 0,
         solver: str = "highs",
         options: str = "",
+        on_progress: Callable[[Progress], object] | None = None,
+        on_improvement: Callable[[Progress], object] | None = None,
+        stop: threading.Event | None = None,
     ) -> Result:
         """The best schedule found in `time_limit` seconds (30), or `NoScheduleError`.
 
         `solver` is a name that Pyomo knows. `options` are its own, as 'name: value name: value'.
+        The last three arguments are those of `jsshybrid.solve`.
         """
         self._require_horizon_within(MAX_TICKS)
         if not is_maximum(self.instance.objective) and self.instance.weights.max() > MAX_WEIGHT:
@@ -94,6 +100,7 @@ class MipModel(CustomModel[Any]):
         try:
             return self._solve(
                 Budget.of(time_limit, None, workers, seed),
+                Caller(on_progress, stop, None, on_improvement),
                 lambda search: Mip(search, solver, options, breaches.append),
                 lambda run: run.minimise(model, self._formulation, self._rounded),
                 solver=solver,

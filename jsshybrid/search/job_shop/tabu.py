@@ -33,6 +33,11 @@ def speedup(shop: Shop) -> float:
     return gains.get(vector_set() or "", 1) if fits(shop) else 1
 
 
+def limits_of(moves: int, goal: int, tenure: int, loosening: bool) -> Limits:
+    period = _LOOSENING_PERIOD if loosening else NEVER
+    return Limits(moves, moves, goal, tenure, tenure + 1, period)
+
+
 class JobShopTabu:
     """One worker's. Two schedules are as far apart as the operations' ranks on their resources."""
 
@@ -43,6 +48,7 @@ class JobShopTabu:
         self._graph = new_graph(shop)
         self._tabu = new_tabu(self._graph, rng, search.stop_flag)
         self._simd = new_simd_tabu(shop, rng, search.stop_flag) if speedup(shop) > 1 else None
+        self._is_on_rows = False
         self._initial = InitialSolutions(search, shop, parameters.flow_order, rng)
 
     def construct(self, batch: Batch) -> None:
@@ -54,8 +60,7 @@ class JobShopTabu:
             batch.values[0] = UNFIT
             return
         tenure = max(round((_LAST_HEAT + (_FIRST_HEAT - _LAST_HEAT) * left) * parameters.tenure), 1)
-        period = _LOOSENING_PERIOD if parameters.loosening else NEVER
-        limits = Limits(claimed, claimed, search.goal, tenure, tenure + 1, period)
+        limits = limits_of(claimed, search.goal, tenure, parameters.loosening)
         order, made = self.search_from(order_of(batch.times[0]), limits)
         # A graph without moves still costs a step, so that an iteration budget always runs out.
         search.count(max(made, 1), claimed)
@@ -67,12 +72,33 @@ class JobShopTabu:
 
     def search_from(self, order: Indices, limits: Limits) -> tuple[Indices, int]:
         """The best order that it finds, and the moves made."""
-        graph, simd, unit = self._graph, self._simd, self._unit
-        if simd is not None and load(graph, order) < _SIMD_BELOW * unit:
-            makespan, made = simd_tabu_search(
-                simd, graph.order, limits._replace(goal=limits.goal // unit)
-            )
-            if makespan < OVERFLOW:
-                return order_of(simd.best_cells), made
-        load_active(graph, order)
-        return self._tabu.best_order, tabu_search(graph, self._tabu, limits)[1]
+        made = self.begin(order, limits)[1]
+        return self.best_order(), made
+
+    def begin(self, order: Indices, limits: Limits) -> tuple[int, int]:
+        """The makespan of `best_order`, and the moves made."""
+        if self._simd is not None and load(self._graph, order) < _SIMD_BELOW * self._unit:
+            self._is_on_rows = True
+            if (outcome := self._run(limits))[0] < OVERFLOW * self._unit:
+                return outcome
+        self._is_on_rows = False
+        load_active(self._graph, order)
+        return self._run(limits)
+
+    def resume(self, limits: Limits) -> tuple[int, int]:
+        """As `begin`, from where the last call stood; or from its best, if that is a dead end."""
+        outcome = self._run(limits._replace(resumes=True))
+        return outcome if outcome[1] or not limits.moves else self.begin(self.best_order(), limits)
+
+    def best_order(self) -> Indices:
+        if self._simd is not None and self._is_on_rows:
+            # Cells have 16 bits, for which numpy has a faster sort.
+            return order_of(self._simd.best_cells.astype(np.uint16))
+        return self._tabu.best_order.copy()
+
+    def _run(self, limits: Limits) -> tuple[int, int]:
+        if self._simd is None or not self._is_on_rows:
+            return tabu_search(self._graph, self._tabu, limits)
+        limits = limits._replace(goal=limits.goal // self._unit)
+        makespan, made = simd_tabu_search(self._simd, self._graph.order, limits)
+        return makespan * self._unit, made

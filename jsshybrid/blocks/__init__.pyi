@@ -1,0 +1,13 @@
+from . import native as native
+from .decoder import Decoder as Decoder
+from .dispatcher import Dispatcher as Dispatcher
+from .environment import DispatchEnv as DispatchEnv
+from .graph import Graph as Graph
+from .graph import Move as Move
+from .local_search import LocalSearch as LocalSearch
+from .local_search import TabuSearch as TabuSearch
+from .population import Crossover as Crossover
+from .population import PathRelinking as PathRelinking
+from .population import Population as Population
+from .reoptimiser import Reoptimiser as Reoptimiser
+from .selection import Selection as Selection

@@ -1,0 +1,146 @@
+"""Dispatch, one choice at a time."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, ClassVar, Literal, get_args
+
+import numba
+import numpy as np
+from numba.extending import is_jitted
+from numpy.typing import ArrayLike
+
+from jsshybrid.arrays import IntArray
+from jsshybrid.blocks.search import Search
+from jsshybrid.errors import InputError
+from jsshybrid.kernels.blocks.dispatch import CHOICE, FEATURES, Floor, advance, restart
+from jsshybrid.kernels.general.arrays import new_plant_arrays
+from jsshybrid.kernels.general.sequence import new_plan
+from jsshybrid.kernels.runtime.types import Records, new_record, records_of
+from jsshybrid.problem.columns import NO_DUE_DATE
+from jsshybrid.problem.features import PINS, SEQUENCED, require_taken
+from jsshybrid.problem.instance import Instance, require_instance
+from jsshybrid.problem.schedule import Schedule
+
+Kind = Literal["non-delay", "active", "semi-active"]
+
+
+class Dispatcher:
+    """Builds a schedule step by step. Each step puts a ready operation last on its machine.
+
+    `kind` says which are ready, of those whose predecessors are placed: for `non-delay` those that
+    can start first, for `active` those that can start before any could end, and else all.
+    """
+
+    #: The columns of `features`, which are also fields of `ready`.
+    FEATURES: ClassVar[tuple[str, ...]] = FEATURES
+
+    def __init__(self, search: Search | Instance, kind: Kind = "non-delay") -> None:
+        self.instance = instance = search.instance if isinstance(search, Search) else search
+        require_instance(instance, "a Dispatcher")
+        require_taken(instance.features, SEQUENCED - {PINS}, "a Dispatcher")
+        if kind not in get_args(Kind):
+            raise InputError(f"kind must be one of {', '.join(get_args(Kind))}, not {kind!r}")
+        self._floor = _new_floor(instance, get_args(Kind).index(kind))
+        self._ready = self._floor.ready.view()
+        self._ready.flags.writeable = False
+        self._features = self._ready.view(np.int64).reshape(-1, len(CHOICE))[:, -len(FEATURES) :]
+        self.reset()
+
+    @property
+    def ready(self) -> Records:
+        """A row for each ready operation, and for each of its machines. A step overwrites it.
+
+        Its fields are `operation`, `job`, `machine` and the `FEATURES`: `ready["duration"]`.
+        """
+        return self._ready[: self._count]
+
+    @property
+    def features(self) -> IntArray:
+        """The same rows as a matrix, with a column for each of the `FEATURES`."""
+        return self._features[: self._count]
+
+    @property
+    def max_ready(self) -> int:
+        """There are never more rows."""
+        return len(self._ready)
+
+    @property
+    def done(self) -> bool:
+        """Whether nothing is left to choose."""
+        return not self._count
+
+    @property
+    def ends(self) -> IntArray:
+        """When each operation ends; 0 until it is placed."""
+        return self._floor.plan.ends.copy()
+
+    def reset(self) -> None:
+        """Begin again with empty machines."""
+        self._count = restart(self._floor)
+
+    def step(self, row: int) -> None:
+        """Place the operation in this row of `ready`."""
+        if not 0 <= row < self._count:
+            raise InputError(f"there are {self._count} ready rows, and no row {row}")
+        self._count = advance(self._floor, row.__index__())
+
+    def run(self, rule: Callable[..., ArrayLike], *arguments: object) -> Schedule | None:
+        """A whole schedule. `rule(ready, *arguments)` scores the rows, and the lowest is placed.
+
+        With a rule that numba has compiled, no step passes through Python.
+        """
+        follow = _compiled_follow() if is_jitted(rule) else _follow
+        try:
+            follow(self._floor, self._ready, rule, *arguments)
+        except BaseException:
+            self.reset()
+            raise
+        self._count = 0
+        return self.schedule()
+
+    def schedule(self) -> Schedule | None:
+        """Once it is `done`. `None` if some work has found no room in its machine's calendar."""
+        instance, plan = self.instance, self._floor.plan
+        if not self.done:
+            raise InputError("there is no schedule until the dispatcher is done")
+        if not plan.is_placed.all():
+            return None
+        machines = instance.modes.machines[plan.modes] if instance.has_alternatives else None
+        return Schedule(instance, plan.starts, machines)
+
+
+def _follow(floor: Floor, ready: Records, rule: Callable[..., Any], *arguments: object) -> None:
+    count = restart(floor)
+    while count:
+        scores = np.asarray(rule(ready[:count], *arguments))
+        if scores.size != count:
+            raise InputError("a rule must give one score for each ready row")
+        count = advance(floor, int(scores.argmin()))
+
+
+@cache
+def _compiled_follow() -> Callable[..., None]:
+    """Stock numba, so that a rule can make arrays."""
+    follow: Callable[..., None] = numba.njit(nogil=True)(_follow)
+    return follow
+
+
+def _new_floor(instance: Instance, kind: int) -> Floor:
+    plant, modes, jobs = new_plant_arrays(instance), instance.modes, instance.jobs
+    widest, none = np.zeros((2, instance.job_count), np.int64)
+    np.maximum.at(widest, jobs, modes.counts)
+    rows = widest[instance.is_chain].sum() + modes.counts[~instance.is_chain[jobs]].sum()
+    dues = np.where(instance.dues == NO_DUE_DATE, instance.horizon, instance.dues)
+    state = new_record(kind=np.int64, free=np.int64)
+    state.kind = kind
+    return Floor(
+        plant,
+        new_plan(plant),
+        np.zeros(rows, CHOICE),
+        records_of(machine=modes.machines, scratch=modes.machines),
+        records_of(work=instance.durations, awaited=instance.durations),
+        records_of(work=none, operations=none, due=dues, weight=instance.weights),
+        np.zeros(instance.machine_count, np.int64),
+        np.zeros(instance.operation_count, np.int64),
+        state,
+    )

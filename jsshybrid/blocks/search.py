@@ -1,0 +1,262 @@
+"""What a method sees of the solve that runs it."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import cached_property, wraps
+from typing import Any, Self, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from jsshybrid.arrays import IntArray, frozen_integers
+from jsshybrid.engine import search as engine
+from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.reduction import Reduction, Unreduced, anonymous, reduced
+from jsshybrid.engine.solution import Solution, measure
+from jsshybrid.errors import InputError
+from jsshybrid.kernels.runtime.first_run import AbandonedError
+from jsshybrid.kernels.shop import new_shop
+from jsshybrid.models.bounds.job_shop import one_machine_bound
+from jsshybrid.problem.checker import find_violations
+from jsshybrid.problem.features import PLAIN, PLANT, require_taken
+from jsshybrid.problem.instance import Instance, require_instance
+from jsshybrid.problem.schedule import Schedule
+from jsshybrid.result import Result
+
+_Item = TypeVar("_Item")
+_Answer = TypeVar("_Answer")
+
+
+class Search:
+    """A method's one argument: the shop, the budget, random numbers and the best schedule so far.
+
+    `solve` makes it. Make one yourself to call a method directly, as in a debugger.
+    """
+
+    #: The shop, with its operations numbered as you know them, but without any name or label.
+    instance: Instance
+    #: It depends on the seed alone.
+    rng: np.random.Generator
+
+    def __init__(
+        self,
+        instance: Instance,
+        *,
+        time_limit: float = math.inf,
+        iterations: int | None = None,
+        seed: int = 0,
+    ) -> None:
+        require_instance(instance, "a search")
+        require_taken(instance.features, PLANT, "a search")
+        if (core := (reduction := reduced(instance)).core) is None:
+            raise InputError("there is nothing to search for, as every duration is zero")
+        shared = engine.Search(core, Budget.of(time_limit, iterations, 1, seed))
+        self._join(shared, reduction, shared.rng(), is_trusted=False)
+
+    def running(self) -> bool:
+        """Whether to go on. Each call that says so counts as one of the `iterations`.
+
+        It ends with the time limit, Ctrl-C, the target, or a schedule that is proved optimal.
+        """
+        goes_on = not self.shared.is_settled and self.remaining > 0 and self.claim(1) > 0
+        self.count(goes_on)
+        return goes_on
+
+    def offer(self, schedule: Schedule | None) -> bool:
+        """Keep a schedule if it is the best yet, and say whether it is. `None` is passed over.
+
+        One that would be the best is checked, and raises `InputError` if it breaks a rule.
+        """
+        if (shared := self.shared).is_abandoned:
+            raise AbandonedError  # The only way to end a method that never asks.
+        if schedule is None or (schedule := self.own(schedule)).cost > self.cost:
+            return False
+        if not self._is_trusted and measure(schedule).beats(shared.best):
+            self.require_feasible(schedule)
+        return shared.offer(*self._reduction.restrict(schedule))
+
+    @property
+    def best(self) -> Schedule | None:
+        """The best schedule so far. At first it is the `start`, or one that dispatch has made."""
+        if (best := self.shared.best) is not self._best[0]:
+            self._best = best, best and self.expanded(*best.decisions)
+        return self._best[1]
+
+    @property
+    def has_start(self) -> bool:
+        """Whether the user gave a schedule to start from."""
+        return self.shared.has_start
+
+    @property
+    def cost(self) -> int:
+        """That of the best schedule, which for the makespan is ticks; 2^62 while there is none."""
+        return self.shared.value
+
+    @property
+    def goal(self) -> int:
+        """The cost at which the search ends: the lower bound, or the user's target."""
+        return self.shared.goal
+
+    @property
+    def time_limit(self) -> float:
+        """In seconds; infinite without one."""
+        return self.shared.budget.seconds
+
+    @property
+    def iteration_limit(self) -> int | None:
+        return self.shared.budget.iterations
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the search has been ended. Unlike `running`, this uses up no iteration."""
+        return self.shared.stopped
+
+    @property
+    def spent(self) -> float:
+        """The share of the budget that is used, from 0 to 1."""
+        return self.shared.spent
+
+    @property
+    def elapsed(self) -> float:
+        """Seconds since the solve began, without compilation."""
+        return self.shared.elapsed
+
+    @property
+    def remaining(self) -> float:
+        """Seconds to the time limit; infinite without one."""
+        return self.shared.remaining
+
+    @property
+    def statistics(self) -> dict[str, Any]:
+        """What you put here becomes the result's `statistics`."""
+        return self.shared.statistics
+
+    def claim(self, wanted: int) -> int:
+        """For a loop of many iterations at a time: reserve up to so many. 0 means stop."""
+        return self.shared.claim(wanted)
+
+    def count(self, done: int, claimed: int | None = None) -> None:
+        """Report iterations as done, and give back the rest of those `claimed`."""
+        self.shared.count(done, claimed)
+
+    def stream(self, *numbers: int) -> np.random.Generator:
+        """Random numbers that depend on the seed and these numbers, but not on the worker."""
+        return self.shared.rng(*numbers)
+
+    def raise_one_machine_bound(self) -> None:
+        """Prove that bound of a plain shop, so that the search ends if a schedule meets it."""
+        require_taken(self.instance.features, PLAIN, "the one-machine bound")
+        self.shared.raise_bound(one_machine_bound(new_shop(self.core), self.shared.stop_flag))
+
+    @cached_property
+    def workers(self) -> list["Search"]:
+        """One view of this search for each thread that it may use, with an `rng` of its own."""
+        return [self._view(self.stream(own)) for own in range(self.shared.budget.workers)]
+
+    def map(self, work: Callable[[_Item], _Answer], items: Iterable[_Item]) -> list[_Answer]:
+        """`work(item)` for each item, in as many threads as there are workers."""
+        listed, answers = list(items), dict[int, _Answer]()
+        threads = max(min(len(listed), self.shared.budget.workers), 1)
+        self.shared.workers_used = max(self.shared.workers_used, threads)
+
+        def share(thread: int) -> None:
+            for index in range(thread, len(listed), threads):
+                answers[index] = work(listed[index])
+
+        self.shared.run_workers(share, threads)
+        return [answers[index] for index in range(len(listed))]
+
+    # The rest serves the blocks. They work on the core: see `Reduction`.
+
+    @classmethod
+    def of(cls, source: "Search | Instance") -> "Search":
+        if not isinstance(source, Search | Instance):
+            raise InputError(f"a block is made for a search or an Instance, not {source!r:.60}")
+        return source if isinstance(source, Search) else cls(source)
+
+    @classmethod
+    def within(cls, shared: engine.Search, *, is_trusted: bool) -> Self:
+        """A method of ours is trusted, and gets the core itself."""
+        reduction: Reduction | Unreduced = Unreduced(shared.instance, anonymous=False)
+        if shared.reduction is not None and not is_trusted:
+            reduction = anonymous(shared.reduction)
+        search = cls.__new__(cls)
+        search._join(shared, reduction, shared.rng(), is_trusted=is_trusted)
+        return search
+
+    @property
+    def core(self) -> Instance:
+        return self.shared.instance
+
+    @cached_property
+    def operations(self) -> IntArray:
+        """For each operation of the core, the instance's."""
+        return frozen_integers(self._reduction.kept, "operations")
+
+    @cached_property
+    def nodes(self) -> IntArray:
+        """For each operation of the instance, the core's, or -1."""
+        nodes = np.full(self.instance.operation_count, -1)
+        nodes[self.operations] = np.arange(len(self.operations))
+        return nodes
+
+    def nodes_of(self, operations: ArrayLike) -> IntArray:
+        """Those that the core lacks are left out."""
+        given, count = frozen_integers(operations, "operations").ravel(), len(self.nodes)
+        if len(given) and not 0 <= given.min() <= given.max() < count:
+            raise InputError(f"operations must be indices from 0 to {count - 1}")
+        nodes: IntArray = self.nodes[given]
+        return nodes[nodes >= 0]
+
+    def own(self, given: Schedule | Result) -> Schedule:
+        schedule = given.schedule if isinstance(given, Result) else given
+        if not isinstance(schedule, Schedule):
+            raise InputError(f"expected a Schedule, not {given!r:.60}")
+        return schedule if schedule.instance is self.instance else schedule.on(self.instance)
+
+    def require_feasible(self, schedule: Schedule) -> None:
+        for violation in find_violations(schedule):
+            raise InputError(f"the schedule is not feasible ({violation})")
+
+    def starts_on_core(self, schedule: Schedule) -> IntArray:
+        return self._reduction.restrict(self.own(schedule))[0]
+
+    def on_core(self, schedule: Schedule) -> Schedule:
+        return Schedule(self.core, *self._reduction.restrict(self.own(schedule)))
+
+    def expanded(self, starts: IntArray, *choices: IntArray) -> Schedule:
+        return self._reduction.expand(starts, *choices)
+
+    def _join(
+        self,
+        shared: engine.Search,
+        reduction: Reduction | Unreduced,
+        rng: np.random.Generator,
+        *,
+        is_trusted: bool,
+    ) -> None:
+        self.shared, self.instance, self.rng = shared, reduction.instance, rng
+        self._reduction, self._is_trusted = reduction, is_trusted
+        self._best: tuple[Solution | None, Schedule | None] = None, None
+
+    def _view(self, rng: np.random.Generator) -> "Search":
+        view = Search.__new__(Search)
+        view._join(self.shared, self._reduction, rng, is_trusted=self._is_trusted)
+        return view
+
+
+def run_own_method(function: Callable[[Search], object], shared: engine.Search) -> None:
+    shared.workers_used = 1
+    answer = function(search := Search.within(shared, is_trusted=False))
+    if isinstance(answer, Schedule | Result):
+        search.offer(search.own(answer))
+
+
+def made_of_blocks(run: Callable[[Search, _Item], None]) -> Callable[[engine.Search, _Item], None]:
+    """For the `run` of a method of ours that is written as a user's would be."""
+
+    @wraps(run)
+    def wrapped(shared: engine.Search, parameters: _Item) -> None:
+        run(Search.within(shared, is_trusted=True), parameters)
+
+    return wrapped
