@@ -35,6 +35,10 @@ USES = {
     **{name: lambda shop, name=name: jss.solve(shop, name) for name in METHODS},
     **{name: lambda shop, name=name: dumps(shop, name) for name in FORMATS},
     **{use.__name__: use for use in (jss.bound, CpSatModel, MipModel, run_campaign, loosen)},
+    **{name: getattr(jss.blocks, name) for name in ("Graph", "Decoder", "Dispatcher")},
+    "own method": lambda shop: jss.solve(shop, lambda search: None),
+    "from_sequences": lambda shop: jss.Schedule.from_sequences(shop, [[0]]),
+    "critical path": lambda shop: jss.Schedule(shop, [0]).critical_path(),
     "verify": lambda shop: jss.verify(shop, jss.Schedule(shop, [0])),
     "cluster": lambda shop: solve_on_cluster(shop, ""),
 }

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from jsshybrid import blocks
 from jsshybrid.api.replan import replan
 from jsshybrid.api.solve import solve
 from jsshybrid.engine.budget import Budget
@@ -22,10 +23,11 @@ from jsshybrid.models.prover.problem import Problem
 from jsshybrid.models.prover.prover import Prover
 from jsshybrid.problem import features as has
 from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.schedule import Schedule
 from jsshybrid.processes import own_process
 
 #: Kernels of different groups have little in common, so processes can compile them side by side.
-GROUPS = ("plants", "job shops", "papers", "crews", "special shops", "flexible shops")
+GROUPS = ("plants", "job shops", "papers", "crews", "special shops", "flexible shops", "blocks")
 
 _FLEXIBLE = frozenset({has.ALTERNATIVES})
 _DUE = frozenset({has.DUE_DATES, has.WEIGHTS, has.TARDINESS})
@@ -62,6 +64,8 @@ def compile_kernels(*, workers: int | None = None) -> Path:
 
 def rehearse(group: str) -> None:
     """Under an iteration budget so that it always uses the same kernels."""
+    if group == "blocks":
+        _rehearse_blocks()
     for shop, iterations, method, strategy in _rehearsals(group):
         parameters: dict[str, Any] = {"strategy": strategy} if strategy else {}
         result = solve(shop, method, iterations=iterations, workers=2, parameters=parameters)
@@ -74,6 +78,22 @@ def rehearse(group: str) -> None:
             )
             prover.ask(shop.horizon)
             prover.hear(prover.tell(), 0)
+
+
+def _rehearse_blocks() -> None:
+    shop = practice_shop(frozenset(), 8)
+    selection = blocks.Selection(shop)
+    selection.release()
+    for machine in selection.rate():
+        selection.sequence(machine)
+    selection.estimate(move := selection.moves("N1")[0])
+    selection.apply(move)
+    selection.undo()
+    selection.critical_path()
+    selection.descend()
+    Schedule.from_sequences(shop, selection.schedule().sequences())
+    blocks.Decoder(shop)(shop.durations)
+    blocks.Dispatcher(shop)
 
 
 def _rehearsals(group: str) -> Iterator[_Rehearsal]:
@@ -95,6 +115,6 @@ def _rehearsals(group: str) -> Iterator[_Rehearsal]:
     elif group == "papers":
         for name in METHODS.keys() - {"hybrid", "dispatch", "exact", "cpsat", "mip", "lns"}:
             yield _Rehearsal(practice_shop(frozenset(), 8), 2, name)
-    else:
+    elif group == "flexible shops":
         yield _Rehearsal(practice_shop(_FLEXIBLE, 20), 20_000)
         yield _Rehearsal(practice_shop(_FACTORY - {has.PINS}, 4), 2, "dispatch")

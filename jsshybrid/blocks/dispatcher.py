@@ -1,17 +1,19 @@
 """Dispatch, one choice at a time."""
 
+import operator
 from collections.abc import Callable
-from functools import cache
 from typing import Any, ClassVar, Literal, get_args
 
 import numba
 import numpy as np
-from numba.extending import is_jitted
+from numba.extending import is_jitted, register_jitable
 from numpy.typing import ArrayLike
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.blocks.search import Search
+from jsshybrid.engine.parameters import one_of
 from jsshybrid.errors import InputError
+from jsshybrid.kernels.blocks.calls import bound_to
 from jsshybrid.kernels.blocks.dispatch import CHOICE, FEATURES, Floor, advance, restart
 from jsshybrid.kernels.general.arrays import new_plant_arrays
 from jsshybrid.kernels.general.sequence import new_plan
@@ -38,13 +40,12 @@ class Dispatcher:
         self.instance = instance = search.instance if isinstance(search, Search) else search
         require_instance(instance, "a Dispatcher")
         require_taken(instance.features, SEQUENCED - {PINS}, "a Dispatcher")
-        if kind not in get_args(Kind):
-            raise InputError(f"kind must be one of {', '.join(get_args(Kind))}, not {kind!r}")
-        self._floor = _new_floor(instance, get_args(Kind).index(kind))
+        self._floor = _new_floor(instance, get_args(Kind).index(one_of("kind", kind, Kind)))
         self._ready = self._floor.ready.view()
         self._ready.flags.writeable = False
         self._features = self._ready.view(np.int64).reshape(-1, len(CHOICE))[:, -len(FEATURES) :]
         self.reset()
+        self._advance = bound_to(advance, self._floor, 1)
 
     @property
     def ready(self) -> Records:
@@ -82,20 +83,20 @@ class Dispatcher:
         """Place the operation in this row of `ready`."""
         if not 0 <= row < self._count:
             raise InputError(f"there are {self._count} ready rows, and no row {row}")
-        self._count = advance(self._floor, row.__index__())
+        self._count = self._advance(operator.index(row))
 
     def run(self, rule: Callable[..., ArrayLike], *arguments: object) -> Schedule | None:
         """A whole schedule. `rule(ready, *arguments)` scores the rows, and the lowest is placed.
 
         With a rule that numba has compiled, no step passes through Python.
         """
-        follow = _compiled_follow() if is_jitted(rule) else _follow
-        try:
-            follow(self._floor, self._ready, rule, *arguments)
-        except BaseException:
-            self.reset()
-            raise
-        self._count = 0
+        if is_jitted(rule):
+            self._count = 0
+            _follow(self._floor, self._ready, rule, *arguments)
+            return self.schedule()
+        self.reset()
+        while self._count:
+            self.step(_lowest(rule(self.ready, *arguments), self._count))
         return self.schedule()
 
     def schedule(self) -> Schedule | None:
@@ -109,20 +110,19 @@ class Dispatcher:
         return Schedule(instance, plan.starts, machines)
 
 
+@register_jitable  # type: ignore[untyped-decorator]
+def _lowest(given: ArrayLike, count: int) -> int:
+    scores = np.asarray(given)
+    if scores.size != count:
+        raise InputError("a rule must give one score for each ready row")
+    return int(scores.argmin())
+
+
+@numba.njit(nogil=True)  # Not a kernel, as a rule makes arrays.
 def _follow(floor: Floor, ready: Records, rule: Callable[..., Any], *arguments: object) -> None:
     count = restart(floor)
     while count:
-        scores = np.asarray(rule(ready[:count], *arguments))
-        if scores.size != count:
-            raise InputError("a rule must give one score for each ready row")
-        count = advance(floor, int(scores.argmin()))
-
-
-@cache
-def _compiled_follow() -> Callable[..., None]:
-    """Stock numba, so that a rule can make arrays."""
-    follow: Callable[..., None] = numba.njit(nogil=True)(_follow)
-    return follow
+        count = advance(floor, _lowest(rule(ready[:count], *arguments), count))
 
 
 def _new_floor(instance: Instance, kind: int) -> Floor:

@@ -1,6 +1,7 @@
 """A schedule that can be changed move by move."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -8,13 +9,16 @@ from numpy.typing import ArrayLike
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.blocks.search import Search
+from jsshybrid.engine.parameters import one_of
 from jsshybrid.errors import InputError
 from jsshybrid.kernels.blocks import graph as compiled
+from jsshybrid.kernels.blocks.calls import bound_to
 from jsshybrid.kernels.blocks.graph import IMPOSSIBLE, GraphArrays, new_arrays
 from jsshybrid.kernels.construction.active import randomise
 from jsshybrid.kernels.graph import disjunctive
 from jsshybrid.kernels.graph.disjunctive import left_shifted, new_graph, order_of, starts_of
 from jsshybrid.kernels.graph.neighbourhoods import BY_NAME
+from jsshybrid.kernels.runtime.jit import kernel
 from jsshybrid.kernels.runtime.rng import new_random_state
 from jsshybrid.kernels.runtime.types import Indices
 from jsshybrid.kernels.shop import Shop, new_shop
@@ -34,6 +38,16 @@ class Move(NamedTuple):
     estimate: int
 
 
+def _numbered(neighbourhood: str) -> int:
+    return BY_NAME[one_of("the neighbourhood", neighbourhood, Neighbourhood)]
+
+
+def _compiled(function: Callable[..., int], integers: int) -> "cached_property[Callable[..., int]]":
+    """A function of `native` as a graph's method, which is compiled when it is first used."""
+    own = kernel(function)
+    return cached_property(lambda graph: bound_to(own, graph.arrays, integers))
+
+
 class Graph:
     """The disjunctive graph of a job, open or partial shop's schedule, with heads and tails.
 
@@ -42,6 +56,11 @@ class Graph:
 
     #: What a compiled function of yours takes: see `native`.
     arrays: GraphArrays
+    _trace_path = _compiled(compiled.trace_path, 0)
+    _list_moves = _compiled(compiled.list_moves, 1)
+    _estimate = _compiled(compiled.estimate, 2)
+    _apply = _compiled(compiled.apply, 2)
+    _undo = _compiled(compiled.undo, 0)
 
     def __init__(self, search: Search | Instance) -> None:
         self._search = search = Search.of(search)
@@ -108,30 +127,30 @@ class Graph:
         """One of the longest paths, drawn at random."""
         if self.arrays.state.is_rigid:
             raise InputError("a critical path needs the jobs with precedences to be sequenced")
-        length = compiled.compiled_trace_path(self.arrays)
+        length = self._trace_path()
         return list(self._outward(self.arrays.path.operations[-length:]).tolist())
 
     def moves(self, neighbourhood: Neighbourhood = "N7") -> list[Move]:
         """The moves of a classic neighbourhood on a random critical path. All can be applied."""
-        moves, count = self.arrays.moves, compiled.compiled_list_moves(*self._with(neighbourhood))
+        moves, count = self.arrays.moves, self._list_moves(_numbered(neighbourhood))
         path = self._outward(moves.path.operations)
         columns = path[moves.movers[:count]], path[moves.targets[:count]], moves.estimates[:count]
         return list(map(Move, *(column.tolist() for column in columns)))
 
     def can_apply(self, move: Sequence[int]) -> bool:
         """Whether a `Move`, or any pair of an operation and a target, leaves a schedule."""
-        return compiled.compiled_estimate(self.arrays, *self._inward(move)) != IMPOSSIBLE
+        return self._estimate(*self._inward(move)) != IMPOSSIBLE
 
     def estimate(self, move: Sequence[int]) -> int:
         """The longest path through the operations that a move reorders, without making it."""
-        if (length := compiled.compiled_estimate(self.arrays, *self._inward(move))) == IMPOSSIBLE:
+        if (length := self._estimate(*self._inward(move))) == IMPOSSIBLE:
             raise self._refusal(move)
         return length
 
     def apply(self, move: Sequence[int]) -> int:
         """Make a move, and return the new makespan."""
-        if (length := compiled.compiled_apply(self.arrays, *self._inward(move))) == IMPOSSIBLE:
-            compiled.compiled_undo(self.arrays)
+        if (length := self._apply(*self._inward(move))) == IMPOSSIBLE:
+            self._undo()
             raise self._refusal(move)
         return length
 
@@ -139,11 +158,11 @@ class Graph:
         """Take back the last move that still stands, up to 1,024 deep. Returns the makespan."""
         if not self.arrays.state["undoable"]:
             raise InputError("there is no move to undo")
-        return compiled.compiled_undo(self.arrays)
+        return self._undo()
 
     def descend(self, neighbourhood: Neighbourhood = "N7") -> int:
         """Make the first move that promises a gain, until none does. Returns the makespan."""
-        compiled.descend_from_here(*self._with(neighbourhood))
+        compiled.descend_from_here(self.arrays, _numbered(neighbourhood))
         return self.makespan
 
     def schedule(self) -> Schedule:
@@ -167,12 +186,6 @@ class Graph:
         if (length := compiled.load(self.arrays, order, is_active)) == IMPOSSIBLE:
             raise InputError("every operation must come once, and after its predecessors")
         return length
-
-    def _with(self, neighbourhood: str) -> tuple[GraphArrays, int]:
-        if neighbourhood not in BY_NAME:
-            choices = ", ".join(BY_NAME)
-            raise InputError(f"the neighbourhood must be one of {choices}, not {neighbourhood!r}")
-        return self.arrays, BY_NAME[neighbourhood]
 
     def _inward(self, move: Sequence[int]) -> tuple[int, int]:
         nodes, operation, target = self._nodes, move[0], move[1]

@@ -9,6 +9,7 @@ from jsshybrid.arrays import IntArray
 from jsshybrid.blocks.decoder import Decoder
 from jsshybrid.blocks.search import Search
 from jsshybrid.engine.budget import whole_number
+from jsshybrid.engine.parameters import one_of
 from jsshybrid.errors import InputError
 from jsshybrid.kernels.population import Genetics, admit, cross, new_batch, new_population
 from jsshybrid.kernels.runtime.rng import new_random_state
@@ -86,10 +87,9 @@ class Crossover:
     """
 
     def __init__(self, search: Search | Instance, kind: parameters.Crossover = "blend") -> None:
-        if kind not in (kinds := get_args(parameters.Crossover)):
-            raise InputError(f"kind must be one of {', '.join(kinds)}, not {kind!r}")
+        number = get_args(parameters.Crossover).index(one_of("kind", kind, parameters.Crossover))
         self._search = search = Search.of(search)
-        self._genetics, self._decoder = Genetics(kinds.index(kind)), Decoder(search)
+        self._genetics, self._decoder = Genetics(number), Decoder(search)
         count, self._rng = search.core.operation_count, new_random_state(search.rng)
         self._parents, self._child = new_population(2, count), new_batch(1, count)
         self._parents.state.count, self._offsets = 2, search.core.job_offsets.copy()

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from jsshybrid.arrays import IntArray
 from jsshybrid.blocks.search import Search
 from jsshybrid.blocks.selection import Selection
 from jsshybrid.engine.methods import find_method
+from jsshybrid.engine.parameters import one_of
 from jsshybrid.engine.solution import measure
 from jsshybrid.errors import InputError, UnsupportedError
 from jsshybrid.models.exact_solver import TooLargeError
@@ -34,8 +35,7 @@ class Reoptimiser:
     def __init__(
         self, search: Search | Instance, solver: Solver = "cpsat", time_limit: float = math.inf
     ) -> None:
-        if solver not in get_args(Solver):
-            raise InputError(f"solver must be one of {', '.join(get_args(Solver))}, not {solver!r}")
+        one_of("solver", solver, Solver)
         self._search = search = Search.of(search)
         self._solver, self.time_limit, engine = solver, time_limit, engine_for(search.shared)
         excess = beyond(search.instance.features, PLAIN)

@@ -1,12 +1,12 @@
 """A schedule that is built and rebuilt one machine at a time, each by an exact solver."""
 
 from collections.abc import Iterable
-from typing import get_args
 
 import numpy as np
 
 from jsshybrid.blocks.graph import Graph
 from jsshybrid.blocks.search import Search
+from jsshybrid.engine.parameters import one_of
 from jsshybrid.errors import InputError
 from jsshybrid.kernels.blocks import selection as compiled
 from jsshybrid.kernels.graph import disjunctive
@@ -34,8 +34,7 @@ class Selection(Graph):
     def __init__(
         self, search: Search | Instance, solver: Solver = "carlier", node_limit: int | None = None
     ) -> None:
-        if solver not in get_args(Solver):
-            raise InputError(f"solver must be one of {', '.join(get_args(Solver))}, not {solver!r}")
+        one_of("solver", solver, Solver)
         super().__init__(search)
         search, selection = self._search, self.selection
         self._solver, self._node_limit, sizes = solver, node_limit, np.diff(selection.offsets)

@@ -5,7 +5,7 @@ stored file does.
 """
 
 import hashlib
-import importlib.util
+import importlib
 import inspect
 import io
 import linecache
@@ -36,6 +36,8 @@ MethodLike: TypeAlias = str | Callable[..., object] | Method
 Function: TypeAlias = Callable[..., object]
 
 _loading = threading.RLock()
+#: Those that we have added to the module path.
+_folders: set[Path] = set()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,7 +156,7 @@ def _from_module(reference: str) -> Function:
     top = place.partition(".")[0]
     if not all(map(str.isidentifier, place.split("."))):
         raise InputError(f"{place!r} is neither a module nor a file that ends with .py")
-    if top not in sys.modules and importlib.util.find_spec(top) is None:
+    if Path(f"{top}.py").is_file() or Path(top).is_dir():
         _search_too(Path.cwd())
     try:
         module = _call_theirs(importlib.import_module, place)
@@ -185,9 +187,22 @@ def _from_file(path: str, source: bytes, name: str) -> Function:
 
 
 def _search_too(folder: Path) -> None:
-    """Last, so that a file there hides no library."""
+    """After the libraries, so as to hide none. But before other methods' folders.
+
+    Two versions of a method may each have their own helpers.py.
+    """
+    others = [other for other in _folders if other != folder and str(other) in sys.path]
+    for name, module in list(sys.modules.items()) if others else ():
+        file, top = getattr(module, "__file__", None) or "", name.partition(".")[0]
+        for place in (top, f"{top}.py"):
+            is_theirs = any(Path(file).is_relative_to(other / place) for other in others)
+            if is_theirs and (folder / place).exists():
+                del sys.modules[name]
     if str(folder) not in sys.path:
         sys.path.append(str(folder))
+        _folders.add(folder)
+    for other in others:
+        sys.path.append(sys.path.pop(sys.path.index(str(other))))
 
 
 def _function_in(module: ModuleType, name: str, place: str) -> Function:

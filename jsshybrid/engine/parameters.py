@@ -108,6 +108,14 @@ def as_json(values: Mapping[str, Any]) -> dict[str, Any]:
     return {str(name): plain(value) for name, value in values.items()}
 
 
+def one_of(name: str, value: _Value, literal: Any) -> _Value:
+    """The choice of a `Literal` type that a value spells."""
+    choices: dict[str, _Value] = {str(choice): choice for choice in typing.get_args(literal)}
+    if str(value) not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+    return choices[str(value)]
+
+
 def _converted(name: str, value: Any, hint: Any) -> Any:
     if hint is Any:
         return _literal(value)
@@ -116,10 +124,7 @@ def _converted(name: str, value: Any, hint: Any) -> Any:
             return None
         hint = typing.get_args(hint)[0]
     if typing.get_origin(hint) is Literal:
-        choices = {str(choice): choice for choice in typing.get_args(hint)}
-        if str(value) not in choices:
-            raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
-        return choices[str(value)]
+        return one_of(name, value, hint)
     if hint is numbers.Real and isinstance(number := _literal(value), hint):
         return number
     try:

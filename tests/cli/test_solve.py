@@ -7,7 +7,6 @@ import pytest
 import jsshybrid as jss
 from jsshybrid.cli import outputs
 from jsshybrid.cli.progress import SparseLines
-from jsshybrid.engine.methods import DEFAULT_METHOD
 
 
 def test_the_summary_answers_a_planners_questions(solve):
@@ -87,7 +86,6 @@ def test_a_fault_in_the_config_names_the_file(solve, content, cause):
         ("ta01 --target -1", "--target"),
         ("ta01 --format word", "unknown format"),
         ("ta01 --start shop.csv", "shop.csv"),
-        ("ta01 --cluster 127.0.0.1:1", f"{DEFAULT_METHOD} only"),
         ("ta01 --by colour", "by machine or by job"),
         ("ta01 --output plan.doc", ".xlsx"),
         ("ta01 --output nowhere/plan.json", "folder does not exist"),

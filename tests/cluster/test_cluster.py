@@ -18,8 +18,10 @@ from jsshybrid.cluster import island, solve_on_cluster
 from jsshybrid.cluster.coordinator import Coordinator
 from jsshybrid.cluster.island_link import IslandLink
 from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.own_methods import own_traceback, resolve_method
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import measure
+from jsshybrid.instances.practice import practice_shop
 from jsshybrid.problem.checker import find_violations
 from tests.clusters import Cluster, start_python, wait_until
 from tests.small_plants import clashing_pins, never_late, paint_plan, paint_shop
@@ -266,3 +268,34 @@ def test_a_job_of_weight_0_is_not_left_late(cluster):
     plant = shop.replace(dues=[2, 40], weights=[0, 1], objective="tardiness")
     result = solve_on_cluster(plant, cluster.address, start=jss.Schedule(plant, [4, 0]))
     assert result.schedule.starts.tolist() == [0, 2]
+
+
+def test_a_method_of_ones_own_needs_no_file_on_the_workers(cluster, tmp_path):
+    (script := tmp_path / "mine.py").write_text(
+        "import jsshybrid as jss\n"
+        "def polish(search, moves=0):\n"
+        "    assert search.instance.durations[0] == 0\n"
+        "    search.offer(jss.blocks.TabuSearch(search).improve(search.best, moves))\n"
+        "def broken(search):\n"
+        "    1 / 0\n"
+    )
+    polish, broken = (resolve_method(f"{script}:{name}") for name in ("polish", "broken"))
+    script.unlink()
+    shop = (shop := jss.read("ta01")).replace(durations=[0, *shop.durations[1:]])
+    given = {"parameters": {"moves": 5000}, "iterations": 2}
+    result = solve_on_cluster(shop, cluster.address, method=polish, **given)
+    assert result.method == "polish"
+    assert result.makespan < 1300
+    campaign = run_campaign(shop, [polish, broken], cluster=cluster.address, **given)
+    assert campaign.runs[0].makespan == jss.solve(shop, polish, **given).makespan
+    assert "    1 / 0" in campaign.failures[0].details
+    with pytest.raises(ZeroDivisionError) as raised:
+        solve_on_cluster(shop, cluster.address, method=broken)
+    assert own_traceback(raised.value).splitlines()[1].endswith("in broken")
+
+
+def test_the_people_of_a_schedule_travel_with_it(cluster):
+    plant = practice_shop(frozenset({"resources"}), 6)
+    start = jss.solve(plant, "dispatch", iterations=0)
+    result = solve_on_cluster(plant, cluster.address, iterations=2000, start=start)
+    assert result.value < start.value

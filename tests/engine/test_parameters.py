@@ -36,7 +36,7 @@ def test_bad_parameters_are_refused_by_name(values, cause):
 )
 def test_every_parameter_file_fits_its_method(path):
     config = read_config(path)
-    parameters = METHODS[config.method].parameters.from_mapping(config.parameters)
+    parameters = config.method.parameters.from_mapping(config.parameters)
     assert all(hasattr(parameters, key) for key in config.parameters)
 
 
@@ -74,7 +74,7 @@ def test_a_bad_parameter_file_is_refused(tmp_path, text, cause):
 def test_a_file_without_a_method_says_which_is_assumed(tmp_path, caplog):
     path = tmp_path / "mine.toml"
     path.write_text("[parameters]\npopulation = 30")
-    assert read_config(path, "brkga").method == "brkga"
+    assert read_config(path, METHODS["brkga"]).method.name == "brkga"
     assert not caplog.records
-    assert read_config(path).method == "hybrid"
+    assert read_config(path).method.name == "hybrid"
     assert "names no method, so hybrid is assumed" in caplog.text

@@ -26,6 +26,8 @@ CHECKED_TESTS = (
     "tests/methods/test_walkers.py",
     "tests/methods/test_guide.py",
     "tests/api/test_every_method.py",
+    "tests/blocks/test_graph.py",
+    "tests/blocks/test_dispatcher.py",
 )
 
 

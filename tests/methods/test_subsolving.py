@@ -1,10 +1,13 @@
 """GRASP_B&B, shifting bottleneck and iterated greedy, and the partial solutions under them."""
 
+import contextlib
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import jsshybrid as jss
+from jsshybrid.blocks import selection as block_module
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import find_method
 from jsshybrid.engine.reduction import Reduction
@@ -16,11 +19,9 @@ from jsshybrid.kernels.papers.bottleneck import shift_bottlenecks
 from jsshybrid.kernels.papers.grasp import grasp_runs
 from jsshybrid.kernels.papers.iterated_greedy import accepts, iterate
 from jsshybrid.kernels.runtime.rng import new_random_state
-from jsshybrid.kernels.shop import new_shop
 from jsshybrid.methods import iterated_greedy
 from jsshybrid.methods.grasp_bb import Tally
 from jsshybrid.models.one_machine import Answer
-from jsshybrid.search import subsolving
 from tests.kernels.compiled import compiled
 from tests.shops import brute_force, shops
 
@@ -42,9 +43,11 @@ def tangled_shop(seed, kind, jobs=6, length=6, machines=4):
     return loosen(shop, seed=seed) if kind == "partial" else shop
 
 
+@contextlib.contextmanager
 def workspace(instance, subsolver="carlier"):
-    parameters = subsolving.Parameters(subsolver=subsolver)
-    return subsolving.workspace(Search(instance, Budget()), new_shop(instance), parameters)
+    block = block_module.Selection(instance, subsolver)
+    yield block.selection, block.subsolver
+    block.report()
 
 
 def assert_feasible(instance, selection):
@@ -96,7 +99,7 @@ def test_no_order_from_a_solver_can_close_a_cycle(kind, spare_arcs, monkeypatch)
             depths[after] = max(depths[after], depths[before] + 1)
         return Answer(np.lexsort((-problem.heads, depths)), 0)
 
-    monkeypatch.setattr(subsolving, "solve_by_model", contrary)
+    monkeypatch.setattr(block_module, "solve_by_model", contrary)
     for seed in range(5):
         core = Reduction(tangled_shop(seed, kind)).core
         with workspace(core, "cpsat") as (selection, subsolver):
@@ -119,13 +122,13 @@ def test_reoptimisation_never_lengthens_a_schedule(kind):
 @pytest.mark.parametrize("subsolver", ["cpsat", "mip"])
 @pytest.mark.parametrize("method", METHODS)
 def test_outside_solvers_are_asked(method, subsolver, monkeypatch):
-    asked, solve_by_model = [], subsolving.solve_by_model
+    asked, solve_by_model = [], block_module.solve_by_model
 
     def spy(search, solver, *rest):
         asked.append(solver)
         return solve_by_model(search, solver, *rest)
 
-    monkeypatch.setattr(subsolving, "solve_by_model", spy)
+    monkeypatch.setattr(block_module, "solve_by_model", spy)
     instance = jss.generate("job", jobs=4, machines=4, seed=1)
     result = solve(instance, method, 2, subsolver=subsolver)
     assert set(asked) == {subsolver}
@@ -152,7 +155,7 @@ def test_all_subsolvers_prove_the_same_first_bound():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_failure_of_an_outside_solver_reaches_the_caller(method, monkeypatch):
-    monkeypatch.setattr(subsolving, "solve_by_model", lambda *_: 1 / 0)
+    monkeypatch.setattr(block_module, "solve_by_model", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         solve(jss.read("ta01"), method, 5, subsolver="mip")
 
@@ -167,7 +170,7 @@ def test_a_stop_ends_a_construction_midway(method, monkeypatch):
             search.stop()
         return Answer(known, 0)
 
-    monkeypatch.setattr(subsolving, "solve_by_model", stopping)
+    monkeypatch.setattr(block_module, "solve_by_model", stopping)
     result = solve(jss.read("ta01"), method, 5, subsolver="cpsat")
     assert (len(calls), result.iterations) == (20, 0)
 
@@ -197,7 +200,7 @@ def test_grasp_reports_the_papers_statistics():
 @pytest.mark.parametrize("runs", [1, 2, 7, 100])
 def test_quartiles_are_interpolated(runs):
     makespans = np.random.default_rng(runs).integers(50, 70, runs)
-    tally = Tally(Search(jss.read("ta01"), Budget()))
+    tally = Tally(jss.Search(jss.read("ta01")))
     tally.add(makespans.tolist())
     assert (
         list(tally.summary().values())[1:6] == np.percentile(makespans, range(0, 101, 25)).tolist()

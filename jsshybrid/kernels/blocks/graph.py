@@ -169,10 +169,8 @@ def can_apply(graph: GraphArrays, operation: int, target: int) -> bool:
         return False
     mover, other = narrow(operation), narrow(target)
     side, resources = _side_of(inner, mover, other), inner.shop.resources
-    if graph.state.is_rigid or resources[side, mover] != resources[side, other]:
-        return False
-    sentinel = sentinel_of(inner, side, mover)
-    if inner.next[side, sentinel] == sentinel:  # It has no sequence yet.
+    is_shared = resources[side, mover] == resources[side, other]
+    if graph.state.is_rigid or not (is_shared and _has_sequence(inner, side, mover)):
         return False
     if inner.positions[mover] < inner.positions[other]:
         is_sure = can_move_forward(inner, side, mover, other)
@@ -184,7 +182,15 @@ def can_apply(graph: GraphArrays, operation: int, target: int) -> bool:
 @inline
 def _side_of(graph: Graph, mover: int, target: int) -> int:
     machines = graph.shop.resources[MACHINE]
-    return MACHINE if machines[mover] == machines[target] else JOB
+    is_shared = machines[mover] == machines[target] and _has_sequence(graph, MACHINE, mover)
+    return MACHINE if is_shared else JOB
+
+
+@inline
+def _has_sequence(graph: Graph, side: int, operation: int) -> bool:
+    """In a selection, its machine or job may have none yet."""
+    sentinel = sentinel_of(graph, side, operation)
+    return bool(graph.next[side, sentinel] != sentinel)
 
 
 @inline
@@ -326,8 +332,3 @@ def descend_from_here(graph: GraphArrays, neighbourhood: int) -> None:
         graph.state.undoable = 0
         length = descend(graph.graph, neighbourhood, graph.moves, graph.rng, graph.stop_flag)
         _keep_if_best(graph, length)
-
-
-#: The same functions, for Python to call.
-compiled_estimate, compiled_apply, compiled_undo = kernel(estimate), kernel(apply), kernel(undo)
-compiled_list_moves, compiled_trace_path = kernel(list_moves), kernel(trace_path)

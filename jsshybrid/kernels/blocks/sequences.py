@@ -36,13 +36,14 @@ def follow_sequences(
 def _pass_on(
     plant: PlantArrays, plan: Plan, following: Counts, awaited: Counts, free: Heaps, operation: int
 ) -> None:
-    if (later := following[JOB, operation]) >= 0:
+    in_job, on_machine = following[JOB, operation], following[MACHINE, operation]
+    if in_job >= 0:
         # Or it might take a gap further ahead in its job.
-        own = plant.operations[later]
+        own = plant.operations[in_job]
         own.release = max(own.release, plan.starts[operation])
-        _arrive(plant, plan, awaited, free, later)
-    if (later := following[MACHINE, operation]) >= 0:
-        _arrive(plant, plan, awaited, free, later)
+        _arrive(plant, plan, awaited, free, in_job)
+    if on_machine >= 0:
+        _arrive(plant, plan, awaited, free, on_machine)
     for arc in arcs_of(plant.successors, operation):
         _arrive(plant, plan, awaited, free, signed(plant.successors.operations[arc]))
 
