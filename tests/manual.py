@@ -16,6 +16,7 @@ from jsshybrid.cli.app import run
 ROOT = Path(__file__).parents[1]
 
 _STEP = re.compile(
+    r"(?:^<!-- file (?P<file>\S+) -->\n\n)?"
     r"^(?P<indent> *)```(?P<language>[\w ]*)\n(?P<code>(?s:.*?))^(?P=indent)```"
     r"|^<!-- rows for (?P<path>\S+) -->\n\n(?P<table>(?:\|.*\n)+)",
     re.MULTILINE,
@@ -38,6 +39,8 @@ def steps_of(text):
         line = text.count("\n", 0, found.start()) + 2
         if found["table"]:
             steps.append(Step("rows", line, found["table"], found["path"]))
+        elif found["file"]:
+            steps.append(Step("file", line, found["code"], found["file"]))
         elif found["language"] in ("python", "sh", "text output"):
             steps.append(Step(found["language"], line, textwrap.dedent(found["code"])))
     return steps
@@ -69,6 +72,8 @@ def follow(page, text, capfd):
             continue
         if step.kind == "rows":
             _add_rows(step.text, Path(step.path), place)
+        elif step.kind == "file":
+            Path(step.path).write_text(step.text, "utf-8")
         elif step.kind == "sh":
             _run_shell(step.text, place)
         else:

@@ -43,7 +43,9 @@ class Dispatcher:
         self._floor = _new_floor(instance, get_args(Kind).index(one_of("kind", kind, Kind)))
         self._ready = self._floor.ready.view()
         self._ready.flags.writeable = False
-        self._features = self._ready.view(np.int64).reshape(-1, len(CHOICE))[:, -len(FEATURES) :]
+        self._features = self._ready.view(np.int64).reshape(len(self._ready), -1)[
+            :, -len(FEATURES) :
+        ]
         self.reset()
         self._advance = bound_to(advance, self._floor, 1)
 
@@ -110,7 +112,7 @@ class Dispatcher:
         return Schedule(instance, plan.starts, machines)
 
 
-@register_jitable  # type: ignore[untyped-decorator]
+@register_jitable
 def _lowest(given: ArrayLike, count: int) -> int:
     scores = np.asarray(given)
     if scores.size != count:

@@ -41,7 +41,7 @@ class DispatchEnv(Env[Observation, int | np.integer[Any]]):
         self._is_moment = np.isin(names, ("start", "end", "due")).astype(np.int64)
         self._shape, self._cost = (rows, len(names)), 0
         self._ticks_per_unit = instance.value_scale.ticks_per_unit
-        self.action_space = spaces.Discrete(rows)  # type: ignore[assignment]
+        self.action_space = spaces.Discrete(rows)
         self.observation_space = spaces.Dict(  # type: ignore[assignment]
             features=spaces.Box(-_LARGEST, _LARGEST, self._shape, np.float32),
             action_mask=spaces.MultiBinary(rows),

@@ -67,7 +67,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class _OwnKernel(Kernel):
-    def __reduce__(self) -> tuple[Any, ...]:  # type: ignore[override]
+    def __reduce__(self) -> tuple[Any, ...]:
         """A script's functions reach other processes as pickles."""
         return jit, (self.py_func,)
 

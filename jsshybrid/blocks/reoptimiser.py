@@ -14,7 +14,6 @@ from jsshybrid.engine.methods import find_method
 from jsshybrid.engine.parameters import one_of
 from jsshybrid.engine.solution import measure
 from jsshybrid.errors import InputError, UnsupportedError
-from jsshybrid.models.exact_solver import TooLargeError
 from jsshybrid.models.subproblem import SubProblem
 from jsshybrid.problem.features import PLAIN, beyond
 from jsshybrid.problem.instance import Instance
@@ -38,10 +37,9 @@ class Reoptimiser:
         one_of("solver", solver, Solver)
         self._search = search = Search.of(search)
         self._solver, self.time_limit, engine = solver, time_limit, engine_for(search.shared)
-        excess = beyond(search.instance.features, PLAIN)
-        if excess and solver not in engine.subsolvers:
-            advice = f"use {' or '.join(engine.subsolvers)}"
-            raise UnsupportedError(f"a Reoptimiser with {solver} cannot take {excess}; {advice}")
+        taken = find_method(solver).features if solver in engine.subsolvers else PLAIN
+        if excess := beyond(search.instance.features, taken):
+            raise UnsupportedError(f"a Reoptimiser with {solver} cannot take {excess}; use cpsat")
         self._cutter = engine.cutter(search.rng)
         self._selection = Selection(search) if solver == "carlier" else None
         #: Whether the last call has proved that its part has no better solution.
@@ -82,7 +80,7 @@ class Reoptimiser:
             return schedule
         order = cutter.load(given := search.on_core(schedule))
         places = np.flatnonzero(np.isin(order, freed) | (not is_window))
-        part = self._widened(cutter.cut(slice(places[0], places[-1] + 1), freed), is_window)
+        part = _widened(cutter.cut(slice(places[0], places[-1] + 1), freed), is_window)
         solver = solver_of_parts(search.shared, self._solver, self.time_limit, search.rng)
         outcome = solver.solve(part)
         found = outcome.schedule and cutter.splice(outcome.schedule)
@@ -91,12 +89,10 @@ class Reoptimiser:
             return schedule
         return search.expanded(*found.decisions)
 
-    def _widened(self, part: SubProblem, is_window: bool) -> SubProblem:
-        """For a plant, the cutter allows only a few machines and a little more time."""
-        most, crowd = find_method("exact").max_rivals, int(part.instance.user_counts.max())
-        if self._solver == "exact" and most is not None and crowd > most:
-            raise TooLargeError(f"exact takes at most {most} operations on a machine, not {crowd}")
-        if part.tails is not None:
-            return part
-        horizon = part.horizon if is_window else SubProblem.whole(part.instance, part.given).horizon
-        return replace(part, allowed=None, horizon=horizon)
+
+def _widened(part: SubProblem, is_window: bool) -> SubProblem:
+    """For a plant, the cutter allows only a few machines and a little more time."""
+    if part.tails is not None:
+        return part
+    horizon = part.horizon if is_window else SubProblem.whole(part.instance, part.given).horizon
+    return replace(part, allowed=None, horizon=horizon)

@@ -37,6 +37,7 @@ class Search:
     instance: Instance
     #: It depends on the seed alone.
     rng: np.random.Generator
+    _best: tuple[Solution | None, Schedule | None] = None, None
 
     def __init__(
         self,
@@ -237,7 +238,6 @@ class Search:
     ) -> None:
         self.shared, self.instance, self.rng = shared, reduction.instance, rng
         self._reduction, self._is_trusted = reduction, is_trusted
-        self._best: tuple[Solution | None, Schedule | None] = None, None
 
     def _view(self, rng: np.random.Generator) -> "Search":
         view = Search.__new__(Search)

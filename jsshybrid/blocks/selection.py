@@ -51,7 +51,9 @@ class Selection(Graph):
         theirs = np.array([instance.machines, instance.jobs + instance.machine_count])
         names[selection.graph.shop.resources] = theirs[:, search.operations]
         #: The core's number of each machine that has something to decide.
-        self._resources = {names.item(own): own for own in selection.choices.tolist()}
+        self._resources: dict[int, int] = {
+            names.item(own): own for own in selection.choices.tolist()
+        }
 
     @property
     def machines(self) -> list[int]:

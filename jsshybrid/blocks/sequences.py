@@ -65,7 +65,7 @@ def _flattened(
         rows = dict(sequences.items() if isinstance(sequences, Mapping) else enumerate(sequences))
         lengths = [len(row) for row in rows.values()]  # type: ignore[arg-type]
         filled = [row for row, length in zip(rows.values(), lengths, strict=True) if length]
-        joined = np.concatenate(filled) if filled else []
+        joined: ArrayLike = np.concatenate(filled) if filled else []
     except (TypeError, ValueError):
         raise InputError(f"the sequences must be a list of operations for each {owner}") from None
     if not rows.keys() <= set(range(count)):

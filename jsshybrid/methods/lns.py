@@ -26,7 +26,9 @@ def run(search: Search, parameters: Parameters, options: str = "") -> None:
             f"{beyond(instance.features, PLAIN)}; use the subsolver cpsat"
         )
     if parameters.subsolver == "exact":
-        require_taken(instance.features, find_method("exact").features, "lns with the subsolver exact")
+        require_taken(
+            instance.features, find_method("exact").features, "lns with the subsolver exact"
+        )
     if search.best is None:
         _find_first(engine)
     improve(engine, parameters, options)

@@ -397,8 +397,9 @@ class Schedule:
     def _key(self) -> tuple[bytes, ...]:
         arrays = [self.starts, self.machines]
         with suppress(InputError):  # The people may be left to choose.
-            arrays += [self.ends, self.picks[self.staffing.posts] if self.instance.needs else []]
-        return tuple(np.asarray(array, np.int64).tobytes() for array in arrays)
+            arrays.append(self.ends)
+            arrays += [self.picks[self.staffing.posts]] if self.instance.needs else []
+        return tuple(array.tobytes() for array in arrays)
 
     @cached_property
     def _paths(self) -> Paths:

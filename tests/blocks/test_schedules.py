@@ -7,12 +7,10 @@ import pytest
 from hypothesis import given
 
 import jsshybrid as jss
-from jsshybrid.problem.features import CALENDARS, OBJECTIVES, PINS, REGULAR
 from tests.crewed import random_crewed
 from tests.plants import Judge, random_plant
 from tests.shops import shops
 
-RULES = sorted(REGULAR - {CALENDARS, PINS, *OBJECTIVES})
 # Job 0 has the operations 0 and 1, and job 1 has 2 and 3.
 SHOP = jss.Instance.from_jobs([[(0, 3), (1, 2)], [(1, 4), (0, 1)]])
 
@@ -90,8 +88,7 @@ def test_a_missed_pin_is_refused():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_slack_is_what_a_release_can_use_up_without_harm(seed):
-    wanted = np.random.default_rng(seed).permutation(RULES)[:10]
-    plant = random_plant(seed, set(wanted.tolist()), size=7)
+    plant = random_plant(seed, size=7).replace(calendars=(), fixed=None)
     schedule = dispatched(plant)
     orders = schedule.sequences(), schedule.job_sequences()
     early = jss.Schedule.from_sequences(plant, *orders)

@@ -176,6 +176,14 @@ def test_a_window_changes_only_the_order_inside_it():
     assert Reoptimiser(TA01).window(start, -5, 0) == start
 
 
+def test_the_prover_frees_the_operations_of_a_plant_as_cpsat_does():
+    plant = practice_shop(frozenset({"alternatives", "families", "changeovers"}), 4)
+    start, freed = drawn(plant), range(3, 12)
+    values = {Reoptimiser(plant, own).operations(start, freed).value for own in ("cpsat", "exact")}
+    assert len(values) == 1
+    assert min(values) < start.value
+
+
 def test_cpsat_frees_the_operations_of_any_plant():
     for seed in range(12):
         for plant in (random_plant(seed), random_crewed(seed)):
@@ -203,6 +211,7 @@ def test_misuse_is_named():
         (lambda: Reoptimiser(TA01).operations(start, [225]), "from 0 to 224"),
         (lambda: Reoptimiser(TA01, "carlier").window(start, 0, 9), "only one machine"),
         (lambda: Reoptimiser(flexible, "carlier"), "alternative machines.*use cpsat"),
+        (lambda: Reoptimiser(flexible, "mip"), "alternative machines.*use cpsat"),
         (lambda: Reoptimiser(TA01, "gurobi"), "one of cpsat"),
         (lambda: Decoder(TA01)([1, 2]), "one number for each of 225"),
         (lambda: Decoder(TA01)([np.nan] * 225), "one number for each of 225"),

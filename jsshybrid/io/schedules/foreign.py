@@ -14,6 +14,7 @@ from jsshybrid.errors import InputError, blaming
 from jsshybrid.io.schedules.sources import Rows, ScheduleSource, load_rows, name_of, rows_of_json
 from jsshybrid.io.tables.labels import LabelIndex
 from jsshybrid.notices import notify
+from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import Label
 from jsshybrid.problem.schedule import Schedule
@@ -117,8 +118,7 @@ def _of_lists(given: list[Any], instance: Instance) -> Schedule | Rows:
         return Schedule.from_sequences(instance, given if sequences is None else sequences)
     if sequences is None:
         return _of_starts(given, instance)
-    starts, (before, after) = np.concatenate(given), instance.precedences.T
-    if (starts[after] - starts[before] >= instance.durations[before] / _ticks(instance)).all():
+    if _could_be_starts(given, instance):
         raise InputError(
             "these lists could be starts or sequences; "
             "give them as {'starts': ...} or {'sequences': ...}"
@@ -126,8 +126,12 @@ def _of_lists(given: list[Any], instance: Instance) -> Schedule | Rows:
     return Schedule.from_sequences(instance, sequences)
 
 
-def _ticks(instance: Instance) -> int:
-    return instance.time_scale.ticks_per_unit
+def _could_be_starts(given: list[Any], instance: Instance) -> bool:
+    """Whether they would at least keep each job's operations apart."""
+    if instance.has_alternatives or (starts := np.array(_flat(given))).ndim > 1:
+        return False
+    faults = find_violations(Schedule(instance, starts * instance.time_scale.ticks_per_unit))
+    return not any(fault.kind in ("precedence", "job-overlap") for fault in faults)
 
 
 def _has_shape_of_starts(given: list[Any], instance: Instance) -> bool:

@@ -92,12 +92,12 @@ class CpSatModel(CustomModel[cp_model.IntVar]):
     def _begin(self, start: Schedule, solver: CpSat) -> None:
         """Only the model can tell whether a schedule meets the user's constraints."""
         self._hinted = model = self.model.clone()
-        model.clear_hints()
+        model.proto.clear_solution_hint()
         # The deadline waits for this verdict, as it does for a first schedule.
         judge = CpSat(Search(self.instance, Budget()), until=lambda: solver.search.stopped)
         if start.ends.max() <= self._horizon and judge.hint(self._formulation, start, model):
             solver.search.offer(*start.decisions, source="start")
-        else:
+        elif not solver.search.stopped:
             solver.search.notify("The start breaks a constraint of the model, and is only a hint.")
 
     def _run(self, solver: CpSat) -> Outcome:
