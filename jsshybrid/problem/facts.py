@@ -181,7 +181,11 @@ class BegunSchedule(Schedule):
         """
         count, record = self.instance.operation_count, self.record
         stages = [record.stages.get(own) for own in range(count)] if record.is_reported else []
-        stages += [row.stage for row in self.leftovers if stages]
+        stages += [
+            row.stage or Stage("done" if row.end <= self.now else "running")
+            for row in self.leftovers
+            if stages
+        ]
         sparse = {**({"locked": record.locks} if record.locks else {}), **record.remarks}
         rows = range(count + len(self.leftovers))
         return {
@@ -252,7 +256,7 @@ class BegunSchedule(Schedule):
 def _progress_columns(stages: list[Stage | None], instance: Instance) -> dict[str, list[Any]]:
     """A fact's own times are its actual ones, and those of an interrupted step are its rest's.
 
-    The last two columns tell the next replanning which figures have not been touched since.
+    The last columns tell the next replanning which cells have not been touched since.
     """
     every = [stage or Stage("planned") for stage in stages]
     begun = [own.start if own.status == "interrupted" else None for own in every]
@@ -269,6 +273,7 @@ def _progress_columns(stages: list[Stage | None], instance: Instance) -> dict[st
         "good": [plain_number(own.good) for own in every],
         "scrap": [plain_number(own.scrap) for own in every],
         "actual_start": [None if time is None else moment(time) for time in begun],
+        "last_status": [own and own.status for own in stages],
         "last_good": [plain_number(own.good) for own in unfinished],
         "last_remaining": [plain_number(own.remaining) for own in unfinished],
     }

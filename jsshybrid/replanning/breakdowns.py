@@ -37,7 +37,8 @@ def ends_in_downtime(schedule: BegunSchedule, now: int) -> Iterator[Violation]:
     instance = schedule.instance
     ends, _ = _judged(schedule, now, is_typed=schedule.is_fact)
     for fact in np.flatnonzero(ends != schedule.ends).tolist():
-        fault = f"is to end at {instance.when(schedule.ends[fact])}, but {cause_of_pause(schedule, fact)}"
+        end = instance.when(schedule.ends[fact])
+        fault = f"is to end at {end}, but {cause_of_pause(schedule, fact)}"
         yield Violation("calendar", f"{instance.describe(fact)} {fault}", (fact,))
 
 

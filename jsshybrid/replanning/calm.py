@@ -1,4 +1,4 @@
-"""What a move must gain to be worth the trouble, and the search among the plans that move little."""
+"""What a move must gain to be worth the trouble, and the search among plans that move little."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -59,7 +59,7 @@ class _Stage(NamedTuple):
     care: float = 1
 
 
-# Which orders give way is settled early, and no single move undoes it. So there are many beginnings.
+# Which orders give way is settled early, and no single move undoes it. Hence many beginnings.
 _SEARCH = (
     _Stage(_BEGINNINGS, 0.13, 0, 0, aim=1, care=3),
     _Stage(_BEGINNINGS, 0.13, 0, 0, aim=0.3, care=1.5),

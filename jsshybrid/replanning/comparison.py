@@ -147,7 +147,8 @@ def _on_silence(old: OldPlan) -> Iterator[str]:
     if late and past.record.is_reported:
         first = old.instance.describe(min(late, key=past.starts.item))
         more = f", and likewise {len(late) - 1} more" * (len(late) > 1)
-        yield f"{first} was to begin before now, but is not reported as begun, so it is planned anew{more}"
+        silence = "was to begin before now, but is not reported as begun"
+        yield f"{first} {silence}, so it is planned anew{more}"
 
 
 def _on_double_bookings(old: OldPlan) -> Iterator[str]:

@@ -40,8 +40,8 @@ from jsshybrid.result import SOURCE_KEY, Milestone, Result, ValueMilestone
 
 #: In percent of the value, the most that is given up for fewer moves.
 DEFAULT_CALM, _MAX_CALM = 5, 1000
-#: The shares of the time limit by which mending ends, the annealing for calm, the search, and undoing
-#: where that annealing is to follow.
+#: The shares of the time limit by which mending ends, the annealing for calm, the search, and
+#: undoing where that annealing is to follow.
 _MENDED_BY, _CALMED_BY, _SEARCHED_BY, _UNDONE_BY = 0.15, 0.5, 0.85, 0.95
 _PROGRESS_SECONDS = 0.1
 #: Undoing gets so long even after Ctrl-C or the time limit. It is ample for a small plant.
@@ -87,27 +87,20 @@ class Replanning:
         if target is not None and self._remainder.offset:
             target = max(exact(target) - self._remainder.offset, Fraction())
         solver = partial(solver, target=target)
-        goal = (
-            0
-            if target is None
-            else math.floor(self._remainder.instance.value_scale.to_ticks(target))
-        )
+        goal = math.floor(self._remainder.instance.value_scale.to_ticks(target or 0))
         with self._on_the_clock() as clock:
             drafter = drafter_for(self._remainder)
             mended = mend(drafter, partial(self._may_go_on, clock, _MENDED_BY))
             start = mended and relieved(drafter, mended)
-            anneals = bool(
-                calm and self._budget.iterations != 0 and isinstance(drafter, RegularDrafter)
-            )
+            anneals = isinstance(drafter, RegularDrafter) and self._budget.iterations != 0
+            anneals &= calm > 0
             if start is not None and anneals and self._old.has_place.any():
                 start = self._calmed(Calm.of(drafter, start.value, goal), start, clock)
         found = self._search(solver, start and drafter.schedule(start))
         with self._on_the_clock() as clock:
             if start is not None and drafter.schedule(start).value <= found.value:
-                best, found = (
-                    start,
-                    replace(found, statistics={**found.statistics, SOURCE_KEY: "start"}),
-                )
+                best: Draft | None = start
+                found = replace(found, statistics={**found.statistics, SOURCE_KEY: "start"})
             else:
                 best = drafter.adopted(found.schedule)
             if best is None or not self._old.has_place.any():

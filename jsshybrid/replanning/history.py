@@ -1,4 +1,4 @@
-"""When and where the reported steps ran. What nobody has said comes from the plan, or is inferred."""
+"""When and where the reported steps ran. What nobody has said is the plan's, or inferred."""
 
 import math
 from collections import defaultdict
@@ -8,9 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray, Mask
-from jsshybrid.errors import InputError
-from jsshybrid.io.planner.names import Names
+from jsshybrid.arrays import IntArray
+from jsshybrid.errors import InputError, blaming
 from jsshybrid.io.schedules.columns import UNKNOWN
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.problem.calendars import FOREVER
@@ -18,7 +17,8 @@ from jsshybrid.problem.past_hours import Demand, Hours, PastHours, demands_of
 from jsshybrid.problem.progress import Stage
 from jsshybrid.replanning.breakdowns import cause_of_pause
 from jsshybrid.replanning.old_plan import OldPlan
-from jsshybrid.replanning.plan_rows import PlanRows, machine_indices
+from jsshybrid.replanning.plan_rows import PlanRows, machine_indices, machine_named
+from jsshybrid.replanning.stages import Stages
 
 #: So many of the longest period of shifts before time 0 are enough to look back on.
 _PERIODS_BACK = 100
@@ -27,19 +27,15 @@ _PERIODS_BACK = 100
 class History:
     """Writes the steps that are done or running into the plan's rows. Times are ticks."""
 
-    def __init__(
-        self, rows: PlanRows, stages: Mapping[int, Stage], is_wait: Mask, now: Fraction
-    ) -> None:
+    def __init__(self, rows: PlanRows, stages: Stages, now: Fraction) -> None:
         self._rows, self._instance, self._now = rows, rows.instance, now
-        self._is_wait, instance = is_wait, rows.instance
+        self._is_wait, self._news, instance = stages.is_wait, stages.levels.keys(), rows.instance
         #: With those of the waits that have begun.
-        self.stages = dict(stages)
+        self.stages = dict(stages.begun)
         self.notes: list[str] = []
         self._spans: dict[int, tuple[Rational, Rational]] = {}
-        self._earlier, self._later = (
-            defaultdict[int, list[int]](list),
-            defaultdict[int, list[int]](list),
-        )
+        self._earlier = defaultdict[int, list[int]](list)
+        self._later = defaultdict[int, list[int]](list)
         for before, after in instance.arcs.tolist():
             self._earlier[after].append(before)
             self._later[before] += [after] * int(instance.jobs[before] == instance.jobs[after])
@@ -50,7 +46,7 @@ class History:
         self.machines = self._find_machines()
 
     def write(self, rests: dict[int, Fraction | None]) -> list[int]:
-        """Returns the facts. `rests` has the work left of each running step, and may gain some."""
+        """Returns their rows. `rests` has the work left of each running step, and may gain some."""
         for operation in self._last_first():
             is_done = self.stages[operation].status == "done"
             span = self._of_done(operation) if is_done else self._of_running(operation, rests)
@@ -61,18 +57,35 @@ class History:
         self._follow_with_waits()
         for operation, (start, end) in self._spans.items():
             self._rows.put(operation, start, end, self.machines[operation])
-        return list(self._spans)
+        return [self._rows.row_of[own] for own in self._spans]
+
+    def write_gone(self, gone: Mapping[tuple[int, str], Stage]) -> list[int]:
+        """What has left the tables after it began is over. Returns those rows.
+
+        A step whose pieces count gets one, so that the new plan remembers them.
+        """
+        rows, now, unit = self._rows, self._now, self._instance.time_scale.ticks_per_unit
+        for (job, step), stage in gone.items():
+            if (stage.good or stage.scrap) and not rows.rows_of({(job, step): stage}):
+                rows.add(str(self._instance.job_labels[job]), step or "0")
+        stages = rows.rows_of(gone)
+        left = [row for row, own in enumerate(rows.operations) if own == UNKNOWN]
+        begun = [row for row in left if rows.starts[row] < now or row in stages]
+        for row in (row for row in begun if not rows.is_held(row)):
+            actual, shown = stages.get(row, Stage("done")).end, rows.ends[row]
+            end = min(now if shown is None else shown, now) if actual is None else actual * unit
+            rows.starts[row], rows.ends[row] = min(rows.starts[row], end - 1), end
+        return begun
 
     def _find_machines(self) -> dict[int, int]:
         instance, machines = self._instance, dict[int, int]()
         facts = [own for own, stage in self.stages.items() if stage.status != "interrupted"]
         for operation in facts:
             stage = self.stages[operation]
-            text = stage.machine or self._rows.machine_of(operation)
-            machine = machine_indices([text], instance).item()
-            if machine == UNKNOWN and stage.machine:
-                names = Names("machine", map(str, instance.machine_labels))
-                raise InputError(names.unknown(stage.machine), stage.source)
+            text = self._rows.machine_of(operation)
+            with blaming(stage.source):
+                machine = machine_named(stage.machine, instance)
+            machine = machine_indices([text], instance).item() if machine == UNKNOWN else machine
             # A step may have been done on a machine that the plant no longer has.
             if machine != UNKNOWN or (text and stage.status == "done"):
                 machines[operation] = machine
@@ -117,13 +130,10 @@ class History:
             keys[operation] = min([FOREVER if planned is None else planned, *later])
         return sorted(order, key=keys.__getitem__, reverse=True)
 
-    def _actual(self, operation: int) -> tuple[Fraction | None, Fraction | None]:
-        stage, unit = self.stages.get(operation), self._instance.time_scale.ticks_per_unit
-        return (
-            (stage.start and stage.start * unit, stage.end and stage.end * unit)
-            if stage
-            else (None, None)
-        )
+    def _actual(self, operation: int) -> tuple[Rational | None, Rational | None]:
+        stage = self.stages.get(operation, Stage("planned"))
+        unit = self._instance.time_scale.ticks_per_unit
+        return stage.start and stage.start * unit, stage.end and stage.end * unit
 
     def _planned_start(self, operation: int, limit: Rational) -> Rational | None:
         """Unless what is known rules it out."""
@@ -161,14 +171,18 @@ class History:
 
     def _of_done(self, operation: int) -> tuple[Rational, Rational]:
         instance, work = self._instance, self._work(operation)
+        was, shown = self._rows.start_of(operation), self._rows.end_of(operation)
+        is_settled = operation not in self._news and self._actual(operation) == (None, None)
+        if is_settled and was is not None and shown is not None and shown <= self._now:
+            return was, shown
         later = (self._spans[own][0] for own in self._later[operation] if own in self._spans)
         (start, end), limit = self._actual(operation), min([self._now, *later])
         if instance.send_ahead[operation] < 100:
             ends = (self._spans[own][1] for own in self._later[operation] if own in self._spans)
             limit = min([self._now, *ends])
         planned = self._planned_start(operation, limit if end is None else end)
-        is_as_planned = (planned if start is None else start) == self._rows.start_of(operation)
-        start, shown = planned if start is None else start, self._rows.end_of(operation)
+        is_as_planned = (planned if start is None else start) == was
+        start = planned if start is None else start
         if end is None and start is not None:
             end = shown if is_as_planned and shown is not None else self._end_for(operation, start)
             end = max(min(end, limit), start)
@@ -188,11 +202,8 @@ class History:
                 "it counts from now; report its actual end"
             )
             return limit
-        limit = (
-            min(limit, self._fronts.get(machine, limit))
-            if instance.is_exclusive[machine]
-            else limit
-        )
+        if instance.is_exclusive[machine]:
+            limit = min(limit, self._fronts.get(machine, limit))
         return limit if later else min(limit, instance.dues.item(instance.jobs[operation]))
 
     def _follow_with_waits(self) -> None:
@@ -219,22 +230,16 @@ class History:
 
     def _time_of(self, operation: int) -> Hours:
         machine = self.machines[operation]
-        return self._hours.of(
-            Demand(-1 if machine == UNKNOWN else self._instance.calendar_of.item(machine))
-        )
+        calendar = -1 if machine == UNKNOWN else self._instance.calendar_of.item(machine)
+        return self._hours.of(Demand(calendar))
 
     def _worked(self, operation: int, since: Rational, until: Rational) -> int:
-        return (
-            self._time_of(operation)
-            .worked(np.array([math.floor(since)]), np.array([math.ceil(until)]))
-            .item()
-        )
+        span = np.array([math.floor(since)]), np.array([math.ceil(until)])
+        return int(self._time_of(operation).worked(*span).item())
 
     def _end_for(self, operation: int, start: Rational) -> Rational:
-        work = self._work(operation)
-        end = (
-            self._time_of(operation).end_of(np.array([math.floor(start)]), np.array([work])).item()
-        )
+        work, hours = self._work(operation), self._time_of(operation)
+        end: int = hours.end_of(np.array([math.floor(start)]), np.array([work])).item()
         return start + work if end >= FOREVER or end == math.floor(start) + work else end
 
     def _start_for(self, operation: int, end: Rational, work: int) -> Rational:
@@ -262,8 +267,8 @@ def with_rests(old: OldPlan, rests: Mapping[int, int | None]) -> OldPlan:
         )
         ends[own] = np.where(resumed < FOREVER, resumed, now + left)
         notes += (
-            f"{instance.describe(fact)} should have ended by now, so all its time is planned again; "
-            "report that it is done, or its good pieces, or the time remaining"
+            f"{instance.describe(fact)} should have ended by now, so all its time is planned "
+            "again; report that it is done, or its good pieces, or the time remaining"
             for fact in own[is_overdue].tolist()
         )
         notes += _on_pauses(old, own[resumed > if_up].tolist(), ends)

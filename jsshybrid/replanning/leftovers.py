@@ -12,7 +12,7 @@ from jsshybrid.replanning.old_plan import name_of
 
 
 def still_binding(rows: Sequence[Leftover], past: BegunSchedule, now: int) -> list[Leftover]:
-    """Those that hold their machine, people or order, decide the next changeover, or lost pieces."""
+    """Those that hold a machine, people or an order, decide a changeover, or lost pieces."""
     instance, facts = past.instance, past.is_fact & past.takes_machine
     last_ends = np.full(instance.machine_count, np.iinfo(np.int64).min)
     np.maximum.at(last_ends, past.machines[facts], past.ends[facts])

@@ -31,7 +31,7 @@ def mend(drafter: Drafter, may_go_on: Callable[[], bool]) -> Draft | None:
 
 
 def with_new_work_first(drafter: Drafter, draft: Draft) -> list[Draft]:
-    """That of the jobs which cost something. It delays much else, which a search can then repair."""
+    """That of the jobs which cost something. It delays much else, which a search then repairs."""
     instance = drafter.instance
     costs = job_costs(instance, completions_of(instance, draft.plan.ends))
     is_own = ~drafter.remainder.has_place & (costs > 0)[instance.jobs]

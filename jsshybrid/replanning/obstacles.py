@@ -1,4 +1,4 @@
-"""The frozen and locked rows, fixed starts and limits that cannot stay, and what the planner can do."""
+"""The frozen and locked rows, fixed starts and limits that cannot stay, and what can be done."""
 
 import itertools
 from collections.abc import Iterator
@@ -81,8 +81,8 @@ def with_moves_eased(old: OldPlan) -> OldPlan:
         if own in found and own not in old.lost_machines:
             locks[own] = "sequence"
             notes.append(
-                f"{name} was moved by hand to {old.when(past.starts[own])}, but {found[own]}; it is "
-                "locked to that place in its machine's order instead"
+                f"{name} was moved by hand to {old.when(past.starts[own])}, but {found[own]}; it "
+                "is locked to that place in its machine's order instead"
             )
         else:
             notes.append(f"{name} was moved by hand, and is now locked to that {locks[own]}")

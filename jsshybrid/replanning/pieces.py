@@ -18,10 +18,10 @@ from jsshybrid.problem.timescale import exact, without_float_noise
 
 
 class Pieces(NamedTuple):
-    """Those that the tables give a step, those that reach it, and those of them that it has made."""
+    """Those that the tables give a step, those that reach it, and those that it has made."""
 
     quantity: Fraction
-    count: Fraction
+    reaching: Fraction
     made: Fraction
 
 
@@ -45,7 +45,9 @@ class Workload:
     ) -> None:
         self._plant, self._stages, self._pieces = plant, stages, pieces
         self._interrupted = [own for own in stages if stages[own].status == "interrupted"]
-        self._fewer = [operation for operation, own in pieces.items() if own.count != own.quantity]
+        self._fewer = [
+            operation for operation, own in pieces.items() if own.reaching != own.quantity
+        ]
         #: The operations whose time is not that of the tables.
         self.changed = [*self._fewer, *self._interrupted]
 
@@ -60,10 +62,10 @@ class Workload:
             modes,
             key=lambda own: (plant.modes.machines[own] != machine, plant.modes.durations[own]),
         )
-        timing, left = self._timing(mode), pieces.count - pieces.made
+        timing, left = self._timing(mode), pieces.reaching - pieces.made
         if not timing.run or plant.load_capacities[plant.modes.machines[mode]]:
             return None  # All its pieces take their time together.
-        run = timing.run_for(left, pieces.quantity if timing.follows_pieces else pieces.count)
+        run = timing.run_for(left, pieces.quantity if timing.follows_pieces else pieces.reaching)
         return self._in_ticks(run + timing.total - timing.run - timing.setup, mode)
 
     def instance(self) -> Instance:
@@ -95,13 +97,14 @@ class Workload:
         """The rest of interrupted work is set up anew, even on the machine that it was on."""
         modes, timing = self._plant.modes, self._timing(mode)
         operation = modes.operations.item(mode)
-        if operation in self._interrupted:
-            if (rest := self.rest(operation, modes.machines.item(mode))) is not None:
-                return rest + self._in_ticks(timing.setup, mode)
+        is_begun = operation in self._interrupted
+        if is_begun and (rest := self.rest(operation, modes.machines.item(mode))) is not None:
+            return rest + self._in_ticks(timing.setup, mode)
         if (pieces := self._pieces.get(operation)) is None:
             return Fraction(modes.durations.item(mode))
-        run = timing.run_for(pieces.count, pieces.quantity) if timing.follows_pieces else timing.run
-        return self._in_ticks(timing.total - timing.run + run if pieces.count else 0, mode)
+        quantity, count, _ = pieces
+        run = timing.run_for(count, quantity) if timing.follows_pieces else timing.run
+        return self._in_ticks(timing.total - timing.run + run if count else 0, mode)
 
     def _timing(self, mode: int) -> Timing:
         plant = self._plant
@@ -111,7 +114,7 @@ class Workload:
         return lot.timings.get(machine) or next(iter(lot.timings.values()))
 
     def _in_ticks(self, time: Fraction | int, mode: int) -> Fraction:
-        """By its share of the whole, so that it also fits a duration that has been changed since."""
+        """By its share of the whole, so that it also fits a duration that was changed since."""
         share = Fraction(time) / (self._timing(mode).total or 1)
         return self._to_the_second(share * self._plant.modes.durations.item(mode))
 

@@ -1,18 +1,21 @@
 """The rows of the old plan while progress and locks are entered in them."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray, Mask
+from jsshybrid.arrays import IntArray
+from jsshybrid.errors import InputError
+from jsshybrid.io.planner.names import Names
 from jsshybrid.io.schedules.columns import UNKNOWN, RowTimes, Ticks, find_operations, looked_up
 from jsshybrid.io.schedules.edits import Settled
 from jsshybrid.io.schedules.matching import marked_rows, place_texts, with_people
 from jsshybrid.io.tables.labels import LabelIndex
 from jsshybrid.io.tables.times import Rational
 from jsshybrid.problem.instance import Instance
-from jsshybrid.problem.labels import WAITING_PLACE
+from jsshybrid.problem.labels import WAITING_PLACE, Label
+from jsshybrid.problem.progress import Stage
 
 
 class PlanRows:
@@ -29,6 +32,7 @@ class PlanRows:
         starts, ends, has_end = (own.tolist() for own in found.times)
         self.starts: list[Rational] = [start * factor for start in starts]
         self.ends = [end * factor if has else None for end, has in zip(ends, has_end, strict=True)]
+        self._is_marked = marked_rows(table)
         self._waits = [wait * factor for wait in found.waits.tolist()]
 
     def start_of(self, operation: int) -> Rational | None:
@@ -45,16 +49,14 @@ class PlanRows:
 
     def is_held(self, row: int) -> bool:
         """Whether a row is a wait, or one that an earlier replanning has carried over."""
-        return bool(marked_rows(self.table)[row]) or self.places[row] == WAITING_PLACE
+        return bool(self._is_marked[row:][:1].any()) or self.places[row] == WAITING_PLACE
 
     def put(self, operation: int, start: Rational, end: Rational | None, machine: int) -> None:
         """With `UNKNOWN`, it keeps its machine."""
         instance = self.instance
         if operation not in self.row_of:
-            job, step = (
-                instance.job_labels[instance.jobs[operation]],
-                instance.operation_label(operation),
-            )
+            job = instance.job_labels[instance.jobs[operation]]
+            step = instance.operation_label(operation)
             self.row_of[operation] = self.add(str(job), str(step), operation)
         row = self.row_of[operation]
         self.starts[row], self.ends[row] = start, end
@@ -69,8 +71,16 @@ class PlanRows:
             column.append(cell)  # type: ignore[attr-defined]
         return len(self.jobs) - 1
 
-    def marked(self, rows: Iterable[int]) -> Mask:
-        return np.isin(np.arange(len(self.jobs)), list(rows))
+    def rows_of(self, gone: Mapping[tuple[int, str], Stage]) -> dict[int, Stage]:
+        """Of the steps that have left the tables, by row, those that have one."""
+        find = LabelIndex(self.instance.job_labels).find
+        left = (row for row, own in enumerate(self.operations) if own == UNKNOWN)
+        keys = {row: (find(self.jobs[row]), self.steps[row].lstrip("0")) for row in left}
+        return {
+            row: gone[job, step]
+            for row, (job, step) in keys.items()
+            if job is not None and (job, step) in gone
+        }
 
     def settled(self) -> Settled:
         table, found, added = self.table, self._found, len(self.jobs) - len(self.table)
@@ -85,15 +95,11 @@ class PlanRows:
             columns["operation"] = [
                 step or str(label(own)) * (own != UNKNOWN) for step, own in pairs
             ]
-        table = replace(table, columns={}, numbers=[*table.numbers, *[0] * added]).with_columns(
-            columns
-        )
-        ends = [
-            start if end is None else end for start, end in zip(self.starts, self.ends, strict=True)
-        ]
+        table = replace(table, columns={}, numbers=[*table.numbers, *[0] * added])
+        ends = [self.starts[row] if end is None else end for row, end in enumerate(self.ends)]
         has_end = np.array([end is not None for end in self.ends], np.bool_)
         return found._replace(
-            table=table,
+            table=table.with_columns(columns),
             times=RowTimes(_ticks(self.starts), _ticks(ends), has_end),
             waits=_ticks(self._waits),
             has_new_start=np.pad(found.has_new_start, (0, added)),
@@ -115,3 +121,11 @@ def machine_indices(texts: list[str], instance: Instance) -> IntArray:
         return next((own for own in found if own is not None), None)
 
     return looked_up(texts, index)
+
+
+def machine_named(label: Label | None, instance: Instance) -> int:
+    """`UNKNOWN` for none."""
+    machine: int = machine_indices(["" if label is None else str(label)], instance).item()
+    if machine == UNKNOWN and label is not None:
+        raise InputError(Names("machine", map(str, instance.machine_labels)).unknown(str(label)))
+    return machine

@@ -73,7 +73,7 @@ def read_old_plan(
         entered = as_of_now(rows, instance, shown, ticks, day_first, progress, locks)
         waits = Waits(entered.instance, entered.found, ticks * entered.factor)
         waits.refuse_unreported()
-        followed = entered._replace(found=waits.followed(entered.has_begun))
+        followed = replace(entered, found=waits.followed(is_reported=entered.record.is_reported))
         reader = _Reader(followed, rows.states_waits, waits.have_begun())
         old = reader.old_plan((ticks + frozen) * entered.factor)
         completions = _completions(shown, instance, entered.factor * reader.factor)
@@ -153,12 +153,12 @@ def _rows_that_left(
 
 class _Reader:
     def __init__(self, entered: Entered, states_waits: bool, binds: Mask | bool = False) -> None:
-        """`binds` marks the rows that have left the tables and count as begun, wherever they start."""
+        """`binds` marks the rows that left the tables and count as begun, whenever they start."""
         instance, found, now = entered.instance, entered.found, entered.now or 0
         self.entered, self.states_waits = entered, states_waits
         self.table, self.found, self.now = with_people(found.table, instance), found, now
         self.times = times = found.times
-        self.is_begun = times.starts < now if entered.has_begun is None else entered.has_begun
+        self.is_begun = entered.has_begun
         self.names = _names_by_row(self.table, instance)
         self.instance = instance = self._with_former_people(instance)
         self.rows = rows = match_rows(self.table, instance, times, self.is_begun)

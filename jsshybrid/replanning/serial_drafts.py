@@ -143,7 +143,7 @@ class SerialDrafter(Drafter):
         return wishes
 
     def _of(self, schedule: Schedule | None) -> Draft | None:
-        """The generator has just made it, and knows its ends, which would take longer to work out."""
+        """The generator has just made it, and knows its ends, which are slow to work out."""
         if schedule is None:
             return None
         schedule.ends = self._generator.table.nodes["end"][: len(schedule.starts)].copy()

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 
@@ -13,7 +13,6 @@ from jsshybrid.arrays import Mask
 from jsshybrid.errors import InputError, ManyInputErrors
 from jsshybrid.io.schedules.columns import UNKNOWN
 from jsshybrid.io.schedules.moments import ticks_of_moment, ticks_of_span
-from jsshybrid.io.schedules.reported import Report
 from jsshybrid.io.tables.dates import DAY, is_whole_day, parse_date
 from jsshybrid.io.tables.labels import LabelIndex
 from jsshybrid.problem.instance import Instance
@@ -21,6 +20,7 @@ from jsshybrid.problem.labels import WAITING_PLACE
 from jsshybrid.problem.progress import Feedback, Stage, Status, plain_number
 from jsshybrid.problem.timescale import exact, without_float_noise
 from jsshybrid.replanning.pieces import Pieces, quantity_of
+from jsshybrid.replanning.reported import Report
 
 _RANKS = {"planned": 0, "not started": 0, "running": 1, "interrupted": 1, "done": 2}
 _NOTHING = Stage("planned")
@@ -55,7 +55,8 @@ class Stages:
         self.notes: list[str] = []
         self._faults: list[InputError] = []
         self._denied: dict[int, str] = {}
-        self._levels: dict[int, int] = {}
+        #: The source from which each step has its status, unless the plan only remembers that.
+        self.levels: dict[int, int] = {}
         self._follow_pieces(self._by_operation(sources))
         self._imply_earlier_steps()
         if self._faults[1:]:
@@ -75,19 +76,21 @@ class Stages:
 
     def _by_operation(
         self, sources: Sequence[Sequence[Report]]
-    ) -> dict[int, list[tuple[int, Feedback]]]:
+    ) -> dict[int, list[tuple[int, Report]]]:
         found, jobs = defaultdict(list), LabelIndex(self._instance.job_labels)
         for level, reports in enumerate(sources):
-            for operation, feedback in reports:
-                if operation != UNKNOWN:
-                    found[operation].append((level, feedback))
-                elif (job := jobs.find(str(feedback.job))) is not None:
-                    key = job, str(feedback.operation).lstrip("0")
-                    stage = self._folded(self.gone.get(key, _NOTHING), feedback, level, None)
+            for report in reports:
+                if report.operation != UNKNOWN:
+                    found[report.operation].append((level, report))
+                elif (job := jobs.find(str(report.feedback.job))) is not None:
+                    key = job, str(report.feedback.operation).lstrip("0")
+                    stage = self._folded(self.gone.get(key, _NOTHING), report.feedback, level, None)
                     self.gone |= {key: stage} if _RANKS[stage.status] else {}
+        # Exports leave out what is finished.
+        self.gone |= {key: _finished(own) for key, own in self.gone.items() if own.status != "done"}
         return found
 
-    def _follow_pieces(self, reports: dict[int, list[tuple[int, Feedback]]]) -> None:
+    def _follow_pieces(self, reports: dict[int, list[tuple[int, Report]]]) -> None:
         """A share of each order's pieces goes from step to step."""
         instance, shares = self._instance, dict[int, Fraction]()
         of_jobs, earlier = self._shares_after_gone(), defaultdict(list)
@@ -100,9 +103,10 @@ class Stages:
                 continue
             quantity = quantity_of(instance, operation)
             count = quantity and _whole_if(quantity * share, quantity)
-            for level, feedback in reports.get(operation, ()):
+            for level, (_, feedback, is_old) in reports.get(operation, ()):
                 was, stage = stage, self._folded(stage, feedback, level, operation, count)
-                self._levels[operation] = level if stage != was else self._levels.get(operation, 0)
+                if stage.status != was.status and not is_old:
+                    self.levels[operation] = level
             if stage.status == "not started":
                 self._denied[operation] = stage.source
             elif stage.status == "done" or (_RANKS[stage.status] and not self.is_wait[operation]):
@@ -120,7 +124,7 @@ class Stages:
         scrap, good = defaultdict[int, Fraction](Fraction), defaultdict[int, list[Fraction]](list)
         for (job, _), stage in self.gone.items():
             scrap[job] += stage.scrap or 0
-            good[job] += [stage.good] if stage.good and stage.status == "done" else []
+            good[job] += [stage.good] if stage.good else []
         offsets = self._instance.job_offsets
         return {
             job: max(min([quantity - scrap[job], *good[job]]), Fraction()) / quantity
@@ -132,9 +136,9 @@ class Stages:
         good, scrap = stage.good, stage.scrap or 0
         if (good or 0) + scrap > count:
             cause = (
-                f"has {plain_number(good) or 0} good and {plain_number(stage.scrap) or 0} scrap, but "
-                f"only {plain_number(count)} pieces reach it; if more were begun, raise the order's "
-                "quantity, or count only the scrap that is not made up for"
+                f"has {plain_number(good) or 0} good and {plain_number(stage.scrap) or 0} scrap, "
+                f"but only {plain_number(count)} pieces reach it; if more were begun, raise the "
+                "order's quantity, or count only the scrap that is not made up for"
             )
             self._fault(stage.source, operation, cause)
             return count
@@ -248,46 +252,53 @@ class Stages:
         return any(abs(ticks - own) <= Fraction(own, 100) for own in durations)
 
     def _imply_earlier_steps(self) -> None:
-        """Many plants report only some steps. What is before one that has begun is then done."""
+        """Many plants report only some steps. What is before one that has begun since is done.
+
+        A step that was added before old work, as for a rework, is still to do.
+        """
         instance, implied = self._instance, []
         places = np.argsort(instance.topological_order)
         arcs = instance.precedences[np.argsort(-places[instance.precedences[:, 0]])]
-        for before, after in arcs.tolist():
-            if (later := self.begun.get(after)) is None:
-                continue
-            stage, level = self.begun.get(before), self._levels.get(after, 0)
-            for cause in self._out_of_order(before, after):
-                self._fault(later.source, after, f"is {later.status}, but {cause}")
-                break
-            else:
-                if stage is None or (later.status == "done" != stage.status):
-                    is_sending = later.status != "done" and instance.send_ahead[before] < 100
-                    status: Status = "running" if is_sending else "done"
-                    stage = (stage or _NOTHING)._replace(good=None, remaining=None)
-                    self.begun[before] = stage._replace(status=status, source=later.source)
-                    self._levels[before] = level
-                    implied += [before] * (not self.is_wait[before])
-        if implied:
+        for before, after in (arc for arc in arcs.tolist() if arc[1] in self.begun):
+            stage, later = self.begun.get(before, _NOTHING), self.begun[after]
+            if cause := self._out_of_order(before, after):
+                name = f"operation {instance.operation_label(before)}, which comes before it,"
+                self._fault(later.source, after, f"is {later.status}, but {name} {cause}")
+            elif after in self.levels and (
+                stage is _NOTHING or later.status == "done" != stage.status
+            ):
+                is_sending = later.status != "done" and instance.send_ahead[before] < 100
+                stage = Stage("running") if is_sending else _finished(stage)
+                self.begun[before] = stage._replace(source=later.source)
+                self.levels[before] = self.levels[after]
+                implied += [before] * (not self.is_wait[before])
+        for first in implied[:1]:
             more = f", and likewise {len(implied) - 1} more" * (len(implied) > 1)
-            status = self.begun[implied[0]].status
-            name = instance.describe(implied[0])
+            name, status = instance.describe(first), self.begun[first].status
             self.notes.append(f"{name} counts as {status}, since a later step has begun{more}")
 
-    def _out_of_order(self, before: int, after: int) -> Iterator[str]:
+    def _out_of_order(self, before: int, after: int) -> str:
         stage, later = self.begun.get(before), self.begun[after]
-        name = f"operation {self._instance.operation_label(before)}, which comes before it,"
         if before in self._denied:
-            yield f"{name} is not started in {self._denied[before]}"
-        elif stage is None:
-            return
-        elif later.status == "done" != stage.status:
-            if self._levels.get(before, 0) >= self._levels.get(after, 0):
-                yield f"{name} is still {stage.status} in {stage.source}"
-        elif later.end is not None and stage.start is not None and later.end < stage.start:
-            yield f"{name} began only after its end in {stage.source}"
+            return f"is not started in {self._denied[before]}"
+        if stage is None or after not in self.levels:
+            return ""
+        if (
+            later.status == "done" != stage.status
+            and self.levels.get(before, -1) >= self.levels[after]
+        ):
+            return f"is still {stage.status} in {stage.source}"
+        if later.end is not None and stage.start is not None and later.end < stage.start:
+            return f"began only after its end in {stage.source}"
+        return ""
 
     def _fault(self, source: str, operation: int, cause: str) -> None:
         self._faults.append(InputError(f"{self._instance.describe(operation)} {cause}", source))
+
+
+def _finished(stage: Stage) -> Stage:
+    """A count from while it was running is not its last."""
+    return stage._replace(status="done", good=None, remaining=None)
 
 
 def _check(stage: Stage, now: Fraction | None, instance: Instance) -> None:
@@ -320,7 +331,8 @@ def _going_back(was: Stage, new: Stage) -> str:
     for name in ("good", "scrap") if new.status != "planned" else ():
         before, now = getattr(was, name), getattr(new, name)
         if before is not None and now is not None and now < before:
-            return f"has {plain_number(now)} {name} in all so far, but had {plain_number(before)} already"
+            total = f"{plain_number(now)} {name} in all so far"
+            return f"has {total}, but had {plain_number(before)} already"
     return ""
 
 

@@ -61,13 +61,13 @@ class Waits:
                     "and if it is cancelled, delete this row",
                 )
 
-    def followed(self, has_begun: Mask | None) -> Settled:
+    def followed(self, *, is_reported: bool) -> Settled:
         """With each wait behind the work before it, where that is reported to end later."""
         if not (anchors := self._anchors()):
             return self.found
         starts, ends, has_end = (own.astype(object) for own in self.found.times)
         for row, earlier in anchors.items():
-            if has_begun is not None and self.operations[row] != UNKNOWN:
+            if is_reported and self.operations[row] != UNKNOWN:
                 continue  # Progress has settled it.
             begun = [own for own in earlier if starts[own] < self.now and has_end[own]]
             ready = max((ends[own] + self.found.waits[own] for own in begun), default=starts[row])

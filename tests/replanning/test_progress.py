@@ -219,9 +219,8 @@ def test_pieces_go_ahead_only_once_they_are_made():
 )
 def test_a_wait_runs_from_the_actual_end_and_not_anew_each_day(column, cells, end, start):
     first, second = cells.split(",")
-    tables = {
-        "operations": f"Order,Step,Machine,Duration (h),{column}\nA,10,Saw,1,{first}\nA,20,Mill,1,{second}"
-    }
+    rows = f"A,10,Saw,1,{first}\nA,20,Mill,1,{second}"
+    tables = {"operations": f"Order,Step,Machine,Duration (h),{column}\n{rows}"}
     result = jss.solve(
         plant_of(tables, progress=f"Order,Step,Status,Actual end\nA,10,done,{end}"), **QUICK
     )
@@ -307,3 +306,20 @@ def test_whatever_cannot_keep_to_progress_refuses_it():
     ):
         with pytest.raises(jss.InputError, match="progress"):
             use()
+
+
+def test_a_rework_before_a_finished_step_is_still_to_do():
+    result = jss.solve(pegs("A,20,done"), **QUICK)
+    today = {"operations": PEGS["operations"] + "\nPeg,15,Bench,0,1"}
+    for now, rows, makespan in ((1, [], 11), (2, [], 12), (3, ["A,15,running,6"], 7)):
+        result = jss.replan(pegs("A,20,done", *rows, **today), result, now, **QUICK)
+        assert result.makespan == makespan
+
+
+def test_a_step_that_an_export_leaves_out_is_over_and_its_scrap_stays():
+    first = jss.solve(pegs("A,10,running,4,1"), **QUICK)
+    today = plant_of(
+        PEGS, operations="Product,Step,Machine,Setup (h),Time per piece (h)\nPeg,20,Mill,2,2"
+    )
+    second = jss.replan(today, first, 1, **QUICK)
+    assert (second.makespan, jss.replan(today, second, 2, **QUICK).makespan) == (1 + 20, 2 + 20)

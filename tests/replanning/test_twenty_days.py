@@ -20,7 +20,8 @@ ROUTES = {
 FIXED_TABLES = {
     "machines": "Machine,Group,Shifts,Setup skill,Skill,Load capacity\nSaw,,Early,,,\n"
     'Lathe 1,Lathes,"Early, Late",Setting,,\nLathe 2,Lathes,Early,Setting,,\n'
-    'Mill,,"Early, Late",Setting,,\nOven,,,,,80\nGrinder,,"Early, Late",,Grinding,\nBooth,,Early,,,',
+    'Mill,,"Early, Late",Setting,,\nOven,,,,,80\nGrinder,,"Early, Late",,Grinding,\n'
+    "Booth,,Early,,,",
     "shifts": "Shift,Days,From,To\nEarly,Mon-Fri,06:00,14:00\nLate,Mon-Fri,14:00,22:00",
     "people": 'Person,Skills,Shifts\nAnn,Setting,Early\nBen,"Setting, Grinding",Early\n'
     'Cem,"Setting, Grinding",Late',

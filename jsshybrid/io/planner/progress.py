@@ -34,15 +34,10 @@ def read_feedback(
 ) -> list[Feedback | None]:
     """For each row, unless it says nothing. `steps` has each row's job and operation."""
     table = _with_dated_ticks_as_ends(table)
-    if table.has("remaining") and timeline.unit and not unit_of(table.headers["remaining"]):
-        if any(
-            str(cell).replace(",", "").replace(".", "").isdecimal()
-            for cell in table.cells("remaining")
-        ):
-            table.notice(
-                None,
-                f"{table.headers['remaining']!r} names no unit, and was read as {timeline.unit}",
-            )
+    digits = (str(cell).replace(",", "").replace(".", "") for cell in table.cells("remaining"))
+    header = table.headers.get("remaining", "")
+    if timeline.unit and any(map(str.isdecimal, digits)) and not unit_of(header):
+        table.notice(None, f"{header!r} names no unit, and was read as {timeline.unit}")
     columns = zip(
         progress_statuses(table),
         *(Measured.read(table, role).values for role in ("good", "scrap")),
@@ -149,7 +144,8 @@ def _open_steps(table: Table, book: Book) -> tuple[Table, list[_Step]]:
     orders, routings = Names("order", book.meant), {own.name: own.routing for own in book.orders}
     names = map(with_line, table.job_labels(), table.labels("line", required=False))
     steps, unknown = dict[int, _Step](), dict[str, int]()
-    for row, (text, step) in enumerate(zip(names, whole_steps(table.labels("operation")))):
+    steps = whole_steps(table.labels("operation"))
+    for row, (text, step) in enumerate(zip(names, steps, strict=True)):
         if (name := orders.find(text)) is None:
             unknown.setdefault(text, row)
         elif len(book.meant[name]) > 1:

@@ -1,6 +1,6 @@
 """With the setting `repeat setup` at `skip`, a step's setup is a changeover to its product.
 
-So orders of one product that follow each other on a machine share one. An oven's setup is its load's.
+So orders of one product that follow each other on a machine share one. An oven keeps its own.
 """
 
 from collections import defaultdict
@@ -83,7 +83,7 @@ def with_setups_shared(given: Shared, book: Book, steps: Steps, park: Park) -> S
 
 
 class _Names:
-    """Steps that share no machine may share a family, which keeps the tables of changeovers small."""
+    """Steps that share no machine may share a family, which keeps the changeovers few."""
 
     def __init__(self) -> None:
         #: For each new family, the one that the tables state.

@@ -15,8 +15,7 @@ from jsshybrid.io.schedules.dated import Readings, read_times, unit_ratio
 from jsshybrid.io.schedules.extras import Extra, Purpose, added_column, judge
 from jsshybrid.io.schedules.list_edits import ListEdits, list_edits
 from jsshybrid.io.schedules.matching import match_rows
-from jsshybrid.io.schedules.reported import reports_progress
-from jsshybrid.io.schedules.sources import Rows
+from jsshybrid.io.schedules.sources import Rows, reports_progress
 from jsshybrid.io.schedules.work_lists import Entry, by_operation, notice_differences
 from jsshybrid.io.tables.labels import fold
 from jsshybrid.io.tables.table import Table

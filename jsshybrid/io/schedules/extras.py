@@ -1,4 +1,4 @@
-"""What a plan holds beside what is read. It is kept, refused or named, and never lost in silence."""
+"""What a plan holds beside what is read. It is kept, refused or named, never lost in silence."""
 
 import datetime as dt
 import tomllib
@@ -27,9 +27,9 @@ _UNSPACED = "\u3000"
 _MAX_NAMED = 10
 
 _REFUSALS = {
-    "progress": "may report progress, but is not understood. That stands under status, good, scrap, "
-    "remaining, actual start and actual end in the sheet 'schedule', under Done in a machine's work "
-    "list, or in the plant's table 'progress'. Move it there, and {fix}",
+    "progress": "may report progress, but is not understood. That stands under status, good, "
+    "scrap, remaining, actual start and actual end in the sheet 'schedule', under Done in a "
+    "machine's work list, or in the plant's table 'progress'. Move it there, and {fix}",
     "locks": "may lock rows, but is not understood. Locks stand under locked, in the sheet "
     "'schedule' or in a machine's work list. Move them there, and {fix}",
     "unknown": "is not read, and could be meant to change the plan. Make such a change in the "

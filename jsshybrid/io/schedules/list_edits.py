@@ -51,7 +51,7 @@ def list_edits(
     instance: Instance,
     day_first: bool | None,
 ) -> ListEdits:
-    """The checksums tell on which side a column was edited, so the other side is as it was saved."""
+    """The checksums tell on which side a column was edited, so the other is as it was saved."""
     edits, table = ListEdits({}, {}, {}, {}), rows.table
     if (edited := rows.edited) is None:
         return edits
@@ -59,14 +59,12 @@ def list_edits(
     labels = LabelIndex(instance.machine_labels)
     headings = LabelIndex(named("Machine", label) for label in instance.machine_labels)
     for row, entry in entries:
-        if (listed := headings.find(entry.machine)) is not None and machines[row]:
-            if listed != labels.find(machines[row]) and edited & {"Order", "machine"}:
-                if edited >= {"Order", "machine"}:
-                    raise _conflict(table, row, entry)
-                is_listed = "Order" in edited
-                edits.machines[row] = (
-                    str(instance.machine_labels[listed]) if is_listed else machines[row]
-                )
+        listed = headings.find(entry.machine) if edited & {"Order", "machine"} else None
+        if listed is not None and machines[row] and listed != labels.find(machines[row]):
+            if edited >= {"Order", "machine"}:
+                raise _conflict(table, row, entry)
+            label = str(instance.machine_labels[listed])
+            edits.machines[row] = label if "Order" in edited else machines[row]
         for place, (role, header) in enumerate(_LIST_COLUMNS.items()):
             cell, dated, counted = (
                 (entry.start, entry.end)[place],
@@ -82,7 +80,7 @@ def list_edits(
             except InputError as error:
                 raise InputError(f"{entry.place}: under {header!r}, {error.cause}") from None
             if header in edited:
-                edits[place][row] = ticks
+                (edits.starts, edits.ends)[place][row] = ticks
             elif role == "start" and is_in_table:
                 edits.former[row] = ticks
     return edits

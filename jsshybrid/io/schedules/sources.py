@@ -72,16 +72,21 @@ class _ScheduleLayout(Layout):
         ]
 
 
-_OWN_HEADERS = ("ends_at", "wait", "leftover", "objective", "supplier", "resources")
-_OWN_HEADERS += ("last_good", "last_remaining")
+_REMEMBERED = ("last_status", "last_good", "last_remaining")
+_OWN_HEADERS = ("ends_at", "wait", "leftover", "objective", "supplier", "resources", *_REMEMBERED)
+REPORTING = ("status", "done", *PROGRESS_ROLES)
 #: What a planner enters.
-_ENTERED = ("status", "done", *PROGRESS_ROLES, "locked")
+_ENTERED = (*REPORTING, "locked")
 _LAYOUT = _ScheduleLayout(
     ("job", "start"),
     ("operation", "machine", "end", "starts_at", *_OWN_HEADERS, *_ENTERED),
     {header: header for header in _OWN_HEADERS},
 )
 _TYPED = Layout(("job", "operation"), _ENTERED)
+
+
+def reports_progress(table: Table) -> bool:
+    return any(map(table.without_dashes().has, REPORTING))
 
 
 def name_of(source: ScheduleSource) -> str:

@@ -82,7 +82,8 @@ def _summary_sheet(subject: Result | Schedule, table_name: str) -> Sheet:
     rows += [Row([NOTICE_HEADING, None, notice]) for notice in notices(schedule.instance)]
     notes = [
         *(changes.notes if changes else ()),
-        f"The sheet {table_name!r} has all operations. A replanning reads it, and what is typed into the machines' work lists.",
+        f"The sheet {table_name!r} has all operations. A replanning reads it, and what is typed "
+        "into the machines' work lists.",
     ]
     rows += [Row(["Note", None, note]) for note in notes]
     heading = [Row([f"Plan: {shop.value}"], Look.TITLE), Row([shop.detail], Look.NOTE)]

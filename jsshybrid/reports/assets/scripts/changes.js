@@ -58,8 +58,8 @@ function changeColumns() {
 function dateTable(dates) {
   const columns = [
     { heading: data.jobNoun, value: ({ job }) => labels.job[job], show: rowButton },
-    { heading: "Was planned", value: (row) => row.before, show: momentText },
-    { heading: "Now planned", value: (row) => row.end, show: momentText },
+    { heading: "Was planned", value: (row) => row.before, show: closingText },
+    { heading: "Now planned", value: (row) => row.completion, show: closingText },
     { heading: "Against its due date", value: (row) => row.lateness, show: latenessCell },
   ];
   const table = new Table(columns, { firstCount: 12, onClick: ({ job }) => goToJob(job) });
