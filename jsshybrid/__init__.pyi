@@ -17,6 +17,7 @@ from .api.verify import Verification as Verification
 from .api.verify import verify as verify
 from .blocks.search import Search as Search
 from .builder import Plant as Plant
+from .certificates.reading import check_certificate as check_certificate
 from .engine.supervision import Progress as Progress
 from .errors import InputError as InputError
 from .errors import NoScheduleError as NoScheduleError

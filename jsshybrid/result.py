@@ -17,6 +17,8 @@ from jsshybrid.problem.schedule import Schedule, dates_of
 FORMAT_VERSION = 1
 #: The entry of `statistics` that names who made the schedule, if the method did not.
 SOURCE_KEY = "schedule_source"
+#: Likewise, the bound that its certificate proves.
+CERTIFIED_KEY = "certified_bound"
 
 
 def gap_percent(makespan: float, lower_bound: float) -> float:

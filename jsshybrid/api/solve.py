@@ -4,7 +4,7 @@ import dataclasses
 import queue
 import threading
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 from typing import Any
 
@@ -15,6 +15,7 @@ from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
 from jsshybrid.engine.solution import weightless_jobs
 from jsshybrid.engine.supervision import Caller, Progress
+from jsshybrid.io.files import StrPath
 from jsshybrid.kernels.runtime.first_run import AbandonedError, compilation_off_the_clock
 from jsshybrid.problem.instance import Instance, require_instance
 from jsshybrid.problem.schedule import Schedule
@@ -40,6 +41,7 @@ def solve(
     stop: threading.Event | None = None,
     inbox: "queue.Queue[Schedule] | None" = None,
     objective: str | None = None,
+    certificate: StrPath | None = None,
 ) -> Result:
     """Search for a good schedule. The result has passed the checker.
 
@@ -56,11 +58,17 @@ def solve(
     times a second, and `on_improvement` once for each better schedule. Other threads may put
     schedules in `inbox`, or set `stop`. After `stop` or Ctrl-C the best schedule so far is
     returned, with `interrupted` set.
+
+    A `certificate` is a file to write, with a proof of the lower bound that anyone can check.
     """
     require_instance(instance, "solve")
     instance, entry = instance.with_objective(objective), resolve_method(method)
     budget = Budget.of(time_limit, iterations, workers, seed)
     entry.require_features(instance)
+    if certificate is not None:
+        from jsshybrid.certificates.writing import certifying, require_ready
+
+        require_ready(instance, certificate)
     settings = entry.parameters.from_mapping(parameters or {})
     session = Session(instance, budget, entry.name, target=target, start=start)
     search = session.search
@@ -84,7 +92,8 @@ def solve(
             session.run(task, caller, opening=begin, aside=own)
 
     if not weightless_jobs(instance).any() or settings.baseline_rule is not None:
-        run(search, lambda: open_search(search, settings))
+        with nullcontext() if certificate is None else certifying(session, certificate, stop):
+            run(search, lambda: open_search(search, settings))
         return session.finish()
 
     from jsshybrid.search import weightless

@@ -26,6 +26,7 @@ from jsshybrid.problem.violations import Violation
 from jsshybrid.result import Result
 
 if TYPE_CHECKING:
+    from jsshybrid.io.files import StrPath
     from jsshybrid.io.schedules.foreign import AnySchedule
     from jsshybrid.io.schedules.moments import Moment
 
@@ -84,6 +85,8 @@ class Verification:
     mip_confirmed: bool | None = None
     #: `None` unless it was asked for and the schedule is feasible.
     proof: Proof | None = None
+    #: What the certificate proves; `None` if none was given, or it proves nothing.
+    certified_bound: int | float | None = None
     interrupted: bool = False
     objective: str = MAKESPAN
     #: For an objective other than the makespan. Read `value`.
@@ -117,6 +120,7 @@ class Verification:
             "cp_confirmed": self.cp_confirmed,
             "mip_confirmed": self.mip_confirmed,
             "proof": self.proof and self.proof.to_dict(),
+            "certified_bound": self.certified_bound,
             "interrupted": self.interrupted,
         }
 
@@ -136,6 +140,7 @@ def verify(
     day_first: bool | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
+    certificate: "StrPath | None" = None,
 ) -> Verification:
     """Check a schedule against every rule, and list those that it breaks.
 
@@ -150,6 +155,8 @@ def verify(
     Ctrl-C or `stop` ends them and sets `interrupted`. `on_progress` follows the proof, as in
     `solve`. `objective` overrides the instance's own.
 
+    With a `certificate`, it is a violation unless that file proves that no schedule is shorter.
+
     Rows that began before `now` are facts, as in `replan`: they break no rule, but bind what
     follows. `day_first` settles dates such as 04/01/2027.
     """
@@ -161,8 +168,10 @@ def verify(
     require_instance(instance, "verify")
     if prover not in PROVERS:
         raise InputError(f"the prover must be one of {', '.join(PROVERS)}, not {prover!r}")
-    if now is not None and (cp or mip or prove):
-        raise UnsupportedError("--cp, --mip and --prove know no facts; leave out them or --now")
+    if now is not None and (cp or mip or prove or certificate):
+        raise UnsupportedError(
+            "--certificate, --cp, --mip and --prove know no facts; leave out them or --now"
+        )
     budget = Budget.of(time_limit, None, workers, 0)
     instance = instance.with_objective(objective)
     if prove:
@@ -200,8 +209,24 @@ def verify(
         report = _prove(report, matched, prover, left, caller)
     if isinstance(source, Rows | Result) and not faults:
         report = replace(report, violations=(*violations, *false_claims(source, matched, instance)))
+    if certificate is not None:
+        report = _certify(report, instance, certificate)
     _logger.info("The schedule of %r has %d violations.", instance, len(report.violations))
     return report
+
+
+def _certify(report: Verification, instance: Instance, path: "StrPath") -> Verification:
+    from jsshybrid.certificates.reading import UnprovedError, check_certificate
+
+    try:
+        bound = check_certificate(instance, path)
+        report, fault = replace(report, certified_bound=bound), None
+        if bound < (report.makespan or 0):
+            fault = f"it proves only that no schedule is shorter than {bound}"
+    except UnprovedError as error:
+        fault = str(error)
+    faults = [Violation("certificate", fault)] if fault else []
+    return replace(report, violations=(*report.violations, *faults))
 
 
 def _value(schedule: Schedule, present: Mask) -> int | float | None:

@@ -39,6 +39,12 @@ def verify(
             metavar="cpsat|exact", help="Whom --prove asks; implies it.  [default: cpsat]"
         ),
     ] = None,
+    certificate: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE", help="Check that this proof shows the schedule to be optimal."
+        ),
+    ] = None,
     now: Annotated[
         str | None,
         typer.Option(metavar="DATETIME", help="Take the rows that began before this as facts."),
@@ -55,7 +61,8 @@ def verify(
 ) -> None:
     """Check a schedule and list every rule that it breaks.
 
-    Exits with 1 if the schedule is invalid, or contradicts what its file claims.
+    Exits with 1 if the schedule is invalid, contradicts what its file claims, or is not shown to
+    be optimal by --certificate.
     The solvers share 30 s unless told otherwise.
     """
     from jsshybrid.cli.outputs import Outputs
@@ -63,7 +70,7 @@ def verify(
     prove = prove or prover is not None
     if output and not prove:
         raise InputError("--output saves what --prove finds; add --prove, or use the plot command")
-    outputs = Outputs(output or [], by="machine", inputs=[source, schedule])
+    outputs = Outputs(output or [], by="machine", inputs=[source, schedule, certificate])
     instance, rows, moment = reading.with_plan(source, schedule, now)
     report = jsshybrid.verify(
         instance,
@@ -76,6 +83,7 @@ def verify(
         workers=workers,
         now=moment,
         day_first=reading.order,
+        certificate=certificate,
     )
     if as_json:
         terminal.show_json(report.to_dict())
@@ -100,6 +108,8 @@ def _verdict_lines(
     else:
         more = "more than " if report.truncated else ""
         yield f"Invalid: {more}{counted(len(report.violations), 'violation')}."
+    if report.valid and report.certified_bound is not None:
+        yield "Certificate: optimal. No shorter schedule exists."
     if cp:
         yield f"CP-SAT {_ANSWERS[report.cp_confirmed]}."
     if mip:

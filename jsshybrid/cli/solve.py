@@ -75,6 +75,10 @@ def solve(
             help="Save as .json, .csv, .xlsx, .png, .svg, .pdf or .html. Repeatable.",
         ),
     ] = None,
+    certificate: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Save a proof of the lower bound that anyone can check."),
+    ] = None,
     by: options.ChartRows = "machine",
     as_json: options.Json = False,
     quiet: options.Quiet = False,
@@ -85,10 +89,11 @@ def solve(
     is 3 if a plant has no schedule, or none was found, or a frozen row cannot stay.
     """
     from jsshybrid.api.schedules import read_plan
-    from jsshybrid.cli.outputs import Outputs
+    from jsshybrid.cli.outputs import Outputs, check_target
     from jsshybrid.cli.progress import Watcher, progress_display
     from jsshybrid.engine.budget import Budget
     from jsshybrid.replanning.reading import read_old_plan
+    from jsshybrid.result import CERTIFIED_KEY
 
     entry, parameters = _method_and_parameters(method, config, settings)
     if freeze is not None and now is None:
@@ -117,6 +122,11 @@ def solve(
         "seed": seed,
         "parameters": parameters,
     }
+    if certificate is not None:
+        if cluster or old:
+            raise InputError("there is no --certificate for a search with --cluster or --now")
+        check_target(certificate, [source, config, start])
+        arguments["certificate"] = certificate
     watchers: list[Watcher] = [outputs.refresh]
 
     def on_progress(progress: "Progress") -> None:
@@ -153,7 +163,7 @@ def solve(
             complete = outputs.write(result, rescue=True)
     if result.interrupted or interruption.stop.is_set():
         raise typer.Exit(INTERRUPTED)
-    if not complete:
+    if not complete or (certificate and CERTIFIED_KEY not in result.statistics):
         raise typer.Exit(BAD_INPUT)
 
 

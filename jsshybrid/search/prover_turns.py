@@ -65,7 +65,10 @@ class ProverTurns:
 
     def _allowance(self) -> _Allowance:
         search, team, whole = self._search, self._team, self._work_in(self._seconds)
-        is_stalled, left = self._searched > _STALL * self._searched_to_best, whole * (1 - search.spent)
+        is_stalled, left = (
+            self._searched > _STALL * self._searched_to_best,
+            whole * (1 - search.spent),
+        )
         if team.work < self._trial_share * whole:
             return _Allowance(_STALLED_TRIAL_RATE if is_stalled else _RATE, left, at_top=True)
         is_all_in = (

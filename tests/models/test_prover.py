@@ -12,33 +12,11 @@ from jsshybrid.engine.methods import find_method
 from jsshybrid.engine.reduction import Reduction
 from jsshybrid.instances import loosen
 from jsshybrid.kernels.prover import trail as rules
-from jsshybrid.kernels.prover.network import MAX_SEATS
-from jsshybrid.kernels.prover.propagation import propagate
 from jsshybrid.models import solve_one_machine
 from jsshybrid.models.prover import prover as module
-from jsshybrid.models.prover.problem import Problem
-from jsshybrid.models.prover.prover import Prover, Verdict
-from tests.kernels.compiled import compiled
+from jsshybrid.models.prover.prover import Verdict
+from tests.models.provers import ENDLESS, answer, assert_finds, new_prover, propagated
 from tests.shops import brute_force, shops
-
-ENDLESS = 1e15
-
-
-def new_prover(core, upper=None, witness=None, seed=0):
-    problem = Problem(core, upper=upper or core.horizon)
-    return Prover(problem, np.random.default_rng(seed), np.zeros(1, np.uint8), witness)
-
-
-def answer(prover, limit, **how):
-    prover.ask(limit)
-    return prover.run(ENDLESS, **how)
-
-
-def assert_finds(prover, core, limit, **how):
-    assert answer(prover, limit, **how) == Verdict.FOUND
-    schedule = jss.Schedule(core, prover.starts)
-    assert jss.verify(core, schedule).valid
-    assert schedule.makespan <= limit
 
 
 def varied_shop(seed):
@@ -84,7 +62,7 @@ def test_it_agrees_with_cpsat_and_never_excludes_its_schedule(seed):
     core = varied_shop(seed)
     best = jss.solve(core, "cpsat", workers=1, time_limit=600)
     assert best.status == "optimal"
-    audited = new_prover(core, witness=best.schedule.starts, seed=seed)
+    audited = new_prover(core, witness=best.schedule, seed=seed)
     assert_finds(audited, core, best.makespan, contrary=seed)
     assert answer(audited, best.makespan - 1) == Verdict.REFUTED
     result = jss.solve(core, "exact", workers=1 + seed % 3, seed=seed, time_limit=600)
@@ -95,16 +73,16 @@ def test_it_agrees_with_cpsat_and_never_excludes_its_schedule(seed):
 def ta01():
     """The shop, and an optimal schedule by tabu search alone."""
     shop, switches = jss.read("ta01"), {"proof": False}
-    return shop, jss.solve(shop, target=1231, time_limit=600, parameters=switches).schedule.starts
+    return shop, jss.solve(shop, target=1231, time_limit=600, parameters=switches).schedule
 
 
 def test_no_step_excludes_an_optimum_while_clauses_are_dropped_and_shared(ta01, monkeypatch):
     monkeypatch.setattr(module, "_FIRST_CLAUSES", 30)
     monkeypatch.setattr(module, "_MORE_CLAUSES", 1)
-    shop, starts = ta01
+    shop, best = ta01
     met = 0
     for seed in range(0, 20, 2):
-        one, other = (new_prover(shop, 1300, starts, seed + k) for k in range(2))
+        one, other = (new_prover(shop, 1300, best, seed + k) for k in range(2))
         one.ask(1231)
         other.ask(1240)
         while one.run(20_000) == Verdict.OPEN:
@@ -117,19 +95,20 @@ def test_no_step_excludes_an_optimum_while_clauses_are_dropped_and_shared(ta01, 
 
 
 def test_the_audit_notices_an_inference_that_excludes_the_witness(ta01):
-    shop, starts = ta01
-    overlapping = starts.copy()
+    shop, best = ta01
+    overlapping = best.starts.copy()
     overlapping[shop.job_offsets[1:] - 1] -= 1000
     with pytest.raises(AssertionError, match="excludes the known schedule"):
-        answer(new_prover(shop, 1300, overlapping), 1231)
+        answer(new_prover(shop, 1300, jss.Schedule(shop, overlapping)), 1231)
 
 
 def test_the_audit_notices_a_wrong_clause(ta01):
-    shop, starts = ta01
-    audited = new_prover(shop, 1300, starts)
+    shop, best = ta01
+    audited = new_prover(shop, 1300, best)
     audited.ask(1231)
     # Each clause forbids two of the orders that the schedule has.
-    literals = 450 + np.flatnonzero(audited._values_of(starts)[450:])
+    first = audited._state.network.first_pair
+    literals = first + np.flatnonzero(audited._witness[first:])
     clauses = np.zeros(len(literals) - 1, audited.tell().clauses.dtype)
     conditions = np.zeros(len(literals), audited.tell().conditions.dtype)
     clauses["first"], clauses["size"] = np.arange(len(clauses)), 2
@@ -140,19 +119,10 @@ def test_the_audit_notices_a_wrong_clause(ta01):
 
 
 def starts_after_propagation(heads, durations, deadlines, before=()):
-    """On one machine. Returns each start, and the rule that set it last."""
+    """On one machine."""
     count = len(heads)
     one_machine = jss.Instance(job_lengths=[1] * count, machines=[0] * count, durations=durations)
-    shop = one_machine.replace(releases=heads, links=before)
-    problem = Problem(shop, 100, 100 - np.array(deadlines))
-    prover = Prover(problem, np.random.default_rng(0), np.zeros(1, np.uint8))
-    prover.ask(100)
-    network, trail, store, agenda = prover._state[:4]
-    assert PROPAGATE(network, trail, store, agenda)
-    return [(trail.values[2 * k], trail.entries[trail.latest[2 * k]]["rule"]) for k in range(count)]
-
-
-PROPAGATE = compiled(propagate)
+    return propagated(one_machine.replace(releases=heads, links=before, deadlines=deadlines))[0]
 
 
 def test_a_pair_without_room_for_one_order_takes_the_other():
@@ -168,7 +138,7 @@ def test_an_operation_that_does_not_fit_among_a_set_comes_after_it():
     assert starts_after_propagation([0, 0, 0], [4, 4, 4], [11, 11, 30])[2] == (8, rules.EDGE)
 
 
-@pytest.mark.parametrize("jobs", [15, 16, 17, 33, MAX_SEATS])
+@pytest.mark.parametrize("jobs", [15, 16, 17, 33, 64, 65, 150])
 def test_every_lane_of_a_crowded_machine_counts(jobs):
     rng = np.random.default_rng(jobs)
     heads, durations, tails = (
@@ -183,27 +153,25 @@ def test_every_lane_of_a_crowded_machine_counts(jobs):
         ],
         releases=heads,
     )
-    prover = new_prover(
-        core, witness=np.column_stack((best.starts, best.starts + durations)).ravel()
-    )
+    starts = np.column_stack((best.starts, best.starts + durations)).ravel()
+    prover = new_prover(core, witness=jss.Schedule(core, starts))
     assert_finds(prover, core, best.makespan)
     assert answer(prover, best.makespan - 1) == Verdict.REFUTED
-    assert find_method("exact").max_rivals == MAX_SEATS
 
 
 def test_a_short_cycle_under_a_long_limit_is_found():
     # Guided to put each job's second operation before the other's first.
     core = jss.Instance.from_jobs([[(0, 1), (1, 1)], [(1, 1), (0, 1)], [(2, 10**15)]])
     prover = new_prover(core)
-    prover.follow(np.array([1, 0, 1, 0, 0]))
+    prover.follow(jss.Schedule(core, [1, 0, 1, 0, 0]))
     assert_finds(prover, core, 10**15, guided=True)
     assert prover.conflicts == 1
 
 
 def test_a_guided_run_takes_the_guides_orders(ta01):
-    shop, starts = ta01
+    shop, best = ta01
     prover = new_prover(shop, 1300)
-    prover.follow(starts)
+    prover.follow(best)
     assert_finds(prover, shop, 1231, guided=True)
     assert prover.conflicts == 0
 
@@ -221,8 +189,8 @@ def test_a_lower_limit_keeps_what_was_learnt():
 def test_a_store_that_is_far_too_small_still_gives_the_right_answer(ta01, monkeypatch):
     monkeypatch.setattr(module, "_MAX_CLAUSES", 200)
     monkeypatch.setattr(module, "_MAX_CONDITIONS", 2000)
-    shop, starts = ta01
-    prover = new_prover(shop, 1300, starts)
+    shop, best = ta01
+    prover = new_prover(shop, 1300, best)
     assert_finds(prover, shop, 1231)
     assert answer(prover, 1230) == Verdict.REFUTED
 
@@ -241,7 +209,7 @@ def test_its_memory_stays_under_the_stated_cap():
 
     huge = jss.generate("job", 20, 500, min_duration=10**8, max_duration=10**9)
     assert not find_method("exact").objection(huge)
-    assert size(new_prover(huge)._state) < 350e6
+    assert size(new_prover(huge)._state) < 450e6
 
 
 def test_a_stop_ends_a_run():

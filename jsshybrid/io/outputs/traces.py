@@ -1,6 +1,7 @@
 """What a file's own bytes tell about who wrote it, where the ledger does not know it."""
 
 import re
+import zlib
 from contextlib import suppress
 from enum import Enum
 from zipfile import ZipFile
@@ -30,6 +31,7 @@ _TEXT_OUTPUTS = re.compile(
     | \\\*\ Source\ Pyomo\ model | \*\ Source:\ +Pyomo""",
     re.VERBOSE | re.DOTALL,
 )
+_GZIP = 16 + zlib.MAX_WBITS
 _FIRST_SHEET, _SECOND_SHEET = (f"xl/worksheets/sheet{number}.xml" for number in (1, 2))
 _OWN_PROPERTY, _OWN_HEADER_COLOUR = b'"jsshybrid format_version"', b'rgb="001F3A5F"'
 _SUMMARY_TITLE = b't="inlineStr"><is><t xml:space="preserve">Plan: '
@@ -39,6 +41,9 @@ def origin_of(data: bytes) -> Origin:
     if archives.is_zip(data):
         with suppress(InputError):
             return _of_workbook(archives.open_zip(data))
+    with suppress(zlib.error):
+        if zlib.decompressobj(_GZIP).decompress(data[:999]).startswith(b"jsshybrid certificate"):
+            return Origin.OUTPUT
     # A program that draws on a picture puts its own name there, or adds to the end of a PDF.
     if data.startswith(b"\x89PNG") and b"Software\0Matplotlib" in data[:200]:
         return Origin.OUTPUT

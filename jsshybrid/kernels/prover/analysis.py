@@ -41,6 +41,10 @@ class Analysis(NamedTuple):
     members: Indices
     member_of: Indices
     frames: Records
+    #: The entries that were explained: `counts.resolved` on the way back from the conflict, and
+    #: then those that show members to be redundant.
+    steps: Indices
+    #: Also the `name` of the last clause, and the `stride` to the next.
     counts: Record
 
 
@@ -55,7 +59,15 @@ def new_analysis(trail: Trail) -> Analysis:
         members=np.zeros(len(trail.latest), index),
         member_of=np.zeros(len(trail.latest), index),
         frames=new_records(_MAX_DEPTH + 1, entry=index, bottom=index, needed=time),
-        counts=new_record(conflicts=np.int64, involved=index),
+        steps=np.zeros(2 * capacity, index),
+        counts=new_record(
+            conflicts=np.int64,
+            name=np.int64,
+            stride=np.int64,
+            involved=index,
+            resolved=index,
+            steps=index,
+        ),
     )
 
 
@@ -69,7 +81,7 @@ def learn(
     `conflict` is always explained: a clause that only forbade twins to conflict would say nothing.
     """
     analysis.counts.conflicts += 1
-    analysis.counts.involved = 0
+    analysis.counts.involved = analysis.counts.resolved = analysis.counts.steps = 0
     index, still_open = signed(trail.now.size), _open_conditions(trail, analysis)
     while still_open:
         index -= 1
@@ -83,8 +95,16 @@ def learn(
         note.is_open = False
         analysis.open_at[entry.level] -= 1
         explain(network, trail, store, index, note.needed)
+        _note_step(analysis, index)
+        analysis.counts.resolved += 1
         still_open += _open_conditions(trail, analysis) - 1
     return NO_CLAUSE, 0
+
+
+@inline
+def _note_step(analysis: Analysis, index: int) -> None:
+    analysis.steps[analysis.counts.steps] = index
+    analysis.counts.steps += 1
 
 
 @inline
@@ -129,7 +149,9 @@ def _write_clause(
         entry = trail.entries[index]
         analysis.notes[index].is_open = False
         analysis.open_at[entry.level] = analysis.member_of[entry.variable] = 0
-    return signed(add_clause(network, store, size, glue, analysis.counts.conflicts)), level
+    counts = analysis.counts
+    counts.name += counts.stride
+    return signed(add_clause(network, store, size, glue, counts.conflicts, counts.name)), level
 
 
 @inline
@@ -172,6 +194,7 @@ def _is_redundant(
             if now.conditions == frames[depth - 1].bottom:
                 depth -= 1
                 _verdicts(trail, analysis, frames[depth].entry).implied = frames[depth].needed
+                _note_step(analysis, frames[depth].entry)
                 if depth == 0:
                     return True
                 continue
@@ -200,6 +223,7 @@ def _may_follow(trail: Trail, analysis: Analysis, index: int, needed: int) -> bo
         and analysis.open_at[entry.level]
         and needed < _verdicts(trail, analysis, index).doubted
         and trail.now.conditions < len(trail.latest)
+        and analysis.counts.steps + _MAX_DEPTH < len(analysis.steps)
     )
 
 

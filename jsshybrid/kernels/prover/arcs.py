@@ -83,7 +83,9 @@ def because_no_room(
 def closes_cycle(network: Network, trail: Trail, index: int) -> bool:
     """Whether the latest rises lead back to this entry. It asks only of a task that keeps rising."""
     if is_plain(network) and 2 * trail.now.size < len(trail.entries):
-        return False  # There a cycle is rare, and matters only if it is very short beside the limit.
+        return (
+            False  # There a cycle is rare, and matters only if it is very short beside the limit.
+        )
     since = trail.choices[trail.now.level - 1].entry if trail.now.level else ROOT + 1
     entry = trail.entries[index]
     if entry.previous < since or trail.entries[entry.previous].previous < since:

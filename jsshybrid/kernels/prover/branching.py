@@ -39,7 +39,7 @@ from jsshybrid.kernels.runtime.lanes import (
     rough_log,
     smaller,
 )
-from jsshybrid.kernels.runtime.types import Record, new_record, signed, unsigned
+from jsshybrid.kernels.runtime.types import Record, new_record, signed
 
 NOTHING = -1
 
@@ -133,7 +133,9 @@ def next_choice(
         # The order with more slack takes longer to refute, and what that teaches serves the other.
         one, other = network.leaders[variable], network.leaders[variable + 1]
         if_first = values[start_of(network, one, 0)] + values[start_of(network, other, 1)]
-        is_taken = if_first < values[start_of(network, other, 0)] + values[start_of(network, one, 1)]
+        is_taken = (
+            if_first < values[start_of(network, other, 0)] + values[start_of(network, one, 1)]
+        )
     return (variable, value) if is_taken else (variable + 1, negation(network, variable, value))
 
 
@@ -205,7 +207,9 @@ def _renown(preferences: Preferences, activity: Lanes, first: int) -> Lanes:
     """What conflicts add to the scores of literals whose operations have this activity."""
     worth = preferences.worth
     own = consecutive(preferences.activities, first) * (_PAIR_WEIGHT * worth.operation / worth.pair)
-    return rough_log(activity + own) + consecutive(preferences.failure_rates, first) * _FAILURE_BONUS
+    return (
+        rough_log(activity + own) + consecutive(preferences.failure_rates, first) * _FAILURE_BONUS
+    )
 
 
 @inline

@@ -25,7 +25,8 @@ _WATCHES_PER_CLAUSE = 16
 
 
 class Store(NamedTuple):
-    #: A clause's `first` condition and `size`, its `glue`, and the conflict that last `used` it.
+    #: A clause's `first` condition and `size`, its `glue`, the conflict that last `used` it, and
+    #: a `name` that no other prover of its team gives.
     clauses: Records
     conditions: Records
     #: [variable]: where its watches stand, how many there are, and how many fit there.
@@ -42,7 +43,9 @@ def new_store(network: Network, clauses: int, conditions: int) -> Store:
     time, index, variables = network.lengths.dtype, np.uint32, len(network.lengths)
     watches = _WATCHES_PER_CLAUSE * clauses
     return Store(
-        clauses=new_records(clauses, used=np.int64, first=index, size=index, glue=index),
+        clauses=new_records(
+            clauses, used=np.int64, name=np.int64, first=index, size=index, glue=index
+        ),
         conditions=new_records(conditions + variables, variable=index, value=time),
         lists=new_records(variables, first=index, size=index, room=index),
         watches=new_records(
@@ -85,11 +88,12 @@ def add_condition(store: Store, size: int, variable: int, value: int) -> int:
 
 
 @subroutine
-def add_clause(network: Network, store: Store, size: int, glue: int, used: int) -> int:
+def add_clause(network: Network, store: Store, size: int, glue: int, used: int, name: int) -> int:
     """Finish the clause that is being written, and return its number."""
     clause: int = store.taken.clauses
     header = store.clauses[clause]
     header.first, header.size, header.glue, header.used = store.taken.conditions, size, glue, used
+    header.name = name
     store.taken.clauses += 1
     store.taken.conditions += size
     conditions = store.conditions[span_of(store, clause)]

@@ -31,7 +31,10 @@ def change_over(network: Network, trail: Trail, line: Records) -> bool:
         source, target = end_of(network, seat, 0), start_of(network, follower, 0)
         length = network.lengths[source] + gap_between(network, seat, follower, _DIRECT)
         end = trail.values[source] + length
-        if end <= trail.values[target] or not trail.values[literal_before(network, seat, follower, 0)]:
+        if (
+            end <= trail.values[target]
+            or not trail.values[literal_before(network, seat, follower, 0)]
+        ):
             continue
         for task in line:
             if not _settled_by(network, trail, seat, follower, task.seat, trail.now.size):

@@ -15,9 +15,9 @@ from jsshybrid.kernels.runtime.types import (
     Indices,
     Record,
     Records,
+    narrow,
     new_record,
     new_records,
-    narrow,
     signed,
     unsigned,
 )
@@ -46,9 +46,7 @@ def new_agenda(network: Network) -> Agenda:
         ends=new_record(front=np.uint32, back=np.uint32),
         is_queued=np.zeros(count, np.uint8),
         orders=np.tile(np.arange(seats, dtype=np.uint32), (2, 1)),
-        line=new_records(
-            seats, start=time, duration=time, deadline=time, seat=np.uint32
-        ),
+        line=new_records(seats, start=time, duration=time, deadline=time, seat=np.uint32),
         timetable=capacities.new_timetable(network),
     )
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from jsshybrid.kernels.prover import branching
 from jsshybrid.kernels.prover.analysis import NO_CLAUSE, Analysis, learn
+from jsshybrid.kernels.prover.arcs import explain_cycle
 from jsshybrid.kernels.prover.branching import NOTHING, Preferences
 from jsshybrid.kernels.prover.clauses import (
     Store,
@@ -12,7 +13,7 @@ from jsshybrid.kernels.prover.clauses import (
     is_crowded,
     span_of,
 )
-from jsshybrid.kernels.prover.arcs import explain_cycle
+from jsshybrid.kernels.prover.log import Log, log_clause, log_root, log_use, needs_emptying
 from jsshybrid.kernels.prover.network import Network, Values, negation
 from jsshybrid.kernels.prover.propagation import Agenda, propagate
 from jsshybrid.kernels.prover.trail import (
@@ -50,6 +51,7 @@ class State(NamedTuple):
     agenda: Agenda
     analysis: Analysis
     preferences: Preferences
+    log: Log
     #: The values with which a schedule was last found.
     found: Values
     stop_flag: Flags
@@ -68,12 +70,13 @@ class Run(NamedTuple):
 
 @kernel
 def search(state: State, run: Run) -> int:
-    """Go on until there is an answer, the run is over, or the store is crowded."""
+    """Go on until there is an answer, the run is over, or the store or the log is crowded."""
     network, trail, verdict = state.network, state.trail, OPEN
     while verdict == OPEN and may_go_on(state, run):
         is_consistent = propagate(network, trail, state.store, state.agenda)
         verdict = respond(state, is_consistent, run)
     backtrack(network, trail, 0)
+    log_root(network, trail, state.store, state.log, signed(ROOT))
     return verdict
 
 
@@ -82,7 +85,7 @@ def may_go_on(state: State, run: Run) -> bool:
     # Work ends a run only at a restart, so that no dive to a schedule is cut short.
     is_due = state.trail.now.work >= run.work and state.trail.now.level == 0
     is_over = is_due or state.analysis.counts.conflicts >= run.conflicts or state.stop_flag[0]
-    return not (is_over or is_crowded(state.store))
+    return not (is_over or is_crowded(state.store) or needs_emptying(state.log))
 
 
 @inline
@@ -96,6 +99,7 @@ def respond(state: State, is_consistent: bool, run: Run) -> int:
     if not is_consistent:
         return _learn_from_conflict(state)
     if now.level == 0:
+        log_root(network, trail, state.store, state.log, signed(ROOT))
         settle(trail)
     state.analysis.counts.involved = 0
     now.work += len(network.seats) // _SEATS_PER_RISE
@@ -112,7 +116,7 @@ def respond(state: State, is_consistent: bool, run: Run) -> int:
 @subroutine
 def _learn_from_conflict(state: State) -> int:
     network, trail, store, analysis = state.network, state.trail, state.store, state.analysis
-    conflict = signed(trail.now.size - 1)
+    conflict, cycle = signed(trail.now.size - 1), signed(ROOT)
     variable, values = trail.entries[conflict].variable, trail.values
     overrun = excess(network, trail, variable)
     if overrun > 0:
@@ -121,12 +125,15 @@ def _learn_from_conflict(state: State) -> int:
     elif is_full(trail):
         return EXHAUSTED
     else:
-        explain_cycle(network, trail, trail.now.propagated - 1)
-        conflict = signed(ROOT)
+        conflict, cycle = signed(ROOT), signed(trail.now.propagated - 1)
+        explain_cycle(network, trail, cycle)
     if trail.now.level == 0:
         trail.now.conditions = 0
+        log_root(network, trail, store, state.log, cycle)
         return REFUTED
     clause, level = learn(network, trail, store, analysis, conflict)
+    if len(state.log.text):
+        log_clause(network, trail, store, analysis, state.log, clause, cycle)
     if clause == NO_CLAUSE:
         return REFUTED
     _reward(state, clause)
@@ -167,7 +174,7 @@ def assume(network: Network, trail: Trail, values: Values) -> int:
 
 @kernel
 def adopt(
-    network: Network, trail: Trail, store: Store, clauses: Records, conditions: Records
+    network: Network, trail: Trail, store: Store, log: Log, clauses: Records, conditions: Records
 ) -> int:
     """Take in clauses before any choice, less what is known by now. They may be the store's own."""
     for clause in clauses:
@@ -181,12 +188,14 @@ def adopt(
             if trail.values[variable] < value:
                 size = add_condition(store, size, variable, value)
         else:
+            if size < 2:
+                log_use(log, clause.name)
             if size == 0:
                 return REFUTED
             last = store.conditions[store.taken.conditions]
             value = negation(network, last.variable, last.value)
             if size > 1:
-                add_clause(network, store, size, clause.glue, clause.used)
+                add_clause(network, store, size, clause.glue, clause.used, clause.name)
             elif not rise(network, trail, last.variable ^ 1, value, CHOICE, 0, 0, 0):
                 return _verdict_at_root(trail)
     return OPEN

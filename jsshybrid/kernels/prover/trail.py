@@ -40,7 +40,7 @@ class Trail(NamedTuple):
     members: Indices
     #: [level]: the `entry` of the choice that leaves it for the next, and the `members` by then.
     choices: Records
-    #: `size` entries, `propagated` of them, and `members`; the `level`; and `work`, which counts
+    #: `size` entries, `propagated` and `logged` of them, and `members`; the `level`; and `work`, which counts
     #: entries undone.
     now: Record
     #: Explanations go on this stack, which has `now.conditions` of them.
@@ -80,6 +80,7 @@ def new_trail(network: Network, capacity: int) -> Trail:
             work=np.int64,
             size=index,
             propagated=index,
+            logged=index,
             members=index,
             level=index,
             conditions=index,
@@ -99,7 +100,7 @@ def clear_trail(network: Network, trail: Trail, given: Values) -> None:
     leaders = network.leaders[network.first_pair :]
     lanes = leaders.reshape(-1, 2)[:, ::-1].ravel() - network.seats["first"][leaders]
     np.add.at(trail.undecided, lanes // WIDTH * network.first_shared + leaders, 1 << lanes % WIDTH)
-    trail.now.size = trail.now.propagated = ROOT + 1
+    trail.now.size = trail.now.propagated = trail.now.logged = ROOT + 1
     trail.now.level = trail.now.members = 0
 
 
@@ -192,7 +193,7 @@ def settle(trail: Trail) -> None:
         trail.latest[entry.variable] = ROOT
     trail.now.work += trail.now.size
     trail.now.members = 0
-    trail.now.size = trail.now.propagated = ROOT + 1
+    trail.now.size = trail.now.propagated = trail.now.logged = ROOT + 1
 
 
 @inline

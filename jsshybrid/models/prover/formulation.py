@@ -22,7 +22,6 @@ from jsshybrid.problem.relations import Point
 from jsshybrid.problem.schedule import Schedule
 
 
-
 class Formulation:
     """The network has the sub-problem's schedules, and `aim` is the variable to minimise.
 

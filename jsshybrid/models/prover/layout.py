@@ -45,7 +45,9 @@ class Layout:
 
         pairs = np.zeros(len(leaders) // 2, np.int64)
         self._lengths = lengths = np.append(lengths[order], pairs + LITERAL).repeat(2)
-        given = np.column_stack((np.append(least[order], pairs), np.append(-most[order], pairs - 1)))
+        given = np.column_stack(
+            (np.append(least[order], pairs), np.append(-most[order], pairs - 1))
+        )
         given = (given - lengths.reshape(-1, 2) * (0, 1)).ravel()
         for turns, first in zip(self._turns, np.unique(records["first"]), strict=False):
             before, after = _table(turns.orders, 2)

@@ -10,11 +10,13 @@ from jsshybrid.kernels.prover import search as kernels
 from jsshybrid.kernels.prover.analysis import new_analysis
 from jsshybrid.kernels.prover.branching import new_preferences
 from jsshybrid.kernels.prover.clauses import clear_store, is_crowded, new_store
+from jsshybrid.kernels.prover.log import new_log
 from jsshybrid.kernels.prover.network import Values
 from jsshybrid.kernels.prover.propagation import new_agenda
 from jsshybrid.kernels.prover.trail import clear_trail, new_trail
-from jsshybrid.kernels.runtime.types import NEVER, Flags, Records
+from jsshybrid.kernels.runtime.types import NEVER, Flags, Records, records_of
 from jsshybrid.models.prover.formulation import Formulation
+from jsshybrid.models.prover.proof_log import ProofLog
 from jsshybrid.problem.schedule import Schedule
 
 #: Roughly what one core does, for planning only.
@@ -60,18 +62,24 @@ class Prover:
         rng: np.random.Generator,
         stop_flag: Flags,
         witness: Schedule | None = None,
+        proof_log: ProofLog | None = None,
     ) -> None:
         self._model, network = model, model.layout.network
         self._witness = witness and model.layout.values_in(witness)
         entries = min(_ENTRIES_PER_VARIABLE * len(network.lengths) + 1000, _MAX_ENTRIES)
         trail = new_trail(network, entries)
+        self._proof_log, analysis = proof_log, new_analysis(trail)
+        log = new_log(records_of(operation=[0], part=[0]), 0)
+        if proof_log is not None:
+            log, analysis.counts.name, analysis.counts.stride = proof_log.new_log(model)
         self._state = kernels.State(
             network=network,
             trail=trail,
             store=new_store(network, _MAX_CLAUSES, _MAX_CONDITIONS),
             agenda=new_agenda(network),
-            analysis=new_analysis(trail),
+            analysis=analysis,
             preferences=new_preferences(network, rng),
+            log=log,
             found=np.zeros_like(network.lengths),
             stop_flag=stop_flag,
         )
@@ -130,9 +138,10 @@ class Prover:
             if state.store.taken.clauses > self._most_clauses or is_crowded(state.store):
                 self._drop_clauses()
             elif (verdict := self._search(run)) == Verdict.FOUND:
+                self._conclude(Verdict.OPEN)
                 return verdict
             else:
-                self._verdict = verdict
+                self._conclude(verdict)
         return self._verdict
 
     def tell(self) -> Lessons:
@@ -162,14 +171,21 @@ class Prover:
 
         return Verdict(audited_search(self._state, run, self._witness))
 
+    def _conclude(self, verdict: int) -> None:
+        self._verdict = Verdict(verdict)
+        if self._proof_log is not None and self.limit is not None:
+            self._proof_log.take(self._state.log, self.limit, is_refuted=verdict == Verdict.REFUTED)
+
     def _assume(self, values: Values) -> None:
         if self._verdict == Verdict.OPEN:
-            self._verdict = Verdict(kernels.assume(self._state.network, self._state.trail, values))
+            self._conclude(kernels.assume(self._state.network, self._state.trail, values))
 
     def _adopt(self, clauses: Records, conditions: Records) -> None:
         network, trail, store = self._state[:3]
         if self._verdict == Verdict.OPEN:
-            self._verdict = Verdict(kernels.adopt(network, trail, store, clauses, conditions))
+            self._conclude(
+                kernels.adopt(network, trail, store, self._state.log, clauses, conditions)
+            )
         self._clauses_told = store.taken.clauses
 
     def _forget(self) -> None:

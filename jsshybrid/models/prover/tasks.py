@@ -65,7 +65,11 @@ class Task:
         return [self.seat(work, literal) for literal, work in busy]
 
     def seat_for(self, pick: Pick) -> Seat:
-        post, draft, operation = self._problem.instance.posts[pick.post], self._draft, self.operation
+        post, draft, operation = (
+            self._problem.instance.posts[pick.post],
+            self._draft,
+            self.operation,
+        )
         if post.reach >= self.most:
             return self.seat(pick.duration, pick.literal, amount=post.amount)
         (least, most), reach = draft.bounds(self.start), post.reach

@@ -7,8 +7,9 @@ from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import Solution
 from jsshybrid.kernels.runtime.types import NEVER
 from jsshybrid.models.closing import LeftShift
-from jsshybrid.models.prover.ladder import Ladder
 from jsshybrid.models.prover.formulation import Formulation
+from jsshybrid.models.prover.ladder import Ladder
+from jsshybrid.models.prover.proof_log import PROOF_LOG
 from jsshybrid.models.prover.prover import WORK_PER_SECOND, Lessons, Prover, Verdict
 from jsshybrid.models.subproblem import SubProblem
 from jsshybrid.problem.schedule import Schedule
@@ -42,14 +43,17 @@ class Team:
         self._search, self._left_shift, self._descent = search, left_shift, descent
         self._model = Formulation(SubProblem.whole(search.instance, search.schedule))
         self._least_work = _LEAST_WORK * search.instance.operation_count
-        self._lock = threading.Lock()
+        self._lock, log = threading.Lock(), PROOF_LOG.get()
+        self._log = log if log and log.core is search.instance else None
         self._members: dict[tuple[int, bool], tuple[Prover, deque[Lessons]]] = {}
         self._guides: dict[int, Solution] = {}
         self._refuting_work = self._descended_in_vain = 0
         self._stride = 1
         least = int(self._model.layout.given[self._model.aim])
         search.raise_value_bound(least)
-        self.ladder = Ladder(search.value, self._least_work, least if search.instance.is_plant else None)
+        self.ladder = Ladder(
+            search.value, self._least_work, least if search.instance.is_plant else None
+        )
         self.work, self.conflicts, self.seconds = 0, 0, 0.0
         #: Whether the shop has turned out to need more memory than a prover has.
         self.is_exhausted = False
@@ -127,7 +131,7 @@ class Team:
     def _member(self, worker: int, descends: bool) -> tuple[Prover, deque[Lessons]]:
         if (worker, descends) not in self._members:
             rng = self._search.rng(_STREAM, worker, descends)
-            prover = Prover(self._model, rng, self._search.stop_flag)
+            prover = Prover(self._model, rng, self._search.stop_flag, proof_log=self._log)
             self._members[worker, descends] = prover, deque(maxlen=_INBOX_LESSONS)
         return self._members[worker, descends]
 
