@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jsshybrid.arrays import IntArray
-from jsshybrid.blocks.search import Search
+from jsshybrid.blocks.search import Search, search_of
 from jsshybrid.engine.parameters import one_of
 from jsshybrid.errors import InputError
 from jsshybrid.kernels.blocks import graph as compiled
@@ -63,19 +63,21 @@ class Graph:
     _undo = _compiled(compiled.undo, 0)
 
     def __init__(self, search: Search | Instance) -> None:
-        self._search = search = Search.of(search)
+        self._search = search = search_of(search)
         require_taken(search.instance.features, PLAIN, f"a {type(self).__name__}")
-        self._graph = self._new_graph(new_shop(search.core))
+        self._graph = self._new_graph(new_shop(search.core.instance))
         self.arrays = new_arrays(self._graph, new_random_state(search.rng), search.shared.stop_flag)
-        self._nodes: list[int] = search.nodes.tolist()
+        self._nodes: list[int] = search.core.nodes.tolist()
         self._is_renumbered = self._nodes != list(range(len(self._nodes)))
         self._spare: disjunctive.Graph | None = None
         best = search.shared.starts
-        self._load(order_of(np.arange(len(search.operations)) if best is None else best), False)
+        self._load(
+            order_of(np.arange(len(search.core.operations)) if best is None else best), False
+        )
 
     def load(self, schedule: Schedule) -> int:
         """Take a schedule's order on machines and in jobs. Returns the makespan."""
-        return self._load(order_of(self._search.starts_on_core(schedule)), False)
+        return self._load(order_of(self._search.core.starts_of(schedule)), False)
 
     def load_order(self, order: ArrayLike, *, active: bool = False) -> int:
         """Place all operations in an order in which each follows its predecessors.
@@ -84,7 +86,7 @@ class Graph:
         """
         given = np.asarray(order)
         if self._is_renumbered or given.dtype.kind not in "iu" or given.ndim != 1:
-            given = self._search.nodes_of(given)
+            given = self._search.core.nodes_of(given)
         return self._load(given.astype(np.uint32), bool(active))
 
     def random_order(self) -> IntArray:
@@ -100,7 +102,7 @@ class Graph:
     @property
     def operations(self) -> IntArray:
         """The instance's index of each operation that `native` counts, as it leaves some out."""
-        return self._search.operations
+        return self._search.core.operations
 
     @property
     def makespan(self) -> int:
@@ -110,7 +112,7 @@ class Graph:
     def heads(self) -> IntArray:
         """Each operation's earliest start."""
         starts = starts_of(self._graph)
-        return self._search.expanded(starts).starts if self._is_renumbered else starts
+        return self._search.core.expand(starts).starts if self._is_renumbered else starts
 
     @property
     def tails(self) -> IntArray:
@@ -168,13 +170,13 @@ class Graph:
     def schedule(self) -> Schedule:
         """The schedule as it stands, with every operation at its head."""
         self._require_complete()
-        return self._search.expanded(starts_of(self._graph))
+        return self._search.core.expand(starts_of(self._graph))
 
     def best(self) -> Schedule:
         """The shortest schedule that moves have reached since it was loaded."""
         self._require_complete()
         self._spare = self._spare or new_graph(self._graph.shop)
-        return self._search.expanded(left_shifted(self._spare, self.arrays.best_order))
+        return self._search.core.expand(left_shifted(self._spare, self.arrays.best_order))
 
     def _new_graph(self, shop: Shop) -> disjunctive.Graph:
         return new_graph(shop)

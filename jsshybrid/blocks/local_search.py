@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from jsshybrid.blocks.search import Search
+from jsshybrid.blocks.search import Search, search_of
 from jsshybrid.engine import search as engine
 from jsshybrid.engine.budget import Budget, whole_number
 from jsshybrid.engine.solution import measure
@@ -33,21 +33,21 @@ class TabuSearch:
     """
 
     def __init__(self, search: Search | Instance, tenure: int = 7, loosening: bool = True) -> None:
-        self._search = search = Search.of(search)
+        self._search = search = search_of(search)
         if excess := beyond(search.instance.features, PLAIN):
             raise UnsupportedError(f"a TabuSearch cannot take {excess}; use a LocalSearch")
-        self.tenure, self._loosening, shop = tenure, loosening, new_shop(search.core)
+        self.tenure, self._loosening, shop = tenure, loosening, new_shop(search.core.instance)
         self._tabu = JobShopTabu(search.shared, shop, Parameters(flow_order=False), search.rng)
-        self._graph, self._arcs = new_graph(shop), search.core.precedences.T.copy()
+        self._graph, self._arcs = new_graph(shop), search.core.instance.precedences.T.copy()
         #: The moves made since the last `improve` began.
         self.moves = 0
         self._best: Schedule | None = None
 
     def improve(self, schedule: Schedule, moves: int) -> Schedule:
         """The best schedule that so many moves find from this one, with an empty tabu list."""
-        starts = self._search.starts_on_core(schedule)
+        starts = self._search.core.starts_of(schedule)
         if (starts[self._arcs[0]] >= starts[self._arcs[1]]).any():
-            self._search.require_feasible(self._search.own(schedule))
+            self._search.core.feasible(schedule)
         self._makespan, self.moves = self._tabu.begin(order_of(starts), self._limits(moves))
         return self._keep_best()
 
@@ -67,7 +67,7 @@ class TabuSearch:
         return limits_of(moves, self._search.goal, tenure, self._loosening)
 
     def _keep_best(self) -> Schedule:
-        self._best = self._search.expanded(left_shifted(self._graph, self._tabu.best_order()))
+        self._best = self._search.core.expand(left_shifted(self._graph, self._tabu.best_order()))
         return self._best
 
 
@@ -78,25 +78,25 @@ class LocalSearch:
     """
 
     def __init__(self, search: Search | Instance) -> None:
-        self._search = search = Search.of(search)
+        self._search = search = search_of(search)
         # Engines spend their search's iterations, and offer it what they find.
         budget = Budget(seed=int(search.rng.integers(2**63 - 1)))
-        self._aside = engine.Search(search.core, budget)
+        self._aside = engine.Search(search.core.instance, budget)
         self._aside.stop_flag = search.shared.stop_flag
         self._worker: engines.LocalSearch | None = None
 
     def improve(self, schedule: Schedule, moves: int) -> Schedule:
         """The best schedule that up to so many moves find from this feasible one."""
         search, aside = self._search, self._aside
-        search.require_feasible(schedule := search.own(schedule))
+        schedule = search.core.feasible(schedule)
         most = aside.iterations + (moves := whole_number("moves", moves, 0, _MAX_MOVES))
         aside.budget = replace(aside.budget, iterations=most)
-        aside.best = given = measure(search.on_core(schedule))
+        aside.best = given = measure(search.core.schedule_of(schedule))
         if self._worker is None:  # Some size their tables by a first schedule.
             chosen = engine_for(aside)
             self._worker, scales = chosen.local_search(0), chosen.genetics().scales
-            self._batch = new_batch(1, search.core.operation_count, scales)
-        engines.enter(self._batch, search.core, given)
+            self._batch = new_batch(1, search.core.instance.operation_count, scales)
+        engines.enter(self._batch, search.core.instance, given)
         self._worker.improve(self._batch, "incumbent", moves, _LIFE_LEFT)
         del aside.history[:], aside.value_history[:]
-        return schedule if aside.best is given else search.expanded(*aside.best.decisions)
+        return schedule if aside.best is given else search.core.expand(*aside.best.decisions)

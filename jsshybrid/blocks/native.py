@@ -6,6 +6,10 @@ They are compiled into your function, and check no index but those of a move.
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+from numba.core.errors import NumbaError
+
+from jsshybrid.blocks.graph import Graph
+from jsshybrid.errors import InputError
 from jsshybrid.kernels.blocks.graph import (
     IMPOSSIBLE,
     GraphArrays,
@@ -67,6 +71,21 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class _OwnKernel(Kernel):
+    def typeof_pyval(self, value: object) -> Any:
+        if isinstance(value, Graph):
+            raise InputError("a compiled function takes graph.arrays, and not the graph itself")
+        return super().typeof_pyval(value)  # type: ignore[no-untyped-call]
+
+    def compile(self, sig: Any) -> Any:
+        try:
+            return super().compile(sig)  # type: ignore[no-untyped-call]
+        except NumbaError as error:
+            if "returning of array" in str(error) or "NRT required" in str(error):
+                error.add_note(
+                    "Under native.jit no array can be made; pass it in, or use numba.njit."
+                )
+            raise
+
     def __reduce__(self) -> tuple[Any, ...]:
         """A script's functions reach other processes as pickles."""
         return jit, (self.py_func,)

@@ -7,7 +7,7 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.blocks.decoder import Decoder
-from jsshybrid.blocks.search import Search
+from jsshybrid.blocks.search import Search, search_of
 from jsshybrid.engine.budget import whole_number
 from jsshybrid.engine.parameters import one_of
 from jsshybrid.errors import InputError
@@ -30,7 +30,7 @@ class Population:
     """
 
     def __init__(self, search: Search | Instance, size: int, diversity: float = 0.4) -> None:
-        self._search, self.size = Search.of(search), whole_number("size", size, 2, _MAX_SIZE)
+        self._search, self.size = search_of(search), whole_number("size", size, 2, _MAX_SIZE)
         self.diversity, count = diversity, self._search.instance.operation_count
         self._population, self._batch = new_population(size, count, 2), new_batch(1, count, 2)
         self._by_row: dict[int, Schedule] = {}
@@ -39,7 +39,7 @@ class Population:
         """Whether it survives. In a full population another member then goes."""
         if schedule is None:
             return False
-        population, batch, schedule = self._population, self._batch, self._search.own(schedule)
+        population, batch, schedule = self._population, self._batch, self._search.core.own(schedule)
         batch.values[0], batch.ties[0] = schedule.cost, schedule.ends.max()
         batch.places[0], batch.modes[0] = _places(schedule), schedule.modes
         self._by_row[row := population.ranking.item(len(self))] = schedule
@@ -88,16 +88,16 @@ class Crossover:
 
     def __init__(self, search: Search | Instance, kind: parameters.Crossover = "blend") -> None:
         number = get_args(parameters.Crossover).index(one_of("kind", kind, parameters.Crossover))
-        self._search = search = Search.of(search)
+        self._search = search = search_of(search)
         self._genetics, self._decoder = Genetics(number), Decoder(search)
-        count, self._rng = search.core.operation_count, new_random_state(search.rng)
+        count, self._rng = search.core.instance.operation_count, new_random_state(search.rng)
         self._parents, self._child = new_population(2, count), new_batch(1, count)
-        self._parents.state.count, self._offsets = 2, search.core.job_offsets.copy()
+        self._parents.state.count, self._offsets = 2, search.core.instance.job_offsets.copy()
 
     def __call__(self, mother: Schedule, father: Schedule) -> Schedule | None:
         """`None` if the offspring misses a hard limit of a plant."""
         members, child = self._parents.members, self._child
-        for row, parent in enumerate(map(self._search.on_core, (mother, father))):
+        for row, parent in enumerate(map(self._search.core.schedule_of, (mother, father))):
             members.times[row], members.modes[row] = parent.starts, parent.modes
         cross(self._parents, self._offsets, self._genetics, child, self._rng)
         return self._decoder.decode(child.times[0], child.modes[0])
@@ -107,7 +107,7 @@ class PathRelinking:
     """Walks from one schedule to another, by moving every start evenly towards the other's."""
 
     def __init__(self, search: Search | Instance) -> None:
-        self._search = Search.of(search)
+        self._search = search_of(search)
         self._decoder = Decoder(self._search)
 
     def __call__(self, origin: Schedule, guide: Schedule, steps: int) -> Iterator[Schedule]:
@@ -116,7 +116,7 @@ class PathRelinking:
         In a plain shop, two operations swap at most once on the way, and only if the guide has
         them the other way round. An operation changes its machine at a random point.
         """
-        first, last = self._search.on_core(origin), self._search.on_core(guide)
+        first, last = self._search.core.schedule_of(origin), self._search.core.schedule_of(guide)
         turns = self._search.rng.random(len(first.starts))
         for share in np.linspace(0, 1, whole_number("steps", steps, 0, 10**6) + 2)[1:-1]:
             times = (1 - share) * first.starts + share * last.starts

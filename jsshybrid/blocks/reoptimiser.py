@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from jsshybrid.arrays import IntArray
-from jsshybrid.blocks.search import Search
+from jsshybrid.blocks.search import Search, search_of
 from jsshybrid.blocks.selection import Selection
 from jsshybrid.engine.methods import find_method
 from jsshybrid.engine.parameters import one_of
@@ -35,7 +35,7 @@ class Reoptimiser:
         self, search: Search | Instance, solver: Solver = "cpsat", time_limit: float = math.inf
     ) -> None:
         one_of("solver", solver, Solver)
-        self._search = search = Search.of(search)
+        self._search = search = search_of(search)
         self._solver, self.time_limit, engine = solver, time_limit, engine_for(search.shared)
         taken = find_method(solver).features if solver in engine.subsolvers else PLAIN
         if excess := beyond(search.instance.features, taken):
@@ -47,7 +47,7 @@ class Reoptimiser:
 
     def machine(self, schedule: Schedule, machine: int) -> Schedule:
         """Free all operations on one machine."""
-        schedule = self._checked(schedule)
+        schedule = self._search.core.feasible(schedule)
         if not 0 <= machine < (count := schedule.instance.machine_count):
             raise InputError(f"the machine must be an index from 0 to {count - 1}, not {machine}")
         if (selection := self._selection) is None:
@@ -59,26 +59,22 @@ class Reoptimiser:
 
     def operations(self, schedule: Schedule, operations: Iterable[int]) -> Schedule:
         """Free these operations. Each may go anywhere, and to any of its machines."""
-        return self._solve(self._checked(schedule), np.array(list(operations)))
+        return self._solve(self._search.core.feasible(schedule), np.array(list(operations)))
 
     def window(self, schedule: Schedule, begin: float, end: float) -> Schedule:
         """Free all that start from the tick `begin` up to `end`, within that stretch."""
-        schedule = self._checked(schedule)
+        schedule = self._search.core.feasible(schedule)
         freed = np.flatnonzero((begin <= schedule.starts) & (schedule.starts < end))
         return self._solve(schedule, freed, is_window=True)
-
-    def _checked(self, schedule: Schedule) -> Schedule:
-        self._search.require_feasible(schedule := self._search.own(schedule))
-        return schedule
 
     def _solve(self, schedule: Schedule, freed: IntArray, *, is_window: bool = False) -> Schedule:
         search, cutter = self._search, self._cutter
         if self._solver == "carlier":
             raise UnsupportedError("carlier takes only one machine; use exact, cpsat or mip")
-        freed, self.proved = np.unique(search.nodes_of(freed)), False
+        freed, self.proved = np.unique(search.core.nodes_of(freed)), False
         if not len(freed) or search.stopped:
             return schedule
-        order = cutter.load(given := search.on_core(schedule))
+        order = cutter.load(given := search.core.schedule_of(schedule))
         places = np.flatnonzero(np.isin(order, freed) | (not is_window))
         part = _widened(cutter.cut(slice(places[0], places[-1] + 1), freed), is_window)
         solver = solver_of_parts(search.shared, self._solver, self.time_limit, search.rng)
@@ -87,7 +83,7 @@ class Reoptimiser:
         self.proved = outcome.is_optimal
         if found is None or measure(given).beats(measure(found)):
             return schedule
-        return search.expanded(*found.decisions)
+        return search.core.expand(*found.decisions)
 
 
 def _widened(part: SubProblem, is_window: bool) -> SubProblem:

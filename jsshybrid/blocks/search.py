@@ -6,9 +6,8 @@ from functools import cached_property, wraps
 from typing import Any, Self, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from jsshybrid.arrays import IntArray, frozen_integers
+from jsshybrid.blocks.core import Core
 from jsshybrid.engine import search as engine
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.reduction import Reduction, Unreduced, anonymous, reduced
@@ -17,7 +16,6 @@ from jsshybrid.errors import InputError
 from jsshybrid.kernels.runtime.first_run import AbandonedError
 from jsshybrid.kernels.shop import new_shop
 from jsshybrid.models.bounds.job_shop import one_machine_bound
-from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.features import PLAIN, PLANT, require_taken
 from jsshybrid.problem.instance import Instance, require_instance
 from jsshybrid.problem.schedule import Schedule
@@ -49,10 +47,9 @@ class Search:
     ) -> None:
         require_instance(instance, "a search")
         require_taken(instance.features, PLANT, "a search")
-        if (core := (reduction := reduced(instance)).core) is None:
-            raise InputError("there is nothing to search for, as every duration is zero")
-        shared = engine.Search(core, Budget.of(time_limit, iterations, 1, seed))
-        self._join(shared, reduction, shared.rng(), is_trusted=False)
+        core = Core(reduced(instance))
+        shared = engine.Search(core.instance, Budget.of(time_limit, iterations, 1, seed))
+        self._join(shared, core, shared.rng(), is_trusted=False)
 
     def running(self) -> bool:
         """Whether to go on. Each call that says so counts as one of the `iterations`.
@@ -70,17 +67,17 @@ class Search:
         """
         if (shared := self.shared).is_abandoned:
             raise AbandonedError  # The only way to end a method that never asks.
-        if schedule is None or (schedule := self.own(schedule)).cost > self.cost:
+        if schedule is None or (schedule := self.core.own(schedule)).cost > self.cost:
             return False
         if not self._is_trusted and measure(schedule).beats(shared.best):
-            self.require_feasible(schedule)
-        return shared.offer(*self._reduction.restrict(schedule))
+            self.core.feasible(schedule)
+        return shared.offer(*self.core.restrict(schedule))
 
     @property
     def best(self) -> Schedule | None:
         """The best schedule so far. At first it is the `start`, or one that dispatch has made."""
         if (best := self.shared.best) is not self._best[0]:
-            self._best = best, best and self.expanded(*best.decisions)
+            self._best = best, best and self.core.expand(*best.decisions)
         return self._best[1]
 
     @property
@@ -147,7 +144,9 @@ class Search:
     def raise_one_machine_bound(self) -> None:
         """Prove that bound of a plain shop, so that the search ends if a schedule meets it."""
         require_taken(self.instance.features, PLAIN, "the one-machine bound")
-        self.shared.raise_bound(one_machine_bound(new_shop(self.core), self.shared.stop_flag))
+        self.shared.raise_bound(
+            one_machine_bound(new_shop(self.core.instance), self.shared.stop_flag)
+        )
 
     @cached_property
     def workers(self) -> list["Search"]:
@@ -167,89 +166,37 @@ class Search:
         self.shared.run_workers(share, threads)
         return [answers[index] for index in range(len(listed))]
 
-    # The rest serves the blocks. They work on the core: see `Reduction`.
-
-    @classmethod
-    def of(cls, source: "Search | Instance") -> "Search":
-        if not isinstance(source, Search | Instance):
-            raise InputError(f"a block is made for a search or an Instance, not {source!r:.60}")
-        return source if isinstance(source, Search) else cls(source)
-
-    @classmethod
-    def within(cls, shared: engine.Search, *, is_trusted: bool) -> Self:
-        """A method of ours is trusted, and gets the core itself."""
-        reduction: Reduction | Unreduced = Unreduced(shared.instance, anonymous=False)
-        if shared.reduction is not None and not is_trusted:
-            reduction = anonymous(shared.reduction)
-        search = cls.__new__(cls)
-        search._join(shared, reduction, shared.rng(), is_trusted=is_trusted)
-        return search
-
-    @property
-    def core(self) -> Instance:
-        return self.shared.instance
-
-    @cached_property
-    def operations(self) -> IntArray:
-        """For each operation of the core, the instance's."""
-        return frozen_integers(self._reduction.kept, "operations")
-
-    @cached_property
-    def nodes(self) -> IntArray:
-        """For each operation of the instance, the core's, or -1."""
-        nodes = np.full(self.instance.operation_count, -1)
-        nodes[self.operations] = np.arange(len(self.operations))
-        return nodes
-
-    def nodes_of(self, operations: ArrayLike) -> IntArray:
-        """Those that the core lacks are left out."""
-        given, count = frozen_integers(operations, "operations").ravel(), len(self.nodes)
-        if len(given) and not 0 <= given.min() <= given.max() < count:
-            raise InputError(f"operations must be indices from 0 to {count - 1}")
-        nodes: IntArray = self.nodes[given]
-        return nodes[nodes >= 0]
-
-    def own(self, given: Schedule | Result) -> Schedule:
-        schedule = given.schedule if isinstance(given, Result) else given
-        if not isinstance(schedule, Schedule):
-            raise InputError(f"expected a Schedule, not {given!r:.60}")
-        return schedule if schedule.instance is self.instance else schedule.on(self.instance)
-
-    def require_feasible(self, schedule: Schedule) -> None:
-        for violation in find_violations(schedule):
-            raise InputError(f"the schedule is not feasible ({violation})")
-
-    def starts_on_core(self, schedule: Schedule) -> IntArray:
-        return self._reduction.restrict(self.own(schedule))[0]
-
-    def on_core(self, schedule: Schedule) -> Schedule:
-        return Schedule(self.core, *self._reduction.restrict(self.own(schedule)))
-
-    def expanded(self, starts: IntArray, *choices: IntArray) -> Schedule:
-        return self._reduction.expand(starts, *choices)
-
     def _join(
-        self,
-        shared: engine.Search,
-        reduction: Reduction | Unreduced,
-        rng: np.random.Generator,
-        *,
-        is_trusted: bool,
-    ) -> None:
-        self.shared, self.instance, self.rng = shared, reduction.instance, rng
-        self._reduction, self._is_trusted = reduction, is_trusted
+        self, shared: engine.Search, core: Core, rng: np.random.Generator, is_trusted: bool
+    ) -> Self:
+        """`shared` and `core` serve the blocks, and are internal."""
+        self.shared, self.core, self.instance, self.rng = shared, core, core.whole, rng
+        self._is_trusted = is_trusted
+        return self
 
     def _view(self, rng: np.random.Generator) -> "Search":
-        view = Search.__new__(Search)
-        view._join(self.shared, self._reduction, rng, is_trusted=self._is_trusted)
-        return view
+        return Search.__new__(Search)._join(self.shared, self.core, rng, self._is_trusted)
+
+
+def search_of(source: Search | Instance) -> Search:
+    if not isinstance(source, Search | Instance):
+        raise InputError(f"a block is made for a search or an Instance, not {source!r:.60}")
+    return source if isinstance(source, Search) else Search(source)
+
+
+def _within(shared: engine.Search, *, is_trusted: bool) -> Search:
+    """A method of ours is trusted, and gets the core itself."""
+    reduction: Reduction | Unreduced = Unreduced(shared.instance, anonymous=False)
+    if shared.reduction is not None and not is_trusted:
+        reduction = anonymous(shared.reduction)
+    return Search.__new__(Search)._join(shared, Core(reduction), shared.rng(), is_trusted)
 
 
 def run_own_method(function: Callable[[Search], object], shared: engine.Search) -> None:
     shared.workers_used = 1
-    answer = function(search := Search.within(shared, is_trusted=False))
+    answer = function(search := _within(shared, is_trusted=False))
     if isinstance(answer, Schedule | Result):
-        search.offer(search.own(answer))
+        search.offer(search.core.own(answer))
 
 
 def made_of_blocks(run: Callable[[Search, _Item], None]) -> Callable[[engine.Search, _Item], None]:
@@ -257,6 +204,6 @@ def made_of_blocks(run: Callable[[Search, _Item], None]) -> Callable[[engine.Sea
 
     @wraps(run)
     def wrapped(shared: engine.Search, parameters: _Item) -> None:
-        run(Search.within(shared, is_trusted=True), parameters)
+        run(_within(shared, is_trusted=True), parameters)
 
     return wrapped

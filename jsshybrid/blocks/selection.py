@@ -49,7 +49,7 @@ class Selection(Graph):
 
         instance, names = search.instance, np.empty(len(sizes), np.int64)
         theirs = np.array([instance.machines, instance.jobs + instance.machine_count])
-        names[selection.graph.shop.resources] = theirs[:, search.operations]
+        names[selection.graph.shop.resources] = theirs[:, search.core.operations]
         #: The core's number of each machine that has something to decide.
         self._resources: dict[int, int] = {
             names.item(own): own for own in selection.choices.tolist()

@@ -55,7 +55,9 @@ def _run_showing_tracebacks(arguments: Sequence[str]) -> int:
     """Whatever the user's own code raises is for its author to see, even an `InputError`."""
     try:
         app(list(arguments), prog_name="jsshybrid")
-    except Exception as error:
+    except (Exception, SystemExit) as error:
+        if isinstance(error, SystemExit) and isinstance(error.code, int | None):
+            raise
         from jsshybrid.engine.own_methods import own_traceback
 
         if (text := own_traceback(error)) is None:

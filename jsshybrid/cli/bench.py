@@ -101,7 +101,10 @@ def bench(
         raise InputError("name the instances to run, or a saved campaign with --load")
     else:
         names = (name for source in sources for name in catalogue.expand(source))
-        with terminal.compilation_unannounced() if quiet else nullcontext():
+        with (
+            terminal.compilation_unannounced() if quiet else nullcontext(),
+            terminal.stdout_reserved(as_json or table != "text"),
+        ):
             campaign = run_campaign(
                 map(reading.instance, names),
                 [*map(resolve_method, methods or ()), *(configs or ())],

@@ -84,7 +84,8 @@ def methods(
     """List the methods, or one method's parameters."""
     from jsshybrid.engine.own_methods import registered, resolve_method
 
-    chosen = list(METHODS.values()) if name is None else [resolve_method(name)]
+    with terminal.stdout_reserved(as_json):
+        chosen = list(METHODS.values()) if name is None else [resolve_method(name)]
     others = registered() if name is None else {}
     if as_json:
         listed = [

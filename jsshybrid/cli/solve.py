@@ -90,7 +90,8 @@ def solve(
     from jsshybrid.engine.budget import Budget
     from jsshybrid.replanning.reading import read_old_plan
 
-    entry, parameters = _method_and_parameters(method, config, settings)
+    with terminal.stdout_reserved(as_json):
+        entry, parameters = _method_and_parameters(method, config, settings)
     if freeze is not None and now is None:
         raise InputError("--freeze counts from --now; give that too")
     if now is not None and start is None:
@@ -124,7 +125,7 @@ def solve(
             watcher(progress)
 
     with catching_signals() as interruption:
-        with ExitStack() as stack:
+        with ExitStack() as stack, terminal.stdout_reserved(as_json):
             if quiet:
                 stack.enter_context(terminal.compilation_unannounced())
             else:

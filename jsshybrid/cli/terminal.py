@@ -6,7 +6,7 @@ import logging
 import os
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, redirect_stdout, suppress
 from typing import TextIO
 
 from jsshybrid.errors import InputError
@@ -77,6 +77,13 @@ def notices_on_stderr() -> Iterator[None]:
         yield
     finally:
         logger.removeHandler(handler)
+
+
+@contextmanager
+def stdout_reserved(is_wanted: bool) -> Iterator[None]:
+    """What a method of one's own prints must not get into JSON or CSV."""
+    with redirect_stdout(sys.stderr if is_wanted else sys.stdout):
+        yield
 
 
 @contextmanager

@@ -10,6 +10,7 @@ import inspect
 import io
 import linecache
 import pkgutil
+import re
 import sys
 import threading
 import tokenize
@@ -35,6 +36,8 @@ ENTRY_POINTS = "jsshybrid.methods"
 MethodLike: TypeAlias = str | Callable[..., object] | Method
 Function: TypeAlias = Callable[..., object]
 
+# Its messages point to the user's line, after some fifty frames of its own.
+_COMPILER = re.compile(r"[/\\](numba|kernels[/\\]runtime)[/\\]")
 _loading = threading.RLock()
 #: Those that we have added to the module path.
 _folders: set[Path] = set()
@@ -107,7 +110,9 @@ def own_traceback(error: BaseException) -> str | None:
     while step is not None:
         name, step = step.tb_frame.f_code.co_name, step.tb_next
         if name == _call_theirs.__name__:
-            return "".join(traceback.format_exception(type(error), error, step))
+            told = traceback.TracebackException(type(error), error, step)
+            told.stack[:] = [own for own in told.stack if not _COMPILER.search(own.filename)]
+            return "".join(told.format())
     return None
 
 
@@ -124,7 +129,11 @@ def _own_method(loader: Callable[[], Function], name: str = "", reference: str =
     while isinstance(inner, partial):
         inner = inner.func
     name = name or getattr(inner, "__name__", type(inner).__name__)
-    if inspect.isgeneratorfunction(function) or inspect.iscoroutinefunction(function):
+    if (
+        inspect.isclass(inner)
+        or inspect.isgeneratorfunction(inner)
+        or inspect.iscoroutinefunction(inner)
+    ):
         raise InputError(f"{name} must be a plain function, which calls search.offer(schedule)")
     return OwnMethod(
         name,

@@ -69,4 +69,5 @@ def _walk(search: Search, parameters: Parameters) -> None:
         done = iterate(selection.selection, selection.subsolver, walk, claimed, search.cost)
         search.count(done, claimed)
         selection.report()
-        search.offer(selection.schedule())
+        if selection.makespan < search.cost:
+            search.offer(selection.schedule())

@@ -134,6 +134,11 @@ def test_compiled_code_sees_what_python_does(jit):
     assert graph.schedule() == schedule
 
 
+def test_a_compiled_function_that_makes_an_array_is_told_so():
+    with pytest.raises(numba.TypingError, match="no array can be made"):
+        native.jit(lambda count: np.zeros(count).sum())(3)
+
+
 def test_a_compiled_function_can_be_sent_to_another_process():
     assert pickle.loads(pickle.dumps(native.jit(moved))).py_func is moved
 

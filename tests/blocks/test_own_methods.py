@@ -126,6 +126,7 @@ def generator(search):
         (tuned, {"sise": 1}, "unknown parameter 'sise'; this method has opening, size"),
         (lambda: None, {}, "must take the search as its first argument"),
         (generator, {}, "calls search.offer"),
+        (dict, {}, "a plain function"),
         (7, {}, "a name or a function"),
         (lambda search: search.offer([0] * 225), {}, "expected a Schedule"),
         (lambda search: search.offer(jss.Schedule(TA01, [0] * 225)), {}, "not feasible"),

@@ -14,9 +14,13 @@ print("loaded", file=open("loaded.txt", "a"))
 def polish(search, moves: int = MOVES):
     """Tabu search from the first schedule."""
     search.offer(jss.blocks.TabuSearch(search).improve(search.best, moves))
+    print("polished")
 
 def broken(search):
     open("no such file")
+
+def forgetful(search):
+    jss.blocks.native.jit(lambda graph: 0)(jss.blocks.Graph(search))
 
 def cyclic(search):
     jss.Schedule.from_sequences(search.instance, [own[::-1] for own in search.best.sequences()])
@@ -50,7 +54,7 @@ def test_its_parameters_are_listed(cli):
     ("line", "words"),
     [
         ("ta01 -m yours.py:polish", "yours.py: No such file"),
-        ("ta01 -m mine.py:posh", "no function posh; it has polish, broken, cyclic"),
+        ("ta01 -m mine.py:posh", "no function posh; it has polish, broken, forgetful"),
         ("ta01 -m mine.py:MOVES", "MOVES is no function"),
         ("ta01 -m mine.py", "FILE.py:FUNCTION"),
         ("ta01 -m mine.py:", "FILE.py:FUNCTION"),
@@ -65,17 +69,23 @@ def test_bad_usage_gets_one_message(cli, line, words):
 
 
 @pytest.mark.parametrize("command", ["solve", "bench --iterations 1 --seeds 2"])
-@pytest.mark.parametrize(("name", "words"), [("broken", "FileNotFound"), ("cyclic", "a cycle")])
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("broken", "FileNotFound"), ("cyclic", "a cycle"), ("forgetful", "takes graph.arrays")],
+)
 def test_its_error_shows_its_own_traceback(cli, command, name, words):
     code, _, err = cli(f"{command} ta01 -m mine.py:{name} -q")
-    first, place, *_, last = err.splitlines()
+    first, place, *_, last = err[err.index("Traceback") :].splitlines()
+    assert "numba" not in err
     assert (code, first, err.count("Traceback")) == (1, "Traceback (most recent call last):", 1)
     assert "mine.py" in place
     assert place.endswith(f"in {name}")
     assert words in last
 
 
-@pytest.mark.parametrize("text", ["def f(:", "import absent_library", "1 / 0"])
+@pytest.mark.parametrize(
+    "text", ["def f(:", "import absent_library", "1 / 0", "raise SystemExit('no')"]
+)
 @pytest.mark.parametrize("place", ["bad.py", "bad"])
 def test_so_does_an_error_in_its_file(cli, folder, text, place):
     (folder / "bad.py").write_text(text)

@@ -142,7 +142,7 @@ def test_a_result_that_no_output_took_is_rescued(solve, folder, monkeypatch):
 def test_the_cluster_gets_the_same_request(cli, monkeypatch):
     def solve_on_cluster(instance, address, **request):
         assert address == "scheduler:8786"
-        return jss.solve(instance, "dispatch", **request)
+        return jss.solve(instance, **request | {"method": "dispatch"})
 
     monkeypatch.setattr("jsshybrid.cluster.solve_on_cluster", solve_on_cluster)
     result = cli("solve ta01 --cluster scheduler:8786 --iterations 2 --seed 5 --json").json

@@ -19,6 +19,7 @@ from jsshybrid.cluster.coordinator import Coordinator
 from jsshybrid.cluster.island_link import IslandLink
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.own_methods import own_traceback, resolve_method
+from jsshybrid.engine.reduction import Unreduced
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import measure
 from jsshybrid.instances.practice import practice_shop
@@ -49,6 +50,11 @@ def cluster(scheduler):
 
 def makespans(campaign):
     return {(run.instance, run.label, run.seed): run.makespan for run in campaign.runs}
+
+
+def assignment_of(shop, **more):
+    whole, method = Unreduced(shop, anonymous=False), resolve_method("hybrid")
+    return island.Assignment(reduction=whole, method=method, target=None, parameters={}, **more)
 
 
 def is_idle(cluster):
@@ -136,7 +142,7 @@ def test_a_link_brings_the_better_value_and_its_machines_even_if_it_is_longer():
         return island.Report(value_bound=3)
 
     start = search.best._replace(value=6, makespan=11)
-    assignment = island.Assignment(instance=shop, target=None, parameters={}, start=start)
+    assignment = assignment_of(shop, start=start)
     link = IslandLink(SimpleNamespace(call=call), search, "worker", assignment)
     link._visit()
     link._visit()
@@ -154,7 +160,7 @@ def test_the_island_that_settles_the_value_ends_the_others():
         result=lambda future, on: proof if on == "prover" else island.Report(),
     )
     search = Search(plan.instance, Budget(seconds=60))
-    model = island.Assignment(instance=plan.instance, target=None, parameters={})
+    model = assignment_of(plan.instance)
     Coordinator(connection, search, model, None).run()
     assert told.wait(10)
     assert (search.value, search.value_bound) == (5, 5)
@@ -199,12 +205,12 @@ def test_an_island_gives_its_search_the_schedule_that_a_visit_brings(monkeypatch
     shop = jss.read("ta01")
     migrant = jss.solve(shop, "dispatch", workers=1)
 
-    def wait_for_a_migrant(instance, *, inbox, **limits):
+    def wait_for_a_migrant(instance, method, *, inbox, **limits):
         island.visit("token", measure(migrant.schedule), False)
         return replace(migrant, schedule=inbox.get_nowait())
 
     monkeypatch.setattr(island, "solve", wait_for_a_migrant)
-    assignment = island.Assignment(instance=shop, target=None, parameters={}, token="token")
+    assignment = assignment_of(shop, token="token")
     report = island.inhabit(assignment, stop=threading.Event())
     assert report.best.starts.tolist() == migrant.schedule.starts.tolist()
     assert island.visit("token", None, False) is None

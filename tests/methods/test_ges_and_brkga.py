@@ -74,8 +74,8 @@ def test_rimp_stays_at_temperature_zero():
 
 
 def test_ges_restarts_after_its_failures(monkeypatch):
-    drawn, draw = [], ges.Walker.random_order
-    monkeypatch.setattr(ges.Walker, "random_order", lambda self: drawn.append(1) or draw(self))
+    drawn, draw = [], ges.Graph.random_order
+    monkeypatch.setattr(ges.Graph, "random_order", lambda self: drawn.append(1) or draw(self))
     small_run("ges", changes={"max_failures": 1}, iterations=20)
     assert 2 < len(drawn) <= 11
 
