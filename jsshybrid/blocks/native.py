@@ -74,11 +74,11 @@ class _OwnKernel(Kernel):
     def typeof_pyval(self, value: object) -> Any:
         if isinstance(value, Graph):
             raise InputError("a compiled function takes graph.arrays, and not the graph itself")
-        return super().typeof_pyval(value)  # type: ignore[no-untyped-call]
+        return super().typeof_pyval(value)
 
     def compile(self, sig: Any) -> Any:
         try:
-            return super().compile(sig)  # type: ignore[no-untyped-call]
+            return super().compile(sig)
         except NumbaError as error:
             if "returning of array" in str(error) or "NRT required" in str(error):
                 error.add_note(
