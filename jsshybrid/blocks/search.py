@@ -144,9 +144,8 @@ class Search:
     def raise_one_machine_bound(self) -> None:
         """Prove that bound of a plain shop, so that the search ends if a schedule meets it."""
         require_taken(self.instance.features, PLAIN, "the one-machine bound")
-        self.shared.raise_bound(
-            one_machine_bound(new_shop(self.core.instance), self.shared.stop_flag)
-        )
+        shop = new_shop(self.core.instance)
+        self.shared.raise_bound(one_machine_bound(shop, self.shared.stop_flag))
 
     @cached_property
     def workers(self) -> list["Search"]:

@@ -38,6 +38,7 @@ FORMS = {
     "jobs as job_shop_lib stores them": {"instance": {}, "job_sequences": SEQUENCES // 15},
     "pairs": [[divmod(own, 15) for own in row] for row in SEQUENCES],
     "all from 1": plus_one("job", "operation", "machine"),
+    "all from 1.0": plus_one("job", "operation", "machine").astype(float).astype(str),
     "machines from 1": plus_one("machine"),
     "without operations": plus_one("job", "machine").drop(columns="operation"),
 }
@@ -66,6 +67,8 @@ def test_faults_are_still_found():
     assert gap.operations == (SEQUENCES[0][0],)
     assert not jss.verify(TA01, GOOD.to_dict() | {"makespan": 1})
     assert not jss.verify(TA01, plus_one("job").query("job < 15"))
+    (missing,) = jss.verify(TA01, plus_one("job", "operation")[1:]).violations
+    assert (missing.kind, missing.operations) == ("missing", (0,))
     assert not jss.verify(TA01, [])
 
 

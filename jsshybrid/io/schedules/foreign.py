@@ -1,6 +1,5 @@
 """Schedules as other programs hold them: dicts, matrices, sequences, and job_shop_lib's."""
 
-import numbers
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext, suppress
@@ -191,7 +190,7 @@ def _as_operations(sequences: list[Any], instance: Instance) -> list[list[int]] 
         if not all(tuple(cell) in index for cell in cells):
             raise InputError("a pair in a sequence must be a job and a position in it")
         return [[index[tuple(cell)] for cell in row] for row in sequences]
-    if not all(isinstance(cell, numbers.Integral) for cell in cells):
+    if not all(isinstance(cell, int) for cell in cells):
         return None
     base = min(cells, default=0)
     if base in (0, 1) and sorted(cells) == list(range(base, base + instance.operation_count)):
@@ -234,12 +233,13 @@ def _renumbered(rows: Rows, instance: Instance) -> Rows:
 
 
 def _counted_as(texts: list[str], labels: Sequence[Label]) -> list[str]:
-    """Only if they have every label's number plus 1, or less 1, and no other."""
-    given, known = set(texts) - {""}, set(map(str, labels))
-    if len(given) == len(known) and given != known:
-        from_0, from_1 = ([str(n + base) for n in range(len(known))] for base in (0, 1))
-        for theirs, ours in ((from_1, from_0), (from_0, from_1)):
-            if given == set(theirs) and known == set(ours):
-                names = dict(zip(theirs, ours, strict=True))
-                return [names.get(text, text) for text in texts]
+    """Only if they have the number beyond one end of the labels', and lack that at the other."""
+    known = set(map(str, labels))
+    numbers = LabelIndex(range(len(known) + 1))
+    found = {text: numbers.find(text) for text in set(texts)}
+    for first, shift, beyond, lacking in ((0, -1, len(known), 0), (1, 1, 0, len(known))):
+        is_shifted = beyond in found.values() and lacking not in found.values()
+        if is_shifted and known == set(map(str, range(first, first + len(known)))):
+            names = {text: str(own + shift) for text, own in found.items() if own is not None}
+            return [names.get(text, text) for text in texts]
     return texts
