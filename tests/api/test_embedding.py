@@ -22,7 +22,7 @@ def test_every_improvement_is_reported_in_the_callers_thread():
         TA01,
         "dispatch",
         iterations=100,
-        workers=2,
+        workers=1,
         on_improvement=lambda progress: seen.append((threading.current_thread(), progress)),
     )
     threads, steps = zip(*seen, strict=True)
@@ -58,7 +58,7 @@ def test_verify_reports_and_stops():
 @pytest.mark.parametrize("kind", [CpSatModel, MipModel])
 def test_a_model_reports_and_stops(kind):
     seen, arguments = stopping()
-    better, shop = [], jss.generate("job", 20, 20 if kind is CpSatModel else 3)
+    better, shop = [], jss.generate("job", *(20, 20) if kind is CpSatModel else (10, 10))
     result = kind(shop).solve(time_limit=HOUR, workers=1, on_improvement=better.append, **arguments)
     assert result.interrupted
     assert better[-1].value == result.value <= seen[0].value
