@@ -95,7 +95,8 @@ def solve(
     from jsshybrid.replanning.reading import read_old_plan
     from jsshybrid.result import CERTIFIED_KEY
 
-    entry, parameters = _method_and_parameters(method, config, settings)
+    with terminal.stdout_reserved(as_json):
+        entry, parameters = _method_and_parameters(method, config, settings)
     if freeze is not None and now is None:
         raise InputError("--freeze counts from --now; give that too")
     if now is not None and start is None:
@@ -134,7 +135,7 @@ def solve(
             watcher(progress)
 
     with catching_signals() as interruption:
-        with ExitStack() as stack:
+        with ExitStack() as stack, terminal.stdout_reserved(as_json):
             if quiet:
                 stack.enter_context(terminal.compilation_unannounced())
             else:
