@@ -4,7 +4,7 @@ import dataclasses
 import queue
 import threading
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 from typing import Any
 
@@ -16,6 +16,7 @@ from jsshybrid.engine.session import Session
 from jsshybrid.engine.solution import weightless_jobs
 from jsshybrid.engine.supervision import Caller, Progress
 from jsshybrid.errors import InputError
+from jsshybrid.io.files import StrPath
 from jsshybrid.kernels.runtime.first_run import AbandonedError, compilation_off_the_clock
 from jsshybrid.problem.facts import record_of
 from jsshybrid.problem.instance import Instance, require_instance
@@ -42,6 +43,7 @@ def solve(
     stop: threading.Event | None = None,
     inbox: "queue.Queue[Schedule] | None" = None,
     objective: str | None = None,
+    certificate: StrPath | None = None,
 ) -> Result:
     """Search for a good schedule. The result has passed the checker.
 
@@ -60,13 +62,15 @@ def solve(
     times a second, and `on_improvement` once for each better schedule. Other threads may put
     schedules in `inbox`, or set `stop`. After `stop` or Ctrl-C the best schedule so far is
     returned, with `interrupted` set.
+
+    A `certificate` is a file to write, with a proof of the lower bound that anyone can check.
     """
     require_instance(instance, "solve")
     instance, entry = instance.with_objective(objective), resolve_method(method)
     budget = Budget.of(time_limit, iterations, workers, seed)
     if instance.progress or record_of(getattr(start, "schedule", start)).binds:
-        if (start, inbox, on_improvement) != (None, None, None):
-            cause = "progress and locks go with no start, inbox or on_improvement"
+        if any(own is not None for own in (start, inbox, on_improvement, certificate)):
+            cause = "progress and locks go with no start, inbox, on_improvement or certificate"
             raise InputError(f"{cause}; give replan the plan and now")
         from jsshybrid.replanning.driver import Replanning
         from jsshybrid.replanning.reading import read_old_plan
@@ -76,6 +80,10 @@ def solve(
         old = read_old_plan(None, instance, 0, None, None)
         return Replanning(old, entry, budget, on_progress, stop).run(solver, target)
     entry.require_features(instance)
+    if certificate is not None:
+        from jsshybrid.certificates.writing import certifying, require_ready
+
+        require_ready(instance, certificate)
     settings = entry.parameters.from_mapping(parameters or {})
     session = Session(instance, budget, entry.name, target=target, start=start)
     search = session.search
@@ -99,7 +107,8 @@ def solve(
             session.run(task, caller, opening=begin, aside=own)
 
     if not weightless_jobs(instance).any() or settings.baseline_rule is not None:
-        run(search, lambda: open_search(search, settings))
+        with nullcontext() if certificate is None else certifying(session, certificate, stop):
+            run(search, lambda: open_search(search, settings))
         return session.finish()
 
     from jsshybrid.search import weightless

@@ -39,7 +39,7 @@ from jsshybrid.kernels.runtime.lanes import (
     rough_log,
     smaller,
 )
-from jsshybrid.kernels.runtime.types import Record, new_record, signed, unsigned
+from jsshybrid.kernels.runtime.types import Record, new_record, signed
 
 NOTHING = -1
 

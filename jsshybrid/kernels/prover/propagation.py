@@ -15,9 +15,9 @@ from jsshybrid.kernels.runtime.types import (
     Indices,
     Record,
     Records,
+    narrow,
     new_record,
     new_records,
-    narrow,
     signed,
     unsigned,
 )
