@@ -144,8 +144,8 @@ def _open_steps(table: Table, book: Book) -> tuple[Table, list[_Step]]:
     orders, routings = Names("order", book.meant), {own.name: own.routing for own in book.orders}
     names = map(with_line, table.job_labels(), table.labels("line", required=False))
     steps, unknown = dict[int, _Step](), dict[str, int]()
-    steps = whole_steps(table.labels("operation"))
-    for row, (text, step) in enumerate(zip(names, steps, strict=True)):
+    labels = whole_steps(table.labels("operation"))
+    for row, (text, step) in enumerate(zip(names, labels, strict=True)):
         if (name := orders.find(text)) is None:
             unknown.setdefault(text, row)
         elif len(book.meant[name]) > 1:
