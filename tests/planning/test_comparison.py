@@ -5,7 +5,7 @@ import pytest
 
 import jsshybrid as jss
 from jsshybrid.planning.lines import comparison_lines
-from tests.planning.tables import JOINERY, at, plant_of, planned
+from tests.planning.tables import JOINERY, at, planned, plant_of
 from tests.reports.plans import curing, joinery, welding_shop
 
 
