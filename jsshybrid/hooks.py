@@ -7,7 +7,14 @@ function that is.
 import pkgutil
 from typing import Any, Literal
 
-Hook = Literal["read_dataframe", "notebook_html", "stored_outline", "write_output"]
+Hook = Literal[
+    "read_dataframe",
+    "notebook_html",
+    "stored_outline",
+    "write_output",
+    "from_sequences",
+    "run_own_method",
+]
 
 _providers: dict[Hook, str] = {}
 

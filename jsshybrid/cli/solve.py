@@ -11,7 +11,7 @@ import jsshybrid
 from jsshybrid.cli import BAD_INPUT, INTERRUPTED, options, terminal
 from jsshybrid.cli.interrupts import Interruption, catching_signals
 from jsshybrid.cli.reading import Reading
-from jsshybrid.engine.methods import DEFAULT_METHOD, METHODS, find_method
+from jsshybrid.engine.methods import DEFAULT_METHOD, METHODS, Method
 from jsshybrid.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def solve(
             "--method",
             "-m",
             metavar="NAME",
-            help=f"{', '.join(METHODS)}.  [default: {DEFAULT_METHOD}]",
+            help=f"{', '.join(METHODS)}, or FILE.py:FUNCTION.  [default: {DEFAULT_METHOD}]",
         ),
     ] = None,
     time_limit: options.TimeLimit = None,
@@ -82,6 +82,10 @@ def solve(
             help="Save as .json, .csv, .xlsx, .png, .svg, .pdf or .html. Repeatable.",
         ),
     ] = None,
+    certificate: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Save a proof of the lower bound that anyone can check."),
+    ] = None,
     by: options.ChartRows = "machine",
     days: options.Days = None,
     as_json: options.Json = False,
@@ -93,14 +97,14 @@ def solve(
     is 3 if a plant has no schedule, or none was found, or a frozen row cannot stay.
     """
     from jsshybrid.api.schedules import read_plan
-    from jsshybrid.cli.outputs import Outputs
+    from jsshybrid.cli.outputs import Outputs, check_target
     from jsshybrid.cli.progress import Watcher, progress_display
     from jsshybrid.engine.budget import Budget
     from jsshybrid.replanning.reading import read_old_plan
+    from jsshybrid.result import CERTIFIED_KEY
 
-    method, parameters = _method_and_parameters(method, config, settings)
-    if cluster is not None and method != DEFAULT_METHOD:
-        raise InputError(f"--cluster runs {DEFAULT_METHOD} only, not {method}")
+    with terminal.stdout_reserved(as_json):
+        entry, parameters = _method_and_parameters(method, config, settings)
     if freeze is not None and now is None:
         raise InputError("--freeze counts from --now; give that too")
     budget = Budget.of(time_limit, iterations, workers, seed)
@@ -125,6 +129,11 @@ def solve(
         "seed": seed,
         "parameters": parameters,
     }
+    if certificate is not None:
+        if cluster or old:
+            raise InputError("there is no --certificate for a search with --cluster or --now")
+        check_target(certificate, [source, config, start])
+        arguments["certificate"] = certificate
     watchers: list[Watcher] = [outputs.refresh]
 
     def on_progress(progress: "Progress") -> None:
@@ -132,14 +141,14 @@ def solve(
             watcher(progress)
 
     with catching_signals() as interruption:
-        with ExitStack() as stack:
+        with ExitStack() as stack, terminal.stdout_reserved(as_json):
             if quiet:
                 stack.enter_context(terminal.compilation_unannounced())
             else:
                 display = progress_display(instance.value_scale, budget.seconds, iterations)
                 watchers.append(stack.enter_context(display))
             solver: Callable[..., Result] = partial(
-                _search, method, cluster, interruption, **arguments
+                _search, entry, cluster, interruption, **arguments
             )
             if old is None:
                 result = solver(
@@ -152,7 +161,7 @@ def solve(
             else:
                 from jsshybrid.replanning.driver import DEFAULT_CALM, Replanning
 
-                result = Replanning(old, method, budget, on_progress, interruption.stop).run(
+                result = Replanning(old, entry, budget, on_progress, interruption.stop).run(
                     solver, goal, DEFAULT_CALM if calm is None else calm
                 )
         try:
@@ -161,19 +170,20 @@ def solve(
             complete = outputs.write(result, rescue=True)
     if result.interrupted or interruption.stop.is_set():
         raise typer.Exit(INTERRUPTED)
-    if not complete:
+    if not complete or (certificate and CERTIFIED_KEY not in result.statistics):
         raise typer.Exit(BAD_INPUT)
 
 
 def _method_and_parameters(
-    method: str | None, path: str | None, settings: list[str] | None
-) -> tuple[str, dict[str, Any]]:
+    name: str | None, path: str | None, settings: list[str] | None
+) -> tuple[Method, dict[str, Any]]:
     """What `--method`, `--config` and `--set` ask for together."""
+    from jsshybrid.engine.own_methods import resolve_method
     from jsshybrid.engine.parameter_files import Config, read_config
 
-    if method is not None:
-        find_method(method)
-    config = Config(method or DEFAULT_METHOD, {}) if path is None else read_config(path, method)
+    method = None if name is None else resolve_method(name)
+    usual = Config(method or METHODS[DEFAULT_METHOD], {})
+    config = usual if path is None else read_config(path, method)
     return config.method, {**config.parameters, **options.assignments("--set", settings)}
 
 
@@ -188,7 +198,11 @@ def _parse_target(text: str) -> "Time":
 
 
 def _search(
-    method: str, cluster: str | None, interruption: Interruption, instance: "Instance", **given: Any
+    method: Method,
+    cluster: str | None,
+    interruption: Interruption,
+    instance: "Instance",
+    **given: Any,
 ) -> "Result":
     if cluster is None:
         return jsshybrid.solve(instance, method, stop=interruption.stop, **given)
@@ -197,7 +211,7 @@ def _search(
 
     interruption.raising = True
     try:
-        return solve_on_cluster(instance, cluster, **given)
+        return solve_on_cluster(instance, cluster, method=method, **given)
     finally:
         interruption.raising = False
 

@@ -6,7 +6,7 @@ import logging
 import os
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, redirect_stdout, suppress
 from typing import TextIO
 
 from jsshybrid.errors import InputError
@@ -37,10 +37,10 @@ def is_closed_pipe(error: BaseException | None) -> bool:
     return isinstance(error, OSError) and error.errno in codes and error.filename is None
 
 
-def tell(line: str) -> None:
+def tell(*lines: str) -> None:
     """Print progress or a notice. Failing to must not end a search."""
     with suppress(OSError):
-        _write(sys.stderr, [f"{printable(line)}\n"])
+        _write(sys.stderr, (f"{printable(line)}\n" for line in lines))
 
 
 def complain(error: Exception) -> None:
@@ -77,6 +77,13 @@ def notices_on_stderr() -> Iterator[None]:
         yield
     finally:
         logger.removeHandler(handler)
+
+
+@contextmanager
+def stdout_reserved(is_wanted: bool) -> Iterator[None]:
+    """What a method of one's own prints must not get into JSON or CSV."""
+    with redirect_stdout(sys.stderr if is_wanted else sys.stdout):
+        yield
 
 
 @contextmanager

@@ -104,6 +104,13 @@ class BegunSchedule(Schedule):
         )
         self.durations = routed.durations.copy()
         self.durations[self.deviates] = self._work_shown(np.flatnonzero(self.deviates))
+        if self.record.is_reported and Instance.send_ahead.is_set(instance):
+            # Its end is where its rest says, so the pieces that go ahead leave as long before that.
+            unsent = instance.modes.durations[self.modes] - instance.sent_work[self.modes]
+            work = (self.durations - unsent).clip(0)  # None is counted before time 0.
+            handovers = self.times_after(work).clip(work, self.ends)
+            is_sending = self.deviates & (unsent > 0) & (self.ends > now)
+            self.handovers = np.where(is_sending, handovers + instance.lags, self.handovers)
 
     def on(self, instance: Instance) -> "BegunSchedule":
         return self.replace(instance=instance)
@@ -174,7 +181,11 @@ class BegunSchedule(Schedule):
         """
         count, record = self.instance.operation_count, self.record
         stages = [record.stages.get(own) for own in range(count)] if record.is_reported else []
-        stages += [row.stage for row in self.leftovers if stages]
+        stages += [
+            row.stage or Stage("done" if row.end <= self.now else "running")
+            for row in self.leftovers
+            if stages
+        ]
         sparse = {**({"locked": record.locks} if record.locks else {}), **record.remarks}
         rows = range(count + len(self.leftovers))
         return {
@@ -245,7 +256,7 @@ class BegunSchedule(Schedule):
 def _progress_columns(stages: list[Stage | None], instance: Instance) -> dict[str, list[Any]]:
     """A fact's own times are its actual ones, and those of an interrupted step are its rest's.
 
-    The last two columns tell the next replanning which figures have not been touched since.
+    The last columns tell the next replanning which cells have not been touched since.
     """
     every = [stage or Stage("planned") for stage in stages]
     begun = [own.start if own.status == "interrupted" else None for own in every]
@@ -262,6 +273,7 @@ def _progress_columns(stages: list[Stage | None], instance: Instance) -> dict[st
         "good": [plain_number(own.good) for own in every],
         "scrap": [plain_number(own.scrap) for own in every],
         "actual_start": [None if time is None else moment(time) for time in begun],
+        "last_status": [own and own.status for own in stages],
         "last_good": [plain_number(own.good) for own in unfinished],
         "last_remaining": [plain_number(own.remaining) for own in unfinished],
     }
@@ -284,7 +296,7 @@ def leftovers_of(schedule: Schedule) -> tuple[Leftover, ...]:
     return schedule.leftovers if isinstance(schedule, BegunSchedule) else ()
 
 
-def record_of(schedule: Schedule) -> Record:
+def record_of(schedule: object) -> Record:
     return schedule.record if isinstance(schedule, BegunSchedule) else Record()
 
 

@@ -1,4 +1,4 @@
-"""What a move must gain to be worth the trouble, and the search among the plans that move little."""
+"""What a move must gain to be worth the trouble, and the search among plans that move little."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -42,10 +42,11 @@ class Calm(NamedTuple):
         price = min(price, _OF_THE_VALUE * value / drafter.instance.operation_count)
         return cls(drafter, 1 / price if price else 0, goal)
 
-    def cost(self, draft: Draft) -> tuple[float, Distance]:
-        distance = self.drafter.distance(draft)
-        total = distance.trouble + self.of_value * max(draft.value - self.goal, 0)
-        return round(total, 6), distance
+    def cost(self, draft: Draft, most: float = math.inf) -> tuple[float, Distance]:
+        """Above `most`, the details are left out."""
+        distance = self.drafter.rough_distance(draft)
+        total = round(distance.trouble + self.of_value * max(draft.value - self.goal, 0), 6)
+        return total, distance if total > most else self.drafter.with_details(draft, distance)
 
 
 class _Stage(NamedTuple):
@@ -58,7 +59,7 @@ class _Stage(NamedTuple):
     care: float = 1
 
 
-# Which orders give way is settled early, and no single move undoes it. So there are many beginnings.
+# Which orders give way is settled early, and no single move undoes it. Hence many beginnings.
 _SEARCH = (
     _Stage(_BEGINNINGS, 0.13, 0, 0, aim=1, care=3),
     _Stage(_BEGINNINGS, 0.13, 0, 0, aim=0.3, care=1.5),

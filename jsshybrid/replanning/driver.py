@@ -13,7 +13,8 @@ from functools import partial
 import numpy as np
 
 from jsshybrid.engine.budget import Budget
-from jsshybrid.engine.methods import DEFAULT_METHOD, find_method
+from jsshybrid.engine.methods import DEFAULT_METHOD
+from jsshybrid.engine.own_methods import MethodLike, resolve_method
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import START_NAME
 from jsshybrid.engine.supervision import Progress
@@ -33,20 +34,20 @@ from jsshybrid.replanning.obstacles import refuse_evident_obstacles, with_advice
 from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.replanning.regular_drafts import RegularDrafter
 from jsshybrid.replanning.relief import relieved
-from jsshybrid.replanning.remainder import Remainder
+from jsshybrid.replanning.remainder import Remainder, bounds_of_a_looser_plan
 from jsshybrid.replanning.undoing import Undoing
 from jsshybrid.result import SOURCE_KEY, Milestone, Result, ValueMilestone
 
 #: In percent of the value, the most that is given up for fewer moves.
 DEFAULT_CALM, _MAX_CALM = 5, 1000
-#: The shares of the time limit by which mending ends, the annealing for calm, the search, and undoing
-#: where that annealing is to follow.
+#: The shares of the time limit by which mending ends, the annealing for calm, the search, and
+#: undoing where that annealing is to follow.
 _MENDED_BY, _CALMED_BY, _SEARCHED_BY, _UNDONE_BY = 0.15, 0.5, 0.85, 0.95
 _PROGRESS_SECONDS = 0.1
 #: Undoing gets so long even after Ctrl-C or the time limit. It is ample for a small plant.
 _GRACE_SECONDS = 0.2
 #: Its trials times the operations, if there is no time limit.
-_MAX_WORK = 10**7
+_MAX_WORK = 2 * 10**7
 
 
 class Replanning:
@@ -55,17 +56,16 @@ class Replanning:
     def __init__(
         self,
         old: OldPlan,
-        method: str,
+        method: MethodLike,
         budget: Budget,
         on_progress: Callable[[Progress], object] | None,
         stop: threading.Event | None,
     ) -> None:
-        entry = find_method(method)
+        entry = resolve_method(method)
         entry.require_features(old.instance)
         if old.is_pinned.any() and PINS not in entry.features:
-            raise UnsupportedError(
-                f"{method} cannot take a freeze or a lock to a time; use {DEFAULT_METHOD}"
-            )
+            cause = "cannot take a freeze or a lock to a time"
+            raise UnsupportedError(f"{entry.name} {cause}; use {DEFAULT_METHOD}")
         self._old, self._budget, self._on_progress = old, budget, on_progress
         self._stop = stop or threading.Event()
         self._spent, self._next_progress = 0.0, 0.0
@@ -74,6 +74,8 @@ class Replanning:
             tell(f"{note}.")
         refuse_evident_obstacles(old)
         self._remainder = Remainder(old)
+        #: On the makespan and the value, where the search's own would not hold.
+        self._bounds = None if self._remainder.is_exact else bounds_of_a_looser_plan(old)
 
     def run(self, solver: Callable[..., Result], target: Time | None, calm: float = 0) -> Result:
         """`solver` is like `solve`. It is given start, target, time limit and `on_progress`.
@@ -85,27 +87,20 @@ class Replanning:
         if target is not None and self._remainder.offset:
             target = max(exact(target) - self._remainder.offset, Fraction())
         solver = partial(solver, target=target)
-        goal = (
-            0
-            if target is None
-            else math.floor(self._remainder.instance.value_scale.to_ticks(target))
-        )
+        goal = math.floor(self._remainder.instance.value_scale.to_ticks(target or 0))
         with self._on_the_clock() as clock:
             drafter = drafter_for(self._remainder)
             mended = mend(drafter, partial(self._may_go_on, clock, _MENDED_BY))
             start = mended and relieved(drafter, mended)
-            anneals = bool(
-                calm and self._budget.iterations != 0 and isinstance(drafter, RegularDrafter)
-            )
+            anneals = isinstance(drafter, RegularDrafter) and self._budget.iterations != 0
+            anneals &= calm > 0
             if start is not None and anneals and self._old.has_place.any():
                 start = self._calmed(Calm.of(drafter, start.value, goal), start, clock)
         found = self._search(solver, start and drafter.schedule(start))
         with self._on_the_clock() as clock:
             if start is not None and drafter.schedule(start).value <= found.value:
-                best, found = (
-                    start,
-                    replace(found, statistics={**found.statistics, SOURCE_KEY: "start"}),
-                )
+                best: Draft | None = start
+                found = replace(found, statistics={**found.statistics, SOURCE_KEY: "start"})
             else:
                 best = drafter.adopted(found.schedule)
             if best is None or not self._old.has_place.any():
@@ -203,9 +198,9 @@ class Replanning:
             rest,
             schedule=schedule,
             changes=changes_between(self._old, schedule, self._notes),
-            lower_bound=rest.lower_bound * self._remainder.is_exact,
+            lower_bound=self._lower_bound(rest.lower_bound),
             history=tuple(
-                step._replace(lower_bound=step.lower_bound * self._remainder.is_exact)
+                step._replace(lower_bound=self._lower_bound(step.lower_bound))
                 for step in rest.history
             ),
             objective_bound=self._standing(0, rest.objective_bound)[1],
@@ -224,7 +219,10 @@ class Replanning:
                 scale.to_units(max(round(scale.to_ticks(exact(own) + remainder.offset)), 0))
                 for own in (value, bound)
             )
-        return value, bound if remainder.is_exact else 0
+        return value, bound if self._bounds is None else self._bounds[1]
+
+    def _lower_bound(self, bound: float) -> int | float:
+        return bound if self._bounds is None else self._bounds[0]
 
     def _report(self, progress: Progress) -> None:
         self._next_progress = time.perf_counter() + _PROGRESS_SECONDS
@@ -233,7 +231,7 @@ class Replanning:
             whole = replace(
                 progress,
                 objective=objective,
-                lower_bound=progress.lower_bound * self._remainder.is_exact,
+                lower_bound=self._lower_bound(progress.lower_bound),
                 standing=progress.standing and self._standing(*progress.standing),
                 result=lambda: self._whole(snapshot()),
             )

@@ -12,7 +12,7 @@ from jsshybrid.replanning.old_plan import name_of
 
 
 def still_binding(rows: Sequence[Leftover], past: BegunSchedule, now: int) -> list[Leftover]:
-    """Those that hold their machine, people or order, decide the next changeover, or lost pieces."""
+    """Those that hold a machine, people or an order, decide a changeover, or lost pieces."""
     instance, facts = past.instance, past.is_fact & past.takes_machine
     last_ends = np.full(instance.machine_count, np.iinfo(np.int64).min)
     np.maximum.at(last_ends, past.machines[facts], past.ends[facts])
@@ -25,7 +25,7 @@ def still_binding(rows: Sequence[Leftover], past: BegunSchedule, now: int) -> li
         if row.resources and row.end > now:
             return True
         if not row.takes_machine:
-            return row.end > max(now, row.start) and not str(row.machine).startswith(WAITING_PLACE)
+            return row.end > max(now, row.start) and row.machine != WAITING_PLACE
         is_last = row.end == last_ends[row.machine_index]
         return row.end > now or bool(
             is_last and instance.changeovers.table_of[row.machine_index] >= 0

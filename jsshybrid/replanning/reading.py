@@ -58,15 +58,13 @@ def read_old_plan(
     freeze: Span | None,
     day_first: bool | None,
     objective: str | None = None,
-    progress: Iterable[Feedback] = (),
+    progress: Iterable[Feedback] | None = None,
     locks: Iterable[Lock] = (),
 ) -> OldPlan:
     """Its instance has the plan's objective, unless one is given, and the reader's notices."""
     ticks, frozen = ticks_of_now(now, instance, day_first), ticks_of_freeze(freeze, instance)
-    progress, locks = (
-        checked_parts(progress, Feedback, "progress"),
-        checked_parts(locks, Lock, "locks"),
-    )
+    progress = None if progress is None else checked_parts(progress, Feedback, "progress")
+    locks = checked_parts(locks, Lock, "locks")
     source = no_rows() if source is None else source
     with blaming(name_of(source)), keeping() as notices:
         rows = load_rows(source)
@@ -75,7 +73,7 @@ def read_old_plan(
         entered = as_of_now(rows, instance, shown, ticks, day_first, progress, locks)
         waits = Waits(entered.instance, entered.found, ticks * entered.factor)
         waits.refuse_unreported()
-        followed = entered._replace(found=waits.followed(entered.has_begun))
+        followed = replace(entered, found=waits.followed(is_reported=entered.record.is_reported))
         reader = _Reader(followed, rows.states_waits, waits.have_begun())
         old = reader.old_plan((ticks + frozen) * entered.factor)
         completions = _completions(shown, instance, entered.factor * reader.factor)
@@ -113,7 +111,7 @@ def match_shown(entered: Entered, states_waits: bool, refinement: int = 1) -> Sc
 def with_leftovers(schedule: Schedule, entered: Entered, factor: int = 1) -> Schedule:
     """For a plan without facts. Its ticks are `factor` times as fine as those of `entered`."""
     table = entered.found.table
-    if not (table.has("leftover") or entered.record):
+    if not (table.has("leftover") or entered.record.binds or entered.record.remarks):
         return schedule
     is_marked = marked_rows(table)
     gone = _rows_that_left(
@@ -155,12 +153,12 @@ def _rows_that_left(
 
 class _Reader:
     def __init__(self, entered: Entered, states_waits: bool, binds: Mask | bool = False) -> None:
-        """`binds` marks the rows that have left the tables and count as begun, wherever they start."""
+        """`binds` marks the rows that left the tables and count as begun, whenever they start."""
         instance, found, now = entered.instance, entered.found, entered.now or 0
         self.entered, self.states_waits = entered, states_waits
         self.table, self.found, self.now = with_people(found.table, instance), found, now
         self.times = times = found.times
-        self.is_begun = times.starts < now if entered.has_begun is None else entered.has_begun
+        self.is_begun = entered.has_begun
         self.names = _names_by_row(self.table, instance)
         self.instance = instance = self._with_former_people(instance)
         self.rows = rows = match_rows(self.table, instance, times, self.is_begun)

@@ -9,7 +9,7 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
 from jsshybrid.engine.search import Search
-from jsshybrid.engine.solution import Source
+from jsshybrid.engine.solution import Solution, Source
 from jsshybrid.kernels.population import Batch, Genetics
 from jsshybrid.models.subproblem import SubProblem
 from jsshybrid.problem.features import Features
@@ -30,6 +30,7 @@ PACE = 3e8
 POPULATION_UP_TO, IDLE_SWEEPS, _FEW_JOBS = 20_000, 10, 15
 # Shorter local searches would spend their time in Python, where the workers wait for each other.
 _LEAST_MOVES = 1500
+_SMALL_PLANT = 120
 
 
 def is_large(instance: Instance, operations: int = 2500) -> bool:
@@ -57,6 +58,12 @@ class Effort(NamedTuple):
         members, generations = min(max(round(0.65 * root), 3), 100), max(1.4 * root, 5)
         # Parents that are far apart have offspring that need more repair.
         return cls(members, max(int(moves / members / generations), _LEAST_MOVES), taper=1.6)
+
+
+def enter(batch: Batch, instance: Instance, solution: Solution) -> None:
+    """Make it the first row, for a local search."""
+    batch.times[0], batch.genes[0] = solution.starts, 1
+    batch.modes[0] = Schedule(instance, solution.starts, solution.machines).modes
 
 
 class LocalSearch(Protocol):
@@ -114,6 +121,12 @@ class Engine(ABC):
     @classmethod
     def supports(cls, instance: Instance) -> bool:
         return instance.features <= cls.features
+
+    @property
+    def is_small_plant(self) -> bool:
+        """The work of a plant's proof is hard to guess, so a small one's is simply tried."""
+        is_small = self.instance.is_plant and self.instance.operation_count <= _SMALL_PLANT
+        return is_small and self.parameters.proof and self.search.budget.iterations is None
 
     @abstractmethod
     def open(self, source: Source | None, rule: Rule | None = None) -> None:

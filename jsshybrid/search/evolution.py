@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from jsshybrid.engine.solution import Solution
 from jsshybrid.kernels.population import UNFIT, Population, admit, cross, new_batch, new_population
 from jsshybrid.kernels.runtime.rng import new_random_state
-from jsshybrid.problem.schedule import Schedule
-from jsshybrid.search.engine import Effort, Engine, Origin
+from jsshybrid.search.engine import Effort, Engine, Origin, enter
 from jsshybrid.search.phase import Phase
 
 # One population gains nothing from more moves than this, times the cube of the operations.
@@ -58,8 +57,7 @@ class Evolution:
             origin: Origin = "offspring"
             if newcomer is not None:
                 origin, batch = "incumbent", rows.first()
-                batch.times[0], batch.genes[0] = newcomer.starts, 1
-                batch.modes[0] = Schedule(instance, newcomer.starts, newcomer.machines).modes
+                enter(batch, instance, newcomer)
             elif epoch.population.state.count < epoch.effort.members:
                 origin = "initial"
                 local_search.construct(batch)
@@ -99,7 +97,8 @@ class Evolution:
         progress = self._phase.progress
         available = max(self._phase.moves(engine.pace) * (1 - progress), 1)
         most = min(most, max(_SATURATION * count**3, 1000))
-        moves = most if engine.restarts and available >= 2 * most else math.inf
+        restarts = engine.restarts or engine.is_small_plant
+        moves = most if restarts and available >= 2 * most else math.inf
         effort, given = engine.effort(min(moves, available)), engine.parameters
         effort = effort._replace(
             members=given.population or effort.members, moves=given.child_moves or effort.moves

@@ -7,7 +7,6 @@ import pytest
 import jsshybrid as jss
 from jsshybrid.cli import outputs
 from jsshybrid.cli.progress import SparseLines
-from jsshybrid.engine.methods import DEFAULT_METHOD
 
 
 def test_the_summary_answers_a_planners_questions(solve):
@@ -87,7 +86,6 @@ def test_a_fault_in_the_config_names_the_file(solve, content, cause):
         ("ta01 --target -1", "--target"),
         ("ta01 --format word", "unknown format"),
         ("ta01 --start shop.csv", "shop.csv"),
-        ("ta01 --cluster 127.0.0.1:1", f"{DEFAULT_METHOD} only"),
         ("ta01 --by colour", "by machine or by job"),
         ("ta01 --output plan.doc", ".xlsx"),
         ("ta01 --output nowhere/plan.json", "folder does not exist"),
@@ -144,7 +142,7 @@ def test_a_result_that_no_output_took_is_rescued(solve, folder, monkeypatch):
 def test_the_cluster_gets_the_same_request(cli, monkeypatch):
     def solve_on_cluster(instance, address, **request):
         assert address == "scheduler:8786"
-        return jss.solve(instance, "dispatch", **request)
+        return jss.solve(instance, **request | {"method": "dispatch"})
 
     monkeypatch.setattr("jsshybrid.cluster.solve_on_cluster", solve_on_cluster)
     result = cli("solve ta01 --cluster scheduler:8786 --iterations 2 --seed 5 --json").json
