@@ -22,7 +22,7 @@ An operation of duration 0 holds neither its machine nor its job. The conditions
 
     s4>=30  s4<=30  e4>=30  e4<=30   on the start and the end of operation 4
     4@2  4!2                         it runs on machine 2, or does not
-    4<7                              it starts before 7; ties go by a fixed order that suits the arcs
+    4<7                              it starts before 7; ties go by one order that suits the arcs
 
 and the steps are `4,7` (pair), `4:1,2,3` (set), `1>2>3` (cycle) and `#NAME` (clause).
 """
@@ -233,7 +233,7 @@ class Facts:
         self.narrow(operation, start_from=min(starts), end_by=max(ends), modes=list(modes))
 
     def cycle(self, ring: list[int]) -> None:
-        """Operations that take time cannot each precede the next, all the way round in either sense."""
+        """Operations that take time cannot each precede the next, round a ring either way."""
         for way in (ring, ring[::-1]):
             is_closed = all(map(self.precedes, way, way[1:] + way[:1]))
             if is_closed and any(self.windows[own].least for own in way):

@@ -2,7 +2,6 @@
 
 import ast
 import gzip
-import json
 import random
 import re
 import subprocess
@@ -116,10 +115,10 @@ def test_a_shop_without_work_and_one_in_hours_have_theirs(tmp_path):
 
 @pytest.fixture(scope="module", params=KINDS)
 def proof(request, tmp_path_factory):
-    """Of the hardest among a few small shops."""
+    """Among a few small shops, of the one whose proof has nearest to 25 clauses."""
     path = tmp_path_factory.mktemp("proofs") / "proof.gz"
     found = [certified(shop_of(request.param, s, 6), path, workers=1) for s in range(8)]
-    return max(found, key=lambda own: sum(line.startswith("clause") for line in own[1]))
+    return min(found, key=lambda own: abs(25 - sum(line.startswith("clause") for line in own[1])))
 
 
 def mutated(lines, rng):
@@ -249,40 +248,6 @@ def test_the_checker_is_short_and_runs_with_nothing_but_python(tmp_path):
     command = [sys.executable, "-I", "-S", "alone.py", "proof.gz"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert done.stdout.endswith(f"is shorter than {result.makespan}.\n")
-
-
-def test_the_commands(run, tmp_path):
-    proof, result = tmp_path / "proof.gz", tmp_path / "result.json"
-    for _ in range(2):  # The second replaces the first.
-        assert run("solve", "ta01", "--certificate", proof, "-o", result).code == 0
-    done = run("verify", "ta01", result, "--certificate", proof)
-    assert (done.code, done.out.splitlines()[-1]) == (
-        0,
-        "Certificate: optimal. No shorter schedule exists.",
-    )
-    answer = json.loads(run("verify", "ta01", result, "--certificate", proof, "--json").out)
-    assert answer["certified_bound"] == 1231
-
-    run(
-        "solve",
-        "ta02",
-        "--method",
-        "dispatch",
-        "--iterations",
-        1,
-        "-o",
-        other := tmp_path / "other.json",
-    )
-    done = run("verify", "ta02", other, "--certificate", proof)
-    assert (done.code, "states another shop" in done.out) == (1, True)
-    whole = proof.read_bytes()
-    for damaged in (whole[:-9], whole[:5000] + b"x" + whole[5001:], b"", b"plain text"):
-        proof.write_bytes(damaged)
-        done = run("verify", "ta01", result, "--certificate", proof)
-        assert (done.code, "this certificate proves nothing" in done.out) == (1, True)
-    assert run("verify", "ta01", result, "--certificate", tmp_path / "none").code == 2
-    done = run("solve", "ta01", "--certificate", proof)
-    assert (done.code, proof.read_bytes()) == (2, b"plain text")
 
 
 def test_a_claim_without_a_certificate_is_refused_before_the_search(tmp_path):

@@ -30,7 +30,7 @@ def assert_finds(prover, shop, limit, **how):
 
 
 def propagated(shop, limit=None):
-    """Before any choice: each start, and each operation's first mode's absence, with their rules."""
+    """Before any choice: each start, and each first mode's absence, with their rules."""
     prover = new_prover(shop)
     prover.ask(prover.range[1] if limit is None else limit)
     model, (network, trail, store, agenda) = prover._model, prover._state[:4]
@@ -41,4 +41,4 @@ def propagated(shop, limit=None):
         return trail.values[variable], trail.entries[trail.latest[variable]]["rule"]
 
     tasks = [model.tasks[operation] for operation in range(shop.operation_count)]
-    return [known(t.first) for t in tasks], [known([*t.modes.values()][0] ^ 1) for t in tasks]
+    return [known(t.first) for t in tasks], [known(next(iter(t.modes.values())) ^ 1) for t in tasks]

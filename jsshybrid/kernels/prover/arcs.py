@@ -81,7 +81,7 @@ def because_no_room(
 
 @inline
 def closes_cycle(network: Network, trail: Trail, index: int) -> bool:
-    """Whether the latest rises lead back to this entry. It asks only of a task that keeps rising."""
+    """Whether the latest rises lead back to an entry. Only a task that keeps rising is asked."""
     if is_plain(network) and 2 * trail.now.size < len(trail.entries):
         return (
             False  # There a cycle is rare, and matters only if it is very short beside the limit.

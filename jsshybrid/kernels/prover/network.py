@@ -88,7 +88,7 @@ class Network(NamedTuple):
 
 @inline
 def is_plain(network: Network) -> bool:
-    """Whether it has only fixed arcs that lead forward, and seats that are one present task each."""
+    """Whether its arcs are fixed and lead forward, and each seat is one task and present."""
     return len(network.extras) == 0
 
 

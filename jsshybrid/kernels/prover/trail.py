@@ -40,8 +40,8 @@ class Trail(NamedTuple):
     members: Indices
     #: [level]: the `entry` of the choice that leaves it for the next, and the `members` by then.
     choices: Records
-    #: `size` entries, `propagated` and `logged` of them, and `members`; the `level`; and `work`, which counts
-    #: entries undone.
+    #: `size` entries, `propagated` and `logged` of them, and `members`; the `level`; and `work`,
+    #: which counts entries undone.
     now: Record
     #: Explanations go on this stack, which has `now.conditions` of them.
     conditions: Records

@@ -49,10 +49,11 @@ class _Library(JITCodeLibrary):
 
 class _Program(_Library):
     def _optimize_final_module(self) -> None:
-        # A private function sheds the arguments that it does not use, which are hundreds.
+        # A private function sheds the arguments that it does not use, which are hundreds. It must
+        # have no symbol either, or another module's function of that name would be replaced by it.
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr:
-                function.linkage = Linkage.internal
+                function.linkage = Linkage.private
         super()._optimize_final_module()
 
 

@@ -62,7 +62,7 @@ class Formulation:
 
     def _moment(self, operation: int, point: Point) -> Moment:
         if self.problem.inner[operation]:
-            return getattr(self.tasks[operation], point)  # type: ignore[no-any-return]
+            return self.tasks[operation].start if point == "start" else self.tasks[operation].end
         given = self.problem.given
         return Moment(ORIGIN, (given.starts if point == "start" else given.ends).item(operation))
 
@@ -100,7 +100,7 @@ class Formulation:
                     self.draft.require(first.later(most), second)
 
     def _leaves(self) -> dict[int, int]:
-        """When blocking operations free their machines. An outer one holds it no longer than now."""
+        """When blocking operations free their machines. An outer one may hold it no longer."""
         problem, draft, blocked = self.problem, self.draft, defaultdict(list)
         for before, after in (arc for arc in problem.arcs if self.instance.blocking[arc[0]]):
             if problem.inner[before]:
@@ -143,17 +143,15 @@ class Formulation:
 
     def _resources(self) -> None:
         problem, seats = self.problem, defaultdict[int, list[Seat]](list)
-        for operation in problem.operations:
-            for pick in self.tasks[operation].picks:
-                seats[pick.resource].append(self.tasks[operation].seat_for(pick))
-        begin, outer = min(problem.windows.earliest[own] for own in problem.operations), ()
-        if seats and not problem.inner.all():
-            usage = problem.given.usage
-            is_near = (usage.ends > begin) & (usage.begins < problem.horizon)
-            outer = zip(*usage.only(is_near & ~problem.inner[usage.operations])[2:], strict=True)
-        for resource, amount, *times in outer:
-            if resource in seats:
-                seats[resource].append(self.draft.fixed(*map(int, times), int(amount)))
+        for task in self.tasks.values():
+            for pick in task.picks:
+                seats[pick.resource].append(task.seat_for(pick))
+        if seats:
+            outer, begin = problem.outer_usage, min(problem.windows.earliest[n] for n in self.tasks)
+            outer = outer.only((outer.ends > begin) & (outer.begins < problem.horizon))
+            for resource, amount, *times in np.column_stack(outer[2:]).tolist():
+                if resource in seats:
+                    seats[resource].append(self.draft.fixed(times[0], times[1], amount))
         for resource, own in seats.items():
             self.draft.share(own, self.instance.resources[resource].most)
 

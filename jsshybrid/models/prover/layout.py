@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -36,9 +37,9 @@ class Layout:
         self._order = order = np.concatenate((direct, rest, np.flatnonzero(lengths == LITERAL)))
         #: The network's variable for each of the draft's.
         self.numbers = numbers = (2 * order.argsort()[:, None] + (0, 1)).ravel()
-        #: Those that take turns come first.
-        self.seats = [seat for own in (*self._turns, *draft.capacities) for seat in own[0]]
-        opens, closes, durations, presences, amounts = _table((s[:5] for s in self.seats), 5)
+        self._resources = [own.seats for own in self._turns] + [s for s, _ in draft.capacities]
+        self._seats = list(itertools.chain(*self._resources))
+        opens, closes, durations, presences, amounts = _table((s[:5] for s in self._seats), 5)
         self._presences, self._starts = numbers[presences], numbers[np.array([opens, closes ^ 1])]
         records, literals, leaders = self._seat_records(first_pair := len(numbers))
         gaps = self._gaps(records, durations)
@@ -53,7 +54,8 @@ class Layout:
             before, after = _table(turns.orders, 2)
             given[literals[records["literals"][first + before] + after]] = 1
         reach = int(np.abs(given).max()) + sum(durations.tolist()) + int(gaps.max())
-        self._time = time = np.int32 if reach < _SHORT_TIMES else np.int64
+        time: type[np.signedinteger[Any]] = np.int32 if reach < _SHORT_TIMES else np.int64
+        self._time = time
         #: What holds of each variable from the start.
         self.given: Values = given.astype(time)
 
@@ -103,7 +105,7 @@ class Layout:
             not (draft.sums or draft.capacities or draft.splits)
             and sum(own.length == LITERAL for own in draft.variables) == 1
             and all(own.changeovers is None for own in draft.turns)
-            and all(seat.opens == seat.closes and seat.presence == TRUE for seat in self.seats)
+            and all(seat.opens == seat.closes and seat.presence == TRUE for seat in self._seats)
             and all(target == ORIGIN or length >= 0 for _, target, length, _ in draft.arcs)
         )
 
@@ -121,7 +123,7 @@ class Layout:
     def _seat_records(self, first_pair: int) -> tuple[Records, IntArray, IntArray]:
         """With the literals of their lanes, and the leader of each literal."""
         count = len(self._turns)
-        sizes = np.array([len(own[0]) for own in (*self._turns, *self._draft.capacities)], np.int64)
+        sizes = np.array([*map(len, self._resources)], np.int64)
         resources = np.repeat(np.arange(len(sizes)), sizes)
         fields = dict.fromkeys(("first", "count", "check", "literals", "gaps"), np.uint32)
         seats = new_records(len(resources), **fields, has_options=np.uint8, has_detours=np.uint8)
@@ -154,9 +156,9 @@ class Layout:
 
     def _checks(self) -> tuple[Records, Records]:
         draft = self._draft
-        resources = [((FORWARD, BACKWARD), len(own.seats), 1) for own in self._turns]
-        resources += [((CAPACITY,), len(seats), limit) for seats, limit in draft.capacities]
-        sums = [((SUM,), len(terms), limit) for terms, limit in draft.sums]
+        resources = [([FORWARD, BACKWARD], len(own.seats), 1) for own in self._turns]
+        resources += [([CAPACITY], len(seats), limit) for seats, limit in draft.capacities]
+        sums = [([SUM], len(terms), limit) for terms, limit in draft.sums]
         rows = [
             (kind, first, count, limit)
             for group in (resources, sums)

@@ -30,7 +30,7 @@ class _Chunk(NamedTuple):
 
 
 class ProofLog:
-    """For the teams that work on `core`. `names` has the user's number of each of its operations."""
+    """For the teams that work on `core`. `names` has the user's numbers of its operations."""
 
     def __init__(self, core: Instance, names: IntArray, workers: int) -> None:
         self.core, self._names, self._stride = core, names, _PROVERS_PER_WORKER * workers

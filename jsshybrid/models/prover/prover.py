@@ -65,7 +65,7 @@ class Prover:
         proof_log: ProofLog | None = None,
     ) -> None:
         self._model, network = model, model.layout.network
-        self._witness = witness and model.layout.values_in(witness)
+        self._witness = None if witness is None else model.layout.values_in(witness)
         entries = min(_ENTRIES_PER_VARIABLE * len(network.lengths) + 1000, _MAX_ENTRIES)
         trail = new_trail(network, entries)
         self._proof_log, analysis = proof_log, new_analysis(trail)
