@@ -126,6 +126,17 @@ def test_the_orders_family_decides_its_changeovers_and_is_never_guessed():
         quoted(plant)
 
 
+def test_an_order_shares_a_setup_where_the_plant_allows_that():
+    tables = JOINERY | {"orders": "Order,Product,Quantity\nA,Gate,2"}
+    sharing = plant_of(tables, settings="Setting,Value\nrepeat setup,skip")
+    assert [quoted(own).earliest.at for own in (plant_of(tables), sharing)] == [
+        at(4, 15),
+        at(4, 14),
+    ]
+    rows = jss.erp_rows(quoted(sharing).earliest.plan)
+    assert [row["Changeover (h)"] for row in rows] == [1, 0, 0, 0]
+
+
 def test_an_assembly_needs_its_parts():
     plant = plant_of(JOINERY, orders="Order,Product,Quantity,After\nA,Board,8,\nB,Sign,1,A")
     with pytest.raises(jss.InputError, match="wait for their parts, as 'B' does for 'A'"):

@@ -19,10 +19,20 @@ TABLES = {
 def test_a_row_has_the_inputs_keys_and_columns_and_its_setup_apart():
     first, second = jss.erp_rows(planned(plant_of(TABLES)))
     assert first == {
-        "Work order": "007", "Line": "1", "Item": "Gate", "Qty": 6, "Op no": "0010",
-        "Work center": "Saws", "Customer": "Ann & Co", "Description": "=Cut",
-        "Scheduled on": "Saw 1", "Scheduled start": at(4, 8), "Run start": at(4, 9),
-        "Scheduled end": at(4, 12, 15), "Setup (min)": 60, "Run (min)": 180,
+        "Work order": "007",
+        "Line": "1",
+        "Item": "Gate",
+        "Qty": 6,
+        "Op no": "0010",
+        "Work center": "Saws",
+        "Customer": "Ann & Co",
+        "Description": "=Cut",
+        "Scheduled on": "Saw 1",
+        "Scheduled start": at(4, 8),
+        "Run start": at(4, 9),
+        "Scheduled end": at(4, 12, 15),
+        "Setup (min)": 60,
+        "Run (min)": 180,
         "Cleanup (min)": 15,
     }
     assert (second["Run start"], second["Scheduled end"]) == (at(5, 8, 15), at(5, 14, 15))
