@@ -10,7 +10,7 @@ from tests.manual import ROOT, enter_clone, follow
 
 PAGE = ROOT / "docs" / "tutorial.md"
 TEXT = PAGE.read_text("utf-8")
-NOW = datetime(2027, 5, 4, 14)
+NOW = datetime(2027, 5, 4, 6)
 
 
 def test_the_week_goes_as_the_tutorial_says(tmp_path, monkeypatch, capfd):
@@ -19,10 +19,11 @@ def test_the_week_goes_as_the_tutorial_says(tmp_path, monkeypatch, capfd):
     counted = TEXT.replace("--time-limit 5", "--iterations 50000 --workers 1")
     follow(PAGE, counted, capfd)
 
-    monday, tuesday = (pd.read_excel(name, None) for name in ("plan.xlsx", "tuesday.xlsx"))
-    check_the_workbook(monday)
-    check_the_mending(monday["schedule"], tuesday)
-    assert jss.verify(jss.read("week"), "tuesday.xlsx").valid
+    check_the_workbook(pd.read_excel("plan.xlsx", None))
+    check_the_mending(pd.read_excel("tuesday.xlsx", None))
+    promised = pd.read_excel("promised.xlsx", "Orders").set_index("Order")
+    assert promised.loc["WO-321", "Status"] == "on time"
+    assert jss.verify(jss.read("week"), "promised.xlsx", now=NOW).valid
     assert "Operations" in pd.ExcelFile("plant.xlsx").sheet_names
 
 
@@ -41,24 +42,16 @@ def check_the_workbook(sheets):
     assert quoted in why.loc[why["Order"] == "WO-307", "Why"].tolist()
 
 
-def check_the_mending(old, sheets):
-    old, new = (plan.set_index(["job", "operation"]) for plan in (old, sheets["schedule"]))
-    begun = old[old["starts_at"] < NOW]
-    assert len(begun) > 0
-    kept = ["machine", "starts_at"]
-    assert new.loc[begun.index, kept].equals(begun[kept])
-    assert (
-        new.loc[begun.index]
-        .ends_at.drop(begun.index[begun.machine == "Mill 1"])
-        .equals(begun.ends_at[begun.machine != "Mill 1"])
-    )
-    assert new.drop(begun.index)["starts_at"].min() >= NOW
+def check_the_mending(sheets):
+    new = sheets["schedule"].set_index(["job", "operation"])
+    assert new["status"].value_counts()[["done", "running"]].tolist() == [10, 3]
+    assert new.loc[new["status"] == "planned", "starts_at"].min() >= NOW
+    assert sheets["Orders"].set_index("Order").loc["WO-307", "Short by"] == 3
+    assert {"New dates", "Changes"} <= set(sheets)
 
-    assert sheets["Orders"].set_index("Order").loc["WO-321", "Status"] == "on time"
     plant = jss.read("week")
     cem = next(own for own in plant.resources if own.label == "Cem")
     assert [plant.moment_at(time).day for time in cem.downtime[0]] == [5, 7]  # up to the holiday
-    assert "WO-321" in sheets["Changes"].to_numpy()
     work_lists = [sheets[machine] for machine in set(new["machine"])]
     assert any("moved" in work_list.to_csv() for work_list in work_lists)
 

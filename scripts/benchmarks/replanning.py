@@ -62,7 +62,8 @@ def run(options: argparse.Namespace) -> None:
         ("rush order", with_rush_order(plant, plan, now)),
         ("breakdown", with_breakdown(plant, plan, now)),
     ):
-        for limit in ({"iterations": 0}, {"time_limit": options.time_limit}):
+        timed = {"time_limit": options.time_limit}
+        for limit in ({"iterations": 0}, timed, timed | {"calm": 0}):
             result = jss.replan(today, plan, now, workers=1, **limit)
             kinds = Counter(move.kind for move in result.changes.moved)
             print(name, limit, result.value, dict(kinds), f"{result.seconds:.1f} s", flush=True)

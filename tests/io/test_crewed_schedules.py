@@ -142,7 +142,7 @@ def test_a_wrong_cell_is_one_violation(weld, saved, cell, words, is_staffed):
     (fault,) = faults(path, weld)
     assert (fault.split(":")[0], words in fault) == ("resource", True), fault
     table = load_rows(path).table
-    begun = match_rows(table, weld, read_ticks(table, weld.time_scale), now=1)
+    begun = match_rows(table, weld, read_ticks(table, weld.time_scale), np.array([True]))
     assert (begun.violations, begun.is_staffed.tolist()) == ([], [is_staffed])
 
 

@@ -375,11 +375,6 @@ def test_what_may_be_needed_beside_a_machine_is_no_alternative_unasked(plant, op
             "in kg here, and elsewhere in t",
         ),
         (
-            "Material,Material needed\nA,10,Saw,2,Bar,7\nB,10,Saw,2,bar,7",
-            {"materials": BAR},
-            "'Bar' never suffices: the steps take 14, and there is 10",
-        ),
-        (
             "Material,Material needed (g)\nA,10,Saw,2,Bar,3",
             {"materials": "Material,Quantity,Unit\nBar,10,kg"},
             "'Bar' is in g here, and elsewhere in kg",
@@ -406,6 +401,12 @@ def test_what_may_be_needed_beside_a_machine_is_no_alternative_unasked(plant, op
 def test_a_fault_is_named_while_reading(plant, rest, tables, cause):
     with pytest.raises(InputError, match=cause):
         plant(operations=f"{STEP},{rest}", **tables)
+
+
+def test_too_little_material_is_refused_before_a_search(plant):
+    steps = f"{STEP},Material,Material needed\nA,10,Saw,2,Bar,7\nB,10,Saw,2,bar,7"
+    with pytest.raises(InputError, match=r"Bar never suffices: .* take 14, and it has 10"):
+        jss.solve(plant(operations=steps, materials=BAR))
 
 
 @pytest.mark.parametrize(

@@ -125,7 +125,7 @@ def test_what_can_never_be_is_refused_at_once(spoil, message):
     plant.add_stock("Bar", 5.5)
     spoil(plant, gate)
     with pytest.raises(jss.InputError, match=message):
-        plant.build()
+        jss.solve(plant.build())
 
 
 def test_a_sum_of_objectives_has_one_spelling():
