@@ -57,12 +57,14 @@ class _Stage(NamedTuple):
     last_heat: float
     aim: float
     care: float = 1
+    #: Multiplies the weight of new work, whose giving way is else the quickest gain.
+    urge: int = 1
 
 
 # Which orders give way is settled early, and no single move undoes it. Hence many beginnings.
 _SEARCH = (
-    _Stage(_BEGINNINGS, 0.13, 0, 0, aim=1, care=3),
-    _Stage(_BEGINNINGS, 0.13, 0, 0, aim=0.3, care=1.5),
+    _Stage(_BEGINNINGS, 0.13, 0, 0, aim=1, care=3, urge=8),
+    _Stage(_BEGINNINGS, 0.13, 0, 0, aim=0.3, care=1.5, urge=3),
     _Stage(_BEGINNINGS // 4, 0.19, 0.6, 0.6, aim=0.1),
     _Stage(1, 0.55, 1.1, 0, aim=0.05),
 )
@@ -123,7 +125,9 @@ class Annealer:
         (drafter, of_value, goal), instance = self._calm, self._drafter.instance
         shape = COUNT if instance.objective == LATE_JOBS else SUM
         shape = WORST if is_maximum(instance.objective) else shape
-        objective = Objective(shape, instance.charged_from.copy(), instance.weights.copy())
+        weights = instance.weights.copy()
+        weights[instance.jobs[~drafter.remainder.has_place]] *= stage.urge
+        objective = Objective(shape, instance.charged_from.copy(), weights)
         completions = drafter.remainder.old_completions
         return Prices(
             objective,

@@ -12,6 +12,8 @@ from jsshybrid.replanning.drafts import Draft, Drafter
 
 #: How far from its place in the gaps towards its earliest times a new job is tried.
 _URGENCIES = (0.25, 0.5, 0.75, 0.9, 1.0)
+#: Likewise where it is to go first. Each of these has other orders give way.
+_FIRST = (0.8, 0.9, 0.95, 1.0)
 
 
 def mend(drafter: Drafter, may_go_on: Callable[[], bool]) -> Draft | None:
@@ -35,7 +37,8 @@ def with_new_work_first(drafter: Drafter, draft: Draft) -> list[Draft]:
     instance = drafter.instance
     costs = job_costs(instance, completions_of(instance, draft.plan.ends))
     is_own = ~drafter.remainder.has_place & (costs > 0)[instance.jobs]
-    return list(filter(None, _Hurry(drafter).drafts(draft, is_own, [1]))) if is_own.any() else []
+    drafts = _Hurry(drafter).drafts(draft, is_own, _FIRST) if is_own.any() else ()
+    return list(filter(None, drafts))
 
 
 class _Hurry:

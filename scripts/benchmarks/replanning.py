@@ -50,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("plant", help="A factory as `jsshybrid generate` makes it.")
     parser.add_argument("plan", type=Path, help="A plan for it.")
     parser.add_argument("--time-limit", type=float, default=15)
+    parser.add_argument("--seed", type=int, default=0)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -64,6 +65,6 @@ def run(options: argparse.Namespace) -> None:
     ):
         timed = {"time_limit": options.time_limit}
         for limit in ({"iterations": 0}, timed, timed | {"calm": 0}):
-            result = jss.replan(today, plan, now, workers=1, **limit)
+            result = jss.replan(today, plan, now, workers=1, seed=options.seed, **limit)
             kinds = Counter(move.kind for move in result.changes.moved)
             print(name, limit, result.value, dict(kinds), f"{result.seconds:.1f} s", flush=True)
