@@ -18,6 +18,9 @@ from jsshybrid.problem.features import (
     PLANT,
     REGULAR,
     REGULAR_OBJECTIVES,
+    RESOURCES,
+    SETTERS,
+    SHIFTS,
     WEIGHTED_SUM,
     beyond,
 )
@@ -60,7 +63,7 @@ def test_a_shop_states_its_features():
 # These are drawn with the further rules.
 NEW = {"outside", "sizes", "earliness"}
 FEATURES = sorted(REGULAR - PLAIN - NEW)
-PROVERS = ("cpsat", "mip", "hybrid")
+PROVERS = ("cpsat", "mip", "hybrid", "exact")
 
 
 @functools.cache
@@ -111,7 +114,7 @@ def test_bound_takes_every_feature(feature):
 
 
 @pytest.mark.parametrize("feature", sorted(PLANT - REGULAR))
-def test_only_four_methods_take_a_further_rule_and_the_others_name_it(feature):
+def test_only_some_methods_take_a_further_rule_and_the_others_name_it(feature):
     plant, takers = further_plant(feature), set()
     for name, method in METHODS.items():
         if plant.features <= method.features:
@@ -119,12 +122,15 @@ def test_only_four_methods_take_a_further_rule_and_the_others_name_it(feature):
         else:
             with pytest.raises(jss.UnsupportedError, match=re.escape(beyond({feature}, set()))):
                 jss.solve(plant, name)
-    assert takers == {"hybrid", "cpsat", "lns", "dispatch"}
+    assert takers - {"exact"} == {"hybrid", "cpsat", "lns", "dispatch"}
 
 
 def further_plant(feature):
     if feature in FURTHER:
         return random_crewed(1, {feature})
+    if feature in (SHIFTS, SETTERS):
+        plants = (random_crewed(seed, {RESOURCES}) for seed in range(99))
+        return next(plant for plant in plants if feature in plant.features)
     objective = "makespan + flow-time" if feature == WEIGHTED_SUM else feature
     return random_crewed(1, set(), objective=objective)
 

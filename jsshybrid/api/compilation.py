@@ -103,7 +103,7 @@ def _rehearsals(group: str) -> Iterator[_Rehearsal]:
         yield _Rehearsal(practice_shop(_FACTORY, 12), 20_000, strategy="population")
         yield _Rehearsal(practice_shop(_FACTORY, 12), 20_000, strategy="windows")
     elif group == "crews":
-        yield _Rehearsal(crewed := practice_shop(_FACTORY | {has.RESOURCES}, 15), 5000)
+        yield _Rehearsal(crewed := practice_shop(_FACTORY | {has.RESOURCES, has.SETTERS}, 15), 5000)
         yield _Rehearsal(crewed, 100, strategy="population")
     elif group == "special shops":
         yield from (_Rehearsal(shop, 100) for shop in special_shops(8).values())

@@ -57,7 +57,7 @@ def practice_shop(features: has.Features, jobs: int) -> Instance:
         has.WEIGHTS: {"weights": range(1, jobs + 1)},
         has.ORIGIN: {"origin": "2000-01-01"},
         has.OUTSIDE: {"outside": [_SIZE]},
-        has.RESOURCES: _people_and_tools(len(steps)),
+        has.RESOURCES: _people_and_tools(len(steps), features),
         has.MAX_WAITS: {"max_waits": [300 if s % _SIZE == 2 else None for s in steps]},
         has.BLOCKING: {"blocking": steps % _SIZE == 3},
         has.RELATIONS: {"relations": [Relation((1, "start"), (4, "end"), 10, _JOB_SPAN)]},
@@ -79,16 +79,17 @@ def practice_shop(features: has.Features, jobs: int) -> Instance:
     return Instance(job_lengths=[_SIZE] * jobs, objective=objective, **arguments)
 
 
-def _people_and_tools(count: int) -> dict[str, Any]:
+def _people_and_tools(count: int, features: has.Features) -> dict[str, Any]:
     """Two people, a setter and a fixture, and a need of each kind."""
     kinds = [
         [Need([0, 1])],
         [Need([0, 1], relay=True)],
-        [Need([1], first=10), Need([2], changeover=True)],
+        [Need([1], first=10), Need([2], changeover=has.SETTERS in features)],
         [Need([3])],
     ]
+    setter = Resource(downtime=[(30, 60)] if has.SHIFTS in features else ())
     return {
-        "resources": [Resource(), Resource(capacity=2), Resource(), Resource(kept=True)],
+        "resources": [Resource(), Resource(capacity=2), setter, Resource(kept=True)],
         "needs": [kinds[step % len(kinds)] for step in range(count)],
     }
 

@@ -28,6 +28,7 @@ from jsshybrid.problem.labels import NOWHERE
 FEATURES = has.PLAIN | {
     *(has.ALTERNATIVES, has.CHANGEOVERS, has.CALENDARS, has.UNBROKEN, has.WAITS, has.SEND_AHEAD),
     *(has.PINS, has.LINKS, *has.OBJECTIVES, has.WEIGHTED_SUM, has.OUTSIDE, has.RESOURCES),
+    *(has.SHIFTS, has.SETTERS),
     *(has.MAX_WAITS, has.BLOCKING, has.BATCHES, has.STOCKS, has.DEADLINES),
 }
 
