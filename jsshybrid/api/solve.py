@@ -15,8 +15,10 @@ from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import Session
 from jsshybrid.engine.solution import weightless_jobs
 from jsshybrid.engine.supervision import Caller, Progress
+from jsshybrid.errors import InputError
 from jsshybrid.io.files import StrPath
 from jsshybrid.kernels.runtime.first_run import AbandonedError, compilation_off_the_clock
+from jsshybrid.problem.facts import record_of
 from jsshybrid.problem.instance import Instance, require_instance
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.problem.timescale import Time
@@ -54,6 +56,8 @@ def solve(
     unbroken work may have no schedule, which raises `NoScheduleError`. But no limit is too short
     for a first schedule that dispatch can give.
 
+    A plant with `progress` is planned from time 0 on, as `replan` does without an old plan.
+
     The result is never worse than `start`. `on_progress` is called in this thread about ten
     times a second, and `on_improvement` once for each better schedule. Other threads may put
     schedules in `inbox`, or set `stop`. After `stop` or Ctrl-C the best schedule so far is
@@ -64,6 +68,17 @@ def solve(
     require_instance(instance, "solve")
     instance, entry = instance.with_objective(objective), resolve_method(method)
     budget = Budget.of(time_limit, iterations, workers, seed)
+    if instance.progress or record_of(getattr(start, "schedule", start)).binds:
+        if any(own is not None for own in (start, inbox, on_improvement, certificate)):
+            cause = "progress and locks go with no start, inbox, on_improvement or certificate"
+            raise InputError(f"{cause}; give replan the plan and now")
+        from jsshybrid.replanning.driver import Replanning
+        from jsshybrid.replanning.reading import read_old_plan
+
+        solver = partial(solve, method=entry, parameters=parameters, stop=stop)
+        solver = partial(solver, iterations=iterations, workers=workers, seed=seed)
+        old = read_old_plan(None, instance, 0, None, None)
+        return Replanning(old, entry, budget, on_progress, stop).run(solver, target)
     entry.require_features(instance)
     if certificate is not None:
         from jsshybrid.certificates.writing import certifying, require_ready

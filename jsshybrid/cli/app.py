@@ -10,8 +10,9 @@ from jsshybrid.cli import BAD_INPUT, METHOD_FAILED, NO_SCHEDULE, terminal
 from jsshybrid.cli.bench import bench
 from jsshybrid.cli.checks import bound, verify
 from jsshybrid.cli.compilation import compile_kernels
-from jsshybrid.cli.files import convert, export, generate, plot, template
+from jsshybrid.cli.files import convert, erp, export, generate, plot, template
 from jsshybrid.cli.listings import instances, methods
+from jsshybrid.cli.planning import compare, quote, what_if
 from jsshybrid.cli.reading import with_reading
 from jsshybrid.cli.solve import solve
 from jsshybrid.errors import InputError, ManyInputErrors, NoScheduleError
@@ -25,10 +26,11 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (
-    *(solve, verify, bound, bench, plot, template),
+    *(solve, quote, compare, verify, bound, bench, plot, erp, template),
     *(convert, generate, export, instances, methods),
 ):
     app.command()(with_reading(command))
+app.command("what-if")(with_reading(what_if))
 app.command("compile")(compile_kernels)
 
 

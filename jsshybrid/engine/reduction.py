@@ -132,7 +132,8 @@ def without_names(instance: Instance) -> Instance:
     bare = copy.copy(instance)
     bare.name, bare.operation_labels, bare.family_labels, bare.notices = "", None, None, ()
     bare.job_labels, bare.machine_labels = range(instance.job_count), range(instance.machine_count)
-    bare.job_notes = bare.operation_notes = None
+    bare.job_notes = bare.operation_notes = bare.originals = None
+    bare.lots = {}
     return bare
 
 

@@ -1,7 +1,6 @@
 """The course of a replanning, and how it shares out its time."""
 
 import itertools
-import logging
 import math
 import threading
 import time
@@ -19,33 +18,36 @@ from jsshybrid.engine.own_methods import MethodLike, resolve_method
 from jsshybrid.engine.search import Search
 from jsshybrid.engine.session import START_NAME
 from jsshybrid.engine.supervision import Progress
-from jsshybrid.errors import NoScheduleError, UnsupportedError
+from jsshybrid.errors import InputError, NoScheduleError, UnsupportedError
 from jsshybrid.kernels.runtime.first_run import compilation_off_the_clock
+from jsshybrid.notices import tell
 from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.features import MAKESPAN, PINS, REGULAR
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.problem.timescale import Time, exact
+from jsshybrid.replanning.calm import Annealer, Calm
 from jsshybrid.replanning.comparison import changes_between, notes_on_facts
-from jsshybrid.replanning.drafts import Drafter
+from jsshybrid.replanning.drafts import Draft, Drafter
 from jsshybrid.replanning.leftovers import leftover_violations
-from jsshybrid.replanning.mending import mend
+from jsshybrid.replanning.mending import mend, with_new_work_first
 from jsshybrid.replanning.obstacles import refuse_evident_obstacles, with_advice
 from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.replanning.regular_drafts import RegularDrafter
 from jsshybrid.replanning.relief import relieved
-from jsshybrid.replanning.remainder import Remainder
+from jsshybrid.replanning.remainder import Remainder, bounds_of_a_looser_plan
 from jsshybrid.replanning.undoing import Undoing
 from jsshybrid.result import SOURCE_KEY, Milestone, Result, ValueMilestone
 
-#: The shares of the time limit by which mending ends, and by which the search does.
-_MENDED_BY, _SEARCHED_BY = 0.15, 0.75
+#: In percent of the value, the most that is given up for fewer moves.
+DEFAULT_CALM, _MAX_CALM = 5, 1000
+#: The shares of the time limit by which mending ends, the annealing for calm, the search, and
+#: undoing where that annealing is to follow.
+_MENDED_BY, _CALMED_BY, _SEARCHED_BY, _UNDONE_BY = 0.15, 0.5, 0.85, 0.95
 _PROGRESS_SECONDS = 0.1
 #: Undoing gets so long even after Ctrl-C or the time limit. It is ample for a small plant.
 _GRACE_SECONDS = 0.2
 #: Its trials times the operations, if there is no time limit.
-_MAX_WORK = 5 * 10**7
-
-_logger = logging.getLogger(__name__)
+_MAX_WORK = 2 * 10**7
 
 
 class Replanning:
@@ -61,38 +63,86 @@ class Replanning:
     ) -> None:
         entry = resolve_method(method)
         entry.require_features(old.instance)
-        if old.is_frozen.any() and PINS not in entry.features:
-            raise UnsupportedError(f"{entry.name} cannot take a freeze; use {DEFAULT_METHOD}")
+        if old.is_pinned.any() and PINS not in entry.features:
+            cause = "cannot take a freeze or a lock to a time"
+            raise UnsupportedError(f"{entry.name} {cause}; use {DEFAULT_METHOD}")
         self._old, self._budget, self._on_progress = old, budget, on_progress
         self._stop = stop or threading.Event()
         self._spent, self._next_progress = 0.0, 0.0
         self._notes = notes_on_facts(old)
         for note in self._notes:
-            _logger.warning("%s.", note)
+            tell(f"{note}.")
         refuse_evident_obstacles(old)
         self._remainder = Remainder(old)
+        #: On the makespan and the value, where the search's own would not hold.
+        self._bounds = None if self._remainder.is_exact else bounds_of_a_looser_plan(old)
 
-    def run(self, solver: Callable[..., Result], target: Time | None) -> Result:
-        """`solver` is like `solve`. It is given start, target, time limit and `on_progress`."""
+    def run(self, solver: Callable[..., Result], target: Time | None, calm: float = 0) -> Result:
+        """`solver` is like `solve`. It is given start, target, time limit and `on_progress`.
+
+        For fewer moves, up to `calm` percent of the value is given up.
+        """
+        if not 0 <= exact(calm) <= _MAX_CALM:
+            raise InputError(f"calm is a percentage from 0 to {_MAX_CALM}, not {calm}")
         if target is not None and self._remainder.offset:
             target = max(exact(target) - self._remainder.offset, Fraction())
         solver = partial(solver, target=target)
-        goal = 0 if target is None else self._remainder.instance.value_scale.to_ticks(target)
+        goal = math.floor(self._remainder.instance.value_scale.to_ticks(target or 0))
         with self._on_the_clock() as clock:
             drafter = drafter_for(self._remainder)
             mended = mend(drafter, partial(self._may_go_on, clock, _MENDED_BY))
             start = mended and relieved(drafter, mended)
+            anneals = isinstance(drafter, RegularDrafter) and self._budget.iterations != 0
+            anneals &= calm > 0
+            if start is not None and anneals and self._old.has_place.any():
+                start = self._calmed(Calm.of(drafter, start.value, goal), start, clock)
         found = self._search(solver, start and drafter.schedule(start))
         with self._on_the_clock() as clock:
             if start is not None and drafter.schedule(start).value <= found.value:
+                best: Draft | None = start
                 found = replace(found, statistics={**found.statistics, SOURCE_KEY: "start"})
             else:
-                start = drafter.adopted(found.schedule)
-            if start is not None:
-                undoing = Undoing(drafter, start, mended, max(start.value, math.floor(goal)))
-                found = replace(found, interrupted=self._undo(undoing, drafter, found, clock))
-                found = replace(found, schedule=drafter.held_back(undoing.best))
-        return self._whole(replace(found, seconds=round(self._spent, 4)))
+                best = drafter.adopted(found.schedule)
+            if best is None or not self._old.has_place.any():
+                return self._whole(replace(found, seconds=round(self._spent + clock.elapsed, 4)))
+            limit = max(math.floor(best.value * (1 + exact(calm) / 100)), goal)
+            limit = limit if start is None else min(limit, max(start.value, goal))
+            costs = Calm.of(drafter, (start or best).value if calm else 0, goal)
+            # The search may stir much for little, so it is undone towards where it began.
+            undoing = Undoing(
+                costs, best, start if start and start.value <= limit else mended, limit
+            )
+            interrupted = self._undo(undoing, drafter, found, clock, _UNDONE_BY if anneals else 1)
+            within = [own for own in (start, undoing.best) if own and own.value <= limit]
+            if anneals and not interrupted:
+                progress, annealer = self._progress(clock, 1), Annealer(costs, self._budget.seed)
+                within.append(annealer.polished(min(within, key=costs.cost), limit, progress))
+            schedule = drafter.held_back(min(within, key=costs.cost))
+        seconds = round(self._spent, 4)
+        return self._whole(
+            replace(found, schedule=schedule, interrupted=interrupted, seconds=seconds)
+        )
+
+    def _calmed(self, costs: Calm, start: Draft, clock: Search) -> Draft:
+        """It is no worse than the start."""
+        if not costs.cost(start)[0]:
+            return start
+        starts = with_new_work_first(costs.drafter, start) or [start]
+        found = Annealer(costs, self._budget.seed).searched(
+            starts, self._progress(clock, _CALMED_BY)
+        )
+        return min(
+            (own for own in (start, found) if own.value <= max(start.value, costs.goal)),
+            key=costs.cost,
+        )
+
+    def _progress(self, clock: Search, share: float) -> Callable[[], float]:
+        """How much of the time from here to that share of the limit has passed."""
+        began = clock.elapsed
+        left = share * self._budget.seconds - self._spent - began
+        return lambda: (
+            math.inf if self._stop.is_set() or left <= 0 else (clock.elapsed - began) / left
+        )
 
     def _search(self, solver: Callable[..., Result], start: Schedule | None) -> Result:
         began, seconds = self._spent, max(_SEARCHED_BY * self._budget.seconds - self._spent, 0)
@@ -100,7 +150,7 @@ class Replanning:
         def on_progress(progress: Progress) -> None:
             self._report(replace(progress, seconds=began + progress.seconds))
 
-        naming = START_NAME.set("the old plan, mended")
+        naming = START_NAME.set("the old plan, mended" if self._old.exists else "a first draft")
         try:
             found = solver(
                 self._remainder.instance, start=start, time_limit=seconds, on_progress=on_progress
@@ -112,7 +162,9 @@ class Replanning:
         self._spent += found.seconds
         return found
 
-    def _undo(self, undoing: Undoing, drafter: Drafter, found: Result, clock: Search) -> bool:
+    def _undo(
+        self, undoing: Undoing, drafter: Drafter, found: Result, clock: Search, share: float
+    ) -> bool:
         """Returns whether the replanning was interrupted."""
         # Without a time limit, a count of trials ends it, so that runs repeat.
         is_counted = self._budget.seconds == math.inf
@@ -124,7 +176,7 @@ class Replanning:
         def may_go_on() -> bool:
             if time.perf_counter() >= self._next_progress:
                 self._report(_progress_of(found, self._spent + clock.elapsed))
-            is_wanted = not found.interrupted and self._may_go_on(clock, 1.0)
+            is_wanted = not found.interrupted and self._may_go_on(clock, share)
             return next(trials) < most and (is_wanted or clock.elapsed - began < _GRACE_SECONDS)
 
         try:
@@ -146,9 +198,9 @@ class Replanning:
             rest,
             schedule=schedule,
             changes=changes_between(self._old, schedule, self._notes),
-            lower_bound=rest.lower_bound * self._remainder.is_exact,
+            lower_bound=self._lower_bound(rest.lower_bound),
             history=tuple(
-                step._replace(lower_bound=step.lower_bound * self._remainder.is_exact)
+                step._replace(lower_bound=self._lower_bound(step.lower_bound))
                 for step in rest.history
             ),
             objective_bound=self._standing(0, rest.objective_bound)[1],
@@ -167,7 +219,10 @@ class Replanning:
                 scale.to_units(max(round(scale.to_ticks(exact(own) + remainder.offset)), 0))
                 for own in (value, bound)
             )
-        return value, bound if remainder.is_exact else 0
+        return value, bound if self._bounds is None else self._bounds[1]
+
+    def _lower_bound(self, bound: float) -> int | float:
+        return bound if self._bounds is None else self._bounds[0]
 
     def _report(self, progress: Progress) -> None:
         self._next_progress = time.perf_counter() + _PROGRESS_SECONDS
@@ -176,7 +231,7 @@ class Replanning:
             whole = replace(
                 progress,
                 objective=objective,
-                lower_bound=progress.lower_bound * self._remainder.is_exact,
+                lower_bound=self._lower_bound(progress.lower_bound),
                 standing=progress.standing and self._standing(*progress.standing),
                 result=lambda: self._whole(snapshot()),
             )

@@ -57,6 +57,16 @@ class Order(NamedTuple):
         return 0 if self.due is None else max(self.due - self.completion, 0)
 
 
+class NewDate(NamedTuple):
+    order: Order
+    #: When the old plan had it complete, unless it is new.
+    before: int | None
+
+    @property
+    def slip(self) -> int:
+        return 0 if self.before is None else self.order.completion - self.before
+
+
 class Task(NamedTuple):
     """A line of a machine's work list."""
 
@@ -203,6 +213,8 @@ def utilisation(schedule: Schedule) -> Utilisation:
     available = np.array([time.work_before([end])[0] for time in instance.working_times])
     # A load counts once.
     work, changeovers = schedule.durations * schedule.takes_machine, changeover_times(schedule)
+    early = np.flatnonzero(schedule.starts < 0)  # Time 0 is where the available time begins too.
+    work[early] = work[early].clip(max=work_before(schedule, early, schedule.ends[early].clip(0)))
     totals = [
         totals_by(schedule.machines, own, instance.machine_count) for own in (work, changeovers)
     ]
@@ -215,11 +227,23 @@ def capacities(instance: Instance) -> IntArray:
     return np.flatnonzero(np.append(real_machines(instance), [True] * len(instance.resources)))
 
 
+def used_capacities(schedule: Schedule) -> IntArray:
+    """Without the machines that nothing can run on, as machine numbers may have wide gaps."""
+    instance, every = schedule.instance, capacities(schedule.instance)
+    machines = np.union1d(instance.modes.machines, schedule.machines)
+    return every[np.isin(every, machines) | (every >= instance.machine_count)]
+
+
 def capacity_label(instance: Instance, index: int) -> Label:
     """A resource that has only a number must not pass for a machine."""
     if index < instance.machine_count:
         return instance.machine_labels[index]
     return resource_name(instance, index - instance.machine_count, begins_line=True)
+
+
+def new_dates(schedule: Schedule, changes: Changes) -> list[NewDate]:
+    by_job = {order.job: order for order in orders(schedule)}
+    return [NewDate(by_job[job], before) for job, before in changes.orders]
 
 
 def gravest_first(schedule: Schedule, changes: Changes) -> list[Move]:
