@@ -28,7 +28,10 @@ from jsshybrid.problem.schedule import Schedule
 from jsshybrid.processes import own_process
 
 #: Kernels of different groups have little in common, so processes can compile them side by side.
-GROUPS = ("plants", "job shops", "papers", "crews", "special shops", "flexible shops", "blocks")
+GROUPS = (
+    *("plants", "job shops", "papers", "crews", "special shops", "flexible shops"),
+    *("provers", "blocks"),
+)
 
 _FLEXIBLE = frozenset({has.ALTERNATIVES})
 _DUE = frozenset({has.DUE_DATES, has.WEIGHTS, has.TARDINESS})
@@ -111,8 +114,10 @@ def _rehearsals(group: str) -> Iterator[_Rehearsal]:
         yield _Rehearsal(generate("two-stage", 20, 16), 20_000)
         yield _Rehearsal(generate("job", 125, 125, seed=1), 20_000)
         yield _Rehearsal(generate("partial", 15, 15), 20_000)
+    elif group == "provers":
         for longest in (99, 10**9):
             yield _Rehearsal(generate("job", 12, 12, max_duration=longest), 3000, "exact")
+        yield _Rehearsal(practice_shop(_DUE, 12), 3000, "exact")
     elif group == "papers":
         for name in METHODS.keys() - {"hybrid", "dispatch", "exact", "cpsat", "mip", "lns"}:
             yield _Rehearsal(practice_shop(frozenset(), 8), 2, name)

@@ -86,7 +86,8 @@ class Layout:
             leaders=np.pad(leaders, (first_pair, 0)).astype(np.uint32),
             owners=_indices(numbers[owners[order]] >> 1),
             splits=splits,
-            extras=() if self._is_plain() else (True,),
+            # Long times are too rare to be worth a version of the kernels for plain shops.
+            extras=() if time is np.int32 and self._is_plain() else (True,),
         )
 
     def values_in(self, schedule: Schedule) -> Values:
