@@ -19,7 +19,8 @@ from jsshybrid.kernels.runtime.types import (
     signed,
     unsigned,
 )
-from jsshybrid.kernels.tardiness.prices import Floats, Grid, Market
+
+Floats = NDArray[np.float64]
 
 #: Each partial schedule holds all jobs, so with more a beam is too slow to be wide.
 MAX_JOBS = 200
@@ -29,6 +30,29 @@ _BUCKETS = 1 << 12
 _MOST_ALIKE = 24
 # A level keeps at most so many candidates for each place in the beam.
 _CANDIDATES = 8
+
+
+class Grid(NamedTuple):
+    """Jobs that are chains, in slots of time. The last slot stands for all later ones.
+
+    A job has a stage for each operation, and a final one without a mode for being complete.
+    """
+
+    #: Job j's stages are those from `first_stages[j]` up to the next job's.
+    first_stages: Counts
+    #: The slot from which each job may begin.
+    releases: Counts
+    machines: Indices
+    #: [mode, slot of its start]: when its machine is free again, and when the next stage is.
+    ends: NDArray[np.uint16]
+    handovers: NDArray[np.uint16]
+
+
+class Market(NamedTuple):
+    #: [machine, slot]: the price of all of a machine's time from a slot on.
+    onward: Floats
+    #: [stage, slot]: the least that the rest of the job costs, if the stage may begin then.
+    outlooks: Floats
 
 
 class Level(NamedTuple):

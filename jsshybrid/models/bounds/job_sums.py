@@ -38,8 +38,7 @@ class _Queue(NamedTuple):
 
 
 def job_sum_bounds(plant: Relaxation) -> dict[str, int]:
-    instance, no_tails = plant.instance, np.zeros_like(plant.heads)
-    tails = plant.tails_along(instance.precedences, no_tails)
+    instance, tails = plant.instance, plant.job_tails
     completions, dues = job_ends(plant, tails), instance.charged_from
     alone = job_costs(instance, completions)
     is_free = (dues < instance.horizon) & (instance.weights > 0)

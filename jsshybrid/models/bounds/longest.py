@@ -13,12 +13,16 @@ def makespan_bounds(plant: Relaxation) -> dict[str, int]:
 
 
 def max_tardiness_bounds(plant: Relaxation) -> dict[str, int]:
-    """The earlier a job is due, the longer a tail it gets."""
+    tails, last = due_tails(plant)
+    return {name: max(bound - last, 0) for name, bound in _bounds(plant, tails).items()}
+
+
+def due_tails(plant: Relaxation) -> tuple[IntArray, int]:
+    """Tails up to the last due date, and that date."""
     instance = plant.instance
     dues = instance.dues[instance.jobs].clip(max=instance.horizon)
     last = int(dues.max())
-    tails = plant.tails_along(instance.arcs, last - dues)
-    return {name: max(bound - last, 0) for name, bound in _bounds(plant, tails).items()}
+    return plant.tails_along(instance.arcs, last - dues), last
 
 
 def job_ends(plant: Relaxation, tails: IntArray) -> IntArray:

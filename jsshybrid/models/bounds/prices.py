@@ -1,113 +1,173 @@
 """The bound `prices` on a sum over jobs, which sees every queue that a job passes through."""
 
 import math
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from jsshybrid.arrays import IntArray, offsets_of, ranges_of
-from jsshybrid.kernels.runtime.types import Flags
-from jsshybrid.kernels.tardiness.prices import Grid, Market, Slots, haggle
-from jsshybrid.problem.features import OUTSIDE, REGULAR, is_maximum
+from jsshybrid.kernels.prices.arrays import BARRED, SPARE, Grid, Singles, Windows, new_market
+from jsshybrid.kernels.prices.haggling import bound_at_prices
+from jsshybrid.models.bounds.allowance import Allowance
+from jsshybrid.models.bounds.branching import Branching
+from jsshybrid.models.bounds.haggler import Haggler, seconds_for
+from jsshybrid.models.bounds.quick import quick_bounds
+from jsshybrid.models.bounds.slots import SUMS, Layout
 from jsshybrid.problem.instance import Instance
-from jsshybrid.problem.objectives import job_costs
 
-_MAX_CELLS, _MAX_SLOTS = 1_000_000, 3000
-# An operation loses half a slot on average, so it should have several.
-_LEAST_SLOTS_PER_OPERATION = 3
 # Slots reach this far beyond the end of a known schedule.
 _ROOM = 1.2
-_CELLS_PER_SECOND, _MOST_ROUNDS = 3e8, 2000
-_FIRST_STEP, _LAST_STEP, _VARYING_STEP = 0.7, 0.007, 0.1
-# Relative to the sums that a bound is the difference of. Rounding stays far below it.
-_MARGIN = 1e-9
+_MAX_SLOTS, _MAX_CELLS, _MAX_STRETCHES, _MAX_TICKS = 60_000, 32_000_000, 100_000, 2**54
+_SECONDS_PER_TABLE_CELL, _SECONDS_PER_MODE, _LEAST_SECONDS = 2e-8, 6e-6, 0.002
+# The first slots are about as long as an operation. Later ones are shorter by this factor.
+_FINER, _LEAST_SLOTS = 3, 32
+# A bout is so many rounds. Before it, the prices go on by a share of their last move.
+_ROUNDS, _MOMENTUM = 3, 0.9
+# For each length of slot.
+_LEAST_BOUTS, _USUAL_BOUTS, _MOST_BOUTS = 8, 20, 50
+_FIRST_STEP, _LAST_STEP = 0.2, 0.005
+# Of the time, the most for the tables and the one round that prove the bound.
+_PROOF_SHARE = 0.25
+# While prices are sought, lateness alone costs a tree at most this many times its last plan.
+# That leaves about such a share of the slots open.
+_LIKELY, _OPEN = 1.3, 0.6
+_MAX_BRANCHED_OPERATIONS = 1000
 
 
 class Prices:
-    """A relaxation in slots of several ticks. It leaves out changeovers, links and later pins.
-
-    Dividing all times of a schedule by the slot's length, rounding down, keeps it feasible here.
-    """
+    """They are sought in ever shorter slots, and prove a bound in the shortest."""
 
     def __init__(self, instance: Instance, makespan: int) -> None:
         """`makespan` is that of any good schedule. The bound holds whatever it is."""
-        self.instance, span = instance, int(_ROOM * makespan) + 1
-        most = min(max(_MAX_CELLS // len(instance.modes.durations), 1), _MAX_SLOTS)
-        grain = max(int(np.gcd.reduce(instance.modes.durations)), 1)
-        self.slot_ticks = grain * -(-span // (most * grain))
-        self.slot_count = span // self.slot_ticks + 2
-        #: A round takes time in proportion to this.
-        self.cells = self.slot_count * len(instance.modes.durations)
-        is_fine = self.slot_ticks == grain or (
-            instance.durations.mean() >= _LEAST_SLOTS_PER_OPERATION * self.slot_ticks
+        self.instance, self._end = instance, int(_ROOM * makespan) + 1
+        times = {*instance.working_times, *(t for r in instance.resources for t, _ in r.levels)}
+        self.apply = (
+            any(part.objective in SUMS for _, part in instance.parts)
+            and bool(instance.durations.any())
+            and max(instance.horizon, self._end) < _MAX_TICKS
+            and sum(time.count_until(self._end) for time in times) <= _MAX_STRETCHES
         )
-        has_chains = bool(instance.is_chain.all()) and not is_maximum(instance.objective)
-        is_taken = instance.features <= REGULAR - {OUTSIDE}
-        self.apply = bool(is_taken and has_chains and is_fine and self.cells <= 2 * _MAX_CELLS)
+        self.bound = 0
+        #: The ticks in a slot of the proof; 0 until there is one.
+        self.length = 0
+        #: The mean price of a tick, where each is weighted by itself.
+        self.usual = 0.0
+        #: The length of slot so far, and the prices in it after the last bout and before.
+        self._found: tuple[int, Singles, Singles] | None = None
+        self._values = np.array(BARRED, float)
 
-    def rounds_in(self, seconds: float) -> int:
-        """A fixed estimate, so that runs repeat."""
-        return int(min(seconds * _CELLS_PER_SECOND / self.cells, _MOST_ROUNDS))
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(self.instance, self._end)
 
-    def find(self, rounds: int, stop_flag: Flags) -> int:
-        """Set `grid`, and return the bound."""
-        instance, shape = self.instance, (self.instance.machine_count, self.slot_count)
-        #: The operation of each stage; -1 for a job's final one.
-        self.operations = np.insert(instance.topological_order, instance.job_offsets[1:], -1)
-        self.grid, outlooks = self._new_grid(), np.zeros((len(self.operations), shape[1]))
-        ticks = np.arange(self.slot_count)[:, None] * self.slot_ticks
-        outlooks[self.operations < 0] = costs = job_costs(instance, ticks).T
-        prices, onward, overloads, best = np.zeros((4, *shape))
-        self._market = Market(prices, onward, outlooks, overloads)
-        self._slope = np.ptp(costs, axis=1).mean() / self.slot_count
-        steps = self._slope * np.geomspace(_FIRST_STEP, _LAST_STEP, max(rounds, 1))
-        bound = haggle(self.grid, self._market, steps, best, stop_flag)
-        return max(math.ceil(bound - _MARGIN * (abs(bound) + 2 * best.sum())), 0)
-
-    def varied(self, rounds: int, factor: float) -> Market:
-        """A market of its own: the prices after more rounds, times a factor."""
-        market, going_on = Market(*map(np.copy, self._market)), np.zeros(1, np.uint8)
-        spare = np.empty_like(market.prices)
-        haggle(self.grid, market, np.full(rounds, self._slope * _VARYING_STEP), spare, going_on)
-        market.prices[:] *= factor
-        haggle(self.grid, market, np.zeros(1), spare, going_on)
-        return market
-
-    def _new_grid(self) -> Grid:
-        instance, order = self.instance, self.instance.topological_order
-        modes = ranges_of(instance.modes.offsets[order], instance.modes.counts[order])
-        operations = instance.modes.operations[modes]
-        earliest = np.maximum(instance.releases, instance.fixed)
-        is_last = np.ones(instance.operation_count, bool)
-        is_last[instance.precedences[:, 0]] = False
-        following = np.empty_like(order)
-        following[order] = np.roll(order, -1)
-
-        ends = self._when_done(modes, instance.modes.durations[modes])
-        sent = self._when_done(modes, instance.sent_work[modes])
-        ready = np.maximum(
-            sent + instance.lags[operations, None], earliest[following[operations], None]
+    def find(self, allowance: Allowance) -> int:
+        """The bound, or 0 if the time is too short. Once there is one, this does nothing more."""
+        least = _LEAST_SECONDS + _SECONDS_PER_MODE * (
+            len(self.instance.modes) + len(self.instance.posts)
         )
-        handovers = np.where(is_last[operations, None], ends, ready)
-        firsts = np.append(earliest[order], 0)[instance.job_offsets[:-1]]
-        return Grid(
-            first_stages=offsets_of(instance.job_lengths + 1),
-            first_modes=offsets_of(np.append(instance.modes.counts, 0)[self.operations]),
-            releases=self._slots(firsts).astype(np.int64),
-            machines=instance.modes.machines[modes].astype(np.uint32),
-            ends=self._slots(ends),
-            handovers=self._slots(handovers),
+        if self.length or not self.apply or allowance.left < least:
+            return self.bound
+        finest = self._finest(allowance.left)
+        reserve, self._found = self._proof_seconds(finest), None
+        for length, steps in self._plan(finest, allowance.left - reserve):
+            if allowance.left > reserve:
+                self._haggle(length, steps, allowance, reserve)
+        if self._found is not None and not allowance.search.stopped:
+            grid, self.length = self.layout.grid(finest), finest
+            market = new_market(grid, 0)
+            market.prices[:] = self.in_slots(finest)
+            bound = bound_at_prices(grid, market, self.layout.windows(finest))
+            self.bound = self._rest + max(math.ceil(bound), 0)
+            allowance.estimate += reserve
+        return self.bound
+
+    def sharpen(self, allowance: Allowance, value: int, workers: int) -> int:
+        """`find`, and then branch if the plant is small and the slots are exact.
+
+        `value` is that of a schedule.
+        """
+        is_small = self.instance.operation_count <= _MAX_BRANCHED_OPERATIONS
+        if self.find(allowance) < value and is_small and self.length:
+            layout, length, rest = self.layout, self.length, self._rest
+            if length == layout.grain and allowance.left > self._proof_seconds(length):
+                branching = Branching(layout, self.in_slots(length), self.usual, allowance)
+                self.bound = rest + branching.raise_bound(self.bound - rest, value - rest, workers)
+        return self.bound
+
+    def in_slots(self, length: int, *, before: bool = False) -> Singles:
+        """The prices that were found, or those a bout before. The last slot is free."""
+        assert self._found is not None
+        old, prices = self._found[0], self._found[2 if before else 1]
+        known, wanted = ((np.arange(self.layout.count(n) - 1) + 0.5) * n for n in (old, length))
+        rows = [np.interp(wanted, known, row[: len(known)]) for row in prices]
+        return np.pad(np.array(rows, np.float32), ((0, 0), (0, SPARE + 1)))
+
+    @cached_property
+    def _rest(self) -> int:
+        """A bound on the parts of a sum that are not priced."""
+        parts = self.instance.parts
+        return sum(n * quick_bounds(part)[1] for n, part in parts if part.objective not in SUMS)
+
+    def _finest(self, seconds: float) -> int:
+        layout = self.layout
+        length = grain = layout.grain
+        while (count := layout.count(length)) > _LEAST_SLOTS and (
+            count > _MAX_SLOTS
+            or count * layout.rows(length) > _MAX_CELLS
+            or self._proof_seconds(length) > _PROOF_SHARE * seconds
+        ):
+            length += grain * max(length // grain // 2, 1)
+        return length
+
+    def _proof_seconds(self, length: int) -> float:
+        layout, count = self.layout, self.layout.count(length)
+        tables = _SECONDS_PER_TABLE_CELL * layout.rows(length) * count
+        return tables + 2 * seconds_for(len(layout.claims.work), count)
+
+    def _plan(self, finest: int, seconds: float) -> list[tuple[int, NDArray[np.float64]]]:
+        """Each length of slot, and the step of each bout in it."""
+        layout, work = self.layout, self.layout.claims.work
+        # A drift would gnaw at every peak of prices that are as fine as the proof.
+        lengths, usual = (
+            [finest if finest == layout.grain else finest * _FINER],
+            work[work > 0].mean(),
         )
+        while lengths[0] < usual and layout.count(lengths[0]) > _FINER * _LEAST_SLOTS:
+            lengths.insert(0, lengths[0] * _FINER)
+        costs = np.cumsum(
+            [_ROUNDS * seconds_for(len(work), _OPEN * layout.count(n)) for n in lengths]
+        )
+        count = max(int((costs * _USUAL_BOUTS <= seconds).sum()), 1)
+        if (bouts := min(int(seconds / costs[count - 1]), _MOST_BOUTS)) < _LEAST_BOUTS:
+            return []
+        steps = np.geomspace(_FIRST_STEP, _LAST_STEP, count * bouts).reshape(count, bouts)
+        return list(zip(lengths, steps, strict=False))
 
-    def _when_done(self, modes: IntArray, work: IntArray) -> IntArray:
-        """[mode, slot]: the tick by which so much work is done from the slot's start on."""
-        instance, starts = self.instance, np.arange(self.slot_count) * self.slot_ticks
-        done = starts + work[:, None]
-        calendars = instance.calendar_of[instance.modes.machines[modes]]
-        for index, calendar in enumerate(instance.calendars):
-            rows = np.flatnonzero((calendars == index) & (work > 0))
-            amounts, which = np.unique(work[rows], return_inverse=True)
-            done[rows] = calendar.working_time.end_of(starts, amounts[:, None])[which]
-        return done
+    def _haggle(
+        self, length: int, steps: NDArray[np.float64], allowance: Allowance, reserve: float
+    ) -> None:
+        grid = self.layout.grid(length, is_sketch=length > self.layout.grain)
+        haggler, windows = Haggler(grid, allowance, _ROUNDS), self.layout.windows(length)
+        market, count = haggler.market, grid.ends.shape[1]
+        before, market.values[:] = market.prices.copy(), self._values
+        if self._found is not None:
+            market.prices[:], before = self.in_slots(length), self.in_slots(length, before=True)
+        costs = grid.costs[:, :count]
+        slope = float(np.ptp(costs * (costs < BARRED), axis=1).mean()) / length / count
+        for step in steps:
+            if allowance.left > reserve:
+                now = market.prices.copy()
+                market.prices[:], before = (now + _MOMENTUM * (now - before)).clip(0), now
+                usual = np.square(now, dtype=float).sum() / (now.sum() + 1e-30)
+                self.usual = max(float(usual), slope * math.sqrt(step / _FIRST_STEP))
+                likely = _likely_windows(grid, windows, market.values)
+                haggler.run(likely, np.full(_ROUNDS, step), self.usual)
+        self._found, self._values = (length, market.prices, before), market.values
 
-    def _slots(self, ticks: IntArray) -> Slots:
-        return np.minimum(ticks // self.slot_ticks, self.slot_count - 1).astype(np.uint16)
+
+def _likely_windows(grid: Grid, windows: Windows, values: NDArray[np.float64]) -> Windows:
+    roots, count = grid.stages[grid.trees[1:] - 1], grid.ends.shape[1]
+    most = (_LIKELY * values.clip(max=BARRED) / roots["share"]).astype(np.float32)
+    is_likely = grid.costs[roots["job"], :count] <= most[:, None]
+    highs = np.repeat(count + 1 - is_likely[:, ::-1].argmax(axis=1), np.diff(grid.trees))
+    return np.array([windows[0], highs.clip(*windows)], np.int32)

@@ -51,6 +51,11 @@ class Relaxation:
         """The least time from each operation's end to the plan's."""
         return self.tails_along(self.instance.arcs, np.zeros_like(self.heads))
 
+    @cached_property
+    def job_tails(self) -> IntArray:
+        """The same to its job's end."""
+        return self.tails_along(self.instance.precedences, np.zeros_like(self.heads))
+
     def tails_along(self, arcs: IntArray, own_tails: IntArray) -> IntArray:
         """The longest paths from each operation's end, where a path ends with an own tail."""
         instance = self.instance

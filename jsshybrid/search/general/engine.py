@@ -14,7 +14,7 @@ from jsshybrid.kernels.runtime.types import NEVER, Indices
 from jsshybrid.problem.features import MAKESPAN, REGULAR
 from jsshybrid.search.engine import Effort, Origin
 from jsshybrid.search.general.annealing import CoolingSchedule, SearchState
-from jsshybrid.search.general.beams import price_and_scout
+from jsshybrid.search.general.beams import scout
 from jsshybrid.search.general.plant_engine import PlantEngine
 from jsshybrid.search.general.tuning import DispatchJudge, tune_rule
 from jsshybrid.search.general.windows import AnnealingWindows
@@ -65,7 +65,8 @@ class GeneralEngine(PlantEngine):
         return []
 
     def construct(self, phase: Phase) -> None:
-        found = price_and_scout(self.state, phase, beams=self.parameters.beams)
+        scouts = self.parameters.beams and self.search.best is not None
+        found = scout(self.state, phase, self.prices) if scouts else []
         members = self.parameters.population or self.effort(phase.moves(self.pace)).members
         self.sketches += found[: members // 2][::-1]
         self._is_ample = self.is_ample(Phase(self.search, 1.0).moves(self.pace))

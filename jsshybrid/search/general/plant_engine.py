@@ -1,6 +1,7 @@
 """What the engines for plants share: dispatch, bounds and cuts that hold under every rule."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from typing import ClassVar
@@ -11,10 +12,13 @@ from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import Source
 from jsshybrid.kernels.general.arrays import PlantArrays, new_plant_arrays
 from jsshybrid.kernels.general.sequence import LeftShift
+from jsshybrid.kernels.runtime.first_run import compilation_off_the_clock
+from jsshybrid.models.bounds.allowance import Allowance
 from jsshybrid.models.bounds.assignment import assignment_bound
 from jsshybrid.models.bounds.conflicts import evident_conflict
 from jsshybrid.models.bounds.prices import Prices
 from jsshybrid.models.bounds.quick import named_bounds, quick_bounds
+from jsshybrid.models.bounds.sequences import NODES_PER_SECOND, has_sequences, sequence_bound
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.search.engine import Assignment, Engine
@@ -25,7 +29,8 @@ from jsshybrid.search.parameters import Rule, rules_to_try
 
 # Tries to meet the pins: up to so many, and up to so many operations in all.
 _MAX_ATTEMPTS, _MAX_WORK = 200, 500_000
-_BOUND_SHARE, _LONGEST_BOUND_SECONDS = 0.03, 2.0
+_BOUND_SHARE, _LONGEST_BOUND_SECONDS, _LONGEST_PRICING_SECONDS = 0.03, 2.0, 20.0
+_SEQUENCE_SECONDS = 0.5
 # CP-SAT settles a smaller plant sooner than HiGHS loads.
 _LEAST_BOUND_OPERATIONS = 30
 
@@ -44,6 +49,11 @@ class PlantEngine(Engine):
     @cached_property
     def plant(self) -> PlantArrays:
         return new_plant_arrays(self.instance)
+
+    @cached_property
+    def prices(self) -> Prices:
+        """Once there is a schedule."""
+        return Prices(self.instance, self.search.makespan)
 
     def open(self, source: Source | None, rule: Rule | None = None) -> None:
         """Dispatch by the rule that is named, or else by each operation's latest start."""
@@ -78,32 +88,52 @@ class PlantEngine(Engine):
         self.search.raise_value_bound(on_value)
 
     def named_bounds(self) -> tuple[dict[str, int], dict[str, int]]:
-        self.search.conflict = evident_conflict(self.instance)
-        return named_bounds(self.instance)
+        search, instance = self.search, self.instance
+        search.conflict = evident_conflict(instance)
+        on_makespan, on_value = named_bounds(instance)
+        if has_sequences(instance):
+            own = on_makespan if instance.objective == MAKESPAN else on_value
+            own["one-machine"] = self._sequence_bound(max(own.values()), _SEQUENCE_SECONDS)
+        return on_makespan, on_value
 
     def relaxation(self, seconds: float, run: Search) -> tuple[str, Callable[[], int]] | None:
         search, instance = self.search, self.instance
         if instance.has_alternatives and instance.objective == MAKESPAN:
             return "assignment", partial(assignment_bound, instance, seconds, lambda: run.stopped)
-        if (
-            search.best
-            and not search.is_settled
-            and (prices := Prices(instance, search.makespan)).apply
-        ):
-            return "prices", partial(prices.find, prices.rounds_in(seconds), run.stop_flag)
-        return None
+        if search.best is None or search.is_settled or not self.prices.apply:
+            return None
+
+        def find() -> int:
+            with compilation_off_the_clock(run, announce=False):
+                allowance = Allowance(run, seconds)
+                return self.prices.sharpen(allowance, search.value, run.budget.workers)
+
+        return "prices", find
 
     def sharpen_bound(self) -> None:
-        """It goes by the clock, so not under an iteration budget."""
-        search, instance = self.search, self.instance
-        is_wanted = self.parameters.proof and search.budget.iterations is None
+        search, instance, budget = self.search, self.instance, self.search.budget
+        if not self.parameters.proof:
+            return
+        by_moves = (budget.iterations or math.inf) / self.pace / budget.workers
+        share = _BOUND_SHARE * min(budget.seconds, by_moves)
+        if has_sequences(instance):
+            seconds = min(share, _SEQUENCE_SECONDS)
+            search.raise_value_bound(self._sequence_bound(search.value_bound, seconds))
+        if search.best is not None:
+            allowance = Allowance(search, min(share, _LONGEST_PRICING_SECONDS))
+            search.raise_value_bound(self.prices.sharpen(allowance, search.value, 1))
+        # It goes by the clock, so not under an iteration budget.
         if (
-            is_wanted
+            budget.iterations is None
             and instance.has_alternatives
             and instance.operation_count > _LEAST_BOUND_OPERATIONS
         ):
-            seconds = min(_BOUND_SHARE * search.budget.seconds, _LONGEST_BOUND_SECONDS)
+            seconds = min(share, _LONGEST_BOUND_SECONDS)
             search.raise_bound(assignment_bound(instance, seconds, lambda: search.stopped))
+
+    def _sequence_bound(self, bound: int, seconds: float) -> int:
+        nodes = int(seconds * NODES_PER_SECOND)
+        return sequence_bound(self.instance, bound, nodes, self.search.stop_flag)
 
     def cutter(self, rng: np.random.Generator) -> PlanCutter:
         return PlanCutter(self.left_shift, rng)

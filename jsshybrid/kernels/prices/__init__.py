@@ -1,0 +1,1 @@
+"""The Lagrangian relaxation of capacity, for objectives that add up the jobs."""
