@@ -8,18 +8,17 @@ import time
 from collections import defaultdict
 from statistics import mean
 
-import numpy as np
-
 import jsshybrid as jss
+from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.search import Search
 from jsshybrid.instances import catalogue
-from jsshybrid.models.bounds.assignment import assignment_bound
-from jsshybrid.models.bounds.prices import Prices
 from jsshybrid.models.bounds.quick import quick_bounds
+from jsshybrid.search.engines import engine_for
 
-_SECONDS, _PRICE_SECONDS = 3.0, 0.5
 _FAMILIES = (
     *("barnes", "behnke", "brandimarte", "dauzere", "fattahi", "kacem", "naderi"),
-    *("hurink_sdata", "hurink_edata", "hurink_rdata", "hurink_vdata", "sdst_hudata", "tardiness"),
+    *("hurink_sdata", "hurink_edata", "hurink_rdata", "hurink_vdata", "sdst_hudata"),
+    *("tardiness", "jit"),
 )
 _GENERATED = [
     ("factory", 2_000, 100),
@@ -29,49 +28,64 @@ _GENERATED = [
 ]
 
 
-def bounds_of(plant: jss.Instance) -> tuple[int, int, float, float]:
-    """The quick bound, the best of both, and the CPU seconds of each."""
+class _ByCpuTime(Search):
+    """So that other work on the machine does not disturb the figures."""
+
+    @property
+    def elapsed(self) -> float:
+        return time.process_time()
+
+
+def bounds_of(plant: jss.Instance, seconds: float) -> tuple[float, float, float, float]:
+    """The quick bound, the best without solvers, and the CPU seconds of each."""
+    search = _ByCpuTime(plant, Budget.of(1e9, None, 1, 0))
+    (engine := engine_for(search)).open("opening")
     began = time.process_time()
-    best = quick = quick_bounds(plant)[1]
+    quick = quick_bounds(plant)[1]
     between = time.process_time()
-    if plant.objective == "makespan":
-        best = assignment_bound(plant, _SECONDS)
-    elif (prices := Prices(plant, jss.solve(plant, "dispatch", iterations=1).makespan)).apply:
-        best = max(quick, prices.find(prices.rounds_in(_PRICE_SECONDS), np.zeros(1, np.uint8)))
-    return quick, best, between - began, time.process_time() - between
+    best = max(engine.named_bounds()[plant.objective != "makespan"].values())
+    if relaxation := engine.relaxation(seconds, search):
+        best = max(best, relaxation[1]())
+    in_units = plant.value_scale.to_units
+    return in_units(quick), in_units(best), between - began, time.process_time() - between
 
 
-def compare() -> bool:
-    families, is_sound = defaultdict(list), True
-    for entry in catalogue.entries().values():
-        if entry.family in _FAMILIES:
-            quick, best, *_ = bounds_of(jss.read(entry.name))
+def compare(families: list[str], every: int, seconds: float) -> bool:
+    shares, is_sound = defaultdict(list), True
+    for family in families:
+        entries = [entry for entry in catalogue.entries().values() if entry.family == family]
+        for entry in [entry for entry in entries if entry.upper_bound][::every]:
+            quick, best, *_ = bounds_of(jss.read(entry.name), seconds)
+            print(entry.name, quick, best, entry.upper_bound, flush=True)
             if best > entry.upper_bound:
                 print(f"{entry.name}: {best} exceeds {entry.upper_bound}")
                 is_sound = False
-            if entry.upper_bound:
-                families[entry.family].append((quick / entry.upper_bound, best / entry.upper_bound))
+            shares[family].append((quick / entry.upper_bound, best / entry.upper_bound))
     print("family, shops, quick and best bound as % of the best known value, shops closed")
-    for family, shares in families.items():
-        quicks, bests = zip(*shares, strict=True)
-        print(family, len(shares), f"{mean(quicks):.1%} {mean(bests):.1%}", bests.count(1))
+    for family, own in shares.items():
+        quicks, bests = zip(*own, strict=True)
+        print(family, len(own), f"{mean(quicks):.1%} {mean(bests):.1%}", bests.count(1))
     return is_sound
 
 
-def time_generated() -> None:
-    bounds_of(jss.generate("flexible", 5, 5))
-    print("kind, operations, quick and best bound, CPU seconds of each")
-    for kind, jobs, machines in _GENERATED:
-        plant = jss.generate(kind, jobs, machines)
-        print(kind, plant.operation_count, *(round(figure, 2) for figure in bounds_of(plant)))
+def time_plants(files: list[str], seconds: float) -> None:
+    print("plant, operations, quick and best bound, CPU seconds of each")
+    for plant in map(jss.read, files) if files else (jss.generate(*own) for own in _GENERATED):
+        figures = (round(figure, 2) for figure in bounds_of(plant, seconds))
+        print(plant.name, plant.operation_count, *figures, flush=True)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("part", choices=["catalogue", "sizes"])
+    parser.add_argument("names", nargs="*", help="families of the catalogue, or files for `sizes`")
+    parser.add_argument("--seconds", type=float, default=8.0, help="for `assignment` or `prices`")
+    parser.add_argument("--every", type=int, default=1, help="take only every n-th shop")
 
 
 def run(options: argparse.Namespace) -> int:
+    for kind in ("flexible", "factory"):  # So that no figure holds the loading of kernels.
+        bounds_of(jss.generate(kind, 12, 2), 1)
     if options.part == "catalogue":
-        return 0 if compare() else 1
-    time_generated()
+        return 0 if compare(options.names or list(_FAMILIES), options.every, options.seconds) else 1
+    time_plants(options.names, options.seconds)
     return 0

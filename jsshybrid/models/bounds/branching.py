@@ -18,7 +18,8 @@ from jsshybrid.models.bounds.allowance import Allowance
 from jsshybrid.models.bounds.haggler import Haggler
 from jsshybrid.models.bounds.slots import Layout
 
-_STEPS = np.geomspace(0.1, 0.02, 24)
+# For so many stages. A split moves the prices of a smaller plant further.
+_STEPS, _USUAL_STAGES = np.geomspace(0.1, 0.02, 24), 150
 # Beyond so many bytes of prices, a half keeps those of its parent.
 _MAX_BYTES = 200_000_000
 # At most so many splits, and so many for each pair of stages: solvers do better on a tiny plant.
@@ -46,6 +47,7 @@ class Branching:
         self._layout, self._grid = layout, layout.grid(layout.grain)
         self._prices, self._usual, self._allowance = prices, usual, allowance
         self._splits_left = min(_MAX_SPLITS, _SPLITS_PER_PAIR * len(self._grid.stages) ** 2)
+        self._steps = _STEPS * np.clip(_USUAL_STAGES / len(self._grid.stages), 0.5, 1.5)
         self._pairs, self._lock = layout.pairs(), threading.Condition()
 
     def raise_bound(self, bound: int, value: int, workers: int) -> int:
@@ -61,7 +63,7 @@ class Branching:
             if root := self._node(hagglers[0], layout.windows(layout.grain), self._prices, -1):
                 self._open, self._first = [root], root.bound
                 allowance.search.run_workers(lambda own: self._work(hagglers[own]), workers)
-            bound = max(bound, self._lowest)
+            bound = max(self._proved, self._lowest)
         return bound
 
     @property
@@ -82,6 +84,7 @@ class Branching:
                 for half in filter(None, halves):
                     heapq.heappush(self._open, half)
                 self._busy.remove(node.bound)
+                self._proved = max(self._proved, self._lowest)
                 self._lock.notify_all()
 
     def _next(self) -> tuple[_Node, int] | None:
@@ -117,7 +120,7 @@ class Branching:
         if not narrow_by_rules(grid, windows, self._pairs):
             return None
         market.prices[:] = prices
-        haggler.run(windows, _STEPS, self._usual)
+        haggler.run(windows, self._steps, self._usual)
         if (bound := bound_at_prices(grid, market, windows)) > most:
             return None
         narrow_by_cost(grid, market, windows, most - bound, np.empty_like(prices[0]))
