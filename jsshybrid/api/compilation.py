@@ -118,4 +118,5 @@ def _rehearsals(group: str) -> Iterator[_Rehearsal]:
             yield _Rehearsal(practice_shop(frozenset(), 8), 2, name)
     elif group == "flexible shops":
         yield _Rehearsal(practice_shop(_FLEXIBLE, 20), 20_000)
+        yield _Rehearsal(practice_shop(_FLEXIBLE | {has.FAMILIES, has.CHANGEOVERS}, 8), 20_000)
         yield _Rehearsal(practice_shop(_FACTORY - {has.PINS}, 4), 2, "dispatch")
