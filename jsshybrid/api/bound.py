@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -16,8 +16,9 @@ from jsshybrid.errors import UnsupportedError
 from jsshybrid.kernels.runtime.first_run import compilation_off_the_clock
 from jsshybrid.models.closing import Closing, suits_refutation
 from jsshybrid.models.cpsat.limits import fits_whole
-from jsshybrid.problem.features import MAKESPAN, PLANT, require_taken
+from jsshybrid.problem.features import DUE_DATES, MAKESPAN, PLANT, require_taken
 from jsshybrid.problem.instance import Instance, require_instance
+from jsshybrid.problem.labels import Label
 from jsshybrid.search.engine import Engine
 from jsshybrid.search.engines import engine_for
 
@@ -40,6 +41,8 @@ class Bounds:
     objective: str = MAKESPAN
     #: Only for another objective than the makespan; read `value_by_name`.
     objective_by_name: Mapping[str, int | float] | None = None
+    #: By its label, each job that misses its due date in every schedule, and by how much at least.
+    always_late: Mapping[Label, int | float] = field(default_factory=dict)
 
     @property
     def best(self) -> int | float:
@@ -63,6 +66,7 @@ class Bounds:
             "objective": self.objective,
             "value_bound": self.value_bound,
             "value_bounds": dict(self.value_by_name),
+            "always_late": [{"job": job, "by": by} for job, by in self.always_late.items()],
         }
 
 
@@ -82,8 +86,9 @@ def bound(
     `time_limit` seconds (5 by default, and 0 leaves the solvers out). `mip` adds the MIP to them.
     Ctrl-C and `stop` keep what they have proved. `on_progress` is as in `solve`.
 
-    A plant has `job`, `machine`, `preemptive`, `resource`, `assignment` or `prices`, and `cpsat`.
-    `objective` overrides the instance's. `NoScheduleError` is raised if there is no schedule.
+    A plant has `job`, `machine`, `preemptive`, `resource`, `one-machine`, `assignment` or `prices`,
+    and the solvers'. `objective` overrides the instance's. `NoScheduleError` is raised if there is
+    no schedule.
     """
     require_instance(instance, "bound")
     require_taken(instance.features, PLANT, "bound")
@@ -114,7 +119,17 @@ def bound(
         interrupted=session.interrupted,
         objective=instance.objective,
         objective_by_name=None if instance.objective == MAKESPAN else in_terms,
+        always_late=_always_late(instance),
     )
+
+
+def _always_late(instance: Instance) -> dict[Label, int | float]:
+    if DUE_DATES not in instance.features:
+        return {}
+    from jsshybrid.models.bounds.lateness import earliest_completions, least_lateness
+
+    late = least_lateness(instance, earliest_completions(instance))
+    return {instance.job_labels[job]: instance.time_scale.to_units(by) for job, by in late.items()}
 
 
 def _relax(session: Session, caller: Caller, engine: Engine, ticks: dict[str, int]) -> None:

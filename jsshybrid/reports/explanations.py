@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsshybrid.arrays import IntArray, groups_of
 from jsshybrid.problem.columns import NOT_FIXED
 from jsshybrid.problem.facts import facts_of
-from jsshybrid.problem.features import MAKESPAN, REGULAR
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import NOWHERE, counted, printable
 from jsshybrid.problem.objectives import completions_of
@@ -113,39 +111,34 @@ def reasons(subject: Result | Schedule, job: int) -> list[Reason]:
 def out_of_reach(subject: Result | Schedule, job: int) -> str | None:
     """A sentence, if no plan at all could have the order on time."""
     instance, now = subject.instance, now_of(subject)
-    earliest = int(earliest_completions(schedule_of(subject), now)[job])
-    if earliest <= max(instance.dues[job], 0):
+    if (lateness := always_late(subject).get(job)) is None:
         return None
     claim = "It could not" if now is None else "After the replanning, it could not"
-    when = moment_text(earliest, instance)
+    when = moment_text(instance.dues.item(job) + lateness, instance)
     return f"{claim} be on time even in an empty plant: it cannot be done before {when}."
 
 
+def always_late(subject: Result | Schedule) -> dict[int, int]:
+    """The jobs that are late in every plan, each with its least lateness; the latest first."""
+    return _always_late(schedule_of(subject), now_of(subject))
+
+
 @once_a_schedule
-def earliest_completions(schedule: Schedule, now: int | None) -> IntArray:
-    """No order's remaining steps can end sooner, even with every machine to themselves."""
-    from jsshybrid.kernels.general.sequence import earliest_times
+def _always_late(schedule: Schedule, now: int | None) -> dict[int, int]:
+    """After a replanning, by the steps that are left."""
+    if not schedule.tardiness.any():
+        return {}
+    from jsshybrid.models.bounds.lateness import earliest_completions, least_lateness
+    from jsshybrid.models.bounds.regular import regular_relaxation
 
-    is_fact = facts_of(schedule)
-    is_fresh = now is None and not is_fact.any()
-    instance = _with_machines_alone(schedule.instance)
-    ends = earliest_times(instance if is_fresh else _what_is_left(instance, schedule, now or 0))[1]
+    instance = schedule.instance
+    if now is not None or facts_of(schedule).any():
+        # Relations could lead from what began before time 0.
+        looser = regular_relaxation(instance.replace(relations=(), max_waits=None))
+        instance = _what_is_left(looser, schedule, now or 0)
     # Only a schedule that breaks rules can beat the bound.
-    ends = np.where(is_fact, 0, ends.clip(max=schedule.ends))
-    return completions_of(schedule.instance, ends)
-
-
-def _with_machines_alone(instance: Instance) -> Instance:
-    """Without the rules that can only delay. A step waits for material as if it took it first."""
-    if instance.features <= REGULAR:
-        return instance
-    releases = instance.releases.copy()
-    for stock, own in groups_of(instance.takes[:, 1]):
-        takers, _, amounts = instance.takes[own].T
-        releases[takers] = np.maximum(releases[takers], instance.stocks[stock].time_for(amounts))
-    emptied = dict.fromkeys(("resources", "needs", "relations", "stocks", "takes"), ())
-    unset = dict.fromkeys(("max_waits", "blocking", "load_capacities", "deadlines"))
-    return instance.replace(releases=releases, objective=MAKESPAN, **emptied, **unset)
+    planned = completions_of(schedule.instance, schedule.ends)
+    return least_lateness(instance, earliest_completions(instance).clip(max=planned))
 
 
 def _what_is_left(instance: Instance, schedule: Schedule, now: int) -> Instance:

@@ -166,8 +166,7 @@ def test_no_order_is_called_hopeless_that_some_plan_has_on_time():
         alone = plant.replace(weights=[1] + [0] * (plant.job_count - 1))
         if (best := enumerate_schedule(alone)) and plant.job_lengths[0]:
             delayed = jss.Schedule(plant, best.starts + 1000, best.machines)
-            earliest = explanations.earliest_completions(delayed, None)[0]
-            assert earliest <= planner.orders(best)[0].completion
+            assert explanations.always_late(delayed).get(0, 0) <= planner.orders(best)[0].lateness
 
 
 def test_after_a_replanning_the_past_and_now_count():
