@@ -54,13 +54,11 @@ def compare(families: list[str], every: int, seconds: float) -> bool:
     shares, is_sound = defaultdict(list), True
     for family in families:
         entries = [entry for entry in catalogue.entries().values() if entry.family == family]
-        for entry in [entry for entry in entries if entry.upper_bound][::every]:
-            quick, best, *_ = bounds_of(jss.read(entry.name), seconds)
-            print(entry.name, quick, best, entry.upper_bound, flush=True)
-            if best > entry.upper_bound:
-                print(f"{entry.name}: {best} exceeds {entry.upper_bound}")
-                is_sound = False
-            shares[family].append((quick / entry.upper_bound, best / entry.upper_bound))
+        for name, known in [(e.name, e.upper_bound) for e in entries if e.upper_bound][::every]:
+            quick, best, *_ = bounds_of(jss.read(name), seconds)
+            print(name, quick, best, known, *["EXCEEDS IT"] * (best > known), flush=True)
+            is_sound &= best <= known
+            shares[family].append((quick / known, best / known))
     print("family, shops, quick and best bound as % of the best known value, shops closed")
     for family, own in shares.items():
         quicks, bests = zip(*own, strict=True)

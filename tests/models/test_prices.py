@@ -95,7 +95,7 @@ def test_any_prices_admit_a_schedule_in_slots_of_any_length():
             slots = layout.edges(length).searchsorted(schedule.starts, "right") - 1
             own = np.array([slots[layout.forest.operations]] * 2, np.int32)
             lows, highs = layout.windows(length)
-            assert (lows <= own[0]).all() and (own[0] <= highs).all()
+            assert (own[0] == own[0].clip(lows, highs)).all()
             assert narrow_by_rules(grid, own, layout.pairs())
             market = new_market(grid, 0)
             for _ in range(12):
@@ -124,7 +124,7 @@ def test_narrowing_keeps_a_schedule_that_is_cheap_enough():
             assert narrow_by_rules(grid, windows, layout.pairs())
             starts = schedule.starts[layout.forest.operations]
             slots = layout.edges(length).searchsorted(starts, "right") - 1
-            assert (windows[0] <= slots).all() and (slots <= windows[1]).all()
+            assert (slots == slots.clip(*windows)).all()
             cut += (windows != layout.windows(length)).any()
     assert cut > 15
 

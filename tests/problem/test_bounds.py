@@ -155,6 +155,7 @@ def test_bound_raises_a_plants_makespan_step_by_step():
         "machine": 8,
         "preemptive": 4,
         "assignment": 12,
+        "exact": 12,
         "cpsat": 12,
     }
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jsshybrid.kernels.runtime.lanes import WIDTH
-from jsshybrid.kernels.runtime.types import Counts, Records
+from jsshybrid.kernels.runtime.types import Counts, Records, single
 
 Singles = NDArray[np.float32]
 Slots = NDArray[np.uint16]
@@ -14,7 +14,7 @@ Slots = NDArray[np.uint16]
 Windows = NDArray[np.int32]
 
 #: The cost of what cannot be. Unlike infinity, it can be subtracted.
-BARRED = np.float32(1e30)
+BARRED = single(1e30)
 #: Each row has so many places beyond the last slot, for lanes that run over its end.
 SPARE = 2 * WIDTH
 

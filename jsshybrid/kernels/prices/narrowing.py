@@ -1,13 +1,11 @@
 """Narrow the windows: by what a start would cost, by the trees' arcs, and by pairs on a machine."""
 
-import numpy as np
-
 from jsshybrid.kernels.prices.arrays import BARRED, Grid, Market, Singles, Windows
 from jsshybrid.kernels.prices.haggling import error_share
 from jsshybrid.kernels.prices.plans import appraise, handovers
 from jsshybrid.kernels.prices.rows import add_at_ends, end_of, last_start
 from jsshybrid.kernels.runtime.jit import inline, kernel
-from jsshybrid.kernels.runtime.types import Counts, signed, single, unsigned
+from jsshybrid.kernels.runtime.types import Counts, short, signed, single, unsigned
 
 
 @kernel
@@ -66,7 +64,7 @@ def narrow_by_rules(grid: Grid, windows: Windows, pairs: Counts) -> bool:
         for stage in range(len(lows) - 1, -1, -1):
             own, high = grid.stages[stage], -1
             for mode in grid.modes[own.first_mode : own.end_mode]:
-                by = highs[own.successor] if own.successor >= 0 else np.int32(1 << 16)
+                by = highs[own.successor] if own.successor >= 0 else short(1 << 16)
                 high = max(high, last_start(grid, mode.handover, by, lows[stage], highs[stage]))
             if high < lows[stage]:
                 return False

@@ -92,7 +92,7 @@ class Claims:
             """The first so many ticks of work lie in these."""
             gates = [self._gates[need] for need in own if (need.first or FOREVER) >= reach]
             known = [gate for choice in gates if len(choice) == 1 for gate in choice]
-            return reduce(both, known, instance.working_times[instance.calendar_of[machine]])
+            return reduce(both, known, instance.working_times[instance.calendar_of.item(machine)])
 
         claims = [(self._lane((machine,), hours_for(FOREVER)), 1, FOREVER)]
         for need in own:

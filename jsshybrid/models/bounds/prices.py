@@ -97,7 +97,7 @@ class Prices:
     def in_slots(self, length: int, *, before: bool = False) -> Singles:
         """The prices that were found, or those a bout before. The last slot is free."""
         assert self._found is not None
-        old, prices = self._found[0], self._found[2 if before else 1]
+        old, prices = self._found[0], self._found[2] if before else self._found[1]
         known, wanted = ((np.arange(self.layout.count(n) - 1) + 0.5) * n for n in (old, length))
         rows = [np.interp(wanted, known, row[: len(known)]) for row in prices]
         return np.pad(np.array(rows, np.float32), ((0, 0), (0, SPARE + 1)))

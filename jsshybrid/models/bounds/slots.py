@@ -154,14 +154,15 @@ class Layout:
     def _reaches(self, spans: IntArray, edges: IntArray) -> tuple[Slots, Singles, IntArray]:
         """The spans are in order of their hours."""
         shape = spans.shape[1], len(edges)
-        tables = np.empty(shape, np.uint16), np.empty(shape, np.float32), np.empty_like(spans[0])
+        ends, rests = np.empty(shape, np.uint16), np.empty(shape, np.float32)
+        steady = np.empty_like(spans[0])
         for index, own in groups_of(spans[0]):
             time, rows = self.claims.hours[index], slice(own[0], own[-1] + 1)
             opens = np.append(time.stretches_until(int(edges[-1]))[:, 0], edges[-1])
             stretches = np.column_stack((opens, time.work_before(opens)))
             own, before = spans[1:, rows].T.copy(), time.work_before(edges)
-            lay_out_spans(own, edges, before, stretches, *(table[rows] for table in tables))
-        return tables
+            lay_out_spans(own, edges, before, stretches, ends[rows], rests[rows], steady[rows])
+        return ends, rests, steady
 
     def _costs(self, edges: IntArray, length: int) -> Singles:
         instance = self.instance
