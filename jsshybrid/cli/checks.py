@@ -151,7 +151,9 @@ def bound(
         values = [*bounds.value_by_name.items(), (heading, bounds.value_bound)]
         rows = [(name, time_text(value, instance.value_scale)) for name, value in values]
         terminal.show(*table_lines(rows, "<>"))
-        if late := [(job, time_text(by, instance.time_scale)) for job, by in bounds.always_late.items()]:
+        if late := [
+            (job, time_text(by, instance.time_scale)) for job, by in bounds.always_late.items()
+        ]:
             terminal.show("", *table_lines([("Late in every plan", "By at least"), *late], "<>"))
     if bounds.interrupted:
         raise typer.Exit(INTERRUPTED)

@@ -153,6 +153,7 @@ def _tables(subject: Result | Schedule, scene: Scene) -> dict[str, Any]:
         "handOuts": [(name, list(map(_listing, own))) for name, own in hand_outs(schedule)],
         "material": _listing(material_list(schedule)),
         "closingWaits": instance.closing_waits,
+        "alwaysLate": explanations.always_late(subject) or None,
         "accounts": [_account(subject, order.job) for order in late],
         # An order that is held back on purpose has an account too, for when it is chosen.
         "otherAccounts": [_account(subject, job) for job in held[:_MAX_EXPLAINED_ORDERS].tolist()],

@@ -21,6 +21,7 @@ from jsshybrid.problem.objectives import completions_of, earliness_costs, job_co
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.problem.terms import terms_of
 from jsshybrid.reports import analysis, planner
+from jsshybrid.reports.explanations import always_late
 from jsshybrid.reports.notes import people_and_tools, reassignments
 from jsshybrid.reports.text import (
     WIDEST_GAP,
@@ -122,6 +123,7 @@ def _solver_facts(subject: Result | Schedule) -> list[Fact]:
     found = [Fact(objective_name(instance).capitalize(), value, verdict(subject))]
     if isinstance(subject, Result):
         found.append(_bound(subject))
+    found += _always_late(subject)
     found += _parts(schedule)
     if MAKESPAN not in terms_of(instance.objective):
         makespan = span_text(int(schedule.ends.max()), instance)
@@ -220,6 +222,15 @@ def _bound(result: Result) -> Fact:
     bound = total_text(result.value_bound, result.instance)
     better = "shorter" if result.objective == MAKESPAN else "better"
     return Fact("Lower bound", bound, f"no schedule can be {better}")
+
+
+def _always_late(subject: Result | Schedule) -> Iterator[Fact]:
+    if late := always_late(subject):
+        orders = _some_orders(subject.instance.job_labels[job] for job in late)
+        since = " after the replanning" * (analysis.now_of(subject) is not None)
+        yield Fact(
+            "Late in every plan", f"{len(late):,}", f"{orders}, even in an empty plant{since}"
+        )
 
 
 def _bottleneck(schedule: Schedule) -> Iterator[Fact]:

@@ -73,6 +73,12 @@ def test_bound_lists_each_bound_and_the_best(cli):
     assert cli("bound shop.csv -w 1 --json").json["lower_bound"] == 7
 
 
+def test_bound_names_the_orders_that_are_late_in_every_plan(cli):
+    Path("due.csv").write_text("job,machine,duration,due\nFrame,Saw,6,4\nFork,Saw,3,4\n")
+    lines = cli("bound due.csv --time-limit 0").out.splitlines()
+    assert (lines[-2][:18], lines[-1].split()) == ("Late in every plan", ["Frame", "2"])
+
+
 def test_plot_keeps_a_results_bound(cli, solve):
     solve("shop.csv --output plan.json")
     assert cli("plot shop.csv plan.json --output chart.svg --by job") == (0, "", "")

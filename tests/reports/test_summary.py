@@ -26,6 +26,7 @@ def test_a_planners_questions_come_first():
         "Instance paint (plant, 3 jobs, 2 machines, 3 operations)",
         "Weighted tardiness 5 h (at most 25.00% above optimal)",
         "Lower bound 4 h (no schedule can be better)",
+        "Late in every plan 1 (A, even in an empty plant)",
         "Makespan 12 h (when the last operation ends)",
         (
             "Bottleneck machine Booth "

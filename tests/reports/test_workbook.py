@@ -64,7 +64,7 @@ def test_the_orders_have_real_dates_and_late_ones_are_marked(saved, dated):
         "Brush",
     ]
     orders = book["Orders"]
-    assert list(orders.values)[:3] == [
+    assert [row[:-1] for row in orders.values][:3] == [
         (
             *("Order", "Product", "Quantity", "Released", "First step", "Promised", "Planned"),
             *("Status", "Late by (h:mm)", "To spare (h:mm)", "Weight"),

@@ -49,7 +49,7 @@ def workbook_bytes(subject: Result | Schedule) -> bytes:
 
 def _sheets(subject: Result | Schedule) -> Iterator[Sheet]:
     schedule, changes = schedule_of(subject), changes_of(subject)
-    yield tables.order_sheet(schedule)
+    yield tables.order_sheet(subject)
     yield tables.lateness_sheet(subject)
     if changes is not None:
         yield tables.change_sheet(schedule, changes)

@@ -11,7 +11,7 @@ from jsshybrid.problem.labels import counted
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import planner
 from jsshybrid.reports.analysis import counts_earliness, schedule_of
-from jsshybrid.reports.explanations import out_of_reach, reasons
+from jsshybrid.reports.explanations import always_late, out_of_reach, reasons
 from jsshybrid.reports.notes import job_notes, reassignments
 from jsshybrid.reports.planner import Order
 from jsshybrid.reports.text import MOVE_NAMES, moment_text, span_text
@@ -22,7 +22,8 @@ from jsshybrid.result import Result
 MAX_EXPLAINED = 20_000
 
 
-def order_sheet(schedule: Schedule) -> Sheet:
+def order_sheet(subject: Result | Schedule) -> Sheet:
+    schedule, surely = schedule_of(subject), always_late(subject)
     instance, times = schedule.instance, Times(schedule.instance)
     promised = times.moment_column("Promised")
     outcome = [Column("Status"), times.span_column("Late by"), times.span_column("To spare")]
@@ -35,6 +36,7 @@ def order_sheet(schedule: Schedule) -> Sheet:
         *(times.moment_column("Released"), times.moment_column("First step")),
         *(promised, hard, times.moment_column("Planned"), *outcome, weight, cost),
     ]
+    columns += [times.span_column("Late in every plan by")] * bool(surely)
     is_weighted = Instance.weights.is_set(instance) or instance.weight_scale > 1
 
     def row(order: Order) -> Row:
@@ -50,6 +52,7 @@ def order_sheet(schedule: Schedule) -> Sheet:
             if is_charged[order.job]
             else None,
         ]
+        values += [times.span_if_any(surely.get(order.job, 0))] * bool(surely)
         return Row(values, Look.LATE if order.lateness else Look.PLAIN)
 
     orders = planner.orders(schedule)

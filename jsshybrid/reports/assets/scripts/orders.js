@@ -57,6 +57,12 @@ function orderColumns() {
     { heading: "Done", value: (order) => order.completion, show: closingText },
     { heading: "Starts", value: (order) => order.start, show: momentText },
     hasReleases && { heading: "Released", value: (order) => order.release, show: momentText },
+    data.alwaysLate && {
+      heading: "Late in every plan by",
+      value: ({ job }) => data.alwaysLate[job] ?? null,
+      show: spanText,
+      isNumber: true,
+    },
     ...noteColumns(({ job }) => job),
     data.weights && { heading: "Weight", value: ({ job }) => data.weights[job], isNumber: true },
     data.earliness && {
