@@ -18,7 +18,8 @@ from jsshybrid.problem.instance import Instance
 # Slots reach this far beyond the end of a known schedule.
 _ROOM = 1.2
 _MAX_SLOTS, _MAX_CELLS, _MAX_STRETCHES, _MAX_TICKS = 60_000, 32_000_000, 100_000, 2**54
-_SECONDS_PER_TABLE_CELL, _SECONDS_PER_MODE, _LEAST_SECONDS = 2e-8, 6e-6, 0.002
+# For a cell of the tables; and for laying out each mode, post and machine, and any plant.
+_SECONDS_PER_TABLE_CELL, _SECONDS_EACH, _LEAST_SECONDS = 2e-8, 6e-6, 0.002
 # The first slots are about as long as an operation. Later ones are shorter by this factor.
 _FINER, _LEAST_SLOTS = 3, 32
 # A bout is so many rounds. Before it, the prices go on by a share of their last move.
@@ -62,10 +63,8 @@ class Prices:
 
     def find(self, allowance: Allowance) -> int:
         """The bound, or 0 if the time is too short. Once there is one, this does nothing more."""
-        least = _LEAST_SECONDS + _SECONDS_PER_MODE * (
-            len(self.instance.modes) + len(self.instance.posts)
-        )
-        if self.length or not self.apply or allowance.left < least:
+        size = len(self.instance.modes) + len(self.instance.posts) + self.instance.machine_count
+        if self.length or not self.apply or allowance.left < _LEAST_SECONDS + _SECONDS_EACH * size:
             return self.bound
         finest = self._finest(allowance.left)
         reserve, self._found = self._proof_seconds(finest), None
@@ -138,7 +137,7 @@ class Prices:
             [_ROUNDS * seconds_for(len(work), _OPEN * layout.count(n)) for n in lengths]
         )
         count = max(int((costs * _USUAL_BOUTS <= seconds).sum()), 1)
-        if (bouts := min(int(seconds / costs[count - 1]), _MOST_BOUTS)) < _LEAST_BOUTS:
+        if (bouts := int(min(seconds / costs[count - 1], _MOST_BOUTS))) < _LEAST_BOUTS:
             return []
         steps = np.geomspace(_FIRST_STEP, _LAST_STEP, count * bouts).reshape(count, bouts)
         return list(zip(lengths, steps, strict=False))
