@@ -58,7 +58,7 @@ def workbook_bytes(subject: Result | Schedule, period: Period | None = None) -> 
 
 def _sheets(subject: Result | Schedule, period: Period | None) -> Iterator[Sheet]:
     schedule, changes = schedule_of(subject), changes_of(subject)
-    yield tables.order_sheet(schedule)
+    yield tables.order_sheet(subject)
     yield tables.lateness_sheet(subject)
     if changes is not None:
         yield tables.date_sheet(schedule, changes)
