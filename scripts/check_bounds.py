@@ -1,7 +1,7 @@
 """Hold our bounds against every public instance's best known value. Exits with 1 on a fault.
 
-Where the prover takes the shop, it is also asked for that makespan, which it must not refute; and
-it looks for a tabu search's makespan, with every step audited against that schedule. A plant
+Where the prover takes the shop, it is also asked for that value, which it must not refute; and
+it looks for a local search's value, with every step audited against that schedule. A plant
 is solved: its schedule must pass the checker, and the verdict must agree with the catalogue's.
 """
 
@@ -9,6 +9,7 @@ import argparse
 import sys
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -16,10 +17,12 @@ import numpy as np
 
 import jsshybrid as jss
 from jsshybrid.engine.methods import find_method
-from jsshybrid.engine.reduction import Reduction
+from jsshybrid.engine.reduction import reduced
 from jsshybrid.instances import catalogue
-from jsshybrid.models.prover.problem import Problem
+from jsshybrid.models.exact_solver import TooLargeError
+from jsshybrid.models.prover.formulation import Formulation
 from jsshybrid.models.prover.prover import WORK_PER_SECOND, Prover, Verdict
+from jsshybrid.models.subproblem import SubProblem
 
 #: It is listed, but is no fault: more time may settle it.
 UNDECIDED = "neither a schedule nor a proof that there is none"
@@ -28,19 +31,20 @@ _WITNESS_MOVES = 20_000
 
 def faults_of(shop: jss.Instance, known: int | None, seconds: float) -> Iterator[str]:
     bounds = dict(jss.bound(shop, time_limit=0).value_by_name)
-    core = None if shop.is_plant else Reduction(shop).core
-    if core is not None and not find_method("exact").objection(core):
-        switches = {"proof": False}
-        found = jss.solve(core, iterations=_WITNESS_MOVES, workers=1, parameters=switches)
-        known = min(known or found.makespan, found.makespan)
-        bounds["exact"] = jss.solve(shop, "exact", time_limit=seconds, workers=1).lower_bound
-        problem = Problem(core, upper=int(found.makespan))
-        for limit in (found.makespan, known):
-            rng, go_on = np.random.default_rng(0), np.zeros(1, np.uint8)
-            prover = Prover(problem, rng, go_on, found.schedule.starts)
-            prover.ask(int(limit))
-            if prover.run(seconds * WORK_PER_SECOND / 4) == Verdict.REFUTED:
-                yield f"{limit} is refuted"
+    core = reduced(shop).core
+    with suppress(TooLargeError, jss.NoScheduleError):
+        if core is not None and not find_method("exact").objection(core):
+            switches = {"proof": False}
+            found = jss.solve(core, iterations=_WITNESS_MOVES, workers=1, parameters=switches)
+            known = min(known or found.value, found.value)
+            bounds["exact"] = jss.solve(shop, "exact", time_limit=seconds, workers=1).value_bound
+            model = Formulation(SubProblem.whole(core, found.schedule))
+            for limit in (found.value, known):
+                rng, go_on = np.random.default_rng(0), np.zeros(1, np.uint8)
+                prover = Prover(model, rng, go_on, found.schedule)
+                prover.ask(round(core.value_scale.to_ticks(limit)))
+                if prover.run(seconds * WORK_PER_SECOND / 4) == Verdict.REFUTED:
+                    yield f"{limit} is refuted"
     if known is not None:
         yield from (f"{name} {bound} > {known}" for name, bound in bounds.items() if bound > known)
 

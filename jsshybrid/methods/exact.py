@@ -32,12 +32,12 @@ def run(search: Search, parameters: Parameters) -> None:
     if search.best is None:
         alone.find_first()
     if search.best is not None:
-        settle_value(search, Team(search, left_shift, descent=parameters.descent), parameters)
+        _settle_value(search, Team(search, left_shift, descent=parameters.descent), parameters)
     if search.is_settled:
         alone.shorten()
 
 
-def settle_value(search: Search, team: Team, parameters: Parameters) -> None:
+def _settle_value(search: Search, team: Team, parameters: Parameters) -> None:
     def work(worker: int) -> None:
         while not (team.is_exhausted or search.is_settled):
             if not (claimed := search.claim(_CONFLICTS_PER_TURN)):

@@ -10,6 +10,8 @@ COMMANDS = {
     "cpsat": "hybrid beside plain CP-SAT and the published engines",
     "ablations": "what each part of hybrid contributes",
     "proofs": "seconds to prove optimality",
+    "plant-proofs": "proofs of small plants, beside CP-SAT",
+    "certificates": "seconds to write and to check a certificate",
     "flexible": "gaps with alternative machines and changeovers",
     "due-dates": "gaps with due dates and calendars",
     "rules": "gaps with people, tools, blocking, limited waits and earliness",

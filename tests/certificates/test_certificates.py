@@ -77,8 +77,9 @@ def test_clauses_may_be_dropped_and_shared_meanwhile(tmp_path, monkeypatch):
     assert len({int(line.split()[1]) % 9 for line in lines if line.startswith("clause")}) > 1
 
 
-def test_a_log_that_overflows_is_not_used(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr(proof_log, "_ROOM", 200)
+@pytest.mark.parametrize("limit", ["_ROOM", "_MOST_BYTES"])
+def test_a_log_that_overflows_is_not_used(limit, tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(proof_log, limit, 200)
     result, lines = certified(jss.read("ta01"), tmp_path / "proof.gz", workers=1)
     assert proved(lines) == result.statistics["certified_bound"] < result.makespan == 1231
     assert "and not that this is optimal" in caplog.text

@@ -1,6 +1,5 @@
 """Simulated annealing on the generator's list: an operation or a job moves, or changes machines."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,6 @@ from jsshybrid.kernels.runtime.rng import random_below, random_fraction
 from jsshybrid.kernels.runtime.types import (
     NEVER,
     Counts,
-    Flags,
     RandomState,
     Records,
     Times,
@@ -24,6 +22,7 @@ from jsshybrid.kernels.serial.generator import place_from
 from jsshybrid.kernels.serial.lists import Clusters, Ranking, list_by
 from jsshybrid.kernels.serial.timetable import NONE, Timetable, Wishes
 from jsshybrid.kernels.shop import arcs_of
+from jsshybrid.kernels.walks import Run, allowance
 
 _JOB_SHARE, _MODE_SHARE = 0.25, 0.15
 
@@ -75,54 +74,33 @@ def new_walk(rules: Rules) -> Walk:
 
 @kernel
 def anneal(
-    rules: Rules,
-    table: Timetable,
-    wishes: Wishes,
-    annealer: Annealer,
-    cooling: tuple[int, float, float, float],
-    rng: RandomState,
-    stop_flag: Flags,
+    rules: Rules, table: Timetable, wishes: Wishes, annealer: Annealer, run: Run, reach: float
 ) -> int:
-    """From the keys, modes and picks of `now`. Returns the moves made.
-
-    The cooling is the moves, the first heat, the last, and how far a key usually moves.
-    """
+    """From the keys, modes and picks of `now`. Keys move by about `reach`. Returns the moves."""
     return _anneal(
-        reference(rules),
-        reference(table),
-        reference(wishes),
-        reference(annealer),
-        cooling,
-        rng,
-        stop_flag,
+        reference(rules), reference(table), reference(wishes), reference(annealer), run, reach
     )
 
 
 @inline
 def _anneal(
-    rules: Rules,
-    table: Timetable,
-    wishes: Wishes,
-    annealer: Annealer,
-    cooling: tuple[int, float, float, float],
-    rng: RandomState,
-    stop_flag: Flags,
+    rules: Rules, table: Timetable, wishes: Wishes, annealer: Annealer, run: Run, reach: float
 ) -> int:
-    (moves, hot, cold, reach), now, count = cooling, annealer.now, len(rules.operations)
+    now, count = annealer.now, len(rules.operations)
     annealer.best.score[0], energy, stale = NEVER, np.inf, 0
-    for move in range(moves + 1):
+    for move in range(run.moves + 1):
         _recall(rules, wishes, annealer)
         first = count
         if move:
-            first = _change(rules, table, wishes, annealer, reach, rng)
+            first = _change(rules, table, wishes, annealer, reach, run.rng)
         for operation in range(count):
             target = annealer.costs.targets[operation]
             wishes.floors[operation] = max(int(min(annealer.keys[operation], target)), 0)
         list_by(annealer.clusters, annealer.ranking, annealer.keys, wishes.order)
         first = _first_change(table, wishes, annealer, first)
         # A move that was refused has left its own schedule in the table.
-        changed = place_from(rules, table, wishes, min(first, stale), stop_flag)
-        if stop_flag[0] or table.state.is_full:
+        changed = place_from(rules, table, wishes, min(first, stale), run.stop_flag)
+        if run.stop_flag[0] or table.state.is_full:
             return move
         stale = changed if changed < min(first, stale) else first
         if table.state.placed < count:
@@ -130,11 +108,10 @@ def _anneal(
         score, found = _measure(rules, table, annealer.costs)
         if score < (annealer.best.score[0], annealer.best.score[1], annealer.best.score[2]):
             _keep(rules, table, annealer.keys, score, annealer.best)
-        heat = hot * (cold / hot) ** (move / max(moves, 1))
-        if found <= energy - heat * math.log(1 - random_fraction(rng)):
+        if found <= energy + allowance(run, move):
             _keep(rules, table, annealer.keys, score, now)
             energy, stale = found, count
-    return moves
+    return run.moves
 
 
 @inline

@@ -16,6 +16,8 @@ from jsshybrid.problem.instance import Instance
 
 # The text that a prover can write between two pauses. Pages that are never reached cost nothing.
 _ROOM = 2**26
+# Of all logs together. What has been refuted by then keeps its proof.
+_MOST_BYTES = 2**31
 # Two in a solve, and one that may prove its bound again.
 _PROVERS_PER_WORKER = 3
 
@@ -34,9 +36,9 @@ class ProofLog:
 
     def __init__(self, core: Instance, names: IntArray, workers: int) -> None:
         self.core, self._names, self._stride = core, names, _PROVERS_PER_WORKER * workers
-        self._file, self._lock = tempfile.TemporaryFile(), threading.Lock()  # noqa: SIM115
+        self._file, self._lock = tempfile.TemporaryFile(buffering=0), threading.Lock()  # noqa: SIM115
         self._chunks: list[_Chunk] = []
-        self._is_spoilt, self._provers = False, 0
+        self._is_spoilt, self._provers, self._size = False, 0, 0
         #: The highest limit that has been refuted, and the chunks that there were by then.
         self.refuted, self._needed = -1, 0
 
@@ -67,14 +69,23 @@ class ProofLog:
         """Empty a prover's log."""
         taken = log.taken
         with self._lock:
-            self._is_spoilt |= bool(taken.text > len(log.text))
+            self._is_spoilt |= bool(taken.text > min(len(log.text), _MOST_BYTES - self._size))
             if not self._is_spoilt and (taken.lines or is_refuted):
                 lines, uses = log.lines[: taken.lines].copy(), log.uses[: taken.uses].copy()
-                self._chunks.append(_Chunk(limit, self._file.seek(0, 2), lines, uses))
-                self._file.write(log.text[: taken.text].data)
-                if is_refuted and limit > self.refuted:
-                    self.refuted, self._needed = limit, len(self._chunks)
+                self._chunks.append(_Chunk(limit, self._size, lines, uses))
+                self._is_spoilt = not self._append(log.text[: taken.text].data)
+            if not self._is_spoilt and is_refuted and limit > self.refuted:
+                self.refuted, self._needed = limit, len(self._chunks)
         taken.text = taken.uses = taken.lines = 0
+
+    def _append(self, text: memoryview) -> bool:
+        """A full disk ends the log, and not the search."""
+        self._file.seek(self._size)
+        self._size += len(text)
+        try:
+            return self._file.write(text) == len(text)
+        except OSError:
+            return False
 
     def proof(self) -> Iterator[bytes]:
         """The lines that the best refutation rests on, in a few pieces."""

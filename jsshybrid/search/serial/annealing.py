@@ -85,17 +85,9 @@ class ListWalker(Walker):
         now.keys[:], now.modes[:], now.picks[:] = schedule.starts, schedule.modes, schedule.picks
 
     def anneal(self, run: Run) -> int:
-        generator, cooling = self._generator, (*run[:3], _REACH * self.plant.unit)
+        generator, rules, reach = self._generator, self.plant.rules, _REACH * self.plant.unit
         while True:
-            made = anneal(
-                self.plant.rules,
-                generator.table,
-                self._wishes,
-                self._annealer,
-                cooling,
-                run.rng,
-                run.stop_flag,
-            )
+            made = anneal(rules, generator.table, self._wishes, self._annealer, run, reach)
             if not generator.grows():
                 return made
 

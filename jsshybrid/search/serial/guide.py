@@ -27,7 +27,15 @@ from jsshybrid.search.serial.generator import WORK_PRICE, Generator, SerialPlant
 from jsshybrid.search.serial.pools import attended_times, new_crews
 
 _FEATURES = has.REGULAR | {
-    *(has.RESOURCES, has.SHIFTS, has.SETTERS, has.MAX_WAITS, has.BATCHES, has.STOCKS, has.DEADLINES),
+    *(
+        has.RESOURCES,
+        has.SHIFTS,
+        has.SETTERS,
+        has.MAX_WAITS,
+        has.BATCHES,
+        has.STOCKS,
+        has.DEADLINES,
+    ),
     *(has.WEIGHTED_SUM, has.CHANGEOVER_TIME),
 }
 # In weights of a job: a tick by which an operation ends later, and by which a limit is missed.
