@@ -14,6 +14,7 @@ __all__ = sorted(set(_names) - {"bench", "blocks", "builder", "cluster", "instan
 logging.getLogger(__name__).addHandler(logging.NullHandler())
 hooks.provide("read_dataframe", "jsshybrid.io.frames:read_dataframe")
 hooks.provide("notebook_html", "jsshybrid.reports.page:notebook_html")
+hooks.provide("stored_outline", "jsshybrid.reports.outline:stored_outline")
 hooks.provide("write_output", "jsshybrid.io.outputs.guard:write_output")
 hooks.provide("from_sequences", "jsshybrid.blocks.sequences:from_sequences")
 hooks.provide("run_own_method", "jsshybrid.blocks.search:run_own_method")

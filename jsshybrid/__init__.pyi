@@ -25,10 +25,23 @@ from .errors import UnsupportedError as UnsupportedError
 from .instances.generators import generate as generate
 from .instances.lookup import read as read
 from .io.writing import write as write
+from .planning.capacity import Another as Another
+from .planning.capacity import Overtime as Overtime
+from .planning.capacity import Shift as Shift
+from .planning.comparison import Comparison as Comparison
+from .planning.comparison import compare as compare
+from .planning.offers import Offer as Offer
+from .planning.offers import Quote as Quote
+from .planning.quotes import quote as quote
+from .planning.suggestions import suggest as suggest
+from .planning.what_if import WhatIf as WhatIf
+from .planning.what_if import what_if as what_if
 from .problem.calendars import Calendar as Calendar
 from .problem.changeovers import SetupTable as SetupTable
 from .problem.changes import Changes as Changes
 from .problem.instance import Instance as Instance
+from .problem.progress import Feedback as Feedback
+from .problem.progress import Lock as Lock
 from .problem.relations import Relation as Relation
 from .problem.resources import Need as Need
 from .problem.resources import Resource as Resource
@@ -37,6 +50,8 @@ from .problem.stocks import Stock as Stock
 from .problem.timescale import TimeScale as TimeScale
 from .problem.violations import Violation as Violation
 from .reports.charts import gantt as gantt
+from .reports.erp import erp_rows as erp_rows
+from .reports.erp import save_for_erp as save_for_erp
 from .reports.saving import save as save
 from .result import Result as Result
 

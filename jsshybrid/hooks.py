@@ -8,7 +8,12 @@ import pkgutil
 from typing import Any, Literal
 
 Hook = Literal[
-    "read_dataframe", "notebook_html", "write_output", "from_sequences", "run_own_method"
+    "read_dataframe",
+    "notebook_html",
+    "stored_outline",
+    "write_output",
+    "from_sequences",
+    "run_own_method",
 ]
 
 _providers: dict[Hook, str] = {}

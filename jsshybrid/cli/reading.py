@@ -66,16 +66,16 @@ class Reading:
         )
 
     def with_plan(
-        self, source: str, plan: str, now: str | None
+        self, source: str, plan: str | None, now: str | None
     ) -> "tuple[jsshybrid.Instance, Rows, datetime | str | None]":
         """Time 0 is no later than the plan allows. The word `now` reads the clock once, here."""
         from jsshybrid.io.schedules.moments import date_of_now
         from jsshybrid.io.schedules.origins import origin_of
-        from jsshybrid.io.schedules.sources import load_rows, name_of
+        from jsshybrid.io.schedules.sources import load_rows, name_of, no_rows
 
         moment = date_of_now(now, self.order)
-        with blaming(name_of(plan)):
-            rows = load_rows(plan)
+        with blaming(name_of(plan or "")):
+            rows = no_rows() if plan is None else load_rows(plan)
 
         def latest(zone: str | None) -> "datetime | None":
             origin = origin_of(rows.table, self.order, zone)

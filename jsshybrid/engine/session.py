@@ -21,6 +21,7 @@ from jsshybrid.engine.solution import Solution, Source
 from jsshybrid.engine.starts import feasible_start
 from jsshybrid.engine.supervision import Caller, Progress, supervise
 from jsshybrid.errors import InputError, NoScheduleError
+from jsshybrid.notices import tell
 from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.instance import Instance
@@ -151,7 +152,7 @@ class Session:
             else:
                 reason = "found nothing better" if search.iterations else "completed no iteration"
             made_by = {**_SOURCES, "start": START_NAME.get()}[search.best.source]
-            _logger.warning("%s %s: the result is %s.", self.method, reason, made_by)
+            tell(f"{self.method} {reason}: the result is {made_by}.")
         result = self.result()
         ending = "was interrupted" if self.interrupted else "has ended"
         figures = result.seconds, result.iterations, result

@@ -8,8 +8,10 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from jsshybrid.arrays import IntArray, Mask
+from jsshybrid.kernels.general.calming import longest_rise
 from jsshybrid.kernels.general.sequence import Plan
 from jsshybrid.kernels.runtime.types import Indices
+from jsshybrid.problem.objectives import completions_of
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.remainder import Remainder
 
@@ -32,6 +34,8 @@ class Draft(NamedTuple):
 class Distance(NamedTuple):
     """From the old plan, with the graver differences first."""
 
+    #: In moves: each operation on another machine or out of turn, and more for orders that slip.
+    trouble: float
     #: The operations on another machine.
     transfers: int
     #: The places by which the others have moved in their machines' orders.
@@ -55,6 +59,9 @@ class Drafter(ABC):
     def __init__(self, remainder: Remainder) -> None:
         self.remainder, self.instance = remainder, remainder.instance
         self.old_machines = self.instance.modes.machines[remainder.old_modes]
+        work = self.instance.durations[(remainder.operations >= 0) & (self.instance.durations > 0)]
+        #: The ticks that an operation typically takes.
+        self.unit = float(work.mean()) if len(work) else 1.0
 
     @abstractmethod
     def draft(
@@ -84,6 +91,13 @@ class Drafter(ABC):
         return self.schedule(draft)
 
     def distance(self, draft: Draft) -> Distance:
+        return self.with_details(draft, self.rough_distance(draft))
+
+    def with_details(self, draft: Draft, distance: Distance) -> Distance:
+        """The last two figures, which may take long."""
+        return distance
+
+    def rough_distance(self, draft: Draft) -> Distance:
         has_place, plan = self.remainder.has_place, draft.plan
         stays = has_place & (plan.modes == self.remainder.old_modes)
         queue = self.queue(draft)
@@ -91,9 +105,13 @@ class Drafter(ABC):
         is_queued[queue] = True
         old_places = np.empty(len(stays), np.int64)
         old_places[self._old_queue[is_queued[self._old_queue]]] = places = np.arange(len(queue))
+        transfers, turns = int(has_place.sum() - stays.sum()), old_places[queue]
+        slips = completions_of(self.instance, plan.ends) - self.remainder.old_completions
+        out_of_turn = len(turns) - longest_rise(turns, places.copy())
         return Distance(
-            int(has_place.sum() - stays.sum()),
-            int(np.abs(old_places[queue] - places).sum()),
+            round(transfers + out_of_turn + float(np.log2(1 + slips.clip(0) / self.unit).sum()), 6),
+            transfers,
+            int(np.abs(turns - places).sum()),
             int((stays & (plan.starts > self.remainder.old_starts)).sum()),
         )
 
@@ -104,7 +122,8 @@ class Drafter(ABC):
     def queue(self, draft: Draft) -> Indices:
         """The operations on their old machines, by machine and turn. Outside there are no turns."""
         stays = self.remainder.has_place & (draft.plan.modes == self.remainder.old_modes)
-        queue = draft.order[(stays & ~self.instance.is_outside[self.old_machines])[draft.order]]
+        stays &= self.instance.takes_machine[self.remainder.old_modes]
+        queue = draft.order[stays[draft.order]]
         by_machine: Indices = queue[np.argsort(self.old_machines[queue], kind="stable")]
         return by_machine
 

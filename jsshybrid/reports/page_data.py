@@ -177,7 +177,7 @@ def _listing(listing: Listing) -> dict[str, Any]:
         "name": listing.name,
         "about": listing.about,
         "fields": [(printable(heading), kind) for heading, kind in listing.fields],
-        "lines": [(line.job, *map(_note, line.values)) for line in listing.lines],
+        "lines": [(*line[1:4], *map(_note, line.values)) for line in listing.lines],
     }
 
 
@@ -226,6 +226,7 @@ def _changes(scene: Scene) -> dict[str, Any] | None:
     return {
         "now": changes.now,
         "frozenUntil": changes.frozen_until,
+        "dates": changes.orders,
         "factCount": len(changes.facts),
         "moved": [
             (move.operation, move.kind, _old_place(move.old_machine), move.old_start)

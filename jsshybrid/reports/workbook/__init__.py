@@ -16,8 +16,10 @@ from jsshybrid.problem.features import PLAIN
 from jsshybrid.problem.labels import counted
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import planner, summary
-from jsshybrid.reports.analysis import changes_of, schedule_of
+from jsshybrid.reports.analysis import changes_of, now_of, schedule_of
+from jsshybrid.reports.days import Period
 from jsshybrid.reports.notes import NOTICE_HEADING, notices
+from jsshybrid.reports.outline import when_of
 from jsshybrid.reports.workbook import tables
 from jsshybrid.reports.workbook.cells import Times
 from jsshybrid.reports.workbook.listings import hand_out_sheets, material_sheet
@@ -30,9 +32,11 @@ logger = logging.getLogger(__name__)
 #: size, and a program that saves one should not wait for them.
 MAX_PLAIN_OPERATIONS = 10_000
 MAX_PLANT_OPERATIONS = 250_000
+#: When the plan was mended.
+NOW_PROPERTY = "jsshybrid now"
 
 
-def workbook_bytes(subject: Result | Schedule) -> bytes:
+def workbook_bytes(subject: Result | Schedule, period: Period | None = None) -> bytes:
     instance, schedule = subject.instance, schedule_of(subject)
     is_plain = instance.features <= PLAIN and instance.origin is None
     if instance.operation_count > (MAX_PLAIN_OPERATIONS if is_plain else MAX_PLANT_OPERATIONS):
@@ -42,21 +46,27 @@ def workbook_bytes(subject: Result | Schedule) -> bytes:
         return dump_schedule(schedule, "xlsx")
 
     # The summary names the objective.
-    table = schedule_sheet(schedule, "xlsx", with_objective=False)
-    sheets = [own for own in (_summary_sheet(subject, table.name), *_sheets(subject)) if own.rows]
-    return dump_workbook([table, *sheets], Origin.OUTPUT, as_properties(sheets))
+    table = schedule_sheet(schedule, "xlsx", with_objective=False, with_entries=not is_plain)
+    sheets = [
+        own for own in (_summary_sheet(subject, table.name), *_sheets(subject, period)) if own.rows
+    ]
+    properties = as_properties([table, *sheets])
+    if (now := now_of(subject)) is not None:
+        properties[NOW_PROPERTY] = str(when_of(now, instance))
+    return dump_workbook([table, *sheets], Origin.OUTPUT, properties)
 
 
-def _sheets(subject: Result | Schedule) -> Iterator[Sheet]:
+def _sheets(subject: Result | Schedule, period: Period | None) -> Iterator[Sheet]:
     schedule, changes = schedule_of(subject), changes_of(subject)
     yield tables.order_sheet(subject)
     yield tables.lateness_sheet(subject)
     if changes is not None:
+        yield tables.date_sheet(schedule, changes)
         yield tables.change_sheet(schedule, changes)
     yield tables.load_sheet(schedule)
     yield material_sheet(schedule)
-    yield from work_list_sheets(schedule, changes)
-    yield from hand_out_sheets(schedule, changes)
+    yield from work_list_sheets(schedule, changes, period)
+    yield from hand_out_sheets(schedule, changes, period)
 
 
 def _summary_sheet(subject: Result | Schedule, table_name: str) -> Sheet:
@@ -72,7 +82,8 @@ def _summary_sheet(subject: Result | Schedule, table_name: str) -> Sheet:
     rows += [Row([NOTICE_HEADING, None, notice]) for notice in notices(schedule.instance)]
     notes = [
         *(changes.notes if changes else ()),
-        f"The sheet {table_name!r} has all operations. It is the only one that is read back.",
+        f"The sheet {table_name!r} has all operations. A replanning reads it, and what is typed "
+        "into the machines' work lists.",
     ]
     rows += [Row(["Note", None, note]) for note in notes]
     heading = [Row([f"Plan: {shop.value}"], Look.TITLE), Row([shop.detail], Look.NOTE)]

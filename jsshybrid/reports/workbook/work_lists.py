@@ -4,14 +4,17 @@ import heapq
 from collections.abc import Iterable, Iterator
 from operator import itemgetter
 
+from jsshybrid.io.table_writing import list_entries
 from jsshybrid.io.workbooks.sheet import Column, Look, Row, Sheet, Value
 from jsshybrid.problem.changes import Changes
 from jsshybrid.problem.columns import NOT_FIXED
-from jsshybrid.problem.facts import Leftover, leftovers_of
+from jsshybrid.problem.facts import Leftover, leftovers_of, record_of
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import counted, named
+from jsshybrid.problem.progress import Record, Stage, plain_number
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import planner
+from jsshybrid.reports.days import Period, is_within
 from jsshybrid.reports.notes import job_notes, operation_notes, people_and_tools, plan_notes
 from jsshybrid.reports.planner import Task
 from jsshybrid.reports.text import changeover_text, machine_text, moment_text, span_text
@@ -23,8 +26,15 @@ MAX_SHEETS = 150
 DONE = Column("Done", width=7)
 
 
-def work_list_sheets(schedule: Schedule, changes: Changes | None) -> list[Sheet]:
-    lists, writer = planner.work_lists(schedule), _Writer(schedule, changes)
+def work_list_sheets(
+    schedule: Schedule, changes: Changes | None, period: Period | None
+) -> list[Sheet]:
+    lists = {
+        machine: shown
+        for machine, tasks in planner.work_lists(schedule).items()
+        if (shown := [own for own in tasks if is_within(period, own.changeover_start, own.end)])
+    }
+    writer = _Writer(schedule, changes, period)
     if len(lists) <= MAX_SHEETS:
         return [writer.own_sheet(machine, tasks) for machine, tasks in lists.items()]
     return [writer.shared_sheet(lists)]
@@ -53,7 +63,8 @@ def under_name(name: str, rows: Iterable[Row]) -> Iterator[Row]:
 
 
 class _Writer:
-    def __init__(self, schedule: Schedule, changes: Changes | None) -> None:
+    def __init__(self, schedule: Schedule, changes: Changes | None, period: Period | None) -> None:
+        self._period, self._previous = period, schedule.changeovers()[0]
         self._schedule, self._instance = schedule, schedule.instance
         self._times = times = Times(schedule.instance)
         self._now = None if changes is None else changes.now
@@ -75,12 +86,14 @@ class _Writer:
             Column("Goes on to"),
             Column("Remarks"),
             DONE,
+            *(Column(header.capitalize()) for header in list_entries(self._instance)),
         ]
+        self._record, self._blanks = record_of(schedule), [None] * len(list_entries(self._instance))
 
     def own_sheet(self, machine: int, tasks: list[Task]) -> Sheet:
         name = self._machine(machine)
         span = (moment_text(time, self._instance) for time in (tasks[0].start, tasks[-1].end))
-        about = f"{counted(len(tasks), 'operation')}, {' to '.join(span)}"
+        about = f"{counted(len(tasks), 'operation')}, {self._period or ' to '.join(span)}"
         heading = heading_rows(self._instance, self._now, f"Work list: {name}", about)
         table = without_blank_columns(self._columns, self._rows(machine, tasks), self._optional)
         return Sheet(name, *table, heading, is_landscape=True)
@@ -101,20 +114,21 @@ class _Writer:
         leftovers = [
             (row.start, self._leftover_row(row))
             for row in leftovers_of(self._schedule)
-            if row.machine_index == machine and not self._is_over(row.end)
+            if row.machine_index == machine
+            and not self._is_over(row.end)
+            and is_within(self._period, row.start, row.end)
         ]
         entries = heapq.merge(leftovers, self._entries(tasks), key=itemgetter(0))
         return with_days(self._times, entries)
 
     def _entries(self, tasks: list[Task]) -> Iterator[tuple[int, Row]]:
-        previous = -1
         for task in tasks:
             if task.changeover:
-                yield task.changeover_start, self._changeover_row(task, previous)
+                yield task.changeover_start, self._changeover_row(task)
             yield task.start, self._task_row(task)
-            previous = task.operation if task.work else previous
 
-    def _changeover_row(self, task: Task, previous: int) -> Row:
+    def _changeover_row(self, task: Task) -> Row:
+        previous = self._previous.item(task.operation)
         families = changeover_text(self._instance, previous, task.operation)
         if setters := self._setters[task.operation]:
             families += f", by {setters}"
@@ -122,7 +136,7 @@ class _Writer:
             *map(self._times.moment, (task.changeover_start, task.changeover_end)),
             "Changeover",
             *[None] * (len(self._optional) + 1),
-            *(self._times.span(task.changeover), None, families, None),
+            *(self._times.span(task.changeover), None, families, None, *self._blanks),
         ]
         return Row(values, Look.PAST if self._is_over(task.changeover_end) else Look.CHANGEOVER)
 
@@ -131,7 +145,7 @@ class _Writer:
             *map(self._times.moment, (row.start, row.end)),
             *(row.job, *[None] * len(self._job_notes)),
             *(row.operation, *[None] * len(self._step_notes)),
-            *(None, None, "under way; has left the tables", None),
+            *(None, None, "under way; has left the tables", None, *self._blanks),
         ]
         return Row(values)
 
@@ -146,7 +160,7 @@ class _Writer:
             self._times.span(task.work),
             self._next_steps[task.operation],
             "; ".join(self._remarks(task)),
-            None,
+            *(None, *self._blanks),
         ]
         return Row(
             values, Look.PAST if self._is_over(max(task.end, task.start + 1)) else Look.PLAIN
@@ -162,6 +176,7 @@ class _Writer:
             yield self._news[task.operation]
         elif self._instance.fixed[task.operation] != NOT_FIXED:
             yield "fixed start"
+        yield from _remembered(self._record, task.operation)
         if task.pause:
             yield f"pauses for {span_text(task.pause, self._instance)}"
         if task.work and (leaves := self._schedule.leaves.item(task.operation)) > task.end:
@@ -173,6 +188,18 @@ class _Writer:
         return named("Machine", self._instance.machine_labels[machine])
 
 
+def _remembered(record: Record, operation: int) -> Iterator[str]:
+    """The columns for entries stay blank, so that whatever stands there is new."""
+    stage = record.stages.get(operation, Stage("planned"))
+    pieces = (("good", stage.good), ("scrap", stage.scrap))
+    yield from (f"{plain_number(count)} {kind}" for kind, count in pieces if count)
+    if operation in record.locks and stage.status not in ("running", "done"):
+        yield f"locked ({record.locks[operation]})"
+    for header, cells in record.remarks.items():
+        if operation in cells:
+            yield f"{header}: {' '.join(str(cells[operation]).split())}"
+
+
 def _news(schedule: Schedule, changes: Changes) -> dict[int, str]:
     """What those who hold the old list need to know about an operation."""
     news = dict.fromkeys(changes.frozen, "frozen") | dict.fromkeys(changes.added, "new")
@@ -182,4 +209,6 @@ def _news(schedule: Schedule, changes: Changes) -> dict[int, str]:
         news[move.operation] = f"moved{place}"
     for operation in changes.facts:
         news[operation] = "under way" if schedule.ends[operation] > changes.now else "past"
+    for operation, stage in record_of(schedule).stages.items():
+        news[operation] = "under way" if stage.status == "running" else stage.status
     return news

@@ -35,13 +35,19 @@ function pressKey(event) {
   KEYS[event.key]();
 }
 
-// The one with this very name first, then those whose name or notes hold the text.
+// The one with this very name first, then those whose name has the text as a word or at all, and
+// last those whose notes have it.
 function jobsLike(text) {
-  const isExact = (order) => labels.job[order.job].toLowerCase() === text.trim().toLowerCase();
-  const found = matchingOrders(text);
-  return [...found.filter(isExact), ...found.filter((order) => !isExact(order))].map(
-    (order) => order.job,
-  );
+  const wanted = text.trim().toLowerCase();
+  const rank = (job) => {
+    const name = labels.job[job].toLowerCase();
+    const words = name.match(/\p{L}+|\d+/gu) ?? [];
+    return [name === wanted, words.includes(wanted), name.includes(wanted), true].indexOf(true);
+  };
+  return matchingOrders(text)
+    .map(({ job }) => [rank(job), job])
+    .sort(([one], [other]) => one - other)
+    .map(([, job]) => job);
 }
 
 function suggest({ target }) {
@@ -54,9 +60,26 @@ function suggest({ target }) {
   if (!target.value && view.job !== NO_JOB) chooseJob(NO_JOB);
 }
 
-function findJob({ target }) {
-  const [job] = target.value.trim() ? jobsLike(target.value) : [];
-  if (job !== undefined) showJob(job);
+// Those that match what was typed last. The field itself then has the name of the chosen one.
+let matches = [];
+
+function showMatch(at) {
+  const [text, noun] = [element("find").value.trim(), data.jobNoun.toLowerCase()];
+  let news = text && !matches.length ? `No ${noun} matches “${text}”.` : "";
+  if (matches.length) showJob(matches[at]);
+  if (matches.length > 1) {
+    const place = `match ${at + 1} of ${numeral(matches.length)}`;
+    news = `${jobName(matches[at])} is ${place}. Enter shows the next.`;
+  }
+  element("found").textContent = news;
+}
+
+function findJob({ target, key }) {
+  const isShown = matches.includes(view.job) && target.value === labels.job[view.job];
+  if (key === "Enter" && isShown) showMatch((matches.indexOf(view.job) + 1) % matches.length);
+  if (isShown || (key !== undefined && key !== "Enter")) return;
+  matches = target.value.trim() ? jobsLike(target.value) : [];
+  showMatch(0);
 }
 
 function followDrag() {
@@ -86,7 +109,8 @@ function listenToGantt() {
   gantt.addEventListener("keydown", pressKey);
   gantt.addEventListener("pointerdown", awaitClick);
   for (const [id, act] of Object.entries(BUTTONS)) element(id).onclick = act;
-  Object.assign(element("find"), { oninput: suggest, onfocus: suggest, onchange: findJob });
+  Object.assign(element("find"), { oninput: suggest, onfocus: suggest });
+  Object.assign(element("find"), { onchange: findJob, onkeydown: findJob });
   element("by").onchange = changeRows;
   element("shrink").onchange = ({ target }) => shrink(target.checked);
   element("critical").onchange = () => {

@@ -48,13 +48,13 @@ function orderColumns() {
       show: latenessCell,
       isNumber: true,
     },
+    { heading: "Planned", value: (order) => order.completion, show: closingText },
     promised.length && { heading: "Due", value: (order) => order.due, show: closingText },
     data.deadlines && {
       heading: "Hard deadline",
       value: ({ job }) => deadlineOf(job),
       show: closingText,
     },
-    { heading: "Done", value: (order) => order.completion, show: closingText },
     { heading: "Starts", value: (order) => order.start, show: momentText },
     hasReleases && { heading: "Released", value: (order) => order.release, show: momentText },
     data.alwaysLate && {
