@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jsshybrid.arrays import IntArray
 from jsshybrid.problem.columns import NOT_FIXED
 from jsshybrid.problem.facts import facts_of
 from jsshybrid.problem.instance import Instance
@@ -144,10 +145,16 @@ def always_late(subject: Result | Schedule) -> dict[int, int]:
 
 @once_a_schedule
 def _always_late(schedule: Schedule, now: int | None) -> dict[int, int]:
-    """After a replanning, by the steps that are left."""
     if not schedule.tardiness.any():
         return {}
-    from jsshybrid.models.bounds.lateness import earliest_completions, least_lateness
+    from jsshybrid.models.bounds.lateness import least_lateness
+
+    return least_lateness(schedule.instance, earliest_completions(schedule, now))
+
+
+def earliest_completions(schedule: Schedule, now: int | None) -> IntArray:
+    """No order's remaining steps can end sooner, even with the plant to themselves."""
+    from jsshybrid.models.bounds import lateness
     from jsshybrid.models.bounds.regular import regular_relaxation
 
     instance = schedule.instance
@@ -157,7 +164,7 @@ def _always_late(schedule: Schedule, now: int | None) -> dict[int, int]:
         instance = _what_is_left(looser, schedule, now or 0)
     # Only a schedule that breaks rules can beat the bound.
     planned = completions_of(schedule.instance, schedule.ends)
-    return least_lateness(instance, earliest_completions(instance).clip(max=planned))
+    return np.minimum(lateness.earliest_completions(instance), planned)
 
 
 def _what_is_left(instance: Instance, schedule: Schedule, now: int) -> Instance:
