@@ -27,7 +27,8 @@ DEFAULT_SECONDS = 5.0
 
 # What a solver still gets once another has proved the optimum: this share, or these seconds.
 _SECOND_OPINION_SHARE, _SECOND_OPINION_SECONDS = 0.1, 1.0
-_RELAXATION_SHARE = 0.4
+# Of the time. A small plant is better served by the solvers.
+_RELAXATION_SHARE, _SMALL_RELAXATION_SHARE = 0.8, 0.3
 
 _logger = logging.getLogger(__name__)
 
@@ -135,7 +136,8 @@ def _always_late(instance: Instance) -> dict[Label, int | float]:
 def _relax(session: Session, caller: Caller, engine: Engine, ticks: dict[str, int]) -> None:
     """Like `_raise_by_solvers`, by the engine's relaxation."""
     whole, run = engine.search, Search(engine.instance, engine.search.budget)
-    if (relaxation := engine.relaxation(_RELAXATION_SHARE * whole.remaining, run)) is None:
+    share = _SMALL_RELAXATION_SHARE if engine.is_small_plant else _RELAXATION_SHARE
+    if (relaxation := engine.relaxation(share * whole.remaining, run)) is None:
         return
     name, find = relaxation
     session.run(lambda: run.raise_value_bound(find()), caller, aside=run)

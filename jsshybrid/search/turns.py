@@ -31,6 +31,8 @@ _STALL = 3
 _TRIAL_STEPS, _REWARD = 30, 10
 # The share of the budget after which it begins, and what a step may take.
 _LNS_FROM, _STEP_SECONDS = 0.25, 0.05
+# For this share of the budget, a small plant's proof need not wait for the dearer bounds.
+_HEAD_START = 0.1
 _STREAM = 1_000_039
 
 
@@ -68,7 +70,8 @@ class ExactTurns:
 
     def take(self, worker: int) -> None:
         search, may_prove = self._search, self._engine.parameters.proof
-        if worker == 0 and not self._has_begun and not search.stopped:
+        is_due = not (self._is_native and self._engine.is_small_plant) or search.spent > _HEAD_START
+        if worker == 0 and is_due and not self._has_begun and not search.stopped:
             self._has_begun = True
             self._engine.sharpen_bound()
         if worker == 0 and self._is_native and may_prove and search.best and not self._prover:
