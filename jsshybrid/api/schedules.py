@@ -132,7 +132,7 @@ def read_result(path: files.StrPath, instance: Instance) -> Result:
         rows = read_json(decode(archives.without_gzip(files.load(path)), source), source)
         stored = parsed(rows.head, _Stored)
         instance, changes = instance.with_objective(stored.objective), stored.changes
-        now = changes.ticks("now", instance) if changes else None
+        now = Fraction(changes.ticks("now", instance)) if changes else None
         refinement = changes.refinement(instance) if changes else 1
         schedule = _complete_schedule(rows, instance, now, refinement=refinement)
         own = {"schedule": schedule, "history": (), "changes": None}

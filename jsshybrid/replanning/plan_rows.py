@@ -68,7 +68,7 @@ class PlanRows:
         cells = (job, step, "", 0, None, wait, operation)
         columns = (self.jobs, self.steps, self.places, self.starts, self.ends, self._waits)
         for column, cell in zip((*columns, self.operations), cells, strict=True):
-            column.append(cell)  # type: ignore[attr-defined]
+            column.append(cell)
         return len(self.jobs) - 1
 
     def rows_of(self, gone: Mapping[tuple[int, str], Stage]) -> dict[int, Stage]:
@@ -108,7 +108,7 @@ class PlanRows:
 
 
 def _ticks(values: list[Rational]) -> Ticks:
-    is_whole = all(value.denominator == 1 and abs(value) < 2**62 for value in values)
+    is_whole = all(value.denominator == 1 and -(2**62) < value < 2**62 for value in values)
     return np.array(list(map(int, values)), np.int64) if is_whole else np.array(values, object)
 
 

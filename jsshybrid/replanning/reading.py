@@ -222,9 +222,8 @@ class _Reader:
         named = staffed(old, hands_over=False)
         if self.entered.record.is_reported:
             rests = self.entered.rests.items()
-            paused = with_rests(
-                named, {own: rest and int(rest * self.factor) for own, rest in rests}
-            )
+            ticks = {own: None if rest is None else int(rest * self.factor) for own, rest in rests}
+            paused = with_rests(named, ticks)
         else:
             paused = with_breakdowns(named, is_typed)
         return taking_turns(staffed(paused), named.schedule)

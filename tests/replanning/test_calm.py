@@ -75,11 +75,10 @@ def test_the_changes_lead_with_orders(cli, plan):
         ("Shelf", 19, 21, -2),
     ]
     assert (orders[0]["job"], orders[0]["old_completion"]) == ("Stool", None)
-    out = cli(line).out
-    assert "Orders put back  2 (Bench and Shelf, by up to 2 h)" in out
-    assert out.index("Shelf  Mon 4 Jan 2027 19:00  Mon 4 Jan 2027 21:00  2 h late") < out.index(
-        "Moved"
-    )
+    out = " ".join(cli(line).out.split())
+    assert "Orders put back 2 (Bench and Shelf, by up to 2 h)" in out
+    dates = "Shelf Mon 4 Jan 2027 19:00 Mon 4 Jan 2027 21:00 2 h late"
+    assert out.index(dates) < out.index("Moved")
 
 
 def test_the_annealing_charges_what_a_fresh_draft_costs():
