@@ -97,7 +97,8 @@ def test_a_method_takes_a_feature_exactly_or_names_it(method, feature):
         assert method not in ("hybrid", "cpsat", "lns", "dispatch")
         with pytest.raises(jss.UnsupportedError) as refusal:
             jss.solve(plant, method)
-        assert beyond({feature}, set()) in str(refusal.value)
+        taken = METHODS[method].features
+        assert (beyond({feature}, taken) or beyond(plant.features, taken)) in str(refusal.value)
         return
     budget = {"time_limit": 60} if method in PROVERS else {"iterations": 3}
     result = jss.solve(plant, method, workers=1, **budget)
@@ -120,7 +121,8 @@ def test_only_some_methods_take_a_further_rule_and_the_others_name_it(feature):
         if plant.features <= method.features:
             takers.add(name)
         else:
-            with pytest.raises(jss.UnsupportedError, match=re.escape(beyond({feature}, set()))):
+            named = beyond({feature}, method.features) or beyond(plant.features, method.features)
+            with pytest.raises(jss.UnsupportedError, match=re.escape(named)):
                 jss.solve(plant, name)
     assert takers - {"exact"} == {"hybrid", "cpsat", "lns", "dispatch"}
 

@@ -43,7 +43,6 @@ from jsshybrid.replanning.breakdowns import with_breakdowns
 from jsshybrid.replanning.entries import Entered, as_of_now
 from jsshybrid.replanning.history import with_rests
 from jsshybrid.replanning.leftovers import still_binding, with_evident_waits
-from jsshybrid.replanning.obstacles import with_moves_eased
 from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.replanning.overruled import notice_overruled
 from jsshybrid.replanning.plan_rows import machine_indices
@@ -79,6 +78,8 @@ def read_old_plan(
         completions = _completions(shown, instance, entered.factor * reader.factor)
     schedule = old.schedule.on(with_notices(old.instance, notices))
     old = replace(old, schedule=schedule, completions=completions, exists=len(rows.table) > 0)
+    from jsshybrid.replanning.obstacles import with_moves_eased  # `verify` needs no numba.
+
     return with_moves_eased(old)
 
 

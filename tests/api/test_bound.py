@@ -75,5 +75,6 @@ def test_the_mip_gives_a_bound_on_request():
 def test_the_native_prover_has_an_entry_where_the_shop_fits_it():
     bounds = jss.bound(jss.generate("job", 8, 8, seed=1), time_limit=600).by_name
     assert bounds["one-machine"] < bounds["exact"] == bounds["cpsat"]
-    assert "exact" not in jss.bound(jss.generate("job", 65, 2), time_limit=1).by_name
+    assert "exact" in jss.bound(jss.generate("job", 65, 2), time_limit=600).by_name
+    assert "exact" not in jss.bound(jss.generate("factory", 3, 9), time_limit=1).value_by_name
     assert "exact" not in jss.bound(jss.read("ta01"), time_limit=0).by_name

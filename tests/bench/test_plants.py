@@ -66,13 +66,18 @@ def test_no_schedule_is_a_failure_with_its_cause():
     assert campaign.failures[0].cause.startswith("it is proved that there is no schedule")
 
 
+def possible(wanted):
+    """Shifts and setters are those of people."""
+    return wanted if features.RESOURCES in wanted else wanted - {features.SHIFTS, features.SETTERS}
+
+
 @pytest.mark.parametrize("objective", features.OBJECTIVES[1:])
 def test_the_practice_shop_has_just_the_features_asked_for(objective):
     rules = features.PLANT - set(features.OBJECTIVES)
     needed = {features.DUE_DATES, features.FREE_ORDER}
     for wanted in ({features.DUE_DATES}, rules, *(rules - {rule} for rule in rules - needed)):
         for shop in practice_shops(wanted | {objective}):
-            assert shop.features == wanted | {objective}
+            assert shop.features == possible(wanted) | {objective}
 
 
 def test_the_practice_shop_has_a_schedule():
@@ -87,7 +92,7 @@ def test_the_practice_shop_has_a_schedule_with_a_further_rule_and_with_all_other
         others -= {features.CHANGEOVER_TIME}
     for wanted in ({rule, features.DUE_DATES}, others):
         for shop in practice_shops(wanted):
-            assert shop.features == wanted
+            assert shop.features == possible(wanted)
             result = jss.solve(shop, "dispatch", iterations=1, workers=1)
             assert not jss.verify(shop, result.schedule).violations
 

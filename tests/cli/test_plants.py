@@ -93,9 +93,11 @@ def test_verify_speaks_of_the_objective(cli):
 
 
 def test_bound_speaks_of_the_objective(cli):
-    heading, _, bound = cli("bound paint.json -t 0").out.splitlines()[-1].rpartition(" ")
+    bounds, late = cli("bound paint.json -t 0").out.split("\n\n")
+    heading, _, bound = bounds.splitlines()[-1].rpartition(" ")
     assert heading.strip() == "Lower bound on weighted tardiness"
     assert 2 <= int(bound) <= 5
+    assert late.split() == [*["Late", "in", "every", "plan", "By", "at", "least"], "A", "1"]
 
 
 def test_plot_keeps_the_chosen_machines(cli, folder):

@@ -85,8 +85,8 @@ def test_a_start_keeps_its_machines_and_is_not_lost():
 
 
 def test_the_native_prover_refuses_a_plant_by_name():
-    with pytest.raises(jss.UnsupportedError, match="alternative machines"):
-        jss.solve(jss.generate("flexible", 9, 9), parameters={"prover": "exact"})
+    with pytest.raises(jss.UnsupportedError, match="calendars"):
+        jss.solve(jss.generate("factory", 9, 9), parameters={"prover": "exact"})
 
 
 def test_dispatch_finds_a_schedule_for_nearly_every_plant_that_has_one():

@@ -79,10 +79,12 @@ def test_cpsat_takes_a_plant_that_is_too_large_in_parts(monkeypatch, caplog):
     assert result.value < result.value_history[0].value
 
 
-@pytest.mark.parametrize("subsolver", ["mip", "exact"])
-def test_other_subsolvers_are_refused_by_name(subsolver):
-    plant = random_plant(1, {has.ALTERNATIVES}, 30)
-    with pytest.raises(jss.UnsupportedError, match=f"{subsolver} cannot take alternative machines"):
+@pytest.mark.parametrize(
+    ("subsolver", "feature"), [("mip", has.ALTERNATIVES), ("exact", has.CALENDARS)]
+)
+def test_other_subsolvers_are_refused_by_name(subsolver, feature):
+    plant, named = random_plant(1, {feature, has.FLOW_TIME}, 30), has.beyond({feature}, set())
+    with pytest.raises(jss.UnsupportedError, match=f"{subsolver} cannot take .*{named}"):
         jss.solve(plant, "lns", parameters={"subsolver": subsolver})
 
 

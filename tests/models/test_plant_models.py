@@ -233,8 +233,9 @@ def test_verify_speaks_in_the_objectives_terms():
 def test_what_cannot_take_a_plant_says_which_feature():
     plant = two_lathes(fixed=[0, None])
     schedule = jss.Schedule(plant, [0, 0], [0, 1])
+    dated = plant.replace(calendars=[jss.Calendar([0], period=99, shifts=[(0, 90)])])
     for ask, feature in (
-        (lambda: jss.verify(plant, schedule, prove=True, prover="exact"), "alternative machines"),
+        (lambda: jss.verify(dated, schedule, prove=True, prover="exact"), "calendars"),
         (lambda: jss.verify(plant, schedule, mip=True), "fixed starts"),
         (lambda: MipModel(plant), "fixed starts"),
     ):

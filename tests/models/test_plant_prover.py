@@ -221,7 +221,7 @@ def test_it_serves_hybrid_bound_verify_and_lns(kind):
     plant = crowded_plant(kind, 1)
     best = jss.solve(plant, iterations=10**9, workers=1)
     assert best.status == "optimal"
-    assert "conflicts" in best.statistics
+    assert "conflicts" in best.statistics or kind == "tardiness"  # Prices close that one.
     assert jss.bound(plant, time_limit=600).value_by_name["exact"] == best.value
     assert jss.verify(plant, best, prove=True, prover="exact").proof.verdict == "optimal"
     first = jss.solve(plant, "dispatch", iterations=1)

@@ -43,12 +43,14 @@ def test_a_planners_questions_come_first():
 
 def test_what_moved_stands_before_the_solvers_figures():
     lines = words(replanned())
-    assert lines[2] == (
+    assert lines[2].startswith("Orders put back 0")
+    assert lines[3] == (
         "Replanned 2 operations moved "
         "(as of Mon 4 Jan 2027 06:00; 1 to another machine; "
         "1 new, of A; 1 dropped, of D)"
     )
-    assert lines[8:13] == [
+    moved = lines.index("Moved Step Was Now")
+    assert lines[moved : moved + 5] == [
         "Moved Step Was Now",
         "B 0 Booth, Mon 4 Jan 2027 07:00 Brush, Mon 4 Jan 2027 06:00",
         "C 0 Booth, Mon 4 Jan 2027 10:00 Booth, Mon 4 Jan 2027 12:00",

@@ -154,12 +154,15 @@ def test_programs_find_the_table_of_operations_as_before(saved, path, odd, dated
         write_schedule_table(schedule, bare := path.with_name("bare.xlsx"))
         book = saved(schedule)
         assert book.active.title == "schedule"
-        assert pd.read_excel(path).equals(pd.read_excel(bare).iloc[:, :7])
+        width = 7 if schedule.instance.origin else 5  # Columns to fill in may follow.
+        assert pd.read_excel(path).iloc[:, :width].equals(pd.read_excel(bare).iloc[:, :width])
         streamed = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True).active
         expected = openpyxl.load_workbook(bare).active
-        assert [[(cell.value, cell.number_format) for cell in row] for row in streamed.rows] == [
-            [(cell.value, cell.number_format) for cell in row[:7]] for row in expected.rows
-        ]
+        ours, theirs = (
+            [[(cell.value, cell.number_format) for cell in row[:width]] for row in sheet.rows]
+            for sheet in (streamed, expected)
+        )
+        assert ours == theirs
 
 
 def test_no_other_sheet_has_the_headers_by_which_release_1_finds_the_table(saved):

@@ -147,9 +147,13 @@ def with_people(table: Table, instance: Instance) -> Table:
 def place_texts(table: Table, instance: Instance) -> list[str]:
     """Each row's machine, or else its supplier."""
     machines = table.labels("machine", required=False)
-    if not (table.has("supplier") and len(instance.outside)):
+    if not table.has("supplier"):
         return machines
-    pairs = zip(machines, table.labels("supplier", required=False), strict=True)
+    suppliers = table.labels("supplier", required=False)
+    if not len(instance.outside):  # Work that has left the tables may still have one.
+        has_left = find_operations(table, instance)[0] == UNKNOWN
+        suppliers = [own if left else "" for own, left in zip(suppliers, has_left, strict=True)]
+    pairs = zip(machines, suppliers, strict=True)
     return [" and ".join(dict.fromkeys(filter(None, pair))) for pair in pairs]
 
 
