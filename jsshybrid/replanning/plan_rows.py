@@ -1,6 +1,7 @@
 """The rows of the old plan while progress and locks are entered in them."""
 
 from collections.abc import Mapping
+from typing import Any
 from dataclasses import replace
 
 import numpy as np
@@ -66,8 +67,8 @@ class PlanRows:
     def add(self, job: str, step: str, operation: int = UNKNOWN) -> int:
         wait = 0 if operation == UNKNOWN else self.instance.lags.item(operation)
         cells = (job, step, "", 0, None, wait, operation)
-        columns = (self.jobs, self.steps, self.places, self.starts, self.ends, self._waits)
-        for column, cell in zip((*columns, self.operations), cells, strict=True):
+        columns: list[list[Any]] = [self.jobs, self.steps, self.places, self.starts, self.ends]
+        for column, cell in zip((*columns, self._waits, self.operations), cells, strict=True):
             column.append(cell)
         return len(self.jobs) - 1
 

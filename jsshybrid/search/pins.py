@@ -18,14 +18,16 @@ from jsshybrid.problem.columns import NOT_FIXED
 from jsshybrid.problem.features import MAKESPAN, REGULAR
 from jsshybrid.problem.instance import COLUMNS, Instance
 from jsshybrid.problem.schedule import Schedule
-from jsshybrid.search.general.annealing import CoolingSchedule, SearchState
+from jsshybrid.search.general.annealing import Annealer, CoolingSchedule, SearchState
 from jsshybrid.search.general.dispatcher import Dispatcher
 from jsshybrid.search.general.engine import GeneralEngine
 
 _ANNEALING_SHARE, _FEW_OPERATIONS = 0.7, 60
 # After so many moves of each operation, the pins that are missed become dearer.
-_MOVES, _SURCHARGE, _FORGETTING = 10, 0.5, 0.995
-_HEATS = CoolingSchedule(hot=0.03, cold=0.03, work_price=0.05, margin=0.0)
+_MOVES, _SURCHARGE, _FORGETTING = 5, 2.0, 0.995
+# An attempt succeeds soon or hardly ever.
+_FIRST_ROUNDS, _GROWTH = 200, 1.1
+_HEATS = CoolingSchedule(hot=0.005, cold=0.005, work_price=0.0, margin=2.0, reach=12)
 
 
 def meet_pins(search: Search, *, seconds: float) -> None:
@@ -61,26 +63,29 @@ def _anneal(search: Search, core: Instance, seconds: float) -> Schedule | None:
     pinned = np.where(core.fixed == NOT_FIXED, NEVER, core.fixed + core.durations)
     latest = Dispatcher(core, state.constants.plant).latest_ends(pinned) - core.durations
 
-    def work(worker: int) -> None:
-        annealer, batch, orders = (
-            state.annealer(worker),
-            new_batch(1, count),
-            np.zeros((1, count), np.uint32),
-        )
+    cooling = state.cooling(_MOVES * count, _HEATS, keeps_best=False)
+
+    def attempt(annealer: Annealer, rounds: int) -> bool:
+        """Whether another is wanted."""
+        batch, orders, kept = new_batch(1, count), np.zeros((1, count), np.uint32), annealer.kept
         batch.times[0], batch.modes[0] = latest, core.modes.offsets[:-1]
         settle(state.constants, annealer.state, batch, orders, 0.0)
-        sequence, kept = (orders[0], batch.modes[0], latest), annealer.kept
+        sequence = orders[0], batch.modes[0], latest
         energy = state.energy(0, _HEATS, 1.0)._replace(finish_by=float(NEVER))
-        cooling, surcharges = (
-            state.cooling(_MOVES * count, _HEATS, keeps_best=False),
-            energy.milestones["pin"],
-        )
-        while trial.remaining and not (search.stopped or trial.best):
-            if annealer.run(sequence, energy, cooling) is None:
-                return
+        surcharges = energy.milestones["pin"]
+        for _ in range(rounds):
+            is_over = search.stopped or trial.best or not trial.remaining
+            if is_over or annealer.run(sequence, energy, cooling) is None:
+                return False
             sequence = kept.order.copy(), kept.modes.copy(), latest
             state.offer(kept)
             surcharges[:] = _FORGETTING * surcharges + _SURCHARGE * (kept.starts > core.fixed)
+        return True
+
+    def work(worker: int) -> None:
+        rounds = float(_FIRST_ROUNDS)
+        while attempt(state.annealer(worker), int(rounds)):
+            rounds *= _GROWTH
 
     trial.run_workers(work)
     return trial.schedule

@@ -64,11 +64,11 @@ def times_of(
             may_run = last < span and not (node.unbroken and last - start >= duration)
             if may_run and start - ticks[unsigned(base + work - behind)] == behind:
                 return start, last + 1, ticks[unsigned(base + work + node.sent - 1)] + 1 + node.lag
-    return _in_general(plant, node.mode, ready, least_end, free, row)
+    return exact_times(plant, node.mode, ready, least_end, free, row)
 
 
 @subroutine
-def _in_general(
+def exact_times(
     plant: PlantArrays, mode: int, ready: int, least_end: int, free: int, row: int
 ) -> tuple[int, int, int]:
     return earliest(plant, mode, ready, least_end, free, row)

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jsshybrid.kernels.general.arrays import PlantArrays
-from jsshybrid.kernels.general.clock import Clock, times_of, worked_by
+from jsshybrid.kernels.general.clock import Clock, exact_times, times_of, worked_by
 from jsshybrid.kernels.runtime.jit import inline, subroutine
 from jsshybrid.kernels.runtime.types import (
+    NEVER,
     Indices,
     Record,
     Records,
@@ -139,7 +140,12 @@ def readiness_of(plant: PlantArrays, nodes: Records, operation: int) -> tuple[in
 def earliest_in_place(constants: Constants, nodes: Records, operation: int) -> tuple[int, int, int]:
     plant, node = constants.plant, nodes[operation]
     (ready, least_end), before = readiness_of(plant, nodes, operation), nodes[node.previous]
-    return times_of(plant, constants.clock, node, ready, least_end, before.end, before.row)
+    times = times_of(plant, constants.clock, node, ready, least_end, before.end, before.row)
+    if 0 <= node.fixed < times[0] < NEVER:
+        # A missed pin delays nothing, so that each miss can be mended on its own.
+        _, end, handover = exact_times(plant, node.mode, node.fixed, 0, 0, 0)
+        return times[0], end, handover
+    return times
 
 
 @inline
@@ -174,10 +180,15 @@ def sort_by_start(state: AnnealingState, sorts: bool) -> None:
     for occupant in state.occupants[: state.window.limit]:
         if occupant != VACANT:
             place, node = filled, nodes[unsigned(occupant)]
-            while sorts and place and nodes[order[unsigned(place - 1)]].start > node.start:
+            while sorts and place and _meant_start(nodes[order[unsigned(place - 1)]]) > node.start:
                 order[unsigned(place)] = order[unsigned(place - 1)]
                 place -= 1
             order[unsigned(place)], filled = occupant, filled + 1
+
+
+@inline
+def _meant_start(node: Record) -> int:
+    return int(node.start if node.fixed < 0 else min(node.start, node.fixed))
 
 
 @inline
