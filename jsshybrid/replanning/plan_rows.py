@@ -1,8 +1,8 @@
 """The rows of the old plan while progress and locks are entered in them."""
 
 from collections.abc import Mapping
-from typing import Any
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 

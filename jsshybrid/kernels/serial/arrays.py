@@ -44,7 +44,7 @@ class Rules(NamedTuple):
     #: From the calm on, all calendars repeat with the period.
     calm: int
     period: int
-    #: Most stretches of working time last some 2 ** grain ticks, or longer.
+    #: Most stretches of working time last 2 ** grain ticks or longer, and so do a few operations.
     grain: int
 
 
@@ -86,6 +86,7 @@ def new_rules(instance: Instance, plant: PlantArrays) -> Rules:
     calendars, stretches = calendars_and_stretches(times)
     distances, takes, stocks = distances_of(instance), instance.takes, instance.stocks
     arrivals = offsets_of([len(stock.arrivals) for stock in stocks])
+    unit = min(max(instance.durations.mean(), 1), 2**37)
     return Rules(
         plant._replace(calendars=calendars, stretches=stretches),
         records_of(
@@ -118,7 +119,7 @@ def new_rules(instance: Instance, plant: PlantArrays) -> Rules:
         ),
         max(time.calm for time in times),
         common_period(times),
-        int(np.median(stretches["closes"] - stretches["opens"]).clip(1, 2**40)).bit_length() - 1,
+        int(np.median(stretches["closes"] - stretches["opens"]).clip(1, 8 * unit)).bit_length() - 1,
     )
 
 

@@ -3,10 +3,12 @@
 from jsshybrid.kernels.general.arrays import NO_CALENDAR
 from jsshybrid.kernels.general.timing import locate, work_before
 from jsshybrid.kernels.runtime.jit import inline, subroutine
-from jsshybrid.kernels.runtime.lanes import either
 from jsshybrid.kernels.runtime.types import NEVER, Record, unsigned
 from jsshybrid.kernels.serial.arrays import Rules
 from jsshybrid.kernels.serial.timetable import MEMORY, Timetable
+
+# Landmarks lie so many halvings closer than the stretches that are at hand.
+_FINER = 5
 
 
 @inline
@@ -76,6 +78,18 @@ def _step_at(table: Timetable, resource: int, time: int) -> int:
 
 
 @inline
+def _far_step_at(rules: Rules, table: Timetable, resource: int, time: int) -> int:
+    """As `_step_at`, from the step that was last found near this time, if that is still there."""
+    slot = unsigned(resource * 0x9E3779B1 + (time >> max(rules.grain - _FINER, 0)))
+    slot &= unsigned(len(table.landmarks) - 1)
+    known = table.landmarks[slot]
+    if known < table.state.steps and table.steps[unsigned(known)].resource == resource:
+        table.fingers[unsigned(resource)] = known
+    table.landmarks[slot] = step = _step_at(table, resource, time)
+    return step
+
+
+@inline
 def short_until(
     rules: Rules, table: Timetable, resource: int, amount: int, span: tuple[int, int, int]
 ) -> int:
@@ -83,17 +97,19 @@ def short_until(
 
     The span is a beginning, an end, and a time up to which it slides on past each shortage.
     """
-    (time, end, closes), steps = span, table.steps
-    own, length, until = steps[unsigned(_step_at(table, resource, time))], end - time, 0
+    (time, end, closes), steps, until = span, table.steps, 0
+    length = end - time
     while time < end:
         capacity, changes = _capacity_at(rules, table, resource, time)
-        while time < min(end, changes):
-            following, is_short = steps[unsigned(own.next)], own.used + amount > capacity
-            time = min(changes, following.time)
-            until = either(is_short, time, until)
-            end = either(is_short, max(end, min(time + length, closes)), end)
-            if time == following.time:
-                own = following
+        last = min(end, changes)
+        # From the end, since only the last shortage counts.
+        own = steps[unsigned(_far_step_at(rules, table, resource, last - 1))]
+        while own.used + amount <= capacity and own.time > time:
+            own = steps[unsigned(own.previous)]
+        time = last
+        if own.used + amount > capacity:
+            until = min(changes, steps[unsigned(own.next)].time)
+            time, end = max(last, until), max(end, min(until + length, closes))
     return until
 
 

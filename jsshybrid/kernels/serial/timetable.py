@@ -53,6 +53,8 @@ class Timetable(NamedTuple):
     steps: Records
     #: A step for each resource, and then a node for each machine, near the last that was sought.
     fingers: Counts
+    #: A cache of steps, by resource and time. Its length is a power of two.
+    landmarks: Counts
     #: The steps from first up to end were raised by amount.
     bookings: Records
     #: The stretches in which the work at hand proceeds: begin, end, the work done before, and
@@ -102,6 +104,7 @@ def new_timetable(rules: Rules, room: int) -> Timetable:
     firsts, lasts = steps[:resources], steps[resources : 2 * resources]
     firsts["time"], firsts["next"] = -NEVER, np.arange(resources, 2 * resources)
     lasts["time"], lasts["previous"] = 2**63 - 1, np.arange(resources)
+    firsts["resource"] = lasts["resource"] = np.arange(resources)
     counters = dict.fromkeys(("placed", "steps", "bookings", "pieces", "frontier"), np.int64)
     state = new_record(**counters, is_full=np.bool_)
     state.steps = 2 * resources
@@ -112,6 +115,7 @@ def new_timetable(rules: Rules, room: int) -> Timetable:
         rules.posts["first"].copy(),
         steps,
         np.append(np.arange(resources), sentinels["next"]),
+        np.full(1 << room.bit_length(), NEVER),
         new_records(room, first=np.int64, end=np.int64, amount=np.int64),
         new_records(room, begin=np.int64, end=np.int64, done=np.int64, closes=np.int64),
         new_records(
