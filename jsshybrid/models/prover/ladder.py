@@ -32,7 +32,7 @@ class Ladder:
     def __init__(self, upper: int, least_work: float, plants_bound: int | None = None) -> None:
         self.limit, self._plants_bound = -1, plants_bound
         self._least_work = self._last_work = self._patience = least_work
-        self._last_limit = -1
+        self._first_limit = self._last_limit = -1
         self._doubling = self._ticks(_FIRST_DOUBLING, upper)
         self._spent = self._reserve = 0.0
 
@@ -40,6 +40,7 @@ class Ladder:
         """A limit from the bound `lower` to one less than the best value `upper`."""
         if self.limit < 0:
             self._last_limit, self.limit = lower - 1, lower  # Often the bound is the optimum.
+            self._first_limit = lower
         elif self.limit < lower:
             self._step_up(lower, upper, work_left)
         elif self.limit >= upper or self._spent > self._patience or work_left < self._reserve:
@@ -55,9 +56,14 @@ class Ladder:
 
     def work_to_refute(self, limit: int) -> float:
         """A guess, from the last rung and from what the present one has taken so far."""
+        caution = 1.0
+        if self._plants_bound is not None:
+            # Only rungs show that the work grows gently. A gap that others have closed does not.
+            shown = _LARGEST_DOUBLING * max(limit, _GAPS * (self._last_limit - self._first_limit))
+            caution = max(self._doubling / max(shown, 0.5), 1.0)
         return max(
-            self._scaled(self._last_work, limit - self._last_limit),
-            self._scaled(_UNFINISHED * self._spent, limit - self.limit),
+            self._scaled(self._last_work, caution * (limit - self._last_limit)),
+            self._scaled(_UNFINISHED * self._spent, caution * (limit - self.limit)),
         )
 
     def _ticks(self, share: float, upper: int) -> float:
