@@ -96,11 +96,9 @@ def solve(
     Ctrl-C ends the search early, and still prints and saves the best schedule. The exit code
     is 3 if a plant has no schedule, or none was found, or a frozen row cannot stay.
     """
-    from jsshybrid.api.schedules import read_plan
     from jsshybrid.cli.outputs import Outputs, check_target
     from jsshybrid.cli.progress import Watcher, progress_display
     from jsshybrid.engine.budget import Budget
-    from jsshybrid.replanning.reading import read_old_plan
     from jsshybrid.result import CERTIFIED_KEY
 
     with terminal.stdout_reserved(as_json):
@@ -116,9 +114,13 @@ def solve(
     if start is None and moment is not None and not instance.progress:
         raise InputError("--now mends a plan: name it with --start. For a new plan, use --begin")
     if start is not None and moment is None:
+        from jsshybrid.api.schedules import read_plan
+
         first = read_plan(rows, instance, "start", day_first=reading.order)
         instance = first.instance
     elif start is not None or instance.progress:
+        from jsshybrid.replanning.reading import read_old_plan
+
         old = read_old_plan(rows, instance, moment or 0, freeze, reading.order, reading.objective)
         instance = old.instance
     outputs.limit_to(days, instance, reading.order)

@@ -17,11 +17,14 @@ _Compute = TypeVar("_Compute", bound=Callable[..., object])
 
 def once_a_schedule(compute: _Compute) -> _Compute:
     """Keep a fact while its schedule, the first argument, lives. It must not refer to that."""
-    known = weakref.WeakKeyDictionary[Schedule, dict[object, object]]()
+    # By identity: equal schedules may differ in their labels, and in what has begun.
+    known: dict[int, dict[object, object]] = {}
 
     @functools.wraps(compute)
     def remembered(schedule: Schedule, *others: object) -> object:
-        facts = known.setdefault(schedule, {})
+        if id(schedule) not in known:
+            weakref.finalize(schedule, known.pop, id(schedule), None)
+        facts = known.setdefault(id(schedule), {})
         if others not in facts:
             facts[others] = compute(schedule, *others)
         return facts[others]

@@ -3,6 +3,7 @@ from hypothesis import given
 
 import jsshybrid as jss
 from jsshybrid.problem.labels import printable
+from jsshybrid.reports.occupancy import once_a_schedule
 from jsshybrid.reports.summary import facts
 from jsshybrid.reports.text import percent, table_lines
 from jsshybrid.reports.waiting import critical_path
@@ -57,3 +58,11 @@ def test_only_characters_that_act_are_escaped():
 
 def test_columns_line_up_with_wide_characters():
     assert table_lines([("日本", 1), ("a", 22)], "<>") == ["日本   1", "a     22"]
+
+
+def test_equal_schedules_share_nothing_that_is_remembered():
+    names = once_a_schedule(lambda schedule: schedule.instance.job_labels)
+    shop = jss.Instance.from_jobs([[(0, 1)]])
+    one, other = (jss.Schedule(shop.replace(job_labels=[name]), [0]) for name in "AB")
+    assert one == other
+    assert (names(one), names(other)) == (("A",), ("B",))

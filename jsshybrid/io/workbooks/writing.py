@@ -112,8 +112,10 @@ def _fill(page: Any, sheet: Sheet, widths: list[int], style_of: Callable[..., An
         return write if value else page.write_blank, value, style, lines
 
     for number, (values, look, _) in enumerate((*sheet.top_rows, *sheet.rows)):
-        height = 1
+        height, is_ruled = 1, not sheet.is_data or look is not Look.PLAIN
         for column, given in itertools.zip_longest(range(len(widths)), values):
+            if given is None and not is_ruled:  # The grid shows such a cell.
+                continue
             write, value, style, lines = cell_of(given, look, column)
             write(number, column, value, style)
             height = max(height, lines)
