@@ -42,7 +42,7 @@ Output = Annotated[
     typer.Option("--output", "-o", metavar="FILE", help="Save the new plan, as solve does."),
 ]
 NewPlant = Annotated[
-    str | None, typer.Option(metavar="FILE", help="Save the new plant, as convert does.")
+    str | None, typer.Option(metavar="FILE", help="Save the plant's tables with the change.")
 ]
 
 #: 1.000 may be one or a thousand.

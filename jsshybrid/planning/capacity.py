@@ -44,7 +44,12 @@ class Addition(ABC):
         require_instance(instance, "an addition", may_be_begun=True)
         with within(str(self)):
             since = ticks_of_now(now, instance, None) / instance.time_scale.ticks_per_unit
-            return edited(instance, partial(self._edit, since=max(since, Fraction())))
+            edit = partial(self._edit, since=max(since, Fraction()))
+            return edited(instance, edit, self._model(instance))
+
+    def _model(self, instance: Instance) -> str | None:
+        """The machine or person that it copies."""
+        return None
 
     @abstractmethod
     def _edit(self, instance: Instance, since: Fraction) -> Instance:
@@ -137,12 +142,16 @@ class Another(Addition):
         called = f", called {printable(self.name)}" * (self.name is not None)
         return f"another like {printable(self.like)}{called}"
 
+    def _model(self, instance: Instance) -> str:
+        machines, resources = capacities_named(instance, [self.like])
+        labels = [str(instance.machine_labels[own]) for own in machines]
+        labels += [str(instance.posts.labels[own]) for own in resources]
+        if labels[1:]:
+            raise InputError(f"that stands for {enumerated(labels)}; name one")
+        return labels[0]
+
     def _edit(self, instance: Instance, since: Fraction) -> Instance:
         machines, resources = capacities_named(instance, [self.like])
-        if len(machines) + len(resources) > 1:
-            labels = [instance.machine_labels[own] for own in machines]
-            labels += [instance.posts.labels[own] for own in resources]
-            raise InputError(f"that stands for {enumerated(list(map(str, labels)))}; name one")
         if machines:
             return _with_machine(instance, machines[0], self._name(instance, machines[0]))
         resource = instance.resources[index := resources[0]]

@@ -1,5 +1,6 @@
 """The proof that written tables state the plant that they were written from."""
 
+import math
 from collections import Counter
 from fractions import Fraction
 
@@ -15,6 +16,7 @@ from jsshybrid.io.planner.reading import read_plant
 from jsshybrid.io.planner.sources import read_tables
 from jsshybrid.io.planner.staff_writing import needs_by_mode
 from jsshybrid.io.planner.weekdays import WEEK
+from jsshybrid.io.schedules.refinement import refined
 from jsshybrid.io.workbooks.sheet import Sheet
 from jsshybrid.notices import keeping
 from jsshybrid.problem.calendars import merged
@@ -23,17 +25,63 @@ from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.zones import FOLLOWED
 
 
-def check_reads_back(instance: Instance, sheets: list[Sheet]) -> None:
-    """For what depends on the names, on the size of a tick, or on which steps are linked."""
+def read_sheets(sheets: list[Sheet]) -> Instance:
     loaders = {name: content.__bytes__ for name, content in csv_files(sheets).items()}
     try:
         with keeping(is_quiet=True):
-            again = Options().read("", lambda: read_plant(read_tables(files_of(loaders)) or {}, ""))
+            return Options().read("", lambda: read_plant(read_tables(files_of(loaders)) or {}, ""))
     except InputError as error:
         raise InputError(f"its tables would not read back ({error})") from None
-    for (what, mine), theirs in zip(_facts(instance).items(), _facts(again).values(), strict=True):
-        if mine != theirs:
+
+
+def check_reads_back(instance: Instance, sheets: list[Sheet]) -> None:
+    """For what depends on the names, on the size of a tick, or on which steps are linked."""
+    _compare(_facts(instance), _facts(read_sheets(sheets)))
+
+
+def check_edits(instance: Instance, sheets: list[Sheet]) -> None:
+    """For all that a quote or an addition changes. A further machine may get another number."""
+    plants = instance, read_sheets(sheets)
+    ticks = math.lcm(*(own.time_scale.ticks_per_unit for own in plants))
+    mine, theirs = (refined(own, ticks // own.time_scale.ticks_per_unit) for own in plants)
+    times = [*mine.working_times, *(own.presence for own in mine.resources)]
+    until = max(own.calm + 2 * (own.period or 0) for own in times)
+    _compare(_editable_facts(mine, until), _editable_facts(theirs, until))
+
+
+def _compare(mine: dict[str, object], theirs: dict[str, object]) -> None:
+    for what in mine:
+        if mine[what] != theirs[what]:
             raise InputError(f"it has {what}")
+
+
+def _editable_facts(instance: Instance, until: int) -> dict[str, object]:
+    names, modes = list(map(str, instance.machine_labels)), instance.modes
+    keys = [(o, names[m]) for o, m in zip(modes.operations, modes.machines, strict=True)]
+    times = [instance.working_times[own] for own in instance.calendar_of]
+    return {
+        "dates that no cell states": (instance.dues.tolist(), instance.releases.tolist()),
+        "a machine that no rows state": (
+            dict(zip(keys, modes.durations.tolist(), strict=True)),
+            dict(zip(names, instance.load_capacities.tolist(), strict=True)),
+            {
+                names[machine]: (own.times.tolist(), own.initial.tolist())
+                for own in instance.setups
+                for machine in own.machines.tolist()
+            },
+        ),
+        "people or tools that no rows state": (
+            dict(zip(keys, _needs(instance), strict=False)),
+            {str(own.label): own.most for own in instance.resources},
+        ),
+        "hours that no rows state": [
+            {name: merged(time.stretches_until(until)).tolist() for name, time in own}
+            for own in (
+                zip(names, times, strict=True),
+                ((str(own.label), own.presence) for own in instance.resources),
+            )
+        ],
+    }
 
 
 def _facts(instance: Instance) -> dict[str, object]:

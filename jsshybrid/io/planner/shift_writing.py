@@ -27,7 +27,7 @@ class Shifts:
         """The cell that lists its shifts. It is blank for work round the clock."""
         if calendar is None or calendar.shifts is None:
             return ""
-        parts = {"Calendar": _week, "Overtime": _overtime}
+        parts = {"Calendar": weekly_rows, "Overtime": dated_rows}
         hours = ((word, tuple(rows(self._instance, calendar))) for word, rows in parts.items())
         return ", ".join(
             self._names.setdefault(own, f"{word} {len(self._names) + 1}")
@@ -39,7 +39,7 @@ class Shifts:
         return [(name, *row) for rows, name in self._names.items() for row in rows]
 
 
-def _week(instance: Instance, calendar: Calendar) -> Iterator[tuple[str, dt.time, object]]:
+def weekly_rows(instance: Instance, calendar: Calendar) -> Iterator[tuple[str, dt.time, object]]:
     """The days, from and to of a calendar's shifts."""
     tick = instance.time_scale.seconds_per_tick
     if instance.origin is None:
@@ -75,7 +75,7 @@ def _week(instance: Instance, calendar: Calendar) -> Iterator[tuple[str, dt.time
     )
 
 
-def _overtime(instance: Instance, calendar: Calendar) -> Iterator[tuple[dt.date, dt.time, object]]:
+def dated_rows(instance: Instance, calendar: Calendar) -> Iterator[tuple[dt.date, dt.time, object]]:
     """A row for each date."""
     for stretch in merged(calendar.overtime.clip(0)).tolist():
         begin, end = map(instance.moment_at, stretch)

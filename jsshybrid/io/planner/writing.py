@@ -10,6 +10,7 @@ import numpy as np
 from jsshybrid.errors import InputError
 from jsshybrid.io.planner import staff_writing
 from jsshybrid.io.planner.cells import Cells, family_name, filled_columns, number_cell
+from jsshybrid.io.planner.copying import sheets_as_given
 from jsshybrid.io.planner.read_back import check_reads_back
 from jsshybrid.io.planner.resource_rows import sounds_like_staff
 from jsshybrid.io.planner.shift_writing import Shifts
@@ -19,6 +20,7 @@ from jsshybrid.io.tables.routing import NO_MACHINE
 from jsshybrid.io.tables.spellings import twins
 from jsshybrid.io.tables.steps import NO_PREDECESSOR
 from jsshybrid.io.workbooks.sheet import Sheet, data_sheet
+from jsshybrid.notices import tell
 from jsshybrid.problem import features as has
 from jsshybrid.problem.calendars import merged
 from jsshybrid.problem.columns import NO_DUE_DATE, NO_LIMIT, NOT_FIXED
@@ -34,6 +36,13 @@ FEATURES = has.PLAIN | {
 
 def sheets_of_plant(instance: Instance) -> list[Sheet]:
     """Raises an input error with the reason if the tables would read back as another plant."""
+    originals = instance.originals
+    if originals is not None and originals.edits and originals.describe(instance):
+        try:
+            return sheets_as_given(originals, instance.objective)
+        except InputError as error:
+            cause = f"The plant's own tables cannot be saved with the change: {error.cause}"
+            tell(f"{cause}. So each order gets steps of its own, with times for its quantity.")
     _check_stateable(instance)
     cells, shifts = Cells(instance), Shifts(instance)
     staff = StaffWriter(cells)

@@ -43,6 +43,8 @@ class Table:
     #: The term of the vocabulary by which each role was found. It is empty if the user named it.
     terms: dict[str, str] = field(default_factory=dict)
     header_line: int | None = None
+    #: Where each role's column stood in the file.
+    positions: Mapping[str, int] = field(default_factory=dict)
     #: What was inferred, in words. With any entry, even an empty one, the user is shown the roles.
     inferences: list[str] = field(default_factory=list)
     #: The file's layout in words, unless it has one row an operation.
@@ -70,6 +72,7 @@ class Table:
             source=grid.source,
             headers={role: grid.headers[column] for role, column in roles.items()},
             columns={role: columns[column] for role, column in roles.items()},
+            positions=dict(roles),
             numbers=grid.numbers,
             header_line=grid.header_line,
             place=grid.place,
@@ -117,6 +120,14 @@ class Table:
     def with_columns(self, columns: Mapping[str, list[object]]) -> "Table":
         headers = {role: role for role in columns} | self.headers
         return replace(self, headers=headers, columns={**self.columns, **columns})
+
+    def with_rows(self, cells: Mapping[str, Sequence[object]]) -> "Table":
+        """These follow, by role. Their other cells are blank."""
+        count, last = len(next(iter(cells.values()))), max(self.numbers, default=1)
+        roles = [*self.columns, *(r for r, own in cells.items() if any(c != "" for c in own))]
+        columns = {role: [*self.cells(role), *cells.get(role, [""] * count)] for role in roles}
+        numbers = [*self.numbers, *range(last + 1, last + 1 + count)]
+        return replace(self.with_columns(columns), numbers=numbers)
 
     def take(self, rows: Sequence[int]) -> "Table":
         """These rows, in this order."""
