@@ -1,5 +1,6 @@
 """What is left to do, as an ordinary instance whose schedules have the value of the whole plan."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -111,8 +112,12 @@ class Remainder:
         return self._past.replace(starts=starts, machines=machines, picks=picks)
 
     def for_the_whole(self, error: NoScheduleError) -> NoScheduleError:
-        """With the whole plan's operations, and each stand-in named by what it stands for."""
+        """With the whole plan's operations and dates, and each stand-in named for what it is."""
         message, operations = str(error), self.operations[list(error.operations)]
+        rest, whole = self.instance, self._whole
+        for ticks in (own[n] for own in (rest.fixed, rest.releases) for n in error.operations):
+            time = re.escape(whole.time_scale.format(ticks))
+            message = re.sub(rf"(?<= at ){time}(?=, | and |$)", whole.when(ticks), message)
         for place, own in zip(self._places.tolist(), self._stand_ins, strict=True):
             message = message.replace(self.instance.describe(place), own.label)
         known = tuple(operations[operations != NONE].tolist())

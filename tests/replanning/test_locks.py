@@ -224,3 +224,10 @@ def test_an_edit_that_cannot_be_honoured_is_refused(book, edits, words):
         cell(book[sheet], "Bench", header).value = value
     with pytest.raises(jss.InputError, match=words):
         replanned(book)
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/Berlin"])
+def test_a_lock_that_comes_too_soon_is_named_by_its_date(plan, zone):
+    lock = Lock("Shelf", 30, start="2027-01-04 07:00")
+    with pytest.raises(jss.NoScheduleError, match="to start at 2027-01-04 07:00, before what"):
+        jss.replan(joinery().replace(time_zone=zone), plan, 0, locks=[lock], **QUICK)
