@@ -166,7 +166,7 @@ def verify(
     from jsshybrid.io.schedules.foreign import understood
     from jsshybrid.io.schedules.sources import Rows
 
-    require_instance(instance, "verify")
+    require_instance(instance, "verify", may_be_begun=not (cp or mip or prove))
     if prover not in PROVERS:
         raise InputError(f"the prover must be one of {', '.join(PROVERS)}, not {prover!r}")
     if now is not None and (cp or mip or prove or certificate):

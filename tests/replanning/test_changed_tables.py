@@ -8,6 +8,7 @@ import pytest
 
 import jsshybrid as jss
 from jsshybrid.io.planner import zones
+from tests.planning.tables import planned, plant_of
 from tests.replanning.joinery import rows_of
 from tests.replanning.test_replan import replan
 
@@ -109,3 +110,17 @@ def test_a_step_that_is_done_ahead_of_the_plan_does_not_lose_its_wait():
     plan = first_plan(plant(operations=f"{steps}A,1,Saw,4,\nA,2,Oven,1,48\n"))
     with pytest.raises(jss.InputError, match="operation 2 has a wait and has left the tables"):
         replan(plant(operations=steps), plan, 3)
+
+
+def test_a_stock_need_not_cover_what_began_before_time_0():
+    tables = {
+        "operations": "Order,Step,Machine,Duration (h),Material,Material needed\n"
+        "A,10,Saw,30,Bar,5\nA,20,Saw,8,Bar,5",
+        "materials": "Material,Quantity\nBar,10",
+    }
+    plan = planned(plant_of(tables))
+    today = plant_of(tables, begin="2027-01-05", materials="Material,Quantity\nBar,5")
+    result = jss.replan(today, plan, 0, iterations=1, workers=1)
+    assert (result.makespan, jss.verify(today, result, now=0).violations) == (14, ())
+    monday = plant_of(tables, materials="Material,Quantity\nBar,5")
+    assert [own.kind for own in jss.verify(monday, plan).violations] == ["stock"]
