@@ -49,6 +49,10 @@ class UnsupportedError(InputError):
     """The chosen method cannot take this kind or size of shop."""
 
 
+#: How the message of a solve begins that has shown this. A stored campaign is read by it.
+PROVED_INFEASIBLE = "it is proved that there is no schedule"
+
+
 class NoScheduleError(RuntimeError):
     """Pins, unbroken work or the user's own constraints leave no schedule, or none was found.
 

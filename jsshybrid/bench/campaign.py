@@ -46,7 +46,7 @@ class Campaign:
             f"{label} did not make the schedule of {count} of its runs: it never beat the opening."
             for label, count in Counter(run.label for run in self.runs if not run.is_own).items()
         ]
-        notes += [f"Failed: {failure}: {failure.cause}" for failure in self.failures]
+        notes += [f"{own.status.title()}: {own}: {own.cause}" for own in self.failures]
         if len(self.runs) < self.planned:
             notes.append(f"The table covers {len(self.runs)} of {self.planned} planned runs.")
         return notes
@@ -59,7 +59,7 @@ class Campaign:
             "interrupted": self.interrupted,
             "rows": tables.records(self.rows(), tables.ROW_FIELDS),
             "runs": tables.records(self.runs, tables.RUN_FIELDS),
-            "failures": [vars(failure).copy() for failure in self.failures],
+            "failures": [vars(own) | {"status": own.status} for own in self.failures],
         }
 
     def to_csv(self) -> str:
@@ -86,4 +86,7 @@ class Campaign:
         replace_atomically(Path(folder, "convergence.png"), plots.gap_curves(self.runs))
 
     def __repr__(self) -> str:
-        return f"<Campaign: {len(self.runs)} of {self.planned} runs, {len(self.failures)} failed>"
+        counts = Counter({"failed": 0})
+        counts.update(own.status for own in self.failures)
+        others = ", ".join(f"{count} {status}" for status, count in counts.items())
+        return f"<Campaign: {len(self.runs)} of {self.planned} runs, {others}>"

@@ -19,10 +19,10 @@ from jsshybrid.bench.plan import Trial
 from jsshybrid.bench.records import Document, Fault, Outcome
 from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.own_methods import own_traceback
-from jsshybrid.engine.session import Session
 from jsshybrid.engine.supervision import has_stragglers
 from jsshybrid.errors import InputError, NoScheduleError, UnsupportedError
 from jsshybrid.instances.practice import practice_shops
+from jsshybrid.notices import keeping
 from jsshybrid.result import Result
 
 _WARM_UP_SECONDS = 0.2
@@ -52,7 +52,7 @@ def _solve(trial: Trial, stop: threading.Event | None) -> Result:
     from jsshybrid.search.cpsat_first import without_cpsat_first
 
     # The campaign's notes say which schedules a method did not make.
-    with _limiting_notices(Session.__module__, 0), without_cpsat_first():
+    with keeping(is_quiet=True), without_cpsat_first():
         result = solve(
             trial.instance,
             trial.contender.method,

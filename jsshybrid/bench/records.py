@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import msgspec
 
+from jsshybrid.errors import PROVED_INFEASIBLE
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.result import SOURCE_KEY, HasStanding, Milestone, ValueMilestone
 
@@ -47,6 +48,15 @@ class Failure(Slot):
     cause: str
     #: The traceback, if it was an error in the code.
     details: str = field(default="", repr=False)
+
+    @property
+    def infeasible(self) -> bool:
+        """Whether the run proved that the instance has no schedule."""
+        return self.cause.startswith(PROVED_INFEASIBLE)
+
+    @property
+    def status(self) -> str:
+        return "infeasible" if self.infeasible else "failed"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -87,7 +87,7 @@ def bench(
     """Compare methods over instances and seeds.
 
     With --output, the same command resumes a campaign that was stopped. The exit code is 1 if a
-    run failed.
+    run gave no schedule.
     """
     from jsshybrid.bench import load_campaign, run_campaign
     from jsshybrid.engine.own_methods import resolve_method
@@ -133,7 +133,7 @@ def tell_run(run: "Run | Failure", ended: int, planned: int) -> None:
     from jsshybrid.bench import Failure
 
     if isinstance(run, Failure):
-        outcome = f"failed: {run.cause}"
+        outcome = f"{run.status}: {run.cause}"
     else:
         outcome = f"{run.value}{' (optimal)' * run.optimal} in {run.seconds:.2f} s"
     terminal.tell(f"[{ended}/{planned}] {run}: {outcome}")

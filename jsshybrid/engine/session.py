@@ -20,7 +20,7 @@ from jsshybrid.engine.search import Search
 from jsshybrid.engine.solution import Solution, Source
 from jsshybrid.engine.starts import feasible_start
 from jsshybrid.engine.supervision import Caller, Progress, supervise
-from jsshybrid.errors import InputError, NoScheduleError
+from jsshybrid.errors import PROVED_INFEASIBLE, InputError, NoScheduleError
 from jsshybrid.notices import tell
 from jsshybrid.problem.checker import find_violations
 from jsshybrid.problem.features import MAKESPAN
@@ -233,7 +233,7 @@ class Session:
                 "it is not proved that there is none"
             )
         reason = f": {conflict.in_words(self.instance)}" if conflict.reason else ""
-        message = f"it is proved that there is no schedule{reason}"
+        message = f"{PROVED_INFEASIBLE}{reason}"
         return NoScheduleError(
             message, proved=True, operations=conflict.operations, reason=conflict.reason
         )

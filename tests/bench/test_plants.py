@@ -60,8 +60,12 @@ def test_a_bound_of_zero_gives_no_huge_gap_and_spoils_no_plot(tmp_path):
     assert (tmp_path / "convergence.png").stat().st_size
 
 
-def test_no_schedule_is_a_failure_with_its_cause():
-    campaign = run_campaign([clashing_pins(), paint_shop()], **QUICK)
+def test_a_proof_that_there_is_no_schedule_is_listed_as_infeasible(tmp_path):
+    campaign = run_campaign([clashing_pins(), paint_shop()], output=tmp_path, **QUICK)
+    for own in (campaign, load_campaign(tmp_path)):
+        assert [failure["status"] for failure in own.to_dict()["failures"]] == ["infeasible"]
+        assert "Infeasible: " in own.to_markdown()
+        assert "Failed" not in own.to_markdown()
     assert [run.instance for run in campaign.runs] == ["paint"]
     assert campaign.failures[0].cause.startswith("it is proved that there is no schedule")
 
@@ -114,3 +118,9 @@ def test_the_first_run_on_a_plant_loads_no_code():
     """
     output = start_python("-c", code, stdout=subprocess.PIPE).communicate()[0]
     assert output.split() == [b"0", b"0"]
+
+
+def test_only_the_campaigns_notes_say_whose_schedule_it_is(caplog):
+    campaign = run_campaign(paint_shop(), lambda _: None, iterations=1, workers=1)
+    assert "did not make the schedule of 1 of its runs" in " ".join(campaign.notes())
+    assert "the result is" not in caplog.text
