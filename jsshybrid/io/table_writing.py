@@ -18,7 +18,7 @@ from jsshybrid.io.tables.spellings import twins
 from jsshybrid.io.tables.steps import NO_PREDECESSOR, predecessors, step_order
 from jsshybrid.io.workbooks.sheet import Sheet, data_sheet
 from jsshybrid.io.workbooks.writing import dump_workbook
-from jsshybrid.problem.facts import leftovers_of, plan_columns, record_of
+from jsshybrid.problem.facts import BegunSchedule, leftovers_of, plan_columns, record_of
 from jsshybrid.problem.features import DUE_DATES, MAKESPAN, REGULAR_OBJECTIVES
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import NOWHERE, Label
@@ -51,6 +51,9 @@ def schedule_sheet(
     is_in_doubt = instance.objective != MAKESPAN or DUE_DATES in instance.features
     if (with_objective and is_in_doubt) or instance.objective not in REGULAR_OBJECTIVES:
         columns["objective"] = [instance.objective] * len(columns["job"])
+    if format != "xlsx" and isinstance(schedule, BegunSchedule) and schedule.record.is_reported:
+        # Progress is as of a moment, for which such a file has no other place.
+        columns["last_now"] = [instance.when(schedule.now).replace(" ", "T")] * len(columns["job"])
     if with_entries:
         entries = ["status", *list_entries(instance)]
         entries[-1:-1] = ["actual_start", "actual_end"]

@@ -48,8 +48,8 @@ class Enquiry(NamedTuple):
     has_release: bool = False
 
 
-def with_order(instance: Instance, enquiry: Enquiry) -> tuple[Instance, list[str]]:
-    """The plant, and what was assumed about the order."""
+def with_order(instance: Instance, enquiry: Enquiry) -> tuple[Instance, str, list[str]]:
+    """The plant, the order's name in it, and what was assumed about the order."""
     originals = instance.originals
     if originals is None or not originals.describe(instance):
         cause = "is not as jsshybrid.read returned it" if originals else "has no tables"
@@ -68,11 +68,11 @@ def with_order(instance: Instance, enquiry: Enquiry) -> tuple[Instance, list[str
         faults = error.errors if isinstance(error, ManyInputErrors) else [error]
         causes = "; ".join(fault.cause for fault in faults)
         raise InputError(f"with the order {enquiry.order!r} in the tables: {causes}") from None
-    writer.check(plant)
+    name = writer.name_in(plant)
     plant.notices = instance.notices
     for edit in originals.edits:
         plant = edited(plant, *edit)
-    return plant.with_objective(instance.objective), writer.notes
+    return plant.with_objective(instance.objective), name, writer.notes
 
 
 class _Writer:
@@ -127,17 +127,20 @@ class _Writer:
             tables["orders"] = listed.with_rows({role: [cell] for role, cell in cells.items()})
         return tables
 
-    def check(self, plant: Instance) -> None:
+    def name_in(self, plant: Instance) -> str:
         """The reader goes by all the rows, so a further one might make it take them otherwise."""
         assert plant.originals is not None
         old, new = _lots(self._reading), _lots(plant.originals.reading)
-        quantity, _ = new.pop(self._enquiry.order, (None, 0))
+        # Where an order's products are its lines, its name has the product in it.
+        name = next((own for own in new if own not in old), self._enquiry.order)
+        quantity, _ = new.pop(name, (None, 0))
         wanted = self._enquiry.quantity if self._book.has("quantity") else None
         if new != old or wanted not in (None, quantity):
             raise InputError(
                 f"these tables cannot take a further order of {self._enquiry.product!r} as they "
                 "are; add it yourself, and name it with --order alone"
             )
+        return name
 
     def _check_parts(self) -> None:
         """A date for the last assembly alone would be too early."""

@@ -70,7 +70,7 @@ def quote(
             after=[str(after)] if isinstance(after, str | int) else list(map(str, after)),
             has_release=release is not None,
         )
-        instance, notes = with_order(instance, enquiry)
+        instance, name, notes = with_order(instance, enquiry)
     elif order is None or quantity is not None or after or family is not None:
         raise InputError("name a --product, or with --order alone an order that the plant has")
     if (job := LabelIndex(instance.job_labels).find(name)) is None or not instance.job_lengths[job]:
@@ -93,5 +93,6 @@ def _pieces(quantity: Time | None) -> Fraction | None:
 def _free_name(instance: Instance, plan: Rows | None) -> str:
     book = instance.originals and instance.originals.reading.book
     known = [*book.meant, *book.rows.jobs] if book else []
-    taken = Names("order", [*(plan.table.labels("job", required=False) if plan else ()), *known])
+    known += plan.table.labels("job", required=False) if plan else ()
+    taken = Names("order", (own.partition("/")[0] for own in known))  # A line follows the slash.
     return next(name for n in itertools.count(1) if (name := f"Quote {n}") not in taken)

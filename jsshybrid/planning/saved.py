@@ -23,6 +23,7 @@ from jsshybrid.io.tables.labels import LabelIndex, typed
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.workbooks.book import Book
 from jsshybrid.notices import notify
+from jsshybrid.problem.facts import BegunSchedule
 from jsshybrid.problem.labels import Label
 from jsshybrid.problem.timescale import SECONDS_IN
 from jsshybrid.reports.outline import Load, OrderDates, Outline, When, digest_of, when_of
@@ -66,11 +67,15 @@ class _Head(msgspec.Struct):
 
 
 def last_replanning(plan: "ScheduleSource | None", rows: Rows | None) -> Moment | None:
-    """Its `now`, if the plan is a result, JSON or a workbook."""
+    """Its `now`, if the plan is a result, JSON, a workbook, or CSV with progress."""
     if rows is None:
         return None
     if isinstance(plan, Result):
         return None if plan.changes is None else when_of(plan.changes.now, plan.instance)
+    if isinstance(plan, BegunSchedule) and plan.record.is_reported:
+        return when_of(plan.now, plan.instance)
+    if rows.table.has("last_now"):
+        return next(str(cell) for cell in rows.table.cells("last_now") if cell != "")
     if (changes := parsed(dict(rows.head), _Head).changes) is not None:
         return changes.now_at or changes.now
     if rows.work_lists is not None and files.exists(path := rows.table.source):

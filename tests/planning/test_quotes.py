@@ -282,3 +282,28 @@ def test_an_exact_solver_agrees_under_every_rule():
         features, gains = features | plant.features, gains + (best == found.with_moves.at < still)
     assert features >= {"resources", "batches", "stocks", "blocking", "max-waits", "changeovers"}
     assert gains > 3
+
+
+@pytest.mark.parametrize("kind", ["csv", "json", "xlsx", "schedule"])
+@pytest.mark.parametrize("begin", ["2097-01-07", None])
+def test_a_quote_counts_from_the_moment_of_the_plans_progress(kind, begin, tmp_path):
+    tables = {"operations": "Order,Step,Machine,Duration (h)\nA,10,Saw,6\nA,20,Mill,6"}
+    plant, done = plant_of(tables, begin=begin), [jss.Feedback("A", 10, "done")]
+    result = jss.replan(plant, planned(plant), 9.5, progress=done, **QUICK)
+    plan = result.schedule if kind == "schedule" else tmp_path / f"plan.{kind}"
+    if kind != "schedule":
+        jss.save(result, plan)
+    rows = jss.quote(plant, plan, product="A", moves=False).earliest.plan.schedule.to_rows()
+    assert [row["end"] for row in rows] == [6, 15.5, 15.5, 21.5]
+
+
+def test_orders_whose_products_are_their_lines_can_be_quoted_in_turn():
+    tables = {
+        "operations": "Order,Product,Quantity,Step,Machine,Time per piece (h)\n"
+        "A,Gate,2,10,Saw,1\nA,Board,3,10,Saw,1",
+        "settings": "Setting,Value\nproducts,lines",
+    }
+    plant = plant_of(tables)
+    first = jss.quote(plant, planned(plant), 0, product="Gate", quantity=4, moves=False).earliest
+    second = jss.quote(first.plant, first.plan, 0, product="Gate", quantity=1, moves=False)
+    assert (first.at, second.order, second.earliest.at) == (at(4, 9), "Quote 2/Gate", at(4, 10))

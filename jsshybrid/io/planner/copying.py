@@ -87,8 +87,7 @@ def _sheet(kind: str, table: Table) -> Sheet:
     last = max(table.positions.values(), default=0) + 1
     roles = sorted(table.columns, key=lambda role: table.positions.get(role, last))
     headers = [
-        table.headers[role] if role in table.positions else table.headers[role].capitalize()
-        for role in roles
+        (role in table.positions and table.headers[role]) or role.capitalize() for role in roles
     ]
     columns = [[_cell(own, role in table.notes) for own in table.columns[role]] for role in roles]
     return data_sheet(kind.title(), headers, zip(*columns, strict=True))

@@ -72,7 +72,7 @@ class _ScheduleLayout(Layout):
         ]
 
 
-_REMEMBERED = ("last_status", "last_good", "last_remaining")
+_REMEMBERED = ("last_status", "last_good", "last_remaining", "last_now")
 _OWN_HEADERS = ("ends_at", "wait", "leftover", "objective", "supplier", "resources", *_REMEMBERED)
 REPORTING = ("status", "done", *PROGRESS_ROLES)
 #: What a planner enters.
