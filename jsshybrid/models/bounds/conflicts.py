@@ -37,7 +37,7 @@ def evident_conflict(instance: Instance) -> Conflict | None:
 
 
 def _missed_pin(instance: Instance, operation: int, release: int, ends: IntArray) -> Conflict:
-    pin, time = int(instance.fixed[operation]), instance.time_scale.format
+    pin, time = int(instance.fixed[operation]), instance.when
     fixed = f"is fixed to start at {time(pin)}"
     if pin < release:
         return Conflict(f"{{}} {fixed}, before its release at {time(release)}", (operation,))

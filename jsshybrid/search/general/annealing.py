@@ -63,7 +63,7 @@ class CoolingSchedule(NamedTuple):
         return self._replace(
             hot=self.hot * (min(share, plenty**0.5) if self.spread else share),
             cold=self.cold * share**0.5,
-            spread=self.spread * (1 - plenty),
+            spread=self.spread * (1 - plenty / 2),
             blur=self.blur * plenty,
         )
 
@@ -85,7 +85,7 @@ class SearchState:
     pace: ClassVar[float] = 1e6
     #: For windows under a sum of delays, and their operations for each machine.
     for_delays: ClassVar[CoolingSchedule] = CoolingSchedule(
-        hot=1.0, cold=0.15, work_price=0.5, tolerance=0.5, margin=0.0, reach=40, spread=0.4, blur=12
+        hot=1.3, cold=0.15, work_price=0.5, tolerance=0.5, margin=0.0, reach=40, spread=0.4, blur=7
     )
     depth: ClassVar[int] = 18
 

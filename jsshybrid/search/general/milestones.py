@@ -15,6 +15,8 @@ from jsshybrid.problem.instance import Instance
 _WAIT, _OVERHEAD = 0.3, 0.2
 # The price of a machine's time is this power of its load.
 _LOAD_POWER = 3
+# The slope comes so many of its widths early, or jobs would settle just after a weekend.
+_LEAD = 0.7
 
 
 def milestones_of(
@@ -60,7 +62,7 @@ def blurred_ticks(constants: Constants, width: int) -> NDArray[np.int32]:
     for _ in range(2):
         sums = np.pad(ticks, width, "reflect", reflect_type="odd").cumsum()
         ticks = (sums[2 * width :] - sums[: -2 * width]) / (2 * width)
-    return np.array(ticks[worked.clip(1) - 1].clip(0, clock.span), np.int32)
+    return np.array(ticks[(worked - 1 + int(_LEAD * width)).clip(0, len(ticks) - 1)].clip(0, clock.span), np.int32)
 
 
 def as_felt(blurred: NDArray[np.int32], times: IntArray) -> IntArray:

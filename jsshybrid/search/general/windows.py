@@ -19,6 +19,9 @@ _MAX_WINDOWS = 30
 _MOVES_PER_VISIT, _LEAST_MOVES = 20, 5000
 # Windows that are annealed side by side lie at least so many of their lengths apart.
 _SEPARATION = 1.15
+# Whether a job makes it before a weekend is settled over the whole plan. So one of up to so many
+# windows is often annealed in one piece.
+_FEW_WINDOWS = 3
 _FOR_JOBS = CoolingSchedule(hot=1.0, cold=0.08, work_price=0.5, tolerance=0.5)
 _FOR_MAKESPAN = CoolingSchedule(hot=0.2, cold=0.02, work_price=1.0, tolerance=0.1)
 _FOR_SHORTENING = CoolingSchedule(hot=0.2, cold=0.01, work_price=0.1)
@@ -37,12 +40,14 @@ class AnnealingWindows:
         self._sums_delays = state.objective.shape == SUM and not shortens
         depth = state.depth if self._sums_delays else _OPERATIONS_PER_MACHINE
         size = max(depth * state.busy_machines, _LEAST_WINDOW, count // _MAX_WINDOWS)
+        is_short = self._sums_delays and state.is_exact and count < _FEW_WINDOWS * size
         # Rather two windows that are a little short, than two workers in one.
         if self._search.budget.workers > 1 and size < count < 2 * _SEPARATION * size:
             size = max(int(count / 2 / _SEPARATION), 2 * size // 3)
         self._size = min(width or size, count)
         fitting = int(count / (_SEPARATION * self._size))
         self._lanes = max(min(self._search.budget.workers, fitting), 1)
+        self._whole_share = 1 / self._lanes if is_short and width is None else 0
         self._moves = max(_MOVES_PER_VISIT * self._size, _LEAST_MOVES)
         self._rng, self._cursor = self._search.rng(0, 1), 0.0
         #: The incumbent as it was last seen. If it changes, someone else has improved it.
@@ -106,7 +111,7 @@ class AnnealingWindows:
     def _next_windows(self) -> list[range]:
         """They move on by about half their length, and are cut short at both ends of the plan."""
         count, size = self._count, self._size
-        if size == count:
+        if size == count or (self._whole_share and self._rng.random() < self._whole_share):
             return [range(count)]
         self._cursor += size * self._rng.uniform(0.3, 0.7)
         middles = (
