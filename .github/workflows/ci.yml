@@ -27,6 +27,10 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: pyproject.toml
+      - uses: actions/setup-node@v4
+        if: runner.os == 'Linux'
+        with:
+          node-version: "20"
       - name: A first run, with nothing compiled
         run: scripts/run solve ta01 --time-limit 5
         timeout-minutes: 15

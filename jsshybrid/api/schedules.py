@@ -128,8 +128,13 @@ def read_plan(
 def read_result(path: files.StrPath, instance: Instance) -> Result:
     """Read a result's JSON back, with its objective. The proofs of its bounds are not repeated."""
     source = files.display_name(path)
-    with blaming(source), keeping() as notices:
-        rows = read_json(decode(archives.without_gzip(files.load(path)), source), source)
+    with blaming(source):
+        return load_result(files.load(path), instance, source)
+
+
+def load_result(data: bytes, instance: Instance, source: str) -> Result:
+    with keeping() as notices:
+        rows = read_json(decode(archives.without_gzip(data), source), source)
         stored = parsed(rows.head, _Stored)
         instance, changes = instance.with_objective(stored.objective), stored.changes
         now = Fraction(changes.ticks("now", instance)) if changes else None

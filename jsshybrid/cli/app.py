@@ -14,6 +14,7 @@ from jsshybrid.cli.files import convert, erp, export, generate, plot, template
 from jsshybrid.cli.listings import instances, methods
 from jsshybrid.cli.planning import compare, quote, what_if
 from jsshybrid.cli.reading import with_reading
+from jsshybrid.cli.serve import serve
 from jsshybrid.cli.solve import solve
 from jsshybrid.errors import InputError, ManyInputErrors, NoScheduleError
 
@@ -25,6 +26,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+app.command()(serve)
 for command in (
     *(solve, quote, compare, verify, bound, bench, plot, erp, template),
     *(convert, generate, export, instances, methods),

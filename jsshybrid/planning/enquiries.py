@@ -1,7 +1,6 @@
 """A plant with one more order. Its tables are read again, so that every rule holds for it too."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -125,7 +124,7 @@ class _Writer:
             cells["product"] = self._product * (self._is_listed or listed.has("product"))
             cells["quantity"] = _cell(quantity) if listed.has("quantity") else ""
             cells["family"] = self._family(book)
-            tables["orders"] = _with_rows(listed, {role: [cell] for role, cell in cells.items()})
+            tables["orders"] = listed.with_rows({role: [cell] for role, cell in cells.items()})
         return tables
 
     def check(self, plant: Instance) -> None:
@@ -205,7 +204,7 @@ class _Writer:
             cells["after orders"] = ["; ".join(enquiry.after)] * len(own)
         steps = counted(len(self._book.rows.jobs[order.routing]), "step")
         self.notes.append(f"It is made as order {order.name} is, in {steps}.")
-        return _with_rows(table, cells)
+        return table.with_rows(cells)
 
     def _rows_of(self, routing: str) -> list[int]:
         table = self._given[OPERATIONS]
@@ -246,12 +245,3 @@ def _without_orders(steps: Table, orders: Names) -> list[object]:
 
 def _cell(number: Rational | None) -> object:
     return "" if number is None else plain_number(Fraction(number))
-
-
-def _with_rows(table: Table, cells: Mapping[str, Sequence[object]]) -> Table:
-    count, last = len(next(iter(cells.values()))), max(table.numbers, default=1)
-    roles = [*table.columns, *(role for role, own in cells.items() if any(own))]
-    columns = {role: [*table.cells(role), *cells.get(role, [""] * count)] for role in roles}
-    return replace(
-        table.with_columns(columns), numbers=[*table.numbers, *range(last + 1, last + 1 + count)]
-    )

@@ -104,7 +104,7 @@ def what_if_lines(found: WhatIf) -> list[str]:
     values = [total_text(own.value, own.instance) for own in (found.baseline, found.plan)]
     lead = [[objective_name(instance).capitalize(), *values]]
     title = f"With {' and '.join(map(str, found.additions))}:"
-    answer = [title, *(f"  {line}" for line in (f"{_verdict(found)}.", *found.notes))]
+    answer = [title, *(f"  {line}" for line in (f"{verdict(found)}.", *found.notes))]
     return _joined([answer, comparison_lines(found.comparison(), lead)])
 
 
@@ -119,7 +119,7 @@ def suggestion_lines(found: Sequence[WhatIf]) -> list[str]:
         lines += [
             "",
             f"{number}. {text[0].upper()}{text[1:]}",
-            f"   {_verdict(own)}{_late(own, 1)}.",
+            f"   {verdict(own)}{_late(own, 1)}.",
         ]
     return lines
 
@@ -130,7 +130,7 @@ def _late(found: WhatIf, side: int) -> str:
     return f"; late orders: {len(outline.late):,}" * has_dues
 
 
-def _verdict(found: WhatIf) -> str:
+def verdict(found: WhatIf) -> str:
     instance = found.plan.instance
     gain, noise = (total_text(own, instance) for own in (found.gain, found.noise))
     saving = f"It saves {gain} of {objective_name(instance)}"

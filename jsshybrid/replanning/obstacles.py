@@ -131,10 +131,10 @@ def _by_the_rules(old: OldPlan) -> Iterator[_Obstacle]:
             violation.kind.startswith("resource") and is_free[list(violation.operations)].any()
         )
         if violation.kind not in _FOR_THE_SEARCH and not is_of_people:
-            yield _in_words(old, violation)
+            yield in_words(old, violation)
 
 
-def _in_words(old: OldPlan, violation: Violation) -> _Obstacle:
+def in_words(old: OldPlan, violation: Violation) -> _Obstacle:
     instance, past = old.instance, old.schedule
     other, own = violation.operations[0], violation.operations[-1]
     if past.is_fact[own] or (other in old.moved_by_hand and own not in old.moved_by_hand):

@@ -55,17 +55,20 @@ def save_for_erp(plan: Result | Schedule, path: str | PathLike[str]) -> None:
     """Write `erp_rows` as .csv, .tsv or .xlsx. A file that is there is treated as by `save`."""
     if (kind := Path(path).suffix[1:].lower()) not in _KINDS:
         raise InputError(f"an export's name must end in one of .{', .'.join(_KINDS)}", path)
+    write_output(path, lambda: erp_bytes(plan, kind))
+
+
+def erp_bytes(plan: Result | Schedule, kind: str) -> bytes:
     rows, originals = erp_rows(plan), plan.instance.originals
     cells = [list(row.values()) for row in rows]
     if kind == "xlsx":
-        sheet = data_sheet("export", rows[0], cells)
-        return write_output(path, lambda: dump_workbook([sheet], Origin.OUTPUT))
+        return dump_workbook([data_sheet("export", rows[0], cells)], Origin.OUTPUT)
     # Tables with semicolons come from where the comma is the decimal mark.
     has_commas = originals is not None and not originals.tables[OPERATIONS].point_is_decimal
     if has_commas:
         cells = [[str(c).replace(".", ",") if type(c) is float else c for c in r] for r in cells]
     delimiter = "\t" if kind == "tsv" else ";" if has_commas else ","
-    return write_output(path, lambda: dump_delimited(data_sheet("", rows[0], cells), delimiter))
+    return dump_delimited(data_sheet("", rows[0], cells), delimiter)
 
 
 class _Stated:

@@ -16,12 +16,17 @@ _Compute = TypeVar("_Compute", bound=Callable[..., object])
 
 
 def once_a_schedule(compute: _Compute) -> _Compute:
-    """Keep a fact while its schedule, the first argument, lives. It must not refer to that."""
-    known = weakref.WeakKeyDictionary[Schedule, dict[object, object]]()
+    """Keep a fact while its schedule, the first argument, lives. It must not refer to that.
+
+    Equal schedules share none, as their names and what has begun in them may differ.
+    """
+    known: dict[int, dict[object, object]] = {}
 
     @functools.wraps(compute)
     def remembered(schedule: Schedule, *others: object) -> object:
-        facts = known.setdefault(schedule, {})
+        if id(schedule) not in known:
+            weakref.finalize(schedule, known.pop, id(schedule), None)
+        facts = known.setdefault(id(schedule), {})
         if others not in facts:
             facts[others] = compute(schedule, *others)
         return facts[others]

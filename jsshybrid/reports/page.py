@@ -2,8 +2,6 @@
 
 import base64
 import html
-import json
-import re
 from importlib import resources
 from string import Template
 
@@ -15,9 +13,8 @@ from jsshybrid.reports.days import Period
 from jsshybrid.reports.drawing.headline import headline
 from jsshybrid.reports.drawing.scene import Scene
 from jsshybrid.reports.notes import NOTICE_HEADING, notices
-from jsshybrid.reports.page_data import page_data
+from jsshybrid.reports.page_data import accounts, page_json
 from jsshybrid.reports.summary import ALL_DONE, facts
-from jsshybrid.reports.text import objective_name
 from jsshybrid.result import Result
 
 _TILES = '<dl id="facts">{}</dl>'
@@ -27,38 +24,23 @@ _NOTICES = '<details id="notices"{}><summary>{} ({})</summary><ul>{}</ul></detai
 _MAX_OPEN_NOTICES = 5
 _IN_THE_HEADLINE = ("Late orders", ALL_DONE)
 _WARNING = "This plan breaks the shop's rules. <code>jsshybrid verify</code> says which."
-#: They become one script. When it loads, each needs only those before it.
-_SCRIPTS = (
-    *("data", "time", "scale", "plots", "view", "shapes", "bars", "overview", "marks", "legend"),
-    *("gantt", "moves", "pointer", "controls", "table", "orders", "lateness", "work", "load"),
-    *("listings", "chosen", "changes", "figures", "main"),
-)
 
 
 def report_html(subject: Result | Schedule, by: style.Rows, period: Period | None = None) -> str:
-    """The page. Its scripts, in `assets/scripts`, make the charts and tables from embedded data."""
-    from plotly.offline import get_plotlyjs
-
+    """The page. Its script, from `frontend/`, makes the charts and tables of embedded data."""
     scene, (shop, *others) = Scene(subject), facts(subject)
-    answer, plotly = headline(scene), get_plotlyjs()
+    answer = headline(scene)
     shown = [fact for fact in others if fact.heading not in _IN_THE_HEADLINE]
     tiles = "".join(_TILE.format(*map(html.escape, fact)) for fact in shown)
     is_broken = any(fact.detail == "not feasible" for fact in others)
-    data = json.dumps(
-        page_data(subject, scene, by), separators=(",", ":"), default=lambda array: array.tolist()
-    )
+    days = [str(period.first), str(period.last)] if period else ["", ""]
+    data = page_json(subject, scene, by=by, days=days, accounts=accounts(subject))
     return Template(_asset("report.html")).substitute(
         title=html.escape(shop.value),
         shop=html.escape(shop.detail),
         headline=html.escape(answer),
         warning=_WARNING if is_broken else "",
         notices=_notices(subject),
-        first_day=period.first if period else "",
-        last_day=period.last if period else "",
-        job=scene.job_noun.lower(),
-        Job=scene.job_noun,
-        objective=objective_name(subject.instance).capitalize(),
-        utilisation="Utilisation" if subject.instance.resources else "Machine utilisation",
         # Under a planner's headline, the plan matters more than the solver's figures.
         facts_above="" if answer else _TILES.format(tiles),
         facts_below=_TILES.format(tiles) if answer else "",
@@ -66,9 +48,8 @@ def report_html(subject: Result | Schedule, by: style.Rows, period: Period | Non
         css=_asset("report.css"),
         # Without a literal "<", no label can close the script element that holds it.
         data=data.replace("<", "\\u003c"),
-        plotly=plotly,
-        licence=html.escape(_licence(plotly)),
-        script="\n".join(_asset(f"scripts/{name}.js") for name in _SCRIPTS),
+        licences=html.escape(_asset("licences.txt")),
+        script=_asset("report.js"),
     )
 
 
@@ -77,13 +58,6 @@ def _notices(subject: Result | Schedule) -> str:
     items = [f"<li>{html.escape(printable(own))}</li>" for own in notices(subject.instance)]
     state = " open" * (len(items) <= _MAX_OPEN_NOTICES)
     return _NOTICES.format(state, NOTICE_HEADING, len(items), "".join(items)) if items else ""
-
-
-def _licence(script: str) -> str:
-    """The script names its licence and its copyright, but the licence asks for its whole text."""
-    found = re.search(r"Copyright.*", script[:1000])
-    holder = found[0] if found else "Copyright Plotly, Inc."
-    return f"{holder}\n\n{_asset('plotly-licence.txt')}"
 
 
 def notebook_html(result: Result) -> str:

@@ -1,14 +1,21 @@
-"""What the HTML report's scripts are given. Times are ticks, and operations are indices."""
+"""What the front end is given of a plan. Times are ticks, and operations are indices.
+
+`frontend/src/plan/data.ts` states the same as types.
+"""
 
 import functools
+import json
 import math
 from typing import Any
 
 import numpy as np
 
+from jsshybrid.arrays import IntArray
+from jsshybrid.problem.facts import facts_of, record_of
 from jsshybrid.problem.features import DEADLINES, FAMILIES, WEIGHTS
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.labels import NOWHERE, Note, printable
+from jsshybrid.problem.progress import plain_number
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports import analysis, explanations, planner, style
 from jsshybrid.reports.causes import Cause
@@ -50,16 +57,34 @@ _CAUSE_COLOURS: dict[Cause | None, str] = {
 }
 
 
-def page_data(subject: Result | Schedule, scene: Scene, by: style.Rows) -> dict[str, Any]:
-    return {
-        "by": by,
+def page_json(subject: Result | Schedule, scene: Scene, **more: object) -> str:
+    data = {
         "labels": _labels(scene),
         **_operations(scene),
         **_chart(scene),
         **_tables(subject, scene),
         **_figures(subject),
         **_look(scene),
+        **more,
     }
+    return as_json(data)
+
+
+def as_json(data: object) -> str:
+    return json.dumps(data, separators=(",", ":"), default=lambda array: array.tolist())
+
+
+def accounts(subject: Result | Schedule) -> list[dict[str, Any]]:
+    """Of the latest orders, and of those that are held back on purpose. They take the longest."""
+    schedule = analysis.schedule_of(subject)
+    held = np.flatnonzero(analysis.counts_earliness(schedule.instance) & (schedule.tardiness == 0))
+    late = [order.job for order in planner.late_orders(schedule)]
+    jobs = (*late[:_MAX_EXPLAINED_ORDERS], *held[:_MAX_EXPLAINED_ORDERS].tolist())
+    return [account(subject, job) for job in jobs]
+
+
+def paused_pieces(scene: Scene) -> IntArray:
+    return np.column_stack(scene.work.of(scene.paused))
 
 
 def _labels(scene: Scene) -> dict[str, list[str] | None]:
@@ -102,6 +127,7 @@ def _chart(scene: Scene) -> dict[str, Any]:
     duties, setters = (places.duties(changeovers=own) for own in (False, True))
     return {
         "placeNames": places.names,
+        "placeMachines": places.machines,
         "place": places.of_operation if len(scene.instance.outside) else None,
         "duties": np.column_stack((*duties.pieces, duties.rows)),
         "stripes": places.stripes,
@@ -118,7 +144,7 @@ def _chart(scene: Scene) -> dict[str, Any]:
             "clock": axis.clock,
             "clockChanges": [[float(since), float(ahead)] for since, ahead in axis.wall.changes],
         },
-        "pausedPieces": np.column_stack(scene.work.of(scene.paused)),
+        "pausedPieces": paused_pieces(scene),
         "changeovers": [
             *np.column_stack(scene.changeovers),
             *np.column_stack((*setters.pieces, setters.rows)),
@@ -135,8 +161,7 @@ def _tables(subject: Result | Schedule, scene: Scene) -> dict[str, Any]:
     schedule, instance = scene.schedule, scene.instance
     lists = planner.work_lists(schedule).values() if instance.changeovers else ()
     setters = [people_and_tools(schedule, for_changeovers=True)] if instance.needs else []
-    held = np.flatnonzero(analysis.counts_earliness(instance) & (schedule.tardiness == 0))
-    late = planner.late_orders(schedule)[:_MAX_EXPLAINED_ORDERS]
+    record, is_fact = record_of(schedule), facts_of(schedule)
     return {
         "jobNoun": scene.job_noun,
         "orders": planner.orders(schedule),
@@ -154,9 +179,8 @@ def _tables(subject: Result | Schedule, scene: Scene) -> dict[str, Any]:
         "material": _listing(material_list(schedule)),
         "closingWaits": instance.closing_waits,
         "alwaysLate": explanations.always_late(subject) or None,
-        "accounts": [_account(subject, order.job) for order in late],
-        # An order that is held back on purpose has an account too, for when it is chosen.
-        "otherAccounts": [_account(subject, job) for job in held[:_MAX_EXPLAINED_ORDERS].tolist()],
+        "locks": {own: kind for own, kind in record.locks.items() if not is_fact[own]},
+        "short": {job: list(map(plain_number, own)) for job, own in record.short.items()},
         "preparations": {
             task.operation: (task.changeover, task.changeover_start)
             for tasks in lists
@@ -164,6 +188,7 @@ def _tables(subject: Result | Schedule, scene: Scene) -> dict[str, Any]:
             if task.changeover
         },
         "load": _load(schedule),
+        "dailyLoad": _daily_load(scene),
         "changes": _changes(scene),
     }
 
@@ -188,7 +213,7 @@ def _note(value: Note) -> Note:
     return value if value is None or is_number else printable(value)
 
 
-def _account(subject: Result | Schedule, job: int) -> dict[str, Any]:
+def account(subject: Result | Schedule, job: int) -> dict[str, Any]:
     return {
         "job": job,
         "verdict": explanations.out_of_reach(subject, job),
@@ -202,14 +227,21 @@ def _account(subject: Result | Schedule, job: int) -> dict[str, Any]:
 def _load(schedule: Schedule) -> dict[str, Any] | None:
     """Without dates or shifts, a single period would only repeat the chart of the utilisation."""
     instance = schedule.instance
-    if (
-        not _has_weeks(instance)
-        or instance.machine_count + len(instance.resources) > _MAX_LOAD_ROWS
-    ):
+    if not _has_weeks(instance) or not _fits_a_table(instance):
         return None
     loads = planner.weekly_loads(schedule)
     is_telling = instance.origin or _has_shifts(instance) or len(loads.bounds) > 2
     return loads._asdict() if is_telling and len(planner.capacities(instance)) else None
+
+
+def _daily_load(scene: Scene) -> dict[str, Any] | None:
+    if scene.axis.origin is None or not _fits_a_table(scene.instance):
+        return None
+    return planner.daily_loads(scene.schedule, max(scene.now or scene.begin, 0))._asdict()
+
+
+def _fits_a_table(instance: Instance) -> bool:
+    return instance.machine_count + len(instance.resources) <= _MAX_LOAD_ROWS
 
 
 def _has_weeks(instance: Instance) -> bool:
@@ -240,6 +272,7 @@ def _changes(scene: Scene) -> dict[str, Any] | None:
             for row in changes.dropped
         ],
         "notes": list(map(printable, changes.notes)),
+        "hasOldPlan": changes.has_old_plan,
     }
 
 

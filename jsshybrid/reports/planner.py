@@ -32,7 +32,7 @@ from jsshybrid.reports.waiting import order_releases
 
 _WEEK = dt.timedelta(weeks=1)
 _A_MONDAY = dt.datetime(2001, 1, 1)
-_MAX_PERIODS = 160
+_MAX_PERIODS, _MAX_DAYS = 160, 63
 #: Machines times periods.
 _MAX_LOADS = 200_000
 
@@ -187,7 +187,20 @@ def next_steps(schedule: Schedule) -> list[str | None]:
 
 def weekly_loads(schedule: Schedule) -> WeeklyLoads:
     """The work, the changeovers and the working time of machines and resources, week by week."""
-    instance, bounds = schedule.instance, _week_bounds(schedule)
+    return _loads(schedule, _week_bounds(schedule))
+
+
+def daily_loads(schedule: Schedule, since: int) -> WeeklyLoads:
+    """Likewise day by day in a plant with dates, from the day of a tick, for up to nine weeks."""
+    instance, end = schedule.instance, int(schedule.ends.max())
+    first = dt.datetime.combine(instance.moment_at(since), dt.time())
+    midnights = (first + dt.timedelta(days=day) for day in range(_MAX_DAYS + 1))
+    bounds = np.array([max(math.ceil(instance.ticks_at(own)), 0) for own in midnights])
+    return _loads(schedule, bounds[: max(int(np.searchsorted(bounds, end)), 1) + 1])
+
+
+def _loads(schedule: Schedule, bounds: IntArray) -> WeeklyLoads:
+    instance = schedule.instance
     worked = np.array([time.work_before(bounds) for time in instance.working_times])
     worked = worked[instance.calendar_of]
     spent = np.array([0 * worked, 0 * worked, worked])

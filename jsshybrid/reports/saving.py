@@ -45,10 +45,13 @@ def save(
 
         write_schedule_table(schedule, path)
     else:
-        write_output(path, lambda: _rendered(result, kind, by, period))
+        write_output(path, lambda: rendered(result, kind, by, period))
 
 
-def _rendered(result: Result | Schedule, kind: str, by: Rows, period: Period | None) -> bytes:
+def rendered(
+    result: Result | Schedule, kind: str, by: Rows = "machine", period: Period | None = None
+) -> bytes:
+    """The content of any kind of file but CSV."""
     if kind == "json":
         data = io.BytesIO()
         data.writelines(chunk.encode() for chunk in json_chunks(result))

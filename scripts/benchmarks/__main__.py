@@ -16,6 +16,7 @@ COMMANDS = {
     "due-dates": "gaps with due dates and calendars",
     "rules": "gaps with people, tools, blocking, limited waits and earliness",
     "replanning": "how much a rush order or a breakdown moves",
+    "board": "how soon the planning board opens, pans and answers a drop",
     "quotes": "seconds for a quote, and what moving work gains",
     "plant-bounds": "the strength and the speed of the bounds for plants",
     "one-machine": "Carlier's method beside CP-SAT",

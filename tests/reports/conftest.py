@@ -29,3 +29,17 @@ def huge():
         job_lengths=[1] * 30_000, machines=[0] * 20_000 + [1] * 10_000, durations=[1] * 30_000
     )
     return jss.Schedule(instance, [*range(20_000), *range(10_000)])
+
+
+@pytest.fixture
+def visit(new_page, tmp_path):
+    """Opens the report of a plan. The browser's own time zone has summer time."""
+
+    def visit(subject, is_phone=False, **settings):
+        jss.save(subject, tmp_path / "report.html", **settings)
+        page = new_page(is_phone=is_phone, timezone_id="Europe/Berlin")
+        page.goto((tmp_path / "report.html").as_uri())
+        page.wait_for_selector("canvas[data-view]")
+        return page
+
+    return visit

@@ -1,13 +1,11 @@
 """The orders that are late in every plan, wherever a planner looks."""
 
-import os
-
 import openpyxl
 import pytest
 
 import jsshybrid as jss
 from jsshybrid.reports.summary import facts
-from tests.reports.browser import CHROMIUM, Browser
+from tests.browser import rows_of
 
 
 @pytest.fixture
@@ -37,16 +35,7 @@ def test_the_orders_sheet_says_by_how_much(plan, tmp_path):
     ]
 
 
-@pytest.mark.skipif(CHROMIUM is None or os.name != "posix", reason="needs Chromium, and pipes")
-def test_the_page_says_by_how_much(plan, tmp_path):
-    jss.save(plan, tmp_path / "plan.html")
-    browser = Browser(tmp_path / "profile")
-    try:
-        browser.open(tmp_path / "plan.html")
-        rows = browser.ask(
-            "all('#order-table tr').map((row) => [...row.cells].map((cell) => cell.textContent))"
-        )
-    finally:
-        browser.close()
-    column = rows[0].index("Late in every plan by")
-    assert {row[0]: row[column] for row in rows[1:]} == {"Frame": "2", "Fork": ""}
+def test_the_page_says_by_how_much(plan, visit):
+    (headings, *rows) = rows_of(visit(plan), "#orders")
+    column = headings.index("Late in every plan by")
+    assert {row[0]: row[column] for row in rows} == {"Frame": "2", "Fork": ""}

@@ -36,7 +36,7 @@ def test_notices_stand_in_the_workbook_and_the_report_without_folders(tmp_path):
     for own, beginning in zip(shown, NOTICES.values(), strict=True):
         assert own.startswith(beginning)
         assert f"<li>{html.escape(own)}</li>" in page
-    assert "Permission is hereby granted" in page.partition("Plotly, Inc.")[2]
+    assert "Permission is hereby granted" in page.partition("preact")[2]
 
 
 def test_notes_stand_in_the_lists_where_they_say_something():

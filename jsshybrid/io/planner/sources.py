@@ -23,9 +23,16 @@ _PLAN = Layout(("job", "start", "end"), ())
 
 
 def read_tables(
-    parts: list[Part], member: str | None = None, *, is_book: bool = False
+    parts: list[Part],
+    member: str | None = None,
+    *,
+    is_book: bool = False,
+    kept: Tables | None = None,
 ) -> Tables | None:
-    """`None` if none of the parts holds operations. A workbook's likeliest sheet always does."""
+    """`None` if none of the parts holds operations. A workbook's likeliest sheet always does.
+
+    The tables that are `kept` from an earlier reading stand in for those that the parts lack.
+    """
     parts = [part for part in parts if fold(part.title) != NOTES or len(parts) == 1]
     if (own := _by_kind(_heeded(parts)).get(settings.SETTINGS)) is not None:
         parts.remove(own)
@@ -37,11 +44,11 @@ def read_tables(
         kinds.check_role(key)
     parts = _heeded(parts)
     named = _by_kind(parts)
-    routing = _routing(parts, named.get(OPERATIONS), member)
+    routing = _routing(parts, named.get(OPERATIONS), member, is_plant=bool(kept))
     matrices = None if member or (routing and _is_routing(routing)) else _matrices(parts)
     if routing is None and is_book and not matrices:
         routing = max(parts, key=lambda part: _likelihood(part, named), default=None)
-    if matrices is None and routing is None:
+    if matrices is None and routing is None and not kept:
         return None
     used = (
         matrices[1]
@@ -54,9 +61,10 @@ def read_tables(
         if kind != OPERATIONS and part not in used and _is_borne_out(kind, part)
     }
     tables, faults = _side_tables(sides)
+    tables = (kept or {}) | tables
     if matrices:
         tables[OPERATIONS] = matrices[0]
-    else:
+    elif used:
         is_alone = is_book and not sides
         tables[OPERATIONS] = _operations(used, tables, is_alone=is_alone)
     for part in parts:
@@ -110,7 +118,9 @@ def _likelihood(part: Part, named: dict[str, Part]) -> tuple[bool, bool, int]:
     return (score := _score(part, OPERATIONS)) >= 0, part not in named.values(), score
 
 
-def _routing(parts: list[Part], named: Part | None, member: str | None) -> Part | None:
+def _routing(
+    parts: list[Part], named: Part | None, member: str | None, *, is_plant: bool
+) -> Part | None:
     """The one that is chosen, or called so, or alone has the headers of a routing."""
     if member is not None:
         return parts[files.choose_member([part.name for part in parts], member)]
@@ -121,7 +131,7 @@ def _routing(parts: list[Part], named: Part | None, member: str | None) -> Part 
     best = [part for part in best if not table_named(part.title)] or best
     if best and best[0].what != "sheet":
         # A folder of shops, or of anything else, is no plant.
-        has_sides = any(table_named(part.title) for part in parts if part not in best)
+        has_sides = is_plant or any(table_named(part.title) for part in parts if part not in best)
         return named or (best[0] if len(best) == 1 and has_sides else None)
     return best[files.choose_member([part.name for part in best], None)] if best else None
 

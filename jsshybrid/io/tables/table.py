@@ -118,6 +118,14 @@ class Table:
         headers = {role: role for role in columns} | self.headers
         return replace(self, headers=headers, columns={**self.columns, **columns})
 
+    def with_rows(self, cells: Mapping[str, Sequence[object]]) -> "Table":
+        """With further rows, which are given by role. A role that it lacks becomes a column."""
+        count, last = len(next(iter(cells.values()))), max(self.numbers, default=1)
+        roles = [*self.columns, *(role for role, own in cells.items() if any(own))]
+        columns = {role: [*self.cells(role), *cells.get(role, [""] * count)] for role in roles}
+        numbers = [*self.numbers, *range(last + 1, last + 1 + count)]
+        return replace(self.with_columns(columns), numbers=numbers)
+
     def take(self, rows: Sequence[int]) -> "Table":
         """These rows, in this order."""
         columns = {role: [cells[row] for row in rows] for role, cells in self.columns.items()}

@@ -1,6 +1,6 @@
 """The time axis: what it is called, where its ticks stand, and what they say.
 
-`assets/scripts/scale.js` places and words the page's ticks by the same rules, from the same steps.
+`frontend/src/chart/ticks.ts` places the page's ticks by the same rules, from the same steps.
 """
 
 import math

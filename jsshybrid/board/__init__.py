@@ -1,0 +1,1 @@
+"""The planning board: a server for the browser, as a thin layer over `planning`."""

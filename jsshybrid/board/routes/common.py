@@ -1,0 +1,37 @@
+"""What the routes' parameters and bodies have in common."""
+
+import datetime as dt
+from typing import Annotated
+
+from fastapi import Depends, Query, Request
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, NaiveDatetime
+
+from jsshybrid.board.board import Board
+
+
+def _board(request: Request) -> Board:
+    board: Board = request.app.state.board
+    return board
+
+
+def _to_the_second(moment: dt.datetime) -> dt.datetime:
+    if not 1900 < moment.year < 3000:
+        raise ValueError(f"the year {moment.year} is out of range")
+    return moment.replace(microsecond=0)
+
+
+TheBoard = Annotated[Board, Depends(_board)]
+Revision = Annotated[int, Query(description="That of the state which the change is meant for.")]
+#: On the plant's wall clock.
+Moment = Annotated[NaiveDatetime, AfterValidator(_to_the_second)]
+Seconds = Annotated[float, Field(gt=0, le=3600)]
+Pieces = Annotated[float, Field(ge=0, le=1e12)]
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+class StepBody(Body):
+    order: str
+    step: str

@@ -1,0 +1,238 @@
+"""A plant that is kept from day to day: its tables as read, and what was entered since."""
+
+import base64
+import datetime as dt
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import msgspec
+
+from jsshybrid.errors import InputError
+from jsshybrid.io.options import Options
+from jsshybrid.io.outputs.traces import Origin
+from jsshybrid.io.planner import sheets
+from jsshybrid.io.planner.differences import rows_missing
+from jsshybrid.io.planner.kinds import KINDS, OPERATIONS, Tables
+from jsshybrid.io.planner.reading import read_plant
+from jsshybrid.io.planner.settings import SETTINGS
+from jsshybrid.io.tables.dates import parse_date
+from jsshybrid.io.tables.table import Table
+from jsshybrid.io.uploads import Setting, Upload
+from jsshybrid.io.workbooks.sheet import data_sheet
+from jsshybrid.io.workbooks.writing import dump_workbook
+from jsshybrid.notices import keeping
+from jsshybrid.planning.capacity import Addition, Another, Overtime, Shift
+from jsshybrid.planning.edits import edited
+from jsshybrid.planning.offers import Offer
+from jsshybrid.problem.instance import Instance
+
+_ADDITIONS: dict[str, type[Overtime | Shift | Another]] = {
+    own.__name__: own for own in (Overtime, Shift, Another)
+}
+
+
+class Adopted(NamedTuple):
+    addition: Addition
+    since: dt.datetime
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Binder:
+    name: str
+    #: Time 0, which must be the same on each reading.
+    begin: dt.datetime
+    tables: Tables = field(default_factory=dict)
+    is_alone: bool = False
+    #: The file of a plant that has no tables.
+    document: bytes = b""
+    #: Those that the tables were read with, and those of them that the planner gave.
+    settings: tuple[Setting, ...] = ()
+    answers: tuple[Setting, ...] = ()
+    #: By table, the rows that came from no file. A new export does not remove them.
+    entered: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    adopted: tuple[Adopted, ...] = ()
+    notices: tuple[str, ...] = ()
+
+    @classmethod
+    def of(
+        cls, upload: Upload, answers: Sequence[Setting], now: dt.datetime, old: "Binder | None"
+    ) -> "Binder":
+        """The plant in these files, or the `old` one with its tables renewed."""
+        settings, kept = list(answers), dict(old.tables if old else {})
+        kept.pop("progress", None)
+        if old and not upload.has_table(SETTINGS):
+            settings[:0] = (own for own in old.settings if own not in old.answers)
+        with keeping(is_quiet=True):
+            read = upload.read(
+                Options(settings=settings, latest_begin=old.begin if old else None), kept
+            )
+        originals = read.originals
+        found = originals.settings if originals else settings
+        return cls(
+            name=old.name if old else read.name or upload.name,
+            begin=read.origin or (old.begin if old else now),
+            tables=originals.tables if originals else {},
+            is_alone=bool(originals and originals.is_alone),
+            document=b"" if originals else next(iter(upload.contents.values())),
+            settings=tuple(sorted((name, sheets.text_of(value)) for name, value in found)),
+            answers=tuple(answers),
+            adopted=old.adopted if old else (),
+            notices=read.notices,
+        )
+
+    @cached_property
+    def as_read(self) -> Instance:
+        """With the progress that the tables report, and without what was adopted."""
+        options = Options(settings=[*self.settings, ("other orders", "skip")], begin=self.begin)
+        with keeping(is_quiet=True):
+            if not self.tables:
+                return Upload({self.name: self.document}, self.name).read(options)
+            source, is_alone = (
+                self.tables[OPERATIONS].source,
+                self.is_alone and len(self.tables) == 1,
+            )
+            plant = options.read(
+                source, lambda: read_plant(self.tables, self.name, is_alone=is_alone)
+            )
+        plant.notices = self.notices
+        return plant
+
+    @cached_property
+    def plant(self) -> Instance:
+        """It has no progress, since the tables' may be older than the shop floor's."""
+        plant, notices = edited(self.as_read, _without_progress), list[str]()
+        for addition, since in self.adopted:
+            try:
+                plant = addition.added_to(plant, since)
+            except InputError as error:  # The tables have those hours by now, or not the machine.
+                notices.append(f"Left out: {error}")
+        plant.notices += tuple(notices)
+        return plant
+
+    @property
+    def kinds(self) -> list[str]:
+        """The tables that can be edited."""
+        usual = {"shifts", "downtime", *["absences"] * ("people" in self.tables)}
+        return [*(own for own in KINDS if own in {*self.tables, *usual}), SETTINGS] * bool(
+            self.tables
+        )
+
+    def table(self, kind: str) -> Table:
+        if kind not in self.kinds:
+            has = f"only {', '.join(self.kinds)}" if self.tables else "as it came from no tables"
+            raise InputError(f"this plant has no table {kind!r}, {has}")
+        if kind != SETTINGS:
+            return sheets.for_editing(self.tables.get(kind), kind)
+        return Table(
+            source=kind,
+            headers={"setting": "Setting", "value": "Value"},
+            columns={
+                key: [own[at] for own in self.settings]
+                for at, key in enumerate(("setting", "value"))
+            },
+            numbers=range(len(self.settings)),
+        )
+
+    def with_edits(self, kind: str, edits: Sequence[sheets.RowEdit]) -> "Binder":
+        table, origins = sheets.edited(replace(self.table(kind), source=kind), edits)
+        if kind == SETTINGS:
+            rows = sheets.rows_of(table, list(table.columns))
+            return self._with_settings(tuple((name, value) for name, value in rows))
+        known = {None, *self.entered.get(kind, ())}
+        own = [row for row, origin in enumerate(origins) if origin in known]
+        had = self.tables[kind].columns if kind in self.tables else KINDS[kind][0]
+        table = table.without(
+            *(role for role in table.columns if not (role in had or table.has(role)))
+        )
+        tables = {**self.tables, kind: table}
+        if not len(table) and kind in sheets.USUAL_HEADERS:
+            del tables[kind]
+        return replace(self, tables=tables, entered={**self.entered, kind: own})
+
+    def with_rows(self, kind: str, cells: Mapping[str, Sequence[object]]) -> "Binder":
+        """Further rows, which are given by role."""
+        old = self.table(kind)
+        new = (self.tables.get(kind) or old).with_rows(cells)
+        new = replace(new, headers=new.headers | old.headers)
+        own = [*self.entered.get(kind, ()), *range(len(old), len(new))]
+        return replace(self, tables={**self.tables, kind: new}, entered={**self.entered, kind: own})
+
+    def with_entries_of(self, old: "Binder") -> "Binder":
+        """With the rows that were entered there, as far as its own tables do not have them."""
+        binder = self
+        for kind, rows in old.entered.items():
+            table = old.tables.get(kind)
+            if table is None or kind not in self.tables:
+                continue
+            if self.tables[kind] is table:
+                binder = replace(binder, entered={**binder.entered, kind: rows})
+            elif missing := rows_missing(table, list(rows), self.tables[kind], kind):
+                binder = binder.with_rows(kind, table.take(missing).columns)
+        return binder
+
+    def with_order(self, offer: Offer, due: dt.datetime, release: dt.datetime | None) -> "Binder":
+        """With the rows that the quote has written for its order, and with its dates."""
+        assert offer.plant.originals is not None
+        binder, tables = self, offer.plant.originals.tables
+        for kind, table in tables.items():
+            if rows := range(len(self.tables[kind]), len(table)):
+                cells = dict(table.take(rows).columns)
+                if kind == "orders" or "orders" not in tables:
+                    cells |= {"due": [due] * len(rows), "release": [release or ""] * len(rows)}
+                if kind == "orders" and "order" not in self.tables[kind].columns:
+                    named = table.take(range(rows.start))  # So far, each product was one order.
+                    binder = replace(binder, tables={**binder.tables, kind: named})
+                binder = binder.with_rows(kind, cells)
+        return binder
+
+    def with_adopted(self, additions: Iterable[Addition], since: dt.datetime) -> "Binder":
+        return replace(self, adopted=(*self.adopted, *(Adopted(own, since) for own in additions)))
+
+    def workbook(self) -> bytes:
+        """The tables, which any command reads. What was adopted is not among them."""
+        settings = {
+            own for own in self.settings if own[0].partition(" ")[0] not in ("begin", "table")
+        }
+        rows = [("begin", self.begin), *sorted(settings)]
+        pages = [data_sheet(SETTINGS, ("Setting", "Value"), rows)]
+        for kind, table in self.tables.items():
+            columns = {table.headers[role]: cells for role, cells in table.columns.items()}
+            lines = zip(*(map(sheets.for_workbook, own) for own in columns.values()), strict=True)
+            pages.insert(-1, data_sheet(kind, columns, lines))
+        return dump_workbook(pages, Origin.OTHER)
+
+    def dump(self) -> bytes:
+        fields = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        fields["tables"] = {kind: sheets.stored(table) for kind, table in self.tables.items()}
+        fields["adopted"] = [(type(own).__name__, own, since) for own, since in self.adopted]
+        return msgspec.json.encode(fields)
+
+    @classmethod
+    def load(cls, data: bytes) -> "Binder":
+        fields: dict[str, Any] = msgspec.json.decode(data)
+        adopted = tuple(
+            Adopted(_ADDITIONS[kind](**own), dt.datetime.fromisoformat(since))
+            for kind, own, since in fields["adopted"]
+        )
+        fields |= {
+            "begin": dt.datetime.fromisoformat(fields["begin"]),
+            "tables": {kind: sheets.loaded(own) for kind, own in fields["tables"].items()},
+            "document": base64.b64decode(fields["document"]),
+            "adopted": adopted,
+            "notices": tuple(fields["notices"]),
+            **{name: tuple(map(tuple, fields[name])) for name in ("settings", "answers")},
+        }
+        return cls(**fields)
+
+    def _with_settings(self, settings: tuple[Setting, ...]) -> "Binder":
+        answers = tuple(own for own in settings if own in self.answers or own not in self.settings)
+        binder = replace(self, settings=settings, answers=answers)
+        if (begin := dict(settings).get("begin")) not in (None, dict(self.settings).get("begin")):
+            binder = replace(binder, begin=parse_date(begin))
+        return binder
+
+
+def _without_progress(plant: Instance) -> Instance:
+    return plant.replace(progress=()) if plant.progress else plant

@@ -1,0 +1,189 @@
+"""The shop floor's reports between two replannings, and what a plan expects of the floor."""
+
+import datetime as dt
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from jsshybrid.api.replan import replan
+from jsshybrid.errors import NoScheduleError
+from jsshybrid.notices import keeping
+from jsshybrid.planning.binder import Binder
+from jsshybrid.planning.steps import Step, steps_in, steps_of
+from jsshybrid.problem.facts import record_of
+from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.progress import Feedback, Lock, Stage, plain_number
+from jsshybrid.problem.schedule import Schedule
+from jsshybrid.replanning.reading import read_old_plan
+from jsshybrid.replanning.reported import operations_of
+from jsshybrid.reports.analysis import waiting_places
+from jsshybrid.result import Result
+
+Status = Literal["not started", "running", "interrupted", "done"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """All that is known of a step. `good` and `scrap` are all its pieces so far."""
+
+    order: str
+    step: str
+    status: Status
+    good: float | None = None
+    scrap: float | None = None
+    actual_start: dt.datetime | None = None
+    actual_end: dt.datetime | None = None
+    machine: str | None = None
+
+    @property
+    def key(self) -> Step:
+        return self.order, self.step
+
+
+def standing(plan: Schedule, reports: Iterable[Report]) -> dict[Step, Report]:
+    """What the plan remembers, with the reports that it has not taken in yet."""
+    steps, instance = steps_of(plan), plan.instance
+    names, found = list(steps), {}
+    for own, stage in record_of(plan).stages.items():
+        if stage.status != "planned":
+            is_fact, is_done = stage.status != "interrupted", stage.status == "done"
+            found[names[own]] = Report(
+                order=names[own][0],
+                step=names[own][1],
+                status=stage.status,
+                good=plain_number(stage.good),
+                scrap=plain_number(stage.scrap),
+                actual_start=instance.moment_at(plan.starts[own]) if is_fact else None,
+                actual_end=instance.moment_at(plan.ends[own]) if is_done else None,
+                machine=str(instance.machine_labels[plan.machines[own]]) if is_fact else None,
+            )
+    news = {own.key: own for own in reports if own.key in steps}
+    return _with_implied(found | news, news, steps, instance)
+
+
+def _with_implied(
+    known: dict[Step, Report], news: Iterable[Step], steps: Mapping[Step, int], plant: Instance
+) -> dict[Step, Report]:
+    """What comes before a step that has begun is done, unless it may run beside that."""
+    names, (before, after) = list(steps), plant.precedences.T
+    front = [step for step in news if known[step].status != "not started"]
+    while front:
+        later = known[front.pop()]
+        for own in before[after == steps[later.key]].tolist():
+            order, step = key = names[own]
+            was = known.get(key, Report(order=order, step=step, status="not started"))
+            is_beside = later.status != "done" and plant.send_ahead[own] < 100
+            if was.status == "not started" or later.status == "done" != was.status:
+                known[key] = replace(was, status="running" if is_beside else "done", good=None)
+                front.append(key)
+    return known
+
+
+def feedback_for(binder: Binder, plan: Result | None, reports: Sequence[Report]) -> list[Feedback]:
+    """What is news to the plan, from the floor and from the tables, whose export may be older."""
+    plant = binder.plant
+    steps = steps_in(plant)
+    names, stages = list(steps), _stages_of(plan)
+    news = {own.key: own for own in reports if own.key in steps}
+    # Those that are merely implied are left to the replanning, unless a report says otherwise.
+    settled = _with_implied(dict(news), news, steps, plant)
+    found = {steps[key]: _feedback(settled[key], plant, steps[key]) for key in news}
+    exported, gone = binder.as_read.progress, []
+    for own, feedback in zip(
+        operations_of(exported, plant)[0] if exported else (), exported, strict=True
+    ):
+        if own < 0:
+            gone.append(feedback)
+        elif (report := settled.get(names[own])) is not None:
+            found |= {own: feedback} if feedback.status == "done" != report.status else {}
+        elif _is_news(feedback, stages.get(names[own])):
+            found[own] = feedback
+    return [*gone, *found.values()]
+
+
+def _stages_of(plan: Result | None) -> dict[Step, Stage]:
+    names = list(steps_of(plan.schedule)) if plan else []
+    return {names[own]: stage for own, stage in record_of(plan and plan.schedule).stages.items()}
+
+
+def _feedback(report: Report, plant: Instance, operation: int) -> Feedback:
+    return Feedback(
+        plant.job_labels[plant.jobs[operation]],
+        plant.operation_label(operation),
+        report.status,
+        good=report.good,
+        scrap=report.scrap,
+        actual_start=report.actual_start,
+        actual_end=report.actual_end,
+        machine=report.machine,
+        source="the reports",
+    )
+
+
+def _is_news(feedback: Feedback, stage: Stage | None) -> bool:
+    if feedback.status in ("planned", "not started") or stage is None:
+        return feedback.status != "not started" and stage is None
+    has_more = (feedback.scrap or 0) > (stage.scrap or 0)
+    if stage.status == "done":
+        return has_more and feedback.status == "done"
+    is_nearer = feedback.remaining is not None and feedback.remaining != stage.remaining
+    is_further = feedback.status == "done" or feedback.actual_end is not None
+    return is_further or has_more or is_nearer or (feedback.good or 0) > (stage.good or 0)
+
+
+def check_reports(
+    binder: Binder, plan: Result, reports: Sequence[Report], now: dt.datetime
+) -> None:
+    """Raises what a replanning would have against them."""
+    with keeping(is_quiet=True):
+        progress = feedback_for(binder, plan, reports)
+        read_old_plan(plan, binder.plant, now, None, None, binder.plant.objective, progress)
+
+
+def caught_up(
+    binder: Binder, plan: Result | None, reports: Sequence[Report], now: dt.datetime, **search: Any
+) -> Result:
+    """A replanning in which only what is reported has begun. `search` is as for `replan`.
+
+    A breakdown is a fact and a lock is not, so one that cannot be kept is lifted, with a note.
+    """
+    plant, progress = binder.plant, feedback_for(binder, plan, reports)
+    names, was = list(steps_in(plant)), steps_of(plan.schedule) if plan else {}
+    locks = record_of(plan and plan.schedule).locks
+    lifted: list[int] = []
+    while True:
+        free = [
+            Lock(plant.job_labels[plant.jobs[n]], plant.operation_label(n), None) for n in lifted
+        ]
+        try:
+            with keeping(is_quiet=True):
+                found = replan(
+                    plant,
+                    plan,
+                    now,
+                    progress=progress,
+                    locks=free,
+                    objective=plant.objective,
+                    **search,
+                )
+            break
+        except NoScheduleError as error:
+            stuck = [n for n in error.operations if was.get(names[n]) in locks and n not in lifted]
+            if not stuck:
+                raise
+            lifted += stuck
+    assert found.changes is not None
+    notes = (f"{plant.describe(own)} could not keep its lock, and is free again" for own in lifted)
+    return replace(found, changes=replace(found.changes, notes=(*notes, *found.changes.notes)))
+
+
+def expected(plan: Schedule, until: dt.datetime) -> list[int]:
+    """The operations that were to begin before a moment, by their starts. Waits need no report."""
+    instance = plan.instance
+    is_due = (plan.starts < math.ceil(instance.ticks_at(until))) & (plan.durations > 0)
+    is_due &= ~np.isin(plan.machines, waiting_places(instance))
+    operations = np.flatnonzero(is_due)
+    return sorted(operations.tolist(), key=plan.starts.item)

@@ -1,0 +1,151 @@
+"""Dropping files, answering their questions, and editing tables."""
+
+from pathlib import Path
+
+import pytest
+
+import jsshybrid as jss
+from jsshybrid.board import uploads
+from jsshybrid.problem.fingerprints import fingerprint
+from tests.board.planner import SMITHY, at
+
+ROOT = Path(__file__).parents[2]
+ORDERS = SMITHY["orders.csv"]
+
+
+def changes(review):
+    return [tuple(own.values()) for own in review["differences"]]
+
+
+def test_the_example_is_the_tutorials_plant():
+    tables = {own.name: own.read_bytes() for own in (ROOT / "instances" / "plant").iterdir()}
+    assert uploads.example().contents == tables
+
+
+def test_a_question_is_answered_by_a_pick_and_not_asked_again(empty):
+    export = ORDERS.replace("Due", "Wanted on")
+    review = empty.upload(SMITHY | {"orders.csv": export})
+    ((question),) = review["questions"]
+    assert question["text"] == "column 'Wanted on' is not understood, and could change the plan"
+    assert question["sample"][:2] == [
+        ["Order", "Product", "Quantity", "Wanted on"],
+        ["A", "Gate", "10", "2030-01-07 12:00"],
+    ]
+    assert "questions" in empty.refusal(f"uploads/{review['number']}/accept")
+    (pick,) = (own for own in question["choices"][0]["answers"] if own["label"].endswith("the due"))
+    review = empty.do(
+        f"uploads/{review['number']}/answers", answers=[[pick["setting"], pick["value"]]]
+    )
+    empty.do(f"uploads/{review['number']}/accept")
+    empty.plan()
+    assert empty.get("plans/draft/orders")[0]["promised"] == at(7, "12:00:00")
+
+    # Tomorrow's export has another name.
+    review = empty.upload({"export 8.csv": export.replace("B,Gate,10", "B,Gate,12")})
+    assert changes(review) == [("orders", "changed", "B", "Quantity 10 → 12")]
+
+
+def test_missing_columns_are_picked_from_the_headers(empty):
+    (question,) = empty.upload({"a.csv": "Foo,Bar,Baz\nA,Saw,3\nB,Saw,4\n"})["questions"]
+    assert [own["label"] for own in question["choices"]] == [
+        f"The column with the {role}" for role in ("order", "machine", "duration")
+    ]
+    assert [own["value"] for own in question["choices"][0]["answers"]] == ["Foo", "Bar", "Baz"]
+
+
+def test_a_new_export_shows_its_differences_and_keeps_what_was_entered(smithy):
+    smithy.do("stops", machine="Saw", begin=at(9, "06:00"), end=at(9, "08:00"))
+    smithy.edit("orders", {"cells": ["Rush", "Gate", "5", "2030-01-11"]})
+    files = SMITHY | {"orders.csv": ORDERS.replace("C,", "D,").replace("07 12:00", "07 13:00")}
+    review = smithy.upload(files)
+    assert changes(review) == [
+        ("orders", "changed", "A", "Due 2030-01-07 12:00 → 2030-01-07 13:00"),
+        ("orders", "added", "D", "Product Gate, Quantity 10, Due 2030-01-08"),
+        ("orders", "removed", "C", "Product Gate, Quantity 10, Due 2030-01-08"),
+    ]
+    without = smithy.do(f"uploads/{review['number']}/answers", keeps_entries=False)
+    assert (review["entries"], changes(without)[-1][:3]) == (1, ("orders", "removed", "Rush"))
+    before = smithy.places()
+    smithy.take(files)
+    assert {order for order, _ in smithy.places()} == {"A", "B", "D", "Rush"}
+    assert smithy.places()["B", 20] == before["B", 20]
+    assert smithy.get("tables/downtime")["rows"] == [
+        ["Saw", "2030-01-09 06:00", "2030-01-09 08:00"]
+    ]
+
+
+@pytest.mark.parametrize(
+    ("files", "cause"),
+    [
+        ({"orders.csv": ORDERS.replace("B,Gate,10", "B,Gate,ten")}, "'ten'"),
+        ({"plant.xlsx": b"PK\x03\x04 torn"}, "damaged"),
+        ({"orders.csv": ""}, "empty"),
+        ({"photo.png": b"\x89PNG\0\0\0"}, ""),
+    ],
+)
+def test_a_bad_file_names_its_cause_and_changes_nothing(smithy, files, cause):
+    review = smithy.upload(files)
+    assert cause in review["questions"][0]["text"]
+    assert next(iter(files)) in review["questions"][0]["place"]
+    smithy.refusal(f"uploads/{review['number']}/accept")
+
+
+def test_an_edit_mends_the_plan_and_a_bad_one_is_refused(smithy):
+    assert smithy.edit(
+        "shifts", {"row": 0, "cells": ["Day", "Mon-Fri", "07:00", "15:00"]}
+    ).is_success
+    assert smithy.places()["A", 10] == ("Saw", at(7, "07:00"))
+    refused = smithy.edit("orders", {"row": 1, "cells": ["B", "Door", "1", ""]})
+    assert refused.status_code == 422
+    assert refused.json()["message"].startswith("orders: row 2: ")
+    assert smithy.edit("orders", {"row": 2}).is_success
+    assert smithy.state["plant"]["orders"] == 2
+    assert smithy.edit("settings", {"cells": ["objective", "makespan"]}).is_success
+    assert smithy.get("plans/draft/files/plan.json")["objective"] == "makespan"
+
+
+def test_two_windows_cannot_overwrite_one_table(smithy):
+    seen = smithy.get("tables/orders")["digest"]
+    smithy.edit("orders", {"row": 0})
+    message = smithy.refusal("tables/orders", 409, method="PATCH", digest=seen, edits=[{"row": 0}])
+    assert "another window" in message
+
+
+def test_a_workbook_is_read_as_the_command_reads_it_and_can_be_had_back(empty, tmp_path):
+    from jsshybrid.io.planner.template import write_template
+
+    write_template(path := tmp_path / "chairs.xlsx")
+    empty.take({path.name: path.read_bytes()})
+    assert fingerprint(empty.client.app.state.board.draft.binder.plant) == fingerprint(
+        jss.read(path)
+    )
+    empty.plan()
+    assert empty.edit("orders", {"cells": ["=1+1", "Seat", "5", *[""] * 11]}).is_success
+    for name, source in (
+        ("tables.xlsx", "tables.xlsx"),
+        ("plan.xlsx", "plans/draft/files/plan.xlsx"),
+    ):
+        (tmp_path / name).write_bytes(empty.client.get(f"/api/{source}").content)
+    plant = jss.read(tmp_path / "tables.xlsx")
+    assert plant.job_labels[-1] == "=1+1"
+    assert jss.verify(plant, tmp_path / "plan.xlsx").violations == ()
+    assert "'=1+1" in empty.client.get("/api/plans/draft/files/erp.csv").text
+
+
+def test_a_shop_without_tables_or_dates_is_planned_from_now(empty):
+    empty.take({"small.txt": "2 2\n0 3 1 2\n1 4 0 1\n"})
+    empty.plan()
+    assert empty.state["plant"]["tables"] == []
+    assert len(empty.places()) == 4
+    assert "no tables" in empty.refusal(
+        "stops", machine="0", begin=at(9, "06:00"), end=at(9, "08:00")
+    )
+
+
+def test_another_plant_has_none_of_the_old_ones_history_until_that_is_undone(smithy):
+    review = smithy.do("uploads/example")
+    state = smithy.do(f"uploads/{review['number']}/accept")
+    assert (state["plant"]["orders"], state["plan"], state["published"]) == (20, None, None)
+    assert state["now"] == "2027-05-03T06:00:00"
+    state = smithy.do("undo")
+    assert (state["published"]["note"], state["now"]) == ("First", at(7, "06:00:00"))
