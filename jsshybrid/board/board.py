@@ -18,6 +18,7 @@ from jsshybrid.errors import InputError, NoScheduleError
 from jsshybrid.io.schedules.moments import date_of_now
 from jsshybrid.planning.binder import Binder
 from jsshybrid.planning.floor import Report, caught_up, check_reports
+from jsshybrid.planning.steps import operation_of
 from jsshybrid.problem.instance import Instance
 
 if TYPE_CHECKING:
@@ -74,6 +75,11 @@ class Board:
     @property
     def published(self) -> Version | None:
         return self.shelf[own.key] if (own := self.publication) else None
+
+    @property
+    def latest_plan(self) -> Version:
+        """Reports are checked against it. The floor goes on even if every plan is undone."""
+        return self.published or self.draft if self.draft.result is None else self.draft
 
     @property
     def set_time(self) -> dt.datetime | None:
@@ -169,7 +175,9 @@ class Board:
     def report(self, make: Callable[[], Sequence[Report]], seen: int) -> None:
         """From someone who knows the reports up to that number. They pass a replanning's checks."""
         with self._reporting:
-            draft, now, reports = self.draft, self.now, make()
+            draft, now, reports = self.latest_plan, self.now, make()
+            for own in reports:
+                operation_of(draft.schedule, own.key)
             unseen = {entry.report.key for entry in self.store.reports(draft.key.plant, seen)}
             for order, step in unseen.intersection(own.key for own in reports):
                 cause = f"someone else has just reported on {order} step {step}"

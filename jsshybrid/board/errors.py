@@ -5,12 +5,15 @@ import re
 from jsshybrid.errors import InputError, ManyInputErrors
 
 _STEP = re.compile(r"\bjob (.+?) operation (\S)")
+#: Where the library found a report, which on the board is always the same.
+_SOURCE = re.compile(r" in (?:the reports|Schedule, entry \d+)")
 _OPTIONS = {
     "--after": "“Waits for”",
     "--release": "“Not before”",
     "--family": "“Family”",
     "--quantity": "the quantity",
     "another --order": "another name",
+    ", or name its machine": "",
     "give a later --now": "set the board's time",
     "an earlier --begin": "an earlier begin in the settings",
 }
@@ -25,7 +28,7 @@ class MissingError(Exception):
 
 
 def in_board_words(message: object) -> str:
-    text = _STEP.sub(r"\1 step \2", str(message))
+    text = _STEP.sub(r"\1 step \2", _SOURCE.sub("", str(message)))
     for option, words in _OPTIONS.items():
         text = text.replace(option, words)
     return text

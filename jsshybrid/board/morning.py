@@ -167,7 +167,7 @@ class Sight:
 
 def sight_of(board: Board) -> Sight:
     """Of the draft, as long as nothing is published."""
-    draft = board.draft
+    draft = board.latest_plan
     return _sight(board, board.published or draft, draft, board.now, board.store.last_report)
 
 

@@ -6,6 +6,7 @@ import socket
 from dataclasses import dataclass
 from urllib.parse import quote
 
+import psutil
 import uvicorn
 
 from jsshybrid.board.app import create_app
@@ -14,6 +15,19 @@ from jsshybrid.board.guard import LOOPBACK, floor_key
 from jsshybrid.errors import InputError
 
 _LEAST_SECRET = 16
+
+
+def _own_address() -> str:
+    """A tablet may not know this computer's name."""
+    states, cards = psutil.net_if_stats(), psutil.net_if_addrs()
+    found = (
+        ipaddress.ip_address(own.address)
+        for card, addresses in cards.items()
+        for own in addresses
+        if own.family == socket.AF_INET and card in states and states[card].isup
+    )
+    usable = (str(own) for own in found if not (own.is_loopback or own.is_link_local))
+    return next(usable, socket.gethostname())
 
 
 @dataclass(frozen=True)
@@ -42,7 +56,7 @@ class Server:
             cause = f"cannot listen on {host}, port {port}: {error.strerror}"
             raise InputError(f"{cause}; choose another --port or --host") from None
         address, port = listener.getsockname()[:2]
-        name = socket.gethostname() if ipaddress.ip_address(address).is_unspecified else host
+        name = _own_address() if ipaddress.ip_address(address).is_unspecified else host
         link = f"http://[{name}]:{port}/" if ":" in name else f"http://{name}:{port}/"
         if secret is None:
             return cls(board, listener, link, None, None)

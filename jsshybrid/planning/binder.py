@@ -3,6 +3,7 @@
 import base64
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -47,6 +48,7 @@ class Binder:
     is_alone: bool = False
     #: The file of a plant that has no tables.
     document: bytes = b""
+    document_name: str = ""
     #: Those that the tables were read with, and those of them that the planner gave.
     settings: tuple[Setting, ...] = ()
     answers: tuple[Setting, ...] = ()
@@ -78,6 +80,7 @@ class Binder:
             document=b"" if originals else next(iter(upload.contents.values())),
             settings=tuple(sorted((name, sheets.text_of(value)) for name, value in found)),
             answers=tuple(answers),
+            document_name="" if originals else next(iter(upload.contents)),
             adopted=old.adopted if old else (),
             notices=read.notices,
         )
@@ -88,7 +91,7 @@ class Binder:
         options = Options(settings=[*self.settings, ("other orders", "skip")], begin=self.begin)
         with keeping(is_quiet=True):
             if not self.tables:
-                return Upload({self.name: self.document}, self.name).read(options)
+                return Upload({self.document_name: self.document}, self.name).read(options)
             source, is_alone = (
                 self.tables[OPERATIONS].source,
                 self.is_alone and len(self.tables) == 1,
@@ -197,7 +200,8 @@ class Binder:
         }
         rows = [("begin", self.begin), *sorted(settings)]
         pages = [data_sheet(SETTINGS, ("Setting", "Value"), rows)]
-        for kind, table in self.tables.items():
+        for kind in self.tables:
+            table = self.table(kind)
             columns = {table.headers[role]: cells for role, cells in table.columns.items()}
             lines = zip(*(map(sheets.for_workbook, own) for own in columns.values()), strict=True)
             pages.insert(-1, data_sheet(kind, columns, lines))
@@ -213,7 +217,7 @@ class Binder:
     def load(cls, data: bytes) -> "Binder":
         fields: dict[str, Any] = msgspec.json.decode(data)
         adopted = tuple(
-            Adopted(_ADDITIONS[kind](**own), dt.datetime.fromisoformat(since))
+            Adopted(_addition(kind, own), dt.datetime.fromisoformat(since))
             for kind, own, since in fields["adopted"]
         )
         fields |= {
@@ -232,6 +236,16 @@ class Binder:
         if (begin := dict(settings).get("begin")) not in (None, dict(self.settings).get("begin")):
             binder = replace(binder, begin=parse_date(begin))
         return binder
+
+
+def _addition(kind: str, fields: dict[str, Any]) -> Addition:
+    """JSON has made text of its moments."""
+    for name in fields.keys() & {"begin", "end"}:
+        with suppress(ValueError):
+            fields[name] = (dt.datetime if kind == "Overtime" else dt.time).fromisoformat(
+                fields[name]
+            )
+    return _ADDITIONS[kind](**fields)
 
 
 def _without_progress(plant: Instance) -> Instance:

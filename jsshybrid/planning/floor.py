@@ -176,6 +176,8 @@ def caught_up(
                 raise
             lifted += stuck
     assert found.changes is not None
+    # Nobody has edited the old plan, so where it differs from the tables is no news.
+    found.instance.notices = plant.notices
     notes = (f"{plant.describe(own)} could not keep its lock, and is free again" for own in lifted)
     return replace(found, changes=replace(found.changes, notes=(*notes, *found.changes.notes)))
 

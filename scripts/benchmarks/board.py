@@ -29,6 +29,11 @@ _FRAMES = """async ([seconds, shift]) => {
   }
   return frames / ((performance.now() - began) / 1000);
 }"""
+_SHOWN = """async () => {
+  while (!document.querySelector("canvas[data-view]")) await new Promise(requestAnimationFrame);
+  await new Promise(requestAnimationFrame);
+  return performance.now() / 1000;
+}"""
 # From letting go until the frame after the answer, by the page's own clock.
 _ANSWERED = """() => {
   window.answered = new Promise((resolve) => addEventListener("pointerup", ({ timeStamp }) => {
@@ -113,8 +118,7 @@ def _search(api: httpx.Client, seconds: float) -> None:
 def _open(page: Page, link: str) -> float:
     page.goto("about:blank")
     page.goto(link)
-    shown = "document.querySelector('canvas[data-view]') && performance.now()"
-    return float(page.wait_for_function(shown).json_value()) / 1000
+    return float(page.evaluate(_SHOWN))
 
 
 def _drops(page: Page, count: int) -> Iterator[float]:

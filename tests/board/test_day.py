@@ -192,9 +192,7 @@ def test_an_accepted_quote_is_an_order_with_its_promise(smithy):
 
 def test_a_quote_copies_an_order_where_there_are_no_products(empty):
     empty.take(
-        {
-            "shop.csv": "Order,Machine,Duration (h),Due\nA,Saw,2,2040-01-09\nA,Mill,3,2040-01-09\n"
-        }
+        {"shop.csv": "Order,Machine,Duration (h),Due\nA,Saw,2,2040-01-09\nA,Mill,3,2040-01-09\n"}
     )
     empty.plan()
     task = empty.run("quotes", product="A", order="Q")

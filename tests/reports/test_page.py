@@ -49,7 +49,7 @@ def test_the_chart_shows_a_plants_work_time_off_and_due_dates(visit):
     assert chart.tooltip(24, -0.7) == ["WO-9. Due Fri 26 Mar 24:00: 12 h early"]
     assert chart.tooltip(83, 0) == []
 
-    page.get_by_label("Rows").select_option("job")
+    page.get_by_label("Rows", exact=True).select_option("job")
     assert texts(page, COLOURS) == ["Saw", "Booth"]
     assert chart.colour(40, 1) == style.PALETTE[0]
     assert chart.tooltip(40, 2)[0] == "Most machines off shift"
@@ -98,10 +98,10 @@ def test_an_order_is_chosen_by_mouse_by_name_and_by_keyboard(visit):
     assert chart.colour(104, -0.25) == style.PALETTE[2]
     page.locator(COLOURS, has_text="WO-11").locator("button").click()
     assert chosen(page) == ["WO-11 is 5 h early"]
-    page.get_by_label("Rows").select_option("job")
+    page.get_by_label("Rows", exact=True).select_option("job")
     assert chosen(page) == ["WO-11 is 5 h early"]
     assert "Due Tue 30 Mar 14:00" in chart.texts
-    page.get_by_label("Rows").select_option("machine")
+    page.get_by_label("Rows", exact=True).select_option("machine")
 
     for key in ("Escape", "+", "ArrowRight"):
         chart.canvas.press(key)

@@ -31,7 +31,7 @@ import { Tables } from "./pages/Tables";
 import { WhatIf } from "./pages/WhatIf";
 import { Empty } from "./parts";
 import { go, isBusy, notice, outage, pendingCount, route, state } from "./store";
-import { FileButton, openExample, Reviewing, review, upload } from "./Upload";
+import { FileButton, openExample, Reviewing, reopen, review, upload } from "./Upload";
 
 const PAGES: Record<string, [name: string, icon: typeof Gauge, page: FunctionComponent<Page>]> = {
   schedule: ["Schedule", ChartGantt, Schedule],
@@ -194,6 +194,12 @@ export function Notice() {
 export function App() {
   useEffect(listen, []);
   const now = state.value;
+  const isLoaded = now !== null;
+  // The command may have brought files that have questions, or that are new.
+  useEffect(() => {
+    const number = isLoaded && state.value?.upload;
+    if (number) reopen(number);
+  }, [isLoaded]);
   return (
     <>
       {pendingCount.value > 0 && <div class="waiting" />}

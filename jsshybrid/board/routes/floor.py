@@ -11,7 +11,6 @@ from jsshybrid.board.morning import Line, Sight, sight_of
 from jsshybrid.board.routes.common import Body, Moment, Pieces, StepBody, TheBoard
 from jsshybrid.board.routes.state import State, state_of
 from jsshybrid.planning.floor import Report, Status
-from jsshybrid.planning.steps import operation_of
 from jsshybrid.problem.labels import printable
 
 router = APIRouter(tags=["progress"])
@@ -70,8 +69,6 @@ def get_morning(board: TheBoard) -> Lines:
 @router.post("/reports")
 def add_reports(board: TheBoard, body: Check) -> State:
     """All or none. The next replanning takes them in."""
-    for own in body.reports:
-        operation_of(board.draft.schedule, (own.order, own.step))
     board.report(lambda: [Report(**own.model_dump()) for own in body.reports], body.seen)
     return state_of(board)
 
@@ -101,7 +98,6 @@ def add_floor_report(board: TheBoard, body: FloorReport) -> Line:
 
     def stamped() -> list[Report]:
         sight = _published(board)
-        operation_of(board.draft.schedule, step)
         line, told = sight.line_of(step), body.model_dump(exclude={"seen"})
         was = line.report if line.report and line.report.status != "not started" else None
         if body.status == "not started":

@@ -1,6 +1,7 @@
 """Tables that have been read, as a planner sees and edits them, and as they are stored."""
 
 import datetime as dt
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,7 +19,7 @@ USUAL_HEADERS = {
 }
 _STORED = (
     *("source", "headers", "terms", "header_line", "layout", "place", "point_is_decimal"),
-    *("name", "decimal_mark"),
+    *("name", "decimal_mark", "positions"),
 )
 _CELLS: dict[str, Callable[[Any], object]] = {
     "datetime": dt.datetime.fromisoformat,
@@ -60,14 +61,15 @@ def rows_of(table: Table, roles: Sequence[str]) -> list[list[str]]:
 
 
 def for_editing(table: Table | None, kind: str) -> Table:
-    """A table whose rows hold for whole weeks or all machines has its own form, and keeps that."""
+    """With its columns as the file had them. Shifts come in many forms, so they gain none."""
     usual = USUAL_HEADERS.get(kind, {})
     if table is None:
         table = Table(source=kind, headers={}, columns={}, numbers=[], place="row", name=kind)
     elif kind == "shifts":
-        return table
-    missing = {role: table.cells(role) for role in usual if role not in table.columns}
-    return replace(table.with_columns(missing), headers=usual | table.headers)
+        usual = {}
+    roles = sorted(table.columns, key=lambda role: table.positions.get(role, math.inf))
+    columns = {role: table.cells(role) for role in (*roles, *usual)}
+    return replace(table, columns=columns, headers=usual | table.headers)
 
 
 def edited(table: Table, edits: Sequence[RowEdit]) -> tuple[Table, list[int | None]]:

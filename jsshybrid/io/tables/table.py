@@ -53,6 +53,8 @@ class Table:
     name: str = ""
     #: The decimal mark, if the settings or another table show it.
     decimal_mark: str | None = None
+    #: Where each role's column stood, from the left.
+    positions: dict[str, int] = field(default_factory=dict)
 
     @classmethod
     def from_grid(cls, grid: Grid, roles: Mapping[str, int]) -> "Table":
@@ -74,6 +76,7 @@ class Table:
             header_line=grid.header_line,
             place=grid.place,
             point_is_decimal=grid.point_is_decimal,
+            positions=dict(roles),
         )
 
     @classmethod

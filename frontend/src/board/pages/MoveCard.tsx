@@ -4,7 +4,7 @@ import { useEffect } from "preact/hooks";
 import type { Chart } from "../../chart/chart";
 import { Tick } from "../../chart/Toolbar";
 import type { Order, Plan } from "../../plan/plan";
-import { counted, numeral } from "../../plan/words";
+import { counted, numeral, wallDate } from "../../plan/words";
 import { Lateness, Shift } from "../../tables/columns";
 import type { Figures } from "../api";
 import type { Effect, Mover } from "../moving";
@@ -84,6 +84,9 @@ export function MoveCard({
     >
       <h3>{plan.stepName(ghost.operation)}</h3>
       {trial?.refusal && <p class="problem">{trial.refusal}</p>}
+      {effect && isAnswered && plan.clock.ticksAt(wallDate(effect.start)) < ghost.start - 0.5 && (
+        <p class="quiet">It goes ahead of the step that is there.</p>
+      )}
       {effect?.obstacle && <p class="note">{sentence(effect.obstacle)}</p>}
       {effect && (
         <>
