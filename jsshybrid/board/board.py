@@ -24,8 +24,9 @@ from jsshybrid.problem.instance import Instance
 if TYPE_CHECKING:
     from jsshybrid.board.uploads import Review
 
-#: An edit moves only what it must. If that finds no plan, a search gets so many seconds.
-_MENDING: dict[str, Any] = {"iterations": 0, "workers": 1, "calm": 1000}
+#: An edit moves only what it must: any value is good enough. If that finds no plan, a search
+#: gets so many seconds.
+_MENDING: dict[str, Any] = {"iterations": 0, "time_limit": 2, "workers": 1, "target": 10**9}
 _RESCUE_SECONDS = 10
 _CLOSING_SECONDS = 30
 

@@ -7,6 +7,7 @@ from jsshybrid.errors import InputError, ManyInputErrors
 _STEP = re.compile(r"\bjob (.+?) operation (\S)")
 #: Where the library found a report, which on the board is always the same.
 _SOURCE = re.compile(r" in (?:the reports|Schedule, entry \d+)")
+_SETTING = re.compile(r"""--setting (?:"([^"=]*)=([^"]*)"|([^\s=]*)=([^\s;]*))""")
 _OPTIONS = {
     "--after": "“Waits for”",
     "--release": "“Not before”",
@@ -29,6 +30,7 @@ class MissingError(Exception):
 
 def in_board_words(message: object) -> str:
     text = _STEP.sub(r"\1 step \2", _SOURCE.sub("", str(message)))
+    text = _SETTING.sub(r"add “\1\3” with “\2\4” to the settings", text)
     for option, words in _OPTIONS.items():
         text = text.replace(option, words)
     return text

@@ -5,7 +5,7 @@ import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import msgspec
@@ -72,9 +72,13 @@ class Binder:
             )
         originals = read.originals
         found = originals.settings if originals else settings
-        return cls(
-            name=old.name if old else read.name or upload.name,
-            begin=read.origin or (old.begin if old else now),
+        begin, notices = read.origin or (old.begin if old else now), list(read.notices)
+        if read.origin is None:
+            has_unit = read.time_scale.unit or read.time_scale.clock
+            hours = "" if has_unit else ", and its times count as hours"
+            notices.append(f"The plant has no dates, so its time 0 is {begin:%Y-%m-%d %H:%M}{hours}")
+        return cls(name=old.name if old else read.name or upload.name,
+            begin=begin,
             tables=originals.tables if originals else {},
             is_alone=bool(originals and originals.is_alone),
             document=b"" if originals else next(iter(upload.contents.values())),
@@ -82,7 +86,7 @@ class Binder:
             answers=tuple(answers),
             document_name="" if originals else next(iter(upload.contents)),
             adopted=old.adopted if old else (),
-            notices=read.notices,
+            notices=tuple(notices),
         )
 
     @cached_property
@@ -90,15 +94,12 @@ class Binder:
         """With the progress that the tables report, and without what was adopted."""
         options = Options(settings=[*self.settings, ("other orders", "skip")], begin=self.begin)
         with keeping(is_quiet=True):
-            if not self.tables:
-                return Upload({self.document_name: self.document}, self.name).read(options)
-            source, is_alone = (
-                self.tables[OPERATIONS].source,
-                self.is_alone and len(self.tables) == 1,
-            )
-            plant = options.read(
-                source, lambda: read_plant(self.tables, self.name, is_alone=is_alone)
-            )
+            if self.tables:
+                is_alone = self.is_alone and len(self.tables) == 1
+                reader = partial(read_plant, self.tables, self.name, is_alone=is_alone)
+                plant = options.read(self.tables[OPERATIONS].source, reader)
+            else:
+                plant = Upload({self.document_name: self.document}, self.name).read(options)
         plant.notices = self.notices
         return plant
 

@@ -126,6 +126,8 @@ def covered(
     begins: IntArray, ends: IntArray, times: IntArray, heights: IntArray | int = 1
 ) -> IntArray:
     """How much of some ordered, separate stretches lies before each time."""
+    if not len(begins):
+        return np.zeros_like(times)
     last = (np.searchsorted(begins, times, side="right") - 1).clip(0)
     lengths, inside = ends - begins, times.clip(begins[last], ends[last]) - begins[last]
     inside *= heights if isinstance(heights, int) else heights[last]

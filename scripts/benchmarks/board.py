@@ -1,7 +1,7 @@
 """How soon the planning board opens, pans and answers a drop, in headless Chromium.
 
-The plant is a generated factory, read from a workbook. Its plan is published, and then one step is
-moved, so that each picture of the draft is compared with the published plan.
+The plant is a generated factory, read from a workbook. Its plan is published, and then changed, so
+that each picture of the draft is compared with the published plan.
 """
 
 import argparse
@@ -66,7 +66,15 @@ def run(options: argparse.Namespace) -> None:
             _change(api, "publications")
             row = api.get("plans/draft/files/plan.json").json()["operations"][0]
             move = {"order": row["job"], "step": row["operation"], "machine": row["machine"]}
-            _change(api, "moves", start="2040-01-09T08:00", **move)
+            print(
+                f"Keeping a move: {_change(api, 'moves', start='2040-01-09T08:00', **move):.2f} s"
+            )
+            stop = {
+                "machine": row["machine"],
+                "begin": "2040-01-10T08:00",
+                "end": "2040-01-11T08:00",
+            }
+            print(f"Mending after a breakdown: {_change(api, 'stops', **stop):.2f} s")
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         began = time.perf_counter()
         with _served(folder) as api:
@@ -105,10 +113,10 @@ def _served(folder: str) -> Iterator[httpx.Client]:
             process.kill()
 
 
-def _change(api: httpx.Client, path: str, **body: object) -> None:
-    api.post(
-        path, params={"revision": api.get("state").json()["revision"]}, json=body
-    ).raise_for_status()
+def _change(api: httpx.Client, path: str, **body: object) -> float:
+    """Returns the seconds that it took."""
+    query = {"revision": api.get("state").json()["revision"]}
+    return api.post(path, params=query, json=body).raise_for_status().elapsed.total_seconds()
 
 
 def _search(api: httpx.Client, seconds: float) -> None:

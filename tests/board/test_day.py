@@ -228,3 +228,16 @@ def test_there_is_a_way_back_to_a_published_plan(smithy):
     smithy.do("publications/1/restore", with_tables=True)
     assert smithy.places() == smithy.places("1") == first
     assert smithy.places("published") != first
+
+
+def test_an_edit_leaves_alone_what_was_moved_by_hand(smithy):
+    smithy.move("A", 10, "Saw", at(8, "06:00"))
+    before = smithy.places()
+    smithy.do("stops", machine="Lathe 2", begin=at(20, "06:00"), end=at(21, "06:00"))
+    assert smithy.places() == before
+
+
+def test_the_floor_goes_on_when_every_plan_is_undone(smithy):
+    while smithy.do("undo")["plan"]:
+        pass
+    assert smithy.do("floor/reports", order="A", step=10, status="done", seen=0)["is_checked"]

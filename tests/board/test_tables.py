@@ -136,6 +136,7 @@ def test_a_shop_without_tables_or_dates_is_planned_from_now(empty):
     empty.take({"small.txt": "2 2\n0 3 1 2\n1 4 0 1\n"})
     empty.plan()
     assert empty.state["plant"]["tables"] == []
+    assert empty.state["plant"]["notices"][-1].endswith("its times count as hours")
     assert len(empty.places()) == 4
     assert "no tables" in empty.refusal(
         "stops", machine="0", begin=at(9, "06:00"), end=at(9, "08:00")
@@ -149,3 +150,13 @@ def test_another_plant_has_none_of_the_old_ones_history_until_that_is_undone(smi
     assert state["now"] == "2027-05-03T06:00:00"
     state = smithy.do("undo")
     assert (state["published"]["note"], state["now"]) == ("First", at(7, "06:00:00"))
+
+
+def test_an_edit_that_raises_a_question_says_how_to_answer_it_on_the_board(smithy):
+    smithy.take({"people.csv": "Person,Skills,Count\nAnn,Sawing,2\n"})
+    away = {"person": "Ann", "begin": at(9, "06:00"), "end": at(9, "14:00")}
+    assert smithy.refusal("stops", **away).endswith(
+        "add “crew absence” with “whole crew” to the settings"
+    )
+    smithy.edit("settings", {"cells": ["crew absence", "whole crew"]})
+    smithy.do("stops", **away)

@@ -3,6 +3,7 @@
 import contextlib
 import datetime as dt
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -10,6 +11,7 @@ import jsshybrid as jss
 from jsshybrid.problem import features as has
 from jsshybrid.reports import explanations, planner, waiting
 from jsshybrid.reports.causes import Cause
+from jsshybrid.reports.occupancy import covered
 from tests.crewed import random_crewed
 from tests.reports.plans import welding_shop
 from tests.reports.test_planner import assert_adds_up
@@ -143,3 +145,8 @@ def test_the_chart_has_rows_for_suppliers_people_and_tools():
         *("Plater", "Plater", "No machine", "No machine"),
         *("Welder 1", "Welder 2", "Setter", "Packers (3)", "Jig"),
     ]
+
+
+def test_a_person_whose_work_takes_no_time_has_no_load():
+    none = np.empty(0, np.int64)
+    assert covered(none, none, np.array([0, 5])).tolist() == [0, 0]

@@ -8,7 +8,7 @@ import { wallDate } from "../plan/words";
 import { get } from "./api";
 import { go, messageOf, state, tell } from "./store";
 
-const PIXELS_A_DAY = 220;
+const TYPICAL_BAR_PIXELS = 26;
 const INSPECTOR_PIXELS = 360;
 
 export const chart = signal<Chart | null>(null);
@@ -23,14 +23,16 @@ const wanted = computed(() => {
 
 export const isCurrent = computed(() => shown.value.key === wanted.value);
 
-/** From the day of now, as many days as leave the bars room for their labels. */
+/** From now on, for as long as leaves a typical bar room for its label, and at least for a day. */
 export function newChart(plan: Plan, width: number) {
   const own = new Chart(plan);
   const { data, clock } = plan;
   own.isShrunk.value = true;
   own.covered = width > 500 ? Math.min(INSPECTOR_PIXELS / width, 0.5) : 0;
   const [{ x }, end] = [own.scale.value, own.whole()[1]];
-  const length = clock.day * clock.ticksPerUnit * Math.max(width / PIXELS_A_DAY, 1);
+  const work = (data.work ?? data.duration).filter(Boolean).sort((one, other) => one - other);
+const typical = work[work.length >> 1] ?? 0;
+const length = Math.max((typical * width) / TYPICAL_BAR_PIXELS, clock.day * clock.ticksPerUnit);
   const begin = Math.min(Math.max(data.changes?.now ?? 0, data.begin), end);
   const left = x(begin) - length / 30;
   own.showXs(left, Math.min(left + length, x(end) + length / 30));

@@ -64,7 +64,7 @@ export class Chart {
     const [from, to] = this.span.value.map((ticks) => plan.clock.ticksAt(old.clock.dateAt(ticks)));
     batch(() => {
       this.plan.value = plan;
-      this.span.value = [from, to];
+      this.span.value = from < plan.data.end && to > plan.data.begin ? [from, to] : this.whole();
       this.job.value = plan.data.labels.job.indexOf(old.jobLabel(this.job.value));
       this.step.value = this.step.value === NONE ? NONE : plan.operationLike(this.step.value, old);
       this.ghost.value = this.sketch.value = this.wanted.value = null;
@@ -85,7 +85,7 @@ export class Chart {
     const [{ x, ticksAt }, { clock }] = [this.scale.value, this.plan.value];
     const [first, last] = this.whole().map(x);
     const length = Math.max(right - left, 4 * clock.axis.steps[0] * clock.ticksPerUnit);
-    const from = clamp(left, first - 0.5 * length, Math.max(last - 0.5 * length, first));
+    const from = clamp(left, first - 0.05 * length, Math.max(last - 0.5 * length, first));
     this.span.value = [ticksAt(from), ticksAt(from + length)];
   }
 
