@@ -76,8 +76,11 @@ class Binder:
         if read.origin is None:
             has_unit = read.time_scale.unit or read.time_scale.clock
             hours = "" if has_unit else ", and its times count as hours"
-            notices.append(f"The plant has no dates, so its time 0 is {begin:%Y-%m-%d %H:%M}{hours}")
-        return cls(name=old.name if old else read.name or upload.name,
+            notices.append(
+                f"The plant has no dates, so its time 0 is {begin:%Y-%m-%d %H:%M}{hours}"
+            )
+        return cls(
+            name=old.name if old else read.name or upload.name,
             begin=begin,
             tables=originals.tables if originals else {},
             is_alone=bool(originals and originals.is_alone),

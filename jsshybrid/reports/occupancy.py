@@ -16,10 +16,8 @@ _Compute = TypeVar("_Compute", bound=Callable[..., object])
 
 
 def once_a_schedule(compute: _Compute) -> _Compute:
-    """Keep a fact while its schedule, the first argument, lives. It must not refer to that.
-
-    Equal schedules share none, as their names and what has begun in them may differ.
-    """
+    """Keep a fact while its schedule, the first argument, lives. It must not refer to that."""
+    # By identity: equal schedules may differ in their labels, and in what has begun.
     known: dict[int, dict[object, object]] = {}
 
     @functools.wraps(compute)

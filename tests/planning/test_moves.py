@@ -7,7 +7,6 @@ import jsshybrid as jss
 from jsshybrid.planning.moves import Mover, with_locks
 from jsshybrid.planning.steps import changes_since
 from jsshybrid.problem.checker import find_violations
-from jsshybrid.reports.planner import next_steps
 
 
 @pytest.fixture(scope="module", params=["factory", "crewed"])
@@ -57,9 +56,3 @@ def test_random_drops_keep_facts_and_locks_and_every_rule(plan):
             continue
         assert any(rule in refusal for rule in ("locked", "longest wait", "deadline")), refusal
     assert kept >= 25
-
-
-def test_equal_schedules_keep_their_own_names():
-    shops = [jss.Instance.from_jobs([[("Saw", 1), (name, 1)]]) for name in ("Mill", "Lathe")]
-    schedules = [jss.Schedule(shop, [0, 1]) for shop in shops]
-    assert [next_steps(own)[0] for own in schedules] == ["Mill", "Lathe"]

@@ -31,8 +31,8 @@ export function newChart(plan: Plan, width: number) {
   own.covered = width > 500 ? Math.min(INSPECTOR_PIXELS / width, 0.5) : 0;
   const [{ x }, end] = [own.scale.value, own.whole()[1]];
   const work = (data.work ?? data.duration).filter(Boolean).sort((one, other) => one - other);
-const typical = work[work.length >> 1] ?? 0;
-const length = Math.max((typical * width) / TYPICAL_BAR_PIXELS, clock.day * clock.ticksPerUnit);
+  const typical = work[work.length >> 1] ?? 0;
+  const length = Math.max((typical * width) / TYPICAL_BAR_PIXELS, clock.day * clock.ticksPerUnit);
   const begin = Math.min(Math.max(data.changes?.now ?? 0, data.begin), end);
   const left = x(begin) - length / 30;
   own.showXs(left, Math.min(left + length, x(end) + length / 30));
