@@ -65,7 +65,7 @@ def test_a_contributors_page_names_only_files_that_are_there(page):
     paths = re.findall(r"`(\w+/[\w/]*(?:\.py)?)`", (ROOT / "docs" / page).read_text("utf-8"))
     known = [
         path.as_posix() + "/" * path.is_dir()
-        for top in ("jsshybrid", "tests", "docs")
+        for top in ("jsshybrid", "tests", "docs", "frontend")
         for path in (ROOT / top, *(ROOT / top).rglob("*"))
     ]
     assert paths

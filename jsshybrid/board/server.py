@@ -55,6 +55,8 @@ class Server:
         except OSError as error:
             cause = f"cannot listen on {host}, port {port}: {error.strerror}"
             raise InputError(f"{cause}; choose another --port or --host") from None
+        # Or each answer would wait 40 ms for its header to be acknowledged.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         address, port = listener.getsockname()[:2]
         name = _own_address() if ipaddress.ip_address(address).is_unspecified else host
         link = f"http://[{name}]:{port}/" if ":" in name else f"http://{name}:{port}/"

@@ -3,12 +3,9 @@
 
 import itertools
 import logging
-import os
-import sys
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -28,7 +25,6 @@ _logger = logging.getLogger(__name__)
 _numbers = itertools.count(time.time_ns() // 10**6)  # An open page outlives its server.
 #: Between two glimpses of the best plan: so many seconds, and so many times what one takes.
 _PAUSE, _PAUSE_FACTOR = 0.5, 20
-_NICENESS = 10
 
 
 @dataclass(frozen=True)
@@ -67,7 +63,6 @@ class Task:
 
     def start(self, work: Callable[["Task"], None]) -> None:
         def guarded() -> None:
-            _give_way()
             try:
                 with keeping(is_quiet=True):
                     work(self)
@@ -94,13 +89,6 @@ class Task:
             self.glimpse = replace(self.draft, result=progress.result())
             self.glimpses += 1
             self._next_glimpse = began + max(_PAUSE, _PAUSE_FACTOR * (time.monotonic() - began))
-
-
-def _give_way() -> None:
-    """The search takes every core, and the browser is to come first. Linux has that by thread."""
-    if sys.platform == "linux":
-        with suppress(OSError):
-            os.nice(_NICENESS)
 
 
 class Compilation(event.Listener):

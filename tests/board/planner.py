@@ -1,5 +1,6 @@
 """Someone at the board's API, and a plant whose plans can be worked out by hand."""
 
+import random
 import time
 
 #: From Monday 7 January 2030. The saw takes 2 h and a lathe 4 h, and all work from 6:00 to 14:00.
@@ -11,6 +12,16 @@ SMITHY = {
     "shifts.csv": "Shift,Days,From,To\nDay,Mon-Fri,06:00,14:00\n",
     "people.csv": "Person,Skills\nAnn,Sawing\n",
     "settings.csv": "Setting,Value\nbegin,2030-01-07 00:00\n",
+}
+
+
+#: No search proves a plan of it optimal while a test is watching.
+HARD_SHOP = {
+    "hard.txt": "30 20\n"
+    + "".join(
+        " ".join(f"{machine} {rng.randint(1, 99)}" for machine in rng.sample(range(20), 20)) + "\n"
+        for rng in map(random.Random, range(30))
+    )
 }
 
 

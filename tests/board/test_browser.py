@@ -4,16 +4,16 @@ import io
 import threading
 
 import httpx
-import numba
 import openpyxl
 import pytest
 import uvicorn
+from numba.core import event
 from playwright.sync_api import expect
 
 from jsshybrid.board.app import create_app
 from jsshybrid.board.board import Board
 from jsshybrid.board.server import Server
-from tests.board.planner import SMITHY, Planner, at
+from tests.board.planner import HARD_SHOP, SMITHY, Planner, at
 from tests.browser import PHONE, Gantt, button, printed, rows_of, touch
 
 SAW, LATHE_1, LATHE_2 = range(3)
@@ -112,25 +112,38 @@ def test_from_dropped_files_to_a_first_plan_and_a_new_export(serve, new_page, tm
 
 
 def test_a_search_is_watched_and_stopped_and_compiling_is_shown(serve, new_page, tmp_path):
-    server, _ = serve(tmp_path / "new.board")
+    server, api = serve(tmp_path / "new.board")
+    api.take(HARD_SHOP)
     page = new_page()
     page.goto(server.link)
-    button(page, "Open the example plant").click()
     button(page, "Options for planning").click()
     page.get_by_label("Search for up to").select_option("600")
     button(page.get_by_role("dialog"), "Plan").click()
-    expect(page.locator(".searching")).to_contain_text("late, by", timeout=300_000)
+    expect(page.locator(".searching")).to_contain_text("% better than at first", timeout=300_000)
     expect(page.locator(".gantt canvas")).to_be_visible()
-    numba.njit(lambda: 1)()
-    expect(page.get_by_text("Compiling the search")).to_be_visible()
+    with event.trigger_event("numba:compile"):
+        expect(page.get_by_text("Compiling the search")).to_be_visible()
     button(page, "Stop").click()
     undoes(page, "Planned")
+
+
+def test_the_example_opens_and_an_order_is_found_and_explained(serve, new_page, tmp_path):
+    server, api = serve(tmp_path / "new.board")
+    page = new_page()
+    page.goto(server.link)
+    button(page, "Open the example plant").click()
+    expect(page.get_by_text("20 orders with")).to_be_visible()
+    api.plan()
+    undoes(page, "Planned")
+    page.wait_for_selector("canvas[data-view]")
     page.keyboard.press("/")
     expect(page.locator("#find")).to_be_focused()
     page.keyboard.type("307\n")
-    expect(page.get_by_label("The chosen order")).to_contain_text(
-        "could not be on time even in an empty plant"
-    )
+    panel = page.get_by_label("The chosen order")
+    expect(panel).to_contain_text("could not be on time even in an empty plant")
+    button(panel, "Lock the whole order").click()
+    expect(button(panel, "Unlock the whole order")).to_be_enabled()
+    assert {row["job"] for row in api.rows().values() if row["locked"]} == {"WO-307"}
 
 
 def test_a_drag_lights_up_the_machines_and_shows_its_effect_before_it_is_kept(page, api):

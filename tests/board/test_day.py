@@ -3,7 +3,7 @@
 import pytest
 
 from tests.board.conftest import opened
-from tests.board.planner import SMITHY, at
+from tests.board.planner import HARD_SHOP, SMITHY, at
 
 
 def preview(planner, order, step, machine, start):
@@ -86,15 +86,15 @@ def test_a_failed_search_leaves_the_plan(smithy):
 
 
 def test_a_search_can_be_watched_and_stopped_and_nothing_else_changes_meanwhile(empty):
-    empty.do(f"uploads/{empty.do('uploads/example')['number']}/accept")
+    empty.take(HARD_SHOP)
     empty.do("search", time_limit=600)
     while not (task := empty.state["task"])["glimpses"]:
         assert task["is_running"]
-    assert len(empty.get("plans/search/orders")) == 20
+    assert len(empty.get("plans/search/orders")) == 30
     assert "a search is running" in empty.refusal("undo", 409)
     while (state := empty.do("stop"))["task"]["is_running"]:
         pass
-    assert (state["undo"], state["plan"]["figures"]["orders"]) == ("Planned", 20)
+    assert (state["undo"], state["plan"]["figures"]["orders"]) == ("Planned", 30)
 
 
 def test_the_morning_lists_what_should_have_begun_and_a_replanning_takes_it_in(smithy_file):

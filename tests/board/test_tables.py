@@ -120,7 +120,10 @@ def test_a_workbook_is_read_as_the_command_reads_it_and_can_be_had_back(empty, t
         jss.read(path)
     )
     empty.plan()
-    assert empty.edit("orders", {"cells": ["=1+1", "Seat", "5", *[""] * 11]}).is_success
+    headers = empty.get("tables/orders")["headers"]
+    assert headers[:7] == ["Order", "Product", "Quantity", "Release", "Due", "Weight", "After"]
+    edited = empty.edit("orders", {"cells": ["=1+1", "Seat", "5", *[""] * len(headers[3:])]})
+    assert edited.is_success, edited.text
     for name, source in (
         ("tables.xlsx", "tables.xlsx"),
         ("plan.xlsx", "plans/draft/files/plan.xlsx"),

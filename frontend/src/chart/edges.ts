@@ -86,9 +86,9 @@ export function drawHead(pen: Pen, frame: Frame, ticks: Tick[]) {
   pen.fillRect(0, 0, width, top);
   pen.fillStyle = grid;
   for (const y of [AXIS_HEIGHT, top]) pen.fillRect(0, y - 1, width, 1);
-  for (const { at, heading } of ticks) {
-    const y = heading && at !== ticks[0].at ? 6 : 25;
-    pen.fillRect(Math.round(frame.x(at)), y, 1, AXIS_HEIGHT - y);
+  for (const { at, heading, since } of ticks) {
+    pen.fillRect(Math.round(frame.x(at)), 25, 1, AXIS_HEIGHT - 25);
+    if (heading && since > frame.span[0]) pen.fillRect(Math.round(frame.x(since)), 6, 1, 19);
   }
   setText(pen, 11, 400, "left");
   pen.fillStyle = muted;
@@ -99,8 +99,8 @@ export function drawHead(pen: Pen, frame: Frame, ticks: Tick[]) {
   setText(pen, 12, 600, "left");
   pen.fillStyle = ink;
   let end = Infinity;
-  for (const { at, heading } of ticks.filter((tick) => tick.heading).reverse()) {
-    const x = (at === ticks[0].at ? left : frame.x(at)) + 5;
+  for (const { since, heading } of ticks.filter((tick) => tick.heading).reverse()) {
+    const x = (since > frame.span[0] ? frame.x(since) : left) + 5;
     if (x + textWidth(heading, 12, 600) + 6 < Math.min(end, width)) pen.fillText(heading, x, 14);
     end = x;
   }

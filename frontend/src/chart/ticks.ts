@@ -11,6 +11,8 @@ export interface Tick {
   text: string;
   /** Its day or its month, if that is another than the last tick's. */
   heading: string;
+  /** When that begins. */
+  since: number;
 }
 
 /** Those between two times that could have a tick, if each needs so much room. */
@@ -35,6 +37,9 @@ function tickTimes(clock: Clock, scale: Scale, [begin, end]: Span, room: number)
   return { times, isDaily };
 }
 
+const beginningOf = (date: Date, isOfMonth: boolean) =>
+  new Date(Date.UTC(date.getUTCFullYear(), date.getUTCMonth(), isOfMonth ? 1 : date.getUTCDate()));
+
 export function ticksOf(clock: Clock, scale: Scale, [from, to]: Span, pixels: number): Tick[] {
   const digits = numeral(Math.round(clock.units(to))).length;
   const room = ((scale.x(to) - scale.x(from)) / pixels) * (clock.hasDates ? 54 : 44 + 7 * digits);
@@ -52,6 +57,7 @@ export function ticksOf(clock: Clock, scale: Scale, [from, to]: Span, pixels: nu
       at,
       text: text(clock.units(at)),
       heading: place ? "" : title,
+      since: -Infinity,
     }));
   }
   const dates = kept.map((at) => clock.dateAt(at));
@@ -63,5 +69,6 @@ export function ticksOf(clock: Clock, scale: Scale, [from, to]: Span, pixels: nu
     at,
     text: isDaily ? dayText(dates[place]) : clockText(dates[place], withSeconds),
     heading: headings[place] === headings[place - 1] ? "" : headings[place],
+    since: clock.ticksAt(beginningOf(dates[place], isDaily)),
   }));
 }
