@@ -1,7 +1,8 @@
 """Someone at the board's API, and a plant whose plans can be worked out by hand."""
 
-import random
 import time
+
+import jsshybrid as jss
 
 #: From Monday 7 January 2030. The saw takes 2 h and a lathe 4 h, and all work from 6:00 to 14:00.
 SMITHY = {
@@ -15,14 +16,11 @@ SMITHY = {
 }
 
 
-#: No search proves a plan of it optimal while a test is watching.
-HARD_SHOP = {
-    "hard.txt": "30 20\n"
-    + "".join(
-        " ".join(f"{machine} {rng.randint(1, 99)}" for machine in rng.sample(range(20), 20)) + "\n"
-        for rng in map(random.Random, range(30))
-    )
-}
+def hard_shop():
+    """Nobody has proved a plan of it optimal, so its search goes on while a test is watching."""
+    shop = jss.read("ta41")
+    rows = zip(shop.jobs, shop.machines, shop.durations, strict=True)
+    return {"ta41.csv": "Job,Machine,Duration\n" + "".join(f"J{j},{m},{d}\n" for j, m, d in rows)}
 
 
 def at(day, clock):

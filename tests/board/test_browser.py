@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from jsshybrid.board.app import create_app
 from jsshybrid.board.board import Board
 from jsshybrid.board.server import Server
-from tests.board.planner import HARD_SHOP, SMITHY, Planner, at
+from tests.board.planner import SMITHY, Planner, at, hard_shop
 from tests.browser import PHONE, Gantt, button, printed, rows_of, touch
 
 SAW, LATHE_1, LATHE_2 = range(3)
@@ -113,13 +113,13 @@ def test_from_dropped_files_to_a_first_plan_and_a_new_export(serve, new_page, tm
 
 def test_a_search_is_watched_and_stopped_and_compiling_is_shown(serve, new_page, tmp_path):
     server, api = serve(tmp_path / "new.board")
-    api.take(HARD_SHOP)
+    api.take(hard_shop())
     page = new_page()
     page.goto(server.link)
     button(page, "Options for planning").click()
     page.get_by_label("Search for up to").select_option("600")
     button(page.get_by_role("dialog"), "Plan").click()
-    expect(page.locator(".searching")).to_contain_text("% better than at first", timeout=300_000)
+    expect(page.locator(".searching")).to_contain_text("% better than at first")
     expect(page.locator(".gantt canvas")).to_be_visible()
     with event.trigger_event("numba:compile"):
         expect(page.get_by_text("Compiling the search")).to_be_visible()

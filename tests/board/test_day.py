@@ -3,7 +3,7 @@
 import pytest
 
 from tests.board.conftest import opened
-from tests.board.planner import HARD_SHOP, SMITHY, at
+from tests.board.planner import SMITHY, at, hard_shop
 
 
 def preview(planner, order, step, machine, start):
@@ -86,7 +86,7 @@ def test_a_failed_search_leaves_the_plan(smithy):
 
 
 def test_a_search_can_be_watched_and_stopped_and_nothing_else_changes_meanwhile(empty):
-    empty.take(HARD_SHOP)
+    empty.take(hard_shop())
     empty.do("search", time_limit=600)
     while not (task := empty.state["task"])["glimpses"]:
         assert task["is_running"]
