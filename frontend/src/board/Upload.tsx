@@ -7,30 +7,10 @@ import { capitalised, counted, numeral } from "../plan/words";
 import { Table } from "../tables/Table";
 import { ask, get } from "./api";
 import { Dialog, Problem } from "./parts";
-import { awaited, change, go, isBusy, messageOf, refresh, sentence, state, tell } from "./store";
+import { Asked, type Question } from "./Question";
+import { awaited, change, go, isBusy, messageOf, refresh, state, tell } from "./store";
 
 const MAX_MEGABYTES = 50;
-const MAX_CHIPS = 4;
-
-interface Answer {
-  label: string;
-  setting: string;
-  value: string;
-}
-
-interface Choice {
-  label: string;
-  answers: Answer[];
-  suggested: Answer | null;
-  is_typed: boolean;
-}
-
-interface Question {
-  place: string;
-  text: string;
-  choices: Choice[];
-  sample: string[][];
-}
 
 interface Review {
   number: number;
@@ -102,87 +82,6 @@ export function FileButton({ children, isPrimary }: { children: string; isPrimar
         <UploadIcon size={15} /> {children}
       </button>
     </>
-  );
-}
-
-function Picker({
-  choice: { label, answers, suggested, is_typed },
-  name,
-}: {
-  choice: Choice;
-  name: string;
-}) {
-  if (is_typed)
-    return (
-      <label>
-        {label} <input name={name} required placeholder={answers[0].value} />
-      </label>
-    );
-  if (label || answers.length > MAX_CHIPS)
-    return (
-      <label>
-        {label}
-        <select name={name} aria-label={label || "Answer"}>
-          <option value="">Choose…</option>
-          {answers.map((own, at) => (
-            <option key={own.label} value={at} selected={own.value === suggested?.value}>
-              {own.label}
-            </option>
-          ))}
-        </select>
-      </label>
-    );
-  return (
-    <div class="chips">
-      {answers.map((own, at) => (
-        <label key={own.label}>
-          <input type="radio" name={name} value={at} /> {own.label}
-        </label>
-      ))}
-    </div>
-  );
-}
-
-function Asked({
-  question: { place, text, choices, sample },
-  at,
-  hasSample,
-}: {
-  question: Question;
-  at: number;
-  hasSample: boolean;
-}) {
-  const [headers = [], ...rows] = sample;
-  return (
-    <li class={choices.length ? "question" : "question fault"}>
-      <p class="quiet">{place}</p>
-      {hasSample && headers.length > 0 && (
-        <div class="scroller">
-          <table>
-            <thead>
-              <tr>
-                {headers.map((own) => (
-                  <th key={own}>{own}</th>
-                ))}
-              </tr>
-            </thead>
-            <tbody>
-              {rows.map((row) => (
-                <tr key={row.join()}>
-                  {row.map((own, column) => (
-                    <td key={headers[column]}>{own}</td>
-                  ))}
-                </tr>
-              ))}
-            </tbody>
-          </table>
-        </div>
-      )}
-      <p>{sentence(text)}</p>
-      {choices.map((choice, number) => (
-        <Picker key={choice.label} choice={choice} name={`${at} ${number}`} />
-      ))}
-    </li>
   );
 }
 
