@@ -55,8 +55,6 @@ class Table:
     name: str = ""
     #: The decimal mark, if the settings or another table show it.
     decimal_mark: str | None = None
-    #: Where each role's column stood, from the left.
-    positions: dict[str, int] = field(default_factory=dict)
 
     @classmethod
     def from_grid(cls, grid: Grid, roles: Mapping[str, int]) -> "Table":
@@ -79,7 +77,6 @@ class Table:
             header_line=grid.header_line,
             place=grid.place,
             point_is_decimal=grid.point_is_decimal,
-            positions=dict(roles),
         )
 
     @classmethod
@@ -125,7 +122,7 @@ class Table:
         return replace(self, headers=headers, columns={**self.columns, **columns})
 
     def with_rows(self, cells: Mapping[str, Sequence[object]]) -> "Table":
-        """With further rows, which are given by role. A role that it lacks becomes a column."""
+        """These follow, by role. Their other cells are blank."""
         count, last = len(next(iter(cells.values()))), max(self.numbers, default=1)
         roles = [*self.columns, *(r for r, own in cells.items() if any(c != "" for c in own))]
         columns = {role: [*self.cells(role), *cells.get(role, [""] * count)] for role in roles}
