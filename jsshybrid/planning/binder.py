@@ -14,6 +14,7 @@ from jsshybrid.errors import InputError
 from jsshybrid.io.options import Options
 from jsshybrid.io.outputs.traces import Origin
 from jsshybrid.io.planner import sheets
+from jsshybrid.io.planner.copying import sheets_as_given
 from jsshybrid.io.planner.differences import rows_missing
 from jsshybrid.io.planner.kinds import KINDS, OPERATIONS, Tables
 from jsshybrid.io.planner.reading import read_plant
@@ -198,7 +199,15 @@ class Binder:
         return replace(self, adopted=(*self.adopted, *(Adopted(own, since) for own in additions)))
 
     def workbook(self) -> bytes:
-        """The tables, which any command reads. What was adopted is not among them."""
+        """The tables, which any command reads, with what was adopted."""
+        if self.adopted and (originals := self.plant.originals):
+            try:
+                return dump_workbook(sheets_as_given(originals, self.plant.objective), Origin.OTHER)
+            except InputError as error:
+                raise InputError(
+                    f"the tables cannot be saved with what was adopted: {error.cause}. "
+                    "Take it back to save them without it"
+                ) from error
         settings = {
             own for own in self.settings if own[0].partition(" ")[0] not in ("begin", "table")
         }

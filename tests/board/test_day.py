@@ -2,6 +2,7 @@
 
 import pytest
 
+import jsshybrid as jss
 from tests.board.conftest import opened
 from tests.board.planner import SMITHY, at, hard_shop
 
@@ -215,6 +216,21 @@ def test_adopted_overtime_outlasts_a_new_export_and_a_restart(smithy_file):
     with opened(smithy_file) as smithy:
         assert smithy.state["plan"]["figures"]["all_done"] == at(7, "16:00:00")
         assert smithy.do("additions/0", "DELETE")["plan"]["figures"]["late_orders"] == 1
+
+
+def test_the_downloaded_tables_have_what_was_adopted(smithy, tmp_path):
+    smithy.edit("orders", {"row": 2, "cells": ["C", "Gate", "10", "2030-01-07"]})
+    evening = {"kind": "overtime", "begin": at(7, "14:00"), "end": at(7, "16:00")}
+    saw = {"kind": "another", "like": "Saw", "name": "New saw"}
+    task = smithy.run("what-ifs", 1, additions=[evening, saw])
+    smithy.do(f"tasks/{task['number']}/proposals/0/accept")
+    assert smithy.state["plan"]["figures"]["late_orders"] == 0  # C needs the evening.
+    tables, plan = tmp_path / "tables.xlsx", tmp_path / "plan.csv"
+    tables.write_bytes(smithy.client.get("/api/tables.xlsx").content)
+    plan.write_bytes(smithy.client.get("/api/plans/draft/files/plan.csv").content)
+    plant = jss.read(tables)
+    assert "New saw" in plant.machine_labels
+    assert jss.verify(plant, plan).violations == ()
 
 
 def test_there_is_a_way_back_to_a_published_plan(smithy):
