@@ -16,7 +16,7 @@ from jsshybrid.engine.budget import Budget
 from jsshybrid.engine.methods import DEFAULT_METHOD
 from jsshybrid.engine.own_methods import MethodLike, resolve_method
 from jsshybrid.engine.search import Search
-from jsshybrid.engine.session import START_NAME
+from jsshybrid.engine.session import START_NAME, Session
 from jsshybrid.engine.supervision import Progress
 from jsshybrid.errors import InputError, NoScheduleError, UnsupportedError
 from jsshybrid.kernels.runtime.first_run import compilation_off_the_clock
@@ -67,7 +67,7 @@ class Replanning:
             cause = "cannot take a freeze or a lock to a time"
             raise UnsupportedError(f"{entry.name} {cause}; use {DEFAULT_METHOD}")
         self._old, self._budget, self._on_progress = old, budget, on_progress
-        self._stop = stop or threading.Event()
+        self._method, self._stop = entry.name, stop or threading.Event()
         self._spent, self._next_progress = 0.0, 0.0
         self._notes = notes_on_facts(old)
         for note in self._notes:
@@ -95,7 +95,11 @@ class Replanning:
             anneals = isinstance(drafter, RegularDrafter) and self._budget.iterations != 0
             anneals &= calm > 0
             if start is not None and anneals and self._old.has_place.any():
-                start = self._calmed(Calm.of(drafter, start.value, goal), start, clock)
+                first = self._as_result(drafter.schedule(start))
+                try:
+                    start = self._calmed(Calm.of(drafter, start.value, goal), start, clock, first)
+                except KeyboardInterrupt:
+                    return self._whole(replace(first, interrupted=True))
         found = self._search(solver, start and drafter.schedule(start))
         with self._on_the_clock() as clock:
             if start is not None and drafter.schedule(start).value <= found.value:
@@ -115,7 +119,8 @@ class Replanning:
             interrupted = self._undo(undoing, drafter, found, clock, _UNDONE_BY if anneals else 1)
             within = [own for own in (start, undoing.best) if own and own.value <= limit]
             if anneals and not interrupted:
-                progress, annealer = self._progress(clock, 1), Annealer(costs, self._budget.seed)
+                progress = self._progress(clock, 1, found)
+                annealer = Annealer(costs, self._budget.seed)
                 within.append(annealer.polished(min(within, key=costs.cost), limit, progress))
             schedule = drafter.held_back(min(within, key=costs.cost))
         seconds = round(self._spent, 4)
@@ -123,26 +128,36 @@ class Replanning:
             replace(found, schedule=schedule, interrupted=interrupted, seconds=seconds)
         )
 
-    def _calmed(self, costs: Calm, start: Draft, clock: Search) -> Draft:
+    def _as_result(self, schedule: Schedule) -> Result:
+        return Session(schedule.instance, self._budget, self._method, start=schedule).result()
+
+    def _calmed(self, costs: Calm, start: Draft, clock: Search, shown: Result) -> Draft:
         """It is no worse than the start."""
         if not costs.cost(start)[0]:
             return start
         starts = with_new_work_first(costs.drafter, start) or [start]
         found = Annealer(costs, self._budget.seed).searched(
-            starts, self._progress(clock, _CALMED_BY)
+            starts, self._progress(clock, _CALMED_BY, shown)
         )
         return min(
             (own for own in (start, found) if own.value <= max(start.value, costs.goal)),
             key=costs.cost,
         )
 
-    def _progress(self, clock: Search, share: float) -> Callable[[], float]:
+    def _progress(self, clock: Search, share: float, shown: Result) -> Callable[[], float]:
         """How much of the time from here to that share of the limit has passed."""
         began = clock.elapsed
         left = share * self._budget.seconds - self._spent - began
-        return lambda: (
-            math.inf if self._stop.is_set() or left <= 0 else (clock.elapsed - began) / left
-        )
+
+        def progress() -> float:
+            self._show(shown, clock)
+            return math.inf if self._stop.is_set() or left <= 0 else (clock.elapsed - began) / left
+
+        return progress
+
+    def _show(self, result: Result, clock: Search) -> None:
+        if time.perf_counter() >= self._next_progress:
+            self._report(_progress_of(result, self._spent + clock.elapsed))
 
     def _search(self, solver: Callable[..., Result], start: Schedule | None) -> Result:
         began, seconds = self._spent, max(_SEARCHED_BY * self._budget.seconds - self._spent, 0)
@@ -174,8 +189,7 @@ class Replanning:
         trials, began = itertools.count(), clock.elapsed
 
         def may_go_on() -> bool:
-            if time.perf_counter() >= self._next_progress:
-                self._report(_progress_of(found, self._spent + clock.elapsed))
+            self._show(found, clock)
             is_wanted = not found.interrupted and self._may_go_on(clock, share)
             return next(trials) < most and (is_wanted or clock.elapsed - began < _GRACE_SECONDS)
 

@@ -1,5 +1,7 @@
 """A replanning moves work only for a gain that is worth it, and keeps the orders' dates."""
 
+import threading
+
 import numpy as np
 import pytest
 
@@ -103,3 +105,21 @@ def test_the_annealing_charges_what_a_fresh_draft_costs():
             assert costs.cost(draft)[0] == pytest.approx(energy, abs=1e-4)
             checked += 1
     assert checked > 5
+
+
+@pytest.mark.parametrize("by_key", [False, True])
+def test_the_mended_plan_is_shown_and_kept_while_calm_is_sought(by_key):
+    plant = jss.generate("factory", 40, 10, seed=1)
+    old, stop, seen = jss.solve(plant, "dispatch", iterations=1), threading.Event(), []
+
+    def on_progress(progress):
+        seen.append(progress)
+        stop.set()
+        if by_key:
+            raise KeyboardInterrupt
+
+    result = jss.replan(plant, old, 500, time_limit=600, on_progress=on_progress, stop=stop)
+    assert result.interrupted
+    assert (seen[0].iterations, seen[0].result().value) == (0, seen[0].value)
+    assert jss.verify(plant, seen[0].result())
+    assert jss.verify(plant, result)

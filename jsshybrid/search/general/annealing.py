@@ -55,6 +55,8 @@ class CoolingSchedule(NamedTuple):
     spread: float = 0.0
     #: Over so much work on either side, nights and weekends are spread.
     blur: float = 0.0
+    #: As in `blurred_ticks`. Without it, jobs settle just after a weekend.
+    lead: float = 0.7
 
     def tempered(self, moves_per_operation: float) -> "CoolingSchedule":
         """A short annealing could not repair what heat destroys, and needs more guidance."""
@@ -140,7 +142,7 @@ class SearchState:
         elif shape == WORST:
             weights, dues = np.ones_like(weights), dues + int(near)
         blurred, milestones = (
-            self._blurred(int(heats.blur * self.unit)),
+            self._blurred(int(heats.blur * self.unit), heats.lead),
             np.zeros(self.instance.operation_count, MILESTONE),
         )
         if heats.spread:

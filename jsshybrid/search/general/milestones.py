@@ -15,8 +15,6 @@ from jsshybrid.problem.instance import Instance
 _WAIT, _OVERHEAD = 0.3, 0.2
 # The price of a machine's time is this power of its load.
 _LOAD_POWER = 3
-# The slope comes so many of its widths early, or jobs would settle just after a weekend.
-_LEAD = 0.7
 
 
 def milestones_of(
@@ -48,10 +46,11 @@ def milestones_of(
     return dues, outlook["weight"] * work / np.bincount(instance.jobs, work)[instance.jobs]
 
 
-def blurred_ticks(constants: Constants, width: int) -> NDArray[np.int32]:
+def blurred_ticks(constants: Constants, width: int, lead: float) -> NDArray[np.int32]:
     """Each tick, averaged over so much work around it, by the calendar of most modes.
 
-    A weekend is then a slope instead of a cliff, and jobs can change sides.
+    A weekend is then a slope instead of a cliff, and jobs can change sides. The slope comes `lead`
+    times its width early.
     """
     clock, plant = constants.clock, constants.plant
     calendar = np.bincount(plant.machines["calendar"][plant.modes["machine"]] + 1).argmax() - 1
@@ -62,7 +61,10 @@ def blurred_ticks(constants: Constants, width: int) -> NDArray[np.int32]:
     for _ in range(2):
         sums = np.pad(ticks, width, "reflect", reflect_type="odd").cumsum()
         ticks = (sums[2 * width :] - sums[: -2 * width]) / (2 * width)
-    return np.array(ticks[(worked - 1 + int(_LEAD * width)).clip(0, len(ticks) - 1)].clip(0, clock.span), np.int32)
+    return np.array(
+        ticks[(worked - 1 + int(lead * width)).clip(0, len(ticks) - 1)].clip(0, clock.span),
+        np.int32,
+    )
 
 
 def as_felt(blurred: NDArray[np.int32], times: IntArray) -> IntArray:
