@@ -91,11 +91,11 @@ def test_it_takes_up_a_schedule_that_comes_from_outside(factory, strategy):
     search, turns = search_on(factory, 300_000), []
 
     def take_turn(worker):
-        turns.append(worker)
-        search.offer(good.starts, good.machines, source="inbox")
+        if strategy == "population" or search.spent > 0.8:  # Before that, windows would melt it.
+            turns.append(search.offer(good.starts, good.machines, source="inbox"))
 
     improve(GeneralEngine(search, Parameters(strategy=strategy, child_moves=50_000)), take_turn)
-    assert len(turns) > 1
+    assert any(turns)
     assert search.best.source == "method"
 
 

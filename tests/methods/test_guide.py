@@ -102,6 +102,7 @@ def test_a_blurred_weekend_is_a_slope(factory):
     constants = Guide(engine.search, engine.serial).constants
     ticks = constants.clock.ticks[:6000]
     assert np.diff(ticks).max() > 3000
-    felt = blurred_ticks(constants, 1000)[ticks]
+    felt = blurred_ticks(constants, 1000, 0.0)[ticks]
     assert 0 <= np.diff(felt).min() <= np.diff(felt).max() < 5
     assert abs(felt - ticks).max() < 2500
+    assert (blurred_ticks(constants, 1000, 0.5)[ticks[:-500]] == felt[500:]).all()

@@ -37,17 +37,20 @@ def test_a_small_gain_moves_nothing_and_a_large_one_does():
         replanned(10, calm=-1)
 
 
-def test_a_rush_order_moves_little_at_little_cost():
-    plant = jss.generate("factory", 40, 10, seed=1)
+def rushed(seed):
+    """The keenest replanning, and the calm one."""
+    plant = jss.generate("factory", 60, 10, seed=seed)
     rows = jss.solve(plant, iterations=300_000, workers=1).schedule.to_dataframe()
     late = int(np.argmin(plant.dues))
-    rush = plant.replace(weights=np.where(np.arange(40) == late, 20, plant.weights))
+    rush = plant.replace(weights=np.where(np.arange(60) == late, 20, plant.weights))
     old = rows[rows.job != plant.job_labels[late]]
-    keen, quiet = (
-        jss.replan(rush, old, 0, calm=own, iterations=300_000, workers=1) for own in (0, 5)
-    )
-    assert moves(quiet) < moves(keen) / 2
-    assert quiet.value <= 1.05 * keen.value
+    return [jss.replan(rush, old, 0, calm=own, iterations=300_000, workers=1) for own in (0, 5)]
+
+
+def test_a_rush_order_moves_little_at_little_cost():
+    keen, quiet = zip(*map(rushed, range(1, 5)), strict=True)
+    assert sum(map(moves, quiet)) < sum(map(moves, keen)) / 2
+    assert sum(own.value for own in quiet) <= 1.05 * sum(own.value for own in keen)
 
 
 @pytest.mark.parametrize("has_people", [False, True])
