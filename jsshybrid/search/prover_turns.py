@@ -57,9 +57,11 @@ class ProverTurns:
 
     def take_turns(self, worker: int) -> None:
         search, team = self._search, self._team
+        # Only now, or a worker that waits for this one would keep earning it more.
+        self._earn(self._allowance().rate)
         while not (search.stopped or search.is_settled or team.is_exhausted):
             rate, work, may_descend, at_top = self._allowance()
-            if not self._has_credit(rate):
+            if rate == 0 or self._work_in(self._earned) <= team.work:
                 return
             team.take_turn(worker, work, may_descend=may_descend, at_top=at_top)
 
@@ -91,7 +93,7 @@ class ProverTurns:
         limit = max(int(search.value * (1 - gain)) - 1, search.value_bound)
         return self._team.ladder.work_to_refute(limit)
 
-    def _has_credit(self, rate: float) -> bool:
+    def _earn(self, rate: float) -> None:
         search, team = self._search, self._team
         with self._lock:
             searched = search.iterations * self._move_seconds
@@ -101,4 +103,3 @@ class ProverTurns:
             self._searched = searched
             if search.value < self._value:
                 self._value, self._searched_to_best = search.value, searched
-            return rate > 0 and self._work_in(self._earned) > team.work

@@ -1,9 +1,16 @@
 """Large shops of unusual shapes. Too much work to repeat under bounds checks."""
 
+import time
+
 import pytest
 
 import jsshybrid as jss
+from jsshybrid.engine.budget import Budget
+from jsshybrid.engine.search import Search
+from jsshybrid.models.prover.prover import WORK_PER_SECOND
+from jsshybrid.search.engines import engine_for
 from jsshybrid.search.evolution import Evolution
+from jsshybrid.search.prover_turns import ProverTurns, _Allowance
 
 
 def test_a_large_two_stage_shop_is_opened_in_flow_order():
@@ -37,3 +44,23 @@ def test_the_prover_takes_part_under_an_iteration_budget_and_the_run_repeats():
     assert first.lower_bound > jss.bound(jss.read("ta21"), time_limit=0).best
     assert (first.statistics, first.lower_bound) == (again.statistics, again.lower_bound)
     assert first.schedule.starts.tolist() == again.schedule.starts.tolist()
+
+
+def test_a_worker_that_waits_earns_the_prover_nothing():
+    search = Search(jss.read("ta21"), Budget(seconds=10**6, workers=2))
+    (engine := engine_for(search)).open(None)
+    turns, taken = ProverTurns(engine), []
+    turns._allowance = lambda: _Allowance(rate=1.0, work=1e9)
+
+    def take_turn(worker, work, **_):
+        """Each takes a moment, which the other worker spends waiting."""
+        began = search.elapsed
+        time.sleep(0.01)
+        turns._team.seconds += search.elapsed - began
+        turns._team.work += int(WORK_PER_SECOND * (search.elapsed - began))
+        taken.append(worker)
+        assert turns._team.seconds < 2 * before + 5
+
+    turns._team.take_turn, before = take_turn, search.elapsed
+    turns.take_turns(0)
+    assert taken
