@@ -31,19 +31,24 @@ def test_lanes_compute_what_numpy_does(dtype):
     assert out.tolist() == (expected + 7).tolist()
 
 
-def look_up_in_one_and_in_two(table, places, out):
+def look_up_in_one_and_in_two(table, within, anywhere, out):
     first, second = lanes.consecutive(table, 0), lanes.consecutive(table, 32)
-    lanes.store(out, 0, lanes.look_up((first,), lanes.consecutive(places, 0)))
-    lanes.store(out, 32, lanes.look_up((first, second), lanes.consecutive(places, 0)))
+    near = lanes.as_addresses(lanes.consecutive(within, 0))
+    far = lanes.as_addresses(lanes.consecutive(anywhere, 0))
+    lanes.store(out, 0, lanes.look_up((first,), near))
+    lanes.store(out, 32, lanes.look_up((first, second), far))
+    lanes.store(out, 64, lanes.look_up((first, second), lanes.look_up((far,), near)))
 
 
-@pytest.mark.parametrize("vectors", ["avx512", "avx2", None])
-def test_a_look_up_goes_by_the_lowest_bits_with_every_set_of_instructions(vectors, monkeypatch):
-    if vectors is not None and look_ups.vector_set() not in (vectors, "avx512"):
+@pytest.mark.parametrize("vectors", ["avx512", "avx2", "neon", None])
+def test_numbers_and_addresses_are_looked_up_with_every_set_of_instructions(vectors, monkeypatch):
+    here = look_ups.vector_set()
+    if vectors not in (None, here) and (vectors, here) != ("avx2", "avx512"):
         pytest.skip(f"this processor has no {vectors}")
     monkeypatch.setattr(look_ups, "vector_set", lambda: vectors)
-    uncached, out = numba.njit(look_up_in_one_and_in_two), np.zeros(64, np.int16)
-    for table, places in np.random.default_rng(0).integers(-(2**15), 2**15, (50, 2, 64), np.int16):
-        uncached(table, places, out)
-        by_address = table[np.argsort(look_ups.address_of(np.arange(64)))]
-        assert out.tolist() == [*by_address[places[:32] & 31], *by_address[places[:32] & 63]]
+    uncached, out = numba.njit(look_up_in_one_and_in_two), np.zeros(96, np.int16)
+    rng = np.random.default_rng(0)
+    for table in rng.integers(-(2**15), 2**15, (50, 64), np.int16):
+        near, far = (rng.integers(size, size=32, dtype=np.int16) for size in (32, 64))
+        uncached(table, look_ups.address_of(near), look_ups.address_of(far), out)
+        assert out.tolist() == [*table[near], *table[far], *table[far[near]]]

@@ -1,4 +1,4 @@
-"""Numbers side by side, for the processor's vector instructions: 16, or 32 that have 16 bits.
+"""Numbers side by side, for the processor's vector instructions: 16, or 32 of up to 16 bits.
 
 In a kernel, `Lanes` add, subtract and multiply like numbers, with each other or with one number. A
 comparison gives an integer with a bit for each lane. LLVM splits them up for a narrower processor.
@@ -13,7 +13,13 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from jsshybrid.kernels.runtime.look_ups import call, emit_look_up, shuffle
+from jsshybrid.kernels.runtime.look_ups import (
+    call,
+    emit_addresses,
+    emit_look_up,
+    has_byte_addresses,
+    shuffle,
+)
 
 WIDTH, NARROW_WIDTH = 16, 32
 
@@ -32,7 +38,7 @@ class Lanes(Protocol):
 
 class _LanesType(types.Type):
     def __init__(self, dtype: Any) -> None:
-        self.dtype, self.width = dtype, NARROW_WIDTH if dtype.bitwidth == 16 else WIDTH
+        self.dtype, self.width = dtype, NARROW_WIDTH if dtype.bitwidth <= 16 else WIDTH
         super().__init__(f"Lanes({dtype})")
 
 
@@ -207,7 +213,14 @@ def _look_up(typing_context: Any, tables: Any, places: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return emit_look_up(builder, cgutils.unpack_tuple(builder, arguments[0]), arguments[1])
 
-    return places(tables, places), generate
+    return tables.dtype(tables, places), generate
+
+
+def _as_addresses(typing_context: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return emit_addresses(builder, arguments[0])
+
+    return (_LanesType(types.uint8) if has_byte_addresses() else lanes)(lanes), generate
 
 
 def _either(typing_context: Any, condition: Any, chosen: Any, other: Any) -> Any:
@@ -282,9 +295,10 @@ every_other = _loader(stride=2)
 store = cast(Callable[[Any, int, Lanes], None], intrinsic(_store))
 #: The sum of all lanes, the largest, and the smallest.
 total, largest, smallest = map(_reducer, (_arithmetic("add"), _extreme(">"), _extreme("<")))
-#: `look_up(tables, addresses)`, in a tuple of one or two narrow lanes, by the lowest 5 or 6 bits.
-#: An address is not a lane's number on every processor: `look_ups.address_of` gives it.
+#: `look_up(tables, addresses)`, in a tuple of one or two narrow lanes.
 look_up = cast(Callable[[tuple[Lanes, ...], Lanes], Lanes], intrinsic(_look_up))
+#: Narrow lanes of `look_ups.address_of`, in the form that this processor's `look_up` takes.
+as_addresses = cast(Callable[[Lanes], Lanes], intrinsic(_as_addresses))
 #: `joined(high, low)` makes 32-bit numbers of two narrow lanes, in no particular order.
 joined = cast(Callable[[Lanes, Lanes], tuple[Lanes, Lanes]], intrinsic(_joined))
 #: `either(condition, chosen, other)` for integers, without a branch that could be mispredicted.

@@ -52,7 +52,7 @@ def _note_heads(state: SimdState) -> None:
     jobs = zero, zero
     for row in range(state.extent.top, state.extent.bottom, ROW):
         before = consecutive(cells, row - ROW + ENDS)
-        heads, jobs = cross_jobs(cells, row, before, jobs, state.has_many_jobs)
+        heads, jobs = cross_jobs(state, row, before, jobs, state.has_many_jobs)
         store(cells, row + SPARE, heads)
 
 
@@ -63,7 +63,7 @@ def _mark_firsts(state: SimdState, marks: Indices) -> None:
     jobs, second, after = (zero, zero), (zero, zero), zero
     for row in range(state.extent.bottom - ROW, state.extent.top - ROW, -ROW):
         before, onward = consecutive(cells, row - ROW + ENDS), consecutive(cells, row + ROW + TAILS)
-        tails, jobs = cross_jobs(cells, row, onward, jobs, state.has_many_jobs)
+        tails, jobs = cross_jobs(state, row, onward, jobs, state.has_many_jobs)
         heads, busy = consecutive(cells, row + SPARE), durations_in(cells, row) > 0
         made = _longest(before, second, (heads, tails), after)
         broken = _longest(before, (heads, tails), second, after)

@@ -14,6 +14,7 @@ from jsshybrid.kernels.runtime.lanes import (
     NARROW_WIDTH,
     WIDTH,
     Lanes,
+    as_addresses,
     capped_sum,
     consecutive,
     either,
@@ -33,6 +34,7 @@ from jsshybrid.kernels.runtime.look_ups import address_of
 from jsshybrid.kernels.runtime.types import signed, unsigned
 from jsshybrid.kernels.simd.state import (
     ENDS,
+    HAS_BYTES,
     MAX_OPERATIONS,
     OVERFLOW,
     ROW,
@@ -62,7 +64,7 @@ class Moves(NamedTuple):
 def new_moves(state: SimdState) -> Moves:
     path = np.zeros(_ADDRESS + NARROW_WIDTH + 1, np.int16)
     path[_PLACE : _PLACE + _COLUMN] = np.arange(_COLUMN)
-    path[_ADDRESS - 1 :] = address_of(np.arange(-1, NARROW_WIDTH + 1))
+    path[_ADDRESS - 1 :] = address_of(np.arange(-1, NARROW_WIDTH + 1) % NARROW_WIDTH)
     # Two stretches in a row get at least half a vector further.
     return Moves(path, np.zeros(8 * len(state.node_of) + 4 * NARROW_WIDTH, np.int32))
 
@@ -126,19 +128,28 @@ def _list_stretch(
     heads, tails = consecutive(path, _HEAD + place), consecutive(path, _TAIL + place)
     befores, afters = consecutive(path, _BEFORE + place), consecutive(path, _AFTER + place)
     numbers, none = consecutive(path, _PLACE + place) * 2, filled(own, OVERFLOW)
+    unfinished = -1 << highest_bit(lasts)
+    # Only where look-ups are dear does it pay to mind how long the blocks are.
+    inner = ~(firsts | unfinished) if HAS_BYTES and firsts else (1 << NARROW_WIDTH) - 1
     # At a block's back the same sums hold with time reversed.
     to_back, is_final = _pulls(
-        where(lasts, own, consecutive(path, _ADDRESS - 1)), durations, tails, heads, afters, befores
+        where(lasts, own, consecutive(path, _ADDRESS - 1)),
+        inner,
+        durations,
+        tails,
+        heads,
+        afters,
+        befores,
     )
     to_front, is_initial = _pulls(
         where(firsts, own, consecutive(path, _ADDRESS + 1)),
+        inner,
         durations,
         heads,
         tails,
         befores,
         afters,
     )
-    unfinished = -1 << highest_bit(lasts)
     # The lanes of the first block are those up to its front.
     no_back = is_final | (unfinished if firsts else 0) | (0 if has_back else firsts ^ (firsts - 1))
     # In a block of two, both moves are the same.
@@ -149,16 +160,26 @@ def _list_stretch(
 
 @inline
 def _pulls(
-    outward: Lanes, durations: Lanes, heads: Lanes, tails: Lanes, befores: Lanes, afters: Lanes
+    outward: Lanes,
+    inner: int,
+    durations: Lanes,
+    heads: Lanes,
+    tails: Lanes,
+    befores: Lanes,
+    afters: Lanes,
 ) -> tuple[Lanes, int]:
     """The estimate for pulling each operation to the front; and bits for blocks that start at 0.
 
     `outward` is the address of the operation before it in its block, or its own at the front.
+    No block passes more operations than `inner` has bits in a row.
     """
     starts = larger(heads, befores)
     # The longest path that leaves sideways from those passed. Each step doubles the reach.
-    leaving, fronts = look_up((starts + durations + tails,), outward), outward
-    for _ in range(5):
+    fronts = as_addresses(outward)
+    leaving = look_up((starts + durations + tails,), fronts)
+    reach, beyond = 1, inner & inner >> 1
+    while beyond:
+        reach, beyond = 2 * reach, beyond & beyond >> reach
         leaving, fronts = larger(leaving, look_up((leaving,), fronts)), look_up((fronts,), fronts)
     block_starts = look_up((starts,), fronts)
     pulled_ends = larger(heads, look_up((befores,), fronts)) + durations

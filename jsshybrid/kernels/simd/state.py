@@ -5,14 +5,14 @@ at which all machines are free, one or two hold those of the jobs, and a few ins
 both across a row. Rows are laid out with room to spare, so a swap displaces few other operations.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jsshybrid.kernels.runtime.jit import inline, subroutine
 from jsshybrid.kernels.runtime.lanes import NARROW_WIDTH, either
-from jsshybrid.kernels.runtime.look_ups import address_of
+from jsshybrid.kernels.runtime.look_ups import address_of, has_byte_addresses, place_of
 from jsshybrid.kernels.runtime.types import (
     Indices,
     Record,
@@ -28,12 +28,15 @@ from jsshybrid.kernels.shop import JOB, MACHINE, Shop
 OVERFLOW = 2**15 - 1
 MAX_OPERATIONS = 2047
 
+#: Whether addresses are bytes. A row then takes several times as long to cross.
+HAS_BYTES = has_byte_addresses()
 #: Lane 0 is never used, so its time is 0, and a code of 0 changes nothing.
 ROW = NARROW_WIDTH
 _CELLS = 1 << 16
 # The cells lie in planes, which are staggered so that their rows do not compete for the cache.
 _PLANE = _CELLS + 13 * ROW
 #: By machine: the code of its operation, which is the duration above the address of its job.
+#: Addresses that are bytes lie apart, at the same index of `addresses`.
 CODES = 0
 #: By machine: the latest end up to this row, and the longest tail from it on.
 ENDS, TAILS = _PLANE, 2 * _PLANE
@@ -43,25 +46,29 @@ BY_JOB = 3 * _PLANE
 MORE_JOBS = 3 * _PLANE
 #: Work space, which no sweep reads.
 SPARE = 9 * _PLANE
-LANE_BITS = 6
+_ADDRESS_BITS = 6
+LANE_BITS = 0 if HAS_BYTES else _ADDRESS_BITS
 #: The jobs' times are kept only between groups of so many rows, which spares the cache.
-GROUP_ROWS = 4
+GROUP_ROWS = 2 if HAS_BYTES else 4
 GROUP = GROUP_ROWS * ROW
 # Rows for each operation of the longest chain: at first, and before they are laid out anew.
-_SPACING, _MOST_SPACING = 1.15, 1.4
+_SPACING, _MOST_SPACING = (1.05, 1.22) if HAS_BYTES else (1.15, 1.4)
 # What comes before a machine's first operation, and after its last.
 _START, END = 0, 1
 _NODE_FIELDS = ("cell", "duration", "previous", "previous_cell")
 _DETAILS = ("next", "machine", "machine_code", "job_code", "depth", "height")
+_PLACES = ("job_offset", "machine_place", "job_place")
 
 
 class SimdState(NamedTuple):
     """Nodes are the operations, with a blank before and after each job's."""
 
     cells: NDArray[np.int16]
+    addresses: NDArray[np.uint8]
     #: What a walk along a path needs: cell, duration, previous on its machine, and previous_cell.
     nodes: Records
-    #: The rest: next, machine (its lane), the two codes, job_offset (from its row), depth, height.
+    #: The rest: next, machine (its lane), the two codes, depth and height. And from its row:
+    #: job_offset in the cells, and machine_place and job_place in the addresses.
     details: Records
     #: The node of each operation, and the last one of the job in each lane.
     node_of: Indices
@@ -82,7 +89,7 @@ def fits(shop: Shop) -> bool:
         shop.machine_count < ROW
         and shop.resource_count - shop.machine_count < 2 * ROW
         and len(shop.durations) <= MAX_OPERATIONS
-        and shop.durations.max() // unit_of(shop) < 1 << (16 - LANE_BITS)
+        and shop.durations.max() // unit_of(shop) < 1 << (16 - _ADDRESS_BITS)
         and not (shop.has_releases or shop.in_free_job.any())
     )
 
@@ -91,25 +98,38 @@ def new_state(shop: Shop) -> SimdState:
     durations = shop.durations // unit_of(shop)
     count, machines = len(durations), shop.resources[MACHINE] + 1
     jobs = shop.resources[JOB] + 1 - shop.machine_count
-    memory = np.zeros(SPARE + _PLANE + ROW, np.int16)
-    cells = memory[-memory.ctypes.data % 64 // 2 :]
-
+    cells, addresses = _aligned(SPARE + _PLANE, np.int16), _aligned(SPARE, np.uint8)
     node_of = (np.arange(count) + 2 * jobs + 1).astype(np.uint32)
     size = int(node_of[-1]) + 2
     nodes = new_records(size, **dict.fromkeys(_NODE_FIELDS, np.uint16))
     nodes["cell"] = ROW
     nodes["cell"][np.setdiff1d([END, *(node_of + 1)], node_of)] = _CELLS - 2 * ROW
     nodes["duration"][node_of] = durations
-    details = new_records(size, job_offset=np.uint32, **dict.fromkeys(_DETAILS, np.uint16))
+    details = new_records(
+        size, **dict.fromkeys(_PLACES, np.uint32), **dict.fromkeys(_DETAILS, np.uint16)
+    )
+    by_job, above = (
+        CODES + BY_JOB + jobs // ROW * MORE_JOBS,
+        0 if HAS_BYTES else durations << LANE_BITS,
+    )
     details["machine"][node_of] = machines
-    details["machine_code"][node_of] = durations << LANE_BITS | address_of(jobs)
-    details["job_code"][node_of] = durations << LANE_BITS | address_of(machines)
-    details["job_offset"][node_of] = CODES + BY_JOB + jobs // ROW * MORE_JOBS + jobs % ROW
+    details["machine_code"][node_of] = above | address_of(jobs)
+    details["job_code"][node_of] = above | address_of(machines)
+    details["job_offset"][node_of] = by_job + jobs % ROW
+    details["machine_place"][node_of] = place_of(machines)
+    details["job_place"][node_of] = by_job + place_of(jobs % ROW)
     lasts = np.zeros(2 * ROW, np.uint32)
     np.maximum.at(lasts, jobs, node_of)
     extent = new_record(**dict.fromkeys(("top", "bottom", "low", "high", "most_span"), np.int64))
     stack = np.zeros(_CELLS // ROW + 1, np.uint32)
-    return SimdState(cells, nodes, details, node_of, lasts, extent, stack, bool(jobs.max() >= ROW))
+    return SimdState(
+        cells, addresses, nodes, details, node_of, lasts, extent, stack, bool(jobs.max() >= ROW)
+    )
+
+
+def _aligned(size: int, dtype: type[np.integer[Any]]) -> NDArray[Any]:
+    memory = np.zeros(size + 64, dtype)
+    return memory[-memory.ctypes.data % 64 // memory.itemsize :]
 
 
 @inline
@@ -126,6 +146,8 @@ def lay_out(state: SimdState, order: Indices) -> bool:
     nodes, details, extent, lasts = state.nodes, state.details, state.extent, state.stack[:ROW]
     for plane in range(0, SPARE, _PLANE):
         state.cells[plane + extent.top : plane + extent.bottom].fill(0)
+        if HAS_BYTES:
+            state.addresses[plane + extent.top : plane + extent.bottom].fill(0)
     lasts.fill(_START)
     longest = 0
     for operation in order:
@@ -167,17 +189,26 @@ def read_order(state: SimdState, order: Indices) -> None:
 
 @inline
 def _lift(state: SimdState, index: int) -> None:
-    cell = state.nodes[unsigned(index)].cell
-    state.cells[cell] = 0
-    state.cells[unsigned(_row_of(cell) + state.details[unsigned(index)].job_offset)] = 0
+    _write(state, index, _row_of(state.nodes[unsigned(index)].cell), 0)
 
 
 @inline
 def _put(state: SimdState, index: int, row: int) -> None:
     nodes, own = state.nodes, state.details[unsigned(index)]
     nodes[unsigned(index)].cell = nodes[own.next].previous_cell = row + own.machine
-    state.cells[unsigned(row + own.machine)] = own.machine_code
-    state.cells[unsigned(row + own.job_offset)] = own.job_code
+    _write(state, index, row, 1)
+
+
+@inline
+def _write(state: SimdState, index: int, row: int, is_there: int) -> None:
+    own = state.details[unsigned(index)]
+    for_machine, for_job = own.machine_code * is_there, own.job_code * is_there
+    if HAS_BYTES:
+        state.addresses[unsigned(row + own.machine_place)] = for_machine
+        state.addresses[unsigned(row + own.job_place)] = for_job
+        for_machine = for_job = state.nodes[unsigned(index)].duration * is_there
+    state.cells[unsigned(row + own.machine)] = for_machine
+    state.cells[unsigned(row + own.job_offset)] = for_job
 
 
 @inline

@@ -11,6 +11,7 @@ from jsshybrid.kernels.simd.state import (
     ENDS,
     GROUP,
     GROUP_ROWS,
+    HAS_BYTES,
     LANE_BITS,
     MORE_JOBS,
     ROW,
@@ -46,12 +47,12 @@ def _sweep(state: SimdState, down: int, up: int, has_many_jobs: bool) -> None:
     ends = consecutive(cells, down - ROW + ENDS), jobs_at(cells, down - ROW + ENDS)
     tails = consecutive(cells, up + ROW + TAILS), jobs_at(cells, up + ROW + TAILS)
     while down < bottom and up > top:
-        ends, down = _cross_group(cells, down, 1, ends, has_many_jobs), down + GROUP
-        tails, up = _cross_group(cells, up, -1, tails, has_many_jobs), up - GROUP
+        ends, down = _cross_group(state, down, 1, ends, has_many_jobs), down + GROUP
+        tails, up = _cross_group(state, up, -1, tails, has_many_jobs), up - GROUP
     while up > top:
-        tails, up = _cross_group(cells, up, -1, tails, has_many_jobs), up - GROUP
+        tails, up = _cross_group(state, up, -1, tails, has_many_jobs), up - GROUP
     while down < bottom:
-        ends, down = _cross_group(cells, down, 1, ends, has_many_jobs), down + GROUP
+        ends, down = _cross_group(state, down, 1, ends, has_many_jobs), down + GROUP
 
 
 @inline
@@ -61,11 +62,13 @@ def jobs_at(cells: Cells, first: int) -> Jobs:
 
 
 @inline
-def _cross_group(cells: Cells, row: int, step: int, front: _Front, has_many_jobs: bool) -> _Front:
-    (machines, jobs), times = front, ENDS if step > 0 else TAILS
+def _cross_group(
+    state: SimdState, row: int, step: int, front: _Front, has_many_jobs: bool
+) -> _Front:
+    cells, (machines, jobs), times = state.cells, front, ENDS if step > 0 else TAILS
     for _ in range(GROUP_ROWS):
         durations = durations_in(cells, row)
-        ready, jobs = cross_jobs(cells, row, machines, jobs, has_many_jobs)
+        ready, jobs = cross_jobs(state, row, machines, jobs, has_many_jobs)
         machines = capped_sum(larger(machines, ready), durations)
         store(cells, row + times, machines)
         row += step * ROW
@@ -81,17 +84,25 @@ def durations_in(cells: Cells, row: int) -> Lanes:
 
 
 @inline
-def cross_jobs(
-    cells: Cells, row: int, machines: Lanes, jobs: Jobs, has_many_jobs: bool
-) -> tuple[Lanes, Jobs]:
-    """When each machine's operation in this row is ready by its job; and the jobs after the row."""
-    codes, job_codes = consecutive(cells, row + CODES), jobs_at(cells, row + CODES)
-    crossed = _cross(job_codes[0], jobs[0], machines)
-    if has_many_jobs:
-        return look_up(jobs, codes), (crossed, _cross(job_codes[1], jobs[1], machines))
-    return look_up((jobs[0],), codes), (crossed, jobs[1])
+def _addresses_in(state: SimdState, row: int) -> Lanes:
+    if HAS_BYTES:
+        return consecutive(state.addresses, row + CODES)
+    return consecutive(state.cells, row + CODES)
 
 
 @inline
-def _cross(codes: Lanes, jobs: Lanes, machines: Lanes) -> Lanes:
-    return capped_sum(larger(jobs, look_up((machines,), codes)), codes >> LANE_BITS)
+def cross_jobs(
+    state: SimdState, row: int, machines: Lanes, jobs: Jobs, has_many_jobs: bool
+) -> tuple[Lanes, Jobs]:
+    """When each machine's operation in this row is ready by its job; and the jobs after the row."""
+    addresses, crossed = _addresses_in(state, row), _cross(state, row + BY_JOB, jobs[0], machines)
+    if has_many_jobs:
+        more = _cross(state, row + BY_JOB + MORE_JOBS, jobs[1], machines)
+        return look_up(jobs, addresses), (crossed, more)
+    return look_up((jobs[0],), addresses), (crossed, jobs[1])
+
+
+@inline
+def _cross(state: SimdState, row: int, jobs: Lanes, machines: Lanes) -> Lanes:
+    free = look_up((machines,), _addresses_in(state, row))
+    return capped_sum(larger(jobs, free), durations_in(state.cells, row))

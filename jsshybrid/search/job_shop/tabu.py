@@ -19,8 +19,8 @@ from jsshybrid.search.parameters import Parameters
 
 # The SIMD search ends when a makespan overflows, so it needs room to wander.
 _SIMD_BELOW = 0.85 * OVERFLOW
-# With AVX2 a row costs more, and pays only if it can hold many operations.
-_LEAST_MACHINES_WITH_AVX2 = 15
+# NEON's is a guess: it takes about as many instructions as AVX2.
+_SPEEDUPS = {"avx512": 3.0, "avx2": 1.6, "neon": 1.6, None: 1.0}
 _LOOSENING_PERIOD = 30
 # Times the tenure: the first offspring wander with a long one, the last polish with a short one.
 _FIRST_HEAT, _LAST_HEAT = 3, 0.5
@@ -28,9 +28,7 @@ _FIRST_HEAT, _LAST_HEAT = 3, 0.5
 
 def speedup(shop: Shop) -> float:
     """About how many moves take the time of one on the graph, on this processor."""
-    is_wide = shop.machine_count >= _LEAST_MACHINES_WITH_AVX2
-    gains = {"avx512": 3, "avx2": 1.4 if is_wide else 1}
-    return gains.get(vector_set() or "", 1) if fits(shop) else 1
+    return _SPEEDUPS[vector_set()] if fits(shop) else 1
 
 
 def limits_of(moves: int, goal: int, tenure: int, loosening: bool) -> Limits:
