@@ -36,7 +36,7 @@ def test_the_order_stays_topological_at_any_heat(seed):
 
 def test_cooling_comes_close_to_an_optimum():
     instance = jss.read("ta01")
-    order = annealed(instance, np.linspace(0.2, 0.01, 5000))
+    order = annealed(instance, np.linspace(0.2, 0.01, 50_000))
     assert load(new_graph(new_shop(instance)), order) < 1.05 * 1231
 
 

@@ -11,45 +11,49 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jsshybrid.kernels.runtime.jit import inline, kernel
-from jsshybrid.kernels.runtime.rng import new_random_state, random_bits
+from jsshybrid.kernels.runtime.jit import inline, kernel, subroutine
+from jsshybrid.kernels.runtime.lanes import either
+from jsshybrid.kernels.runtime.rng import new_random_state, random_below
 from jsshybrid.kernels.runtime.types import (
     Flags,
     Indices,
     RandomState,
-    Record,
     Records,
     Times,
     new_records,
     signed,
-    single,
     unsigned,
 )
 from jsshybrid.kernels.shop import JOB, MACHINE, Shop
 
 Floats = NDArray[np.float32]
 
-# In mean durations. Two paths that differ by less count as a little longer than either.
-_SOFTNESS = single(0.35)
-_BUCKETS_PER_DURATION = 12
-_NOISES = 1 << 12
-_NOBODY = 2**32 - 1
+#: So that times fit 32 bits.
+MAX_OPERATIONS = 4_000_000
+# Times only guide the search. The mean duration counts as so many, and none as less than a bucket:
+# an order by buckets is then topological.
+_UNIT, _BUCKET = 512, 16
+# Two paths that differ by less than the softness count as a little longer than either. It is so
+# many mean durations, and so many times the heat.
+_SOFTNESS, _SOFTENING = 0.25, 4.0
+# The heat of the first pass, which has no tails yet and so must swap nothing.
+_FROZEN = -1e9
+_NOISES, _FRACTION_BITS = 1 << 12, 16
 
 
 class Annealer(NamedTuple):
-    """One worker's work space. Times are in mean durations, and only guide the search."""
+    """One worker's work space. The last step and the last resource stand for none."""
 
-    #: operation, job, machine, duration, and the paths onward by_job and by_machine.
-    ahead: Records
-    #: The same for those passed, with the paths that lead to them. A swap leaves a hole.
-    behind: Records
-    #: For each of those, its bucket of time; `_NOBODY` for a hole.
+    #: [2, place]: operation, job, machine, duration, and its paths by_job and by_machine. Those lead
+    #: onward until a pass has reached the step, and then to it.
+    steps: Records
+    #: For each step that is passed, the bucket of its end.
     buckets: Indices
     counts: Indices
-    #: free, the place of its last operation behind, and that one's path onward by_job.
+    #: free, the place of the last step passed, and that one's path onward by_job.
     resources: Records
     #: Exponentially distributed.
-    noises: Floats
+    noises: Indices
     rng: RandomState
     stop_flag: Flags
 
@@ -58,15 +62,16 @@ def new_annealer(
     shop: Shop, most: int, generator: np.random.Generator, stop_flag: Flags
 ) -> Annealer:
     """For orders of up to `most` operations."""
-    names = dict.fromkeys(("operation", "job", "machine"), np.uint32)
-    fields = names | dict.fromkeys(("duration", "by_job", "by_machine"), np.float32)
+    fields = ("operation", "job", "machine", "duration", "by_job", "by_machine")
+    steps = new_records(2 * (most + 1), **dict.fromkeys(fields, np.uint32)).reshape(2, -1)
+    steps["job"] = shop.resource_count
+    states = dict.fromkeys(("free", "last", "by_job"), np.uint32)
     return Annealer(
-        new_records(most, **fields),
-        new_records(2 * most, **fields),
-        np.zeros(2 * most, np.uint32),
-        np.zeros(most + 2, np.uint32),
-        new_records(shop.resource_count, free=np.float32, last=np.uint32, by_job=np.float32),
-        -np.log((np.arange(_NOISES, dtype=np.float32) + 0.5) / _NOISES),
+        steps,
+        np.zeros(most + 1, np.uint32),
+        np.zeros(2 * (_UNIT // _BUCKET + 1) * len(shop.durations) + 1, np.uint32),
+        new_records(shop.resource_count + 1, **states),
+        np.ceil(_UNIT * generator.exponential(size=_NOISES)).astype(np.uint32).clip(1),
         new_random_state(generator),
         stop_flag,
     )
@@ -86,105 +91,87 @@ def anneal(
 
     `free` and `tails` are each resource's paths before and after it. `unit` is the mean duration.
     """
-    count, ahead = len(order), annealer.ahead
+    count, scale, made = len(order), _UNIT / unit, 0
     for place, operation in enumerate(order):
-        step = ahead[place]
-        step.operation, step.duration = operation, shop.durations[operation] / unit
+        step = annealer.steps[0, place]
+        step.operation = operation
+        step.duration = max(int(shop.durations[operation] * scale + 0.5), _BUCKET)
         step.job, step.machine = shop.resources[JOB, operation], shop.resources[MACHINE, operation]
-    made = 0
     while made <= 2 * len(heats) and not (annealer.stop_flag[0] and made % 2):
-        # The first pass has no tails yet, and no change is less than its heat.
-        heat = heats[(made - 1) // 2] if made else single(np.nan)
-        _set_out(annealer, tails if made % 2 else free, unit)
-        _turn_round(annealer, count, _walk(annealer, count, heat))
+        steps = annealer.steps[made % 2]
+        _set_out(annealer, tails if made % 2 else free, scale, _UNIT * len(shop.durations))
+        _walk(annealer, steps[:count], steps, heats[(made - 1) // 2] if made else _FROZEN)
         made += 1
+        _turn_round(annealer, steps[:count], annealer.steps[made % 2])
     for place in range(count):
-        order[place] = ahead[count - 1 - place].operation
+        order[place] = annealer.steps[1, count - 1 - place].operation
 
 
 @inline
-def _set_out(annealer: Annealer, times: Times, unit: float) -> None:
-    """Only differences matter, and single precision holds small numbers best."""
+def _set_out(annealer: Annealer, times: Times, scale: float, latest: int) -> None:
+    """Only differences matter."""
     earliest = times[0]
     for time in times:
         earliest = min(earliest, time)
-    for index, resource in enumerate(annealer.resources):
-        resource.free, resource.last = (times[index] - earliest) / unit, _NOBODY
+    for index, time in enumerate(times):
+        resource = annealer.resources[index]
+        resource.free = int(min((time - earliest) * scale, latest))
+        resource.last = len(annealer.buckets) - 1
 
 
 @inline
-def _longer(one: float, other: float) -> float:
-    """A smooth maximum."""
-    near = max(_SOFTNESS - abs(one - other), single(0))
-    return max(one, other) + near * near * (single(0.25) / _SOFTNESS)
+def _longer(one: int, other: int, softness: int, bend: int) -> int:
+    """A smooth maximum, as a fraction."""
+    near = max(softness - abs(one - other), 0)
+    return (max(one, other) << _FRACTION_BITS) + near * near * bend
 
 
-@inline
-def _walk(annealer: Annealer, count: int, heat: float) -> int:
-    """Returns how many places behind are in use."""
-    behind, resources, used = annealer.behind, annealer.resources, unsigned(0)
-    noise = random_bits(annealer.rng) | 1
-    for step in annealer.ahead[:count]:
+@subroutine
+def _walk(annealer: Annealer, ahead: Records, steps: Records, heat: float) -> None:
+    """Without branches, as no processor could foresee the swaps."""
+    resources, buckets = annealer.resources, annealer.buckets
+    softness = int(_UNIT * (_SOFTNESS + _SOFTENING * max(heat, 0)))
+    bend, warmth = (1 << _FRACTION_BITS) // (4 * softness), int(heat * (1 << _FRACTION_BITS))
+    noise = random_below(annealer.rng, _NOISES)
+    for place, step in enumerate(ahead):
         job, machine = resources[step.job], resources[step.machine]
-        ready, free = job.free, machine.free
-        end = _longer(ready, free) + step.duration
-        # The one before it on the machine can still give way if its job has not gone on.
-        if machine.last != _NOBODY and resources[behind[machine.last].job].last == machine.last:
-            other = behind[machine.last]
-            as_it_is = _longer(free + machine.by_job, end + _longer(step.by_job, step.by_machine))
-            early_end = _longer(ready, other.by_machine) + step.duration
-            late_end = _longer(early_end, other.by_job) + other.duration
-            swapped = _longer(
-                early_end + step.by_job, late_end + _longer(machine.by_job, step.by_machine)
-            )
-            noise = noise * 1664525 + 1013904223
-            allowed = heat * annealer.noises[(noise >> 20) & (_NOISES - 1)]
-            if swapped - as_it_is < allowed and other.job != step.job:
-                annealer.buckets[machine.last] = _NOBODY
-                _pass(annealer, used, step, ready, other.by_machine, early_end)
-                _pass(annealer, used + unsigned(1), other, other.by_job, early_end, late_end)
-                used += unsigned(2)
-                continue
-        machine.by_job = step.by_job
-        _pass(annealer, used, step, ready, free, end)
-        used += unsigned(1)
-    return signed(used)
+        job.last, last = place, signed(machine.last)
+        other = steps[unsigned(last)]
+        rival = resources[other.job]
+        ready, free, before = signed(job.free), signed(machine.free), signed(other.by_machine)
+        tail, after, onward = signed(step.by_job), signed(step.by_machine), signed(machine.by_job)
+
+        end = max(ready, free) + signed(step.duration)
+        early = max(ready, before) + signed(step.duration)
+        late = max(early, signed(other.by_job)) + signed(other.duration)
+        change = _longer(early + tail, late + max(onward, after), softness, bend)
+        change -= _longer(free + onward, end + max(tail, after), softness, bend)
+        allowed = warmth * signed(annealer.noises[unsigned((noise + place) & (_NOISES - 1))])
+        # The one before it on the machine can give way only if its job has not gone on.
+        swaps = (change < allowed) & (signed(rival.last) == last)
+
+        own_end, others_end = either(swaps, early, end), either(swaps, late, free)
+        step.by_job, step.by_machine = ready, either(swaps, before, free)
+        other.by_machine = either(swaps, early, before)
+        rival.free = max(signed(rival.free), others_end)
+        job.free, machine.free = own_end, max(own_end, others_end)
+        machine.last, machine.by_job = either(swaps, last, place), either(swaps, onward, tail)
+        buckets[place], buckets[unsigned(last)] = own_end // _BUCKET, others_end // _BUCKET
 
 
 @inline
-def _pass(
-    annealer: Annealer, place: int, step: Record, ready: float, free: float, end: float
-) -> None:
-    passed, job, machine = (
-        annealer.behind[place],
-        annealer.resources[step.job],
-        annealer.resources[step.machine],
-    )
-    passed.operation, passed.job, passed.machine = step.operation, step.job, step.machine
-    passed.duration, passed.by_job, passed.by_machine = step.duration, ready, free
-    job.free = machine.free = end
-    job.last = machine.last = place
-    annealer.buckets[place] = end * single(_BUCKETS_PER_DURATION)
-
-
-@inline
-def _turn_round(annealer: Annealer, count: int, used: int) -> None:
-    """Put those behind ahead, the last to end first, so that neighbours in time meet again."""
-    buckets, counts, latest = annealer.buckets[:used], annealer.counts, single(0)
-    for resource in annealer.resources:
-        latest = max(latest, resource.free)
-    top, shift = unsigned(int(latest * single(_BUCKETS_PER_DURATION))), unsigned(0)
-    while top >> shift >= count:
-        shift += unsigned(1)
-    holes = (top >> shift) + unsigned(1)
-    counts[: holes + unsigned(1)].fill(0)
+def _turn_round(annealer: Annealer, passed: Records, turned: Records) -> None:
+    """Sort them, the last to end first, so that neighbours in time meet again."""
+    buckets, counts = annealer.buckets[: len(passed)], annealer.counts
+    first = last = buckets[0]
+    for place in range(len(buckets)):
+        first, last = min(first, buckets[place]), max(last, buckets[place])
+    counts[first : last + 1].fill(0)
     for bucket in buckets:
-        counts[min(bucket >> shift, holes)] += 1
-    left = count
-    for bucket in range(signed(holes)):
-        counts[bucket], left = left, left - counts[bucket]
-    for place in range(used):
-        if buckets[place] != _NOBODY:
-            bucket = buckets[place] >> shift
-            counts[bucket] -= 1
-            annealer.ahead[counts[bucket]] = annealer.behind[place]
+        counts[bucket] += 1
+    left = len(passed)
+    for bucket in range(first, last + 1):
+        counts[unsigned(bucket)], left = left, left - counts[unsigned(bucket)]
+    for place, bucket in enumerate(buckets):
+        counts[bucket] -= 1
+        turned[counts[bucket]] = passed[place]

@@ -7,7 +7,7 @@ import numpy as np
 from jsshybrid.engine.search import Search
 from jsshybrid.kernels.graph.disjunctive import left_shifted, new_graph, order_of
 from jsshybrid.kernels.graph.frontier import advance, retreat
-from jsshybrid.kernels.local_search.annealing import Floats, anneal, new_annealer
+from jsshybrid.kernels.local_search.annealing import MAX_OPERATIONS, Floats, anneal, new_annealer
 from jsshybrid.kernels.runtime.types import Indices, Times
 from jsshybrid.kernels.shop import JOB, Shop
 from jsshybrid.problem.instance import Instance
@@ -18,11 +18,11 @@ _TRIAL, _UNTIL = 0.05, 0.95
 # A larger shop is annealed to the end, as windows would take the rest of the time to set up.
 _MAX_POLISHED = 50_000
 # In mean durations. With fewer passes than ample, it could not repair so much heat.
-_HOT, _COLD, _AMPLE_PASSES = 0.23, 0.025, 200
+_HOT, _COLD, _AMPLE_PASSES = 0.23, 0.01, 200
 # In the time of a tabu move on a window, a pass covers so many operations. And so many a second.
-_OPERATIONS_PER_MOVE, _OPERATIONS_PER_SECOND = 300, 4e7
+_OPERATIONS_PER_MOVE, _OPERATIONS_PER_SECOND = 500, 7e7
 # A round has so many passes there and back, or enough to be worth the workers' meeting.
-_LEAST_TRIPS, _ROUND_OPERATIONS = 10, 100_000
+_LEAST_TRIPS, _ROUND_OPERATIONS = 10, 400_000
 _LEAST_SECTION = 1500
 _LEAST_STAGED_MACHINES, LEAST_JOB_LENGTH = 30, 10
 _STREAM = 1_000_037
@@ -34,7 +34,7 @@ def suits_annealing(instance: Instance, shop: Shop) -> bool:
     Routes must also be long and mixed. Tabu search does better on short jobs, in flow shops, and
     in two narrow stages.
     """
-    if instance.operation_count < LEAST_JOB_LENGTH * instance.job_count:
+    if not LEAST_JOB_LENGTH * instance.job_count <= instance.operation_count <= MAX_OPERATIONS:
         return False
     is_wide = instance.machine_count >= _LEAST_STAGED_MACHINES
     if is_staged(instance, shop) and not (is_wide and has_two_stages(instance, shop)):
