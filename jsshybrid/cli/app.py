@@ -1,54 +1,56 @@
 """The table of commands, and the one place where errors become exit codes."""
 
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Any
 
-import typer
+import click
 
 from jsshybrid import __version__
-from jsshybrid.cli import BAD_INPUT, METHOD_FAILED, NO_SCHEDULE, terminal
+from jsshybrid.cli import BAD_INPUT, INTERRUPTED, METHOD_FAILED, NO_SCHEDULE, terminal
 from jsshybrid.cli.bench import bench
 from jsshybrid.cli.checks import bound, verify
 from jsshybrid.cli.compilation import compile_kernels
 from jsshybrid.cli.files import convert, erp, export, generate, plot, template
 from jsshybrid.cli.listings import instances, methods
 from jsshybrid.cli.planning import compare, quote, what_if
-from jsshybrid.cli.reading import with_reading
 from jsshybrid.cli.serve import serve
 from jsshybrid.cli.solve import solve
 from jsshybrid.errors import InputError, ManyInputErrors, NoScheduleError
 
-# Plain help: Rich's would double the time to start.
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-app.command()(serve)
-for command in (
-    *(solve, quote, compare, verify, bound, bench, plot, erp, template),
-    *(convert, generate, export, instances, methods),
-):
-    app.command()(with_reading(command))
-app.command("what-if")(with_reading(what_if))
-app.command("compile")(compile_kernels)
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:  # Click would exit with 1, which here means "invalid".
+            ctx.exit(INTERRUPTED)
 
 
-def _show_version(wanted: bool) -> None:
+def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted:
         terminal.show(f"jsshybrid {__version__}")
-        raise typer.Exit
+        context.exit()
 
 
-@app.callback()
-def _root(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
+@click.group(
+    cls=_Commands,
+    commands=[
+        *(serve, solve, quote, compare, verify, bound, bench, plot, erp, template),
+        *(convert, generate, export, instances, methods, what_if, compile_kernels),
+    ],
+    context_settings={
+        "help_option_names": ["-h", "--help"],
+        "max_content_width": 100,
+        "show_default": True,
+    },
+)
+@click.option(
+    "--version", is_flag=True, is_eager=True, callback=_show_version, help="Show the version."
+)
+def app(version: None) -> None:
     """Good, checked schedules for job shops, open shops and whole plants.
 
     Try: jsshybrid solve ta01 --time-limit 5 --output report.html
@@ -77,7 +79,7 @@ def run(arguments: Sequence[str]) -> int:
         with terminal.notices_on_stderr():
             return _run_showing_tracebacks(arguments)
     except SystemExit as ending:
-        # Typer exits with 1, which here means "invalid", if nobody reads its help.
+        # Click exits with 1, which here means "invalid", if nobody reads its help.
         return 0 if terminal.is_closed_pipe(ending.__context__) else int(ending.code or 0)
     except NoScheduleError as error:
         terminal.complain(error)

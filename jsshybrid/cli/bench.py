@@ -1,13 +1,15 @@
 """The `bench` command."""
 
+from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Literal, get_args
 
-import typer
+import click
+from click.exceptions import Exit
 
 from jsshybrid.cli import INTERRUPTED, options, terminal
-from jsshybrid.cli.reading import Reading
+from jsshybrid.cli.reading import Reading, with_reading
 from jsshybrid.engine.methods import DEFAULT_METHOD
 from jsshybrid.errors import InputError
 
@@ -19,70 +21,89 @@ RUNS_FAILED = 1
 _Table = Literal["text", "csv", "markdown"]
 
 
+@click.command()
+@click.argument(
+    "sources",
+    nargs=-1,
+    metavar="[INSTANCE...]",
+    help="Files, catalogue names, and ranges such as ta41-50.",
+)
+@click.option(
+    "--method",
+    "-m",
+    "methods",
+    multiple=True,
+    metavar="NAME",
+    help=f"A method, or FILE.py:FUNCTION. Repeatable.  [default: {DEFAULT_METHOD}]",
+)
+@click.option(
+    "--config",
+    "configs",
+    type=click.Path(path_type=Path),
+    multiple=True,
+    metavar="FILE.toml",
+    help="A parameter file to compare. Repeatable.",
+)
+@click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="A parameter of all methods that have it. Repeatable.",
+)
+@click.option("--seeds", default=1, metavar="N", help="Run with N seeds in a row.")
+@click.option("--seed", default=0, metavar="N", help="The first seed.")
+@options.time_limit
+@options.iterations
+@click.option(
+    "--workers",
+    "-w",
+    type=int,
+    metavar="N",
+    help="Threads of a run.  [default: the usable cores / --parallel; 1 on a cluster]",
+)
+@click.option("--parallel", default=1, metavar="N", help="Make N runs side by side.")
+@click.option("--cluster", metavar="ADDRESS", help="Make the runs on this Dask cluster.")
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Save runs, tables and plots here, and skip the runs that it already holds.",
+)
+@click.option(
+    "--load",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Run nothing: report on the campaign saved here.",
+)
+@click.option(
+    "--table",
+    type=click.Choice(get_args(_Table)),
+    default="text",
+    help="The form of the table on stdout.",
+)
+@options.as_json
+@options.quiet
+@with_reading
 def bench(
     reading: Reading,
-    sources: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="INSTANCE...", help="Files, catalogue names, and ranges such as ta41-50."
-        ),
-    ] = None,
-    methods: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--method",
-            "-m",
-            metavar="NAME",
-            help=f"A method, or FILE.py:FUNCTION. Repeatable.  [default: {DEFAULT_METHOD}]",
-        ),
-    ] = None,
-    configs: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "--config", metavar="FILE.toml", help="A parameter file to compare. Repeatable."
-        ),
-    ] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--set",
-            metavar="KEY=VALUE",
-            help="A parameter of all methods that have it. Repeatable.",
-        ),
-    ] = None,
-    seeds: Annotated[int, typer.Option(metavar="N", help="Run with N seeds in a row.")] = 1,
-    seed: Annotated[int, typer.Option(metavar="N", help="The first seed.")] = 0,
-    time_limit: options.TimeLimit = None,
-    iterations: options.Iterations = None,
-    workers: Annotated[
-        int | None,
-        typer.Option(
-            "--workers",
-            "-w",
-            metavar="N",
-            help="Threads of a run.  [default: the usable cores / --parallel; 1 on a cluster]",
-        ),
-    ] = None,
-    parallel: Annotated[int, typer.Option(metavar="N", help="Make N runs side by side.")] = 1,
-    cluster: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Make the runs on this Dask cluster.")
-    ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="DIR",
-            help="Save runs, tables and plots here, and skip the runs that it already holds.",
-        ),
-    ] = None,
-    load: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Run nothing: report on the campaign saved here."),
-    ] = None,
-    table: Annotated[_Table, typer.Option(help="The form of the table on stdout.")] = "text",
-    as_json: options.Json = False,
-    quiet: options.Quiet = False,
+    sources: Sequence[str],
+    methods: Sequence[str],
+    configs: Sequence[Path],
+    settings: Sequence[str],
+    seeds: int,
+    seed: int,
+    time_limit: float | None,
+    iterations: int | None,
+    workers: int | None,
+    parallel: int,
+    cluster: str | None,
+    output: Path | None,
+    load: Path | None,
+    table: _Table,
+    as_json: bool,
+    quiet: bool,
 ) -> None:
     """Compare methods over instances and seeds.
 
@@ -107,7 +128,7 @@ def bench(
         ):
             campaign = run_campaign(
                 map(reading.instance, names),
-                [*map(resolve_method, methods or ()), *(configs or ())],
+                [*map(resolve_method, methods), *configs],
                 seeds=range(seed, seed + seeds),
                 time_limit=time_limit,
                 iterations=iterations,
@@ -124,9 +145,9 @@ def bench(
     if output is not None:
         campaign.write_report(output)
     if campaign.interrupted:
-        raise typer.Exit(INTERRUPTED)
+        raise Exit(INTERRUPTED)
     if campaign.failures:
-        raise typer.Exit(RUNS_FAILED)
+        raise Exit(RUNS_FAILED)
 
 
 def tell_run(run: "Run | Failure", ended: int, planned: int) -> None:

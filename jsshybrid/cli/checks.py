@@ -1,13 +1,14 @@
 """The commands that judge: `verify` and `bound`."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
-import typer
+import click
+from click.exceptions import Exit
 
 import jsshybrid
 from jsshybrid.cli import BAD_INPUT, INTERRUPTED, INVALID, options, terminal
-from jsshybrid.cli.reading import Reading
+from jsshybrid.cli.reading import Reading, with_reading
 from jsshybrid.errors import InputError
 from jsshybrid.problem.features import MAKESPAN
 from jsshybrid.problem.labels import counted
@@ -24,40 +25,44 @@ _ANSWERS = {
 }
 
 
+@click.command()
+@options.source
+@options.schedule
+@click.option("--cp", is_flag=True, help="Have CP-SAT judge the schedule too.")
+@click.option("--mip", is_flag=True, help="Have the MIP judge it too.")
+@click.option("--prove", is_flag=True, help="Ask whether a better schedule exists.")
+@click.option(
+    "--prover", metavar="cpsat|exact", help="Whom --prove asks; implies it.  [default: cpsat]"
+)
+@click.option(
+    "--certificate", metavar="FILE", help="Check that this proof shows the schedule to be optimal."
+)
+@click.option("--now", metavar="DATETIME", help="Take the rows that began before this as facts.")
+@options.solver_time_limit
+@options.workers
+@click.option(
+    "--output",
+    "-o",
+    multiple=True,
+    metavar="FILE",
+    help="Save a better schedule that --prove finds.",
+)
+@options.as_json
+@with_reading
 def verify(
     reading: Reading,
-    source: options.Source,
-    schedule: options.ScheduleFile,
-    cp: Annotated[bool, typer.Option("--cp", help="Have CP-SAT judge the schedule too.")] = False,
-    mip: Annotated[bool, typer.Option("--mip", help="Have the MIP judge it too.")] = False,
-    prove: Annotated[
-        bool, typer.Option("--prove", help="Ask whether a better schedule exists.")
-    ] = False,
-    prover: Annotated[
-        str | None,
-        typer.Option(
-            metavar="cpsat|exact", help="Whom --prove asks; implies it.  [default: cpsat]"
-        ),
-    ] = None,
-    certificate: Annotated[
-        str | None,
-        typer.Option(
-            metavar="FILE", help="Check that this proof shows the schedule to be optimal."
-        ),
-    ] = None,
-    now: Annotated[
-        str | None,
-        typer.Option(metavar="DATETIME", help="Take the rows that began before this as facts."),
-    ] = None,
-    time_limit: options.SolverTimeLimit = None,
-    workers: options.Workers = None,
-    output: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="Save a better schedule that --prove finds."
-        ),
-    ] = None,
-    as_json: options.Json = False,
+    source: str,
+    schedule: str,
+    cp: bool,
+    mip: bool,
+    prove: bool,
+    prover: str | None,
+    certificate: str | None,
+    now: str | None,
+    time_limit: float | None,
+    workers: int | None,
+    output: Sequence[str],
+    as_json: bool,
 ) -> None:
     """Check a schedule and list every rule that it breaks.
 
@@ -70,7 +75,7 @@ def verify(
     prove = prove or prover is not None
     if output and not prove:
         raise InputError("--output saves what --prove finds; add --prove, or use the plot command")
-    outputs = Outputs(output or [], by="machine", inputs=[source, schedule, certificate])
+    outputs = Outputs(output, by="machine", inputs=[source, schedule, certificate])
     instance, rows, moment = reading.with_plan(source, schedule, now)
     report = jsshybrid.verify(
         instance,
@@ -91,9 +96,9 @@ def verify(
         terminal.show(*_verdict_lines(report, instance, cp, mip))
     better = report.proof.schedule if report.proof else None
     if better is not None and not outputs.write(better):
-        raise typer.Exit(BAD_INPUT)
+        raise Exit(BAD_INPUT)
     if report.interrupted or not report.valid:
-        raise typer.Exit(INTERRUPTED if report.interrupted else INVALID)
+        raise Exit(INTERRUPTED if report.interrupted else INVALID)
 
 
 def _verdict_lines(
@@ -129,13 +134,20 @@ def _proof_line(proof: "Proof", instance: "Instance") -> str:
     return f"Proof: unknown. No schedule is {better} than {limit}."
 
 
+@click.command()
+@options.source
+@click.option("--mip", is_flag=True, help="Add the bound of the MIP.")
+@options.solver_time_limit
+@options.workers
+@options.as_json
+@with_reading
 def bound(
     reading: Reading,
-    source: options.Source,
-    mip: Annotated[bool, typer.Option("--mip", help="Add the bound of the MIP.")] = False,
-    time_limit: options.SolverTimeLimit = None,
-    workers: options.Workers = None,
-    as_json: options.Json = False,
+    source: str,
+    mip: bool,
+    time_limit: float | None,
+    workers: int | None,
+    as_json: bool,
 ) -> None:
     """Prove lower bounds on the makespan, or on another objective.
 
@@ -156,4 +168,4 @@ def bound(
         ]:
             terminal.show("", *table_lines([("Late in every plan", "By at least"), *late], "<>"))
     if bounds.interrupted:
-        raise typer.Exit(INTERRUPTED)
+        raise Exit(INTERRUPTED)

@@ -1,20 +1,15 @@
 """The `compile` command."""
 
-from typing import Annotated
-
-import typer
+import click
 
 import jsshybrid
 from jsshybrid.cli import options, terminal
 
 
-def compile_kernels(
-    workers: Annotated[
-        int | None,
-        typer.Option("--workers", "-w", metavar="N", help="Processes.  [default: all cores]"),
-    ] = None,
-    quiet: options.Quiet = False,
-) -> None:
+@click.command("compile")
+@click.option("--workers", "-w", type=int, metavar="N", help="Processes.  [default: all cores]")
+@options.quiet
+def compile_kernels(workers: int | None, quiet: bool) -> None:
     """Compile all kernels now, so that no solve has to.
 
     For images and clusters. The cache is in JSSHYBRID_CACHE if that is set, and holds for this

@@ -2,14 +2,16 @@
 
 import math
 import shlex
+from collections.abc import Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
+import click
+from click.exceptions import Exit
 
 import jsshybrid
 from jsshybrid.cli import BAD_INPUT, options, terminal
-from jsshybrid.cli.reading import Reading
+from jsshybrid.cli.reading import Reading, with_reading
 from jsshybrid.errors import InputError
 from jsshybrid.io.formats import FACTORIES, FORMATS, KINDS
 
@@ -22,35 +24,36 @@ if TYPE_CHECKING:
 # A larger factory has more machines and a longer order book, in equal measure.
 _FACTORY_MACHINES_PER_ROOT = 2.6
 
-TargetFormat = Annotated[
-    str | None,
-    typer.Option(
-        "--to",
-        metavar="NAME",
-        help=f"{', '.join(FORMATS)}.  [default: by the extension; json on standard output]",
-    ),
-]
+_to = click.option(
+    "--to",
+    metavar="NAME",
+    help=f"{', '.join(FORMATS)}.  [default: by the extension; json on standard output]",
+)
 
 
+@click.command()
+@options.source
+@options.schedule
+@click.option(
+    "--output",
+    "-o",
+    multiple=True,
+    required=True,
+    metavar="FILE",
+    help="A .png, .svg, .pdf or .html file, or any other output of solve. Repeatable.",
+)
+@options.by
+@options.days
+@click.option("--now", metavar="DATETIME", help="Draw the rows that began before this as shown.")
+@with_reading
 def plot(
     reading: Reading,
-    source: options.Source,
-    schedule: options.ScheduleFile,
-    output: Annotated[
-        list[str],
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="A .png, .svg, .pdf or .html file, or any other output of solve. Repeatable.",
-        ),
-    ],
-    by: options.ChartRows = "machine",
-    days: options.Days = None,
-    now: Annotated[
-        str | None,
-        typer.Option(metavar="DATETIME", help="Draw the rows that began before this as shown."),
-    ] = None,
+    source: str,
+    schedule: str,
+    output: Sequence[str],
+    by: str,
+    days: str | None,
+    now: str | None,
 ) -> None:
     """Draw a saved schedule as a Gantt chart or HTML report."""
     from jsshybrid.cli.outputs import Outputs
@@ -59,19 +62,16 @@ def plot(
     instance, _, moment = reading.with_plan(source, schedule, now)
     outputs.limit_to(days, instance, reading.order)
     if not outputs.write(_read_for_plot(schedule, instance, reading, moment)):
-        raise typer.Exit(BAD_INPUT)
+        raise Exit(BAD_INPUT)
 
 
-def erp(
-    reading: Reading,
-    source: options.Source,
-    schedule: options.ScheduleFile,
-    target: Annotated[str, typer.Argument(metavar="FILE", help="A .csv, .tsv or .xlsx file.")],
-    now: Annotated[
-        str | None,
-        typer.Option(metavar="DATETIME", help="Take the rows that began before this as shown."),
-    ] = None,
-) -> None:
+@click.command()
+@options.source
+@options.schedule
+@click.argument("target", metavar="FILE", help="A .csv, .tsv or .xlsx file.")
+@click.option("--now", metavar="DATETIME", help="Take the rows that began before this as shown.")
+@with_reading
+def erp(reading: Reading, source: str, schedule: str, target: str, now: str | None) -> None:
     """Export a saved plan with the input's own keys and columns."""
     from jsshybrid.cli.outputs import check_target
     from jsshybrid.planning.saved import last_replanning
@@ -107,18 +107,17 @@ def _read_for_plot(
     return result if result is not None and result.lower_bound <= result.makespan else schedule
 
 
-def convert(
-    reading: Reading,
-    source: options.Source,
-    target: Annotated[
-        str,
-        typer.Argument(
-            metavar="FILE",
-            help="The file to write, a new folder for a plant's tables, or - for standard output.",
-        ),
-    ] = "-",
-    to: TargetFormat = None,
-) -> None:
+@click.command()
+@options.source
+@click.argument(
+    "target",
+    default="-",
+    metavar="[FILE]",
+    help="The file to write, a new folder for a plant's tables, or - for standard output.  [default: -]",
+)
+@_to
+@with_reading
+def convert(reading: Reading, source: str, target: str, to: str | None) -> None:
     """Write an instance in another format."""
     from jsshybrid.cli.outputs import check_target
 
@@ -127,34 +126,46 @@ def convert(
     _write(reading.instance(source), target, to)
 
 
+@click.command()
+@click.argument(
+    "kind", default="job", metavar="[KIND]", help=f"{', '.join(KINDS)}.  [default: job]"
+)
+@click.option("--jobs", type=int, metavar="N", help="How many jobs, or orders.")
+@click.option(
+    "--machines",
+    type=int,
+    metavar="N",
+    help="How many machines.  [default for a factory: by its orders]",
+)
+@click.option(
+    "--from",
+    "source",
+    metavar="INSTANCE",
+    help="Make a partial shop from this instance's operations.",
+)
+@click.option("--min-duration", default=1, metavar="N", help="The shortest duration.")
+@click.option("--max-duration", default=99, metavar="N", help="The longest duration.")
+@options.seed
+@click.option(
+    "--output",
+    "-o",
+    default="-",
+    metavar="FILE",
+    help="The file to write, or - for standard output.",
+)
+@_to
+@with_reading
 def generate(
     reading: Reading,
-    kind: Annotated[str, typer.Argument(metavar="KIND", help=f"{', '.join(KINDS)}.")] = "job",
-    jobs: Annotated[int | None, typer.Option(metavar="N", help="How many jobs, or orders.")] = None,
-    machines: Annotated[
-        int | None,
-        typer.Option(
-            metavar="N", help="How many machines.  [default for a factory: by its orders]"
-        ),
-    ] = None,
-    source: Annotated[
-        str | None,
-        typer.Option(
-            "--from",
-            metavar="INSTANCE",
-            help="Make a partial shop from this instance's operations.",
-        ),
-    ] = None,
-    min_duration: Annotated[int, typer.Option(metavar="N", help="The shortest duration.")] = 1,
-    max_duration: Annotated[int, typer.Option(metavar="N", help="The longest duration.")] = 99,
-    seed: options.Seed = 0,
-    output: Annotated[
-        str,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="The file to write, or - for standard output."
-        ),
-    ] = "-",
-    to: TargetFormat = None,
+    kind: str,
+    jobs: int | None,
+    machines: int | None,
+    source: str | None,
+    min_duration: int,
+    max_duration: int,
+    seed: int,
+    output: str,
+    to: str | None,
 ) -> None:
     """Make a random shop or plant."""
     from jsshybrid.cli.outputs import check_target
@@ -187,12 +198,14 @@ def _write(instance: "Instance", target: str, format: str | None) -> None:
         terminal.emit(dumps(instance, format or "json"))
 
 
-def template(
-    target: Annotated[
-        str,
-        typer.Argument(metavar="FILE", help="An .xlsx file, or a folder for CSV files."),
-    ] = "plant.xlsx",
-) -> None:
+@click.command()
+@click.argument(
+    "target",
+    default="plant.xlsx",
+    metavar="[FILE]",
+    help="An .xlsx file, or a folder for CSV files.  [default: plant.xlsx]",
+)
+def template(target: str) -> None:
     """Write a small plant's tables to fill in."""
     from jsshybrid.io.planner.template import write_template
 
@@ -200,11 +213,11 @@ def template(
     terminal.tell(f"Wrote {target}. Try: jsshybrid solve {shlex.quote(target)} --output plan.xlsx")
 
 
-def export(
-    reading: Reading,
-    source: options.Source,
-    target: Annotated[str, typer.Argument(metavar="FILE", help="An .lp or .mps file.")],
-) -> None:
+@click.command()
+@options.source
+@click.argument("target", metavar="FILE", help="An .lp or .mps file.")
+@with_reading
+def export(reading: Reading, source: str, target: str) -> None:
     """Write the disjunctive MIP for another solver."""
     from jsshybrid.cli.outputs import check_target
     from jsshybrid.models import MipModel

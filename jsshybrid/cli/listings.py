@@ -4,10 +4,10 @@ import dataclasses
 import shutil
 import textwrap
 import typing
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, Literal
 
-import typer
+import click
 
 from jsshybrid.cli import options, terminal
 from jsshybrid.engine.methods import DEFAULT_METHOD, METHODS, Method
@@ -25,15 +25,15 @@ _JSON_ENTRY_FIELDS = (*_ENTRY_FIELDS, "objective", "source", "self_reported", "i
 _METHOD_FIELDS = ("name", "summary", "step", "kinds", "max_operations", "max_pairs")
 
 
-def instances(
-    patterns: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="NAME...", help="Names, families (ta), ranges (ta41-50) or patterns ('la0*')."
-        ),
-    ] = None,
-    as_json: options.Json = False,
-) -> None:
+@click.command()
+@click.argument(
+    "patterns",
+    nargs=-1,
+    metavar="[NAME...]",
+    help="Names, families (ta), ranges (ta41-50) or patterns ('la0*').",
+)
+@options.as_json
+def instances(patterns: Sequence[str], as_json: bool) -> None:
     """List the public instances and their best known bounds."""
     from jsshybrid.instances import catalogue
 
@@ -75,12 +75,10 @@ def _entry_lines(entries: "list[Entry]") -> list[str]:
     return [*table_lines(rows, "<<>>>>".ljust(len(columns), "<")), "", *notes]
 
 
-def methods(
-    name: Annotated[
-        str | None, typer.Argument(metavar="NAME", help="Show this method's parameters.")
-    ] = None,
-    as_json: options.Json = False,
-) -> None:
+@click.command()
+@click.argument("name", required=False, metavar="[NAME]", help="Show this method's parameters.")
+@options.as_json
+def methods(name: str | None, as_json: bool) -> None:
     """List the methods, or one method's parameters."""
     from jsshybrid.engine.own_methods import registered, resolve_method
 

@@ -2,96 +2,101 @@
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
+from click.exceptions import Exit
 
 import jsshybrid
 from jsshybrid.cli import BAD_INPUT, INTERRUPTED, options, terminal
 from jsshybrid.cli.interrupts import catching_signals
-from jsshybrid.cli.reading import Reading
+from jsshybrid.cli.reading import Reading, with_reading
 from jsshybrid.errors import InputError, within
 
 if TYPE_CHECKING:
     from jsshybrid.planning.capacity import Addition
     from jsshybrid.problem.instance import Instance
 
-Plant = Annotated[
-    str, typer.Argument(metavar="PLANT", help="A workbook, a folder of tables or any other shop.")
-]
-Start = Annotated[
-    str | None, typer.Option(metavar="PLAN", help="The plan as it stands.  [default: a new one]")
-]
-Now = Annotated[
-    str | None,
-    typer.Option(
-        metavar="DATETIME",
-        help="What the plan shows as begun before this stays.  "
-        "[default: the clock while the plan is under way; else its last replanning, or time 0]",
-    ),
-]
-Freeze = Annotated[
-    str | None,
-    typer.Option(metavar="DURATION", help="What starts so soon after --now stays too, as 2h."),
-]
-Output = Annotated[
-    list[str] | None,
-    typer.Option("--output", "-o", metavar="FILE", help="Save the new plan, as solve does."),
-]
-NewPlant = Annotated[
-    str | None, typer.Option(metavar="FILE", help="Save the plant's tables with the change.")
-]
+_plant = click.argument(
+    "source", metavar="PLANT", help="A workbook, a folder of tables or any other shop."
+)
+_start = click.option(
+    "--start", metavar="PLAN", help="The plan as it stands.  [default: a new one]"
+)
+_now = click.option(
+    "--now",
+    metavar="DATETIME",
+    help="What the plan shows as begun before this stays.  "
+    "[default: the clock while the plan is under way; else its last replanning, or time 0]",
+)
+_freeze = click.option(
+    "--freeze", metavar="DURATION", help="What starts so soon after --now stays too, as 2h."
+)
+_output = click.option(
+    "--output", "-o", multiple=True, metavar="FILE", help="Save the new plan, as solve does."
+)
+_save_plant = click.option(
+    "--save-plant", metavar="FILE", help="Save the plant's tables with the change."
+)
 
 #: 1.000 may be one or a thousand.
 _PIECES = re.compile(r"[0-9]+(?:\.(?![0-9]{3}$)[0-9]+)?")
 _HOURS = re.compile(r"(.*\S)\s+(\d[\d:.]*)\s*(?:-|\u2013|\sto\s)\s*(\d[\d:.]*)")
 
 
+@click.command()
+@_plant
+@click.option("--product", metavar="NAME", help="What is asked for, or an order that is alike.")
+@click.option("--quantity", metavar="N", help="How many.")
+@_start
+@_now
+@click.option(
+    "--order",
+    metavar="NAME",
+    help="Its name. Alone: an order that the plant has and the plan has not.",
+)
+@click.option("--release", metavar="DATETIME", help="It cannot start before this.")
+@click.option("--after", multiple=True, metavar="ORDER", help="It waits for this. Repeatable.")
+@click.option("--family", metavar="NAME", help="Its family, where orders state theirs.")
+@click.option(
+    "--moves/--no-moves",
+    default=True,
+    help="Whether other work may move, for a second date and the outputs.",
+)
+@_freeze
+@click.option(
+    "--time-limit", "-t", type=float, metavar="SECONDS", help="For the second date.  [default: 10]"
+)
+@options.iterations
+@options.workers
+@options.seed
+@_output
+@_save_plant
+@options.as_json
+@with_reading
 def quote(
     reading: Reading,
-    source: Plant,
-    product: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="What is asked for, or an order that is alike."),
-    ] = None,
-    quantity: Annotated[str | None, typer.Option(metavar="N", help="How many.")] = None,
-    start: Start = None,
-    now: Now = None,
-    order: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME",
-            help="Its name. Alone: an order that the plant has and the plan has not.",
-        ),
-    ] = None,
-    release: Annotated[
-        str | None, typer.Option(metavar="DATETIME", help="It cannot start before this.")
-    ] = None,
-    after: Annotated[
-        list[str] | None, typer.Option(metavar="ORDER", help="It waits for this. Repeatable.")
-    ] = None,
-    family: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Its family, where orders state theirs.")
-    ] = None,
-    moves: Annotated[
-        bool, typer.Option(help="Whether other work may move, for a second date and the outputs.")
-    ] = True,
-    freeze: Freeze = None,
-    time_limit: Annotated[
-        float | None,
-        typer.Option(
-            "--time-limit", "-t", metavar="SECONDS", help="For the second date.  [default: 10]"
-        ),
-    ] = None,
-    iterations: options.Iterations = None,
-    workers: options.Workers = None,
-    seed: options.Seed = 0,
-    output: Output = None,
-    save_plant: NewPlant = None,
-    as_json: options.Json = False,
+    source: str,
+    product: str | None,
+    quantity: str | None,
+    start: str | None,
+    now: str | None,
+    order: str | None,
+    release: str | None,
+    after: Sequence[str],
+    family: str | None,
+    moves: bool,
+    freeze: str | None,
+    time_limit: float | None,
+    iterations: int | None,
+    workers: int | None,
+    seed: int,
+    output: Sequence[str],
+    save_plant: str | None,
+    as_json: bool,
 ) -> None:
     """Say when a further order could be complete, and what limits that.
 
@@ -110,7 +115,7 @@ def quote(
             quantity=pieces,
             order=order,
             release=release,
-            after=after or (),
+            after=after,
             family=family,
             moves=moves,
             freeze=freeze,
@@ -123,46 +128,60 @@ def quote(
         save(found.with_moves or found.earliest)
 
 
+@click.command("what-if")
+@_plant
+@_start
+@_now
+@click.option(
+    "--overtime",
+    multiple=True,
+    metavar="HOURS",
+    help="As '2027-05-08 06:00-14:00 for Lathes, Ann'. Repeatable.",
+)
+@click.option(
+    "--shift", multiple=True, metavar="HOURS", help="As 'Mon-Fri 14:00-22:00 for Saw'. Repeatable."
+)
+@click.option(
+    "--another",
+    multiple=True,
+    metavar="NAME",
+    help="One more machine, person or tool like this. Repeatable.",
+)
+@click.option(
+    "--suggestions", default=3, metavar="N", help="How many additions to suggest, if none is named."
+)
+@_freeze
+@click.option(
+    "--time-limit",
+    "-t",
+    type=float,
+    metavar="SECONDS",
+    help="In all.  [default: 30; 60 for suggestions]",
+)
+@options.iterations
+@options.workers
+@options.seed
+@_output
+@_save_plant
+@options.as_json
+@with_reading
 def what_if(
     reading: Reading,
-    source: Plant,
-    start: Start = None,
-    now: Now = None,
-    overtime: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="HOURS", help="As '2027-05-08 06:00-14:00 for Lathes, Ann'. Repeatable."
-        ),
-    ] = None,
-    shift: Annotated[
-        list[str] | None,
-        typer.Option(metavar="HOURS", help="As 'Mon-Fri 14:00-22:00 for Saw'. Repeatable."),
-    ] = None,
-    another: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME", help="One more machine, person or tool like this. Repeatable."
-        ),
-    ] = None,
-    suggestions: Annotated[
-        int, typer.Option(metavar="N", help="How many additions to suggest, if none is named.")
-    ] = 3,
-    freeze: Freeze = None,
-    time_limit: Annotated[
-        float | None,
-        typer.Option(
-            "--time-limit",
-            "-t",
-            metavar="SECONDS",
-            help="In all.  [default: 30; 60 for suggestions]",
-        ),
-    ] = None,
-    iterations: options.Iterations = None,
-    workers: options.Workers = None,
-    seed: options.Seed = 0,
-    output: Output = None,
-    save_plant: NewPlant = None,
-    as_json: options.Json = False,
+    source: str,
+    start: str | None,
+    now: str | None,
+    overtime: Sequence[str],
+    shift: Sequence[str],
+    another: Sequence[str],
+    suggestions: int,
+    freeze: str | None,
+    time_limit: float | None,
+    iterations: int | None,
+    workers: int | None,
+    seed: int,
+    output: Sequence[str],
+    save_plant: str | None,
+    as_json: bool,
 ) -> None:
     """Try more capacity, beside the plan without it.
 
@@ -174,9 +193,9 @@ def what_if(
     with _asking(reading, source, start, now, output, save_plant) as (plant, given, save):
         given |= {"freeze": freeze, "time_limit": time_limit, "iterations": iterations}
         given |= {"workers": workers, "seed": seed}
-        additions: list[Addition] = [*map(jsshybrid.Another, another or ())]
-        additions += (_shift(text) for text in shift or ())
-        additions += (_overtime(text, plant, reading.order) for text in overtime or ())
+        additions: list[Addition] = [*map(jsshybrid.Another, another)]
+        additions += (_shift(text) for text in shift)
+        additions += (_overtime(text, plant, reading.order) for text in overtime)
         if sys.stderr is not None and sys.stderr.isatty():
             terminal.tell("Replanning several times. Ctrl-C ends it with what has been found.")
         if additions:
@@ -192,18 +211,18 @@ def what_if(
             terminal.tell("Note: there is no new plan to save.")
 
 
-def compare(
-    plans: Annotated[
-        list[str], typer.Argument(metavar="PLAN PLAN...", help="JSON, xlsx or CSV, as solve saves.")
-    ],
-    day_first: Annotated[
-        bool, typer.Option("--day-first", help="04/01/2027 is 4 January.")
-    ] = False,
-    month_first: Annotated[
-        bool, typer.Option("--month-first", help="04/01/2027 is 1 April.")
-    ] = False,
-    as_json: options.Json = False,
-) -> None:
+@click.command()
+@click.argument(
+    "plans",
+    nargs=-1,
+    required=True,
+    metavar="PLAN PLAN...",
+    help="JSON, xlsx or CSV, as solve saves.",
+)
+@options.day_first
+@options.month_first
+@options.as_json
+def compare(plans: Sequence[str], day_first: bool, month_first: bool, as_json: bool) -> None:
     """Set plans side by side: late orders, dates, load and changeovers."""
     from jsshybrid.planning.lines import comparison_lines
 
@@ -218,13 +237,13 @@ def _asking(
     source: str,
     start: str | None,
     now: str | None,
-    output: list[str] | None,
+    output: Sequence[str],
     new_plant: str | None,
 ) -> Iterator[tuple["Instance", dict[str, Any], Any]]:
     """The plant, the library's arguments, and what saves an answer's plan and plant."""
     from jsshybrid.cli.outputs import Outputs, check_target
 
-    outputs, faults = Outputs(output or [], by="machine", inputs=[source, start]), list[bool]()
+    outputs, faults = Outputs(output, by="machine", inputs=[source, start]), list[bool]()
     if new_plant is not None:
         check_target(new_plant, [source, start])
     plant, rows, moment = reading.with_plan(source, start, now)
@@ -238,7 +257,7 @@ def _asking(
         given = {"plan": rows, "now": moment, "stop": interruption.stop}
         yield plant, given | {"objective": reading.objective, "day_first": reading.order}, save
     if interruption.stop.is_set() or any(faults):
-        raise typer.Exit(INTERRUPTED if interruption.stop.is_set() else BAD_INPUT)
+        raise Exit(INTERRUPTED if interruption.stop.is_set() else BAD_INPUT)
 
 
 def _show(answer: dict[str, Any] | list[str]) -> None:

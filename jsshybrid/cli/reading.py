@@ -2,14 +2,13 @@
 
 import dataclasses
 import functools
-import inspect
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
 
-from typer import Option
+import click
 
 import jsshybrid
-from jsshybrid.cli.options import assignments, pairs
+from jsshybrid.cli import options
 from jsshybrid.errors import InputError, blaming
 from jsshybrid.io.formats import READ_FORMATS, ROLES
 from jsshybrid.notices import keeping
@@ -36,14 +35,14 @@ _SETTING = "A row of a plant's settings, such as the answer to a question. Repea
 
 @dataclasses.dataclass(frozen=True)
 class Reading:
-    format: Annotated[str | None, Option(metavar="NAME", help=_FORMAT)] = None
-    member: Annotated[str | None, Option(metavar="NAME", help=_MEMBER)] = None
-    column: Annotated[list[str] | None, Option(metavar="ROLE=HEADER", help=_COLUMN)] = None
-    objective: Annotated[str | None, Option(metavar="NAME", help=_OBJECTIVE)] = None
-    begin: Annotated[str | None, Option(metavar="DATETIME", help=_BEGIN)] = None
-    setting: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help=_SETTING)] = None
-    day_first: Annotated[bool, Option("--day-first", help="04/01/2027 is 4 January.")] = False
-    month_first: Annotated[bool, Option("--month-first", help="04/01/2027 is 1 April.")] = False
+    format: str | None = None
+    member: str | None = None
+    column: Sequence[str] = ()
+    objective: str | None = None
+    begin: str | None = None
+    setting: Sequence[str] = ()
+    day_first: bool = False
+    month_first: bool = False
 
     @property
     def order(self) -> bool | None:
@@ -57,8 +56,8 @@ class Reading:
             source,
             format=self.format,
             member=self.member,
-            columns=assignments("--column", self.column) or None,
-            settings=pairs("--setting", self.setting),
+            columns=options.assignments("--column", self.column) or None,
+            settings=options.pairs("--setting", self.setting),
             begin=self.begin,
             day_first=self.order,
             objective=self.objective,
@@ -91,17 +90,19 @@ class Reading:
 
 
 def with_reading(command: Callable[..., None]) -> Callable[..., None]:
-    """Typer has no groups of options, so a parameter `reading` is spread into its fields."""
-    signature, fields = inspect.signature(command), inspect.signature(Reading).parameters
-    if "reading" not in signature.parameters:
-        return command
+    """Give a command these options, and hand them to it as one parameter `reading`."""
 
+    @click.option("--format", metavar="NAME", help=_FORMAT)
+    @click.option("--member", metavar="NAME", help=_MEMBER)
+    @click.option("--column", multiple=True, metavar="ROLE=HEADER", help=_COLUMN)
+    @click.option("--objective", metavar="NAME", help=_OBJECTIVE)
+    @click.option("--begin", metavar="DATETIME", help=_BEGIN)
+    @click.option("--setting", multiple=True, metavar="NAME=VALUE", help=_SETTING)
+    @options.day_first
+    @options.month_first
     @functools.wraps(command)
-    def spread(**given: Any) -> None:
-        command(reading=Reading(**{name: given.pop(name) for name in fields}), **given)
+    def gathered(**given: Any) -> None:
+        own = {field.name: given.pop(field.name) for field in dataclasses.fields(Reading)}
+        command(reading=Reading(**own), **given)
 
-    own = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *fields.values())]
-    vars(spread)["__signature__"] = signature.replace(parameters=parameters)
-    spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return spread
+    return gathered

@@ -1,10 +1,10 @@
 """The `serve` command."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from jsshybrid.cli import terminal
 from jsshybrid.cli.options import pairs
@@ -15,18 +15,28 @@ _FILE = "Where the board keeps all it has.  [default: the plant's name with .boa
 _HOST = "The address to listen on, such as 0.0.0.0 for tablets. Any other than this needs a secret."
 
 
+@click.command()
+@click.argument(
+    "plant", type=click.Path(path_type=Path), required=False, metavar="[PLANT]", help=_PLANT
+)
+@click.option("--example", is_flag=True, help="Open the example plant.")
+@click.option("--file", type=click.Path(path_type=Path), metavar="FILE", help=_FILE)
+@click.option("--setting", multiple=True, metavar="NAME=VALUE", help="An answer. Repeatable.")
+@click.option("--host", default="127.0.0.1", metavar="ADDRESS", help=_HOST)
+@click.option(
+    "--port", type=click.IntRange(0, 65535), default=8750, metavar="N", help="0 takes a free one."
+)
+@click.option(
+    "--browser/--no-browser", default=True, help="Whether to open the board in the browser."
+)
 def serve(
-    plant: Annotated[Path | None, typer.Argument(metavar="[PLANT]", help=_PLANT)] = None,
-    example: Annotated[bool, typer.Option("--example", help="Open the example plant.")] = False,
-    file: Annotated[Path | None, typer.Option("--file", metavar="FILE", help=_FILE)] = None,
-    setting: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=VALUE", help="An answer. Repeatable.")
-    ] = None,
-    host: Annotated[str, typer.Option(metavar="ADDRESS", help=_HOST)] = "127.0.0.1",
-    port: Annotated[
-        int, typer.Option(metavar="N", min=0, max=65535, help="0 takes a free one.")
-    ] = 8750,
-    browser: Annotated[bool, typer.Option(help="Whether to open the board in the browser.")] = True,
+    plant: Path | None,
+    example: bool,
+    file: Path | None,
+    setting: Sequence[str],
+    host: str,
+    port: int,
+    browser: bool,
 ) -> None:
     """Open the planning board in the browser.
 

@@ -1,16 +1,17 @@
 """The `solve` command."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
+from click.exceptions import Exit
 
 import jsshybrid
 from jsshybrid.cli import BAD_INPUT, INTERRUPTED, options, terminal
 from jsshybrid.cli.interrupts import Interruption, catching_signals
-from jsshybrid.cli.reading import Reading
+from jsshybrid.cli.reading import Reading, with_reading
 from jsshybrid.engine.methods import DEFAULT_METHOD, METHODS, Method
 from jsshybrid.errors import InputError
 
@@ -21,75 +22,78 @@ if TYPE_CHECKING:
     from jsshybrid.result import Result
 
 
+@click.command()
+@options.source
+@click.option(
+    "--method",
+    "-m",
+    metavar="NAME",
+    help=f"{', '.join(METHODS)}, or FILE.py:FUNCTION.  [default: {DEFAULT_METHOD}]",
+)
+@options.time_limit
+@options.iterations
+@click.option("--target", metavar="VALUE", help="Stop once the objective is this low.")
+@options.workers
+@options.seed
+@click.option("--start", metavar="SCHEDULE", help="Improve on this JSON, CSV or xlsx schedule.")
+@click.option(
+    "--now", metavar="DATETIME", help="Replan: what --start shows as begun before this stays."
+)
+@click.option(
+    "--freeze", metavar="DURATION", help="What starts so soon after --now stays too, as 2h."
+)
+@click.option(
+    "--calm",
+    type=float,
+    metavar="PERCENT",
+    help="With --now, the most of the value to give up for fewer moves.  [default: 5]",
+)
+@click.option("--config", metavar="FILE.toml", help="A method and its parameters.")
+@click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="A parameter; see `methods NAME`. Repeatable.",
+)
+@click.option("--cluster", metavar="ADDRESS", help="Search on this Dask cluster.")
+@click.option(
+    "--output",
+    "-o",
+    multiple=True,
+    metavar="FILE",
+    help="Save as .json, .csv, .xlsx, .png, .svg, .pdf or .html. Repeatable.",
+)
+@click.option(
+    "--certificate", metavar="FILE", help="Save a proof of the lower bound that anyone can check."
+)
+@options.by
+@options.days
+@options.as_json
+@options.quiet
+@with_reading
 def solve(
     reading: Reading,
-    source: options.Source,
-    method: Annotated[
-        str | None,
-        typer.Option(
-            "--method",
-            "-m",
-            metavar="NAME",
-            help=f"{', '.join(METHODS)}, or FILE.py:FUNCTION.  [default: {DEFAULT_METHOD}]",
-        ),
-    ] = None,
-    time_limit: options.TimeLimit = None,
-    iterations: options.Iterations = None,
-    target: Annotated[
-        str | None, typer.Option(metavar="VALUE", help="Stop once the objective is this low.")
-    ] = None,
-    workers: options.Workers = None,
-    seed: options.Seed = 0,
-    start: Annotated[
-        str | None,
-        typer.Option(metavar="SCHEDULE", help="Improve on this JSON, CSV or xlsx schedule."),
-    ] = None,
-    now: Annotated[
-        str | None,
-        typer.Option(
-            metavar="DATETIME", help="Replan: what --start shows as begun before this stays."
-        ),
-    ] = None,
-    freeze: Annotated[
-        str | None,
-        typer.Option(metavar="DURATION", help="What starts so soon after --now stays too, as 2h."),
-    ] = None,
-    calm: Annotated[
-        float | None,
-        typer.Option(
-            metavar="PERCENT",
-            help="With --now, the most of the value to give up for fewer moves.  [default: 5]",
-        ),
-    ] = None,
-    config: Annotated[
-        str | None, typer.Option(metavar="FILE.toml", help="A method and its parameters.")
-    ] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--set", metavar="KEY=VALUE", help="A parameter; see `methods NAME`. Repeatable."
-        ),
-    ] = None,
-    cluster: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Search on this Dask cluster.")
-    ] = None,
-    output: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Save as .json, .csv, .xlsx, .png, .svg, .pdf or .html. Repeatable.",
-        ),
-    ] = None,
-    certificate: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="Save a proof of the lower bound that anyone can check."),
-    ] = None,
-    by: options.ChartRows = "machine",
-    days: options.Days = None,
-    as_json: options.Json = False,
-    quiet: options.Quiet = False,
+    source: str,
+    method: str | None,
+    time_limit: float | None,
+    iterations: int | None,
+    target: str | None,
+    workers: int | None,
+    seed: int,
+    start: str | None,
+    now: str | None,
+    freeze: str | None,
+    calm: float | None,
+    config: str | None,
+    settings: Sequence[str],
+    cluster: str | None,
+    output: Sequence[str],
+    certificate: str | None,
+    by: str,
+    days: str | None,
+    as_json: bool,
+    quiet: bool,
 ) -> None:
     """Find a good schedule.
 
@@ -108,7 +112,7 @@ def solve(
     budget = Budget.of(time_limit, iterations, workers, seed)
     goal = None if target is None else _parse_target(target)
     # A start may be improved in place. A plan that is mended is the only record of what happened.
-    outputs = Outputs(output or [], by=by, inputs=[source, config, now and start])
+    outputs = Outputs(output, by=by, inputs=[source, config, now and start])
     old = first = None
     instance, rows, moment = reading.with_plan(source, start, now)
     if start is None and moment is not None and not instance.progress:
@@ -171,13 +175,13 @@ def solve(
         finally:
             complete = outputs.write(result, rescue=True)
     if result.interrupted or interruption.stop.is_set():
-        raise typer.Exit(INTERRUPTED)
+        raise Exit(INTERRUPTED)
     if not complete or (certificate and CERTIFIED_KEY not in result.statistics):
-        raise typer.Exit(BAD_INPUT)
+        raise Exit(BAD_INPUT)
 
 
 def _method_and_parameters(
-    name: str | None, path: str | None, settings: list[str] | None
+    name: str | None, path: str | None, settings: Sequence[str]
 ) -> tuple[Method, dict[str, Any]]:
     """What `--method`, `--config` and `--set` ask for together."""
     from jsshybrid.engine.own_methods import resolve_method

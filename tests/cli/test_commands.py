@@ -18,9 +18,7 @@ SLACK = OPTIMAL.replace("20,6", "20,9")
 CLASHING = OPTIMAL.replace("B,10,2", "B,10,1")
 
 
-@pytest.mark.parametrize(
-    "command", [c.name or c.callback.__name__ for c in app.registered_commands]
-)
+@pytest.mark.parametrize("command", list(app.commands))
 def test_every_command_has_help(cli, command):
     code, out, _ = cli(f"{command} --help")
     assert (code, out.split()[:3]) == (0, ["Usage:", "jsshybrid", command])

@@ -40,7 +40,7 @@ def test_help_imports_nothing_heavy(start):
     out, imports = start("solve --help", python=("-Ximporttime", "-m", "jsshybrid")).communicate()
     assert "--time-limit" in out
     loaded = {line.split()[-1].partition(".")[0] for line in imports.splitlines()}
-    assert "typer" in loaded
+    assert "click" in loaded
     assert not loaded & {"numpy", "numba", "ortools", "pyomo", "pandas", "matplotlib", "rich"}
 
 

@@ -13,7 +13,6 @@ import sys
 from pathlib import Path
 
 import pytest
-import typer
 
 from jsshybrid.cli.app import app
 from jsshybrid.engine.methods import METHODS
@@ -38,9 +37,8 @@ def test_every_name_is_there_and_takes_its_arguments():
 
 
 def test_every_flag_is_there():
-    commands = typer.main.get_command(app).commands
     for name, flags in DOCUMENTED["flags"].items():
-        assert set(flags) <= {flag for option in commands[name].params for flag in option.opts}
+        assert set(flags) <= {flag for option in app.commands[name].params for flag in option.opts}
 
 
 def test_every_parameter_is_there():
