@@ -16,7 +16,7 @@ METHOD_FAILED = 1
 def main() -> NoReturn:
     """Run the command in `sys.argv`, as the owner of the process."""
     # Importing numba makes much that lasts and little garbage, and nothing here needs BLAS.
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):

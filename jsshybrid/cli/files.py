@@ -113,7 +113,8 @@ def _read_for_plot(
     "target",
     default="-",
     metavar="[FILE]",
-    help="The file to write, a new folder for a plant's tables, or - for standard output.  [default: -]",
+    help="The file to write, a new folder for a plant's tables, or - for standard output.  "
+    "[default: -]",
 )
 @_to
 @with_reading

@@ -113,11 +113,14 @@ def solve(
     goal = None if target is None else _parse_target(target)
     # A start may be improved in place. A plan that is mended is the only record of what happened.
     outputs = Outputs(output, by=by, inputs=[source, config, now and start])
-    old = first = None
-    instance, rows, moment = reading.with_plan(source, start, now)
+    old = first = rows = moment = None
+    if start is None and now is None:
+        instance = reading.instance(source)
+    else:
+        instance, rows, moment = reading.with_plan(source, start, now)
     if start is None and moment is not None and not instance.progress:
         raise InputError("--now mends a plan: name it with --start. For a new plan, use --begin")
-    if start is not None and moment is None:
+    if rows is not None and moment is None:
         from jsshybrid.api.schedules import read_plan
 
         first = read_plan(rows, instance, "start", day_first=reading.order)
@@ -223,10 +226,11 @@ def _search(
 
 
 def _print(result: "Result", as_json: bool) -> None:
-    from jsshybrid.reports.document import json_chunks
-    from jsshybrid.reports.summary import summary_lines
-
     if as_json:
+        from jsshybrid.reports.document import json_chunks
+
         terminal.emit(json_chunks(result))
     else:
+        from jsshybrid.reports.summary import summary_lines
+
         terminal.show(*summary_lines(result))

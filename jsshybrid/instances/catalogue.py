@@ -229,12 +229,13 @@ def _entries() -> dict[str, Entry]:
     }
 
 
-def _data_files() -> dict[str, Path]:
-    """The instances in the user's folder, by name."""
+def _data_files(beginning: str = "") -> dict[str, Path]:
+    """The instances in the user's folder whose names begin so, by name."""
     folder = os.environ.get("JSSHYBRID_DATA")
     found: dict[str, Path] = {}
     for subfolder in _SUBFOLDERS if folder else ():
-        for path in sorted(Path(folder or "", subfolder).expanduser().glob("[!.]*")):
+        paths = Path(folder or "", subfolder).expanduser().glob("[!.]*")
+        for path in sorted(own for own in paths if own.name.startswith(beginning)):
             if path.suffix in _SUFFIXES and files.exists(path):
                 found.setdefault(files.stem_of(path), path)
     return found
@@ -242,7 +243,7 @@ def _data_files() -> dict[str, Path]:
 
 def _local_file(name: str) -> Path | None:
     """By its name, or at the place that the table gives it among the families' folders."""
-    if path := _data_files().get(name):
+    if path := _data_files(name).get(name):
         return path
     folder, row = os.environ.get("JSSHYBRID_DATA"), _table().get(name)
     if (

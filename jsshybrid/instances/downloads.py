@@ -1,7 +1,6 @@
 """Benchmark files from their pinned upstream commit: fetched once, checked, and kept."""
 
 import os
-import ssl
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -51,6 +50,8 @@ def fetch(commit: str, path: str, sha256: str, name: str) -> Path:
 
 
 def _reason(error: OSError) -> str:
+    import ssl
+
     from requests import exceptions
 
     if (response := getattr(error, "response", None)) is not None:

@@ -11,9 +11,7 @@ from jsshybrid.io import files
 from jsshybrid.io.detection import parse
 from jsshybrid.io.inquiry import inquiring
 from jsshybrid.io.options import Options, Settings, with_settings
-from jsshybrid.io.planner.parts import files_in
-from jsshybrid.io.planner.reading import read_plant
-from jsshybrid.io.planner.sources import read_tables
+from jsshybrid.io.planner.kinds import check_roles
 from jsshybrid.problem.instance import Instance
 
 
@@ -53,12 +51,23 @@ def read(
         if files.exists(path):
             name = "stdin" if path == "-" else files.stem_of(path)
             return parse(files.load(path), name, shown, options)
-        if (tables := read_tables(files_in(path))) is not None:
-            if member is not None:
-                raise InputError("a folder of tables has no members")
-            return read_plant(tables, Path(path).resolve().name, latest_begin)
+        if os.path.isdir(path) and (plant := _read_folder(path, options)) is not None:  # noqa: PTH112
+            return plant
+        check_roles()
         with inquiring(shown):  # The settings hold for the shop, and not for what it is made from.
             found = catalogue.load(path, Options(format, member))
         return with_settings(found)
 
     return options.read(shown, read_source)
+
+
+def _read_folder(path: str, options: Options) -> Instance | None:
+    from jsshybrid.io.planner.parts import files_in
+    from jsshybrid.io.planner.reading import read_plant
+    from jsshybrid.io.planner.sources import read_tables
+
+    if (tables := read_tables(files_in(path))) is None:
+        return None
+    if options.member is not None:
+        raise InputError("a folder of tables has no members")
+    return read_plant(tables, Path(path).resolve().name, options.latest_begin)

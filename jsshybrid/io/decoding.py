@@ -13,12 +13,17 @@ _ENCODINGS = (
     *("cp932", "cp949", "gb18030", "big5hkscs"),
 )
 _CODE_FENCE = re.compile(r"\A```\w*|```\s*\Z")
+_JSON_START = re.compile(r"(?:\s|//.*+)*+(?:\{|\[\s*+[][{])")
 _FOREIGN_WORD = re.compile(r"[^\s,;|]{0,20}[^\x00-\x7f][^\s,;|]{0,20}")
 _FOREIGN_FILES = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as plain .xlsx or CSV",
     b"\x1f\x8b": "a gzip file inside another archive; unpack it first",
     b"%PDF": "a PDF file; export the table as .xlsx or CSV",
 }
+
+
+def is_json(text: str) -> bool:
+    return _JSON_START.match(text) is not None
 
 
 def decode(data: bytes, source: str) -> str:

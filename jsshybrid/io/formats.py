@@ -17,6 +17,8 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".gz
 READ_FORMATS = (*TEXT_FORMATS, *JSON_FORMATS, *TABLE_FORMATS)
 #: These are read and written.
 FORMATS = tuple(name for name in READ_FORMATS if name not in _PUBLISHED_TEXT + _PUBLISHED_JSON)
+#: What the notice about any format of flow shops adds.
+AS_JOB_SHOP = "it is solved as a job shop, in which jobs may pass each other"
 
 #: The kinds of shop that `generate` makes.
 FACTORIES = ("factory", "crewed")

@@ -9,7 +9,6 @@ from jsshybrid.io.outputs.guard import write_output
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.reports.analysis import schedule_of
 from jsshybrid.reports.days import Days, Period
-from jsshybrid.reports.document import json_chunks
 from jsshybrid.reports.style import Rows, check_rows
 from jsshybrid.result import Result
 
@@ -53,6 +52,8 @@ def rendered(
 ) -> bytes:
     """The content of any kind of file but CSV."""
     if kind == "json":
+        from jsshybrid.reports.document import json_chunks
+
         data = io.BytesIO()
         data.writelines(chunk.encode() for chunk in json_chunks(result))
         return data.getvalue()

@@ -16,6 +16,7 @@ import jsshybrid as jss
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
 
 ROOT = Path(jss.__file__).parents[1]
+HEAVY = {"ortools", "pyomo", "pandas", "matplotlib", "pydantic", "openpyxl", "xlsxwriter", "ssl"}
 ENDLESS = "solve ta41 --method dispatch --set passes=1000000000 --time-limit 600 --workers 1"
 
 
@@ -36,12 +37,32 @@ def start():
             process.kill()
 
 
+def output_and_imports(start, line):
+    out, imports = start(line, python=("-Ximporttime", "-m", "jsshybrid")).communicate()
+    return out, {line.split()[-1] for line in imports.splitlines()}
+
+
 def test_help_imports_nothing_heavy(start):
-    out, imports = start("solve --help", python=("-Ximporttime", "-m", "jsshybrid")).communicate()
+    out, loaded = output_and_imports(start, "solve --help")
     assert "--time-limit" in out
-    loaded = {line.split()[-1].partition(".")[0] for line in imports.splitlines()}
     assert "click" in loaded
-    assert not loaded & {"numpy", "numba", "ortools", "pyomo", "pandas", "matplotlib", "rich"}
+    assert not loaded & {*HEAVY, "numpy", "numba", "rich"}
+
+
+def test_a_plain_solve_and_its_check_import_no_other_reader_writer_or_solver(start):
+    Path("small.txt").write_text("2 2\n0 3 1 2\n1 4 0 1\n")
+    Path("small.csv").write_text("job,operation,start\n0,0,0\n0,1,4\n1,0,0\n1,1,4\n")
+    others = ("planner.reading", "planner.parts", "layouts.wide", "json.native", "packed")
+    unused = {*HEAVY, *(f"jsshybrid.io.{name}" for name in others)}
+
+    out, loaded = output_and_imports(start, "solve small.txt --iterations 1")
+    assert "6 (optimal)" in out
+    assert "jsshybrid.io.text.plain" in loaded
+    assert not loaded & {*unused, "msgspec", "jsshybrid.io.workbooks", "jsshybrid.reports.outline"}
+
+    out, loaded = output_and_imports(start, "verify small.txt small.csv")
+    assert "Valid" in out
+    assert not loaded & {*unused, "numba"}
 
 
 @pytest.mark.parametrize("kind", [signal.SIGINT, signal.SIGTERM])

@@ -12,12 +12,7 @@ from jsshybrid.errors import InputError
 
 T = TypeVar("T")
 
-_JSON_START = re.compile(r"(?:\s|//.*+)*+(?:\{|\[\s*+[][{])")
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
-
-
-def is_json(text: str) -> bool:
-    return _JSON_START.match(text) is not None
 
 
 def load_json(text: str) -> Any:

@@ -7,7 +7,7 @@ from functools import partial
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import inquiry
-from jsshybrid.io.formats import ROLES
+from jsshybrid.io.formats import AS_JOB_SHOP, ROLES
 from jsshybrid.io.layouts.routes import Route, Step, parse_steps, table_of_routes
 from jsshybrid.io.tables.columns import assign, is_numeric, prepared, table_of
 from jsshybrid.io.tables.grid import DASHES, Grid
@@ -16,8 +16,6 @@ from jsshybrid.io.tables.operations import NotUnderstoodError
 from jsshybrid.io.tables.roles import Layout
 from jsshybrid.io.tables.table import Table, filled_down, is_total, speaks_of_totals, without_totals
 from jsshybrid.io.tables.vocabulary import WORDS, words_of
-
-AS_JOB_SHOP = "it is solved as a job shop, in which jobs may pass each other"
 
 _OF_A_JOB = (
     *(

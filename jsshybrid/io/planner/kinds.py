@@ -105,6 +105,11 @@ def is_role(key: str) -> bool:
     return any(role_in(kind, key) for kind in KINDS)
 
 
+def check_roles() -> None:
+    for key in inquiry.settings_under("column"):
+        check_role(key)
+
+
 def check_role(key: str) -> None:
     if not is_role(key):
         named = table_named(key.rpartition(".")[0])

@@ -40,8 +40,7 @@ def read_tables(
             settings.take_settings(grid)
         else:
             _ask_about_empty(own)
-    for key in inquiry.settings_under("column"):
-        kinds.check_role(key)
+    kinds.check_roles()
     parts = _heeded(parts)
     named = _by_kind(parts)
     routing = _routing(parts, named.get(OPERATIONS), member, is_plant=bool(kept))

@@ -14,9 +14,9 @@ from msgspec import Struct
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import archives, files
-from jsshybrid.io.decoding import decode
+from jsshybrid.io.decoding import decode, is_json
 from jsshybrid.io.formats import PROGRESS_ROLES
-from jsshybrid.io.json.documents import is_json, load_json, parsed
+from jsshybrid.io.json.documents import load_json, parsed
 from jsshybrid.io.schedules.digests import stored_digests
 from jsshybrid.io.schedules.extras import Extra, added_column
 from jsshybrid.io.schedules.sheets import edits_in

@@ -5,7 +5,7 @@ import tomllib
 import unicodedata
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from typing import NamedTuple
 
@@ -63,7 +63,9 @@ MONTHS, WEEKDAYS = (
 DATE_FILLER = frozenset(_entries(_DATA["dates"]["filler"]))
 
 
-def _index_of_terms() -> dict[str, dict[str, int]]:
+@cache
+def _terms() -> dict[str, dict[str, int]]:
+    """Made when the first header is read. A file of numbers has none."""
     index: dict[str, dict[str, int]] = {}
     days = {name: [line] for name, line in zip(DAY_NAMES, _DATA["dates"]["weekdays"], strict=True)}
     for term, lines in (_DATA["terms"] | days).items():
@@ -76,8 +78,7 @@ def _index_of_terms() -> dict[str, dict[str, int]]:
     return index
 
 
-_TERMS = _index_of_terms()
-_KNOWN = {*_TERMS, *UNITS, *(word for words in WORDS.values() for word in words)}
+_KNOWN = {*UNITS, *(word for words in WORDS.values() for word in words)}
 _TABLES = {
     key.replace(" ", "").removesuffix("s"): kind for key, kind in _meanings("tables").items()
 }
@@ -92,8 +93,8 @@ class Title(NamedTuple):
 
 def terms_of(phrase: str) -> dict[str, int]:
     """The terms that these words, without their spaces, belong to, each with its line."""
-    singular = _TERMS.get(phrase[:-1], {}) if len(phrase) > 3 and phrase[-1] == "s" else {}
-    return singular | _TERMS.get(phrase, {})
+    singular = _terms().get(phrase[:-1], {}) if len(phrase) > 3 and phrase[-1] == "s" else {}
+    return singular | _terms().get(phrase, {})
 
 
 def parts_of(word: str) -> list[str]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from jsshybrid.arrays import IntArray
 from jsshybrid.errors import InputError
-from jsshybrid.io.layouts.wide import AS_JOB_SHOP
+from jsshybrid.io.formats import AS_JOB_SHOP
 from jsshybrid.io.text.rows import Rows
 from jsshybrid.io.text.sections import NO_SIZE, Section
 from jsshybrid.notices import notify
