@@ -174,8 +174,8 @@ class WorkingTime:
     def work_before(self, times: ArrayLike) -> IntArray:
         """The working ticks before each of these times."""
         cycles, times = self._folded(times, self.opens[self.cycle], self.period)
-        stretch = (np.searchsorted(self.opens, times, side="right") - 1).clip(0)
-        inside = times.clip(self.opens[stretch], self.closes[stretch]) - self.opens[stretch]
+        stretch = np.maximum(self.opens.searchsorted(times, "right") - 1, 0)
+        inside = np.maximum(np.minimum(times, self.closes[stretch]) - self.opens[stretch], 0)
         work: IntArray = cycles * self.cycle_work + self.worked[stretch] + inside
         return work
 
@@ -207,7 +207,7 @@ class WorkingTime:
     def _folded(self, values: ArrayLike, begin: int, length: int) -> tuple[IntArray, IntArray]:
         """How many whole cycles lie between the first one and each value, and the rest."""
         values = np.asarray(values, np.int64)
-        cycles = ((values - begin) // length).clip(0) if self.period else np.zeros_like(values)
+        cycles = np.maximum((values - begin) // length, 0) if self.period else np.zeros_like(values)
         return cycles, values - cycles * length
 
 

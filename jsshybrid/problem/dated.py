@@ -20,7 +20,7 @@ class Dated:
 
     def moment_at(self, ticks: int) -> datetime:
         """The date and time so many ticks after the origin, to the second."""
-        seconds = round(int(ticks) * self.time_scale.seconds_per_tick)
+        seconds = self.time_scale.to_seconds(ticks)
         try:
             return zones.wall_time(self._dated_origin(), self.time_zone, timedelta(seconds=seconds))
         except OverflowError:

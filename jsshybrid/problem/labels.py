@@ -82,7 +82,9 @@ _UNPRINTABLE = re.compile(
 
 def printable(label: object) -> str:
     """The text, with characters that would act rather than show spelled as escapes."""
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(label))
+    if (text := str(label)).isprintable():  # This test is stricter, and far quicker.
+        return text
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def named(noun: str, label: object) -> str:

@@ -96,6 +96,11 @@ class TimeScale:
         whole, rest = divmod(int(ticks), self.ticks_per_unit)
         return int(ticks) / self.ticks_per_unit if rest else whole
 
+    def to_seconds(self, ticks: int) -> int:
+        """To the nearest second. A fraction is slow, so it is made only where one is left."""
+        whole, rest = divmod(int(ticks) * SECONDS_IN[self.unit or "h"], self.ticks_per_unit)
+        return round(int(ticks) * self.seconds_per_tick) if rest else whole
+
     def to_ticks(self, value: Time) -> Fraction:
         """The inverse of `to_units`; a time between two ticks stays a fraction."""
         ticks = exact(value) * self.ticks_per_unit

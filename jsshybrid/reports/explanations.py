@@ -320,8 +320,9 @@ class _Blanks:
         for wait in self._group:
             jobs, ticks = waiting.blockers(self._schedule, wait)
             for job, tick_count in zip(jobs.tolist(), ticks.tolist(), strict=True):
-                totals[job] += tick_count
-        own, longest = self._instance.jobs[self._wait.operation], totals.most_common(_MAX_NAMED)
+                totals[job] = totals.get(job, 0) + tick_count
+        own = self._instance.jobs.item(self._wait.operation)
+        longest = totals.most_common()[:_MAX_NAMED]
         names = [
             ("another of its steps" if job == own else self._order(job))
             + f" ({span_text(ticks, self._instance)})" * (with_times and len(totals) > 1)

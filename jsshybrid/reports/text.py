@@ -53,7 +53,7 @@ def total_text(value: float, instance: "Instance") -> str:
 
 
 def _length_text(ticks: int, scale: TimeScale, *, is_dated: bool) -> str:
-    seconds = round(ticks * scale.seconds_per_tick)
+    seconds = scale.to_seconds(ticks)
     is_long = scale.unit in ("s", "min") and seconds >= 2 * SECONDS_IN["d"]
     if not (is_dated or is_long) or seconds <= 0:
         return with_unit(scale.format(ticks), scale)
@@ -122,9 +122,10 @@ def family_name(instance: "Instance", operation: int) -> Label | None:
 
 def changeover_text(instance: "Instance", before: int, after: int) -> str:
     """From one operation's family to another's. `before` is negative for a machine's first."""
-    labels = instance.family_labels or range(max(instance.families[[before, after]]) + 1)
-    to = f"to {named('family', labels[instance.families[after]])}"
-    return to if before < 0 else f"from {named('family', labels[instance.families[before]])} {to}"
+    first, second = instance.families.item(before), instance.families.item(after)
+    labels = instance.family_labels or range(max(first, second) + 1)
+    to = f"to {named('family', labels[second])}"
+    return to if before < 0 else f"from {named('family', labels[first])} {to}"
 
 
 def listed(names: Sequence[str], more: int = 0) -> str:

@@ -7,10 +7,11 @@ import datetime as dt
 import functools
 import hashlib
 import itertools
+import operator
 import re
 import textwrap
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 from zipfile import ZipFile
 
 from jsshybrid.io import archives
@@ -38,22 +39,25 @@ class SheetColumn(NamedTuple):
     digest: str
 
 
-def columns_of(rows: Sequence[Sequence[object]]) -> Iterator[SheetColumn]:
-    """Of a sheet's rows from its top."""
+def columns_of(
+    rows: Sequence[Sequence[object]], stored: Callable[[Any], object] = lambda cell: cell
+) -> Iterator[SheetColumn]:
+    """Of a sheet's rows from its top. `stored` says what a cell will hold of a value."""
     marks = {*_KEYS, LAST_HEADER}
     tops = (place for place, row in enumerate(rows[:HEADER_ROWS]) if marks & set(row))
     top = next(tops, -1)
     headers, body = [*rows[top]] if top >= 0 else [], rows[top + 1 :]
-    token = functools.lru_cache(maxsize=None, typed=True)(_token)
-    columns = list(itertools.zip_longest(headers, *body, fillvalue=""))
-    keys = [column for column in columns if column[0] in _KEYS]
-    names = ["\0".join(map(token, own)) for own in zip(*keys, strict=True)] or [""] * (
-        len(body) + 1
-    )
-    for header, *cells in columns:
-        filled = [pair for pair in zip(names[1:], cells, strict=True) if token(pair[1])]
-        lines = [token(header), *sorted(f"{name}\0{token(cell)}" for name, cell in filled)]
-        yield SheetColumn(str(header), [cell for _, cell in filled], _digest("\n".join(lines)))
+    token = functools.lru_cache(maxsize=None, typed=True)(lambda cell: _token(stored(cell)))
+    columns = [
+        (header, cells, list(map(token, cells)))
+        for header, *cells in itertools.zip_longest(headers, *body, fillvalue="")
+    ]
+    keys = [tokens for header, _, tokens in columns if header in _KEYS] or [[""] * len(body)]
+    names = ["\0".join(own) + "\0" for own in zip(*keys, strict=True)]
+    for header, cells, tokens in columns:
+        lines = sorted(map(operator.add, itertools.compress(names, tokens), filter(None, tokens)))
+        digest = _digest("\n".join([token(header), *lines]))
+        yield SheetColumn(str(header), list(itertools.compress(cells, tokens)), digest)
 
 
 def _digest(text: str) -> str:
@@ -68,9 +72,8 @@ def name_digest(title: str) -> str:
 def as_properties(sheets: Sequence[Sheet]) -> dict[str, str]:
     digests = list(map(name_digest, sheet_names(sheet.name for sheet in sheets)))
     for sheet in sheets:
-        stored = functools.lru_cache(maxsize=None, typed=True)(sheet.stored)
-        rows = [list(map(stored, row.values)) for row in (*sheet.top_rows, *sheet.rows)]
-        digests += [column.digest for column in columns_of(rows)]
+        rows = [row.values for row in (*sheet.top_rows, *sheet.rows)]
+        digests += [column.digest for column in columns_of(rows, sheet.stored)]
     lines = textwrap.wrap(" ".join(sorted(set(digests))), _MAX_PROPERTY)
     return {f"{_PROPERTY} {number}": line for number, line in enumerate(lines, 1)}
 
@@ -90,6 +93,8 @@ def stored_property(archive: ZipFile, name: str) -> str | None:
 
 
 def _token(cell: object) -> str:
+    if isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < 10**15):
+        return f"{cell:.12g}"
     if isinstance(cell, dt.time):
         cell = dt.datetime.combine(_DAY_ZERO, cell)
     elif isinstance(cell, dt.date) and not isinstance(cell, dt.datetime):
@@ -98,6 +103,4 @@ def _token(cell: object) -> str:
         cell = cell - _DAY_ZERO
     if isinstance(cell, dt.timedelta):
         return f"{round(cell.total_seconds())}s"
-    if isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < 10**15):
-        return f"{cell:.12g}"
     return "" if cell is None else _NOISE.sub("", str(cell))

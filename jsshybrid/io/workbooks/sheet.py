@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import IntEnum, auto
 from typing import Any, NamedTuple
 
 from jsshybrid.errors import InputError
@@ -20,7 +20,7 @@ _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]
 Value = str | int | float | dt.date | dt.time | dt.timedelta | None
 
 
-class Look(Enum):
+class Look(IntEnum):
     PLAIN = auto()
     TITLE = auto()
     NOTE = auto()
@@ -73,7 +73,9 @@ class Sheet:
 
     def stored(self, value: Value) -> Value:
         """What a cell can hold of it."""
-        if isinstance(value, str) or (isinstance(value, int) and abs(value) >= _MAX_NUMBER):
+        if isinstance(value, int) and abs(value) < _MAX_NUMBER:
+            return value
+        if isinstance(value, (str, int)):
             return str(value) if self.is_data else printable(value)[:_MAX_TEXT]
         is_blank = value is None or (isinstance(value, float) and not math.isfinite(value))
         return "" if is_blank else value

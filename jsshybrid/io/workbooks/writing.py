@@ -2,10 +2,13 @@
 
 import datetime as dt
 import functools
+import gc
 import io
 import itertools
+import operator
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 from zipfile import ZipFile
 
@@ -20,6 +23,8 @@ _MAX_NAME = 31
 _NOT_IN_NAMES = re.compile(r"[][:*?/\\]|_(?=x[0-9A-Fa-f]{4}_)")
 _RESERVED_NAME = "History"
 _MAX_WIDTH, _MAX_DATA_WIDTH = 32, 100
+#: Holding all cells until the end is quicker, and takes about 100 bytes for each.
+_MAX_HELD_CELLS = 1_000_000
 _MEASURED_ROWS = 2_000
 #: In characters. A wider sheet is printed in landscape.
 _PORTRAIT_WIDTH = 100
@@ -39,16 +44,35 @@ _LOOKS: dict[Look, dict[str, Any]] = {
 }
 #: Their text runs on over the cells beside it.
 _HEADINGS = (Look.TITLE, Look.NOTE, Look.BAND)
+_UNFILLED = [Look.PLAIN, Look.CHANGEOVER, Look.PAST]
+_BLANKS = itertools.repeat(None)
 _RULED = {"text_wrap": True, "bottom": 1, "bottom_color": "#CCCCCC"}
 
+#: What writes it, its value and style, and the lines that it takes.
+_Cell = tuple[Callable[..., object], Value, Any, int]
 
+
+@contextmanager
+def collection_paused() -> Iterator[None]:
+    """Cells are many and make no cycles, yet the collector would walk them again and again."""
+    if was_enabled := gc.isenabled():
+        gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@collection_paused()
 def dump_workbook(
     sheets: Sequence[Sheet], origin: Origin, properties: Mapping[str, str] = {}
 ) -> bytes:
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
 
-    book = Workbook(data := io.BytesIO(), {"constant_memory": True})
+    is_large = sum(len(sheet.rows) * len(sheet.columns) for sheet in sheets) > _MAX_HELD_CELLS
+    book = Workbook(data := io.BytesIO(), {"constant_memory": is_large})
     for key, value in {VERSION_PROPERTY: FORMAT_VERSION, **properties}.items():
         book.set_custom_property(key, value)
 
@@ -63,7 +87,7 @@ def dump_workbook(
         if sheet.is_data:
             check_fits(sheet)
         page, widths = book.add_worksheet(name), _widths(sheet)
-        _set_up(page, sheet, widths)
+        _set_up(page, sheet, widths, style_of(Look.PLAIN, "General") if _is_lined(sheet) else None)
         _fill(page, sheet, widths, style_of)
     try:
         book.close()
@@ -100,34 +124,49 @@ def _fill(page: Any, sheet: Sheet, widths: list[int], style_of: Callable[..., An
         """XlsxWriter would take it for its own XML."""
         page.write_rich_string(row, column, text[0], text[1], text[2:], style)
 
-    @functools.lru_cache(maxsize=2**16, typed=True)
-    def cell_of(value: Value, look: Look, column: int) -> tuple[Any, Value, Any, int]:
-        """How it is written, and the lines that it takes. Text is never a formula or a link."""
+    def cell_of(look: Look, column: int, value: Value) -> _Cell | None:
+        """Text is never a formula or a link."""
+        if value is None and look in left_out:
+            return None
         style = style_of(look, _format_of(value := sheet.stored(value), sheet, column))
         if not isinstance(value, str):
-            is_number = isinstance(value, int | float)
-            return page.write_number if is_number else page.write_datetime, value, style, 1
+            is_number = isinstance(value, (int, float))
+            return write_number if is_number else page.write_datetime, value, style, 1
         write = write_like_markup if value.startswith("<r>") else page.write_string
         lines = 1 + cell_len(value) // widths[column] * (look not in _HEADINGS)
         return write if value else page.write_blank, value, style, lines
 
+    @functools.cache
+    def cell_makers(look: Look) -> list[Callable[[Value], _Cell | None]]:
+        cached = functools.lru_cache(maxsize=2**14, typed=True)
+        return [cached(functools.partial(cell_of, look, own)) for own in range(len(widths))]
+
+    # The grid shows a blank cell, or the lines of its column do.
+    left_out = [Look.PLAIN] if sheet.is_data else _UNFILLED * _is_lined(sheet)
+    write_number = page.write_number
     for number, (values, look, _) in enumerate((*sheet.top_rows, *sheet.rows)):
-        height, is_ruled = 1, not sheet.is_data or look is not Look.PLAIN
-        for column, given in itertools.zip_longest(range(len(widths)), values):
-            if given is None and not is_ruled:  # The grid shows such a cell.
-                continue
-            write, value, style, lines = cell_of(given, look, column)
-            write(number, column, value, style)
-            height = max(height, lines)
+        height = 1
+        cells = map(operator.call, cell_makers(look), itertools.chain(values, _BLANKS))
+        for column, cell in enumerate(cells):
+            if cell is not None:
+                write, value, style, lines = cell
+                write(number, column, value, style)
+                if lines > height:
+                    height = lines
         if height > 1:  # Not every spreadsheet fits a row to its wrapped text.
             page.set_row(number, min(height * _LINE_POINTS, _MAX_ROW_POINTS))
 
 
-def _set_up(page: Any, sheet: Sheet, widths: list[int]) -> None:
+def _is_lined(sheet: Sheet) -> bool:
+    """Whether whole columns are ruled, which spares a table for people its blank cells."""
+    return not sheet.is_data and any(column.header for column in sheet.columns)
+
+
+def _set_up(page: Any, sheet: Sheet, widths: list[int], column_style: Any) -> None:
     """One page wide, with the top rows on each. A sheet without a title shows its name instead."""
     top = len(sheet.top_rows)
     for index, (column, width) in enumerate(zip(sheet.columns, widths, strict=True)):
-        page.set_column_pixels(index, index, 7 * width)
+        page.set_column_pixels(index, index, 7 * width, column_style)
         if column.comment:
             page.write_comment(top - 1, index, column.comment, {"width": 320, "height": 130})
     page.hide_gridlines(1 if sheet.is_data else 2)
@@ -170,14 +209,16 @@ def _shown_length(value: Value, sheet: Sheet, column: int) -> int:
 
 
 def _format_of(value: Value, sheet: Sheet, column: int) -> str:
-    chosen, day = sheet.columns[column].number_format, "ddd d mmm yyyy"
-    day = "yyyy-mm-dd" if sheet.is_data else day
+    chosen = sheet.columns[column].number_format
     if isinstance(value, str):
         # So that it is no formula even after an edit. Excel shows a longer "@" cell as ####.
         return "@" if 0 < len(value) <= 255 else "General"
-    if isinstance(value, dt.datetime | dt.time):
+    if not isinstance(value, (dt.date, dt.time, dt.timedelta)):
+        return chosen or "General"
+    day = "yyyy-mm-dd" if sheet.is_data else "ddd d mmm yyyy"
+    if isinstance(value, (dt.datetime, dt.time)):
         usual = f"{day} hh:mm" if isinstance(value, dt.datetime) else "hh:mm"
         return (chosen or usual) + ":ss" * bool(value.second)
     if isinstance(value, dt.timedelta):
         return "[h]:mm" + ":ss" * bool(value.seconds % 60)
-    return day if isinstance(value, dt.date) else chosen or "General"
+    return day

@@ -11,7 +11,7 @@ from jsshybrid.io.outputs.traces import Origin
 from jsshybrid.io.schedules.digests import as_properties
 from jsshybrid.io.table_writing import dump_schedule, schedule_sheet
 from jsshybrid.io.workbooks.sheet import Column, Look, Row, Sheet
-from jsshybrid.io.workbooks.writing import dump_workbook
+from jsshybrid.io.workbooks.writing import collection_paused, dump_workbook
 from jsshybrid.problem.features import PLAIN
 from jsshybrid.problem.labels import counted
 from jsshybrid.problem.schedule import Schedule
@@ -36,6 +36,7 @@ MAX_PLANT_OPERATIONS = 250_000
 NOW_PROPERTY = "jsshybrid now"
 
 
+@collection_paused()
 def workbook_bytes(subject: Result | Schedule, period: Period | None = None) -> bytes:
     instance, schedule = subject.instance, schedule_of(subject)
     is_plain = instance.features <= PLAIN and instance.origin is None

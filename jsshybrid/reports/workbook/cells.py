@@ -26,8 +26,9 @@ def without_blank_columns(
         for index, column in enumerate(columns)
         if column not in optional or any(row.values[index] not in (None, "") for row in rows)
     ]
-    narrowed = [row._replace(values=[row.values[index] for index in kept]) for row in rows]
-    return [columns[index] for index in kept], narrowed
+    if len(kept) < len(columns):
+        rows = [row._replace(values=[row.values[index] for index in kept]) for row in rows]
+    return [columns[index] for index in kept], rows
 
 
 class Times:
@@ -50,7 +51,7 @@ class Times:
     def _span(self, ticks: int) -> Value:
         if not self._is_clock:
             return self._scale.to_units(ticks)
-        seconds = round(ticks * self._scale.seconds_per_tick)
+        seconds = self._scale.to_seconds(ticks)
         if 0 <= seconds < _MAX_CELL_HOURS * 3600:
             return dt.timedelta(seconds=seconds)
         return self._scale.format(ticks)

@@ -1,8 +1,11 @@
 """The lists that are handed out at the machines."""
 
 import heapq
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from operator import itemgetter
+
+import numpy as np
 
 from jsshybrid.io.table_writing import list_entries
 from jsshybrid.io.workbooks.sheet import Column, Look, Row, Sheet, Value
@@ -68,7 +71,9 @@ class _Writer:
         self._schedule, self._instance = schedule, schedule.instance
         self._times = times = Times(schedule.instance)
         self._now = None if changes is None else changes.now
-        self._news = {} if changes is None else _news(schedule, changes)
+        news = {} if changes is None else _news(schedule, changes)
+        fixed = np.flatnonzero(self._instance.fixed != NOT_FIXED).tolist()
+        self._news = dict.fromkeys(fixed, "fixed start") | news
         self._late = {order.job for order in planner.late_orders(schedule)}
         self._next_steps = planner.next_steps(schedule)
         self._setters = people_and_tools(schedule, for_changeovers=True).values
@@ -88,7 +93,8 @@ class _Writer:
             DONE,
             *(Column(header.capitalize()) for header in list_entries(self._instance)),
         ]
-        self._record, self._blanks = record_of(schedule), [None] * len(list_entries(self._instance))
+        self._remembered = _remembered(record_of(schedule))
+        self._blanks = [None] * len(list_entries(self._instance))
 
     def own_sheet(self, machine: int, tasks: list[Task]) -> Sheet:
         name = self._machine(machine)
@@ -174,9 +180,7 @@ class _Writer:
             yield "late order"
         if task.operation in self._news:
             yield self._news[task.operation]
-        elif self._instance.fixed[task.operation] != NOT_FIXED:
-            yield "fixed start"
-        yield from _remembered(self._record, task.operation)
+        yield from self._remembered.get(task.operation, ())
         if task.pause:
             yield f"pauses for {span_text(task.pause, self._instance)}"
         if task.work and (leaves := self._schedule.leaves.item(task.operation)) > task.end:
@@ -188,16 +192,19 @@ class _Writer:
         return named("Machine", self._instance.machine_labels[machine])
 
 
-def _remembered(record: Record, operation: int) -> Iterator[str]:
+def _remembered(record: Record) -> dict[int, list[str]]:
     """The columns for entries stay blank, so that whatever stands there is new."""
-    stage = record.stages.get(operation, Stage("planned"))
-    pieces = (("good", stage.good), ("scrap", stage.scrap))
-    yield from (f"{plain_number(count)} {kind}" for kind, count in pieces if count)
-    if operation in record.locks and stage.status not in ("running", "done"):
-        yield f"locked ({record.locks[operation]})"
+    remarks = defaultdict[int, list[str]](list)
+    for operation, stage in record.stages.items():
+        pieces = (("good", stage.good), ("scrap", stage.scrap))
+        remarks[operation] += (f"{plain_number(count)} {kind}" for kind, count in pieces if count)
+    for operation, lock in record.locks.items():
+        if record.stages.get(operation, Stage("planned")).status not in ("running", "done"):
+            remarks[operation].append(f"locked ({lock})")
     for header, cells in record.remarks.items():
-        if operation in cells:
-            yield f"{header}: {' '.join(str(cells[operation]).split())}"
+        for operation, cell in cells.items():
+            remarks[operation].append(f"{header}: {' '.join(str(cell).split())}")
+    return remarks
 
 
 def _news(schedule: Schedule, changes: Changes) -> dict[int, str]:
