@@ -1,9 +1,10 @@
 """The table of commands, and the one place where errors become exit codes."""
 
 from collections.abc import Sequence
-from typing import Any
+from contextlib import suppress
 
 import click
+from click.exceptions import Exit
 
 from jsshybrid import __version__
 from jsshybrid.cli import BAD_INPUT, INTERRUPTED, METHOD_FAILED, NO_SCHEDULE, terminal
@@ -21,12 +22,6 @@ from jsshybrid.errors import InputError, ManyInputErrors, NoScheduleError
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
-
-    def invoke(self, ctx: click.Context) -> Any:
-        try:
-            return super().invoke(ctx)
-        except KeyboardInterrupt:  # Click would exit with 1, which here means "invalid".
-            ctx.exit(INTERRUPTED)
 
 
 def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
@@ -60,7 +55,15 @@ def app(version: None) -> None:
 def _run_showing_tracebacks(arguments: Sequence[str]) -> int:
     """Whatever the user's own code raises is for its author to see, even an `InputError`."""
     try:
-        app(list(arguments), prog_name="jsshybrid")
+        # Click's own `main` ends Ctrl-C and a closed pipe with 1, which here means "invalid".
+        with app.make_context("jsshybrid", list(arguments)) as context:
+            app.invoke(context)
+    except Exit as ending:
+        return ending.exit_code
+    except click.ClickException as error:
+        with suppress(OSError):
+            error.show()
+        return error.exit_code
     except (Exception, SystemExit) as error:
         if isinstance(error, SystemExit) and isinstance(error.code, int | None):
             raise
@@ -79,8 +82,9 @@ def run(arguments: Sequence[str]) -> int:
         with terminal.notices_on_stderr():
             return _run_showing_tracebacks(arguments)
     except SystemExit as ending:
-        # Click exits with 1, which here means "invalid", if nobody reads its help.
-        return 0 if terminal.is_closed_pipe(ending.__context__) else int(ending.code or 0)
+        return int(ending.code or 0)
+    except KeyboardInterrupt:
+        return INTERRUPTED
     except NoScheduleError as error:
         terminal.complain(error)
         return NO_SCHEDULE
@@ -90,6 +94,9 @@ def run(arguments: Sequence[str]) -> int:
     except InputError as error:
         terminal.complain(error)
     except OSError as error:
+        if terminal.is_closed_pipe(error):  # Nobody reads the help.
+            terminal.emit([])
+            return 0
         terminal.complain(InputError(error.strerror or str(error), error.filename))
     except MemoryError:
         terminal.complain(InputError("out of memory"))

@@ -49,7 +49,7 @@ def parse(data: bytes, name: str, source: str, options: Options) -> Instance:
 def _parse_any_text(text: str, name: str, source: str, options: Options) -> Instance | Table:
     layout = single_layout()
     if options.format in JSON_FORMATS or (options.format is None and is_json(text)):
-        from jsshybrid.io.json.reading import read_json
+        from jsshybrid.io.json_detection import read_json
 
         return read_json(text, name, source, options)
     if options.format in TEXT_FORMATS:
