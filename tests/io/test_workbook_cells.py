@@ -169,6 +169,9 @@ def test_a_label_that_looks_like_an_escape_stays_as_typed(saved, tmp_path):
     write(Instance.from_jobs([[("a_x000D_b", 1)]]), path := tmp_path / "shop.xlsx")
     assert b"a_x005F_x000D_b" in b"".join(unzipped(path.read_bytes()).values())
     assert read(path).machine_labels == ("a_x000D_b",)
+    for number, label in enumerate(("ax005F_b", "a_x005F_b")):
+        write(Instance.from_jobs([[(label, 1)]]), path := tmp_path / f"{number}.xlsx")
+        assert read(path).machine_labels == (label,)
     assert read(saved(workbook(plan=[ROUTING[0], ["A", "Saw_x000D_", 1]]))).machine_labels == (
         "Saw",
     )

@@ -61,9 +61,9 @@ def test_a_label_that_looks_like_an_escape_is_escaped_in_every_sheet():
     plan = curing(job_labels=["A_x000D_B"], job_notes={"_x0041_": ["_x0042_"]}, name="_x0043_")
     jss.save(plan, "plan.xlsx")
     with ZipFile("plan.xlsx") as archive:
-        parts = [archive.read(f"xl/worksheets/sheet{number}.xml") for number in range(2, 8)]
-    assert b"_x005F_x000D_" in parts[-1]
-    assert not any(b"_x00" in part.replace(b"_x005F_x00", b"") for part in parts)
+        text = b"".join(map(archive.read, archive.namelist()))
+    assert b"_x005F_x000D_" in text
+    assert b"_x00" not in text.replace(b"_x005F_x00", b"")
 
 
 def test_every_sheet_has_a_paper_size():

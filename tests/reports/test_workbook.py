@@ -1,4 +1,5 @@
 import datetime as dt
+import gc
 import io
 import re
 from xml.etree import ElementTree
@@ -102,6 +103,13 @@ def test_a_work_list_goes_day_by_day_and_is_ready_to_print(saved, dated):
     assert booth.column_dimensions["A"].width > len("Mon 14 Jan 19:00")
 
 
+def test_a_work_list_is_ruled_by_its_columns_and_its_bands_are_filled(saved, dated):
+    sheet = saved(dated).worksheets[-1]
+    assert {column.border.bottom.style for column in sheet.column_dimensions.values()} == {"thin"}
+    assert {cell.fill.fgColor.rgb for cell in sheet[4]} == {"FFE3E8ED"}
+    assert gc.isenabled()
+
+
 def test_a_work_list_says_where_the_work_goes_next(saved):
     shop = jss.Instance.from_jobs(
         [[("Saw", 1), ("Mill", 1), ("Drill", 1)]], precedences=[[(0, 2), (1, 2)]]
@@ -182,7 +190,10 @@ def test_a_workbook_reads_back(saved, path, seed, caplog):
     assert not caplog.messages
 
 
-def test_users_text_stays_text(saved, path):
+@pytest.mark.parametrize("row_by_row", [False, True])
+def test_users_text_stays_text(saved, path, monkeypatch, row_by_row):
+    if row_by_row:
+        monkeypatch.setattr("jsshybrid.io.workbooks.writing._MAX_HELD_CELLS", 0)
     labels = ["=1+1", "010", "#N/A", "@x &P <b>", 10**17, "<r><t>x</t></r>"]
     book = saved(
         one_step_each(
@@ -195,7 +206,8 @@ def test_users_text_stays_text(saved, path):
     )
     assert [cell.value for cell in book["Orders"]["A"][1:]] == list(map(str, labels))
     notes = [cell.value for cell in book["Orders"]["B"]]
-    assert notes == ["=head", "=B2", "a\\x00b", "\\ud800", "_x005F_x0041_", "x" * 32_767, "<r>"]
+    escape = "_x005F" * row_by_row + "_x0041_"  # openpyxl undoes it only in shared strings.
+    assert notes == ["=head", "=B2", "a\\x00b", "\\ud800", escape, "x" * 32_767, "<r>"]
     assert book["Summary"]["A1"].value == "Plan: =cmd\\x07"
     with ZipFile(path) as archive:
         sheets = [archive.read(name) for name in archive.namelist() if "worksheets/s" in name]

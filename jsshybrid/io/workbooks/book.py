@@ -135,6 +135,8 @@ def _mended(part: bytes) -> bytes:
         return _STYLE_FORMAT.sub(western, part)
     if b"_x0" in part:
         part = _READABLE_ESCAPE.sub(rb"&#x\1;", part)
+    if b"</sst>" in part:  # It drops each "x005F_" from shared strings, even one that was typed.
+        part = part.replace(b"x005F_", b"xx005F_005F_")
     # openpyxl goes through a whole sheet to learn that it states no size. We use none anyway.
     return part.replace(b"<sheetData>", b'<dimension ref="A1"/><sheetData>', 1)
 
