@@ -23,6 +23,7 @@ COMMANDS = {
     "blocks": "the building blocks beside our own loops, and beside job_shop_lib",
     "scaling": "seconds and memory up to a first schedule",
     "reading": "seconds to read large files",
+    "workbooks": "seconds to save large plans as workbooks",
     "first-run": "seconds with an empty cache and with a full one",
 }
 

@@ -3,12 +3,16 @@
     scripts/benchmark first-run "instances/workshop.csv" "ta41 -t 5"
 
 With `--beside FOLDER`, the checkout in that folder runs each command with an empty cache too.
+
+`--warm N` gives only the median CPU time of N runs, in turns with that checkout. They use the
+usual cache, so run `jsshybrid compile` in each checkout first.
 """
 
 import argparse
 import json
 import os
 import shlex
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -16,6 +20,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+from jsshybrid.caches import cache_root
 from scripts.benchmarks import ROOT
 
 
@@ -29,7 +34,11 @@ class Run(NamedTuple):
 
 
 def timed(checkout: Path, cache: str, *arguments: str) -> Run:
-    variables = {"PYTHONPATH": str(checkout), "JSSHYBRID_CACHE": cache}
+    variables = {
+        "PYTHONPATH": str(checkout),
+        "JSSHYBRID_CACHE": cache,
+        "PYTHONDONTWRITEBYTECODE": "",
+    }
     command = [sys.executable, "-P", "-m", "jsshybrid", *arguments, "--quiet"]
     began, cpu_before = time.perf_counter(), cpu_of_children()
     ended = subprocess.run(command, env=os.environ | variables, stdout=subprocess.PIPE, check=False)
@@ -55,9 +64,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("commands", nargs="+", help="the arguments of a solve, in one string")
     parser.add_argument("--beside", type=Path, metavar="FOLDER")
     parser.add_argument("--cache", help="the folder to fill; by default a new one")
+    parser.add_argument("--warm", type=int, metavar="N")
+
+
+def run_warm(options: argparse.Namespace) -> None:
+    checkouts = list(filter(None, (ROOT, options.beside)))
+    cache = options.cache or str(cache_root())
+    print("| solve | CPU time |" + " Beside |" * bool(options.beside))
+    for command in options.commands:
+        # The first turn writes the bytecode.
+        _, *turns = (
+            [timed(checkout, cache, "solve", *shlex.split(command)) for checkout in checkouts]
+            for _ in range(1 + options.warm)
+        )
+        cells = (
+            f"{statistics.median(run.cpu_seconds for run in runs):.2f} s{runs[-1].outcome}"
+            for runs in zip(*turns, strict=True)
+        )
+        print(f"| `{command}` | {' | '.join(cells)} |", flush=True)
 
 
 def run(options: argparse.Namespace) -> None:
+    (run_warm if options.warm else run_both)(options)
+
+
+def run_both(options: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         full = options.cache or scratch
         print(f"jsshybrid compile: {timed(ROOT, full, 'compile')}\n")

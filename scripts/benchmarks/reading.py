@@ -64,10 +64,10 @@ def make_files(folder: Path, rows: int, only: str) -> Iterator[tuple[str, list[P
         yield "lots.csv", [folder / "lots.csv"]
 
 
-def cpu_seconds(package: Path, files: list[Path]) -> float | None:
+def cpu_seconds(package: Path, files: list[Path], program: str = TIMED) -> float | None:
     """None if this version refuses the file."""
     run = subprocess.run(
-        [sys.executable, "-P", "-c", TIMED, *files],
+        [sys.executable, "-P", "-c", program, *files],
         env=os.environ | {"PYTHONPATH": str(package)},
         capture_output=True,
         text=True,
