@@ -16,6 +16,7 @@ from jsshybrid.notices import keeping, tell
 from jsshybrid.planning.saved import last_replanning
 from jsshybrid.problem.instance import Instance
 from jsshybrid.replanning.driver import DEFAULT_CALM, Replanning
+from jsshybrid.replanning.obstacles import with_moves_eased
 from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.replanning.reading import read_old_plan
 from jsshybrid.result import Result
@@ -78,8 +79,8 @@ class Course:
         return max(1 - spent / self.budget.seconds, _LEAST_SHARE) if self.budget.seconds else 1
 
     def old_plan(self, plant: Instance) -> OldPlan:
-        return read_old_plan(
-            self.rows, plant, self.now, self.freeze, self.day_first, self.objective
+        return with_moves_eased(
+            read_old_plan(self.rows, plant, self.now, self.freeze, self.day_first, self.objective)
         )
 
     def replanned(self, old: OldPlan, share: float, run: int = 0) -> Result:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -30,7 +30,7 @@ from jsshybrid.replanning.comparison import changes_between, notes_on_facts
 from jsshybrid.replanning.drafts import Draft, Drafter
 from jsshybrid.replanning.leftovers import leftover_violations
 from jsshybrid.replanning.mending import mend, with_new_work_first
-from jsshybrid.replanning.obstacles import refuse_evident_obstacles, with_advice
+from jsshybrid.replanning.obstacles import refuse_evident_obstacles, with_advice, with_moves_eased
 from jsshybrid.replanning.old_plan import OldPlan
 from jsshybrid.replanning.regular_drafts import RegularDrafter
 from jsshybrid.replanning.relief import relieved
@@ -49,6 +49,9 @@ _GRACE_SECONDS = 0.2
 #: Its trials times the operations, if there is no time limit.
 _MAX_WORK = 2 * 10**7
 
+#: The result to show meanwhile, which is made only if somebody watches.
+_Shown = Callable[[], Result]
+
 
 class Replanning:
     """Mends the old plan, has a solver search from there, and undoes what does not pay."""
@@ -61,7 +64,7 @@ class Replanning:
         on_progress: Callable[[Progress], object] | None,
         stop: threading.Event | None,
     ) -> None:
-        entry = resolve_method(method)
+        old, entry = with_moves_eased(old), resolve_method(method)
         entry.require_features(old.instance)
         if old.is_pinned.any() and PINS not in entry.features:
             cause = "cannot take a freeze or a lock to a time"
@@ -95,11 +98,11 @@ class Replanning:
             anneals = isinstance(drafter, RegularDrafter) and self._budget.iterations != 0
             anneals &= calm > 0
             if start is not None and anneals and self._old.has_place.any():
-                first = self._as_result(drafter.schedule(start))
+                first = cache(partial(self._as_result, drafter.schedule(start)))
                 try:
                     start = self._calmed(Calm.of(drafter, start.value, goal), start, clock, first)
                 except KeyboardInterrupt:
-                    return self._whole(replace(first, interrupted=True))
+                    return self._whole(replace(first(), interrupted=True))
         found = self._search(solver, start and drafter.schedule(start))
         with self._on_the_clock() as clock:
             if start is not None and drafter.schedule(start).value <= found.value:
@@ -119,7 +122,7 @@ class Replanning:
             interrupted = self._undo(undoing, drafter, found, clock, _UNDONE_BY if anneals else 1)
             within = [own for own in (start, undoing.best) if own and own.value <= limit]
             if anneals and not interrupted:
-                progress = self._progress(clock, 1, found)
+                progress = self._progress(clock, 1, lambda: found)
                 annealer = Annealer(costs, self._budget.seed)
                 within.append(annealer.polished(min(within, key=costs.cost), limit, progress))
             schedule = drafter.held_back(min(within, key=costs.cost))
@@ -131,7 +134,7 @@ class Replanning:
     def _as_result(self, schedule: Schedule) -> Result:
         return Session(schedule.instance, self._budget, self._method, start=schedule).result()
 
-    def _calmed(self, costs: Calm, start: Draft, clock: Search, shown: Result) -> Draft:
+    def _calmed(self, costs: Calm, start: Draft, clock: Search, shown: _Shown) -> Draft:
         """It is no worse than the start."""
         if not costs.cost(start)[0]:
             return start
@@ -144,7 +147,7 @@ class Replanning:
             key=costs.cost,
         )
 
-    def _progress(self, clock: Search, share: float, shown: Result) -> Callable[[], float]:
+    def _progress(self, clock: Search, share: float, shown: _Shown) -> Callable[[], float]:
         """How much of the time from here to that share of the limit has passed."""
         began = clock.elapsed
         left = share * self._budget.seconds - self._spent - began
@@ -155,9 +158,9 @@ class Replanning:
 
         return progress
 
-    def _show(self, result: Result, clock: Search) -> None:
-        if time.perf_counter() >= self._next_progress:
-            self._report(_progress_of(result, self._spent + clock.elapsed))
+    def _show(self, shown: _Shown, clock: Search) -> None:
+        if self._on_progress is not None and time.perf_counter() >= self._next_progress:
+            self._report(_progress_of(shown(), self._spent + clock.elapsed))
 
     def _search(self, solver: Callable[..., Result], start: Schedule | None) -> Result:
         began, seconds = self._spent, max(_SEARCHED_BY * self._budget.seconds - self._spent, 0)
@@ -189,7 +192,7 @@ class Replanning:
         trials, began = itertools.count(), clock.elapsed
 
         def may_go_on() -> bool:
-            self._show(found, clock)
+            self._show(lambda: found, clock)
             is_wanted = not found.interrupted and self._may_go_on(clock, share)
             return next(trials) < most and (is_wanted or clock.elapsed - began < _GRACE_SECONDS)
 

@@ -77,10 +77,7 @@ def read_old_plan(
         old = reader.old_plan((ticks + frozen) * entered.factor)
         completions = _completions(shown, instance, entered.factor * reader.factor)
     schedule = old.schedule.on(with_notices(old.instance, notices))
-    old = replace(old, schedule=schedule, completions=completions, exists=len(rows.table) > 0)
-    from jsshybrid.replanning.obstacles import with_moves_eased  # `verify` needs no numba.
-
-    return with_moves_eased(old)
+    return replace(old, schedule=schedule, completions=completions, exists=len(rows.table) > 0)
 
 
 def _completions(found: Settled, instance: Instance, factor: int) -> dict[int, int]:

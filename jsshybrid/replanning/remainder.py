@@ -1,6 +1,5 @@
 """What is left to do, as an ordinary instance whose schedules have the value of the whole plan."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -21,7 +20,6 @@ from jsshybrid.problem.facts import BegunSchedule
 from jsshybrid.problem.features import (
     CHANGEOVER_TIME,
     FLOW_TIME,
-    REGULAR,
     REGULAR_OBJECTIVES,
     TARDINESS,
 )
@@ -112,12 +110,8 @@ class Remainder:
         return self._past.replace(starts=starts, machines=machines, picks=picks)
 
     def for_the_whole(self, error: NoScheduleError) -> NoScheduleError:
-        """With the whole plan's operations and dates, and each stand-in named for what it is."""
+        """With the whole plan's operations, and each stand-in named for what it is."""
         message, operations = str(error), self.operations[list(error.operations)]
-        rest, whole = self.instance, self._whole
-        for ticks in (own[n] for own in (rest.fixed, rest.releases) for n in error.operations):
-            time = re.escape(whole.time_scale.format(ticks))
-            message = re.sub(rf"(?<= at ){time}(?=, | and |$)", whole.when(ticks), message)
         for place, own in zip(self._places.tolist(), self._stand_ins, strict=True):
             message = message.replace(self.instance.describe(place), own.label)
         known = tuple(operations[operations != NONE].tolist())
@@ -218,7 +212,7 @@ class Remainder:
             # Flow time is tardiness from the first release, and releases have moved.
             objective=TARDINESS if whole.objective == FLOW_TIME else whole.objective,
             time_scale=whole.time_scale,
-            origin=whole.origin if whole.time_zone or not whole.features <= REGULAR else None,
+            origin=whole.origin,
             time_zone=whole.time_zone,
             operation_labels=self._listed(
                 labels, self._of(lambda own: "(begun work)" if own.job != NONE else 0)

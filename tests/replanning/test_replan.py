@@ -257,3 +257,19 @@ def test_a_switch_that_plants_lack_gets_a_notice(plan, caplog):
     plant = jss.generate("factory", 20, 8)
     jss.solve(plant, iterations=1, parameters={"packing": False, "look-ahead": False})
     assert "hybrid does not use packing, look_ahead on this plant" in caplog.text
+
+
+def test_a_fixed_start_that_cannot_be_met_is_given_by_its_date():
+    plant = jss.Instance(
+        job_lengths=[1],
+        machines=[0],
+        durations=[2],
+        releases=[5],
+        fixed=[3],
+        origin=dt.datetime(2030, 1, 7),
+    )
+    cause = "fixed to start at 2030-01-07 03:00, before its release at 2030-01-07 05:00"
+    with pytest.raises(jss.NoScheduleError, match=cause):
+        jss.solve(plant, iterations=1, workers=1)
+    with pytest.raises(jss.NoScheduleError, match=cause):
+        jss.replan(plant, None, 1, iterations=1, workers=1)
