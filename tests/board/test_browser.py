@@ -280,6 +280,38 @@ def test_tables_are_edited_in_place_and_another_window_is_not_overwritten(page, 
     assert api.get("tables/orders")["rows"][0][2] == "9"
 
 
+def test_a_table_takes_no_edits_while_it_is_saved(page):
+    go(page, "Tables")
+    held = []
+    page.route("**/api/tables/orders?*", lambda route: held.append(route))
+    page.get_by_label("Quantity, row 1").fill("7")
+    button(page, "Save").click()
+    expect(page.get_by_label("Quantity, row 2")).not_to_be_editable()
+    while not held:
+        page.wait_for_timeout(10)
+    held[0].continue_()
+    undoes(page, "Edited the orders")
+    expect(page.get_by_label("Quantity, row 2")).to_be_editable()
+
+
+def test_lists_of_a_running_search_do_not_pass_for_the_published_ones(page):
+    go(page, "Hand out")
+    expect(page.locator("#work h3").first).to_contain_text("plan 1, published")
+    task = {"number": 1, "kind": "plan", "is_running": True, "glimpses": 1, "history": []}
+    task |= {"seconds": 1, "time_limit": 9}
+
+    def searching(route):
+        route.fulfill(json=route.fetch().json() | {"task": task})
+
+    def best_so_far(route):
+        route.fulfill(response=route.fetch(url=route.request.url.replace("search", "draft")))
+
+    page.route("**/api/plans/search/chart", best_so_far)
+    page.route("**/api/state", searching)
+    expect(page.locator("#work h3").first).to_contain_text("not published")
+    page.unroute_all(behavior="ignoreErrors")
+
+
 def test_a_quote_is_accepted_and_overtime_is_compared_and_adopted(page, api):
     go(page, "Quote")
     expect(page.get_by_label("Product")).to_have_value("Gate")

@@ -142,7 +142,7 @@ function Unplanned({ now: { plant, plan, task } }: { now: State }) {
 }
 
 function Board({ now }: { now: State }) {
-  const name = route.value in PAGES ? route.value : "schedule";
+  const name = Object.hasOwn(PAGES, route.value) ? route.value : "schedule";
   const [, , Shown] = PAGES[name];
   const own = chart.value;
   return (

@@ -1,11 +1,13 @@
 import { signal } from "@preact/signals";
+import { Wrench } from "lucide-preact";
 import { counted, isoText, wallDate } from "../plan/words";
 import { get, type Lines, type Names, type State } from "./api";
 import { asPlanned } from "./pages/Morning";
-import { Dialog, type DialogName, Field, Form, Options, Tiles } from "./parts";
-import { change, go, messageOf, state, tell, useFetched } from "./store";
+import { Dialog, Field, Form, Options, Tiles } from "./parts";
+import { change, go, isBusy, messageOf, state, tell, useFetched } from "./store";
 
-export const dialog = signal<DialogName | null>(null);
+/** The one that is open. */
+export const dialog = signal<keyof typeof DIALOGS | null>(null);
 const close = () => (dialog.value = null);
 
 const LIMITS = { 10: "10 seconds", 30: "30 seconds", 120: "2 minutes", 600: "10 minutes" };
@@ -143,6 +145,18 @@ function Publishing({ now: { plan, published, new_reports } }: { now: State }) {
     </Dialog>
   );
 }
+
+/** A stoppage is a row in the tables, so a plant without any has none. */
+export const StoppageButton = () =>
+  state.value?.plant?.tables.length ? (
+    <button
+      type="button"
+      disabled={isBusy}
+      onClick={() => onceChecked(() => (dialog.value = "stop"))}
+    >
+      <Wrench size={14} /> Breakdown or absence
+    </button>
+  ) : null;
 
 function Stoppage({ now }: { now: State }) {
   const { answer: names } = useFetched<Names>("names");

@@ -13,9 +13,6 @@ interface Parent {
   children?: ComponentChildren;
 }
 
-/** The one that is open. */
-export type DialogName = "plan" | "unchecked" | "publish" | "stop" | "now" | "keys";
-
 export function Dialog({
   title,
   onClose,

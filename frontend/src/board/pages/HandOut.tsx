@@ -5,7 +5,7 @@ import { Download, ExternalLink } from "lucide-preact";
 import { useMemo } from "preact/hooks";
 import { encode } from "uqr";
 import { type ListChoice, WorkLists } from "../../tables/WorkLists";
-import { follow } from "../draft";
+import { follow, isCurrent, shown } from "../draft";
 import { download, useFetched, when } from "../store";
 import type { Page } from "./page";
 
@@ -78,10 +78,12 @@ export function HandOut({ now: { plan, published, now }, chart }: Page) {
       listChoice.value = { list: "", first: today, last: today };
     isChosen = true;
   }, [now]);
+  // During a search, the lists are those of its best plan so far.
+  const isDraft = isCurrent.value && shown.value.name === "draft";
   const stamp =
-    plan?.is_published && published
+    isDraft && plan?.is_published && published
       ? `plan ${published.number}, published ${when(published.at)}`
-      : `draft of ${when(plan?.now ?? now)}, not published`;
+      : `draft of ${when((isDraft && plan?.now) || now)}, not published`;
   return (
     <>
       <div class="pair unprinted">

@@ -1,14 +1,14 @@
 // What should have begun by now, beside what the shop floor has reported.
 
 import { useSignal } from "@preact/signals";
-import { CheckCheck, Wrench } from "lucide-preact";
+import { CheckCheck } from "lucide-preact";
 import { Tick } from "../../chart/Toolbar";
 import { capitalised, counted, numeral } from "../../plan/words";
 import { usePart } from "../../tables/Table";
 import type { Line, Lines, Status } from "../api";
-import { dialog, onceChecked } from "../dialogs";
+import { StoppageButton } from "../dialogs";
 import { Empty, Problem } from "../parts";
-import { change, isBusy, pendingCount, useFetched, when } from "../store";
+import { change, pendingCount, useFetched, when } from "../store";
 import type { Page } from "./page";
 
 const STATUSES: Status[] = ["not started", "running", "interrupted", "done"];
@@ -79,13 +79,7 @@ export function Morning({ now }: Page) {
           </p>
         </div>
         <Tick value={isOpenOnly}>Only those to check</Tick>
-        <button
-          type="button"
-          disabled={isBusy}
-          onClick={() => onceChecked(() => (dialog.value = "stop"))}
-        >
-          <Wrench size={14} /> Breakdown or absence
-        </button>
+        <StoppageButton />
         <button
           type="button"
           class="primary"

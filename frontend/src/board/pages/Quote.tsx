@@ -22,7 +22,7 @@ interface Answer {
 
 const bodyOf = (entry: Entries) => ({
   product: entry("product"),
-  quantity: +entry("quantity") || null,
+  quantity: entry("quantity") ? +entry("quantity") : null,
   order: entry("order") || null,
   release: entry("release") || null,
   family: entry("family") || null,

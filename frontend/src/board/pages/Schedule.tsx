@@ -1,19 +1,19 @@
-import { Keyboard, Wrench } from "lucide-preact";
+import { Keyboard } from "lucide-preact";
 import { useMemo } from "preact/hooks";
 import { Gantt } from "../../chart/Gantt";
 import { Keys } from "../../chart/Legend";
 import { IconButton, Toolbar } from "../../chart/Toolbar";
 import { counted } from "../../plan/words";
-import { dialog, onceChecked } from "../dialogs";
+import { dialog, StoppageButton } from "../dialogs";
 import { isCurrent } from "../draft";
 import { Mover } from "../moving";
 import { Tiles } from "../parts";
-import { isBusy, sentence } from "../store";
+import { sentence } from "../store";
 import { Inspector } from "./Inspector";
 import { MoveCard } from "./MoveCard";
 import type { Page } from "./page";
 
-export function Schedule({ now: { plan, plant, published, task }, chart }: Page) {
+export function Schedule({ now: { plan, published, task }, chart }: Page) {
   const mover = useMemo(() => new Mover(chart), [chart]);
   const figures = (task?.is_running && task.figures) || plan?.figures;
   return (
@@ -30,15 +30,7 @@ export function Schedule({ now: { plan, plant, published, task }, chart }: Page)
             </ul>
           </details>
         )}
-        {!!plant?.tables.length && (
-          <button
-            type="button"
-            disabled={isBusy}
-            onClick={() => onceChecked(() => (dialog.value = "stop"))}
-          >
-            <Wrench size={14} /> Breakdown or absence
-          </button>
-        )}
+        <StoppageButton />
       </div>
       <section class="workspace" aria-busy={!isCurrent.value}>
         <Toolbar chart={chart}>

@@ -26,6 +26,8 @@ interface Edits {
 }
 
 const unsaved = signal<Record<string, Edits | undefined>>({});
+/** The table that is being saved. It takes no edits, as they would be lost with the saved ones. */
+const saving = signal("");
 const tab = signal("Orders");
 
 addEventListener(
@@ -46,21 +48,20 @@ function Editor({ kind, saved }: { kind: string; saved: Sheet }) {
     unsaved.value = { ...unsaved.value, [kind]: own };
     problem.value = "";
   };
+  const isSaving = saving.value === kind;
   const set = (row: number, cells: string[] | null) =>
-    keep({ sheet, rows: { ...rows, [row]: cells } });
+    isSaving || keep({ sheet, rows: { ...rows, [row]: cells } });
   const save = async () => {
     const edits = edited.map((row) => ({
       row: row < sheet.rows.length ? row : null,
       cells: rows[row],
     }));
-    if (
-      !(await change(`tables/${kind}`, {
-        method: "PATCH",
-        body: { digest: sheet.digest, edits },
-        onError: (message) => (problem.value = message),
-      }))
-    )
-      return;
+    const body = { digest: sheet.digest, edits };
+    const onError = (message: string) => (problem.value = message);
+    saving.value = kind;
+    const isSaved = await change(`tables/${kind}`, { method: "PATCH", body, onError });
+    saving.value = "";
+    if (!isSaved) return;
     keep(undefined);
     tell("Saved.");
   };
@@ -93,6 +94,7 @@ function Editor({ kind, saved }: { kind: string; saved: Sheet }) {
               size={Math.min(widths[at], 40) + 1}
               aria-label={`${sheet.headers[at]}, row ${row + 1}`}
               disabled={isRemoved}
+              readOnly={isSaving}
               onInput={(event) => set(row, cells.with(at, event.currentTarget.value))}
             />
           </td>
