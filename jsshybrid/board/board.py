@@ -17,7 +17,7 @@ from jsshybrid.board.versions import Shelf, Version
 from jsshybrid.errors import InputError, NoScheduleError
 from jsshybrid.io.schedules.moments import date_of_now
 from jsshybrid.planning.binder import Binder
-from jsshybrid.planning.floor import Report, caught_up, check_reports
+from jsshybrid.planning.floor import News, Report, caught_up, check_reports
 from jsshybrid.planning.steps import operation_of
 from jsshybrid.problem.instance import Instance
 
@@ -114,12 +114,12 @@ class Board:
         return self.store.reports(version.key.plant, version.key.last_report)
 
     @contextmanager
-    def changing(self, revision: int) -> Iterator[None]:
-        """Around whatever changes the draft, for someone who has seen this revision of it."""
+    def changing(self, revision: int | None) -> Iterator[None]:
+        """Around whatever changes the draft, for someone who has seen this revision, or any."""
         with self._changing:
             if self.task is not None and self.task.is_running:
                 raise ConflictError("a search is running; stop it first, or wait for its end")
-            if revision != self.store.revision:
+            if revision not in (None, self.store.revision):
                 raise ConflictError(
                     "the plan has been changed in another window; look at it, and try again"
                 )
@@ -132,8 +132,8 @@ class Board:
         """As of now, with every report so far."""
         with self._reporting:
             entries, now = self.pending(version), max(self.now, self.earliest_now(version))
-        reports = [entry.report for entry in entries]
-        plan = caught_up(version.binder, version.result, reports, now, **search)
+        news = self._news(version, [entry.report for entry in entries])
+        plan = caught_up(version.binder, version.result, news, now, **search)
         last = entries[-1].number if entries else version.key.last_report
         return Version(version.key._replace(last_report=last), version.binder, plan)
 
@@ -149,7 +149,7 @@ class Board:
                 raise
         return self.replanned(version, time_limit=_RESCUE_SECONDS)
 
-    def edit(self, revision: int, action: str, change: Callable[[Binder], Binder]) -> None:
+    def edit(self, revision: int | None, action: str, change: Callable[[Binder], Binder]) -> None:
         with self.changing(revision):
             self.keep(action, self.mended(replace(self.draft, binder=change(self.draft.binder))))
 
@@ -160,6 +160,19 @@ class Board:
                 raise MissingError(f"there is nothing to {'undo' if offset < 0 else 'redo'}")
             self.shelf[draft.key]
             self.store.go_to(draft)
+
+    def restore(self, revision: int, number: int, *, with_tables: bool) -> None:
+        """A published plan becomes the draft: as it was, or mended for today's tables."""
+        with self.changing(revision):
+            draft, action = self.draft, f"Went back to plan {number}"
+            keys = {own.number: own.key for own in self.store.publications(draft.key.plant)}
+            if number not in keys:
+                raise MissingError(f"there is no published plan {number}")
+            old = self.shelf[keys[number]]
+            if with_tables or (old.key.tables == draft.key.tables and not self.pending(old)):
+                self.store.add_draft(action, old.key, ())
+            else:
+                self.keep(action, self.mended(replace(old, binder=draft.binder)))
 
     def publish(self, revision: int, note: str) -> None:
         with self.changing(revision):
@@ -184,16 +197,19 @@ class Board:
                 cause = f"someone else has just reported on {order} step {step}"
                 raise ConflictError(f"{cause}; look at it, and try again")
             earlier = [entry.report for entry in self.pending(draft)]
-            fault = _fault(draft, [*earlier, *reports], now)
+            fault = self._fault(draft, [*earlier, *reports], now)
             # One that was there before must not keep the floor from reporting.
-            if fault and str(fault) != str(_fault(draft, earlier, now)):
+            if fault and str(fault) != str(self._fault(draft, earlier, now)):
                 raise fault
             self.store.add_reports(draft.key.plant, now, reports)
 
+    def _fault(self, draft: Version, reports: list[Report], now: dt.datetime) -> InputError | None:
+        try:
+            check_reports(draft.binder, draft.plan, self._news(draft, reports), now)
+        except InputError as error:
+            return error
+        return None
 
-def _fault(draft: Version, reports: Sequence[Report], now: dt.datetime) -> InputError | None:
-    try:
-        check_reports(draft.binder, draft.plan, reports, now)
-    except InputError as error:
-        return error
-    return None
+    def _news(self, version: Version, reports: list[Report]) -> News:
+        """Its key names the tables that its plan was made for, even if it has others by now."""
+        return News(reports, self.shelf.binder(version.key).as_read.progress)

@@ -11,6 +11,7 @@ _SETTING = re.compile(r"""--setting (?:"([^"=]*)=([^"]*)"|([^\s=]*)=([^\s;]*))""
 _OPTIONS = {
     "--after": "“Waits for”",
     "--release": "“Not before”",
+    "--days: ": "",
     "--family": "“Family”",
     "--quantity": "the quantity",
     "another --order": "another name",

@@ -1,14 +1,16 @@
 """The published plan beside what has been reported: for the morning's check and the tablets."""
 
 import datetime as dt
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property, lru_cache
 
 from jsshybrid.board.board import Board
 from jsshybrid.board.versions import Version
-from jsshybrid.planning.floor import Report, expected, standing
+from jsshybrid.planning.floor import Report, standing, work_in_turn
 from jsshybrid.planning.steps import Step, operation_of, steps_of
 from jsshybrid.problem.labels import Note, printable
 from jsshybrid.problem.progress import plain_number
@@ -52,9 +54,8 @@ class Sight:
     @cached_property
     def morning(self) -> list[int]:
         """What was to begin by now or has begun, unless the plan knows that it is done."""
-        begun = (steps_of(self._plan).get(key) for key in self._reports)
-        every = dict.fromkeys([*expected(self._plan, self.now), *begun])
-        return [own for own in self._work if own in every and not self._was_done(own)]
+        now = self._plan.instance.ticks_at(self.now)
+        return [own for own in self._begun_by(now, self._work) if not self._was_done(own)]
 
     @cached_property
     def unchecked(self) -> int:
@@ -70,9 +71,8 @@ class Sight:
             if is_real
         }
         for own in self._work:
-            machines.setdefault(printable(instance.machine_labels[plan.machines[own]]), []).append(
-                own
-            )
+            name = printable(instance.machine_labels[plan.machines[own]])
+            machines.setdefault(name, []).append(own)
         people = defaultdict[int, dict[int, None]](dict)
         for duty in duties(plan) if instance.needs else ():
             members = loads(plan).get(duty.operation, [duty.operation])
@@ -86,16 +86,14 @@ class Sight:
         end = self._plan.instance.ticks_at(midnight + dt.timedelta(days=1))
 
         def is_over(own: int) -> bool:
-            report = self._reports.get(self._steps[own])
-            heard = self._heard.get(self._steps[own])
-            ended = report and (report.actual_end or (heard and heard.at) or dt.datetime.min)
-            return report is not None and report.status == "done" and (ended or midnight) < midnight
+            report, heard = self._reports.get(self._steps[own]), self._heard.get(self._steps[own])
+            if report is None or report.status != "done":
+                return False
+            return (report.actual_end or (heard.at if heard else dt.datetime.min)) < midnight
 
         left = [own for own in operations if not is_over(own)]
-        due = [
-            own for own in left if self._plan.starts[own] < end or self._steps[own] in self._reports
-        ]
-        return due + [own for own in left if own not in due][:_AHEAD]
+        due = dict.fromkeys(self._begun_by(end, left))
+        return [*due, *[own for own in left if own not in due][:_AHEAD]]
 
     def line_of(self, step: Step) -> Line:
         return self.line(operation_of(self._plan, step))
@@ -127,10 +125,7 @@ class Sight:
     @cached_property
     def _work(self) -> list[int]:
         """In turn. What has left the tables since can no longer be reported on."""
-        last = self._plan.instance.moment_at(int(self._plan.starts.max()) + 1) + dt.timedelta(
-            seconds=1
-        )
-        return [own for own in expected(self._plan, last) if self._steps[own] in self._known]
+        return [own for own in work_in_turn(self._plan) if self._steps[own] in self._known]
 
     @cached_property
     def _job_notes(self) -> list[NoteColumn]:
@@ -143,6 +138,11 @@ class Sight:
     @cached_property
     def _people(self) -> Sequence[Note]:
         return people_and_tools(self._plan).values
+
+    def _begun_by(self, ticks: Fraction, operations: list[int]) -> list[int]:
+        """As the plan has it, or by a report."""
+        starts, end = self._plan.starts, math.ceil(ticks)
+        return [own for own in operations if starts[own] < end or self._steps[own] in self._reports]
 
     def _was_done(self, operation: int) -> bool:
         stage = self._plan.record.stages.get(operation)
@@ -176,7 +176,3 @@ def _sight(
     board: Board, plan: Version, draft: Version, now: dt.datetime, last_report: int
 ) -> Sight:
     return Sight(board, plan, draft, now)
-
-
-def unchecked(board: Board) -> int:
-    return sight_of(board).unchecked

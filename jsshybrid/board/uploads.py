@@ -79,7 +79,8 @@ def review(
     given = tuple((old.answers if old else ()) if answers is None else answers)
     found = Review(upload, given, is_new_plant, keeps_entries, draft.key.tables if draft else None)
     try:
-        read = Binder.of(upload, given, clock(None), old)
+        is_planned = draft is not None and draft.result is not None
+        read = Binder.of(upload, given, clock(None), old, is_planned=is_planned)
         whole = read.with_entries_of(old) if old else read
         entries = sum(len(whole.tables[kind]) - len(table) for kind, table in read.tables.items())
         found = replace(found, entries=entries)
@@ -100,7 +101,7 @@ def accept(board: Board, found: Review, revision: int) -> None:
             raise InputError("the files have questions or faults that are still open")
         if found.tables != (draft.key.tables if draft else None):
             raise ConflictError("the tables have been changed since; have the files read again")
-        also: dict[str, str | None] = {"upload": _digest(found.upload)}
+        also: dict[str, str | None] = {_mark_of(found.upload): "taken"}
         if draft is None or found.is_new_plant:
             key = Key(board.store.revision + 1, "", None, board.store.last_report)
             now = _first_now(binder)
@@ -108,16 +109,19 @@ def accept(board: Board, found: Review, revision: int) -> None:
             board.keep(f"Opened {binder.name}", Version(key, binder, None), **also)
         else:
             board.keep("Took in new files", board.mended(replace(draft, binder=binder)), **also)
-        board.review = None
+        if board.review is found:  # Another window may have dropped files meanwhile.
+            board.review = None
 
 
 def open_with(board: Board, upload: Upload, answers: Sequence[Setting] = ()) -> None:
-    """An empty board takes the files. On any other they wait for the planner, if they are new."""
-    if (draft := board.draft_if_any) is None:
+    """An empty board takes the files. On any other they wait, if they or the answers are new."""
+    if (draft := board.store.draft()) is None:
         if (found := review(board, upload, answers)).binder is not None:
             accept(board, found, board.store.revision)
-    elif _digest(upload) != board.store.get("upload"):
-        review(board, upload, [*draft.binder.answers, *answers])
+        return
+    given = board.shelf.binder(draft.key).answers
+    if not (board.store.get(_mark_of(upload)) and {*answers} <= {*given}):
+        review(board, upload, [*given, *answers])
 
 
 def _first_now(binder: Binder) -> dt.datetime | None:
@@ -129,7 +133,7 @@ def _first_now(binder: Binder) -> dt.datetime | None:
     return binder.begin if len(dues) and 0 < int(dues.max()) < now else None
 
 
-def _digest(upload: Upload) -> str:
-    return digest_of(
-        repr([(name, digest_of(own)) for name, own in upload.contents.items()]).encode()
-    )
+def _mark_of(upload: Upload) -> str:
+    """The property that says that these files were once taken in."""
+    digests = [(name, digest_of(own)) for name, own in upload.contents.items()]
+    return f"upload {digest_of(repr(digests).encode())}"

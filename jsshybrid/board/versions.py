@@ -112,11 +112,14 @@ class Shelf:
 
     def __getitem__(self, key: Key) -> Version:
         def load() -> Version:
-            binder = self._kept(key.tables, lambda: Binder.load(self._store.document(key.tables)))
+            binder = self.binder(key)
             plan = decoded(self._store.document(key.plan), binder) if key.plan else None
             return Version(key, binder, plan)
 
         return self._kept(key, load)
+
+    def binder(self, key: Key) -> Binder:
+        return self._kept(key.tables, lambda: Binder.load(self._store.document(key.tables)))
 
     def add_draft(self, action: str, new: Version, old: Version | None, **also: str | None) -> None:
         """Of its key, only the plant and the last report count."""

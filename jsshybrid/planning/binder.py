@@ -11,24 +11,27 @@ from typing import Any, NamedTuple
 import msgspec
 
 from jsshybrid.errors import InputError
+from jsshybrid.io import inquiry
 from jsshybrid.io.options import Options
 from jsshybrid.io.outputs.traces import Origin
 from jsshybrid.io.planner import sheets
 from jsshybrid.io.planner.copying import sheets_as_given
 from jsshybrid.io.planner.differences import rows_missing
 from jsshybrid.io.planner.kinds import KINDS, OPERATIONS, Tables
+from jsshybrid.io.planner.originals import Originals
 from jsshybrid.io.planner.reading import read_plant
 from jsshybrid.io.planner.settings import SETTINGS
+from jsshybrid.io.planner.timeline import plain_midnight, with_midnights_settled
 from jsshybrid.io.tables.dates import parse_date
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.uploads import Setting, Upload
-from jsshybrid.io.workbooks.sheet import data_sheet
 from jsshybrid.io.workbooks.writing import dump_workbook
 from jsshybrid.notices import keeping
 from jsshybrid.planning.capacity import Addition, Another, Overtime, Shift
 from jsshybrid.planning.edits import edited
 from jsshybrid.planning.offers import Offer
 from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.zones import unmistakable
 
 _ADDITIONS: dict[str, type[Overtime | Shift | Another]] = {
     own.__name__: own for own in (Overtime, Shift, Another)
@@ -38,6 +41,15 @@ _ADDITIONS: dict[str, type[Overtime | Shift | Another]] = {
 class Adopted(NamedTuple):
     addition: Addition
     since: dt.datetime
+    #: How many there were before, if it is one more in a crew or of a tool.
+    count_before: int = 0
+
+    def added_to(self, plant: Instance) -> Instance:
+        """It is refused if the tables have it by now, as those that were downloaded do."""
+        addition, new = self.addition, self.addition.added_to(plant, self.since)
+        if isinstance(addition, Another) and 0 < self.count_before < addition.count_in(plant):
+            raise InputError(f"{addition}: the plant has more of those by now")
+        return new
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,6 +58,7 @@ class Binder:
     #: Time 0, which must be the same on each reading.
     begin: dt.datetime
     tables: Tables = field(default_factory=dict)
+    #: Whether the operations came alone. That decides their unit, whatever tables join them.
     is_alone: bool = False
     #: The file of a plant that has no tables.
     document: bytes = b""
@@ -60,11 +73,18 @@ class Binder:
 
     @classmethod
     def of(
-        cls, upload: Upload, answers: Sequence[Setting], now: dt.datetime, old: "Binder | None"
+        cls,
+        upload: Upload,
+        answers: Sequence[Setting],
+        now: dt.datetime,
+        old: "Binder | None",
+        *,
+        is_planned: bool = False,
     ) -> "Binder":
         """The plant in these files, or the `old` one with its tables renewed."""
         settings, kept = list(answers), dict(old.tables if old else {})
-        kept.pop("progress", None)
+        if is_planned:  # The plan remembers it, and its orders may have left.
+            kept.pop("progress", None)
         if old and not upload.has_table(SETTINGS):
             settings[:0] = (own for own in old.settings if own not in old.answers)
         with keeping(is_quiet=True):
@@ -80,11 +100,13 @@ class Binder:
             notices.append(
                 f"The plant has no dates, so its time 0 is {begin:%Y-%m-%d %H:%M}{hours}"
             )
+        has_same = originals and originals.tables[OPERATIONS] is kept.get(OPERATIONS)
+        stays_alone = old and old.is_alone and (has_same or len(upload.parts) == 1)
         return cls(
             name=old.name if old else read.name or upload.name,
             begin=begin,
-            tables=originals.tables if originals else {},
-            is_alone=bool(originals and originals.is_alone),
+            tables=_settled(originals) if originals else {},
+            is_alone=bool(originals and (originals.is_alone or stays_alone)),
             document=b"" if originals else next(iter(upload.contents.values())),
             settings=tuple(sorted((name, sheets.text_of(value)) for name, value in found)),
             answers=tuple(answers),
@@ -99,8 +121,7 @@ class Binder:
         options = Options(settings=[*self.settings, ("other orders", "skip")], begin=self.begin)
         with keeping(is_quiet=True):
             if self.tables:
-                is_alone = self.is_alone and len(self.tables) == 1
-                reader = partial(read_plant, self.tables, self.name, is_alone=is_alone)
+                reader = partial(read_plant, self.tables, self.name, is_alone=self.is_alone)
                 plant = options.read(self.tables[OPERATIONS].source, reader)
             else:
                 plant = Upload({self.document_name: self.document}, self.name).read(options)
@@ -111,9 +132,9 @@ class Binder:
     def plant(self) -> Instance:
         """It has no progress, since the tables' may be older than the shop floor's."""
         plant, notices = edited(self.as_read, _without_progress), list[str]()
-        for addition, since in self.adopted:
+        for own in self.adopted:
             try:
-                plant = addition.added_to(plant, since)
+                plant = own.added_to(plant)
             except InputError as error:  # The tables have those hours by now, or not the machine.
                 notices.append(f"Left out: {error}")
         plant.notices += tuple(notices)
@@ -123,9 +144,8 @@ class Binder:
     def kinds(self) -> list[str]:
         """The tables that can be edited."""
         usual = {"shifts", "downtime", *["absences"] * ("people" in self.tables)}
-        return [*(own for own in KINDS if own in {*self.tables, *usual}), SETTINGS] * bool(
-            self.tables
-        )
+        kinds = [own for own in KINDS if own in self.tables or own in usual]
+        return [*kinds, SETTINGS] if self.tables else []
 
     def table(self, kind: str) -> Table:
         if kind not in self.kinds:
@@ -162,7 +182,8 @@ class Binder:
     def with_rows(self, kind: str, cells: Mapping[str, Sequence[object]]) -> "Binder":
         """Further rows, which are given by role."""
         old = self.table(kind)
-        new = (self.tables.get(kind) or old).with_rows(cells)
+        plain = {role: list(map(plain_midnight, own)) for role, own in cells.items()}
+        new = (self.tables.get(kind) or old).with_rows(plain)
         new = replace(new, headers=new.headers | old.headers)
         own = [*self.entered.get(kind, ()), *range(len(old), len(new))]
         return replace(self, tables={**self.tables, kind: new}, entered={**self.entered, kind: own})
@@ -184,11 +205,12 @@ class Binder:
         """With the rows that the quote has written for its order, and with its dates."""
         assert offer.plant.originals is not None
         binder, tables = self, offer.plant.originals.tables
+        dates = {"due": unmistakable(due, offer.plant.time_zone), "release": release or ""}
         for kind, table in tables.items():
             if rows := range(len(self.tables[kind]), len(table)):
                 cells = dict(table.take(rows).columns)
                 if kind == "orders" or "orders" not in tables:
-                    cells |= {"due": [due] * len(rows), "release": [release or ""] * len(rows)}
+                    cells |= {role: [own] * len(rows) for role, own in dates.items()}
                 if kind == "orders" and "order" not in self.tables[kind].columns:
                     named = table.take(range(rows.start))  # So far, each product was one order.
                     binder = replace(binder, tables={**binder.tables, kind: named})
@@ -196,42 +218,37 @@ class Binder:
         return binder
 
     def with_adopted(self, additions: Iterable[Addition], since: dt.datetime) -> "Binder":
-        return replace(self, adopted=(*self.adopted, *(Adopted(own, since) for own in additions)))
+        plant, adopted = self.plant, list(self.adopted)
+        for own in additions:
+            if isinstance(own, Another):
+                adopted.append(Adopted(own.named_in(plant), since, own.count_in(plant)))
+            else:
+                adopted.append(Adopted(own, since))
+            plant = own.added_to(plant, since)
+        return replace(self, adopted=tuple(adopted))
 
     def workbook(self) -> bytes:
-        """The tables, which any command reads, with what was adopted."""
-        if self.adopted and (originals := self.plant.originals):
-            try:
-                return dump_workbook(sheets_as_given(originals, self.plant.objective), Origin.OTHER)
-            except InputError as error:
-                raise InputError(
-                    f"the tables cannot be saved with what was adopted: {error.cause}. "
-                    "Take it back to save them without it"
-                ) from error
-        settings = {
-            own for own in self.settings if own[0].partition(" ")[0] not in ("begin", "table")
-        }
-        rows = [("begin", self.begin), *sorted(settings)]
-        pages = [data_sheet(SETTINGS, ("Setting", "Value"), rows)]
-        for kind in self.tables:
-            table = self.table(kind)
-            columns = {table.headers[role]: cells for role, cells in table.columns.items()}
-            lines = zip(*(map(sheets.for_workbook, own) for own in columns.values()), strict=True)
-            pages.insert(-1, data_sheet(kind, columns, lines))
+        """The tables, which any command reads as this plant, with what was adopted."""
+        assert self.plant.originals is not None
+        try:
+            pages = sheets_as_given(self.plant.originals, self.plant.objective)
+        except InputError as error:
+            advice = ". Take back what was adopted, and try again" * bool(self.adopted)
+            raise InputError(f"the tables cannot be saved: {error.cause}{advice}") from None
         return dump_workbook(pages, Origin.OTHER)
 
     def dump(self) -> bytes:
         fields = {name: getattr(self, name) for name in self.__dataclass_fields__}
         fields["tables"] = {kind: sheets.stored(table) for kind, table in self.tables.items()}
-        fields["adopted"] = [(type(own).__name__, own, since) for own, since in self.adopted]
+        fields["adopted"] = [(type(own.addition).__name__, *own) for own in self.adopted]
         return msgspec.json.encode(fields)
 
     @classmethod
     def load(cls, data: bytes) -> "Binder":
         fields: dict[str, Any] = msgspec.json.decode(data)
         adopted = tuple(
-            Adopted(_addition(kind, own), dt.datetime.fromisoformat(since))
-            for kind, own, since in fields["adopted"]
+            Adopted(_addition(kind, own), dt.datetime.fromisoformat(since), *count)
+            for kind, own, since, *count in fields["adopted"]
         )
         fields |= {
             "begin": dt.datetime.fromisoformat(fields["begin"]),
@@ -251,13 +268,19 @@ class Binder:
         return binder
 
 
+def _settled(originals: Originals) -> Tables:
+    """So that a row which is entered later cannot change how the others are read."""
+    with keeping(is_quiet=True), inquiry.inquiring("", originals.settings):
+        return {kind: with_midnights_settled(kind, own) for kind, own in originals.tables.items()}
+
+
 def _addition(kind: str, fields: dict[str, Any]) -> Addition:
-    """JSON has made text of its moments."""
+    """JSON has made text of its moments. What was typed, such as 14.30, stays text."""
+    parse = dt.datetime.fromisoformat if kind == "Overtime" else dt.time.fromisoformat
     for name in fields.keys() & {"begin", "end"}:
         with suppress(ValueError):
-            fields[name] = (dt.datetime if kind == "Overtime" else dt.time).fromisoformat(
-                fields[name]
-            )
+            if (moment := parse(fields[name])).isoformat() == fields[name]:
+                fields[name] = moment
     return _ADDITIONS[kind](**fields)
 
 

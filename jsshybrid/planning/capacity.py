@@ -150,25 +150,37 @@ class Another(Addition):
             raise InputError(f"that stands for {enumerated(labels)}; name one")
         return labels[0]
 
+    def count_in(self, instance: Instance) -> int:
+        """Of the crew or the tool. It is 0 for a machine or a person, whose twin has a name."""
+        machines, resources = capacities_named(instance, [self.like])
+        resource = None if machines else instance.resources[resources[0]]
+        return resource.most if resource and (resource.kept or resource.most > 1) else 0
+
+    def named_in(self, instance: Instance) -> "Another":
+        """With the name that it would get there."""
+        return self if self.count_in(instance) else replace(self, name=self._name(instance))
+
     def _edit(self, instance: Instance, since: Fraction) -> Instance:
         machines, resources = capacities_named(instance, [self.like])
         if machines:
-            return _with_machine(instance, machines[0], self._name(instance, machines[0]))
-        resource = instance.resources[index := resources[0]]
-        if resource.kept or resource.most > 1:
-            return instance.replace(
-                resources=[_larger(own) if own is resource else own for own in instance.resources]
-            )
-        return _with_person(instance, index, self._name(instance, instance.machine_count + index))
+            return _with_machine(instance, machines[0], self._name(instance))
+        if not self.count_in(instance):
+            return _with_person(instance, resources[0], self._name(instance))
+        every = list(instance.resources)
+        every[resources[0]] = _larger(every[resources[0]])
+        return instance.replace(resources=every)
 
-    def _name(self, instance: Instance, index: int) -> Label:
+    def _name(self, instance: Instance) -> Label:
         labels = [*instance.machine_labels, *instance.posts.labels]
         taken = Names("name", map(str, labels))
         if self.name is not None:
+            if not str(self.name).strip():
+                raise InputError("the name is empty")
             if str(self.name) in taken:
                 raise InputError("the plant has that name already")
             return self.name
-        names = (f"{labels[index]} (extra{f' {n}' * (n > 1)})" for n in itertools.count(1))
+        model = self._model(instance)
+        names = (f"{model} (extra{f' {n}' * (n > 1)})" for n in itertools.count(1))
         return next(name for name in names if name not in taken)
 
 

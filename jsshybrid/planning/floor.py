@@ -1,10 +1,9 @@
 """The shop floor's reports between two replannings, and what a plan expects of the floor."""
 
 import datetime as dt
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -82,12 +81,20 @@ def _with_implied(
     return known
 
 
-def feedback_for(binder: Binder, plan: Result | None, reports: Sequence[Report]) -> list[Feedback]:
+class News(NamedTuple):
+    """What may have become known since a plan was made."""
+
+    reports: Sequence[Report]
+    #: The progress in the tables that it was made for, which a report may have overruled since.
+    known: Collection[Feedback] = ()
+
+
+def _feedback_for(binder: Binder, plan: Result | None, heard: News) -> list[Feedback]:
     """What is news to the plan, from the floor and from the tables, whose export may be older."""
-    plant = binder.plant
+    plant, known, was = binder.plant, set(heard.known), steps_of(plan.schedule) if plan else {}
     steps = steps_in(plant)
     names, stages = list(steps), _stages_of(plan)
-    news = {own.key: own for own in reports if own.key in steps}
+    news = {own.key: own for own in heard.reports if own.key in steps}
     # Those that are merely implied are left to the replanning, unless a report says otherwise.
     settled = _with_implied(dict(news), news, steps, plant)
     found = {steps[key]: _feedback(settled[key], plant, steps[key]) for key in news}
@@ -97,6 +104,8 @@ def feedback_for(binder: Binder, plan: Result | None, reports: Sequence[Report])
     ):
         if own < 0:
             gone.append(feedback)
+        elif feedback in known and names[own] in was:
+            continue
         elif (report := settled.get(names[own])) is not None:
             found |= {own: feedback} if feedback.status == "done" != report.status else {}
         elif _is_news(feedback, stages.get(names[own])):
@@ -134,23 +143,21 @@ def _is_news(feedback: Feedback, stage: Stage | None) -> bool:
     return is_further or has_more or is_nearer or (feedback.good or 0) > (stage.good or 0)
 
 
-def check_reports(
-    binder: Binder, plan: Result, reports: Sequence[Report], now: dt.datetime
-) -> None:
+def check_reports(binder: Binder, plan: Result, news: News, now: dt.datetime) -> None:
     """Raises what a replanning would have against them."""
     with keeping(is_quiet=True):
-        progress = feedback_for(binder, plan, reports)
+        progress = _feedback_for(binder, plan, news)
         read_old_plan(plan, binder.plant, now, None, None, binder.plant.objective, progress)
 
 
 def caught_up(
-    binder: Binder, plan: Result | None, reports: Sequence[Report], now: dt.datetime, **search: Any
+    binder: Binder, plan: Result | None, news: News, now: dt.datetime, **search: Any
 ) -> Result:
     """A replanning in which only what is reported has begun. `search` is as for `replan`.
 
     A breakdown is a fact and a lock is not, so one that cannot be kept is lifted, with a note.
     """
-    plant, progress = binder.plant, feedback_for(binder, plan, reports)
+    plant, progress = binder.plant, _feedback_for(binder, plan, news)
     names, was = list(steps_in(plant)), steps_of(plan.schedule) if plan else {}
     locks = record_of(plan and plan.schedule).locks
     lifted: list[int] = []
@@ -182,10 +189,7 @@ def caught_up(
     return replace(found, changes=replace(found.changes, notes=(*notes, *found.changes.notes)))
 
 
-def expected(plan: Schedule, until: dt.datetime) -> list[int]:
-    """The operations that were to begin before a moment, by their starts. Waits need no report."""
-    instance = plan.instance
-    is_due = (plan.starts < math.ceil(instance.ticks_at(until))) & (plan.durations > 0)
-    is_due &= ~np.isin(plan.machines, waiting_places(instance))
-    operations = np.flatnonzero(is_due)
-    return sorted(operations.tolist(), key=plan.starts.item)
+def work_in_turn(plan: Schedule) -> list[int]:
+    """The operations that can be reported on, by their starts. Waits need no report."""
+    is_work = (plan.durations > 0) & ~np.isin(plan.machines, waiting_places(plan.instance))
+    return sorted(np.flatnonzero(is_work).tolist(), key=plan.starts.item)

@@ -149,6 +149,17 @@ def test_an_export_that_is_behind_the_floor_takes_nothing_back(smithy):
     assert smithy.run("quotes", product="Gate", quantity=1)["error"] is None
 
 
+def test_a_report_that_takes_back_an_exports_progress_holds_until_a_newer_export(smithy):
+    smithy.do("now", "PUT", now=at(7, "09:00"))
+    smithy.take({"progress.csv": "Order,Step,Status,Good\nA,10,running,1\n"})
+    smithy.report("A", 10, "not started")
+    for _ in range(2):
+        smithy.plan()
+        assert smithy.rows()["A", 10].get("status", "planned") == "planned"
+    smithy.take({"progress.csv": "Order,Step,Status,Good\nA,10,running,2\n"})
+    assert smithy.rows()["A", 10]["status"] == "running"
+
+
 def test_the_floor_reports_with_the_boards_time(smithy):
     def tap(order, step, status, **more):
         return smithy.send(
@@ -244,6 +255,11 @@ def test_there_is_a_way_back_to_a_published_plan(smithy):
     smithy.do("publications/1/restore", with_tables=True)
     assert smithy.places() == smithy.places("1") == first
     assert smithy.places("published") != first
+
+
+def test_the_plan_in_force_counts_as_published_when_it_is_the_draft_again(smithy):
+    smithy.move("A", 10, "Saw", at(8, "06:00"))
+    assert smithy.do("publications/1/restore")["plan"]["is_published"]
 
 
 def test_an_edit_leaves_alone_what_was_moved_by_hand(smithy):

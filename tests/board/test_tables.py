@@ -6,7 +6,9 @@ import pytest
 
 import jsshybrid as jss
 from jsshybrid.board import uploads
+from jsshybrid.io.uploads import Upload
 from jsshybrid.problem.fingerprints import fingerprint
+from tests.board.conftest import opened
 from tests.board.planner import SMITHY, at
 
 ROOT = Path(__file__).parents[2]
@@ -15,6 +17,21 @@ ORDERS = SMITHY["orders.csv"]
 
 def changes(review):
     return [tuple(own.values()) for own in review["differences"]]
+
+
+def promises(planner):
+    return {own["order"]: own["promised"] for own in planner.get("plans/draft/orders")}
+
+
+def downloaded(planner):
+    answer = planner.client.get("/api/tables.xlsx")
+    assert answer.status_code == 200, answer.text
+    return answer.content
+
+
+def adopt(planner, *additions):
+    task = planner.run("what-ifs", additions=additions)
+    return planner.do(f"tasks/{task['number']}/proposals/0/accept")
 
 
 def test_the_example_is_the_tutorials_plant():
@@ -163,3 +180,110 @@ def test_an_edit_that_raises_a_question_says_how_to_answer_it_on_the_board(smith
     )
     smithy.edit("settings", {"cells": ["crew absence", "whole crew"]})
     smithy.do("stops", **away)
+
+
+def test_a_breakdown_until_midnight_ends_then_even_among_whole_days(smithy):
+    smithy.take({"downtime.csv": "Machine,From,To\nSaw,2030-01-21,2030-01-22\n"})
+    smithy.do("stops", machine="Saw", begin=at(7, "00:00"), end=at(8, "00:00"))
+    assert min(start for _, start in smithy.places().values()) == at(8, "06:00")
+
+
+@pytest.mark.parametrize(
+    ("second", "edit", "due"),
+    [
+        ("00:00:00", {"cells": ["C", "Gate", "1", "2030-01-09 12:00"]}, at(9, "00:00:00")),
+        ("12:00:00", {"row": 1}, at(8, "00:00:00")),
+    ],
+)
+def test_an_edit_does_not_change_what_midnight_means_in_other_rows(smithy, second, edit, due):
+    rows = f"A,Gate,10,2030-01-08 00:00:00\nB,Gate,10,2030-01-08 {second}\n"
+    smithy.take({"orders.csv": f"Order,Product,Quantity,Due\n{rows}"})
+    assert promises(smithy)["A"] == due
+    assert smithy.edit("orders", edit).is_success
+    assert promises(smithy)["A"] == due
+
+
+def test_a_lone_table_keeps_its_unit_beside_a_breakdown_and_in_the_download(empty, tmp_path):
+    shop = {
+        "shop.csv": "Order,Machine,Quantity,Setup (h),Time per piece (min),Due\nA,Saw,9,1,3,200"
+    }
+    empty.take(shop)
+    empty.plan()
+    before = promises(empty)
+    empty.do("stops", machine="Saw", begin="2040-01-09T06:00", end="2040-01-09T08:00")
+    assert promises(empty) == before
+    empty.take(shop)
+    assert promises(empty) == before
+    (path := tmp_path / "tables.xlsx").write_bytes(downloaded(empty))
+    assert (jss.read(path).dues.tolist(), jss.read(path).durations.tolist()) == ([200], [87])
+
+
+def test_the_download_keeps_the_meaning_of_a_point(empty, tmp_path):
+    routing = "Product;Machine;Time per piece (h)\nGate;Saw;0,5\n"
+    empty.take({"orders.csv": "Order;Product;Quantity\nA;Gate;1.000\n", "operations.csv": routing})
+    (path := tmp_path / "tables.xlsx").write_bytes(downloaded(empty))
+    assert jss.read(path).durations.tolist() == [500]
+
+
+def test_tables_that_would_not_read_back_are_not_handed_out(smithy):
+    adopt(smithy, {"kind": "another", "like": "Saw", "name": "Saw 2 | 3"})
+    refused = smithy.client.get("/api/tables.xlsx")
+    assert refused.status_code == 422
+    assert refused.json()["message"].endswith("Take back what was adopted, and try again")
+    smithy.do("additions/0", "DELETE")
+    assert downloaded(smithy)
+
+
+def test_what_was_adopted_is_not_added_again_to_tables_that_have_it(smithy):
+    smithy.take({"people.csv": "Person,Skills,Count\nAnn,Sawing,2\n"})
+    adopt(smithy, *({"kind": "another", "like": own} for own in ("Saw", "Ann")))
+    smithy.take({"tables.xlsx": downloaded(smithy)})
+    plant = smithy.client.app.state.board.draft.binder.plant
+    assert (plant.machine_count, [own.most for own in plant.resources]) == (4, [3])
+    smithy.do("stops", machine="Saw (extra)", begin=at(9, "06:00"), end=at(9, "08:00"))
+
+
+def test_an_adopted_shift_is_the_same_after_a_restart(smithy_file):
+    with opened(smithy_file) as smithy:
+        plant = adopt(smithy, {"kind": "shift", "days": "Mon", "begin": "14.30", "end": "22"})[
+            "plant"
+        ]
+    with opened(smithy_file) as smithy:
+        assert smithy.state["plant"] == plant
+
+
+def test_progress_stays_until_a_plan_has_taken_it_in(empty):
+    empty.take(SMITHY | {"progress.csv": "Order,Step,Status\nA,10,done\n"})
+    empty.take({"orders.csv": ORDERS})
+    empty.do("now", "PUT", now=at(7, "09:00"))
+    empty.plan()
+    assert empty.rows()["A", 10]["status"] == "done"
+
+
+def test_the_commands_files_wait_only_if_they_or_the_answers_are_new(smithy):
+    board = smithy.client.app.state.board
+    first = Upload({name: text.encode() for name, text in SMITHY.items()})
+    smithy.take({"orders.csv": ORDERS.replace("C,", "D,")})
+    uploads.open_with(board, first)
+    assert smithy.state["upload"] is None
+    uploads.open_with(board, first, [("objective", "makespan")])
+    assert smithy.get(f"uploads/{smithy.state['upload']}")["answers"] == [["objective", "makespan"]]
+
+
+def test_files_that_are_dropped_while_others_are_taken_in_go_on_waiting(smithy):
+    board = smithy.client.app.state.board
+    first, second = (uploads.review(board, Upload({"orders.csv": ORDERS.encode()})) for _ in "ab")
+    uploads.accept(board, first, smithy.state["revision"])
+    assert smithy.state["upload"] == second.number
+
+
+def test_a_change_that_gets_ahead_of_an_edit_is_no_conflict(smithy, monkeypatch):
+    board = smithy.client.app.state.board
+    edit = board.edit
+
+    def overtaken(*arguments):
+        board.step(board.store.revision, -1)
+        edit(*arguments)
+
+    monkeypatch.setattr(board, "edit", overtaken)
+    assert smithy.edit("orders", {"row": 2}).is_success

@@ -1,5 +1,6 @@
 """Who is answered, and that nothing is lost."""
 
+import json
 import socket
 import sqlite3
 import subprocess
@@ -104,6 +105,14 @@ def test_a_bad_request_says_what_is_wrong(smithy):
     assert smithy.refusal("search", time_limit=-1).startswith("time_limit: ")
     assert "no order 'Z'" in smithy.refusal("locks", steps=[{"order": "Z", "step": 1}], lock="time")
     assert "already" in smithy.refusal("now", method="PUT", now=at(6, "06:00"))
+    assert smithy.refusal("reports", reports=[], seen=10**30).startswith("seen: ")
+    digest = smithy.get("tables/orders")["digest"]
+    broken = json.dumps({"digest": digest, "edits": [{"cells": ["\ud800", "Gate", "1", ""]}]})
+    headers = {"Content-Type": "application/json"}
+    answer = smithy.client.patch("/api/tables/orders", content=broken, headers=headers)
+    assert answer.json()["message"].startswith("edits.0.cells.0: ")
+    nameless = {"kind": "another", "like": "Saw", "name": " "}
+    assert smithy.run("what-ifs", additions=[nameless])["error"].endswith("the name is empty")
 
 
 def test_what_was_acknowledged_outlasts_a_kill_and_a_huge_upload_is_refused_unread(tmp_path):

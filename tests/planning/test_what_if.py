@@ -206,3 +206,8 @@ def test_every_addition_gives_a_valid_plan_under_every_rule():
             found = jss.what_if(plant, plan, jss.Overtime(4, 20), 2, iterations=0, workers=1)
             assert jss.verify(found.plant, found.plan, now=2).valid, seed
     assert tried > 10
+
+
+def test_only_the_named_one_of_two_alike_crews_grows():
+    plant = plant_of(STAFFED).replace(resources=[jss.Resource(capacity=2)] * 2)
+    assert [own.most for own in jss.Another("resource 1").added_to(plant).resources] == [2, 3]

@@ -1,9 +1,10 @@
-"""What the routes' parameters and bodies have in common."""
+"""What the routes' parameters, bodies and answers have in common."""
 
 import datetime as dt
+import mimetypes
 from typing import Annotated
 
-from fastapi import Depends, Query, Request
+from fastapi import Depends, Query, Request, Response
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, NaiveDatetime
 
 from jsshybrid.board.board import Board
@@ -29,9 +30,17 @@ Pieces = Annotated[float, Field(ge=0, le=1e12)]
 
 
 class Body(BaseModel):
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+    # That is the most that a workbook's cell holds. With a limit, broken Unicode is refused too.
+    model_config = ConfigDict(
+        extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, str_max_length=32_767
+    )
 
 
 class StepBody(Body):
     order: str
     step: str
+
+
+def download(content: bytes, name: str) -> Response:
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(content, media_type=mimetypes.guess_type(name)[0], headers=headers)

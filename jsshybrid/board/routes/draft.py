@@ -10,7 +10,7 @@ import numpy as np
 from fastapi import APIRouter, Response
 from pydantic import Field
 
-from jsshybrid.board.errors import ConflictError, MissingError, in_board_words
+from jsshybrid.board.errors import ConflictError, in_board_words
 from jsshybrid.board.routes.common import Body, Moment, Revision, Seconds, StepBody, TheBoard
 from jsshybrid.board.routes.state import Published, State, state_of
 from jsshybrid.board.tasks import Task
@@ -104,10 +104,8 @@ def stop(board: TheBoard) -> State:
 
 def _placed(draft: Version, move: Move, now: dt.datetime) -> tuple[int, Placed]:
     instance = draft.plan.instance
-    operation, names = (
-        operation_of(draft.schedule, (move.order, move.step)),
-        [*map(printable, instance.machine_labels)],
-    )
+    operation = operation_of(draft.schedule, (move.order, move.step))
+    names = list(map(printable, instance.machine_labels))
     if move.machine not in names:
         raise InputError(f"the plant has no machine {move.machine!r}")
     start, earliest = (math.ceil(instance.ticks_at(own)) for own in (move.start, now))
@@ -203,14 +201,5 @@ def publish(board: TheBoard, body: Note, revision: Revision) -> State:
 @router.post("/publications/{number}/restore")
 def restore(board: TheBoard, number: int, body: Restoring, revision: Revision) -> State:
     """Make a published plan the draft: as it was with its tables, or mended for today's."""
-    with board.changing(revision):
-        draft = board.draft
-        keys = {own.number: own.key for own in board.store.publications(draft.key.plant)}
-        if number not in keys:
-            raise MissingError(f"there is no published plan {number}")
-        old = board.shelf[keys[number]]
-        is_fitting = old.key.tables == draft.key.tables and not board.pending(old)
-        if not (body.with_tables or is_fitting):
-            old = board.mended(replace(old, binder=draft.binder))
-        board.keep(f"Went back to plan {number}", old)
+    board.restore(revision, number, with_tables=body.with_tables)
     return state_of(board)

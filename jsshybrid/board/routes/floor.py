@@ -2,8 +2,10 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from typing import Annotated
 
 from fastapi import APIRouter
+from pydantic import Field
 
 from jsshybrid.board.board import Board
 from jsshybrid.board.errors import MissingError
@@ -14,6 +16,9 @@ from jsshybrid.planning.floor import Report, Status
 from jsshybrid.problem.labels import printable
 
 router = APIRouter(tags=["progress"])
+
+#: The last report that the sender knows of.
+Seen = Annotated[int, Field(ge=0, lt=2**63)]
 
 
 class Tap(StepBody):
@@ -31,12 +36,11 @@ class Checked(Tap):
 
 class Check(Body):
     reports: list[Checked]
-    #: The last report that the sender knows of.
-    seen: int
+    seen: Seen
 
 
 class FloorReport(Tap):
-    seen: int
+    seen: Seen
 
 
 @dataclass

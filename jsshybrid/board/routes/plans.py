@@ -2,7 +2,6 @@
 
 import datetime as dt
 import itertools
-import mimetypes
 import threading
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
@@ -11,7 +10,7 @@ from fastapi import APIRouter, Query, Response
 
 from jsshybrid.board.board import Board
 from jsshybrid.board.errors import MissingError
-from jsshybrid.board.routes.common import TheBoard
+from jsshybrid.board.routes.common import TheBoard, download
 from jsshybrid.board.versions import Version, against, chart_of
 from jsshybrid.errors import InputError
 from jsshybrid.io.table_writing import dump_schedule
@@ -63,11 +62,6 @@ def named(board: Board, name: str) -> tuple[Version, Version | None]:
     if version is None:
         raise MissingError(f"there is no plan {name!r}")
     return version, since
-
-
-def download(content: bytes, name: str) -> Response:
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return Response(content, media_type=mimetypes.guess_type(name)[0], headers=headers)
 
 
 @router.get("/plans/{name}/orders")

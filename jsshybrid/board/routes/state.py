@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import msgspec
 from fastapi import APIRouter, Request
 
-from jsshybrid.board import morning
 from jsshybrid.board.board import Board
 from jsshybrid.board.errors import in_board_words
+from jsshybrid.board.morning import sight_of
 from jsshybrid.board.routes.common import Body, Moment, TheBoard
 from jsshybrid.board.store import Publication
 from jsshybrid.board.tasks import Kind, Task
@@ -114,7 +114,7 @@ def state_of(board: Board) -> State:
         redo=after.action if after else None,
         last_report=board.store.last_report,
         new_reports=len(board.pending(draft)) if draft else 0,
-        unchecked_steps=morning.unchecked(board) if publication and has_plan else 0,
+        unchecked_steps=sight_of(board).unchecked if publication and has_plan else 0,
         task=task,
         compiled=board.compilation.count,
         upload=board.review.number if board.review else None,

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from fastapi import APIRouter, Response
 
 from jsshybrid.board.errors import ConflictError, MissingError
-from jsshybrid.board.routes.common import Body, Moment, Revision, TheBoard
-from jsshybrid.board.routes.plans import download
+from jsshybrid.board.routes.common import Body, Moment, Revision, TheBoard, download
 from jsshybrid.board.routes.state import State, state_of
 from jsshybrid.board.store import digest_of
 from jsshybrid.errors import InputError
@@ -52,10 +51,8 @@ class Stop(Body):
 
 def _sheet(binder: Binder, kind: str) -> Sheet:
     table = binder.table(kind)
-    headers, rows = (
-        [table.headers[role] for role in table.columns],
-        rows_of(table, [*table.columns]),
-    )
+    headers = [table.headers[role] for role in table.columns]
+    rows = rows_of(table, list(table.columns))
     digest = digest_of(repr((headers, rows)).encode())
     return Sheet(headers, rows, list(binder.entered.get(kind, ())), digest)
 
@@ -84,7 +81,7 @@ def edit_table(board: TheBoard, kind: str, body: Edits) -> State:
             raise ConflictError("this table has been changed in another window; load it again")
         return binder.with_edits(kind, body.edits)
 
-    board.edit(board.store.revision, f"Edited the {kind}", change)
+    board.edit(None, f"Edited the {kind}", change)
     return state_of(board)
 
 

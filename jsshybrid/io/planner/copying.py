@@ -1,21 +1,27 @@
-"""A plant after a quote or a what-if, as its planner's own tables with those edits in them."""
+"""A plant as its planner's own tables, with the edits of a quote or a what-if in them."""
 
 import datetime as dt
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 
 from jsshybrid.errors import InputError
 from jsshybrid.io import inquiry
 from jsshybrid.io.planner import twins
 from jsshybrid.io.planner.amendments import amended
-from jsshybrid.io.planner.cells import Cells
-from jsshybrid.io.planner.kinds import KINDS, Tables
+from jsshybrid.io.planner.assembly import Reading
+from jsshybrid.io.planner.cells import Cells, number_cell
+from jsshybrid.io.planner.kinds import KINDS, OPERATIONS, Tables
 from jsshybrid.io.planner.originals import Originals
 from jsshybrid.io.planner.read_back import check_edits, read_sheets
-from jsshybrid.io.planner.timeline import is_stamped_midnight, with_whole_moments
+from jsshybrid.io.planner.sheets import text_of
+from jsshybrid.io.planner.timeline import plain_midnight, with_whole_moments
 from jsshybrid.io.schedules.refinement import refined
+from jsshybrid.io.tables.durations import read_column
 from jsshybrid.io.tables.grid import Unreadable
+from jsshybrid.io.tables.headers import unit_of
 from jsshybrid.io.tables.table import Table
+from jsshybrid.io.tables.vocabulary import HOURS
 from jsshybrid.io.workbooks.sheet import Sheet, data_sheet
 from jsshybrid.notices import keeping
 from jsshybrid.problem.fingerprints import fingerprint
@@ -40,7 +46,10 @@ def sheets_as_given(originals: Originals, objective: str) -> list[Sheet]:
         return plant, plant.originals
 
     with keeping(is_quiet=True), inquiry.inquiring("", originals.settings):
-        plant, copy = read({kind: _whole(kind, own) for kind, own in originals.tables.items()})
+        tables = {kind: _whole(kind, own) for kind, own in originals.tables.items()}
+        if originals.is_alone:
+            tables[OPERATIONS] = _in_one_unit(tables[OPERATIONS], originals.reading)
+        plant, copy = read(tables)
         edited = plant
         for edit in originals.edits:
             edited.originals = copy  # An addition may name a group.
@@ -83,6 +92,18 @@ def _whole(kind: str, table: Table) -> Table:
     return replace(with_whole_moments(kind, table).without(*clocks), source="")
 
 
+def _in_one_unit(table: Table, reading: Reading) -> Table:
+    """Beside other tables, a setup's larger unit would become that of the whole plant."""
+    unit, own = reading.timeline.unit, unit_of(table.headers.get("setup", ""))
+    if unit is None or own not in HOURS or table.has("duration") or HOURS[own] <= HOURS[unit]:
+        return table
+    table = replace(table.without_dashes(), decimal_mark=reading.book.rows.table.decimal_mark)
+    times = read_column(table, "setup", unit)
+    cells: list[object] = ["" if time is None else number_cell(Fraction(time)) for time in times]
+    headers = table.headers | {"setup": f"Setup ({unit})"}
+    return replace(table.with_columns({"setup": cells}), headers=headers)
+
+
 def _sheet(kind: str, table: Table) -> Sheet:
     last = max(table.positions.values(), default=0) + 1
     roles = sorted(table.columns, key=lambda role: table.positions.get(role, last))
@@ -98,10 +119,9 @@ def _cell(cell: object, is_note: bool) -> object:
     if isinstance(cell, Unreadable):
         return ""
     if isinstance(cell, dt.timedelta):
-        minutes, seconds = divmod(round(cell.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}" + f":{seconds:02}" * bool(seconds)
-    if isinstance(cell, dt.datetime) and is_stamped_midnight(cell):
-        return f"{cell:%Y-%m-%d %H:%M}"
+        return text_of(cell)
+    if isinstance(cell, dt.datetime):
+        return plain_midnight(cell)
     if isinstance(cell, str) and not is_note and cell.isdecimal() and len(cell) <= _MAX_DIGITS:
         return int(cell) if str(int(cell)) == cell else cell
     return cell

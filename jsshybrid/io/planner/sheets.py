@@ -52,10 +52,6 @@ def text_of(cell: object) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
-def for_workbook(cell: object) -> object:
-    return text_of(cell) if isinstance(cell, Percentage | Unreadable | list) else cell
-
-
 def rows_of(table: Table, roles: Sequence[str]) -> list[list[str]]:
     return [list(map(text_of, row)) for row in zip(*map(table.cells, roles), strict=True)]
 

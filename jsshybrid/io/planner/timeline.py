@@ -329,6 +329,28 @@ def with_whole_moments(kind: str, table: Table) -> Table:
     return table
 
 
+def with_midnights_settled(kind: str, table: Table) -> Table:
+    """What a stamped midnight means depends on the other rows. Afterwards it no longer does."""
+    ends = {
+        role
+        for role in _MOMENTS.get(kind, ())
+        if role in _ENDS
+        and f"{role} clock" not in table.columns
+        and any(map(is_stamped_midnight, table.columns.get(role, ())))
+    }
+    if not ends:
+        return table
+    whole = with_whole_moments(kind, table.without_dashes())
+    return table.with_columns(
+        {role: list(map(plain_midnight, whole.columns[role])) for role in ends}
+    )
+
+
+def plain_midnight(cell: object) -> object:
+    """A stamped one becomes text that can only mean its day's start."""
+    return f"{without_time(cell)} 00:00" if is_stamped_midnight(cell) else cell
+
+
 def is_stamped_midnight(cell: object) -> bool:
     """Whether this is how a spreadsheet, a database or pandas may hold a date without a time."""
     if isinstance(cell, str):
