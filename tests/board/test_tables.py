@@ -225,6 +225,19 @@ def test_the_download_keeps_the_meaning_of_a_point(empty, tmp_path):
     assert jss.read(path).durations.tolist() == [500]
 
 
+def test_the_download_of_a_table_with_a_row_for_each_order_reads_back(empty, tmp_path):
+    lines = [
+        "            step 0          step 1",
+        "  job id   machine  dur    machine  dur",
+        "--------  --------  ---   --------  ---",
+        "       0         0    3          1    4",
+        "       1         1    2          0    5",
+    ]
+    empty.take({"printed.txt": "\n".join(lines)})
+    (path := tmp_path / "tables.xlsx").write_bytes(downloaded(empty))
+    assert jss.read(path).durations.tolist() == [3, 4, 2, 5]
+
+
 def test_tables_that_would_not_read_back_are_not_handed_out(smithy):
     adopt(smithy, {"kind": "another", "like": "Saw", "name": "Saw 2 | 3"})
     refused = smithy.client.get("/api/tables.xlsx")

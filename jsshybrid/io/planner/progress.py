@@ -109,9 +109,7 @@ def _beside_operations(book: Book, timeline: Timeline) -> list[Feedback]:
         for position, row in enumerate(book.routes[order.routing].rows)
     }
     table = rows.table.take(list(steps))
-    if "job" in terms_in(
-        table.headers["status"]
-    ):  # An order that runs may not have begun them all.
+    if "job" in terms_in(table.headers["status"]):  # A running order may not have begun them all.
         table = table.without("status")
     found = read_feedback(table, timeline, list(steps.values()))
     for row, own in enumerate(found):
@@ -155,11 +153,11 @@ def _open_steps(table: Table, book: Book) -> tuple[Table, list[_Step]]:
         elif (name := book.meant[name][0]) in routings:
             route = book.routes[routings[name]]
             every = route.all_rows or route.rows
-            labels = [book.rows.steps[own] for own in every] if book.rows.steps else []
-            if (place := LabelIndex(labels).find(step)) is None:
+            known = [book.rows.steps[own] for own in every] if book.rows.steps else []
+            if (place := LabelIndex(known).find(step)) is None:
                 steps[row] = name, step
             elif every[place] in route.rows:
-                steps[row] = name, labels[place]
+                steps[row] = name, known[place]
     for text, row in unknown.items() if inquiry.setting("other orders") is None else ():
         answer = inquiry.answer("other orders", "skip")
         table.ask(row, f"{orders.unknown(text)}; if such orders have left the tables: {answer}")
