@@ -68,9 +68,8 @@ def read_times(table: Table, instance: Instance, day_first: bool | None) -> Read
     table = _with_dates_apart(table)
     if not (table.has("starts_at") or table.has("ends_at")):
         return _by_numbers_alone(table, instance)
-    with suppress(InputError):
-        if _is_as_written(plain := _by_numbers_alone(table, instance), table, instance):
-            return plain
+    if (plain := _as_written(table, instance)) is not None:
+        return plain
 
     clock, dates, numbers = _dated(table, instance, day_first)
     if _lack_their_times(dates, numbers, instance):
@@ -83,6 +82,8 @@ def read_times(table: Table, instance: Instance, day_first: bool | None) -> Read
 def unit_ratio(table: Table, instance: Instance, day_first: bool | None) -> Rational:
     """How many of today's units make one of those that the plan's numbers are in."""
     if instance.origin is None or not (table.has("start") and table.has("starts_at")):
+        return 1
+    if _as_written(_with_dates_apart(table), instance) is not None:
         return 1
     return _dated(_with_dates_apart(table), instance, day_first)[0].tick / (
         instance.time_scale.seconds_per_tick
@@ -125,12 +126,16 @@ def _by_numbers_alone(table: Table, instance: Instance) -> Readings:
     return Readings(times, times)
 
 
-def _is_as_written(plain: Readings, table: Table, instance: Instance) -> bool:
+def _as_written(table: Table, instance: Instance) -> Readings | None:
     """The quick way for a file that nobody has touched."""
-    return all(
-        ticks.dtype != object and table.columns[role] == dates_of(instance, ticks)
-        for role, ticks in zip(_ROLES.values(), plain.by_numbers, strict=False)
-    )
+    with suppress(InputError):
+        plain = _by_numbers_alone(table, instance)
+        if all(
+            ticks.dtype != object and table.columns[role] == dates_of(instance, ticks)
+            for role, ticks in zip(_ROLES.values(), plain.by_numbers, strict=False)
+        ):
+            return plain
+    return None
 
 
 def _with_dates_apart(table: Table) -> Table:

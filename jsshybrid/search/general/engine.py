@@ -36,8 +36,16 @@ _AMPLE_MOVES = 100
 _MAX_OPERATIONS, _MAX_FOR_MAKESPAN = 500, 120
 _FOR_JOBS = CoolingSchedule(hot=0.7, cold=0.04, work_price=0.0)
 _FOR_DELAYS = CoolingSchedule(
-    hot=1.0, cold=0.05, work_price=0.1, tolerance=0.2, margin=0.0, reach=12, spread=0.3, blur=2
-)._replace(lead=0.0)  # Its blur never fades.
+    hot=1.0,
+    cold=0.05,
+    work_price=0.1,
+    tolerance=0.2,
+    margin=0.0,
+    reach=12,
+    spread=0.3,
+    blur=2,
+    lead=0.0,  # Its blur never fades.
+)
 _FOR_MAKESPAN = CoolingSchedule(hot=0.2, cold=0.02, work_price=0.5, tolerance=0.3)
 # More would melt what an offspring has inherited.
 _OFFSPRING_HEAT = 0.3
