@@ -136,7 +136,7 @@ def _always_late(instance: Instance) -> dict[Label, int | float]:
 def _relax(session: Session, caller: Caller, engine: Engine, ticks: dict[str, int]) -> None:
     """Like `_raise_by_solvers`, by the engine's relaxation."""
     whole, run = engine.search, Search(engine.instance, engine.search.budget)
-    share = _SMALL_RELAXATION_SHARE if engine.is_small_plant else _RELAXATION_SHARE
+    share = _SMALL_RELAXATION_SHARE if engine.tries_proof else _RELAXATION_SHARE
     if (relaxation := engine.relaxation(share * whole.remaining, run)) is None:
         return
     name, find = relaxation

@@ -40,7 +40,7 @@ def improve(engine: Engine, take_turn: Callable[[int], object]) -> None:
     if (phase := Phase(search, until)).goes_on and (patience := engine.patience(phase)):
         if search.best is None:
             Evolution(engine, Phase(search, until, wants_any=True), take_turn).run()
-        previews = (*_GLIMPSES * engine.is_small_plant, _PREVIEW)
+        previews = (*_GLIMPSES * engine.tries_proof, _PREVIEW)
         for share in (*previews * engine.cools, until):
             if (phase := Phase(search, share)).goes_on and search.spent < share:
                 _sweep(search, engine.windows(), phase, take_turn, patience)

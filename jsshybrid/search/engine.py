@@ -30,7 +30,7 @@ PACE = 3e8
 POPULATION_UP_TO, IDLE_SWEEPS, _FEW_JOBS = 20_000, 10, 15
 # Shorter local searches would spend their time in Python, where the workers wait for each other.
 _LEAST_MOVES = 1500
-_SMALL_PLANT = 120
+_SMALL = 120
 
 
 def is_large(instance: Instance, operations: int = 2500) -> bool:
@@ -123,9 +123,11 @@ class Engine(ABC):
         return instance.features <= cls.features
 
     @property
-    def is_small_plant(self) -> bool:
-        """The work of a plant's proof is hard to guess, so a small one's is simply tried."""
-        is_small = self.instance.is_plant and self.instance.operation_count <= _SMALL_PLANT
+    def tries_proof(self) -> bool:
+        """The work of a proof is hard to guess but on job shops, so a small one is simply tried."""
+        instance = self.instance
+        is_unusual = instance.is_plant or bool(instance.is_unary.any())
+        is_small = is_unusual and instance.operation_count <= _SMALL
         return is_small and self.parameters.proof and self.search.budget.iterations is None
 
     @abstractmethod

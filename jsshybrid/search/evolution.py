@@ -97,7 +97,7 @@ class Evolution:
         progress = self._phase.progress
         available = max(self._phase.moves(engine.pace) * (1 - progress), 1)
         most = min(most, max(_SATURATION * count**3, 1000))
-        restarts = engine.restarts or engine.is_small_plant
+        restarts = engine.restarts or engine.tries_proof
         moves = most if restarts and available >= 2 * most else math.inf
         effort, given = engine.effort(min(moves, available)), engine.parameters
         effort = effort._replace(

@@ -46,7 +46,7 @@ class ProverTurns:
         if budget.iterations is not None:
             self._seconds = budget.iterations * self._move_seconds
         self._team = Team(search, engine.left_shift, descent=_DESCENT)
-        self._trial_share = _TRIAL_SHARE * engine.is_small_plant
+        self._trial_share = _TRIAL_SHARE * engine.tries_proof
         self._lock, self._value = threading.Lock(), search.value
         #: In seconds of one worker.
         self._earned = self._searched = self._searched_to_best = 0.0

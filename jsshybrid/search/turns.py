@@ -70,7 +70,7 @@ class ExactTurns:
 
     def take(self, worker: int) -> None:
         search, may_prove = self._search, self._engine.parameters.proof
-        is_due = not (self._is_native and self._engine.is_small_plant) or search.spent > _HEAD_START
+        is_due = not (self._is_native and self._engine.tries_proof) or search.spent > _HEAD_START
         if worker == 0 and is_due and not self._has_begun and not search.stopped:
             self._has_begun = True
             self._engine.sharpen_bound()
