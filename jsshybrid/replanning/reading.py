@@ -133,7 +133,8 @@ def _rows_that_left(
     unknown, times = list(find_operations(table, instance)[1]), found.times
     if not unknown:
         return {}
-    columns = (table.job_labels(), _texts(table, "operation"), place_texts(table, instance))
+    labels = table.labels("operation", required=False)
+    columns = (table.job_labels(), labels, place_texts(table, instance))
     jobs, steps, machines = ([texts[row] for row in unknown] for texts in columns)
     ends = np.where(times.has_end, times.ends, times.starts)
     held, names = machine_indices(machines, instance), LabelIndex(instance.posts.labels)
@@ -307,10 +308,6 @@ class _Reader:
         if numbers:
             instance = instance.replace(machine_labels=[*labels, *typed(list(numbers))])
         return instance, machines
-
-
-def _texts(table: Table, role: str) -> list[str]:
-    return table.labels(role, required=False) if table.has(role) else [""] * len(table)
 
 
 def _names_by_row(table: Table, instance: Instance) -> list[tuple[str, ...]]:

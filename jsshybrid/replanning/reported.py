@@ -81,8 +81,8 @@ def located(given: Sequence[Feedback], plant: Instance, plan: Table) -> list[Rep
     known = {(job, step.lstrip("0")) for job, step in steps} if unknown else set()
     for place, cause in unknown.items():
         own, step = given[place], str(given[place].operation)
-        numbers = [int(label) for label in _steps_of(own.job, plant) if label.isdecimal()]
-        is_past = own.status == "done" and step.isdecimal() and int(step) < min(numbers, default=0)
+        first = min(map(float, filter(str.isdecimal, _steps_of(own.job, plant))), default=0)
+        is_past = own.status == "done" and step.isdecimal() and float(step) < first
         if not is_past and (str(own.job), step.lstrip("0")) not in known:
             raise InputError(cause, own.source or "the progress")
     return list(map(Report, operations, given))

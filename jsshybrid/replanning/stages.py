@@ -209,7 +209,7 @@ class Stages:
         )
         if end is not None and is_whole_day(feedback.actual_end):  # Some time on that day.
             day: dt.datetime = parse_date(feedback.actual_end, day_first=self._day_first)
-            latest = instance.ticks_at(day + DAY) / unit
+            latest = instance.ticks_at(day + DAY * (day.date() < dt.date.max)) / unit
             end = latest if self._now is None else max(min(latest, self._now), end)
         rest = None if feedback.remaining is None else ticks_of_span(feedback.remaining, instance)
         machine = None if feedback.machine is None else str(feedback.machine)

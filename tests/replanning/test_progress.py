@@ -136,6 +136,18 @@ def test_a_setting_answers_each_question(setting, rows, makespan):
     )
 
 
+@pytest.mark.parametrize(
+    ("feedback", "cause"),
+    [
+        (Feedback("A", 10, actual_end="9999-12-31"), "but it is only"),
+        (Feedback("A", "9" * 5000, "done"), "the plant has no"),
+    ],
+)
+def test_the_last_day_and_an_endless_step_number_are_refused(feedback, cause):
+    with pytest.raises(jss.InputError, match=cause):
+        jss.replan(plant_of(PEGS), None, 1, progress=[feedback], **QUICK)
+
+
 def test_rows_of_closed_orders_and_of_steps_that_have_left_are_no_fault():
     orders = "Order,Product,Quantity,Status\nA,Peg,10,\nB,Peg,5,shipped"
     result = jss.solve(plant := pegs("B,20,done", "A,5,done,8,2", orders=orders), **QUICK)
