@@ -17,7 +17,7 @@ from jsshybrid.board.versions import Shelf, Version
 from jsshybrid.errors import InputError, NoScheduleError
 from jsshybrid.io.schedules.moments import date_of_now
 from jsshybrid.planning.binder import Binder
-from jsshybrid.planning.floor import News, Report, caught_up, check_reports
+from jsshybrid.planning.floor import News, Report, caught_up, check_reports, missed_by
 from jsshybrid.planning.steps import operation_of
 from jsshybrid.problem.instance import Instance
 
@@ -128,26 +128,33 @@ class Board:
     def keep(self, action: str, version: Version, **also: str | None) -> None:
         self.shelf.add_draft(action, version, self.draft_if_any, **also)
 
-    def replanned(self, version: Version, **search: Any) -> Version:
-        """As of now, with every report so far."""
+    def replanned(self, version: Version, later: Version | None = None, **search: Any) -> Version:
+        """As of now, with every report so far, and with the progress of a `later` plan."""
         with self._reporting:
             entries, now = self.pending(version), max(self.now, self.earliest_now(version))
         news = self._news(version, [entry.report for entry in entries])
+        if later is not None and later.result is not None:
+            missed = missed_by(version.plan, later.plan, version.binder.plant)
+            unseen = {own.report.key for own in entries if own.number > later.key.last_report}
+            reports = [own for own in news.reports if own.key in unseen or own.key not in missed]
+            # A report that the later plan has not seen overrules its status.
+            missed |= {step: replace(missed[step], status=None) for step in unseen & missed.keys()}
+            news = News(reports, (), missed)
         plan = caught_up(version.binder, version.result, news, now, **search)
         last = entries[-1].number if entries else version.key.last_report
         return Version(version.key._replace(last_report=last), version.binder, plan)
 
-    def mended(self, version: Version) -> Version:
+    def mended(self, version: Version, later: Version | None = None) -> Version:
         """With a plan that fits its tables, if it has a plan. Bad tables raise their faults."""
         version.binder.plant  # noqa: B018
         if version.result is None:
             return version
         try:
-            return self.replanned(version, **_MENDING)
+            return self.replanned(version, later, **_MENDING)
         except NoScheduleError as error:
             if error.proved:
                 raise
-        return self.replanned(version, time_limit=_RESCUE_SECONDS)
+        return self.replanned(version, later, time_limit=_RESCUE_SECONDS)
 
     def edit(self, revision: int | None, action: str, change: Callable[[Binder], Binder]) -> None:
         with self.changing(revision):
@@ -169,10 +176,12 @@ class Board:
             if number not in keys:
                 raise MissingError(f"there is no published plan {number}")
             old = self.shelf[keys[number]]
-            if with_tables or (old.key.tables == draft.key.tables and not self.pending(old)):
+            missed = draft.result and missed_by(old.plan, draft.plan, draft.binder.plant)
+            is_current = old.key.tables == draft.key.tables and not (missed or self.pending(old))
+            if with_tables or is_current:
                 self.store.add_draft(action, old.key, ())
             else:
-                self.keep(action, self.mended(replace(old, binder=draft.binder)))
+                self.keep(action, self.mended(replace(old, binder=draft.binder), draft))
 
     def publish(self, revision: int, note: str) -> None:
         with self.changing(revision):

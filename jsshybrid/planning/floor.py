@@ -12,8 +12,9 @@ from jsshybrid.errors import NoScheduleError
 from jsshybrid.notices import keeping
 from jsshybrid.planning.binder import Binder
 from jsshybrid.planning.steps import Step, steps_in, steps_of
-from jsshybrid.problem.facts import record_of
+from jsshybrid.problem.facts import BegunSchedule, record_of
 from jsshybrid.problem.instance import Instance
+from jsshybrid.problem.labels import printable
 from jsshybrid.problem.progress import Feedback, Lock, Stage, plain_number
 from jsshybrid.problem.schedule import Schedule
 from jsshybrid.replanning.reading import read_old_plan
@@ -87,6 +88,26 @@ class News(NamedTuple):
     reports: Sequence[Report]
     #: The progress in the tables that it was made for, which a report may have overruled since.
     known: Collection[Feedback] = ()
+    #: What a later plan has taken in. It stands for the tables' progress, and for earlier exports.
+    missed: Mapping[Step, Feedback] | None = None
+
+
+def missed_by(plan: Result, later: Result, plant: Instance) -> dict[Step, Feedback]:
+    """The progress that the later plan remembers, as far as it is news to the other."""
+    schedule, was, stages = later.schedule, steps_of(plan.schedule), _stages_of(plan)
+    steps, remembered, found = steps_of(schedule), record_of(schedule).stages, {}
+    machines = set(map(str, plant.machine_labels))
+    for step, report in standing(schedule, ()).items():
+        found[step] = replace(
+            _feedback(report, later.instance, steps[step]),
+            remaining=remembered[steps[step]].remaining,
+            machine=report.machine if report.machine in machines else None,
+        )
+    for left in schedule.leftovers if isinstance(schedule, BegunSchedule) else ():
+        if left.stage and (step := (printable(left.job), printable(left.operation))) in was:
+            good, scrap = left.stage.good, left.stage.scrap
+            found[step] = Feedback(left.job, left.operation, "done", good=good, scrap=scrap)
+    return {step: own for step, own in found.items() if _is_news(own, stages.get(step))}
 
 
 def _feedback_for(binder: Binder, plan: Result | None, heard: News) -> list[Feedback]:
@@ -98,7 +119,8 @@ def _feedback_for(binder: Binder, plan: Result | None, heard: News) -> list[Feed
     # Those that are merely implied are left to the replanning, unless a report says otherwise.
     settled = _with_implied(dict(news), news, steps, plant)
     found = {steps[key]: _feedback(settled[key], plant, steps[key]) for key in news}
-    exported, gone = binder.as_read.progress, []
+    exported = binder.as_read.progress if heard.missed is None else (*heard.missed.values(),)
+    gone = []
     for own, feedback in zip(
         operations_of(exported, plant)[0] if exported else (), exported, strict=True
     ):
@@ -106,10 +128,18 @@ def _feedback_for(binder: Binder, plan: Result | None, heard: News) -> list[Feed
             gone.append(feedback)
         elif feedback in known and names[own] in was:
             continue
-        elif (report := settled.get(names[own])) is not None:
-            found |= {own: feedback} if feedback.status == "done" != report.status else {}
-        elif _is_news(feedback, stages.get(names[own])):
+        elif (report := news.get(names[own])) is not None:
+            has_count = report.status == "not started" or (report.good, report.scrap) != (None,) * 2
+            if feedback.status == "done" != report.status:
+                found[own] = feedback
+            elif _has_more_scrap(feedback, stages.get(names[own])) and not has_count:
+                found[own] = replace(found[own], scrap=feedback.scrap)
+        elif not _is_news(feedback, stages.get(names[own])):
+            continue
+        elif (report := settled.get(names[own])) is None or feedback.status == "done":
             found[own] = feedback
+        elif feedback.scrap:  # A report on a later step implies its status, but not its scrap.
+            found[own] = replace(feedback, status=report.status, good=None, remaining=None)
     return [*gone, *found.values()]
 
 
@@ -132,10 +162,14 @@ def _feedback(report: Report, plant: Instance, operation: int) -> Feedback:
     )
 
 
+def _has_more_scrap(feedback: Feedback, stage: Stage | None) -> bool:
+    return (feedback.scrap or 0) > ((stage and stage.scrap) or 0)
+
+
 def _is_news(feedback: Feedback, stage: Stage | None) -> bool:
     if feedback.status in ("planned", "not started") or stage is None:
         return feedback.status != "not started" and stage is None
-    has_more = (feedback.scrap or 0) > (stage.scrap or 0)
+    has_more = _has_more_scrap(feedback, stage)
     if stage.status == "done":
         return has_more and feedback.status == "done"
     is_nearer = feedback.remaining is not None and feedback.remaining != stage.remaining

@@ -257,6 +257,55 @@ def test_there_is_a_way_back_to_a_published_plan(smithy):
     assert smithy.places("published") != first
 
 
+@pytest.mark.parametrize("orders", [SMITHY["orders.csv"], SMITHY["orders.csv"] + "D,Gate,1,\n"])
+def test_going_back_keeps_the_progress_of_exports_that_were_replaced(smithy, orders):
+    smithy.do("now", "PUT", now=at(7, "09:00"))
+    progress = "Order,Step,Status,Scrap,Remaining (h)\nA,10,done,2,\nB,10,running,,3\n"
+    smithy.take({"progress.csv": progress})
+    smithy.take(SMITHY | {"orders.csv": orders})
+    smithy.do("publications/1/restore")
+    rows = smithy.rows()
+    assert (rows["A", 10]["status"], rows["A", 10]["scrap"]) == ("done", 2)
+    assert (rows["B", 10]["status"], rows["B", 10]["ends_at"]) == ("running", at(7, "12:00"))
+
+
+def test_going_back_keeps_the_later_of_a_report_and_an_export(smithy):
+    smithy.do("now", "PUT", now=at(7, "09:00"))
+    smithy.report("A", 20, "running", good=1)
+    smithy.plan()
+    smithy.take({"progress.csv": "Order,Step,Status,Good\nA,20,running,4\nB,10,done,\n"})
+    smithy.report("B", 10, "not started")
+    smithy.do("publications/1/restore")
+    rows = smithy.rows()
+    assert (rows["A", 20]["good"], rows["B", 10]["status"]) == (4, "planned")
+
+
+def test_going_back_keeps_what_was_done_on_a_machine_that_has_left(smithy):
+    routing = "Product,Step,Machine,Time per piece (min),Wait (h),Skill\n"
+    routing += "Gate,10,Saw,12,9,Sawing\nGate,20,Lathe 1 | Lathe 2,24,30,\n"
+    smithy.do("now", "PUT", now=at(8, "09:00"))
+    progress = "Order,Step,Status,Scrap,Machine\nB,20,done,1,Lathe 2\n"
+    smithy.take({"operations.csv": routing, "progress.csv": progress})
+    smithy.take({"operations.csv": routing.replace(" | Lathe 2", "")})
+    smithy.report("B", 20, "done")
+    smithy.do("publications/1/restore")
+    assert smithy.rows()["B", 20]["scrap"] == 1
+    smithy.do("undo")
+    smithy.plan()
+    smithy.do("publications/1/restore")
+    assert smithy.rows()["B", 20]["scrap"] == 1
+
+
+@pytest.mark.parametrize("report", [(20, "running"), (10, "done")])
+@pytest.mark.parametrize("status", ["done", "running"])
+def test_an_exports_scrap_counts_beside_a_report_that_has_none(smithy, status, report):
+    smithy.do("now", "PUT", now=at(7, "09:00"))
+    smithy.report("A", *report)
+    smithy.take({"progress.csv": f"Order,Step,Status,Scrap\nA,10,{status},2\n"})
+    row = smithy.rows()["A", 10]
+    assert (row["status"], row.get("scrap")) == ("done", 2)
+
+
 def test_the_plan_in_force_counts_as_published_when_it_is_the_draft_again(smithy):
     smithy.move("A", 10, "Saw", at(8, "06:00"))
     assert smithy.do("publications/1/restore")["plan"]["is_published"]
