@@ -52,7 +52,7 @@ CHOICES = {
     "layout": ("flow shop",),
 }
 #: These take any value, and those of `_PREFIXES` a second word too, as `column due` does.
-_OPEN = ("begin", "time zone", "objective", "working day", "encoding", "ignore")
+_OPEN = ("begin", "time zone", "utc offset", "objective", "working day", "encoding", "ignore")
 _PREFIXES = {
     "column": (),
     "table": (),

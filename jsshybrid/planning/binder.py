@@ -21,8 +21,9 @@ from jsshybrid.io.planner.kinds import KINDS, OPERATIONS, Tables
 from jsshybrid.io.planner.originals import Originals
 from jsshybrid.io.planner.reading import read_plant
 from jsshybrid.io.planner.settings import SETTINGS
-from jsshybrid.io.planner.timeline import plain_midnight, with_midnights_settled
-from jsshybrid.io.tables.dates import parse_date
+from jsshybrid.io.planner.timeline import names_offset, plain_midnight, with_midnights_settled
+from jsshybrid.io.planner.zones import OFFSET
+from jsshybrid.io.tables.dates import on_clock, parse_date
 from jsshybrid.io.tables.table import Table
 from jsshybrid.io.uploads import Setting, Upload
 from jsshybrid.io.workbooks.writing import dump_workbook
@@ -30,11 +31,12 @@ from jsshybrid.notices import keeping
 from jsshybrid.planning.capacity import Addition, Another, Overtime, Shift
 from jsshybrid.planning.edits import edited
 from jsshybrid.planning.offers import Offer
+from jsshybrid.planning.stops import Stop
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.zones import unmistakable
 
-_ADDITIONS: dict[str, type[Overtime | Shift | Another]] = {
-    own.__name__: own for own in (Overtime, Shift, Another)
+_ADDITIONS: dict[str, type[Overtime | Shift | Another | Stop]] = {
+    own.__name__: own for own in (Overtime, Shift, Another, Stop)
 }
 
 
@@ -69,6 +71,7 @@ class Binder:
     #: By table, the rows that came from no file. A new export does not remove them.
     entered: Mapping[str, Sequence[int]] = field(default_factory=dict)
     adopted: tuple[Adopted, ...] = ()
+    #: On the files. Those on the tables are given anew by each reading, so that edits count.
     notices: tuple[str, ...] = ()
 
     @classmethod
@@ -92,6 +95,12 @@ class Binder:
                 Options(settings=settings, latest_begin=old.begin if old else None), kept
             )
         originals = read.originals
+        if old and originals and _has_left_offset(originals):
+            rest = tuple(own for own in old.settings if own[0] != OFFSET or own in old.answers)
+            if rest != old.settings and not upload.has_table(SETTINGS):
+                return cls.of(
+                    upload, answers, now, replace(old, settings=rest), is_planned=is_planned
+                )
         found = originals.settings if originals else settings
         begin, notices = read.origin or (old.begin if old else now), list(read.notices)
         if read.origin is None:
@@ -102,7 +111,7 @@ class Binder:
             )
         has_same = originals and originals.tables[OPERATIONS] is kept.get(OPERATIONS)
         stays_alone = old and old.is_alone and (has_same or len(upload.parts) == 1)
-        return cls(
+        binder = cls(
             name=old.name if old else read.name or upload.name,
             begin=begin,
             tables=_settled(originals) if originals else {},
@@ -112,8 +121,9 @@ class Binder:
             answers=tuple(answers),
             document_name="" if originals else next(iter(upload.contents)),
             adopted=old.adopted if old else (),
-            notices=tuple(notices),
         )
+        again = set(map(_cause_of, binder.as_read.notices))
+        return replace(binder, notices=tuple(own for own in notices if _cause_of(own) not in again))
 
     @cached_property
     def as_read(self) -> Instance:
@@ -125,7 +135,7 @@ class Binder:
                 plant = options.read(self.tables[OPERATIONS].source, reader)
             else:
                 plant = Upload({self.document_name: self.document}, self.name).read(options)
-        plant.notices = self.notices
+        plant.notices += self.notices
         return plant
 
     @cached_property
@@ -187,6 +197,17 @@ class Binder:
         new = replace(new, headers=new.headers | old.headers)
         own = [*self.entered.get(kind, ()), *range(len(old), len(new))]
         return replace(self, tables={**self.tables, kind: new}, entered={**self.entered, kind: own})
+
+    def with_stop(self, stop: Stop) -> "Binder":
+        """A row, unless the tables lack the name. It then stays with what was adopted."""
+        if stop.is_for(self.plant) and not stop.is_for(self.as_read):
+            return self.with_adopted([stop], self.begin)
+        cells: dict[str, list[object]] = {
+            stop.role: [stop.name],
+            "from": [stop.begin],
+            "to": [stop.end],
+        }
+        return self.with_rows("downtime" if stop.role == "machine" else "absences", cells)
 
     def with_entries_of(self, old: "Binder") -> "Binder":
         """With the rows that were entered there, as far as its own tables do not have them."""
@@ -264,7 +285,9 @@ class Binder:
         answers = tuple(own for own in settings if own in self.answers or own not in self.settings)
         binder = replace(self, settings=settings, answers=answers)
         if (begin := dict(settings).get("begin")) not in (None, dict(self.settings).get("begin")):
-            binder = replace(binder, begin=parse_date(begin))
+            assert self.as_read.originals is not None
+            zone = self.as_read.originals.reading.timeline.zone
+            binder = replace(binder, begin=on_clock(parse_date(begin), begin, zone))
         return binder
 
 
@@ -274,9 +297,22 @@ def _settled(originals: Originals) -> Tables:
         return {kind: with_midnights_settled(kind, own) for kind, own in originals.tables.items()}
 
 
+def _has_left_offset(originals: Originals) -> bool:
+    """As when summer time has begun, and the winter's orders are done."""
+    zone = originals.reading.timeline.zone
+    return isinstance(zone, dt.timezone) and not names_offset(
+        originals.tables, zone.utcoffset(None)
+    )
+
+
+def _cause_of(notice: str) -> str:
+    """The files have other names than their tables."""
+    return notice.partition(": ")[2] or notice
+
+
 def _addition(kind: str, fields: dict[str, Any]) -> Addition:
     """JSON has made text of its moments. What was typed, such as 14.30, stays text."""
-    parse = dt.datetime.fromisoformat if kind == "Overtime" else dt.time.fromisoformat
+    parse = dt.time.fromisoformat if kind == "Shift" else dt.datetime.fromisoformat
     for name in fields.keys() & {"begin", "end"}:
         with suppress(ValueError):
             if (moment := parse(fields[name])).isoformat() == fields[name]:

@@ -203,6 +203,84 @@ def test_an_edit_does_not_change_what_midnight_means_in_other_rows(smithy, secon
     assert promises(smithy)["A"] == due
 
 
+#: The night in which summer time begins has nine hours from the release to the due date.
+KILN = {
+    "operations.csv": "Order,Step,Machine,Duration (h)\nGate,10,Kiln,10\n",
+    "orders.csv": "Order,Release,Due\nGate,2030-03-30T22:00+01:00,2030-03-31T08:00+02:00\n",
+}
+LATER = {"begin": "2030-04-09T06:00", "end": "2030-04-09T08:00"}
+
+
+def accept_quote(planner):
+    task = planner.run("quotes", product="Gate", order="Q")
+    planner.do(f"tasks/{task['number']}/proposals/0/accept")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda own: own.do("stops", machine="Kiln", **LATER),
+        lambda own: (own.do("stops", machine="Kiln", **LATER), own.take(KILN)),
+        lambda own: own.edit(
+            "orders", {"row": 0, "cells": ["Gate", "2030-03-30 22:00", "2030-03-31T08:00+02:00"]}
+        ).raise_for_status(),
+        accept_quote,
+    ],
+)
+def test_a_date_without_an_offset_moves_none_that_has_one(empty, tmp_path, change):
+    empty.take(KILN)
+    empty.plan()
+    change(empty)
+    assert promises(empty)["Gate"] == "2030-03-31T07:00:00"
+    (path := tmp_path / "tables.xlsx").write_bytes(downloaded(empty))
+    assert jss.read(path).dues[0] == 9
+
+
+def test_a_begin_that_is_typed_with_an_offset_is_put_on_the_plants_clock(empty):
+    empty.take(KILN)
+    assert empty.edit("settings", {"cells": ["begin", "2030-03-30T20:00Z"]}).is_success
+    assert empty.state["now"] == "2030-03-30T21:00:00"
+
+
+def test_the_clock_follows_an_export_that_has_left_its_offset(empty):
+    empty.take(KILN)
+    empty.plan()
+    empty.take({"orders.csv": KILN["orders.csv"].replace("30T22:00+01", "31T04:00+02")})
+    assert promises(empty)["Gate"] == "2030-03-31T08:00:00"
+
+
+def test_a_notice_comes_and_goes_with_the_edit_that_causes_it(smithy):
+    def notices():
+        return [own for own in smithy.state["plant"]["notices"] if "no shift after" in own]
+
+    days = "Shift,Days,From,To\nDay,2030-01-07,00:00,22:00\n"
+    smithy.take({"shifts.csv": days})
+    assert len(notices()) == 1
+    smithy.edit("shifts", {"row": 0, "cells": ["Day", "Mon-Fri", "06:00", "14:00"]})
+    assert notices() == []
+    smithy.edit("shifts", {"row": 0, "cells": ["Day", "2030-01-08", "00:00", "22:00"]})
+    assert "2030-01-08 22:00" in notices()[0]
+
+
+@pytest.mark.parametrize("has_shifts", [True, False])
+@pytest.mark.parametrize(("role", "like"), [("machine", "Saw"), ("person", "Ann")])
+def test_what_was_adopted_can_stop(tmp_path, role, like, has_shifts):
+    files = {name: own for name, own in SMITHY.items() if has_shifts or name != "shifts.csv"}
+    with opened(tmp_path / "own.board") as planner:
+        planner.take(files)
+        planner.plan()
+        adopt(planner, {"kind": "another", "like": like, "name": "New"})
+        planner.do("stops", **{role: like}, begin=at(7, "00:00"), end=at(10, "00:00"))
+        planner.do("stops", **{role: "New"}, begin=at(7, "00:00"), end=at(8, "07:00"))
+    with opened(tmp_path / "own.board") as planner:
+        planner.take(files)
+        planner.plan(calm=0)
+        assert min(start for _, start in planner.places().values()) == at(8, "07:00")
+        planner.take({"tables.xlsx": downloaded(planner)})
+        stops = planner.get("tables/downtime" if role == "machine" else "tables/absences")
+        assert stops["rows"][1:] == [["New", "2030-01-07 00:00", "2030-01-08 07:00"]]
+
+
 def test_a_lone_table_keeps_its_unit_beside_a_breakdown_and_in_the_download(empty, tmp_path):
     shop = {
         "shop.csv": "Order,Machine,Quantity,Setup (h),Time per piece (min),Due\nA,Saw,9,1,3,200"

@@ -10,6 +10,7 @@ from jsshybrid.board.routes.state import State, state_of
 from jsshybrid.board.store import digest_of
 from jsshybrid.errors import InputError
 from jsshybrid.io.planner.sheets import RowEdit, rows_of
+from jsshybrid.planning import stops
 from jsshybrid.planning.binder import Binder
 from jsshybrid.problem.labels import printable
 from jsshybrid.reports.analysis import real_machines
@@ -92,11 +93,9 @@ def add_stop(board: TheBoard, body: Stop, revision: Revision) -> State:
         raise InputError("name a machine or a person")
     if body.end <= body.begin:
         raise InputError("it must end after it begins")
-    kind, role, what = (
-        ("downtime", "machine", "Breakdown") if body.machine else ("absences", "person", "Absence")
-    )
-    cells: dict[str, list[object]] = {role: [name], "from": [body.begin], "to": [body.end]}
-    board.edit(revision, f"{what} of {name}", lambda binder: binder.with_rows(kind, cells))
+    stop = stops.Stop("machine" if body.machine else "person", name, body.begin, body.end)
+    action = stop.title[0].upper() + stop.title[1:]
+    board.edit(revision, action, lambda binder: binder.with_stop(stop))
     return state_of(board)
 
 

@@ -316,6 +316,11 @@ def _ask_about_other_numbers(
         table.ask(row, f"the {cells[row]} under {header!r} is {what}; {advice}")
 
 
+def names_offset(tables: Tables, offset: dt.timedelta | None) -> bool:
+    cells = (cell for table, role in _columns(tables) for cell in table.columns[role])
+    return offset in map(dates.offset_of, cells)
+
+
 def with_whole_moments(kind: str, table: Table) -> Table:
     """With each date and its time of day in one cell, and no midnight where only a day is meant."""
     for role in filter(table.has, _MOMENTS.get(kind, ("from", "to") * (kind == "shifts"))):
