@@ -25,19 +25,8 @@ _OWN_HEADINGS = {
     *("family", "start", "end", "state", "due", "lateness"),
     *("hard deadline", "cost of earliness", "people and tools", "changeover by", "load", "until"),
     *("where", "task", "skill", "how many", "takes over from", "hands over to", "send", "return"),
-    *(
-        "takes",
-        "for",
-        "when",
-        "arrives",
-        "taken",
-        "in stock",
-        "short by",
-        "good",
-        "scrap",
-        "remaining",
-        "locked",
-    ),
+    *("takes", "for", "when", "arrives", "taken", "in stock", "short by", "good", "scrap"),
+    *("remaining", "locked", "starts", "slack", "change", "short", "ready", "paused", "order due"),
 }
 _CUSTOMERS = {"customer", "client", "kunde", "cliente", "müşteri", "klient", "客户"}
 _Cell = TypeVar("_Cell")

@@ -260,6 +260,15 @@ def test_the_morning_a_breakdown_and_a_replanning(page, api):
     assert rows_of(page, "#load")[1] == ["Saw", "80%4 of 5 h", "25%2 of 8 h"]
 
 
+def test_what_the_reader_assumes_about_an_edit_is_told(page, api):
+    go(page, "Tables")
+    button(page, "Shifts").click()
+    page.get_by_label("Days, row 1").fill("2030-01-07")
+    page.get_by_label("To, row 1").fill("23:00")
+    button(page, "Save").click()
+    expect(page.get_by_role("status").filter(has_text="has no shift after")).to_be_visible()
+
+
 def test_tables_are_edited_in_place_and_another_window_is_not_overwritten(page, api):
     go(page, "Tables")
     page.get_by_label("Quantity, row 2").fill("many")

@@ -126,6 +126,13 @@ def test_an_order_is_chosen_by_mouse_by_name_and_by_keyboard(visit):
     assert page.evaluate("document.activeElement.tagName") == "CANVAS"
 
 
+def test_a_column_of_the_users_does_not_pass_for_one_of_the_pages(visit):
+    schedule = joinery()
+    plant = schedule.instance.replace(job_notes={"Starts": ["c", "a", "b"]})
+    page = visit(schedule.on(plant))
+    assert rows_of(page, "#orders")[0][-2:] == ["Order's Starts", "Starts"]
+
+
 def test_the_tables_sort_search_and_lead_to_one_another(visit):
     schedule = joinery()
     page = visit(schedule)

@@ -8,11 +8,12 @@ import { ApiError, ask, get, type State, send } from "./api";
 
 const POLL_MS = { busy: 350, idle: 1500 };
 const NOTICE_MS = 6000;
+const MAX_TOLD = 2;
 
 export const state = signal<State | null>(null);
 /** Why the state is not up to date. */
 export const outage = signal("");
-export const notice = signal<{ text: string; isError: boolean } | null>(null);
+export const notice = signal<{ text: string; isError: boolean; assumed: string } | null>(null);
 export const pendingCount = signal(0);
 export const route = signal(location.hash.slice(1));
 export const isSearching = computed(() => state.value?.task?.is_running ?? false);
@@ -39,8 +40,9 @@ export function sentence(message: string) {
 export const messageOf = (error: unknown) =>
   sentence(error instanceof Error ? error.message : String(error));
 
-export function tell(text: string, isError = false) {
-  const own = { text, isError };
+/** What the reader has `assumed` about a change stays beside the word that it was made. */
+export function tell(text: string, isError = false, assumed = notice.value?.assumed ?? "") {
+  const own = { text: isError ? text : `${text} ${assumed}`.trim(), isError, assumed };
   notice.value = own;
   if (!isError)
     setTimeout(() => {
@@ -109,8 +111,15 @@ export async function change(
       ask<State>(method, `${path}?revision=${revision ?? state.value?.revision}`, body),
     );
     changes++;
+    // An edited table is no longer called after its file.
+    const causeOf = (own: string) => own.replace(/^.*?: /, "");
+    const known = state.value?.plant?.notices.map(causeOf);
     notice.value = null;
     take(news);
+    // Those of new files have been shown before they were taken in.
+    const fresh = news.plant?.notices.filter((own) => !known?.includes(causeOf(own))) ?? [];
+    if (fresh.length && !path.startsWith("uploads/"))
+      tell("", false, fresh.slice(0, MAX_TOLD).map(sentence).join(" "));
     return true;
   } catch (error) {
     if (onError) onError(messageOf(error));

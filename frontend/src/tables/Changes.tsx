@@ -107,6 +107,7 @@ export function Changes({
         {rows.length > 0 && (
           <select
             aria-label="Kind of change"
+            value={kinds.has(kind.value) ? kind.value : ""}
             onChange={(event) => (kind.value = event.currentTarget.value)}
           >
             <option value="">All changes</option>
