@@ -52,10 +52,13 @@ class Effort(NamedTuple):
     taper: float = 1.0
 
     @classmethod
-    def by_cube_roots(cls, moves: float, operations: int) -> "Effort":
+    def by_cube_roots(
+        cls, moves: float, operations: int, fewer_members: int = 0, more_generations: int = 0
+    ) -> "Effort":
         """Members, generations and the moves of each offspring all grow alike."""
         root = (moves / operations) ** (1 / 3)
-        members, generations = min(max(round(0.65 * root), 3), 100), max(1.4 * root, 5)
+        members = min(max(round(0.65 * root) - fewer_members, 3), 100)
+        generations = max(1.4 * root + more_generations, 5)
         # Parents that are far apart have offspring that need more repair.
         return cls(members, max(int(moves / members / generations), _LEAST_MOVES), taper=1.6)
 

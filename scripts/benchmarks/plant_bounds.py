@@ -50,12 +50,13 @@ def bounds_of(plant: jss.Instance, seconds: float) -> tuple[float, float, float,
     return in_units(quick), in_units(best), between - began, time.process_time() - between
 
 
-def compare(families: list[str], every: int, seconds: float) -> bool:
+def compare(families: list[str], every: int, seconds: float, *, whole: bool) -> bool:
     shares, is_sound = defaultdict(list), True
     for family in families:
         entries = [entry for entry in catalogue.entries().values() if entry.family == family]
         for name, known in [(e.name, e.upper_bound) for e in entries if e.upper_bound][::every]:
-            quick, best, *_ = bounds_of(jss.read(name), seconds)
+            quick, best, *_ = bounds_of(plant := jss.read(name), 0 if whole else seconds)
+            best = jss.bound(plant, time_limit=seconds, workers=2).value_bound if whole else best
             print(name, quick, best, known, *["EXCEEDS IT"] * (best > known), flush=True)
             is_sound &= best <= known
             shares[family].append((quick / known, best / known))
@@ -77,6 +78,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("part", choices=["catalogue", "sizes"])
     parser.add_argument("names", nargs="*", help="families of the catalogue, or files for `sizes`")
     parser.add_argument("--seconds", type=float, default=8.0, help="for `assignment` or `prices`")
+    parser.add_argument("--whole", action="store_true", help="time all of `bound`, on 2 workers")
     parser.add_argument("--every", type=int, default=1, help="take only every n-th shop")
 
 
@@ -84,6 +86,7 @@ def run(options: argparse.Namespace) -> int:
     for kind in ("flexible", "factory"):  # So that no figure holds the loading of kernels.
         bounds_of(jss.generate(kind, 12, 2), 1)
     if options.part == "catalogue":
-        return 0 if compare(options.names or list(_FAMILIES), options.every, options.seconds) else 1
+        families = options.names or list(_FAMILIES)
+        return 0 if compare(families, options.every, options.seconds, whole=options.whole) else 1
     time_plants(options.names, options.seconds)
     return 0

@@ -10,6 +10,7 @@ from pathlib import Path
 from jsshybrid.bench import run_campaign
 from jsshybrid.cli import terminal
 from jsshybrid.cli.bench import tell_run
+from jsshybrid.instances import catalogue
 
 SETS = {
     "rcpsp": "j12038_3 j12017_3 j12054_7 j12012_4 j12047_10 j1206_8 j12057_5 j12057_9 j12036_6 "
@@ -32,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--time-limit", type=float, default=30)
     add("--workers", type=int, default=2)
     add("--seeds", type=int, default=1)
+    add("--every", type=int, default=1, help="take only every n-th member of a panel")
     add("--output", type=Path, help="save the runs here, and resume from them")
     add("--plants", type=Path, default=Path("../shared/data/plants"))
 
@@ -41,8 +43,9 @@ def run(options: argparse.Namespace) -> int:
     for panel in options.panels:
         sources = [
             options.plants / f"{name}.json.gz" if name in SETS["crewed"].split() else name
-            for name in SETS.get(panel, panel).split()
-        ]
+            for given in SETS.get(panel, panel).split()
+            for name in (catalogue.expand(given) if "*" in given else [given])
+        ][:: options.every]
         with terminal.notices_on_stderr():
             campaign = run_campaign(
                 sources,

@@ -1,4 +1,4 @@
-"""Moves a CPU second of the tabu search on the graph and of the SIMD one, from the same schedule."""
+"""Moves a CPU second of the tabu search on the graph and with SIMD, from the same schedule."""
 
 import argparse
 import time

@@ -44,8 +44,8 @@ _NOISES, _FRACTION_BITS = 1 << 12, 16
 class Annealer(NamedTuple):
     """One worker's work space. The last step and the last resource stand for none."""
 
-    #: [2, place]: operation, job, machine, duration, and its paths by_job and by_machine. Those lead
-    #: onward until a pass has reached the step, and then to it.
+    #: [2, place]: operation, job, machine, duration, and its paths by_job and by_machine. Those
+    #: lead onward until a pass has reached the step, and then to it.
     steps: Records
     #: For each step that is passed, the bucket of its end.
     buckets: Indices

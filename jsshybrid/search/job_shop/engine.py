@@ -18,6 +18,7 @@ from jsshybrid.search.engine import (
     PACE,
     POPULATION_UP_TO,
     Assignment,
+    Effort,
     Engine,
     Windows,
     is_large,
@@ -98,6 +99,11 @@ class JobShopEngine(Engine):
 
     def genetics(self) -> Genetics:
         return Genetics(self.parameters.crossover_or(BLEND), scales=2)
+
+    def effort(self, moves: float) -> Effort:
+        """A short run gains more from generations than from variety."""
+        count = self.instance.operation_count
+        return Effort.by_cube_roots(moves, count, fewer_members=3, more_generations=40)
 
     def local_search(self, worker: int) -> JobShopTabu:
         return JobShopTabu(self.search, self.shop, self.parameters, self.search.rng(worker))
