@@ -22,6 +22,7 @@ from jsshybrid.kernels.runtime.jit import require_compiler
 from jsshybrid.models.prover.formulation import Formulation
 from jsshybrid.models.prover.prover import Prover
 from jsshybrid.models.subproblem import SubProblem
+from jsshybrid.notices import keeping
 from jsshybrid.problem import features as has
 from jsshybrid.problem.instance import Instance
 from jsshybrid.problem.schedule import Schedule
@@ -66,6 +67,7 @@ def compile_kernels(*, workers: int | None = None) -> Path:
     return folder
 
 
+@keeping(is_quiet=True)
 def rehearse(group: str) -> None:
     """Under an iteration budget so that it always uses the same kernels."""
     if group == "blocks":

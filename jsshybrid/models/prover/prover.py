@@ -25,8 +25,9 @@ WORK_PER_SECOND = 9e6
 # These three cap the memory. Pages that are never reached cost nothing.
 _MAX_ENTRIES, _MAX_CLAUSES, _MAX_CONDITIONS = 2_000_000, 100_000, 4_000_000
 _ENTRIES_PER_VARIABLE = 400
-# Half of the clauses are dropped whenever there are this many, which grows each time.
-_FIRST_CLAUSES, _MORE_CLAUSES = 5000, 100
+# Half of the clauses are dropped whenever there are this many, which grows each time. Long proofs
+# of shops with blocking take four times as long if it grows by only 100.
+_FIRST_CLAUSES, _MORE_CLAUSES = 5000, 600
 # A clause's age counts from this many conflicts, so that glue tells among the young.
 _YOUTH = 200
 _KEPT_GLUE = 2
