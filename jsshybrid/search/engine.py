@@ -53,12 +53,12 @@ class Effort(NamedTuple):
 
     @classmethod
     def by_cube_roots(
-        cls, moves: float, operations: int, fewer_members: int = 0, more_generations: int = 0
+        cls, moves: float, operations: int, fewer_members: int = 0, least_generations: int = 5
     ) -> "Effort":
         """Members, generations and the moves of each offspring all grow alike."""
         root = (moves / operations) ** (1 / 3)
         members = min(max(round(0.65 * root) - fewer_members, 3), 100)
-        generations = max(1.4 * root + more_generations, 5)
+        generations = max(1.4 * root, least_generations)
         # Parents that are far apart have offspring that need more repair.
         return cls(members, max(int(moves / members / generations), _LEAST_MOVES), taper=1.6)
 

@@ -103,7 +103,7 @@ class JobShopEngine(Engine):
     def effort(self, moves: float) -> Effort:
         """A short run gains more from generations than from variety."""
         count = self.instance.operation_count
-        return Effort.by_cube_roots(moves, count, fewer_members=3, more_generations=40)
+        return Effort.by_cube_roots(moves, count, fewer_members=3, least_generations=70)
 
     def local_search(self, worker: int) -> JobShopTabu:
         return JobShopTabu(self.search, self.shop, self.parameters, self.search.rng(worker))
