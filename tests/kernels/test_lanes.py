@@ -46,6 +46,8 @@ def test_numbers_and_addresses_are_looked_up_with_every_set_of_instructions(vect
     if vectors not in (None, here) and (vectors, here) != ("avx2", "avx512"):
         pytest.skip(f"this processor has no {vectors}")
     monkeypatch.setattr(look_ups, "vector_set", lambda: vectors)
+    # numba remembers an intrinsic's types, which here differ from one set to the next.
+    monkeypatch.setattr(lanes, "as_addresses", numba.extending.intrinsic(lanes._as_addresses))
     uncached, out = numba.njit(look_up_in_one_and_in_two), np.zeros(96, np.int16)
     rng = np.random.default_rng(0)
     for table in rng.integers(-(2**15), 2**15, (50, 64), np.int16):
