@@ -83,11 +83,10 @@ def unit_ratio(table: Table, instance: Instance, day_first: bool | None) -> Rati
     """How many of today's units make one of those that the plan's numbers are in."""
     if instance.origin is None or not (table.has("start") and table.has("starts_at")):
         return 1
-    if _as_written(_with_dates_apart(table), instance) is not None:
+    table = _with_dates_apart(table)
+    if _as_written(table, instance) is not None:
         return 1
-    return _dated(_with_dates_apart(table), instance, day_first)[0].tick / (
-        instance.time_scale.seconds_per_tick
-    )
+    return _dated(table, instance, day_first)[0].tick / instance.time_scale.seconds_per_tick
 
 
 def _dated(
