@@ -14,14 +14,13 @@ import os
 import shlex
 import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
 
 from jsshybrid.caches import cache_root
-from scripts.benchmarks import ROOT
+from scripts.benchmarks import ROOT, printed_by
 
 
 class Run(NamedTuple):
@@ -34,18 +33,14 @@ class Run(NamedTuple):
 
 
 def timed(checkout: Path, cache: str, *arguments: str) -> Run:
-    variables = {
-        "PYTHONPATH": str(checkout),
-        "JSSHYBRID_CACHE": cache,
-        "PYTHONDONTWRITEBYTECODE": "",
-    }
-    command = [sys.executable, "-P", "-m", "jsshybrid", *arguments, "--quiet"]
-    began, cpu_before = time.perf_counter(), cpu_of_children()
-    ended = subprocess.run(command, env=os.environ | variables, stdout=subprocess.PIPE, check=False)
+    began, cpu_before, outcome = time.perf_counter(), cpu_of_children(), ""
+    try:
+        text = printed_by(checkout, "-m", "jsshybrid", *arguments, "--quiet", JSSHYBRID_CACHE=cache)
+    except subprocess.CalledProcessError as failure:
+        outcome = f", exit code {failure.returncode}"
     seconds, cpu_seconds = time.perf_counter() - began, cpu_of_children() - cpu_before
-    outcome = f", exit code {ended.returncode}" if ended.returncode else ""
     if "--json" in arguments and not outcome:
-        result = json.loads(ended.stdout)
+        result = json.loads(text)
         outcome = f", {result.get('value', result['makespan'])} {result['status']}"
     return Run(seconds, cpu_seconds, outcome)
 

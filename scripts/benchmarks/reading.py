@@ -7,8 +7,6 @@ from a new process, and leaves out the imports and, for a schedule, the reading 
 """
 
 import argparse
-import os
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -17,18 +15,19 @@ from pathlib import Path
 import numpy as np
 
 import jsshybrid as jss
-from scripts.benchmarks import ROOT
+from scripts.benchmarks import ROOT, printed_by
 
 MACHINES = 20
 TIMED = """
-import logging, sys, time
+import contextlib, logging, sys, time
 import jsshybrid as jss
 logging.disable()
 read, read_schedule = jss.read, jss.read_schedule
 shop = read(sys.argv[2]) if sys.argv[2:] else None
 began = time.process_time()
-read(sys.argv[1]) if shop is None else read_schedule(sys.argv[1], shop)
-print(time.process_time() - began)
+with contextlib.suppress(jss.InputError):
+    read(sys.argv[1]) if shop is None else read_schedule(sys.argv[1], shop)
+    print(time.process_time() - began)
 """
 
 
@@ -64,19 +63,10 @@ def make_files(folder: Path, rows: int, only: str) -> Iterator[tuple[str, list[P
         yield "lots.csv", [folder / "lots.csv"]
 
 
-def cpu_seconds(package: Path, files: list[Path], program: str = TIMED) -> float | None:
+def cpu_seconds(checkout: Path, files: list[Path]) -> float | None:
     """None if this version refuses the file."""
-    run = subprocess.run(
-        [sys.executable, "-P", "-c", program, *files],
-        env=os.environ | {"PYTHONPATH": str(package)},
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    if "InputError" in run.stderr:
-        return None
-    run.check_returncode()
-    return float(run.stdout)
+    printed = printed_by(checkout, "-c", TIMED, *files)
+    return float(printed) if printed else None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,8 +9,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from scripts.benchmarks import ROOT
-from scripts.benchmarks.reading import cpu_seconds
+from scripts.benchmarks import ROOT, printed_by
 
 SHOPS = (
     'jss.generate("factory", 3000, 170)',
@@ -38,6 +37,6 @@ def run(options: argparse.Namespace) -> None:
         row = f"| `{shop}` |"
         for checkout in filter(None, (ROOT, options.beside)):
             with tempfile.TemporaryDirectory() as folder:
-                seconds = cpu_seconds(checkout, [Path(folder, "plan.xlsx")], TIMED.format(shop))
-            row += " - |" if seconds is None else f" {seconds:.1f} |"
+                seconds = printed_by(checkout, "-c", TIMED.format(shop), Path(folder, "plan.xlsx"))
+            row += f" {float(seconds):.1f} |"
         print(row, flush=True)
