@@ -8,6 +8,7 @@ from collections.abc import Sequence
 COMMANDS = {
     "job-shops": "gaps on hard job shops, beside another checkout on request",
     "bounds": "lower bounds on hard job shops, likewise",
+    "cluster": "gaps on hard job shops with ever more islands",
     "cpsat": "hybrid beside plain CP-SAT and the published engines",
     "tabu": "moves a second of the SIMD tabu search, beside that on the graph",
     "ablations": "what each part of hybrid contributes",
