@@ -113,7 +113,7 @@ def _rehearsals(group: str) -> Iterator[_Rehearsal]:
     elif group == "special shops":
         yield from (_Rehearsal(shop, 100) for shop in special_shops(8).values())
     elif group == "job shops":
-        yield _Rehearsal(generate("two-stage", 20, 16), 20_000)
+        yield _Rehearsal(generate("two-stage", 20, 16), 200_000)
         yield _Rehearsal(generate("job", 125, 125, seed=1), 20_000)
         yield _Rehearsal(generate("partial", 15, 15), 20_000)
     elif group == "provers":

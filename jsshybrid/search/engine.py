@@ -27,7 +27,7 @@ Assignment = tuple[IntArray, IntArray | None, IntArray | None]
 PACE = 3e8
 #: Windows cannot reorder whole jobs. So up to this size a population searches a shop with few
 #: jobs, and takes over from windows that have been idle for so many sweeps.
-POPULATION_UP_TO, IDLE_SWEEPS, _FEW_JOBS = 20_000, 10, 15
+POPULATION_UP_TO, IDLE_SWEEPS, FEW_JOBS = 20_000, 10, 15
 #: The share of the budget after which a population has as good as converged.
 CONVERGED_FROM = 0.86
 # Shorter local searches would spend their time in Python, where the workers wait for each other.
@@ -38,7 +38,7 @@ _SMALL = 120
 def is_large(instance: Instance, operations: int = 2500) -> bool:
     """Whether a move on the whole graph is too slow for a population to converge."""
     return instance.operation_count > (
-        operations if instance.job_count > _FEW_JOBS else POPULATION_UP_TO
+        operations if instance.job_count > FEW_JOBS else POPULATION_UP_TO
     )
 
 

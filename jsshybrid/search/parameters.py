@@ -45,6 +45,7 @@ class Parameters(base.Parameters):
         0.4, "The distance kept between members at first, as a share of their mean.", low=0
     )
     flow_order: bool = option(True, "Begin with the jobs in order of how their work is staged.")
+    mean_field: bool = option(True, "On job shops, begin where a relaxation spreads the load.")
     window: int | None = option(None, "Operations in a time window.", low=2)
     look_ahead: bool = option(True, "On large shops, try dispatch that looks at the next queues.")
     packing: bool = option(True, "On large job shops, try dispatch with backtracking at the bound.")

@@ -33,6 +33,8 @@ TRIALS = (
     Trial(("windows",), "flow:1000:100 flexible:300:100", 8),
     Trial(("look-ahead",), "job:400:100", 5),
     Trial(("annealing",), "tai_100_100_1", 5),
+    Trial(("mean-field",), "dmu76 dmu77 dmu78 dmu79 dmu80", 5, 1, 1),
+    Trial(("mean-field",), "tai_100_100_1 tai_100_100_2", 5),
     Trial(("packing",), "dct-long-100-10000-1", 5),
     Trial(("flow-order",), "two-stage:1000:50", 5),
     Trial(("cpsat",), "job:10:70 open:50:50", 6),

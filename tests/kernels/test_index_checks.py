@@ -18,6 +18,7 @@ CHECKED_TESTS = (
     "tests/kernels/test_graph.py",
     "tests/kernels/test_simd.py",
     "tests/kernels/test_loosening.py",
+    "tests/kernels/test_mean_field.py",
     "tests/kernels/test_plant_tabu.py",
     "tests/kernels/test_due_dates.py",
     "tests/models/test_prices.py",

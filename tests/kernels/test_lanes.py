@@ -31,6 +31,18 @@ def test_lanes_compute_what_numpy_does(dtype):
     assert out.tolist() == (expected + 7).tolist()
 
 
+@kernel
+def sum_both_ways(numbers, out):
+    lanes.store(out, 0, lanes.sums_up_to(lanes.consecutive(numbers, 0)))
+    lanes.store(out, lanes.WIDTH, lanes.sums_from(lanes.consecutive(numbers, 0)))
+
+
+def test_running_sums_go_both_ways():
+    numbers, out = 2.0 ** np.arange(16), np.zeros(32)
+    sum_both_ways(numbers, out)
+    assert out.tolist() == [*numbers.cumsum(), *numbers[::-1].cumsum()[::-1]]
+
+
 def look_up_in_one_and_in_two(table, within, anywhere, out):
     first, second = lanes.consecutive(table, 0), lanes.consecutive(table, 32)
     near = lanes.as_addresses(lanes.consecutive(within, 0))

@@ -194,6 +194,26 @@ def _reducer(emit: Callable[..., Any]) -> Callable[[Lanes], Any]:
     return cast(Callable[[Lanes], Any], intrinsic(reduce))
 
 
+def _accumulator(direction: int) -> Callable[[Lanes], Lanes]:
+    def accumulate(typing_context: Any, lanes: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            (vector,), size, width = arguments, 1, lanes.width
+            # Each group of lanes takes in the sum of its neighbour, and the two become one group.
+            while size < width:
+                edges = [(lane | size - 1) ^ size for lane in range(width)]
+                edges = [edge - (size - 1) * (direction < 0) for edge in edges]
+                places = (
+                    e if (lane - e) * direction > 0 else width for lane, e in enumerate(edges)
+                )
+                carried = shuffle(builder, vector, vector.type(None), places)
+                vector, size = _arithmetic("add")(builder, lanes, vector, carried), 2 * size
+            return vector
+
+        return lanes(lanes), generate
+
+    return cast(Callable[[Lanes], Lanes], intrinsic(accumulate))
+
+
 def _joined(typing_context: Any, high: Any, low: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         # Pairs are taken within each 16 bytes, as processors do that fastest.
@@ -295,6 +315,8 @@ every_other = _loader(stride=2)
 store = cast(Callable[[Any, int, Lanes], None], intrinsic(_store))
 #: The sum of all lanes, the largest, and the smallest.
 total, largest, smallest = map(_reducer, (_arithmetic("add"), _extreme(">"), _extreme("<")))
+#: For each lane, its sum with all lanes before it, or with all after it.
+sums_up_to, sums_from = _accumulator(1), _accumulator(-1)
 #: `look_up(tables, addresses)`, in a tuple of one or two narrow lanes.
 look_up = cast(Callable[[tuple[Lanes, ...], Lanes], Lanes], intrinsic(_look_up))
 #: Narrow lanes of `look_ups.address_of`, in the form that this processor's `look_up` takes.

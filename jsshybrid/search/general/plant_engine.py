@@ -39,6 +39,7 @@ class PlantEngine(Engine):
     unused: ClassVar[tuple[str, ...]] = (
         "packing",
         "flow_order",
+        "mean_field",
         "look_ahead",
         "annealing",
         "loosening",

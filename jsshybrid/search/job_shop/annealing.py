@@ -12,6 +12,7 @@ from jsshybrid.kernels.runtime.types import Indices, Times
 from jsshybrid.kernels.shop import JOB, Shop
 from jsshybrid.problem.instance import Instance
 from jsshybrid.search.job_shop.initial import has_two_stages, is_staged
+from jsshybrid.search.job_shop.mean_field import MeanField, suits_mean_field
 
 # Shares of the budget. A trial shows whether annealing pays, and serves a run that is cut short.
 _TRIAL, _UNTIL = 0.05, 0.95
@@ -19,6 +20,8 @@ _TRIAL, _UNTIL = 0.05, 0.95
 _MAX_POLISHED = 50_000
 # In mean durations. With fewer passes than ample, it could not repair so much heat.
 _HOT, _COLD, _AMPLE_PASSES = 0.23, 0.01, 200
+# More heat would melt what the mean field has found.
+_WARM = 0.14
 # In the time of a tabu move on a window, a pass covers so many operations. And so many a second.
 _OPERATIONS_PER_MOVE, _OPERATIONS_PER_SECOND = 500, 7e7
 # A round has so many passes there and back, or enough to be worth the workers' meeting.
@@ -56,14 +59,14 @@ def cut_up(shop: Shop, order: Indices, cuts: list[int]) -> list[tuple[Indices, T
 
 
 class Annealing:
-    def __init__(self, search: Search, shop: Shop, *, staged: bool) -> None:
+    def __init__(self, search: Search, shop: Shop, *, staged: bool, mean_field: bool) -> None:
         self._search, self._shop, self._graph = search, shop, new_graph(shop)
         self._rng, count = search.rng(_STREAM), len(shop.durations)
         self._workers = max(min(search.budget.workers, count // _LEAST_SECTION), 1)
         most = count // self._workers + 2
         rngs = self._rng.spawn(self._workers)
         self._annealers = [new_annealer(shop, most, rng, search.stop_flag) for rng in rngs]
-        self._unit = float(shop.durations.mean())
+        self._unit, self._mean_field = float(shop.durations.mean()), mean_field
         # In stages, heat undoes the order of the jobs, and the more so the more there are.
         crowding = search.instance.job_count / search.instance.machine_count if staged else 1
         self._hot = _HOT / max(crowding, 1) ** 0.5
@@ -71,16 +74,19 @@ class Annealing:
         np.maximum.at(self._releases, shop.resources[JOB], shop.releases)
 
     def run(self) -> None:
-        before = self._search.makespan
-        self._cool(self._search.spent + _TRIAL)
-        if self._search.makespan < before:
-            self._cool(_UNTIL if len(self._shop.durations) <= _MAX_POLISHED else 1)
+        search, shop, before = self._search, self._shop, self._search.makespan
+        self._cool(order_of(search.incumbent), self._hot, search.spent + _TRIAL)
+        if search.makespan == before or not search.can_go_on:
+            return
+        order, hot = order_of(search.incumbent), self._hot
+        if self._mean_field and suits_mean_field(search, shop, 1):
+            order, hot = order_of(MeanField(search, shop, self._rng).draw()), min(hot, _WARM)
+        self._cool(order, hot, _UNTIL if len(shop.durations) <= _MAX_POLISHED else 1)
 
-    def _cool(self, until: float) -> None:
-        search, count = self._search, len(self._shop.durations)
-        order, began = order_of(search.incumbent), search.spent
+    def _cool(self, order: Indices, hot: float, until: float) -> None:
+        search, count, began = self._search, len(self._shop.durations), self._search.spent
         passes = self._operations_in(until - began) / count
-        hot = self._hot * min(passes / _AMPLE_PASSES, 1) ** 0.5
+        hot *= min(passes / _AMPLE_PASSES, 1) ** 0.5
         usual = max(_LEAST_TRIPS, _ROUND_OPERATIONS * self._workers / count)
         trips, step = int(max(min(usual, passes / 20), 1)), 0.0
         while search.can_go_on and (spent := search.spent) < until:

@@ -105,7 +105,8 @@ class JobShopEngine(Engine):
         if self._is_large if strategy is None else strategy == "windows":
             construct_large_shop(self.search, self.shop, self.parameters)
             if self._anneals and phase.goes_on:
-                Annealing(self.search, self.shop, staged=self._is_staged).run()
+                staged, mean_field = self._is_staged, self.parameters.mean_field
+                Annealing(self.search, self.shop, staged=staged, mean_field=mean_field).run()
 
     @property
     def pace(self) -> float:
