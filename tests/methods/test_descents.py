@@ -60,7 +60,7 @@ def test_descents_shorten_a_job_shop_whose_proof_is_out_of_reach(turns):
 
 
 def test_in_two_stages_they_wait_until_the_population_has_converged(turns):
-    jss.solve(jss.generate("two-stage", 20, 20, seed=1), iterations=10**6, workers=1)
+    jss.solve(jss.generate("two-stage", 25, 24, seed=1), iterations=10**6, workers=1)
     assert min(spent for descends, spent, _ in turns if descends) >= 0.86
 
 

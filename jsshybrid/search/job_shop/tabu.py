@@ -75,7 +75,7 @@ class JobShopTabu:
         # A brief search shows how long a schedule is, and on an easy shop it meets the bound.
         if search.iterations < (moves := _BRIEF_MOVES_PER_OPERATION * len(shop.durations)):
             batch.times[0] = self._initial.draw()
-            self.improve(batch, "initial", moves, 0.5)
+            self.improve(batch, "initial", moves, 1)
         return MeanField(search, shop, self._rng)
 
     def improve(self, batch: Batch, _: Origin, moves: int, left: float) -> None:
