@@ -72,9 +72,10 @@ def test_a_draw_is_a_topological_order(seed):
 
 def test_it_is_left_out_where_it_would_take_too_much_time_or_memory():
     shop = jss.generate("two-stage", 50, 20)
-    assert suits_mean_field(*opened(shop, seconds=30), 2)
+    assert suits_mean_field(*opened(shop, seconds=30), 200)
     assert not suits_mean_field(*opened(shop, seconds=0.1), 2)
-    assert not suits_mean_field(*opened(shop, seconds=30), 200)
+    square = opened(jss.generate("job", 100, 100), seconds=30)
+    assert [suits_mean_field(*square, workers) for workers in (1, 8)] == [True, False]
     late = shop.replace(releases=10**9 * (shop.jobs == 0))
     assert not suits_mean_field(*opened(late, seconds=10**9), 1)
     assert not suits_mean_field(*opened(jss.generate("open", 20, 20), seconds=30), 1)

@@ -78,10 +78,8 @@ def new_field(shop: Shop, horizon: float, cell: float, stop_flag: Flags) -> Fiel
     heads = job_heads_and_tails(shop)[0]
     lengths = np.bincount(jobs := shop.resources[JOB] - shop.machine_count)
     offsets = offsets_of(lengths)
-    (begins, firsts), (ends, lasts) = (
-        np.modf(heads / cell),
-        np.modf((heads + shop.durations) / cell),
-    )
+    begins, firsts = np.modf(heads / cell)
+    ends, lasts = np.modf((heads + shop.durations) / cell)
     firsts, reach = firsts.astype(np.int64), (lasts - firsts).astype(np.int64)
     slacks = np.maximum((horizon - (heads + shop.durations)[offsets[1:] - 1]) / cell, 0)
     highs = _whole_vectors(slacks.astype(np.int64) + 1)[jobs]

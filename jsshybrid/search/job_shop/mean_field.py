@@ -11,16 +11,19 @@ from jsshybrid.search.phase import Phase
 
 # A local search alone does as well on a smaller shop.
 _LEAST_OPERATIONS = 250
-# The length of a cell, in mean durations. Each takes 16 bytes for each operation and worker.
-_CELL, _MOST_CELLS = 0.33, 16_000_000
+# The length of a cell, in mean durations.
+_CELL = 0.33
+# Cells times operations, of up to 16 bytes each: for all workers together, or else for each.
+_SHARED_ROOM, _OWN_ROOM = 16_000_000, 2_000_000
 # The horizon is a little tighter than a good schedule, so that prices show the bottlenecks. It lies
 # so far on the way from the bound to the best makespan, but not below this share of the latter.
 _TOWARDS_BEST, _TIGHTEST = 0.3, 0.945
 # Hot, an operation may be anywhere. Half way to the cold, the jobs fall into an order.
 _HOT, _COLD = 0.85, 0.15
-# The sweeps of a draw. It gets a share of the time at most, in which a tabu move counts as so many
-# waits of each operation.
-_LEAST_SWEEPS, _AMPLE_SWEEPS, _SHARE, _WAITS_PER_MOVE = 50, 350, 0.1, 1.5
+# The sweeps of a draw, and the most that it takes of the budget.
+_LEAST_SWEEPS, _AMPLE_SWEEPS, _SHARE = 50, 350, 0.1
+# In the time of one tabu move, a sweep weighs so many waits of every operation.
+_WAITS_PER_MOVE = 1.5
 # Each job is drawn a little to the beginning or the end, so that draws differ.
 _TILT = 2.5
 
@@ -45,8 +48,8 @@ def suits_mean_field(search: Search, shop: Shop, workers: int) -> bool:
     count = len(shop.durations)
     if count < _LEAST_OPERATIONS or search.instance.job_count <= FEW_JOBS or shop.in_free_job.any():
         return False
-    cells = count * workers * (search.makespan / _cell(shop))
-    return cells <= _MOST_CELLS and _sweeps(search, shop) >= _LEAST_SWEEPS
+    has_room = count * (search.makespan / _cell(shop)) <= max(_SHARED_ROOM / workers, _OWN_ROOM)
+    return has_room and _sweeps(search, shop) >= _LEAST_SWEEPS
 
 
 class MeanField:

@@ -15,7 +15,7 @@ from jsshybrid.kernels.simd.search import new_simd_tabu, simd_tabu_search
 from jsshybrid.kernels.simd.state import OVERFLOW, fits, unit_of
 from jsshybrid.search.engine import Origin
 from jsshybrid.search.job_shop.guides import Guides
-from jsshybrid.search.job_shop.initial import InitialSolutions
+from jsshybrid.search.job_shop.initial import InitialSolutions, is_staged
 from jsshybrid.search.job_shop.mean_field import MeanField, suits_mean_field
 from jsshybrid.search.parameters import Parameters
 
@@ -24,8 +24,9 @@ _SIMD_BELOW = 0.85 * OVERFLOW
 # NEON's is a guess: it takes about as many instructions as AVX2.
 _SPEEDUPS = {"avx512": 3.0, "avx2": 1.6, "neon": 1.6, None: 1.0}
 _LOOSENING_PERIOD, _BRIEF_MOVES_PER_OPERATION = 30, 20
-# The mean field's draws are alike, and may all be wrong. So this share is dispatched all the same.
-_DISPATCHED = 0.2
+# The mean field's share of the initial solutions. Its draws are alike, and may all be wrong. On
+# mixed routes they are only a little better, so variety counts for more.
+_STAGED_FIELD_SHARE, _FIELD_SHARE = 0.8, 0.4
 # Times the tenure: the first offspring wander with a long one, the last polish with a short one.
 _FIRST_HEAT, _LAST_HEAT = 3, 0.5
 
@@ -58,20 +59,20 @@ class JobShopTabu:
         self._is_on_rows, self._guides = False, guides
         self._initial = InitialSolutions(search, shop, parameters.flow_order, rng)
         self._field: MeanField | None = None
-        self._rng, self._has_begun = rng, False
+        self._rng, self._has_begun, self._field_share = rng, False, _FIELD_SHARE
 
     def construct(self, batch: Batch) -> None:
         if not self._has_begun:
             self._has_begun, self._field = True, self._new_field(batch)
-        source = self._field if self._field and self._rng.random() > _DISPATCHED else self._initial
-        batch.times[0] = source.draw()
+        field = self._field if self._rng.random() < self._field_share else None
+        batch.times[0] = (field or self._initial).draw()
 
     def _new_field(self, batch: Batch) -> MeanField | None:
-        search, shop = self._search, self._graph.shop
-        if not (
-            self._parameters.mean_field and suits_mean_field(search, shop, search.budget.workers)
-        ):
+        search, shop, workers = self._search, self._graph.shop, self._search.budget.workers
+        if not (self._parameters.mean_field and suits_mean_field(search, shop, workers)):
             return None
+        if is_staged(search.instance, shop):
+            self._field_share = _STAGED_FIELD_SHARE
         # A brief search shows how long a schedule is, and on an easy shop it meets the bound.
         if search.iterations < (moves := _BRIEF_MOVES_PER_OPERATION * len(shop.durations)):
             batch.times[0] = self._initial.draw()
