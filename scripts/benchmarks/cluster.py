@@ -5,13 +5,13 @@ time. That stands in for a core each, but not for a network. A row has the gaps 
 """
 
 import argparse
-import os
 from statistics import fmean
 
 from distributed import Client, LocalCluster
 
 import jsshybrid as jss
 from jsshybrid.cluster import solve_on_cluster
+from jsshybrid.engine.budget import usable_cores
 from jsshybrid.instances import catalogue
 from jsshybrid.result import gap_percent
 from scripts.benchmarks.job_shops import SETS, names_in
@@ -36,7 +36,7 @@ def run(options: argparse.Namespace) -> None:
     print(f"| islands | {' | '.join(names)} | mean |")
     local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     for islands in options.islands:
-        seconds = options.time_limit * max(islands / (os.cpu_count() or 1), 1)
+        seconds = options.time_limit * max(islands / usable_cores(), 1)
         with LocalCluster(n_workers=islands, **local) as cluster, Client(cluster) as client:
             client.run(warm_up, names[0])
             gaps = [
